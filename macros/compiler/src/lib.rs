@@ -1,0 +1,1 @@
+//! The form compiler of Poroform.

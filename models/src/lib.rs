@@ -1,0 +1,1 @@
+//! A Biot poroelasticity simulator with enriched Galerkin pressure.

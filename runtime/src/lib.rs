@@ -1,0 +1,1 @@
+//! Finite elements from weak forms compiled at build time.

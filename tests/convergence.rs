@@ -1,0 +1,1 @@
+//! Convergence of the discrete methods.
