@@ -1,1 +1,3 @@
 //! Finite elements from weak forms compiled at build time.
+
+pub mod io;

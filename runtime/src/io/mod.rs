@@ -1,0 +1,5 @@
+//! Reading and writing files.
+
+mod text;
+
+pub use text::{TextError, decode_text};
