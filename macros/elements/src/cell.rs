@@ -1,4 +1,4 @@
-//! The reference cells: their vertices, facets and symmetries.
+//! The kinds of cell.
 
 use std::fmt;
 
