@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod gmsh;
 mod text;
 
 pub use text::{TextError, decode_text};

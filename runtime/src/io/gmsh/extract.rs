@@ -1,0 +1,248 @@
+//! Picks the cells, vertices and groups of a mesh out of a file's contents.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use poroform_elements::CellKind;
+
+use super::contents::{Contents, Elements, Origin};
+use super::element_type::Shape;
+use super::error::{GmshError, Result};
+use super::header::Version;
+
+const ENTITIES: [&str; 4] = ["Point", "Curve", "Surface", "Volume"];
+const UNUSED: u32 = u32::MAX;
+
+/// A mesh as its file describes it, before any facets are found.
+pub(super) struct GmshMesh {
+    pub kind: CellKind,
+    /// The nodes that are corners of cells, in the file's order, with zeros beyond the mesh's dimension.
+    pub vertices: Vec<[f64; 3]>,
+    /// The vertices of each cell in turn.
+    pub cells: Vec<u32>,
+    pub cell_origins: Vec<Origin>,
+    pub cell_groups: Vec<Group>,
+    pub facet_groups: Vec<Group>,
+    pub notices: Vec<String>,
+}
+
+pub(super) struct Group {
+    pub number: u32,
+    pub name: Option<String>,
+    /// Cells in ascending order, or the vertices of each facet in turn.
+    pub members: Vec<u32>,
+    /// One for each facet.
+    pub origins: Vec<Origin>,
+}
+
+pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh> {
+    let (shape, kind) = cell_shape(contents)?;
+    let (dim, elements) = (kind.dim(), contents.of_shape(shape));
+    check_all_parts_present(contents, elements, dim)?;
+
+    let (mut vertices, vertex_of) = used_nodes(&contents.nodes.points, &elements.corners);
+    flatten(&mut vertices, shape)?;
+
+    let first = match version {
+        Version::Two => first_appearances(&elements.corners, shape.corners()),
+        Version::FourOne => (0..elements.owners.len() as u32).collect(),
+    };
+    let (mut cells, mut cell_origins, mut cell_of) = (Vec::new(), Vec::new(), Vec::new());
+    for (element, corners) in elements.corners.chunks_exact(shape.corners()).enumerate() {
+        if first[element] as usize == element {
+            cell_of.push(cell_origins.len() as u32);
+            cells.extend(corners.iter().map(|&node| vertex_of[node as usize]));
+            cell_origins.push(elements.origins[element]);
+        } else {
+            cell_of.push(cell_of[first[element] as usize]);
+        }
+    }
+
+    let cell_groups = group_elements(contents, shape).into_iter().map(|(number, elements)| {
+        let mut members: Vec<_> = elements.into_iter().map(|element| cell_of[element as usize]).collect();
+        members.sort_unstable();
+        members.dedup();
+        Group { number, name: contents.name(dim, number).cloned(), members, origins: Vec::new() }
+    });
+    let (cell_groups, facet_groups) = (cell_groups.collect(), facet_groups(contents, shape, &vertex_of)?);
+    let mut mesh =
+        GmshMesh { kind, vertices, cells, cell_origins, cell_groups, facet_groups, notices: Vec::new() };
+    mesh.notices = notices(contents, &mesh, shape);
+    Ok(mesh)
+}
+
+fn cell_shape(contents: &Contents) -> Result<(Shape, CellKind)> {
+    let mut present =
+        Shape::ALL.into_iter().rev().filter(|&shape| !contents.of_shape(shape).owners.is_empty());
+    let Some((shape, kind)) = present.next().and_then(|shape| Some((shape, shape.cell_kind()?))) else {
+        return Err(GmshError::new(
+            "the file has no cells (lines, triangles, quadrilaterals, tetrahedra or hexahedra); either it is \
+             truncated, or the model was not meshed before saving, or its domain has no physical group",
+        ));
+    };
+    let Some(other) = present.find(|other| other.dim() == shape.dim()) else { return Ok((shape, kind)) };
+    let count = |shape| contents.of_shape(shape).owners.len();
+    let (many, few) = if count(shape) < count(other) { (other, shape) } else { (shape, other) };
+    let first = contents.of_shape(few).origins[0];
+    Err(first.place.error(format!(
+        "the mesh mixes {} {} with {} {} such as element {}, but all cells must be of one kind; in Gmsh, \
+         recombine the whole mesh or none of it",
+        count(many),
+        many.plural(),
+        count(few),
+        few.plural(),
+        first.number
+    )))
+}
+
+/// A mesh saved as one file to each partition lists all its entities in every file.
+fn check_all_parts_present(contents: &Contents, cells: &Elements, dim: usize) -> Result<()> {
+    let present: HashSet<_> = cells.owners.chunk_by(PartialEq::eq).map(|run| run[0]).collect();
+    let saves_all = contents.groups.values().all(Vec::is_empty);
+    let is_saved = |part| saves_all || contents.groups.get(part).is_some_and(|groups| !groups.is_empty());
+    if contents.parts.iter().any(|part| part.0 == dim && is_saved(part) && !present.contains(&part.1)) {
+        return Err(GmshError::new(
+            "the file holds only a part of a partitioned mesh; save the whole mesh in one file, with \
+             `Mesh.PartitionSplitMeshFiles = 0`",
+        ));
+    }
+    Ok(())
+}
+
+/// The points that `corners` refer to, and the new index of every point.
+fn used_nodes(points: &[[f64; 3]], corners: &[u32]) -> (Vec<[f64; 3]>, Vec<u32>) {
+    let mut vertex_of = vec![UNUSED; points.len()];
+    corners.iter().for_each(|&node| vertex_of[node as usize] = 0);
+    let mut vertices = Vec::new();
+    for (vertex, &point) in vertex_of.iter_mut().zip(points).filter(|(vertex, _)| **vertex != UNUSED) {
+        *vertex = vertices.len() as u32;
+        vertices.push(point);
+    }
+    (vertices, vertex_of)
+}
+
+/// Zeroes the coordinates beyond the mesh's dimension, which must be constant up to round-off.
+fn flatten(vertices: &mut [[f64; 3]], shape: Shape) -> Result<()> {
+    let dim = shape.dim();
+    let ranges = [0, 1, 2].map(|axis| {
+        vertices.iter().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x[axis]), high.max(x[axis])))
+    });
+    let size = ranges[..dim].iter().map(|(low, high)| high - low).fold(0.0, f64::max);
+    for (axis, (low, high)) in ranges.into_iter().enumerate().skip(dim) {
+        if high - low > 1e-7 * size + 1e-14 * high.abs() {
+            let (target, whole) =
+                [("along the x axis", "surface"), ("in a plane z = const", "volume")][dim - 1];
+            return Err(GmshError::new(format!(
+                "the cells are {}, so the mesh must lie {target}, but {} runs from {low} to {high}. If they \
+                 bound a {whole}, that probably has no physical group or was not meshed: add a `Physical {}` \
+                 and run `gmsh -{}`. Otherwise rotate the geometry",
+                shape.plural(),
+                ["x", "y", "z"][axis],
+                ENTITIES[dim + 1],
+                dim + 1
+            )));
+        }
+    }
+    vertices.iter_mut().for_each(|vertex| vertex[dim..].fill(0.0));
+    Ok(())
+}
+
+/// For each element, the first with the same corners: format 2 repeats an element for each of its
+/// groups, reversed if the group reverses its entity.
+fn first_appearances(corners: &[u32], width: usize) -> Vec<u32> {
+    let mut sorted = corners.to_vec();
+    sorted.chunks_exact_mut(width).for_each(<[u32]>::sort_unstable);
+    let key = |element: u32| &sorted[element as usize * width..][..width];
+    // The two lowest corners settle most comparisons without a jump in memory.
+    let lowest = sorted.chunks_exact(width).map(|key| u64::from(key[0]) << 32 | u64::from(key[1]));
+    let mut order: Vec<(u64, u32)> = lowest.zip(0..).collect();
+    order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| (key(a.1), a.1).cmp(&(key(b.1), b.1))));
+    let mut first = vec![0; order.len()];
+    for repeats in order.chunk_by(|a, b| a.0 == b.0 && key(a.1) == key(b.1)) {
+        repeats.iter().for_each(|&(_, element)| first[element as usize] = repeats[0].1);
+    }
+    first
+}
+
+/// The elements of one shape in each physical group.
+fn group_elements(contents: &Contents, shape: Shape) -> BTreeMap<u32, Vec<u32>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    let mut start = 0;
+    for run in contents.of_shape(shape).owners.chunk_by(PartialEq::eq) {
+        let end = start + run.len() as u32;
+        for &number in contents.groups.get(&(shape.dim(), run[0])).into_iter().flatten() {
+            groups.entry(number).or_default().extend(start..end);
+        }
+        start = end;
+    }
+    groups
+}
+
+fn facet_groups(contents: &Contents, cell: Shape, vertex_of: &[u32]) -> Result<Vec<Group>> {
+    let dim = cell.dim() - 1;
+    let fits =
+        |shape: Shape| cell.cell_kind().is_some_and(|kind| kind.facet_vertex_count() == shape.corners());
+    let mut groups = Vec::new();
+    for shape in Shape::ALL.into_iter().filter(|shape| shape.dim() == dim) {
+        let elements = contents.of_shape(shape);
+        for (number, facets) in group_elements(contents, shape) {
+            let name = contents.name(dim, number).cloned();
+            let mut group = Group { number, name, members: Vec::new(), origins: Vec::new() };
+            for facet in facets.into_iter().map(|facet| facet as usize) {
+                let corners = &elements.corners[facet * shape.corners()..][..shape.corners()];
+                let vertices = corners.iter().map(|&node| vertex_of[node as usize]);
+                if !fits(shape) || vertices.clone().any(|vertex| vertex == UNUSED) {
+                    return Err(stray_facet(elements.origins[facet], &group, dim));
+                }
+                group.members.extend(vertices);
+                group.origins.push(elements.origins[facet]);
+            }
+            groups.push(group);
+        }
+    }
+    Ok(groups)
+}
+
+/// The error for an element of dimension `dim` that is in a group but is not a facet of the mesh.
+fn stray_facet(origin: Origin, group: &Group, dim: usize) -> GmshError {
+    let label = group.name.as_ref().map_or(group.number.to_string(), |name| format!("`{name}`"));
+    let (part, whole) = (ENTITIES[dim], ENTITIES[dim + 1]);
+    origin.place.error(format!(
+        "element {} of the group {label} is not a side of any cell; in Gmsh, put the domain beside it in a \
+         `Physical {whole}`, and join it to that domain (`{part} {{…}} In {whole} {{…}}` or `BooleanFragments`)",
+        origin.number
+    ))
+}
+
+fn notices(contents: &Contents, mesh: &GmshMesh, shape: Shape) -> Vec<String> {
+    let dim = shape.dim();
+    let mut notices = Vec::new();
+    if contents.of_shape(shape).high_order {
+        notices.push(
+            "elements of second or higher order are read by their corners only, so curved sides become straight"
+                .to_owned(),
+        );
+    }
+    if let Some(top) = contents.groups.keys().map(|key| key.0).max().filter(|&top| top > dim) {
+        notices.push(format!(
+            "the model is {top}D but the file has no {top}D elements, so it is read as {dim}D; if that is not \
+             meant, add a `Physical {}` and run `gmsh -{top}`",
+            ENTITIES[top]
+        ));
+    }
+    let numbers = |groups: &[Group]| groups.iter().map(|group| group.number).collect::<HashSet<_>>();
+    let filled = [(dim, numbers(&mesh.cell_groups)), (dim - 1, numbers(&mesh.facet_groups))];
+    let empty: BTreeSet<_> = (contents.names.iter())
+        .filter(|((of, number), _)| {
+            filled.iter().any(|(dim, filled)| *of == Some(*dim) && !filled.contains(number))
+        })
+        .map(|(_, name)| format!("`{name}`"))
+        .collect();
+    if !empty.is_empty() {
+        notices.push(format!(
+            "groups with no elements are left out: {}. Format 2.2 loses all groups under `Mesh.SaveAll`; if \
+             that is the cause, turn it off or save in format 4.1",
+            Vec::from_iter(empty).join(", ")
+        ));
+    }
+    notices
+}
