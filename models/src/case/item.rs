@@ -1,0 +1,249 @@
+//! Typed reading of the values in a case. Every refusal points at the value.
+
+use std::path::{Path, PathBuf};
+
+use super::keys::join;
+use super::value::{Data, Value};
+use super::{InputError, Origin, Result, Scope};
+use crate::values::units::Measure;
+use crate::values::words::{clip, figure, fold, nearest, suggest};
+
+/// The values that are physical for some quantity, and how to say so.
+#[derive(Clone, Copy)]
+pub(crate) struct Range {
+    pub holds: fn(f64) -> bool,
+    pub wording: &'static str,
+}
+
+impl Range {
+    pub const ANY: Self = Self { holds: |_| true, wording: "finite" };
+    pub const POSITIVE: Self = Self { holds: |v| v > 0.0, wording: "positive" };
+    pub const NOT_NEGATIVE: Self = Self { holds: |v| v >= 0.0, wording: "zero or positive" };
+    pub const AT_LEAST_ONE: Self = Self { holds: |v| v >= 1.0, wording: "at least 1" };
+    pub const FRACTION: Self = Self { holds: |v| v > 0.0 && v < 1.0, wording: "above 0 and below 1" };
+
+    /// What is wrong with `value`, if anything.
+    pub fn objection(self, value: f64) -> Option<String> {
+        if !value.is_finite() {
+            return Some(format!("the value is {value}, which is not finite"));
+        }
+        (!(self.holds)(value))
+            .then(|| format!("the value is {}, but must be {}", figure(value), self.wording))
+    }
+}
+
+/// A value of a case, with its dotted key.
+#[derive(Clone)]
+pub(crate) struct Item<'a> {
+    pub(super) value: &'a Value,
+    pub(super) key: String,
+}
+
+impl<'a> Item<'a> {
+    pub(super) fn root(value: &'a Value) -> Self {
+        Self { value, key: String::new() }
+    }
+
+    fn child(&self, key: &str, value: &'a Value) -> Self {
+        Self { value, key: join(&self.key, &clip(key)) }
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin { key: self.key.clone(), span: self.value.span.clone() }
+    }
+
+    pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> InputError {
+        self.origin().error(cause).remedy(remedy)
+    }
+
+    pub(super) fn mismatch(&self, expected: &str, remedy: impl Into<String>) -> InputError {
+        self.error(format!("expected {expected}, but found `{}`", clip(&self.value.to_string())), remedy)
+    }
+
+    pub(super) fn unknown_key(&self, key: &str, remedy: String) -> InputError {
+        let origin = Origin { key: self.key.clone(), span: self.value.key_span.clone() };
+        origin.error(format!("unknown key `{}`", clip(key))).remedy(remedy)
+    }
+
+    /// The value at a dotted path below this one.
+    pub fn get(&self, path: &str) -> Option<Self> {
+        let value = path.split('.').try_fold(self.value, Value::get)?;
+        Some(self.child(path, value))
+    }
+
+    /// Reads the value at `path`, if there is one.
+    pub fn optional<T>(&self, path: &str, read: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(path).map(read).transpose()
+    }
+
+    /// The value at `path`. `example` shows what to write if it is missing.
+    pub fn require(&self, path: &str, example: &str) -> Result<Self> {
+        self.get(path).ok_or_else(|| {
+            let (table, key) = path.rsplit_once('.').unwrap_or(("", path));
+            let place = if table.is_empty() { String::new() } else { format!(" under [{table}]") };
+            let cause = format!("`{}` is missing", join(&self.key, path));
+            self.get(table)
+                .unwrap_or(self.clone())
+                .error(cause, format!("add a value such as `{key} = {example}`{place}"))
+        })
+    }
+
+    /// Whichever of two rival keys is given, as its index and its value.
+    pub fn either(&self, keys: [&str; 2]) -> Result<Option<(usize, Self)>> {
+        match keys.map(|key| self.get(key)) {
+            [Some(first), Some(second)] => {
+                let cause = format!("`{}` and `{}` are both given", keys[0], keys[1]);
+                let remedy = "keep one of them; `--set KEY=none` removes a key";
+                Err(second.error(cause, remedy).note(&first.origin(), "the other is here"))
+            }
+            [first, second] => Ok(first.map(|item| (0, item)).or(second.map(|item| (1, item)))),
+        }
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.value.data, Data::Table(_))
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.value.data, Data::List(_))
+    }
+
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(&self.value.data, Data::Text(text) if fold(text) == fold(word))
+    }
+
+    /// The keys and values of a table, in the order written.
+    pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
+        if !self.is_table() {
+            return Err(self.mismatch("a table", "write `{ key = value, … }`"));
+        }
+        Ok(self.value.entries().iter().map(|(key, value)| (key.as_str(), self.child(key, value))).collect())
+    }
+
+    /// Refuses a table with any key but these.
+    pub(super) fn allow_only(&self, valid: &[&str]) -> Result<()> {
+        match self.entries()?.into_iter().find(|(key, _)| !valid.contains(key)) {
+            Some((key, item)) => Err(item.unknown_key(key, suggest(key, "keys here", valid))),
+            None => Ok(()),
+        }
+    }
+
+    /// The items of a list; any other value counts as a list of one.
+    pub fn one_or_many(&self) -> Vec<Self> {
+        match &self.value.data {
+            Data::List(items) => {
+                items.iter().enumerate().map(|(i, item)| self.child(&i.to_string(), item)).collect()
+            }
+            _ => vec![self.clone()],
+        }
+    }
+
+    /// The entries of `[[key]]`.
+    pub fn repeated(&self, key: &str) -> Vec<Self> {
+        self.get(key).map_or(Vec::new(), |list| list.one_or_many())
+    }
+
+    /// One item for each axis.
+    pub fn components(&self, dim: usize) -> Result<Vec<Self>> {
+        let items = self.one_or_many();
+        if items.len() != dim {
+            let cause = format!("the vector's length is {}, but the mesh is {dim}D", items.len());
+            let remedy = format!(
+                "give {dim} component{}: [{}]",
+                if dim > 1 { "s" } else { "" },
+                ["x", "y", "z"][..dim].join(", ")
+            );
+            return Err(self.error(cause, remedy));
+        }
+        Ok(items)
+    }
+
+    /// A vector, padded with zeros.
+    pub fn vector(&self, dim: usize, measure: Measure, range: Range) -> Result<[f64; 3]> {
+        let mut vector = [0.0; 3];
+        for (component, item) in vector.iter_mut().zip(self.components(dim)?) {
+            *component = item.number(measure, range)?;
+        }
+        Ok(vector)
+    }
+
+    /// A constant in SI: a number, a number with a unit, or arithmetic.
+    pub fn number(&self, measure: Measure, range: Range) -> Result<f64> {
+        let value = self.scalar(measure, Scope::CONSTANT)?.at([0.0; 3], 0.0);
+        range
+            .objection(value)
+            .map_or(Ok(value), |cause| Err(self.error(cause, "check its sign and its unit")))
+    }
+
+    /// A whole number, no less than `least`.
+    pub fn count(&self, least: u64) -> Result<u64> {
+        let whole = match self.value.data {
+            Data::Integer(number) => u64::try_from(number).ok(),
+            _ => {
+                let number = self.number(Measure::RATIO, Range::ANY).ok();
+                number.filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as u64)
+            }
+        };
+        let refuse = || self.mismatch("a whole number", format!("give {least} or more"));
+        whole.filter(|&number| number >= least).ok_or_else(refuse)
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        match self.value.data {
+            Data::Flag(flag) => Ok(flag),
+            _ => Err(self.mismatch("true or false", "write it without quotes")),
+        }
+    }
+
+    /// The value, if it is written as a whole number.
+    pub fn integer(&self) -> Option<i64> {
+        match self.value.data {
+            Data::Integer(number) => Some(number),
+            Data::Number(number) if number.fract() == 0.0 => Some(number as i64),
+            _ => None,
+        }
+    }
+
+    /// Text, or the digits of a whole number.
+    pub fn text(&self) -> Result<String> {
+        match (&self.value.data, self.integer()) {
+            (Data::Text(text), _) if text.trim().is_empty() => {
+                Err(self.error("the text is empty", "fill it in"))
+            }
+            (Data::Text(text), _) => Ok(text.trim().into()),
+            (_, Some(number)) => Ok(number.to_string()),
+            _ => Err(self.mismatch("text", "put it in quotes")),
+        }
+    }
+
+    /// The meaning of one of several words.
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+        choices.iter().find(|choice| self.is_word(choice.0)).map(|choice| choice.1).ok_or_else(|| {
+            let (found, words) = (clip(&self.value.to_string()), choices.iter().map(|choice| choice.0));
+            self.error(
+                format!("unknown choice `{found}`"),
+                suggest(&found, "choices", &words.collect::<Vec<_>>()),
+            )
+        })
+    }
+
+    /// An existing file, named relative to `folder`. A path written on Windows serves elsewhere too.
+    pub fn file(&self, folder: &Path) -> Result<PathBuf> {
+        let name = self.text()?;
+        let paths = [folder.join(&name), folder.join(name.replace('\\', "/"))];
+        if let Some(path) = paths.iter().find(|path| path.is_file()) {
+            return Ok(path.clone());
+        }
+        let [path, _] = paths;
+        let siblings = Path::new(".").join(path.parent().unwrap_or(folder)).read_dir().into_iter().flatten();
+        let siblings: Vec<_> =
+            siblings.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+        let near = nearest(&wanted, siblings.iter().map(String::as_str).filter(|s| *s != wanted));
+        let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? "));
+        Err(self.error(
+            format!("there is no file {}", path.display()),
+            guess + "Paths are relative to the case file",
+        ))
+    }
+}

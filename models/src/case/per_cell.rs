@@ -1,0 +1,170 @@
+//! Material values, which may differ from cell to cell: formulas, columns of files and random fields.
+
+use std::collections::hash_map::{Entry, HashMap};
+use std::path::{Path, PathBuf};
+
+use poroform::Mesh;
+use rayon::prelude::*;
+
+use super::error::Span;
+use super::value::Data;
+use super::{Item, Origin, Range, Result, Scope, read_text};
+use crate::values::cell_table::read_column;
+use crate::values::random::{Distribution, GaussianField};
+use crate::values::units::Measure;
+use crate::values::words::{clip, point};
+
+const MAX_TABLE_BYTES: u64 = 8 << 30;
+
+/// Evaluates material values on the cells of one mesh, reading each file once.
+pub(crate) struct CellReader<'a> {
+    mesh: &'a Mesh,
+    scope: Scope,
+    folder: &'a Path,
+    files: HashMap<PathBuf, Span>,
+    pub notices: Vec<String>,
+}
+
+impl<'a> CellReader<'a> {
+    pub fn new(mesh: &'a Mesh, scope: Scope, folder: &'a Path) -> Self {
+        Self { mesh, scope, folder, files: HashMap::new(), notices: Vec::new() }
+    }
+
+    /// Names a cell for a message. Cells count from 1, like the rows of a table.
+    pub fn describe(&self, cell: usize) -> String {
+        format!("cell {} at {}", cell + 1, point(&self.mesh.centroid(cell)[..self.scope.dim]))
+    }
+
+    /// Whether `item` is in a form that only [`Self::read`] takes.
+    pub fn is_per_cell(item: &Item) -> bool {
+        matches!(item.value.data, Data::PerCell(_)) || (item.is_table() && item.get("table").is_none())
+    }
+
+    /// The values of `item` in `cells`, each of which must be within `range`.
+    pub fn read(&mut self, item: &Item, measure: Measure, range: Range, cells: &[usize]) -> Result<Vec<f64>> {
+        let pick = |all: &[f64]| cells.iter().map(|&cell| all[cell]).collect();
+        let (mut rows, mut varies, mut remedy) = (None, true, "check its sign and its unit");
+        let values: Vec<f64> = match &item.value.data {
+            Data::PerCell(all) => {
+                self.check_count(item, "the list", all.len())?;
+                pick(all)
+            }
+            Data::Table(_) if item.get("random").or(item.get("mean")).is_some() => {
+                remedy = "bound the random field with `min` and `max`";
+                self.random(item, measure, cells)?
+            }
+            Data::Table(_) if item.get("table").is_some() => {
+                return Err(
+                    item.error("this value cannot vary in time", "among materials, only `source` can")
+                );
+            }
+            Data::Table(_) => {
+                let (all, file, lines) = self.column(item, measure)?;
+                rows = Some((file, lines));
+                pick(&all)
+            }
+            _ => {
+                let scalar = item.scalar(measure, self.scope)?;
+                varies = scalar.varies_in_space();
+                let at = |cell| scalar.at(if varies { self.mesh.centroid(cell) } else { [0.0; 3] }, 0.0);
+                cells.par_iter().with_min_len(1024).map(|&cell| at(cell)).collect()
+            }
+        };
+        let objection =
+            cells.iter().zip(&values).find_map(|(&cell, &value)| Some((cell, range.objection(value)?)));
+        let Some((cell, cause)) = objection else { return Ok(values) };
+        let error =
+            item.error(if varies { format!("in {}, {cause}", self.describe(cell)) } else { cause }, remedy);
+        Err(match rows {
+            Some((file, lines)) => error.note(&file.line(lines[cell]).into(), "the value is on this row"),
+            None => error,
+        })
+    }
+
+    fn check_count(&self, item: &Item, what: &str, count: usize) -> Result<()> {
+        let cells = self.mesh.cell_count();
+        if count != cells {
+            let remedy =
+                "give one for every cell of the whole mesh, in the order of the mesh file, and no totals";
+            return Err(
+                item.error(format!("{what} has {count} values, but the mesh has {cells} cells"), remedy)
+            );
+        }
+        Ok(())
+    }
+
+    /// A column in SI, with its file and the line of each value.
+    fn column(&mut self, item: &Item, measure: Measure) -> Result<(Vec<f64>, Span, Vec<usize>)> {
+        item.allow_only(&["file", "column", "unit"])?;
+        let (file, name) = (item.require("file", "\"fields.csv\"")?, item.require("column", "\"porosity\"")?);
+        let given =
+            item.optional("unit", |unit| measure.factor(&unit.text()?).map_err(|f| unit.origin().blame(f)))?;
+        let path = file.file(self.folder)?;
+        let shown = path.display().to_string();
+        let table = match self.files.entry(path) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => {
+                let text = read_text(new.key(), "table", MAX_TABLE_BYTES, &file.origin())?;
+                new.insert(Span::whole(Some(shown.clone()), text)).clone()
+            }
+        };
+        let mut column = read_column(&table.document.text, &name.text()?).map_err(|fault| {
+            let place = Origin::from(fault.line.map_or(table.clone(), |line| table.line(line)));
+            place.blame(fault).note(&name.origin(), "the column is asked for here")
+        })?;
+        self.check_count(item, &shown, column.values.len())?;
+
+        let stated = column.unit.as_deref().map(|unit| (clip(unit), measure.factor(unit)));
+        let factor = match (given, stated) {
+            (Some(given), Some((unit, Ok(stated)))) if (given / stated - 1.0).abs() > 1e-6 => {
+                let cause = format!("the unit is ambiguous: {shown} gives this column in `{unit}`");
+                return Err(item.error(cause, "make `unit` agree with the table, or leave it out"));
+            }
+            (Some(given), _) => given,
+            (None, Some((unit, Ok(stated)))) => {
+                self.notices.push(format!("{} is read in {unit}, as {shown} states", item.key));
+                stated
+            }
+            // Brackets that the case itself spells out are part of the name.
+            (None, Some((unit, Err(fault)))) if !name.text()?.contains(&unit) => {
+                let cause =
+                    format!("the unit is ambiguous: {shown} marks this column `{unit}` ({})", fault.cause);
+                return Err(
+                    item.error(cause, "state the unit with `unit = \"…\"`; \"1\" is that of a pure number")
+                );
+            }
+            (None, _) => 1.0,
+        };
+        column.values.iter_mut().for_each(|value| *value *= factor);
+        Ok((column.values, table, column.lines))
+    }
+
+    fn random(&mut self, item: &Item, measure: Measure, cells: &[usize]) -> Result<Vec<f64>> {
+        item.allow_only(&["random", "mean", "variance", "min", "max", "seed", "correlation_length"])?;
+        let logarithmic =
+            item.require("random", "\"normal\"")?.choice(&[("normal", false), ("lognormal", true)])?;
+        let mean = item.require("mean", "0.2")?.number(measure, Range::ANY)?;
+        let variance = item.require("variance", "0.01")?.number(measure.squared(), Range::NOT_NEGATIVE)?;
+        let bound = |key| item.optional(key, |bound| bound.number(measure, Range::ANY));
+        let bounds = [bound("min")?.unwrap_or(f64::NEG_INFINITY), bound("max")?.unwrap_or(f64::INFINITY)];
+        let distribution =
+            Distribution::new(logarithmic, mean, variance, bounds).map_err(|f| item.origin().blame(f))?;
+
+        let seed = item.optional("seed", |seed| seed.count(0))?.unwrap_or_else(|| {
+            self.notices
+                .push(format!("{} has no seed, so it takes 0; fields of one seed rise together", item.key));
+            0
+        });
+        let mut lengths = Vec::new();
+        if let Some(given) = item.get("correlation_length") {
+            let dim = self.scope.dim;
+            for axis in if given.is_list() { given.components(dim)? } else { vec![given; dim] } {
+                // Shorter lengths look alike, and would only lose the phases of the waves to round-off.
+                lengths.push(axis.number(Measure::LENGTH, Range::POSITIVE)?.max(1e-10 * self.scope.extent));
+            }
+        }
+        let field = GaussianField::new(seed, &lengths);
+        let value = |&cell: &usize| distribution.value(field.at(cell, self.mesh.centroid(cell)));
+        Ok(cells.par_iter().with_min_len(256).map(value).collect())
+    }
+}

@@ -1,0 +1,188 @@
+//! A quantity that may vary in space and time.
+
+use std::sync::Arc;
+
+use super::value::Data;
+use super::{Item, Origin, Range, Result};
+use crate::values::formula::Formula;
+use crate::values::time_table::TimeTable;
+use crate::values::units::{Measure, split_quantity};
+use crate::values::words::{figure, point};
+
+/// What a value may depend on.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope {
+    /// The number of coordinates.
+    pub dim: usize,
+    /// The size of the mesh.
+    pub extent: f64,
+    pub time: bool,
+}
+
+impl Scope {
+    pub(super) const CONSTANT: Self = Self { dim: 0, extent: 0.0, time: false };
+
+    pub fn with_time(self) -> Self {
+        Self { time: true, ..self }
+    }
+
+    fn variables(self) -> Vec<&'static str> {
+        ["x", "y", "z"].into_iter().take(self.dim).chain(self.time.then_some("t")).collect()
+    }
+}
+
+/// A constant, a formula or a table in time, in SI. Clones share their data.
+#[derive(Clone, Debug)]
+pub(crate) struct Scalar {
+    form: Form,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    Constant(f64),
+    Formula(Arc<Formula>),
+    Table(Arc<TimeTable>),
+}
+
+impl Scalar {
+    pub fn zero() -> Self {
+        Self { form: Form::Constant(0.0), origin: Origin::default() }
+    }
+
+    pub fn at(&self, x: [f64; 3], t: f64) -> f64 {
+        match &self.form {
+            Form::Constant(value) => *value,
+            Form::Formula(formula) => formula.at(x, t),
+            Form::Table(table) => table.at(t),
+        }
+    }
+
+    /// As [`Self::at`], but a value that is not finite is an error. Formulas are only sampled beforehand.
+    pub fn finite_at(&self, x: [f64; 3], t: f64, dim: usize) -> Result<f64> {
+        let value = self.at(x, t);
+        if value.is_finite() {
+            return Ok(value);
+        }
+        let mut cause = format!("the formula gives {value}, which is not finite,");
+        cause.extend(self.varies_in_space().then(|| format!(" at {}", point(&x[..dim]))));
+        cause.extend(self.varies_in_time().then(|| format!(" at t = {} s", figure(t))));
+        Err(self
+            .origin
+            .error(cause)
+            .remedy("look for a division by zero, or a root or logarithm of a negative number"))
+    }
+
+    pub fn varies_in_time(&self) -> bool {
+        match &self.form {
+            Form::Constant(_) => false,
+            Form::Formula(formula) => formula.varies_in_time(),
+            Form::Table(_) => true,
+        }
+    }
+
+    pub fn varies_in_space(&self) -> bool {
+        self.formula().is_some_and(Formula::varies_in_space)
+    }
+
+    pub fn formula(&self) -> Option<&Formula> {
+        if let Form::Formula(formula) = &self.form { Some(formula) } else { None }
+    }
+
+    /// The times of a table's rows, in order. Other forms have none.
+    pub fn table_times(&self) -> Vec<f64> {
+        let rows = if let Form::Table(table) = &self.form { table.rows() } else { &[] };
+        rows.iter().map(|row| row[0]).collect()
+    }
+
+    /// A text that depends on the meaning, and not on spacing or units.
+    pub fn canonical(&self) -> String {
+        let digits = |value: f64| format!("{:.12e} ", value + 0.0);
+        match &self.form {
+            Form::Constant(value) => digits(*value),
+            Form::Formula(formula) => formula.canonical(),
+            Form::Table(table) => table.rows().as_flattened().iter().copied().map(digits).collect(),
+        }
+    }
+}
+
+impl Item<'_> {
+    /// A number, a number with a unit, a formula or, where `scope` has time, a table.
+    pub fn scalar(&self, measure: Measure, scope: Scope) -> Result<Scalar> {
+        let origin = self.origin();
+        let form = match &self.value.data {
+            Data::Integer(number) => Form::Constant(*number as f64),
+            Data::Number(number) => Form::Constant(*number),
+            Data::Text(text) => match split_quantity(text) {
+                Some((number, unit)) => {
+                    Form::Constant(measure.convert(number, unit).map_err(|f| origin.blame(f))?)
+                }
+                None => match self.formula(&scope.variables(), scope.extent)? {
+                    formula if formula.varies_in_space() || formula.varies_in_time() => {
+                        Form::Formula(formula.into())
+                    }
+                    formula => Form::Constant(formula.at([0.0; 3], 0.0)),
+                },
+            },
+            Data::Table(_) if scope.time => Form::Table(self.time_table(measure)?.into()),
+            _ => {
+                let (formula, table) =
+                    (scope.variables().join(", "), if scope.time { ", or a table in time" } else { "" });
+                let formula =
+                    if formula.is_empty() { formula } else { format!(", or a formula in {formula}") };
+                return Err(self.mismatch(
+                    "a number",
+                    format!("give a number in SI, or one with a unit{formula}{table}"),
+                ));
+            }
+        };
+        match form {
+            Form::Constant(value) if !value.is_finite() => {
+                Err(self.error(Range::ANY.objection(value).unwrap_or_default(), "give a finite number"))
+            }
+            _ => Ok(Scalar { form, origin }),
+        }
+    }
+
+    pub fn formula(&self, variables: &[&str], extent: f64) -> Result<Formula> {
+        let text = if let Data::Number(number) = self.value.data { number.to_string() } else { self.text()? };
+        Formula::parse(&text, variables, extent).map_err(|fault| self.origin().blame(fault))
+    }
+
+    /// A `where` formula, which is true wherever it is not zero.
+    pub fn selector(&self, scope: Scope) -> Result<Scalar> {
+        let form = match self.value.data {
+            Data::Flag(flag) => Form::Constant(flag.into()),
+            _ => Form::Formula(self.formula(&scope.variables(), scope.extent)?.into()),
+        };
+        Ok(Scalar { form, origin: self.origin() })
+    }
+
+    fn time_table(&self, measure: Measure) -> Result<TimeTable> {
+        const EXAMPLE: &str = "[[0, 1e7], [\"30 day\", 5e6]]";
+        if self.get("file").or(self.get("random")).is_some() {
+            return Err(self.error(
+                "only materials take values per cell",
+                "give a number, a formula or a table in time",
+            ));
+        }
+        self.allow_only(&["table"])?;
+        let table = self.require("table", EXAMPLE)?;
+        let items = table.one_or_many();
+        let read_row = |row: &Item| match &row.one_or_many()[..] {
+            [time, value] => {
+                Ok([time.number(Measure::TIME, Range::ANY)?, value.number(measure, Range::ANY)?])
+            }
+            _ => Err(row.mismatch("a row of time and value", format!("write rows as in {EXAMPLE}"))),
+        };
+        TimeTable::new(items.iter().map(read_row).collect::<Result<_>>()?).map_err(|row| {
+            match items.get(row) {
+                Some(row) => row.error(
+                    "the times of a table must increase",
+                    "sort the rows; for a jump, use two close times",
+                ),
+                None => table.error("the table has no rows", format!("write rows as in {EXAMPLE}")),
+            }
+        })
+    }
+}

@@ -1,0 +1,213 @@
+//! The mesh of a case, and the cells and facets that its entries select.
+
+use poroform::{CellKind, Group, Mesh, MeshBuilder};
+
+use crate::case::{Case, Item, Range, Result, Scope};
+use crate::values::units::Measure;
+use crate::values::words::{clip, compose, figure, suggest};
+
+/// The most cells in a box, counted after it is cut into triangles or tetrahedra.
+const MAX_BOX_CELLS: u64 = 50_000_000;
+
+pub(super) struct Domain {
+    pub mesh: Mesh,
+    /// The coordinates of this mesh, without time.
+    pub scope: Scope,
+    /// The lowest and the highest coordinates.
+    bounds: [[f64; 3]; 2],
+}
+
+impl Domain {
+    pub fn read(case: &Case, root: &Item) -> Result<Self> {
+        let source = root.either(["mesh.file", "mesh.box"])?;
+        let unit = root.get("mesh.unit");
+        let scale = unit
+            .as_ref()
+            .map(|unit| Measure::LENGTH.factor(&unit.text()?).map_err(|f| unit.origin().blame(f)));
+        let scale = scale.transpose()?.unwrap_or(1.0);
+        let origin = source.as_ref().map_or(root, |source| &source.1).origin();
+        let build = |builder: poroform::Result<MeshBuilder>| {
+            builder.and_then(MeshBuilder::build).map_err(|error| origin.error(error.to_string()))
+        };
+        let mesh = match (&source, case.given_mesh(), unit) {
+            (Some((0, file)), ..) => build(
+                MeshBuilder::read(file.file(case.folder())?)
+                    .map(|mesh| mesh.map_vertices(|x| x.map(|x| x * scale))),
+            )?,
+            (.., Some(unit)) if scale != 1.0 => {
+                return Err(unit.error(
+                    "only a mesh file takes a unit",
+                    "write sizes with units: size = [\"2 km\", \"1 km\"]",
+                ));
+            }
+            (Some((_, item)), ..) => build(read_box(item)?)?,
+            (None, Some(mesh), _) => mesh.clone(),
+            (None, None, _) => {
+                let remedy =
+                    "under [mesh], add `file = \"rock.msh\"` or `box = { size = [1, 1], cells = [10, 10] }`";
+                return Err(root.error("the case has no mesh", remedy));
+            }
+        };
+        if !mesh.cell_kind().is_simplex() {
+            let cause = format!("the mesh has {} cells, but the simulator needs simplices", mesh.cell_kind());
+            return Err(origin
+                .error(cause)
+                .remedy("mesh with triangles or tetrahedra: in Gmsh, do not recombine"));
+        }
+        let bounds = bounds(mesh.vertices().iter().copied());
+        let extent = (0..3).map(|i| bounds[1][i] - bounds[0][i]).fold(0.0, f64::max);
+        Ok(Self { scope: Scope { dim: mesh.dim(), extent, time: false }, mesh, bounds })
+    }
+
+    /// Where the mesh lies, for the remedy of a selection or point that misses it.
+    pub fn span(&self) -> String {
+        let [low, high] = self.bounds.map(|corner| corner.map(figure));
+        let axes = (0..self.scope.dim).map(|i| format!("{} from {} to {}", AXES[i], low[i], high[i]));
+        format!("the mesh spans {}, in metres", axes.collect::<Vec<_>>().join(", "))
+    }
+
+    /// The cells of a material entry, in order.
+    pub fn cells(&self, entry: &Item) -> Result<Vec<usize>> {
+        let mut cells = match entry.get("region") {
+            Some(groups) => self.members(&groups, false)?,
+            None => (0..self.mesh.cell_count()).collect(),
+        };
+        if let Some(item) = entry.get("where") {
+            let test = item.selector(self.scope)?;
+            let holds = |cell| Ok(test.finite_at(self.mesh.centroid(cell), 0.0, self.scope.dim)? != 0.0);
+            cells = keep(cells, holds)?;
+            if cells.is_empty() {
+                return Err(item
+                    .error("the selection is empty: the formula holds at no cell's centroid", self.span()));
+            }
+        }
+        Ok(cells)
+    }
+
+    /// The facets of a boundary entry, in order.
+    pub fn facets(&self, entry: &Item) -> Result<Vec<usize>> {
+        let (groups, formula) = (entry.get("on"), entry.get("where"));
+        let interior = entry.optional("interior", |item| item.flag())?.or(groups.is_none().then_some(false));
+        let mut facets = match (&groups, &formula) {
+            (Some(groups), _) => self.members(groups, true)?,
+            (None, Some(_)) => (0..self.mesh.facet_count()).collect(),
+            (None, None) => {
+                return Err(entry
+                    .error("the entry selects no facets", "add `on = \"GROUP\"` or `where = \"x == 0\"`"));
+            }
+        };
+        facets.retain(|&facet| {
+            interior.is_none_or(|wanted| self.mesh.facet_cells(facet).1.is_some() == wanted)
+        });
+        let kind = interior.map_or("", |interior| if interior { "interior " } else { "exterior " });
+        if facets.is_empty() {
+            return Err(
+                entry.error(format!("the selection is empty: it has no {kind}facets"), "check `interior`")
+            );
+        }
+        let Some(item) = formula else { return Ok(facets) };
+        let test = item.selector(self.scope)?;
+        let facets = keep(facets, |facet| {
+            self.mesh.facet_vertices(facet).try_fold(true, |all, vertex| {
+                Ok(all && test.finite_at(self.mesh.vertices()[vertex], 0.0, self.scope.dim)? != 0.0)
+            })
+        })?;
+        if facets.is_empty() {
+            let cause = format!(
+                "the selection is empty: no {kind}facet has all its vertices where the formula holds"
+            );
+            let hint = if interior == Some(false) { "; `interior = true` picks interior facets" } else { "" };
+            return Err(item.error(cause, self.span() + hint));
+        }
+        Ok(facets)
+    }
+
+    /// The members of one group or of a list of groups.
+    fn members(&self, groups: &Item, facets: bool) -> Result<Vec<usize>> {
+        let all: [Vec<&Group>; 2] = [self.mesh.cell_groups().collect(), self.mesh.facet_groups().collect()];
+        let (wanted, others) = (&all[usize::from(facets)], &all[usize::from(!facets)]);
+        let (kind, other_kind) = if facets { ("facet", "cells") } else { ("cell", "facets") };
+        let mut members = Vec::new();
+        for item in groups.one_or_many() {
+            let name = item.text()?;
+            let found = matching(wanted, &name, item.integer());
+            if found.is_empty() {
+                let label = |group: &&Group| group.name().map_or_else(|| group.to_string(), String::from);
+                let labels: Vec<_> = match item.integer() {
+                    Some(_) => wanted.iter().map(|group| group.to_string()).collect(),
+                    None => wanted.iter().map(label).collect(),
+                };
+                let mut cause = format!("the mesh has no {kind} group `{}`", clip(&name));
+                cause.extend(
+                    matching(others, &name, item.integer())
+                        .first()
+                        .map(|_| format!(": that is a group of {other_kind}")),
+                );
+                let hint = if labels.is_empty() { "; select with `where` instead" } else { "" };
+                return Err(item.error(cause, suggest(&name, &format!("{kind} groups"), &labels) + hint));
+            }
+            members.extend(found.iter().flat_map(|group| group.members()));
+        }
+        if members.is_empty() {
+            return Err(groups.error("the selection is empty", format!("name a group that has {kind}s")));
+        }
+        members.sort_unstable();
+        members.dedup();
+        Ok(members)
+    }
+}
+
+pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The groups that a name or number means. Accents may be encoded either way, as macOS and Windows differ.
+fn matching<'a>(groups: &[&'a Group], name: &str, number: Option<i64>) -> Vec<&'a Group> {
+    let composed = compose(name);
+    let numbered = |group: &Group, number: Option<i64>| number.is_some() && group.number() == number;
+    let tests: [&dyn Fn(&Group) -> bool; 4] = [
+        &|group| numbered(group, number),
+        &|group| group.name() == Some(name),
+        &|group| group.name().is_some_and(|known| compose(known) == composed),
+        &|group| numbered(group, name.parse().ok()),
+    ];
+    let found =
+        tests.iter().map(|test| groups.iter().copied().filter(|group| test(group)).collect::<Vec<_>>());
+    found.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
+}
+
+fn keep(indices: Vec<usize>, holds: impl Fn(usize) -> Result<bool>) -> Result<Vec<usize>> {
+    indices
+        .into_iter()
+        .filter_map(|index| holds(index).map(|holds| holds.then_some(index)).transpose())
+        .collect()
+}
+
+pub(super) fn bounds(points: impl Iterator<Item = [f64; 3]>) -> [[f64; 3]; 2] {
+    points.fold([[f64::MAX; 3], [f64::MIN; 3]], |[low, high], x| {
+        [[0, 1, 2].map(|i| low[i].min(x[i])), [0, 1, 2].map(|i| high[i].max(x[i]))]
+    })
+}
+
+fn read_box(item: &Item) -> Result<poroform::Result<MeshBuilder>> {
+    let (size, cells) = (item.require("size", "[1, 1]")?, item.require("cells", "[10, 10]")?);
+    let (dim, kind, per_division) = match size.one_or_many().len() {
+        1 => (1, CellKind::Interval, 1),
+        2 => (2, CellKind::Triangle, 2),
+        3 => (3, CellKind::Tetrahedron, 6),
+        count => return Err(size.error(format!("the vector's length is {count}"), "give 1, 2 or 3 sizes")),
+    };
+    let size = size.vector(dim, Measure::LENGTH, Range::POSITIVE)?;
+    let corner =
+        item.optional("origin", |item| item.vector(dim, Measure::LENGTH, Range::ANY))?.unwrap_or_default();
+    let divisions = cells.components(dim)?.iter().map(|count| count.count(1)).collect::<Result<Vec<_>>>()?;
+    let total = divisions.iter().fold(f64::from(per_division), |total, &count| total * count as f64);
+    if total > MAX_BOX_CELLS as f64 {
+        let cause = format!(
+            "the box has {} cells, past the cell limit MAX_BOX_CELLS = {MAX_BOX_CELLS}",
+            figure(total)
+        );
+        return Err(cells.error(cause, "use fewer divisions"));
+    }
+    let divisions: Vec<usize> = divisions.into_iter().map(|count| count as usize).collect();
+    let grid = MeshBuilder::grid(kind, &size[..dim], &divisions);
+    Ok(grid.map(|grid| grid.map_vertices(|x| [0, 1, 2].map(|i| x[i] + corner[i]))))
+}

@@ -1,0 +1,130 @@
+//! A case checked and resolved on its mesh, in SI: all that the solver needs, and nothing left to refuse.
+
+mod alteration;
+mod boundaries;
+mod digest;
+mod domain;
+mod points;
+mod rock;
+mod sampling;
+mod settings;
+mod source;
+mod supports;
+#[cfg(test)]
+mod tests;
+
+use poroform::Mesh;
+
+pub(crate) use alteration::{Alteration, Law, StrainFrom};
+pub(crate) use boundaries::{Boundaries, Condition, Plate};
+use domain::Domain;
+pub(crate) use points::{Control, Well};
+pub(crate) use rock::Rock;
+use sampling::Sampler;
+pub(crate) use settings::{
+    Discretization, Fields, Fluid, InitialState, Linear, MAX_STEPS, Nonlinear, Penalty, PressureSpace,
+    Solver, Time,
+};
+pub(crate) use source::Source;
+
+use crate::case::{Case, CellReader, Range, Result};
+pub(crate) use crate::case::{Origin, Scalar};
+use crate::values::units::Measure;
+
+/// Vectors are padded with zeros beyond the mesh's dimension.
+pub(crate) struct Problem {
+    /// Of intervals, triangles or tetrahedra.
+    pub mesh: Mesh,
+    pub gravity: [f64; 3],
+    pub fluid: Fluid,
+    pub discretization: Discretization,
+    pub rock: Rock,
+    pub source: Source,
+    pub alteration: Option<Alteration>,
+    pub initial_pressure: Scalar,
+    pub initial_state: InitialState,
+    pub boundaries: Boundaries,
+    pub wells: Vec<Well>,
+    pub time: Time,
+    pub solver: Solver,
+    pub output: Output,
+    /// What the user should know, though it does not stop the run. The mesh's notices are among them.
+    pub notices: Vec<String>,
+    inputs: Vec<(String, String)>,
+}
+
+pub(crate) struct Output {
+    /// In the order written. Names may hold commas and quotes.
+    pub probes: Vec<(String, [f64; 3])>,
+    pub fields: Fields,
+}
+
+impl Problem {
+    pub fn new(case: &Case) -> Result<Self> {
+        // What needs no mesh comes first, so that its mistakes are reported at once.
+        let (root, mut notices) = (case.checked()?, Vec::new());
+        let fluid = Fluid::read(&root)?;
+        let discretization = Discretization::read(&root, &mut notices)?;
+        let time = Time::read(&root, &mut notices)?;
+        let solver = Solver::read(&root)?;
+        let fields = Fields::read(&root, time.end, &mut notices)?;
+        let initial_state = InitialState::read(&root)?;
+
+        let domain = Domain::read(case, &root)?;
+        let (mesh, dim) = (&domain.mesh, domain.mesh.dim());
+        notices.extend_from_slice(mesh.notices());
+        let gravity = root.optional("gravity", |item| item.vector(dim, Measure::ACCELERATION, Range::ANY))?;
+        let gravity = gravity.unwrap_or_default();
+        let sampler = Sampler::new(mesh, &time, initial_state);
+
+        let mut reader = CellReader::new(mesh, domain.scope, case.folder());
+        let materials = rock::Materials::select(&root, &domain)?;
+        let rock = Rock::read(&materials, &mut reader, &fluid, gravity != [0.0; 3])?;
+        let source = Source::read(&materials, &mut reader, &sampler)?;
+        let alteration = Alteration::read(&root, &rock, &mut reader)?;
+        notices.append(&mut reader.notices);
+
+        let initial_pressure =
+            root.require("initial.pressure", "\"10 MPa\"")?.scalar(Measure::PRESSURE, domain.scope)?;
+        sampler.check_initial(&initial_pressure)?;
+        let boundaries = Boundaries::read(&root, &domain, &sampler, &mut notices)?;
+        let wells = points::read_wells(&root, &domain, &sampler)?;
+        let output = Output { probes: points::read_probes(&root, &domain)?, fields };
+
+        let problem = Self {
+            mesh: mesh.clone(),
+            gravity,
+            fluid,
+            discretization,
+            rock,
+            source,
+            alteration,
+            initial_pressure,
+            initial_state,
+            boundaries,
+            wells,
+            time,
+            solver,
+            output,
+            notices,
+            inputs: case.inputs(),
+        };
+        supports::check(&problem, &root)?;
+        Ok(problem)
+    }
+
+    /// Each key and its value, as the user wrote them.
+    pub fn inputs(&self) -> Vec<(String, String)> {
+        self.inputs.clone()
+    }
+
+    /// The times of the rows of all tables, in order: where the data have kinks.
+    pub fn table_times(&self) -> Vec<f64> {
+        let wells = self.wells.iter().map(|well| well.control.value());
+        let scalars = self.boundaries.values().chain(wells).chain(self.source.varying());
+        let mut times: Vec<f64> = scalars.flat_map(Scalar::table_times).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        times
+    }
+}

@@ -1,0 +1,182 @@
+//! Refuses a problem with no unique solution: a piece that can move rigidly, or whose pressure has no level.
+
+use poroform::FacetSet;
+
+use super::boundaries::vertices;
+use super::domain::{AXES, bounds};
+use super::{Control, Problem};
+use crate::case::{Item, Result};
+use crate::values::words::point;
+
+type Vector = [f64; 3];
+
+pub(super) fn check(problem: &Problem, root: &Item) -> Result<()> {
+    let (mesh, pieces) = (&problem.mesh, problem.mesh.pieces());
+    let count = pieces.iter().max().map_or(0, |last| last + 1);
+    let name = |piece| match pieces.iter().position(|&other| other == piece) {
+        Some(cell) if count > 1 => {
+            format!(
+                "the piece of the mesh around {}, one of {count} that do not touch,",
+                point(&mesh.centroid(cell)[..mesh.dim()])
+            )
+        }
+        _ => "the body".into(),
+    };
+    let place = root.repeated("boundary").into_iter().next().unwrap_or(root.clone());
+    let origin = place.origin().without_key();
+    if let Some((piece, motions)) = free_piece(problem, &pieces, count) {
+        let cause = format!(
+            "the supports leave {} free to make a rigid-body motion: {}",
+            name(piece),
+            motions.join(", ")
+        );
+        return Err(origin
+            .error(cause)
+            .remedy("hold it with `displacement` on more facets or along more axes"));
+    }
+    if let Some(piece) = undetermined_piece(problem, &pieces, count) {
+        let cause =
+            format!("the pressure is undetermined: {} is sealed, confined and incompressible", name(piece));
+        let remedy =
+            "give a boundary or a well a `pressure`, let a boundary move, or set fluid.compressibility";
+        return Err(origin.error(cause).remedy(remedy));
+    }
+    Ok(())
+}
+
+/// The supports of one piece.
+#[derive(Clone, Default)]
+struct Supports {
+    /// For each axis, the points held along it.
+    held: [Vec<Vector>; 3],
+    /// Each plate on the piece, by index, with its points there.
+    plates: Vec<(usize, Vec<Vector>)>,
+}
+
+/// The first piece that can move, and its motions.
+fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usize, Vec<String>)> {
+    let (mesh, plates) = (&problem.mesh, &problem.boundaries.plates);
+    let mut piece_of = vec![0; mesh.vertices().len()];
+    (0..mesh.cell_count())
+        .for_each(|cell| mesh.cell_vertices(cell).iter().for_each(|&v| piece_of[v] = pieces[cell]));
+    let points =
+        |facets: &FacetSet| vertices(facets).map(|v| (piece_of[v], mesh.vertices()[v])).collect::<Vec<_>>();
+    let mut supports = vec![Supports::default(); count];
+    for (axis, conditions) in problem.boundaries.displacement.iter().enumerate() {
+        conditions
+            .iter()
+            .flat_map(|held| points(&held.facets))
+            .for_each(|(piece, x)| supports[piece].held[axis].push(x));
+    }
+    for (index, plate) in plates.iter().enumerate() {
+        for (piece, x) in points(&plate.facets) {
+            match supports[piece].plates.last_mut() {
+                Some((last, points)) if *last == index => points.push(x),
+                _ => supports[piece].plates.push((index, vec![x])),
+            }
+        }
+    }
+    // A plate that rests on a held piece holds, in turn, the other pieces under it.
+    let mut anchored = vec![false; plates.len()];
+    loop {
+        let (before, mut free) = (anchored.clone(), None);
+        for (piece, Supports { held, plates: on_piece }) in supports.iter().enumerate() {
+            let mut groups: Vec<(usize, Vec<Vector>)> = held.iter().cloned().enumerate().collect();
+            for (index, points) in on_piece {
+                match anchored[*index] {
+                    true => groups[plates[*index].axis].1.extend(points),
+                    false => groups.push((plates[*index].axis, points.clone())),
+                }
+            }
+            let loose = |axis: usize| groups[axis].1.is_empty();
+            let mut motions: Vec<_> = (0..mesh.dim())
+                .filter(|&a| loose(a))
+                .map(|a| format!("translation along {}", AXES[a]))
+                .collect();
+            let rotations = free_rotations(&groups, mesh.dim());
+            on_piece.iter().for_each(|(index, _)| anchored[*index] |= !loose(plates[*index].axis));
+            motions.extend(rotations);
+            free = free.or((!motions.is_empty()).then_some((piece, motions)));
+        }
+        if free.is_none() || anchored == before {
+            return free;
+        }
+    }
+}
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+/// Names the rotations that move all points of each group equally along its axis.
+///
+/// A rotation ω moves x, relative to x₀, by ω · ((x − x₀) × e) along e. The free ones are those normal to
+/// all such levers.
+fn free_rotations(groups: &[(usize, Vec<Vector>)], dim: usize) -> Vec<String> {
+    let [low, high] = bounds(groups.iter().flat_map(|group| group.1.iter().copied()));
+    let round_off = (0..3).map(|i| 1e-9 * (high[i] - low[i]) + 1e-14 * high[i].abs()).fold(0.0, f64::max);
+    let lever = |axis: usize, x: Vector, from: Vector| {
+        let (next, last, mut lever) = ((axis + 1) % 3, (axis + 2) % 3, [0.0; 3]);
+        (lever[next], lever[last]) = (x[last] - from[last], from[next] - x[next]);
+        lever
+    };
+    let mut levers: Vec<Vector> =
+        groups.iter().flat_map(|(axis, xs)| xs.iter().map(|&x| lever(*axis, x, xs[0]))).collect();
+    let all = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    let mut free = all[[3, 2, 0][dim - 1]..].to_vec();
+    while let Some(held) = take_longest(&mut levers, round_off) {
+        project_out(&mut free, held);
+    }
+    let name = |axis: Vector| match axis.iter().position(|component| component.abs() > 1.0 - 1e-9) {
+        Some(i) => format!("rotation about {}", AXES[i]),
+        None => {
+            format!("rotation about the direction {}", point(&axis.map(|c| (c * 1e3).round() / 1e3 + 0.0)))
+        }
+    };
+    std::iter::from_fn(|| take_longest(&mut free, 1e-3)).map(name).collect()
+}
+
+/// One step of Gram–Schmidt with pivoting: the direction of the longest vector, which all then lose.
+fn take_longest(vectors: &mut [Vector], shortest: f64) -> Option<Vector> {
+    let longest = vectors.iter().copied().min_by(|&a, &b| dot(b, b).total_cmp(&dot(a, a)))?;
+    let length = Some(dot(longest, longest).sqrt()).filter(|&length| length > shortest)?;
+    let direction = longest.map(|component| component / length);
+    project_out(vectors, direction);
+    Some(direction)
+}
+
+fn project_out(vectors: &mut [Vector], direction: Vector) {
+    for vector in vectors {
+        let along = dot(*vector, direction);
+        *vector = [0, 1, 2].map(|i| vector[i] - along * direction[i]);
+    }
+}
+
+/// The first piece in which a constant can be added to the pressure: it stores nothing, no condition sees
+/// it, and it pushes on nothing that can move.
+fn undetermined_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<usize> {
+    let Problem { mesh, rock, boundaries, .. } = problem;
+    let mut determined = vec![false; count];
+    for (cell, &piece) in pieces.iter().enumerate() {
+        determined[piece] |= rock.storage(cell, &problem.fluid) * rock.bulk_modulus[cell] > 1e-14;
+    }
+    let drained = boundaries.pressure.iter().flat_map(|condition| condition.facets.indices());
+    let wells = problem.wells.iter().filter(|well| matches!(well.control, Control::Pressure(_)));
+    let well_cells = wells.flat_map(|well| &well.path).filter_map(|&x| mesh.locate(x));
+    drained
+        .map(|&facet| mesh.facet_cells(facet).0)
+        .chain(well_cells)
+        .for_each(|cell| determined[pieces[cell]] = true);
+
+    for facet in 0..mesh.facet_count() {
+        let (cell, neighbour) = mesh.facet_cells(facet);
+        let push = rock.biot_coefficient[cell] - neighbour.map_or(0.0, |other| rock.biot_coefficient[other]);
+        if !determined[pieces[cell]] && push.abs() > 1e-12 {
+            let normal = mesh.facet_normal(facet);
+            let is_held =
+                |axis: usize| boundaries.displacement[axis].iter().any(|held| held.facets.contains(facet));
+            determined[pieces[cell]] = (0..3).any(|axis| normal[axis].abs() > 1e-8 && !is_held(axis));
+        }
+    }
+    determined.iter().position(|determined| !determined)
+}

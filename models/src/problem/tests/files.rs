@@ -1,0 +1,96 @@
+//! Cases, tables and meshes on disk, in the encodings that people save.
+
+use std::fs;
+
+use tempfile::TempDir;
+
+use super::*;
+
+const MESH: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n3\n0 1 \"top\"\n0 2 \"base\"\n\
+    1 3 \"grès fin\"\n$EndPhysicalNames\n$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 2 0 0\n$EndNodes\n$Elements\n4\n\
+    1 15 2 1 1 3\n2 15 2 2 2 1\n3 1 2 4 1 2 3\n4 1 2 3 2 1 2\n$EndElements\n";
+const TABLE: &str = "Données\n\nPorosité;k\n0,1;5\n0,3;7\n";
+const CASE: &str = r#"mesh = { file = 'data\column.msh', unit = "km" }
+fluid = { density = 1000, viscosity = "1 cP" }
+initial.pressure = 0
+time = { step = 1, end = 2 }
+boundary = [{ on = "top", pressure = 0 }, { on = 2, displacement.x = 0 }]
+
+[[material]]
+bulk_modulus = 1e9
+poisson_ratio = 0.2
+biot_coefficient = 1
+porosity = { file = "data/fields.csv", column = "porosité" }
+permeability = 1
+
+[[material]]
+region = "grès fin"
+permeability = { file = "data/fields.csv", column = "k", unit = "µm^2" }
+"#;
+
+/// Saves a case, its mesh and its table, and resolves them.
+fn saved(files: [Vec<u8>; 3], settings: &[&str]) -> Result<Problem> {
+    let folder = TempDir::new().unwrap();
+    fs::create_dir(folder.path().join("data")).unwrap();
+    for (name, bytes) in ["case.toml", "data/column.msh", "data/fields.csv"].into_iter().zip(files) {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
+    Problem::new(&Case::read(folder.path().join("case.toml"), &settings)?)
+}
+
+fn with_table(table: &str, settings: &[&str]) -> Result<Problem> {
+    saved([CASE, MESH, table].map(Vec::from), settings)
+}
+
+#[test]
+fn encodings_and_line_ends_do_not_matter() {
+    let clean = with_table(TABLE, &[]).unwrap();
+    assert_eq!(clean.rock.porosity, [0.1, 0.3]);
+    assert_eq!(clean.rock.permeability[0][0][0], 1.0);
+    assert!((clean.rock.permeability[1][0][0] / 7e-12 - 1.0).abs() < 1e-14);
+    assert_eq!(clean.mesh.centroid(0), [1500.0, 0.0, 0.0]);
+    let forms: [fn(&str) -> Vec<u8>; 5] = [
+        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.chars().map(|c| c as u8).collect(),
+        |text| text.replace('\n', "\r").into(),
+        |text| text.replace('è', "e\u{300}").replace('é', "e\u{301}").into(),
+    ];
+    for form in forms {
+        for changed in 0..3 {
+            let mut files = [CASE, MESH, TABLE].map(Vec::from);
+            files[changed] = form([CASE, MESH, TABLE][changed]);
+            assert_eq!(saved(files, &[]).unwrap().physics(), clean.physics());
+        }
+    }
+}
+
+#[test]
+fn a_unit_in_the_header_is_used() {
+    let problem = with_table("porosité (%),k [um2]\n10,5\n30,7\n", &[]).unwrap();
+    assert_eq!(problem.physics(), with_table(TABLE, &[]).unwrap().physics());
+    assert!(problem.notices[0].contains("is read in %"));
+}
+
+#[test]
+fn mistakes_in_files_name_the_file() {
+    for (table, expected) in [
+        ("porosité,k\n0.1,5\n", "case.toml:11: … fields.csv has 1 values, but the mesh has 2 cells"),
+        ("porosity,k\n0.1,5\n", "fields.csv:1:1 … did you mean `porosity` … case.toml:11:"),
+        ("porosité,k\n0.1,5\n\nn/a,7\n", "fields.csv:4:1 … `n/a` is not a finite number … 4 | n/a,7"),
+        ("porosité,k\n0.1,5\n0.2,-7\n", "in cell 2 at (500) … must be positive … fields.csv:3:1"),
+        ("porosité,k (mD)\n0.1,5\n0.2,7\n", "ambiguous … `mD`"),
+        ("porosité (pu),k\n0.1,5\n0.2,7\n", "ambiguous … `pu`"),
+        ("PK\x03\x04", "fields.csv … xlsx"),
+    ] {
+        assert_refused(with_table(table, &[]), expected);
+    }
+    assert_refused(
+        with_table(TABLE, &["material.0.porosity.file=data/field.csv"]),
+        "did you mean `fields.csv`",
+    );
+    assert_refused(with_table(TABLE, &["material.1.region=gres fin"]), "did you mean `grès fin`");
+    assert_refused(saved([CASE, &MESH[..150], TABLE].map(Vec::from), &[]), "case.toml:1: … column.msh");
+    assert!(Case::read("absent.toml", &[]).unwrap_err().to_string().contains("absent.toml"));
+}
