@@ -85,7 +85,7 @@ fn mistakes_are_named() {
 
 #[test]
 fn mutated_formulas_compile_and_run_or_are_refused() {
-    let text = "if(0 < x <= 1e-3 and not y == 2, max(t, -2^z, 1), (1 + strain/porosity)^3) * sin(pi)";
+    let text = "if(0 < x <= 1e-3 and not y == 2, max(t, -2^z, 1), (porosity + strain/2)^3) * sin(pi)";
     let compiled = (0..20_000).filter_map(|seed| compile(&mutate(text, seed)).ok());
     let values: Vec<_> = compiled.map(|f| f.at([0.5; 3], 1.0) + f.value_and_slope(0.1, 0.2).1).collect();
     assert!(values.iter().filter(|value| value.is_finite()).count() > 500);
