@@ -9,7 +9,8 @@ use crate::values::words::{clip, suggest};
 const TABLES: &[(&str, &str)] = &[
     (
         "",
-        "version gravity mesh discretization fluid material alteration initial boundary well time solver output",
+        "version gravity mesh discretization fluid material alteration initial boundary well time \
+         solver output",
     ),
     ("mesh", "file box unit"),
     ("mesh.box", "size cells origin"),

@@ -7,7 +7,7 @@ use crate::values::units::Measure;
 use crate::values::words::{clip, compose, figure, suggest};
 
 /// The most cells in a box, counted after it is cut into triangles or tetrahedra.
-const MAX_BOX_CELLS: u64 = 50_000_000;
+const MAX_BOX_CELLS: u64 = 20_000_000;
 
 pub(super) struct Domain {
     pub mesh: Mesh,
@@ -81,6 +81,7 @@ impl Domain {
                     .error("the selection is empty: the formula holds at no cell's centroid", self.span()));
             }
         }
+        cells.shrink_to_fit();
         Ok(cells)
     }
 

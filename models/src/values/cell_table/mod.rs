@@ -43,19 +43,16 @@ pub(crate) fn read_column(text: &str, name: &str) -> Result<Column, Fault> {
     let (mut texts, mut lines, mut fields, mut neighbours) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let mut is_first = true;
     for (row, line) in rows(text).filter(|&(row, line)| line > header.line && !is_comment(row)) {
-        split(row, header.separator, &mut fields);
+        let count = split(row, header.separator, &mut fields);
         let text = fields.get(column).copied().unwrap_or("");
         if std::mem::take(&mut is_first) && is_unit_row(&fields, text) {
             unit = Some(text.trim_matches(['(', ')', '[', ']'])).filter(|unit| !unit.is_empty()).or(unit);
             continue;
         }
         let width = header.names.len();
-        if fields.len() > width || (header.separator == ' ' && fields.len() < width) {
-            let cause = format!(
-                "this row has {} fields but the header has {width}, so it is ambiguous",
-                fields.len()
-            );
-            let remedy = "name every column; with decimal commas, separate the fields by semicolons or tabs";
+        if fields.len() > width || count < width {
+            let cause = format!("this row has {count} fields but the header has {width}, so it is ambiguous");
+            let remedy = "give every row one field per name; with decimal commas, separate by semicolons";
             return Err(Fault::new(cause, remedy).on_line(line));
         }
         if texts.len() < 100 {
@@ -106,12 +103,15 @@ fn is_unit_row(fields: &[&str], wanted: &str) -> bool {
     !is_missing_value && !wanted.starts_with('#') && !fields.iter().any(|field| numbers::looks_numeric(field))
 }
 
-/// Splits a row into trimmed, unquoted fields, and drops the empty ones at its end.
-fn split<'a>(row: &'a str, separator: char, fields: &mut Vec<&'a str>) {
-    let mut quoted = false;
+/// Splits a row into trimmed, unquoted fields, counts them, and drops the empty ones at its end.
+fn split<'a>(row: &'a str, separator: char, fields: &mut Vec<&'a str>) -> usize {
+    // A quote in the middle of a plain field, as in `7" casing`, opens nothing.
+    let (mut quoted, mut may_open) = (false, true);
     let pieces = row.split(|c: char| {
-        quoted ^= c == '"';
-        !quoted && (c == separator || (separator == ' ' && c.is_whitespace()))
+        quoted ^= c == '"' && may_open;
+        let ends = !quoted && (c == separator || (separator == ' ' && c.is_whitespace()));
+        may_open = ends || quoted || (may_open && (c == '"' || c.is_whitespace()));
+        ends
     });
     let pieces =
         pieces.map(|piece| if separator == '\n' { piece.trim_end_matches([',', ';', ' ']) } else { piece });
@@ -119,9 +119,11 @@ fn split<'a>(row: &'a str, separator: char, fields: &mut Vec<&'a str>) {
     fields.extend(
         pieces.filter(|p| separator != ' ' || !p.is_empty()).map(|p| p.trim().trim_matches('"').trim()),
     );
+    let count = fields.len();
     while fields.last().is_some_and(|field| field.is_empty()) {
         fields.pop();
     }
+    count
 }
 
 /// `k (mD)` and `k [mD]` are the column `k`, with a unit.

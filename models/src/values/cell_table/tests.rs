@@ -20,7 +20,8 @@ fn tables_as_people_save_them() {
         "2024 survey,\n\"phi\", \"rock perm\"\n\"0,2\", \"1,5\"\n\"0,3\", \"2500\"\n",
         "note,rock perm\n\"a, \"\"b\"\"\",1.5\n\"two\nlines\",\"2,500.0\"\n",
         "# phi rock_perm\n 0.2   1.5D+00\n 0.3   2.5D+03\n",
-        ",rock perm,kind\n0,1.5,rock perm\n1,2500\n",
+        ",rock perm,kind\n0,1.5,rock perm\n1,2500,\n",
+        "a,b,rock perm,c\n7\" pipe,9\" bore,1.5,0\n,,2500,0\n",
     ] {
         let column = read_column(text, "rock perm").unwrap_or_else(|fault| panic!("{text}: {fault:?}"));
         assert_eq!((column.values, column.unit), (vec![1.5, 2500.0], None), "{text}");
@@ -40,6 +41,7 @@ fn faults_name_their_line() {
     for (text, line, expected) in [
         ("Title\nphi,perms\n1,2", 2, "did you mean `perms`"),
         ("phi,perm\n0,2,1,5", 2, "4 fields"),
+        ("a,perm,b\n1,2,3\n2,3", 3, "2 fields"),
         ("perm\n1\n\n1,234", 4, "ambiguous"),
         ("a;perm\n1;1,5\n2;1.5", 3, "ambiguous"),
         ("Perm,PERM\n1,2", 1, "ambiguous"),

@@ -11,7 +11,7 @@ pub(super) fn compile(text: &str, allowed: &[&str]) -> Result<Vec<Op>, Fault> {
         let cause = format!("the formula is past the formula length limit of {MAX_LENGTH} characters");
         return Err(Fault::new(cause, "use a table instead"));
     }
-    let text = text.replace('−', "-");
+    let text = text.replace(['−', '–'], "-");
     let mut parser = Parser { rest: &text, allowed, code: Vec::new(), depth: 0 };
     parser.either()?;
     if parser.rest.trim().is_empty() { Ok(parser.code) } else { Err(parser.expected("an operator")) }
