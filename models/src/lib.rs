@@ -2,8 +2,12 @@
 
 #[allow(dead_code)]
 mod case;
+#[allow(dead_code)]
+mod plot;
 #[allow(dead_code, unused_imports)]
 mod problem;
+#[allow(dead_code)]
+mod report;
 #[allow(dead_code)]
 mod values;
 
