@@ -1,1 +1,65 @@
-//! The form compiler of Poroform.
+//! The form compiler behind `poroform::forms!`: tokens in, tokens out.
+//!
+//! A block is expanded once for each *variant*, a choice of cell and spaces. The stages are:
+//!
+//! 1. `parse` reads the block into a syntax tree that keeps the user's spans.
+//! 2. `check` resolves names and checks shapes, linearity and restrictions. It spells tensor algebra out
+//!    in components, which gives the [`checked`] forms.
+//! 3. `lower` turns an integrand into a scalar `graph` with shared subexpressions, in which geometry is
+//!    one more field. On the way,
+//! 4. `differentiate` works out spatial derivatives, `diff` and `derivative`.
+//! 5. `factor` splits the graph into test basis × coefficient × trial basis, block by block. Blocks that
+//!    vanish end here.
+//! 6. `schedule` chooses between integrating now and quadrature, and between unrolled code and loops.
+//! 7. `emit` writes the kernels, and the types through which users call them.
+//!
+//! This crate is an implementation detail of `poroform`, which pins its exact version.
+
+mod check;
+pub mod checked;
+mod diagnostics;
+mod differentiate;
+mod emit;
+mod factor;
+mod graph;
+mod lower;
+mod parse;
+mod schedule;
+
+use proc_macro2::TokenStream;
+
+use checked::{Form, Integral, Variant};
+use diagnostics::Diagnostics;
+
+/// Expands the contents of a `forms!` block. Mistakes become `compile_error!`s at the user's tokens.
+pub fn expand(input: TokenStream) -> TokenStream {
+    let (modules, stray) = parse::block(input);
+    let mut output = stray.into_compile_errors().into_iter().map(emit::error_item).collect::<TokenStream>();
+    for (module, mut diagnostics) in modules {
+        let variants = check::module(&module, &mut diagnostics);
+        output.extend(if diagnostics.is_empty() {
+            emit::module(&module, &variants, compile)
+        } else {
+            emit::stub(&module, diagnostics)
+        });
+    }
+    output
+}
+
+/// The kernel of one integral, unless it vanishes.
+fn compile(variant: &Variant, form: &Form, integral: &Integral) -> Option<schedule::Program> {
+    let mut lowered = lower::integral(variant, integral);
+    let blocks = factor::blocks(&mut lowered, form);
+    schedule::program(lowered, &variant.inputs, blocks)
+}
+
+/// Stops after checking: every variant of every module, or else the messages.
+pub fn check(input: TokenStream) -> Result<Vec<Variant>, Vec<String>> {
+    let (modules, mut all): (_, Diagnostics) = parse::block(input);
+    let mut variants = Vec::new();
+    for (module, mut diagnostics) in modules {
+        variants.extend(check::module(&module, &mut diagnostics));
+        all.append(diagnostics);
+    }
+    if all.is_empty() { Ok(variants) } else { Err(all.into_messages()) }
+}

@@ -1,9 +1,9 @@
 //! The description of an element that compiler and runtime agree on.
 
-use crate::CellKind;
+use crate::{CellKind, Derivative};
 
 /// One Lagrange family within an element. Enriched and mixed elements have several.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Part {
     /// Whether neighbouring cells share their nodes.
     pub continuous: bool,
@@ -20,6 +20,12 @@ impl Part {
     /// The number of values at each node.
     pub const fn components(self, cell: CellKind) -> usize {
         cell.dim().pow(self.rank as u32)
+    }
+
+    /// Whether a reference derivative of every basis function is zero throughout the cell.
+    pub fn vanishes(self, cell: CellKind, derivative: Derivative) -> bool {
+        let orders = derivative.iter().map(|&order| usize::from(order));
+        self.degree < if cell.is_simplex() { orders.sum() } else { orders.max().unwrap_or(0) }
     }
 
     /// The highest degree that `cell` supports.

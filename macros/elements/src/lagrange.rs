@@ -63,12 +63,6 @@ impl Lagrange {
         (0..self.nodes.len()).map(|node| self.value(node, derivative, point)).collect()
     }
 
-    /// Whether a derivative of every function is zero throughout the cell.
-    pub fn vanishes(&self, derivative: Derivative) -> bool {
-        let orders = derivative.iter().map(|&order| usize::from(order));
-        self.degree < if self.cell.is_simplex() { orders.sum() } else { orders.max().unwrap_or(0) }
-    }
-
     /// For a cell renumbered by `symmetry`, the old number of each node.
     pub fn node_order(&self, symmetry: &[usize]) -> Vec<usize> {
         let geometry = Self::new(self.cell, 1);

@@ -1,0 +1,142 @@
+//! Turns declarations into inputs and values.
+
+use super::value::{Blame, Fact, Tensor, Value};
+use super::variants::Element;
+use super::{Checked, Checker};
+use crate::checked::{Input, Op, Role};
+use crate::parse::ast::{Keyword, Name, Pattern, Space, SpaceKind};
+
+/// The fields that generated types have besides the user's inputs.
+const RESERVED: [&str; 4] = ["test", "trial", "mesh", "space"];
+
+impl<'a> Checker<'a> {
+    pub(super) fn declare(
+        &mut self,
+        item: usize,
+        keyword: Keyword,
+        pattern: &Pattern,
+        space: Option<&Space>,
+    ) -> Checked<Value<'a>> {
+        let role = match keyword {
+            Keyword::Test => Role::Test,
+            Keyword::Trial => Role::Trial,
+            Keyword::Coefficient => Role::Coefficient,
+            Keyword::Constant => Role::Constant,
+            Keyword::Function => Role::Function,
+            Keyword::Region => Role::Region,
+        };
+        let is_argument = matches!(role, Role::Test | Role::Trial);
+        let (name, text) = match pattern {
+            Pattern::Name(name) => (name, name.text.clone()),
+            Pattern::Tuple(names, _) if is_argument && !names.is_empty() => (
+                &names[0],
+                format!("({})", names.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(", ")),
+            ),
+            Pattern::Tuple(_, place) => {
+                return Err(self.fail(
+                    *place,
+                    "give this input one name, `w` say, and then write `let (a, b) = split(w);`",
+                ));
+            }
+        };
+        if !is_argument && RESERVED.contains(&text.as_str()) {
+            return Err(self
+                .fail(name.place, format!("forms have a field `{text}` of their own; choose another name")));
+        }
+        let declaration = Some((item, name.clone()));
+        let mut input = Input { name: text, role, parts: Vec::new(), rank: 0, space: None, declaration };
+        match (role, space) {
+            (Role::Region, None) => Ok(Value::Region(self.add_input(input))),
+            (Role::Region, Some(space)) => {
+                Err(self.fail(space.place, "a region takes no type; its measure says what it holds"))
+            }
+            (Role::Constant | Role::Function, _) => {
+                input.rank = self.rank(space)?;
+                Ok(self.data(input, name))
+            }
+            (_, None) => {
+                Err(self.fail(name.place, format!("`{0}` needs a space, as in `{0}: CG<1>`", input.name)))
+            }
+            (_, Some(space)) => {
+                let element = self.resolve(space)?;
+                let input =
+                    self.add_input(Input { parts: element.concat(), space: Some(space.clone()), ..input });
+                Ok(self.field(input, &element, name))
+            }
+        }
+    }
+
+    pub(super) fn resolve(&mut self, space: &Space) -> Checked<Element> {
+        self.choice.resolve(space).map_err(|error| self.fail(error.place, error.message))
+    }
+
+    pub(super) fn add_input(&mut self, input: Input) -> usize {
+        self.inputs.push(input);
+        self.inputs.len() - 1
+    }
+
+    fn rank(&mut self, space: Option<&Space>) -> Checked<usize> {
+        let Some(space) = space else { return Ok(0) };
+        match &space.kind {
+            SpaceKind::Named(name) if name == "Vector" => Ok(1),
+            SpaceKind::Named(name) if name == "Tensor" => Ok(2),
+            _ => Err(self.fail(
+                space.place,
+                "expected `Vector`, `Tensor`, or no type for a scalar; a field is a `coefficient`",
+            )),
+        }
+    }
+
+    fn data(&mut self, input: Input, name: &Name) -> Value<'a> {
+        let (shape, is_function, degree) =
+            (vec![self.dim(); input.rank], input.role == Role::Function, self.function_degree);
+        let input = self.add_input(input);
+        let op = |component| {
+            if is_function {
+                Op::Function { input, component, degree }
+            } else {
+                Op::Constant { input, component }
+            }
+        };
+        let entries =
+            (0..shape.iter().product()).map(|component| self.expressions.push(op(component), &[])).collect();
+        let mut tensor = Tensor { input: Some(input), is_variable: true, ..Tensor::new(shape, entries) };
+        if is_function {
+            tensor.facts.set(Fact::Opaque, Blame { place: name.place, what: String::new() });
+        }
+        Value::Tensor(tensor)
+    }
+
+    /// The value of a field: each member of its element is the sum of its parts.
+    pub(super) fn field(&mut self, input: usize, element: &Element, name: &Name) -> Value<'a> {
+        let role = self.inputs[input].role;
+        let (mut members, mut first_part) = (Vec::new(), 0);
+        for parts in element {
+            let shape = vec![self.dim(); parts[0].rank];
+            let mut entry = |component| {
+                let ops = (first_part..).zip(parts).map(|(part, p)| Op::Field {
+                    input,
+                    role,
+                    part,
+                    component,
+                    degree: p.degree,
+                });
+                let terms: Vec<_> = ops.map(|op| self.expressions.push(op, &[])).collect();
+                self.expressions.sum(terms)
+            };
+            let entries = (0..shape.iter().product()).map(&mut entry).collect();
+            let whole = (element.len() == 1).then_some(input);
+            let mut tensor = Tensor {
+                input: whole,
+                is_variable: role == Role::Coefficient,
+                ..Tensor::new(shape, entries)
+            };
+            let fact =
+                if parts.iter().all(|part| part.continuous) { Fact::Continuous } else { Fact::TwoValued };
+            tensor.facts.set(fact, Blame { place: name.place, what: String::new() });
+            members.push(Value::Tensor(tensor));
+            first_part += parts.len();
+        }
+        if members.len() == 1 { members.remove(0) } else { Value::Tuple(members, Some(input)) }
+    }
+}

@@ -1,0 +1,165 @@
+//! Stage 2: checks each variant of a module, and spells its forms out in scalar components.
+//!
+//! A value whose error has been reported becomes `Poison`, which silences every use of it.
+
+mod algebra;
+mod calculus;
+mod declare;
+mod evaluate;
+mod integrals;
+mod operators;
+mod transform;
+mod value;
+mod variants;
+
+use crate::checked::{Expressions, Form, Input, Variant};
+use crate::diagnostics::{Diagnostics, Place};
+use crate::parse::ast::{Binding, ItemKind, Module, Name, Pattern};
+use value::{Scope, Value};
+use variants::Choice;
+
+/// The error has been reported.
+struct Poisoned;
+type Checked<T> = Result<T, Poisoned>;
+
+struct Checker<'a> {
+    choice: Choice<'a>,
+    inputs: Vec<Input>,
+    expressions: Expressions,
+    forms: Vec<Form>,
+    /// The degree that a `function` counts as: one more than the module's highest.
+    function_degree: usize,
+    /// For each region in use, whether it is on facets.
+    region_kinds: Vec<(usize, bool)>,
+    /// Expressions evaluated so far, and how deep the current one is.
+    steps: usize,
+    depth: usize,
+    diagnostics: Diagnostics,
+}
+
+pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
+    if !module.has_header {
+        return Vec::new();
+    }
+    let checkers: Vec<_> =
+        variants::all(module, diagnostics).into_iter().map(|choice| Checker::run(module, choice)).collect();
+    for checker in &checkers {
+        for found in checker.diagnostics.iter() {
+            let everywhere = checkers.iter().all(|other| other.diagnostics.has(found.place));
+            let variant =
+                if everywhere { String::new() } else { format!(" (for {})", checker.choice.describe()) };
+            diagnostics.report(found.place, format!("{}{variant}", found.message));
+        }
+    }
+    let variant = |Checker { choice, inputs, expressions, forms, .. }| Variant {
+        cell: choice.cell,
+        choices: choice.entries,
+        inputs,
+        expressions,
+        forms,
+    };
+    checkers.into_iter().map(variant).collect()
+}
+
+impl<'a> Checker<'a> {
+    fn run(module: &'a Module, choice: Choice<'a>) -> Self {
+        let spaces = module.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Inputs { space, .. } => space.as_ref(),
+            _ => None,
+        });
+        let parts = spaces.flat_map(|space| choice.resolve(space)).flatten().flatten();
+        let mut checker = Self {
+            function_degree: 1 + parts.map(|part| part.degree).fold(1, usize::max),
+            expressions: Expressions::new(choice.cell),
+            choice: choice.clone(),
+            inputs: Vec::new(),
+            forms: Vec::new(),
+            region_kinds: Vec::new(),
+            steps: 0,
+            depth: 0,
+            diagnostics: Diagnostics::default(),
+        };
+        for error in choice.variables().filter_map(|(_, space)| choice.resolve_listed(space).err()) {
+            checker.fail(error.place, error.message);
+        }
+        // Inputs, forms and variables all become Rust names, so only `let` and `fn` may shadow.
+        let mut taken: Vec<&Name> = module.lists.iter().flat_map(|list| &list.variables).collect();
+        let mut scope = Scope::default();
+        for (index, item) in module.items.iter().enumerate() {
+            match &item.kind {
+                ItemKind::Inputs { keyword, patterns, space } => {
+                    for pattern in patterns {
+                        let value = checker.declare(index, *keyword, pattern, space.as_ref());
+                        pattern.names().iter().for_each(|name| checker.claim(name, &mut taken));
+                        checker.bind(pattern, value.unwrap_or(Value::Poison), &mut scope);
+                    }
+                }
+                ItemKind::Let(binding) => checker.binding(binding, &mut scope),
+                ItemKind::Helper(helper) => {
+                    scope.bind(&helper.name.text, Value::Helper(helper, scope.clone()))
+                }
+                ItemKind::Form { name, target, value } => {
+                    checker.claim(name, &mut taken);
+                    let value = checker.evaluate(value, &scope).and_then(|result| match target {
+                        None => checker.form(name, result, value),
+                        Some(space) => checker.pointwise(name, space, result, value),
+                    });
+                    scope.bind(&name.text, value.unwrap_or(Value::Poison));
+                }
+                ItemKind::Broken { names, .. } => {
+                    names.iter().for_each(|name| scope.bind(&name.text, Value::Poison))
+                }
+            }
+        }
+        checker
+    }
+
+    fn claim<'n>(&mut self, name: &'n Name, taken: &mut Vec<&'n Name>) {
+        if taken.iter().any(|other| other.text == name.text) {
+            self.fail(
+                name.place,
+                format!("`{}` is declared twice; give one of them another name", name.text),
+            );
+        }
+        taken.push(name);
+    }
+
+    fn binding(&mut self, binding: &'a Binding, scope: &mut Scope<'a>) {
+        let value = self.evaluate(&binding.value, scope).unwrap_or(Value::Poison);
+        self.bind(&binding.pattern, value, scope);
+    }
+
+    fn bind(&mut self, pattern: &'a Pattern, value: Value<'a>, scope: &mut Scope<'a>) {
+        let values = match (pattern, value) {
+            (Pattern::Name(_), value) => vec![value],
+            (Pattern::Tuple(names, _), Value::Tuple(members, _)) if names.len() == members.len() => members,
+            (Pattern::Tuple(..), Value::Poison) => Vec::new(),
+            (Pattern::Tuple(names, place), value) => {
+                let found = if let Value::Tuple(members, _) = &value {
+                    format!("{} members", members.len())
+                } else {
+                    value.describe()
+                };
+                self.fail(
+                    *place,
+                    format!(
+                        "these {} names need a mixed function with as many members, not {found}",
+                        names.len()
+                    ),
+                );
+                Vec::new()
+            }
+        };
+        let values = values.into_iter().chain(std::iter::repeat(Value::Poison));
+        pattern.names().iter().zip(values).for_each(|(name, value)| scope.bind(&name.text, value));
+    }
+
+    fn fail(&mut self, place: Place, message: impl Into<String>) -> Poisoned {
+        self.diagnostics.report(place, message.into());
+        Poisoned
+    }
+
+    fn dim(&self) -> usize {
+        self.choice.cell.dim()
+    }
+}

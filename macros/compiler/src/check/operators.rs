@@ -1,0 +1,344 @@
+//! The named operators of the language.
+
+use std::ops::RangeInclusive;
+
+use super::algebra::{Shaped, mismatch};
+use super::value::{Blame, Fact, Tensor, Value};
+use super::{Checked, Checker};
+use crate::checked::{Expressions, Geometry, Math, Op};
+use crate::diagnostics::Place;
+use crate::parse::ast::Expr;
+
+/// An operator with its evaluated arguments.
+pub struct Call<'a, 'n> {
+    pub name: &'n str,
+    pub expr: &'a Expr,
+    /// The operator's own token.
+    pub at: Place,
+    pub arguments: &'a [Expr],
+    pub values: Vec<Value<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Operator {
+    Unary(fn(&mut Expressions, &Tensor) -> Shaped),
+    Binary(fn(&mut Expressions, &Tensor, &Tensor) -> Shaped),
+    Spatial(fn(&mut Expressions, &Tensor, usize) -> Shaped),
+    Scalar(Geometry),
+    Vector(fn(usize) -> Geometry),
+    /// UFL's name for a symbol.
+    Symbol(&'static str),
+    /// It has a rule of its own, and takes this many arguments at least and at most.
+    Special(usize, usize),
+}
+
+const OPERATORS: &[(&str, Operator)] = &[
+    ("inner", Operator::Binary(Expressions::inner)),
+    ("dot", Operator::Binary(Expressions::dot)),
+    ("outer", Operator::Binary(Expressions::outer)),
+    ("cross", Operator::Binary(Expressions::cross)),
+    ("transpose", Operator::Unary(Expressions::transpose)),
+    ("tr", Operator::Unary(Expressions::trace)),
+    ("det", Operator::Unary(Expressions::det)),
+    ("inv", Operator::Unary(Expressions::inv)),
+    ("cofac", Operator::Unary(Expressions::cofac)),
+    ("dev", Operator::Unary(Expressions::dev)),
+    ("sym", Operator::Unary(Expressions::sym)),
+    ("skew", Operator::Unary(Expressions::skew)),
+    ("grad", Operator::Spatial(Expressions::grad)),
+    ("div", Operator::Spatial(Expressions::div)),
+    ("curl", Operator::Spatial(Expressions::curl)),
+    ("nabla_grad", Operator::Spatial(Expressions::nabla_grad)),
+    ("nabla_div", Operator::Spatial(Expressions::nabla_div)),
+    ("position", Operator::Vector(Geometry::Position)),
+    ("facet_normal", Operator::Vector(Geometry::Normal)),
+    ("cell_volume", Operator::Scalar(Geometry::CellVolume)),
+    ("cell_diameter", Operator::Scalar(Geometry::CellDiameter)),
+    ("circumradius", Operator::Scalar(Geometry::Circumradius)),
+    ("facet_area", Operator::Scalar(Geometry::FacetArea)),
+    ("lt", Operator::Symbol("<")),
+    ("gt", Operator::Symbol(">")),
+    ("le", Operator::Symbol("<=")),
+    ("ge", Operator::Symbol(">=")),
+    ("eq", Operator::Symbol("==")),
+    ("ne", Operator::Symbol("!=")),
+    ("And", Operator::Symbol("&&")),
+    ("Or", Operator::Symbol("||")),
+    ("Not", Operator::Symbol("!")),
+    ("dim", Operator::Special(0, 0)),
+    ("identity", Operator::Special(0, 0)),
+    ("Identity", Operator::Special(1, 1)),
+    ("as_vector", Operator::Special(1, 1)),
+    ("as_matrix", Operator::Special(1, 1)),
+    ("as_tensor", Operator::Special(1, 1)),
+    ("split", Operator::Special(1, 1)),
+    ("Dx", Operator::Special(2, 4)),
+    ("jump", Operator::Special(1, 2)),
+    ("avg", Operator::Special(1, 1)),
+    ("cell_avg", Operator::Special(1, 1)),
+    ("conditional", Operator::Special(3, 3)),
+    ("variable", Operator::Special(1, 1)),
+    ("diff", Operator::Special(2, 2)),
+    ("derivative", Operator::Special(2, 3)),
+    ("lhs", Operator::Special(1, 1)),
+    ("rhs", Operator::Special(1, 1)),
+    ("system", Operator::Special(1, 1)),
+    ("action", Operator::Special(2, 2)),
+    ("adjoint", Operator::Special(1, 1)),
+];
+
+pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+    OPERATORS.iter().map(|operator| operator.0).chain(Math::NAMED.iter().map(|math| math.0))
+}
+
+/// Our spelling of a name from UFL or from Rust.
+pub fn other_spelling(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "FacetNormal" => "facet_normal()",
+        "SpatialCoordinate" => "position()",
+        "CellVolume" => "cell_volume()",
+        "CellDiameter" => "cell_diameter()",
+        "Circumradius" => "circumradius()",
+        "FacetArea" => "facet_area()",
+        "Constant" => "constant name;",
+        "log" => "ln",
+        "trace" => "tr",
+        "rot" => "curl",
+        "powi" | "powf" => "pow",
+        _ => return None,
+    })
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn count(&mut self, call: &Call, allowed: RangeInclusive<usize>) -> Checked<()> {
+        let (least, most, found) = (*allowed.start(), *allowed.end(), call.values.len());
+        if allowed.contains(&found) {
+            return Ok(());
+        }
+        let count = if least == most { most.to_string() } else { format!("{least} to {most}") };
+        let plural = if most == 1 { "" } else { "s" };
+        Err(self.fail(call.at, format!("`{}` takes {count} argument{plural}, not {found}", call.name)))
+    }
+
+    pub(super) fn builtin(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+        if let Some(&(_, math)) = Math::NAMED.iter().find(|math| math.0 == call.name) {
+            return self.math(call, math);
+        }
+        let operator = OPERATORS
+            .iter()
+            .find(|known| known.0 == call.name)
+            .map_or(Operator::Special(0, 0), |known| known.1);
+        let allowed = match operator {
+            Operator::Scalar(_) | Operator::Vector(_) => 0..=0,
+            Operator::Unary(_) | Operator::Spatial(_) | Operator::Symbol("!") => 1..=1,
+            Operator::Binary(_) | Operator::Symbol(_) => 2..=2,
+            Operator::Special(least, most) => least..=most,
+        };
+        self.count(call, allowed)?;
+        let dim = self.dim();
+        match operator {
+            Operator::Unary(rule) => self.algebraic(call, |e, operands| rule(e, &operands[0])),
+            Operator::Binary(rule) => self.algebraic(call, |e, operands| rule(e, &operands[0], &operands[1])),
+            Operator::Spatial(rule) => {
+                let operand = self.tensor_at(call, 0)?;
+                self.differentiated(call, &operand, |e| rule(e, &operand, dim))
+            }
+            Operator::Scalar(quantity) => self.geometry(call, Vec::new(), vec![quantity]),
+            Operator::Vector(quantity) => self.geometry(call, vec![dim], (0..dim).map(quantity).collect()),
+            Operator::Symbol(symbol) => self.condition(call, symbol),
+            Operator::Special(..) => self.special(call),
+        }
+    }
+
+    fn special(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+        let dim = self.dim();
+        match call.name {
+            "dim" => Ok(self.number(dim as f64)),
+            "identity" => self.algebraic(call, |e, _| e.identity(dim)),
+            "Identity" => {
+                let n = self.whole_number(call, 0, 10, "the size")?;
+                self.algebraic(call, |e, _| {
+                    if n == 0 { Err("a matrix needs at least one row".into()) } else { e.identity(n) }
+                })
+            }
+            "as_vector" | "as_matrix" | "as_tensor" => self.tensor_at(call, 0).map(Value::Tensor),
+            "split" => {
+                match &call.values[0] {
+                    tuple @ Value::Tuple(..) => Ok(tuple.clone()),
+                    other => Err(self
+                        .fail(call.at, format!("`split` needs a mixed function, not {}", other.describe()))),
+                }
+            }
+            "Dx" => self.tensor_at(call, 0).and_then(|operand| self.partial(&operand, call, 1)),
+            "jump" | "avg" => {
+                let operands = self.tensors(call)?;
+                let rule = |e: &mut Expressions| {
+                    if call.name == "avg" {
+                        e.avg(&operands[0])
+                    } else {
+                        e.jump(&operands[0], operands.get(1))
+                    }
+                };
+                self.restricted(call, &operands.iter().collect::<Vec<_>>(), rule)
+            }
+            "cell_avg" => self.cell_average(call),
+            "conditional" => self.conditional(call),
+            "variable" => {
+                let operand = self.tensor_at(call, 0)?;
+                let result = self.expressions.map(&operand, |e, entry| e.push(Op::Variable, &[entry]));
+                Ok(Value::Tensor(Tensor { is_variable: true, ..self.finish(call, [&operand], Ok(result))? }))
+            }
+            "diff" if self.tensor_at(call, 1)?.is_variable => {
+                self.algebraic(call, |e, operands| e.diff(&operands[0], &operands[1]))
+            }
+            "diff" => {
+                let what = call.arguments[1].describe();
+                Err(self.fail(
+                    call.arguments[1].place,
+                    format!("{what} is no variable; define it as `variable(..)` before it is used"),
+                ))
+            }
+            _ => self.transform(call),
+        }
+    }
+
+    fn algebraic(
+        &mut self,
+        call: &Call<'a, '_>,
+        rule: impl FnOnce(&mut Expressions, &[Tensor]) -> Shaped,
+    ) -> Checked<Value<'a>> {
+        let operands = self.tensors(call)?;
+        let result = rule(&mut self.expressions, &operands);
+        self.finish(call, &operands, result).map(Value::Tensor)
+    }
+
+    fn math(&mut self, call: &Call<'a, '_>, math: Math) -> Checked<Value<'a>> {
+        let count = 1 + usize::from(math.is_binary());
+        self.count(call, count..=count)?;
+        self.algebraic(call, |e, operands| match operands.iter().find(|operand| !operand.shape.is_empty()) {
+            Some(tensor) if math == Math::Abs => {
+                Ok(e.map(tensor, |e, entry| e.push(Op::Math(math), &[entry])))
+            }
+            Some(tensor) => Err(mismatch(call.name, "a scalar", &[tensor])
+                + "; take a component, or `inner(a, a)` for a squared length"),
+            None => Ok(Tensor::scalar(
+                e.push(Op::Math(math), &operands.iter().map(|a| a.entries[0]).collect::<Vec<_>>()),
+            )),
+        })
+    }
+
+    fn conditional(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+        let (condition, a, b) =
+            (self.condition_at(call, 0)?, self.tensor_at(call, 1)?, self.tensor_at(call, 2)?);
+        let select = |e: &mut Expressions, i: usize| {
+            e.push(Op::Select, &[condition.entries[0], a.entries[i], b.entries[i]])
+        };
+        let result = match a.shape == b.shape {
+            true => self.expressions.build(a.shape.clone(), select),
+            false => Err(mismatch("conditional", "two values of one shape", &[&a, &b])),
+        };
+        self.finish(call, [&condition, &a, &b], result).map(Value::Tensor)
+    }
+
+    fn geometry(&mut self, call: &Call, shape: Vec<usize>, quantities: Vec<Geometry>) -> Checked<Value<'a>> {
+        let affine = self.choice.cell.is_simplex();
+        let facts: &[Fact] = match quantities[0] {
+            Geometry::Circumradius if !affine => {
+                return Err(self.fail(call.at, "only simplices have a circumradius; use `cell_diameter()`"));
+            }
+            Geometry::Position(_) => &[],
+            Geometry::Normal(_) if affine => &[Fact::TwoValued, Fact::OnFacet],
+            Geometry::Normal(_) => &[Fact::TwoValued, Fact::OnFacet, Fact::Opaque],
+            Geometry::FacetArea => &[Fact::OnFacet],
+            Geometry::CellVolume | Geometry::CellDiameter | Geometry::Circumradius => &[Fact::TwoValued],
+        };
+        let entries = quantities
+            .into_iter()
+            .map(|quantity| self.expressions.push(Op::Geometry(quantity), &[]))
+            .collect();
+        let mut tensor = Tensor::new(shape, entries);
+        facts.iter().for_each(|&fact| tensor.facts.set(fact, Blame::of(call.expr)));
+        Ok(Value::Tensor(tensor))
+    }
+
+    /// Derivatives along the axes that the arguments give, from `first` on.
+    pub(super) fn partial(
+        &mut self,
+        operand: &Tensor,
+        call: &Call<'a, '_>,
+        first: usize,
+    ) -> Checked<Value<'a>> {
+        self.count(call, first + 1..=first + 3)?;
+        let dim = self.dim();
+        let axes = (first..call.values.len())
+            .map(|i| self.whole_number(call, i, dim, "the axis"))
+            .collect::<Checked<Vec<_>>>()?;
+        self.differentiated(call, operand, |e| Ok(e.partial(operand, &axes)))
+    }
+
+    fn differentiated(
+        &mut self,
+        call: &Call,
+        operand: &Tensor,
+        rule: impl FnOnce(&mut Expressions) -> Shaped,
+    ) -> Checked<Value<'a>> {
+        if let Some(Blame { place, what }) = operand.facts.get(Fact::Opaque) {
+            let message = format!(
+                "`{}` cannot differentiate {what}: a `function`, or the normal of a cell that is not a simplex, is known only \
+                 by its values; interpolate it into a `coefficient`, or write it in terms of `position()`",
+                call.name
+            );
+            return Err(self.fail(*place, message));
+        }
+        let result = rule(&mut self.expressions);
+        let mut result = self.finish(call, [operand], result)?;
+        if result.facts.clear(Fact::Continuous).is_some() {
+            result.facts.set(Fact::TwoValued, Blame::of(call.expr));
+        }
+        Ok(Value::Tensor(result))
+    }
+
+    pub(super) fn restricted(
+        &mut self,
+        call: &Call,
+        operands: &[&Tensor],
+        rule: impl FnOnce(&mut Expressions) -> Shaped,
+    ) -> Checked<Value<'a>> {
+        if let Some(Blame { place, what }) =
+            operands.iter().find_map(|operand| operand.facts.get(Fact::Restricted))
+        {
+            return Err(self.fail(
+                *place,
+                format!("{what} already has a side, and cannot be restricted again; move it outside"),
+            ));
+        }
+        let result = rule(&mut self.expressions);
+        let mut result = self.finish(call, operands.iter().copied(), result)?;
+        result.facts.clear(Fact::TwoValued);
+        result.facts.clear(Fact::Continuous);
+        result.facts.set(Fact::Restricted, Blame::of(call.expr));
+        Ok(Value::Tensor(result))
+    }
+
+    fn cell_average(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+        let operand = self.tensor_at(call, 0)?;
+        if let Some(Blame { place, what }) =
+            operand.facts.get(Fact::Restricted).or(operand.facts.get(Fact::OnFacet))
+        {
+            return Err(self.fail(
+                *place,
+                format!("{what} exists only on facets, so it has no `cell_avg`; move it outside"),
+            ));
+        }
+        for &entry in &operand.entries {
+            self.estimate_degree(entry, call.at, "simplify it, or compute it into a coefficient")?;
+        }
+        let result = self.expressions.map(&operand, |e, entry| e.push(Op::CellAverage, &[entry]));
+        let mut result = self.finish(call, [&operand], Ok(result))?;
+        [Fact::TwoValued, Fact::Continuous, Fact::Opaque]
+            .into_iter()
+            .for_each(|fact| drop(result.facts.clear(fact)));
+        result.facts.set(Fact::TwoValued, Blame::of(call.expr));
+        Ok(Value::Tensor(result))
+    }
+}

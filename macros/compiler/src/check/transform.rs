@@ -1,0 +1,195 @@
+//! Operators that make forms from forms: `derivative`, `lhs`, `rhs`, `action` and `adjoint`.
+
+use std::collections::BTreeMap;
+
+use super::operators::Call;
+use super::value::{Term, Value};
+use super::{Checked, Checker};
+use crate::checked::{Expr, Expressions, Input, Op, Role};
+
+impl<'a> Checker<'a> {
+    pub(super) fn transform(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+        let terms = self.terms(&call.values[0], &call.arguments[0])?;
+        match call.name {
+            "lhs" => self.left_side(call, &terms),
+            "rhs" => self.right_side(call, &terms),
+            "system" => {
+                Ok(Value::Tuple(vec![self.left_side(call, &terms)?, self.right_side(call, &terms)?], None))
+            }
+            _ => {
+                self.uniform_arity(&terms)?;
+                let test = self.argument(&terms, Role::Test, call.at)?;
+                let trial = self.argument(&terms, Role::Trial, call.at)?;
+                match (call.name, test, trial) {
+                    ("derivative", _, None) => {
+                        self.derivative(call, &terms, if test.is_some() { Role::Trial } else { Role::Test })
+                    }
+                    ("derivative", ..) => {
+                        Err(self.fail(call.at, "this form is bilinear already; take its `action` first"))
+                    }
+                    ("action", Some(test), _) => self.action(call, &terms, trial.unwrap_or(test)),
+                    ("action", ..) => Err(self.fail(call.at, "`action` needs a linear or bilinear form")),
+                    (_, Some(test), Some(trial)) => self.adjoint(call, &terms, test, trial),
+                    _ => Err(self.fail(call.at, "`adjoint` needs a bilinear form")),
+                }
+            }
+        }
+    }
+
+    /// Rewrites each integrand, and drops those that become zero.
+    fn rewrite(
+        &mut self,
+        call: &Call,
+        terms: &[Term],
+        empty: &str,
+        rule: impl Fn(&mut Expressions, Expr) -> Expr,
+    ) -> Checked<Value<'a>> {
+        let mut terms: Vec<_> = terms
+            .iter()
+            .map(|term| Term { integrand: rule(&mut self.expressions, term.integrand), ..*term })
+            .collect();
+        terms.retain(|term| !self.expressions.is_zero(term.integrand));
+        if terms.is_empty() {
+            return Err(self.fail(call.at, format!("`{}` of this form is zero: {empty}", call.name)));
+        }
+        Ok(Value::Form(terms))
+    }
+
+    fn left_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Value<'a>> {
+        let is_trial =
+            |op| matches!(op, Op::Field { role: Role::Trial, .. } | Op::Gateaux { role: Role::Trial, .. });
+        self.rewrite(call, terms, "no term has a trial function", |e, integrand| {
+            e.terms_with(integrand, is_trial)
+        })
+    }
+
+    fn right_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Value<'a>> {
+        self.rewrite(
+            call,
+            terms,
+            "every term has a trial function, so use a vector of zeros",
+            |e, integrand| {
+                let rest = e.replace(integrand, |role| (role == Role::Trial).then_some(None));
+                e.times(-1.0, rest)
+            },
+        )
+    }
+
+    fn derivative(&mut self, call: &Call<'a, '_>, terms: &[Term], role: Role) -> Checked<Value<'a>> {
+        let field = self.whole_field(call, 1, &[Role::Coefficient], None)?;
+        let direction = match call.values.len() {
+            3 => self.whole_field(call, 2, &[role, Role::Coefficient], Some(field))?,
+            _ => self.new_argument(field, role),
+        };
+        let (role, empty) =
+            (self.inputs[direction].role, format!("it does not depend on `{}`", self.inputs[field].name));
+        self.rewrite(call, terms, &empty, |e, integrand| {
+            let dependent = e.terms_with(integrand, |op| op.input() == Some(field));
+            e.push(Op::Gateaux { field, direction, role }, &[dependent])
+        })
+    }
+
+    fn action(&mut self, call: &Call<'a, '_>, terms: &[Term], argument: usize) -> Checked<Value<'a>> {
+        let (field, last) =
+            (self.whole_field(call, 1, &[Role::Coefficient], Some(argument))?, self.inputs[argument].role);
+        let swap = |role| (role == last).then_some(Some((field, Role::Coefficient)));
+        self.rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, swap))
+    }
+
+    fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Value<'a>> {
+        let (new_trial, new_test) =
+            (self.new_argument(test, Role::Trial), self.new_argument(trial, Role::Test));
+        let swap = |role| match role {
+            Role::Test => Some(Some((new_trial, Role::Trial))),
+            Role::Trial => Some(Some((new_test, Role::Test))),
+            _ => None,
+        };
+        self.rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, swap))
+    }
+
+    fn new_argument(&mut self, like: usize, role: Role) -> usize {
+        self.add_input(Input { role, declaration: None, ..self.inputs[like].clone() })
+    }
+
+    /// An argument that must be a declared field, in one of `roles` and in the space of `like`.
+    fn whole_field(
+        &mut self,
+        call: &Call<'a, '_>,
+        index: usize,
+        roles: &[Role],
+        like: Option<usize>,
+    ) -> Checked<usize> {
+        let (what, place) = (call.arguments[index].describe(), call.arguments[index].place);
+        let Some(input) =
+            call.values[index].input().filter(|&input| roles.contains(&self.inputs[input].role))
+        else {
+            let wanted: Vec<_> = roles.iter().map(|role| format!("{role:?}").to_lowercase()).collect();
+            let message = format!(
+                "`{}` needs a name declared as `{}` here, whole, and {what} is not one",
+                call.name,
+                wanted.join("` or `")
+            );
+            return Err(self.fail(place, message));
+        };
+        match like.filter(|&like| !self.same_space(input, like)) {
+            Some(like) => {
+                Err(self
+                    .fail(place, format!("{what} must be in the same space as `{}`", self.inputs[like].name)))
+            }
+            None => Ok(input),
+        }
+    }
+}
+
+impl Expressions {
+    /// A node like `expr` with other operands. It stays the same node if it can, since `diff` names nodes.
+    fn rebuild(&mut self, expr: Expr, op: Op, operands: &[Expr]) -> Expr {
+        if op == self.op(expr) && operands == self.operands(expr) { expr } else { self.push(op, operands) }
+    }
+
+    /// Replaces the fields of some roles by another field, or by zero.
+    fn replace(&mut self, root: Expr, swap: impl Fn(Role) -> Option<Option<(usize, Role)>>) -> Expr {
+        let mut new = BTreeMap::new();
+        for expr in self.reachable([root]) {
+            let mut op = self.op(expr);
+            let mut vanishes = false;
+            if let Op::Field { input, role, .. } | Op::Gateaux { direction: input, role, .. } = &mut op {
+                match swap(*role) {
+                    Some(Some(other)) => (*input, *role) = other,
+                    Some(None) => vanishes = true,
+                    None => {}
+                }
+            }
+            let operands: Vec<_> = self.operands(expr).iter().map(|operand| new[operand]).collect();
+            new.insert(expr, if vanishes { self.number(0.0) } else { self.rebuild(expr, op, &operands) });
+        }
+        new[&root]
+    }
+
+    /// Drops the terms in which no node is `wanted`, so that their inputs need not be given.
+    fn terms_with(&mut self, root: Expr, wanted: impl Fn(Op) -> bool) -> Expr {
+        let zero = self.number(0.0);
+        let mut kept: BTreeMap<Expr, Expr> = BTreeMap::new();
+        for expr in self.reachable([root]) {
+            let (op, operands) = (self.op(expr), self.operands(expr).to_vec());
+            let depends = |index: usize| kept.contains_key(&operands[index]);
+            // The operands that the node is linear in, all others being independent.
+            let linear: &[usize] = match op {
+                _ if wanted(op) => &[],
+                _ if !(0..operands.len()).any(depends) => continue,
+                Op::Add => &[0, 1],
+                Op::Multiply | Op::Divide if !depends(1) => &[0],
+                Op::Multiply if !depends(0) => &[1],
+                Op::Select => &[1, 2],
+                Op::Dx(_) | Op::Restrict(_) | Op::CellAverage | Op::Partial => &[0],
+                _ => &[],
+            };
+            let mut pruned = operands.clone();
+            linear
+                .iter()
+                .for_each(|&index| pruned[index] = kept.get(&operands[index]).copied().unwrap_or(zero));
+            kept.insert(expr, self.rebuild(expr, op, &pruned));
+        }
+        kept.get(&root).copied().unwrap_or(zero)
+    }
+}

@@ -1,0 +1,178 @@
+//! The values that expressions have while they are checked.
+
+use std::rc::Rc;
+
+use crate::checked::{Expr, Measure, Side};
+use crate::diagnostics::Place;
+use crate::parse::ast;
+
+#[derive(Clone)]
+pub enum Value<'a> {
+    Tensor(Tensor),
+    /// A scalar that is one or zero.
+    Condition(Tensor),
+    /// The members of a mixed function, with its input if it is a whole one.
+    Tuple(Vec<Value<'a>>, Option<usize>),
+    Side(Side),
+    Region(usize),
+    Measures(Vec<Domain>),
+    Form(Vec<Term>),
+    Helper(&'a ast::Helper, Scope<'a>),
+    /// Stands for anything whose error has been reported.
+    Poison,
+}
+
+impl Value<'_> {
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Tensor(tensor) => describe_shape(&tensor.shape),
+            Self::Condition(_) => "a condition".into(),
+            Self::Tuple(..) => "a mixed function or tuple (take it apart with `let (a, b) = ..`)".into(),
+            Self::Side(_) => "a side".into(),
+            Self::Region(_) => "a region".into(),
+            Self::Measures(_) => "a measure".into(),
+            Self::Form(_) => "a form".into(),
+            Self::Helper(..) => "a helper function".into(),
+            Self::Poison => "invalid".into(),
+        }
+    }
+
+    /// The input, if this is one just as it was declared.
+    pub fn input(&self) -> Option<usize> {
+        match self {
+            Self::Tensor(tensor) => tensor.input,
+            Self::Tuple(_, input) => *input,
+            _ => None,
+        }
+    }
+
+    /// Moves the blame for what the value holds to where it is used, which is where it can be fixed.
+    pub fn used_at(mut self, expr: &ast::Expr) -> Self {
+        if let Self::Tensor(tensor) | Self::Condition(tensor) = &mut self {
+            for blame in tensor.facts.0[..Fact::MixedArity as usize].iter_mut().flatten() {
+                *blame = Blame::of(expr);
+            }
+        }
+        self
+    }
+}
+
+pub fn describe_shape(shape: &[usize]) -> String {
+    let sizes = shape.iter().map(usize::to_string).collect::<Vec<_>>().join("×");
+    match shape.len() {
+        0 => "a scalar".into(),
+        1 => format!("a vector of {sizes}"),
+        2 => format!("a {sizes} matrix"),
+        _ => format!("a {sizes} tensor"),
+    }
+}
+
+/// Entries in row-major order.
+#[derive(Clone)]
+pub struct Tensor {
+    pub shape: Vec<usize>,
+    pub entries: Vec<Expr>,
+    pub facts: Facts,
+    pub input: Option<usize>,
+    /// Whether `diff` may differentiate with respect to it.
+    pub is_variable: bool,
+}
+
+impl Tensor {
+    pub fn new(shape: Vec<usize>, entries: Vec<Expr>) -> Self {
+        Self { shape, entries, facts: Facts::default(), input: None, is_variable: false }
+    }
+
+    pub fn scalar(entry: Expr) -> Self {
+        Self::new(Vec::new(), vec![entry])
+    }
+}
+
+/// Something in a value that limits where it may be used.
+#[derive(Clone, Copy)]
+pub enum Fact {
+    /// It has two values on an interior facet.
+    TwoValued,
+    /// It has one value there, but its derivatives have two.
+    Continuous,
+    Restricted,
+    OnFacet,
+    /// It cannot be differentiated in space.
+    Opaque,
+    MixedArity,
+}
+
+#[derive(Clone)]
+pub struct Blame {
+    pub place: Place,
+    pub what: String,
+}
+
+impl Blame {
+    pub fn of(expr: &ast::Expr) -> Self {
+        Self { place: expr.place, what: expr.describe() }
+    }
+}
+
+/// For each fact that holds, the first token that made it so.
+#[derive(Clone, Default)]
+pub struct Facts([Option<Blame>; 6]);
+
+impl Facts {
+    pub fn get(&self, fact: Fact) -> Option<&Blame> {
+        self.0[fact as usize].as_ref()
+    }
+
+    pub fn set(&mut self, fact: Fact, blame: Blame) {
+        self.0[fact as usize].get_or_insert(blame);
+    }
+
+    pub fn clear(&mut self, fact: Fact) -> Option<Blame> {
+        self.0[fact as usize].take()
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for (mine, theirs) in self.0.iter_mut().zip(&other.0) {
+            if mine.is_none() {
+                mine.clone_from(theirs);
+            }
+        }
+    }
+}
+
+/// A measure with its options.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Domain {
+    pub measure: Measure,
+    pub region: Option<usize>,
+    pub degree: Option<usize>,
+}
+
+/// One integral of a form.
+#[derive(Clone)]
+pub struct Term {
+    pub integrand: Expr,
+    pub domain: Domain,
+    pub place: Place,
+    /// The sum that gave the integrand terms of different arity.
+    pub mixed_at: Option<Place>,
+}
+
+/// The names in sight, newest first.
+#[derive(Clone, Default)]
+pub struct Scope<'a>(Option<Rc<(&'a str, Value<'a>, Scope<'a>)>>);
+
+impl<'a> Scope<'a> {
+    pub fn bind(&mut self, name: &'a str, value: Value<'a>) {
+        self.0 = Some(Rc::new((name, value, std::mem::take(self))));
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&'a str, &Value<'a>)> {
+        std::iter::successors(self.0.as_deref(), |entry| entry.2.0.as_deref())
+            .map(|entry| (entry.0, &entry.1))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value<'a>> {
+        self.entries().find(|entry| entry.0 == name).map(|entry| entry.1)
+    }
+}

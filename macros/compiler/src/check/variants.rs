@@ -1,0 +1,145 @@
+//! Reads the `for` clause into variants, and resolves spaces in each of them.
+
+use poroform_elements::{CellKind, Part, reference::CELLS};
+
+use crate::diagnostics::{Diagnostic, Diagnostics, nearest};
+use crate::parse::ast::{Module, Space, SpaceKind};
+
+const MAX_VARIANTS: usize = 512;
+/// The runtime implements `Element` for tuples up to this length.
+const MAX_MEMBERS: usize = 6;
+
+/// One cell, and one entry of each list of spaces.
+#[derive(Clone)]
+pub struct Choice<'a> {
+    module: &'a Module,
+    pub cell: CellKind,
+    pub entries: Vec<usize>,
+}
+
+/// The members of a mixed space, or a single one. Each is a part, or a sum of two.
+pub type Element = Vec<Vec<Part>>;
+
+pub fn all<'a>(module: &'a Module, diagnostics: &mut Diagnostics) -> Vec<Choice<'a>> {
+    let mut choices: Vec<Choice> = Vec::new();
+    for name in &module.cells {
+        match CELLS.into_iter().find(|cell| cell.to_string() == name.text) {
+            Some(cell) if choices.iter().any(|choice| choice.cell == cell) => {
+                diagnostics.report(name.place, format!("`{cell}` is listed twice"));
+            }
+            Some(cell) => choices.push(Choice { module, cell, entries: Vec::new() }),
+            None => {
+                let known = CELLS.map(|cell| cell.to_string()).join("`, `");
+                diagnostics.report(name.place, format!("unknown cell `{}`; there are `{known}`", name.text));
+            }
+        }
+    }
+    let mut seen = Vec::new();
+    for list in &module.lists {
+        for variable in &list.variables {
+            if seen.contains(&&variable.text) {
+                diagnostics.report(variable.place, format!("`{}` is listed twice", variable.text));
+            }
+            seen.push(&variable.text);
+        }
+        let spelled: Vec<Vec<_>> =
+            list.choices.iter().map(|choice| choice.iter().map(Space::to_string).collect()).collect();
+        for (index, choice) in
+            list.choices.iter().enumerate().filter(|(i, _)| spelled[..*i].contains(&spelled[*i]))
+        {
+            diagnostics.report(choice[0].place, format!("`{}` is listed twice", spelled[index].join(", ")));
+        }
+        if choices.len() * list.choices.len() > MAX_VARIANTS {
+            diagnostics.report(
+                list.variables[0].place,
+                format!("these lists make more than {MAX_VARIANTS} variants"),
+            );
+            return Vec::new();
+        }
+        let extend = |choice: &Choice<'a>, entry| Choice {
+            entries: [&choice.entries[..], &[entry]].concat(),
+            ..*choice
+        };
+        choices = choices
+            .iter()
+            .flat_map(|choice| (0..list.choices.len()).map(move |i| extend(choice, i)))
+            .collect();
+    }
+    choices
+}
+
+impl Choice<'_> {
+    pub fn variables(&self) -> impl Iterator<Item = (&str, &Space)> {
+        let lists = self.module.lists.iter().zip(&self.entries);
+        lists.flat_map(|(list, &entry)| {
+            list.variables.iter().map(|name| name.text.as_str()).zip(&list.choices[entry])
+        })
+    }
+
+    pub fn describe(&self) -> String {
+        self.variables()
+            .fold(self.cell.to_string(), |text, (name, space)| format!("{text}, {name} = {space}"))
+    }
+
+    pub fn resolve(&self, space: &Space) -> Result<Element, Diagnostic> {
+        self.element(space, true)
+    }
+
+    /// The same for an entry of a list, which cannot name variables.
+    pub fn resolve_listed(&self, space: &Space) -> Result<Element, Diagnostic> {
+        self.element(space, false)
+    }
+
+    fn element(&self, space: &Space, variables: bool) -> Result<Element, Diagnostic> {
+        let fail = |message: String| Err(Diagnostic { place: space.place, message });
+        let single = |inner: &Space| match self.element(inner, variables)? {
+            mut members if members.len() == 1 => Ok(members.remove(0)),
+            _ => Err(Diagnostic {
+                place: inner.place,
+                message: "a mixed space cannot stand inside another space".into(),
+            }),
+        };
+        match &space.kind {
+            &SpaceKind::Lagrange { continuous, degree } => {
+                let (family, lowest, highest) = (
+                    ["DG", "CG"][usize::from(continuous)],
+                    usize::from(continuous),
+                    Part::max_degree(self.cell),
+                );
+                if !(lowest..=highest).contains(&degree) {
+                    return fail(format!("`{family}` on a {} has degrees {lowest} to {highest}", self.cell));
+                }
+                Ok(vec![vec![Part { continuous, degree, rank: 0 }]])
+            }
+            SpaceKind::Shaped { rank, of } => match single(of)? {
+                parts if parts[0].rank == 0 => {
+                    Ok(vec![parts.iter().map(|&part| Part { rank: *rank, ..part }).collect()])
+                }
+                _ => fail(format!("`{of}` is not scalar; write a matrix-valued space as `Tensor<CG<1>>`")),
+            },
+            SpaceKind::Sum(terms) => match [single(&terms[0])?, single(&terms[1])?].concat()[..] {
+                [a, b] if a.rank + b.rank > 0 => {
+                    fail("enrich inside the brackets, as in `Vector<CG<1> + DG<0>>`".into())
+                }
+                [a, b] if a.continuous && !b.continuous && b.degree < a.degree => Ok(vec![vec![a, b]]),
+                _ => fail("an enriched space is `CG<k> + DG<m>`, in that order and with m below k".into()),
+            },
+            SpaceKind::Mixed(members) if (2..=MAX_MEMBERS).contains(&members.len()) => {
+                members.iter().map(single).collect()
+            }
+            SpaceKind::Mixed(_) => fail(format!("a mixed space has 2 to {MAX_MEMBERS} members")),
+            SpaceKind::Named(name) => match self.variables().find(|variable| variables && variable.0 == name)
+            {
+                Some((_, listed)) => self.element(listed, false),
+                None => {
+                    match nearest(name, self.variables().map(|variable| variable.0)).filter(|_| variables) {
+                        Some(variable) => fail(format!("unknown space `{name}`; did you mean `{variable}`?")),
+                        None => {
+                            fail(format!("unknown space `{name}`; write one like `CG<1>` or `Vector<CG<2>>`"))
+                        }
+                    }
+                }
+            },
+        }
+    }
+}

@@ -1,0 +1,277 @@
+//! Scalar expressions as the user wrote them. Each knows its arity and its polynomial degree.
+
+use std::collections::BTreeSet;
+
+use poroform_elements::CellKind;
+
+use super::{Math, Role};
+
+/// A node of [`Expressions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Expr(usize);
+
+/// A side of a facet. Cells and exterior facets have only `Plus`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Side {
+    /// `'+'`
+    Plus,
+    /// `'-'`
+    Minus,
+}
+
+/// A scalar that the mesh determines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names are those of the language")]
+pub enum Geometry {
+    Position(usize),
+    Normal(usize),
+    CellVolume,
+    CellDiameter,
+    Circumradius,
+    FacetArea,
+}
+
+/// What a node does with its operands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs, reason = "the fields index the variant's inputs, their parts and their components")]
+pub enum Op {
+    Number(f64),
+    /// A component of one part of a test function, a trial function or a coefficient.
+    Field {
+        input: usize,
+        role: Role,
+        part: usize,
+        component: usize,
+        degree: usize,
+    },
+    Constant {
+        input: usize,
+        component: usize,
+    },
+    Function {
+        input: usize,
+        component: usize,
+        degree: usize,
+    },
+    Geometry(Geometry),
+    Add,
+    Multiply,
+    Divide,
+    Math(Math),
+    /// The second operand where the first is not zero, and else the third.
+    Select,
+    /// The derivative along an axis.
+    Dx(usize),
+    Restrict(Side),
+    CellAverage,
+    /// Its operand, as a node of its own that `Partial` can name.
+    Variable,
+    /// The derivative of the first operand with respect to the second.
+    Partial,
+    /// The derivative with respect to the coefficient `field`, in the direction of another field.
+    Gateaux {
+        field: usize,
+        direction: usize,
+        role: Role,
+    },
+}
+
+/// Which of the test and trial functions the terms of an expression hold. Zero has no terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Arity {
+    /// Bit `t + 2u` is set if some term has `t` test and `u` trial functions.
+    terms: u8,
+    nonlinear: Option<Role>,
+}
+
+impl Arity {
+    pub(crate) fn of(role: Role) -> Self {
+        let term = u8::from(role == Role::Test) + 2 * u8::from(role == Role::Trial);
+        Self { terms: 1 << term, nonlinear: None }
+    }
+
+    fn terms(self) -> impl Iterator<Item = u8> {
+        (0..4).filter(move |term| self.terms >> term & 1 == 1)
+    }
+
+    pub(crate) fn has(self, role: Role) -> bool {
+        self.terms().any(|term| term & if role == Role::Test { 1 } else { 2 } != 0)
+    }
+
+    pub(crate) fn is_mixed(self) -> bool {
+        self.terms.count_ones() > 1
+    }
+
+    pub(crate) fn nonlinear(self) -> Option<Role> {
+        self.nonlinear
+    }
+
+    pub(crate) fn sum(self, other: Self) -> Self {
+        Self { terms: self.terms | other.terms, nonlinear: self.nonlinear.or(other.nonlinear) }
+    }
+
+    fn product(self, other: Self) -> Self {
+        let twice = [Role::Trial, Role::Test].into_iter().find(|&role| self.has(role) && other.has(role));
+        let terms =
+            self.terms().flat_map(|a| other.terms().map(move |b| 1 << (a | b))).fold(0, |all, bit| all | bit);
+        Self { terms, nonlinear: self.nonlinear.or(other.nonlinear).or(twice) }
+    }
+
+    /// The arity of any nonlinear function of this.
+    fn function(self) -> Self {
+        Self { nonlinear: self.product(self).nonlinear, ..Self::of(Role::Constant) }
+    }
+}
+
+struct Node {
+    op: Op,
+    operands: Vec<Expr>,
+    arity: Arity,
+    degree: usize,
+    depth: usize,
+}
+
+/// An arena of scalar expressions. Operands precede the nodes that use them.
+pub struct Expressions {
+    cell: CellKind,
+    nodes: Vec<Node>,
+}
+
+impl Expressions {
+    pub(crate) fn new(cell: CellKind) -> Self {
+        Self { cell, nodes: Vec::new() }
+    }
+
+    /// What a node does.
+    pub fn op(&self, expr: Expr) -> Op {
+        self.nodes[expr.0].op
+    }
+
+    /// What it does that to.
+    pub fn operands(&self, expr: Expr) -> &[Expr] {
+        &self.nodes[expr.0].operands
+    }
+
+    /// The quadrature degree for integrating a node over cells or facets. The estimate follows UFL's
+    /// rules, and adds the degree of the volume element on cells that are not affine.
+    pub fn quadrature_degree(&self, expr: Expr) -> usize {
+        self.nodes[expr.0].degree + if self.cell.is_simplex() { 0 } else { self.cell.dim() - 1 }
+    }
+
+    pub(crate) fn arity(&self, expr: Expr) -> Arity {
+        self.nodes[expr.0].arity
+    }
+
+    pub(crate) fn depth(&self, expr: Expr) -> usize {
+        self.nodes[expr.0].depth
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn value(&self, expr: Expr) -> Option<f64> {
+        if let Op::Number(value) = self.op(expr) { Some(value) } else { None }
+    }
+
+    pub(crate) fn is_zero(&self, expr: Expr) -> bool {
+        self.value(expr) == Some(0.0)
+    }
+
+    pub(crate) fn number(&mut self, value: f64) -> Expr {
+        self.push(Op::Number(value), &[])
+    }
+
+    /// Adds a node. Only numbers and literal zeros are folded, so that `[v, 0]` is linear in `v`.
+    pub(crate) fn push(&mut self, op: Op, operands: &[Expr]) -> Expr {
+        let value = |index: usize| operands.get(index).and_then(|&operand| self.value(operand));
+        let zero = Some(0.0);
+        match (op, value(0), value(1)) {
+            (Op::Add, Some(a), Some(b)) => return self.number(a + b),
+            (Op::Multiply, Some(a), Some(b)) => return self.number(a * b),
+            (Op::Divide, Some(a), Some(b)) => return self.number(a / b),
+            (Op::Math(math), Some(a), b) if b.is_some() == math.is_binary() => {
+                return self.number(math.apply(a, b.unwrap_or(0.0)));
+            }
+            (Op::Add, a, b) if a == zero || b == zero => return operands[usize::from(a == zero)],
+            (Op::Multiply, a, b) if a == zero || b == zero => return self.number(0.0),
+            (Op::Divide, a, _) if a == zero => return operands[0],
+            (Op::Select, _, b) if b == zero && value(2) == zero => return operands[1],
+            (Op::Restrict(_) | Op::CellAverage, Some(_), _) => return operands[0],
+            (Op::Dx(_) | Op::Partial | Op::Gateaux { .. }, Some(_), _) => return self.number(0.0),
+            _ => {}
+        }
+        let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
+        let (arity, degree) = (self.arity_of(op, operands), self.degree_of(op, operands).min(1_000_000));
+        self.nodes.push(Node { op, operands: operands.to_vec(), arity, degree, depth });
+        Expr(self.nodes.len() - 1)
+    }
+
+    fn arity_of(&self, op: Op, operands: &[Expr]) -> Arity {
+        let arity = |index: usize| self.arity(operands[index]);
+        match op {
+            Op::Number(0.0) => Arity::default(),
+            Op::Field { role, .. } => Arity::of(role),
+            Op::Number(_) | Op::Constant { .. } | Op::Function { .. } | Op::Geometry(_) => {
+                Arity::of(Role::Constant)
+            }
+            Op::Add => arity(0).sum(arity(1)),
+            Op::Multiply => arity(0).product(arity(1)),
+            Op::Divide => arity(0).product(arity(1).function()),
+            Op::Math(_) => arity(0).sum(arity(operands.len() - 1)).function(),
+            Op::Variable => arity(0).function(),
+            Op::Select => arity(1).sum(arity(2)),
+            Op::Dx(_) | Op::Restrict(_) | Op::CellAverage | Op::Partial => arity(0),
+            Op::Gateaux { role, .. } => arity(0).product(Arity::of(role)),
+        }
+    }
+
+    fn degree_of(&self, op: Op, operands: &[Expr]) -> usize {
+        let degree = |index: usize| self.nodes[operands[index].0].degree;
+        let highest = || (0..operands.len()).map(degree).max().unwrap_or(0);
+        match op {
+            Op::Field { degree, .. } | Op::Function { degree, .. } => degree,
+            Op::Geometry(Geometry::Position(_)) => 1,
+            Op::Number(_) | Op::Constant { .. } | Op::Geometry(_) | Op::CellAverage => 0,
+            Op::Multiply | Op::Divide => degree(0) + degree(1),
+            Op::Math(Math::Pow) if self.value(operands[1]).is_some_and(|n| n >= 0.0 && n.fract() == 0.0) => {
+                degree(0).saturating_mul(self.value(operands[1]).unwrap_or(0.0) as usize)
+            }
+            Op::Add | Op::Math(Math::Abs | Math::Sign | Math::Min | Math::Max) => highest(),
+            Op::Math(_) => highest() + if highest() > 0 { 2 } else { 0 },
+            Op::Select => degree(1).max(degree(2)),
+            Op::Dx(_) if self.cell.is_simplex() => degree(0).saturating_sub(1),
+            // A derivative keeps the rule of its form, which makes a Jacobian exact for its residual.
+            Op::Dx(_) | Op::Restrict(_) | Op::Variable | Op::Partial | Op::Gateaux { .. } => degree(0),
+        }
+    }
+
+    /// The nodes under `roots`, operands first.
+    pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = Expr>) -> BTreeSet<Expr> {
+        let (mut found, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(expr) = stack.pop() {
+            if found.insert(expr) {
+                stack.extend(self.operands(expr));
+            }
+        }
+        found
+    }
+
+    /// The inputs under `roots`.
+    pub(crate) fn inputs(&self, roots: impl IntoIterator<Item = Expr>) -> BTreeSet<usize> {
+        self.reachable(roots).into_iter().filter_map(|expr| self.op(expr).input()).collect()
+    }
+}
+
+impl Op {
+    /// The input that this node itself brings in.
+    pub(crate) fn input(self) -> Option<usize> {
+        match self {
+            Self::Field { input, .. } | Self::Constant { input, .. } | Self::Function { input, .. } => {
+                Some(input)
+            }
+            Self::Gateaux { direction, .. } => Some(direction),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Checked forms: well formed, and spelled out in scalar components, but not yet simplified.
+
+mod expressions;
+mod math;
+
+use std::collections::BTreeSet;
+
+use poroform_elements::{CellKind, Part};
+
+pub use expressions::{Arity, Expr, Expressions, Geometry, Op, Side};
+pub use math::Math;
+
+use crate::parse::ast;
+
+/// A module for one choice of cell and spaces.
+pub struct Variant {
+    /// The cell.
+    pub cell: CellKind,
+    /// For each list of spaces in the `for` clause, the entry chosen.
+    pub choices: Vec<usize>,
+    /// Everything declared. The order is the same in every variant.
+    pub inputs: Vec<Input>,
+    /// The nodes of all integrands.
+    pub expressions: Expressions,
+    /// The forms and pointwise expressions, in order.
+    pub forms: Vec<Form>,
+}
+
+/// What an input is to a form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Role {
+    /// The function that rows belong to.
+    Test,
+    /// The function that columns belong to.
+    Trial,
+    /// A field.
+    Coefficient,
+    /// Numbers given at run time.
+    Constant,
+    /// A closure of position.
+    Function,
+    /// A set of cells or facets.
+    Region,
+}
+
+/// A declared name, or an argument that `derivative` or `adjoint` introduced.
+#[derive(Clone)]
+pub struct Input {
+    /// The user's name for it.
+    pub name: String,
+    /// What it is.
+    pub role: Role,
+    /// The parts of its element, for a field.
+    pub parts: Vec<Part>,
+    /// The rank of a constant or function.
+    pub rank: usize,
+    pub(crate) space: Option<ast::Space>,
+    /// The item that declares it, and its name there.
+    pub(crate) declaration: Option<(usize, ast::Name)>,
+}
+
+/// A sum of integrals of one arity.
+pub struct Form {
+    /// The user's name for it.
+    pub name: String,
+    /// Its test function, as an index into the inputs.
+    pub test: Option<usize>,
+    /// Its trial function.
+    pub trial: Option<usize>,
+    /// One for each measure, region and chosen degree.
+    pub integrals: Vec<Integral>,
+    /// The other inputs that it mentions.
+    pub uses: BTreeSet<usize>,
+}
+
+/// Where an integrand is summed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// `dx`
+    Cell,
+    /// `ds`
+    Exterior,
+    /// `dS`
+    Interior,
+    /// At the nodes of this part, with unit weights: a pointwise expression against a test function.
+    Nodes(Part),
+}
+
+impl Measure {
+    /// Its spelling in a form.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cell => "dx",
+            Self::Exterior => "ds",
+            Self::Interior => "dS",
+            Self::Nodes(_) => "nodes",
+        }
+    }
+
+    /// Whether it is `ds` or `dS`.
+    pub fn is_on_facets(self) -> bool {
+        matches!(self, Self::Exterior | Self::Interior)
+    }
+}
+
+/// An integrand with its measure.
+pub struct Integral {
+    /// Cells or facets.
+    pub measure: Measure,
+    /// The input that names the region, unless it is the whole mesh.
+    pub region: Option<usize>,
+    /// The quadrature degree, chosen or estimated.
+    pub degree: usize,
+    /// A scalar.
+    pub integrand: Expr,
+}

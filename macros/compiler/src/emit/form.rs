@@ -1,0 +1,229 @@
+//! The type that a form becomes: its inputs as fields, and methods that hand them to the runtime.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::Compile;
+use super::kernels::Kernels;
+use super::types::{self, Selection};
+use crate::checked::{Form, Input, Measure, Role, Variant};
+use crate::parse::ast::{Module, Space};
+
+/// One form, across the variants of its module.
+pub struct Interface<'a> {
+    module: &'a Module,
+    variants: &'a [Variant],
+    index: usize,
+    /// The inputs that any variant uses, so that the type is the same for all.
+    bindings: Vec<usize>,
+    /// The spaces of the test and trial functions.
+    arguments: [Option<&'a Space>; 2],
+    pub selections: Vec<Selection>,
+}
+
+impl<'a> Interface<'a> {
+    pub fn new(module: &'a Module, variants: &'a [Variant], index: usize) -> Self {
+        let (inputs, forms) = (&variants[0].inputs, || variants.iter().map(|variant| &variant.forms[index]));
+        let bindings =
+            Vec::from_iter(forms().flat_map(|form| form.uses.iter().copied()).collect::<BTreeSet<_>>());
+        let arguments = [forms().find_map(|form| form.test), forms().find_map(|form| form.trial)]
+            .map(|input| inputs[input?].space.as_ref());
+        let spaces: Vec<_> = bindings
+            .iter()
+            .filter_map(|&input| inputs[input].space.as_ref())
+            .chain(arguments.into_iter().flatten())
+            .collect();
+        Self { module, variants, index, bindings, arguments, selections: Selection::of(module, &spaces) }
+    }
+
+    fn form(&self) -> &Form {
+        &self.variants[0].forms[self.index]
+    }
+
+    fn is_expression(&self) -> bool {
+        self.form().integrals.iter().any(|integral| matches!(integral.measure, Measure::Nodes(_)))
+    }
+
+    /// Two statics: the kernels of each variant, and their descriptions. A program that never inspects
+    /// a form does not link the second.
+    pub fn tables(&self, kernels: &mut Kernels, compile: Compile) -> TokenStream {
+        let (mut seen, mut compiled, mut described) = (BTreeSet::new(), Vec::new(), Vec::new());
+        for variant in self.variants {
+            let choices: Vec<_> = self
+                .selections
+                .iter()
+                .map(|s| s.representative(self.module, variant.choices[s.list]))
+                .collect();
+            if !seen.insert((variant.cell, choices.clone())) {
+                continue;
+            }
+            let form = &variant.forms[self.index];
+            let programs = form
+                .integrals
+                .iter()
+                .filter_map(|integral| Some((integral, compile(variant, form, integral)?)));
+            let (runs, infos): (Vec<_>, Vec<_>) = programs
+                .map(|(integral, program)| kernels.add(variant, integral, &program, &self.bindings))
+                .unzip();
+            let cell = format_ident!("{}", variant.cell.to_string());
+            let key = quote!(cell: ::poroform::CellKind::#cell, choices: &[#(#choices),*]);
+            compiled.push(quote!(Variant { #key, kernels: &[#(#runs),*] }));
+            described.push(quote!(Variant { #key, kernels: &[#(#infos),*] }));
+        }
+        let (name, (kernels, infos)) =
+            (format!("{}::{}", self.module.name, self.form().name), self.table_names());
+        quote! {
+            pub static #kernels: Compiled<Kernel> = Compiled { name: #name, variants: &[#(#compiled),*] };
+            pub static #infos: Compiled<::poroform::KernelInfo> = Compiled { name: #name, variants: &[#(#described),*] };
+        }
+    }
+
+    fn table_names(&self) -> (Ident, Ident) {
+        (format_ident!("KERNELS_{}", self.index), format_ident!("INFO_{}", self.index))
+    }
+
+    pub fn definition(&self, name: &Ident, attributes: &TokenStream) -> TokenStream {
+        let module = self.module;
+        let parameters: Vec<_> =
+            self.selections.iter().flat_map(|selection| selection.parameters(module)).collect();
+        let subjects: Vec<_> = self.selections.iter().map(|selection| selection.subject(module)).collect();
+        let traits: Vec<_> = self.selections.iter().map(|selection| selection.trait_name(module)).collect();
+        let choices = quote!(&[#(<#subjects as self::#traits>::CHOICE),*]);
+        let (fields, bindings): (Vec<_>, Vec<_>) =
+            self.bindings.iter().map(|&input| self.input(input)).unzip();
+        let (own_fields, mesh, methods) = self.by_arity();
+        let (kernels, infos) = self.table_names();
+        let doc = attributes.is_empty().then(|| format!("The inputs of `{name}`.")).into_iter();
+        quote! {
+            #(#[doc = #doc])*
+            #attributes
+            #[derive(Clone, Copy)]
+            pub struct #name<'a, #(#parameters),*> {
+                #own_fields
+                #(#fields,)*
+            }
+
+            impl<#(#parameters: ::poroform::Element),*> #name<'_, #(#parameters),*> where #(#subjects: self::#traits),* {
+                #methods
+
+                /// The kernels that were generated for a kind of cell.
+                pub fn inspect(cell: ::poroform::CellKind) -> ::poroform::Result<::poroform::Inspection> {
+                    __compiled::#infos.inspect(cell, #choices)
+                }
+
+                fn bind(&self) -> ::poroform::Result<::poroform::__private::Bound<'_>> {
+                    __compiled::#kernels.bind(#mesh, #choices, ::std::vec![#(#bindings),*])
+                }
+            }
+        }
+    }
+
+    /// The fields that are not declared inputs, the mesh, and the methods.
+    fn by_arity(&self) -> (TokenStream, TokenStream, TokenStream) {
+        let [test, trial] = self.arguments.map(|space| space.map(types::element));
+        let result = quote!(::poroform::Result);
+        let test_field = quote! {
+            /// The space of the test function.
+            pub test: &'a ::poroform::Space<#test>,
+        };
+        match (&test, &trial) {
+            (Some(element), _) if self.is_expression() => (
+                quote! {
+                    /// The space to evaluate into.
+                    pub space: &'a ::poroform::Space<#element>,
+                },
+                quote!(self.space.mesh()),
+                quote! {
+                    /// The values at the nodes of the space. Where cells share a node, their mean.
+                    pub fn evaluate(&self) -> #result<::poroform::Field<#element>> {
+                        self.bind()?.evaluate(self.space)
+                    }
+                },
+            ),
+            (Some(_), Some(_)) => (
+                quote! {
+                    #test_field
+                    /// The space of the trial function.
+                    pub trial: &'a ::poroform::Space<#trial>,
+                },
+                quote!(self.test.mesh()),
+                quote! {
+                    /// The matrix of the form.
+                    pub fn assemble(&self) -> #result<::poroform::Matrix> {
+                        self.bind()?.matrix(self.test, self.trial)
+                    }
+
+                    /// Overwrites a matrix, keeping its pattern if it came from this form on the same spaces and sets.
+                    pub fn assemble_into(&self, matrix: &mut ::poroform::Matrix) -> #result<()> {
+                        self.bind()?.matrix_into(self.test, self.trial, matrix)
+                    }
+                },
+            ),
+            (Some(_), None) => (
+                test_field,
+                quote!(self.test.mesh()),
+                quote! {
+                    /// The vector of the form, with one entry for each unknown of the test space.
+                    pub fn assemble(&self) -> #result<::std::vec::Vec<f64>> {
+                        self.bind()?.vector(self.test)
+                    }
+
+                    /// Adds the vector of the form to another.
+                    pub fn add_to(&self, vector: &mut [f64]) -> #result<()> {
+                        self.bind()?.add_to_vector(self.test, vector)
+                    }
+                },
+            ),
+            (None, _) => (
+                quote! {
+                    /// The mesh to integrate over.
+                    pub mesh: &'a ::poroform::Mesh,
+                },
+                quote!(self.mesh),
+                quote! {
+                    /// The value of the functional.
+                    pub fn assemble(&self) -> #result<f64> {
+                        self.bind()?.scalar()
+                    }
+                },
+            ),
+        }
+    }
+
+    /// The field for an input, and its binding.
+    fn input(&self, index: usize) -> (TokenStream, TokenStream) {
+        let Input { name, role, rank, space, declaration, .. } = &self.variants[0].inputs[index];
+        let Some((item, declared)) = declaration else { unreachable!("only arguments are implicit") };
+        let field = &declared.ident;
+        let value = [quote!(f64), quote!([f64; 3]), quote!([[f64; 3]; 3])][*rank].clone();
+        let on_facets = self
+            .form()
+            .integrals
+            .iter()
+            .any(|integral| integral.region == Some(index) && integral.measure.is_on_facets());
+        let (kind, rust_type) = match role {
+            Role::Constant => (format_ident!("{}", ["Scalar", "Vector", "Tensor"][*rank]), value),
+            Role::Function => (
+                format_ident!("{}Function", ["Scalar", "Vector", "Tensor"][*rank]),
+                quote!(&'a (dyn ::core::ops::Fn(::poroform::Point) -> #value + ::core::marker::Sync)),
+            ),
+            Role::Region if on_facets => (format_ident!("Facets"), quote!(&'a ::poroform::FacetSet)),
+            Role::Region => (format_ident!("Cells"), quote!(&'a ::poroform::CellSet)),
+            _ => {
+                let element = space.as_ref().map(types::element);
+                (format_ident!("Field"), quote!(&'a ::poroform::Field<#element>))
+            }
+        };
+        let attributes = &self.module.items[*item].attributes;
+        let doc = attributes
+            .is_empty()
+            .then(|| format!("The {} `{name}`.", format!("{role:?}").to_lowercase()))
+            .into_iter();
+        (
+            quote!(#(#[doc = #doc])* #attributes pub #field: #rust_type),
+            quote!((#name, ::poroform::__private::Binding::#kind(self.#field))),
+        )
+    }
+}

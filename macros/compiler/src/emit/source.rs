@@ -1,0 +1,201 @@
+//! Writes a kernel as formatted Rust. This very text is compiled, and is what users inspect.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use crate::checked::{Integral, Measure, Side, Variant};
+use crate::graph::{Id, Index, Leaf, Loop, Node, Owner};
+use crate::schedule::{Bound, InputKind, Nodes, Program, Statement};
+
+const COUNTERS: [&str; 3] = ["q", "j", "i"];
+
+pub fn kernel(variant: &Variant, integral: &Integral, program: &Program) -> String {
+    let mut body =
+        Writer { program, lines: Vec::new(), names: FxHashMap::default(), count: 0, tables: BTreeSet::new() };
+    body.statements(&program.body, 1);
+    let mut lines = header(variant, integral, program);
+    let input_len: usize = program.inputs.iter().map(|input| input.len).sum();
+    lines.push("#[inline(always)]".into());
+    lines.push(format!(
+        "fn kernel<S: Simd>(s: S, x: &[Lanes<S>; {input_len}], y: &mut [Lanes<S>; {}]) {{",
+        program.output_len
+    ));
+    lines.append(&mut body.lines);
+    lines.push("}".into());
+    for table in body.tables.iter().map(|&table| &program.tables[table]) {
+        lines.push(format!("\nstatic {}: [f64; {}] = [", table.name, table.values.len()));
+        let row = |values: &[f64]| {
+            values.iter().fold("   ".to_string(), |line, value| format!("{line} {value:?},"))
+        };
+        lines.extend(table.values.chunks(table.width).map(row));
+        lines.push("];".into());
+    }
+    lines.join("\n") + "\n"
+}
+
+/// Comments that say what the arrays hold.
+fn header(variant: &Variant, integral: &Integral, program: &Program) -> Vec<String> {
+    let side = |side| match side {
+        _ if integral.measure != Measure::Interior => "",
+        Side::Plus => "('+')",
+        Side::Minus => "('-')",
+    };
+    let describe = |Nodes { source, side: on, nodes }: &Nodes| {
+        let name = match source.owner {
+            Owner::Geometry => return format!("position{} at vertices {nodes:?}", side(*on)),
+            Owner::Coefficient(input) => &variant.inputs[input].name,
+            Owner::Test => "test",
+            Owner::Trial => "trial",
+        };
+        format!(
+            "{name}{} {}{} at nodes {nodes:?}",
+            side(*on),
+            if source.part.continuous { "CG" } else { "DG" },
+            source.part.degree
+        )
+    };
+    let points = format!("{} point{}", program.point_count, if program.point_count == 1 { "" } else { "s" });
+    let mut lines = vec![match integral.measure {
+        Measure::Nodes(_) => format!("// {} at {points}", variant.cell),
+        measure => format!(
+            "// {} {}, quadrature degree {} ({points})",
+            variant.cell,
+            measure.name(),
+            integral.degree
+        ),
+    }];
+    let mut start = 0;
+    for input in &program.inputs {
+        let what = match &input.kind {
+            InputKind::Nodes(nodes) => describe(nodes),
+            InputKind::Constant(input) => variant.inputs[*input].name.clone(),
+            InputKind::Function { input, side: on, .. } => {
+                format!("{}{} at each point", variant.inputs[*input].name, side(*on))
+            }
+        };
+        lines.push(format!("// x[{start}..{}]: {what}", start + input.len));
+        start += input.len;
+    }
+    for output in &program.outputs {
+        let legs: Vec<_> = output.legs.iter().flatten().map(describe).collect();
+        let what = if legs.is_empty() { "the integral".into() } else { legs.join(" × ") };
+        lines.push(format!("// y[{}..{}]: {what}", output.start, output.start + output.len));
+    }
+    lines
+}
+
+struct Writer<'a> {
+    program: &'a Program,
+    lines: Vec<String>,
+    names: FxHashMap<Id, usize>,
+    count: usize,
+    tables: BTreeSet<usize>,
+}
+
+impl Writer<'_> {
+    fn statements(&mut self, statements: &[Statement], depth: usize) {
+        let indent = "    ".repeat(depth);
+        for statement in statements {
+            let line = match *statement {
+                Statement::Let(id) => {
+                    self.names.remove(&id);
+                    let value = self.expression(id, false);
+                    let line = format!("let t{} = {value};", self.count);
+                    self.names.insert(id, self.count);
+                    self.count += 1;
+                    line
+                }
+                Statement::Store(at, id) => format!("y[{}] = {};", index(at), self.expression(id, false)),
+                Statement::Loop(counter, bound, ref body) => {
+                    let end = match bound {
+                        Bound::Count(count) => count.to_string(),
+                        Bound::Triangle { diagonal, .. } => format!(
+                            "{}{}",
+                            COUNTERS[Loop::Column as usize],
+                            if diagonal { " + 1" } else { "" }
+                        ),
+                    };
+                    self.lines.push(format!("{indent}for {} in 0..{end} {{", COUNTERS[counter as usize]));
+                    self.statements(body, depth + 1);
+                    "}".into()
+                }
+            };
+            self.lines.push(indent.clone() + &line);
+        }
+    }
+
+    /// The factors of a product that is written in place, and whether it is negated.
+    fn product(&self, id: Id) -> Option<(bool, Id, Id)> {
+        let (negative, id) = self.program.graph.unsigned(id);
+        match self.program.graph.node(id) {
+            Node::Multiply(a, b) if !self.names.contains_key(&id) => Some((negative, a, b)),
+            _ => None,
+        }
+    }
+
+    /// With `tight`, the text is an operand of `*` or `-`.
+    fn expression(&mut self, id: Id, tight: bool) -> String {
+        if let Some(name) = self.names.get(&id) {
+            return format!("t{name}");
+        }
+        let graph = &self.program.graph;
+        let infix = match graph.node(id) {
+            Node::Number(bits) if f64::from_bits(bits).is_finite() => {
+                return format!("splat(s, {:?})", f64::from_bits(bits));
+            }
+            Node::Number(bits) => return format!("splat(s, f64::from_bits({bits:#x}))"),
+            Node::Leaf(Leaf::Input(at)) => return format!("x[{}]", index(at)),
+            Node::Leaf(Leaf::Output(at)) => return format!("y[{}]", index(at)),
+            Node::Leaf(Leaf::Table(table, at)) => {
+                self.tables.insert(table);
+                return format!("splat(s, {}[{}])", self.program.tables[table].name, index(at));
+            }
+            Node::Leaf(_) | Node::Label(..) => unreachable!("the schedule has replaced these"),
+            Node::Negate(a) => return format!("-{}", self.expression(a, true)),
+            Node::Reciprocal(_) => return self.call("recip", id),
+            Node::Math(math, ..) => return self.call(math.method(), id),
+            Node::Select(..) => return self.call("select", id),
+            Node::Multiply(a, b) => format!("{} * {}", self.expression(a, true), self.expression(b, true)),
+            Node::Add(a, b) => match self
+                .product(b)
+                .map(|product| (product, a))
+                .or(self.product(a).map(|product| (product, b)))
+            {
+                Some(((negative, left, right), rest)) => {
+                    let (sign, left) = (if negative { "-" } else { "" }, self.expression(left, negative));
+                    return format!(
+                        "fma({sign}{left}, {}, {})",
+                        self.expression(right, false),
+                        self.expression(rest, false)
+                    );
+                }
+                None => {
+                    let (negative, b) = graph.unsigned(b);
+                    format!(
+                        "{} {} {}",
+                        self.expression(a, false),
+                        if negative { '-' } else { '+' },
+                        self.expression(b, true)
+                    )
+                }
+            },
+        };
+        if tight { format!("({infix})") } else { infix }
+    }
+
+    fn call(&mut self, function: &str, id: Id) -> String {
+        let operands: Vec<_> =
+            self.program.graph.node(id).operands().map(|operand| self.expression(operand, false)).collect();
+        format!("{function}({})", operands.join(", "))
+    }
+}
+
+fn index(Index { offset, strides }: Index) -> String {
+    let mut terms = Vec::new();
+    for (counter, stride) in COUNTERS.iter().zip(strides).filter(|term| term.1 > 0) {
+        terms.push(if stride == 1 { counter.to_string() } else { format!("{stride} * {counter}") });
+    }
+    terms.extend((offset > 0 || terms.is_empty()).then(|| offset.to_string()));
+    terms.join(" + ")
+}

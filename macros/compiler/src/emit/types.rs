@@ -1,0 +1,141 @@
+//! Spaces as Rust types, and the `for` clause as traits on them.
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use crate::parse::ast::{Module, Space, SpaceKind, SpaceList};
+
+pub fn element(space: &Space) -> TokenStream {
+    match &space.kind {
+        SpaceKind::Lagrange { continuous, degree } => {
+            let (family, degree) = (
+                format_ident!("{}", if *continuous { "CG" } else { "DG" }),
+                Literal::usize_unsuffixed(*degree),
+            );
+            quote!(::poroform::#family<#degree>)
+        }
+        SpaceKind::Shaped { rank, of } => {
+            let (shape, of) =
+                (format_ident!("{}", if *rank == 1 { "Vector" } else { "Tensor" }), element(of));
+            quote!(::poroform::#shape<#of>)
+        }
+        SpaceKind::Sum(terms) => {
+            let terms = terms.iter().map(element);
+            quote!(::poroform::Enriched<#(#terms),*>)
+        }
+        SpaceKind::Mixed(members) => {
+            let members = members.iter().map(element);
+            quote!((#(#members),*))
+        }
+        SpaceKind::Named(variable) => {
+            let variable = format_ident!("{variable}");
+            quote!(#variable)
+        }
+    }
+}
+
+/// Some variables of one list: those that a form depends on.
+#[derive(Clone, PartialEq)]
+pub struct Selection {
+    pub list: usize,
+    pub variables: Vec<usize>,
+}
+
+impl Selection {
+    /// The variables of each list that `spaces` mention.
+    pub fn of(module: &Module, spaces: &[&Space]) -> Vec<Self> {
+        let select = |(index, list): (usize, &SpaceList)| {
+            let mentioned =
+                |&variable: &usize| spaces.iter().any(|space| space.mentions(&list.variables[variable].text));
+            Self { list: index, variables: (0..list.variables.len()).filter(mentioned).collect() }
+        };
+        module
+            .lists
+            .iter()
+            .enumerate()
+            .map(select)
+            .filter(|selection| !selection.variables.is_empty())
+            .collect()
+    }
+
+    /// Each variable alone, and each list's variables together.
+    pub fn declared(module: &Module) -> impl Iterator<Item = Self> {
+        module.lists.iter().enumerate().flat_map(|(list, SpaceList { variables, .. })| {
+            let together = (variables.len() > 1).then(|| (0..variables.len()).collect());
+            (0..variables.len())
+                .map(|variable| vec![variable])
+                .chain(together)
+                .map(move |variables| Self { list, variables })
+        })
+    }
+
+    pub fn parameters(&self, module: &Module) -> Vec<Ident> {
+        self.variables
+            .iter()
+            .map(|&variable| format_ident!("{}", module.lists[self.list].variables[variable].text))
+            .collect()
+    }
+
+    /// The trait is named after its variables: `Q`, or `VQ` for the pairs `(V, Q)`.
+    pub fn trait_name(&self, module: &Module) -> Ident {
+        let names = self
+            .variables
+            .iter()
+            .map(|&variable| module.lists[self.list].variables[variable].text.trim_start_matches("r#"));
+        let first = &module.lists[self.list].variables[self.variables[0]].ident;
+        if self.variables.len() == 1 { first.clone() } else { format_ident!("{}", names.collect::<String>()) }
+    }
+
+    /// The type that implements the trait, in terms of the parameters.
+    pub fn subject(&self, module: &Module) -> TokenStream {
+        tuple(self.parameters(module).iter().map(|parameter| quote!(#parameter)).collect())
+    }
+
+    fn spelling(&self, module: &Module, choice: usize) -> String {
+        let spaces = self
+            .variables
+            .iter()
+            .map(|&variable| module.lists[self.list].choices[choice][variable].to_string());
+        spaces.collect::<Vec<_>>().join(", ")
+    }
+
+    /// The first entry of the list that agrees with `choice` in these variables.
+    pub fn representative(&self, module: &Module, choice: usize) -> usize {
+        (0..choice)
+            .find(|&earlier| self.spelling(module, earlier) == self.spelling(module, choice))
+            .unwrap_or(choice)
+    }
+
+    pub fn define_trait(&self, module: &Module) -> TokenStream {
+        let (name, list) = (self.trait_name(module), &module.lists[self.list]);
+        let choices: Vec<_> =
+            (0..list.choices.len()).filter(|&choice| self.representative(module, choice) == choice).collect();
+        let listed = choices
+            .iter()
+            .map(|&choice| format!("`{}`", self.spelling(module, choice)))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let message = format!("the forms of `{}` are not compiled for `{name}` = `{{Self}}`", module.name);
+        let (note, doc) = (
+            format!("they are compiled for {listed}; add it to the list after `for`"),
+            format!("The spaces listed for `{name}`: {listed}."),
+        );
+        let types = choices.iter().map(|&choice| {
+            tuple(self.variables.iter().map(|&variable| element(&list.choices[choice][variable])).collect())
+        });
+        let parent = (self.variables.len() == 1).then(|| quote!(: ::poroform::Element));
+        quote! {
+            #[doc = #doc]
+            #[diagnostic::on_unimplemented(message = #message, note = #note)]
+            pub trait #name #parent {
+                #[doc(hidden)]
+                const CHOICE: usize;
+            }
+            #(impl #name for #types { const CHOICE: usize = #choices; })*
+        }
+    }
+}
+
+fn tuple(mut members: Vec<TokenStream>) -> TokenStream {
+    if members.len() == 1 { members.remove(0) } else { quote!((#(#members),*)) }
+}

@@ -1,0 +1,134 @@
+//! Stage 5: writes an integrand as a sum of test basis × coefficient × trial basis, grouped in blocks.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::checked::{Form, Side};
+use crate::graph::{Field, Fingerprints, Graph, Id, Leaf, Node, ONE, Owner, Source, ZERO};
+use crate::lower::{Lowered, Lowering};
+
+/// A derivative of the test function and one of the trial function, where the form has them.
+pub type Pair = [Option<Field>; 2];
+
+/// The coefficient of each pair.
+pub type Terms = BTreeMap<Pair, Id>;
+
+/// The rows or the columns of a block: one part, on one side.
+pub type Leg = (Source, Side);
+
+/// The terms between one test leg and one trial leg, in reference derivatives.
+pub struct Block {
+    pub legs: [Option<Leg>; 2],
+    pub terms: Terms,
+}
+
+/// The blocks that do not vanish. Coefficients that are equal are the same node.
+pub fn blocks(lowered: &mut Lowered, form: &Form) -> Vec<Block> {
+    let context = &mut lowered.context;
+    let mut prints = Fingerprints::default();
+    let mut simplify = |graph: &mut Graph, terms: &mut Terms| {
+        terms.values_mut().for_each(|coefficient| *coefficient = prints.representative(graph, *coefficient));
+        terms.retain(|_, coefficient| *coefficient != ZERO);
+    };
+    let mut terms = expand(&mut context.graph, lowered.integrand);
+    terms.retain(|pair, _| pair.map(|field| field.is_some()) == [form.test.is_some(), form.trial.is_some()]);
+    simplify(&mut context.graph, &mut terms);
+    terms
+        .values_mut()
+        .for_each(|coefficient| *coefficient = context.graph.multiply(lowered.scale, *coefficient));
+    // One argument at a time, which takes 2n³ products for an n × n coefficient instead of n⁴.
+    for argument in [1, 0] {
+        terms = pull_back(context, terms, argument);
+        simplify(&mut context.graph, &mut terms);
+    }
+    let mut blocks: BTreeMap<_, Terms> = BTreeMap::new();
+    for (pair, coefficient) in terms {
+        let legs = pair.map(|field| field.map(|field| (field.source, field.site.side)));
+        blocks.entry(legs).or_default().insert(pair, coefficient);
+    }
+    blocks.into_iter().map(|(legs, terms)| Block { legs, terms }).collect()
+}
+
+impl Block {
+    /// Whether this block is the transpose of `other`. A symmetric block is that of itself.
+    pub fn is_transpose_of(&self, other: &Self) -> bool {
+        let turn = |field: Field, owner| Some(Field { source: Source { owner, ..field.source }, ..field });
+        self.terms.len() == other.terms.len()
+            && self.terms.iter().all(|(pair, coefficient)| match *pair {
+                [Some(test), Some(trial)] => {
+                    other.terms.get(&[turn(trial, Owner::Test), turn(test, Owner::Trial)])
+                        == Some(coefficient)
+                }
+                _ => false,
+            })
+    }
+}
+
+fn add(graph: &mut Graph, terms: &mut Terms, pair: Pair, a: Id, b: Id) {
+    let sum = terms.entry(pair).or_insert(ZERO);
+    *sum = graph.add_products(*sum, [(a, b)]);
+}
+
+/// Multiplies out the nodes that hold an argument. The checker has made sure that they are linear.
+fn expand(graph: &mut Graph, root: Id) -> Terms {
+    let mut linear: FxHashMap<Id, Rc<Terms>> = FxHashMap::default();
+    let terms_of = |linear: &FxHashMap<Id, Rc<Terms>>, id| {
+        linear.get(&id).cloned().unwrap_or_else(|| Rc::new(Terms::from([([None; 2], id)])))
+    };
+    for id in graph.below([root], |_| false) {
+        let (node, mut terms) = (graph.node(id), Terms::new());
+        match node {
+            Node::Leaf(Leaf::Physical(field)) => {
+                terms.insert(
+                    [Owner::Test, Owner::Trial]
+                        .map(|owner| Some(field).filter(|_| field.source.owner == owner)),
+                    ONE,
+                );
+            }
+            _ if !node.operands().any(|operand| linear.contains_key(&operand)) => continue,
+            Node::Negate(a) => terms.extend(linear[&a].iter().map(|(&pair, &c)| (pair, graph.negate(c)))),
+            Node::Add(a, b) => {
+                terms.clone_from(&terms_of(&linear, a));
+                terms_of(&linear, b).iter().for_each(|(&pair, &c)| add(graph, &mut terms, pair, ONE, c));
+            }
+            Node::Multiply(a, b) => {
+                let (left, right) = (terms_of(&linear, a), terms_of(&linear, b));
+                for ((p, &c), (q, &d)) in
+                    left.iter().flat_map(|left| right.iter().map(move |right| (left, right)))
+                {
+                    add(graph, &mut terms, [p[0].or(q[0]), p[1].or(q[1])], c, d);
+                }
+            }
+            Node::Select(condition, a, b) => {
+                let branches = [terms_of(&linear, a), terms_of(&linear, b)];
+                for pair in branches[0].keys().chain(branches[1].keys()) {
+                    let [c, d] = [0, 1].map(|branch| branches[branch].get(pair).copied().unwrap_or(ZERO));
+                    terms.insert(*pair, graph.select(condition, c, d));
+                }
+            }
+            _ => unreachable!("the checker admits no other function of an argument"),
+        }
+        terms.retain(|_, coefficient| *coefficient != ZERO);
+        linear.insert(id, Rc::new(terms));
+    }
+    Rc::unwrap_or_clone(terms_of(&linear, root))
+}
+
+fn pull_back(context: &mut Lowering, terms: Terms, argument: usize) -> Terms {
+    let (mut pulled, mut known) = (Terms::new(), FxHashMap::default());
+    for (mut pair, coefficient) in terms {
+        let Some(physical) = pair[argument] else {
+            pulled.insert(pair, coefficient);
+            continue;
+        };
+        for &(reference, factor) in
+            known.entry(physical).or_insert_with(|| context.pull_back(physical)).iter()
+        {
+            pair[argument] = Some(reference);
+            add(&mut context.graph, &mut pulled, pair, coefficient, factor);
+        }
+    }
+    pulled
+}

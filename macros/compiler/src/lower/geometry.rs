@@ -1,0 +1,204 @@
+//! Geometry in terms of the position field. On a simplex its derivatives turn out constant, and the
+//! schedule hoists them; nothing here assumes so.
+
+use poroform_elements::{Derivative, Part, Point, Quadrature, along, reference};
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use crate::checked::{Geometry, Math, Side};
+use crate::graph::{Field, Id, Leaf, Node, ONE, Owner, Site, Source, ZERO};
+
+impl Lowering {
+    pub(super) fn geometry(&mut self, quantity: Geometry, side: Side) -> Id {
+        match quantity {
+            Geometry::Position(axis) => self.position(side, axis, [0; 3]),
+            Geometry::Normal(axis) => {
+                let (determinant, length) = (self.determinant(Side::Plus), self.area_scale());
+                let (sign, inward) = (
+                    self.graph.call(Math::Sign, determinant),
+                    self.cofactor(Side::Plus, axis, self.cell.dim() - 1),
+                );
+                let factor = self.graph.divide(sign, length);
+                let inward = self.graph.multiply(factor, inward);
+                if side == Side::Plus { self.graph.negate(inward) } else { inward }
+            }
+            Geometry::CellVolume => self.cell_volume(side),
+            Geometry::FacetArea => {
+                let scale = self.area_scale();
+                self.integrate(scale, Quadrature::on_facet(self.cell, self.measure_degree()))
+            }
+            Geometry::CellDiameter => {
+                let count = self.cell.vertex_count();
+                let squares: Vec<_> = (0..count)
+                    .flat_map(|b| (0..b).map(move |a| [a, b]))
+                    .map(|pair| self.squared_length(side, pair))
+                    .collect();
+                let largest = squares.into_iter().reduce(|a, b| self.graph.math(Math::Max, a, b));
+                self.graph.call(Math::Sqrt, largest.unwrap_or(ZERO))
+            }
+            Geometry::Circumradius => self.circumradius(side),
+        }
+    }
+
+    fn position(&mut self, side: Side, component: usize, derivative: Derivative) -> Id {
+        let source = Source { owner: Owner::Geometry, index: 0, part: Part::GEOMETRY };
+        self.graph.leaf(Leaf::Reference(Field { source, site: Site::on(side), component, derivative }))
+    }
+
+    /// The cofactor of the Jacobian's entry ∂x_row / ∂X_column.
+    fn cofactor(&mut self, side: Side, row: usize, column: usize) -> Id {
+        let dim = self.cell.dim();
+        let mut entry = |i: usize, j: usize| self.position(side, (row + i) % dim, along((column + j) % dim));
+        match dim {
+            1 => ONE,
+            2 => {
+                let opposite = entry(1, 1);
+                if row == column { opposite } else { self.graph.negate(opposite) }
+            }
+            _ => {
+                let [a, b, c, d] = [entry(1, 1), entry(2, 2), entry(1, 2), entry(2, 1)];
+                let c = self.graph.negate(c);
+                self.graph.add_products(ZERO, [(a, b), (c, d)])
+            }
+        }
+    }
+
+    fn determinant(&mut self, side: Side) -> Id {
+        let last = self.cell.dim() - 1;
+        let pairs: Vec<_> = (0..=last)
+            .map(|row| (self.position(side, row, along(last)), self.cofactor(side, row, last)))
+            .collect();
+        self.graph.add_products(ZERO, pairs)
+    }
+
+    /// ∂X_reference / ∂x_physical.
+    pub fn inverse_jacobian(&mut self, side: Side, reference: usize, physical: usize) -> Id {
+        if !self.inverses.contains_key(&side) {
+            let (dim, determinant) = (self.cell.dim(), self.determinant(side));
+            let mut entry = |row, column| {
+                let cofactor = self.cofactor(side, column, row);
+                self.graph.divide(cofactor, determinant)
+            };
+            let inverse = (0..dim).map(|row| (0..dim).map(|column| entry(row, column)).collect()).collect();
+            self.inverses.insert(side, inverse);
+        }
+        self.inverses[&side][reference][physical]
+    }
+
+    pub(super) fn volume_scale(&mut self, side: Side) -> Id {
+        let determinant = self.determinant(side);
+        self.graph.call(Math::Abs, determinant)
+    }
+
+    /// Facet 0 lies where the last coordinate is zero, so its area vector is the last column of cofactors.
+    pub(super) fn area_scale(&mut self) -> Id {
+        let last = self.cell.dim() - 1;
+        let vector: Vec<_> = (0..=last).map(|row| self.cofactor(Side::Plus, row, last)).collect();
+        let square = self.graph.add_products(ZERO, vector.into_iter().map(|entry| (entry, entry)));
+        self.graph.call(Math::Sqrt, square)
+    }
+
+    fn measure_degree(&self) -> usize {
+        if self.cell.is_simplex() { 0 } else { self.cell.dim() - 1 }
+    }
+
+    fn cell_volume(&mut self, side: Side) -> Id {
+        let scale = self.volume_scale(side);
+        self.integrate(scale, Quadrature::on_cell(self.cell, self.measure_degree()))
+    }
+
+    pub(super) fn cell_average(&mut self, value: Id, side: Side, degree: usize) -> Id {
+        let rule = Quadrature::on_cell(self.cell, degree);
+        if self.cell.is_simplex() {
+            let integral = self.integrate(value, rule);
+            return self.graph.scale([1.0, 2.0, 6.0][self.cell.dim() - 1], integral);
+        }
+        let (scale, volume) = (self.volume_scale(side), self.cell_volume(side));
+        let scaled = self.graph.multiply(scale, value);
+        let integral = self.integrate(scaled, rule);
+        self.graph.divide(integral, volume)
+    }
+
+    fn integrate(&mut self, value: Id, rule: Quadrature) -> Id {
+        let pair = |(point, weight)| (self.graph.number(weight), self.at_point(value, point));
+        let pairs: Vec<_> = rule.points.into_iter().zip(rule.weights).map(pair).collect();
+        self.graph.add_products(ZERO, pairs)
+    }
+
+    fn at_point(&mut self, value: Id, point: Point) -> Id {
+        let index = self.points.iter().position(|&known| known == point).unwrap_or_else(|| {
+            self.points.push(point);
+            self.points.len() - 1
+        });
+        self.at_fixed(value, Some(index))
+    }
+
+    /// Moves an expression from the quadrature point to a fixed one.
+    pub(super) fn at_fixed(&mut self, value: Id, fixed: Option<usize>) -> Id {
+        if fixed.is_none() {
+            return value;
+        }
+        let mut moved = FxHashMap::default();
+        for id in self.graph.below([value], |_| false) {
+            let new = match self.graph.node(id) {
+                Node::Leaf(mut leaf) => {
+                    match &mut leaf {
+                        // Leaving the constant Jacobian in place lets it be shared.
+                        Leaf::Reference(field) if self.cell.is_simplex() && field.derivative != [0; 3] => {}
+                        Leaf::Physical(Field { site, .. })
+                        | Leaf::Reference(Field { site, .. })
+                        | Leaf::Function { site, .. } => {
+                            site.fixed = site.fixed.or(fixed);
+                        }
+                        _ => {}
+                    }
+                    self.graph.leaf(leaf)
+                }
+                _ => self.graph.rebuild(id, &moved),
+            };
+            moved.insert(id, new);
+        }
+        moved[&value]
+    }
+
+    fn squared_length(&mut self, side: Side, ends: [usize; 2]) -> Id {
+        let dim = self.cell.dim();
+        let difference = |axis| {
+            let position = self.position(side, axis, [0; 3]);
+            let [a, b] = ends.map(|vertex| self.at_point(position, reference::vertex(self.cell, vertex)));
+            let difference = self.graph.subtract(a, b);
+            (difference, difference)
+        };
+        let pairs: Vec<_> = (0..dim).map(difference).collect();
+        self.graph.add_products(ZERO, pairs)
+    }
+
+    fn circumradius(&mut self, side: Side) -> Id {
+        let (dim, volume) = (self.cell.dim(), self.cell_volume(side));
+        let mut product = |edges: &[[usize; 2]]| {
+            edges.iter().fold(ONE, |product, &edge| {
+                let square = self.squared_length(side, edge);
+                self.graph.multiply(product, square)
+            })
+        };
+        // The square of R · volume, and a constant divisor.
+        let (square, divisor) = match dim {
+            1 => return self.graph.scale(0.5, volume),
+            2 => (product(&[[0, 1], [1, 2], [2, 0]]), 4.0),
+            _ => {
+                // Heron's formula, on the products of opposite edges.
+                let [a, b, c] =
+                    [[[0, 1], [2, 3]], [[0, 2], [1, 3]], [[0, 3], [1, 2]]].map(|pair| product(&pair));
+                let graph = &mut self.graph;
+                let (mixed, pure) = (
+                    graph.add_products(ZERO, [(a, b), (b, c), (c, a)]),
+                    graph.add_products(ZERO, [(a, a), (b, b), (c, c)]),
+                );
+                let twice = graph.scale(2.0, mixed);
+                (graph.subtract(twice, pure), 24.0)
+            }
+        };
+        let (root, divisor) = (self.graph.call(Math::Sqrt, square), self.graph.scale(divisor, volume));
+        self.graph.divide(root, divisor)
+    }
+}

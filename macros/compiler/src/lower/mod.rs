@@ -1,0 +1,128 @@
+//! Stage 3: lowers a checked integrand to a scalar graph.
+//!
+//! In the result, coefficients and geometry are differentiated on the reference cell. Test and trial
+//! functions keep their physical derivatives, in which forms are sparser, until they are factored out.
+
+mod geometry;
+mod pull_back;
+
+use poroform_elements::{CellKind, Lagrange, Point, Quadrature};
+use rustc_hash::FxHashMap;
+
+use crate::checked::{Expr, Integral, Measure, Op, Role, Side, Variant};
+use crate::differentiate::Direction;
+use crate::graph::{Field, Graph, Id, Leaf, ONE, Owner, Site, Source, ZERO};
+
+/// A graph that knows its cell.
+pub struct Lowering {
+    pub cell: CellKind,
+    pub graph: Graph,
+    /// The reference coordinates of fixed sites.
+    pub points: Vec<Point>,
+    pub derivatives: FxHashMap<(Direction, Id), Id>,
+    inverses: FxHashMap<Side, Vec<Vec<Id>>>,
+}
+
+pub struct Lowered {
+    pub context: Lowering,
+    pub integrand: Id,
+    /// Physical measure per reference measure.
+    pub scale: Id,
+    pub rule: Quadrature,
+}
+
+pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
+    let (cell, expressions) = (variant.cell, &variant.expressions);
+    let (derivatives, inverses) = Default::default();
+    let mut context = Lowering { cell, graph: Graph::new(), points: Vec::new(), derivatives, inverses };
+    let partials = expressions
+        .reachable([integral.integrand])
+        .into_iter()
+        .filter(|&expr| expressions.op(expr) == Op::Partial);
+    let labelled = partials.map(|partial| expressions.operands(partial)[1]).collect();
+    let mut walk = Walk { variant, context: &mut context, labelled, done: FxHashMap::default() };
+    let integrand = walk.lower(integral.integrand, Side::Plus);
+    let integrand = context.to_reference(integrand);
+    let (scale, rule) = match integral.measure {
+        Measure::Cell => (context.volume_scale(Side::Plus), Quadrature::on_cell(cell, integral.degree)),
+        Measure::Exterior | Measure::Interior => {
+            (context.area_scale(), Quadrature::on_facet(cell, integral.degree))
+        }
+        Measure::Nodes(part) => {
+            let points = Lagrange::new(cell, part.degree).nodes().to_vec();
+            (ONE, Quadrature { weights: vec![1.0; points.len()], points })
+        }
+    };
+    Lowered { context, integrand, scale, rule }
+}
+
+struct Walk<'a> {
+    variant: &'a Variant,
+    context: &'a mut Lowering,
+    /// The nodes that some `diff` names.
+    labelled: Vec<Expr>,
+    done: FxHashMap<(Expr, Side), Id>,
+}
+
+impl Walk<'_> {
+    fn lower(&mut self, expr: Expr, side: Side) -> Id {
+        if let Some(&id) = self.done.get(&(expr, side)) {
+            return id;
+        }
+        let expressions = &self.variant.expressions;
+        let inner_side = if let Op::Restrict(chosen) = expressions.op(expr) { chosen } else { side };
+        let mut operands = [ZERO; 3];
+        for (lowered, &operand) in operands.iter_mut().zip(expressions.operands(expr)) {
+            *lowered = self.lower(operand, inner_side);
+        }
+        let mut id = self.node(expr, side, operands);
+        if self.labelled.contains(&expr) {
+            id = self.context.graph.label(expr, id);
+        }
+        self.done.insert((expr, side), id);
+        id
+    }
+
+    fn node(&mut self, expr: Expr, side: Side, [a, b, c]: [Id; 3]) -> Id {
+        let (expressions, site) = (&self.variant.expressions, Site::on(side));
+        let graph = &mut self.context.graph;
+        match expressions.op(expr) {
+            Op::Number(value) => graph.number(value),
+            Op::Field { input, role, part, component, .. } => {
+                let source = Source {
+                    owner: owner(input, role),
+                    index: part,
+                    part: self.variant.inputs[input].parts[part],
+                };
+                graph.leaf(Leaf::Physical(Field { source, site, component, derivative: [0; 3] }))
+            }
+            Op::Constant { input, component } => graph.leaf(Leaf::Constant { input, component }),
+            Op::Function { input, component, .. } => graph.leaf(Leaf::Function { input, component, site }),
+            Op::Geometry(quantity) => self.context.geometry(quantity, side),
+            Op::Add => graph.add(a, b),
+            Op::Multiply => graph.multiply(a, b),
+            Op::Divide => graph.divide(a, b),
+            Op::Math(math) => graph.math(math, a, b),
+            Op::Select => graph.select(a, b, c),
+            Op::Restrict(_) | Op::Variable => a,
+            Op::CellAverage => self.context.cell_average(
+                a,
+                side,
+                expressions.quadrature_degree(expressions.operands(expr)[0]),
+            ),
+            Op::Dx(axis) => self.context.differentiate(a, Direction::Axis(axis)),
+            Op::Partial => self.context.differentiate(a, Direction::Label(expressions.operands(expr)[1])),
+            Op::Gateaux { field, direction, role } => {
+                self.context.differentiate(a, Direction::Field { of: field, towards: owner(direction, role) })
+            }
+        }
+    }
+}
+
+fn owner(input: usize, role: Role) -> Owner {
+    match role {
+        Role::Test => Owner::Test,
+        Role::Trial => Owner::Trial,
+        _ => Owner::Coefficient(input),
+    }
+}

@@ -1,0 +1,80 @@
+//! Expresses physical derivatives through derivatives on the reference cell.
+
+use std::collections::BTreeMap;
+
+use poroform_elements::{Derivative, along};
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use crate::checked::Side;
+use crate::differentiate::{Direction, raised};
+use crate::graph::{Field, Id, Leaf, Node, ONE, Owner, ZERO};
+
+impl Lowering {
+    /// The reference derivatives that add up to a physical one, each with its factor.
+    pub fn pull_back(&mut self, field: Field) -> Vec<(Field, Id)> {
+        let mut terms: BTreeMap<Derivative, Id> = BTreeMap::from([([0; 3], ONE)]);
+        for axis in (0..3).flat_map(|axis| std::iter::repeat_n(axis, field.derivative[axis].into())) {
+            for (derivative, factor) in std::mem::take(&mut terms) {
+                let mut found = vec![(derivative, ONE, self.differentiate(factor, Direction::Axis(axis)))];
+                for reference in 0..self.cell.dim() {
+                    found.push((
+                        raised(derivative, along(reference)),
+                        factor,
+                        self.inverse_jacobian(field.site.side, reference, axis),
+                    ));
+                }
+                for (derivative, a, b) in found {
+                    let sum = terms.entry(derivative).or_insert(ZERO);
+                    *sum = self.graph.add_products(*sum, [(a, b)]);
+                }
+            }
+        }
+        terms.retain(|&derivative, factor| {
+            *factor != ZERO && !field.source.part.vanishes(self.cell, derivative)
+        });
+        let term =
+            |(derivative, factor)| (Field { derivative, ..field }, self.at_fixed(factor, field.site.fixed));
+        terms.into_iter().map(term).collect()
+    }
+
+    /// Pulls the coefficients back, drops the labels, and gives what is continuous a single side, so
+    /// that its jump cancels.
+    pub(super) fn to_reference(&mut self, root: Id) -> Id {
+        let mut new = FxHashMap::default();
+        for id in self.graph.below([root], |_| false) {
+            let value = match self.graph.node(id) {
+                Node::Label(_, inner) => new[&inner],
+                Node::Leaf(leaf) => match one_sided(leaf) {
+                    Leaf::Physical(field) if matches!(field.source.owner, Owner::Coefficient(_)) => {
+                        let terms = self.pull_back(field).into_iter();
+                        let pairs: Vec<_> = terms
+                            .map(|(field, factor)| (self.graph.leaf(Leaf::Reference(field)), factor))
+                            .collect();
+                        self.graph.add_products(ZERO, pairs)
+                    }
+                    leaf => self.graph.leaf(leaf),
+                },
+                _ => self.graph.rebuild(id, &new),
+            };
+            new.insert(id, value);
+        }
+        new[&root]
+    }
+}
+
+fn one_sided(mut leaf: Leaf) -> Leaf {
+    let site = match &mut leaf {
+        Leaf::Physical(field) | Leaf::Reference(field)
+            if field.source.part.continuous && field.derivative == [0; 3] =>
+        {
+            &mut field.site
+        }
+        Leaf::Function { site, .. } => site,
+        _ => return leaf,
+    };
+    if site.fixed.is_none() {
+        site.side = Side::Plus;
+    }
+    leaf
+}

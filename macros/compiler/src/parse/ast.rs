@@ -1,0 +1,190 @@
+//! The syntax tree of a block.
+
+use std::fmt;
+
+use proc_macro2::{Ident, TokenStream};
+
+use crate::diagnostics::Place;
+
+pub struct Module {
+    pub attributes: TokenStream,
+    pub visibility: TokenStream,
+    pub name: Ident,
+    pub cells: Vec<Name>,
+    pub lists: Vec<SpaceList>,
+    pub items: Vec<Item>,
+    /// Whether the `for` clause could be read. If not, the items cannot be checked.
+    pub has_header: bool,
+}
+
+/// `Q in [..]`, or `(V, Q) in [(.., ..), ..]`. Each choice has one space for each variable.
+pub struct SpaceList {
+    pub variables: Vec<Name>,
+    pub choices: Vec<Vec<Space>>,
+}
+
+#[derive(Clone)]
+pub struct Name {
+    pub ident: Ident,
+    pub text: String,
+    pub place: Place,
+}
+
+pub struct Item {
+    pub attributes: TokenStream,
+    pub kind: ItemKind,
+}
+
+pub enum ItemKind {
+    Inputs {
+        keyword: Keyword,
+        patterns: Vec<Pattern>,
+        space: Option<Space>,
+    },
+    Let(Binding),
+    Helper(Helper),
+    /// A `form`, or with a `target` an `expression`.
+    Form {
+        name: Name,
+        target: Option<Space>,
+        value: Expr,
+    },
+    /// An item with a syntax error, and the names that it seems to define.
+    Broken {
+        names: Vec<Name>,
+        is_form: bool,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keyword {
+    Test,
+    Trial,
+    Coefficient,
+    Constant,
+    Function,
+    Region,
+}
+
+pub struct Binding {
+    pub pattern: Pattern,
+    pub value: Expr,
+}
+
+pub struct Helper {
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub bindings: Vec<Binding>,
+    pub result: Expr,
+}
+
+pub enum Pattern {
+    Name(Name),
+    Tuple(Vec<Name>, Place),
+}
+
+impl Pattern {
+    pub fn names(&self) -> &[Name] {
+        match self {
+            Self::Name(name) => std::slice::from_ref(name),
+            Self::Tuple(names, _) => names,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Space {
+    pub kind: SpaceKind,
+    pub place: Place,
+}
+
+#[derive(Clone)]
+pub enum SpaceKind {
+    Lagrange {
+        continuous: bool,
+        degree: usize,
+    },
+    /// `Vector<..>` has rank 1 and `Tensor<..>` rank 2.
+    Shaped {
+        rank: usize,
+        of: Box<Space>,
+    },
+    Sum(Box<[Space; 2]>),
+    Mixed(Vec<Space>),
+    /// A variable of the `for` clause, or the shape of a constant or function.
+    Named(String),
+}
+
+impl Space {
+    pub fn mentions(&self, variable: &str) -> bool {
+        match &self.kind {
+            SpaceKind::Lagrange { .. } => false,
+            SpaceKind::Shaped { of, .. } => of.mentions(variable),
+            SpaceKind::Sum(terms) => terms.iter().any(|term| term.mentions(variable)),
+            SpaceKind::Mixed(members) => members.iter().any(|member| member.mentions(variable)),
+            SpaceKind::Named(name) => name == variable,
+        }
+    }
+}
+
+impl fmt::Display for Space {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.kind {
+            SpaceKind::Lagrange { continuous, degree } => {
+                write!(f, "{}<{degree}>", if *continuous { "CG" } else { "DG" })
+            }
+            SpaceKind::Shaped { rank, of } => {
+                write!(f, "{}<{of}>", if *rank == 1 { "Vector" } else { "Tensor" })
+            }
+            SpaceKind::Sum(terms) => write!(f, "{} + {}", terms[0], terms[1]),
+            SpaceKind::Mixed(all) => {
+                write!(f, "({})", all.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
+            }
+            SpaceKind::Named(name) => f.write_str(name),
+        }
+    }
+}
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub place: Place,
+}
+
+pub enum ExprKind {
+    Number(f64),
+    Side(char),
+    Name(String),
+    List(Vec<Expr>),
+    Tuple(Vec<Expr>),
+    /// A prefix or infix operator, with the place of its symbol.
+    Operator(&'static str, Place, Vec<Expr>),
+    Call(Box<Expr>, Vec<Expr>),
+    /// `name = value` among the arguments of a call.
+    Keyword(Name, Box<Expr>),
+    Index(Box<Expr>, Vec<Expr>),
+    /// `.T` or `.dx`.
+    Member(Box<Expr>, Name),
+    /// Already reported.
+    Error,
+}
+
+impl Expr {
+    /// How a message refers to this expression.
+    pub fn describe(&self) -> String {
+        match &self.kind {
+            ExprKind::Name(name) => format!("`{name}`"),
+            ExprKind::Call(callee, arguments) => match (&callee.kind, arguments.as_slice()) {
+                (ExprKind::Name(name), []) => format!("`{name}()`"),
+                (ExprKind::Name(name), [Self { kind: ExprKind::Name(only), .. }]) => {
+                    format!("`{name}({only})`")
+                }
+                (ExprKind::Name(name), [Self { kind: ExprKind::Side(side), .. }]) => {
+                    format!("`{name}('{side}')`")
+                }
+                (ExprKind::Name(name), _) => format!("`{name}(..)`"),
+                _ => "this expression".into(),
+            },
+            _ => "this expression".into(),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Reads expressions by precedence climbing. Rust's own grammar lacks `A[i, j]` and misreads `**`.
+
+use proc_macro2::{Delimiter, TokenTree};
+use syn::Lit;
+
+use super::ast::{Expr, ExprKind};
+use super::cursor::{Cursor, Parsed};
+
+/// From the loosest binding to the tightest.
+const LEVELS: [&[&str]; 5] =
+    [&["||"], &["&&"], &["<=", ">=", "==", "!=", "<", ">"], &["+", "-"], &["*", "/"]];
+/// The most operators in a row. Each deepens the tree that later stages walk.
+const MAX_CHAIN: usize = 200;
+
+pub fn parse(input: &mut Cursor) -> Parsed<Expr> {
+    infix(input, 0)
+}
+
+fn infix(input: &mut Cursor, level: usize) -> Parsed<Expr> {
+    let Some(symbols) = LEVELS.get(level) else { return prefix(input) };
+    let start = input.span();
+    let mut left = infix(input, level + 1)?;
+    for _ in 0..MAX_CHAIN {
+        let at = input.span();
+        let Some(symbol) = symbols.iter().find(|symbol| input.eat(symbol)) else { return Ok(left) };
+        let symbol_place = input.place_since(at);
+        let kind = ExprKind::Operator(symbol, symbol_place, vec![left, infix(input, level + 1)?]);
+        left = Expr { kind, place: input.place_since(start) };
+    }
+    Err(input.error(format!("more than {MAX_CHAIN} operators in a row; name some parts with `let`")))
+}
+
+fn prefix(input: &mut Cursor) -> Parsed<Expr> {
+    let start = input.span();
+    if input.at("*") {
+        return Err(input.error("expected a value before `*`; write a power as `pow(a, b)`"));
+    }
+    if let Some(symbol) = ["-", "+", "!"].into_iter().find(|symbol| input.eat(symbol)) {
+        let kind = ExprKind::Operator(symbol, input.place_since(start), vec![input.nested(prefix)?]);
+        return Ok(Expr { kind, place: input.place_since(start) });
+    }
+    let first = atom(input)?;
+    let value = postfix(input, first)?;
+    let at = input.span();
+    let Some(symbol) = ["**", "^"].into_iter().find(|symbol| input.eat(symbol)) else { return Ok(value) };
+    input.report(input.place_since(at), format!("`{symbol}` is not a power in Rust; write `pow(a, b)`"));
+    input.nested(prefix)?;
+    Ok(Expr { kind: ExprKind::Error, place: input.place_since(start) })
+}
+
+fn postfix(input: &mut Cursor, value: Expr) -> Parsed<Expr> {
+    let start = value.place.start;
+    let kind = if input.at_group(Delimiter::Parenthesis) {
+        ExprKind::Call(Box::new(value), input.list(Delimiter::Parenthesis, argument)?)
+    } else if input.at_group(Delimiter::Bracket) {
+        ExprKind::Index(Box::new(value), input.list(Delimiter::Bracket, parse)?)
+    } else if input.eat(".") {
+        ExprKind::Member(Box::new(value), input.name()?)
+    } else {
+        return Ok(value);
+    };
+    let value = Expr { kind, place: input.place_since(start) };
+    input.nested(|input| postfix(input, value))
+}
+
+fn argument(input: &mut Cursor) -> Parsed<Expr> {
+    let is_equals =
+        |ahead| matches!(input.peek(ahead), Some(TokenTree::Punct(punct)) if punct.as_char() == '=');
+    if input.word(0).is_none() || !is_equals(1) || is_equals(2) {
+        return parse(input);
+    }
+    let name = input.name()?;
+    input.expect("=")?;
+    let start = name.place.start;
+    Ok(Expr { kind: ExprKind::Keyword(name, Box::new(parse(input)?)), place: input.place_since(start) })
+}
+
+fn atom(input: &mut Cursor) -> Parsed<Expr> {
+    let start = input.span();
+    let kind = match input.peek(0).cloned() {
+        Some(TokenTree::Ident(ident)) if ident == "if" => {
+            return Err(input.error("write a choice as `conditional(condition, a, b)`"));
+        }
+        Some(TokenTree::Ident(_)) => ExprKind::Name(input.name()?.text),
+        Some(TokenTree::Literal(token)) => {
+            let kind = literal(Lit::new(token))
+                .ok_or_else(|| input.error("expected a finite number, `'+'` or `'-'`"))?;
+            input.advance();
+            kind
+        }
+        Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::Bracket => {
+            ExprKind::List(input.list(Delimiter::Bracket, parse)?)
+        }
+        Some(TokenTree::Group(group)) if group.delimiter() != Delimiter::Brace => {
+            let mut members = input.list(group.delimiter(), parse)?;
+            if members.len() == 1 { members.remove(0).kind } else { ExprKind::Tuple(members) }
+        }
+        _ => return Err(input.error("expected a value")),
+    };
+    Ok(Expr { kind, place: input.place_since(start) })
+}
+
+fn literal(literal: Lit) -> Option<ExprKind> {
+    let plain = matches!(literal.suffix(), "" | "f64");
+    let number =
+        |digits: &str| digits.parse().ok().filter(|x: &f64| plain && x.is_finite()).map(ExprKind::Number);
+    let side = |side| matches!(side, '+' | '-').then_some(ExprKind::Side(side));
+    match &literal {
+        Lit::Int(int) => number(int.base10_digits()),
+        Lit::Float(float) => number(float.base10_digits()),
+        Lit::Char(char) => side(char.value()),
+        Lit::Str(text) => text.value().parse().ok().and_then(side),
+        _ => None,
+    }
+}

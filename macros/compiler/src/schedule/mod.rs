@@ -1,0 +1,76 @@
+//! Stage 6: decides how each block is computed, and in which loop each node is.
+//!
+//! A term whose coefficient is constant on the cell is integrated now, into a table of *moments*. One whose
+//! bases are constant has its coefficient summed first, and then is treated likewise. Only the others are
+//! accumulated point by point. Symmetric blocks compute one triangle, and transposed ones are copies.
+
+mod block;
+mod inputs;
+mod placement;
+mod program;
+mod tables;
+
+pub use program::{Bound, InputKind, Nodes, Output, Program, Statement};
+
+use crate::checked::Input;
+use crate::factor::Block;
+use crate::graph::{Graph, Loop};
+use crate::lower::Lowered;
+use block::Layout;
+use tables::Tables;
+
+/// The statements of a kernel, in the order in which they must run.
+struct Builder {
+    graph: Graph,
+    tables: Tables,
+    output_len: usize,
+    clear: Vec<Statement>,
+    each_point: Vec<Statement>,
+    moments: Vec<Statement>,
+    copies: Vec<Statement>,
+}
+
+/// The program for some blocks, unless there are none.
+pub fn program(lowered: Lowered, declared: &[Input], mut blocks: Vec<Block>) -> Option<Program> {
+    let Lowered { context, rule, .. } = lowered;
+    let (mut graph, point_count) = (context.graph, rule.points.len());
+    let mut tables = Tables::new(context.cell, rule, context.points);
+    let inputs = inputs::load(&mut graph, &mut tables, declared, &mut blocks);
+
+    let (clear, each_point, moments, copies) = Default::default();
+    let mut builder = Builder { graph, tables, output_len: 0, clear, each_point, moments, copies };
+    let layouts: Vec<(&Block, Layout)> =
+        blocks.iter().filter_map(|block| Some((block, builder.lay_out(block)?))).collect();
+    for (index, (block, layout)) in layouts.iter().enumerate() {
+        match layouts[..index].iter().find(|earlier| block.is_transpose_of(earlier.0)) {
+            Some((_, original)) => builder.copy_transposed(original, layout, false),
+            None => builder.compute(block, layout),
+        }
+    }
+
+    let Builder { graph, tables, output_len, mut clear, each_point, moments, copies } = builder;
+    clear.extend(
+        looped(Loop::Point, Bound::Count(point_count), each_point).into_iter().chain(moments).chain(copies),
+    );
+    let body = placement::place(&graph, clear);
+    let outputs: Vec<_> = layouts.into_iter().map(|(_, layout)| layout.output).collect();
+    (!outputs.is_empty()).then_some(Program {
+        graph,
+        inputs,
+        outputs,
+        output_len,
+        tables: tables.constants,
+        body,
+        point_count,
+    })
+}
+
+/// A loop, unless it has no body or a single turn.
+fn looped(counter: Loop, bound: Bound, body: Vec<Statement>) -> Vec<Statement> {
+    match bound {
+        _ if body.is_empty() => body,
+        Bound::Count(1) | Bound::Triangle { size: 1, diagonal: true } => body,
+        Bound::Triangle { size: 1, .. } => Vec::new(),
+        _ => vec![Statement::Loop(counter, bound, body)],
+    }
+}

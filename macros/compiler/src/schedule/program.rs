@@ -1,0 +1,107 @@
+//! A scheduled kernel: what it reads, what it writes, and the loops in between.
+
+use poroform_elements::Point;
+use rustc_hash::FxHashSet;
+
+use crate::checked::Side;
+use crate::graph::{Graph, Id, Index, Loop, Node, Source};
+
+pub struct Program {
+    pub graph: Graph,
+    /// The contents of the input array, in order.
+    pub inputs: Vec<Input>,
+    /// Those of the output array, which may end with scratch space.
+    pub outputs: Vec<Output>,
+    pub output_len: usize,
+    pub tables: Vec<Table>,
+    pub body: Vec<Statement>,
+    pub point_count: usize,
+}
+
+pub struct Input {
+    pub kind: InputKind,
+    pub len: usize,
+}
+
+pub enum InputKind {
+    /// The components at each of some nodes.
+    Nodes(Nodes),
+    Constant(usize),
+    /// The components of a function at each of some reference points.
+    Function {
+        input: usize,
+        side: Side,
+        points: Vec<Point>,
+    },
+}
+
+/// The nodes of a part that matter to the kernel.
+#[derive(Clone)]
+pub struct Nodes {
+    pub source: Source,
+    pub side: Side,
+    pub nodes: Vec<usize>,
+}
+
+/// A block, stored by test node, trial node, test component and trial component.
+pub struct Output {
+    pub legs: [Option<Nodes>; 2],
+    pub start: usize,
+    pub len: usize,
+}
+
+pub struct Table {
+    pub name: String,
+    pub values: Vec<f64>,
+    /// How many values make a line of source.
+    pub width: usize,
+}
+
+pub enum Statement {
+    /// Computes a node, and names it.
+    Let(Id),
+    Store(Index, Id),
+    Loop(Loop, Bound, Vec<Statement>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Bound {
+    Count(usize),
+    /// Rows up to the diagonal of a square block of this size, with or without the diagonal itself.
+    Triangle {
+        size: usize,
+        diagonal: bool,
+    },
+}
+
+impl Program {
+    /// Floating-point operations for one cell or facet. A function call counts as one.
+    pub fn operation_count(&self) -> usize {
+        self.count(&self.body, 1, &mut FxHashSet::default())
+    }
+
+    fn count(&self, statements: &[Statement], turns: usize, named: &mut FxHashSet<Id>) -> usize {
+        let cost = |root, named: &FxHashSet<Id>| {
+            let is_work =
+                |&id: &Id| !matches!(self.graph.node(id), Node::Number(_) | Node::Leaf(_) | Node::Negate(_));
+            turns * self.graph.below([root], |id| named.contains(&id)).into_iter().filter(is_work).count()
+        };
+        let mut total = 0;
+        for statement in statements {
+            total += match *statement {
+                Statement::Let(id) => (cost(id, named), named.insert(id)).0,
+                Statement::Store(_, id) => cost(id, named),
+                Statement::Loop(_, bound, ref body) => {
+                    let turns = match bound {
+                        Bound::Count(count) => turns * count,
+                        Bound::Triangle { size, diagonal } => {
+                            turns * (size - 1 + 2 * usize::from(diagonal)) / 2
+                        }
+                    };
+                    self.count(body, turns, &mut named.clone())
+                }
+            };
+        }
+        total
+    }
+}
