@@ -1,10 +1,33 @@
 //! Finite elements from weak forms compiled at build time.
 
+mod assembly;
 mod error;
 pub mod io;
 mod memo;
 mod mesh;
+mod simd;
+mod space;
 
+pub use assembly::Matrix;
+pub use assembly::inspect::{Inspection, KernelInfo};
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
 pub use poroform_elements::{CellKind, Point};
+pub use poroform_macros::forms;
+pub use space::{
+    AnyField, AnySpace, CG, Constraints, DG, EG, Element, Enriched, Field, Space, Subspace, Tensor, Value,
+    Vector,
+};
+pub use sprs;
+
+/// What generated code needs. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::assembly::inspect::kernel_info;
+    pub use crate::assembly::kernel::*;
+    pub use crate::assembly::{Bound, skip_kernels};
+
+    pub mod simd {
+        pub use crate::simd::*;
+    }
+}

@@ -32,7 +32,7 @@ pub(crate) enum Entity {
 ///     .facet_group("diagonal", vec![0, 2])
 ///     .build()?;
 /// assert_eq!(mesh.facets_in("diagonal")?.len(), 1);
-/// # poroform::Result::Ok(())
+/// # Ok::<(), poroform::Error>(())
 /// ```
 #[must_use]
 pub struct MeshBuilder {

@@ -131,7 +131,8 @@ impl Mesh {
         self.cell_kind() != CellKind::Hexahedron && above(first) == above(second)
     }
 
-    fn determinant(&self, cell: usize, at: Point) -> f64 {
+    /// The determinant of the cell's map, which is negative if the cell is left-handed.
+    pub(crate) fn determinant(&self, cell: usize, at: Point) -> f64 {
         self.jacobian(cell, at).determinant()
     }
 

@@ -179,7 +179,7 @@ impl Mesh {
         self.facets_where(|facet| self.facet_cells(facet).1.is_none())
     }
 
-    pub(crate) fn check_same(&self, other: &Self, what: &str) -> Result<()> {
+    pub(crate) fn check_same(&self, other: &Self, what: impl fmt::Display) -> Result<()> {
         if self.is(other) {
             return Ok(());
         }

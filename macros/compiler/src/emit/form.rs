@@ -105,7 +105,7 @@ impl<'a> Interface<'a> {
                 #(#fields,)*
             }
 
-            impl<#(#parameters: ::poroform::Element),*> #name<'_, #(#parameters),*> where #(#subjects: self::#traits),* {
+            impl<#(#parameters),*> #name<'_, #(#parameters),*> where #(#subjects: self::#traits),* {
                 #methods
 
                 /// The kernels that were generated for a kind of cell.
@@ -197,7 +197,7 @@ impl<'a> Interface<'a> {
         let Input { name, role, rank, space, declaration, .. } = &self.variants[0].inputs[index];
         let Some((item, declared)) = declaration else { unreachable!("only arguments are implicit") };
         let field = &declared.ident;
-        let value = [quote!(f64), quote!([f64; 3]), quote!([[f64; 3]; 3])][*rank].clone();
+        let value = types::of_rank(*rank);
         let on_facets = self
             .form()
             .integrals

@@ -56,7 +56,7 @@ pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
     let mut errors = diagnostics.into_compile_errors().into_iter();
     let (first, others) = (errors.next(), errors.map(error_item));
     let traits: Vec<_> = Selection::declared(module)
-        .map(|selection| (selection.trait_name(module), selection.variables.len()))
+        .map(|selection| (selection.trait_name(module), selection.parent(module)))
         .collect();
     let mut names: Vec<&Ident> = traits.iter().map(|(name, _)| name).collect();
     let parameters: Vec<_> = (0..module.lists.iter().map(|list| list.variables.len()).sum::<usize>())
@@ -69,10 +69,9 @@ pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
             aliases.extend(quote!(pub type #name<#(#parameters = ()),*> = (__Invalid, #(#parameters),*);));
         }
     }
-    let traits = traits.iter().map(|(name, variables)| {
-        let parent = (*variables == 1).then(|| quote!(::poroform::Element));
-        quote!(pub trait #name: #parent {} impl<T: #parent> #name for T {})
-    });
+    let traits = traits
+        .iter()
+        .map(|(name, parent)| quote!(pub trait #name: #parent {} impl<T: #parent> #name for T {}));
     wrap(module, quote!(#[doc(hidden)] pub type __Invalid = #first; #(#others)* #aliases #(#traits)*))
 }
 

@@ -34,6 +34,19 @@ pub fn element(space: &Space) -> TokenStream {
     }
 }
 
+/// The Rust type of a scalar, a vector or a matrix.
+pub fn of_rank(rank: usize) -> TokenStream {
+    (0..rank).fold(quote!(f64), |entry, _| quote!([#entry; 3]))
+}
+
+fn value(space: &Space) -> TokenStream {
+    match &space.kind {
+        SpaceKind::Shaped { rank, .. } => of_rank(*rank),
+        SpaceKind::Mixed(members) => tuple(members.iter().map(value).collect()),
+        _ => of_rank(0),
+    }
+}
+
 /// Some variables of one list: those that a form depends on.
 #[derive(Clone, PartialEq)]
 pub struct Selection {
@@ -106,6 +119,16 @@ impl Selection {
             .unwrap_or(choice)
     }
 
+    /// A single variable is an element, whose values have a known type if all its spaces agree on one.
+    pub fn parent(&self, module: &Module) -> TokenStream {
+        let [variable] = self.variables[..] else { return quote!(::core::marker::Sized) };
+        let values: Vec<_> =
+            module.lists[self.list].choices.iter().map(|choice| value(&choice[variable])).collect();
+        let (first, agree) =
+            (&values[0], values.iter().all(|other| other.to_string() == values[0].to_string()));
+        if agree { quote!(::poroform::Element<Value = #first>) } else { quote!(::poroform::Element) }
+    }
+
     pub fn define_trait(&self, module: &Module) -> TokenStream {
         let (name, list) = (self.trait_name(module), &module.lists[self.list]);
         let choices: Vec<_> =
@@ -123,11 +146,11 @@ impl Selection {
         let types = choices.iter().map(|&choice| {
             tuple(self.variables.iter().map(|&variable| element(&list.choices[choice][variable])).collect())
         });
-        let parent = (self.variables.len() == 1).then(|| quote!(: ::poroform::Element));
+        let parent = self.parent(module);
         quote! {
             #[doc = #doc]
             #[diagnostic::on_unimplemented(message = #message, note = #note)]
-            pub trait #name #parent {
+            pub trait #name: #parent {
                 #[doc(hidden)]
                 const CHOICE: usize;
             }

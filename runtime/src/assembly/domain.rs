@@ -1,0 +1,179 @@
+//! The cells or facets of one integral, in locality order, and the nodes that each of them reaches.
+
+use std::sync::Arc;
+
+use poroform_elements::reference;
+use rayon::prelude::*;
+
+use super::kernel::Measure;
+use crate::memo::Memo;
+use crate::mesh::{CellSet, FacetSet, Mesh, Side};
+use crate::space::{ABSENT, NodeMap};
+
+/// Entities are handed out in batches of the widest SIMD width.
+pub const BATCH: usize = 8;
+/// Rows are divided into this many shares, which threads own.
+pub const SHARES: usize = 64;
+
+/// A cell, turned by one of its symmetries.
+#[derive(Clone, Copy, Default)]
+struct View {
+    cell: u32,
+    symmetry: u8,
+}
+
+pub struct Domain {
+    symmetries: Vec<Vec<usize>>,
+    /// The `'+'` and `'-'` cell of each entity.
+    entities: Vec<[View; 2]>,
+    /// For each batch, how far along the mesh's order it ends.
+    pub progress: Vec<u32>,
+    memo: Memo,
+}
+
+/// The nodes of one map on one side of each entity.
+pub struct Table {
+    pub per_entity: usize,
+    pub nodes: Vec<u32>,
+    pub batches: Vec<Reach>,
+}
+
+/// The rows that a batch touches.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// One bit for each share.
+    pub shares: u64,
+    /// One past the highest node.
+    pub end: u32,
+}
+
+/// The first of `count` nodes in a share.
+pub fn share_start(share: usize, count: usize) -> usize {
+    (share * count).div_ceil(SHARES)
+}
+
+/// Each cell's place in the mesh's order.
+struct Ranks(Vec<u32>);
+
+impl Domain {
+    pub fn whole(mesh: &Mesh, measure: Measure) -> Arc<Self> {
+        mesh.memo().get(measure as u64, || match measure {
+            Measure::Cell => Self::of_cells(mesh, mesh.order().iter().copied()),
+            Measure::Exterior => Self::of_facets(&mesh.boundary(), measure),
+            Measure::Interior => {
+                Self::of_facets(&mesh.facets_where(|facet| mesh.facet_cells(facet).1.is_some()), measure)
+            }
+        })
+    }
+
+    pub fn cells(set: &CellSet) -> Arc<Self> {
+        set.memo().get(0, || Self::of_cells(set.mesh(), set.indices().iter().map(|&cell| cell as u32)))
+    }
+
+    pub fn facets(set: &FacetSet, measure: Measure) -> Arc<Self> {
+        set.memo().get(measure as u64, || Self::of_facets(set, measure))
+    }
+
+    fn of_cells(mesh: &Mesh, cells: impl Iterator<Item = u32>) -> Self {
+        Self::new(mesh, cells.map(|cell| [View { cell, symmetry: 0 }; 2]).collect())
+    }
+
+    fn of_facets(set: &FacetSet, measure: Measure) -> Self {
+        let (mesh, kind) = (set.mesh(), set.mesh().cell_kind());
+        // A symmetry is known by the vertices that it puts on facet 0.
+        let code = |locals: &mut dyn Iterator<Item = usize>| locals.fold(0, |code, local| code * 8 + local);
+        let mut by_facet = vec![0; 1 << 12];
+        for (index, symmetry) in (0..).zip(reference::symmetries(kind)) {
+            by_facet[code(&mut symmetry.into_iter().take(kind.facet_vertex_count()))] = index;
+        }
+        // The cell of `side`, with the facet's vertices in the order that `leader` has them.
+        let view = |side: Side, leader: Side| {
+            let (own, leading) =
+                (mesh.cell_vertices(side.cell as usize), mesh.cell_vertices(leader.cell as usize));
+            let facet = reference::facets(kind)[usize::from(leader.local)].iter();
+            View {
+                cell: side.cell,
+                symmetry: by_facet
+                    [code(&mut facet.filter_map(|&v| own.iter().position(|&w| w == leading[v])))],
+            }
+        };
+        let mut entities = Vec::with_capacity(set.len());
+        for &facet in set.indices() {
+            match (set.sides(facet), measure) {
+                ((plus, Some(minus)), Measure::Interior) => {
+                    entities.push([view(plus, plus), view(minus, plus)])
+                }
+                ((plus, minus), _) => {
+                    entities.extend([plus].into_iter().chain(minus).map(|side| [view(side, side); 2]))
+                }
+            }
+        }
+        Self::new(mesh, entities)
+    }
+
+    fn new(mesh: &Mesh, mut entities: Vec<[View; 2]>) -> Self {
+        let ranks = mesh.memo().get(0, || {
+            let mut ranks = vec![0; mesh.cell_count()];
+            mesh.order().iter().zip(0..).for_each(|(&cell, rank)| ranks[cell as usize] = rank);
+            Ranks(ranks)
+        });
+        // By the later cell, so that a facet finds both of its cells' rows recently used.
+        let rank = |views: &[View; 2]| ranks.0[views[0].cell as usize].max(ranks.0[views[1].cell as usize]);
+        entities.sort_by_cached_key(rank);
+        let progress = entities.chunks(BATCH).map(|batch| rank(&batch[batch.len() - 1])).collect();
+        Self {
+            symmetries: reference::symmetries(mesh.cell_kind()),
+            entities,
+            progress,
+            memo: Memo::default(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entities.len()
+    }
+
+    pub fn table(&self, map: &NodeMap, side: usize) -> Arc<Table> {
+        self.memo.get(2 * map.id + side as u64, || {
+            let turned = self
+                .entities
+                .iter()
+                .map(|views| usize::from(views[side].symmetry))
+                .max()
+                .map_or(0, |last| last + 1);
+            let orders: Vec<_> =
+                self.symmetries[..turned].iter().map(|symmetry| map.basis.node_order(symmetry)).collect();
+            let (per_entity, mut nodes) = (map.per_cell(), vec![0; self.len() * map.per_cell()]);
+            nodes.par_chunks_mut(per_entity).zip(&self.entities).with_min_len(4096).for_each(
+                |(nodes, views)| {
+                    let own = map.of(views[side].cell as usize);
+                    nodes
+                        .iter_mut()
+                        .zip(&orders[usize::from(views[side].symmetry)])
+                        .for_each(|(node, &local)| *node = own[local]);
+                },
+            );
+            let starts: Vec<_> = (1..SHARES).map(|share| share_start(share, map.count) as u32).collect();
+            let reach = |batch: &[u32]| {
+                batch.iter().filter(|&&node| node != ABSENT).fold(
+                    Reach { shares: 0, end: 0 },
+                    |reach, &node| Reach {
+                        shares: reach.shares | 1 << starts.partition_point(|&start| start <= node),
+                        end: reach.end.max(node + 1),
+                    },
+                )
+            };
+            Table {
+                per_entity,
+                batches: nodes.par_chunks(BATCH * per_entity).with_min_len(512).map(reach).collect(),
+                nodes,
+            }
+        })
+    }
+}
+
+impl Table {
+    pub fn of(&self, entity: usize) -> &[u32] {
+        &self.nodes[entity * self.per_entity..][..self.per_entity]
+    }
+}

@@ -1,0 +1,165 @@
+//! Fills a kernel's input array for a few entities, one to a lane.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use poroform_elements::Point;
+
+use super::domain::{Domain, Table};
+use super::kernel::{Binding, Input, Kernel, Leg};
+use crate::mesh::Mesh;
+use crate::space::{NodeMap, sealed::Value};
+
+/// The positions of the vertices, as the unknowns of a linear vector field.
+pub struct Positions(Vec<f64>);
+
+impl Positions {
+    pub fn of(mesh: &Mesh) -> Arc<Self> {
+        mesh.memo().get(0, || {
+            let homes = NodeMap::shared(mesh, true, 1).homes().into_iter();
+            Self(
+                homes
+                    .flat_map(|(cell, local)| &mesh.vertices()[mesh.cell_vertices(cell)[local]][..mesh.dim()])
+                    .copied()
+                    .collect(),
+            )
+        })
+    }
+}
+
+/// One run of the input array.
+pub enum Gather<'a> {
+    Nodes {
+        table: Arc<Table>,
+        nodes: &'static [u8],
+        values: &'a [f64],
+        components: usize,
+    },
+    Constant(Vec<f64>),
+    Function {
+        table: Arc<Table>,
+        positions: &'a [f64],
+        dim: usize,
+        vertex_weights: &'static [f64],
+        function: Binding<'a>,
+    },
+}
+
+pub fn plan<'a>(
+    kernel: &Kernel,
+    domain: &Domain,
+    mesh: &Mesh,
+    positions: &'a Positions,
+    bindings: &[(&str, Binding<'a>)],
+) -> Vec<Gather<'a>> {
+    let (dim, vertices) = (mesh.dim(), NodeMap::shared(mesh, true, 1));
+    let nodes = |map: &NodeMap, leg: Leg, values, components| Gather::Nodes {
+        table: domain.table(map, leg.side),
+        nodes: leg.nodes,
+        values,
+        components,
+    };
+    let gather = |input: &Input| match *input {
+        Input::Position(leg) => nodes(&vertices, leg, &positions.0[..], dim),
+        Input::Field { binding, leg } => {
+            let Binding::Field(field) = bindings[binding].1 else {
+                unreachable!("the macro binds a field here")
+            };
+            let part = &field.space().parts()[leg.part];
+            nodes(&part.nodes, leg, &field.values()[part.unknowns()], part.components)
+        }
+        Input::Constant { binding } => {
+            let mut values = Vec::new();
+            match bindings[binding].1 {
+                Binding::Scalar(value) => values.push(value),
+                Binding::Vector(value) => value.flatten(dim, &mut values),
+                Binding::Tensor(value) => value.flatten(dim, &mut values),
+                _ => unreachable!("the macro binds a constant here"),
+            }
+            Gather::Constant(values)
+        }
+        Input::Function { binding, side, vertex_weights } => Gather::Function {
+            table: domain.table(&vertices, side),
+            positions: &positions.0,
+            dim,
+            vertex_weights,
+            function: bindings[binding].1,
+        },
+    };
+    kernel.inputs.iter().map(gather).collect()
+}
+
+impl Gather<'_> {
+    /// Fills the first slots, and returns how many.
+    #[inline]
+    pub fn fill<const W: usize>(&self, entities: Range<usize>, slots: &mut [[f64; W]]) -> usize {
+        match self {
+            Self::Nodes { table, nodes, values, components } => {
+                let rows = &table.nodes[entities.start * table.per_entity..entities.end * table.per_entity];
+                let rows = rows.chunks_exact(table.per_entity);
+                match components {
+                    1 => copy::<W, 1>(rows, nodes, values, slots),
+                    2 => copy::<W, 2>(rows, nodes, values, slots),
+                    3 => copy::<W, 3>(rows, nodes, values, slots),
+                    4 => copy::<W, 4>(rows, nodes, values, slots),
+                    _ => copy::<W, 9>(rows, nodes, values, slots),
+                }
+                nodes.len() * components
+            }
+            Self::Constant(values) => {
+                slots.iter_mut().zip(values).for_each(|(slot, &value)| *slot = [value; W]);
+                values.len()
+            }
+            &Self::Function { ref table, positions, dim, vertex_weights, function } => {
+                let mut filled = 0;
+                for (lane, entity) in entities.enumerate() {
+                    filled = 0;
+                    for weights in vertex_weights.chunks_exact(table.per_entity) {
+                        let mut point = [0.0; 3];
+                        for (&vertex, weight) in table.of(entity).iter().zip(weights) {
+                            point
+                                .iter_mut()
+                                .zip(&positions[vertex as usize * dim..][..dim])
+                                .for_each(|(sum, x)| *sum += weight * x);
+                        }
+                        call(function, point, dim, |value| {
+                            slots[filled][lane] = value;
+                            filled += 1;
+                        });
+                    }
+                }
+                filled
+            }
+        }
+    }
+}
+
+/// A node that a restricted space lacks is past the end of its values, and reads as zero.
+#[inline]
+fn copy<'a, const W: usize, const C: usize>(
+    rows: impl Iterator<Item = &'a [u32]>,
+    nodes: &[u8],
+    values: &[f64],
+    slots: &mut [[f64; W]],
+) {
+    let (values, slots) = (values.as_chunks::<C>().0, slots.as_chunks_mut::<C>().0);
+    for (lane, row) in (0..W).zip(rows) {
+        for (slots, &node) in slots.iter_mut().zip(nodes) {
+            let value = values.get(row[usize::from(node)] as usize).unwrap_or(&[0.0; C]);
+            for (slot, &component) in slots.iter_mut().zip(value) {
+                slot[lane] = component;
+            }
+        }
+    }
+}
+
+fn call(function: Binding, point: Point, dim: usize, mut each: impl FnMut(f64)) {
+    match function {
+        Binding::ScalarFunction(function) => each(function(point)),
+        Binding::VectorFunction(function) => function(point)[..dim].iter().copied().for_each(each),
+        Binding::TensorFunction(function) => {
+            function(point)[..dim].iter().flat_map(|row| &row[..dim]).copied().for_each(each)
+        }
+        _ => unreachable!("the macro binds a function here"),
+    }
+}

@@ -1,0 +1,100 @@
+//! How generated code describes its kernels and passes their inputs. None of this is public interface.
+
+use poroform_elements::{CellKind, Point};
+
+use crate::mesh::{CellSet, FacetSet};
+use crate::simd::Entry;
+use crate::space::AnyField;
+use crate::{Error, Result};
+
+/// Something for each variant of a form.
+pub struct Compiled<T: 'static> {
+    pub name: &'static str,
+    pub variants: &'static [Variant<T>],
+}
+
+pub struct Variant<T: 'static> {
+    pub cell: CellKind,
+    /// The entry of each list of spaces that the form depends on.
+    pub choices: &'static [usize],
+    pub kernels: &'static [T],
+}
+
+impl<T> Compiled<T> {
+    pub(super) fn select(&self, cell: CellKind, choices: &[usize]) -> Result<&'static [T]> {
+        let listed = || self.variants.iter().filter(|variant| variant.choices == choices);
+        listed().find(|variant| variant.cell == cell).map(|variant| variant.kernels).ok_or_else(|| {
+            let cells = listed().map(|variant| variant.cell.to_string()).collect::<Vec<_>>().join(", ");
+            Error::invalid(format!(
+                "`{}` is compiled for {cells}, not for {cell}; add that cell to the list after `for`",
+                self.name
+            ))
+        })
+    }
+}
+
+/// One integral. Facet kernels take their cells turned so that the facet is facet 0 of each, with its
+/// vertices in the same order.
+pub struct Kernel {
+    pub measure: Measure,
+    /// The binding of its region.
+    pub region: Option<usize>,
+    /// What the input array holds, in order.
+    pub inputs: &'static [Input],
+    pub input_len: usize,
+    pub blocks: &'static [Block],
+    pub output_len: usize,
+    pub run: Entry,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Cell,
+    Exterior,
+    Interior,
+}
+
+pub enum Input {
+    Position(Leg),
+    Field {
+        binding: usize,
+        leg: Leg,
+    },
+    Constant {
+        binding: usize,
+    },
+    /// A function at some points, each given by a weight for every vertex.
+    Function {
+        binding: usize,
+        side: usize,
+        vertex_weights: &'static [f64],
+    },
+}
+
+/// Some nodes of one part of a space, on the `'+'` (0) or `'-'` (1) side.
+#[derive(Clone, Copy)]
+pub struct Leg {
+    pub part: usize,
+    pub side: usize,
+    pub nodes: &'static [u8],
+}
+
+/// A run of the output array: by test node, trial node, test component and trial component.
+pub struct Block {
+    pub start: usize,
+    pub test: Option<Leg>,
+    pub trial: Option<Leg>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Binding<'a> {
+    Field(&'a AnyField),
+    Scalar(f64),
+    Vector([f64; 3]),
+    Tensor([[f64; 3]; 3]),
+    ScalarFunction(&'a (dyn Fn(Point) -> f64 + Sync)),
+    VectorFunction(&'a (dyn Fn(Point) -> [f64; 3] + Sync)),
+    TensorFunction(&'a (dyn Fn(Point) -> [[f64; 3]; 3] + Sync)),
+    Cells(&'a CellSet),
+    Facets(&'a FacetSet),
+}

@@ -1,0 +1,163 @@
+//! Assembly: binds a form's inputs to its kernels, and sums their output into a matrix, vector or number.
+
+mod domain;
+mod gather;
+pub mod inspect;
+pub mod kernel;
+mod layout;
+mod matrix;
+mod scatter;
+mod sweep;
+
+use std::sync::Arc;
+
+pub use matrix::Matrix;
+pub(crate) use matrix::{Block, Pattern, row_product};
+pub use sweep::skip_kernels;
+
+use crate::mesh::{FacetSet, Mesh};
+use crate::space::{AnyField, AnySpace, Element, Field, Space};
+use crate::{Error, Result};
+use domain::Domain;
+use gather::Positions;
+use kernel::{Binding, Compiled, Kernel, Measure};
+use layout::Layout;
+use sweep::Job;
+
+/// A form with all its inputs.
+pub struct Bound<'a> {
+    name: &'static str,
+    mesh: &'a Mesh,
+    positions: Arc<Positions>,
+    kernels: &'static [Kernel],
+    bindings: Vec<(&'static str, Binding<'a>)>,
+}
+
+/// The first facet of a set that a measure cannot visit.
+struct Misfit(Option<usize>);
+
+impl Compiled<Kernel> {
+    pub fn bind<'a>(
+        &self,
+        mesh: &'a Mesh,
+        choices: &[usize],
+        bindings: Vec<(&'static str, Binding<'a>)>,
+    ) -> Result<Bound<'a>> {
+        for (name, binding) in &bindings {
+            let other = match binding {
+                Binding::Field(field) => field.space().mesh(),
+                Binding::Cells(set) => set.mesh(),
+                Binding::Facets(set) => set.mesh(),
+                _ => continue,
+            };
+            mesh.check_same(other, format_args!("`{name}` of `{}`", self.name))?;
+        }
+        Ok(Bound {
+            name: self.name,
+            mesh,
+            positions: Positions::of(mesh),
+            kernels: self.select(mesh.cell_kind(), choices)?,
+            bindings,
+        })
+    }
+}
+
+impl Bound<'_> {
+    pub fn scalar(&self) -> Result<f64> {
+        Ok(sweep::total(&self.jobs(None)?))
+    }
+
+    pub fn vector(&self, test: &AnySpace) -> Result<Vec<f64>> {
+        let mut vector = vec![0.0; test.unknown_count()];
+        self.add_to_vector(test, &mut vector).map(|()| vector)
+    }
+
+    pub fn add_to_vector(&self, test: &AnySpace, vector: &mut [f64]) -> Result<()> {
+        test.check_len(vector.len(), "the vector")?;
+        scatter::add_to_vector(&self.jobs(Some(test))?, test, vector);
+        Ok(())
+    }
+
+    pub fn matrix(&self, test: &AnySpace, trial: &AnySpace) -> Result<Matrix> {
+        let mut matrix = Matrix::default();
+        self.matrix_into(test, trial, &mut matrix).map(|()| matrix)
+    }
+
+    pub fn matrix_into(&self, test: &AnySpace, trial: &AnySpace, matrix: &mut Matrix) -> Result<()> {
+        self.mesh.check_same(trial.mesh(), format_args!("the trial space of `{}`", self.name))?;
+        let (jobs, spaces) = (self.jobs(Some(test))?, [test, trial]);
+        let layout = match matrix.layout.take().filter(|layout| layout.fits(&jobs, spaces)) {
+            Some(layout) => layout,
+            None => {
+                let (layout, blocks) = Layout::new(&jobs, spaces)?;
+                *matrix = Matrix::from_blocks(spaces, blocks);
+                Arc::new(layout)
+            }
+        };
+        scatter::overwrite_matrix(&jobs, &layout, &mut matrix.blocks);
+        matrix.layout = Some(layout);
+        Ok(())
+    }
+
+    pub fn evaluate<E: Element>(&self, space: &Space<E>) -> Result<Field<E>> {
+        let mut field = space.zero();
+        self.evaluate_into(space, &mut field).map(|()| field)
+    }
+
+    fn evaluate_into(&self, space: &AnySpace, field: &mut AnyField) -> Result<()> {
+        self.add_to_vector(space, field.values_mut())?;
+        for part in space.parts().iter().filter(|part| part.part.continuous) {
+            let mut cells = vec![0.0; part.nodes.count];
+            for &node in (0..self.mesh.cell_count()).flat_map(|cell| part.nodes.of(cell)) {
+                cells.get_mut(node as usize).into_iter().for_each(|count| *count += 1.0);
+            }
+            for (values, count) in field.values_mut()[part.unknowns()].chunks_mut(part.components).zip(cells)
+            {
+                values.iter_mut().for_each(|value| *value /= count);
+            }
+        }
+        Ok(())
+    }
+
+    fn jobs(&self, test: Option<&AnySpace>) -> Result<Vec<Job<'_>>> {
+        let job = |kernel: &'static Kernel| {
+            let domain = match kernel.region.map(|region| self.bindings[region]) {
+                Some((_, Binding::Cells(set))) => Domain::cells(set),
+                Some((name, Binding::Facets(set))) => self
+                    .check_facets(name, set, kernel.measure)
+                    .map(|()| Domain::facets(set, kernel.measure))?,
+                _ => Domain::whole(self.mesh, kernel.measure),
+            };
+            let legs = kernel.blocks.iter().filter_map(|block| block.test.zip(test));
+            let rows =
+                legs.map(|(leg, space)| domain.table(&space.parts()[leg.part].nodes, leg.side)).collect();
+            Ok(Job {
+                kernel,
+                gathers: gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings),
+                rows,
+                domain,
+            })
+        };
+        self.kernels.iter().map(job).collect()
+    }
+
+    fn check_facets(&self, name: &str, set: &FacetSet, measure: Measure) -> Result<()> {
+        let fits = |facet| match (measure, self.mesh.facet_cells(facet).1) {
+            (Measure::Interior, second) => second.is_some(),
+            (_, second) => second.is_none() || set.is_two_sided(),
+        };
+        let misfit = set
+            .memo()
+            .get(measure as u64, || Misfit(set.indices().iter().copied().find(|&facet| !fits(facet))));
+        let Some(facet) = misfit.0 else { return Ok(()) };
+        let (used, kind, remedy) = match measure {
+            Measure::Interior => ("dS", "exterior", "use `ds` for them, or bind its `.interior()`"),
+            _ => ("ds", "interior", "use `dS` for them, or bind its `.exterior()` or `.both_sides()`"),
+        };
+        let near = &self.mesh.facet_centroid(facet)[..self.mesh.dim()];
+        Err(Error::invalid(format!(
+            "`{}` has `{used}({name})`, but `{name}` holds {kind} facets, as near {near:?}; {remedy}",
+            self.name
+        )))
+    }
+}

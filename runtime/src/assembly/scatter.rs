@@ -1,0 +1,168 @@
+//! Adds kernel output to the rows of a matrix or vector that a thread owns.
+//!
+//! A position that is not the thread's, or that a restricted space lacks, falls outside its slice. So the
+//! bounds check is also the test of ownership.
+
+use std::ops::Range;
+
+use super::domain::BATCH;
+use super::layout::Layout;
+use super::matrix::{Block, Pattern};
+use super::sweep::{self, Job, Sink};
+use crate::space::AnySpace;
+
+/// A thread's run of a block's values, or of a part's.
+struct Window<'a> {
+    values: &'a mut [f64],
+    /// The position that it starts at, and the number of values at each position.
+    first: usize,
+    size: usize,
+}
+
+impl Window<'_> {
+    /// Adds one lane of the output, `size` values at each position in turn.
+    #[inline(always)]
+    fn add<const W: usize>(
+        &mut self,
+        positions: impl Iterator<Item = u32>,
+        lane: usize,
+        output: &[[f64; W]],
+    ) {
+        match self.size {
+            1 => self.add_sized::<W, 1>(positions, lane, output),
+            2 => self.add_sized::<W, 2>(positions, lane, output),
+            3 => self.add_sized::<W, 3>(positions, lane, output),
+            4 => self.add_sized::<W, 4>(positions, lane, output),
+            9 => self.add_sized::<W, 9>(positions, lane, output),
+            size => {
+                for (position, output) in positions.zip(output.chunks_exact(size)) {
+                    let target =
+                        self.values.chunks_exact_mut(size).nth((position as usize).wrapping_sub(self.first));
+                    target.into_iter().flatten().zip(output).for_each(|(value, lanes)| *value += lanes[lane]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_sized<const W: usize, const N: usize>(
+        &mut self,
+        positions: impl Iterator<Item = u32>,
+        lane: usize,
+        output: &[[f64; W]],
+    ) {
+        let values = self.values.as_chunks_mut::<N>().0;
+        for (position, output) in positions.zip(output.as_chunks::<N>().0) {
+            if let Some(target) = values.get_mut((position as usize).wrapping_sub(self.first)) {
+                *target = std::array::from_fn(|i| target[i] + output[i][lane]);
+            }
+        }
+    }
+}
+
+fn take<'a>(rest: &mut &'a mut [f64], positions: Range<usize>, size: usize) -> Window<'a> {
+    let (values, tail) = std::mem::take(rest).split_at_mut(positions.len() * size);
+    *rest = tail;
+    Window { values, first: positions.start, size }
+}
+
+struct VectorSink<'a> {
+    jobs: &'a [Job<'a>],
+    parts: Vec<Window<'a>>,
+}
+
+impl Sink for VectorSink<'_> {
+    fn add<const W: usize>(&mut self, job: usize, entities: Range<usize>, output: &[[f64; W]]) {
+        let job = &self.jobs[job];
+        for (block, table) in job.kernel.blocks.iter().zip(&job.rows) {
+            let Some(leg) = block.test else { continue };
+            for (lane, entity) in (0..W).zip(entities.clone()) {
+                let row = table.of(entity);
+                self.parts[leg.part].add(
+                    leg.nodes.iter().map(|&node| row[usize::from(node)]),
+                    lane,
+                    &output[block.start..],
+                );
+            }
+        }
+    }
+}
+
+pub fn add_to_vector(jobs: &[Job], space: &AnySpace, mut vector: &mut [f64]) {
+    let mut sinks: Vec<_> = sweep::tasks(jobs)
+        .into_iter()
+        .map(|shares| (shares, VectorSink { jobs, parts: Vec::new() }))
+        .collect();
+    for part in space.parts() {
+        for (shares, sink) in &mut sinks {
+            sink.parts.push(take(&mut vector, sweep::owned(shares, part.nodes.count), part.components));
+        }
+    }
+    sweep::by_rows(jobs, sinks);
+}
+
+/// Rows are zeroed just before their first use, which saves a pass over memory.
+struct Rows<'a> {
+    window: Window<'a>,
+    pattern: &'a Pattern,
+    stale: Range<usize>,
+}
+
+impl Rows<'_> {
+    fn zero_up_to(&mut self, row: usize) {
+        let end = row.min(self.stale.end);
+        if end > self.stale.start {
+            let [from, to] = [self.stale.start, end]
+                .map(|row| (self.pattern.starts[row] - self.window.first) * self.window.size);
+            self.window.values[from..to].fill(0.0);
+            self.stale.start = end;
+        }
+    }
+}
+
+struct MatrixSink<'a> {
+    jobs: &'a [Job<'a>],
+    layout: &'a Layout,
+    blocks: Vec<Rows<'a>>,
+}
+
+impl Sink for MatrixSink<'_> {
+    fn add<const W: usize>(&mut self, index: usize, entities: Range<usize>, output: &[[f64; W]]) {
+        let job = &self.jobs[index];
+        for ((block, table), target) in
+            job.kernel.blocks.iter().zip(&job.rows).zip(&self.layout.targets[index])
+        {
+            let rows = &mut self.blocks[target.block];
+            rows.zero_up_to(table.batches[entities.start / BATCH].end as usize);
+            let positions =
+                &target.positions[entities.start * target.per_entity..entities.end * target.per_entity];
+            for (lane, positions) in (0..W).zip(positions.chunks_exact(target.per_entity)) {
+                rows.window.add(positions.iter().copied(), lane, &output[block.start..]);
+            }
+        }
+    }
+
+    fn finish(&mut self) {
+        self.blocks.iter_mut().for_each(|rows| rows.zero_up_to(usize::MAX));
+    }
+}
+
+pub fn overwrite_matrix(jobs: &[Job], layout: &Layout, blocks: &mut [Block]) {
+    let mut sinks: Vec<_> = sweep::tasks(jobs)
+        .into_iter()
+        .map(|shares| (shares, MatrixSink { jobs, layout, blocks: Vec::new() }))
+        .collect();
+    for block in blocks {
+        let (pattern, mut values) = (&*block.pattern, &mut block.values[..]);
+        for (shares, sink) in &mut sinks {
+            let stale = sweep::owned(shares, pattern.row_count());
+            let window = take(
+                &mut values,
+                pattern.starts[stale.start]..pattern.starts[stale.end],
+                block.shape[0] * block.shape[1],
+            );
+            sink.blocks.push(Rows { window, pattern, stale });
+        }
+    }
+    sweep::by_rows(jobs, sinks);
+}

@@ -1,0 +1,175 @@
+//! Runs kernels over their domains on several threads, with the same bits for any number of them.
+//!
+//! Each thread owns a run of the rows of every part. It visits, in one fixed order, all batches that touch
+//! those rows, and drops what they give to others. So threads share nothing, and every entry is summed in
+//! the same order. The cost is that batches on the border between two threads are computed by both.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::domain::{BATCH, Domain, SHARES, Table, share_start};
+use super::gather::Gather;
+use super::kernel::Kernel;
+use crate::simd::Instructions;
+
+/// Integrals take turns over this many cells, so that they find each other's rows in the cache.
+const STRIPE: u32 = 256;
+/// Below this many entries read and written, a second thread costs more than it gives.
+const MIN_WORK_PER_TASK: usize = 30_000;
+
+thread_local!(static SKIP_KERNELS: Cell<bool> = const { Cell::new(false) });
+
+/// Makes this thread's assemblies only zero and scatter, so that a benchmark can time that floor.
+pub fn skip_kernels(skip: bool) {
+    SKIP_KERNELS.set(skip);
+}
+
+/// A kernel that is ready to run.
+pub struct Job<'a> {
+    pub kernel: &'static Kernel,
+    pub domain: Arc<Domain>,
+    pub gathers: Vec<Gather<'a>>,
+    /// The test nodes of each block.
+    pub rows: Vec<Arc<Table>>,
+}
+
+/// Takes the output of kernels, one entity to a lane.
+pub trait Sink: Send {
+    fn add<const W: usize>(&mut self, job: usize, entities: Range<usize>, output: &[[f64; W]]);
+
+    fn finish(&mut self) {}
+}
+
+/// The shares that each task owns.
+pub fn tasks(jobs: &[Job]) -> Vec<Range<usize>> {
+    let work: usize =
+        jobs.iter().map(|job| job.domain.len() * (job.kernel.input_len + job.kernel.output_len)).sum();
+    let count = rayon::current_num_threads().min(work / MIN_WORK_PER_TASK).clamp(1, SHARES);
+    (0..count).map(|task| task * SHARES / count..(task + 1) * SHARES / count).collect()
+}
+
+/// The nodes in some shares.
+pub fn owned(shares: &Range<usize>, count: usize) -> Range<usize> {
+    share_start(shares.start, count)..share_start(shares.end, count)
+}
+
+/// Gives each sink all the output that touches its shares.
+pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
+    let mode = Mode::of(jobs);
+    sinks.into_par_iter().for_each(|(shares, mut sink)| {
+        let mask = shares.fold(0, |mask, share| mask | 1 << share);
+        let (mut buffers, mut next) = (Buffers::new(jobs, mode), vec![0; jobs.len()]);
+        let stripe =
+            |job: &Job, batch: usize| job.domain.progress.get(batch).map(|progress| progress / STRIPE);
+        while let Some(current) = jobs.iter().zip(&next).filter_map(|(job, &batch)| stripe(job, batch)).min()
+        {
+            for (index, (job, batch)) in jobs.iter().zip(&mut next).enumerate() {
+                while stripe(job, *batch) == Some(current) {
+                    if job.rows.iter().any(|table| table.batches[*batch].shares & mask != 0) {
+                        buffers.run(
+                            index,
+                            job,
+                            *batch * BATCH..job.domain.len().min((*batch + 1) * BATCH),
+                            &mut sink,
+                        );
+                    }
+                    *batch += 1;
+                }
+            }
+        }
+        sink.finish();
+    });
+}
+
+/// Adds up the first output of every entity, in runs that do not depend on the number of threads.
+pub fn total(jobs: &[Job]) -> f64 {
+    const RUN: usize = 2048;
+    struct Sum(f64);
+    impl Sink for Sum {
+        fn add<const W: usize>(&mut self, _: usize, entities: Range<usize>, output: &[[f64; W]]) {
+            self.0 += output[0][..entities.len()].iter().sum::<f64>();
+        }
+    }
+    let mode = Mode::of(jobs);
+    let runs: Vec<_> = jobs
+        .iter()
+        .flat_map(|job| (0..job.domain.len()).step_by(RUN).map(move |start| (job, start)))
+        .collect();
+    let run = |&(job, start): &(&Job, usize)| {
+        let mut sum = Sum(0.0);
+        Buffers::new(jobs, mode).run(0, job, start..job.domain.len().min(start + RUN), &mut sum);
+        sum.0
+    };
+    runs.par_iter().map(run).collect::<Vec<_>>().iter().fold(0.0, |total, sum| total + sum)
+}
+
+/// How the calling thread wants kernels run.
+#[derive(Clone, Copy)]
+struct Mode {
+    instructions: Instructions,
+    skip: bool,
+}
+
+impl Mode {
+    fn of(jobs: &[Job]) -> Self {
+        let scalar = jobs.iter().any(|job| job.kernel.run.is_scalar);
+        Self {
+            instructions: if scalar { Instructions::SCALAR } else { Instructions::best() },
+            skip: SKIP_KERNELS.get(),
+        }
+    }
+}
+
+/// A thread's input and output arrays.
+struct Buffers {
+    mode: Mode,
+    width: usize,
+    storage: Vec<f64>,
+    /// Where the two arrays start, on cache lines.
+    starts: [usize; 2],
+}
+
+impl Buffers {
+    fn new(jobs: &[Job], mode: Mode) -> Self {
+        let longest =
+            |len: fn(&Kernel) -> usize| BATCH * jobs.iter().map(|job| len(job.kernel)).max().unwrap_or(0);
+        let (input, output) = (longest(|kernel| kernel.input_len), longest(|kernel| kernel.output_len));
+        let storage = vec![0.0; input + output + BATCH];
+        let start = storage.as_ptr().addr().wrapping_neg() % (BATCH * size_of::<f64>()) / size_of::<f64>();
+        Self { mode, width: mode.instructions.width(), storage, starts: [start, start + input] }
+    }
+
+    fn run(&mut self, index: usize, job: &Job, entities: Range<usize>, sink: &mut impl Sink) {
+        match self.width {
+            8 => self.run_with::<8>(index, job, entities, sink),
+            4 => self.run_with::<4>(index, job, entities, sink),
+            2 => self.run_with::<2>(index, job, entities, sink),
+            _ => self.run_with::<1>(index, job, entities, sink),
+        }
+    }
+
+    fn run_with<const W: usize>(
+        &mut self,
+        index: usize,
+        job: &Job,
+        entities: Range<usize>,
+        sink: &mut impl Sink,
+    ) {
+        let (input, output) = self.storage[self.starts[0]..].split_at_mut(self.starts[1] - self.starts[0]);
+        for start in entities.clone().step_by(W) {
+            // Lanes past the end keep old values, and their results are not used.
+            let lanes = start..entities.end.min(start + W);
+            if !self.mode.skip {
+                let mut filled = 0;
+                for gather in &job.gathers {
+                    filled += gather.fill(lanes.clone(), &mut input.as_chunks_mut::<W>().0[filled..]);
+                }
+                (job.kernel.run.call)(self.mode.instructions, input, output);
+            }
+            sink.add(index, lanes, output.as_chunks::<W>().0);
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! What generated kernels compute with: one number for each of several cells, in a SIMD register.
+
+use std::cell::Cell;
+use std::ops::{Add, Mul, Neg, Sub};
+
+pub use pulp::Simd;
+use pulp::{Arch, Scalar, WithSimd, bytemuck};
+
+/// One number for each lane. The token proves that the processor has the instructions.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Lanes<S: Simd>(S::f64s, S);
+
+macro_rules! operators {
+    ($($name:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Simd> $name for Lanes<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.1.$instruction(self.0, other.0), self.1)
+            }
+        }
+    )*};
+}
+
+operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s);
+
+impl<S: Simd> Neg for Lanes<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(self.1.neg_f64s(self.0), self.1)
+    }
+}
+
+#[inline(always)]
+pub fn splat<S: Simd>(s: S, value: f64) -> Lanes<S> {
+    Lanes(s.splat_f64s(value), s)
+}
+
+macro_rules! functions {
+    ($($name:ident($s:ident, $first:ident $(, $other:ident)*) = $value:expr;)*) => {$(
+        #[inline(always)]
+        pub fn $name<S: Simd>(Lanes($first, $s): Lanes<S> $(, Lanes($other, _): Lanes<S>)*) -> Lanes<S> {
+            Lanes($value, $s)
+        }
+    )*};
+}
+
+functions! {
+    fma(s, a, b, c) = s.mul_add_e_f64s(a, b, c);
+    recip(s, a) = s.div_f64s(s.splat_f64s(1.0), a);
+    sqrt(s, a) = s.sqrt_f64s(a);
+    abs(s, a) = s.abs_f64s(a);
+    min(s, a, b) = s.select_f64s(s.less_than_f64s(a, b), a, b);
+    max(s, a, b) = s.select_f64s(s.less_than_f64s(b, a), a, b);
+    less(s, a, b) = one_where(s, s.less_than_f64s(a, b));
+    less_equal(s, a, b) = one_where(s, s.less_than_or_equal_f64s(a, b));
+    equal(s, a, b) = one_where(s, s.equal_f64s(a, b));
+    select(s, condition, a, b) = s.select_f64s(s.equal_f64s(condition, s.splat_f64s(0.0)), b, a);
+    exp(s, a) = each(a, a, |a, _| a.exp());
+    ln(s, a) = each(a, a, |a, _| a.ln());
+    sin(s, a) = each(a, a, |a, _| a.sin());
+    cos(s, a) = each(a, a, |a, _| a.cos());
+    tan(s, a) = each(a, a, |a, _| a.tan());
+    asin(s, a) = each(a, a, |a, _| a.asin());
+    acos(s, a) = each(a, a, |a, _| a.acos());
+    atan(s, a) = each(a, a, |a, _| a.atan());
+    sinh(s, a) = each(a, a, |a, _| a.sinh());
+    cosh(s, a) = each(a, a, |a, _| a.cosh());
+    tanh(s, a) = each(a, a, |a, _| a.tanh());
+    atan2(s, a, b) = each(a, b, f64::atan2);
+    pow(s, a, b) = each(a, b, f64::powf);
+}
+
+#[inline(always)]
+pub fn sign<S: Simd>(a: Lanes<S>) -> Lanes<S> {
+    let zero = splat(a.1, 0.0);
+    less(zero, a) - less(a, zero)
+}
+
+#[inline(always)]
+fn one_where<S: Simd>(s: S, mask: S::m64s) -> S::f64s {
+    s.select_f64s(mask, s.splat_f64s(1.0), s.splat_f64s(0.0))
+}
+
+/// A function that has no instruction, lane by lane.
+#[inline(never)]
+fn each<T: bytemuck::Pod>(a: T, b: T, function: fn(f64, f64) -> f64) -> T {
+    let mut result = [a];
+    for (a, b) in bytemuck::cast_slice_mut(&mut result).iter_mut().zip(bytemuck::cast_slice(&[b])) {
+        *a = function(*a, *b);
+    }
+    result[0]
+}
+
+/// The instructions to run kernels with.
+#[derive(Clone, Copy)]
+pub struct Instructions(Arch);
+
+thread_local!(static WIDEST: Cell<usize> = const { Cell::new(usize::MAX) });
+
+/// Keeps assemblies that this thread starts to so many lanes, so that tests can reach every width.
+pub fn limit_width(lanes: usize) {
+    WIDEST.set(lanes);
+}
+
+impl Instructions {
+    /// The widest that this processor has.
+    pub(crate) fn best() -> Self {
+        let best = Self(Arch::new());
+        #[cfg(target_arch = "x86_64")]
+        let best = pulp::x86::V3::try_new()
+            .filter(|_| best.width() > WIDEST.get())
+            .map_or(best, |v3| Self(Arch::V3(v3)));
+        if best.width() > WIDEST.get() { Self::SCALAR } else { best }
+    }
+
+    pub(crate) const SCALAR: Self = Self(Arch::Scalar);
+
+    pub(crate) fn width(self) -> usize {
+        struct Width;
+        impl WithSimd for Width {
+            type Output = usize;
+
+            fn with_simd<S: Simd>(self, _: S) -> usize {
+                size_of::<S::f64s>() / size_of::<f64>()
+            }
+        }
+        self.0.dispatch(Width)
+    }
+}
+
+/// Runs plain code compiled for the widest instructions. The closure must be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    Arch::new().dispatch(work)
+}
+
+/// A kernel, generic over the width.
+pub trait Body {
+    fn run<S: Simd>(s: S, x: &[f64], y: &mut [f64]);
+}
+
+/// A kernel, compiled for every width or for one lane only.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub(crate) is_scalar: bool,
+    pub(crate) call: fn(Instructions, &[f64], &mut [f64]),
+}
+
+struct Call<'a, B>(&'a [f64], &'a mut [f64], std::marker::PhantomData<B>);
+
+impl<B: Body> WithSimd for Call<'_, B> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, s: S) {
+        B::run(s, self.0, self.1);
+    }
+}
+
+impl Entry {
+    pub const fn vector<B: Body>() -> Self {
+        Self {
+            is_scalar: false,
+            call: |instructions, x, y| instructions.0.dispatch(Call::<B>(x, y, std::marker::PhantomData)),
+        }
+    }
+
+    pub const fn scalar<B: Body>() -> Self {
+        Self { is_scalar: true, call: |_, x, y| B::run(Scalar::new(), x, y) }
+    }
+}
+
+/// The arrays of a kernel, from buffers that are long enough and aligned for SIMD.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn arrays<'a, S: Simd, const X: usize, const Y: usize>(
+    _: S,
+    x: &'a [f64],
+    y: &'a mut [f64],
+) -> (&'a [Lanes<S>; X], &'a mut [Lanes<S>; Y]) {
+    const { assert!(size_of::<Lanes<S>>() == size_of::<S::f64s>()) };
+    let (x_start, y_start) = (x.as_ptr().cast::<[Lanes<S>; X]>(), y.as_mut_ptr().cast::<[Lanes<S>; Y]>());
+    assert!(size_of_val(x) >= X * size_of::<Lanes<S>>() && x_start.is_aligned());
+    assert!(size_of::<f64>() * y.len() >= Y * size_of::<Lanes<S>>() && y_start.is_aligned());
+    // SAFETY: SIMD registers are loaded straight from the buffers. Sizes and alignment are checked above.
+    // A `Lanes` is plain floats and an empty token, and the caller has shown such a token.
+    unsafe { (&*x_start, &mut *y_start) }
+}
+
+/// Defines `RUN`, the entry to a generated kernel.
+///
+/// Unoptimised SIMD code is slower than scalar code and can overflow the stack, so debug builds use one lane.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __kernel_entry {
+    ($kernel:ident) => {
+        struct This;
+
+        impl Body for This {
+            #[inline(always)]
+            fn run<S: Simd>(s: S, x: &[f64], y: &mut [f64]) {
+                let (x, y) = arrays(s, x, y);
+                $kernel(s, x, y)
+            }
+        }
+
+        #[cfg(debug_assertions)]
+        pub const RUN: Entry = Entry::scalar::<This>();
+        #[cfg(not(debug_assertions))]
+        pub const RUN: Entry = Entry::vector::<This>();
+    };
+}

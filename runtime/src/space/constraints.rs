@@ -1,0 +1,265 @@
+//! Strong conditions, tied unknowns, and the removal of an enriched space's null vectors.
+
+use std::collections::BTreeMap;
+
+use poroform_elements::{Lagrange, Point, reference};
+
+use super::{AnySpace, Value, redundancy, support};
+use crate::mesh::FacetSet;
+use crate::{Error, Result};
+
+/// Which unknowns of a space are not free. Solvers change only the others.
+///
+/// Even new constraints hold one constant of each piece of an enriched space, which would otherwise
+/// make every matrix singular.
+///
+/// ```
+/// # use poroform::*;
+/// # let mesh = Mesh::unit_box(CellKind::Triangle, 2)?;
+/// let space = Space::<Vector<CG<2>>>::new(&mesh)?;
+/// let mut supports = Constraints::new(&space);
+/// supports.fix(&mesh.facets_in("bottom")?, |_| [0.0; 3])?;
+/// supports.sub(1).fix(&mesh.facets_in("top")?, |[x, _, _]| -0.01 * x)?;
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Constraints {
+    space: AnySpace,
+    redundant: Vec<usize>,
+    fixed: BTreeMap<usize, f64>,
+    /// Each unknown of a tie, the first too, and the first.
+    tied: BTreeMap<usize, usize>,
+}
+
+/// Some components of a space, to constrain. See [`Constraints::sub`].
+#[must_use]
+pub struct Subspace<'a> {
+    constraints: &'a mut Constraints,
+    path: Vec<usize>,
+}
+
+impl Constraints {
+    /// No conditions yet.
+    pub fn new(space: &AnySpace) -> Self {
+        Self {
+            space: space.clone(),
+            redundant: redundancy::redundant_unknowns(space),
+            fixed: BTreeMap::new(),
+            tied: BTreeMap::new(),
+        }
+    }
+
+    /// A member of a mixed space, or else a component. As in FEniCS, `sub(0).sub(1)` goes further.
+    pub fn sub(&mut self, index: usize) -> Subspace<'_> {
+        self.whole().sub(index)
+    }
+
+    /// Prescribes all components on some facets. See [`Subspace::fix`].
+    pub fn fix<V: Value>(&mut self, on: &FacetSet, value: impl FnMut(Point) -> V) -> Result<()> {
+        self.whole().fix(on, value)
+    }
+
+    /// Prescribes all components at one node. See [`Subspace::fix_near`].
+    pub fn fix_near<V: Value>(&mut self, point: Point, value: V) -> Result<()> {
+        self.whole().fix_near(point, value)
+    }
+
+    fn whole(&mut self) -> Subspace<'_> {
+        Subspace { constraints: self, path: Vec::new() }
+    }
+
+    /// The space.
+    pub fn space(&self) -> &AnySpace {
+        &self.space
+    }
+
+    /// Gives the prescribed unknowns their values, and tied ones a common value.
+    ///
+    /// # Panics
+    /// This and the next two methods panic if the vector is shorter than the space.
+    pub fn impose(&self, values: &mut [f64]) {
+        self.fixed.iter().for_each(|(&unknown, &value)| values[unknown] = value);
+        self.spread(values);
+    }
+
+    /// Makes a residual that of the free unknowns: it is zero where they are held, and the first unknown
+    /// of a tie gets the sum of all.
+    pub fn condense(&self, residual: &mut [f64]) {
+        for (&unknown, &first) in &self.tied {
+            let share = std::mem::take(&mut residual[unknown]);
+            residual[first] += share;
+        }
+        self.held().for_each(|unknown| residual[unknown] = 0.0);
+    }
+
+    /// Gives all unknowns of a tie the value of its first.
+    pub fn spread(&self, values: &mut [f64]) {
+        self.tied.iter().for_each(|(&unknown, &first)| values[unknown] = values[first]);
+    }
+
+    fn held(&self) -> impl Iterator<Item = usize> {
+        self.fixed.keys().chain(&self.redundant).copied()
+    }
+
+    /// For each unknown, the one that determines it: itself if it is free, and none if it is held.
+    pub(crate) fn leaders(&self) -> Vec<Option<usize>> {
+        let mut leaders: Vec<_> = (0..self.space.unknown_count()).map(Some).collect();
+        self.held().for_each(|unknown| leaders[unknown] = None);
+        self.tied.iter().for_each(|(&unknown, &first)| leaders[unknown] = leaders[first]);
+        leaders
+    }
+
+    /// The constraints on a space whose unknowns are some of ours.
+    pub(crate) fn inherited(&self, space: &AnySpace, ours: &[usize]) -> Self {
+        let (mut inherited, leaders, mut firsts) = (Self::new(space), self.leaders(), BTreeMap::new());
+        for (theirs, unknown) in ours.iter().enumerate() {
+            match leaders[*unknown] {
+                None => drop(inherited.fixed.insert(theirs, 0.0)),
+                Some(first) if self.is_tied(*unknown) => {
+                    drop(inherited.tied.insert(theirs, *firsts.entry(first).or_insert(theirs)))
+                }
+                Some(_) => {}
+            }
+        }
+        inherited
+    }
+
+    pub(crate) fn is_tied(&self, unknown: usize) -> bool {
+        self.tied.contains_key(&unknown)
+    }
+}
+
+impl Subspace<'_> {
+    /// A component of a vector, or a row of a matrix.
+    pub fn sub(mut self, index: usize) -> Self {
+        self.path.push(index);
+        self
+    }
+
+    /// Prescribes these components at the nodes on some facets. A later value replaces an earlier one.
+    ///
+    /// Only continuous spaces take strong conditions; impose those of other spaces weakly.
+    pub fn fix<V: Value>(self, on: &FacetSet, mut value: impl FnMut(Point) -> V) -> Result<()> {
+        let dim = self.constraints.space.mesh().dim();
+        let nodes = self.nodes_on(on)?;
+        self.prescribe(nodes, &mut |point, values| value(point).flatten(dim, values))
+    }
+
+    /// Prescribes these components at the node nearest to a point, which removes a free constant.
+    pub fn fix_near<V: Value>(self, point: Point, value: V) -> Result<()> {
+        let (space, (part, _)) = (&self.constraints.space, self.select()?);
+        let (map, dim) = (&space.parts()[part].nodes, space.mesh().dim());
+        let positions = map
+            .homes()
+            .into_iter()
+            .map(|(cell, local)| space.mesh().to_physical(cell, map.basis.nodes()[local]));
+        let distance = |other: Point| (0..dim).map(|i| (other[i] - point[i]).powi(2)).sum::<f64>();
+        let nearest = (0..).zip(positions).min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
+        self.prescribe(nearest.into_iter().collect(), &mut |_, values| value.flatten(dim, values))
+    }
+
+    /// Makes each of these components take one unknown value on some facets, as under a rigid plate.
+    /// Ties that meet become one, and a tie that meets a prescribed value takes it.
+    pub fn tie(self, on: &FacetSet) -> Result<()> {
+        let (nodes, (part, components)) = (self.nodes_on(on)?, self.select()?);
+        let Constraints { space, fixed, tied, .. } = self.constraints;
+        for component in components {
+            let mut members: Vec<_> =
+                nodes.keys().filter_map(|&node| space.parts()[part].unknown(node, component)).collect();
+            let mut met: Vec<_> = members.iter().filter_map(|member| tied.get(member).copied()).collect();
+            met.dedup();
+            members.extend(tied.iter().filter(|(_, first)| met.contains(first)).map(|(&member, _)| member));
+            if let Some(&first) = members.iter().find(|member| fixed.contains_key(member)).or(members.first())
+            {
+                tied.extend(members.iter().map(|&member| (member, first)));
+            }
+        }
+        Ok(())
+    }
+
+    fn prescribe(
+        self,
+        nodes: BTreeMap<u32, Point>,
+        value: &mut dyn FnMut(Point, &mut Vec<f64>),
+    ) -> Result<()> {
+        let (part, components) = self.select()?;
+        let Constraints { space, fixed, tied, .. } = self.constraints;
+        let mut values = Vec::new();
+        for (node, point) in nodes {
+            values.clear();
+            value(point, &mut values);
+            if values.len() != components.len() {
+                let (given, wanted) = (values.len(), components.len());
+                return Err(Error::invalid(format!(
+                    "the value has {given} components, but {wanted} are being fixed; choose some with `sub`"
+                )));
+            }
+            if values.iter().any(|value| !value.is_finite()) {
+                return Err(Error::invalid(format!(
+                    "the value at {:?} is {values:?}, which is not finite",
+                    &point[..space.mesh().dim()]
+                )));
+            }
+            for (unknown, &value) in
+                components.clone().filter_map(|c| space.parts()[part].unknown(node, c)).zip(&values)
+            {
+                fixed.insert(tied.get(&unknown).copied().unwrap_or(unknown), value);
+            }
+        }
+        Ok(())
+    }
+
+    /// The part and the components that the path leads to.
+    fn select(&self) -> Result<(usize, std::ops::Range<usize>)> {
+        let space = &self.constraints.space;
+        let is_mixed = space.members().count() > 1;
+        let (member, path) = match &self.path[..] {
+            [member, path @ ..] if is_mixed => (*member, path),
+            [] if is_mixed => return Err(Error::invalid("the space is mixed; choose a member with `sub`")),
+            path => (0, path),
+        };
+        let missing = || Error::invalid(format!("the space has no subspace {:?}", self.path));
+        let index = space.parts().iter().position(|part| part.member == member).ok_or_else(missing)?;
+        let (part, dim) = (&space.parts()[index], space.mesh().dim());
+        if path.len() > part.part.rank || path.iter().any(|&axis| axis >= dim) {
+            return Err(missing());
+        }
+        if space.parts().iter().filter(|part| part.member == member).count() > 1 {
+            return Err(Error::invalid(
+                "an enriched space has no values at nodes to fix; impose the condition weakly, with a `ds` term",
+            ));
+        }
+        let count = part.components / dim.pow(path.len() as u32);
+        let first = path.iter().fold(0, |first, axis| first * dim + axis) * count;
+        Ok((index, first..first + count))
+    }
+
+    fn nodes_on(&self, facets: &FacetSet) -> Result<BTreeMap<u32, Point>> {
+        let mesh = self.constraints.space.mesh();
+        mesh.check_same(facets.mesh(), "the set of facets")?;
+        let part = &self.constraints.space.parts()[self.select()?.0];
+        if !part.part.continuous {
+            return Err(Error::invalid(
+                "a discontinuous space has no values on facets to fix; impose the condition weakly, with a `ds` term",
+            ));
+        }
+        let (shape, nodes) = (Lagrange::new(mesh.cell_kind(), 1), part.nodes.basis.nodes());
+        let on = |facet: &[usize], local: usize| {
+            support(&shape, nodes[local]).iter().all(|(vertex, _)| facet.contains(vertex))
+        };
+        let locals: Vec<Vec<_>> = reference::facets(mesh.cell_kind())
+            .iter()
+            .map(|facet| (0..nodes.len()).filter(|&local| on(facet, local)).collect())
+            .collect();
+        let mut found = BTreeMap::new();
+        for side in facets.indices().iter().map(|&facet| mesh.sides(facet).0) {
+            for &local in &locals[usize::from(side.local)] {
+                let cell = side.cell as usize;
+                found
+                    .entry(part.nodes.of(cell)[local])
+                    .or_insert_with(|| mesh.to_physical(cell, nodes[local]));
+            }
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,180 @@
+//! Function spaces, their fields, and constraints on their unknowns.
+
+mod constraints;
+mod element;
+mod field;
+mod nodes;
+mod redundancy;
+
+use std::{fmt, marker::PhantomData, ops::Deref, ops::Range, sync::Arc};
+
+use poroform_elements::Part;
+
+pub use constraints::{Constraints, Subspace};
+pub(crate) use element::sealed;
+pub use element::{CG, DG, EG, Element, Enriched, Tensor, Value, Vector};
+pub use field::{AnyField, Field};
+pub(crate) use nodes::{ABSENT, NodeMap, support};
+
+use crate::mesh::{CellSet, Mesh};
+use crate::{Error, Result};
+
+/// The functions of an element on a mesh. Clones share their data.
+///
+/// A space has one *part* for each Lagrange family in its element: two for `EG<1>`, and three for
+/// `(Vector<CG<2>>, EG<1>)`. Unknowns run part by part, then node by node, then by component. The order
+/// of the nodes is the runtime's choice, and the same for all unrestricted parts of one family and degree.
+#[derive(Clone)]
+pub struct Space<E> {
+    any: AnySpace,
+    element: PhantomData<E>,
+}
+
+/// A [`Space`] without its element type, which every space dereferences to.
+#[derive(Clone)]
+pub struct AnySpace {
+    mesh: Mesh,
+    parts: Arc<[SpacePart]>,
+}
+
+#[derive(Clone)]
+pub(crate) struct SpacePart {
+    pub part: Part,
+    /// The member of a mixed element that it belongs to.
+    pub member: usize,
+    pub nodes: Arc<NodeMap>,
+    pub components: usize,
+    /// Its first unknown.
+    pub start: usize,
+}
+
+impl SpacePart {
+    pub fn unknowns(&self) -> Range<usize> {
+        self.start..self.start + self.nodes.count * self.components
+    }
+
+    pub fn unknown(&self, node: u32, component: usize) -> Option<usize> {
+        (node != ABSENT).then(|| self.start + node as usize * self.components + component)
+    }
+}
+
+impl<E: Element> Space<E> {
+    /// Fails if the mesh's cells do not support the element.
+    pub fn new(mesh: &Mesh) -> Result<Self> {
+        AnySpace::new(mesh, &E::members()).map(Self::wrap)
+    }
+
+    /// The space in which one part keeps only the basis functions of some cells.
+    ///
+    /// With part 1 of `EG<1>`, only those cells are enriched. A continuous part stays continuous: its
+    /// functions fall to zero across the neighbouring cells.
+    pub fn restricted(&self, part: usize, cells: &CellSet) -> Result<Self> {
+        self.mesh.check_same(cells.mesh(), "the set of cells")?;
+        let mut parts = self.parts.to_vec();
+        let count = parts.len();
+        let chosen = parts
+            .get_mut(part)
+            .ok_or_else(|| Error::invalid(format!("the space has no part {part}; it has {count}")))?;
+        chosen.nodes = Arc::new(chosen.nodes.restricted(cells));
+        Ok(Self::wrap(AnySpace::from_parts(&self.mesh, parts)))
+    }
+
+    fn wrap(any: AnySpace) -> Self {
+        Self { any, element: PhantomData }
+    }
+}
+
+impl<E> Deref for Space<E> {
+    type Target = AnySpace;
+
+    fn deref(&self) -> &AnySpace {
+        &self.any
+    }
+}
+
+impl AnySpace {
+    pub(crate) fn new(mesh: &Mesh, members: &[Vec<Part>]) -> Result<Self> {
+        let (cell, mut parts) = (mesh.cell_kind(), Vec::new());
+        for (member, sum) in members.iter().enumerate() {
+            if matches!(sum[..], [continuous, enrichment] if enrichment.degree >= continuous.degree) {
+                return Err(Error::invalid("an enriched element is `CG<k> + DG<m>` with m below k"));
+            }
+            for &part in sum {
+                let (lowest, highest) = (usize::from(part.continuous), Part::max_degree(cell));
+                if !(lowest..=highest).contains(&part.degree) {
+                    let family = if part.continuous { "CG" } else { "DG" };
+                    return Err(Error::invalid(format!(
+                        "{family} on a {cell} has degrees {lowest} to {highest}, not {}",
+                        part.degree
+                    )));
+                }
+                let nodes = NodeMap::shared(mesh, part.continuous, part.degree);
+                parts.push(SpacePart { part, member, nodes, components: part.components(cell), start: 0 });
+            }
+        }
+        Ok(Self::from_parts(mesh, parts))
+    }
+
+    pub(crate) fn from_parts(mesh: &Mesh, mut parts: Vec<SpacePart>) -> Self {
+        let mut next = 0;
+        for part in &mut parts {
+            part.start = next;
+            next = part.unknowns().end;
+        }
+        Self { mesh: mesh.clone(), parts: parts.into() }
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// The number of unknowns.
+    pub fn unknown_count(&self) -> usize {
+        self.parts.last().map_or(0, |part| part.unknowns().end)
+    }
+
+    /// The unknowns of each part.
+    pub fn part_ranges(&self) -> impl ExactSizeIterator<Item = Range<usize>> {
+        self.parts.iter().map(SpacePart::unknowns)
+    }
+
+    /// The unknowns of one part on a cell, by node and then by component. The first nodes are at the
+    /// cell's vertices, in order. Those that a restricted part leaves out are skipped.
+    ///
+    /// # Panics
+    /// If there is no such part or cell.
+    pub fn cell_unknowns(&self, part: usize, cell: usize) -> impl Iterator<Item = usize> {
+        let part = &self.parts[part];
+        part.nodes
+            .of(cell)
+            .iter()
+            .flat_map(move |&node| (0..part.components).filter_map(move |c| part.unknown(node, c)))
+    }
+
+    pub(crate) fn parts(&self) -> &[SpacePart] {
+        &self.parts
+    }
+
+    /// The parts of each member.
+    pub(crate) fn members(&self) -> impl Iterator<Item = &[SpacePart]> {
+        self.parts.chunk_by(|a, b| a.member == b.member)
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        let key = |part: &SpacePart| (part.nodes.id, part.components);
+        self.parts.iter().map(key).eq(other.parts.iter().map(key))
+    }
+}
+
+impl fmt::Debug for AnySpace {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Space of {} unknowns", self.unknown_count())
+    }
+}
+
+impl<E> fmt::Debug for Space<E> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.any.fmt(f)
+    }
+}

@@ -1,0 +1,59 @@
+//! Finds the unknowns of an enriched space that repeat functions which its continuous part holds.
+
+use super::{ABSENT, AnySpace, NodeMap, SpacePart};
+use crate::mesh::Mesh;
+
+/// One unknown for each null vector. Holding them at zero loses no function of the space.
+///
+/// The parts of `CG<k> + DG<m>` have the continuous functions of degree m in common: for m = 0, a
+/// constant on each piece of the mesh. Such a function is in both only if no part lacks a node under it.
+pub fn redundant_unknowns(space: &AnySpace) -> Vec<usize> {
+    let mut found = Vec::new();
+    for member in space.members() {
+        if let [continuous, enrichment] = member {
+            let nodes = shared_functions(space.mesh(), continuous, enrichment);
+            found.extend(nodes.flat_map(|node| {
+                (0..enrichment.components).filter_map(move |c| enrichment.unknown(node, c))
+            }));
+        }
+    }
+    found
+}
+
+/// For each function in common, a node of the enrichment at which it is one.
+fn shared_functions(
+    mesh: &Mesh,
+    continuous: &SpacePart,
+    enrichment: &SpacePart,
+) -> impl Iterator<Item = u32> + use<> {
+    let (degree, per_cell) = (enrichment.part.degree, enrichment.nodes.per_cell());
+    let functions = if degree == 0 {
+        mesh.pieces()
+    } else {
+        let map = NodeMap::shared(mesh, true, degree);
+        (0..mesh.cell_count()).flat_map(|cell| map.of(cell)).map(|&node| node as usize).collect()
+    };
+    let weights: Vec<_> = continuous
+        .nodes
+        .basis
+        .nodes()
+        .iter()
+        .map(|&node| enrichment.nodes.basis.values([0; 3], node))
+        .collect();
+    let mut chosen = vec![None; functions.iter().max().map_or(0, |last| last + 1)];
+    for (slot, function) in functions.into_iter().enumerate() {
+        let (cell, local) = (slot / per_cell, slot % per_cell);
+        let node = enrichment.nodes.of(cell)[local];
+        let lacking = continuous
+            .nodes
+            .of(cell)
+            .iter()
+            .zip(&weights)
+            .any(|(&node, row)| node == ABSENT && row[local].abs() > 1e-12);
+        if lacking || node == ABSENT {
+            chosen[function] = Some(ABSENT);
+        }
+        chosen[function].get_or_insert(node);
+    }
+    chosen.into_iter().flatten()
+}
