@@ -1,12 +1,16 @@
 //! Finite elements from weak forms compiled at build time.
 
+#[allow(missing_docs, reason = "what it makes public for generated code is hidden")]
 mod assembly;
 mod error;
 pub mod io;
 mod memo;
 mod mesh;
+#[allow(missing_docs, reason = "likewise")]
 mod simd;
+mod solve;
 mod space;
+mod time;
 
 pub use assembly::Matrix;
 pub use assembly::inspect::{Inspection, KernelInfo};
@@ -14,11 +18,13 @@ pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
 pub use poroform_elements::{CellKind, Point};
 pub use poroform_macros::forms;
+pub use solve::{Anderson, Convergence, DirectSolver, Gmres, Newton, Renewal, System, TwoLevel, solve};
 pub use space::{
     AnyField, AnySpace, CG, Constraints, DG, EG, Element, Enriched, Field, Space, Subspace, Tensor, Value,
     Vector,
 };
 pub use sprs;
+pub use time::{Step, TimeLoop, TimePosition};
 
 /// What generated code needs. It may change in any release.
 #[doc(hidden)]

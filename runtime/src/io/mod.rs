@@ -1,6 +1,10 @@
 //! Reading and writing files.
 
+mod atomic;
 mod gmsh;
 mod text;
+mod vtk;
 
+pub use atomic::write_atomically;
 pub use text::{TextError, decode_text};
+pub use vtk::{Pvd, Vtu};

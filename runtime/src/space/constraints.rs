@@ -1,9 +1,11 @@
 //! Strong conditions, tied unknowns, and the removal of an enriched space's null vectors.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use poroform_elements::{Lagrange, Point, reference};
 
+use super::redundancy::SharedConstant;
 use super::{AnySpace, Value, redundancy, support};
 use crate::mesh::FacetSet;
 use crate::{Error, Result};
@@ -26,6 +28,7 @@ use crate::{Error, Result};
 pub struct Constraints {
     space: AnySpace,
     redundant: Vec<usize>,
+    constants: Arc<[SharedConstant]>,
     fixed: BTreeMap<usize, f64>,
     /// Each unknown of a tie, the first too, and the first.
     tied: BTreeMap<usize, usize>,
@@ -41,9 +44,11 @@ pub struct Subspace<'a> {
 impl Constraints {
     /// No conditions yet.
     pub fn new(space: &AnySpace) -> Self {
+        let redundant = redundancy::redundant_unknowns(space);
         Self {
             space: space.clone(),
-            redundant: redundancy::redundant_unknowns(space),
+            constants: redundancy::shared_constants(space, &redundant).into(),
+            redundant,
             fixed: BTreeMap::new(),
             tied: BTreeMap::new(),
         }
@@ -76,7 +81,7 @@ impl Constraints {
     /// Gives the prescribed unknowns their values, and tied ones a common value.
     ///
     /// # Panics
-    /// This and the next two methods panic if the vector is shorter than the space.
+    /// This and the next three methods panic if the vector is shorter than the space.
     pub fn impose(&self, values: &mut [f64]) {
         self.fixed.iter().for_each(|(&unknown, &value)| values[unknown] = value);
         self.spread(values);
@@ -95,6 +100,20 @@ impl Constraints {
     /// Gives all unknowns of a tie the value of its first.
     pub fn spread(&self, values: &mut [f64]) {
         self.tied.iter().for_each(|(&unknown, &first)| values[unknown] = values[first]);
+    }
+
+    /// Moves the mean of an enrichment by `DG<0>` into the continuous part, which leaves the function
+    /// as it is.
+    ///
+    /// With one constant held, a change in that cell alone shows in every unknown. After this, the size
+    /// of the unknowns reflects that of the function, as the stopping test of an iteration needs.
+    pub fn recentre(&self, values: &mut [f64]) {
+        for SharedConstant([continuous, enrichment]) in self.constants.iter() {
+            let mean =
+                enrichment.iter().map(|&unknown| values[unknown]).sum::<f64>() / enrichment.len() as f64;
+            continuous.iter().for_each(|&unknown| values[unknown] += mean);
+            enrichment.iter().for_each(|&unknown| values[unknown] -= mean);
+        }
     }
 
     fn held(&self) -> impl Iterator<Item = usize> {

@@ -20,6 +20,31 @@ pub fn redundant_unknowns(space: &AnySpace) -> Vec<usize> {
     found
 }
 
+/// The unknowns of the two parts that each make up one component's constant on one piece of the mesh.
+#[derive(Debug)]
+pub struct SharedConstant(pub [Vec<usize>; 2]);
+
+/// The constants that the `redundant` unknowns of enrichments by `DG<0>` stand for.
+pub fn shared_constants(space: &AnySpace, redundant: &[usize]) -> Vec<SharedConstant> {
+    let mut found = Vec::new();
+    for member in space.members().filter(|parts| parts.len() == 2 && parts[1].part.degree == 0) {
+        let pieces = space.mesh().pieces();
+        let mut nodes = vec![[Vec::new(), Vec::new()]; pieces.iter().max().map_or(0, |last| last + 1)];
+        for (index, part) in member.iter().enumerate() {
+            (0..).zip(part.nodes.homes()).for_each(|(node, (cell, _))| nodes[pieces[cell]][index].push(node));
+        }
+        let homes = member[1].nodes.homes();
+        for unknown in redundant.iter().filter(|unknown| member[1].unknowns().contains(unknown)) {
+            let (offset, components) = (unknown - member[1].start, member[1].components);
+            let piece = &nodes[pieces[homes[offset / components].0]];
+            found.push(SharedConstant([0, 1].map(|i| {
+                piece[i].iter().filter_map(|&node| member[i].unknown(node, offset % components)).collect()
+            })));
+        }
+    }
+    found
+}
+
 /// For each function in common, a node of the enrichment at which it is one.
 fn shared_functions(
     mesh: &Mesh,

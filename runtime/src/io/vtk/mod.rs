@@ -1,0 +1,22 @@
+//! VTK's XML files, as ParaView reads them.
+
+mod cells;
+mod collection;
+mod grid;
+
+pub use collection::Pvd;
+pub use grid::Vtu;
+
+/// How our files begin, which also tells them from other people's.
+const OPENING: &str = "<?xml version=\"1.0\"?>\n<!-- Written by Poroform -->";
+
+/// Text as the value of an XML attribute.
+fn escape(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(c)),
+        // XML 1.0 cannot hold these at all.
+        '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),
+        _ => c.into(),
+    };
+    text.chars().map(escaped).collect()
+}

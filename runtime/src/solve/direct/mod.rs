@@ -1,0 +1,153 @@
+//! Sparse direct solvers that keep their analysis.
+
+mod compressed;
+mod ldlt;
+mod lu;
+mod memory;
+mod ordering;
+mod panels;
+
+use super::System;
+use crate::{Error, ErrorKind, Result};
+use compressed::Compressed;
+use ldlt::Ldlt;
+use lu::Lu;
+
+/// A factorisation of a [`System`], without its constrained unknowns.
+///
+/// Factorising again reuses the ordering and the symbolic analysis for as long as the matrices keep their
+/// patterns, as they do under `assemble_into`, and the same unknowns are constrained.
+pub struct DirectSolver {
+    method: Method,
+    memory_limit: Option<usize>,
+    analysis: Option<(Compressed, Factors)>,
+    is_ready: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Symmetric,
+    Approximate,
+    General,
+}
+
+enum Factors {
+    Ldlt(Box<Ldlt>),
+    Lu(Box<Lu>),
+}
+
+pub(super) fn singular() -> Error {
+    Error::new(
+        ErrorKind::Singular,
+        "the matrix is singular; check that the boundary conditions leave no constant or rigid motion free",
+    )
+}
+
+impl DirectSolver {
+    /// LDLᵀ without pivoting, for symmetric systems that are definite or quasi-definite. It reads only
+    /// the lower triangle.
+    pub fn symmetric() -> Self {
+        Self::new(Method::Symmetric)
+    }
+
+    /// The same, with the factors rounded to single precision. As a preconditioner it is as good, and
+    /// up to twice as fast.
+    pub fn approximate() -> Self {
+        Self::new(Method::Approximate)
+    }
+
+    /// LU with partial pivoting, for any system.
+    pub fn general() -> Self {
+        Self::new(Method::General)
+    }
+
+    fn new(method: Method) -> Self {
+        Self { method, memory_limit: None, analysis: None, is_ready: false }
+    }
+
+    /// Refuses LDLᵀ factors larger than this. The default is the memory available, where that is known.
+    #[must_use]
+    pub fn with_memory_limit(self, bytes: usize) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Factorises a system.
+    pub fn factor(&mut self, system: &System) -> Result<()> {
+        self.is_ready = false;
+        let (numbers, count) = system.free_numbers();
+        let (matrix, factors) = match self.analysis.take().filter(|(matrix, _)| matrix.fits(system, &numbers))
+        {
+            Some(kept) => self.analysis.insert(kept),
+            None => {
+                let matrix = Compressed::new(system, numbers, count, self.is_symmetric())?;
+                let factors = match self.method {
+                    Method::General => Factors::Lu(Box::new(Lu::analyse(&matrix)?)),
+                    method => Factors::Ldlt(Box::new(Ldlt::analyse(
+                        &matrix,
+                        system.dim(),
+                        method == Method::Approximate,
+                        self.memory_limit,
+                    )?)),
+                };
+                self.analysis.insert((matrix, factors))
+            }
+        };
+        let values = matrix.scaled_values(system)?;
+        match factors {
+            Factors::Ldlt(factors) => factors.factor(matrix.with(&values))?,
+            Factors::Lu(factors) => factors.factor(matrix.with(&values))?,
+        }
+        self.is_ready = true;
+        Ok(())
+    }
+
+    /// Replaces a residual by the correction that cancels it. That is zero where unknowns are held, so
+    /// add it to a guess on which the constraints have been [imposed](crate::Constraints::impose).
+    ///
+    /// # Panics
+    /// If there is no factorisation, or the length is not that of its system.
+    pub fn solve(&self, vector: &mut [f64]) {
+        let Some((matrix, factors)) = self.analysis.as_ref().filter(|_| self.is_ready) else {
+            panic!("`solve` needs a successful `factor`")
+        };
+        let mut free = matrix.restrict(vector);
+        match factors {
+            Factors::Ldlt(factors) => factors.solve(&mut free),
+            Factors::Lu(factors) => factors.solve(&mut free),
+        }
+        matrix.extend(&free, vector);
+    }
+
+    /// After a symmetric factorisation, the number of the system's negative eigenvalues.
+    pub fn negative_eigenvalues(&self) -> Option<usize> {
+        self.ldlt().map(Ldlt::negative_pivots)
+    }
+
+    /// About how many solves take as long as one more factorisation. It comes from operation counts,
+    /// not from a clock, so that decisions based on it can be repeated.
+    pub fn cost_in_solves(&self) -> f64 {
+        self.ldlt().map_or(50.0, Ldlt::cost_in_solves)
+    }
+
+    fn ldlt(&self) -> Option<&Ldlt> {
+        match &self.analysis {
+            Some((_, Factors::Ldlt(factors))) if self.is_ready => Some(factors),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_symmetric(&self) -> bool {
+        self.method != Method::General
+    }
+
+    /// The size of a residual in the scaling of the factors, which does not depend on its units.
+    pub(super) fn residual_norm(&self, residual: &[f64]) -> f64 {
+        self.analysis.as_ref().map_or(f64::NAN, |(matrix, _)| super::norm(&matrix.restrict(residual)))
+    }
+}
+
+impl std::fmt::Debug for DirectSolver {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("DirectSolver").field("is_ready", &self.is_ready).finish_non_exhaustive()
+    }
+}
