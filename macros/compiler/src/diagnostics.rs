@@ -63,5 +63,9 @@ impl Diagnostics {
 /// The known name that `name` is most likely a slip for.
 pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let distance = |other: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
-    known.min_by_key(|other| distance(other)).filter(|other| distance(other) <= 1 + name.len() / 4)
+    // Every single letter is one slip from every other, which makes none a likely one.
+    let length = name.chars().count();
+    known
+        .min_by_key(|other| distance(other))
+        .filter(|other| distance(other) <= (1 + length / 4).min(length.saturating_sub(1)))
 }

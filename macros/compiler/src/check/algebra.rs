@@ -81,6 +81,7 @@ impl Expressions {
 
     pub(super) fn divide(&mut self, a: &Tensor, b: &Tensor) -> Shaped {
         match b.shape[..] {
+            [] if self.is_zero(b.entries[0]) => Err("this divides by zero".into()),
             [] => Ok(self.map(a, |e, entry| e.push(Op::Divide, &[entry, b.entries[0]]))),
             _ => Err(mismatch("/", "a scalar divisor", &[b])),
         }
@@ -184,6 +185,9 @@ impl Expressions {
     pub(super) fn inv(&mut self, a: &Tensor) -> Shaped {
         let n = if a.shape.is_empty() { 1 } else { small_square("inv", a)? };
         let determinant = self.determinant(&a.entries, n);
+        if self.is_zero(determinant) {
+            return Err("this has no inverse: its determinant is zero".into());
+        }
         self.build(a.shape.clone(), |e, i| {
             let cofactor = e.cofactor(&a.entries, n, i % n, i / n);
             e.push(Op::Divide, &[cofactor, determinant])

@@ -70,6 +70,14 @@ impl Expressions {
         self.map(a, |e, entry| axes.iter().fold(entry, |entry, &axis| e.dx(entry, axis)))
     }
 
+    /// Whether `a` holds what `variable` was made from, but not the variable itself.
+    pub(super) fn bypasses(&self, a: &Tensor, variable: &Tensor) -> bool {
+        let held = self.reachable(a.entries.iter().copied());
+        let is_bypassed =
+            |&entry: &Expr| self.op(entry) == Op::Variable && held.contains(&self.operands(entry)[0]);
+        variable.entries.iter().any(is_bypassed) && !variable.entries.iter().any(|entry| held.contains(entry))
+    }
+
     /// The axes of `variable` follow those of `a`.
     pub(super) fn diff(&mut self, a: &Tensor, variable: &Tensor) -> Shaped {
         let count = variable.entries.len();

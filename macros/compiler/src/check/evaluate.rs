@@ -12,6 +12,7 @@ use crate::parse::ast::{Expr, ExprKind, Helper};
 const MAX_STEPS: usize = 200_000;
 const MAX_NODES: usize = 1_000_000;
 const MAX_DEPTH: usize = 400;
+pub const MAX_NODE_DEPTH: usize = 2 * MAX_DEPTH;
 
 impl<'a> Checker<'a> {
     pub(super) fn evaluate(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Value<'a>> {
@@ -27,7 +28,7 @@ impl<'a> Checker<'a> {
         value.and_then(|value| if matches!(value, Value::Poison) { Err(Poisoned) } else { Ok(value) })
     }
 
-    fn too_large(&mut self, place: Place) -> Poisoned {
+    pub(super) fn too_large(&mut self, place: Place) -> Poisoned {
         self.steps = MAX_STEPS + 1;
         self.fail(place, "this expands to too large an expression; compute a part of it into a coefficient")
     }
@@ -43,7 +44,16 @@ impl<'a> Checker<'a> {
             ExprKind::Number(value) => Ok(self.number(*value)),
             ExprKind::Side(side) => Ok(Value::Side(if *side == '+' { Side::Plus } else { Side::Minus })),
             ExprKind::Name(name) => self.name(name, expr, scope),
-            ExprKind::Tuple(members) => Ok(Value::Tuple(self.evaluate_all(members, scope)?, None)),
+            ExprKind::Tuple(members) => match self.evaluate_all(members, scope)? {
+                values if values.is_empty() => {
+                    Err(self.fail(expr.place, "expected a value in the parentheses"))
+                }
+                values if values.iter().any(|value| matches!(value, Value::Tuple(..))) => Err(self.fail(
+                    expr.place,
+                    "tuples do not nest; write a matrix in brackets, as in `[[a, b], [c, d]]`",
+                )),
+                values => Ok(Value::Tuple(values, None)),
+            },
             ExprKind::List(entries) => {
                 let values = self.evaluate_all(entries, scope)?;
                 self.stack(&Call { name: "[..]", expr, at: expr.place, arguments: entries, values })
@@ -95,7 +105,7 @@ impl<'a> Checker<'a> {
             scope.entries().map(|entry| entry.0).chain(operators::names()).chain(["dx", "ds", "dS", "pi"]);
         let message = match (operators::other_spelling(name), nearest(name, known)) {
             (Some(ours), _) => format!("unknown name `{name}`; write `{ours}`"),
-            (_, Some(known)) if known == name => {
+            _ if operators::names().any(|known| known == name) => {
                 format!("`{name}` is an operator; call it, as in `{name}(..)`")
             }
             (_, Some(known)) => format!("unknown name `{name}`; did you mean `{known}`?"),
@@ -239,6 +249,9 @@ impl<'a> Checker<'a> {
             let index = self.whole_number(call, 0, members.len(), "this mixed function")?;
             return Ok(members[index].clone().used_at(call.expr));
         }
+        if call.values.is_empty() {
+            return Err(self.fail(call.at, "expected an index in the brackets"));
+        }
         let mut tensor = Tensor { input: None, ..self.tensor_of(&value, base, "indexing")? };
         let whole = describe_shape(&tensor.shape);
         for position in 0..call.values.len() {
@@ -283,6 +296,9 @@ impl<'a> Checker<'a> {
         let remedy = match value {
             Value::Tensor(tensor) => return Ok(tensor.clone()),
             Value::Condition(_) => "; choose a value with `conditional(condition, a, b)`",
+            Value::Tuple(_, Some(_)) => "; take it apart first, as in `let (a, b) = split(w);`",
+            Value::Tuple(_, None) => "; write a vector in brackets, as in `[a, b]`",
+            Value::Measures(_) | Value::Form(_) => "; multiply by the measure outside the call",
             _ => "",
         };
         let (what, found) = (expr.describe(), value.describe());
@@ -327,7 +343,7 @@ impl<'a> Checker<'a> {
             if arity.is_mixed() {
                 result.facts.set(Fact::MixedArity, Blame { place: call.at, what: String::new() });
             }
-            if self.expressions.depth(entry) > 2 * MAX_DEPTH {
+            if self.expressions.depth(entry) > MAX_NODE_DEPTH {
                 return Err(self.too_large(call.at));
             }
             if self.expressions.value(entry).is_some_and(|value| !value.is_finite()) {

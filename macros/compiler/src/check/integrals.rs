@@ -2,6 +2,7 @@
 
 use poroform_elements::MAX_QUADRATURE_DEGREE;
 
+use super::evaluate::MAX_NODE_DEPTH;
 use super::operators::Call;
 use super::value::{Blame, Domain, Fact, Scope, Tensor, Term, Value, describe_shape};
 use super::{Checked, Checker, Poisoned};
@@ -11,6 +12,8 @@ use crate::parse::ast::{Expr, ExprKind, Name, Space};
 
 /// Estimates above this are more likely an accident than a wish.
 const MAX_ESTIMATED_DEGREE: usize = 20;
+/// The most terms that are kept apart, and the most measures in a sum.
+const MAX_TERMS: usize = 250;
 
 pub fn measure<'a>(name: &str) -> Option<Value<'a>> {
     let measure = [Measure::Cell, Measure::Exterior, Measure::Interior]
@@ -71,6 +74,9 @@ impl<'a> Checker<'a> {
     pub(super) fn form_operator(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
         let mut terms = match (call.name, &call.values[..]) {
             ("+", [Value::Measures(a), Value::Measures(b)]) => {
+                if a.len() + b.len() > MAX_TERMS {
+                    return Err(self.too_large(call.at));
+                }
                 return Ok(Value::Measures([&a[..], b].concat()));
             }
             ("*", [Value::Tensor(integrand), Value::Measures(domains)]) => {
@@ -99,6 +105,10 @@ impl<'a> Checker<'a> {
                 }
                 terms.concat()
             }
+            ("==", [Value::Form(_), _]) => {
+                let message = "a form is not an equation; write each side as a `form` of its own, assemble both, and solve";
+                return Err(self.fail(call.at, message));
+            }
             (name, values) => {
                 let found = values.iter().map(Value::describe).collect::<Vec<_>>().join(" and ");
                 return Err(self.fail(
@@ -108,17 +118,21 @@ impl<'a> Checker<'a> {
             }
         };
         // Sums of sums could double without bound; terms on one domain can share an entry.
-        if terms.len() > 1000 {
+        if terms.len() > MAX_TERMS {
             terms = self.merge(terms);
+        }
+        if terms.iter().any(|term| self.expressions.depth(term.integrand) > MAX_NODE_DEPTH) {
+            return Err(self.too_large(call.at));
         }
         Ok(Value::Form(terms))
     }
 
     fn scale(&mut self, call: &Call, term: &Term, factor: &Tensor) -> Checked<Term> {
         self.admit(factor, term.domain.measure, call.at)?;
-        let op = if call.name == "*" { Op::Multiply } else { Op::Divide };
-        let scaled = Tensor::scalar(self.expressions.push(op, &[term.integrand, factor.entries[0]]));
-        let scaled = self.finish(call, [factor], Ok(scaled))?;
+        let (e, integrand) = (&mut self.expressions, Tensor::scalar(term.integrand));
+        let scaled =
+            if call.name == "*" { e.multiply(&integrand, factor) } else { e.divide(&integrand, factor) };
+        let scaled = self.finish(call, [factor], scaled)?;
         let mixed_at = term.mixed_at.or(scaled.facts.get(Fact::MixedArity).map(|blame| blame.place));
         Ok(Term { integrand: scaled.entries[0], mixed_at, ..*term })
     }
@@ -276,8 +290,12 @@ impl<'a> Checker<'a> {
     pub(super) fn form(&mut self, name: &Name, value: Value<'a>, expr: &Expr) -> Checked<Value<'a>> {
         let terms = self.terms(&value, expr)?;
         self.uniform_arity(&terms)?;
-        let (test, trial) =
-            (self.argument(&terms, Role::Test, name.place)?, self.argument(&terms, Role::Trial, name.place)?);
+        // `0 * v * dx` is still a linear form.
+        let [test, trial] = if terms.iter().all(|term| self.expressions.is_zero(term.integrand)) {
+            self.expressions.arguments(terms.iter().map(|term| term.integrand))
+        } else {
+            [self.argument(&terms, Role::Test, name.place)?, self.argument(&terms, Role::Trial, name.place)?]
+        };
         if test.is_none() && trial.is_some() {
             return Err(self.fail(
                 name.place,

@@ -51,6 +51,9 @@ pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
             diagnostics.report(found.place, format!("{}{variant}", found.message));
         }
     }
+    if diagnostics.is_empty() {
+        compare_arguments(module, &checkers, diagnostics);
+    }
     let variant = |Checker { choice, inputs, expressions, forms, .. }| Variant {
         cell: choice.cell,
         choices: choice.entries,
@@ -59,6 +62,23 @@ pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
         forms,
     };
     checkers.into_iter().map(variant).collect()
+}
+
+/// A form becomes one Rust type, so all variants must agree on its test and trial functions.
+fn compare_arguments(module: &Module, checkers: &[Checker], diagnostics: &mut Diagnostics) {
+    let names = module.items.iter().filter_map(|item| match &item.kind {
+        ItemKind::Form { name, .. } => Some(name),
+        _ => None,
+    });
+    for (index, name) in names.enumerate() {
+        let arguments = |checker: &Checker| (checker.forms[index].test, checker.forms[index].trial);
+        if let Some(other) = checkers.iter().find(|other| arguments(other) != arguments(&checkers[0])) {
+            let (a, b) = (checkers[0].choice.describe(), other.choice.describe());
+            let message =
+                format!("this form has other test or trial functions for {a} than for {b}; write two forms");
+            diagnostics.report(name.place, message);
+        }
+    }
 }
 
 impl<'a> Checker<'a> {

@@ -101,6 +101,13 @@ pub fn other_spelling(name: &str) -> Option<&'static str> {
         "Circumradius" => "circumradius()",
         "FacetArea" => "facet_area()",
         "Constant" => "constant name;",
+        "TestFunction" | "TestFunctions" => "test v: CG<1>;",
+        "TrialFunction" | "TrialFunctions" => "trial u: CG<1>;",
+        "Function" | "Coefficient" => "coefficient w: CG<1>;",
+        "Expression" => "function f;",
+        "n" => "let n = facet_normal();",
+        "x" => "let x = position();",
+        "I" => "let I = identity();",
         "log" => "ln",
         "trace" => "tr",
         "rot" => "curl",
@@ -188,14 +195,20 @@ impl<'a> Checker<'a> {
                 let result = self.expressions.map(&operand, |e, entry| e.push(Op::Variable, &[entry]));
                 Ok(Value::Tensor(Tensor { is_variable: true, ..self.finish(call, [&operand], Ok(result))? }))
             }
-            "diff" if self.tensor_at(call, 1)?.is_variable => {
-                self.algebraic(call, |e, operands| e.diff(&operands[0], &operands[1]))
-            }
+            "diff" if self.tensor_at(call, 1)?.is_variable => self.algebraic(call, |e, operands| {
+                if e.bypasses(&operands[0], &operands[1]) {
+                    let [value, variable] = [0, 1].map(|i| call.arguments[i].describe());
+                    return Err(format!(
+                        "{value} is not written in terms of {variable}, so this is zero; call `variable(..)` first, and use its result"
+                    ));
+                }
+                e.diff(&operands[0], &operands[1])
+            }),
             "diff" => {
                 let what = call.arguments[1].describe();
                 Err(self.fail(
                     call.arguments[1].place,
-                    format!("{what} is no variable; define it as `variable(..)` before it is used"),
+                    format!("{what} is not a variable; define it as `variable(..)` before it is used"),
                 ))
             }
             _ => self.transform(call),

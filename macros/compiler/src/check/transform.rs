@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::evaluate::MAX_NODE_DEPTH;
 use super::operators::Call;
 use super::value::{Term, Value};
 use super::{Checked, Checker};
@@ -49,6 +50,9 @@ impl<'a> Checker<'a> {
             .map(|term| Term { integrand: rule(&mut self.expressions, term.integrand), ..*term })
             .collect();
         terms.retain(|term| !self.expressions.is_zero(term.integrand));
+        if terms.iter().any(|term| self.expressions.depth(term.integrand) > MAX_NODE_DEPTH) {
+            return Err(self.too_large(call.at));
+        }
         if terms.is_empty() {
             return Err(self.fail(call.at, format!("`{}` of this form is zero: {empty}", call.name)));
         }

@@ -27,7 +27,8 @@ impl Value<'_> {
         match self {
             Self::Tensor(tensor) => describe_shape(&tensor.shape),
             Self::Condition(_) => "a condition".into(),
-            Self::Tuple(..) => "a mixed function or tuple (take it apart with `let (a, b) = ..`)".into(),
+            Self::Tuple(_, Some(_)) => "a mixed function".into(),
+            Self::Tuple(_, None) => "a tuple".into(),
             Self::Side(_) => "a side".into(),
             Self::Region(_) => "a region".into(),
             Self::Measures(_) => "a measure".into(),

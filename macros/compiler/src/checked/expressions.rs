@@ -129,6 +129,8 @@ struct Node {
     arity: Arity,
     degree: usize,
     depth: usize,
+    /// A test and a trial function that it was made from, even if it has folded to zero.
+    arguments: [Option<usize>; 2],
 }
 
 /// An arena of scalar expressions. Operands precede the nodes that use them.
@@ -166,6 +168,12 @@ impl Expressions {
         self.nodes[expr.0].depth
     }
 
+    pub(crate) fn arguments(&self, exprs: impl IntoIterator<Item = Expr>) -> [Option<usize>; 2] {
+        exprs
+            .into_iter()
+            .fold([None; 2], |all, expr| [0, 1].map(|i| all[i].or(self.nodes[expr.0].arguments[i])))
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -184,6 +192,20 @@ impl Expressions {
 
     /// Adds a node. Only numbers and literal zeros are folded, so that `[v, 0]` is linear in `v`.
     pub(crate) fn push(&mut self, op: Op, operands: &[Expr]) -> Expr {
+        let (first_new, mut arguments) = (self.len(), self.arguments(operands.iter().copied()));
+        if let Op::Field { input, role, .. } | Op::Gateaux { direction: input, role, .. } = op
+            && matches!(role, Role::Test | Role::Trial)
+        {
+            arguments[usize::from(role == Role::Trial)] = Some(input);
+        }
+        let expr = self.fold(op, operands);
+        if expr.0 >= first_new {
+            self.nodes[expr.0].arguments = arguments;
+        }
+        expr
+    }
+
+    fn fold(&mut self, op: Op, operands: &[Expr]) -> Expr {
         let value = |index: usize| operands.get(index).and_then(|&operand| self.value(operand));
         let zero = Some(0.0);
         match (op, value(0), value(1)) {
@@ -196,14 +218,14 @@ impl Expressions {
             (Op::Add, a, b) if a == zero || b == zero => return operands[usize::from(a == zero)],
             (Op::Multiply, a, b) if a == zero || b == zero => return self.number(0.0),
             (Op::Divide, a, _) if a == zero => return operands[0],
-            (Op::Select, _, b) if b == zero && value(2) == zero => return operands[1],
+            (Op::Select, _, b) if b == zero && value(2) == zero => return self.number(0.0),
             (Op::Restrict(_) | Op::CellAverage, Some(_), _) => return operands[0],
             (Op::Dx(_) | Op::Partial | Op::Gateaux { .. }, Some(_), _) => return self.number(0.0),
             _ => {}
         }
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let (arity, degree) = (self.arity_of(op, operands), self.degree_of(op, operands).min(1_000_000));
-        self.nodes.push(Node { op, operands: operands.to_vec(), arity, degree, depth });
+        self.nodes.push(Node { op, operands: operands.to_vec(), arity, degree, depth, arguments: [None; 2] });
         Expr(self.nodes.len() - 1)
     }
 

@@ -123,7 +123,7 @@ impl<'a> Interface<'a> {
     /// The fields that are not declared inputs, the mesh, and the methods.
     fn by_arity(&self) -> (TokenStream, TokenStream, TokenStream) {
         let [test, trial] = self.arguments.map(|space| space.map(types::element));
-        let result = quote!(::poroform::Result);
+        let (result, number) = (quote!(::poroform::Result), types::of_rank(0));
         let test_field = quote! {
             /// The space of the test function.
             pub test: &'a ::poroform::Space<#test>,
@@ -166,12 +166,12 @@ impl<'a> Interface<'a> {
                 quote!(self.test.mesh()),
                 quote! {
                     /// The vector of the form, with one entry for each unknown of the test space.
-                    pub fn assemble(&self) -> #result<::std::vec::Vec<f64>> {
+                    pub fn assemble(&self) -> #result<::std::vec::Vec<#number>> {
                         self.bind()?.vector(self.test)
                     }
 
                     /// Adds the vector of the form to another.
-                    pub fn add_to(&self, vector: &mut [f64]) -> #result<()> {
+                    pub fn add_to(&self, vector: &mut [#number]) -> #result<()> {
                         self.bind()?.add_to_vector(self.test, vector)
                     }
                 },
@@ -184,7 +184,7 @@ impl<'a> Interface<'a> {
                 quote!(self.mesh),
                 quote! {
                     /// The value of the functional.
-                    pub fn assemble(&self) -> #result<f64> {
+                    pub fn assemble(&self) -> #result<#number> {
                         self.bind()?.scalar()
                     }
                 },
@@ -198,10 +198,7 @@ impl<'a> Interface<'a> {
         let Some((item, declared)) = declaration else { unreachable!("only arguments are implicit") };
         let field = &declared.ident;
         let value = types::of_rank(*rank);
-        let on_facets = self
-            .form()
-            .integrals
-            .iter()
+        let on_facets = (self.variants.iter().flat_map(|variant| &variant.forms[self.index].integrals))
             .any(|integral| integral.region == Some(index) && integral.measure.is_on_facets());
         let (kind, rust_type) = match role {
             Role::Constant => (format_ident!("{}", ["Scalar", "Vector", "Tensor"][*rank]), value),

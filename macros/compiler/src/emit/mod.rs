@@ -5,6 +5,8 @@ mod kernels;
 mod source;
 mod types;
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -55,10 +57,10 @@ pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenS
 pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
     let mut errors = diagnostics.into_compile_errors().into_iter();
     let (first, others) = (errors.next(), errors.map(error_item));
-    let traits: Vec<_> = Selection::declared(module)
+    let traits: BTreeMap<_, _> = Selection::declared(module)
         .map(|selection| (selection.trait_name(module), selection.parent(module)))
         .collect();
-    let mut names: Vec<&Ident> = traits.iter().map(|(name, _)| name).collect();
+    let mut names: Vec<&Ident> = traits.keys().collect();
     let parameters: Vec<_> = (0..module.lists.iter().map(|list| list.variables.len()).sum::<usize>())
         .map(|i| format_ident!("P{i}"))
         .collect();
@@ -92,7 +94,9 @@ fn wrap(Module { attributes, visibility, name, .. }: &Module, contents: TokenStr
 fn form_names(module: &Module) -> impl Iterator<Item = (&Ident, &TokenStream)> {
     module.items.iter().filter_map(|item| match &item.kind {
         ItemKind::Form { name, .. } => Some((&name.ident, &item.attributes)),
-        ItemKind::Broken { names, is_form: true } => Some((&names.first()?.ident, &item.attributes)),
+        ItemKind::Broken { names, is_form: true } => {
+            Some((&names.first().filter(|name| !name.is_reserved())?.ident, &item.attributes))
+        }
         _ => None,
     })
 }

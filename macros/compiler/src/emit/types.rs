@@ -36,7 +36,7 @@ pub fn element(space: &Space) -> TokenStream {
 
 /// The Rust type of a scalar, a vector or a matrix.
 pub fn of_rank(rank: usize) -> TokenStream {
-    (0..rank).fold(quote!(f64), |entry, _| quote!([#entry; 3]))
+    (0..rank).fold(quote!(::core::primitive::f64), |entry, _| quote!([#entry; 3]))
 }
 
 fn value(space: &Space) -> TokenStream {
@@ -89,14 +89,22 @@ impl Selection {
             .collect()
     }
 
-    /// The trait is named after its variables: `Q`, or `VQ` for the pairs `(V, Q)`.
+    /// The trait is named after its variables: `Q`, or `VQ` for the pairs `(V, Q)`. If that might name
+    /// something else, their positions follow.
     pub fn trait_name(&self, module: &Module) -> Ident {
-        let names = self
-            .variables
-            .iter()
-            .map(|&variable| module.lists[self.list].variables[variable].text.trim_start_matches("r#"));
-        let first = &module.lists[self.list].variables[self.variables[0]].ident;
-        if self.variables.len() == 1 { first.clone() } else { format_ident!("{}", names.collect::<String>()) }
+        let variables = &module.lists[self.list].variables;
+        if let [variable] = self.variables[..] {
+            return variables[variable].ident.clone();
+        }
+        let name: String = self.variables.iter().map(|&variable| variables[variable].text.as_str()).collect();
+        let all = || module.lists.iter().flat_map(|list| &list.variables).map(|variable| &variable.text);
+        let is_ambiguous = all().any(|a| all().any(|b| a != b && b.starts_with(a) && name.contains(a)));
+        let is_form = super::form_names(module).any(|(form, _)| *form == name);
+        if is_ambiguous || is_form || name == "gen" || syn::parse_str::<Ident>(&name).is_err() {
+            let positions: String = self.variables.iter().map(|variable| format!("_{variable}")).collect();
+            return format_ident!("{name}_{}{positions}", self.list);
+        }
+        format_ident!("{name}")
     }
 
     /// The type that implements the trait, in terms of the parameters.
@@ -152,9 +160,9 @@ impl Selection {
             #[diagnostic::on_unimplemented(message = #message, note = #note)]
             pub trait #name: #parent {
                 #[doc(hidden)]
-                const CHOICE: usize;
+                const CHOICE: ::core::primitive::usize;
             }
-            #(impl #name for #types { const CHOICE: usize = #choices; })*
+            #(impl #name for #types { const CHOICE: ::core::primitive::usize = #choices; })*
         }
     }
 }

@@ -30,6 +30,16 @@ pub struct Name {
     pub place: Place,
 }
 
+impl Name {
+    /// Whether it cannot name a Rust item. Generated items start with `__`.
+    pub fn is_reserved(&self) -> bool {
+        syn::parse_str::<syn::Ident>(&self.text).is_err()
+            || self.text == "gen"
+            || self.text.starts_with("__")
+            || self.text.starts_with("r#")
+    }
+}
+
 pub struct Item {
     pub attributes: TokenStream,
     pub kind: ItemKind,

@@ -112,9 +112,7 @@ impl<'a> Cursor<'a> {
     /// A name that will also name something in Rust.
     pub fn rust_name(&mut self) -> Parsed<Name> {
         let name = self.name()?;
-        if syn::parse2::<syn::Ident>(TokenTree::Ident(name.ident.clone()).into()).is_err()
-            || name.text == "gen"
-        {
+        if name.is_reserved() {
             return Err(
                 self.report(name.place, format!("`{}` is reserved in Rust; choose another name", name.text))
             );

@@ -6,6 +6,7 @@ mod expression;
 mod space;
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use syn::parse::Parser;
 
 use crate::diagnostics::{Diagnostics, nearest};
 use ast::{Binding, Helper, Item, ItemKind, Keyword, Module, Name, Pattern, SpaceList};
@@ -36,22 +37,36 @@ pub fn block(input: TokenStream) -> (Vec<(Module, Diagnostics)>, Diagnostics) {
     (modules, context.diagnostics.take())
 }
 
-fn attributes(input: &mut Cursor) -> TokenStream {
+/// An item takes only documentation: any other attribute would reach just a part of what it becomes.
+fn attributes(input: &mut Cursor, of_module: bool) -> TokenStream {
     let mut tokens = TokenStream::new();
     while input.at("#") && matches!(input.peek(1), Some(TokenTree::Group(_))) {
-        tokens.extend([input.advance(), input.advance()].into_iter().flatten());
+        let start = input.span();
+        let attribute: TokenStream = [input.advance(), input.advance()].into_iter().flatten().collect();
+        let is_allowed = |parsed: &[syn::Attribute]| of_module || parsed[0].path().is_ident("doc");
+        if syn::Attribute::parse_outer.parse2(attribute.clone()).is_ok_and(|parsed| is_allowed(&parsed)) {
+            tokens.extend(attribute);
+        } else if of_module {
+            input.report(input.place_since(start), "expected an attribute, such as `#[cfg(test)]`");
+        } else {
+            input.report(input.place_since(start), "only doc comments go here; put attributes on the module");
+        }
     }
     tokens
 }
 
 fn module(input: &mut Cursor) -> Parsed<Module> {
-    let attributes = attributes(input);
-    let mut visibility = TokenStream::new();
+    let attributes = attributes(input, true);
+    let (start, mut visibility) = (input.span(), TokenStream::new());
     while input.word(0).is_some_and(|word| word == "pub")
         || input.at_group(Delimiter::Parenthesis)
         || input.at_group(Delimiter::None)
     {
         visibility.extend(input.advance());
+    }
+    if syn::parse2::<syn::Visibility>(visibility.clone()).is_err() {
+        input.report(input.place_since(start), "expected `pub`, `pub(crate)` or nothing before `mod`");
+        visibility = TokenStream::new();
     }
     if !input.eat_word("mod") {
         return Err(input.error("expected a module, as in `mod poisson for Triangle { .. }`"));
@@ -96,18 +111,17 @@ fn header(input: &mut Cursor) -> Parsed<(Vec<Name>, Vec<SpaceList>)> {
 fn items(body: &mut Cursor) -> Vec<Item> {
     let mut items = Vec::new();
     while !body.is_empty() {
-        let attributes = attributes(body);
+        let attributes = attributes(body, false);
         let is_helper = body.word(0).is_some_and(|word| word == "fn");
         let mut input = body.take_until(|next| match next.previous() {
-            Some(TokenTree::Punct(punct)) => punct.as_char() == ';',
+            Some(TokenTree::Punct(punct)) if punct.as_char() == ';' => true,
             Some(TokenTree::Group(group)) if is_helper && group.delimiter() == Delimiter::Brace => {
                 !next.at(";")
             }
             // Two names in a row start a new item, so a forgotten `;` spoils only one.
-            _ => {
-                next.word(1).is_some()
-                    && next.word(0).is_some_and(|word| keywords().any(|keyword| keyword == word))
-            }
+            _ => next.word(0).is_some_and(|word| {
+                word == "let" || next.word(1).is_some() && keywords().any(|keyword| keyword == word)
+            }),
         });
         let kind = item(&mut input).unwrap_or_else(|_| broken(&mut input));
         items.push(Item { attributes, kind });

@@ -8,6 +8,12 @@ use super::cursor::{Cursor, Parsed};
 pub fn list(input: &mut Cursor) -> Parsed<SpaceList> {
     let start = input.span();
     let variables = super::pattern(input, Cursor::rust_name)?.names().to_vec();
+    if variables.is_empty() {
+        return Err(input.report(
+            input.place_since(start),
+            "expected a name for the spaces, as in `Q in [CG<1>, DG<1>]`",
+        ));
+    }
     if !input.eat_word("in") {
         return Err(input.error("expected `in` and a list of spaces, as in `Q in [CG<1>, DG<1>]`"));
     }
