@@ -184,9 +184,9 @@ pub fn arrays<'a, S: Simd, const X: usize, const Y: usize>(
     y: &'a mut [f64],
 ) -> (&'a [Lanes<S>; X], &'a mut [Lanes<S>; Y]) {
     const { assert!(size_of::<Lanes<S>>() == size_of::<S::f64s>()) };
+    assert!(size_of_val(x) >= X * size_of::<Lanes<S>>() && size_of_val(y) >= Y * size_of::<Lanes<S>>());
     let (x_start, y_start) = (x.as_ptr().cast::<[Lanes<S>; X]>(), y.as_mut_ptr().cast::<[Lanes<S>; Y]>());
-    assert!(size_of_val(x) >= X * size_of::<Lanes<S>>() && x_start.is_aligned());
-    assert!(size_of::<f64>() * y.len() >= Y * size_of::<Lanes<S>>() && y_start.is_aligned());
+    assert!(x_start.is_aligned() && y_start.is_aligned());
     // SAFETY: SIMD registers are loaded straight from the buffers. Sizes and alignment are checked above.
     // A `Lanes` is plain floats and an empty token, and the caller has shown such a token.
     unsafe { (&*x_start, &mut *y_start) }

@@ -50,7 +50,7 @@ impl Diagnostics {
     }
 
     /// One `compile_error!` for each mistake, in reading order.
-    pub fn into_compile_errors(mut self) -> Vec<TokenStream> {
+    pub fn into_compile_errors(mut self) -> TokenStream {
         self.0.sort_by_key(|diagnostic| diagnostic.place.id);
         let error = |Diagnostic { place, message }| {
             let (start, end) = (Ident::new("start", place.start), Ident::new("end", place.end));
@@ -67,5 +67,5 @@ pub fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&
     let length = name.chars().count();
     known
         .min_by_key(|other| distance(other))
-        .filter(|other| distance(other) <= (1 + length / 4).min(length.saturating_sub(1)))
+        .filter(|other| distance(other) <= (length / 3).max(1).min(length.saturating_sub(1)))
 }

@@ -34,7 +34,7 @@ use diagnostics::Diagnostics;
 /// Expands the contents of a `forms!` block. Mistakes become `compile_error!`s at the user's tokens.
 pub fn expand(input: TokenStream) -> TokenStream {
     let (modules, stray) = parse::block(input);
-    let mut output = stray.into_compile_errors().into_iter().map(emit::error_item).collect::<TokenStream>();
+    let mut output = stray.into_compile_errors();
     for (module, mut diagnostics) in modules {
         let variants = check::module(&module, &mut diagnostics);
         output.extend(if diagnostics.is_empty() {

@@ -106,7 +106,7 @@ impl<'a> Checker<'a> {
         let message = match (operators::other_spelling(name), nearest(name, known)) {
             (Some(ours), _) => format!("unknown name `{name}`; write `{ours}`"),
             _ if operators::names().any(|known| known == name) => {
-                format!("`{name}` is an operator; call it, as in `{name}(..)`")
+                format!("`{name}` is an operator; call it with parentheses")
             }
             (_, Some(known)) => format!("unknown name `{name}`; did you mean `{known}`?"),
             _ => format!(
@@ -147,7 +147,14 @@ impl<'a> Checker<'a> {
             return self.configure(domains, arguments, scope);
         }
         let plain = arguments.iter().all(|argument| !matches!(argument.kind, ExprKind::Keyword(..)));
-        let values = if plain || value.is_ok() { self.evaluate_all(arguments, scope) } else { Err(Poisoned) };
+        // The `mesh` of `FacetNormal(mesh)` is no second mistake.
+        let is_foreign =
+            matches!(&callee.kind, ExprKind::Name(name) if operators::other_spelling(name).is_some());
+        let values = if plain && !is_foreign || value.is_ok() {
+            self.evaluate_all(arguments, scope)
+        } else {
+            Err(Poisoned)
+        };
         let call = call("restriction", callee.place, values?);
         match (value?, &call.values[..]) {
             (Value::Helper(helper, home), _) => self.apply(helper, home, call),

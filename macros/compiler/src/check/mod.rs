@@ -74,8 +74,9 @@ fn compare_arguments(module: &Module, checkers: &[Checker], diagnostics: &mut Di
         let arguments = |checker: &Checker| (checker.forms[index].test, checker.forms[index].trial);
         if let Some(other) = checkers.iter().find(|other| arguments(other) != arguments(&checkers[0])) {
             let (a, b) = (checkers[0].choice.describe(), other.choice.describe());
-            let message =
-                format!("this form has other test or trial functions for {a} than for {b}; write two forms");
+            let message = format!(
+                "this form has different test or trial functions for {a} and for {b}; write two forms"
+            );
             diagnostics.report(name.place, message);
         }
     }
@@ -156,16 +157,13 @@ impl<'a> Checker<'a> {
             (Pattern::Tuple(..), Value::Poison) => Vec::new(),
             (Pattern::Tuple(names, place), value) => {
                 let found = if let Value::Tuple(members, _) = &value {
-                    format!("{} members", members.len())
+                    format!("one of {}", members.len())
                 } else {
                     value.describe()
                 };
                 self.fail(
                     *place,
-                    format!(
-                        "these {} names need a mixed function with as many members, not {found}",
-                        names.len()
-                    ),
+                    format!("these names need a mixed function of {} members, not {found}", names.len()),
                 );
                 Vec::new()
             }

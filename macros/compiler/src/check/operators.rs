@@ -297,9 +297,14 @@ impl<'a> Checker<'a> {
     ) -> Checked<Value<'a>> {
         if let Some(Blame { place, what }) = operand.facts.get(Fact::Opaque) {
             let message = format!(
-                "`{}` cannot differentiate {what}: a `function`, or the normal of a cell that is not a simplex, is known only \
-                 by its values; interpolate it into a `coefficient`, or write it in terms of `position()`",
-                call.name
+                "`{}` cannot differentiate {what}: {} is known only by its values; interpolate it into a \
+                 `coefficient`, or write it in terms of `position()`",
+                call.name,
+                if self.choice.cell.is_simplex() {
+                    "a `function`"
+                } else {
+                    "a `function`, like the normal of this cell,"
+                }
             );
             return Err(self.fail(*place, message));
         }

@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
         else {
             let wanted: Vec<_> = roles.iter().map(|role| format!("{role:?}").to_lowercase()).collect();
             let message = format!(
-                "`{}` needs a name declared as `{}` here, whole, and {what} is not one",
+                "`{}` needs a whole declared `{}` here, and {what} is not one",
                 call.name,
                 wanted.join("` or `")
             );

@@ -107,7 +107,10 @@ impl Choice<'_> {
                     Part::max_degree(self.cell),
                 );
                 if !(lowest..=highest).contains(&degree) {
-                    return fail(format!("`{family}` on a {} has degrees {lowest} to {highest}", self.cell));
+                    return fail(format!(
+                        "`{family}` on {} cells has degrees {lowest} to {highest}",
+                        self.cell
+                    ));
                 }
                 Ok(vec![vec![Part { continuous, degree, rank: 0 }]])
             }

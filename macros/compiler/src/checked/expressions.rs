@@ -263,7 +263,7 @@ impl Expressions {
             Op::Math(_) => highest() + if highest() > 0 { 2 } else { 0 },
             Op::Select => degree(1).max(degree(2)),
             Op::Dx(_) if self.cell.is_simplex() => degree(0).saturating_sub(1),
-            // A derivative keeps the rule of its form, which makes a Jacobian exact for its residual.
+            // A derivative keeps the degree of its terms, so that a Jacobian has the rule that they have.
             Op::Dx(_) | Op::Restrict(_) | Op::Variable | Op::Partial | Op::Gateaux { .. } => degree(0),
         }
     }

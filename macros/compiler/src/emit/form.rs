@@ -93,35 +93,37 @@ impl<'a> Interface<'a> {
         let choices = quote!(&[#(<#subjects as self::#traits>::CHOICE),*]);
         let (fields, bindings): (Vec<_>, Vec<_>) =
             self.bindings.iter().map(|&input| self.input(input)).unzip();
-        let (own_fields, mesh, methods) = self.by_arity();
+        // On an impl, an unmet bound would only make the methods missing, without the trait's own message.
+        let bounds = quote!(where #(#subjects: self::#traits),*);
+        let (own_fields, mesh, methods) = self.by_arity(&bounds);
         let (kernels, infos) = self.table_names();
         let doc = attributes.is_empty().then(|| format!("The inputs of `{name}`.")).into_iter();
         quote! {
-            #(#[doc = #doc])*
-            #attributes
-            #[derive(Clone, Copy)]
-            pub struct #name<'a, #(#parameters),*> {
-                #own_fields
-                #(#fields,)*
-            }
+                    #(#[doc = #doc])*
+                    #attributes
+                    #[derive(Clone, Copy)]
+                    pub struct #name<'a, #(#parameters),*> {
+                        #own_fields
+                        #(#fields,)*
+                    }
 
-            impl<#(#parameters),*> #name<'_, #(#parameters),*> where #(#subjects: self::#traits),* {
-                #methods
+                    impl<#(#parameters),*> #name<'_, #(#parameters),*> {
+        #methods
 
-                /// The kernels that were generated for a kind of cell.
-                pub fn inspect(cell: ::poroform::CellKind) -> ::poroform::Result<::poroform::Inspection> {
-                    __compiled::#infos.inspect(cell, #choices)
+                        /// The kernels that were generated for a kind of cell.
+                        pub fn inspect(cell: ::poroform::CellKind) -> ::poroform::Result<::poroform::Inspection> #bounds {
+                            __compiled::#infos.inspect(cell, #choices)
+                        }
+
+                        fn bind(&self) -> ::poroform::Result<::poroform::__private::Bound<'_>> #bounds {
+                            __compiled::#kernels.bind(#mesh, #choices, ::std::vec![#(#bindings),*])
+                        }
+                    }
                 }
-
-                fn bind(&self) -> ::poroform::Result<::poroform::__private::Bound<'_>> {
-                    __compiled::#kernels.bind(#mesh, #choices, ::std::vec![#(#bindings),*])
-                }
-            }
-        }
     }
 
     /// The fields that are not declared inputs, the mesh, and the methods.
-    fn by_arity(&self) -> (TokenStream, TokenStream, TokenStream) {
+    fn by_arity(&self, bounds: &TokenStream) -> (TokenStream, TokenStream, TokenStream) {
         let [test, trial] = self.arguments.map(|space| space.map(types::element));
         let (result, number) = (quote!(::poroform::Result), types::of_rank(0));
         let test_field = quote! {
@@ -137,7 +139,7 @@ impl<'a> Interface<'a> {
                 quote!(self.space.mesh()),
                 quote! {
                     /// The values at the nodes of the space. Where cells share a node, their mean.
-                    pub fn evaluate(&self) -> #result<::poroform::Field<#element>> {
+                    pub fn evaluate(&self) -> #result<::poroform::Field<#element>> #bounds {
                         self.bind()?.evaluate(self.space)
                     }
                 },
@@ -151,12 +153,12 @@ impl<'a> Interface<'a> {
                 quote!(self.test.mesh()),
                 quote! {
                     /// The matrix of the form.
-                    pub fn assemble(&self) -> #result<::poroform::Matrix> {
+                    pub fn assemble(&self) -> #result<::poroform::Matrix> #bounds {
                         self.bind()?.matrix(self.test, self.trial)
                     }
 
                     /// Overwrites a matrix, keeping its pattern if it came from this form on the same spaces and sets.
-                    pub fn assemble_into(&self, matrix: &mut ::poroform::Matrix) -> #result<()> {
+                    pub fn assemble_into(&self, matrix: &mut ::poroform::Matrix) -> #result<()> #bounds {
                         self.bind()?.matrix_into(self.test, self.trial, matrix)
                     }
                 },
@@ -166,12 +168,12 @@ impl<'a> Interface<'a> {
                 quote!(self.test.mesh()),
                 quote! {
                     /// The vector of the form, with one entry for each unknown of the test space.
-                    pub fn assemble(&self) -> #result<::std::vec::Vec<#number>> {
+                    pub fn assemble(&self) -> #result<::std::vec::Vec<#number>> #bounds {
                         self.bind()?.vector(self.test)
                     }
 
                     /// Adds the vector of the form to another.
-                    pub fn add_to(&self, vector: &mut [#number]) -> #result<()> {
+                    pub fn add_to(&self, vector: &mut [#number]) -> #result<()> #bounds {
                         self.bind()?.add_to_vector(self.test, vector)
                     }
                 },
@@ -184,7 +186,7 @@ impl<'a> Interface<'a> {
                 quote!(self.mesh),
                 quote! {
                     /// The value of the functional.
-                    pub fn assemble(&self) -> #result<#number> {
+                    pub fn assemble(&self) -> #result<#number> #bounds {
                         self.bind()?.scalar()
                     }
                 },

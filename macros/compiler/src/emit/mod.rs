@@ -5,10 +5,10 @@ mod kernels;
 mod source;
 mod types;
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
 use crate::checked::{Form, Integral, Variant};
 use crate::diagnostics::Diagnostics;
@@ -53,32 +53,21 @@ pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenS
 
 /// The errors of a module, and stand-ins that keep the code that uses it from adding more.
 ///
-/// Each form becomes an alias of the first error. rustc accepts anything of a type that is in error.
+/// The names are imported from a module that does not exist. rustc keeps quiet about that beside a
+/// `compile_error!`, and accepts any use of a name whose import has failed.
 pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
-    let mut errors = diagnostics.into_compile_errors().into_iter();
-    let (first, others) = (errors.next(), errors.map(error_item));
-    let traits: BTreeMap<_, _> = Selection::declared(module)
-        .map(|selection| (selection.trait_name(module), selection.parent(module)))
-        .collect();
-    let mut names: Vec<&Ident> = traits.keys().collect();
-    let parameters: Vec<_> = (0..module.lists.iter().map(|list| list.variables.len()).sum::<usize>())
-        .map(|i| format_ident!("P{i}"))
-        .collect();
-    let mut aliases = TokenStream::new();
-    for (name, _) in form_names(module) {
-        if !names.contains(&name) {
-            names.push(name);
-            aliases.extend(quote!(pub type #name<#(#parameters = ()),*> = (__Invalid, #(#parameters),*);));
-        }
-    }
-    let traits = traits
-        .iter()
-        .map(|(name, parent)| quote!(pub trait #name: #parent {} impl<T: #parent> #name for T {}));
-    wrap(module, quote!(#[doc(hidden)] pub type __Invalid = #first; #(#others)* #aliases #(#traits)*))
-}
+    let traits = Selection::declared(module).map(|selection| selection.trait_name(module));
+    let names: BTreeSet<_> = traits.chain(form_names(module).map(|(name, _)| name.clone())).collect();
+    let (errors, names) = (diagnostics.into_compile_errors(), names.iter());
+    wrap(
+        module,
+        quote! {
+            #errors
 
-pub fn error_item(error: TokenStream) -> TokenStream {
-    quote!(const _: () = #error;)
+            #[allow(unused_imports)]
+            pub use self::__invalid::{#(#names),*};
+        },
+    )
 }
 
 fn wrap(Module { attributes, visibility, name, .. }: &Module, contents: TokenStream) -> TokenStream {

@@ -128,7 +128,7 @@ impl Selection {
     }
 
     /// A single variable is an element, whose values have a known type if all its spaces agree on one.
-    pub fn parent(&self, module: &Module) -> TokenStream {
+    fn parent(&self, module: &Module) -> TokenStream {
         let [variable] = self.variables[..] else { return quote!(::core::marker::Sized) };
         let values: Vec<_> =
             module.lists[self.list].choices.iter().map(|choice| value(&choice[variable])).collect();

@@ -40,7 +40,7 @@ impl Lowering {
 
     /// Pulls the coefficients back, drops the labels, and gives what is continuous a single side, so
     /// that its jump cancels.
-    pub(super) fn to_reference(&mut self, root: Id) -> Id {
+    pub(super) fn on_reference_cell(&mut self, root: Id) -> Id {
         let mut new = FxHashMap::default();
         for id in self.graph.below([root], |_| false) {
             let value = match self.graph.node(id) {

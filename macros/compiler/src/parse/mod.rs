@@ -131,8 +131,14 @@ fn items(body: &mut Cursor) -> Vec<Item> {
 
 fn item(input: &mut Cursor) -> Parsed<ItemKind> {
     let word = input.word(0).unwrap_or_default();
+    let is_assignment = matches!(input.peek(1), Some(TokenTree::Punct(punct)) if punct.as_char() == '=');
+    if is_assignment && !word.is_empty() && !keywords().any(|keyword| keyword == word) {
+        return Err(input.error(format!(
+            "write `form {word} = ..` for a form, or `let {word} = ..` for any other value"
+        )));
+    }
     if !keywords().any(|keyword| keyword == word) {
-        return Err(input.error(match nearest(&word, keywords()).filter(|_| word.len() > 1) {
+        return Err(input.error(match nearest(&word, keywords()) {
             Some(keyword) => format!("unknown keyword `{word}`; did you mean `{keyword}`?"),
             None => format!("expected one of `{}`", keywords().collect::<Vec<_>>().join("`, `")),
         }));

@@ -51,7 +51,8 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn new(cell: CellKind, rule: Quadrature, fixed_points: Vec<Point>) -> Self {
+    pub fn new(cell: CellKind, mut rule: Quadrature, fixed_points: Vec<Point>) -> Self {
+        rule.weights.iter_mut().for_each(|weight| *weight = tidy(*weight));
         Self {
             cell,
             rule,
