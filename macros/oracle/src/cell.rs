@@ -1,0 +1,169 @@
+//! The bases and the geometry of one cell, from their definitions.
+
+use std::cell::OnceCell;
+
+use poroform::{CellKind, Mesh, Point};
+use poroform_elements::{Lagrange, Quadrature, reference};
+
+use crate::jet::Jet;
+
+pub type Coordinates = [Jet; 3];
+
+pub fn minus(a: Point, b: Point) -> Point {
+    [0, 1, 2].map(|i| a[i] - b[i])
+}
+
+pub fn dot(a: Point, b: Point) -> f64 {
+    (0..3).map(|i| a[i] * b[i]).sum()
+}
+
+fn cross(a: Point, b: Point) -> Point {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The rows of the inverse of the matrix with these columns.
+fn inverse(columns: [Point; 3]) -> [Point; 3] {
+    let determinant = dot(columns[0], cross(columns[1], columns[2]));
+    [0, 1, 2].map(|i| cross(columns[(i + 1) % 3], columns[(i + 2) % 3]).map(|x| x / determinant))
+}
+
+pub struct Cell {
+    pub index: usize,
+    pub kind: CellKind,
+    pub vertices: Vec<Point>,
+    /// The nodes of each degree.
+    pub nodes: Vec<Vec<Point>>,
+    volume: OnceCell<f64>,
+}
+
+impl Cell {
+    pub fn all(mesh: &Mesh) -> Vec<Self> {
+        let kind = mesh.cell_kind();
+        let nodes: Vec<_> = (0..=3).map(|degree| Lagrange::new(kind, degree).nodes().to_vec()).collect();
+        let vertices = |cell| mesh.cell_vertices(cell).iter().map(|&v| mesh.vertices()[v]).collect();
+        (0..mesh.cell_count())
+            .map(|index| Self {
+                index,
+                kind,
+                vertices: vertices(index),
+                nodes: nodes.clone(),
+                volume: OnceCell::new(),
+            })
+            .collect()
+    }
+
+    /// Each function is a product of linear factors, in barycentric or Cartesian coordinates.
+    pub fn basis(&self, degree: usize, at: &Coordinates) -> Vec<Jet> {
+        let (dim, simplex, k) = (self.kind.dim(), self.kind.is_simplex(), degree as f64);
+        let rest = at[..dim].iter().fold(Jet::from(1.0), |rest, x| &rest - x);
+        let function = |node: &Point| {
+            let last = simplex.then(|| (&rest, 1.0 - node.iter().sum::<f64>()));
+            let mut product = Jet::from(1.0);
+            for (x, own) in at.iter().zip(*node).take(dim).chain(last) {
+                let own = (own * k).round();
+                for level in (0..=degree).map(|l| l as f64).filter(|&l| l < own || l > own && !simplex) {
+                    product = &product * &x.scaled(k).plus(-level).scaled(1.0 / (own - level));
+                }
+            }
+            product
+        };
+        self.nodes[degree].iter().map(function).collect()
+    }
+
+    pub fn map(&self, at: &Coordinates) -> Coordinates {
+        let weights = self.basis(1, at);
+        [0, 1, 2].map(|i| {
+            weights
+                .iter()
+                .zip(&self.vertices)
+                .fold(Jet::from(0.0), |sum, (w, vertex)| &sum + &w.scaled(vertex[i]))
+        })
+    }
+
+    /// The same as `map` on plain numbers, which is much quicker.
+    pub fn position(&self, at: Point) -> Point {
+        let weight = |corner: &Point| match corner.iter().position(|&x| x == 1.0) {
+            Some(axis) if self.kind.is_simplex() => at[axis],
+            None if self.kind.is_simplex() => 1.0 - at.iter().sum::<f64>(),
+            _ => (0..3).map(|i| if corner[i] == 1.0 { at[i] } else { 1.0 - at[i] }).product(),
+        };
+        [0, 1, 2].map(|i| self.nodes[1].iter().zip(&self.vertices).map(|(node, x)| weight(node) * x[i]).sum())
+    }
+
+    /// The columns of the Jacobian, padded with the identity. Differences are exact for this map.
+    fn tangents(&self, at: Point) -> [Point; 3] {
+        [0, 1, 2].map(|axis| {
+            let step = [0, 1, 2].map(|i| f64::from(i == axis));
+            if axis < self.kind.dim() {
+                minus(self.position(at), self.position(minus(at, step)))
+            } else {
+                step
+            }
+        })
+    }
+
+    pub fn determinant(&self, at: Point) -> f64 {
+        let [a, b, c] = self.tangents(at);
+        dot(a, cross(b, c)).abs()
+    }
+
+    /// Newton's method. Once the real part has converged, each step gains one order in the units.
+    pub fn solve(&self, target: &Coordinates, mut at: Coordinates, steps: usize) -> Coordinates {
+        for _ in 0..steps {
+            let (image, rows) = (self.map(&at), inverse(self.tangents(at.each_ref().map(Jet::real))));
+            let misses = [0, 1, 2].map(|j| &image[j] - &target[j]);
+            at = [0, 1, 2].map(|i| (0..3).fold(at[i].clone(), |x, j| &x - &misses[j].scaled(rows[i][j])));
+        }
+        at
+    }
+
+    pub fn locate(&self, point: Point) -> Point {
+        let (centre, steps) = (reference::centre(self.kind), if self.kind.is_simplex() { 1 } else { 7 });
+        self.solve(&point.map(Jet::from), centre.map(Jet::from), steps).map(|x| x.real())
+    }
+
+    /// Reference points with physical weights.
+    pub fn rule(&self, degree: usize) -> Vec<(Point, f64)> {
+        let rule = Quadrature::on_cell(self.kind, degree);
+        rule.points.into_iter().zip(rule.weights).map(|(at, w)| (at, w * self.determinant(at))).collect()
+    }
+
+    /// The same on a facet, with the outward unit normal.
+    pub fn facet_rule(&self, facet: usize, degree: usize) -> Vec<(Point, f64, Point)> {
+        let (dim, rule) = (self.kind.dim(), Quadrature::on_facet(self.kind, degree));
+        let corners: Vec<_> =
+            reference::facets(self.kind)[facet].iter().map(|&v| reference::vertex(self.kind, v)).collect();
+        let edges = [1.min(corners.len() - 1), corners.len() - 1].map(|end| minus(corners[end], corners[0]));
+        let point = |([s, t, _], weight): (Point, f64)| {
+            let at = [0, 1, 2].map(|i| corners[0][i] + s * edges[0][i] + t * edges[1][i]);
+            let tangents = self.tangents(at);
+            let push = |v: Point| [0, 1, 2].map(|i| (0..3).map(|j| tangents[j][i] * v[j]).sum());
+            let area = match dim {
+                1 => [1.0, 0.0, 0.0],
+                2 => cross(push(edges[0]), [0.0, 0.0, 1.0]),
+                _ => cross(push(edges[0]), push(edges[1])),
+            };
+            let (length, outward) = (dot(area, area).sqrt(), push(minus(at, reference::centre(self.kind))));
+            (at, weight * length, area.map(|x| x / length.copysign(dot(area, outward))))
+        };
+        rule.points.into_iter().zip(rule.weights).map(point).collect()
+    }
+
+    pub fn volume(&self) -> f64 {
+        *self.volume.get_or_init(|| self.rule(2).iter().map(|point| point.1).sum())
+    }
+
+    pub fn diameter(&self) -> f64 {
+        let differences = self.vertices.iter().flat_map(|&a| self.vertices.iter().map(move |&b| minus(a, b)));
+        differences.map(|d| dot(d, d).sqrt()).fold(0.0, f64::max)
+    }
+
+    /// The centre c, relative to the first vertex, has 2 c · e = e · e for each edge e from there.
+    pub fn circumradius(&self) -> f64 {
+        let edges = self.tangents([0.0; 3]);
+        let rows = inverse(edges);
+        let centre =
+            [0, 1, 2].map(|i| (0..self.kind.dim()).map(|e| rows[e][i] * dot(edges[e], edges[e]) / 2.0).sum());
+        dot(centre, centre).sqrt()
+    }
+}

@@ -1,0 +1,64 @@
+//! Sums the integrals of a form over a mesh, point by point.
+
+use poroform::{Mesh, Point};
+use poroform_compiler::checked::{Form, Measure, Variant};
+
+use crate::cell::Cell;
+use crate::evaluate::{Data, Entity, Site};
+
+/// A sum, with what its round-off is relative to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum {
+    /// The sum of the terms.
+    pub value: f64,
+    /// The sum of their magnitudes.
+    pub magnitude: f64,
+}
+
+/// The value of a form, with fields in the place of its test and trial functions.
+pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Sum {
+    let (cells, mut sum) = (Cell::all(mesh), Sum::default());
+    for integral in &form.integrals {
+        let mut add = |cells: [&Cell; 2], facet_area, (at, weight, normal): (Point, f64, Point)| {
+            let is_interior = integral.measure == Measure::Interior;
+            let beyond = if is_interior { cells[1].locate(cells[0].position(at)) } else { at };
+            let mut site = Site::new(Entity { variant, data, cells, facet_area }, [at, beyond], normal);
+            let term = weight * site.value(integral.integrand, 0).real();
+            sum = Sum { value: sum.value + term, magnitude: sum.magnitude + term.abs() };
+        };
+        if !integral.measure.is_on_facets() {
+            let region = integral.region.map(|region| &data.cells[&region]);
+            for cell in cells.iter().filter(|cell| region.is_none_or(|set| set.contains(cell.index))) {
+                let rule = match integral.measure {
+                    Measure::Nodes(part) => cell.nodes[part.degree].iter().map(|&at| (at, 1.0)).collect(),
+                    _ => cell.rule(integral.degree),
+                };
+                rule.into_iter()
+                    .for_each(|(at, weight)| add([cell; 2], f64::NAN, (at, weight, [f64::NAN; 3])));
+            }
+            continue;
+        }
+        let region = integral.region.map(|region| &data.facets[&region]);
+        for facet in (0..mesh.facet_count()).filter(|&facet| region.is_none_or(|set| set.0.contains(facet))) {
+            let visits = match (mesh.facet_cells(facet), integral.measure) {
+                ((a, Some(b)), Measure::Interior) if region.is_some_and(|set| set.1.contains(b)) => {
+                    vec![[b, a]]
+                }
+                ((a, Some(b)), Measure::Interior) => vec![[a, b]],
+                ((a, None), Measure::Exterior) => vec![[a; 2]],
+                ((a, Some(b)), Measure::Exterior) if region.is_some() => vec![[a; 2], [b; 2]],
+                _ => Vec::new(),
+            };
+            for pair in visits {
+                let local = mesh.cell_facets(pair[0]).position(|own| own == facet).expect("it has the facet");
+                let pair = pair.map(|cell| &cells[cell]);
+                let area = pair[0].facet_rule(local, 2).iter().map(|point| point.1).sum();
+                pair[0]
+                    .facet_rule(local, integral.degree)
+                    .into_iter()
+                    .for_each(|point| add(pair, area, point));
+            }
+        }
+    }
+    sum
+}

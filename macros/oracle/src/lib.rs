@@ -1,0 +1,13 @@
+//! A naive evaluator of checked forms, which compiled kernels are tested against.
+//!
+//! It walks an integrand at physical points with hyper-dual numbers, and has its own bases and geometry.
+//! With the compiler it shares only the parser, the checker and the quadrature rules.
+
+mod cell;
+mod evaluate;
+mod integrate;
+mod jet;
+pub mod meshes;
+
+pub use evaluate::{Data, function};
+pub use integrate::{Sum, integrate};

@@ -1,0 +1,57 @@
+//! What generated kernels look like, and how much arithmetic they do.
+
+use poroform::CellKind::{Tetrahedron, Triangle};
+use poroform::{CG, DG, EG, Result, forms};
+
+forms! {
+    mod diffusion for Cell in [Triangle, Tetrahedron], Q in [CG<1>, EG<1>, DG<1>] {
+        trial p: Q;
+        test q: Q;
+        coefficient k: DG<0>;
+        constant penalty;
+        function inflow;
+        region inlet;
+        let n = facet_normal();
+        form a = k * dot(grad(p), grad(q)) * dx
+            + (penalty * avg(k) * dot(jump(p, n), jump(q, n))
+                - dot(avg(k * grad(p)), jump(q, n))
+                - dot(avg(k * grad(q)), jump(p, n))) * dS;
+        form l = inflow * q * ds(inlet);
+    }
+
+    mod solid for Tetrahedron {
+        trial du: Vector<CG<2>>;
+        test v: Vector<CG<2>>;
+        coefficient u: Vector<CG<2>>;
+        constant mu, lambda;
+        form linear = (2 * mu * inner(sym(grad(du)), sym(grad(v))) + lambda * div(du) * div(v)) * dx;
+
+        let f = identity() + grad(u);
+        let energy = mu / 2 * (tr(f.T * f) - 3) - mu * ln(det(f)) + lambda / 2 * pow(ln(det(f)), 2);
+        form neo_hookean = derivative(derivative(energy * dx(degree = 2), u), u);
+    }
+}
+
+#[test]
+fn kernels_are_readable() -> Result<()> {
+    insta::assert_snapshot!("cell", diffusion::a::<CG<1>>::inspect(Triangle)?);
+    insta::assert_snapshot!("interior_facet", diffusion::a::<EG<1>>::inspect(Triangle)?.kernel("dS")?);
+    insta::assert_snapshot!("boundary", diffusion::l::<CG<1>>::inspect(Triangle)?);
+    Ok(())
+}
+
+#[test]
+fn operation_counts_stay_low() -> Result<()> {
+    for (name, kernel, degree, most) in [
+        ("P1 Poisson", diffusion::a::<CG<1>>::inspect(Tetrahedron)?.kernel("dx")?, 0, 120),
+        ("DG1 penalty", diffusion::a::<DG<1>>::inspect(Tetrahedron)?.kernel("dS")?, 2, 240),
+        ("EG1 penalty", diffusion::a::<EG<1>>::inspect(Tetrahedron)?.kernel("dS")?, 2, 190),
+        ("P2 elasticity", solid::linear::inspect(Tetrahedron)?.kernel("dx")?, 2, 7500),
+        ("P2 neo-Hookean", solid::neo_hookean::inspect(Tetrahedron)?.kernel("dx")?, 2, 23_000),
+    ] {
+        assert_eq!(kernel.quadrature_degree(), degree, "{name}");
+
+        assert!(kernel.operation_count() <= most, "{name} takes {} operations", kernel.operation_count());
+    }
+    Ok(())
+}
