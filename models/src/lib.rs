@@ -1,14 +1,25 @@
 //! A Biot poroelasticity simulator with enriched Galerkin pressure.
+//!
+//! Read or build a [`Case`], and step it as a [`Simulation`]. The `poroform` command does the same, and
+//! writes the results to a folder.
 
-#[allow(dead_code)]
+mod biot;
 mod case;
+mod cli;
+mod error;
 #[allow(dead_code)]
 mod plot;
-#[allow(dead_code, unused_imports)]
 mod problem;
-#[allow(dead_code)]
 mod report;
-#[allow(dead_code)]
+mod run;
 mod values;
 
+pub use biot::{FacetFluxes, Quantity, Record, Simulation};
 pub use case::{Boundary, Case, InputError, Material, Value, Well};
+pub use error::Error;
+
+/// The entry points of this crate's binaries. They may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::cli::main as poroform;
+}

@@ -132,12 +132,10 @@ impl Constraints {
     pub(crate) fn inherited(&self, space: &AnySpace, ours: &[usize]) -> Self {
         let (mut inherited, leaders, mut firsts) = (Self::new(space), self.leaders(), BTreeMap::new());
         for (theirs, unknown) in ours.iter().enumerate() {
-            match leaders[*unknown] {
-                None => drop(inherited.fixed.insert(theirs, 0.0)),
-                Some(first) if self.is_tied(*unknown) => {
-                    drop(inherited.tied.insert(theirs, *firsts.entry(first).or_insert(theirs)))
-                }
-                Some(_) => {}
+            if let Some(first) = leaders[*unknown].filter(|_| self.is_tied(*unknown)) {
+                inherited.tied.insert(theirs, *firsts.entry(first).or_insert(theirs));
+            } else if leaders[*unknown].is_none() {
+                inherited.fixed.insert(theirs, 0.0);
             }
         }
         inherited

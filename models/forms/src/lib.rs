@@ -1,0 +1,114 @@
+//! Every integral of the Biot model: one text for all dimensions, and for CG, EG and DG pressure.
+//!
+//! This crate is an implementation detail of `poroform-models`, which pins its exact version. It stands
+//! alone so that its kernels are not compiled again whenever the simulator is.
+
+poroform::forms! {
+    /// Quasi-static poroelasticity. Tension is positive, and flow terms are volumes per unit time.
+    pub mod biot for Cell in [Interval, Triangle, Tetrahedron],
+        (V, Q) in [
+            (Vector<CG<2>>, CG<1>), (Vector<CG<2>>, CG<1> + DG<0>), (Vector<CG<2>>, DG<1>),
+            (Vector<CG<3>>, CG<2>), (Vector<CG<3>>, CG<2> + DG<0>), (Vector<CG<3>>, DG<2>),
+        ]
+    {
+        trial u: V;
+        test v: V;
+        trial p: Q;
+        test q: Q;
+        trial level: DG<0>;
+        test one: DG<0>;
+        coefficient displacement: V;
+        coefficient pressure: Q;
+        coefficient lambda, shear, alpha, weight: DG<0>;
+        constant gravity: Vector;
+        /// Boundary or initial data, which is integrated exactly up to cubics.
+        function value;
+        function vector: Vector;
+        region facets, open, perforated;
+
+        let n = facet_normal();
+        let h = cell_volume() / facet_area();
+        let boundary = ds(facets, degree = 6);
+
+        // Momentum.
+
+        fn eps(u) { sym(grad(u)) }
+        form stiffness = (2 * shear * inner(eps(u), eps(v)) + lambda * div(u) * div(v)) * dx;
+        form coupling = alpha * div(u) * q * dx;
+        form coupling_transposed = adjoint(coupling);
+        form body_force = weight * dot(gravity, v) * dx;
+        form traction = (dot(vector, v) - value * dot(n, v)) * boundary;
+
+        // Flow.
+
+        /// Permeability before alteration, over viscosity.
+        coefficient mobility: Tensor<DG<0>>;
+        /// The value and the slope of the permeability law, and a further strain to differentiate by.
+        coefficient law, slope, extra_strain: DG<0>;
+        /// The automatic penalty times h, or zero where the user gives the betas.
+        coefficient stability: DG<0>;
+        constant beta_interior, beta_boundary;
+        /// The fluid's density times gravity.
+        constant head: Vector;
+        /// Sources less the wells that are driven by rate, per unit volume.
+        coefficient source: DG<0>;
+        /// For wells that are driven by pressure: their index per unit volume, and that times their pressure.
+        coefficient productivity, drive: DG<0>;
+
+        let m = dot(n, mobility * n);
+
+        /// The average that leans to the less permeable side.
+        fn weighted(k, a) {
+            let km = k * m;
+            (km('-') * a('+') + km('+') * a('-')) / (km('+') + km('-'))
+        }
+        fn darcy(k, p) { -k * mobility * (grad(p) - head) }
+
+        /// What crosses an open facet from '+' to '-', and what leaves through a drained one.
+        fn open_flux(k, p) {
+            let penalty = weighted(k, k * m) * (weighted(k, stability / h) / 2 + beta_interior / avg(h));
+            dot(weighted(k, darcy(k, p)), n('+')) + penalty * jump(p)
+        }
+        fn drained_flux(k, p) { dot(darcy(k, p), n) + k * m * (stability + beta_boundary) / h * (p - value) }
+
+        fn inside(k, p, q) {
+            -dot(darcy(k, p), grad(q)) * dx
+                + (open_flux(k, p) * jump(q) - dot(weighted(k, k * mobility * grad(q)), n('+')) * jump(p)) * dS(open)
+                + k * (productivity * cell_avg(p) - drive) * q * dx(perforated)
+        }
+        fn drained(k, p, q) { (drained_flux(k, p) * q - k * dot(mobility * grad(q), n) * (p - value)) * boundary }
+
+        form mass = weight * p * q * dx;
+        form conduction = lhs(inside(law, p, q) + drained(law, p, q));
+        form flow = inside(law, pressure, q) - source * q * dx;
+        form drainage = drained(law, pressure, q);
+        form outflow = value * q * boundary;
+
+        // Newton's method: how the flow residual follows the strain of each cell.
+
+        let altered = law + slope * extra_strain;
+        form flow_slope = derivative(inside(altered, pressure, q), extra_strain);
+        form drainage_slope = derivative(drained(altered, pressure, q), extra_strain);
+
+        // The same equation with q = 1 on a cell, and its fluxes one by one.
+
+        form cell_flow = inside(law, pressure, one);
+        form cell_drainage = drained(law, pressure, one);
+        form cell_outflow = value * one * boundary;
+        form cell_conduction = lhs(inside(law, level, one) + drained(law, level, one));
+        form cell_mass = weight * level * one * dx;
+        form open_fluxes = open_flux(law, pressure) * dS(open);
+        form drained_fluxes = drained_flux(law, pressure) * boundary;
+        form given_fluxes = value * boundary;
+
+        // The start, stopping tests and output.
+
+        form initial_pressure = value * q * dx(degree = 6);
+        form cell_strain = div(u) * one / cell_volume() * dx;
+        form cell_pressure = p * one / cell_volume() * dx;
+        form displacement_squared = dot(displacement, displacement) * dx;
+        form pressure_squared = pressure * pressure * dx;
+        expression strain: Tensor<DG<0>> = cell_avg(eps(displacement));
+        expression velocity: Vector<DG<0>> = darcy(law, pressure);
+    }
+}

@@ -1,0 +1,139 @@
+//! The rock and the fluid as the coefficients and regions that the forms take.
+
+use poroform::{CellSet, DG, FacetSet, Field, Mesh, Point, Space, Tensor};
+use rayon::prelude::*;
+
+use super::tensor::{self, Matrix};
+use crate::error::Result;
+use crate::problem::{Condition, Problem};
+
+/// One number for each cell, in the order of [`Medium::slots`].
+pub type Cellwise = Field<DG<0>>;
+
+pub struct Medium {
+    pub cells: Space<DG<0>>,
+    /// For each cell, its place in a cellwise field.
+    pub slots: Vec<usize>,
+    pub volume: Cellwise,
+    pub porosity: Cellwise,
+    pub lambda: Cellwise,
+    pub shear: Cellwise,
+    pub alpha: Cellwise,
+    pub storage: Cellwise,
+    pub mobility: Field<Tensor<DG<0>>>,
+    pub stability: Cellwise,
+    pub beta_interior: f64,
+    pub beta_boundary: f64,
+    pub head: Point,
+    pub open: FacetSet,
+    /// Each pressure condition, and all of them together, seen from both sides.
+    pub drains: Vec<Condition>,
+    pub drained: FacetSet,
+    pub outflows: Vec<Condition>,
+    pub density: f64,
+    pub zero: Cellwise,
+
+    // What changes from step to step, or within one.
+    pub time: f64,
+    pub law: Cellwise,
+    pub slope: Cellwise,
+    pub source: Cellwise,
+    pub perforated: CellSet,
+    pub productivity: Cellwise,
+    pub drive: Cellwise,
+}
+
+impl Medium {
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let Problem { mesh, rock, fluid, boundaries, discretization, .. } = problem;
+        let cells = Space::<DG<0>>::new(mesh)?;
+        let modulus = |cell: usize| 3.0 * rock.bulk_modulus[cell] / (1.0 + rock.poisson_ratio[cell]);
+        let drains: Vec<_> = boundaries.pressure.iter().map(|drain| Condition { facets: drain.facets.both_sides(), ..drain.clone() }).collect();
+        let drained = drains.iter().try_fold(mesh.facets_where(|_| false), |all, drain| all.union(&drain.facets))?.both_sides();
+        let stability: Vec<_> = match discretization.penalty {
+            Some(_) => vec![0.0; mesh.cell_count()],
+            None => rock.permeability.par_iter().enumerate().map(|(cell, k)| stability(mesh, cell, k, discretization.degree)).collect(),
+        };
+        Ok(Self {
+            slots: (0..mesh.cell_count()).flat_map(|cell| cells.cell_unknowns(0, cell)).collect(),
+            volume: cells.per_cell(|cell| mesh.cell_volume(cell)),
+            porosity: cells.per_cell(|cell| rock.porosity[cell]),
+            lambda: cells.per_cell(|cell| modulus(cell) * rock.poisson_ratio[cell]),
+            shear: cells.per_cell(|cell| modulus(cell) * (0.5 - rock.poisson_ratio[cell])),
+            alpha: cells.per_cell(|cell| rock.biot_coefficient[cell]),
+            storage: cells.per_cell(|cell| rock.storage(cell, fluid)),
+            mobility: Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| rock.permeability[cell].map(|row| row.map(|k| k / fluid.viscosity))),
+            stability: cells.per_cell(|cell| stability[cell]),
+            beta_interior: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.interior),
+            beta_boundary: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
+            head: problem.gravity.map(|g| fluid.density * g),
+            open: mesh.facets_where(|facet| mesh.facet_cells(facet).1.is_some() && !drained.contains(facet)),
+            drains,
+            drained,
+            outflows: boundaries.outflow.clone(),
+            density: fluid.density,
+            zero: cells.zero(),
+            time: 0.0,
+            law: cells.per_cell(|_| 1.0),
+            slope: cells.zero(),
+            source: cells.zero(),
+            perforated: mesh.cells_where(|_| false),
+            productivity: cells.zero(),
+            drive: cells.zero(),
+            cells,
+        })
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        self.cells.mesh()
+    }
+
+    /// A cellwise field from a function of the place in such fields.
+    pub fn cellwise(&self, value: impl Fn(usize) -> f64) -> Cellwise {
+        let mut field = self.cells.zero();
+        field.values_mut().iter_mut().enumerate().for_each(|(slot, entry)| *entry = value(slot));
+        field
+    }
+
+    /// Cellwise values in the mesh's order.
+    pub fn by_cell(&self, values: &[f64]) -> Vec<f64> {
+        self.slots.iter().map(|&slot| values[slot]).collect()
+    }
+
+    /// The volume mean of cellwise values.
+    pub fn mean(&self, values: &[f64]) -> f64 {
+        let volumes = self.volume.values();
+        volumes.iter().zip(values).map(|(volume, value)| volume * value).sum::<f64>() / volumes.iter().sum::<f64>()
+    }
+
+    /// The storage that the rock adds when its mean stress is held fixed.
+    pub fn fixed_stress(&self) -> Cellwise {
+        let ([alpha, lambda, shear], dim) = ([&self.alpha, &self.lambda, &self.shear].map(|field| field.values()), self.mesh().dim() as f64);
+        self.cellwise(|slot| alpha[slot].powi(2) / (lambda[slot] + 2.0 * shear[slot] / dim))
+    }
+}
+
+/// The penalty, times h, that the trace inequality needs on a cell, and a quarter more.
+pub fn stability(mesh: &Mesh, cell: usize, permeability: &Matrix, degree: usize) -> f64 {
+    let (dim, root) = (mesh.dim(), tensor::cholesky(permeability, mesh.dim()));
+    let mut sum = [[0.0; 3]; 3];
+    for normal in mesh.cell_facets(cell).map(|facet| mesh.facet_normal(facet)) {
+        let m = [0, 1, 2].map(|j| (0..3).map(|i| root[i][j] * normal[i]).sum::<f64>());
+        let square: f64 = m.iter().map(|entry| entry * entry).sum();
+        sum = [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum[i][j] + m[i] * m[j] / square));
+    }
+    1.25 * (degree * (degree + dim - 1)) as f64 / dim as f64 * tensor::eigenvalue_range(sum, dim)[1]
+}
+
+/// The cells with a facet across which the normal permeability differs by `contrast` or more.
+pub fn contrasting_cells(problem: &Problem, contrast: f64) -> CellSet {
+    let mesh = &problem.mesh;
+    let jumps = |facet| {
+        let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
+        let normal = mesh.facet_normal(facet);
+        let [a, b] = [first, second].map(|cell| tensor::between(normal, &problem.rock.permeability[cell], normal));
+        // A contrast that is typed exactly must not be lost to round-off.
+        a.max(b) >= contrast * (1.0 - 1e-12) * a.min(b)
+    };
+    mesh.cells_where(|cell| contrast <= 1.0 || mesh.cell_facets(cell).any(jumps))
+}

@@ -1,0 +1,212 @@
+//! The discrete Biot equations of one problem: their matrices, residuals and mass balance.
+//!
+//! Unknowns are the displacement's and then the pressure's. The flow rows are negated and multiplied by
+//! the time step, which makes the system symmetric.
+
+mod discrete;
+mod medium;
+mod permeability;
+pub mod tensor;
+mod well_index;
+mod wells;
+
+use poroform::{CellSet, Constraints, DirectSolver, ErrorKind, Matrix, System};
+
+pub use discrete::{Discrete, Fields};
+pub use medium::Medium;
+pub use wells::Reading;
+
+use crate::error::Result;
+use crate::problem::{PressureSpace, Problem};
+use discrete::Mechanics;
+use permeability::Permeability;
+use wells::Wells;
+
+pub struct Model {
+    pub problem: Problem,
+    pub forms: Box<dyn Discrete>,
+    pub medium: Medium,
+    pub permeability: Option<Permeability>,
+    pub wells: Wells,
+    /// The cells that have a constant of their own, and so can balance their mass. CG has none.
+    pub conservative: Option<CellSet>,
+    pub mechanics: Mechanics,
+    pub storage: Matrix,
+    pub conduction: Matrix,
+    /// Of displacement and of pressure.
+    pub constraints: [Constraints; 2],
+    forces: Vec<f64>,
+}
+
+/// The pressure and displacement spaces of a problem, and the cells that can balance their mass.
+pub fn discretize(problem: &Problem) -> Result<(Box<dyn Discrete>, Option<CellSet>)> {
+    let enriched = problem.discretization.enrich_contrast.map(|contrast| medium::contrasting_cells(problem, contrast));
+    let forms = discrete::select(problem, enriched.as_ref())?;
+    let conservative = enriched.unwrap_or_else(|| problem.mesh.cells_where(|_| problem.discretization.pressure != PressureSpace::Cg));
+    Ok((forms, (!conservative.is_empty()).then_some(conservative)))
+}
+
+/// Refuses a user's penalty that lets pressure grow without bound.
+pub fn check_penalty(problem: &Problem, forms: &dyn Discrete, medium: &Medium) -> Result<()> {
+    let Some(penalty) = &problem.discretization.penalty else { return Ok(()) };
+    // A slight mass lifts the zero eigenvalue of a sealed domain.
+    let width = extents(problem).into_iter().fold(0.0, f64::max);
+    let slight = medium.cells.per_cell(|cell| 1e-4 * tensor::trace(&problem.rock.permeability[cell]) / problem.fluid.viscosity / width.powi(2));
+    let (mass, mut conduction, constraints) = (forms.mass(&slight)?, Matrix::default(), Constraints::new(forms.spaces()[1]));
+    forms.conduction(medium, &mut conduction)?;
+    let mut solver = DirectSolver::approximate();
+    match solver.factor(&System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?) {
+        Ok(()) if solver.negative_eigenvalues() == Some(0) => Ok(()),
+        Err(error) if error.kind() != ErrorKind::Singular => Err(error.into()),
+        _ => Err((penalty.origin.error("this penalty is too small: the flow operator is indefinite, and pressure would grow without bound"))
+            .remedy("remove it to get the automatic penalty, which is stable on any mesh, or raise it")
+            .into()),
+    }
+}
+
+/// The size of the mesh along each axis.
+pub fn extents(problem: &Problem) -> Vec<f64> {
+    let along = |axis: usize| problem.mesh.vertices().iter().map(move |vertex| vertex[axis]);
+    (0..problem.mesh.dim()).map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min)).collect()
+}
+
+/// The parts of a problem that `poroform check` also builds, since they can show mistakes.
+pub fn prepare(problem: &Problem, forms: &dyn Discrete) -> Result<(Medium, Wells)> {
+    let mut medium = Medium::new(problem)?;
+    check_penalty(problem, forms, &medium)?;
+    let wells = Wells::new(problem, &mut medium)?;
+    Ok((medium, wells))
+}
+
+impl Model {
+    pub fn new(problem: Problem) -> Result<Self> {
+        let (forms, conservative) = discretize(&problem)?;
+        let (medium, wells) = prepare(&problem, &*forms)?;
+        Ok(Self {
+            permeability: Permeability::new(&problem, &medium),
+            mechanics: forms.mechanics(&medium)?,
+            storage: forms.mass(&medium.storage)?,
+            conduction: Matrix::default(),
+            constraints: forms.spaces().map(Constraints::new),
+            forces: Vec::new(),
+            problem,
+            forms,
+            medium,
+            wells,
+            conservative,
+        })
+    }
+
+    pub fn unknown_count(&self) -> usize {
+        self.forms.spaces().iter().map(|space| space.unknown_count()).sum()
+    }
+
+    /// Displacement and pressure.
+    pub fn split<'a>(&self, unknowns: &'a [f64]) -> [&'a [f64]; 2] {
+        unknowns.split_at(self.forms.spaces()[0].unknown_count()).into()
+    }
+
+    pub fn split_mut<'a>(&self, unknowns: &'a mut [f64]) -> [&'a mut [f64]; 2] {
+        unknowns.split_at_mut(self.forms.spaces()[0].unknown_count()).into()
+    }
+
+    /// Takes the loads and the displacement conditions at a time.
+    pub fn load(&mut self, time: f64) -> Result<()> {
+        let (boundaries, dim) = (&self.problem.boundaries, self.problem.mesh.dim());
+        self.medium.time = time;
+        if !self.forces.is_empty() && !boundaries.mechanical_values().any(|value| value.varies_in_time()) {
+            return Ok(());
+        }
+        let supports = &mut self.constraints[0];
+        for (axis, condition) in (0..dim).flat_map(|axis| boundaries.displacement[axis].iter().map(move |condition| (axis, condition))) {
+            let mut mistake = None;
+            supports.sub(axis).fix(&condition.facets, |x| condition.value.finite_at(x, time, dim).map_err(|error| mistake = Some(error)).unwrap_or(0.0))?;
+            mistake.map_or(Ok(()), Err)?;
+        }
+        boundaries.plates.iter().try_for_each(|plate| supports.sub(plate.axis).tie(&plate.facets))?;
+        self.forces = self.forms.forces(&self.problem, &self.medium)?;
+        Ok(())
+    }
+
+    /// Takes all data at the end of a step. A well's rate divides by the permeability at its start.
+    pub fn begin_step(&mut self, old: &[f64], time: f64) -> Result<()> {
+        self.load(time)?;
+        self.alter(&self.strain(old))?;
+        for (&slot, source) in self.medium.slots.iter().zip(self.problem.source.at(time)) {
+            self.medium.source.values_mut()[slot] = source / self.medium.density;
+        }
+        self.wells.apply(&self.problem, &mut self.medium)
+    }
+
+    /// The mean volumetric strain of each cell.
+    pub fn strain(&self, unknowns: &[f64]) -> Vec<f64> {
+        self.mechanics.cell_strain.product(self.split(unknowns)[0])
+    }
+
+    /// The mean pressure of each cell.
+    pub fn cell_pressures(&self, unknowns: &[f64]) -> Vec<f64> {
+        self.mechanics.cell_pressure.product(self.split(unknowns)[1])
+    }
+
+    /// Gives each cell the permeability of a strain.
+    pub fn alter(&mut self, strain: &[f64]) -> Result<()> {
+        self.permeability.as_ref().map_or(Ok(()), |permeability| permeability.apply(strain, &mut self.medium))
+    }
+
+    /// The system of a step of this size, at the permeability that `conduction` was assembled with.
+    pub fn system(&self, size: f64) -> Result<System<'_>> {
+        let Mechanics { stiffness, coupling, coupling_transposed, .. } = &self.mechanics;
+        let system = System::new(&self.constraints).with([0, 0], 1.0, stiffness)?.with([0, 1], -1.0, coupling_transposed)?;
+        Ok(system.with([1, 0], -1.0, coupling)?.with([1, 1], -1.0, &self.storage)?.with([1, 1], -size, &self.conduction)?)
+    }
+
+    /// The forces that are not in balance.
+    pub fn force_residual(&self, unknowns: &[f64]) -> Vec<f64> {
+        let ([u, p], mut residual) = (self.split(unknowns), self.forces.clone());
+        self.mechanics.stiffness.add_product(-1.0, u, &mut residual);
+        self.mechanics.coupling_transposed.add_product(1.0, p, &mut residual);
+        self.constraints[0].condense(&mut residual);
+        residual
+    }
+
+    /// The right-hand side of the system for a correction to `new`.
+    pub fn residual(&self, old: &[f64], new: &[f64], size: f64) -> Result<Vec<f64>> {
+        let (change, mut flow) = (difference(new, old), self.forms.flow(&self.medium, self.split(new)[1])?);
+        flow.iter_mut().for_each(|flow| *flow *= size);
+        self.mechanics.coupling.add_product(1.0, self.split(&change)[0], &mut flow);
+        self.storage.add_product(1.0, self.split(&change)[1], &mut flow);
+        Ok([self.force_residual(new), flow].concat())
+    }
+
+    /// The flow equation with q = 1 on each cell.
+    pub fn balance(&self, old: &[f64], new: &[f64], size: f64) -> Result<Balance> {
+        let (change, medium) = (difference(new, old), &self.medium);
+        let [boundary, mut imbalance] = self.forms.cell_outflows(medium, self.split(new)[1])?;
+        let mut turnover = boundary.iter().map(|outflow| outflow.abs()).sum();
+        for (slot, (strain, pressure)) in self.strain(&change).into_iter().zip(self.cell_pressures(&change)).enumerate() {
+            let stored = (medium.alpha.values()[slot] * strain + medium.storage.values()[slot] * pressure) / size;
+            let gained = medium.volume.values()[slot] * (stored - medium.source.values()[slot]);
+            imbalance[slot] += gained;
+            turnover += gained.abs();
+        }
+        Ok(Balance { imbalance, outflow: boundary.iter().sum(), turnover })
+    }
+}
+
+/// In volumes per second.
+pub struct Balance {
+    /// Cellwise.
+    pub imbalance: Vec<f64>,
+    /// Through facets with a flow condition.
+    pub outflow: f64,
+    /// All that cells gain, lose or let out: the scale of an imbalance.
+    pub turnover: f64,
+}
+
+pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
+pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}

@@ -1,0 +1,179 @@
+//! Solves the linear system of one iteration by GMRES, renewing or replacing its preconditioner as needed.
+
+use poroform::{Convergence, ErrorKind, Gmres, Matrix, Renewal, System};
+
+use super::preconditioner::{Kind, Preconditioner};
+use super::scales::{allowance, root_mean_square};
+use crate::biot::model::{Model, add_scaled};
+use crate::error::{Error, Result};
+use crate::problem::{Linear, Problem};
+
+/// With a fresh preconditioner, a solve that needs more than this has stalled.
+const MAX_ITERATIONS: usize = 240;
+
+pub struct LinearSolver {
+    preconditioner: Preconditioner,
+    gmres: Gmres,
+    renewal: Renewal,
+    /// The step size that the preconditioner was made for, unless it is due for renewal.
+    made_for: Option<f64>,
+    /// Whether the matrix is still the one that it was made from.
+    is_fresh: bool,
+    pub iterations: usize,
+    pub factorisations: usize,
+    pub notices: Vec<String>,
+}
+
+/// The method that `solver.linear` stands for.
+pub fn choose(problem: &Problem, unknowns: usize) -> Result<Kind> {
+    let (dim, time) = (problem.mesh.dim(), problem.time);
+    // One factorisation then serves every step, with a single solve each.
+    let is_constant = problem.alteration.is_none() && time.growth == 1.0 && time.tolerance.is_none();
+    let repays = |limit| is_constant && unknowns < limit;
+    Ok(match problem.solver.linear {
+        Linear::Direct => Kind::Coupled,
+        Linear::Auto if dim == 1 || unknowns < 3000 || (dim == 2 && repays(1_500_000)) => Kind::Coupled,
+        Linear::Auto if time.end > 100.0 * time.step && repays(40_000) => Kind::Coupled,
+        Linear::Auto | Linear::Iterative => if dim == 3 { Kind::TwoLevel } else { Kind::Split },
+        Linear::Petsc => {
+            let error = problem.solver.linear_origin.error("this build of Poroform has no PETSc");
+            return Err(error.remedy("install PETSc and MPI, and build with `cargo build --release --features petsc`").into());
+        }
+    })
+}
+
+impl LinearSolver {
+    pub fn new(model: &Model) -> Result<Self> {
+        Ok(Self {
+            preconditioner: Preconditioner::new(choose(&model.problem, model.unknown_count())?, model)?,
+            gmres: Gmres::new(),
+            renewal: Renewal::default(),
+            made_for: None,
+            is_fresh: false,
+            iterations: 0,
+            factorisations: 0,
+            notices: Vec::new(),
+        })
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.preconditioner.kind
+    }
+
+    pub fn matrix_changed(&mut self) {
+        self.is_fresh = false;
+    }
+
+    /// Called between steps, to renew a preconditioner that costs more than it saves.
+    pub fn review(&mut self) {
+        if self.renewal.review() && !self.is_fresh {
+            self.made_for = None;
+        }
+    }
+
+    /// The displacement that balances the forces of `unknowns`, as a correction to it.
+    pub fn equilibrium(&mut self, model: &Model, unknowns: &[f64], tolerance: f64) -> Result<Vec<f64>> {
+        let system = System::of(&model.mechanics.stiffness, &model.constraints[0])?;
+        loop {
+            let mut correction = model.force_residual(unknowns);
+            let outcome = self.preconditioner.prepare_displacement(model).map(|()| {
+                let allowed = |first: &[f64]| allowance(tolerance * root_mean_square(first), first.len());
+                self.gmres.solve(&mut correction, |x, y| system.apply(x, y), |r| self.preconditioner.solve_displacement(r), allowed, MAX_ITERATIONS)
+            });
+            match outcome {
+                Ok(outcome) if outcome.converged => return Ok(correction),
+                failure => self.fall_back(model, failure)?,
+            }
+        }
+    }
+
+    /// The correction for a residual. `slopes` are Newton's terms, and `allowed` gives the root mean
+    /// square error that displacement and pressure may have, from a first estimate of the correction.
+    pub fn solve(&mut self, model: &Model, size: f64, slopes: &[Matrix], residual: &[f64], allowed: &dyn Fn(&[f64]) -> [f64; 2]) -> Result<Vec<f64>> {
+        if !residual.iter().all(|entry| entry.is_finite()) {
+            return Err(Error::new(ErrorKind::NotConverged, "the residual is not finite"));
+        }
+        self.is_fresh &= self.made_for == Some(size);
+        self.made_for = self.made_for.filter(|old| (0.2..5.0).contains(&(size / old)));
+        loop {
+            let mut correction = residual.to_vec();
+            match self.renew(model, size).and_then(|()| self.iterate(model, size, slopes, &mut correction, allowed)) {
+                Ok(outcome) if outcome.converged => return Ok(correction),
+                Ok(_) if !self.is_fresh => self.made_for = None,
+                // Far from the solution Newton's terms can defeat any preconditioner of the rest.
+                Ok(outcome) if !slopes.is_empty() && self.kind() != Kind::TwoLevel => return Err(stalled(outcome)),
+                failure => self.fall_back(model, failure)?,
+            }
+        }
+    }
+
+    fn renew(&mut self, model: &Model, size: f64) -> Result<()> {
+        if self.made_for.is_none() {
+            self.renewal = Renewal::new(self.preconditioner.renew(model, size)?);
+            (self.made_for, self.is_fresh, self.factorisations) = (Some(size), true, self.factorisations + 1);
+        }
+        Ok(())
+    }
+
+    fn iterate(&mut self, model: &Model, size: f64, slopes: &[Matrix], vector: &mut [f64], allowed: &dyn Fn(&[f64]) -> [f64; 2]) -> Result<Convergence> {
+        let system = model.system(size)?;
+        let apply = |x: &[f64], y: &mut [f64]| {
+            system.apply(x, y);
+            if !slopes.is_empty() {
+                let (strain, flow) = (model.strain(x), &mut *model.split_mut(y)[1]);
+                slopes.iter().for_each(|slope| slope.add_product(-size, &strain, flow));
+            }
+        };
+        let allowed = |first: &[f64]| allowed(first).into_iter().zip(model.split(first)).flat_map(|(error, field)| allowance(error, field.len())).collect();
+        let limit = if self.is_fresh { MAX_ITERATIONS } else { self.renewal.patience().min(MAX_ITERATIONS) };
+        let outcome = self.gmres.solve(vector, apply, |residual| self.preconditioner.apply(model, residual), allowed, limit);
+        self.renewal.record(outcome);
+        self.iterations += outcome.iterations;
+        if std::env::var_os("TRACE").is_some() { eprintln!("   {outcome:?} fresh {}", self.is_fresh); }
+        Ok(outcome)
+    }
+
+    /// Moves to a more robust method, or to a smaller one if memory is short, or else fails.
+    fn fall_back(&mut self, model: &Model, failure: Result<Convergence>) -> Result<()> {
+        let error = failure.map_or_else(|error| error, stalled);
+        let next = match (error.kind(), self.kind()) {
+            (ErrorKind::NotConverged | ErrorKind::Singular, Kind::TwoLevel) => Kind::Split,
+            (ErrorKind::NotConverged | ErrorKind::Singular, Kind::Split) => Kind::Coupled,
+            (ErrorKind::TooLarge, _) if model.problem.solver.linear == Linear::Direct => {
+                return Err(Error::new(ErrorKind::TooLarge, format!("{error}; set solver.linear = \"iterative\"")));
+            }
+            _ => return Err(error),
+        };
+        let what = if next == Kind::Split { "the displacement block" } else { "the whole system" };
+        self.notices.push(format!("{error}; factorising {what} instead"));
+        (self.preconditioner, self.made_for) = (Preconditioner::new(next, model)?, None);
+        Ok(())
+    }
+}
+
+fn stalled(outcome: Convergence) -> Error {
+    let message = format!("the linear solver stalled after {} iterations, at {:.1e} of its first error", outcome.iterations, outcome.reduction);
+    Error::new(ErrorKind::NotConverged, message)
+}
+
+/// The L² projection of the initial pressure.
+pub fn project_pressure(model: &Model) -> Result<Vec<f64>> {
+    let (scalar, space) = (&model.problem.initial_pressure, model.forms.spaces()[1]);
+    let mut pressure = vec![0.0; space.unknown_count()];
+    if !scalar.varies_in_space() {
+        pressure[space.part_ranges().next().unwrap_or_default()].fill(scalar.at([0.0; 3], 0.0));
+        return Ok(pressure);
+    }
+    let (mass, mut solver) = (model.forms.mass(&model.medium.cellwise(|_| 1.0))?, poroform::DirectSolver::symmetric());
+    solver.factor(&System::of(&mass, &model.constraints[1])?)?;
+    let rhs = model.forms.initial_pressure(scalar)?;
+    // The second pass removes the round-off that the nearly dependent parts of EG magnify.
+    for _ in 0..2 {
+        let mut correction = rhs.clone();
+        mass.add_product(-1.0, &pressure, &mut correction);
+        solver.solve(&mut correction);
+        add_scaled(&mut pressure, 1.0, &correction);
+        model.constraints[1].recentre(&mut pressure);
+    }
+    Ok(pressure)
+}

@@ -1,0 +1,212 @@
+//! Solves one backward-Euler step: by Newton's method, or by Picard iteration with or without mixing.
+
+mod conservation;
+mod linear;
+mod preconditioner;
+mod scales;
+
+use poroform::{Anderson, ErrorKind, Matrix};
+
+pub use linear::choose;
+pub use preconditioner::Kind;
+
+use super::model::{Balance, Model, add_scaled, difference};
+use crate::error::{Error, Result};
+use crate::problem::{InitialState, Nonlinear};
+use conservation::Conservation;
+use linear::LinearSolver;
+use scales::{Scales, root_mean_square};
+
+const ANDERSON_DEPTH: usize = 10;
+/// Newton's method converges fast or not at all, so it gets no more iterations than this.
+const NEWTON_PATIENCE: usize = 20;
+/// No linear solve is asked for a smaller relative error.
+const ROUND_OFF: f64 = 1e-14;
+
+pub struct Solver {
+    pub linear: LinearSolver,
+    conservation: Option<Conservation>,
+    scales: Scales,
+    slopes: Vec<Matrix>,
+    /// Nonlinear iterations so far, failed ones too.
+    pub iterations: usize,
+}
+
+/// A step in progress.
+struct Attempt<'a> {
+    old: &'a [f64],
+    new: Vec<f64>,
+    size: f64,
+}
+
+impl Solver {
+    pub fn new(model: &Model) -> Result<Self> {
+        let conservation = model.conservative.as_ref().map(|cells| Conservation::new(model, cells)).transpose()?;
+        Ok(Self { linear: LinearSolver::new(model)?, conservation, scales: Scales::new(model), slopes: Vec::new(), iterations: 0 })
+    }
+
+    /// The unknowns at time zero.
+    pub fn start(&mut self, model: &mut Model) -> Result<Vec<f64>> {
+        let mut unknowns = [vec![0.0; model.forms.spaces()[0].unknown_count()], linear::project_pressure(model)?].concat();
+        if model.problem.initial_state == InitialState::Equilibrium {
+            model.load(0.0)?;
+            model.constraints[0].impose(&mut unknowns);
+            // What is left out of balance here would pass for flow in the first step.
+            let correction = self.linear.equilibrium(model, &unknowns, (1e-3 * model.problem.solver.tolerance).clamp(ROUND_OFF, 1e-10))?;
+            add_scaled(&mut unknowns, 1.0, &correction);
+        }
+        Ok(unknowns)
+    }
+
+    /// The unknowns at the end of a step, from a guess at them, and their mass balance.
+    pub fn step(&mut self, model: &mut Model, old: &[f64], guess: Vec<f64>, step: poroform::Step) -> Result<(Vec<f64>, Balance)> {
+        model.begin_step(old, step.end)?;
+        self.linear.review();
+        let from = |model: &Model, mut new: Vec<f64>| {
+            model.constraints[0].impose(&mut new);
+            Attempt { old, new, size: step.size }
+        };
+        let mut attempt = from(model, guess);
+        match model.problem.solver.nonlinear {
+            _ if model.permeability.is_none() => {
+                self.assemble(model, model.conduction.entry_count() == 0)?;
+                self.iterations += 1;
+                self.correct(model, &mut attempt, false, 0.0)?;
+            }
+            Nonlinear::Auto | Nonlinear::Newton => match self.newton(model, &mut attempt) {
+                Err(error) if error.kind() == ErrorKind::NotConverged => {
+                    attempt = from(model, old.to_vec());
+                    self.picard(model, &mut attempt, ANDERSON_DEPTH)?;
+                    if model.problem.solver.nonlinear == Nonlinear::Newton {
+                        self.linear.notices.push(format!("the step to t = {} s used Anderson mixing, since {error}", step.end));
+                    }
+                }
+                outcome => outcome?,
+            },
+            method => {
+                attempt = from(model, old.to_vec());
+                self.picard(model, &mut attempt, if method == Nonlinear::Picard { 0 } else { ANDERSON_DEPTH })?;
+            }
+        }
+        model.alter(&model.strain(&attempt.new))?;
+        let balance = self.conserve(model, &mut attempt)?;
+        Ok((attempt.new, balance))
+    }
+
+    fn assemble(&mut self, model: &mut Model, is_needed: bool) -> Result<()> {
+        if is_needed {
+            self.linear.matrix_changed();
+            model.forms.conduction(&model.medium, &mut model.conduction)?;
+        }
+        Ok(())
+    }
+
+    fn newton(&mut self, model: &mut Model, attempt: &mut Attempt) -> Result<()> {
+        let (mut last, mut forcing) = (f64::INFINITY, 1e-2);
+        let limit = model.problem.solver.max_iterations.min(NEWTON_PATIENCE);
+        for _ in 0..limit {
+            self.iterations += 1;
+            model.alter(&model.strain(&attempt.new))?;
+            // So small a change leaves the Jacobian as good as new.
+            if last > 1e-5 {
+                self.assemble(model, true)?;
+                model.forms.flow_slopes(&model.medium, model.split(&attempt.new)[1], &mut self.slopes)?;
+            }
+            let correction = self.correct(model, attempt, true, forcing)?;
+            let change = self.change(model, &correction, attempt)?;
+            if has_converged(model, change, last) {
+                return Ok(());
+            }
+            // A step that is no shorter than the last is caught on a kink of the law, or too bold.
+            if change > 0.8 * last {
+                add_scaled(&mut attempt.new, -0.5, &correction);
+            }
+            // Eisenstat and Walker: solve only as closely as the linearisation deserves.
+            forcing = if last.is_finite() { (change / last).powf(1.6).clamp(1e-4, 1e-2) } else { 1e-3 };
+            last = change;
+        }
+        Err(not_converged("Newton's method", limit, last))
+    }
+
+    /// Solves with the last iterate's permeability. Mixing acts on the strains over the porosities.
+    fn picard(&mut self, model: &mut Model, attempt: &mut Attempt, depth: usize) -> Result<()> {
+        let porosity = model.medium.porosity.values().to_vec();
+        let scaled = |strain: Vec<f64>| Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain / porosity));
+        let (mut mixing, mut strain, mut last) = (Anderson::new(depth), scaled(model.strain(attempt.old)), f64::INFINITY);
+        let limit = model.problem.solver.max_iterations;
+        for _ in 0..limit {
+            self.iterations += 1;
+            model.alter(&Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain * porosity)))?;
+            self.assemble(model, true)?;
+            let correction = self.correct(model, attempt, false, 1e-3)?;
+            let change = self.change(model, &correction, attempt)?;
+            if has_converged(model, change, last) {
+                return Ok(());
+            }
+            mixing.mix(&mut strain, &scaled(model.strain(&attempt.new)));
+            last = change;
+        }
+        Err(not_converged(if depth == 0 { "Picard iteration" } else { "Anderson mixing" }, limit, last))
+    }
+
+    /// One linear solve, which stops early once the error has fallen by `forcing`. Returns the correction.
+    fn correct(&mut self, model: &Model, attempt: &mut Attempt, is_newton: bool, forcing: f64) -> Result<Vec<f64>> {
+        self.correct_within(model, attempt, is_newton, forcing, model.problem.solver.tolerance)
+    }
+
+    fn correct_within(&mut self, model: &Model, attempt: &mut Attempt, is_newton: bool, forcing: f64, tolerance: f64) -> Result<Vec<f64>> {
+        let (residual, scales) = (model.residual(attempt.old, &attempt.new, attempt.size)?, self.scales);
+        let allowed = |first: &[f64]| {
+            let sizes = |vector: &[f64]| model.split(vector).map(root_mean_square);
+            let mut next = attempt.new.clone();
+            add_scaled(&mut next, 1.0, first);
+            let fields = sizes(&next);
+            // The estimate of the error can be low, and rates need a short step's change to be accurate too.
+            let closest = tolerance * (100.0 * scales.relative(sizes(&difference(&next, attempt.old)), fields)).min(0.1);
+            let error = (forcing * scales.relative(sizes(first), fields)).max(closest).max(ROUND_OFF);
+            scales.of(fields).map(|scale| error * scale)
+        };
+        let correction = self.linear.solve(model, attempt.size, if is_newton { &self.slopes } else { &[] }, &residual, &allowed)?;
+        add_scaled(&mut attempt.new, 1.0, &correction);
+        Ok(correction)
+    }
+
+    /// The larger of the relative L² changes of displacement and pressure.
+    fn change(&self, model: &Model, correction: &[f64], attempt: &Attempt) -> Result<f64> {
+        let change = self.scales.relative(model.forms.norms(model.split(correction))?, model.forms.norms(model.split(&attempt.new))?);
+        if std::env::var_os("TRACE").is_some() { eprintln!("  change {change:e}"); }
+        if change.is_finite() { Ok(change) } else { Err(Error::new(ErrorKind::NotConverged, "the iteration diverged")) }
+    }
+
+    /// Makes the cells that can balance their mass do so to round-off, at the final permeability.
+    fn conserve(&mut self, model: &Model, attempt: &mut Attempt) -> Result<Balance> {
+        let balance = model.balance(attempt.old, &attempt.new, attempt.size)?;
+        let Some(conservation) = self.conservation.as_mut().filter(|cells| cells.worst(&balance.imbalance) > 1e-13 * balance.turnover) else {
+            return Ok(balance);
+        };
+        let scale = self.scales.of(model.split(&attempt.new).map(root_mean_square))[1];
+        // Where only the rock stores fluid, pressure alone would have to move too far, and both fields move.
+        match conservation.correction(model, attempt.size, &balance.imbalance)? {
+            Some(change) if root_mean_square(&change) <= model.problem.solver.tolerance.max(1e-12) * scale => add_scaled(model.split_mut(&mut attempt.new)[1], 1.0, &change),
+            _ => drop(self.correct_within(model, attempt, false, 1e-6, 0.0)?),
+        }
+        model.balance(attempt.old, &attempt.new, attempt.size)
+    }
+
+    /// A step's error relative to `travelled`, the norms of the change of each field since the start.
+    pub fn relative_error(&self, model: &Model, error: &[f64], travelled: [f64; 2], unknowns: &[f64]) -> Result<f64> {
+        // Changes near the solver's tolerance are noise, and no step size can make them smooth.
+        let noise = self.scales.of(model.forms.norms(model.split(unknowns))?).map(|scale| 1e4 * model.problem.solver.tolerance.min(1e-6) * scale);
+        Ok(self.scales.relative(model.forms.norms(model.split(error))?, [0, 1].map(|i| travelled[i].max(noise[i]))))
+    }
+}
+
+/// A tolerance below round-off counts as met once the changes stop falling.
+fn has_converged(model: &Model, change: f64, last: f64) -> bool {
+    change <= model.problem.solver.tolerance || (change < 1e-11 && change > 0.5 * last)
+}
+
+fn not_converged(method: &str, iterations: usize, change: f64) -> Error {
+    let message = format!("{method} did not converge: iteration {iterations} still changed the fields by {change:.1e} of their size");
+    Error::new(ErrorKind::NotConverged, message)
+}

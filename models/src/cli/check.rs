@@ -1,0 +1,123 @@
+//! `poroform check`: what a case means, without solving it.
+
+use poroform::{FacetSet, Group};
+
+use super::console::table;
+use crate::biot::model::{self, Discrete, tensor};
+use crate::biot::solver::{self, Kind};
+use crate::case::Case;
+use crate::error::Result;
+use crate::problem::{Condition, Control, Fields, InitialState, Law, Problem, Scalar};
+use crate::run::summary::{self, Pairs, count, pairs};
+use crate::values::words::{figure, point};
+
+/// Makes every check that a run makes before it solves, and describes the case.
+pub fn describe(case: &Case) -> Result<String> {
+    let problem = &Problem::new(case)?;
+    let (forms, _) = model::discretize(problem)?;
+    let kind = solver::choose(problem, forms.spaces().iter().map(|space| space.unknown_count()).sum())?;
+    model::prepare(problem, &*forms)?;
+    let mut sizes = summary::sizes(problem, &*forms, kind);
+    let extents: Vec<_> = model::extents(problem).into_iter().map(figure).collect();
+    sizes.insert(1, ("extent".into(), format!("{} m", extents.join(" × "))));
+    sizes.push(("memory".into(), memory(problem, &*forms, kind)));
+    let mesh = &problem.mesh;
+    let group = |group: &Group, what| (group.to_string(), format!("{} {what}", count(group.members().len())));
+    let groups = mesh.cell_groups().map(|cells| group(cells, "cells")).chain(mesh.facet_groups().map(|facets| group(facets, "facets"))).collect();
+    let notices = problem.notices.iter().map(|notice| ("notice".into(), notice.clone())).collect();
+    let sections = [("Sizes", sizes), ("Groups", groups), ("Rock", rock(problem)), ("Conditions", conditions(problem)), ("Time", time(problem)), ("Notices", notices)];
+    let shown = sections.iter().filter(|(_, pairs)| !pairs.is_empty());
+    Ok(shown.map(|(title, pairs)| format!("{title}\n{}\n\n", table(pairs))).collect::<String>() + "The case is valid.")
+}
+
+/// Matrices and vectors grow with the unknowns; factors grow as nested dissection has them.
+fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
+    let ([u, p], dim) = (forms.spaces().map(|space| space.unknown_count() as f64), problem.mesh.dim());
+    let factor_entries = |n: f64| [6.0 * n, 8.0 * n * n.log2(), 14.0 * n.powf(4.0 / 3.0)][dim - 1];
+    let factorised = match kind {
+        Kind::Coupled => 16.0 * factor_entries(u + p),
+        Kind::Split => 12.0 * factor_entries(u) + 8.0 * factor_entries(p),
+        Kind::TwoLevel => 12.0 * factor_entries(3.0 * problem.mesh.vertices().len() as f64) + 6.0 * factor_entries(p),
+    };
+    let per_unknown = [600.0, 1400.0, 2200.0][dim - 1] * problem.discretization.degree as f64;
+    match (2e7 + per_unknown * (u + p) + factorised) / 1e6 {
+        megabytes if megabytes < 1000.0 => format!("about {:.0} MB", (megabytes / 10.0).round() * 10.0),
+        megabytes => format!("about {:.1} GB", megabytes / 1000.0),
+    }
+}
+
+fn range(values: impl Iterator<Item = f64>, unit: &str) -> String {
+    let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let (low, high) = (figure(low), figure(high));
+    (if low == high { format!("{low} {unit}") } else { format!("{low} to {high} {unit}") }).trim_end().into()
+}
+
+fn rock(problem: &Problem) -> Pairs {
+    let (rock, cells) = (&problem.rock, 0..problem.mesh.cell_count());
+    let principal = |cell: usize| tensor::eigenvalue_range(rock.permeability[cell], problem.mesh.dim());
+    let consolidation = |cell: usize| {
+        let constrained = 3.0 * rock.bulk_modulus[cell] * (1.0 - rock.poisson_ratio[cell]) / (1.0 + rock.poisson_ratio[cell]);
+        principal(cell).map(|k| k / problem.fluid.viscosity / (rock.storage(cell, &problem.fluid) + rock.biot_coefficient[cell].powi(2) / constrained))
+    };
+    let alteration = match problem.alteration.as_ref().map(|alteration| &alteration.law) {
+        None => "none",
+        Some(Law::DuWong) => "du-wong",
+        Some(Law::Formula(_)) => "a formula",
+    };
+    pairs([
+        ("bulk modulus", range(rock.bulk_modulus.iter().copied(), "Pa")),
+        ("Poisson's ratio", range(rock.poisson_ratio.iter().copied(), "")),
+        ("Biot coefficient", range(rock.biot_coefficient.iter().copied(), "")),
+        ("porosity", range(rock.porosity.iter().copied(), "")),
+        ("permeability", range(cells.clone().flat_map(principal), "m²")),
+        ("storage", range(cells.clone().map(|cell| rock.storage(cell, &problem.fluid)), "1/Pa")),
+        ("consolidation coefficient", range(cells.flat_map(consolidation), "m²/s")),
+        ("alteration", alteration.into()),
+    ])
+}
+
+fn conditions(problem: &Problem) -> Pairs {
+    let (mesh, boundaries, dim, end) = (&problem.mesh, &problem.boundaries, problem.mesh.dim(), problem.time.end);
+    let when = |scalar: &Scalar| if scalar.varies_in_time() { " at the end" } else { "" };
+    let on = |facets: &FacetSet, scalar: &Scalar, unit| {
+        let values = range(facets.indices().iter().map(|&facet| scalar.at(mesh.facet_centroid(facet), end)), unit);
+        let is_within = |group: &&Group| group.members().iter().all(|&facet| facets.contains(facet));
+        let names: Vec<_> = mesh.facet_groups().filter(is_within).map(Group::to_string).collect();
+        format!("{values}{} on {} facets{}{}", when(scalar), count(facets.len()), if names.is_empty() { "" } else { ": " }, names.join(", "))
+    };
+    let state = if problem.initial_state == InitialState::Equilibrium { "in equilibrium" } else { "unloaded" };
+    let initial = range((0..mesh.cell_count()).map(|cell| problem.initial_pressure.at(mesh.centroid(cell), 0.0)), "Pa");
+    let mut all = pairs([("initial pressure", format!("{initial}, {state}"))]);
+    let mut list = |name: &str, conditions: &[Condition], unit| all.extend(conditions.iter().map(|c| (name.into(), on(&c.facets, &c.value, unit))));
+    list("pressure", &boundaries.pressure, "Pa");
+    list("outflow", &boundaries.outflow, "kg/(m² s)");
+    list("load", &boundaries.load, "Pa");
+    let axes = || ["x", "y", "z"].into_iter().enumerate().take(dim);
+    axes().for_each(|(axis, name)| list(&format!("displacement {name}"), &boundaries.displacement[axis], "m"));
+    for (facets, traction) in &boundaries.traction {
+        all.extend(axes().map(|(axis, name)| (format!("traction {name}"), on(facets, &traction[axis], "Pa"))));
+    }
+    all.extend(boundaries.plates.iter().map(|plate| (format!("plate {}", ["x", "y", "z"][plate.axis]), on(&plate.facets, &plate.force, ["N/m²", "N/m", "N"][dim - 1]))));
+    for well in &problem.wells {
+        let (value, unit) = (well.control.value(), if matches!(well.control, Control::Rate(_)) { "kg/s" } else { "Pa" });
+        all.push((format!("well {}", well.name), format!("{} {unit}{} at {}", figure(value.at(well.path[0], end)), when(value), point(&well.path[0][..dim]))));
+    }
+    all.extend(problem.output.probes.iter().map(|(name, at)| (format!("probe {name}"), point(&at[..dim]))));
+    all
+}
+
+fn time(problem: &Problem) -> Pairs {
+    let time = problem.time;
+    let steps = match time.tolerance {
+        Some(tolerance) => format!("chosen for an error of {}, from {} s", figure(tolerance), figure(time.step)),
+        None if time.growth > 1.0 => format!("{}, from {} s and growing by {}", count(time.planned().count()), figure(time.step), figure(time.growth)),
+        None => format!("{} of {} s", count((time.end / time.step - 1e-7).ceil() as usize), figure(time.step)),
+    };
+    let fields = match &problem.output.fields {
+        Fields::Every(0) => "never".into(),
+        Fields::Every(1) => "at every step".into(),
+        Fields::Every(every) => format!("every {every} steps, and at the last"),
+        Fields::Times(times) => format!("at {} times", times.len()),
+    };
+    pairs([("end", format!("{} s", figure(time.end))), ("steps", steps), ("fields", fields)])
+}

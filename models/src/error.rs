@@ -1,0 +1,39 @@
+//! Why a simulation could not start or go on.
+
+use std::fmt;
+
+use crate::case::InputError;
+
+/// A mistake in the input, or a run that failed.
+#[derive(Clone, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A mistake in the case, with its place.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// A step that did not converge, a file that could not be written, or the like.
+    #[error(transparent)]
+    Run(#[from] poroform::Error),
+}
+
+// A `main` that returns an error prints it with `Debug`.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn new(kind: poroform::ErrorKind, message: impl Into<String>) -> Self {
+        Self::Run(poroform::Error::new(kind, message))
+    }
+
+    pub(crate) fn kind(&self) -> poroform::ErrorKind {
+        match self {
+            Self::Input(_) => poroform::ErrorKind::InvalidInput,
+            Self::Run(error) => error.kind(),
+        }
+    }
+}
