@@ -12,8 +12,8 @@ mod solve;
 mod space;
 mod time;
 
-pub use assembly::Matrix;
 pub use assembly::inspect::{Inspection, KernelInfo};
+pub use assembly::{Contribution, Matrix};
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
 pub use poroform_elements::{CellKind, Point};

@@ -68,12 +68,19 @@ impl Simulation {
             }
             None => {
                 let unknowns = solver.start(&mut model)?;
-                let reference_strain = match model.problem.alteration.as_ref().map(|alteration| alteration.strain_from) {
-                    Some(StrainFrom::Initial) => model.strain(&unknowns),
-                    Some(StrainFrom::Unloaded) => vec![0.0; model.medium.slots.len()],
-                    None => Vec::new(),
-                };
-                State { position: clock.accept(), rate: vec![0.0; unknowns.len()], unknowns, reference_strain, ..State::default() }
+                let reference_strain =
+                    match model.problem.alteration.as_ref().map(|alteration| alteration.strain_from) {
+                        Some(StrainFrom::Initial) => model.strain(&unknowns),
+                        Some(StrainFrom::Unloaded) => vec![0.0; model.medium.slots.len()],
+                        None => Vec::new(),
+                    };
+                State {
+                    position: clock.accept(),
+                    rate: vec![0.0; unknowns.len()],
+                    unknowns,
+                    reference_strain,
+                    ..State::default()
+                }
             }
         };
         if let Some(permeability) = &mut model.permeability {
@@ -82,8 +89,15 @@ impl Simulation {
         model.medium.time = state.position.time;
         model.alter(&model.strain(&state.unknowns))?;
         let fields = model.forms.fields(model.split(&state.unknowns))?;
-        let wells = model.wells.readings(&model.problem, &model.medium, &model.cell_pressures(&state.unknowns));
-        let record = Record::new(&model, &state.unknowns, &*fields, Totals { produced_mass: state.produced, ..Totals::default() }, &wells);
+        let wells =
+            model.wells.readings(&model.problem, &model.medium, &model.cell_pressures(&state.unknowns));
+        let record = Record::new(
+            &model,
+            &state.unknowns,
+            &*fields,
+            Totals { produced_mass: state.produced, ..Totals::default() },
+            &wells,
+        );
         let (imbalance, notices) = (vec![0.0; model.medium.slots.len()], model.problem.notices.clone());
         Ok(Self { model, solver, state, clock, may_cut: true, fields, imbalance, record, notices })
     }
@@ -120,7 +134,9 @@ impl Simulation {
     pub fn step(&mut self) -> Result<Option<&Record>> {
         let before = [self.solver.iterations, self.solver.linear.iterations];
         match self.attempt_until_accepted() {
-            Ok(Some((step, unknowns, balance))) => self.commit(step, unknowns, balance, before).map(|()| Some(&self.record)),
+            Ok(Some((step, unknowns, balance))) => {
+                self.commit(step, unknowns, balance, before).map(|()| Some(&self.record))
+            }
             Ok(None) => Ok(None),
             Err(error) => {
                 self.clock = self.clock.clone().resuming(self.state.position);
@@ -134,17 +150,29 @@ impl Simulation {
     fn attempt_until_accepted(&mut self) -> Result<Option<(Step, Vec<f64>, Balance)>> {
         while let Some(step) = self.clock.next() {
             if step.number > MAX_STEPS {
-                return Err(Error::new(ErrorKind::NotConverged, format!("the run has reached the limit of {MAX_STEPS} steps; raise time.tolerance")));
+                return Err(Error::new(
+                    ErrorKind::NotConverged,
+                    format!("the run has reached the limit of {MAX_STEPS} steps; raise time.tolerance"),
+                ));
             }
             let guess = self.state.extrapolate(step.size, self.state.decay);
             match self.solver.step(&mut self.model, &self.state.unknowns, guess, step) {
-                Ok((unknowns, balance)) if self.is_accurate(step, &unknowns)? => return Ok(Some((step, unknowns, balance))),
+                Ok((unknowns, balance)) if self.is_accurate(step, &unknowns)? => {
+                    return Ok(Some((step, unknowns, balance)));
+                }
                 Ok(_) => {}
                 Err(error) if matches!(error.kind(), ErrorKind::NotConverged | ErrorKind::Singular) => {
-                    let failure = format!("the step of {} s from t = {} s failed: {error}", figure(step.size), figure(step.start));
+                    let failure = format!(
+                        "the step of {} s from t = {} s failed: {error}",
+                        figure(step.size),
+                        figure(step.start)
+                    );
                     if !self.may_cut || self.clock.cut().is_err() {
                         let remedy = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
-                        return Err(Error::new(ErrorKind::NotConverged, format!("{failure}\n  help: {remedy}")));
+                        return Err(Error::new(
+                            ErrorKind::NotConverged,
+                            format!("{failure}\n  help: {remedy}"),
+                        ));
                     }
                     self.notices.push(format!("{failure}; cutting it to {} s", figure(step.size / 4.0)));
                 }
@@ -162,7 +190,12 @@ impl Simulation {
         let travelled = [0, 1].map(|i| state.travelled[i] + change[i]);
         // The first step has nothing to be compared with, and keeps the user's size.
         if state.last_size > 0.0 {
-            let miss = self.solver.relative_error(model, &difference(unknowns, &state.extrapolate(step.size, 1.0)), travelled, unknowns)?;
+            let miss = self.solver.relative_error(
+                model,
+                &difference(unknowns, &state.extrapolate(step.size, 1.0)),
+                travelled,
+                unknowns,
+            )?;
             if !self.clock.judge(miss * step.size / (step.size + state.last_size) / tolerance) {
                 return Ok(false);
             }
@@ -177,15 +210,18 @@ impl Simulation {
         let outflow_rate = density * balance.outflow + wells.iter().map(|well| well.rate).sum::<f64>();
         self.fields = model.forms.fields(model.split(&unknowns))?;
         self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count());
-        (self.state.position, self.state.produced) = (self.clock.accept(), self.state.produced + step.size * outflow_rate);
+        (self.state.position, self.state.produced) =
+            (self.clock.accept(), self.state.produced + step.size * outflow_rate);
         let totals = Totals {
             iterations: self.solver.iterations - before[0],
             linear_iterations: self.solver.linear.iterations - before[1],
             outflow_rate,
             produced_mass: self.state.produced,
-            max_mass_residual: density * balance.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst)),
+            max_mass_residual: density
+                * balance.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst)),
         };
-        (self.record, self.imbalance) = (Record::new(model, &self.state.unknowns, &*self.fields, totals, &wells), balance.imbalance);
+        (self.record, self.imbalance) =
+            (Record::new(model, &self.state.unknowns, &*self.fields, totals, &wells), balance.imbalance);
         Ok(())
     }
 }
@@ -198,7 +234,8 @@ impl std::fmt::Debug for Simulation {
 
 fn clock(problem: &Problem) -> Result<TimeLoop> {
     let time = problem.time;
-    let mut clock = TimeLoop::new(time.step, time.end)?.growing(time.growth, time.max_step.unwrap_or(f64::INFINITY));
+    let mut clock =
+        TimeLoop::new(time.step, time.end)?.growing(time.growth, time.max_step.unwrap_or(f64::INFINITY));
     if let problem::Fields::Times(times) = &problem.output.fields {
         clock = clock.landing_on(times.iter().copied());
     }

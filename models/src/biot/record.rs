@@ -38,20 +38,37 @@ const COLUMNS: [&str; 10] = [
 pub(crate) fn columns(problem: &Problem) -> Vec<String> {
     let mut columns = COLUMNS.map(String::from).to_vec();
     for (name, _) in &problem.output.probes {
-        columns.extend(["p", "ux", "uy", "uz"][..=problem.mesh.dim()].iter().map(|suffix| format!("{name}.{suffix}")));
+        columns.extend(
+            ["p", "ux", "uy", "uz"][..=problem.mesh.dim()].iter().map(|suffix| format!("{name}.{suffix}")),
+        );
     }
     for well in &problem.wells {
-        columns.extend([Some("rate"), well.radius.map(|_| "pressure")].into_iter().flatten().map(|suffix| format!("{}.{suffix}", well.name)));
+        columns.extend(
+            [Some("rate"), well.radius.map(|_| "pressure")]
+                .into_iter()
+                .flatten()
+                .map(|suffix| format!("{}.{suffix}", well.name)),
+        );
     }
     columns
 }
 
 impl Record {
-    pub(super) fn new(model: &Model, unknowns: &[f64], fields: &dyn Fields, totals: Totals, wells: &[Reading]) -> Self {
+    pub(super) fn new(
+        model: &Model,
+        unknowns: &[f64],
+        fields: &dyn Fields,
+        totals: Totals,
+        wells: &[Reading],
+    ) -> Self {
         let (Model { problem, medium, .. }, dim) = (model, model.problem.mesh.dim());
         let pore_volume = medium.mean(medium.porosity.values()) * medium.volume.values().iter().sum::<f64>();
         let mut permeability = medium.law.values().to_vec();
-        medium.slots.iter().zip(&problem.rock.permeability).for_each(|(&slot, k)| permeability[slot] *= tensor::trace(k) / dim as f64);
+        medium
+            .slots
+            .iter()
+            .zip(&problem.rock.permeability)
+            .for_each(|(&slot, k)| permeability[slot] *= tensor::trace(k) / dim as f64);
         let mut values = vec![
             medium.time,
             totals.iterations as f64,
@@ -65,7 +82,10 @@ impl Record {
             medium.mean(&model.strain(unknowns)),
         ];
         for &(_, point) in &problem.output.probes {
-            let (displacement, pressure) = problem.mesh.locate(point).map_or(([f64::NAN; 3], f64::NAN), |cell| fields.in_cell(cell, point));
+            let (displacement, pressure) = problem
+                .mesh
+                .locate(point)
+                .map_or(([f64::NAN; 3], f64::NAN), |cell| fields.in_cell(cell, point));
             values.extend([pressure].iter().chain(&displacement[..dim]));
         }
         for (well, reading) in problem.wells.iter().zip(wells) {

@@ -72,7 +72,9 @@ impl Simulation {
 
     /// The displacement and the pressure at a point of the mesh.
     pub fn at(&self, point: Point) -> Result<(Point, f64)> {
-        let outside = || Error::new(poroform::ErrorKind::InvalidInput, format!("the point {point:?} is outside the mesh"));
+        let outside = || {
+            Error::new(poroform::ErrorKind::InvalidInput, format!("the point {point:?} is outside the mesh"))
+        };
         Ok(self.in_cell(self.mesh().locate(point).ok_or_else(outside)?, point))
     }
 
@@ -89,26 +91,37 @@ impl Simulation {
             Quantity::Pressure => medium.by_cell(&model.cell_pressures(&self.state.unknowns)),
             Quantity::VolumetricStrain => medium.by_cell(&model.strain(&self.state.unknowns)),
             Quantity::Permeability => altered().map(|(k, law)| law * tensor::trace(k) / dim as f64).collect(),
-            Quantity::PermeabilityTensor => altered().flat_map(|(k, law)| k.as_flattened().iter().map(move |entry| law * entry)).collect(),
+            Quantity::PermeabilityTensor => {
+                altered().flat_map(|(k, law)| k.as_flattened().iter().map(move |entry| law * entry)).collect()
+            }
             Quantity::Porosity => model.problem.rock.porosity.clone(),
             Quantity::EffectiveStress => self.stress(None)?,
             Quantity::TotalStress => self.stress(Some(&model.cell_pressures(&self.state.unknowns)))?,
             Quantity::DarcyVelocity => {
                 let velocity = self.fields.velocity(medium)?;
-                let component = |slot: usize, axis: usize| if axis < dim { velocity.values()[slot * dim + axis] } else { 0.0 };
+                let component = |slot: usize, axis: usize| {
+                    if axis < dim { velocity.values()[slot * dim + axis] } else { 0.0 }
+                };
                 medium.slots.iter().flat_map(|&slot| [0, 1, 2].map(|axis| component(slot, axis))).collect()
             }
-            Quantity::MassResidual => medium.by_cell(&self.imbalance).iter().map(|volume| medium.density * volume).collect(),
+            Quantity::MassResidual => {
+                medium.by_cell(&self.imbalance).iter().map(|volume| medium.density * volume).collect()
+            }
         })
     }
 
     fn stress(&self, pressures: Option<&[f64]>) -> Result<Vec<f64>> {
         let (medium, dim, strains) = (&self.model.medium, self.mesh().dim(), self.fields.strain()?);
         let of_cell = |&slot: &usize| {
-            let strain = |i: usize, j: usize| if i.max(j) < dim { strains.values()[(slot * dim + i) * dim + j] } else { 0.0 };
+            let strain = |i: usize, j: usize| {
+                if i.max(j) < dim { strains.values()[(slot * dim + i) * dim + j] } else { 0.0 }
+            };
             let pore = pressures.map_or(0.0, |pressures| medium.alpha.values()[slot] * pressures[slot]);
             let normal = medium.lambda.values()[slot] * (0..dim).map(|i| strain(i, i)).sum::<f64>() - pore;
-            std::array::from_fn::<_, 9, _>(|k| 2.0 * medium.shear.values()[slot] * strain(k / 3, k % 3) + if k % 4 == 0 { normal } else { 0.0 })
+            std::array::from_fn::<_, 9, _>(|k| {
+                2.0 * medium.shear.values()[slot] * strain(k / 3, k % 3)
+                    + if k % 4 == 0 { normal } else { 0.0 }
+            })
         };
         Ok(medium.slots.iter().flat_map(of_cell).collect())
     }
@@ -119,7 +132,9 @@ impl Simulation {
         let mut outward = vec![[0.0; 2]; mesh.facet_count()];
         if self.state.position.steps > 0 {
             let [open, others] = self.model.forms.facet_outflows(medium, self.pressure().values())?;
-            for (part, is_open) in open.iter().map(|part| (part, true)).chain(others.iter().map(|part| (part, false))) {
+            for (part, is_open) in
+                open.iter().map(|part| (part, true)).chain(others.iter().map(|part| (part, false)))
+            {
                 let Some(facet) = part.facet else { continue };
                 let side = usize::from(mesh.facet_cells(facet).0 != part.cell);
                 outward[facet][side] += medium.density * part.value;
@@ -135,7 +150,11 @@ impl Simulation {
     }
 
     pub(crate) fn with_fields(&self, write: impl FnOnce(&Vtu) -> poroform::Result<()>) -> Result<()> {
-        let is_isotropic = |k: &tensor::Matrix| (0..9).all(|i| k[i / 3][i % 3] == if i % 4 == 0 && i / 3 < self.mesh().dim() { k[0][0] } else { 0.0 });
+        let is_isotropic = |k: &tensor::Matrix| {
+            (0..9).all(|i| {
+                k[i / 3][i % 3] == if i % 4 == 0 && i / 3 < self.mesh().dim() { k[0][0] } else { 0.0 }
+            })
+        };
         let mut quantities = vec![
             ("total_stress", Quantity::TotalStress),
             ("effective_stress", Quantity::EffectiveStress),
@@ -148,8 +167,13 @@ impl Simulation {
         if !self.model.problem.rock.permeability.iter().all(is_isotropic) {
             quantities.push(("permeability_tensor", Quantity::PermeabilityTensor));
         }
-        let arrays = quantities.into_iter().map(|(name, quantity)| Ok((name, self.cell_values(quantity)?))).collect::<Result<Vec<_>>>()?;
-        let file = Vtu::new(self.mesh()).field("displacement", self.displacement()).field("pressure", self.pressure());
+        let arrays = quantities
+            .into_iter()
+            .map(|(name, quantity)| Ok((name, self.cell_values(quantity)?)))
+            .collect::<Result<Vec<_>>>()?;
+        let file = Vtu::new(self.mesh())
+            .field("displacement", self.displacement())
+            .field("pressure", self.pressure());
         Ok(write(&arrays.iter().fold(file, |file, (name, values)| file.cell_values(name, values)))?)
     }
 }

@@ -32,7 +32,8 @@ impl State {
     /// Takes the unknowns of a finished step. Those from `first_pressure` on are pressures.
     pub fn advance(&mut self, unknowns: Vec<f64>, size: f64, first_pressure: usize) {
         let rate: Vec<_> = difference(&unknowns, &self.unknowns).iter().map(|change| change / size).collect();
-        let overlap = |other: &[f64]| self.rate.iter().zip(other).skip(first_pressure).map(|(a, b)| a * b).sum::<f64>();
+        let overlap =
+            |other: &[f64]| self.rate.iter().zip(other).skip(first_pressure).map(|(a, b)| a * b).sum::<f64>();
         let decay = overlap(&rate) / overlap(&self.rate);
         self.decay = if decay > 0.0 { decay.min(1.0) } else { 0.0 };
         (self.unknowns, self.rate, self.last_size) = (unknowns, rate, size);

@@ -23,11 +23,23 @@ pub fn describe(case: &Case) -> Result<String> {
     sizes.push(("memory".into(), memory(problem, &*forms, kind)));
     let mesh = &problem.mesh;
     let group = |group: &Group, what| (group.to_string(), format!("{} {what}", count(group.members().len())));
-    let groups = mesh.cell_groups().map(|cells| group(cells, "cells")).chain(mesh.facet_groups().map(|facets| group(facets, "facets"))).collect();
+    let groups = mesh
+        .cell_groups()
+        .map(|cells| group(cells, "cells"))
+        .chain(mesh.facet_groups().map(|facets| group(facets, "facets")))
+        .collect();
     let notices = problem.notices.iter().map(|notice| ("notice".into(), notice.clone())).collect();
-    let sections = [("Sizes", sizes), ("Groups", groups), ("Rock", rock(problem)), ("Conditions", conditions(problem)), ("Time", time(problem)), ("Notices", notices)];
+    let sections = [
+        ("Sizes", sizes),
+        ("Groups", groups),
+        ("Rock", rock(problem)),
+        ("Conditions", conditions(problem)),
+        ("Time", time(problem)),
+        ("Notices", notices),
+    ];
     let shown = sections.iter().filter(|(_, pairs)| !pairs.is_empty());
-    Ok(shown.map(|(title, pairs)| format!("{title}\n{}\n\n", table(pairs))).collect::<String>() + "The case is valid.")
+    Ok(shown.map(|(title, pairs)| format!("{title}\n{}\n\n", table(pairs))).collect::<String>()
+        + "The case is valid.")
 }
 
 /// Matrices and vectors grow with the unknowns; factors grow as nested dissection has them.
@@ -37,7 +49,9 @@ fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
     let factorised = match kind {
         Kind::Coupled => 16.0 * factor_entries(u + p),
         Kind::Split => 12.0 * factor_entries(u) + 8.0 * factor_entries(p),
-        Kind::TwoLevel => 12.0 * factor_entries(3.0 * problem.mesh.vertices().len() as f64) + 6.0 * factor_entries(p),
+        Kind::TwoLevel => {
+            12.0 * factor_entries(3.0 * problem.mesh.vertices().len() as f64) + 6.0 * factor_entries(p)
+        }
     };
     let per_unknown = [600.0, 1400.0, 2200.0][dim - 1] * problem.discretization.degree as f64;
     match (2e7 + per_unknown * (u + p) + factorised) / 1e6 {
@@ -47,7 +61,8 @@ fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
 }
 
 fn range(values: impl Iterator<Item = f64>, unit: &str) -> String {
-    let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let (low, high) =
+        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
     let (low, high) = (figure(low), figure(high));
     (if low == high { format!("{low} {unit}") } else { format!("{low} to {high} {unit}") }).trim_end().into()
 }
@@ -56,8 +71,12 @@ fn rock(problem: &Problem) -> Pairs {
     let (rock, cells) = (&problem.rock, 0..problem.mesh.cell_count());
     let principal = |cell: usize| tensor::eigenvalue_range(rock.permeability[cell], problem.mesh.dim());
     let consolidation = |cell: usize| {
-        let constrained = 3.0 * rock.bulk_modulus[cell] * (1.0 - rock.poisson_ratio[cell]) / (1.0 + rock.poisson_ratio[cell]);
-        principal(cell).map(|k| k / problem.fluid.viscosity / (rock.storage(cell, &problem.fluid) + rock.biot_coefficient[cell].powi(2) / constrained))
+        let constrained = 3.0 * rock.bulk_modulus[cell] * (1.0 - rock.poisson_ratio[cell])
+            / (1.0 + rock.poisson_ratio[cell]);
+        principal(cell).map(|k| {
+            k / problem.fluid.viscosity
+                / (rock.storage(cell, &problem.fluid) + rock.biot_coefficient[cell].powi(2) / constrained)
+        })
     };
     let alteration = match problem.alteration.as_ref().map(|alteration| &alteration.law) {
         None => "none",
@@ -77,30 +96,59 @@ fn rock(problem: &Problem) -> Pairs {
 }
 
 fn conditions(problem: &Problem) -> Pairs {
-    let (mesh, boundaries, dim, end) = (&problem.mesh, &problem.boundaries, problem.mesh.dim(), problem.time.end);
+    let (mesh, boundaries, dim, end) =
+        (&problem.mesh, &problem.boundaries, problem.mesh.dim(), problem.time.end);
     let when = |scalar: &Scalar| if scalar.varies_in_time() { " at the end" } else { "" };
     let on = |facets: &FacetSet, scalar: &Scalar, unit| {
-        let values = range(facets.indices().iter().map(|&facet| scalar.at(mesh.facet_centroid(facet), end)), unit);
+        let values =
+            range(facets.indices().iter().map(|&facet| scalar.at(mesh.facet_centroid(facet), end)), unit);
         let is_within = |group: &&Group| group.members().iter().all(|&facet| facets.contains(facet));
         let names: Vec<_> = mesh.facet_groups().filter(is_within).map(Group::to_string).collect();
-        format!("{values}{} on {} facets{}{}", when(scalar), count(facets.len()), if names.is_empty() { "" } else { ": " }, names.join(", "))
+        format!(
+            "{values}{} on {} facets{}{}",
+            when(scalar),
+            count(facets.len()),
+            if names.is_empty() { "" } else { ": " },
+            names.join(", ")
+        )
     };
-    let state = if problem.initial_state == InitialState::Equilibrium { "in equilibrium" } else { "unloaded" };
-    let initial = range((0..mesh.cell_count()).map(|cell| problem.initial_pressure.at(mesh.centroid(cell), 0.0)), "Pa");
+    let state =
+        if problem.initial_state == InitialState::Equilibrium { "in equilibrium" } else { "unloaded" };
+    let initial =
+        range((0..mesh.cell_count()).map(|cell| problem.initial_pressure.at(mesh.centroid(cell), 0.0)), "Pa");
     let mut all = pairs([("initial pressure", format!("{initial}, {state}"))]);
-    let mut list = |name: &str, conditions: &[Condition], unit| all.extend(conditions.iter().map(|c| (name.into(), on(&c.facets, &c.value, unit))));
+    let mut list = |name: &str, conditions: &[Condition], unit| {
+        all.extend(conditions.iter().map(|c| (name.into(), on(&c.facets, &c.value, unit))))
+    };
     list("pressure", &boundaries.pressure, "Pa");
     list("outflow", &boundaries.outflow, "kg/(m² s)");
     list("load", &boundaries.load, "Pa");
     let axes = || ["x", "y", "z"].into_iter().enumerate().take(dim);
-    axes().for_each(|(axis, name)| list(&format!("displacement {name}"), &boundaries.displacement[axis], "m"));
+    axes()
+        .for_each(|(axis, name)| list(&format!("displacement {name}"), &boundaries.displacement[axis], "m"));
     for (facets, traction) in &boundaries.traction {
-        all.extend(axes().map(|(axis, name)| (format!("traction {name}"), on(facets, &traction[axis], "Pa"))));
+        all.extend(
+            axes().map(|(axis, name)| (format!("traction {name}"), on(facets, &traction[axis], "Pa"))),
+        );
     }
-    all.extend(boundaries.plates.iter().map(|plate| (format!("plate {}", ["x", "y", "z"][plate.axis]), on(&plate.facets, &plate.force, ["N/m²", "N/m", "N"][dim - 1]))));
+    all.extend(boundaries.plates.iter().map(|plate| {
+        (
+            format!("plate {}", ["x", "y", "z"][plate.axis]),
+            on(&plate.facets, &plate.force, ["N/m²", "N/m", "N"][dim - 1]),
+        )
+    }));
     for well in &problem.wells {
-        let (value, unit) = (well.control.value(), if matches!(well.control, Control::Rate(_)) { "kg/s" } else { "Pa" });
-        all.push((format!("well {}", well.name), format!("{} {unit}{} at {}", figure(value.at(well.path[0], end)), when(value), point(&well.path[0][..dim]))));
+        let (value, unit) =
+            (well.control.value(), if matches!(well.control, Control::Rate(_)) { "kg/s" } else { "Pa" });
+        all.push((
+            format!("well {}", well.name),
+            format!(
+                "{} {unit}{} at {}",
+                figure(value.at(well.path[0], end)),
+                when(value),
+                point(&well.path[0][..dim])
+            ),
+        ));
     }
     all.extend(problem.output.probes.iter().map(|(name, at)| (format!("probe {name}"), point(&at[..dim]))));
     all
@@ -109,9 +157,18 @@ fn conditions(problem: &Problem) -> Pairs {
 fn time(problem: &Problem) -> Pairs {
     let time = problem.time;
     let steps = match time.tolerance {
-        Some(tolerance) => format!("chosen for an error of {}, from {} s", figure(tolerance), figure(time.step)),
-        None if time.growth > 1.0 => format!("{}, from {} s and growing by {}", count(time.planned().count()), figure(time.step), figure(time.growth)),
-        None => format!("{} of {} s", count((time.end / time.step - 1e-7).ceil() as usize), figure(time.step)),
+        Some(tolerance) => {
+            format!("chosen for an error of {}, from {} s", figure(tolerance), figure(time.step))
+        }
+        None if time.growth > 1.0 => format!(
+            "{}, from {} s and growing by {}",
+            count(time.planned().count()),
+            figure(time.step),
+            figure(time.growth)
+        ),
+        None => {
+            format!("{} of {} s", count((time.end / time.step - 1e-7).ceil() as usize), figure(time.step))
+        }
     };
     let fields = match &problem.output.fields {
         Fields::Every(0) => "never".into(),

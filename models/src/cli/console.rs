@@ -21,7 +21,8 @@ pub fn say(text: impl std::fmt::Display) {
 /// Names and values in two columns. Users' text loses its control characters.
 pub fn table(pairs: &Pairs) -> String {
     let width = pairs.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-    let line = |(name, value): &(String, String)| format!("  {name:width$}  {value}").replace(char::is_control, " ");
+    let line =
+        |(name, value): &(String, String)| format!("  {name:width$}  {value}").replace(char::is_control, " ");
     pairs.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
@@ -59,7 +60,10 @@ impl Observer for Console {
     }
 
     fn stepped(&mut self, record: &Record) {
-        let (fraction, message) = (record.time() / self.end, format!("t = {} s, {} iterations", figure(record.time()), record["iterations"]));
+        let (fraction, message) = (
+            record.time() / self.end,
+            format!("t = {} s, {} iterations", figure(record.time()), record["iterations"]),
+        );
         if !self.bar.is_hidden() {
             self.bar.set_position((fraction * BAR_STEPS) as u64);
             self.bar.set_message(message);

@@ -79,8 +79,14 @@ pub(crate) fn exit_code(outcome: Result<()>) -> ExitCode {
 }
 
 /// Runs `work` inside a pool, where handing work to its threads is much cheaper than from outside.
-pub(crate) fn with_threads<T: Send>(threads: Option<u16>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(16 << 20).build();
+pub(crate) fn with_threads<T: Send>(
+    threads: Option<u16>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, usize::from))
+        .stack_size(16 << 20)
+        .build();
     pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?.install(work)
 }
 
@@ -94,9 +100,14 @@ fn execute(command: Command) -> Result<()> {
             let stem = input.case.file_stem().unwrap_or_default().to_string_lossy();
             let folder = &out.unwrap_or_else(|| format!("{stem}-results").into());
             let request = Request { title: &input.case.to_string_lossy(), folder, resume };
-            let summary = with_threads(threads, || run::run(&input.read()?, &request, &mut Console::new(quiet)))?;
+            let summary =
+                with_threads(threads, || run::run(&input.read()?, &request, &mut Console::new(quiet)))?;
             if !quiet {
-                say(format_args!("\n{}\n\nResults are in {}: report.html shows them.", table(&summary), folder.display()));
+                say(format_args!(
+                    "\n{}\n\nResults are in {}: report.html shows them.",
+                    table(&summary),
+                    folder.display()
+                ));
             }
         }
     }

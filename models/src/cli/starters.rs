@@ -27,13 +27,18 @@ pub fn list() -> String {
 pub fn write(name: &str) -> Result<String> {
     let name = name.strip_suffix(".toml").unwrap_or(name);
     let Some((_, text)) = STARTERS.iter().find(|starter| starter.0 == name) else {
-        let message = format!("there is no starter {name:?}\n  help: {}", suggest(name, "starters", &STARTERS.map(|starter| starter.0)));
+        let message = format!(
+            "there is no starter {name:?}\n  help: {}",
+            suggest(name, "starters", &STARTERS.map(|starter| starter.0))
+        );
         return Err(Error::new(ErrorKind::InvalidInput, message));
     };
     let path = format!("{name}.toml");
     match std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes())) {
         Ok(()) => Ok(format!("wrote {path}; run it with `poroform run {path}`")),
-        Err(cause) if cause.kind() == AlreadyExists => Err(Error::new(ErrorKind::InvalidInput, format!("{path} exists already; move it away first"))),
+        Err(cause) if cause.kind() == AlreadyExists => {
+            Err(Error::new(ErrorKind::InvalidInput, format!("{path} exists already; move it away first")))
+        }
         Err(cause) => Err(Error::new(ErrorKind::Io, format!("cannot write {path}: {cause}"))),
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Rock;
 use super::settings::choice;
-use crate::case::{CellReader, Item, Origin, Range, Result};
+use crate::case::{CellReader, Item, Range, Result};
 use crate::values::formula::Formula;
 use crate::values::units::Measure;
 use crate::values::words::{figure, nearest};
@@ -19,8 +19,6 @@ pub(crate) struct Alteration {
     /// Positive, in m².
     pub minimum: f64,
     pub maximum: Option<f64>,
-    /// Of the law, which is only known to be sound at zero strain.
-    pub origin: Origin,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +105,6 @@ impl Alteration {
         reader
             .notices
             .extend(is_shifted.then(|| "alteration.law gives k/k0, but is not 1 at zero strain".into()));
-        Ok(Some(Self { law, strain_from, minimum, maximum, origin: item.origin() }))
+        Ok(Some(Self { law, strain_from, minimum, maximum }))
     }
 }

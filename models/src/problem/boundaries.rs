@@ -111,7 +111,16 @@ impl Boundaries {
 
     /// Every value that a condition takes.
     pub fn values(&self) -> impl Iterator<Item = &Scalar> {
-        let lists = [&self.pressure, &self.outflow, &self.load].into_iter().chain(&self.displacement);
+        self.pressure
+            .iter()
+            .chain(&self.outflow)
+            .map(|condition| &condition.value)
+            .chain(self.mechanical_values())
+    }
+
+    /// Those of the loads and supports.
+    pub fn mechanical_values(&self) -> impl Iterator<Item = &Scalar> {
+        let lists = [&self.load].into_iter().chain(&self.displacement);
         let tractions = self.traction.iter().flat_map(|(_, components)| components);
         lists
             .flatten()

@@ -16,19 +16,18 @@ mod tests;
 use poroform::Mesh;
 
 pub(crate) use alteration::{Alteration, Law, StrainFrom};
-pub(crate) use boundaries::{Boundaries, Condition, Plate};
+pub(crate) use boundaries::{Boundaries, Condition};
 use domain::Domain;
 pub(crate) use points::{Control, Well};
 pub(crate) use rock::Rock;
 use sampling::Sampler;
 pub(crate) use settings::{
-    Discretization, Fields, Fluid, InitialState, Linear, MAX_STEPS, Nonlinear, Penalty, PressureSpace,
-    Solver, Time,
+    Discretization, Fields, Fluid, InitialState, Linear, MAX_STEPS, Nonlinear, PressureSpace, Solver, Time,
 };
 pub(crate) use source::Source;
 
+pub(crate) use crate::case::Scalar;
 use crate::case::{Case, CellReader, Range, Result};
-pub(crate) use crate::case::{Origin, Scalar};
 use crate::values::units::Measure;
 
 /// Vectors are padded with zeros beyond the mesh's dimension.

@@ -147,7 +147,7 @@ impl Time {
     }
 
     /// The ends of the steps, if none is cut or chosen by its error.
-    pub(super) fn planned(self) -> impl Iterator<Item = f64> {
+    pub fn planned(self) -> impl Iterator<Item = f64> {
         let next = move |&(time, step): &(f64, f64)| {
             let step = (step * self.growth).min(self.max_step.unwrap_or(f64::INFINITY));
             (time < self.end).then_some((time + step, step))

@@ -48,10 +48,6 @@ impl Source {
         values
     }
 
-    pub fn varies_in_time(&self) -> bool {
-        !self.varying.is_empty()
-    }
-
     /// The formulas and tables that vary in time.
     pub fn varying(&self) -> impl Iterator<Item = &Scalar> {
         self.varying.iter().map(|(scalar, _)| scalar)

@@ -38,10 +38,19 @@ impl History {
     /// Opens and locks the file, without changing it.
     pub fn open(folder: &Path, columns: &[String]) -> Result<Self> {
         let path = folder.join("history.csv");
-        let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(&path).map_err(|cause| failure(&path, cause))?;
+        let file = OpenOptions::new()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path)
+            .map_err(|cause| failure(&path, cause))?;
         // Some network file systems have no locks, which is no reason to refuse a run.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(Error::new(ErrorKind::InvalidInput, format!("another run is writing to {}; choose another folder with --out", folder.display())));
+            return Err(Error::new(
+                ErrorKind::InvalidInput,
+                format!("another run is writing to {}; choose another folder with --out", folder.display()),
+            ));
         }
         let header = columns.iter().map(|name| cell(name)).collect::<Vec<_>>().join(",") + "\n";
         Ok(Self { path, file, len: 0, header, rows: Vec::new() })
@@ -60,8 +69,11 @@ impl History {
         let text = String::from_utf8_lossy(&bytes);
         let (mut len, width) = (self.header.len(), |row: &Vec<f64>| row.len());
         for line in text.strip_prefix(&self.header).unwrap_or_default().split_inclusive('\n').take(count) {
-            let row = line.strip_suffix('\n').and_then(|line| line.split(',').map(|cell| cell.parse().ok()).collect::<Option<Vec<f64>>>());
-            self.rows.extend(row.filter(|row| self.rows.first().is_none_or(|first| width(first) == width(row))));
+            let row = line
+                .strip_suffix('\n')
+                .and_then(|line| line.split(',').map(|cell| cell.parse().ok()).collect::<Option<Vec<f64>>>());
+            self.rows
+                .extend(row.filter(|row| self.rows.first().is_none_or(|first| width(first) == width(row))));
             len += line.len();
         }
         if self.rows.len() != count || self.rows.last().is_none_or(|last| last[0] != time) {

@@ -49,24 +49,33 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
     let (started, folder) = (Instant::now(), request.folder);
     let problem = Problem::new(case)?;
     if folder.exists() && !folder.is_dir() {
-        return Err(Error::new(ErrorKind::InvalidInput, format!("--out {} is a file, not a folder", folder.display())));
+        return Err(Error::new(
+            ErrorKind::InvalidInput,
+            format!("--out {} is a file, not a folder", folder.display()),
+        ));
     }
     let model = Model::new(problem)?;
     let (problem, kind) = (&model.problem, biot::solver::choose(&model.problem, model.unknown_count())?);
     let checkpoint = Checkpoint::new(folder, &model);
     let stored = if request.resume { checkpoint.read()? } else { None };
     let position = stored.as_ref().map(|stored| stored.state.position);
-    if let Some(time) = position.map(|position| position.time).filter(|&time| time > problem.time.end * (1.0 + 1e-12)) {
-        let message = format!("cannot resume: the run has reached t = {time} s, which is past time.end\n  help: set a later time.end, or run without --resume");
+    if let Some(time) =
+        position.map(|position| position.time).filter(|&time| time > problem.time.end * (1.0 + 1e-12))
+    {
+        let message = format!(
+            "cannot resume: the run has reached t = {time} s, which is past time.end\n  help: set a later time.end, or run without --resume"
+        );
         return Err(Error::new(ErrorKind::InvalidInput, message));
     }
     std::fs::create_dir_all(folder).map_err(|cause| history::failure(folder, cause))?;
     let history = History::open(folder, &biot::columns(problem))?;
     observer.started(&summary::sizes(problem, &*model.forms, kind), problem.time.end);
 
-    let (state, field_times) = stored.map_or((None, Vec::new()), |stored| (Some(stored.state), stored.field_times));
+    let (state, field_times) =
+        stored.map_or((None, Vec::new()), |stored| (Some(stored.state), stored.field_times));
     let mut simulation = Simulation::start(model, state)?;
-    let mut output = Output { history, fields: Pvd::resuming(folder.join("fields.pvd"), field_times), checkpoint };
+    let mut output =
+        Output { history, fields: Pvd::resuming(folder.join("fields.pvd"), field_times), checkpoint };
     match position {
         Some(position) => {
             output.history.resume(position.steps + 1, position.time)?;
@@ -98,8 +107,17 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
 
     let summary = summary::outcome(&simulation, &output.history.rows, started.elapsed().as_secs_f64());
     let failure = outcome.as_ref().err().map(Error::to_string);
-    let reported = summary::report(&simulation, request.title, failure.as_deref(), &notices, &summary, &output.history.rows)
-        .and_then(|page| Ok(write_atomically(folder.join("report.html"), |file| file.write_all(page.as_bytes()))?));
+    let reported = summary::report(
+        &simulation,
+        request.title,
+        failure.as_deref(),
+        &notices,
+        &summary,
+        &output.history.rows,
+    )
+    .and_then(|page| {
+        Ok(write_atomically(folder.join("report.html"), |file| file.write_all(page.as_bytes()))?)
+    });
     outcome.and(reported).map(|()| summary)
 }
 

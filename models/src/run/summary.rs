@@ -20,21 +20,32 @@ pub fn count(number: usize) -> String {
 }
 
 pub fn sizes(problem: &Problem, forms: &dyn Discrete, solver: Kind) -> Pairs {
-    let (mesh, degree, [u, p]) = (&problem.mesh, problem.discretization.degree, forms.spaces().map(|space| space.unknown_count()));
+    let (mesh, degree, [u, p]) =
+        (&problem.mesh, problem.discretization.degree, forms.spaces().map(|space| space.unknown_count()));
     let family = match problem.discretization.pressure {
         PressureSpace::Cg => "CG",
         PressureSpace::Eg => "EG",
         PressureSpace::Dg => "DG",
     };
-    let enriched = forms.spaces()[1].part_ranges().nth(1).filter(|_| problem.discretization.enrich_contrast.is_some());
-    let enriched = enriched.map_or(String::new(), |cells| format!(", with {} cells enriched", count(cells.len())));
+    let enriched =
+        forms.spaces()[1].part_ranges().nth(1).filter(|_| problem.discretization.enrich_contrast.is_some());
+    let enriched =
+        enriched.map_or(String::new(), |cells| format!(", with {} cells enriched", count(cells.len())));
     let solver = match solver {
         Kind::Coupled => "direct",
         Kind::Split => "iterative, with displacement factorised",
         Kind::TwoLevel => "iterative",
     };
     pairs([
-        ("mesh", format!("{} {}, {} vertices", count(mesh.cell_count()), ["intervals", "triangles", "tetrahedra"][mesh.dim() - 1], count(mesh.vertices().len()))),
+        (
+            "mesh",
+            format!(
+                "{} {}, {} vertices",
+                count(mesh.cell_count()),
+                ["intervals", "triangles", "tetrahedra"][mesh.dim() - 1],
+                count(mesh.vertices().len())
+            ),
+        ),
         ("displacement", format!("{} unknowns, CG{}", count(u), degree + 1)),
         ("pressure", format!("{} unknowns, {family}{degree}{enriched}", count(p))),
         ("unknowns", count(u + p)),
@@ -44,9 +55,13 @@ pub fn sizes(problem: &Problem, forms: &dyn Discrete, solver: Kind) -> Pairs {
 
 /// The main figures of a history.
 pub fn outcome(simulation: &Simulation, rows: &[Vec<f64>], seconds: f64) -> Pairs {
-    let index = |name| simulation.record().columns().iter().position(|column| column == name).unwrap_or_default();
+    let index =
+        |name| simulation.record().columns().iter().position(|column| column == name).unwrap_or_default();
     let column = |name| rows.iter().map(move |row| row[index(name)]);
-    let (last, total) = (|name| figure(column(name).next_back().unwrap_or(0.0)), |name| count(column(name).sum::<f64>() as usize));
+    let (last, total) = (
+        |name| figure(column(name).next_back().unwrap_or(0.0)),
+        |name| count(column(name).sum::<f64>() as usize),
+    );
     let per = [" per m²", " per m", ""][simulation.mesh().dim() - 1];
     pairs([
         ("steps", format!("{} to t = {} s", count(rows.len().saturating_sub(1)), last("time"))),
@@ -54,24 +69,57 @@ pub fn outcome(simulation: &Simulation, rows: &[Vec<f64>], seconds: f64) -> Pair
         ("mean pressure", format!("{} Pa", last("mean_pressure"))),
         ("produced mass", format!("{} kg{per}", last("produced_mass"))),
         ("recovery factor", last("recovery_factor")),
-        ("largest mass residual", format!("{:.1e} kg/s{per}", column("max_mass_residual").fold(0.0, f64::max))),
+        (
+            "largest mass residual",
+            format!("{:.1e} kg/s{per}", column("max_mass_residual").fold(0.0, f64::max)),
+        ),
         ("run time", format!("{seconds:.2} s")),
     ])
 }
 
-pub fn report(simulation: &Simulation, title: &str, failure: Option<&str>, notices: &[String], summary: &Pairs, rows: &[Vec<f64>]) -> Result<String> {
+pub fn report(
+    simulation: &Simulation,
+    title: &str,
+    failure: Option<&str>,
+    notices: &[String],
+    summary: &Pairs,
+    rows: &[Vec<f64>],
+) -> Result<String> {
     let (problem, mesh) = (&simulation.model.problem, simulation.mesh());
-    let at = |cell: usize, local: usize| simulation.in_cell(cell, mesh.vertices()[mesh.cell_vertices(cell)[local]]);
-    let (strain, permeability) = (simulation.cell_values(Quantity::VolumetricStrain)?, simulation.cell_values(Quantity::Permeability)?);
-    let (stress, velocity) = (simulation.cell_values(Quantity::EffectiveStress)?, simulation.cell_values(Quantity::DarcyVelocity)?);
+    let at = |cell: usize, local: usize| {
+        simulation.in_cell(cell, mesh.vertices()[mesh.cell_vertices(cell)[local]])
+    };
+    let (strain, permeability) = (
+        simulation.cell_values(Quantity::VolumetricStrain)?,
+        simulation.cell_values(Quantity::Permeability)?,
+    );
+    let (stress, velocity) = (
+        simulation.cell_values(Quantity::EffectiveStress)?,
+        simulation.cell_values(Quantity::DarcyVelocity)?,
+    );
     let length = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>().sqrt();
     let fields = [
         Field { name: "Pressure", unit: "Pa", log: false, value: &|cell, local| at(cell, local).1 },
-        Field { name: "Displacement magnitude", unit: "m", log: false, value: &|cell, local| length(&at(cell, local).0) },
-        Field { name: "Mean effective stress", unit: "Pa", log: false, value: &|cell, _| stress[9 * cell..][..9].iter().step_by(4).sum::<f64>() / 3.0 },
+        Field {
+            name: "Displacement magnitude",
+            unit: "m",
+            log: false,
+            value: &|cell, local| length(&at(cell, local).0),
+        },
+        Field {
+            name: "Mean effective stress",
+            unit: "Pa",
+            log: false,
+            value: &|cell, _| stress[9 * cell..][..9].iter().step_by(4).sum::<f64>() / 3.0,
+        },
         Field { name: "Volumetric strain", unit: "", log: false, value: &|cell, _| strain[cell] },
         Field { name: "Permeability", unit: "m²", log: true, value: &|cell, _| permeability[cell] },
-        Field { name: "Darcy speed", unit: "m/s", log: false, value: &|cell, _| length(&velocity[3 * cell..][..3]) },
+        Field {
+            name: "Darcy speed",
+            unit: "m/s",
+            log: false,
+            value: &|cell, _| length(&velocity[3 * cell..][..3]),
+        },
     ];
     let probes: Vec<_> = problem.output.probes.iter().map(|probe| probe.0.clone()).collect();
     let wells: Vec<_> = problem.wells.iter().map(|well| well.name.clone()).collect();

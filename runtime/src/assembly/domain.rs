@@ -133,6 +133,17 @@ impl Domain {
         self.entities.len()
     }
 
+    /// The `'+'` cell of an entity, and the facet that it is turned to.
+    pub fn place(&self, mesh: &Mesh, entity: usize) -> (usize, Option<usize>) {
+        let View { cell, symmetry } = self.entities[entity][0];
+        let vertices = &self.symmetries[usize::from(symmetry)][..mesh.cell_kind().facet_vertex_count()];
+        let mut facets = reference::facets(mesh.cell_kind()).iter().zip(mesh.cell_facets(cell as usize));
+        (
+            cell as usize,
+            facets.find(|(own, _)| vertices.iter().all(|v| own.contains(v))).map(|(_, facet)| facet),
+        )
+    }
+
     pub fn table(&self, map: &NodeMap, side: usize) -> Arc<Table> {
         self.memo.get(2 * map.id + side as u64, || {
             let turned = self

@@ -33,6 +33,18 @@ pub struct Bound<'a> {
     bindings: Vec<(&'static str, Binding<'a>)>,
 }
 
+/// One cell's or facet's part of an integral, such as the flux through it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contribution {
+    /// The cell, or the one on the `'+'` side of the facet.
+    pub cell: usize,
+    /// The facet, unless the measure is `dx`.
+    pub facet: Option<usize>,
+    /// The integral over it.
+    pub value: f64,
+}
+
 /// The first facet of a set that a measure cannot visit.
 struct Misfit(Option<usize>);
 
@@ -64,7 +76,21 @@ impl Compiled<Kernel> {
 
 impl Bound<'_> {
     pub fn scalar(&self) -> Result<f64> {
-        Ok(sweep::total(&self.jobs(None)?))
+        // In runs, which keeps the round-off of a long sum small.
+        let total =
+            |job: &Job| sweep::values(job).chunks(256).map(|run| run.iter().sum::<f64>()).sum::<f64>();
+        Ok(self.jobs(None)?.iter().fold(0.0, |sum, job| sum + total(job)))
+    }
+
+    pub fn contributions(&self) -> Result<Vec<Contribution>> {
+        let mut all = Vec::new();
+        for job in &self.jobs(None)? {
+            all.extend(sweep::values(job).into_iter().enumerate().map(|(entity, value)| {
+                let (cell, facet) = job.domain.place(self.mesh, entity);
+                Contribution { cell, facet: facet.filter(|_| job.kernel.measure != Measure::Cell), value }
+            }));
+        }
+        Ok(all)
     }
 
     pub fn vector(&self, test: &AnySpace) -> Result<Vec<f64>> {

@@ -84,26 +84,21 @@ pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
     });
 }
 
-/// Adds up the first output of every entity, in runs that do not depend on the number of threads.
-pub fn total(jobs: &[Job]) -> f64 {
+/// The first output of every entity of a job.
+pub fn values(job: &Job) -> Vec<f64> {
     const RUN: usize = 2048;
-    struct Sum(f64);
-    impl Sink for Sum {
+    struct Values<'a>(&'a mut [f64]);
+    impl Sink for Values<'_> {
         fn add<const W: usize>(&mut self, _: usize, entities: Range<usize>, output: &[[f64; W]]) {
-            self.0 += output[0][..entities.len()].iter().sum::<f64>();
+            self.0[entities.start % RUN..][..entities.len()].copy_from_slice(&output[0][..entities.len()]);
         }
     }
-    let mode = Mode::of(jobs);
-    let runs: Vec<_> = jobs
-        .iter()
-        .flat_map(|job| (0..job.domain.len()).step_by(RUN).map(move |start| (job, start)))
-        .collect();
-    let run = |&(job, start): &(&Job, usize)| {
-        let mut sum = Sum(0.0);
-        Buffers::new(jobs, mode).run(0, job, start..job.domain.len().min(start + RUN), &mut sum);
-        sum.0
-    };
-    runs.par_iter().map(run).collect::<Vec<_>>().iter().fold(0.0, |total, sum| total + sum)
+    let jobs = std::slice::from_ref(job);
+    let (mode, mut values) = (Mode::of(jobs), vec![0.0; job.domain.len()]);
+    values.par_chunks_mut(RUN).enumerate().for_each(|(run, values)| {
+        Buffers::new(jobs, mode).run(0, job, run * RUN..run * RUN + values.len(), &mut Values(values));
+    });
+    values
 }
 
 /// How the calling thread wants kernels run.

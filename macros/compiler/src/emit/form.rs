@@ -189,6 +189,11 @@ impl<'a> Interface<'a> {
                     pub fn assemble(&self) -> #result<#number> #bounds {
                         self.bind()?.scalar()
                     }
+
+                    /// What each cell or facet adds to the functional, integral by integral.
+                    pub fn contributions(&self) -> #result<::std::vec::Vec<::poroform::Contribution>> {
+                        self.bind()?.contributions()
+                    }
                 },
             ),
         }

@@ -2,7 +2,10 @@
 
 use std::sync::OnceLock;
 
-use poroform::{AnyField, AnySpace, CG, CellSet, Contribution, DG, EG, FacetSet, Field, Matrix, Point, Space, Tensor, Vector};
+use poroform::{
+    AnyField, AnySpace, CG, CellSet, Contribution, DG, EG, FacetSet, Field, Matrix, Point, Space, Tensor,
+    Vector,
+};
 use poroform_biot_forms::biot;
 
 use super::medium::{Cellwise, Medium};
@@ -53,7 +56,10 @@ pub trait Fields: Send + Sync {
 
 /// The forms for the spaces that a problem asks for. An `enriched` set restricts those of EG.
 pub fn select(problem: &Problem, enriched: Option<&CellSet>) -> Result<Box<dyn Discrete>> {
-    fn with<V: biot::V, Q: biot::Q>(problem: &Problem, enriched: Option<&CellSet>) -> Result<Box<dyn Discrete>>
+    fn with<V: biot::V, Q: biot::Q>(
+        problem: &Problem,
+        enriched: Option<&CellSet>,
+    ) -> Result<Box<dyn Discrete>>
     where
         (V, Q): biot::VQ,
     {
@@ -79,22 +85,38 @@ macro_rules! form {
 }
 
 /// Runs `work` with a user's value as a closure, and then reports the first place where it was not finite.
-fn sampling<T>(scalar: &Scalar, time: f64, dim: usize, work: impl FnOnce(&(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<T>) -> Result<T> {
+fn sampling<T>(
+    scalar: &Scalar,
+    time: f64,
+    dim: usize,
+    work: impl FnOnce(&(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<T>,
+) -> Result<T> {
     let mistake = OnceLock::new();
-    let result = work(&|x| scalar.finite_at(x, time, dim).map_err(|error| mistake.set(error)).unwrap_or(0.0))?;
+    let result =
+        work(&|x| scalar.finite_at(x, time, dim).map_err(|error| mistake.set(error)).unwrap_or(0.0))?;
     mistake.into_inner().map_or(Ok(result), |mistake| Err(mistake.into()))
 }
 
 impl Medium {
     /// Runs `work` on the facets of each pressure condition, with its pressure.
-    fn each_drain(&self, mut work: impl FnMut(&FacetSet, &(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<()>) -> Result<()> {
-        self.drains.iter().try_for_each(|drain| sampling(&drain.value, self.time, self.mesh().dim(), |value| work(&drain.facets, value)))
+    fn each_drain(
+        &self,
+        mut work: impl FnMut(&FacetSet, &(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<()>,
+    ) -> Result<()> {
+        self.drains.iter().try_for_each(|drain| {
+            sampling(&drain.value, self.time, self.mesh().dim(), |value| work(&drain.facets, value))
+        })
     }
 
     /// Likewise for each outflow condition, with its volume flux.
-    fn each_outflow(&self, mut work: impl FnMut(&FacetSet, &(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<()>) -> Result<()> {
+    fn each_outflow(
+        &self,
+        mut work: impl FnMut(&FacetSet, &(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<()>,
+    ) -> Result<()> {
         self.outflows.iter().try_for_each(|outflow| {
-            sampling(&outflow.value, self.time, self.mesh().dim(), |mass| work(&outflow.facets, &|x| mass(x) / self.density))
+            sampling(&outflow.value, self.time, self.mesh().dim(), |mass| {
+                work(&outflow.facets, &|x| mass(x) / self.density)
+            })
         })
     }
 
@@ -140,13 +162,25 @@ where
 
     fn forces(&self, problem: &Problem, medium: &Medium) -> Result<Vec<f64>> {
         let (Problem { mesh, rock, boundaries, gravity, .. }, test) = (problem, &self.v);
-        let weight = &medium.cells.per_cell(|cell| rock.porosity[cell] * medium.density + (1.0 - rock.porosity[cell]) * rock.grain_density[cell]);
+        let weight = &medium.cells.per_cell(|cell| {
+            rock.porosity[cell] * medium.density + (1.0 - rock.porosity[cell]) * rock.grain_density[cell]
+        });
         let mut forces = biot::body_force { test, weight, gravity: *gravity }.assemble()?;
         // A force along an axis, times a factor, or else a normal load.
         let mut add = |facets: &FacetSet, scalar: &Scalar, along: Option<(usize, f64)>| {
             sampling(scalar, medium.time, mesh.dim(), |size| {
-                let vector = &|x| along.map_or([0.0; 3], |(axis, factor)| std::array::from_fn(|i| if i == axis { factor * size(x) } else { 0.0 }));
-                biot::traction { test, facets, vector, value: &|x| if along.is_none() { size(x) } else { 0.0 } }.add_to(&mut forces)
+                let vector = &|x| {
+                    along.map_or([0.0; 3], |(axis, factor)| {
+                        std::array::from_fn(|i| if i == axis { factor * size(x) } else { 0.0 })
+                    })
+                };
+                biot::traction {
+                    test,
+                    facets,
+                    vector,
+                    value: &|x| if along.is_none() { size(x) } else { 0.0 },
+                }
+                .add_to(&mut forces)
             })
         };
         for (facets, traction) in &boundaries.traction {
@@ -162,7 +196,9 @@ where
     }
 
     fn initial_pressure(&self, pressure: &Scalar) -> Result<Vec<f64>> {
-        sampling(pressure, 0.0, self.q.mesh().dim(), |value| biot::initial_pressure { test: &self.q, value }.assemble())
+        sampling(pressure, 0.0, self.q.mesh().dim(), |value| {
+            biot::initial_pressure { test: &self.q, value }.assemble()
+        })
     }
 
     fn conduction(&self, medium: &Medium, matrix: &mut Matrix) -> Result<()> {
@@ -180,20 +216,22 @@ where
     }
 
     fn flow_slopes(&self, medium: &Medium, pressure: &[f64], matrices: &mut Vec<Matrix>) -> Result<()> {
-        let (test, trial, extra_strain, pressure) = (&self.q, &medium.cells, &medium.zero, &self.q.field(pressure.to_vec())?);
+        let (test, trial, extra_strain, pressure) =
+            (&self.q, &medium.cells, &medium.zero, &self.q.field(pressure.to_vec())?);
         matrices.resize(1 + medium.drains.len(), Matrix::default());
         form!(flow_slope { test, trial, pressure, extra_strain; medium: open perforated mobility law slope stability productivity drive, beta_interior head })
             .assemble_into(&mut matrices[0])?;
         let mut index = 0;
         medium.each_drain(|facets, value| {
             index += 1;
-            form!(drainage_slope { test, trial, pressure, extra_strain, facets, value; medium: mobility law slope stability, beta_boundary head })
+            form!(drainage_slope { test, trial, pressure, extra_strain, facets, value; medium: mobility slope stability, beta_boundary head })
                 .assemble_into(&mut matrices[index])
         })
     }
 
     fn cell_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<f64>; 2]> {
-        let (test, pressure, mut out) = (&medium.cells, &self.q.field(pressure.to_vec())?, vec![0.0; medium.slots.len()]);
+        let (test, pressure, mut out) =
+            (&medium.cells, &self.q.field(pressure.to_vec())?, vec![0.0; medium.slots.len()]);
         medium.each_drain(|facets, value| form!(cell_drainage { test, pressure, facets, value; medium: mobility law stability, beta_boundary head }).add_to(&mut out))?;
         medium.each_outflow(|facets, value| biot::cell_outflow { test, facets, value }.add_to(&mut out))?;
         let mut all = out.clone();
@@ -207,13 +245,24 @@ where
             let fluxes = form!(drained_fluxes { mesh, pressure, facets, value; medium: mobility law stability, beta_boundary head });
             fluxes.contributions().map(|found| out.extend(found))
         })?;
-        medium.each_outflow(|facets, value| biot::given_fluxes { mesh, facets, value }.contributions().map(|found| out.extend(found)))?;
-        Ok([form!(open_fluxes { mesh, pressure; medium: open mobility law stability, beta_interior head }).contributions()?, out])
+        medium.each_outflow(|facets, value| {
+            biot::given_fluxes { mesh, facets, value }.contributions().map(|found| out.extend(found))
+        })?;
+        Ok([
+            form!(open_fluxes { mesh, pressure; medium: open mobility law stability, beta_interior head })
+                .contributions()?,
+            out,
+        ])
     }
 
     fn norms(&self, [u, p]: [&[f64]; 2]) -> Result<[f64; 2]> {
-        let (mesh, displacement, pressure) = (self.v.mesh(), &self.v.field(u.to_vec())?, &self.q.field(p.to_vec())?);
-        Ok([biot::displacement_squared { mesh, displacement }.assemble()?, biot::pressure_squared { mesh, pressure }.assemble()?].map(|square| square.abs().sqrt()))
+        let (mesh, displacement, pressure) =
+            (self.v.mesh(), &self.v.field(u.to_vec())?, &self.q.field(p.to_vec())?);
+        Ok([
+            biot::displacement_squared { mesh, displacement }.assemble()?,
+            biot::pressure_squared { mesh, pressure }.assemble()?,
+        ]
+        .map(|square| square.abs().sqrt()))
     }
 
     fn fields(&self, [u, p]: [&[f64]; 2]) -> Result<Box<dyn Fields>> {

@@ -48,11 +48,23 @@ impl Medium {
         let Problem { mesh, rock, fluid, boundaries, discretization, .. } = problem;
         let cells = Space::<DG<0>>::new(mesh)?;
         let modulus = |cell: usize| 3.0 * rock.bulk_modulus[cell] / (1.0 + rock.poisson_ratio[cell]);
-        let drains: Vec<_> = boundaries.pressure.iter().map(|drain| Condition { facets: drain.facets.both_sides(), ..drain.clone() }).collect();
-        let drained = drains.iter().try_fold(mesh.facets_where(|_| false), |all, drain| all.union(&drain.facets))?.both_sides();
+        let drains: Vec<_> = boundaries
+            .pressure
+            .iter()
+            .map(|drain| Condition { facets: drain.facets.both_sides(), ..drain.clone() })
+            .collect();
+        let drained = drains
+            .iter()
+            .try_fold(mesh.facets_where(|_| false), |all, drain| all.union(&drain.facets))?
+            .both_sides();
         let stability: Vec<_> = match discretization.penalty {
             Some(_) => vec![0.0; mesh.cell_count()],
-            None => rock.permeability.par_iter().enumerate().map(|(cell, k)| stability(mesh, cell, k, discretization.degree)).collect(),
+            None => rock
+                .permeability
+                .par_iter()
+                .enumerate()
+                .map(|(cell, k)| stability(mesh, cell, k, discretization.degree))
+                .collect(),
         };
         Ok(Self {
             slots: (0..mesh.cell_count()).flat_map(|cell| cells.cell_unknowns(0, cell)).collect(),
@@ -62,7 +74,8 @@ impl Medium {
             shear: cells.per_cell(|cell| modulus(cell) * (0.5 - rock.poisson_ratio[cell])),
             alpha: cells.per_cell(|cell| rock.biot_coefficient[cell]),
             storage: cells.per_cell(|cell| rock.storage(cell, fluid)),
-            mobility: Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| rock.permeability[cell].map(|row| row.map(|k| k / fluid.viscosity))),
+            mobility: Space::<Tensor<DG<0>>>::new(mesh)?
+                .per_cell(|cell| rock.permeability[cell].map(|row| row.map(|k| k / fluid.viscosity))),
             stability: cells.per_cell(|cell| stability[cell]),
             beta_interior: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.interior),
             beta_boundary: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
@@ -103,12 +116,14 @@ impl Medium {
     /// The volume mean of cellwise values.
     pub fn mean(&self, values: &[f64]) -> f64 {
         let volumes = self.volume.values();
-        volumes.iter().zip(values).map(|(volume, value)| volume * value).sum::<f64>() / volumes.iter().sum::<f64>()
+        volumes.iter().zip(values).map(|(volume, value)| volume * value).sum::<f64>()
+            / volumes.iter().sum::<f64>()
     }
 
     /// The storage that the rock adds when its mean stress is held fixed.
     pub fn fixed_stress(&self) -> Cellwise {
-        let ([alpha, lambda, shear], dim) = ([&self.alpha, &self.lambda, &self.shear].map(|field| field.values()), self.mesh().dim() as f64);
+        let ([alpha, lambda, shear], dim) =
+            ([&self.alpha, &self.lambda, &self.shear].map(|field| field.values()), self.mesh().dim() as f64);
         self.cellwise(|slot| alpha[slot].powi(2) / (lambda[slot] + 2.0 * shear[slot] / dim))
     }
 }
@@ -131,7 +146,8 @@ pub fn contrasting_cells(problem: &Problem, contrast: f64) -> CellSet {
     let jumps = |facet| {
         let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
         let normal = mesh.facet_normal(facet);
-        let [a, b] = [first, second].map(|cell| tensor::between(normal, &problem.rock.permeability[cell], normal));
+        let [a, b] =
+            [first, second].map(|cell| tensor::between(normal, &problem.rock.permeability[cell], normal));
         // A contrast that is typed exactly must not be lost to round-off.
         a.max(b) >= contrast * (1.0 - 1e-12) * a.min(b)
     };

@@ -40,9 +40,12 @@ pub struct Model {
 
 /// The pressure and displacement spaces of a problem, and the cells that can balance their mass.
 pub fn discretize(problem: &Problem) -> Result<(Box<dyn Discrete>, Option<CellSet>)> {
-    let enriched = problem.discretization.enrich_contrast.map(|contrast| medium::contrasting_cells(problem, contrast));
+    let enriched =
+        problem.discretization.enrich_contrast.map(|contrast| medium::contrasting_cells(problem, contrast));
     let forms = discrete::select(problem, enriched.as_ref())?;
-    let conservative = enriched.unwrap_or_else(|| problem.mesh.cells_where(|_| problem.discretization.pressure != PressureSpace::Cg));
+    let conservative = enriched.unwrap_or_else(|| {
+        problem.mesh.cells_where(|_| problem.discretization.pressure != PressureSpace::Cg)
+    });
     Ok((forms, (!conservative.is_empty()).then_some(conservative)))
 }
 
@@ -51,8 +54,11 @@ pub fn check_penalty(problem: &Problem, forms: &dyn Discrete, medium: &Medium) -
     let Some(penalty) = &problem.discretization.penalty else { return Ok(()) };
     // A slight mass lifts the zero eigenvalue of a sealed domain.
     let width = extents(problem).into_iter().fold(0.0, f64::max);
-    let slight = medium.cells.per_cell(|cell| 1e-4 * tensor::trace(&problem.rock.permeability[cell]) / problem.fluid.viscosity / width.powi(2));
-    let (mass, mut conduction, constraints) = (forms.mass(&slight)?, Matrix::default(), Constraints::new(forms.spaces()[1]));
+    let slight = medium.cells.per_cell(|cell| {
+        1e-4 * tensor::trace(&problem.rock.permeability[cell]) / problem.fluid.viscosity / width.powi(2)
+    });
+    let (mass, mut conduction, constraints) =
+        (forms.mass(&slight)?, Matrix::default(), Constraints::new(forms.spaces()[1]));
     forms.conduction(medium, &mut conduction)?;
     let mut solver = DirectSolver::approximate();
     match solver.factor(&System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?) {
@@ -67,7 +73,9 @@ pub fn check_penalty(problem: &Problem, forms: &dyn Discrete, medium: &Medium) -
 /// The size of the mesh along each axis.
 pub fn extents(problem: &Problem) -> Vec<f64> {
     let along = |axis: usize| problem.mesh.vertices().iter().map(move |vertex| vertex[axis]);
-    (0..problem.mesh.dim()).map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min)).collect()
+    (0..problem.mesh.dim())
+        .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
+        .collect()
 }
 
 /// The parts of a problem that `poroform check` also builds, since they can show mistakes.
@@ -118,9 +126,13 @@ impl Model {
             return Ok(());
         }
         let supports = &mut self.constraints[0];
-        for (axis, condition) in (0..dim).flat_map(|axis| boundaries.displacement[axis].iter().map(move |condition| (axis, condition))) {
+        for (axis, condition) in (0..dim)
+            .flat_map(|axis| boundaries.displacement[axis].iter().map(move |condition| (axis, condition)))
+        {
             let mut mistake = None;
-            supports.sub(axis).fix(&condition.facets, |x| condition.value.finite_at(x, time, dim).map_err(|error| mistake = Some(error)).unwrap_or(0.0))?;
+            supports.sub(axis).fix(&condition.facets, |x| {
+                condition.value.finite_at(x, time, dim).map_err(|error| mistake = Some(error)).unwrap_or(0.0)
+            })?;
             mistake.map_or(Ok(()), Err)?;
         }
         boundaries.plates.iter().try_for_each(|plate| supports.sub(plate.axis).tie(&plate.facets))?;
@@ -156,8 +168,16 @@ impl Model {
     /// The system of a step of this size, at the permeability that `conduction` was assembled with.
     pub fn system(&self, size: f64) -> Result<System<'_>> {
         let Mechanics { stiffness, coupling, coupling_transposed, .. } = &self.mechanics;
-        let system = System::new(&self.constraints).with([0, 0], 1.0, stiffness)?.with([0, 1], -1.0, coupling_transposed)?;
-        Ok(system.with([1, 0], -1.0, coupling)?.with([1, 1], -1.0, &self.storage)?.with([1, 1], -size, &self.conduction)?)
+        let system = System::new(&self.constraints).with([0, 0], 1.0, stiffness)?.with(
+            [0, 1],
+            -1.0,
+            coupling_transposed,
+        )?;
+        Ok(system.with([1, 0], -1.0, coupling)?.with([1, 1], -1.0, &self.storage)?.with(
+            [1, 1],
+            -size,
+            &self.conduction,
+        )?)
     }
 
     /// The forces that are not in balance.
@@ -183,8 +203,11 @@ impl Model {
         let (change, medium) = (difference(new, old), &self.medium);
         let [boundary, mut imbalance] = self.forms.cell_outflows(medium, self.split(new)[1])?;
         let mut turnover = boundary.iter().map(|outflow| outflow.abs()).sum();
-        for (slot, (strain, pressure)) in self.strain(&change).into_iter().zip(self.cell_pressures(&change)).enumerate() {
-            let stored = (medium.alpha.values()[slot] * strain + medium.storage.values()[slot] * pressure) / size;
+        for (slot, (strain, pressure)) in
+            self.strain(&change).into_iter().zip(self.cell_pressures(&change)).enumerate()
+        {
+            let stored =
+                (medium.alpha.values()[slot] * strain + medium.storage.values()[slot] * pressure) / size;
             let gained = medium.volume.values()[slot] * (stored - medium.source.values()[slot]);
             imbalance[slot] += gained;
             turnover += gained.abs();

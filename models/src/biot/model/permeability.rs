@@ -20,21 +20,26 @@ impl Permeability {
         let mut bounds = vec![[0.0; 2]; medium.slots.len()];
         for (&slot, &permeability) in medium.slots.iter().zip(&problem.rock.permeability) {
             let [low, high] = tensor::eigenvalue_range(permeability, problem.mesh.dim());
-            bounds[slot] = [(alteration.minimum / low).min(1.0), alteration.maximum.map_or(f64::MAX, |maximum| (maximum / high).max(1.0))];
+            bounds[slot] = [
+                (alteration.minimum / low).min(1.0),
+                alteration.maximum.map_or(f64::MAX, |maximum| (maximum / high).max(1.0)),
+            ];
         }
         Some(Self { law: alteration.law.clone(), reference: vec![0.0; bounds.len()], bounds })
     }
 
     /// Sets the medium's `law` and `slope`. At a bound the slope is zero.
     pub fn apply(&self, strain: &[f64], medium: &mut Medium) -> Result<()> {
-        let (porosity, laws, slopes) = (medium.porosity.values(), medium.law.values_mut(), medium.slope.values_mut());
+        let (porosity, laws, slopes) =
+            (medium.porosity.values(), medium.law.values_mut(), medium.slope.values_mut());
         for (slot, &[low, high]) in self.bounds.iter().enumerate() {
             let strain = strain[slot] - self.reference[slot];
             let (value, slope) = self.law.value_and_slope(strain, porosity[slot]);
             if value.is_nan() || value.min(high) > 1e100 {
                 let cell = medium.slots.iter().position(|&other| other == slot).unwrap_or_default();
                 let near = point(&medium.cells.mesh().centroid(cell)[..medium.cells.mesh().dim()]);
-                let cause = format!("alteration.law gives {value:e} at a strain of {} near {near}", figure(strain));
+                let cause =
+                    format!("alteration.law gives {value:e} at a strain of {} near {near}", figure(strain));
                 return Err(Error::new(poroform::ErrorKind::NotConverged, cause));
             }
             laws[slot] = value.clamp(low, high);

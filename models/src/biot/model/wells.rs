@@ -30,13 +30,21 @@ fn productivity(perforation: &Perforation, medium: &Medium) -> f64 {
 impl Wells {
     /// Also gives the medium the productivity of the wells that are driven by pressure.
     pub fn new(problem: &Problem, medium: &mut Medium) -> Result<Self> {
-        let all = problem.wells.iter().map(|well| well_index::perforations(problem, well)).collect::<Result<Vec<_>>>()?;
-        for (_, perforations) in problem.wells.iter().zip(&all).filter(|(well, _)| matches!(well.control, Control::Pressure(_))) {
+        let all = problem
+            .wells
+            .iter()
+            .map(|well| well_index::perforations(problem, well))
+            .collect::<Result<Vec<_>>>()?;
+        for (_, perforations) in
+            problem.wells.iter().zip(&all).filter(|(well, _)| matches!(well.control, Control::Pressure(_)))
+        {
             for &Perforation { cell, index } in perforations {
-                medium.productivity.values_mut()[medium.slots[cell]] += index / problem.mesh.cell_volume(cell);
+                medium.productivity.values_mut()[medium.slots[cell]] +=
+                    index / problem.mesh.cell_volume(cell);
             }
         }
-        medium.perforated = problem.mesh.cells_where(|cell| medium.productivity.values()[medium.slots[cell]] > 0.0);
+        medium.perforated =
+            problem.mesh.cells_where(|cell| medium.productivity.values()[medium.slots[cell]] > 0.0);
         Ok(Self(all))
     }
 
@@ -47,11 +55,19 @@ impl Wells {
             let value = well.control.value().finite_at(well.path[0], medium.time, problem.mesh.dim())?;
             let total: f64 = perforations.iter().map(|perforation| productivity(perforation, medium)).sum();
             for perforation in perforations {
-                let (slot, volume) = (medium.slots[perforation.cell], problem.mesh.cell_volume(perforation.cell));
-                let (share, pressure) = (productivity(perforation, medium) / total, value + hydrostatic(well, perforation, medium));
+                let (slot, volume) =
+                    (medium.slots[perforation.cell], problem.mesh.cell_volume(perforation.cell));
+                let (share, pressure) = (
+                    productivity(perforation, medium) / total,
+                    value + hydrostatic(well, perforation, medium),
+                );
                 match well.control {
-                    Control::Rate(_) => medium.source.values_mut()[slot] -= share * value / medium.density / volume,
-                    Control::Pressure(_) => medium.drive.values_mut()[slot] += perforation.index * pressure / volume,
+                    Control::Rate(_) => {
+                        medium.source.values_mut()[slot] -= share * value / medium.density / volume
+                    }
+                    Control::Pressure(_) => {
+                        medium.drive.values_mut()[slot] += perforation.index * pressure / volume
+                    }
                 }
             }
         }
@@ -65,7 +81,8 @@ impl Wells {
             for perforation in perforations {
                 let productivity = medium.density * productivity(perforation, medium);
                 total += productivity;
-                weighted += productivity * (pressures[medium.slots[perforation.cell]] - hydrostatic(well, perforation, medium));
+                weighted += productivity
+                    * (pressures[medium.slots[perforation.cell]] - hydrostatic(well, perforation, medium));
             }
             match (&well.control, well.control.value().at(well.path[0], medium.time)) {
                 _ if medium.time == 0.0 => Reading { rate: 0.0, pressure: weighted / total },

@@ -34,10 +34,18 @@ pub fn choose(problem: &Problem, unknowns: usize) -> Result<Kind> {
         Linear::Direct => Kind::Coupled,
         Linear::Auto if dim == 1 || unknowns < 3000 || (dim == 2 && repays(1_500_000)) => Kind::Coupled,
         Linear::Auto if time.end > 100.0 * time.step && repays(40_000) => Kind::Coupled,
-        Linear::Auto | Linear::Iterative => if dim == 3 { Kind::TwoLevel } else { Kind::Split },
+        Linear::Auto | Linear::Iterative => {
+            if dim == 3 {
+                Kind::TwoLevel
+            } else {
+                Kind::Split
+            }
+        }
         Linear::Petsc => {
             let error = problem.solver.linear_origin.error("this build of Poroform has no PETSc");
-            return Err(error.remedy("install PETSc and MPI, and build with `cargo build --release --features petsc`").into());
+            return Err(error
+                .remedy("install PETSc and MPI, and build with `cargo build --release --features petsc`")
+                .into());
         }
     })
 }
@@ -78,7 +86,13 @@ impl LinearSolver {
             let mut correction = model.force_residual(unknowns);
             let outcome = self.preconditioner.prepare_displacement(model).map(|()| {
                 let allowed = |first: &[f64]| allowance(tolerance * root_mean_square(first), first.len());
-                self.gmres.solve(&mut correction, |x, y| system.apply(x, y), |r| self.preconditioner.solve_displacement(r), allowed, MAX_ITERATIONS)
+                self.gmres.solve(
+                    &mut correction,
+                    |x, y| system.apply(x, y),
+                    |r| self.preconditioner.solve_displacement(r),
+                    allowed,
+                    MAX_ITERATIONS,
+                )
             });
             match outcome {
                 Ok(outcome) if outcome.converged => return Ok(correction),
@@ -89,7 +103,14 @@ impl LinearSolver {
 
     /// The correction for a residual. `slopes` are Newton's terms, and `allowed` gives the root mean
     /// square error that displacement and pressure may have, from a first estimate of the correction.
-    pub fn solve(&mut self, model: &Model, size: f64, slopes: &[Matrix], residual: &[f64], allowed: &dyn Fn(&[f64]) -> [f64; 2]) -> Result<Vec<f64>> {
+    pub fn solve(
+        &mut self,
+        model: &Model,
+        size: f64,
+        slopes: &[Matrix],
+        residual: &[f64],
+        allowed: &dyn Fn(&[f64]) -> [f64; 2],
+    ) -> Result<Vec<f64>> {
         if !residual.iter().all(|entry| entry.is_finite()) {
             return Err(Error::new(ErrorKind::NotConverged, "the residual is not finite"));
         }
@@ -97,11 +118,16 @@ impl LinearSolver {
         self.made_for = self.made_for.filter(|old| (0.2..5.0).contains(&(size / old)));
         loop {
             let mut correction = residual.to_vec();
-            match self.renew(model, size).and_then(|()| self.iterate(model, size, slopes, &mut correction, allowed)) {
+            match self
+                .renew(model, size)
+                .and_then(|()| self.iterate(model, size, slopes, &mut correction, allowed))
+            {
                 Ok(outcome) if outcome.converged => return Ok(correction),
                 Ok(_) if !self.is_fresh => self.made_for = None,
                 // Far from the solution Newton's terms can defeat any preconditioner of the rest.
-                Ok(outcome) if !slopes.is_empty() && self.kind() != Kind::TwoLevel => return Err(stalled(outcome)),
+                Ok(outcome) if !slopes.is_empty() && self.kind() != Kind::TwoLevel => {
+                    return Err(stalled(outcome));
+                }
                 failure => self.fall_back(model, failure)?,
             }
         }
@@ -115,7 +141,14 @@ impl LinearSolver {
         Ok(())
     }
 
-    fn iterate(&mut self, model: &Model, size: f64, slopes: &[Matrix], vector: &mut [f64], allowed: &dyn Fn(&[f64]) -> [f64; 2]) -> Result<Convergence> {
+    fn iterate(
+        &mut self,
+        model: &Model,
+        size: f64,
+        slopes: &[Matrix],
+        vector: &mut [f64],
+        allowed: &dyn Fn(&[f64]) -> [f64; 2],
+    ) -> Result<Convergence> {
         let system = model.system(size)?;
         let apply = |x: &[f64], y: &mut [f64]| {
             system.apply(x, y);
@@ -124,12 +157,23 @@ impl LinearSolver {
                 slopes.iter().for_each(|slope| slope.add_product(-size, &strain, flow));
             }
         };
-        let allowed = |first: &[f64]| allowed(first).into_iter().zip(model.split(first)).flat_map(|(error, field)| allowance(error, field.len())).collect();
+        let allowed = |first: &[f64]| {
+            allowed(first)
+                .into_iter()
+                .zip(model.split(first))
+                .flat_map(|(error, field)| allowance(error, field.len()))
+                .collect()
+        };
         let limit = if self.is_fresh { MAX_ITERATIONS } else { self.renewal.patience().min(MAX_ITERATIONS) };
-        let outcome = self.gmres.solve(vector, apply, |residual| self.preconditioner.apply(model, residual), allowed, limit);
+        let outcome = self.gmres.solve(
+            vector,
+            apply,
+            |residual| self.preconditioner.apply(model, residual),
+            allowed,
+            limit,
+        );
         self.renewal.record(outcome);
         self.iterations += outcome.iterations;
-        if std::env::var_os("TRACE").is_some() { eprintln!("   {outcome:?} fresh {}", self.is_fresh); }
         Ok(outcome)
     }
 
@@ -140,7 +184,10 @@ impl LinearSolver {
             (ErrorKind::NotConverged | ErrorKind::Singular, Kind::TwoLevel) => Kind::Split,
             (ErrorKind::NotConverged | ErrorKind::Singular, Kind::Split) => Kind::Coupled,
             (ErrorKind::TooLarge, _) if model.problem.solver.linear == Linear::Direct => {
-                return Err(Error::new(ErrorKind::TooLarge, format!("{error}; set solver.linear = \"iterative\"")));
+                return Err(Error::new(
+                    ErrorKind::TooLarge,
+                    format!("{error}; set solver.linear = \"iterative\""),
+                ));
             }
             _ => return Err(error),
         };
@@ -152,7 +199,10 @@ impl LinearSolver {
 }
 
 fn stalled(outcome: Convergence) -> Error {
-    let message = format!("the linear solver stalled after {} iterations, at {:.1e} of its first error", outcome.iterations, outcome.reduction);
+    let message = format!(
+        "the linear solver stalled after {} iterations, at {:.1e} of its first error",
+        outcome.iterations, outcome.reduction
+    );
     Error::new(ErrorKind::NotConverged, message)
 }
 
@@ -164,7 +214,8 @@ pub fn project_pressure(model: &Model) -> Result<Vec<f64>> {
         pressure[space.part_ranges().next().unwrap_or_default()].fill(scalar.at([0.0; 3], 0.0));
         return Ok(pressure);
     }
-    let (mass, mut solver) = (model.forms.mass(&model.medium.cellwise(|_| 1.0))?, poroform::DirectSolver::symmetric());
+    let (mass, mut solver) =
+        (model.forms.mass(&model.medium.cellwise(|_| 1.0))?, poroform::DirectSolver::symmetric());
     solver.factor(&System::of(&mass, &model.constraints[1])?)?;
     let rhs = model.forms.initial_pressure(scalar)?;
     // The second pass removes the round-off that the nearly dependent parts of EG magnify.

@@ -41,25 +41,43 @@ struct Attempt<'a> {
 
 impl Solver {
     pub fn new(model: &Model) -> Result<Self> {
-        let conservation = model.conservative.as_ref().map(|cells| Conservation::new(model, cells)).transpose()?;
-        Ok(Self { linear: LinearSolver::new(model)?, conservation, scales: Scales::new(model), slopes: Vec::new(), iterations: 0 })
+        let conservation =
+            model.conservative.as_ref().map(|cells| Conservation::new(model, cells)).transpose()?;
+        Ok(Self {
+            linear: LinearSolver::new(model)?,
+            conservation,
+            scales: Scales::new(model),
+            slopes: Vec::new(),
+            iterations: 0,
+        })
     }
 
     /// The unknowns at time zero.
     pub fn start(&mut self, model: &mut Model) -> Result<Vec<f64>> {
-        let mut unknowns = [vec![0.0; model.forms.spaces()[0].unknown_count()], linear::project_pressure(model)?].concat();
+        let mut unknowns =
+            [vec![0.0; model.forms.spaces()[0].unknown_count()], linear::project_pressure(model)?].concat();
         if model.problem.initial_state == InitialState::Equilibrium {
             model.load(0.0)?;
             model.constraints[0].impose(&mut unknowns);
             // What is left out of balance here would pass for flow in the first step.
-            let correction = self.linear.equilibrium(model, &unknowns, (1e-3 * model.problem.solver.tolerance).clamp(ROUND_OFF, 1e-10))?;
+            let correction = self.linear.equilibrium(
+                model,
+                &unknowns,
+                (1e-3 * model.problem.solver.tolerance).clamp(ROUND_OFF, 1e-10),
+            )?;
             add_scaled(&mut unknowns, 1.0, &correction);
         }
         Ok(unknowns)
     }
 
     /// The unknowns at the end of a step, from a guess at them, and their mass balance.
-    pub fn step(&mut self, model: &mut Model, old: &[f64], guess: Vec<f64>, step: poroform::Step) -> Result<(Vec<f64>, Balance)> {
+    pub fn step(
+        &mut self,
+        model: &mut Model,
+        old: &[f64],
+        guess: Vec<f64>,
+        step: poroform::Step,
+    ) -> Result<(Vec<f64>, Balance)> {
         model.begin_step(old, step.end)?;
         self.linear.review();
         let from = |model: &Model, mut new: Vec<f64>| {
@@ -78,14 +96,21 @@ impl Solver {
                     attempt = from(model, old.to_vec());
                     self.picard(model, &mut attempt, ANDERSON_DEPTH)?;
                     if model.problem.solver.nonlinear == Nonlinear::Newton {
-                        self.linear.notices.push(format!("the step to t = {} s used Anderson mixing, since {error}", step.end));
+                        self.linear.notices.push(format!(
+                            "the step to t = {} s used Anderson mixing, since {error}",
+                            step.end
+                        ));
                     }
                 }
                 outcome => outcome?,
             },
             method => {
                 attempt = from(model, old.to_vec());
-                self.picard(model, &mut attempt, if method == Nonlinear::Picard { 0 } else { ANDERSON_DEPTH })?;
+                self.picard(
+                    model,
+                    &mut attempt,
+                    if method == Nonlinear::Picard { 0 } else { ANDERSON_DEPTH },
+                )?;
             }
         }
         model.alter(&model.strain(&attempt.new))?;
@@ -131,12 +156,17 @@ impl Solver {
     /// Solves with the last iterate's permeability. Mixing acts on the strains over the porosities.
     fn picard(&mut self, model: &mut Model, attempt: &mut Attempt, depth: usize) -> Result<()> {
         let porosity = model.medium.porosity.values().to_vec();
-        let scaled = |strain: Vec<f64>| Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain / porosity));
-        let (mut mixing, mut strain, mut last) = (Anderson::new(depth), scaled(model.strain(attempt.old)), f64::INFINITY);
+        let scaled = |strain: Vec<f64>| {
+            Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain / porosity))
+        };
+        let (mut mixing, mut strain, mut last) =
+            (Anderson::new(depth), scaled(model.strain(attempt.old)), f64::INFINITY);
         let limit = model.problem.solver.max_iterations;
         for _ in 0..limit {
             self.iterations += 1;
-            model.alter(&Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain * porosity)))?;
+            model.alter(&Vec::from_iter(
+                strain.iter().zip(&porosity).map(|(strain, porosity)| strain * porosity),
+            ))?;
             self.assemble(model, true)?;
             let correction = self.correct(model, attempt, false, 1e-3)?;
             let change = self.change(model, &correction, attempt)?;
@@ -150,11 +180,24 @@ impl Solver {
     }
 
     /// One linear solve, which stops early once the error has fallen by `forcing`. Returns the correction.
-    fn correct(&mut self, model: &Model, attempt: &mut Attempt, is_newton: bool, forcing: f64) -> Result<Vec<f64>> {
+    fn correct(
+        &mut self,
+        model: &Model,
+        attempt: &mut Attempt,
+        is_newton: bool,
+        forcing: f64,
+    ) -> Result<Vec<f64>> {
         self.correct_within(model, attempt, is_newton, forcing, model.problem.solver.tolerance)
     }
 
-    fn correct_within(&mut self, model: &Model, attempt: &mut Attempt, is_newton: bool, forcing: f64, tolerance: f64) -> Result<Vec<f64>> {
+    fn correct_within(
+        &mut self,
+        model: &Model,
+        attempt: &mut Attempt,
+        is_newton: bool,
+        forcing: f64,
+        tolerance: f64,
+    ) -> Result<Vec<f64>> {
         let (residual, scales) = (model.residual(attempt.old, &attempt.new, attempt.size)?, self.scales);
         let allowed = |first: &[f64]| {
             let sizes = |vector: &[f64]| model.split(vector).map(root_mean_square);
@@ -162,42 +205,74 @@ impl Solver {
             add_scaled(&mut next, 1.0, first);
             let fields = sizes(&next);
             // The estimate of the error can be low, and rates need a short step's change to be accurate too.
-            let closest = tolerance * (100.0 * scales.relative(sizes(&difference(&next, attempt.old)), fields)).min(0.1);
+            let closest = tolerance
+                * (100.0 * scales.relative(sizes(&difference(&next, attempt.old)), fields)).min(0.1);
             let error = (forcing * scales.relative(sizes(first), fields)).max(closest).max(ROUND_OFF);
             scales.of(fields).map(|scale| error * scale)
         };
-        let correction = self.linear.solve(model, attempt.size, if is_newton { &self.slopes } else { &[] }, &residual, &allowed)?;
+        let correction = self.linear.solve(
+            model,
+            attempt.size,
+            if is_newton { &self.slopes } else { &[] },
+            &residual,
+            &allowed,
+        )?;
         add_scaled(&mut attempt.new, 1.0, &correction);
         Ok(correction)
     }
 
     /// The larger of the relative L² changes of displacement and pressure.
     fn change(&self, model: &Model, correction: &[f64], attempt: &Attempt) -> Result<f64> {
-        let change = self.scales.relative(model.forms.norms(model.split(correction))?, model.forms.norms(model.split(&attempt.new))?);
-        if std::env::var_os("TRACE").is_some() { eprintln!("  change {change:e}"); }
-        if change.is_finite() { Ok(change) } else { Err(Error::new(ErrorKind::NotConverged, "the iteration diverged")) }
+        let change = self.scales.relative(
+            model.forms.norms(model.split(correction))?,
+            model.forms.norms(model.split(&attempt.new))?,
+        );
+        if change.is_finite() {
+            Ok(change)
+        } else {
+            Err(Error::new(ErrorKind::NotConverged, "the iteration diverged"))
+        }
     }
 
     /// Makes the cells that can balance their mass do so to round-off, at the final permeability.
     fn conserve(&mut self, model: &Model, attempt: &mut Attempt) -> Result<Balance> {
         let balance = model.balance(attempt.old, &attempt.new, attempt.size)?;
-        let Some(conservation) = self.conservation.as_mut().filter(|cells| cells.worst(&balance.imbalance) > 1e-13 * balance.turnover) else {
+        let Some(conservation) = self
+            .conservation
+            .as_mut()
+            .filter(|cells| cells.worst(&balance.imbalance) > 1e-13 * balance.turnover)
+        else {
             return Ok(balance);
         };
         let scale = self.scales.of(model.split(&attempt.new).map(root_mean_square))[1];
         // Where only the rock stores fluid, pressure alone would have to move too far, and both fields move.
         match conservation.correction(model, attempt.size, &balance.imbalance)? {
-            Some(change) if root_mean_square(&change) <= model.problem.solver.tolerance.max(1e-12) * scale => add_scaled(model.split_mut(&mut attempt.new)[1], 1.0, &change),
+            Some(change)
+                if root_mean_square(&change) <= model.problem.solver.tolerance.max(1e-12) * scale =>
+            {
+                add_scaled(model.split_mut(&mut attempt.new)[1], 1.0, &change)
+            }
             _ => drop(self.correct_within(model, attempt, false, 1e-6, 0.0)?),
         }
         model.balance(attempt.old, &attempt.new, attempt.size)
     }
 
     /// A step's error relative to `travelled`, the norms of the change of each field since the start.
-    pub fn relative_error(&self, model: &Model, error: &[f64], travelled: [f64; 2], unknowns: &[f64]) -> Result<f64> {
+    pub fn relative_error(
+        &self,
+        model: &Model,
+        error: &[f64],
+        travelled: [f64; 2],
+        unknowns: &[f64],
+    ) -> Result<f64> {
         // Changes near the solver's tolerance are noise, and no step size can make them smooth.
-        let noise = self.scales.of(model.forms.norms(model.split(unknowns))?).map(|scale| 1e4 * model.problem.solver.tolerance.min(1e-6) * scale);
-        Ok(self.scales.relative(model.forms.norms(model.split(error))?, [0, 1].map(|i| travelled[i].max(noise[i]))))
+        let noise = self
+            .scales
+            .of(model.forms.norms(model.split(unknowns))?)
+            .map(|scale| 1e4 * model.problem.solver.tolerance.min(1e-6) * scale);
+        Ok(self
+            .scales
+            .relative(model.forms.norms(model.split(error))?, [0, 1].map(|i| travelled[i].max(noise[i]))))
     }
 }
 
@@ -207,6 +282,8 @@ fn has_converged(model: &Model, change: f64, last: f64) -> bool {
 }
 
 fn not_converged(method: &str, iterations: usize, change: f64) -> Error {
-    let message = format!("{method} did not converge: iteration {iterations} still changed the fields by {change:.1e} of their size");
+    let message = format!(
+        "{method} did not converge: iteration {iterations} still changed the fields by {change:.1e} of their size"
+    );
     Error::new(ErrorKind::NotConverged, message)
 }

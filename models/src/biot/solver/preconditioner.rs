@@ -35,7 +35,8 @@ impl Displacement {
         if kind == Kind::TwoLevel {
             return Ok(Self::TwoLevel(Box::new(TwoLevel::new(stiffness, supports)?)));
         }
-        let mut factors = if kind == Kind::Split { DirectSolver::approximate() } else { DirectSolver::symmetric() };
+        let mut factors =
+            if kind == Kind::Split { DirectSolver::approximate() } else { DirectSolver::symmetric() };
         factors.factor(&System::of(stiffness, supports)?)?;
         Ok(Self::Factors(Box::new(factors)))
     }
@@ -43,8 +44,14 @@ impl Displacement {
 
 impl Preconditioner {
     pub fn new(kind: Kind, model: &Model) -> Result<Self> {
-        let factors = if kind == Kind::Coupled { DirectSolver::symmetric() } else { DirectSolver::approximate() };
-        Ok(Self { kind, displacement: None, factors, fixed_stress: model.forms.mass(&model.medium.fixed_stress())? })
+        let factors =
+            if kind == Kind::Coupled { DirectSolver::symmetric() } else { DirectSolver::approximate() };
+        Ok(Self {
+            kind,
+            displacement: None,
+            factors,
+            fixed_stress: model.forms.mass(&model.medium.fixed_stress())?,
+        })
     }
 
     /// Prepares `solve_displacement`.
@@ -65,7 +72,8 @@ impl Preconditioner {
             return Ok(0.7 * self.factors.cost_in_solves());
         }
         self.prepare_displacement(model)?;
-        let pressure = System::of(&self.fixed_stress, &model.constraints[1])?.with([0, 0], 1.0, &model.storage)?;
+        let pressure =
+            System::of(&self.fixed_stress, &model.constraints[1])?.with([0, 0], 1.0, &model.storage)?;
         self.factors.factor(&pressure.with([0, 0], size, &model.conduction)?)?;
         Ok(0.25 * self.factors.cost_in_solves())
     }

@@ -20,7 +20,8 @@ impl Scales {
 
     /// What to measure changes against, from the norms of displacement and pressure.
     pub fn of(self, [u, p]: [f64; 2]) -> [f64; 2] {
-        [u.max(FLOOR * p * self.compliance), p.max(FLOOR * u / self.compliance)].map(|scale| scale.max(1e-100))
+        [u.max(FLOOR * p * self.compliance), p.max(FLOOR * u / self.compliance)]
+            .map(|scale| scale.max(1e-100))
     }
 
     /// The larger of the two relative changes.

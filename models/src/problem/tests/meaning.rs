@@ -63,7 +63,7 @@ fn tables_and_sources_follow_time() {
     assert_eq!(problem.table_times(), [0.0, 4.0, 30.0 * 86400.0]);
     assert_eq!(problem.wells[0].path, [[1.0, 0.5, 0.0]]);
     assert_eq!(problem.wells[0].control.value().at([0.0; 3], 0.0), 1000.0);
-    assert!(problem.source.varies_in_time());
+    assert!(problem.source.varying().next().is_some());
     for (cell, source) in problem.source.at(3.0).into_iter().enumerate() {
         let x = problem.mesh.centroid(cell)[0];
         assert_eq!(source, if x > 1.0 { 3.0 * x } else { 2.0 });
