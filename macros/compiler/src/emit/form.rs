@@ -191,7 +191,7 @@ impl<'a> Interface<'a> {
                     }
 
                     /// What each cell or facet adds to the functional, integral by integral.
-                    pub fn contributions(&self) -> #result<::std::vec::Vec<::poroform::Contribution>> {
+                    pub fn contributions(&self) -> #result<::std::vec::Vec<::poroform::Contribution>> #bounds {
                         self.bind()?.contributions()
                     }
                 },
