@@ -1,6 +1,6 @@
 //! Positions, sizes and normals of single cells and facets.
 
-use poroform_elements::{CellKind, Point, Quadrature, along, reference};
+use poroform_elements::{Point, Quadrature, along, reference};
 
 use super::Mesh;
 
@@ -107,6 +107,14 @@ impl Mesh {
         None
     }
 
+    /// How far the rounding of a position can move its reference coordinates.
+    pub(super) fn rounding(&self, cell: usize, point: Point) -> f64 {
+        let jacobian = self.jacobian(cell, reference::centre(self.cell_kind()));
+        let shift =
+            |axis| jacobian.solve(along(axis).map(|on| f64::from(on) * 2.0 * f64::EPSILON * point[axis]));
+        (0..self.dim()).flat_map(shift).map(f64::abs).sum()
+    }
+
     /// Whether a cell is flat, or its map turns inside out somewhere.
     pub(super) fn is_degenerate(&self, cell: usize) -> bool {
         let kind = self.cell_kind();
@@ -123,12 +131,13 @@ impl Mesh {
         !(0..corners).all(|v| sign * self.determinant(cell, reference::vertex(kind, v)) > smallest)
     }
 
-    /// Whether two cells lie on the same side of their facet. Warped faces have no sides to compare.
+    /// Whether two cells lie on the same side of their facet. On a warped face too, each side's
+    /// sign is that of its cell's determinant at the face's centre.
     pub(super) fn is_folded(&self, facet: usize) -> bool {
         let (first, Some(second)) = self.facet_cells(facet) else { return false };
         let (normal, centre) = (self.area_vector(facet), self.facet_centroid(facet));
         let above = |cell| dot(normal, difference(self.centroid(cell), centre)) > 0.0;
-        self.cell_kind() != CellKind::Hexahedron && above(first) == above(second)
+        above(first) == above(second)
     }
 
     /// The determinant of the cell's map, which is negative if the cell is left-handed.

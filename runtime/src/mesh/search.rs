@@ -23,7 +23,7 @@ impl Bounds {
     }
 
     fn holds(&self, point: Point, dim: usize) -> bool {
-        let margin = |axis| 4.0 * SLACK * self.width(axis);
+        let margin = |axis: usize| 4.0 * SLACK * self.width(axis) + 4.0 * f64::EPSILON * point[axis].abs();
         (0..dim).all(|i| point[i] >= self.0[0][i] - margin(i) && point[i] <= self.0[1][i] + margin(i))
     }
 }
@@ -102,8 +102,9 @@ impl Mesh {
         );
         found.sort_unstable();
         let holds = |&cell: &usize| {
-            self.to_reference(cell, point)
-                .is_some_and(|at| reference::overshoot(self.cell_kind(), at) <= SLACK)
+            self.to_reference(cell, point).is_some_and(|at| {
+                reference::overshoot(self.cell_kind(), at) <= SLACK + self.rounding(cell, point)
+            })
         };
         found.into_iter().map(|cell| cell as usize).filter(holds).collect()
     }

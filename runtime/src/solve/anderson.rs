@@ -28,6 +28,9 @@ impl Anderson {
     }
 
     /// Replaces `x` by the next iterate, given its image. Entries should be of comparable size.
+    ///
+    /// # Panics
+    /// If the lengths differ.
     pub fn mix(&mut self, x: &mut [f64], image: &[f64]) {
         let mut residual: Vec<_> = image.iter().zip(&*x).map(|(image, x)| image - x).collect();
         self.history.truncate(self.depth);
@@ -67,6 +70,10 @@ impl Anderson {
             let image = map(x)?;
             if image.len() != x.len() {
                 return Err(Error::invalid(format!("the map took {} values to {}", x.len(), image.len())));
+            }
+            if !norm(&image).is_finite() {
+                let message = format!("the fixed-point iteration is not finite at iteration {iteration}");
+                return Err(Error::new(ErrorKind::NotConverged, message));
             }
             if image.iter().zip(&*x).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
                 <= tolerance * norm(&image)

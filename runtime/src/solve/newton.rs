@@ -58,6 +58,11 @@ impl Newton {
         constraints.check_field(field)?;
         let (mut current, mut norms) = (residual(field)?, Vec::new());
         field.space().check_len(current.len(), "the residual")?;
+        if !constraints.free_norm(&current).is_finite() {
+            return Err(Error::invalid(
+                "the residual is not finite at the first guess; start from a field for which the form is defined",
+            ));
+        }
         let failure = |cause: String| {
             Err(Error::new(
                 ErrorKind::NotConverged,

@@ -69,6 +69,11 @@ impl Constraints {
         self.whole().fix_near(point, value)
     }
 
+    /// Ties all components on some facets. See [`Subspace::tie`].
+    pub fn tie(&mut self, on: &FacetSet) -> Result<()> {
+        self.whole().tie(on)
+    }
+
     fn whole(&mut self) -> Subspace<'_> {
         Subspace { constraints: self, path: Vec::new() }
     }
@@ -148,6 +153,7 @@ impl Constraints {
 
 impl Subspace<'_> {
     /// A component of a vector, or a row of a matrix.
+    #[allow(clippy::should_implement_trait, reason = "it is the name that FEniCS uses")]
     pub fn sub(mut self, index: usize) -> Self {
         self.path.push(index);
         self
@@ -163,9 +169,13 @@ impl Subspace<'_> {
     }
 
     /// Prescribes these components at the node nearest to a point, which removes a free constant.
+    /// Of an enriched space, it prescribes the continuous part.
     pub fn fix_near<V: Value>(self, point: Point, value: V) -> Result<()> {
         let (space, (part, _)) = (&self.constraints.space, self.select()?);
         let (map, dim) = (&space.parts()[part].nodes, space.mesh().dim());
+        if point[..dim].iter().any(|x| !x.is_finite()) {
+            return Err(Error::invalid(format!("the point {:?} is not finite", &point[..dim])));
+        }
         let positions = map
             .homes()
             .into_iter()
@@ -241,11 +251,6 @@ impl Subspace<'_> {
         if path.len() > part.part.rank || path.iter().any(|&axis| axis >= dim) {
             return Err(missing());
         }
-        if space.parts().iter().filter(|part| part.member == member).count() > 1 {
-            return Err(Error::invalid(
-                "an enriched space has no values at nodes to fix; impose the condition weakly, with a `ds` term",
-            ));
-        }
         let count = part.components / dim.pow(path.len() as u32);
         let first = path.iter().fold(0, |first, axis| first * dim + axis) * count;
         Ok((index, first..first + count))
@@ -254,10 +259,11 @@ impl Subspace<'_> {
     fn nodes_on(&self, facets: &FacetSet) -> Result<BTreeMap<u32, Point>> {
         let mesh = self.constraints.space.mesh();
         mesh.check_same(facets.mesh(), "the set of facets")?;
-        let part = &self.constraints.space.parts()[self.select()?.0];
-        if !part.part.continuous {
+        let parts = self.constraints.space.parts();
+        let part = &parts[self.select()?.0];
+        if parts.iter().any(|other| other.member == part.member && !other.part.continuous) {
             return Err(Error::invalid(
-                "a discontinuous space has no values on facets to fix; impose the condition weakly, with a `ds` term",
+                "a discontinuous or enriched space has no values on facets to fix; impose the condition weakly, with a `ds` term",
             ));
         }
         let (shape, nodes) = (Lagrange::new(mesh.cell_kind(), 1), part.nodes.basis.nodes());
