@@ -16,7 +16,7 @@ pub struct Pvd {
 }
 
 impl Pvd {
-    /// An empty series. Nothing is written yet, and the folder must exist.
+    /// An empty series. Nothing is written yet.
     pub fn new(path: impl AsRef<Path>) -> Self {
         Self::resuming(path, Vec::new())
     }
@@ -61,6 +61,9 @@ impl Pvd {
 
     /// Writes the next file, and then the list, so that the series can be opened at any moment.
     pub fn add(&mut self, time: f64, fields: &Vtu) -> Result<()> {
+        if !time.is_finite() {
+            return Err(Error::invalid(format!("the time {time} for {} is not finite", self.path.display())));
+        }
         fields.write(self.member(self.times.len()))?;
         self.times.push(time);
         self.write()

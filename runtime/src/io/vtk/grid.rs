@@ -53,7 +53,7 @@ impl<'a> Vtu<'a> {
         self
     }
 
-    /// Writes the file, replacing it atomically.
+    /// Writes the file, replacing it atomically. Its folder is created if need be.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         for (name, field) in &self.fields {
             self.mesh.check_same(field.space().mesh(), format_args!("the field `{name}`"))?;
@@ -75,6 +75,9 @@ impl<'a> Vtu<'a> {
             names.iter().enumerate().find(|(index, name)| name.is_empty() || names[..*index].contains(name))
         {
             return Err(Error::invalid(format!("the field name `{name}` is empty or used twice")));
+        }
+        if let Some(folder) = path.as_ref().parent() {
+            std::fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))?;
         }
         write_atomically(path, |file| self.write_to(file))
     }
