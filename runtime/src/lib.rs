@@ -1,4 +1,43 @@
 //! Finite elements from weak forms compiled at build time.
+//!
+//! ```
+//! use poroform::{CellKind, Constraints, Mesh, Space, forms, solve};
+//!
+//! forms! {
+//!     mod poisson for Triangle {
+//!         trial u: CG<2>;
+//!         test v: CG<2>;
+//!         form a = dot(grad(u), grad(v)) * dx;
+//!         form l = v * dx;
+//!     }
+//! }
+//!
+//! fn main() -> poroform::Result<()> {
+//!     let mesh = Mesh::unit_box(CellKind::Triangle, 16)?;
+//!     let space = &Space::new(&mesh)?;
+//!     let mut walls = Constraints::new(space);
+//!     walls.fix(&mesh.boundary(), |_| 0.0)?;
+//!
+//!     let matrix = poisson::a { test: space, trial: space }.assemble()?;
+//!     let mut u = space.zero();
+//!     solve(&matrix, &mut u, &poisson::l { test: space }.assemble()?, &walls)?;
+//!     assert!((u.at([0.5, 0.5, 0.0])? - 0.07367).abs() < 1e-5);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! | For | See |
+//! |---|---|
+//! | weak forms | [`forms!`], [`Inspection`] |
+//! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`] |
+//! | elements | [`CG`], [`DG`], [`EG`], [`Vector`], [`Tensor`], and tuples of them |
+//! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`] |
+//! | linear systems | [`Matrix`], [`solve()`], [`System`], [`DirectSolver`], [`Gmres`], [`TwoLevel`] |
+//! | nonlinear systems and time | [`Newton`], [`Anderson`], [`TimeLoop`] |
+//! | output for ParaView | [`io::Vtu`], [`io::Pvd`] |
+//!
+//! Build with `--release`: debug builds run kernels without SIMD. The repository has a tutorial in
+//! `docs/tutorial.md`, and whole programs in `examples/`.
 
 #[allow(missing_docs, reason = "what it makes public for generated code is hidden")]
 mod assembly;
@@ -17,6 +56,51 @@ pub use assembly::{Contribution, Matrix};
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
 pub use poroform_elements::{CellKind, Point};
+/// Turns weak forms, written with UFL's operators, into Rust types that assemble them.
+///
+/// ```
+/// use poroform::{CellKind, EG, Mesh, Space, forms};
+///
+/// forms! {
+///     mod flow for Cell in [Triangle, Tetrahedron], Q in [CG<1>, EG<1>] {
+///         trial p: Q;
+///         test q: Q;
+///         coefficient k: DG<0>;
+///         constant beta;
+///         function inflow;
+///         region inlet;
+///
+///         let h = cell_volume() / facet_area();
+///         form a = k * dot(grad(p), grad(q)) * dx + beta / avg(h) * jump(p) * jump(q) * dS;
+///         form l = inflow * q * ds(inlet);
+///     }
+/// }
+///
+/// fn main() -> poroform::Result<()> {
+///     let mesh = Mesh::unit_box(CellKind::Triangle, 4)?;
+///     let (space, k) = (&Space::<EG<1>>::new(&mesh)?, &Space::new(&mesh)?.per_cell(|_| 2.0));
+///     let matrix = flow::a { test: space, trial: space, k, beta: 4.0 }.assemble()?;
+///     let vector = flow::l { test: space, inflow: &|[_, y, _]| y, inlet: &mesh.facets_in("left")? }.assemble()?;
+///     assert_eq!(matrix.shape(), [vector.len(); 2]);
+///     Ok(())
+/// }
+/// ```
+///
+/// A module is compiled for each cell and space after `for`. Each form becomes a struct with a field for
+/// each input that it uses:
+///
+/// | Declaration | Field |
+/// |---|---|
+/// | `test v: S;`, `trial u: S;` | `test`, `trial`: a [`Space`]; a form with neither has `mesh` |
+/// | `coefficient k: S;` | a [`Field`] |
+/// | `constant c;` | an `f64`, or arrays for `c: Vector` and `c: Tensor` |
+/// | `function f;` | a closure of a [`Point`], giving the same |
+/// | `region r;` | a [`CellSet`] for `dx(r)`, or a [`FacetSet`] for `ds(r)` and `dS(r)` |
+///
+/// Its `assemble` gives a [`Matrix`], a `Vec<f64>` or an `f64`, and `inspect` gives an [`Inspection`] of
+/// its kernels. An `expression name: S = ..;` has `evaluate`, which gives a [`Field`]. `let` and `fn` name
+/// parts of a form. The repository's `docs/language.md` lists every operator.
+///
 pub use poroform_macros::forms;
 pub use solve::{Anderson, Convergence, DirectSolver, Gmres, Newton, Renewal, System, TwoLevel, solve};
 pub use space::{
