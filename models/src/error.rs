@@ -37,3 +37,11 @@ impl Error {
         }
     }
 }
+
+/// Makes a result the same on all ranks, before anything is done about an error that only some may have.
+pub(crate) fn agree<T>(ranks: poroform::Communicator, result: Result<T>) -> Result<T> {
+    if ranks.size() == 1 {
+        return result;
+    }
+    Ok(ranks.agree(result.map_err(|error| poroform::Error::new(error.kind(), error.to_string())))?)
+}

@@ -19,6 +19,8 @@ pub enum ErrorKind {
     NotConverged,
     /// The work would not fit in memory.
     TooLarge,
+    /// PETSc or MPI reported an error, or another rank has ended.
+    External,
 }
 
 /// A failure, with a message that names its cause and place.

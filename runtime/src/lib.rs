@@ -45,6 +45,8 @@ mod error;
 pub mod io;
 mod memo;
 mod mesh;
+mod metis;
+mod parallel;
 #[allow(missing_docs, reason = "likewise")]
 mod simd;
 mod solve;
@@ -55,6 +57,7 @@ pub use assembly::inspect::{Inspection, KernelInfo};
 pub use assembly::{Contribution, Matrix};
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
+pub use parallel::Communicator;
 pub use poroform_elements::{CellKind, Point};
 /// Turns weak forms, written with UFL's operators, into Rust types that assemble them.
 ///
@@ -102,7 +105,9 @@ pub use poroform_elements::{CellKind, Point};
 /// parts of a form. The repository's `docs/language.md` lists every operator.
 ///
 pub use poroform_macros::forms;
-pub use solve::{Anderson, Convergence, DirectSolver, Gmres, Newton, Renewal, System, TwoLevel, solve};
+pub use solve::{
+    Anderson, Convergence, DirectSolver, Gmres, Newton, PetscSolver, Renewal, System, TwoLevel, solve,
+};
 pub use space::{
     AnyField, AnySpace, CG, Constraints, DG, EG, Element, Enriched, Field, Space, Subspace, Tensor, Value,
     Vector,

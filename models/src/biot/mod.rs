@@ -6,7 +6,7 @@ mod results;
 pub(crate) mod solver;
 mod state;
 
-use poroform::{ErrorKind, Step, TimeLoop};
+use poroform::{Communicator, ErrorKind, PetscSolver, Step, TimeLoop};
 
 pub use record::Record;
 pub(crate) use record::columns;
@@ -14,10 +14,10 @@ pub use results::{FacetFluxes, Quantity};
 pub(crate) use state::State;
 
 use crate::case::Case;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, agree};
 use crate::problem::{self, MAX_STEPS, Problem, StrainFrom};
 use crate::values::words::figure;
-use model::{Balance, Fields, Model, difference};
+use model::{Balance, Fields, Model, Plan, difference};
 use record::Totals;
 use solver::Solver;
 
@@ -54,8 +54,17 @@ pub struct Simulation {
 
 impl Simulation {
     /// Checks a case, and computes its initial state.
+    ///
+    /// With `solver.linear = "petsc"` under `mpirun`, the ranks share the case. Each then has its part of
+    /// the mesh and fields, and all must make the same calls.
     pub fn new(case: &Case) -> Result<Self> {
-        Self::start(Model::new(Problem::new(case)?)?, None)
+        let problem = Problem::new(case)?;
+        let uses_ranks = problem.solver.linear == problem::Linear::Petsc && PetscSolver::IS_AVAILABLE;
+        let ranks = if uses_ranks { Communicator::world()? } else { Communicator::ALONE };
+        agree(
+            ranks,
+            Plan::new(&problem, ranks).and_then(|plan| Self::start(Model::new(problem, plan)?, None)),
+        )
     }
 
     /// Goes on from a stored state, or else computes the first.
@@ -115,7 +124,7 @@ impl Simulation {
 
     /// The numbers of displacement and of pressure unknowns.
     pub fn unknown_counts(&self) -> [usize; 2] {
-        self.model.forms.spaces().map(|space| space.unknown_count())
+        self.model.counts
     }
 
     /// Whether the end time has been reached.
@@ -156,7 +165,10 @@ impl Simulation {
                 ));
             }
             let guess = self.state.extrapolate(step.size, self.state.decay);
-            match self.solver.step(&mut self.model, &self.state.unknowns, guess, step) {
+            match agree(
+                self.model.ranks,
+                self.solver.step(&mut self.model, &self.state.unknowns, guess, step),
+            ) {
                 Ok((unknowns, balance)) if self.is_accurate(step, &unknowns)? => {
                     return Ok(Some((step, unknowns, balance)));
                 }
@@ -209,7 +221,7 @@ impl Simulation {
         let wells = model.wells.readings(&model.problem, &model.medium, &model.cell_pressures(&unknowns));
         let outflow_rate = density * balance.outflow + wells.iter().map(|well| well.rate).sum::<f64>();
         self.fields = model.forms.fields(model.split(&unknowns))?;
-        self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count());
+        self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count(), model.ranks);
         (self.state.position, self.state.produced) =
             (self.clock.accept(), self.state.produced + step.size * outflow_rate);
         let totals = Totals {
@@ -218,7 +230,7 @@ impl Simulation {
             outflow_rate,
             produced_mass: self.state.produced,
             max_mass_residual: density
-                * balance.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst)),
+                * model.ranks.max(balance.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst))),
         };
         (self.record, self.imbalance) =
             (Record::new(model, &self.state.unknowns, &*self.fields, totals, &wells), balance.imbalance);

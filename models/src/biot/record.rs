@@ -62,7 +62,7 @@ impl Record {
         wells: &[Reading],
     ) -> Self {
         let (Model { problem, medium, .. }, dim) = (model, model.problem.mesh.dim());
-        let pore_volume = medium.mean(medium.porosity.values()) * medium.volume.values().iter().sum::<f64>();
+        let pore_volume = medium.integral(medium.porosity.values());
         let mut permeability = medium.law.values().to_vec();
         medium
             .slots
@@ -81,13 +81,12 @@ impl Record {
             medium.mean(&permeability),
             medium.mean(&model.strain(unknowns)),
         ];
-        for &(_, point) in &problem.output.probes {
-            let (displacement, pressure) = problem
-                .mesh
-                .locate(point)
-                .map_or(([f64::NAN; 3], f64::NAN), |cell| fields.in_cell(cell, point));
-            values.extend([pressure].iter().chain(&displacement[..dim]));
+        let mut probed = Vec::new();
+        for (&(_, point), cell) in problem.output.probes.iter().zip(&model.probes) {
+            let (displacement, pressure) = cell.map_or(([0.0; 3], 0.0), |cell| fields.in_cell(cell, point));
+            probed.extend([pressure].iter().chain(&displacement[..dim]));
         }
+        values.extend(model.ranks.sums(probed));
         for (well, reading) in problem.wells.iter().zip(wells) {
             values.extend([reading.rate].into_iter().chain(well.radius.map(|_| reading.pressure)));
         }

@@ -164,7 +164,9 @@ impl Simulation {
             ("darcy_velocity", Quantity::DarcyVelocity),
             ("mass_residual", Quantity::MassResidual),
         ];
-        if !self.model.problem.rock.permeability.iter().all(is_isotropic) {
+        if self.model.ranks.max(f64::from(!self.model.problem.rock.permeability.iter().all(is_isotropic)))
+            > 0.0
+        {
             quantities.push(("permeability_tensor", Quantity::PermeabilityTensor));
         }
         let arrays = quantities

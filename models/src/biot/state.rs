@@ -1,6 +1,6 @@
 //! All that one step passes to the next.
 
-use poroform::TimePosition;
+use poroform::{Communicator, TimePosition};
 
 use super::model::{add_scaled, difference};
 
@@ -30,11 +30,11 @@ impl State {
     }
 
     /// Takes the unknowns of a finished step. Those from `first_pressure` on are pressures.
-    pub fn advance(&mut self, unknowns: Vec<f64>, size: f64, first_pressure: usize) {
+    pub fn advance(&mut self, unknowns: Vec<f64>, size: f64, first_pressure: usize, ranks: Communicator) {
         let rate: Vec<_> = difference(&unknowns, &self.unknowns).iter().map(|change| change / size).collect();
         let overlap =
             |other: &[f64]| self.rate.iter().zip(other).skip(first_pressure).map(|(a, b)| a * b).sum::<f64>();
-        let decay = overlap(&rate) / overlap(&self.rate);
+        let decay = ranks.sum(overlap(&rate)) / ranks.sum(overlap(&self.rate));
         self.decay = if decay > 0.0 { decay.min(1.0) } else { 0.0 };
         (self.unknowns, self.rate, self.last_size) = (unknowns, rate, size);
     }

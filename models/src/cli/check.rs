@@ -1,9 +1,9 @@
 //! `poroform check`: what a case means, without solving it.
 
-use poroform::{FacetSet, Group};
+use poroform::{Communicator, FacetSet, Group};
 
 use super::console::table;
-use crate::biot::model::{self, Discrete, tensor};
+use crate::biot::model::{Discrete, Plan, tensor};
 use crate::biot::solver::{self, Kind};
 use crate::case::Case;
 use crate::error::Result;
@@ -14,13 +14,14 @@ use crate::values::words::{figure, point};
 /// Makes every check that a run makes before it solves, and describes the case.
 pub fn describe(case: &Case) -> Result<String> {
     let problem = &Problem::new(case)?;
-    let (forms, _) = model::discretize(problem)?;
-    let kind = solver::choose(problem, forms.spaces().iter().map(|space| space.unknown_count()).sum())?;
-    model::prepare(problem, &*forms)?;
-    let mut sizes = summary::sizes(problem, &*forms, kind);
-    let extents: Vec<_> = model::extents(problem).into_iter().map(figure).collect();
+    let plan = Plan::new(problem, Communicator::ALONE)?;
+    let forms = &plan.forms;
+    let kind =
+        solver::choose(problem, forms.spaces().iter().map(|space| space.unknown_count()).sum(), plan.ranks)?;
+    let mut sizes = summary::sizes(problem, &plan, kind);
+    let extents: Vec<_> = plan.extents.iter().copied().map(figure).collect();
     sizes.insert(1, ("extent".into(), format!("{} m", extents.join(" × "))));
-    sizes.push(("memory".into(), memory(problem, &*forms, kind)));
+    sizes.push(("memory".into(), memory(problem, &**forms, kind)));
     let mesh = &problem.mesh;
     let group = |group: &Group, what| (group.to_string(), format!("{} {what}", count(group.members().len())));
     let groups = mesh
@@ -48,6 +49,7 @@ fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
     let factor_entries = |n: f64| [6.0 * n, 8.0 * n * n.log2(), 14.0 * n.powf(4.0 / 3.0)][dim - 1];
     let factorised = match kind {
         Kind::Coupled => 16.0 * factor_entries(u + p),
+        Kind::Petsc => 1200.0 * (u + p),
         Kind::Split => 12.0 * factor_entries(u) + 8.0 * factor_entries(p),
         Kind::TwoLevel => {
             12.0 * factor_entries(3.0 * problem.mesh.vertices().len() as f64) + 6.0 * factor_entries(p)

@@ -9,10 +9,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use poroform::ErrorKind;
+use poroform::{Communicator, ErrorKind};
 
 use crate::case::Case;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, agree};
 use crate::run::{self, Request};
 use console::{Console, say, table};
 
@@ -29,7 +29,7 @@ enum Command {
         /// The folder for results [default: the case's name and "-results", in the working folder]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
-        /// The number of threads [default: one for each core]
+        /// The number of threads [default: one for each core, or one for each rank under mpirun]
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
         threads: Option<u16>,
         /// Go on from the checkpoint in the folder, or from the start if there is none
@@ -69,12 +69,30 @@ impl Input {
 
 /// Runs the command in the program's arguments.
 pub fn main() -> ExitCode {
-    exit_code(execute(Command::parse()))
+    let command = Command::parse();
+    // Ranks take a core each.
+    let threads = if let Command::Run { threads, .. } = command { threads } else { None };
+    let threads = threads.or((Communicator::launched() > 1).then_some(1));
+    let mut rank = 0;
+    let outcome = with_threads(threads, || {
+        let ranks = Communicator::world()?;
+        rank = ranks.rank();
+        agree(ranks, execute(command, ranks))
+    });
+    if rank == 0 {
+        exit_code(outcome)
+    } else {
+        outcome.map_or_else(|error| status(&error), |()| ExitCode::SUCCESS)
+    }
 }
 
 pub(crate) fn exit_code(outcome: Result<()>) -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     say(format_args!("error: {error}"));
+    status(&error)
+}
+
+fn status(error: &Error) -> ExitCode {
     ExitCode::from(if error.kind() == ErrorKind::InvalidInput { 2 } else { 1 })
 }
 
@@ -90,18 +108,19 @@ pub(crate) fn with_threads<T: Send>(
     pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?.install(work)
 }
 
-fn execute(command: Command) -> Result<()> {
+fn execute(command: Command, ranks: Communicator) -> Result<()> {
     let print = |text: String| drop(writeln!(std::io::stdout(), "{text}"));
     match command {
+        Command::New { .. } | Command::Check { .. } if ranks.rank() > 0 => {}
         Command::New { name: None } => print(starters::list()),
         Command::New { name: Some(name) } => say(starters::write(&name)?),
-        Command::Check { input } => print(with_threads(None, || check::describe(&input.read()?))?),
-        Command::Run { input, out, threads, resume, quiet } => {
+        Command::Check { input } => print(check::describe(&input.read()?)?),
+        Command::Run { input, out, resume, quiet, .. } => {
+            let quiet = quiet || ranks.rank() > 0;
             let stem = input.case.file_stem().unwrap_or_default().to_string_lossy();
             let folder = &out.unwrap_or_else(|| format!("{stem}-results").into());
-            let request = Request { title: &input.case.to_string_lossy(), folder, resume };
-            let summary =
-                with_threads(threads, || run::run(&input.read()?, &request, &mut Console::new(quiet)))?;
+            let request = Request { title: &input.case.to_string_lossy(), folder, resume, ranks };
+            let summary = run::run(&input.read()?, &request, &mut Console::new(quiet))?;
             if !quiet {
                 say(format_args!(
                     "\n{}\n\nResults are in {}: report.html shows them.",

@@ -4,6 +4,7 @@ mod alteration;
 mod boundaries;
 mod digest;
 mod domain;
+mod part;
 mod points;
 mod rock;
 mod sampling;

@@ -39,6 +39,15 @@ impl Source {
         Ok(source)
     }
 
+    pub(super) fn restrict(&mut self, part: &Mesh) {
+        let mut here = vec![None; self.mesh.cell_count()];
+        (0..part.cell_count()).for_each(|cell| here[part.whole_cell(cell)] = Some(cell));
+        self.varying
+            .iter_mut()
+            .for_each(|(_, cells)| *cells = cells.iter().filter_map(|&cell| here[cell]).collect());
+        (self.steady, self.mesh) = (super::part::on_cells(part, &self.steady), part.clone());
+    }
+
     /// The source of each cell at time `t`.
     pub fn at(&self, t: f64) -> Vec<f64> {
         let mut values = self.steady.clone();

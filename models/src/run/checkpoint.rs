@@ -2,28 +2,47 @@
 //!
 //! Version 1 is the line `poroform checkpoint 1`, then little-endian 64-bit words, then a checksum of
 //! them. A list is its length and its items, and a text is a list of bytes. Unknowns are stored as the
-//! cells of the mesh file first meet them, part by part, so the runtime is free to renumber its own.
+//! cells of the mesh file first meet them, part by part, so the file depends neither on the
+//! runtime's own numbers nor on the number of ranks.
 
-use std::io::ErrorKind::NotFound;
+use std::io::{self, ErrorKind::NotFound, Write};
 use std::path::{Path, PathBuf};
 
-use poroform::{AnySpace, ErrorKind, TimePosition};
+use poroform::{AnySpace, Communicator, DG, ErrorKind, Space, TimePosition};
 
 use super::history::failure;
 use crate::biot::State;
-use crate::biot::model::Model;
+use crate::biot::model::{Model, Plan};
 use crate::error::{Error, Result};
+use crate::problem::Problem;
 
 const MAGIC: &str = "poroform checkpoint ";
 const VERSION: &str = "1";
+const SEED: u64 = 0xcbf2_9ce4_8422_2325;
+const RUN: usize = 1 << 14;
 
 pub struct Checkpoint {
     path: PathBuf,
     /// A name and a digest for each input that a resumed run must share.
     inputs: Vec<(String, String)>,
-    /// The runtime's number for each stored unknown, and for each cell.
-    unknowns: Vec<usize>,
-    slots: Vec<usize>,
+    ranks: Communicator,
+    unknowns: Places,
+    cells: Places,
+}
+
+/// Where this rank's entries of a vector are in the stored one.
+#[derive(Default)]
+struct Places {
+    total: usize,
+    of_all: Vec<usize>,
+    /// The place and the index of each entry that this rank owns, by place.
+    of_own: Vec<(usize, usize)>,
+}
+
+/// What a checkpoint takes from the whole problem, before that is divided among ranks.
+pub struct Identity {
+    inputs: Vec<(String, String)>,
+    spaces: [AnySpace; 2],
 }
 
 pub struct Stored {
@@ -32,40 +51,90 @@ pub struct Stored {
     pub field_times: Vec<f64>,
 }
 
-fn stored_order(spaces: [&AnySpace; 2]) -> Vec<usize> {
-    let mut order = Vec::new();
-    for space in spaces {
-        let (start, mut seen) = (order.len(), vec![false; space.unknown_count()]);
-        let cells = (0..space.part_ranges().len())
-            .flat_map(|part| (0..space.mesh().cell_count()).map(move |cell| (part, cell)));
-        let unknowns = cells.flat_map(|(part, cell)| space.cell_unknowns(part, cell));
-        order.extend(
-            unknowns
-                .filter(|&unknown| !std::mem::replace(&mut seen[unknown], true))
-                .map(|unknown| start + unknown),
-        );
+impl Identity {
+    pub fn new(problem: &Problem, plan: &Plan) -> Self {
+        let mut inputs = problem.physics();
+        let probes = problem
+            .output
+            .probes
+            .iter()
+            .map(|(name, at)| format!("{name} {:x?}", at.map(|x| (x as f32 + 0.0).to_bits())));
+        inputs.push(("output.probes".into(), probes.collect::<Vec<_>>().join("\n")));
+        Self { inputs, spaces: plan.forms.spaces().map(Clone::clone) }
     }
-    order
+}
+
+impl Places {
+    /// Appends the unknowns of a space, which lives on a part of the mesh of `whole`.
+    fn extend(&mut self, space: &AnySpace, whole: &AnySpace) {
+        let (start, mut places, parts) =
+            (self.of_all.len(), vec![None; whole.unknown_count()], 0..space.part_ranges().len());
+        for unknown in parts.clone().flat_map(|part| {
+            (0..whole.mesh().cell_count()).flat_map(move |cell| whole.cell_unknowns(part, cell))
+        }) {
+            if places[unknown].is_none() {
+                (places[unknown], self.total) = (Some(self.total), self.total + 1);
+            }
+        }
+        self.of_all.resize(start + space.unknown_count(), 0);
+        for (part, cell) in
+            parts.flat_map(|part| (0..space.mesh().cell_count()).map(move |cell| (part, cell)))
+        {
+            for (here, there) in
+                space.cell_unknowns(part, cell).zip(whole.cell_unknowns(part, space.mesh().whole_cell(cell)))
+            {
+                self.of_all[start + here] = places[there].unwrap_or_default();
+            }
+        }
+        self.of_own
+            .extend(space.own_unknowns().map(|unknown| (self.of_all[start + unknown], start + unknown)));
+        self.of_own.sort_unstable();
+    }
 }
 
 /// FNV-1a over words, with the high bits folded down so that a flipped sign shows too.
-fn checksum(words: &[u64]) -> u64 {
-    words.iter().fold(0xcbf2_9ce4_8422_2325, |sum: u64, word| {
-        (sum ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(29)
-    })
+fn checksum(sum: u64, words: &[u64]) -> u64 {
+    words.iter().fold(sum, |sum, word| (sum ^ word).wrapping_mul(0x0100_0000_01b3).rotate_left(29))
 }
 
-struct Writer(Vec<u64>);
+struct Writer<'a> {
+    file: &'a mut dyn Write,
+    sum: u64,
+}
 
-impl Writer {
-    fn numbers(&mut self, numbers: impl ExactSizeIterator<Item = f64>) {
-        self.0.push(numbers.len() as u64);
-        self.0.extend(numbers.map(f64::to_bits));
+impl Writer<'_> {
+    fn words(&mut self, words: &[u64]) -> io::Result<()> {
+        self.sum = checksum(self.sum, words);
+        self.file.write_all(Vec::from_iter(words.iter().map(|word| word.to_le_bytes())).as_flattened())
     }
 
-    fn text(&mut self, text: &str) {
-        self.0.push(text.len() as u64);
-        self.0.extend(text.bytes().map(u64::from));
+    fn list(&mut self, words: impl ExactSizeIterator<Item = u64>) -> io::Result<()> {
+        self.words(&Vec::from_iter([words.len() as u64].into_iter().chain(words)))
+    }
+
+    fn numbers(&mut self, numbers: &[f64]) -> io::Result<()> {
+        self.list(numbers.iter().map(|number| number.to_bits()))
+    }
+
+    /// A vector of all ranks passes through rank 0 run by run, so that no rank has to hold all of it.
+    fn vector(&mut self, ranks: Communicator, places: &Places, values: &[f64]) -> io::Result<()> {
+        self.words(&[places.total as u64])?;
+        for start in (0..places.total).step_by(RUN) {
+            let [first, end] =
+                [start, start + RUN].map(|place| places.of_own.partition_point(|own| own.0 < place));
+            let pairs: Vec<_> = places.of_own[first..end]
+                .iter()
+                .flat_map(|&(place, index)| [(place - start) as f64, values[index]])
+                .collect();
+            let mut words = vec![0; RUN.min(places.total - start)];
+            ranks
+                .gather(&pairs)
+                .map_err(io::Error::other)?
+                .chunks(2)
+                .for_each(|pair| words[pair[0] as usize] = pair[1].to_bits());
+            self.words(&words)?;
+        }
+        Ok(())
     }
 }
 
@@ -89,41 +158,47 @@ impl Reader<'_> {
         String::from_utf8(self.list()?.iter().map(|&byte| byte as u8).collect()).ok()
     }
 
-    /// A list that was stored in `order`, or an empty one.
-    fn permuted(&mut self, order: &[usize]) -> Option<Vec<f64>> {
-        let stored = self.numbers().filter(|stored| stored.len() == order.len())?;
-        let mut values = vec![0.0; stored.len()];
-        order.iter().zip(stored).for_each(|(&index, value)| values[index] = value);
-        Some(values)
+    /// This rank's entries of a stored vector.
+    fn vector(&mut self, places: &Places) -> Option<Vec<f64>> {
+        let stored = self.list().filter(|stored| stored.len() == places.total)?;
+        Some(places.of_all.iter().map(|&place| f64::from_bits(stored[place])).collect())
     }
 }
 
 impl Checkpoint {
-    pub fn new(folder: &Path, model: &Model) -> Self {
-        let mut inputs = model.problem.physics();
-        let probes = model
-            .problem
-            .output
-            .probes
-            .iter()
-            .map(|(name, at)| format!("{name} {:x?}", at.map(|x| (x as f32 + 0.0).to_bits())));
-        inputs.push(("output.probes".into(), probes.collect::<Vec<_>>().join("\n")));
-        let slots = if model.permeability.is_some() { model.medium.slots.clone() } else { Vec::new() };
-        Self {
-            path: folder.join("checkpoint.bin"),
-            inputs,
-            unknowns: stored_order(model.forms.spaces()),
-            slots,
+    pub fn new(folder: &Path, identity: Identity, model: &Model) -> Result<Self> {
+        let (mut unknowns, mut cells) = (Places::default(), Places::default());
+        model
+            .forms
+            .spaces()
+            .into_iter()
+            .zip(&identity.spaces)
+            .for_each(|(space, whole)| unknowns.extend(space, whole));
+        if model.permeability.is_some() {
+            let whole = Space::<DG<0>>::new(identity.spaces[0].mesh())?;
+            cells.extend(&model.medium.cells, &whole);
         }
+        Ok(Self {
+            path: folder.join("checkpoint.bin"),
+            inputs: identity.inputs,
+            ranks: model.ranks,
+            unknowns,
+            cells,
+        })
     }
 
     pub fn write(&self, state: &State, field_times: &[f64]) -> Result<()> {
-        let mut out = Writer(vec![self.inputs.len() as u64]);
-        self.inputs.iter().flat_map(|(name, digest)| [name, digest]).for_each(|text| out.text(text));
-        let TimePosition { steps, time, planned, cut, .. } = state.position;
-        out.0.push(steps as u64);
-        out.numbers(
-            [
+        let contents = |file: &mut dyn Write| {
+            writeln!(file, "{MAGIC}{VERSION}")?;
+            let (mut out, TimePosition { steps, time, planned, cut, .. }) =
+                (Writer { file, sum: SEED }, state.position);
+            out.words(&[self.inputs.len() as u64])?;
+            self.inputs
+                .iter()
+                .flat_map(|(name, digest)| [name, digest])
+                .try_for_each(|text| out.list(text.bytes().map(u64::from)))?;
+            out.words(&[steps as u64])?;
+            out.numbers(&[
                 time,
                 planned,
                 state.last_size,
@@ -131,23 +206,22 @@ impl Checkpoint {
                 state.travelled[0],
                 state.travelled[1],
                 state.produced,
-            ]
-            .into_iter(),
-        );
-        out.numbers(cut.map_or(Vec::new(), |(size, end)| vec![size, end]).into_iter());
-        out.numbers(field_times.iter().copied());
-        for (values, order) in [
-            (&state.unknowns, &self.unknowns),
-            (&state.rate, &self.unknowns),
-            (&state.reference_strain, &self.slots),
-        ] {
-            out.numbers(order.iter().map(|&index| values[index]));
+            ])?;
+            out.numbers(&cut.map_or(Vec::new(), |(size, end)| vec![size, end]))?;
+            out.numbers(field_times)?;
+            for (values, places) in [
+                (&state.unknowns, &self.unknowns),
+                (&state.rate, &self.unknowns),
+                (&state.reference_strain, &self.cells),
+            ] {
+                out.vector(self.ranks, places, values)?;
+            }
+            out.words(&[out.sum])
+        };
+        match self.ranks.rank() {
+            0 => Ok(poroform::io::write_atomically(&self.path, contents)?),
+            _ => contents(&mut io::sink()).map_err(|cause| failure(&self.path, cause)),
         }
-        out.0.push(checksum(&out.0));
-        let bytes: Vec<_> = out.0.iter().map(|word| word.to_le_bytes()).collect();
-        Ok(poroform::io::write_atomically(&self.path, |file| {
-            writeln!(file, "{MAGIC}{VERSION}").and_then(|()| file.write_all(bytes.as_flattened()))
-        })?)
     }
 
     /// The stored state, unless there is no checkpoint. One for other physics is refused.
@@ -176,7 +250,7 @@ impl Checkpoint {
         let words: Vec<_> = words.iter().copied().map(u64::from_le_bytes).collect();
         let (_, words) = words
             .split_last()
-            .filter(|(sum, words)| rest.is_empty() && **sum == checksum(words))
+            .filter(|(sum, words)| rest.is_empty() && **sum == checksum(SEED, words))
             .ok_or_else(damaged)?;
 
         let mut reader = Reader(words);
@@ -209,11 +283,8 @@ impl Checkpoint {
         (position.time, position.planned) = (time, planned);
         position.cut = <[f64; 2]>::try_from(reader.numbers()?).ok().map(Into::into);
         let field_times = reader.numbers()?;
-        let (unknowns, rate, reference_strain) = (
-            reader.permuted(&self.unknowns)?,
-            reader.permuted(&self.unknowns)?,
-            reader.permuted(&self.slots)?,
-        );
+        let (unknowns, rate, reference_strain) =
+            (reader.vector(&self.unknowns)?, reader.vector(&self.unknowns)?, reader.vector(&self.cells)?);
         Some(Stored {
             state: State {
                 position,

@@ -5,21 +5,23 @@
 
 mod checkpoint;
 mod history;
+mod page;
 pub(crate) mod summary;
 
 use std::path::Path;
 use std::time::Instant;
 
-use poroform::ErrorKind;
 use poroform::io::{Pvd, write_atomically};
+use poroform::{Communicator, ErrorKind, TimePosition};
 
-use crate::biot::model::Model;
+use crate::biot::model::{Model, Plan};
 use crate::biot::{self, Record, Simulation};
 use crate::case::Case;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, agree};
 use crate::problem::{Fields, Problem};
-use checkpoint::Checkpoint;
+use checkpoint::{Checkpoint, Identity};
 use history::History;
+use page::Page;
 use summary::Pairs;
 
 /// The report lists no more notices than this; the terminal has seen them all.
@@ -29,6 +31,7 @@ pub(crate) struct Request<'a> {
     pub title: &'a str,
     pub folder: &'a Path,
     pub resume: bool,
+    pub ranks: Communicator,
 }
 
 /// Told how a run is going.
@@ -39,7 +42,8 @@ pub(crate) trait Observer {
 }
 
 struct Output {
-    history: History,
+    /// Only rank 0 has it.
+    history: Option<History>,
     fields: Pvd,
     checkpoint: Checkpoint,
 }
@@ -54,9 +58,20 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
             format!("--out {} is a file, not a folder", folder.display()),
         ));
     }
-    let model = Model::new(problem)?;
-    let (problem, kind) = (&model.problem, biot::solver::choose(&model.problem, model.unknown_count())?);
-    let checkpoint = Checkpoint::new(folder, &model);
+    let (ranks, is_first) = (request.ranks, request.ranks.rank() == 0);
+    let plan = Plan::new(&problem, ranks)?;
+    let kind = biot::solver::choose(
+        &problem,
+        plan.forms.spaces().iter().map(|space| space.unknown_count()).sum(),
+        ranks,
+    )?;
+    let (sizes, identity, whole) = (
+        summary::sizes(&problem, &plan, kind),
+        Identity::new(&problem, &plan),
+        is_first.then(|| problem.mesh.clone()),
+    );
+    let model = Model::new(problem, plan)?;
+    let (problem, checkpoint) = (&model.problem, Checkpoint::new(folder, identity, &model)?);
     let stored = if request.resume { checkpoint.read()? } else { None };
     let position = stored.as_ref().map(|stored| stored.state.position);
     if let Some(time) =
@@ -67,32 +82,31 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
         );
         return Err(Error::new(ErrorKind::InvalidInput, message));
     }
-    std::fs::create_dir_all(folder).map_err(|cause| history::failure(folder, cause))?;
-    let history = History::open(folder, &biot::columns(problem))?;
-    observer.started(&summary::sizes(problem, &*model.forms, kind), problem.time.end);
+    let open = || {
+        std::fs::create_dir_all(folder)
+            .map_err(|cause| history::failure(folder, cause))
+            .and_then(|()| History::open(folder, &biot::columns(problem)))
+    };
+    let history = agree(ranks, is_first.then(open).transpose())?;
+    observer.started(&sizes, problem.time.end);
 
     let (state, field_times) =
         stored.map_or((None, Vec::new()), |stored| (Some(stored.state), stored.field_times));
     let mut simulation = Simulation::start(model, state)?;
     let mut output =
         Output { history, fields: Pvd::resuming(folder.join("fields.pvd"), field_times), checkpoint };
+    agree(ranks, Ok(()))?;
+    agree(ranks, output.clear_beyond(position))?;
     match position {
         Some(position) => {
-            output.history.resume(position.steps + 1, position.time)?;
-            output.fields.prune()?;
-            observer.notice(&format!("resuming after step {}, at t = {} s", position.steps, position.time));
+            observer.notice(&format!("resuming after step {}, at t = {} s", position.steps, position.time))
         }
-        None => {
-            output.checkpoint.remove()?;
-            output.fields.prune()?;
-            output.history.restart()?;
-            output.save(&simulation)?;
-        }
+        None => output.save(&simulation)?,
     }
 
     let mut notices = Vec::new();
     let mut advance = || loop {
-        let stepped = simulation.step().map(|record| record.is_some());
+        let stepped = agree(ranks, simulation.step().map(|record| record.is_some()));
         for notice in simulation.take_notices() {
             observer.notice(&notice);
             notices.extend((notices.len() < MAX_NOTICES).then_some(notice));
@@ -103,25 +117,42 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
         output.save(&simulation)?;
         observer.stepped(simulation.record());
     };
-    let outcome: Result<()> = advance();
+    let outcome = agree(ranks, advance());
 
-    let summary = summary::outcome(&simulation, &output.history.rows, started.elapsed().as_secs_f64());
-    let failure = outcome.as_ref().err().map(Error::to_string);
-    let reported = summary::report(
-        &simulation,
-        request.title,
-        failure.as_deref(),
-        &notices,
-        &summary,
-        &output.history.rows,
-    )
-    .and_then(|page| {
-        Ok(write_atomically(folder.join("report.html"), |file| file.write_all(page.as_bytes()))?)
-    });
-    outcome.and(reported).map(|()| summary)
+    let (collected, rows) =
+        (page::collect(&simulation)?, output.history.as_ref().map_or(&[][..], |history| &history.rows));
+    let (summary, failure) = (
+        summary::outcome(&simulation, rows, started.elapsed().as_secs_f64()),
+        outcome.as_ref().err().map(Error::to_string),
+    );
+    let page = Page {
+        title: request.title,
+        failure: failure.as_deref(),
+        notices: &notices,
+        summary: &summary,
+        sizes: &sizes,
+        rows,
+    };
+    let write = |whole| {
+        write_atomically(folder.join("report.html"), |file| {
+            file.write_all(page.html(&simulation, &whole, &collected).as_bytes())
+        })
+    };
+    let reported = whole.map_or(Ok(()), write);
+    outcome.and(reported.map_err(Error::from)).map(|()| summary)
 }
 
 impl Output {
+    /// Drops what the folder holds beyond a position, or all earlier results if there is none.
+    fn clear_beyond(&mut self, position: Option<TimePosition>) -> Result<()> {
+        let Some(history) = &mut self.history else { return Ok(()) };
+        match position {
+            Some(position) => history.resume(position.steps + 1, position.time)?,
+            None => self.checkpoint.remove().and_then(|()| history.restart())?,
+        }
+        Ok(self.fields.prune()?)
+    }
+
     fn save(&mut self, simulation: &Simulation) -> Result<()> {
         let position = simulation.state.position;
         let is_wanted = match &simulation.model.problem.output.fields {
@@ -132,7 +163,7 @@ impl Output {
         if is_wanted {
             simulation.with_fields(|file| self.fields.add(position.time, file))?;
         }
-        self.history.add(simulation.record().values())?;
+        self.history.as_mut().map_or(Ok(()), |history| history.add(simulation.record().values()))?;
         self.checkpoint.write(&simulation.state, self.fields.times())
     }
 }

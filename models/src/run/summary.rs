@@ -1,11 +1,9 @@
 //! Describes a problem and a run in pairs of words and figures, for the terminal and the report.
 
-use crate::biot::model::Discrete;
+use crate::biot::Simulation;
+use crate::biot::model::Plan;
 use crate::biot::solver::Kind;
-use crate::biot::{Quantity, Simulation};
-use crate::error::Result;
 use crate::problem::{PressureSpace, Problem};
-use crate::report::{Field, History, Report, Status};
 use crate::values::words::figure;
 
 pub type Pairs = Vec<(String, String)>;
@@ -19,7 +17,8 @@ pub fn count(number: usize) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", count(number / 1000), number % 1000) }
 }
 
-pub fn sizes(problem: &Problem, forms: &dyn Discrete, solver: Kind) -> Pairs {
+pub fn sizes(problem: &Problem, plan: &Plan, solver: Kind) -> Pairs {
+    let (forms, ranks) = (&plan.forms, plan.ranks.size());
     let (mesh, degree, [u, p]) =
         (&problem.mesh, problem.discretization.degree, forms.spaces().map(|space| space.unknown_count()));
     let family = match problem.discretization.pressure {
@@ -35,6 +34,7 @@ pub fn sizes(problem: &Problem, forms: &dyn Discrete, solver: Kind) -> Pairs {
         Kind::Coupled => "direct",
         Kind::Split => "iterative, with displacement factorised",
         Kind::TwoLevel => "iterative",
+        Kind::Petsc => "PETSc",
     };
     pairs([
         (
@@ -49,7 +49,7 @@ pub fn sizes(problem: &Problem, forms: &dyn Discrete, solver: Kind) -> Pairs {
         ("displacement", format!("{} unknowns, CG{}", count(u), degree + 1)),
         ("pressure", format!("{} unknowns, {family}{degree}{enriched}", count(p))),
         ("unknowns", count(u + p)),
-        ("linear solver", solver.into()),
+        ("linear solver", if ranks > 1 { format!("{solver}, on {ranks} ranks") } else { solver.into() }),
     ])
 }
 
@@ -75,65 +75,4 @@ pub fn outcome(simulation: &Simulation, rows: &[Vec<f64>], seconds: f64) -> Pair
         ),
         ("run time", format!("{seconds:.2} s")),
     ])
-}
-
-pub fn report(
-    simulation: &Simulation,
-    title: &str,
-    failure: Option<&str>,
-    notices: &[String],
-    summary: &Pairs,
-    rows: &[Vec<f64>],
-) -> Result<String> {
-    let (problem, mesh) = (&simulation.model.problem, simulation.mesh());
-    let at = |cell: usize, local: usize| {
-        simulation.in_cell(cell, mesh.vertices()[mesh.cell_vertices(cell)[local]])
-    };
-    let (strain, permeability) = (
-        simulation.cell_values(Quantity::VolumetricStrain)?,
-        simulation.cell_values(Quantity::Permeability)?,
-    );
-    let (stress, velocity) = (
-        simulation.cell_values(Quantity::EffectiveStress)?,
-        simulation.cell_values(Quantity::DarcyVelocity)?,
-    );
-    let length = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>().sqrt();
-    let fields = [
-        Field { name: "Pressure", unit: "Pa", log: false, value: &|cell, local| at(cell, local).1 },
-        Field {
-            name: "Displacement magnitude",
-            unit: "m",
-            log: false,
-            value: &|cell, local| length(&at(cell, local).0),
-        },
-        Field {
-            name: "Mean effective stress",
-            unit: "Pa",
-            log: false,
-            value: &|cell, _| stress[9 * cell..][..9].iter().step_by(4).sum::<f64>() / 3.0,
-        },
-        Field { name: "Volumetric strain", unit: "", log: false, value: &|cell, _| strain[cell] },
-        Field { name: "Permeability", unit: "m²", log: true, value: &|cell, _| permeability[cell] },
-        Field {
-            name: "Darcy speed",
-            unit: "m/s",
-            log: false,
-            value: &|cell, _| length(&velocity[3 * cell..][..3]),
-        },
-    ];
-    let probes: Vec<_> = problem.output.probes.iter().map(|probe| probe.0.clone()).collect();
-    let wells: Vec<_> = problem.wells.iter().map(|well| well.name.clone()).collect();
-    let report = Report {
-        title,
-        status: failure.map_or(Status::Finished, Status::Failed),
-        notices,
-        summary,
-        sizes: &sizes(problem, &*simulation.model.forms, simulation.solver.linear.kind()),
-        inputs: &problem.inputs(),
-        history: History { columns: simulation.record().columns(), rows, probes: &probes, wells: &wells },
-        mesh,
-        fields: &fields,
-        time: simulation.record().time(),
-    };
-    Ok(report.html())
 }

@@ -133,6 +133,11 @@ impl Domain {
         self.entities.len()
     }
 
+    /// Whether an entity counts on this rank, as it does on just one.
+    pub fn is_own(&self, mesh: &Mesh, entity: usize) -> bool {
+        mesh.owns(self.entities[entity][0].cell as usize)
+    }
+
     /// The `'+'` cell of an entity, and the facet that it is turned to.
     pub fn place(&self, mesh: &Mesh, entity: usize) -> (usize, Option<usize>) {
         let View { cell, symmetry } = self.entities[entity][0];

@@ -52,14 +52,15 @@ impl Layout {
             for (block, legs) in job.kernel.blocks.iter().map(|block| block.test.zip(block.trial)).enumerate()
             {
                 let Some((test, trial)) = legs else { continue };
-                let leg = |space: &AnySpace, leg: Leg| {
-                    (job.domain.table(&space.parts()[leg.part].nodes, leg.side), leg.nodes)
-                };
+                let leg = |map, leg: Leg| (job.domain.table(map, leg.side), leg.nodes);
                 let source = Source {
                     job: index,
                     block,
                     entity_count: job.domain.len(),
-                    legs: [leg(spaces[0], test), leg(spaces[1], trial)],
+                    legs: [
+                        leg(spaces[0].parts()[test.part].rows(), test),
+                        leg(&spaces[1].parts()[trial.part].nodes, trial),
+                    ],
                 };
                 by_parts.entry([test.part, trial.part]).or_default().push(source);
             }

@@ -76,10 +76,19 @@ impl Compiled<Kernel> {
 
 impl Bound<'_> {
     pub fn scalar(&self) -> Result<f64> {
-        // In runs, which keeps the round-off of a long sum small.
+        let total = |job: &Job| {
+            let mut values = sweep::values(job);
+            values
+                .iter_mut()
+                .enumerate()
+                .filter(|(entity, _)| !job.domain.is_own(self.mesh, *entity))
+                .for_each(|(_, value)| *value = 0.0);
+            // In runs, which keeps the round-off of a long sum small.
+            values.chunks(256).map(|run| run.iter().sum::<f64>()).sum::<f64>()
+        };
         let total =
-            |job: &Job| sweep::values(job).chunks(256).map(|run| run.iter().sum::<f64>()).sum::<f64>();
-        Ok(self.jobs(None)?.iter().fold(0.0, |sum, job| sum + total(job)))
+            self.mesh.communicator().sum(self.jobs(None)?.iter().fold(0.0, |sum, job| sum + total(job)));
+        self.mesh.communicator().check().map(|()| total)
     }
 
     pub fn contributions(&self) -> Result<Vec<Contribution>> {
@@ -142,6 +151,7 @@ impl Bound<'_> {
                 values.iter_mut().for_each(|value| *value /= count);
             }
         }
+        space.synchronize(field.values_mut());
         Ok(())
     }
 
@@ -156,7 +166,7 @@ impl Bound<'_> {
             };
             let legs = kernel.blocks.iter().filter_map(|block| block.test.zip(test));
             let rows =
-                legs.map(|(leg, space)| domain.table(&space.parts()[leg.part].nodes, leg.side)).collect();
+                legs.map(|(leg, space)| domain.table(space.parts()[leg.part].rows(), leg.side)).collect();
             Ok(Job {
                 kernel,
                 gathers: gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings),

@@ -110,7 +110,18 @@ impl MeshBuilder {
         }
         let Self { kind, points, cells, notices, .. } = self;
         let (shape, memo) = (Lagrange::new(kind, 1), Memo::default());
-        let mesh = Mesh(Arc::new(Data { kind, shape, points, cells, order, facets, groups, notices, memo }));
+        let mesh = Mesh(Arc::new(Data {
+            kind,
+            shape,
+            points,
+            cells,
+            order,
+            facets,
+            groups,
+            notices,
+            distribution: None,
+            memo,
+        }));
 
         if let Some(index) = (0..mesh.cell_count()).into_par_iter().find_first(|&c| mesh.is_degenerate(c)) {
             let fault =

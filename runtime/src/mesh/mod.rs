@@ -1,6 +1,7 @@
 //! Meshes: cells, facets and named groups of both.
 
 mod builder;
+mod distribute;
 mod geometry;
 mod grid;
 mod groups;
@@ -37,6 +38,7 @@ struct Data {
     facets: topology::Facets,
     groups: Vec<Group>,
     notices: Vec<String>,
+    distribution: Option<distribute::Distribution>,
     memo: Memo,
 }
 

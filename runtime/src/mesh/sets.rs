@@ -20,7 +20,7 @@ pub struct CellSet {
 
 /// Some facets of a mesh. Clones share their data; keep a set to reuse what assembly learnt about it.
 ///
-/// Filters keep a choice of sides; a union or a difference keeps that of its first set.
+/// Filters and differences keep a choice of sides. A union keeps that of both sets, and fails if it cannot.
 #[derive(Clone)]
 pub struct FacetSet {
     mesh: Mesh,
@@ -60,7 +60,7 @@ macro_rules! set_methods {
             #[doc = concat!("The ", $items, " in either set, which must be of one mesh.")]
             pub fn union(&self, other: &Self) -> Result<Self> {
                 self.mesh.check_same(&other.mesh, "the second set")?;
-                Ok(self.with([self.indices(), other.indices()].concat()))
+                self.with([self.indices(), other.indices()].concat()).reconciled(self, other)
             }
 
             #[doc = concat!("The ", $items, " that are not in `other`, which must be of the same mesh.")]
@@ -110,6 +110,10 @@ impl CellSet {
         FacetSet { plus: Some(self.clone()), ..FacetSet::new(&self.mesh, facets) }
     }
 
+    fn reconciled(self, _: &Self, _: &Self) -> Result<Self> {
+        Ok(self)
+    }
+
     fn cells_at(&self, facet: usize) -> usize {
         let (first, second) = self.mesh.facet_cells(facet);
         [first].into_iter().chain(second).filter(|&cell| self.contains(cell)).count()
@@ -117,7 +121,8 @@ impl CellSet {
 }
 
 impl FacetSet {
-    pub(super) fn new(mesh: &Mesh, indices: Vec<usize>) -> Self {
+    pub(super) fn new(mesh: &Mesh, mut indices: Vec<usize>) -> Self {
+        indices.retain(|&facet| !mesh.is_cut(facet));
         Self { mesh: mesh.clone(), members: Arc::default(), plus: None, two_sided: false }.with(indices)
     }
 
@@ -146,6 +151,24 @@ impl FacetSet {
     /// The same facets as a crack: `ds` then visits an interior one twice, once from each of its cells.
     pub fn both_sides(&self) -> Self {
         Self { two_sided: true, ..self.filter(|_| true) }
+    }
+
+    /// The union of two sets, with the sides that each of them chose.
+    fn reconciled(self, first: &Self, second: &Self) -> Result<Self> {
+        let plus = match (&first.plus, &second.plus) {
+            (Some(a), Some(b)) => Some(a.union(b)?),
+            (a, b) => a.clone().or(b.clone()),
+        };
+        let union = Self { plus, two_sided: first.two_sided || second.two_sided, ..self };
+        let agrees = |set: &Self| {
+            set.plus.is_none() || set.indices().iter().all(|&facet| set.sides(facet) == union.sides(facet))
+        };
+        if agrees(first) && agrees(second) {
+            return Ok(union);
+        }
+        Err(Error::invalid(
+            "the '+' sides of these sets clash; bind them to two regions, or join their cells first",
+        ))
     }
 
     pub(crate) fn is_two_sided(&self) -> bool {

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::vectors::{add_scaled, dot, norm, scale};
+use super::vectors::{add_scaled, dot, scale};
+use crate::parallel::Communicator;
 use crate::{Error, ErrorKind, Result};
 
 /// Accelerates an iteration `x = g(x)` by combining its last few images. It often converges where the
@@ -17,6 +18,7 @@ use crate::{Error, ErrorKind, Result};
 #[derive(Clone, Debug)]
 pub struct Anderson {
     depth: usize,
+    communicator: Communicator,
     /// Images and residuals, newest first.
     history: VecDeque<[Vec<f64>; 2]>,
 }
@@ -24,7 +26,21 @@ pub struct Anderson {
 impl Anderson {
     /// Mixing over the last `depth` steps. Depth 0 is the plain iteration.
     pub fn new(depth: usize) -> Self {
-        Self { depth, history: VecDeque::new() }
+        Self { depth, communicator: Communicator::ALONE, history: VecDeque::new() }
+    }
+
+    /// For a vector of which each rank has a part. Mixing is then [collective](Communicator).
+    #[must_use]
+    pub fn across(self, communicator: Communicator) -> Self {
+        Self { communicator, ..self }
+    }
+
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.communicator.sum(dot(a, b))
+    }
+
+    fn norm(&self, a: &[f64]) -> f64 {
+        self.dot(a, a).sqrt()
     }
 
     /// Replaces `x` by the next iterate, given its image. Entries should be of comparable size.
@@ -41,15 +57,15 @@ impl Anderson {
         for (newer, older) in self.history.iter().zip(self.history.iter().skip(1)) {
             let mut direction =
                 [0, 1].map(|i| Vec::from_iter(newer[i].iter().zip(&older[i]).map(|(a, b)| a - b)));
-            let before = norm(&direction[1]);
+            let before = self.norm(&direction[1]);
             for known in &directions {
-                let overlap = dot(&known[1], &direction[1]);
+                let overlap = self.dot(&known[1], &direction[1]);
                 (0..2).for_each(|i| add_scaled(&mut direction[i], -overlap, &known[i]));
             }
-            let length = norm(&direction[1]);
+            let length = self.norm(&direction[1]);
             if length > 1e-7 * before {
                 direction.iter_mut().for_each(|vector| scale(vector, 1.0 / length));
-                let weight = dot(&direction[1], &residual);
+                let weight = self.dot(&direction[1], &residual);
                 add_scaled(x, -weight, &direction[0]);
                 add_scaled(&mut residual, -weight, &direction[1]);
                 directions.push(direction);
@@ -71,12 +87,12 @@ impl Anderson {
             if image.len() != x.len() {
                 return Err(Error::invalid(format!("the map took {} values to {}", x.len(), image.len())));
             }
-            if !norm(&image).is_finite() {
+            if !self.norm(&image).is_finite() {
                 let message = format!("the fixed-point iteration is not finite at iteration {iteration}");
                 return Err(Error::new(ErrorKind::NotConverged, message));
             }
-            if image.iter().zip(&*x).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
-                <= tolerance * norm(&image)
+            if self.communicator.sum(image.iter().zip(&*x).map(|(a, b)| (a - b).powi(2)).sum()).sqrt()
+                <= tolerance * self.norm(&image)
             {
                 x.copy_from_slice(&image);
                 return Ok(iteration);

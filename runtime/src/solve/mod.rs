@@ -4,6 +4,7 @@ mod anderson;
 mod direct;
 mod gmres;
 mod newton;
+mod petsc;
 mod projection;
 mod renewal;
 mod system;
@@ -14,16 +15,18 @@ pub use anderson::Anderson;
 pub use direct::DirectSolver;
 pub use gmres::{Convergence, Gmres};
 pub use newton::Newton;
+pub use petsc::PetscSolver;
 pub use renewal::Renewal;
 pub use system::System;
 pub use two_level::TwoLevel;
 
 use crate::assembly::Matrix;
-use crate::space::{AnyField, Constraints};
+use crate::space::{AnyField, AnySpace, Constraints};
 use crate::{Error, ErrorKind, Result};
 use vectors::norm;
 
-/// Solves `matrix * field = rhs` under constraints, by a sparse factorisation.
+/// Solves `matrix * field = rhs` under constraints, by a sparse factorisation, or on a distributed mesh
+/// by a [`PetscSolver`].
 ///
 /// The answer is checked, so a singular problem is an error. To solve with one matrix many times, keep
 /// a [`DirectSolver`].
@@ -56,6 +59,18 @@ impl Automatic {
             return Err(Error::invalid(
                 "the right-hand side is not finite; check the form's coefficients and functions",
             ));
+        }
+        if system.communicator().size() > 1 {
+            let (mut solution, space) = (rhs.to_vec(), system.fields[0].space());
+            let allowed = |first: &[f64]| {
+                vec![
+                    1e-12 * space.norm(first)
+                        / system.communicator().sum(space.own_unknowns().count() as f64).sqrt(),
+                ]
+            };
+            return PetscSolver::new("", system, &[("field", 1.0)])?
+                .solve(&mut solution, |x, y| system.apply(x, y), allowed)
+                .map(|_| solution);
         }
         let solver = self.solver.get_or_insert_with(|| {
             if system.is_symmetric() { DirectSolver::symmetric() } else { DirectSolver::general() }
@@ -99,8 +114,23 @@ impl Constraints {
     }
 
     fn free_norm(&self, residual: &[f64]) -> f64 {
-        let mut free = residual.to_vec();
+        let (mut free, communicator) = (residual.to_vec(), self.space().mesh().communicator());
+        // A tie's residual is the sum of its shares on all ranks.
+        let ties = if communicator.size() > 1 { self.shared_ties().unwrap_or_default() } else { Vec::new() };
+        let sums = communicator.sums(Vec::from_iter(
+            ties.iter().map(|tie| tie.iter().map(|&member| std::mem::take(&mut free[member])).sum::<f64>()),
+        ));
         self.condense(&mut free);
-        norm(&free)
+        self.space().norm(&free).hypot(norm(&sums))
+    }
+}
+
+impl AnySpace {
+    /// The Euclidean norm of the unknowns of all ranks.
+    fn norm(&self, values: &[f64]) -> f64 {
+        self.mesh()
+            .communicator()
+            .sum(self.own_unknowns().map(|unknown| values[unknown].powi(2)).sum())
+            .sqrt()
     }
 }

@@ -1,6 +1,6 @@
 //! Newton's method with a line search.
 
-use super::vectors::{add_scaled, norm, scale};
+use super::vectors::{add_scaled, scale};
 use super::{Automatic, System};
 use crate::assembly::Matrix;
 use crate::space::{Constraints, Element, Field};
@@ -73,7 +73,7 @@ impl Newton {
             // Moving the boundary alone could turn cells inside out, so its move is part of the step.
             let (start, mut step) = (field.values().to_vec(), field.values().to_vec());
             constraints.impose(&mut step);
-            let is_admissible = step == start;
+            let is_admissible = field.space().mesh().communicator().max(f64::from(step != start)) == 0.0;
             add_scaled(&mut step, -1.0, &start);
             jacobian(field, &mut self.jacobian)?;
             let system = System::of(&self.jacobian, constraints)?;
@@ -82,7 +82,7 @@ impl Newton {
             let before = constraints.free_norm(&current);
             norms.extend(norms.is_empty().then_some(before));
             add_scaled(&mut step, 1.0, &self.solver.solve(&system, &current)?);
-            let is_last = norm(&step) <= self.tolerance * norm(&start);
+            let is_last = field.space().norm(&step) <= self.tolerance * field.space().norm(&start);
 
             let mut accepted = None;
             for length in (0..=MAX_HALVINGS).map(|halvings| 0.5f64.powi(halvings)) {

@@ -2,19 +2,21 @@
 
 use super::vectors::{dot, norm};
 use crate::assembly::Matrix;
+use crate::parallel::Communicator;
 use crate::space::Constraints;
 use crate::{Error, Result};
 
 /// A square system over one or more fields, whose unknowns follow each other. It borrows its matrices.
 #[derive(Clone, Debug)]
 pub struct System<'a> {
-    fields: Vec<&'a Constraints>,
+    pub(super) fields: Vec<&'a Constraints>,
     pub(super) terms: Vec<Term<'a>>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Term<'a> {
-    /// Its first row and column.
+    /// The fields of its rows and columns, and its first row and column.
+    pub block: [usize; 2],
     pub origin: [usize; 2],
     pub scale: f64,
     pub matrix: &'a Matrix,
@@ -40,7 +42,12 @@ impl<'a> System<'a> {
                 "a {rows} × {columns} matrix does not fit block {block:?} of fields with {sizes:?} unknowns"
             )));
         }
-        self.terms.push(Term { origin: block.map(|field| sizes[..field].iter().sum()), scale, matrix });
+        self.terms.push(Term {
+            block,
+            origin: block.map(|field| sizes[..field].iter().sum()),
+            scale,
+            matrix,
+        });
         Ok(self)
     }
 
@@ -64,13 +71,17 @@ impl<'a> System<'a> {
     }
 
     fn add_product(&self, x: &[f64], y: &mut [f64]) {
-        for &Term { origin: [row, column], scale, matrix } in &self.terms {
+        for &Term { origin: [row, column], scale, matrix, .. } in &self.terms {
             matrix.add_product(scale, &x[column..][..matrix.shape()[1]], &mut y[row..][..matrix.shape()[0]]);
         }
     }
 
     fn sizes(&self) -> impl Iterator<Item = usize> {
         self.fields.iter().map(|field| field.space().unknown_count())
+    }
+
+    pub(super) fn communicator(&self) -> Communicator {
+        self.fields.first().map_or(Communicator::ALONE, |field| field.space().mesh().communicator())
     }
 
     pub(super) fn dim(&self) -> usize {

@@ -32,6 +32,8 @@ pub struct Constraints {
     fixed: BTreeMap<usize, f64>,
     /// Each unknown of a tie, the first too, and the first.
     tied: BTreeMap<usize, usize>,
+    /// For each request to tie, one of its unknowns here. Ranks know a tie by its place in this list.
+    requests: Vec<Option<usize>>,
 }
 
 /// Some components of a space, to constrain. See [`Constraints::sub`].
@@ -51,6 +53,7 @@ impl Constraints {
             redundant,
             fixed: BTreeMap::new(),
             tied: BTreeMap::new(),
+            requests: Vec::new(),
         }
     }
 
@@ -83,13 +86,15 @@ impl Constraints {
         &self.space
     }
 
-    /// Gives the prescribed unknowns their values, and tied ones a common value.
+    /// Gives the prescribed unknowns their values, and tied ones a common value. On a distributed mesh
+    /// this is [collective](crate::Communicator), as is making constraints.
     ///
     /// # Panics
     /// This and the next three methods panic if the vector is shorter than the space.
     pub fn impose(&self, values: &mut [f64]) {
         self.fixed.iter().for_each(|(&unknown, &value)| values[unknown] = value);
         self.spread(values);
+        self.space.synchronize(values);
     }
 
     /// Makes a residual that of the free unknowns: it is zero where they are held, and the first unknown
@@ -131,6 +136,37 @@ impl Constraints {
         self.held().for_each(|unknown| leaders[unknown] = None);
         self.tied.iter().for_each(|(&unknown, &first)| leaders[unknown] = leaders[first]);
         leaders
+    }
+
+    /// The unknowns here of each tie, in the same order on every rank. Ties that meet on any rank are one.
+    pub(crate) fn shared_ties(&self) -> Result<Vec<Vec<usize>>> {
+        let communicator = self.space.mesh().communicator();
+        let firsts: Vec<_> =
+            self.requests.iter().map(|member| member.map(|member| self.tied[&member])).collect();
+        if communicator.size() > 1 && firsts.iter().flatten().any(|first| self.fixed.contains_key(first)) {
+            return Err(Error::invalid(
+                "on a distributed mesh, a tie cannot meet a prescribed value; prescribe all of it",
+            ));
+        }
+        // Each request takes the lowest label among those that it meets, until labels have spread everywhere.
+        let mut labels: Vec<_> = (0..firsts.len()).map(|request| request as f64).collect();
+        for _ in 1..firsts.len() {
+            let lowest = |a: usize| {
+                (0..firsts.len())
+                    .filter(|&b| a == b || (firsts[a].is_some() && firsts[a] == firsts[b]))
+                    .map(|b| labels[b])
+                    .fold(f64::MAX, f64::min)
+            };
+            labels = (0..firsts.len()).map(lowest).collect();
+            communicator.combine(&mut labels, f64::min);
+        }
+        let members = |label: usize| {
+            let belongs = |first: &usize| {
+                firsts.iter().zip(&labels).any(|(other, &its)| *other == Some(*first) && its == label as f64)
+            };
+            self.tied.iter().filter(|(_, first)| belongs(first)).map(|(&member, _)| member).collect()
+        };
+        Ok((0..labels.len()).filter(|&request| labels[request] == request as f64).map(members).collect())
     }
 
     /// The constraints on a space whose unknowns are some of ours.
@@ -182,6 +218,21 @@ impl Subspace<'_> {
             .map(|(cell, local)| space.mesh().to_physical(cell, map.basis.nodes()[local]));
         let distance = |other: Point| (0..dim).map(|i| (other[i] - point[i]).powi(2)).sum::<f64>();
         let nearest = (0..).zip(positions).min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
+        // On a distributed mesh, the lowest of the ranks that have a node so near names the one.
+        let (communicator, gap) =
+            (space.mesh().communicator(), nearest.map_or(f64::MAX, |(_, at)| distance(at)));
+        let is_nearest = -communicator.max(-gap) == gap;
+        let is_chosen = -communicator.max(if is_nearest { -(communicator.rank() as f64) } else { f64::MIN })
+            == communicator.rank() as f64;
+        let chosen: Point = communicator.sums(nearest.filter(|_| is_chosen).map_or([0.0; 3], |(_, at)| at));
+        let homes = map
+            .homes()
+            .into_iter()
+            .map(|(cell, local)| space.mesh().to_physical(cell, map.basis.nodes()[local]));
+        let is_there = |at: Point| {
+            (0..dim).all(|i| (at[i] - chosen[i]).abs() <= 1e-13 * (chosen[i].abs() + gap.sqrt()) + 1e-300)
+        };
+        let nearest = if is_chosen { nearest } else { (0..).zip(homes).find(|&(_, at)| is_there(at)) };
         self.prescribe(nearest.into_iter().collect(), &mut |_, values| value.flatten(dim, values))
     }
 
@@ -189,12 +240,13 @@ impl Subspace<'_> {
     /// Ties that meet become one, and a tie that meets a prescribed value takes it.
     pub fn tie(self, on: &FacetSet) -> Result<()> {
         let (nodes, (part, components)) = (self.nodes_on(on)?, self.select()?);
-        let Constraints { space, fixed, tied, .. } = self.constraints;
+        let Constraints { space, fixed, tied, requests, .. } = self.constraints;
         for component in components {
             let mut members: Vec<_> =
                 nodes.keys().filter_map(|&node| space.parts()[part].unknown(node, component)).collect();
             let mut met: Vec<_> = members.iter().filter_map(|member| tied.get(member).copied()).collect();
             met.dedup();
+            requests.push(members.first().copied());
             members.extend(tied.iter().filter(|(_, first)| met.contains(first)).map(|(&member, _)| member));
             if let Some(&first) = members.iter().find(|member| fixed.contains_key(member)).or(members.first())
             {

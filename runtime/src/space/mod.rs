@@ -5,6 +5,7 @@ mod element;
 mod field;
 mod nodes;
 mod redundancy;
+mod sharing;
 
 use std::{fmt, marker::PhantomData, ops::Deref, ops::Range, sync::Arc};
 
@@ -18,6 +19,7 @@ pub(crate) use nodes::{ABSENT, NodeMap, support};
 
 use crate::mesh::{CellSet, Mesh};
 use crate::{Error, Result};
+use sharing::Sharing;
 
 /// The functions of an element on a mesh. Clones share their data.
 ///
@@ -43,6 +45,7 @@ pub(crate) struct SpacePart {
     /// The member of a mixed element that it belongs to.
     pub member: usize,
     pub nodes: Arc<NodeMap>,
+    pub sharing: Option<Arc<Sharing>>,
     pub components: usize,
     /// Its first unknown.
     pub start: usize,
@@ -51,6 +54,15 @@ pub(crate) struct SpacePart {
 impl SpacePart {
     pub fn unknowns(&self) -> Range<usize> {
         self.start..self.start + self.nodes.count * self.components
+    }
+
+    pub fn node_unknowns(&self, node: u32) -> Range<usize> {
+        self.start + node as usize * self.components..self.start + (node as usize + 1) * self.components
+    }
+
+    /// The nodes whose rows this rank assembles.
+    pub fn rows(&self) -> &NodeMap {
+        self.sharing.as_ref().map_or(&self.nodes, |sharing| &sharing.rows)
     }
 
     pub fn unknown(&self, node: u32, component: usize) -> Option<usize> {
@@ -76,6 +88,7 @@ impl<E: Element> Space<E> {
             .get_mut(part)
             .ok_or_else(|| Error::invalid(format!("the space has no part {part}; it has {count}")))?;
         chosen.nodes = Arc::new(chosen.nodes.restricted(cells));
+        chosen.sharing = Sharing::of(&self.mesh, &chosen.nodes)?;
         Ok(Self::wrap(AnySpace::from_parts(&self.mesh, parts)))
     }
 
@@ -99,6 +112,9 @@ impl AnySpace {
             if matches!(sum[..], [continuous, enrichment] if enrichment.degree >= continuous.degree) {
                 return Err(Error::invalid("an enriched element is `CG<k> + DG<m>` with m below k"));
             }
+            if matches!(sum[..], [_, enrichment] if enrichment.degree > 0) && mesh.distribution().is_some() {
+                return Err(Error::invalid("on a distributed mesh, only `DG<0>` can enrich a space"));
+            }
             for &part in sum {
                 let (lowest, highest) = (usize::from(part.continuous), Part::max_degree(cell));
                 if !(lowest..=highest).contains(&part.degree) {
@@ -109,7 +125,15 @@ impl AnySpace {
                     )));
                 }
                 let nodes = NodeMap::shared(mesh, part.continuous, part.degree);
-                parts.push(SpacePart { part, member, nodes, components: part.components(cell), start: 0 });
+                let sharing = Sharing::of(mesh, &nodes)?;
+                parts.push(SpacePart {
+                    part,
+                    member,
+                    nodes,
+                    sharing,
+                    components: part.components(cell),
+                    start: 0,
+                });
             }
         }
         Ok(Self::from_parts(mesh, parts))

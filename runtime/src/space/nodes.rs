@@ -96,6 +96,17 @@ impl NodeMap {
         Self { id: fresh_id(), basis: self.basis.clone(), count, of_cells }
     }
 
+    /// The same numbers, with only some nodes present.
+    pub fn masked(&self, is_kept: &[bool]) -> Self {
+        let keep = |&node: &u32| if is_kept.get(node as usize) == Some(&true) { node } else { ABSENT };
+        Self {
+            id: fresh_id(),
+            basis: self.basis.clone(),
+            count: self.count,
+            of_cells: self.of_cells.iter().map(keep).collect(),
+        }
+    }
+
     pub fn per_cell(&self) -> usize {
         self.basis.nodes().len()
     }

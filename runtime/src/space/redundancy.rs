@@ -28,6 +28,9 @@ pub struct SharedConstant(pub [Vec<usize>; 2]);
 pub fn shared_constants(space: &AnySpace, redundant: &[usize]) -> Vec<SharedConstant> {
     let mut found = Vec::new();
     for member in space.members().filter(|parts| parts.len() == 2 && parts[1].part.degree == 0) {
+        if space.mesh().distribution().is_some() {
+            break;
+        }
         let pieces = space.mesh().pieces();
         let mut nodes = vec![[Vec::new(), Vec::new()]; pieces.iter().max().map_or(0, |last| last + 1)];
         for (index, part) in member.iter().enumerate() {
@@ -52,7 +55,9 @@ fn shared_functions(
     enrichment: &SpacePart,
 ) -> impl Iterator<Item = u32> + use<> {
     let (degree, per_cell) = (enrichment.part.degree, enrichment.nodes.per_cell());
-    let functions = if degree == 0 {
+    let functions = if let Some(distribution) = mesh.distribution() {
+        distribution.pieces.clone()
+    } else if degree == 0 {
         mesh.pieces()
     } else {
         let map = NodeMap::shared(mesh, true, degree);
@@ -79,6 +84,19 @@ fn shared_functions(
             chosen[function] = Some(ABSENT);
         }
         chosen[function].get_or_insert(node);
+    }
+    if let Some(distribution) = mesh.distribution() {
+        // Of the cells that ranks propose for a piece, the first of the whole mesh is the one.
+        let homes = enrichment.nodes.homes();
+        let cell = |node: u32| homes.get(node as usize).map_or(-1.0, |home| mesh.whole_cell(home.0) as f64);
+        let mut first: Vec<_> = (0..distribution.piece_count)
+            .map(|piece| chosen.get(piece).copied().flatten().map_or(f64::MAX, cell))
+            .collect();
+        mesh.communicator().combine(&mut first, f64::min);
+        chosen
+            .iter_mut()
+            .zip(first)
+            .for_each(|(node, first)| *node = node.filter(|&node| cell(node) == first));
     }
     chosen.into_iter().flatten()
 }

@@ -11,7 +11,7 @@ use crate::diagnostics::Place;
 use crate::parse::ast::{Expr, ExprKind, Name, Space};
 
 /// Estimates above this are more likely an accident than a wish.
-const MAX_ESTIMATED_DEGREE: usize = 20;
+pub const MAX_ESTIMATED_DEGREE: usize = 20;
 /// The most terms that are kept apart, and the most measures in a sum.
 const MAX_TERMS: usize = 250;
 

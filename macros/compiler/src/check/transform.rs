@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::evaluate::MAX_NODE_DEPTH;
+use super::integrals::MAX_ESTIMATED_DEGREE;
 use super::operators::Call;
-use super::value::{Term, Value};
+use super::value::{Domain, Term, Value};
 use super::{Checked, Checker};
 use crate::checked::{Expr, Expressions, Input, Op, Role};
 
@@ -87,7 +88,20 @@ impl<'a> Checker<'a> {
         };
         let (role, empty) =
             (self.inputs[direction].role, format!("it does not depend on `{}`", self.inputs[field].name));
-        self.rewrite(call, terms, &empty, |e, integrand| {
+        // The derivative keeps the rule of the whole integral, even where the term that set it drops out.
+        let degree = |of: &Term| {
+            let alike = terms.iter().filter(|term| term.domain == of.domain);
+            alike
+                .map(|term| self.expressions.quadrature_degree(term.integrand))
+                .max()
+                .filter(|&degree| degree <= MAX_ESTIMATED_DEGREE)
+        };
+        let pin = |term: &Term| Term {
+            domain: Domain { degree: term.domain.degree.or(degree(term)), ..term.domain },
+            ..*term
+        };
+        let terms: Vec<_> = terms.iter().map(pin).collect();
+        self.rewrite(call, &terms, &empty, |e, integrand| {
             let dependent = e.terms_with(integrand, |op| op.input() == Some(field));
             e.push(Op::Gateaux { field, direction, role }, &[dependent])
         })

@@ -189,7 +189,7 @@ where
         boundaries.load.iter().try_for_each(|load| add(&load.facets, &load.value, None))?;
         // The unknowns under a plate are tied, so only the total of its force matters.
         for plate in &boundaries.plates {
-            let area: f64 = plate.facets.indices().iter().map(|&facet| mesh.facet_area(facet)).sum();
+            let area = biot::given_fluxes { mesh, facets: &plate.facets, value: &|_| 1.0 }.assemble()?;
             add(&plate.facets, &plate.force, Some((plate.axis, 1.0 / area)))?;
         }
         Ok(forces)

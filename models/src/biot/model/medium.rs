@@ -14,6 +14,7 @@ pub struct Medium {
     pub cells: Space<DG<0>>,
     /// For each cell, its place in a cellwise field.
     pub slots: Vec<usize>,
+    /// Zero for the copies of other ranks' cells, so that sums count each cell once.
     pub volume: Cellwise,
     pub porosity: Cellwise,
     pub lambda: Cellwise,
@@ -68,7 +69,7 @@ impl Medium {
         };
         Ok(Self {
             slots: (0..mesh.cell_count()).flat_map(|cell| cells.cell_unknowns(0, cell)).collect(),
-            volume: cells.per_cell(|cell| mesh.cell_volume(cell)),
+            volume: cells.per_cell(|cell| if mesh.owns(cell) { mesh.cell_volume(cell) } else { 0.0 }),
             porosity: cells.per_cell(|cell| rock.porosity[cell]),
             lambda: cells.per_cell(|cell| modulus(cell) * rock.poisson_ratio[cell]),
             shear: cells.per_cell(|cell| modulus(cell) * (0.5 - rock.poisson_ratio[cell])),
@@ -113,11 +114,16 @@ impl Medium {
         self.slots.iter().map(|&slot| values[slot]).collect()
     }
 
-    /// The volume mean of cellwise values.
+    /// The integral of cellwise values over the whole mesh.
+    pub fn integral(&self, values: &[f64]) -> f64 {
+        self.mesh()
+            .communicator()
+            .sum(self.volume.values().iter().zip(values).map(|(volume, value)| volume * value).sum())
+    }
+
+    /// Their volume mean.
     pub fn mean(&self, values: &[f64]) -> f64 {
-        let volumes = self.volume.values();
-        volumes.iter().zip(values).map(|(volume, value)| volume * value).sum::<f64>()
-            / volumes.iter().sum::<f64>()
+        self.integral(values) / self.mesh().communicator().sum(self.volume.values().iter().sum())
     }
 
     /// The storage that the rock adds when its mean stress is held fixed.

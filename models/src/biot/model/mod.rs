@@ -6,14 +6,16 @@
 mod discrete;
 mod medium;
 mod permeability;
+mod plan;
 pub mod tensor;
 mod well_index;
 mod wells;
 
-use poroform::{CellSet, Constraints, DirectSolver, ErrorKind, Matrix, System};
+use poroform::{CellSet, Communicator, Constraints, Matrix, System};
 
 pub use discrete::{Discrete, Fields};
 pub use medium::Medium;
+pub use plan::Plan;
 pub use wells::Reading;
 
 use crate::error::Result;
@@ -28,85 +30,69 @@ pub struct Model {
     pub medium: Medium,
     pub permeability: Option<Permeability>,
     pub wells: Wells,
-    /// The cells that have a constant of their own, and so can balance their mass. CG has none.
-    pub conservative: Option<CellSet>,
+    /// Only cells with a constant of their own can balance their mass. CG has none.
+    pub conservative: Option<Constants>,
+    pub ranks: Communicator,
+    /// Of the whole mesh: its unknowns of displacement and pressure, and its size along each axis.
+    pub counts: [usize; 2],
+    pub extents: Vec<f64>,
+    /// The cell of each probe, if it is this rank's own.
+    pub probes: Vec<Option<usize>>,
     pub mechanics: Mechanics,
     pub storage: Matrix,
     pub conduction: Matrix,
     /// Of displacement and of pressure.
     pub constraints: [Constraints; 2],
-    forces: Vec<f64>,
+    forces: Option<Vec<f64>>,
 }
 
-/// The pressure and displacement spaces of a problem, and the cells that can balance their mass.
-pub fn discretize(problem: &Problem) -> Result<(Box<dyn Discrete>, Option<CellSet>)> {
-    let enriched =
-        problem.discretization.enrich_contrast.map(|contrast| medium::contrasting_cells(problem, contrast));
-    let forms = discrete::select(problem, enriched.as_ref())?;
-    let conservative = enriched.unwrap_or_else(|| {
-        problem.mesh.cells_where(|_| problem.discretization.pressure != PressureSpace::Cg)
-    });
-    Ok((forms, (!conservative.is_empty()).then_some(conservative)))
-}
-
-/// Refuses a user's penalty that lets pressure grow without bound.
-pub fn check_penalty(problem: &Problem, forms: &dyn Discrete, medium: &Medium) -> Result<()> {
-    let Some(penalty) = &problem.discretization.penalty else { return Ok(()) };
-    // A slight mass lifts the zero eigenvalue of a sealed domain.
-    let width = extents(problem).into_iter().fold(0.0, f64::max);
-    let slight = medium.cells.per_cell(|cell| {
-        1e-4 * tensor::trace(&problem.rock.permeability[cell]) / problem.fluid.viscosity / width.powi(2)
-    });
-    let (mass, mut conduction, constraints) =
-        (forms.mass(&slight)?, Matrix::default(), Constraints::new(forms.spaces()[1]));
-    forms.conduction(medium, &mut conduction)?;
-    let mut solver = DirectSolver::approximate();
-    match solver.factor(&System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?) {
-        Ok(()) if solver.negative_eigenvalues() == Some(0) => Ok(()),
-        Err(error) if error.kind() != ErrorKind::Singular => Err(error.into()),
-        _ => Err((penalty.origin.error("this penalty is too small: the flow operator is indefinite, and pressure would grow without bound"))
-            .remedy("remove it to get the automatic penalty, which is stable on any mesh, or raise it")
-            .into()),
-    }
-}
-
-/// The size of the mesh along each axis.
-pub fn extents(problem: &Problem) -> Vec<f64> {
-    let along = |axis: usize| problem.mesh.vertices().iter().map(move |vertex| vertex[axis]);
-    (0..problem.mesh.dim())
-        .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
-        .collect()
-}
-
-/// The parts of a problem that `poroform check` also builds, since they can show mistakes.
-pub fn prepare(problem: &Problem, forms: &dyn Discrete) -> Result<(Medium, Wells)> {
-    let mut medium = Medium::new(problem)?;
-    check_penalty(problem, forms, &medium)?;
-    let wells = Wells::new(problem, &mut medium)?;
-    Ok((medium, wells))
+/// Where the pressure has a constant on each cell.
+pub enum Constants {
+    Everywhere,
+    On(CellSet),
 }
 
 impl Model {
-    pub fn new(problem: Problem) -> Result<Self> {
-        let (forms, conservative) = discretize(&problem)?;
-        let (medium, wells) = prepare(&problem, &*forms)?;
+    /// The model on this rank's part of the mesh, which is all of it if there is one rank.
+    pub fn new(mut problem: Problem, plan: Plan) -> Result<Self> {
+        let Plan { ranks, mut forms, mut enriched, perforations, extents } = plan;
+        let probes: Vec<_> =
+            problem.output.probes.iter().map(|&(_, point)| problem.mesh.locate(point)).collect();
+        let counts = forms.spaces().map(|space| space.unknown_count());
+        let can_balance = problem.discretization.pressure != PressureSpace::Cg
+            && enriched.as_ref().is_none_or(|cells| !cells.is_empty());
+        if ranks.size() > 1 {
+            let part = problem.mesh.distribute(ranks)?;
+            problem.restrict(&part);
+            enriched = enriched.map(|cells| part.cells_where(|cell| cells.contains(part.whole_cell(cell))));
+            forms = discrete::select(&problem, enriched.as_ref())?;
+        }
+        let mesh = problem.mesh.clone();
+        let wholes: Vec<_> = (0..mesh.cell_count()).map(|cell| mesh.whole_cell(cell)).collect();
+        let here = |whole: usize| wholes.binary_search(&whole).ok();
+        let mut medium = Medium::new(&problem)?;
+        let wells = Wells::new(&problem, perforations, &here, &mut medium);
         Ok(Self {
             permeability: Permeability::new(&problem, &medium),
             mechanics: forms.mechanics(&medium)?,
             storage: forms.mass(&medium.storage)?,
             conduction: Matrix::default(),
             constraints: forms.spaces().map(Constraints::new),
-            forces: Vec::new(),
+            forces: None,
+            conservative: can_balance.then(|| enriched.map_or(Constants::Everywhere, Constants::On)),
+            probes: probes.into_iter().map(|whole| here(whole?).filter(|&cell| mesh.owns(cell))).collect(),
             problem,
             forms,
             medium,
             wells,
-            conservative,
+            ranks,
+            counts,
+            extents,
         })
     }
 
     pub fn unknown_count(&self) -> usize {
-        self.forms.spaces().iter().map(|space| space.unknown_count()).sum()
+        self.counts.iter().sum()
     }
 
     /// Displacement and pressure.
@@ -122,7 +108,7 @@ impl Model {
     pub fn load(&mut self, time: f64) -> Result<()> {
         let (boundaries, dim) = (&self.problem.boundaries, self.problem.mesh.dim());
         self.medium.time = time;
-        if !self.forces.is_empty() && !boundaries.mechanical_values().any(|value| value.varies_in_time()) {
+        if self.forces.is_some() && !boundaries.mechanical_values().any(|value| value.varies_in_time()) {
             return Ok(());
         }
         let supports = &mut self.constraints[0];
@@ -135,8 +121,10 @@ impl Model {
             })?;
             mistake.map_or(Ok(()), Err)?;
         }
-        boundaries.plates.iter().try_for_each(|plate| supports.sub(plate.axis).tie(&plate.facets))?;
-        self.forces = self.forms.forces(&self.problem, &self.medium)?;
+        if self.forces.is_none() {
+            boundaries.plates.iter().try_for_each(|plate| supports.sub(plate.axis).tie(&plate.facets))?;
+        }
+        self.forces = Some(self.forms.forces(&self.problem, &self.medium)?);
         Ok(())
     }
 
@@ -152,10 +140,12 @@ impl Model {
 
     /// The mean volumetric strain of each cell.
     pub fn strain(&self, unknowns: &[f64]) -> Vec<f64> {
-        self.mechanics.cell_strain.product(self.split(unknowns)[0])
+        let mut strain = self.mechanics.cell_strain.product(self.split(unknowns)[0]);
+        self.medium.cells.synchronize(&mut strain);
+        strain
     }
 
-    /// The mean pressure of each cell.
+    /// The mean pressure of each cell that is this rank's own, and zero in the others.
     pub fn cell_pressures(&self, unknowns: &[f64]) -> Vec<f64> {
         self.mechanics.cell_pressure.product(self.split(unknowns)[1])
     }
@@ -182,7 +172,7 @@ impl Model {
 
     /// The forces that are not in balance.
     pub fn force_residual(&self, unknowns: &[f64]) -> Vec<f64> {
-        let ([u, p], mut residual) = (self.split(unknowns), self.forces.clone());
+        let ([u, p], mut residual) = (self.split(unknowns), self.forces.clone().unwrap_or_default());
         self.mechanics.stiffness.add_product(-1.0, u, &mut residual);
         self.mechanics.coupling_transposed.add_product(1.0, p, &mut residual);
         self.constraints[0].condense(&mut residual);
@@ -212,7 +202,8 @@ impl Model {
             imbalance[slot] += gained;
             turnover += gained.abs();
         }
-        Ok(Balance { imbalance, outflow: boundary.iter().sum(), turnover })
+        let [outflow, turnover] = self.ranks.sums([boundary.iter().sum(), turnover]);
+        Ok(Balance { imbalance, outflow, turnover })
     }
 }
 

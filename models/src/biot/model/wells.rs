@@ -1,7 +1,7 @@
 //! Wells: what they take from the cells that they pass through, and what they report.
 
 use super::medium::Medium;
-use super::well_index::{self, Perforation};
+use super::well_index::Perforation;
 use crate::error::Result;
 use crate::problem::{Control, Problem, Well};
 
@@ -28,13 +28,18 @@ fn productivity(perforation: &Perforation, medium: &Medium) -> f64 {
 }
 
 impl Wells {
-    /// Also gives the medium the productivity of the wells that are driven by pressure.
-    pub fn new(problem: &Problem, medium: &mut Medium) -> Result<Self> {
-        let all = problem
-            .wells
-            .iter()
-            .map(|well| well_index::perforations(problem, well))
-            .collect::<Result<Vec<_>>>()?;
+    /// Keeps the perforations whose cells are `here`, and gives the medium the productivity of the wells that are driven by pressure.
+    pub fn new(
+        problem: &Problem,
+        mut all: Vec<Vec<Perforation>>,
+        here: &dyn Fn(usize) -> Option<usize>,
+        medium: &mut Medium,
+    ) -> Self {
+        for perforations in &mut all {
+            perforations.retain_mut(|perforation| {
+                here(perforation.cell).map(|cell| perforation.cell = cell).is_some()
+            });
+        }
         for (_, perforations) in
             problem.wells.iter().zip(&all).filter(|(well, _)| matches!(well.control, Control::Pressure(_)))
         {
@@ -45,7 +50,7 @@ impl Wells {
         }
         medium.perforated =
             problem.mesh.cells_where(|cell| medium.productivity.values()[medium.slots[cell]] > 0.0);
-        Ok(Self(all))
+        Self(all)
     }
 
     /// Sets the medium's `drive`, and takes from its `source`, for its present time and permeability.
@@ -53,7 +58,11 @@ impl Wells {
         medium.drive.values_mut().fill(0.0);
         for (well, perforations) in problem.wells.iter().zip(&self.0) {
             let value = well.control.value().finite_at(well.path[0], medium.time, problem.mesh.dim())?;
-            let total: f64 = perforations.iter().map(|perforation| productivity(perforation, medium)).sum();
+            let own = perforations.iter().filter(|perforation| problem.mesh.owns(perforation.cell));
+            let total = problem
+                .mesh
+                .communicator()
+                .sum(own.map(|perforation| productivity(perforation, medium)).sum());
             for perforation in perforations {
                 let (slot, volume) =
                     (medium.slots[perforation.cell], problem.mesh.cell_volume(perforation.cell));
@@ -78,12 +87,13 @@ impl Wells {
     pub fn readings(&self, problem: &Problem, medium: &Medium, pressures: &[f64]) -> Vec<Reading> {
         let reading = |(well, perforations): (&Well, &Vec<Perforation>)| {
             let (mut total, mut weighted) = (0.0, 0.0);
-            for perforation in perforations {
+            for perforation in perforations.iter().filter(|perforation| problem.mesh.owns(perforation.cell)) {
                 let productivity = medium.density * productivity(perforation, medium);
                 total += productivity;
                 weighted += productivity
                     * (pressures[medium.slots[perforation.cell]] - hydrostatic(well, perforation, medium));
             }
+            let [total, weighted] = problem.mesh.communicator().sums([total, weighted]);
             match (&well.control, well.control.value().at(well.path[0], medium.time)) {
                 _ if medium.time == 0.0 => Reading { rate: 0.0, pressure: weighted / total },
                 (Control::Rate(_), rate) => Reading { rate, pressure: (weighted - rate) / total },

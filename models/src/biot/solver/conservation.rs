@@ -1,9 +1,10 @@
 //! Restores the mass balance of each cell to round-off after an inexact solve, by a change of its constant.
 
-use poroform::{CellSet, Constraints, DG, DirectSolver, Gmres, Matrix, Renewal, Space, System};
+use poroform::{Constraints, DG, DirectSolver, ErrorKind, Matrix, Renewal, Space, System};
 
-use super::scales::{allowance, root_mean_square};
-use crate::biot::model::{Medium, Model};
+use super::Kind;
+use super::block::Block;
+use crate::biot::model::{Constants, Medium, Model};
 use crate::error::Result;
 
 pub struct Conservation {
@@ -16,21 +17,19 @@ pub struct Conservation {
     members: Vec<(usize, usize)>,
     storage: Matrix,
     conduction: Matrix,
-    factors: DirectSolver,
+    solver: Block,
     renewal: Option<Renewal>,
-    gmres: Gmres,
 }
 
 impl Conservation {
-    pub fn new(model: &Model, cells: &CellSet) -> Result<Self> {
+    pub fn new(model: &Model, constants: &Constants, kind: Kind) -> Result<Self> {
         let (medium, pressure) = (&model.medium, model.forms.spaces()[1]);
-        let space = if cells.len() == medium.slots.len() {
-            medium.cells.clone()
-        } else {
-            medium.cells.restricted(0, cells)?
+        let space = match constants {
+            Constants::Everywhere => medium.cells.clone(),
+            Constants::On(cells) => medium.cells.restricted(0, cells)?,
         };
-        let (mut slots, mut members) = (vec![0; cells.len()], Vec::new());
-        for &cell in cells.indices() {
+        let (mut slots, mut members) = (vec![0; space.unknown_count()], Vec::new());
+        for cell in 0..medium.slots.len() {
             for constant in space.cell_unknowns(0, cell) {
                 slots[constant] = medium.slots[cell];
                 members.extend(
@@ -46,47 +45,53 @@ impl Conservation {
             &space,
             &medium.cellwise(|slot| medium.storage.values()[slot] + 1e-9 * fixed_stress.values()[slot]),
         )?;
-        let (conduction, factors, gmres) = (Matrix::default(), DirectSolver::approximate(), Gmres::new());
+        let solver = if kind == Kind::Petsc {
+            Block::Petsc("balance_", None)
+        } else {
+            Block::factors(DirectSolver::approximate())
+        };
         Ok(Self {
             constraints: Constraints::new(&space),
             space,
             slots,
             members,
             storage,
-            conduction,
-            factors,
+            conduction: Matrix::default(),
+            solver,
             renewal: None,
-            gmres,
         })
     }
 
     /// The largest imbalance among the cells that can balance.
     pub fn worst(&self, imbalance: &[f64]) -> f64 {
-        self.slots.iter().map(|&slot| imbalance[slot].abs()).fold(0.0, f64::max)
+        self.space
+            .mesh()
+            .communicator()
+            .max(self.slots.iter().map(|&slot| imbalance[slot].abs()).fold(0.0, f64::max))
     }
 
     /// The change of pressure that cancels an imbalance at fixed displacement, if it can be found.
     pub fn correction(&mut self, model: &Model, size: f64, imbalance: &[f64]) -> Result<Option<Vec<f64>>> {
-        if self.conduction.entry_count() == 0 || model.permeability.is_some() {
+        if self.renewal.is_none() || model.permeability.is_some() {
             model.medium.cell_conduction(&self.space, &mut self.conduction)?;
         }
         let system =
             System::of(&self.conduction, &self.constraints)?.with([0, 0], 1.0 / size, &self.storage)?;
         loop {
             let is_fresh = self.renewal.is_none();
-            if is_fresh && self.factors.factor(&system).is_err() {
-                return Ok(None);
-            }
-            let renewal = self.renewal.get_or_insert_with(|| Renewal::new(self.factors.cost_in_solves()));
+            let renewal = match self
+                .renewal
+                .take()
+                .map_or_else(|| self.solver.prepare(&system).map(Renewal::new), Ok)
+            {
+                Err(error) if error.kind() == ErrorKind::Singular => return Ok(None),
+                renewal => self.renewal.insert(renewal?),
+            };
             let mut constants: Vec<_> = self.slots.iter().map(|&slot| -imbalance[slot]).collect();
-            let allowed = |first: &[f64]| allowance(1e-6 * root_mean_square(first), first.len());
-            let outcome = self.gmres.solve(
-                &mut constants,
-                |x, y| system.apply(x, y),
-                |r| self.factors.solve(r),
-                allowed,
-                renewal.patience(),
-            );
+            let outcome = match self.solver.solve(model, &system, &mut constants, 1e-6, renewal.patience()) {
+                Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(None),
+                outcome => outcome?,
+            };
             renewal.record(outcome);
             if renewal.review() || !outcome.converged {
                 self.renewal = None;

@@ -1,9 +1,12 @@
 //! Solves the linear system of one iteration by GMRES, renewing or replacing its preconditioner as needed.
 
-use poroform::{Convergence, ErrorKind, Gmres, Matrix, Renewal, System};
+use poroform::{
+    Communicator, Convergence, DirectSolver, ErrorKind, Gmres, Matrix, PetscSolver, Renewal, System,
+};
 
+use super::block::Block;
 use super::preconditioner::{Kind, Preconditioner};
-use super::scales::{allowance, root_mean_square};
+use super::scales::allowance;
 use crate::biot::model::{Model, add_scaled};
 use crate::error::{Error, Result};
 use crate::problem::{Linear, Problem};
@@ -20,17 +23,31 @@ pub struct LinearSolver {
     /// Whether the matrix is still the one that it was made from.
     is_fresh: bool,
     pub iterations: usize,
-    pub factorisations: usize,
+
     pub notices: Vec<String>,
 }
 
 /// The method that `solver.linear` stands for.
-pub fn choose(problem: &Problem, unknowns: usize) -> Result<Kind> {
+pub fn choose(problem: &Problem, unknowns: usize, ranks: Communicator) -> Result<Kind> {
+    let refuse =
+        |cause: &str, remedy: &str| Err(problem.solver.linear_origin.error(cause).remedy(remedy).into());
     let (dim, time) = (problem.mesh.dim(), problem.time);
     // One factorisation then serves every step, with a single solve each.
     let is_constant = problem.alteration.is_none() && time.growth == 1.0 && time.tolerance.is_none();
     let repays = |limit| is_constant && unknowns < limit;
     Ok(match problem.solver.linear {
+        Linear::Petsc if !PetscSolver::IS_AVAILABLE => {
+            let remedy = "install PETSc and MPI, and build with `cargo build --release -p poroform-models --features petsc`";
+            return refuse("this build of Poroform has no PETSc", remedy);
+        }
+        Linear::Petsc => Kind::Petsc,
+        Linear::Auto if ranks.size() > 1 => Kind::Petsc,
+        _ if ranks.size() > 1 => {
+            return refuse(
+                "this solver runs on one rank only",
+                "use \"petsc\" or \"auto\", or run without mpirun",
+            );
+        }
         Linear::Direct => Kind::Coupled,
         Linear::Auto if dim == 1 || unknowns < 3000 || (dim == 2 && repays(1_500_000)) => Kind::Coupled,
         Linear::Auto if time.end > 100.0 * time.step && repays(40_000) => Kind::Coupled,
@@ -41,25 +58,22 @@ pub fn choose(problem: &Problem, unknowns: usize) -> Result<Kind> {
                 Kind::Split
             }
         }
-        Linear::Petsc => {
-            let error = problem.solver.linear_origin.error("this build of Poroform has no PETSc");
-            return Err(error
-                .remedy("install PETSc and MPI, and build with `cargo build --release --features petsc`")
-                .into());
-        }
     })
 }
 
 impl LinearSolver {
     pub fn new(model: &Model) -> Result<Self> {
         Ok(Self {
-            preconditioner: Preconditioner::new(choose(&model.problem, model.unknown_count())?, model)?,
+            preconditioner: Preconditioner::new(
+                choose(&model.problem, model.unknown_count(), model.ranks)?,
+                model,
+            )?,
             gmres: Gmres::new(),
             renewal: Renewal::default(),
             made_for: None,
             is_fresh: false,
             iterations: 0,
-            factorisations: 0,
+
             notices: Vec::new(),
         })
     }
@@ -84,16 +98,9 @@ impl LinearSolver {
         let system = System::of(&model.mechanics.stiffness, &model.constraints[0])?;
         loop {
             let mut correction = model.force_residual(unknowns);
-            let outcome = self.preconditioner.prepare_displacement(model).map(|()| {
-                let allowed = |first: &[f64]| allowance(tolerance * root_mean_square(first), first.len());
-                self.gmres.solve(
-                    &mut correction,
-                    |x, y| system.apply(x, y),
-                    |r| self.preconditioner.solve_displacement(r),
-                    allowed,
-                    MAX_ITERATIONS,
-                )
-            });
+            let block = self.preconditioner.displacement(model);
+            let outcome = block
+                .and_then(|block| block.solve(model, &system, &mut correction, tolerance, MAX_ITERATIONS));
             match outcome {
                 Ok(outcome) if outcome.converged => return Ok(correction),
                 failure => self.fall_back(model, failure)?,
@@ -124,6 +131,13 @@ impl LinearSolver {
             {
                 Ok(outcome) if outcome.converged => return Ok(correction),
                 Ok(_) if !self.is_fresh => self.made_for = None,
+                Err(error)
+                    if error.kind() == ErrorKind::NotConverged
+                        && !self.is_fresh
+                        && self.made_for.is_some() =>
+                {
+                    self.made_for = None
+                }
                 // Far from the solution Newton's terms can defeat any preconditioner of the rest.
                 Ok(outcome) if !slopes.is_empty() && self.kind() != Kind::TwoLevel => {
                     return Err(stalled(outcome));
@@ -136,7 +150,7 @@ impl LinearSolver {
     fn renew(&mut self, model: &Model, size: f64) -> Result<()> {
         if self.made_for.is_none() {
             self.renewal = Renewal::new(self.preconditioner.renew(model, size)?);
-            (self.made_for, self.is_fresh, self.factorisations) = (Some(size), true, self.factorisations + 1);
+            (self.made_for, self.is_fresh) = (Some(size), true);
         }
         Ok(())
     }
@@ -157,21 +171,27 @@ impl LinearSolver {
                 slopes.iter().for_each(|slope| slope.add_product(-size, &strain, flow));
             }
         };
-        let allowed = |first: &[f64]| {
-            allowed(first)
-                .into_iter()
-                .zip(model.split(first))
-                .flat_map(|(error, field)| allowance(error, field.len()))
-                .collect()
+        let outcome = match &mut self.preconditioner.petsc {
+            Some(solver) => solver.solve(vector, apply, |first| allowed(first).to_vec())?,
+            None => {
+                let sizes = |first: &[f64]| {
+                    allowed(first)
+                        .into_iter()
+                        .zip(model.split(first))
+                        .flat_map(|(error, field)| allowance(error, field.len()))
+                        .collect()
+                };
+                let limit =
+                    if self.is_fresh { MAX_ITERATIONS } else { self.renewal.patience().min(MAX_ITERATIONS) };
+                self.gmres.solve(
+                    vector,
+                    apply,
+                    |residual| self.preconditioner.apply(model, residual),
+                    sizes,
+                    limit,
+                )
+            }
         };
-        let limit = if self.is_fresh { MAX_ITERATIONS } else { self.renewal.patience().min(MAX_ITERATIONS) };
-        let outcome = self.gmres.solve(
-            vector,
-            apply,
-            |residual| self.preconditioner.apply(model, residual),
-            allowed,
-            limit,
-        );
         self.renewal.record(outcome);
         self.iterations += outcome.iterations;
         Ok(outcome)
@@ -207,22 +227,30 @@ fn stalled(outcome: Convergence) -> Error {
 }
 
 /// The L² projection of the initial pressure.
-pub fn project_pressure(model: &Model) -> Result<Vec<f64>> {
+pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
     let (scalar, space) = (&model.problem.initial_pressure, model.forms.spaces()[1]);
     let mut pressure = vec![0.0; space.unknown_count()];
     if !scalar.varies_in_space() {
         pressure[space.part_ranges().next().unwrap_or_default()].fill(scalar.at([0.0; 3], 0.0));
         return Ok(pressure);
     }
-    let (mass, mut solver) =
-        (model.forms.mass(&model.medium.cellwise(|_| 1.0))?, poroform::DirectSolver::symmetric());
-    solver.factor(&System::of(&mass, &model.constraints[1])?)?;
+    let mass = model.forms.mass(&model.medium.cellwise(|_| 1.0))?;
+    let system = System::of(&mass, &model.constraints[1])?;
+    let mut solver = if kind == Kind::Petsc {
+        Block::Petsc("projection_", None)
+    } else {
+        Block::factors(DirectSolver::symmetric())
+    };
+    solver.prepare(&system)?;
     let rhs = model.forms.initial_pressure(scalar)?;
     // The second pass removes the round-off that the nearly dependent parts of EG magnify.
     for _ in 0..2 {
         let mut correction = rhs.clone();
         mass.add_product(-1.0, &pressure, &mut correction);
-        solver.solve(&mut correction);
+        let outcome = solver.solve(model, &system, &mut correction, 1e-8, MAX_ITERATIONS)?;
+        if !outcome.converged {
+            return Err(stalled(outcome));
+        }
         add_scaled(&mut pressure, 1.0, &correction);
         model.constraints[1].recentre(&mut pressure);
     }

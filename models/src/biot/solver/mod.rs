@@ -1,5 +1,6 @@
 //! Solves one backward-Euler step: by Newton's method, or by Picard iteration with or without mixing.
 
+mod block;
 mod conservation;
 mod linear;
 mod preconditioner;
@@ -11,7 +12,7 @@ pub use linear::choose;
 pub use preconditioner::Kind;
 
 use super::model::{Balance, Model, add_scaled, difference};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, agree};
 use crate::problem::{InitialState, Nonlinear};
 use conservation::Conservation;
 use linear::LinearSolver;
@@ -41,21 +42,22 @@ struct Attempt<'a> {
 
 impl Solver {
     pub fn new(model: &Model) -> Result<Self> {
-        let conservation =
-            model.conservative.as_ref().map(|cells| Conservation::new(model, cells)).transpose()?;
-        Ok(Self {
-            linear: LinearSolver::new(model)?,
-            conservation,
-            scales: Scales::new(model),
-            slopes: Vec::new(),
-            iterations: 0,
-        })
+        let linear = LinearSolver::new(model)?;
+        let conservation = model
+            .conservative
+            .as_ref()
+            .map(|constants| Conservation::new(model, constants, linear.kind()))
+            .transpose()?;
+        Ok(Self { linear, conservation, scales: Scales::new(model), slopes: Vec::new(), iterations: 0 })
     }
 
     /// The unknowns at time zero.
     pub fn start(&mut self, model: &mut Model) -> Result<Vec<f64>> {
-        let mut unknowns =
-            [vec![0.0; model.forms.spaces()[0].unknown_count()], linear::project_pressure(model)?].concat();
+        let mut unknowns = [
+            vec![0.0; model.forms.spaces()[0].unknown_count()],
+            linear::project_pressure(model, self.linear.kind())?,
+        ]
+        .concat();
         if model.problem.initial_state == InitialState::Equilibrium {
             model.load(0.0)?;
             model.constraints[0].impose(&mut unknowns);
@@ -87,11 +89,12 @@ impl Solver {
         let mut attempt = from(model, guess);
         match model.problem.solver.nonlinear {
             _ if model.permeability.is_none() => {
-                self.assemble(model, model.conduction.entry_count() == 0)?;
+                self.assemble(model, model.conduction.shape() == [0; 2])?;
                 self.iterations += 1;
                 self.correct(model, &mut attempt, false, 0.0)?;
             }
-            Nonlinear::Auto | Nonlinear::Newton => match self.newton(model, &mut attempt) {
+            Nonlinear::Auto | Nonlinear::Newton => match agree(model.ranks, self.newton(model, &mut attempt))
+            {
                 Err(error) if error.kind() == ErrorKind::NotConverged => {
                     attempt = from(model, old.to_vec());
                     self.picard(model, &mut attempt, ANDERSON_DEPTH)?;
@@ -160,7 +163,7 @@ impl Solver {
             Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain / porosity))
         };
         let (mut mixing, mut strain, mut last) =
-            (Anderson::new(depth), scaled(model.strain(attempt.old)), f64::INFINITY);
+            (Anderson::new(depth).across(model.ranks), scaled(model.strain(attempt.old)), f64::INFINITY);
         let limit = model.problem.solver.max_iterations;
         for _ in 0..limit {
             self.iterations += 1;
@@ -200,7 +203,8 @@ impl Solver {
     ) -> Result<Vec<f64>> {
         let (residual, scales) = (model.residual(attempt.old, &attempt.new, attempt.size)?, self.scales);
         let allowed = |first: &[f64]| {
-            let sizes = |vector: &[f64]| model.split(vector).map(root_mean_square);
+            let sizes =
+                |vector: &[f64]| model.split(vector).map(|field| root_mean_square(model.ranks, field));
             let mut next = attempt.new.clone();
             add_scaled(&mut next, 1.0, first);
             let fields = sizes(&next);
@@ -244,11 +248,13 @@ impl Solver {
         else {
             return Ok(balance);
         };
-        let scale = self.scales.of(model.split(&attempt.new).map(root_mean_square))[1];
+        let scale =
+            self.scales.of(model.split(&attempt.new).map(|field| root_mean_square(model.ranks, field)))[1];
         // Where only the rock stores fluid, pressure alone would have to move too far, and both fields move.
         match conservation.correction(model, attempt.size, &balance.imbalance)? {
             Some(change)
-                if root_mean_square(&change) <= model.problem.solver.tolerance.max(1e-12) * scale =>
+                if root_mean_square(model.ranks, &change)
+                    <= model.problem.solver.tolerance.max(1e-12) * scale =>
             {
                 add_scaled(model.split_mut(&mut attempt.new)[1], 1.0, &change)
             }

@@ -1,6 +1,8 @@
 //! Measures changes relative to each field, so that no stopping test depends on units.
 
-use crate::biot::model::{Model, extents};
+use poroform::Communicator;
+
+use crate::biot::model::Model;
 
 /// A field that is all but zero is measured against this fraction of what the other would cause.
 const FLOOR: f64 = 1e-3;
@@ -8,14 +10,14 @@ const FLOOR: f64 = 1e-3;
 #[derive(Clone, Copy)]
 pub struct Scales {
     /// A typical displacement per unit pressure.
-    compliance: f64,
+    pub compliance: f64,
 }
 
 impl Scales {
     pub fn new(model: &Model) -> Self {
         let medium = &model.medium;
         let modulus = medium.mean(medium.lambda.values()) + 2.0 * medium.mean(medium.shear.values());
-        Self { compliance: extents(&model.problem).into_iter().fold(f64::MAX, f64::min) / modulus }
+        Self { compliance: model.extents.iter().copied().fold(f64::MAX, f64::min) / modulus }
     }
 
     /// What to measure changes against, from the norms of displacement and pressure.
@@ -31,8 +33,9 @@ impl Scales {
     }
 }
 
-pub fn root_mean_square(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value * value).sum::<f64>() / values.len().max(1) as f64).sqrt()
+pub fn root_mean_square(ranks: Communicator, values: &[f64]) -> f64 {
+    let [squares, count] = ranks.sums([values.iter().map(|value| value * value).sum(), values.len() as f64]);
+    (squares / count.max(1.0)).sqrt()
 }
 
 /// What GMRES takes as `allowed`, for an error of this root mean square.

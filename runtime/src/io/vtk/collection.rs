@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::{OPENING, Vtu, escape};
+use super::{OPENING, Vtu, escape, piece_name};
 use crate::io::write_atomically;
 use crate::{Error, Result};
 
@@ -13,6 +13,8 @@ use crate::{Error, Result};
 pub struct Pvd {
     path: PathBuf,
     times: Vec<f64>,
+    /// Whether each file is a `.pvtu`, as it is on a distributed mesh.
+    in_pieces: Vec<bool>,
 }
 
 impl Pvd {
@@ -23,7 +25,9 @@ impl Pvd {
 
     /// A series whose files for these times exist already.
     pub fn resuming(path: impl AsRef<Path>, times: Vec<f64>) -> Self {
-        Self { path: path.as_ref().into(), times }
+        let mut series = Self { path: path.as_ref().into(), times, in_pieces: Vec::new() };
+        series.in_pieces = (0..series.times.len()).map(|index| series.member(index, true).exists()).collect();
+        series
     }
 
     /// The times so far.
@@ -47,16 +51,24 @@ impl Pvd {
             }
         };
         let listed = fs::read_to_string(&self.path).map_or(0, |list| list.matches("<DataSet ").count());
-        (self.times.len()..listed).try_for_each(|index| remove(&self.member(index)))?;
+        // The file after the last one listed may have been written just before a kill.
+        for index in self.times.len()..=listed {
+            let whole = self.member(index, true);
+            let pieces = (0..)
+                .map(|rank| whole.with_file_name(piece_name(&whole, rank)))
+                .take_while(|piece| piece.exists());
+            pieces.chain([self.member(index, false), whole.clone()]).try_for_each(|path| remove(&path))?;
+        }
         if self.times.is_empty() { remove(&self.path) } else { self.write() }
     }
 
-    fn member(&self, index: usize) -> PathBuf {
-        self.path.with_file_name(self.member_name(index))
+    fn member(&self, index: usize, in_pieces: bool) -> PathBuf {
+        self.path.with_file_name(self.member_name(index, in_pieces))
     }
 
-    fn member_name(&self, index: usize) -> String {
-        format!("{}_{index:06}.vtu", self.path.file_stem().unwrap_or_default().to_string_lossy())
+    fn member_name(&self, index: usize, in_pieces: bool) -> String {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        format!("{stem}_{index:06}.{}", if in_pieces { "pvtu" } else { "vtu" })
     }
 
     /// Writes the next file, and then the list, so that the series can be opened at any moment.
@@ -64,9 +76,11 @@ impl Pvd {
         if !time.is_finite() {
             return Err(Error::invalid(format!("the time {time} for {} is not finite", self.path.display())));
         }
-        fields.write(self.member(self.times.len()))?;
+        let communicator = fields.mesh.communicator();
+        fields.write(self.member(self.times.len(), false))?;
         self.times.push(time);
-        self.write()
+        self.in_pieces.push(communicator.size() > 1);
+        if communicator.rank() == 0 { self.write() } else { Ok(()) }
     }
 
     fn write(&self) -> Result<()> {
@@ -76,7 +90,7 @@ impl Pvd {
                 writeln!(
                     file,
                     "<DataSet timestep=\"{time:?}\" part=\"0\" file=\"{}\"/>",
-                    escape(&self.member_name(index))
+                    escape(&self.member_name(index, self.in_pieces[index]))
                 )?;
             }
             writeln!(file, "</Collection>\n</VTKFile>")

@@ -9,7 +9,7 @@ use poroform_elements::{Lagrange, Point};
 use pulp::bytemuck::{Pod, cast_slice};
 use rayon::prelude::*;
 
-use super::{OPENING, cells, escape};
+use super::{OPENING, cells, escape, piece_name};
 use crate::io::write_atomically;
 use crate::mesh::Mesh;
 use crate::space::{AnyField, NodeMap};
@@ -22,7 +22,7 @@ use crate::{Error, Result};
 #[derive(Debug)]
 #[must_use]
 pub struct Vtu<'a> {
-    mesh: &'a Mesh,
+    pub(super) mesh: &'a Mesh,
     fields: Vec<(&'a str, &'a AnyField)>,
     arrays: Vec<(&'a str, &'a [f64])>,
 }
@@ -53,7 +53,11 @@ impl<'a> Vtu<'a> {
         self
     }
 
-    /// Writes the file, replacing it atomically. Its folder is created if need be.
+    /// Writes the file, replacing it atomically.
+    ///
+    /// On a distributed mesh each rank writes its own cells to a piece beside it, and the file is a `.pvtu` that
+    /// lists the pieces.
+    /// Its folder is created if need be.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         for (name, field) in &self.fields {
             self.mesh.check_same(field.space().mesh(), format_args!("the field `{name}`"))?;
@@ -79,7 +83,55 @@ impl<'a> Vtu<'a> {
         if let Some(folder) = path.as_ref().parent() {
             std::fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))?;
         }
-        write_atomically(path, |file| self.write_to(file))
+        let (path, communicator) = (path.as_ref(), self.mesh.communicator());
+        if communicator.size() == 1 {
+            return write_atomically(path, |file| self.write_to(file));
+        }
+        write_atomically(path.with_file_name(piece_name(path, communicator.rank())), |file| {
+            self.write_to(file)
+        })?;
+        communicator.barrier()?;
+        if communicator.rank() == 0 {
+            write_atomically(path.with_extension("pvtu"), |file| self.list_pieces(path, file))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn list_pieces(&self, path: &Path, file: &mut dyn Write) -> io::Result<()> {
+        let declare = |name: &str, components: usize| {
+            format!(
+                "<PDataArray type=\"Float64\" Name=\"{}\" NumberOfComponents=\"{components}\"/>\n",
+                escape(name)
+            )
+        };
+        let fields = |on_cells: bool| {
+            let parts = self.fields.iter().map(|(name, field)| (name, field.space().parts()[0].part));
+            parts
+                .filter(|(_, part)| (part.degree == 0) == on_cells)
+                .map(|(name, part)| declare(name, 3usize.pow(part.rank as u32)))
+                .collect::<String>()
+        };
+        let arrays: String = self
+            .arrays
+            .iter()
+            .map(|(name, values)| declare(name, values.len() / self.mesh.cell_count()))
+            .collect();
+        writeln!(
+            file,
+            "{OPENING}\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\">\n<PUnstructuredGrid GhostLevel=\"0\">"
+        )?;
+        writeln!(
+            file,
+            "<PPoints>\n{}</PPoints>\n<PPointData>\n{}</PPointData>",
+            declare("position", 3),
+            fields(false)
+        )?;
+        writeln!(file, "<PCellData>\n{}{arrays}</PCellData>", fields(true))?;
+        for rank in 0..self.mesh.communicator().size() {
+            writeln!(file, "<Piece Source=\"{}\"/>", escape(&piece_name(path, rank)))?;
+        }
+        writeln!(file, "</PUnstructuredGrid>\n</VTKFile>")
     }
 
     fn write_to(&self, file: &mut dyn Write) -> io::Result<()> {
@@ -93,8 +145,9 @@ impl<'a> Vtu<'a> {
                 .map(|part| part.part)
         };
         let degree = parts().map(|part| part.degree).fold(1, usize::max);
+        let own: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
         let Points { homes, basis, connectivity } =
-            Points::new(mesh, degree, parts().all(|part| part.continuous));
+            Points::new(mesh, &own, degree, parts().all(|part| part.continuous));
 
         let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
         writeln!(
@@ -105,7 +158,7 @@ impl<'a> Vtu<'a> {
             file,
             "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>",
             homes.len(),
-            mesh.cell_count()
+            own.len()
         )?;
         let positions: Vec<Point> =
             homes.par_iter().map(|&(cell, node)| mesh.to_physical(cell, basis.nodes()[node])).collect();
@@ -117,32 +170,33 @@ impl<'a> Vtu<'a> {
             "Int64",
             "offsets",
             1,
-            &Vec::from_iter((1..=mesh.cell_count()).map(|cell| (cell * basis.nodes().len()) as i64)),
+            &Vec::from_iter((1..=own.len()).map(|cell| (cell * basis.nodes().len()) as i64)),
         )?;
-        array(file, "UInt8", "types", 1, &vec![cells::cell_type(kind, degree); mesh.cell_count()])?;
+        array(file, "UInt8", "types", 1, &vec![cells::cell_type(kind, degree); own.len()])?;
         writeln!(file, "</Cells>\n<PointData>")?;
         for (name, field) in on_points {
             sample(file, name, field, basis.nodes(), &homes)?;
         }
         writeln!(file, "</PointData>\n<CellData>")?;
         for (name, field) in on_cells {
-            sample(
-                file,
-                name,
-                field,
-                &[[0.0; 3]],
-                &Vec::from_iter((0..mesh.cell_count()).map(|cell| (cell, 0))),
-            )?;
+            sample(file, name, field, &[[0.0; 3]], &Vec::from_iter(own.iter().map(|&cell| (cell, 0))))?;
         }
         for (name, values) in &self.arrays {
-            array(file, "Float64", name, values.len() / mesh.cell_count(), values)?;
+            let width = values.len() / mesh.cell_count();
+            array(
+                file,
+                "Float64",
+                name,
+                width,
+                &Vec::from_iter(own.iter().flat_map(|cell| &values[cell * width..][..width]).copied()),
+            )?;
         }
         writeln!(file, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
     }
 }
 
 impl Points {
-    fn new(mesh: &Mesh, degree: usize, shared: bool) -> Self {
+    fn new(mesh: &Mesh, cells: &[usize], degree: usize, shared: bool) -> Self {
         let (kind, map) = (mesh.cell_kind(), NodeMap::shared(mesh, shared, degree));
         let node_at = |at: Point| {
             map.basis.nodes().iter().position(|node| (0..3).all(|i| (node[i] - at[i]).abs() < 1e-9))
@@ -155,12 +209,17 @@ impl Points {
                 .filter_map(|at| node_at(if mirrored { mirror(at) } else { at }))
                 .collect()
         });
-        let mut connectivity = Vec::with_capacity(mesh.cell_count() * map.per_cell());
-        for cell in 0..mesh.cell_count() {
-            let order = &orders[usize::from(mesh.determinant(cell, [0.0; 3]) < 0.0)];
-            connectivity.extend(order.iter().map(|&local| i64::from(map.of(cell)[local])));
+        let (mut numbers, mut homes, mut connectivity) =
+            (vec![None; map.count], Vec::new(), Vec::with_capacity(cells.len() * map.per_cell()));
+        for &cell in cells {
+            for &local in &orders[usize::from(mesh.determinant(cell, [0.0; 3]) < 0.0)] {
+                connectivity.push(*numbers[map.of(cell)[local] as usize].get_or_insert_with(|| {
+                    homes.push((cell, local));
+                    homes.len() as i64 - 1
+                }));
+            }
         }
-        Self { homes: map.homes(), basis: map.basis.clone(), connectivity }
+        Self { homes, basis: map.basis.clone(), connectivity }
     }
 }
 

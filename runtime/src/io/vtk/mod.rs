@@ -20,3 +20,8 @@ fn escape(text: &str) -> String {
     };
     text.chars().map(escaped).collect()
 }
+
+/// The file of one rank's cells, for the whole at `path`.
+fn piece_name(path: &std::path::Path, rank: usize) -> String {
+    format!("{}_rank{rank}.vtu", path.file_stem().unwrap_or_default().to_string_lossy())
+}

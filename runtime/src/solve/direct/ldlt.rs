@@ -1,6 +1,7 @@
 //! Supernodal LDLᵀ by faer.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::perm::Perm;
 use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
@@ -12,8 +13,8 @@ use faer::{Par, Side};
 
 use super::compressed::Compressed;
 use super::panels::{Panels, Supernode};
-use super::{memory, ordering, singular};
-use crate::Result;
+use super::{memory, singular};
+use crate::{Result, metis};
 
 /// From these sizes on, in two and three dimensions, METIS saves more time than it takes.
 const DISSECT_FROM: [usize; 2] = [150_000, 6_000];
@@ -45,6 +46,13 @@ fn supernodes(symbolic: &SymbolicCholesky<usize>) -> impl DoubleEndedIterator<It
     })
 }
 
+fn dissect(matrix: &Compressed) -> Option<Perm<usize>> {
+    let (size, triangle) = (matrix.size(), matrix.pattern());
+    let edges = (0..size).flat_map(|a| triangle.row_idx_of_col_raw(a).iter().map(move |&b| (a, b)));
+    metis::nested_dissection(size, edges)
+        .map(|[order, inverse]| Perm::new_checked(order.into(), inverse.into(), size))
+}
+
 impl Ldlt {
     pub fn analyse(
         matrix: &Compressed,
@@ -52,9 +60,7 @@ impl Ldlt {
         single: bool,
         memory_limit: Option<usize>,
     ) -> Result<Self> {
-        let order = (dim >= 2 && matrix.size() >= DISSECT_FROM[dim - 2])
-            .then(|| ordering::nested_dissection(matrix.pattern()))
-            .flatten();
+        let order = (dim >= 2 && matrix.size() >= DISSECT_FROM[dim - 2]).then(|| dissect(matrix)).flatten();
         let order =
             order.as_ref().map_or(SymmetricOrdering::Amd, |order| SymmetricOrdering::Custom(order.as_ref()));
         // Below any ratio of operations to entries, even that of a diagonal matrix.

@@ -4,7 +4,7 @@ mod compressed;
 mod ldlt;
 mod lu;
 mod memory;
-mod ordering;
+
 mod panels;
 
 use super::System;
@@ -74,6 +74,9 @@ impl DirectSolver {
     /// Factorises a system.
     pub fn factor(&mut self, system: &System) -> Result<()> {
         self.is_ready = false;
+        if system.communicator().size() > 1 {
+            return Err(Error::invalid("a system on a distributed mesh needs `PetscSolver`"));
+        }
         let (numbers, count) = system.free_numbers();
         let (matrix, factors) = match self.analysis.take().filter(|(matrix, _)| matrix.fits(system, &numbers))
         {

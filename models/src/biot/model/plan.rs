@@ -1,0 +1,67 @@
+//! What is settled on the whole mesh, before that is divided among ranks.
+
+use poroform::{CellSet, Communicator, Constraints, DirectSolver, ErrorKind, Matrix, System};
+
+use super::discrete::{self, Discrete};
+use super::medium::{self, Medium};
+use super::tensor;
+use super::well_index::{self, Perforation};
+use crate::error::{Result, agree};
+use crate::problem::Problem;
+
+pub struct Plan {
+    pub ranks: Communicator,
+    pub forms: Box<dyn Discrete>,
+    pub(super) enriched: Option<CellSet>,
+    pub(super) perforations: Vec<Vec<Perforation>>,
+    pub extents: Vec<f64>,
+}
+
+impl Plan {
+    /// Also finds the mistakes in a case that only the discrete method shows.
+    pub fn new(problem: &Problem, ranks: Communicator) -> Result<Self> {
+        let enriched = problem
+            .discretization
+            .enrich_contrast
+            .map(|contrast| medium::contrasting_cells(problem, contrast));
+        let along = |axis: usize| problem.mesh.vertices().iter().map(move |vertex| vertex[axis]);
+        let extents = (0..problem.mesh.dim())
+            .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
+            .collect();
+        let mut plan = Self {
+            ranks,
+            forms: discrete::select(problem, enriched.as_ref())?,
+            enriched,
+            perforations: Vec::new(),
+            extents,
+        };
+        agree(ranks, if ranks.rank() == 0 { plan.check_penalty(problem) } else { Ok(()) })?;
+        plan.perforations = problem
+            .wells
+            .iter()
+            .map(|well| well_index::perforations(problem, well))
+            .collect::<Result<_>>()?;
+        Ok(plan)
+    }
+
+    /// Refuses a user's penalty that lets pressure grow without bound.
+    fn check_penalty(&self, problem: &Problem) -> Result<()> {
+        let Some(penalty) = &problem.discretization.penalty else { return Ok(()) };
+        // A slight mass lifts the zero eigenvalue of a sealed domain.
+        let (medium, width) = (Medium::new(problem)?, self.extents.iter().copied().fold(0.0, f64::max));
+        let slight = medium.cells.per_cell(|cell| {
+            1e-4 * tensor::trace(&problem.rock.permeability[cell]) / problem.fluid.viscosity / width.powi(2)
+        });
+        let (mass, mut conduction, constraints) =
+            (self.forms.mass(&slight)?, Matrix::default(), Constraints::new(self.forms.spaces()[1]));
+        self.forms.conduction(&medium, &mut conduction)?;
+        let mut solver = DirectSolver::approximate();
+        match solver.factor(&System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?) {
+            Ok(()) if solver.negative_eigenvalues() == Some(0) => Ok(()),
+            Err(error) if error.kind() != ErrorKind::Singular => Err(error.into()),
+            _ => Err((penalty.origin.error("this penalty is too small: the flow operator is indefinite, and pressure would grow without bound"))
+                .remedy("remove it to get the automatic penalty, which is stable on any mesh, or raise it")
+                .into()),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Divides a mesh among ranks.
+
+use std::sync::Arc;
+
+use super::{Group, Mesh, MeshBuilder};
+use crate::parallel::Communicator;
+use crate::{Error, Result, metis};
+
+/// What a rank's part of a mesh knows of the whole.
+pub(crate) struct Distribution {
+    pub communicator: Communicator,
+    /// For each cell, its rank, its number in the whole mesh, and its piece of that.
+    pub owners: Vec<u32>,
+    pub whole_cells: Vec<usize>,
+    pub pieces: Vec<usize>,
+    pub piece_count: usize,
+    whole_facets: Vec<usize>,
+    /// The facets that have one cell here, but two in the whole.
+    is_cut: Vec<bool>,
+}
+
+impl Mesh {
+    /// This rank's part of the mesh. Every rank calls it with the same mesh, and may then drop that.
+    ///
+    /// METIS gives each rank its own cells. The part also has the layer of cells that touch them, with the
+    /// far side of that layer's facets: just what the rank's own rows depend on. Groups carry over. On such
+    /// a mesh, creating spaces, assembling functionals, solving and writing are
+    /// [collective](Communicator), and matrices and vectors have only the rank's own rows.
+    pub fn distribute(&self, communicator: Communicator) -> Result<Self> {
+        if communicator.size() == 1 {
+            return Ok(self.clone());
+        }
+        if self.distribution().is_some() {
+            return Err(Error::invalid("the mesh is distributed already"));
+        }
+        if communicator.size() > self.cell_count() {
+            return Err(Error::invalid(format!(
+                "{} ranks are too many for {} cells",
+                communicator.size(),
+                self.cell_count()
+            )));
+        }
+        let proposal =
+            if communicator.rank() == 0 { self.partition(communicator.size()) } else { Vec::new() };
+        let owners = communicator.exchange(vec![proposal; communicator.size()])?.swap_remove(0);
+        if owners.len() != self.cell_count() {
+            return Err(Error::invalid("the ranks have different meshes"));
+        }
+        let whole_cells = self.with_neighbours(|cell| owners[cell] == communicator.rank() as u64);
+        let mut part = self.extract(&whole_cells)?;
+
+        let mut whole_facets = vec![0; part.facet_count()];
+        for (cell, &whole) in whole_cells.iter().enumerate() {
+            part.cell_facets(cell)
+                .zip(self.cell_facets(whole))
+                .for_each(|(facet, whole)| whole_facets[facet] = whole);
+        }
+        let is_cut = whole_facets
+            .iter()
+            .enumerate()
+            .map(|(facet, &whole)| part.sides(facet).1.is_none() && self.sides(whole).1.is_some())
+            .collect();
+        let localize = |group: &Group| {
+            let wholes = if group.holds_facets { &whole_facets } else { &whole_cells };
+            let mut local = group.clone();
+            local.members = (0..wholes.len())
+                .filter(|&index| group.members.binary_search(&wholes[index]).is_ok())
+                .collect();
+            local
+        };
+        let (groups, pieces) = (self.0.groups.iter().map(localize).collect(), self.pieces());
+        let distribution = Distribution {
+            communicator,
+            owners: whole_cells.iter().map(|&cell| owners[cell] as u32).collect(),
+            pieces: whole_cells.iter().map(|&cell| pieces[cell]).collect(),
+            piece_count: pieces.iter().max().map_or(0, |last| last + 1),
+            whole_cells,
+            whole_facets,
+            is_cut,
+        };
+        let data = Arc::get_mut(&mut part.0).expect("the part is not shared yet");
+        (data.groups, data.notices, data.distribution) = (groups, self.0.notices.clone(), Some(distribution));
+        Ok(part)
+    }
+
+    /// The rank of each cell.
+    fn partition(&self, ranks: usize) -> Vec<u64> {
+        let pairs = (0..self.facet_count())
+            .filter_map(|facet| self.facet_cells(facet).1.map(|second| (self.facet_cells(facet).0, second)));
+        let uses_all =
+            |owners: &Vec<usize>| owners.iter().collect::<std::collections::BTreeSet<_>>().len() == ranks;
+        // METIS can leave a rank empty on a tiny mesh. Runs of the locality order are compact too.
+        let owners =
+            metis::partition(self.cell_count(), pairs, ranks).filter(uses_all).unwrap_or_else(|| {
+                let mut owners = vec![0; self.cell_count()];
+                self.order()
+                    .iter()
+                    .enumerate()
+                    .for_each(|(place, &cell)| owners[cell as usize] = place * ranks / self.cell_count());
+                owners
+            });
+        owners.into_iter().map(|rank| rank as u64).collect()
+    }
+
+    fn with_neighbours(&self, is_own: impl Fn(usize) -> bool) -> Vec<usize> {
+        let (cells, mut touched) = (0..self.cell_count(), vec![false; self.vertices().len()]);
+        cells
+            .clone()
+            .filter(|&cell| is_own(cell))
+            .flat_map(|cell| self.cell_vertices(cell))
+            .for_each(|&vertex| touched[vertex] = true);
+        let in_layer: Vec<_> = cells
+            .clone()
+            .map(|cell| self.cell_vertices(cell).iter().any(|&vertex| touched[vertex]))
+            .collect();
+        let borders_layer = |facet| matches!(self.facet_cells(facet), (first, Some(second)) if in_layer[first] || in_layer[second]);
+        cells.filter(|&cell| in_layer[cell] || self.cell_facets(cell).any(borders_layer)).collect()
+    }
+
+    /// The mesh of some cells, each with its vertices in the same order.
+    fn extract(&self, cells: &[usize]) -> Result<Self> {
+        let (mut numbers, mut points) = (vec![None; self.vertices().len()], Vec::new());
+        let renumber = |&vertex: &usize| {
+            *numbers[vertex].get_or_insert_with(|| {
+                points.push(self.vertices()[vertex]);
+                points.len() - 1
+            })
+        };
+        let corners = cells.iter().flat_map(|&cell| self.cell_vertices(cell)).map(renumber).collect();
+        MeshBuilder::new(self.cell_kind(), points, corners).build()
+    }
+
+    /// The ranks that share the mesh.
+    pub fn communicator(&self) -> Communicator {
+        self.distribution().map_or(Communicator::ALONE, |distribution| distribution.communicator)
+    }
+
+    /// Whether a cell is this rank's own, and not a copy of a neighbour's.
+    pub fn owns(&self, cell: usize) -> bool {
+        self.distribution()
+            .is_none_or(|distribution| distribution.owners[cell] as usize == distribution.communicator.rank())
+    }
+
+    /// A cell's number in the mesh that this is a part of. Cells keep their order.
+    pub fn whole_cell(&self, cell: usize) -> usize {
+        self.distribution().map_or(cell, |distribution| distribution.whole_cells[cell])
+    }
+
+    /// A facet's number in the mesh that this is a part of.
+    pub fn whole_facet(&self, facet: usize) -> usize {
+        self.distribution().map_or(facet, |distribution| distribution.whole_facets[facet])
+    }
+
+    pub(crate) fn distribution(&self) -> Option<&Distribution> {
+        self.0.distribution.as_ref()
+    }
+
+    /// Whether a facet is only where this rank's part ends. No set holds such facets.
+    pub(super) fn is_cut(&self, facet: usize) -> bool {
+        self.distribution().is_some_and(|distribution| distribution.is_cut[facet])
+    }
+}

@@ -1,0 +1,93 @@
+//! A safe interface to METIS, for ordering factorisations and for dividing meshes.
+#![allow(unsafe_code)]
+
+use std::ptr::null_mut;
+use std::sync::{Mutex, PoisonError};
+
+use metis_sys::{METIS_NodeND, METIS_PartGraphKway, idx_t, rstatus_et_METIS_OK};
+
+/// METIS draws from the C library's one random generator, so calls at the same time would not repeat.
+static METIS: Mutex<()> = Mutex::new(());
+
+/// A symmetric graph without loops, in compressed rows.
+struct Graph {
+    count: idx_t,
+    starts: Vec<idx_t>,
+    neighbours: Vec<idx_t>,
+}
+
+impl Graph {
+    /// From each edge once, unless there are none or too many.
+    fn new(count: usize, edges: impl Iterator<Item = (usize, usize)> + Clone) -> Option<Self> {
+        let arcs = edges.filter(|(a, b)| a != b).flat_map(|(a, b)| [(a, b), (b, a)]);
+        let mut next = vec![0usize; count + 1];
+        arcs.clone().for_each(|(a, _)| next[a + 1] += 1);
+        (0..count).for_each(|a| next[a + 1] += next[a]);
+        let starts = next.iter().map(|&start| idx_t::try_from(start).ok()).collect::<Option<_>>()?;
+        let mut neighbours = vec![0; next[count]];
+        arcs.for_each(|(a, b)| {
+            neighbours[next[a]] = b as idx_t;
+            next[a] += 1;
+        });
+        Some(Self { count: count.try_into().ok()?, starts, neighbours })
+            .filter(|graph| !graph.neighbours.is_empty())
+    }
+}
+
+fn widen(indices: Vec<idx_t>) -> Vec<usize> {
+    indices.into_iter().map(|index| index as usize).collect()
+}
+
+/// An elimination order and its inverse, which fill large factors much less than minimum degree does.
+pub fn nested_dissection(
+    count: usize,
+    edges: impl Iterator<Item = (usize, usize)> + Clone,
+) -> Option<[Vec<usize>; 2]> {
+    let (mut graph, mut order, mut inverse) = (Graph::new(count, edges)?, vec![0; count], vec![0; count]);
+    let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+    // SAFETY: a foreign call, on a valid graph. Both outputs have an entry for each vertex; weights and
+    // options may be null.
+    let status = unsafe {
+        METIS_NodeND(
+            &raw mut graph.count,
+            graph.starts.as_mut_ptr(),
+            graph.neighbours.as_mut_ptr(),
+            null_mut(),
+            null_mut(),
+            order.as_mut_ptr(),
+            inverse.as_mut_ptr(),
+        )
+    };
+    (status == rstatus_et_METIS_OK).then(|| [order, inverse].map(widen))
+}
+
+/// The part of each vertex, for two or more parts of equal size with few edges between them.
+pub fn partition(
+    count: usize,
+    edges: impl Iterator<Item = (usize, usize)> + Clone,
+    parts: usize,
+) -> Option<Vec<usize>> {
+    let mut parts = idx_t::try_from(parts).ok().filter(|&parts| parts >= 2 && 8 * parts as usize <= count)?;
+    let (mut graph, mut weights_per_vertex, mut cut, mut owners) =
+        (Graph::new(count, edges)?, 1, 0, vec![0; count]);
+    let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+    // SAFETY: as above.
+    let status = unsafe {
+        METIS_PartGraphKway(
+            &raw mut graph.count,
+            &raw mut weights_per_vertex,
+            graph.starts.as_mut_ptr(),
+            graph.neighbours.as_mut_ptr(),
+            null_mut(),
+            null_mut(),
+            null_mut(),
+            &raw mut parts,
+            null_mut(),
+            null_mut(),
+            null_mut(),
+            &raw mut cut,
+            owners.as_mut_ptr(),
+        )
+    };
+    (status == rstatus_et_METIS_OK).then(|| widen(owners))
+}

@@ -1,0 +1,219 @@
+//! The ranks of an MPI job, and how an error on one of them reaches the others.
+//!
+//! Every exchange opens with one header from each rank to each. A rank that has failed, or is exiting,
+//! says so there instead of a count. So it meets the others in whatever exchange they have reached, and
+//! none is left waiting.
+
+#[cfg_attr(feature = "petsc", path = "binding/mod.rs")]
+#[cfg_attr(not(feature = "petsc"), path = "absent.rs")]
+pub(crate) mod binding;
+
+use std::cell::RefCell;
+
+use crate::{Error, ErrorKind, Result};
+use binding::Exiting;
+
+const FAILED: i32 = -1;
+const EXITING: i32 = -2;
+/// After an error inside PETSc the others may be stuck there, so they are given this many seconds.
+const PATIENCE: f64 = 10.0;
+/// Where launchers say how many ranks they started.
+const LAUNCHERS: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+const KINDS: [ErrorKind; 6] = [
+    ErrorKind::InvalidInput,
+    ErrorKind::Io,
+    ErrorKind::Singular,
+    ErrorKind::NotConverged,
+    ErrorKind::TooLarge,
+    ErrorKind::External,
+];
+
+thread_local! {
+    /// Another rank's error, until `agree` hands it over.
+    static HEARD: RefCell<Option<Error>> = const { RefCell::new(None) };
+}
+
+/// One field of a PETSc solver: its row of blocks, and the interpolations from its subspaces.
+#[cfg_attr(not(feature = "petsc"), allow(dead_code, reason = "only the binding reads it all"))]
+pub(crate) struct Split<M> {
+    pub name: String,
+    pub blocks: Vec<Option<M>>,
+    pub subspaces: Vec<(&'static str, M)>,
+}
+
+/// How a call to PETSc's Krylov method ended.
+pub(crate) struct Krylov {
+    pub iterations: usize,
+    /// Whether the preconditioned residual is known to be within the tolerance.
+    pub is_within: bool,
+    pub failure: Option<String>,
+}
+
+/// The processes that share a mesh: all ranks of an MPI job, or this one alone.
+///
+/// Methods that combine values are *collective*: all ranks call them, in the same order, on the thread that
+/// called [`world`](Self::world). If a rank fails instead, the others get NaN from them, and its error from
+/// the next call that returns a `Result`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Communicator {
+    rank: usize,
+    size: usize,
+}
+
+impl Default for Communicator {
+    fn default() -> Self {
+        Self::ALONE
+    }
+}
+
+impl Communicator {
+    /// This process by itself.
+    pub const ALONE: Self = Self { rank: 0, size: 1 };
+
+    /// The number of ranks that `mpirun` or the like has started, without starting MPI.
+    pub fn launched() -> usize {
+        LAUNCHERS.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()).unwrap_or(1)
+    }
+
+    /// All ranks, or this process alone if no launcher started several. Several need the `petsc` feature.
+    pub fn world() -> Result<Self> {
+        if Self::launched() > 1 { Self::start() } else { Ok(Self::ALONE) }
+    }
+
+    pub(crate) fn start() -> Result<Self> {
+        binding::start(leave).map(|(rank, size)| Self { rank, size })
+    }
+
+    /// This rank's number, from zero.
+    pub fn rank(self) -> usize {
+        self.rank
+    }
+
+    /// The number of ranks.
+    pub fn size(self) -> usize {
+        self.size
+    }
+
+    /// The sum over all ranks, with the same bits on each.
+    pub fn sum(self, value: f64) -> f64 {
+        self.sums([value])[0]
+    }
+
+    /// The same for several values at once.
+    pub fn sums<T: AsMut<[f64]>>(self, mut values: T) -> T {
+        self.combine(values.as_mut(), |a, b| a + b);
+        values
+    }
+
+    /// The largest over all ranks.
+    pub fn max(self, value: f64) -> f64 {
+        let mut values = [value];
+        self.combine(&mut values, f64::max);
+        values[0]
+    }
+
+    pub(crate) fn combine(self, values: &mut [f64], join: fn(f64, f64) -> f64) {
+        if self.size > 1 {
+            let all = self
+                .exchange(vec![values.iter().map(|value| value.to_bits()).collect(); self.size])
+                .unwrap_or_default();
+            for (index, value) in values.iter_mut().enumerate() {
+                *value = all
+                    .iter()
+                    .filter_map(|words| words.get(index).copied().map(f64::from_bits))
+                    .reduce(join)
+                    .unwrap_or(f64::NAN);
+            }
+        }
+    }
+
+    /// On rank 0, the values of all ranks in turn; nothing on the others.
+    pub fn gather(self, values: &[f64]) -> Result<Vec<f64>> {
+        let mut outgoing = vec![Vec::new(); self.size];
+        outgoing[0] = values.iter().map(|value| value.to_bits()).collect();
+        Ok(self.exchange(outgoing)?.concat().into_iter().map(f64::from_bits).collect())
+    }
+
+    /// Makes a result the same on all ranks: if any has an error, all get that of the lowest.
+    ///
+    /// Call it before acting on an error that only some ranks may have, and before ending.
+    pub fn agree<T>(self, result: Result<T>) -> Result<T> {
+        if self.size == 1 {
+            return result;
+        }
+        match (HEARD.take(), result) {
+            (Some(error), _) => Err(error),
+            (None, Ok(value)) => self.barrier().map(|()| value).inspect_err(|_| drop(HEARD.take())),
+            (None, Err(error)) => {
+                let patience = (error.kind() == ErrorKind::External).then_some(PATIENCE);
+                let shared = binding::headers(&vec![FAILED; self.size], patience, None)
+                    .and_then(|headers| self.hear(&headers, Some(&error), None));
+                Err(shared.unwrap_or_else(|_| {
+                    eprintln!("error: on rank {}: {error}", self.rank);
+                    binding::abort()
+                }))
+            }
+        }
+    }
+
+    /// Fails if another rank is known to have failed.
+    pub(crate) fn check(self) -> Result<()> {
+        HEARD.with_borrow(Clone::clone).filter(|_| self.size > 1).map_or(Ok(()), Err)
+    }
+
+    /// Waits for all ranks, and fails if one has.
+    pub(crate) fn barrier(self) -> Result<()> {
+        self.exchange(vec![Vec::new(); self.size]).map(drop)
+    }
+
+    /// Sends a list to each rank, and receives one from each.
+    pub(crate) fn exchange(self, outgoing: Vec<Vec<u64>>) -> Result<Vec<Vec<u64>>> {
+        if self.size == 1 {
+            return Ok(outgoing);
+        }
+        self.check()?;
+        let headers = binding::headers(&counts(&outgoing), None, None)?;
+        if headers.iter().all(|&count| count >= 0) {
+            return binding::words(&outgoing, &headers, None);
+        }
+        let error = self.hear(&headers, None, None)?;
+        HEARD.set(Some(error.clone()));
+        Err(error)
+    }
+
+    /// The error of the lowest rank that has announced one.
+    fn hear(self, headers: &[i32], own: Option<&Error>, exiting: Option<Exiting>) -> Result<Error> {
+        let Some(speaker) = headers.iter().position(|&header| header == FAILED) else {
+            let rank = headers.iter().position(|&header| header == EXITING).unwrap_or_default();
+            return Ok(Error::new(ErrorKind::External, format!("rank {rank} has ended")));
+        };
+        let encode = |error: &Error| {
+            let kind = KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or_default();
+            [kind as u64].into_iter().chain(error.to_string().chars().map(u64::from)).collect()
+        };
+        let outgoing = vec![own.filter(|_| speaker == self.rank).map_or(Vec::new(), encode); self.size];
+        let words =
+            binding::words(&outgoing, &binding::headers(&counts(&outgoing), None, exiting)?, exiting)?
+                .concat();
+        Ok(Error::new(
+            KINDS[words[0] as usize],
+            words[1..].iter().filter_map(|&code| char::from_u32(code as u32)).collect::<String>(),
+        ))
+    }
+}
+
+fn counts(lists: &[Vec<u64>]) -> Vec<i32> {
+    lists.iter().map(|list| list.len().min(i32::MAX as usize) as i32).collect()
+}
+
+/// Tells the others that this rank is exiting, as often as they ask, until all are.
+fn leave(exiting: Exiting) {
+    let Some((rank, size)) = binding::place(exiting) else { return };
+    while let Ok(headers) = binding::headers(&vec![EXITING; size], None, Some(exiting)) {
+        if headers.iter().all(|&header| header == EXITING)
+            || (Communicator { rank, size }).hear(&headers, None, Some(exiting)).is_err()
+        {
+            break;
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Krylov solves by PETSc, on one rank or many.
+
+mod blocks;
+mod numbering;
+mod subspaces;
+
+use std::ops::Range;
+
+use super::system::Term;
+use super::vectors::{add_scaled, dot};
+use super::{Convergence, System};
+use crate::parallel::{Communicator, Split, binding};
+use crate::{Error, ErrorKind, Result};
+use blocks::Columns;
+use numbering::Numbering;
+
+/// How often PETSc is called for one solve, if its own test is not the one that was asked for.
+const MAX_ROUNDS: usize = 200;
+
+/// PETSc's GMRES with a preconditioner made from a [`System`]. It needs the `petsc` feature.
+///
+/// Several fields are split, and two as a Schur complement for which the second's diagonal block stands in.
+/// Each field is smoothed around algebraic multigrid on its low-order subspaces, with rigid-body modes if it
+/// is a vector; a mixed one is factorised. `PETSC_OPTIONS` overrides all of this. Every method is
+/// [collective](Communicator).
+pub struct PetscSolver {
+    solver: binding::Solver,
+    splits: Vec<Split<binding::Mat>>,
+    fields: Vec<Field>,
+    communicator: Communicator,
+}
+
+struct Field {
+    numbering: Numbering,
+    /// Its unknowns in the system, and its rows among PETSc's local ones.
+    unknowns: Range<usize>,
+    rows: Range<usize>,
+    /// PETSc sees unknowns divided by `unit`, and equations multiplied by `weight`.
+    unit: f64,
+    weight: f64,
+}
+
+fn terms<'a>(system: &'a System, block: [usize; 2]) -> Vec<&'a Term<'a>> {
+    system.terms.iter().filter(|term| term.block == block).collect()
+}
+
+impl PetscSolver {
+    /// Whether this build has PETSc.
+    pub const IS_AVAILABLE: bool = binding::IS_PRESENT;
+
+    /// Prepares the preconditioner. Its options start with `prefix`, which may be empty.
+    ///
+    /// Each field has a name, as in `-fieldsplit_pressure_pc_type`, and a unit: errors of one unit in
+    /// any field count alike in the stopping test.
+    pub fn new(prefix: &str, system: &System, fields: &[(&str, f64)]) -> Result<Self> {
+        Communicator::start()?;
+        if fields.len() != system.fields.len() || fields.is_empty() {
+            return Err(Error::invalid(format!(
+                "the system has {} fields, but {} are named",
+                system.fields.len(),
+                fields.len()
+            )));
+        }
+        let (communicator, mut all) = (system.fields[0].space().mesh().communicator(), Vec::<Field>::new());
+        for (index, (constraints, &(_, unit))) in system.fields.iter().zip(fields).enumerate() {
+            let (numbering, (start, first_row)) = (
+                Numbering::new(constraints)?,
+                all.last().map_or((0, 0), |last| (last.unknowns.end, last.rows.end)),
+            );
+            // A positive diagonal of about one, since multigrid expects that sign and PETSc has absolute thresholds.
+            let weight = Some((unit * blocks::mean_diagonal(&terms(system, [index; 2]), &numbering)).recip())
+                .filter(|weight| weight.is_normal());
+            let (unknowns, rows) =
+                (start..start + numbering.numbers.len(), first_row..first_row + numbering.own.len());
+            all.push(Field { numbering, unknowns, rows, unit, weight: weight.unwrap_or(1.0) });
+        }
+        let mut splits = Vec::new();
+        for (i, (row, (name, _))) in all.iter().zip(fields).enumerate() {
+            let block = |(j, column): (usize, &Field)| {
+                let (terms, numberings) = (terms(system, [i, j]), [&row.numbering, &column.numbering]);
+                let entries = |visit: blocks::Visit| {
+                    blocks::entries(&terms, numberings, row.weight * column.unit, visit)
+                };
+                (i == j || !terms.is_empty())
+                    .then(|| blocks::build(&row.numbering, &Columns::of(&column.numbering), &entries))
+                    .transpose()
+            };
+            let blocks = all.iter().enumerate().map(block).collect::<Result<_>>()?;
+            splits.push(Split {
+                name: name.to_string(),
+                blocks,
+                subspaces: subspaces::interpolations(&row.numbering)?,
+            });
+        }
+        communicator.barrier()?;
+        Ok(Self {
+            solver: binding::Solver::new(communicator.size() > 1, prefix, &splits)?,
+            splits,
+            fields: all,
+            communicator,
+        })
+    }
+
+    /// Takes new values for one field's diagonal block, from a system with the same patterns and constraints.
+    /// The other fields keep their preconditioners.
+    pub fn update(&mut self, system: &System, field: usize) -> Result<()> {
+        let (Some(Field { numbering, unit, weight, .. }), Some(Some(block))) =
+            (self.fields.get(field), self.splits.get_mut(field).map(|split| &mut split.blocks[field]))
+        else {
+            return Err(Error::invalid(format!("the system has no field {field}")));
+        };
+        self.communicator.barrier()?;
+        block.zero()?;
+        blocks::fill(block, &|visit| {
+            blocks::entries(&terms(system, [field; 2]), [numbering; 2], weight * unit, visit)
+        })?;
+        self.solver.refresh()
+    }
+
+    /// Like [`Gmres::solve`](super::Gmres::solve), for an operator that need not be the preconditioner's
+    /// system. `allowed` gives the root mean square error allowed in each field. A solve that does not
+    /// converge is an error.
+    pub fn solve(
+        &mut self,
+        vector: &mut [f64],
+        mut apply: impl FnMut(&[f64], &mut [f64]),
+        allowed: impl FnOnce(&[f64]) -> Vec<f64>,
+    ) -> Result<Convergence> {
+        let (Self { solver, fields, communicator, .. }, len) = (self, vector.len());
+        let restrict = |residual: &[f64], rows: &mut [f64]| {
+            fields.iter().for_each(|f| {
+                f.numbering.restrict(&residual[f.unknowns.clone()], f.weight, &mut rows[f.rows.clone()])
+            })
+        };
+        let extend = |rows: &[f64], values: &mut [f64]| {
+            fields.iter().for_each(|f| {
+                f.numbering.extend(&rows[f.rows.clone()], f.unit, &mut values[f.unknowns.clone()])
+            })
+        };
+        let (mut x, mut y) = (vec![0.0; len], vec![0.0; len]);
+        let mut product = |rows: &[f64], result: &mut [f64]| {
+            extend(rows, &mut x);
+            apply(&x, &mut y);
+            restrict(&y, result);
+            // Constrained rows are those of the identity.
+            let all_rows = fields.iter().flat_map(|field| field.numbering.rows());
+            all_rows
+                .zip(result.iter_mut().zip(rows))
+                .filter(|((.., is_free), _)| !is_free)
+                .for_each(|(_, (result, row))| *result = *row);
+        };
+        let mut rhs = vec![0.0; fields.last().map_or(0, |field| field.rows.end)];
+        restrict(vector, &mut rhs);
+
+        // The preconditioner's own corrections estimate the error, whatever Krylov method the user chose.
+        let (mut solution, mut allowed, mut goal, mut iterations) =
+            (vec![0.0; rhs.len()], Some(allowed), [0.0; 2], 0);
+        for round in 0..2 * MAX_ROUNDS {
+            let mut step = vec![0.0; rhs.len()];
+            if round > 0 {
+                product(&solution, &mut step);
+            }
+            step.iter_mut().zip(&rhs).for_each(|(step, rhs)| *step = rhs - *step);
+            communicator.barrier()?;
+            let krylov = solver.apply(&mut step, &mut product, (round % 2 == 1).then_some(goal[0]))?;
+            let size = communicator.sum(dot(&step, &step)).sqrt();
+            iterations += krylov.iterations + 1;
+            add_scaled(&mut solution, 1.0, &step);
+            if let Some(allowed) = allowed.take() {
+                extend(&solution, vector);
+                let limits = allowed(vector)
+                    .into_iter()
+                    .zip(&*fields)
+                    .map(|(error, field)| error / field.unit * f64::from(field.numbering.total).sqrt());
+                goal = [limits.fold(f64::MAX, f64::min).max(1e-150), size];
+            }
+            if let Some(reason) =
+                krylov.failure.or((!size.is_finite()).then(|| "a result that is not finite".into()))
+            {
+                return Err(Error::new(
+                    ErrorKind::NotConverged,
+                    format!("PETSc's solver stopped after {iterations} iterations with {reason}"),
+                ));
+            }
+            if krylov.is_within || (round % 2 == 0 && size <= goal[0]) {
+                extend(&solution, vector);
+                return Ok(Convergence {
+                    converged: true,
+                    iterations,
+                    reduction: (goal[0] / goal[1]).min(1.0),
+                });
+            }
+        }
+        Err(Error::new(
+            ErrorKind::NotConverged,
+            format!("PETSc's solver had not converged after {iterations} iterations"),
+        ))
+    }
+}
+
+impl std::fmt::Debug for PetscSolver {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("PetscSolver").field("communicator", &self.communicator).finish_non_exhaustive()
+    }
+}
