@@ -1,0 +1,35 @@
+"""Runs a solver as a process, and measures it. The benchmark scripts beside this file share it."""
+
+import csv
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = ROOT / "target/release/poroform"
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float  # the peak of the largest process
+    history: dict[str, list[float]]
+
+
+def run(command: list[str], case: Path, settings: list[str]) -> Run:
+    """Times a whole process that takes a case, `--out` and `--set`. Raises if it fails."""
+    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as log:
+        words = [*command, str(case), "--out", out, *(word for setting in settings for word in ("--set", setting))]
+        started = time.perf_counter()
+        process = subprocess.Popen(words, stdout=log, stderr=log, env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - started, status
+        if status:
+            log.seek(0)
+            raise RuntimeError(f"{' '.join(words)} failed:\n{log.read()[-600:]}")
+        with open(Path(out) / "history.csv", newline="") as file:
+            rows = list(csv.DictReader(file))
+    return Run(seconds, usage.ru_maxrss / 1024, {name: [float(row[name]) for row in rows] for name in rows[0]})

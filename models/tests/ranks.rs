@@ -1,0 +1,202 @@
+//! Runs on several ranks of this machine, compared with direct solves on one.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_poroform");
+
+fn source(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// With no ranks, a direct solve without MPI.
+fn command(ranks: usize, case: &Path, out: &Path, settings: &[&str]) -> Command {
+    let mut command = Command::new(if ranks == 0 { BINARY } else { "mpirun" });
+    if ranks > 0 {
+        // Shared memory only, with a time limit that turns a hang into a failure.
+        command.args([
+            "--oversubscribe",
+            "--timeout",
+            "600",
+            "--mca",
+            "btl",
+            "self,vader",
+            "--mca",
+            "mpi_yield_when_idle",
+            "1",
+        ]);
+        command.args(["-n", &ranks.to_string(), BINARY]).env("OPENBLAS_NUM_THREADS", "1");
+    }
+    command
+        .arg("run")
+        .arg(case)
+        .arg("--out")
+        .arg(out)
+        .args(["--set", if ranks == 0 { "solver.linear=direct" } else { "solver.linear=petsc" }]);
+    command.args(settings.iter().flat_map(|setting| ["--set", setting]));
+    command
+}
+
+fn stderr(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into()
+}
+
+fn succeed(command: &mut Command) -> Output {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", stderr(&output));
+    output
+}
+
+fn history(folder: &Path) -> Vec<(String, Vec<f64>)> {
+    let text = fs::read_to_string(folder.join("history.csv")).unwrap();
+    let mut lines = text.lines().map(|line| line.split(',').collect::<Vec<_>>());
+    let (names, rows): (_, Vec<_>) = (lines.next().unwrap(), lines.collect());
+    names
+        .iter()
+        .enumerate()
+        .map(|(i, name)| (name.to_string(), rows.iter().map(|row| row[i].parse().unwrap()).collect()))
+        .collect()
+}
+
+fn assert_same_history(found: &Path, expected: &Path) {
+    let (found, expected) = (history(found), history(expected));
+    // The displacements of all probes share a scale, and so do their pressures.
+    let kind = |name: &str| name.split_once('.').map_or(name, |(_, suffix)| &suffix[..1]).to_owned();
+    let scale = |name: &str| {
+        expected
+            .iter()
+            .filter(|column| kind(&column.0) == kind(name))
+            .flat_map(|column| &column.1)
+            .fold(0.0, |a: f64, b| a.max(b.abs()))
+    };
+    assert_eq!(found.len(), expected.len());
+    for ((name, found), (_, expected)) in
+        found.iter().zip(&expected).filter(|(column, _)| !column.0.ends_with("iterations"))
+    {
+        let allowed =
+            1e-6 * scale(name) + if name == "max_mass_residual" { 1e-9 * scale("outflow_rate") } else { 0.0 };
+        assert_eq!(found.len(), expected.len());
+        assert!(
+            found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= allowed),
+            "{name}: {found:?} against {expected:?}"
+        );
+    }
+}
+
+fn compare(ranks: usize, case: &str, settings: &[&str]) -> TempDir {
+    let (one, many) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    succeed(&mut command(0, &source(case), one.path(), settings));
+    let output = succeed(&mut command(ranks, &source(case), many.path(), settings));
+    assert_eq!(stderr(&output).matches("recovery factor").count(), 1, "only one rank prints");
+    assert_same_history(many.path(), one.path());
+    many
+}
+
+const SMALL_ROCK: [&str; 2] = ["mesh.box.cells=[12, 12]", "time.end=2"];
+
+#[test]
+fn random_fields_and_alteration_do_not_depend_on_the_ranks() {
+    for (ranks, more) in [
+        (2, "discretization.pressure=dg"),
+        (3, "discretization.enrich={ contrast = 3 }"),
+        (2, "solver.nonlinear=anderson"),
+    ] {
+        compare(ranks, "starters/depletion.toml", &[&SMALL_ROCK[..], &[more]].concat());
+    }
+}
+
+#[test]
+fn a_plate_spans_ranks() {
+    compare(
+        3,
+        "starters/mandel.toml",
+        &["mesh.box.cells=[12, 3]", "time.end=3", "time.step=1", "time.tolerance=none"],
+    );
+}
+
+#[test]
+fn wells_span_ranks_and_fields_come_in_pieces() {
+    let out = compare(
+        2,
+        "starters/wells.toml",
+        &["mesh.box.cells=[5, 4, 5]", "time.step=100 day", "time.max_step=none", "time.end=200 day"],
+    );
+    assert!(fs::read_to_string(out.path().join("fields.pvd")).unwrap().contains("fields_000001.pvtu"));
+    assert_eq!(
+        fs::read_to_string(out.path().join("fields_000001.pvtu")).unwrap().matches("<Piece ").count(),
+        2
+    );
+    assert!(fs::read_to_string(out.path().join("report.html")).unwrap().contains("producer"));
+}
+
+#[test]
+fn ranks_of_a_cell_or_two_are_enough() {
+    compare(3, "starters/terzaghi.toml", &["mesh.box.cells=[4]", "time.end=3", "discretization.degree=2"]);
+}
+
+#[test]
+fn a_run_resumes_on_other_ranks() {
+    let (case, whole, parts) =
+        (source("starters/depletion.toml"), TempDir::new().unwrap(), TempDir::new().unwrap());
+    let settings = |end| [SMALL_ROCK[0], "time.growth=1", "output.every=1", end];
+    succeed(&mut command(0, &case, whole.path(), &settings("time.end=3")));
+    for (ranks, end) in [(2, "time.end=1"), (0, "time.end=2"), (3, "time.end=3")] {
+        succeed(command(ranks, &case, parts.path(), &settings(end)).arg("--resume"));
+    }
+    assert_same_history(parts.path(), whole.path());
+    let list = fs::read_to_string(parts.path().join("fields.pvd")).unwrap();
+    let files: Vec<_> = list.split("file=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    assert!(files.len() == 7 && files.iter().all(|file| parts.path().join(file).exists()), "{files:?}");
+}
+
+#[test]
+fn an_error_on_any_rank_ends_all_with_one_message() {
+    let case = source("starters/depletion.toml");
+    let fail = |mut command: Command, code, cause: &str| {
+        let output = command.output().unwrap();
+        let text = stderr(&output);
+        assert!(
+            output.status.code() == Some(code) && text.matches("error:").count() == 1 && text.contains(cause),
+            "{:?}: {text}",
+            output.status
+        );
+    };
+    let out = TempDir::new().unwrap();
+    fail(command(2, &case, out.path(), &["fluid.density=-1"]), 2, "fluid.density");
+
+    // Only the second rank cannot write.
+    fs::create_dir_all(out.path().join("fields_000000_rank1.vtu/taken")).unwrap();
+    fail(command(2, &case, out.path(), &SMALL_ROCK), 1, "fields_000000_rank1.vtu");
+
+    let out = TempDir::new().unwrap();
+    for (options, cause) in
+        [("-ksp_type nonsense", "nonsense"), ("-ksp_max_it 1 -pc_type none", "DIVERGED_ITS")]
+    {
+        let mut with_options = command(2, &case, out.path(), &SMALL_ROCK);
+        with_options.env("PETSC_OPTIONS", options);
+        fail(with_options, 1, cause);
+    }
+}
+
+#[test]
+fn options_override_the_defaults() {
+    let (case, direct, out) =
+        (source("starters/depletion.toml"), TempDir::new().unwrap(), TempDir::new().unwrap());
+    succeed(&mut command(0, &case, direct.path(), &SMALL_ROCK));
+    let overrides = [
+        ("", ["fieldsplit", "gamg", "near null space"]),
+        ("-ksp_type fgmres -fieldsplit_pressure_pc_type redundant", ["fgmres", "redundant", "gamg"]),
+        ("-ksp_type preonly -pc_type redundant", ["preonly", "redundant", "type: lu"]),
+    ];
+    for (options, shown) in overrides {
+        let output = succeed(
+            command(2, &case, out.path(), &SMALL_ROCK).env("PETSC_OPTIONS", format!("{options} -ksp_view")),
+        );
+        let view = String::from_utf8_lossy(&output.stdout);
+        assert!(shown.iter().all(|word| view.contains(word)), "{options}: {shown:?}");
+        assert_same_history(out.path(), direct.path());
+    }
+}
