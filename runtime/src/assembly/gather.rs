@@ -91,12 +91,13 @@ pub fn plan<'a>(
 
 impl Gather<'_> {
     /// Fills the first slots, and returns how many.
-    #[inline]
+    #[inline(always)]
     pub fn fill<const W: usize>(&self, entities: Range<usize>, slots: &mut [[f64; W]]) -> usize {
         match self {
             Self::Nodes { table, nodes, values, components } => {
-                let rows = &table.nodes[entities.start * table.per_entity..entities.end * table.per_entity];
-                let rows = rows.chunks_exact(table.per_entity);
+                // Lanes past the end repeat the last entity.
+                let rows =
+                    std::array::from_fn(|lane| table.of((entities.start + lane).min(entities.end - 1)));
                 match components {
                     1 => copy::<W, 1>(rows, nodes, values, slots),
                     2 => copy::<W, 2>(rows, nodes, values, slots),
@@ -135,20 +136,21 @@ impl Gather<'_> {
 }
 
 /// A node that a restricted space lacks is past the end of its values, and reads as zero.
-#[inline]
-fn copy<'a, const W: usize, const C: usize>(
-    rows: impl Iterator<Item = &'a [u32]>,
+#[inline(always)]
+fn copy<const W: usize, const C: usize>(
+    rows: [&[u32]; W],
     nodes: &[u8],
     values: &[f64],
     slots: &mut [[f64; W]],
 ) {
     let (values, slots) = (values.as_chunks::<C>().0, slots.as_chunks_mut::<C>().0);
-    for (lane, row) in (0..W).zip(rows) {
-        for (slots, &node) in slots.iter_mut().zip(nodes) {
-            let value = values.get(row[usize::from(node)] as usize).unwrap_or(&[0.0; C]);
-            for (slot, &component) in slots.iter_mut().zip(value) {
-                slot[lane] = component;
-            }
+    for (slots, &node) in slots.iter_mut().zip(nodes) {
+        let lanes: [&[f64; C]; W] = std::array::from_fn(|lane| {
+            values.get(rows[lane][usize::from(node)] as usize).unwrap_or(&[0.0; C])
+        });
+        // Whole registers are stored, since the kernel's loads would stall on narrower stores.
+        for (component, slot) in slots.iter_mut().enumerate() {
+            *slot = std::array::from_fn(|lane| lanes[lane][component]);
         }
     }
 }

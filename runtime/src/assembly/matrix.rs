@@ -164,7 +164,10 @@ impl Block {
             || {
                 for (row, y) in (first..).zip(y.as_chunks_mut::<R>().0) {
                     let positions = self.pattern.positions(row);
-                    let sum = row_product(&values[positions.clone()], &self.pattern.columns[positions], x);
+                    let sum = row_product(
+                        values[positions.clone()].iter().zip(&self.pattern.columns[positions]),
+                        x,
+                    );
                     *y = std::array::from_fn(|i| y[i] + scale * sum[i]);
                 }
             },
@@ -174,14 +177,13 @@ impl Block {
 
 /// One row of nodes times a vector.
 #[inline(always)]
-pub(crate) fn row_product<T: Copy + Into<f64>, const R: usize, const C: usize>(
-    values: &[[[T; C]; R]],
-    columns: &[u32],
+pub(crate) fn row_product<'a, T: Copy + Into<f64> + 'a, const R: usize, const C: usize>(
+    entries: impl Iterator<Item = (&'a [[T; C]; R], &'a u32)>,
     x: &[[f64; C]],
 ) -> [f64; R] {
     // A sum for each component keeps the chains of additions short.
     let mut sums = [[0.0; C]; R];
-    for (block, &column) in values.iter().zip(columns) {
+    for (block, &column) in entries {
         let x = &x[column as usize];
         for i in 0..R {
             for j in 0..C {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::domain::{BATCH, Domain, SHARES, Table, share_start};
 use super::gather::Gather;
 use super::kernel::Kernel;
-use crate::simd::Instructions;
+use crate::simd::{Instructions, vectorized};
 
 /// Integrals take turns over this many cells, so that they find each other's rows in the cache.
 const STRIPE: u32 = 256;
@@ -155,13 +155,18 @@ impl Buffers {
     ) {
         let (input, output) = self.storage[self.starts[0]..].split_at_mut(self.starts[1] - self.starts[0]);
         for start in entities.clone().step_by(W) {
-            // Lanes past the end keep old values, and their results are not used.
+            // The results of lanes past the end are not used.
             let lanes = start..entities.end.min(start + W);
             if !self.mode.skip {
-                let mut filled = 0;
-                for gather in &job.gathers {
-                    filled += gather.fill(lanes.clone(), &mut input.as_chunks_mut::<W>().0[filled..]);
-                }
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        let mut filled = 0;
+                        for gather in &job.gathers {
+                            filled += gather.fill(lanes.clone(), &mut input.as_chunks_mut::<W>().0[filled..]);
+                        }
+                    },
+                );
                 (job.kernel.run.call)(self.mode.instructions, input, output);
             }
             sink.add(index, lanes, output.as_chunks::<W>().0);

@@ -46,11 +46,19 @@ impl<const C: usize> Rows<C> {
         Self { starts: vec![0], columns: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
     }
 
-    /// `from` less `unit` times a row's product with `x`.
+    /// `from` less `unit` times a row's product with `x`. A backward sweep must read each row backwards too,
+    /// or the processor does not see a stream to prefetch.
     #[inline(always)]
-    fn subtract(&self, from: [f64; C], row: usize, unit: f64, x: &[[f64; C]]) -> [f64; C] {
+    fn subtract<const BACKWARDS: bool>(
+        &self,
+        from: [f64; C],
+        row: usize,
+        unit: f64,
+        x: &[[f64; C]],
+    ) -> [f64; C] {
         let positions = self.starts[row]..self.starts[row + 1];
-        let product = row_product(&self.values[positions.clone()], &self.columns[positions], x);
+        let entries = self.values[positions.clone()].iter().zip(&self.columns[positions]);
+        let product = if BACKWARDS { row_product(entries.rev(), x) } else { row_product(entries, x) };
         std::array::from_fn(|i| from[i] - unit * product[i])
     }
 }
@@ -144,7 +152,7 @@ impl<const C: usize> Smooth for Smoother<C> {
                         for (row, (residual, [diagonal, inverse])) in
                             residual.iter_mut().zip(&run.diagonal).enumerate()
                         {
-                            let rest = run.lower.subtract(*residual, row, unit, x);
+                            let rest = run.lower.subtract::<false>(*residual, row, unit, x);
                             x[row] = affine([0.0; C], 1.0, inverse, rest);
                             *residual = affine(rest, -1.0, diagonal, x[row]);
                         }
@@ -159,8 +167,8 @@ impl<const C: usize> Smooth for Smoother<C> {
                     #[inline(always)]
                     || {
                         for (row, residual) in residual.iter_mut().enumerate() {
-                            *residual = run.outside.subtract(
-                                run.upper.subtract(*residual, row, unit, x),
+                            *residual = run.outside.subtract::<false>(
+                                run.upper.subtract::<false>(*residual, row, unit, x),
                                 row,
                                 unit,
                                 all,
@@ -181,9 +189,14 @@ impl<const C: usize> Smooth for Smoother<C> {
                 || {
                     // Rows after the current one already hold their results.
                     for (row, [diagonal, inverse]) in run.diagonal.iter().enumerate().rev() {
+                        let rest = run.outside.subtract::<true>(
+                            run.lower.subtract::<true>(x[row], row, unit, old),
+                            row,
+                            unit,
+                            all,
+                        );
                         let rest =
-                            run.outside.subtract(run.lower.subtract(x[row], row, unit, old), row, unit, all);
-                        let rest = run.upper.subtract(affine(rest, -1.0, diagonal, old[row]), row, unit, x);
+                            run.upper.subtract::<true>(affine(rest, -1.0, diagonal, old[row]), row, unit, x);
                         x[row] = affine(old[row], 1.0, inverse, rest);
                     }
                 },
