@@ -1,4 +1,4 @@
-//! Calls the generated forms. This is the only code that is generic over the spaces.
+//! Calls the generated forms, so that the rest of the model need not be generic over the spaces.
 
 use std::sync::OnceLock;
 

@@ -148,6 +148,10 @@ pub fn stability(mesh: &Mesh, cell: usize, permeability: &Matrix, degree: usize)
 
 /// The cells with a facet across which the normal permeability differs by `contrast` or more.
 pub fn contrasting_cells(problem: &Problem, contrast: f64) -> CellSet {
+    problem.mesh.cells_where(|cell| has_contrast(problem, cell, contrast))
+}
+
+pub fn has_contrast(problem: &Problem, cell: usize, contrast: f64) -> bool {
     let mesh = &problem.mesh;
     let jumps = |facet| {
         let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
@@ -157,5 +161,5 @@ pub fn contrasting_cells(problem: &Problem, contrast: f64) -> CellSet {
         // A contrast that is typed exactly must not be lost to round-off.
         a.max(b) >= contrast * (1.0 - 1e-12) * a.min(b)
     };
-    mesh.cells_where(|cell| contrast <= 1.0 || mesh.cell_facets(cell).any(jumps))
+    contrast <= 1.0 || mesh.cell_facets(cell).any(jumps)
 }
