@@ -54,15 +54,11 @@ pub fn perforations(problem: &Problem, well: &Well) -> Result<Vec<Perforation>> 
             Err(narrow) => narrow,
         };
         if let Some(&worst) = narrow.iter().find(|&&piece| pieces[piece].rings == MAX_RINGS) {
-            let (mesh, cell) = (&problem.mesh, pieces[worst].holders[0].0);
             let cause = format!(
-                "the radius of well `{}`, {} m, is too large for the cells near {}, which are about {} m wide",
+                "the radius of well `{}`, {} m, is too large for the cells near {}",
                 well.name,
                 figure(radius),
-                point(&pieces[worst].at(0.5)[..mesh.dim()]),
-                figure(
-                    (mesh.cell_volume(cell) * [1.0, 2.0, 6.0][mesh.dim() - 1]).powf(1.0 / mesh.dim() as f64)
-                )
+                point(&pieces[worst].at(0.5)[..problem.mesh.dim()])
             );
             let remedy = "check the radius and its unit; use cells wider than the bore; or mesh the bore as a \
                           hole, with a `pressure` or an `outflow` on its wall";

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use poroform::{Mesh, Point};
 
 use super::metric::{Metric, across, dot, minus, norm, plus, unit};
-use super::pieces::{Piece, outward};
+use super::pieces::{Piece, neighbour, outward};
 use crate::problem::Problem;
 
 /// The patch reaches this many times as far from the well as the cells that it draws on.
@@ -100,11 +100,6 @@ impl Patch {
         let holds = |wall: &&Wall| facets().any(|&facet| self.is_in(mesh, metric, facet, wall));
         f64::from(1 << self.walls.iter().filter(holds).count())
     }
-}
-
-pub fn neighbour(mesh: &Mesh, cell: usize, facet: usize) -> Option<usize> {
-    let (first, second) = mesh.facet_cells(facet);
-    if first == cell { second } else { Some(first) }
 }
 
 fn corners<'a>(mesh: &'a Mesh, metric: &'a Metric, cell: usize) -> impl Iterator<Item = Point> + 'a {

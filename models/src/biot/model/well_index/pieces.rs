@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::problem::{Problem, Well};
 use crate::values::words::point;
 
-/// A point lies on a facet if it is within this fraction of the cell's height, as in `Mesh::cells_at`.
-const SLACK: f64 = 1e-9;
+/// A point lies on a facet if it is within this fraction of the cell's height.
+const SLACK: f64 = 1e-8;
 
 pub struct Piece {
     /// The same twice for a well at a point.
@@ -21,6 +21,11 @@ pub struct Piece {
     /// The cells that it draws on: the holders, and `rings` rings around them.
     pub cells: Vec<usize>,
     pub rings: usize,
+}
+
+pub fn neighbour(mesh: &Mesh, cell: usize, facet: usize) -> Option<usize> {
+    let (first, second) = mesh.facet_cells(facet);
+    if first == cell { second } else { Some(first) }
 }
 
 /// The unit normal of a facet that points out of one of its cells.
@@ -46,10 +51,11 @@ pub fn cut(mesh: &Mesh, well: &Well) -> Result<Vec<Piece>> {
         let middle = plus(ends[0], 0.5, minus(ends[1], ends[0]));
         let cells = cells_at(middle)?;
         let holder = |&cell: &usize| {
-            (
-                cell,
-                mesh.cell_facets(cell).filter(|&facet| depth(mesh, cell, facet, middle) <= SLACK).collect(),
-            )
+            let is_on = |&facet: &usize| match neighbour(mesh, cell, facet) {
+                Some(other) => cells.contains(&other),
+                None => depth(mesh, cell, facet, middle) <= SLACK,
+            };
+            (cell, mesh.cell_facets(cell).filter(is_on).collect())
         };
         Ok(Piece { ends, holders: cells.iter().map(holder).collect(), cells, rings: 0 })
     };
@@ -90,10 +96,18 @@ impl Piece {
     /// What a cell gives to a well that draws one unit, or one for each unit of its length in `metric`.
     pub fn strength(&self, mesh: &Mesh, cell: usize, metric: &Metric) -> f64 {
         let length = if self.ends[0] == self.ends[1] { 1.0 } else { norm(metric.vector(self.direction())) };
-        let holders = self.holders.iter().filter(|(holder, _)| self.rings > 0 || *holder == cell);
-        let angle: f64 = holders.map(|(holder, facets)| angle(mesh, *holder, facets, metric)).sum();
-        let volume = || self.cells.iter().map(|&cell| mesh.cell_volume(cell)).sum::<f64>();
-        length * angle * if self.rings > 0 { mesh.cell_volume(cell) / volume() } else { 1.0 }
+        let angles = |only: Option<usize>| -> f64 {
+            let holders = self.holders.iter().filter(|(holder, _)| only.is_none_or(|cell| cell == *holder));
+            holders.map(|(holder, facets)| angle(mesh, *holder, facets, metric)).sum()
+        };
+        let share = match self.rings {
+            0 => angles(Some(cell)) / angles(None),
+            _ => mesh.cell_volume(cell) / self.cells.iter().map(|&cell| mesh.cell_volume(cell)).sum::<f64>(),
+        };
+        // Inside the mesh the whole bore counts, even if round-off has hidden one of the cells around it.
+        let mut facets = self.holders.iter().flat_map(|holder| &holder.1);
+        let is_inside = facets.all(|&facet| mesh.facet_cells(facet).1.is_some());
+        length * share * if is_inside { 1.0 } else { angles(None) }
     }
 
     /// Adds the cells of like rock that touch those it has.

@@ -9,8 +9,8 @@ use poroform_biot_forms::biot;
 
 use super::exact::Exact;
 use super::metric::{Metric, norm};
-use super::patch::{Patch, neighbour};
-use super::pieces::depth;
+use super::patch::Patch;
+use super::pieces::{depth, neighbour};
 use crate::biot::model::medium;
 use crate::error::Result;
 use crate::problem::{PressureSpace, Problem};
