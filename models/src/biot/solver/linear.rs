@@ -50,6 +50,8 @@ pub fn choose(problem: &Problem, unknowns: usize, ranks: Communicator) -> Result
         }
         Linear::Direct => Kind::Coupled,
         Linear::Auto if dim == 1 || unknowns < 3000 || (dim == 2 && repays(1_500_000)) => Kind::Coupled,
+        // Factors this small cost less than the smoother loses on the flat cells of a reservoir.
+        Linear::Auto if dim == 3 && unknowns < 12_000 => Kind::Coupled,
         Linear::Auto if time.end > 100.0 * time.step && repays(40_000) => Kind::Coupled,
         Linear::Auto | Linear::Iterative => {
             if dim == 3 {
