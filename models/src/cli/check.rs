@@ -62,10 +62,23 @@ fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
     }
 }
 
+/// Four digits say enough about a value that was not typed.
+fn rough(value: f64) -> String {
+    figure(format!("{value:.3e}").parse().unwrap_or(value))
+}
+
+/// In seconds, and in a larger unit where that helps.
+fn duration(seconds: f64) -> String {
+    let units = [("years", 31_557_600.0), ("days", 86_400.0), ("hours", 3600.0)];
+    let larger = units.iter().find(|(_, size)| seconds >= 2.0 * size);
+    let larger = larger.map_or(String::new(), |(name, size)| format!(" ({} {name})", rough(seconds / size)));
+    format!("{} s{larger}", figure(seconds))
+}
+
 fn range(values: impl Iterator<Item = f64>, unit: &str) -> String {
     let (low, high) =
         values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
-    let (low, high) = (figure(low), figure(high));
+    let (low, high) = (rough(low), rough(high));
     (if low == high { format!("{low} {unit}") } else { format!("{low} to {high} {unit}") }).trim_end().into()
 }
 
@@ -145,10 +158,11 @@ fn conditions(problem: &Problem) -> Pairs {
         all.push((
             format!("well {}", well.name),
             format!(
-                "{} {unit}{} at {}",
+                "{} {unit}{}, {} {}",
                 figure(value.at(well.path[0], end)),
                 when(value),
-                point(&well.path[0][..dim])
+                if well.path.len() > 1 { "along" } else { "at" },
+                well.path.iter().map(|at| point(&at[..dim])).collect::<Vec<_>>().join(" to ")
             ),
         ));
     }
@@ -160,16 +174,16 @@ fn time(problem: &Problem) -> Pairs {
     let time = problem.time;
     let steps = match time.tolerance {
         Some(tolerance) => {
-            format!("chosen for an error of {}, from {} s", figure(tolerance), figure(time.step))
+            format!("chosen for an error of {}, from {}", figure(tolerance), duration(time.step))
         }
         None if time.growth > 1.0 => format!(
-            "{}, from {} s and growing by {}",
+            "{}, from {} and growing by {}",
             count(time.planned().count()),
-            figure(time.step),
+            duration(time.step),
             figure(time.growth)
         ),
         None => {
-            format!("{} of {} s", count((time.end / time.step - 1e-7).ceil() as usize), figure(time.step))
+            format!("{} of {}", count((time.end / time.step - 1e-7).ceil() as usize), duration(time.step))
         }
     };
     let fields = match &problem.output.fields {
@@ -178,5 +192,5 @@ fn time(problem: &Problem) -> Pairs {
         Fields::Every(every) => format!("every {every} steps, and at the last"),
         Fields::Times(times) => format!("at {} times", times.len()),
     };
-    pairs([("end", format!("{} s", figure(time.end))), ("steps", steps), ("fields", fields)])
+    pairs([("end", duration(time.end)), ("steps", steps), ("fields", fields)])
 }

@@ -48,7 +48,7 @@ impl History<'_> {
         let wells =
             [of_step("rate", "Production rate", &rate), of_step("pressure", "Bottom-hole pressure", "Pa")];
         let solver = [
-            of_step("max_mass_residual", "Largest mass residual", &rate),
+            of_step("max_mass_residual", "Mass residual", &rate),
             of_step("iterations", "Nonlinear iterations", ""),
             of_step("linear_iterations", "Linear iterations", ""),
         ];
