@@ -1,0 +1,120 @@
+//! The `poroform` command, run as a user runs it.
+
+mod failures;
+mod resuming;
+mod starters;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_poroform");
+
+/// A working folder. Runs read its `case.toml`, and write to its `out`.
+struct Desk(TempDir);
+
+impl Desk {
+    fn empty() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// With the case of the stored sample, which has most features and takes 7 steps.
+    fn new() -> Self {
+        let desk = Self::empty();
+        fs::copy(fixture("samples/version-1/case.toml"), desk.path("case.toml")).unwrap();
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(BINARY);
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        command
+    }
+
+    /// Checks the exit status, and gives all that was printed.
+    #[track_caller]
+    fn call(&self, status: i32, arguments: &str) -> String {
+        expect(status, &mut self.command(arguments))
+    }
+
+    #[track_caller]
+    fn run(&self, status: i32, options: &str) -> String {
+        self.call(status, &format!("run case.toml --out out --threads 1 {options}"))
+    }
+
+    fn history(&self) -> Table {
+        Table::parse(&self.read("out/history.csv"))
+    }
+
+    /// The name and the contents of every file in `out`.
+    fn results(&self) -> BTreeMap<String, Vec<u8>> {
+        let files = fs::read_dir(self.path("out")).unwrap().map(Result::unwrap);
+        files.map(|file| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap())).collect()
+    }
+}
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)
+}
+
+#[track_caller]
+fn expect(status: i32, command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{text}");
+    text
+}
+
+#[track_caller]
+fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "`{phrase}` is not in:\n{text}");
+    }
+}
+
+/// The columns of a history.
+struct Table(BTreeMap<String, Vec<f64>>);
+
+impl Table {
+    fn parse(text: &str) -> Self {
+        assert!(text.ends_with('\n'));
+        let rows: Vec<Vec<_>> = text.lines().map(|line| line.split(',').collect()).collect();
+        let column = |index: usize| rows[1..].iter().map(|row| row[index].parse().unwrap()).collect();
+        Self(rows[0].iter().enumerate().map(|(index, &name)| (name.into(), column(index))).collect())
+    }
+
+    fn last(&self, column: &str) -> f64 {
+        *self.0[column].last().unwrap()
+    }
+
+    fn peak(&self, column: &str) -> f64 {
+        self.0[column].iter().fold(0.0, |peak, value| value.abs().max(peak))
+    }
+
+    /// Equal to within the solver's tolerance, but for the columns that describe the solver itself.
+    #[track_caller]
+    fn assert_matches(&self, other: &Self) {
+        assert!(self.0.keys().eq(other.0.keys()));
+        for (name, values) in
+            self.0.iter().filter(|(name, _)| !name.ends_with("iterations") && !name.ends_with("residual"))
+        {
+            assert_eq!(values.len(), other.0[name].len());
+            let allowed = 1e-6 * self.peak(name);
+            assert!(
+                values.iter().zip(&other.0[name]).all(|(a, b)| (a - b).abs() <= allowed),
+                "{name} differs"
+            );
+        }
+    }
+}

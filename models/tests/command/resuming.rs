@@ -1,0 +1,113 @@
+//! Killing, resuming and extending runs.
+
+use std::fs;
+use std::process::Stdio;
+use std::time::Duration;
+
+use crate::{Desk, assert_says, fixture};
+
+#[test]
+fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
+    for options in
+        ["--set time.end=900 --set output.every=2", "--set time.tolerance=1e-5 --set output.every=2"]
+    {
+        let (desk, unbroken) = (Desk::new(), Desk::new());
+        unbroken.run(0, options);
+        let total = unbroken.history().0["time"].len();
+        let rows = || fs::read_to_string(desk.path("out/history.csv")).map_or(0, |text| text.lines().count());
+        let mut killed = 0;
+        for tenth in 0..7 {
+            let mut command =
+                desk.command(&format!("run case.toml --out out --threads 1 --resume {options}"));
+            let mut process = command.stderr(Stdio::null()).spawn().unwrap();
+            while rows() < tenth * total / 10 && process.try_wait().unwrap().is_none() {
+                std::thread::sleep(Duration::from_micros(300));
+            }
+            process.kill().unwrap();
+            killed += usize::from(!process.wait().unwrap().success());
+        }
+        assert!(killed > 1);
+
+        let (history, marked) = (desk.read("out/history.csv"), desk.path("out/fields_000003.vtu"));
+        fs::write(&marked, "finished").unwrap();
+        assert_says(&desk.run(0, &format!("--resume {options}")), &["resuming after step"]);
+        assert_eq!(fs::read(marked).unwrap(), b"finished");
+        assert!(desk.read("out/history.csv").lines().take(total / 2).eq(history.lines().take(total / 2)));
+        desk.history().assert_matches(&unbroken.history());
+        assert!(desk.results().keys().eq(unbroken.results().keys()));
+    }
+}
+
+#[test]
+fn a_later_end_extends_a_run_and_drops_what_the_checkpoint_does_not_cover() {
+    let (desk, unbroken) = (Desk::new(), Desk::new());
+    desk.run(0, "--set output.every=1 --set time.end=6");
+    let checkpoint = fs::read(desk.path("out/checkpoint.bin")).unwrap();
+    desk.run(0, "--set output.every=1 --set time.end=12 --resume");
+    fs::write(desk.path("out/checkpoint.bin"), checkpoint).unwrap();
+    fs::write(desk.path("out/history.csv"), desk.read("out/history.csv") + "15,3,1").unwrap();
+    desk.run(0, "--set output.every=1 --resume");
+    unbroken.run(0, "--set output.every=1");
+    desk.history().assert_matches(&unbroken.history());
+    assert_eq!(desk.read("out/fields.pvd"), unbroken.read("out/fields.pvd"));
+
+    let finished = desk.read("out/history.csv");
+    desk.run(0, "--set output.every=1 --resume");
+    assert_eq!(desk.read("out/history.csv"), finished);
+}
+
+#[test]
+fn other_physics_is_refused_by_name() {
+    let desk = Desk::new();
+    desk.run(0, "--set time.end=6");
+    let before = desk.results();
+    for (setting, name) in [
+        ("material.0.bulk_modulus=2e9", "material.bulk_modulus"),
+        ("material.0.permeability.seed=2", "material.permeability"),
+        ("mesh.box.cells=[3,4]", "in mesh"),
+        ("boundary.0.load=1e7", "boundary.load"),
+        ("discretization.pressure=dg", "discretization.pressure"),
+        ("well.0.rate=0.02", "in well"),
+        ("output.probes.middle=[1,1]", "output.probes"),
+        ("time.end=2", "time.end"),
+    ] {
+        assert_says(&desk.run(2, &format!("--resume --set {setting}")), &["cannot resume", name]);
+        assert!(desk.results() == before, "{setting}");
+    }
+    desk.run(0, "--resume --set material.0.bulk_modulus=1e9 --set solver.linear=iterative");
+}
+
+#[test]
+fn a_damaged_checkpoint_or_history_is_refused() {
+    let desk = Desk::new();
+    desk.run(0, "--set time.end=6");
+    let results = desk.results();
+    let (checkpoint, history) = (&results["checkpoint.bin"], &results["history.csv"]);
+    let changed = |index: usize, byte: u8| [&checkpoint[..index], &[byte], &checkpoint[index + 1..]].concat();
+    let late = checkpoint.len() - 100;
+    for (file, contents, phrase) in [
+        ("checkpoint.bin", Vec::new(), "damaged"),
+        ("checkpoint.bin", checkpoint[..late].to_vec(), "damaged"),
+        ("checkpoint.bin", changed(late, checkpoint[late] ^ 1), "damaged"),
+        ("checkpoint.bin", changed(20, b'9'), "version 9"),
+        ("history.csv", history[..history.len() - 5].to_vec(), "does not hold the 4 rows"),
+    ] {
+        let path = desk.path("out").join(file);
+        fs::write(&path, &contents).unwrap();
+        assert_says(&desk.run(2, "--resume"), &[file, phrase]);
+        assert_eq!(fs::read(&path).unwrap(), contents);
+        fs::write(&path, &results[file]).unwrap();
+    }
+}
+
+#[test]
+fn the_results_of_version_1_still_resume() {
+    let (desk, unbroken) = (Desk::new(), Desk::new());
+    fs::create_dir(desk.path("out")).unwrap();
+    for name in ["checkpoint.bin", "history.csv"] {
+        fs::copy(fixture("samples/version-1").join(name), desk.path("out").join(name)).unwrap();
+    }
+    assert_says(&desk.run(0, "--resume"), &["resuming after step 3"]);
+    unbroken.run(0, "");
+    desk.history().assert_matches(&unbroken.history());
+}

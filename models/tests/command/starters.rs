@@ -1,0 +1,70 @@
+//! Every starter runs, and shows what its comment promises.
+
+use crate::{Desk, Table, assert_says};
+
+fn run(name: &str) -> Table {
+    let desk = Desk::empty();
+    desk.call(0, &format!("new {name}"));
+    desk.call(0, &format!("run {name}.toml --threads 1"));
+    assert_says(&desk.read(&format!("{name}-results/report.html")), &["<svg", "Pressure"]);
+    let history = Table::parse(&desk.read(&format!("{name}-results/history.csv")));
+    assert!(history.peak("max_mass_residual") < 1e-8 * history.peak("outflow_rate"));
+    history
+}
+
+#[test]
+fn new_lists_the_starters_and_overwrites_nothing() {
+    let desk = Desk::empty();
+    let list = desk.call(0, "new");
+    let names = list.lines().skip(1).filter_map(|line| line.split_whitespace().next());
+    assert!(names.eq(["terzaghi", "mandel", "footing", "depletion", "wells"]));
+    assert_says(&desk.call(2, "new mandl"), &["did you mean `mandel`"]);
+    std::fs::write(desk.path("mandel.toml"), "mine").unwrap();
+    assert_says(&desk.call(2, "new mandel"), &["exists"]);
+    assert_eq!(desk.read("mandel.toml"), "mine");
+}
+
+#[test]
+fn check_describes_a_case_and_writes_nothing() {
+    let desk = Desk::new();
+    let text = desk.call(0, "check case.toml");
+    // 9 × 7 nodes of two components, and 20 vertices with 24 cells.
+    assert_says(
+        &text,
+        &["24 triangles", "126 unknowns, CG2", "44 unknowns, EG1", "2 × 1 m", "MB", "top", "valid"],
+    );
+    assert_eq!(std::fs::read_dir(desk.path(".")).unwrap().count(), 1);
+}
+
+#[test]
+fn terzaghi_drains() {
+    let history = run("terzaghi");
+    assert!((history.peak("base.p") - 1000.0).abs() < 1.0 && history.last("base.p") < 450.0);
+}
+
+#[test]
+fn mandel_overshoots() {
+    let history = run("mandel");
+    assert!(history.peak("centre.p") > 1.08 * history.0["centre.p"][1] && history.last("centre.p") < 5e3);
+}
+
+#[test]
+fn the_footing_settles_as_its_clay_drains() {
+    let history = run("footing");
+    assert!(history.peak("clay.p") > 1e4 && history.last("clay.p") < 0.1 * history.peak("clay.p"));
+    assert!((-0.06..-0.02).contains(&history.last("footing.uz")));
+}
+
+#[test]
+fn depletion_costs_permeability() {
+    let history = run("depletion");
+    assert!(history.last("mean_permeability") < 0.97 * history.0["mean_permeability"][0]);
+    assert!(history.last("mean_pressure") < 2e6);
+}
+
+#[test]
+fn the_producer_comes_to_take_what_the_injector_gives() {
+    let history = run("wells");
+    assert!(history.last("injector.rate") == -4.0 && (history.last("producer.rate") - 4.0).abs() < 0.1);
+    assert!(history.last("injector.pressure") > history.last("between.p"));
+}
