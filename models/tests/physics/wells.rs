@@ -290,3 +290,15 @@ fn map_coordinates_do_not_change_the_rate() {
     });
     assert_near(far, near, 0.01);
 }
+
+#[test]
+fn a_horizontal_well_in_a_thin_anisotropic_layer_matches_its_images() {
+    let case = steady(grid(&[300.0, 1000.0, 30.0], &[3, 10, 3], 0.0))
+        .with("material.0.permeability", [K, K, K / 9.0])
+        .boundary(Boundary::on(["front", "back"]).pressure(1e6))
+        .well(producer(Well::along("w", [[0, 470, 8], [300, 470, 8]])));
+    // Made isotropic, the layer is three times as thick, and the bore twice as wide on average.
+    let convergence = (90.0 / (2.0 * PI * 2.0 * RADIUS * (PI * 8.0 / 30.0).sin())).ln();
+    let resistance = 2.0 * PI * 470.0 * 530.0 / 1000.0 / 90.0 + convergence;
+    verify("horizontal", &case, &SPACES, "w.rate", 300.0 * THIEM_RATE / 3.0 / resistance);
+}
