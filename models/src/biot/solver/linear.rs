@@ -13,6 +13,10 @@ use crate::problem::{Linear, Problem};
 
 /// With a fresh preconditioner, a solve that needs more than this has stalled.
 const MAX_ITERATIONS: usize = 240;
+/// Iterations for each digit of accuracy. Well-shaped cells need two or three.
+const SLOW_RATE: f64 = 7.0;
+/// A displacement block of this size takes up to about 2 GB to factorise in three dimensions.
+const AFFORDABLE_UNKNOWNS: usize = 150_000;
 
 pub struct LinearSolver {
     preconditioner: Preconditioner,
@@ -104,7 +108,7 @@ impl LinearSolver {
             let outcome = block
                 .and_then(|block| block.solve(model, &system, &mut correction, tolerance, MAX_ITERATIONS));
             match outcome {
-                Ok(outcome) if outcome.converged => return Ok(correction),
+                Ok(outcome) if outcome.converged => return self.learn(model, outcome).map(|()| correction),
                 failure => self.fall_back(model, failure)?,
             }
         }
@@ -131,7 +135,7 @@ impl LinearSolver {
                 .renew(model, size)
                 .and_then(|()| self.iterate(model, size, slopes, &mut correction, allowed))
             {
-                Ok(outcome) if outcome.converged => return Ok(correction),
+                Ok(outcome) if outcome.converged => return self.learn(model, outcome).map(|()| correction),
                 Ok(_) if !self.is_fresh => self.made_for = None,
                 Err(error)
                     if error.kind() == ErrorKind::NotConverged
@@ -197,6 +201,17 @@ impl LinearSolver {
         self.renewal.record(outcome);
         self.iterations += outcome.iterations;
         Ok(outcome)
+    }
+
+    /// The smoother is slow on flat cells, as reservoirs have. If the user has left the choice to us and the
+    /// displacement block is small enough, it is then factorised instead.
+    fn learn(&mut self, model: &Model, outcome: Convergence) -> Result<()> {
+        let is_slow = outcome.iterations as f64 > (SLOW_RATE * -outcome.reduction.log10()).max(20.0);
+        let may_switch = self.kind() == Kind::TwoLevel && model.problem.solver.linear == Linear::Auto;
+        if is_slow && may_switch && model.counts[0] <= AFFORDABLE_UNKNOWNS {
+            (self.preconditioner, self.made_for) = (Preconditioner::new(Kind::Split, model)?, None);
+        }
+        Ok(())
     }
 
     /// Moves to a more robust method, or to a smaller one if memory is short, or else fails.
