@@ -7,7 +7,7 @@ mod biot;
 mod case;
 mod cli;
 mod error;
-#[allow(dead_code)]
+mod paper;
 mod plot;
 mod problem;
 mod report;
@@ -22,4 +22,5 @@ pub use error::Error;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::cli::main as poroform;
+    pub use crate::paper::main as poroform_paper;
 }

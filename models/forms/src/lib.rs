@@ -112,3 +112,25 @@ poroform::forms! {
         expression velocity: Vector<DG<0>> = darcy(law, pressure);
     }
 }
+
+poroform::forms! {
+    /// Poisson's equation with a symmetric interior penalty, to measure orders of convergence.
+    pub mod poisson for Cell in [Triangle, Tetrahedron], Q in [CG<1> + DG<0>, DG<1>, CG<2> + DG<0>, DG<2>] {
+        trial p: Q;
+        test q: Q;
+        coefficient solution: Q;
+        constant beta;
+        function source, exact;
+
+        let n = facet_normal();
+        let h = cell_volume() / facet_area();
+
+        form a = dot(grad(p), grad(q)) * dx
+            + (beta / avg(h) * dot(jump(p, n), jump(q, n))
+                - dot(avg(grad(p)), jump(q, n))
+                - dot(avg(grad(q)), jump(p, n))) * dS
+            + (beta / h * p * q - dot(grad(p), n) * q - dot(grad(q), n) * p) * ds;
+        form l = source * q * dx(degree = 5) + exact * (beta / h * q - dot(grad(q), n)) * ds(degree = 6);
+        form error_squared = (solution - exact) * (solution - exact) * dx(degree = 7);
+    }
+}

@@ -12,13 +12,22 @@ pub(crate) struct Axis {
     log: bool,
     whole: bool,
     range: Option<[f64; 2]>,
+    covered: Vec<f64>,
     noise: f64,
 }
 
 impl Axis {
     /// The unit may be empty.
     pub fn new(name: &str, unit: &str) -> Self {
-        Self { name: name.into(), unit: unit.into(), log: false, whole: false, range: None, noise: 0.0 }
+        Self {
+            name: name.into(),
+            unit: unit.into(),
+            log: false,
+            whole: false,
+            range: None,
+            covered: Vec::new(),
+            noise: 0.0,
+        }
     }
 
     /// Values that are not positive are left out of a log axis; if all are, it stays linear.
@@ -34,6 +43,12 @@ impl Axis {
     /// Fixes the ends. Beyond them, lines are cut off and colours stay those of the ends.
     pub fn range(self, low: f64, high: f64) -> Self {
         Self { range: extent([low, high]), ..self }
+    }
+
+    /// Makes room for these values as well as the data, so that panels can share a scale.
+    pub fn covering(self, values: impl IntoIterator<Item = f64>) -> Self {
+        let shown = values.into_iter().filter(|&value| !self.log || value > 0.0);
+        Self { covered: extent(shown).map_or(Vec::new(), Vec::from), ..self }
     }
 
     /// Data that vary by less than this are drawn as constant.
@@ -54,6 +69,7 @@ impl Axis {
         if let Some(range) = self.range.filter(|range| !self.log || range[0] > 0.0) {
             return Scale::new(range, self.log, 0.0);
         }
+        let values = values.chain(self.covered.iter().copied());
         let positive = if self.log { extent(values.clone().filter(|&value| value > 0.0)) } else { None };
         let zero = self.whole.then_some(0.0);
         let extent = positive.or_else(|| extent(values.chain(zero))).unwrap_or([0.0; 2]);

@@ -1,6 +1,8 @@
 //! Figures: panels in a grid.
 
-use super::svg::{INK, Svg};
+use super::chart::legend;
+use super::line::Series;
+use super::svg::{Frame, INK, Svg};
 use super::text::{escape, fit, shorten};
 
 /// A chart or a picture.
@@ -18,11 +20,18 @@ pub(crate) struct Figure<'a> {
     size: [f64; 2],
     lettered: bool,
     panels: Vec<(String, Box<dyn Panel + 'a>)>,
+    key: Vec<Series>,
 }
 
 impl<'a> Figure<'a> {
     pub fn new(columns: usize) -> Self {
-        Self { columns: columns.max(1), size: [420.0, 300.0], lettered: false, panels: Vec::new() }
+        Self {
+            columns: columns.max(1),
+            size: [420.0, 300.0],
+            lettered: false,
+            panels: Vec::new(),
+            key: Vec::new(),
+        }
     }
 
     /// The size of each panel in pixels, without its title and legend. Flat pictures take less height.
@@ -39,6 +48,12 @@ impl<'a> Figure<'a> {
     #[expect(private_bounds, reason = "only this module makes panels")]
     pub fn panel(mut self, title: &str, panel: impl Panel + 'a) -> Self {
         self.panels.push((title.into(), Box::new(panel)));
+        self
+    }
+
+    /// Adds to a legend below all the panels. Only the names and styles of the series matter.
+    pub fn key(mut self, series: impl IntoIterator<Item = Series>) -> Self {
+        self.key.extend(series);
         self
     }
 
@@ -63,7 +78,17 @@ impl<'a> Figure<'a> {
             }
             top += tallest + 4.0;
         }
-        let (width, height) = (self.size[0] * self.columns.min(self.panels.len()) as f64, top.ceil());
+        let width = self.size[0] * self.columns.min(self.panels.len()) as f64;
+        if !self.key.is_empty() {
+            top += 2.0
+                + legend(
+                    &mut svg,
+                    &self.key,
+                    Frame { left: 20.0, top, width: width - 40.0, height: 0.0 },
+                    top,
+                );
+        }
+        let height = top.ceil();
         let descriptions: Vec<_> = self.panels.iter().map(|(_, panel)| panel.description()).collect();
         let description = escape(&shorten(&descriptions.join("; "), 300));
         format!(

@@ -14,6 +14,7 @@ const MARKERS: [&str; 5] = [
     "m0-3.8l3.6 3.8-3.6 3.8-3.6-3.8z",
     "m0 3.8l3.4-6h-6.8z",
 ];
+const CROSS: &str = "m-4-4l8 8m0-8l-8 8";
 
 /// Named points, joined by a line. A point that is not finite leaves a gap.
 pub(crate) struct Series {
@@ -21,6 +22,8 @@ pub(crate) struct Series {
     pub(super) points: Vec<[f64; 2]>,
     pub(super) marked: bool,
     joined: bool,
+    crossed: bool,
+    width: f64,
     colour: Option<usize>,
     pattern: Option<usize>,
 }
@@ -29,7 +32,20 @@ impl Series {
     /// A series with an empty name stays out of the legend.
     pub fn new(name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let points = points.into_iter().map(<[f64; 2]>::from).collect();
-        Self { name: name.into(), points, marked: false, joined: true, colour: None, pattern: None }
+        Self {
+            name: name.into(),
+            points,
+            marked: false,
+            joined: true,
+            crossed: false,
+            width: 1.6,
+            colour: None,
+            pattern: None,
+        }
+    }
+
+    pub fn named(self, name: &str) -> Self {
+        Self { name: name.into(), ..self }
     }
 
     /// Marks the points too, as many as have room.
@@ -40,6 +56,16 @@ impl Series {
     /// Marks the points and draws no line.
     pub fn markers_only(self) -> Self {
         Self { marked: true, joined: false, ..self }
+    }
+
+    /// The width of the line, in pixels.
+    pub fn width(self, width: f64) -> Self {
+        Self { width, ..self }
+    }
+
+    /// Marks the points as failures.
+    pub fn crosses(self) -> Self {
+        Self { crossed: true, ..self.markers_only() }
     }
 
     /// Takes the colour of one place in a chart, and the dashes and marker of another, instead of those
@@ -72,11 +98,13 @@ impl Series {
         let pen = format!(r#"fill="none" stroke="{colour}" stroke-linejoin="round""#);
         let line: String = strokes.iter().filter(|stroke| stroke.len() > 1).map(|s| path(s)).collect();
         if self.joined && !line.is_empty() {
-            let dashes = DASHES[pattern];
-            svg.push(&format!(r#"<path d="{line}" {pen} stroke-width="1.6" stroke-dasharray="{dashes}"/>"#));
+            let (dashes, width) = (DASHES[pattern], self.width);
+            svg.push(&format!(
+                r#"<path d="{line}" {pen} stroke-width="{width}" stroke-dasharray="{dashes}"/>"#
+            ));
         }
-        let marks: String =
-            marks.iter().map(|[x, y]| format!("M{x:.1} {y:.1}{}", MARKERS[pattern])).collect();
+        let marker = if self.crossed { CROSS } else { MARKERS[pattern] };
+        let marks: String = marks.iter().map(|[x, y]| format!("M{x:.1} {y:.1}{marker}")).collect();
         if !marks.is_empty() {
             svg.push(&format!(r#"<path d="{marks}" {pen} stroke-width="1.2"/>"#));
         }
