@@ -40,8 +40,9 @@ pub fn report(section: &mut Section, sample: &Sample, steps: usize) -> Result<()
     })?;
     let has_failed = |counts: &Vec<f64>| counts.len() < steps;
     let failure = counts.iter().any(has_failed).then_some(LIMIT as f64);
-    let axis = Axis::new("Iterations", "").whole().log(failure.is_some());
-    let axis = axis.covering(counts.iter().flatten().copied().chain(failure).chain([1.0]));
+    let shown = || counts.iter().flatten().copied().chain(failure);
+    let axis = Axis::new("Iterations", "").whole().log(shown().any(|count| count > 20.0));
+    let axis = axis.covering(shown().chain([1.0]));
     let step = Axis::new("Step", "").whole().range(0.6, steps as f64 + 0.4);
     let mut panels = figure(3).panel_size(340.0, 180.0);
     for (solver, modulus) in pairs(&[0, 1, 2], &[0, 1, 2]) {
