@@ -9,3 +9,6 @@ mod language {}
 
 #[doc = include_str!("../../docs/runtime.md")]
 mod runtime {}
+
+#[doc = include_str!("../../README.md")]
+mod readme {}
