@@ -26,6 +26,8 @@ pub struct LinearSolver {
     made_for: Option<f64>,
     /// Whether the matrix is still the one that it was made from.
     is_fresh: bool,
+    /// The permeability law's values at that time, and what a renewal costs in iterations.
+    made_with: (Vec<f64>, f64),
     pub iterations: usize,
 
     pub notices: Vec<String>,
@@ -78,6 +80,7 @@ impl LinearSolver {
             renewal: Renewal::default(),
             made_for: None,
             is_fresh: false,
+            made_with: (Vec::new(), 0.0),
             iterations: 0,
 
             notices: Vec::new(),
@@ -128,7 +131,8 @@ impl LinearSolver {
             return Err(Error::new(ErrorKind::NotConverged, "the residual is not finite"));
         }
         self.is_fresh &= self.made_for == Some(size);
-        self.made_for = self.made_for.filter(|old| (0.2..5.0).contains(&(size / old)));
+        self.made_for =
+            self.made_for.filter(|old| (0.2..5.0).contains(&(size / old)) && !self.has_drifted(model));
         loop {
             let mut correction = residual.to_vec();
             match self
@@ -153,9 +157,20 @@ impl LinearSolver {
         }
     }
 
+    /// Whether iterating on is bound to cost more than a renewal. Each cell whose permeability has changed
+    /// several times over gives the preconditioned matrix an outlying eigenvalue, which takes about an
+    /// iteration to remove. Changes in a cell that is nearly closed do not count, since storage rules there.
+    fn has_drifted(&self, model: &Model) -> bool {
+        let (then, cost) = &self.made_with;
+        let is_outlier =
+            |(now, then): &(&f64, &f64)| !(1.0 / 3.0..3.0).contains(&((*now + 0.01) / (*then + 0.01)));
+        model.ranks.sum(model.medium.law.values().iter().zip(then).filter(is_outlier).count() as f64) > *cost
+    }
+
     fn renew(&mut self, model: &Model, size: f64) -> Result<()> {
         if self.made_for.is_none() {
-            self.renewal = Renewal::new(self.preconditioner.renew(model, size)?);
+            let cost = self.preconditioner.renew(model, size)?;
+            (self.renewal, self.made_with) = (Renewal::new(cost), (model.medium.law.values().to_vec(), cost));
             (self.made_for, self.is_fresh) = (Some(size), true);
         }
         Ok(())

@@ -254,7 +254,7 @@ impl Solver {
         match conservation.correction(model, attempt.size, &balance.imbalance)? {
             Some(change)
                 if root_mean_square(model.ranks, &change)
-                    <= model.problem.solver.tolerance.max(1e-12) * scale =>
+                    <= 10.0 * model.problem.solver.tolerance.max(1e-13) * scale =>
             {
                 add_scaled(model.split_mut(&mut attempt.new)[1], 1.0, &change)
             }
