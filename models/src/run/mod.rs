@@ -95,6 +95,7 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
     let mut simulation = Simulation::start(model, state)?;
     let mut output =
         Output { history, fields: Pvd::resuming(folder.join("fields.pvd"), field_times), checkpoint };
+    // Earlier results go only once every rank has come this far.
     agree(ranks, Ok(()))?;
     agree(ranks, output.clear_beyond(position))?;
     match position {

@@ -229,7 +229,7 @@ impl LinearSolver {
         Ok(())
     }
 
-    /// Moves to a more robust method, or to a smaller one if memory is short, or else fails.
+    /// Moves to a more robust method, or fails if there is none or memory is short.
     fn fall_back(&mut self, model: &Model, failure: Result<Convergence>) -> Result<()> {
         let error = failure.map_or_else(|error| error, stalled);
         let next = match (error.kind(), self.kind()) {
