@@ -3,6 +3,7 @@
 //! Read or build a [`Case`], and step it as a [`Simulation`]. The `poroform` command does the same, and
 //! writes the results to a folder.
 
+mod activity;
 mod biot;
 mod case;
 mod cli;

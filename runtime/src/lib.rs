@@ -32,7 +32,8 @@
 //! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`] |
 //! | elements | [`CG`], [`DG`], [`EG`], [`Vector`], [`Tensor`], and tuples of them |
 //! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`] |
-//! | linear systems | [`Matrix`], [`solve()`], [`System`], [`DirectSolver`], [`Gmres`], [`TwoLevel`] |
+//! | linear systems | [`solve()`], [`Matrix`], [`MatrixFree`], [`System`], [`Krylov`] |
+//! | preconditioners | [`Multigrid`], [`DirectSolver`], [`FieldSplit`], [`Petsc`], or your own [`Preconditioner`] |
 //! | nonlinear systems and time | [`Newton`], [`Anderson`], [`TimeLoop`] |
 //! | output for ParaView | [`io::Vtu`], [`io::Pvd`] |
 //!
@@ -54,7 +55,7 @@ mod space;
 mod time;
 
 pub use assembly::inspect::{Inspection, KernelInfo};
-pub use assembly::{Contribution, Matrix};
+pub use assembly::{Contribution, Matrix, MatrixFree};
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
 pub use parallel::Communicator;
@@ -101,12 +102,14 @@ pub use poroform_elements::{CellKind, Point};
 /// | `region r;` | a [`CellSet`] for `dx(r)`, or a [`FacetSet`] for `ds(r)` and `dS(r)` |
 ///
 /// Its `assemble` gives a [`Matrix`], a `Vec<f64>` or an `f64`, and `inspect` gives an [`Inspection`] of
-/// its kernels. An `expression name: S = ..;` has `evaluate`, which gives a [`Field`]. `let` and `fn` name
+/// its kernels. A bilinear form that is declared with `operator` also has `matrix_free`, which gives a
+/// [`MatrixFree`]. An `expression name: S = ..;` has `evaluate`, which gives a [`Field`]. `let` and `fn` name
 /// parts of a form. The repository's `docs/language.md` lists every operator.
 ///
 pub use poroform_macros::forms;
 pub use solve::{
-    Anderson, Convergence, DirectSolver, Gmres, Newton, PetscSolver, Renewal, System, TwoLevel, solve,
+    Anderson, Convergence, DirectSolver, FieldSplit, Gmres, Krylov, Multigrid, Newton, Operator, Petsc,
+    PetscSolver, Preconditioner, Renewal, System, TwoLevel, solve,
 };
 pub use space::{
     AnyField, AnySpace, CG, Constraints, DG, EG, Element, Enriched, Field, Space, Subspace, Tensor, Value,

@@ -1,7 +1,7 @@
 //! What generated kernels compute with: one number for each of several cells, in a SIMD register.
 
 use std::cell::Cell;
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Deref, DerefMut, Mul, Neg, Sub};
 
 pub use pulp::Simd;
 use pulp::{Arch, Scalar, WithSimd, bytemuck};
@@ -139,26 +139,65 @@ pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(work)
 }
 
-/// A kernel, generic over the width.
+/// Numbers that start on a cache line, as the arrays of a kernel must.
+pub(crate) struct Aligned {
+    storage: Vec<f64>,
+    start: usize,
+}
+
+impl Aligned {
+    const LINE: usize = 64;
+    const SLACK: usize = Self::LINE / size_of::<f64>();
+
+    pub fn zeros(len: usize) -> Self {
+        let storage = vec![0.0; len + Self::SLACK];
+        let start = storage.as_ptr().addr().wrapping_neg() % Self::LINE / size_of::<f64>();
+        Self { storage, start }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..][..self.storage.len() - Self::SLACK]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        let len = self.storage.len() - Self::SLACK;
+        &mut self.storage[self.start..][..len]
+    }
+}
+
+/// A kernel, generic over the width. Only a matrix-free one reads `stored`.
 pub trait Body {
-    fn run<S: Simd>(s: S, x: &[f64], y: &mut [f64]);
+    fn run<S: Simd>(s: S, stored: &[f64], x: &[f64], y: &mut [f64]);
 }
 
 /// A kernel, compiled for every width or for one lane only.
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub(crate) is_scalar: bool,
-    pub(crate) call: fn(Instructions, &[f64], &mut [f64]),
+    pub(crate) call: fn(Instructions, &[f64], &[f64], &mut [f64]),
 }
 
-struct Call<'a, B>(&'a [f64], &'a mut [f64], std::marker::PhantomData<B>);
+struct Call<'a, B> {
+    stored: &'a [f64],
+    x: &'a [f64],
+    y: &'a mut [f64],
+    body: std::marker::PhantomData<B>,
+}
 
 impl<B: Body> WithSimd for Call<'_, B> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, s: S) {
-        B::run(s, self.0, self.1);
+        B::run(s, self.stored, self.x, self.y);
     }
 }
 
@@ -166,46 +205,62 @@ impl Entry {
     pub const fn vector<B: Body>() -> Self {
         Self {
             is_scalar: false,
-            call: |instructions, x, y| instructions.0.dispatch(Call::<B>(x, y, std::marker::PhantomData)),
+            call: |instructions, stored, x, y| {
+                instructions.0.dispatch(Call::<B> { stored, x, y, body: std::marker::PhantomData })
+            },
         }
     }
 
     pub const fn scalar<B: Body>() -> Self {
-        Self { is_scalar: true, call: |_, x, y| B::run(Scalar::new(), x, y) }
+        Self { is_scalar: true, call: |_, stored, x, y| B::run(Scalar::new(), stored, x, y) }
     }
 }
 
-/// The arrays of a kernel, from buffers that are long enough and aligned for SIMD.
 #[inline(always)]
-#[allow(unsafe_code)]
-pub fn arrays<'a, S: Simd, const X: usize, const Y: usize>(
-    _: S,
-    x: &'a [f64],
-    y: &'a mut [f64],
-) -> (&'a [Lanes<S>; X], &'a mut [Lanes<S>; Y]) {
+fn assert_holds<S: Simd, const N: usize>(buffer: &[f64]) {
     const { assert!(size_of::<Lanes<S>>() == size_of::<S::f64s>()) };
-    assert!(size_of_val(x) >= X * size_of::<Lanes<S>>() && size_of_val(y) >= Y * size_of::<Lanes<S>>());
-    let (x_start, y_start) = (x.as_ptr().cast::<[Lanes<S>; X]>(), y.as_mut_ptr().cast::<[Lanes<S>; Y]>());
-    assert!(x_start.is_aligned() && y_start.is_aligned());
-    // SAFETY: SIMD registers are loaded straight from the buffers. Sizes and alignment are checked above.
-    // A `Lanes` is plain floats and an empty token, and the caller has shown such a token.
-    unsafe { (&*x_start, &mut *y_start) }
+    assert!(
+        size_of_val(buffer) >= N * size_of::<Lanes<S>>() && buffer.as_ptr().cast::<Lanes<S>>().is_aligned()
+    );
 }
 
-/// Defines `RUN`, the entry to a generated kernel.
+/// An array of a kernel, from a buffer that is long enough and aligned for SIMD.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn array<S: Simd, const N: usize>(_: S, buffer: &[f64]) -> &[Lanes<S>; N] {
+    assert_holds::<S, N>(buffer);
+    // SAFETY: SIMD registers are loaded straight from the buffer. Its size and alignment are checked above.
+    // A `Lanes` is plain floats and an empty token, and the caller has shown such a token.
+    unsafe { &*buffer.as_ptr().cast() }
+}
+
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn array_mut<S: Simd, const N: usize>(_: S, buffer: &mut [f64]) -> &mut [Lanes<S>; N] {
+    assert_holds::<S, N>(buffer);
+    // SAFETY: as in `array`.
+    unsafe { &mut *buffer.as_mut_ptr().cast() }
+}
+
+/// Defines `RUN`, the entry to a generated kernel, which may take stored coefficients.
 ///
 /// Unoptimised SIMD code is slower than scalar code and can overflow the stack, so debug builds use one lane.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __kernel_entry {
+    (stored $kernel:ident) => {
+        $crate::__kernel_entry!(|s, stored, x, y| $kernel(s, array(s, stored), array(s, x), array_mut(s, y)));
+    };
     ($kernel:ident) => {
+        $crate::__kernel_entry!(|s, _stored, x, y| $kernel(s, array(s, x), array_mut(s, y)));
+    };
+    (|$s:ident, $stored:ident, $x:ident, $y:ident| $call:expr) => {
         struct This;
 
         impl Body for This {
             #[inline(always)]
-            fn run<S: Simd>(s: S, x: &[f64], y: &mut [f64]) {
-                let (x, y) = arrays(s, x, y);
-                $kernel(s, x, y)
+            fn run<S: Simd>($s: S, $stored: &[f64], $x: &[f64], $y: &mut [f64]) {
+                $call
             }
         }
 

@@ -9,7 +9,7 @@
 //!    one more field. On the way,
 //! 4. `differentiate` works out spatial derivatives, `diff` and `derivative`.
 //! 5. `factor` splits the graph into test basis × coefficient × trial basis, block by block. Blocks that
-//!    vanish end here.
+//!    vanish end here. For an `operator` it also gives a chain of maps to apply at each point.
 //! 6. `schedule` chooses between integrating now and quadrature, and between unrolled code and loops.
 //! 7. `emit` writes the kernels, and the types through which users call them.
 //!
@@ -38,7 +38,7 @@ pub fn expand(input: TokenStream) -> TokenStream {
     for (module, mut diagnostics) in modules {
         let variants = check::module(&module, &mut diagnostics);
         output.extend(if diagnostics.is_empty() {
-            emit::module(&module, &variants, compile)
+            emit::module(&module, &variants, emit::Compile { assembly, action })
         } else {
             emit::stub(&module, diagnostics)
         });
@@ -47,10 +47,17 @@ pub fn expand(input: TokenStream) -> TokenStream {
 }
 
 /// The kernel of one integral, unless it vanishes.
-fn compile(variant: &Variant, form: &Form, integral: &Integral) -> Option<schedule::Program> {
+fn assembly(variant: &Variant, form: &Form, integral: &Integral) -> Option<schedule::Program> {
     let mut lowered = lower::integral(variant, integral);
     let blocks = factor::blocks(&mut lowered, form);
     schedule::program(lowered, &variant.inputs, blocks)
+}
+
+/// The matrix-free kernels of one integral of an `operator`, unless it vanishes.
+fn action(variant: &Variant, form: &Form, integral: &Integral) -> Option<schedule::Action> {
+    let mut lowered = lower::integral(variant, integral);
+    let chain = factor::chain(&mut lowered, form);
+    schedule::action(lowered, &variant.inputs, chain)
 }
 
 /// Stops after checking: every variant of every module, or else the messages.

@@ -33,7 +33,7 @@ poroform::forms! {
         // Momentum.
 
         fn eps(u) { sym(grad(u)) }
-        form stiffness = (2 * shear * inner(eps(u), eps(v)) + lambda * div(u) * div(v)) * dx;
+        operator stiffness = (2 * shear * inner(eps(u), eps(v)) + lambda * div(u) * div(v)) * dx;
         form coupling = alpha * div(u) * q * dx;
         form coupling_transposed = adjoint(coupling);
         form body_force = weight * dot(gravity, v) * dx;

@@ -104,7 +104,11 @@ impl Simulation {
             &model,
             &state.unknowns,
             &*fields,
-            Totals { produced_mass: state.produced, ..Totals::default() },
+            Totals {
+                linear_iterations: solver.linear.iterations,
+                produced_mass: state.produced,
+                ..Totals::default()
+            },
             &wells,
         );
         let (imbalance, notices) = (vec![0.0; model.medium.slots.len()], model.problem.notices.clone());

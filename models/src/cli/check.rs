@@ -51,7 +51,7 @@ fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
         Kind::Coupled => 16.0 * factor_entries(u + p),
         Kind::Petsc => 1200.0 * (u + p),
         Kind::Split => 12.0 * factor_entries(u) + 8.0 * factor_entries(p),
-        Kind::TwoLevel => {
+        Kind::Multigrid => {
             12.0 * factor_entries(3.0 * problem.mesh.vertices().len() as f64) + 6.0 * factor_entries(p)
         }
     };

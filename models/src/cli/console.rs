@@ -1,16 +1,21 @@
 //! What the terminal shows: a bar if it is interactive, and a line now and then if it is a log.
 
 use std::io::{IsTerminal, Write};
-use std::time::{Duration, Instant};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use crate::activity::Activity;
 use crate::biot::Record;
 use crate::run::Observer;
 use crate::run::summary::Pairs;
 use crate::values::words::figure;
 
 const BAR_STEPS: f64 = 10_000.0;
+const BAR_INTERVAL: Duration = Duration::from_millis(200);
 const LOG_INTERVAL: Duration = Duration::from_secs(2);
 
 /// Writes a line to standard error. A closed pipe is no reason to stop a run.
@@ -30,26 +35,94 @@ pub struct Console {
     quiet: bool,
     bar: ProgressBar,
     end: f64,
-    last_line: Instant,
+    status: Arc<Mutex<Status>>,
+    /// The thread that shows the status, and what ends it by being dropped.
+    ticker: Option<(JoinHandle<()>, Sender<()>)>,
+}
+
+#[derive(Default)]
+struct Status {
+    fraction: f64,
+    stage: String,
+    activity: Activity,
+}
+
+impl Status {
+    fn message(&self) -> String {
+        match self.activity.iterations() {
+            0 => self.stage.clone(),
+            count => format!("{}; linear iteration {count}", self.stage),
+        }
+    }
+}
+
+fn lock(status: &Mutex<Status>) -> MutexGuard<'_, Status> {
+    status.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Console {
     pub fn new(quiet: bool) -> Self {
-        Self { quiet, bar: ProgressBar::hidden(), end: 1.0, last_line: Instant::now() }
+        let status = Status { stage: "preparing the case".into(), ..Status::default() };
+        let mut console = Self {
+            quiet,
+            bar: ProgressBar::hidden(),
+            end: 1.0,
+            status: Arc::new(Mutex::new(status)),
+            ticker: None,
+        };
+        if !quiet {
+            console.start_ticking();
+        }
+        console
+    }
+
+    /// Shows the status from a thread of its own, so that it moves however long a solve takes.
+    fn start_ticking(&mut self) {
+        let style = ProgressStyle::with_template("  {bar:30} {percent:>3}%  {msg}  {elapsed}");
+        if let Some(style) = style.ok().filter(|_| std::io::stderr().is_terminal()) {
+            self.bar = ProgressBar::with_draw_target(Some(BAR_STEPS as u64), ProgressDrawTarget::stderr())
+                .with_style(style);
+        }
+        let bar = self.bar.clone();
+        let status = self.status.clone();
+        let interval = if bar.is_hidden() { LOG_INTERVAL } else { BAR_INTERVAL };
+        let (stop, stopped) = channel();
+        let tick = move || {
+            while stopped.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
+                show(&bar, &status);
+            }
+        };
+        // A run can do without it.
+        self.ticker = std::thread::Builder::new().spawn(tick).ok().map(|thread| (thread, stop));
+    }
+
+    fn enter(&self, stage: String) {
+        let mut status = lock(&self.status);
+        status.stage = stage;
+        status.activity.restart();
+    }
+}
+
+fn show(bar: &ProgressBar, status: &Mutex<Status>) {
+    let status = lock(status);
+    let fraction = status.fraction;
+    let message = status.message();
+    drop(status);
+    if bar.is_hidden() {
+        say(format_args!("  {:3.0}%  {message}", 100.0 * fraction));
+    } else {
+        bar.set_position((fraction * BAR_STEPS) as u64);
+        bar.set_message(message);
     }
 }
 
 impl Observer for Console {
-    fn started(&mut self, sizes: &Pairs, end: f64) {
+    fn started(&mut self, sizes: &Pairs, end: f64, activity: Activity) {
         self.end = end;
+        lock(&self.status).activity = activity;
+        self.enter("initial state".into());
         if !self.quiet {
-            say(table(sizes));
-            if let Ok(style) = ProgressStyle::with_template("  {bar:30} {percent:>3}%  {msg}  {elapsed}")
-                && std::io::stderr().is_terminal()
-            {
-                self.bar = ProgressBar::new(BAR_STEPS as u64).with_style(style).with_message("initial state");
-                self.bar.enable_steady_tick(Duration::from_millis(500));
-            }
+            self.bar.suspend(|| say(table(sizes)));
         }
     }
 
@@ -60,22 +133,21 @@ impl Observer for Console {
     }
 
     fn stepped(&mut self, record: &Record) {
-        let (fraction, message) = (
-            record.time() / self.end,
-            format!("t = {} s, {} iterations", figure(record.time()), record["iterations"]),
-        );
-        if !self.bar.is_hidden() {
-            self.bar.set_position((fraction * BAR_STEPS) as u64);
-            self.bar.set_message(message);
-        } else if !self.quiet && self.last_line.elapsed() >= LOG_INTERVAL {
-            say(format_args!("  {:3.0}%  {message}", 100.0 * fraction));
-            self.last_line = Instant::now();
-        }
+        lock(&self.status).fraction = record.time() / self.end;
+        self.enter(format!("t = {} s", figure(record.time())));
+    }
+
+    fn solved(&mut self) {
+        self.enter("writing the report".into());
     }
 }
 
 impl Drop for Console {
     fn drop(&mut self) {
+        if let Some((thread, stop)) = self.ticker.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
         self.bar.finish_and_clear();
     }
 }

@@ -120,7 +120,9 @@ fn execute(command: Command, ranks: Communicator) -> Result<()> {
             let stem = input.case.file_stem().unwrap_or_default().to_string_lossy();
             let folder = &out.unwrap_or_else(|| format!("{stem}-results").into());
             let request = Request { title: &input.case.to_string_lossy(), folder, resume, ranks };
-            let summary = run::run(&input.read()?, &request, &mut Console::new(quiet))?;
+            let mut console = Console::new(quiet);
+            let summary = run::run(&input.read()?, &request, &mut console)?;
+            drop(console);
             if !quiet {
                 say(format_args!(
                     "\n{}\n\nResults are in {}: report.html shows them.",

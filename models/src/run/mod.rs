@@ -14,6 +14,7 @@ use std::time::Instant;
 use poroform::io::{Pvd, write_atomically};
 use poroform::{Communicator, ErrorKind, TimePosition};
 
+use crate::activity::Activity;
 use crate::biot::model::{Model, Plan};
 use crate::biot::{self, Record, Simulation};
 use crate::case::Case;
@@ -36,9 +37,13 @@ pub(crate) struct Request<'a> {
 
 /// Told how a run is going.
 pub(crate) trait Observer {
-    fn started(&mut self, sizes: &Pairs, end: f64);
+    /// The case is valid, and solving begins.
+    fn started(&mut self, sizes: &Pairs, end: f64, activity: Activity);
     fn notice(&mut self, notice: &str);
+    /// Also called for the state that the run starts from.
     fn stepped(&mut self, record: &Record);
+    /// Only the report remains to be written.
+    fn solved(&mut self);
 }
 
 struct Output {
@@ -88,7 +93,7 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
             .and_then(|()| History::open(folder, &biot::columns(problem)))
     };
     let history = agree(ranks, is_first.then(open).transpose())?;
-    observer.started(&sizes, problem.time.end);
+    observer.started(&sizes, problem.time.end, model.activity.clone());
 
     let (state, field_times) =
         stored.map_or((None, Vec::new()), |stored| (Some(stored.state), stored.field_times));
@@ -105,6 +110,8 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
         None => output.save(&simulation)?,
     }
 
+    observer.stepped(simulation.record());
+
     let mut notices = Vec::new();
     let mut advance = || loop {
         let stepped = agree(ranks, simulation.step().map(|record| record.is_some()));
@@ -119,6 +126,7 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
         observer.stepped(simulation.record());
     };
     let outcome = agree(ranks, advance());
+    observer.solved();
 
     let (collected, rows) =
         (page::collect(&simulation)?, output.history.as_ref().map_or(&[][..], |history| &history.rows));

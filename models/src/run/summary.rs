@@ -33,7 +33,7 @@ pub fn sizes(problem: &Problem, plan: &Plan, solver: Kind) -> Pairs {
     let solver = match solver {
         Kind::Coupled => "direct",
         Kind::Split => "iterative, with displacement factorised",
-        Kind::TwoLevel => "iterative",
+        Kind::Multigrid => "iterative",
         Kind::Petsc => "PETSc",
     };
     pairs([

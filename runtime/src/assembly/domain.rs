@@ -189,6 +189,11 @@ impl Domain {
 }
 
 impl Table {
+    pub fn entity_count(&self) -> usize {
+        self.nodes.len() / self.per_entity
+    }
+
+    #[inline]
     pub fn of(&self, entity: usize) -> &[u32] {
         &self.nodes[entity * self.per_entity..][..self.per_entity]
     }

@@ -8,7 +8,7 @@ use poroform_elements::Point;
 use super::domain::{Domain, Table};
 use super::kernel::{Binding, Input, Kernel, Leg};
 use crate::mesh::Mesh;
-use crate::space::{NodeMap, sealed::Value};
+use crate::space::{AnySpace, NodeMap, sealed::Value};
 
 /// The positions of the vertices, as the unknowns of a linear vector field.
 pub struct Positions(Vec<f64>);
@@ -52,21 +52,21 @@ pub fn plan<'a>(
     positions: &'a Positions,
     bindings: &[(&str, Binding<'a>)],
 ) -> Vec<Gather<'a>> {
-    let (dim, vertices) = (mesh.dim(), NodeMap::shared(mesh, true, 1));
-    let nodes = |map: &NodeMap, leg: Leg, values, components| Gather::Nodes {
-        table: domain.table(map, leg.side),
-        nodes: leg.nodes,
-        values,
-        components,
-    };
+    let dim = mesh.dim();
+    let vertices = NodeMap::shared(mesh, true, 1);
     let gather = |input: &Input| match *input {
-        Input::Position(leg) => nodes(&vertices, leg, &positions.0[..], dim),
+        Input::Position(leg) => Gather::Nodes {
+            table: domain.table(&vertices, leg.side),
+            nodes: leg.nodes,
+            values: &positions.0,
+            components: dim,
+        },
+        Input::Trial(_) => unreachable!("only a matrix-free operator has a vector to read"),
         Input::Field { binding, leg } => {
             let Binding::Field(field) = bindings[binding].1 else {
                 unreachable!("the macro binds a field here")
             };
-            let part = &field.space().parts()[leg.part];
-            nodes(&part.nodes, leg, &field.values()[part.unknowns()], part.components)
+            unknowns(domain, field.space(), leg, field.values())
         }
         Input::Constant { binding } => {
             let mut values = Vec::new();
@@ -87,6 +87,17 @@ pub fn plan<'a>(
         },
     };
     kernel.inputs.iter().map(gather).collect()
+}
+
+/// One leg of a vector of the unknowns of a space.
+pub fn unknowns<'a>(domain: &Domain, space: &AnySpace, leg: Leg, values: &'a [f64]) -> Gather<'a> {
+    let part = &space.parts()[leg.part];
+    Gather::Nodes {
+        table: domain.table(&part.nodes, leg.side),
+        nodes: leg.nodes,
+        values: &values[part.unknowns()],
+        components: part.components,
+    }
 }
 
 impl Gather<'_> {

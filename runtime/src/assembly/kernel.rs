@@ -47,7 +47,13 @@ pub struct Kernel {
     pub run: Entry,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// One integral of a matrix-free operator. The output of `prepare` is stored, and `apply` reads it.
+pub struct Action {
+    pub prepare: Kernel,
+    pub apply: Kernel,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Measure {
     Cell,
     Exterior,
@@ -56,6 +62,8 @@ pub enum Measure {
 
 pub enum Input {
     Position(Leg),
+    /// The vector that a matrix-free operator is applied to.
+    Trial(Leg),
     Field {
         binding: usize,
         leg: Leg,

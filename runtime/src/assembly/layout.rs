@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::domain::{Domain, Table};
+use super::domain::Domain;
 use super::kernel::{Kernel, Leg};
-use super::matrix::{Block, Pattern};
+use super::matrix::Block;
+use super::pattern::{Coupling, LocalNodes, Pattern};
 use super::sweep::Job;
 use crate::space::{ABSENT, AnySpace};
 use crate::{Error, ErrorKind, Result};
@@ -29,56 +30,48 @@ pub struct Target {
     pub positions: Vec<u32>,
 }
 
-/// One block of one kernel, on all entities of its domain.
-struct Source {
-    job: usize,
-    block: usize,
-    entity_count: usize,
-    legs: [(Arc<Table>, &'static [u8]); 2],
-}
-
-impl Source {
-    fn nodes(&self, argument: usize, entity: usize) -> impl Iterator<Item = u32> + Clone {
-        let (table, locals) = &self.legs[argument];
-        let row = table.of(entity);
-        locals.iter().map(move |&local| row[usize::from(local)])
-    }
+/// The blocks of kernels that go into one block of the matrix.
+#[derive(Default)]
+struct Sources {
+    /// Each one's job, and its place among the blocks of that job's kernel.
+    origins: Vec<[usize; 2]>,
+    couplings: Vec<Coupling>,
 }
 
 impl Layout {
     pub fn new(jobs: &[Job], spaces: [&AnySpace; 2]) -> Result<(Self, Vec<Block>)> {
-        let mut by_parts: BTreeMap<[usize; 2], Vec<Source>> = BTreeMap::new();
+        let [test_space, trial_space] = spaces;
+        let mut by_parts: BTreeMap<[usize; 2], Sources> = BTreeMap::new();
         for (index, job) in jobs.iter().enumerate() {
             for (block, legs) in job.kernel.blocks.iter().map(|block| block.test.zip(block.trial)).enumerate()
             {
                 let Some((test, trial)) = legs else { continue };
-                let leg = |map, leg: Leg| (job.domain.table(map, leg.side), leg.nodes);
-                let source = Source {
-                    job: index,
-                    block,
-                    entity_count: job.domain.len(),
-                    legs: [
-                        leg(spaces[0].parts()[test.part].rows(), test),
-                        leg(&spaces[1].parts()[trial.part].nodes, trial),
-                    ],
+                let nodes = |map, leg: Leg| LocalNodes {
+                    table: job.domain.table(map, leg.side),
+                    locals: leg.nodes.to_vec(),
                 };
-                by_parts.entry([test.part, trial.part]).or_default().push(source);
+                let sources = by_parts.entry([test.part, trial.part]).or_default();
+                sources.origins.push([index, block]);
+                sources.couplings.push(Coupling {
+                    test: nodes(test_space.parts()[test.part].rows(), test),
+                    trial: nodes(&trial_space.parts()[trial.part].nodes, trial),
+                });
             }
         }
         let mut targets: Vec<Vec<_>> =
             jobs.iter().map(|job| job.kernel.blocks.iter().map(|_| Target::default()).collect()).collect();
         let mut blocks = Vec::new();
-        for (indices, sources) in by_parts {
-            let parts = [0, 1].map(|argument| &spaces[argument].parts()[indices[argument]]);
-            let pattern = pattern(&sources, parts.map(|part| part.nodes.count));
+        for (indices, Sources { origins, couplings }) in by_parts {
+            let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
+            let pattern = Pattern::of(&couplings, parts.map(|part| part.nodes.count), |_, _| true);
             if pattern.columns.len() >= ABSENT as usize {
                 return Err(Error::new(
                     ErrorKind::TooLarge,
                     "a block of the matrix couples more than 2³² pairs of nodes",
                 ));
             }
-            for source in &sources {
-                targets[source.job][source.block] = target(source, &pattern, blocks.len());
+            for ([job, block], coupling) in origins.into_iter().zip(&couplings) {
+                targets[job][block] = target(coupling, &pattern, blocks.len());
             }
             blocks.push(Block::zero(indices, parts, pattern));
         }
@@ -96,42 +89,15 @@ impl Layout {
     }
 }
 
-fn pattern(sources: &[Source], [row_count, column_count]: [usize; 2]) -> Pattern {
-    // The entities at each row, by counting sort.
-    let each_visit = |visit: &mut dyn FnMut(usize, [u32; 2])| {
-        for (index, source) in (0..).zip(sources) {
-            for entity in 0..source.entity_count {
-                source
-                    .nodes(0, entity)
-                    .filter(|&row| row != ABSENT)
-                    .for_each(|row| visit(row as usize, [index, entity as u32]));
-            }
-        }
-    };
-    let mut ends = vec![0; row_count + 1];
-    each_visit(&mut |row, _| ends[row + 1] += 1);
-    (0..row_count).for_each(|row| ends[row + 1] += ends[row]);
-    let mut visits = vec![[0; 2]; ends[row_count]];
-    each_visit(&mut |row, visit| {
-        visits[ends[row]] = visit;
-        ends[row] += 1;
-    });
-    Pattern::from_rows(row_count, column_count, |row, add| {
-        for &[source, entity] in &visits[row.checked_sub(1).map_or(0, |previous| ends[previous])..ends[row]] {
-            add.extend(sources[source as usize].nodes(1, entity as usize));
-        }
-    })
-}
-
-fn target(source: &Source, pattern: &Pattern, block: usize) -> Target {
-    let width = source.legs[1].1.len();
-    let per_entity = source.legs[0].1.len() * width;
-    let mut positions = vec![ABSENT; source.entity_count * per_entity];
+fn target(Coupling { test, trial }: &Coupling, pattern: &Pattern, block: usize) -> Target {
+    let width = trial.locals.len();
+    let per_entity = test.locals.len() * width;
+    let mut positions = vec![ABSENT; test.table.entity_count() * per_entity];
     positions.par_chunks_mut(per_entity).enumerate().with_min_len(1024).for_each(|(entity, positions)| {
         for (positions, row) in
-            positions.chunks_mut(width).zip(source.nodes(0, entity)).filter(|(_, row)| *row != ABSENT)
+            positions.chunks_mut(width).zip(test.of(entity)).filter(|(_, row)| *row != ABSENT)
         {
-            for (position, column) in positions.iter_mut().zip(source.nodes(1, entity)) {
+            for (position, column) in positions.iter_mut().zip(trial.of(entity)) {
                 *position = pattern.position(row as usize, column).map_or(ABSENT, |found| found as u32);
             }
         }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use sprs::CsMat;
 
 use super::layout::Layout;
+use super::pattern::Pattern;
 use crate::simd::vectorized;
 use crate::space::{AnySpace, SpacePart};
 
@@ -24,83 +25,13 @@ pub struct Matrix {
 /// Compressed rows of nodes. Each position holds a small dense matrix of components, row by row.
 #[derive(Clone)]
 pub(crate) struct Block {
-    parts: [usize; 2],
+    pub parts: [usize; 2],
     /// Its rows and its columns in the whole matrix.
     pub ranges: [Range<usize>; 2],
     /// The components of a test node and of a trial node.
     pub shape: [usize; 2],
     pub pattern: Arc<Pattern>,
     pub values: Vec<f64>,
-}
-
-pub(crate) struct Pattern {
-    pub starts: Vec<usize>,
-    /// In order within each row.
-    pub columns: Vec<u32>,
-}
-
-/// Collects the distinct columns of a row.
-pub(crate) struct RowBuilder {
-    row: u32,
-    last_row: Vec<u32>,
-    columns: Vec<u32>,
-}
-
-impl RowBuilder {
-    /// Columns past the end are ignored.
-    pub fn extend(&mut self, columns: impl Iterator<Item = u32>) {
-        for column in columns {
-            if self
-                .last_row
-                .get_mut(column as usize)
-                .is_some_and(|last| std::mem::replace(last, self.row) != self.row)
-            {
-                self.columns.push(column);
-            }
-        }
-    }
-}
-
-impl Pattern {
-    pub fn from_rows(
-        row_count: usize,
-        column_count: usize,
-        fill: impl Fn(usize, &mut RowBuilder) + Sync,
-    ) -> Self {
-        let run = row_count.div_ceil(rayon::current_num_threads()).max(2048);
-        let build = |first: usize| {
-            let (mut builder, mut ends) = (
-                RowBuilder { row: 0, last_row: vec![u32::MAX; column_count], columns: Vec::new() },
-                Vec::new(),
-            );
-            for row in first..row_count.min(first + run) {
-                let start = builder.columns.len();
-                builder.row = row as u32;
-                fill(row, &mut builder);
-                builder.columns[start..].sort_unstable();
-                ends.push(builder.columns.len());
-            }
-            (ends, builder.columns)
-        };
-        let mut pattern = Self { starts: vec![0], columns: Vec::new() };
-        for (ends, columns) in (0..row_count).into_par_iter().step_by(run).map(build).collect::<Vec<_>>() {
-            pattern.starts.extend(ends.iter().map(|end| pattern.columns.len() + end));
-            pattern.columns.extend(columns);
-        }
-        pattern
-    }
-
-    pub fn row_count(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    pub fn positions(&self, row: usize) -> Range<usize> {
-        self.starts[row]..self.starts[row + 1]
-    }
-
-    pub fn position(&self, row: usize, column: u32) -> Option<usize> {
-        self.columns[self.positions(row)].binary_search(&column).ok().map(|index| self.starts[row] + index)
-    }
 }
 
 impl Block {
@@ -197,6 +128,20 @@ pub(crate) fn row_product<'a, T: Copy + Into<f64> + 'a, const R: usize, const C:
 impl Matrix {
     pub(crate) fn from_blocks(spaces: [&AnySpace; 2], blocks: Vec<Block>) -> Self {
         Self { shape: spaces.map(AnySpace::unknown_count), blocks, layout: None }
+    }
+
+    /// A copy of the blocks within some rows and columns, which must not cut through a part.
+    pub(crate) fn window(&self, ranges: [&Range<usize>; 2]) -> Self {
+        let is_inside = |block: &&Block| (0..2).all(|axis| ranges[axis].contains(&block.ranges[axis].start));
+        let shifted = |block: &Block| {
+            let mut block = block.clone();
+            for (own, window) in block.ranges.iter_mut().zip(ranges) {
+                *own = own.start - window.start..own.end - window.start;
+            }
+            block
+        };
+        let blocks = self.blocks.iter().filter(is_inside).map(shifted).collect();
+        Self { shape: ranges.map(Range::len), blocks, layout: None }
     }
 
     /// The numbers of rows and of columns.

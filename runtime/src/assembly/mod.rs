@@ -6,13 +6,17 @@ pub mod inspect;
 pub mod kernel;
 mod layout;
 mod matrix;
+mod matrix_free;
+mod pattern;
 mod scatter;
 mod sweep;
 
 use std::sync::Arc;
 
 pub use matrix::Matrix;
-pub(crate) use matrix::{Block, Pattern, row_product};
+pub(crate) use matrix::{Block, row_product};
+pub use matrix_free::MatrixFree;
+pub(crate) use pattern::Pattern;
 pub use sweep::skip_kernels;
 
 use crate::mesh::{FacetSet, Mesh};
@@ -109,7 +113,7 @@ impl Bound<'_> {
 
     pub fn add_to_vector(&self, test: &AnySpace, vector: &mut [f64]) -> Result<()> {
         test.check_len(vector.len(), "the vector")?;
-        scatter::add_to_vector(&self.jobs(Some(test))?, test, vector);
+        scatter::add_to_vector(&self.jobs(Some(test))?, test, 1.0, vector);
         Ok(())
     }
 
@@ -156,25 +160,20 @@ impl Bound<'_> {
     }
 
     fn jobs(&self, test: Option<&AnySpace>) -> Result<Vec<Job<'_>>> {
-        let job = |kernel: &'static Kernel| {
-            let domain = match kernel.region.map(|region| self.bindings[region]) {
-                Some((_, Binding::Cells(set))) => Domain::cells(set),
-                Some((name, Binding::Facets(set))) => self
-                    .check_facets(name, set, kernel.measure)
-                    .map(|()| Domain::facets(set, kernel.measure))?,
-                _ => Domain::whole(self.mesh, kernel.measure),
-            };
-            let legs = kernel.blocks.iter().filter_map(|block| block.test.zip(test));
-            let rows =
-                legs.map(|(leg, space)| domain.table(space.parts()[leg.part].rows(), leg.side)).collect();
-            Ok(Job {
-                kernel,
-                gathers: gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings),
-                rows,
-                domain,
-            })
+        self.kernels.iter().map(|kernel| self.job(kernel, test)).collect()
+    }
+
+    fn job(&self, kernel: &'static Kernel, test: Option<&AnySpace>) -> Result<Job<'_>> {
+        let domain = match kernel.region.map(|region| self.bindings[region]) {
+            Some((_, Binding::Cells(set))) => Domain::cells(set),
+            Some((name, Binding::Facets(set))) => {
+                self.check_facets(name, set, kernel.measure)?;
+                Domain::facets(set, kernel.measure)
+            }
+            _ => Domain::whole(self.mesh, kernel.measure),
         };
-        self.kernels.iter().map(job).collect()
+        let gathers = gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings);
+        Ok(Job::new(kernel, domain, gathers, test))
     }
 
     fn check_facets(&self, name: &str, set: &FacetSet, measure: Measure) -> Result<()> {

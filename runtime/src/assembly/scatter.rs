@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::domain::BATCH;
 use super::layout::Layout;
-use super::matrix::{Block, Pattern};
+use super::matrix::Block;
+use super::pattern::Pattern;
 use super::sweep::{self, Job, Sink};
 use crate::space::AnySpace;
 
@@ -68,6 +69,7 @@ fn take<'a>(rest: &mut &'a mut [f64], positions: Range<usize>, size: usize) -> W
 
 struct VectorSink<'a> {
     jobs: &'a [Job<'a>],
+    scale: f64,
     parts: Vec<Window<'a>>,
 }
 
@@ -76,22 +78,48 @@ impl Sink for VectorSink<'_> {
         let job = &self.jobs[job];
         for (block, table) in job.kernel.blocks.iter().zip(&job.rows) {
             let Some(leg) = block.test else { continue };
-            for (lane, entity) in (0..W).zip(entities.clone()) {
-                let row = table.of(entity);
-                self.parts[leg.part].add(
-                    leg.nodes.iter().map(|&node| row[usize::from(node)]),
-                    lane,
-                    &output[block.start..],
-                );
+            let window = &mut self.parts[leg.part];
+            let output = &output[block.start..];
+            let rows = table.nodes[entities.start * table.per_entity..entities.end * table.per_entity]
+                .chunks_exact(table.per_entity);
+            match window.size {
+                1 => window.add_nodes::<W, 1>(rows, leg.nodes, self.scale, output),
+                2 => window.add_nodes::<W, 2>(rows, leg.nodes, self.scale, output),
+                3 => window.add_nodes::<W, 3>(rows, leg.nodes, self.scale, output),
+                4 => window.add_nodes::<W, 4>(rows, leg.nodes, self.scale, output),
+                _ => window.add_nodes::<W, 9>(rows, leg.nodes, self.scale, output),
             }
         }
     }
 }
 
-pub fn add_to_vector(jobs: &[Job], space: &AnySpace, mut vector: &mut [f64]) {
+impl Window<'_> {
+    #[inline(always)]
+    fn add_nodes<const W: usize, const N: usize>(
+        &mut self,
+        rows: std::slice::ChunksExact<u32>,
+        locals: &[u8],
+        scale: f64,
+        output: &[[f64; W]],
+    ) {
+        let values = self.values.as_chunks_mut::<N>().0;
+        for (lane, row) in (0..W).zip(rows) {
+            for (&local, output) in locals.iter().zip(output.as_chunks::<N>().0) {
+                if let Some(target) =
+                    values.get_mut((row[usize::from(local)] as usize).wrapping_sub(self.first))
+                {
+                    *target = std::array::from_fn(|i| target[i] + scale * output[i][lane]);
+                }
+            }
+        }
+    }
+}
+
+/// Adds `scale` times the output.
+pub fn add_to_vector(jobs: &[Job], space: &AnySpace, scale: f64, mut vector: &mut [f64]) {
     let mut sinks: Vec<_> = sweep::tasks(jobs)
         .into_iter()
-        .map(|shares| (shares, VectorSink { jobs, parts: Vec::new() }))
+        .map(|shares| (shares, VectorSink { jobs, scale, parts: Vec::new() }))
         .collect();
     for part in space.parts() {
         for (shares, sink) in &mut sinks {

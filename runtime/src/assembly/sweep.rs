@@ -13,7 +13,8 @@ use rayon::prelude::*;
 use super::domain::{BATCH, Domain, SHARES, Table, share_start};
 use super::gather::Gather;
 use super::kernel::Kernel;
-use crate::simd::{Instructions, vectorized};
+use crate::simd::{Aligned, Instructions, vectorized};
+use crate::space::AnySpace;
 
 /// Integrals take turns over this many cells, so that they find each other's rows in the cache.
 const STRIPE: u32 = 256;
@@ -34,6 +35,38 @@ pub struct Job<'a> {
     pub gathers: Vec<Gather<'a>>,
     /// The test nodes of each block.
     pub rows: Vec<Arc<Table>>,
+    stored: Option<&'a Stored>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        kernel: &'static Kernel,
+        domain: Arc<Domain>,
+        gathers: Vec<Gather<'a>>,
+        test: Option<&AnySpace>,
+    ) -> Self {
+        let legs = kernel.blocks.iter().filter_map(|block| block.test.zip(test));
+        let rows = legs.map(|(leg, space)| domain.table(space.parts()[leg.part].rows(), leg.side)).collect();
+        Self { kernel, domain, gathers, rows, stored: None }
+    }
+
+    pub fn with_stored(self, stored: &'a Stored) -> Self {
+        Self { stored: Some(stored), ..self }
+    }
+}
+
+/// All the output of a kernel, in the lanes of the instructions that computed it, for another to read.
+pub struct Stored {
+    pub instructions: Instructions,
+    per_entity: usize,
+    values: Aligned,
+}
+
+impl Stored {
+    #[inline]
+    pub fn starting_at(&self, entity: usize) -> &[f64] {
+        &self.values[entity * self.per_entity..]
+    }
 }
 
 /// Takes the output of kernels, one entity to a lane.
@@ -47,7 +80,11 @@ pub trait Sink: Send {
 pub fn tasks(jobs: &[Job]) -> Vec<Range<usize>> {
     let work: usize =
         jobs.iter().map(|job| job.domain.len() * (job.kernel.input_len + job.kernel.output_len)).sum();
-    let count = rayon::current_num_threads().min(work / MIN_WORK_PER_TASK).clamp(1, SHARES);
+    divide(rayon::current_num_threads().min(work / MIN_WORK_PER_TASK).clamp(1, SHARES))
+}
+
+/// The shares of each of so many tasks.
+pub fn divide(count: usize) -> Vec<Range<usize>> {
     (0..count).map(|task| task * SHARES / count..(task + 1) * SHARES / count).collect()
 }
 
@@ -56,11 +93,16 @@ pub fn owned(shares: &Range<usize>, count: usize) -> Range<usize> {
     share_start(shares.start, count)..share_start(shares.end, count)
 }
 
+/// One bit for each of some shares.
+pub fn mask(shares: &Range<usize>) -> u64 {
+    shares.clone().fold(0, |mask, share| mask | 1 << share)
+}
+
 /// Gives each sink all the output that touches its shares.
 pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
     let mode = Mode::of(jobs);
     sinks.into_par_iter().for_each(|(shares, mut sink)| {
-        let mask = shares.fold(0, |mask, share| mask | 1 << share);
+        let mask = mask(&shares);
         let (mut buffers, mut next) = (Buffers::new(jobs, mode), vec![0; jobs.len()]);
         let stripe =
             |job: &Job, batch: usize| job.domain.progress.get(batch).map(|progress| progress / STRIPE);
@@ -84,9 +126,11 @@ pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
     });
 }
 
+/// The entities that a task takes at a time, where no rows need an owner.
+const RUN: usize = 2048;
+
 /// The first output of every entity of a job.
 pub fn values(job: &Job) -> Vec<f64> {
-    const RUN: usize = 2048;
     struct Values<'a>(&'a mut [f64]);
     impl Sink for Values<'_> {
         fn add<const W: usize>(&mut self, _: usize, entities: Range<usize>, output: &[[f64; W]]) {
@@ -94,11 +138,35 @@ pub fn values(job: &Job) -> Vec<f64> {
         }
     }
     let jobs = std::slice::from_ref(job);
-    let (mode, mut values) = (Mode::of(jobs), vec![0.0; job.domain.len()]);
+    let mode = Mode::of(jobs);
+    let mut values = vec![0.0; job.domain.len()];
     values.par_chunks_mut(RUN).enumerate().for_each(|(run, values)| {
         Buffers::new(jobs, mode).run(0, job, run * RUN..run * RUN + values.len(), &mut Values(values));
     });
     values
+}
+
+/// All the output of every entity of a job.
+pub fn store(job: &Job) -> Stored {
+    struct Store<'a> {
+        values: &'a mut [f64],
+        per_entity: usize,
+    }
+    impl Sink for Store<'_> {
+        fn add<const W: usize>(&mut self, _: usize, entities: Range<usize>, output: &[[f64; W]]) {
+            let output = output[..self.per_entity].as_flattened();
+            self.values[entities.start % RUN * self.per_entity..][..output.len()].copy_from_slice(output);
+        }
+    }
+    let jobs = std::slice::from_ref(job);
+    let mode = Mode::of(jobs);
+    let per_entity = job.kernel.output_len;
+    let mut values = Aligned::zeros(job.domain.len().next_multiple_of(BATCH) * per_entity);
+    values.par_chunks_mut(RUN * per_entity.max(1)).enumerate().for_each(|(run, values)| {
+        let entities = run * RUN..job.domain.len().min((run + 1) * RUN);
+        Buffers::new(jobs, mode).run(0, job, entities, &mut Store { values, per_entity });
+    });
+    Stored { instructions: mode.instructions, per_entity, values }
 }
 
 /// How the calling thread wants kernels run.
@@ -110,11 +178,13 @@ struct Mode {
 
 impl Mode {
     fn of(jobs: &[Job]) -> Self {
-        let scalar = jobs.iter().any(|job| job.kernel.run.is_scalar);
-        Self {
-            instructions: if scalar { Instructions::SCALAR } else { Instructions::best() },
-            skip: SKIP_KERNELS.get(),
-        }
+        let is_scalar = jobs.iter().any(|job| job.kernel.run.is_scalar);
+        let instructions = match jobs.iter().find_map(|job| job.stored) {
+            Some(stored) => stored.instructions,
+            None if is_scalar => Instructions::SCALAR,
+            None => Instructions::best(),
+        };
+        Self { instructions, skip: SKIP_KERNELS.get() }
     }
 }
 
@@ -122,19 +192,19 @@ impl Mode {
 struct Buffers {
     mode: Mode,
     width: usize,
-    storage: Vec<f64>,
-    /// Where the two arrays start, on cache lines.
-    starts: [usize; 2],
+    input: Aligned,
+    output: Aligned,
 }
 
 impl Buffers {
     fn new(jobs: &[Job], mode: Mode) -> Self {
-        let longest =
-            |len: fn(&Kernel) -> usize| BATCH * jobs.iter().map(|job| len(job.kernel)).max().unwrap_or(0);
-        let (input, output) = (longest(|kernel| kernel.input_len), longest(|kernel| kernel.output_len));
-        let storage = vec![0.0; input + output + BATCH];
-        let start = storage.as_ptr().addr().wrapping_neg() % (BATCH * size_of::<f64>()) / size_of::<f64>();
-        Self { mode, width: mode.instructions.width(), storage, starts: [start, start + input] }
+        let longest = |len: fn(&Kernel) -> usize| jobs.iter().map(|job| len(job.kernel)).max().unwrap_or(0);
+        Self {
+            mode,
+            width: mode.instructions.width(),
+            input: Aligned::zeros(BATCH * longest(|kernel| kernel.input_len)),
+            output: Aligned::zeros(BATCH * longest(|kernel| kernel.output_len)),
+        }
     }
 
     fn run(&mut self, index: usize, job: &Job, entities: Range<usize>, sink: &mut impl Sink) {
@@ -153,7 +223,8 @@ impl Buffers {
         entities: Range<usize>,
         sink: &mut impl Sink,
     ) {
-        let (input, output) = self.storage[self.starts[0]..].split_at_mut(self.starts[1] - self.starts[0]);
+        let input = &mut *self.input;
+        let output = &mut *self.output;
         for start in entities.clone().step_by(W) {
             // The results of lanes past the end are not used.
             let lanes = start..entities.end.min(start + W);
@@ -167,7 +238,8 @@ impl Buffers {
                         }
                     },
                 );
-                (job.kernel.run.call)(self.mode.instructions, input, output);
+                let stored = job.stored.map_or(&[][..], |stored| stored.starting_at(start));
+                (job.kernel.run.call)(self.mode.instructions, stored, input, output);
             }
             sink.add(index, lanes, output.as_chunks::<W>().0);
         }

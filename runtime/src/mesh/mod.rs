@@ -5,6 +5,7 @@ mod distribute;
 mod geometry;
 mod grid;
 mod groups;
+mod lines;
 mod search;
 mod sets;
 mod topology;

@@ -1,10 +1,15 @@
 //! Linear and nonlinear solvers.
 
 mod anderson;
+mod automatic;
 mod direct;
-mod gmres;
+mod field_split;
+mod krylov;
+mod multigrid;
 mod newton;
+mod operator;
 mod petsc;
+mod preconditioner;
 mod projection;
 mod renewal;
 mod system;
@@ -13,95 +18,60 @@ mod vectors;
 
 pub use anderson::Anderson;
 pub use direct::DirectSolver;
-pub use gmres::{Convergence, Gmres};
+pub use field_split::FieldSplit;
+pub use krylov::{Convergence, Gmres, Krylov};
+pub use multigrid::Multigrid;
 pub use newton::Newton;
-pub use petsc::PetscSolver;
+pub use operator::Operator;
+pub use petsc::{Petsc, PetscSolver};
+pub use preconditioner::Preconditioner;
 pub use renewal::Renewal;
 pub use system::System;
 pub use two_level::TwoLevel;
 
 use crate::assembly::Matrix;
 use crate::space::{AnyField, AnySpace, Constraints};
-use crate::{Error, ErrorKind, Result};
-use vectors::norm;
+use crate::{Error, Result};
+use automatic::Automatic;
+use vectors::{add_scaled, norm};
 
-/// Solves `matrix * field = rhs` under constraints, by a sparse factorisation, or on a distributed mesh
-/// by a [`PetscSolver`].
+/// Solves `matrix * field = rhs` under constraints, to round-off.
 ///
-/// The answer is checked, so a singular problem is an error. To solve with one matrix many times, keep
-/// a [`DirectSolver`].
+/// A large symmetric definite problem goes to conjugate gradients with [`Multigrid`]. Any other, and one on
+/// which that does not serve, is factorised. On a distributed mesh, a [`PetscSolver`] solves it.
+///
+/// The answer is checked, so a problem that has none is an error. To solve with one matrix many times, keep
+/// a [`DirectSolver`] or a [`Krylov`] solver.
 pub fn solve(matrix: &Matrix, field: &mut AnyField, rhs: &[f64], constraints: &Constraints) -> Result<()> {
+    solve_by(matrix, field, rhs, constraints, |system, vector| Automatic::default().solve(system, vector))
+}
+
+/// Imposes the constraints, and lets `correct` replace the residual that they leave by its correction.
+fn solve_by<T>(
+    operator: &dyn Operator,
+    field: &mut AnyField,
+    rhs: &[f64],
+    constraints: &Constraints,
+    correct: impl FnOnce(&System, &mut [f64]) -> Result<T>,
+) -> Result<T> {
     constraints.check_field(field)?;
     field.space().check_len(rhs.len(), "the right-hand side")?;
-    let system = System::of(matrix, constraints)?;
-    let (mut start, mut residual) = (vec![0.0; rhs.len()], rhs.to_vec());
+    let system = System::new([constraints]).with_operator([0, 0], 1.0, operator)?;
+    let mut start = vec![0.0; rhs.len()];
     constraints.impose(&mut start);
-    matrix.add_product(-1.0, &start, &mut residual);
-    let correction = Automatic::default().solve(&system, &residual)?;
-    field
-        .values_mut()
-        .iter_mut()
-        .zip(start)
-        .zip(correction)
-        .for_each(|((value, start), correction)| *value = start + correction);
-    Ok(())
+    let mut vector = rhs.to_vec();
+    operator.add_product(-1.0, &start, &mut vector);
+    let outcome = correct(&system, &mut vector)?;
+    add_scaled(&mut vector, 1.0, &start);
+    field.values_mut().copy_from_slice(&vector);
+    Ok(outcome)
 }
 
-/// The symmetric solver for as long as it gives good answers, and then the general one.
-#[derive(Default)]
-struct Automatic {
-    solver: Option<DirectSolver>,
-}
-
-impl Automatic {
-    fn solve(&mut self, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
-        if !rhs.iter().all(|value| value.is_finite()) {
-            return Err(Error::invalid(
-                "the right-hand side is not finite; check the form's coefficients and functions",
-            ));
-        }
-        if system.communicator().size() > 1 {
-            let (mut solution, space) = (rhs.to_vec(), system.fields[0].space());
-            let allowed = |first: &[f64]| {
-                vec![
-                    1e-12 * space.norm(first)
-                        / system.communicator().sum(space.own_unknowns().count() as f64).sqrt(),
-                ]
-            };
-            return PetscSolver::new("", system, &[("field", 1.0)])?
-                .solve(&mut solution, |x, y| system.apply(x, y), allowed)
-                .map(|_| solution);
-        }
-        let solver = self.solver.get_or_insert_with(|| {
-            if system.is_symmetric() { DirectSolver::symmetric() } else { DirectSolver::general() }
-        });
-        match solver.factor(system).and_then(|()| refine(solver, system, rhs)) {
-            Err(error) if error.kind() == ErrorKind::Singular && solver.is_symmetric() => {
-                *solver = DirectSolver::general();
-                self.solve(system, rhs)
-            }
-            result => result,
-        }
+fn check_finite(rhs: &[f64]) -> Result<()> {
+    if rhs.iter().all(|value| value.is_finite()) {
+        return Ok(());
     }
-}
-
-/// Iterative refinement, until the residual is round-off or stops falling.
-fn refine(solver: &DirectSolver, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
-    let (mut solution, mut residual) = (vec![0.0; rhs.len()], rhs.to_vec());
-    let (first, mut last) = (solver.residual_norm(rhs), f64::INFINITY);
-    loop {
-        let size = solver.residual_norm(&residual);
-        if size <= 1e-14 * first || (size > 0.1 * last && size <= 1e-4 * first) {
-            return Ok(solution);
-        } else if size > 0.1 * last || size.is_nan() {
-            return Err(direct::singular());
-        }
-        last = size;
-        solver.solve(&mut residual);
-        vectors::add_scaled(&mut solution, 1.0, &residual);
-        system.apply(&solution, &mut residual);
-        residual.iter_mut().zip(rhs).for_each(|(product, rhs)| *product = rhs - *product);
-    }
+    Err(Error::invalid("the right-hand side is not finite; check the form's coefficients and functions"))
 }
 
 impl Constraints {

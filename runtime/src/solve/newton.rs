@@ -1,7 +1,9 @@
 //! Newton's method with a line search.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use super::vectors::{add_scaled, scale};
-use super::{Automatic, System};
+use super::{Automatic, Krylov, System};
 use crate::assembly::Matrix;
 use crate::space::{Constraints, Element, Field};
 use crate::{Error, ErrorKind, Result};
@@ -14,7 +16,28 @@ pub struct Newton {
     tolerance: f64,
     max_iterations: usize,
     jacobian: Matrix,
-    solver: Automatic,
+    solver: Linear,
+}
+
+// Every iteration prepares its preconditioner afresh.
+impl UnwindSafe for Newton {}
+impl RefUnwindSafe for Newton {}
+
+enum Linear {
+    Automatic(Box<Automatic>),
+    Chosen(Krylov),
+}
+
+impl Linear {
+    fn solve(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
+        match self {
+            Self::Automatic(solver) => solver.solve(system, vector),
+            Self::Chosen(solver) => {
+                solver.prepare(system)?;
+                solver.solve_prepared(system, vector).map(drop)
+            }
+        }
+    }
 }
 
 impl Default for Newton {
@@ -30,7 +53,7 @@ impl Newton {
             tolerance: 1e-10,
             max_iterations: 50,
             jacobian: Matrix::default(),
-            solver: Automatic::default(),
+            solver: Linear::Automatic(Box::default()),
         }
     }
 
@@ -44,6 +67,13 @@ impl Newton {
     #[must_use]
     pub fn max_iterations(self, max_iterations: usize) -> Self {
         Self { max_iterations, ..self }
+    }
+
+    /// Takes each step with this solver, or with GMRES and this [`Preconditioner`](crate::Preconditioner).
+    /// The default chooses as [`solve`](crate::solve()) does.
+    #[must_use]
+    pub fn solver(self, solver: impl Into<Krylov>) -> Self {
+        Self { solver: Linear::Chosen(solver.into()), ..self }
     }
 
     /// Starts from `field`, which need not obey the constraints yet, and leaves the last iterate there.
@@ -81,7 +111,8 @@ impl Newton {
             scale(&mut current, -1.0);
             let before = constraints.free_norm(&current);
             norms.extend(norms.is_empty().then_some(before));
-            add_scaled(&mut step, 1.0, &self.solver.solve(&system, &current)?);
+            self.solver.solve(&system, &mut current)?;
+            add_scaled(&mut step, 1.0, &current);
             let is_last = field.space().norm(&step) <= self.tolerance * field.space().norm(&start);
 
             let mut accepted = None;

@@ -1,6 +1,11 @@
-//! Block systems: sums of matrices over several fields, with their constraints.
+//! Block systems: sums of operators over several fields, with their constraints.
 
-use super::vectors::{dot, norm};
+use std::fmt;
+use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::Operator;
+use super::vectors::{dot, noise, norm};
 use crate::assembly::Matrix;
 use crate::parallel::Communicator;
 use crate::space::Constraints;
@@ -13,13 +18,31 @@ pub struct System<'a> {
     pub(super) terms: Vec<Term<'a>>,
 }
 
-#[derive(Clone, Debug)]
+// It only reads its operators.
+impl UnwindSafe for System<'_> {}
+impl RefUnwindSafe for System<'_> {}
+
+#[derive(Clone)]
 pub(super) struct Term<'a> {
     /// The fields of its rows and columns, and its first row and column.
     pub block: [usize; 2],
     pub origin: [usize; 2],
     pub scale: f64,
-    pub matrix: &'a Matrix,
+    pub operator: &'a dyn Operator,
+}
+
+impl<'a> Term<'a> {
+    /// Its entries, once [`System::check_entries`] has passed.
+    pub fn matrix(&self) -> &'a Matrix {
+        self.operator.matrix().expect("the system has entries")
+    }
+}
+
+impl fmt::Debug for Term<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let [rows, columns] = self.operator.shape();
+        write!(f, "{} times {rows} × {columns} in block {:?}", self.scale, self.block)
+    }
 }
 
 impl<'a> System<'a> {
@@ -34,20 +57,26 @@ impl<'a> System<'a> {
     }
 
     /// Adds `scale * matrix` to the block in the rows of one field and the columns of another.
-    pub fn with(mut self, block: [usize; 2], scale: f64, matrix: &'a Matrix) -> Result<Self> {
+    pub fn with(self, block: [usize; 2], scale: f64, matrix: &'a Matrix) -> Result<Self> {
+        self.with_operator(block, scale, matrix)
+    }
+
+    /// Like [`with`](Self::with), for a matrix-free form or any other operator.
+    pub fn with_operator(
+        mut self,
+        block: [usize; 2],
+        scale: f64,
+        operator: &'a dyn Operator,
+    ) -> Result<Self> {
         let sizes: Vec<_> = self.sizes().collect();
-        if block.map(|field| sizes.get(field).copied()) != matrix.shape().map(Some) {
-            let [rows, columns] = matrix.shape();
+        if block.map(|field| sizes.get(field).copied()) != operator.shape().map(Some) {
+            let [rows, columns] = operator.shape();
             return Err(Error::invalid(format!(
                 "a {rows} × {columns} matrix does not fit block {block:?} of fields with {sizes:?} unknowns"
             )));
         }
-        self.terms.push(Term {
-            block,
-            origin: block.map(|field| sizes[..field].iter().sum()),
-            scale,
-            matrix,
-        });
+        let origin = block.map(|field| sizes[..field].iter().sum());
+        self.terms.push(Term { block, origin, scale, operator });
         Ok(self)
     }
 
@@ -62,18 +91,45 @@ impl<'a> System<'a> {
     /// If a vector is too short.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) {
         y.fill(0.0);
-        self.add_product(x, y);
-        let mut start = 0;
-        for (field, size) in self.fields.iter().zip(self.sizes()) {
-            field.condense(&mut y[start..start + size]);
-            start += size;
+        self.add_product(1.0, x, y);
+        self.condense(y);
+    }
+
+    pub(super) fn condense(&self, residual: &mut [f64]) {
+        for (field, range) in self.fields.iter().zip(self.ranges()) {
+            field.condense(&mut residual[range]);
         }
     }
 
-    fn add_product(&self, x: &[f64], y: &mut [f64]) {
-        for &Term { origin: [row, column], scale, matrix, .. } in &self.terms {
-            matrix.add_product(scale, &x[column..][..matrix.shape()[1]], &mut y[row..][..matrix.shape()[0]]);
+    /// Refuses a system with an operator that gives only products.
+    pub(super) fn check_entries(&self) -> Result<()> {
+        let is_opaque =
+            |term: &&Term| term.operator.matrix_free().is_none() && term.operator.matrix().is_none();
+        match self.terms.iter().find(is_opaque) {
+            None => Ok(()),
+            Some(term) => Err(Error::invalid(format!(
+                "an operator in block {:?} has no entries; prepare the preconditioner from a system of matrices that resembles it",
+                term.block
+            ))),
         }
+    }
+
+    /// The unknowns of each field.
+    pub(super) fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        self.sizes().scan(0, |end, size| {
+            *end += size;
+            Some(*end - size..*end)
+        })
+    }
+
+    /// The unknowns of each field, with a mixed one divided into its members.
+    pub(super) fn member_ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        self.fields.iter().zip(self.ranges()).flat_map(|(field, whole)| {
+            field
+                .space()
+                .member_ranges()
+                .map(move |member| whole.start + member.start..whole.start + member.end)
+        })
     }
 
     fn sizes(&self) -> impl Iterator<Item = usize> {
@@ -106,12 +162,28 @@ impl<'a> System<'a> {
 
     /// Whether xᵀAy = yᵀAx for two vectors with no pattern.
     pub(super) fn is_symmetric(&self) -> bool {
-        let [x, y] = [0.754_877_666, 0.569_840_291].map(|step: f64| {
-            Vec::from_iter((0..self.unknown_count()).map(|i| (step * (i as f64).powi(2)).sin()))
+        let [x, y] = [1, 2].map(|seed| Vec::from_iter(noise(seed).take(self.unknown_count())));
+        let [ax, ay] = [&x, &y].map(|vector| {
+            let mut product = vec![0.0; vector.len()];
+            self.add_product(1.0, vector, &mut product);
+            product
         });
-        let (mut ax, mut ay) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        self.add_product(&x, &mut ax);
-        self.add_product(&y, &mut ay);
         (dot(&y, &ax) - dot(&x, &ay)).abs() <= 1e-11 * (norm(&ax) + norm(&ay))
+    }
+}
+
+/// The sum of its terms, without its constraints.
+impl Operator for System<'_> {
+    fn shape(&self) -> [usize; 2] {
+        [self.unknown_count(); 2]
+    }
+
+    fn add_product(&self, scale: f64, x: &[f64], y: &mut [f64]) {
+        for term in &self.terms {
+            let [first_row, first_column] = term.origin;
+            let [rows, columns] = term.operator.shape();
+            let x = &x[first_column..][..columns];
+            term.operator.add_product(scale * term.scale, x, &mut y[first_row..][..rows]);
+        }
     }
 }

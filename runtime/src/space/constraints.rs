@@ -169,17 +169,26 @@ impl Constraints {
         Ok((0..labels.len()).filter(|&request| labels[request] == request as f64).map(members).collect())
     }
 
-    /// The constraints on a space whose unknowns are some of ours.
-    pub(crate) fn inherited(&self, space: &AnySpace, ours: &[usize]) -> Self {
-        let (mut inherited, leaders, mut firsts) = (Self::new(space), self.leaders(), BTreeMap::new());
-        for (theirs, unknown) in ours.iter().enumerate() {
-            if let Some(first) = leaders[*unknown].filter(|_| self.is_tied(*unknown)) {
-                inherited.tied.insert(theirs, *firsts.entry(first).or_insert(theirs));
-            } else if leaders[*unknown].is_none() {
-                inherited.fixed.insert(theirs, 0.0);
-            }
+    /// Those of one member of a mixed space, on that member's own space.
+    pub(crate) fn of_member(&self, member: usize) -> Self {
+        let range = self.space.member_ranges().nth(member).unwrap_or_default();
+        let shifted = |unknown: usize| unknown - range.start;
+        let fixed = self.fixed.range(range.clone()).map(|(&unknown, &value)| (shifted(unknown), value));
+        let tied =
+            self.tied.range(range.clone()).map(|(&unknown, &first)| (shifted(unknown), shifted(first)));
+        let request =
+            |unknown: &Option<usize>| unknown.filter(|unknown| range.contains(unknown)).map(shifted);
+        Self {
+            fixed: fixed.collect(),
+            tied: tied.collect(),
+            requests: self.requests.iter().map(request).collect(),
+            ..Self::new(&self.space.member(member))
         }
-        inherited
+    }
+
+    /// How many groups of unknowns move together.
+    pub(crate) fn tie_count(&self) -> usize {
+        self.tied.iter().filter(|(unknown, first)| unknown == first).count()
     }
 
     pub(crate) fn is_tied(&self, unknown: usize) -> bool {

@@ -3,6 +3,7 @@
 mod constraints;
 mod element;
 mod field;
+mod lines;
 mod nodes;
 mod redundancy;
 mod sharing;
@@ -183,6 +184,25 @@ impl AnySpace {
     /// The parts of each member.
     pub(crate) fn members(&self) -> impl Iterator<Item = &[SpacePart]> {
         self.parts.chunk_by(|a, b| a.member == b.member)
+    }
+
+    /// One member of a mixed space, as a space of its own.
+    pub(crate) fn member(&self, member: usize) -> Self {
+        let parts = self.parts.iter().filter(|part| part.member == member);
+        Self::from_parts(&self.mesh, parts.map(|part| SpacePart { member: 0, ..part.clone() }).collect())
+    }
+
+    /// The unknowns of each member.
+    pub(crate) fn member_ranges(&self) -> impl Iterator<Item = Range<usize>> {
+        self.members().map(|parts| parts[0].start..parts[parts.len() - 1].unknowns().end)
+    }
+
+    /// Whether some part leaves out the nodes of some cells.
+    pub(crate) fn is_restricted(&self) -> bool {
+        let is_whole = |part: &SpacePart| {
+            part.nodes.id == NodeMap::shared(&self.mesh, part.part.continuous, part.part.degree).id
+        };
+        !self.parts.iter().all(is_whole)
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {

@@ -323,6 +323,19 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
+    /// An `operator` is a bilinear form that gets matrix-free kernels too.
+    pub(super) fn operator_form(&mut self, name: &Name, value: Value<'a>, expr: &Expr) -> Checked<Value<'a>> {
+        let value = self.form(name, value, expr)?;
+        match self.forms.last_mut().filter(|form| form.trial.is_some()) {
+            Some(form) => form.is_operator = true,
+            None => {
+                let message = "an `operator` needs a test and a trial function; declare this with `form`";
+                return Err(self.fail(name.place, message));
+            }
+        }
+        Ok(value)
+    }
+
     /// An `expression` is compiled as its inner product with a test function, summed over the nodes.
     pub(super) fn pointwise(
         &mut self,
@@ -379,6 +392,6 @@ impl<'a> Checker<'a> {
         let mut uses = self.expressions.inputs(integrals.iter().map(|integral| integral.integrand));
         uses.retain(|&input| !matches!(self.inputs[input].role, Role::Test | Role::Trial));
         uses.extend(integrals.iter().filter_map(|integral| integral.region));
-        self.forms.push(Form { name: name.text.clone(), test, trial, integrals, uses });
+        self.forms.push(Form { name: name.text.clone(), test, trial, integrals, uses, is_operator: false });
     }
 }

@@ -14,7 +14,7 @@ mod variants;
 
 use crate::checked::{Expressions, Form, Input, Variant};
 use crate::diagnostics::{Diagnostics, Place};
-use crate::parse::ast::{Binding, ItemKind, Module, Name, Pattern};
+use crate::parse::ast::{Binding, FormKind, ItemKind, Module, Name, Pattern};
 use value::{Scope, Value};
 use variants::Choice;
 
@@ -119,11 +119,12 @@ impl<'a> Checker<'a> {
                 ItemKind::Helper(helper) => {
                     scope.bind(&helper.name.text, Value::Helper(helper, scope.clone()))
                 }
-                ItemKind::Form { name, target, value } => {
+                ItemKind::Form { name, kind, value } => {
                     checker.claim(name, &mut taken);
-                    let value = checker.evaluate(value, &scope).and_then(|result| match target {
-                        None => checker.form(name, result, value),
-                        Some(space) => checker.pointwise(name, space, result, value),
+                    let value = checker.evaluate(value, &scope).and_then(|result| match kind {
+                        FormKind::Assembled => checker.form(name, result, value),
+                        FormKind::Operator => checker.operator_form(name, result, value),
+                        FormKind::Expression(space) => checker.pointwise(name, space, result, value),
                     });
                     scope.bind(&name.text, value.unwrap_or(Value::Poison));
                 }

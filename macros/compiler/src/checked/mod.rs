@@ -71,6 +71,8 @@ pub struct Form {
     pub integrals: Vec<Integral>,
     /// The other inputs that it mentions.
     pub uses: BTreeSet<usize>,
+    /// Whether it gets matrix-free kernels too.
+    pub is_operator: bool,
 }
 
 /// Where an integrand is summed.

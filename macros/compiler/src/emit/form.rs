@@ -6,7 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Compile;
-use super::kernels::Kernels;
+use super::kernels::{Emitted, Kernels, Origin};
 use super::types::{self, Selection};
 use crate::checked::{Form, Input, Measure, Role, Variant};
 use crate::parse::ast::{Module, Space};
@@ -21,6 +21,12 @@ pub struct Interface<'a> {
     /// The spaces of the test and trial functions.
     arguments: [Option<&'a Space>; 2],
     pub selections: Vec<Selection>,
+}
+
+#[derive(Clone, Copy)]
+enum Table {
+    Assembly,
+    Actions,
 }
 
 impl<'a> Interface<'a> {
@@ -46,10 +52,27 @@ impl<'a> Interface<'a> {
         self.form().integrals.iter().any(|integral| matches!(integral.measure, Measure::Nodes(_)))
     }
 
+    /// The statics that hold the form's kernels.
+    pub fn tables(&self, kernels: &mut Kernels, compile: Compile) -> TokenStream {
+        let mut tables = self.table(Table::Assembly, |origin, form| {
+            let program = (compile.assembly)(origin.variant, form, origin.integral)?;
+            Some(kernels.add(origin, &program))
+        });
+        if self.form().is_operator {
+            tables.extend(self.table(Table::Actions, |origin, form| {
+                let action = (compile.action)(origin.variant, form, origin.integral)?;
+                Some(kernels.add_action(origin, &action))
+            }));
+        }
+        tables
+    }
+
     /// Two statics: the kernels of each variant, and their descriptions. A program that never inspects
     /// a form does not link the second.
-    pub fn tables(&self, kernels: &mut Kernels, compile: Compile) -> TokenStream {
-        let (mut seen, mut compiled, mut described) = (BTreeSet::new(), Vec::new(), Vec::new());
+    fn table(&self, table: Table, mut emit: impl FnMut(Origin, &Form) -> Option<Emitted>) -> TokenStream {
+        let mut seen = BTreeSet::new();
+        let mut compiled = Vec::new();
+        let mut described = Vec::new();
         for variant in self.variants {
             let choices: Vec<_> = self
                 .selections
@@ -60,28 +83,51 @@ impl<'a> Interface<'a> {
                 continue;
             }
             let form = &variant.forms[self.index];
-            let programs = form
+            let (descriptors, infos): (Vec<_>, Vec<_>) = form
                 .integrals
                 .iter()
-                .filter_map(|integral| Some((integral, compile(variant, form, integral)?)));
-            let (runs, infos): (Vec<_>, Vec<_>) = programs
-                .map(|(integral, program)| kernels.add(variant, integral, &program, &self.bindings))
+                .filter_map(|integral| emit(Origin { variant, integral, bindings: &self.bindings }, form))
+                .map(|Emitted { descriptor, info }| (descriptor, info))
                 .unzip();
             let cell = format_ident!("{}", variant.cell.to_string());
             let key = quote!(cell: ::poroform::CellKind::#cell, choices: &[#(#choices),*]);
-            compiled.push(quote!(Variant { #key, kernels: &[#(#runs),*] }));
+            compiled.push(quote!(Variant { #key, kernels: &[#(#descriptors),*] }));
             described.push(quote!(Variant { #key, kernels: &[#(#infos),*] }));
         }
-        let (name, (kernels, infos)) =
-            (format!("{}::{}", self.module.name, self.form().name), self.table_names());
+        let name = format!("{}::{}", self.module.name, self.form().name);
+        let (kernels, infos) = self.table_names(table);
+        let descriptor = match table {
+            Table::Assembly => quote!(Kernel),
+            Table::Actions => quote!(Action),
+        };
         quote! {
-            pub static #kernels: Compiled<Kernel> = Compiled { name: #name, variants: &[#(#compiled),*] };
+            pub static #kernels: Compiled<#descriptor> = Compiled { name: #name, variants: &[#(#compiled),*] };
             pub static #infos: Compiled<::poroform::KernelInfo> = Compiled { name: #name, variants: &[#(#described),*] };
         }
     }
 
-    fn table_names(&self) -> (Ident, Ident) {
-        (format_ident!("KERNELS_{}", self.index), format_ident!("INFO_{}", self.index))
+    fn table_names(&self, table: Table) -> (Ident, Ident) {
+        let prefix = match table {
+            Table::Assembly => "KERNELS",
+            Table::Actions => "ACTIONS",
+        };
+        (format_ident!("{prefix}_{}", self.index), format_ident!("{prefix}_INFO_{}", self.index))
+    }
+
+    /// The methods that only an `operator` has.
+    fn matrix_free_methods(&self, choices: &TokenStream, bounds: &TokenStream) -> TokenStream {
+        let (actions, infos) = self.table_names(Table::Actions);
+        quote! {
+            /// The form as an operator that stores no matrix. It keeps the present values of the inputs.
+            pub fn matrix_free(&self) -> ::poroform::Result<::poroform::MatrixFree> #bounds {
+                self.bind()?.matrix_free(&__compiled::#actions, #choices, self.test, self.trial)
+            }
+
+            /// The matrix-free kernels that were generated for a kind of cell.
+            pub fn inspect_matrix_free(cell: ::poroform::CellKind) -> ::poroform::Result<::poroform::Inspection> #bounds {
+                __compiled::#infos.inspect(cell, #choices)
+            }
+        }
     }
 
     pub fn definition(&self, name: &Ident, attributes: &TokenStream) -> TokenStream {
@@ -96,30 +142,32 @@ impl<'a> Interface<'a> {
         // On an impl, an unmet bound would only make the methods missing, without the trait's own message.
         let bounds = quote!(where #(#subjects: self::#traits),*);
         let (own_fields, mesh, methods) = self.by_arity(&bounds);
-        let (kernels, infos) = self.table_names();
+        let matrix_free = self.form().is_operator.then(|| self.matrix_free_methods(&choices, &bounds));
+        let (kernels, infos) = self.table_names(Table::Assembly);
         let doc = attributes.is_empty().then(|| format!("The inputs of `{name}`.")).into_iter();
         quote! {
-                    #(#[doc = #doc])*
-                    #attributes
-                    #[derive(Clone, Copy)]
-                    pub struct #name<'a, #(#parameters),*> {
-                        #own_fields
-                        #(#fields,)*
-                    }
+            #(#[doc = #doc])*
+            #attributes
+            #[derive(Clone, Copy)]
+            pub struct #name<'a, #(#parameters),*> {
+                #own_fields
+                #(#fields,)*
+            }
 
-                    impl<#(#parameters),*> #name<'_, #(#parameters),*> {
-        #methods
+            impl<#(#parameters),*> #name<'_, #(#parameters),*> {
+                #methods
+                #matrix_free
 
-                        /// The kernels that were generated for a kind of cell.
-                        pub fn inspect(cell: ::poroform::CellKind) -> ::poroform::Result<::poroform::Inspection> #bounds {
-                            __compiled::#infos.inspect(cell, #choices)
-                        }
-
-                        fn bind(&self) -> ::poroform::Result<::poroform::__private::Bound<'_>> #bounds {
-                            __compiled::#kernels.bind(#mesh, #choices, ::std::vec![#(#bindings),*])
-                        }
-                    }
+                /// The kernels that were generated for a kind of cell.
+                pub fn inspect(cell: ::poroform::CellKind) -> ::poroform::Result<::poroform::Inspection> #bounds {
+                    __compiled::#infos.inspect(cell, #choices)
                 }
+
+                fn bind(&self) -> ::poroform::Result<::poroform::__private::Bound<'_>> #bounds {
+                    __compiled::#kernels.bind(#mesh, #choices, ::std::vec![#(#bindings),*])
+                }
+            }
+        }
     }
 
     /// The fields that are not declared inputs, the mesh, and the methods.

@@ -7,62 +7,102 @@ use quote::{format_ident, quote};
 use super::source;
 use crate::checked::{Integral, Measure, Side, Variant};
 use crate::graph::Owner;
-use crate::schedule::{InputKind, Nodes, Output, Program};
+use crate::schedule::{Action, Input, InputKind, Nodes, Output, Program, Purpose};
 
 /// The distinct kernels of a module. Variants often share some.
 #[derive(Default)]
 pub struct Kernels {
-    sources: Vec<String>,
+    sources: Vec<(String, Purpose)>,
+}
+
+/// One integral of one variant of a form.
+#[derive(Clone, Copy)]
+pub struct Origin<'a> {
+    pub variant: &'a Variant,
+    pub integral: &'a Integral,
+    /// The inputs, in the order in which the form passes them.
+    pub bindings: &'a [usize],
+}
+
+pub struct Emitted {
+    /// What the runtime needs to run a kernel.
+    pub descriptor: TokenStream,
+    /// What users see of it.
+    pub info: TokenStream,
 }
 
 impl Kernels {
-    /// Adds a kernel. Returns what the runtime needs to run it, and what users see of it. `bindings`
-    /// lists the inputs in the order in which the form passes them.
-    pub fn add(
-        &mut self,
-        variant: &Variant,
-        integral: &Integral,
-        program: &Program,
-        bindings: &[usize],
-    ) -> (TokenStream, TokenStream) {
-        let text = source::kernel(variant, integral, program);
-        let module = module_name(self.sources.iter().position(|known| *known == text).unwrap_or_else(|| {
-            self.sources.push(text);
-            self.sources.len() - 1
-        }));
-        let binding = |input: usize| bindings.iter().position(|&bound| bound == input).unwrap_or_default();
-        let inputs = program.inputs.iter().map(|input| match &input.kind {
-            InputKind::Nodes(nodes) => match (nodes.source.owner, leg(nodes)) {
-                (Owner::Coefficient(input), leg) => {
-                    let binding = binding(input);
-                    quote!(Input::Field { binding: #binding, leg: #leg })
+    pub fn add(&mut self, origin: Origin, program: &Program) -> Emitted {
+        let module = self.module(origin, program);
+        Emitted {
+            descriptor: origin.kernel(program, &module),
+            info: origin.info(program, quote!(#module::SOURCE)),
+        }
+    }
+
+    /// Adds both kernels of a matrix-free integral. Users see them as one text.
+    pub fn add_action(&mut self, origin: Origin, Action { prepare, apply }: &Action) -> Emitted {
+        let preparing = self.module(origin, prepare);
+        let applying = self.module(origin, apply);
+        let prepare_kernel = origin.kernel(prepare, &preparing);
+        let apply_kernel = origin.kernel(apply, &applying);
+        let descriptor = quote!(Action { prepare: #prepare_kernel, apply: #apply_kernel });
+        let text = [prepare, apply]
+            .map(|program| source::kernel(origin.variant, origin.integral, program))
+            .join("\n");
+        Emitted { descriptor, info: origin.info(apply, quote!(#text)) }
+    }
+
+    /// The name of a kernel's module, which is added if it is new.
+    fn module(&mut self, origin: Origin, program: &Program) -> Ident {
+        let source = (source::kernel(origin.variant, origin.integral, program), program.purpose);
+        if !self.sources.contains(&source) {
+            self.sources.push(source.clone());
+        }
+        module_name(self.sources.iter().position(|known| *known == source).unwrap_or_default())
+    }
+
+    pub fn modules(&self) -> TokenStream {
+        let module = |(index, (text, purpose)): (usize, &(String, Purpose))| {
+            let name = module_name(index);
+            let code: TokenStream = text.parse().unwrap_or_else(
+                |_| quote!(::core::compile_error!("poroform wrote a kernel that is not Rust");),
+            );
+            let entry = match purpose {
+                Purpose::Apply { .. } => quote!(stored kernel),
+                Purpose::Assemble | Purpose::Prepare => quote!(kernel),
+            };
+            quote! {
+                mod #name {
+                    use ::poroform::__private::simd::*;
+                    #code
+                    pub const SOURCE: &str = #text;
+                    ::poroform::__kernel_entry!(#entry);
                 }
-                (_, leg) => quote!(Input::Position(#leg)),
-            },
-            InputKind::Constant(input) => {
-                let binding = binding(*input);
-                quote!(Input::Constant { binding: #binding })
             }
-            InputKind::Function { input, side, points } => {
-                let (binding, side, shape) =
-                    (binding(*input), side_index(*side), Lagrange::new(variant.cell, 1));
-                let weights = points.iter().flat_map(|&point| shape.values([0; 3], point));
-                quote!(Input::Function { binding: #binding, side: #side, vertex_weights: &[#(#weights),*] })
-            }
-        });
-        let blocks = program.outputs.iter().map(|Output { legs, start, .. }| {
-            let [test, trial] = legs.each_ref().map(|nodes| option(nodes.as_ref().map(leg)));
-            quote!(Block { start: #start, test: #test, trial: #trial })
-        });
-        let measure = match integral.measure {
+        };
+        self.sources.iter().enumerate().map(module).collect()
+    }
+}
+
+impl Origin<'_> {
+    fn binding(&self, input: usize) -> usize {
+        self.bindings.iter().position(|&bound| bound == input).unwrap_or_default()
+    }
+
+    fn kernel(&self, program: &Program, module: &Ident) -> TokenStream {
+        let measure = match self.integral.measure {
             Measure::Cell | Measure::Nodes(_) => quote!(Cell),
             Measure::Exterior => quote!(Exterior),
             Measure::Interior => quote!(Interior),
         };
-        let region = option(integral.region.map(binding).map(|region| quote!(#region)));
-        let (input_len, output_len) =
-            (program.inputs.iter().map(|input| input.len).sum::<usize>(), program.output_len);
-        let kernel = quote!(Kernel {
+        let region = self.integral.region.map(|region| self.binding(region));
+        let region = option(region.map(|region| quote!(#region)));
+        let inputs = program.inputs.iter().map(|input| self.input(input));
+        let blocks = program.outputs.iter().map(block);
+        let input_len = program.input_len();
+        let output_len = program.output_len;
+        quote!(Kernel {
             measure: Measure::#measure,
             region: #region,
             inputs: &[#(#inputs),*],
@@ -70,32 +110,47 @@ impl Kernels {
             blocks: &[#(#blocks),*],
             output_len: #output_len,
             run: #module::RUN,
-        });
-        let name = match integral.region {
-            Some(region) => format!("{}({})", integral.measure.name(), variant.inputs[region].name),
-            None => integral.measure.name().into(),
-        };
-        let (degree, operations) = (integral.degree, program.operation_count());
-        (kernel, quote!(kernel_info(#name, #module::SOURCE, #degree, #operations)))
+        })
     }
 
-    pub fn modules(&self) -> TokenStream {
-        let module = |(index, text): (usize, &String)| {
-            let name = module_name(index);
-            let code: TokenStream = text.parse().unwrap_or_else(
-                |_| quote!(::core::compile_error!("poroform wrote a kernel that is not Rust");),
-            );
-            quote! {
-                mod #name {
-                    use ::poroform::__private::simd::*;
-                    #code
-                    pub const SOURCE: &str = #text;
-                    ::poroform::__kernel_entry!(kernel);
+    fn input(&self, input: &Input) -> TokenStream {
+        match &input.kind {
+            InputKind::Nodes(nodes) => match (nodes.source.owner, leg(nodes)) {
+                (Owner::Coefficient(input), leg) => {
+                    let binding = self.binding(input);
+                    quote!(Input::Field { binding: #binding, leg: #leg })
                 }
+                (Owner::Trial, leg) => quote!(Input::Trial(#leg)),
+                (_, leg) => quote!(Input::Position(#leg)),
+            },
+            InputKind::Constant(input) => {
+                let binding = self.binding(*input);
+                quote!(Input::Constant { binding: #binding })
             }
-        };
-        self.sources.iter().enumerate().map(module).collect()
+            InputKind::Function { input, side, points } => {
+                let binding = self.binding(*input);
+                let side = side_index(*side);
+                let shape = Lagrange::new(self.variant.cell, 1);
+                let weights = points.iter().flat_map(|&point| shape.values([0; 3], point));
+                quote!(Input::Function { binding: #binding, side: #side, vertex_weights: &[#(#weights),*] })
+            }
+        }
     }
+
+    fn info(&self, program: &Program, source: TokenStream) -> TokenStream {
+        let Integral { measure, region, degree, .. } = self.integral;
+        let name = match region {
+            Some(region) => format!("{}({})", measure.name(), self.variant.inputs[*region].name),
+            None => measure.name().into(),
+        };
+        let operations = program.operation_count();
+        quote!(kernel_info(#name, #source, #degree, #operations))
+    }
+}
+
+fn block(Output { legs, start, .. }: &Output) -> TokenStream {
+    let [test, trial] = legs.each_ref().map(|nodes| option(nodes.as_ref().map(leg)));
+    quote!(Block { start: #start, test: #test, trial: #trial })
 }
 
 fn module_name(index: usize) -> Ident {

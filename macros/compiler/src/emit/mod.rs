@@ -13,12 +13,16 @@ use quote::quote;
 use crate::checked::{Form, Integral, Variant};
 use crate::diagnostics::Diagnostics;
 use crate::parse::ast::{ItemKind, Module};
-use crate::schedule::Program;
+use crate::schedule::{Action, Program};
 use form::Interface;
 use types::Selection;
 
 /// Stages 3 to 6.
-pub type Compile = fn(&Variant, &Form, &Integral) -> Option<Program>;
+#[derive(Clone, Copy)]
+pub struct Compile {
+    pub assembly: fn(&Variant, &Form, &Integral) -> Option<Program>,
+    pub action: fn(&Variant, &Form, &Integral) -> Option<Action>,
+}
 
 pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenStream {
     let (mut kernels, mut selections) =

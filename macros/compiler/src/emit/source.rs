@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::checked::{Integral, Measure, Side, Variant};
 use crate::graph::{Id, Index, Leaf, Loop, Node, Owner};
-use crate::schedule::{Bound, InputKind, Nodes, Program, Statement};
+use crate::schedule::{Bound, InputKind, Nodes, Program, Purpose, Statement};
 
 const COUNTERS: [&str; 3] = ["q", "j", "i"];
 
@@ -15,10 +15,14 @@ pub fn kernel(variant: &Variant, integral: &Integral, program: &Program) -> Stri
         Writer { program, lines: Vec::new(), names: FxHashMap::default(), count: 0, tables: BTreeSet::new() };
     body.statements(&program.body, 1);
     let mut lines = header(variant, integral, program);
-    let input_len: usize = program.inputs.iter().map(|input| input.len).sum();
+    let input_len = program.input_len();
     lines.push("#[inline(always)]".into());
+    let stored = match program.purpose {
+        Purpose::Apply { stored_len } => format!("c: &[Lanes<S>; {stored_len}], "),
+        Purpose::Assemble | Purpose::Prepare => String::new(),
+    };
     lines.push(format!(
-        "fn kernel<S: Simd>(s: S, x: &[Lanes<S>; {input_len}], y: &mut [Lanes<S>; {}]) {{",
+        "fn kernel<S: Simd>(s: S, {stored}x: &[Lanes<S>; {input_len}], y: &mut [Lanes<S>; {}]) {{",
         program.output_len
     ));
     lines.append(&mut body.lines);
@@ -65,6 +69,9 @@ fn header(variant: &Variant, integral: &Integral, program: &Program) -> Vec<Stri
             integral.degree
         ),
     }];
+    if let Purpose::Apply { stored_len } = program.purpose {
+        lines.push(format!("// c[0..{stored_len}]: the stored coefficients"));
+    }
     let mut start = 0;
     for input in &program.inputs {
         let what = match &input.kind {
@@ -81,6 +88,9 @@ fn header(variant: &Variant, integral: &Integral, program: &Program) -> Vec<Stri
         let legs: Vec<_> = output.legs.iter().flatten().map(describe).collect();
         let what = if legs.is_empty() { "the integral".into() } else { legs.join(" × ") };
         lines.push(format!("// y[{}..{}]: {what}", output.start, output.start + output.len));
+    }
+    if program.purpose == Purpose::Prepare {
+        lines.push(format!("// y[0..{}]: the coefficients to store", program.output_len));
     }
     lines
 }
@@ -147,6 +157,7 @@ impl Writer<'_> {
             Node::Number(bits) => return format!("splat(s, f64::from_bits({bits:#x}))"),
             Node::Leaf(Leaf::Input(at)) => return format!("x[{}]", index(at)),
             Node::Leaf(Leaf::Output(at)) => return format!("y[{}]", index(at)),
+            Node::Leaf(Leaf::Stored(at)) => return format!("c[{}]", index(at)),
             Node::Leaf(Leaf::Table(table, at)) => {
                 self.tables.insert(table);
                 return format!("splat(s, {}[{}])", self.program.tables[table].name, index(at));

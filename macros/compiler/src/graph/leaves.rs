@@ -23,6 +23,8 @@ pub enum Leaf {
     Input(Index),
     /// Its output array.
     Output(Index),
+    /// The coefficients that a matrix-free operator has stored.
+    Stored(Index),
     /// One of its constant tables.
     Table(usize, Index),
 }
@@ -30,11 +32,13 @@ pub enum Leaf {
 impl Leaf {
     pub(super) fn loops(self) -> u8 {
         match self {
-            Self::Input(index) | Self::Output(index) | Self::Table(_, index) => Loop::ALL
-                .iter()
-                .filter(|&&each| index.strides[each as usize] != 0)
-                .map(|each| each.bit())
-                .sum(),
+            Self::Input(index) | Self::Output(index) | Self::Stored(index) | Self::Table(_, index) => {
+                Loop::ALL
+                    .iter()
+                    .filter(|&&each| index.strides[each as usize] != 0)
+                    .map(|each| each.bit())
+                    .sum()
+            }
             _ => 0,
         }
     }

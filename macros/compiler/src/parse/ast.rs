@@ -53,10 +53,9 @@ pub enum ItemKind {
     },
     Let(Binding),
     Helper(Helper),
-    /// A `form`, or with a `target` an `expression`.
     Form {
         name: Name,
-        target: Option<Space>,
+        kind: FormKind,
         value: Expr,
     },
     /// An item with a syntax error, and the names that it seems to define.
@@ -64,6 +63,15 @@ pub enum ItemKind {
         names: Vec<Name>,
         is_form: bool,
     },
+}
+
+pub enum FormKind {
+    /// `form`
+    Assembled,
+    /// `operator`
+    Operator,
+    /// `expression`, with the space to evaluate into.
+    Expression(Space),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

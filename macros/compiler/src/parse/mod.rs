@@ -9,7 +9,7 @@ use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::parse::Parser;
 
 use crate::diagnostics::{Diagnostics, nearest};
-use ast::{Binding, Helper, Item, ItemKind, Keyword, Module, Name, Pattern, SpaceList};
+use ast::{Binding, FormKind, Helper, Item, ItemKind, Keyword, Module, Name, Pattern, SpaceList};
 use cursor::{Context, Cursor, Parsed};
 
 const INPUTS: [(&str, Keyword); 6] = [
@@ -22,7 +22,7 @@ const INPUTS: [(&str, Keyword); 6] = [
 ];
 
 fn keywords() -> impl Iterator<Item = &'static str> {
-    INPUTS.iter().map(|input| input.0).chain(["let", "fn", "form", "expression"])
+    INPUTS.iter().map(|input| input.0).chain(["let", "fn", "form", "operator", "expression"])
 }
 
 /// Each module with its syntax errors, and the errors outside any module.
@@ -163,10 +163,15 @@ fn item(input: &mut Cursor) -> Parsed<ItemKind> {
                     name.text
                 )));
             }
-            let target =
-                if word == "expression" && input.eat(":") { Some(space::parse(input)?) } else { None };
+            let kind = match word.as_str() {
+                "expression" => {
+                    input.expect(":").and_then(|_| space::parse(input)).map(FormKind::Expression)?
+                }
+                "operator" => FormKind::Operator,
+                _ => FormKind::Assembled,
+            };
             input.expect("=")?;
-            ItemKind::Form { name, target, value: expression::parse(input)? }
+            ItemKind::Form { name, kind, value: expression::parse(input)? }
         }
     };
     end_of_statement(input).map(|()| kind)
@@ -203,7 +208,7 @@ fn broken(input: &mut Cursor) -> ItemKind {
             input.advance();
         }
     }
-    ItemKind::Broken { names, is_form: matches!(keyword, Some("form" | "expression") | None) }
+    ItemKind::Broken { names, is_form: matches!(keyword, Some("form" | "operator" | "expression") | None) }
 }
 
 fn pattern<'a>(input: &mut Cursor<'a>, name: fn(&mut Cursor<'a>) -> Parsed<Name>) -> Parsed<Pattern> {

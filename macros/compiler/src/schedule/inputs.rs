@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::program::{Input, InputKind, Nodes};
 use super::tables::Tables;
 use crate::checked::{self, Side};
-use crate::factor::Block;
+use crate::factor::Terms;
 use crate::graph::{Graph, Index, Leaf, Loop, Node, Site, Source, ZERO};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,14 +26,14 @@ fn group(leaf: Leaf) -> Group {
     }
 }
 
-/// Rewrites the blocks' coefficients in terms of the input array, and returns its layout.
+/// Rewrites the coefficients in terms of the input array, and returns its layout.
 pub fn load(
     graph: &mut Graph,
     tables: &mut Tables,
     declared: &[checked::Input],
-    blocks: &mut [Block],
+    terms: Vec<&mut Terms>,
 ) -> Vec<Input> {
-    let live = graph.below(blocks.iter().flat_map(|block| block.terms.values().copied()), |_| false);
+    let live = graph.below(terms.iter().flat_map(|terms| terms.values().copied()), |_| false);
     let mut groups: BTreeMap<Group, BTreeSet<usize>> = BTreeMap::new();
     for &id in &live {
         if let Node::Leaf(leaf) = graph.node(id) {
@@ -88,9 +88,8 @@ pub fn load(
         };
         loaded.insert(id, value);
     }
-    blocks
-        .iter_mut()
-        .flat_map(|block| block.terms.values_mut())
-        .for_each(|coefficient| *coefficient = loaded[coefficient]);
+    for coefficient in terms.into_iter().flat_map(Terms::values_mut) {
+        *coefficient = loaded[coefficient];
+    }
     inputs
 }

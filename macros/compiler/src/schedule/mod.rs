@@ -4,15 +4,17 @@
 //! bases are constant has its coefficient summed first, and then is treated likewise. Only the others are
 //! accumulated point by point. Symmetric blocks compute one triangle, and transposed ones are copies.
 
+mod action;
 mod block;
 mod inputs;
 mod placement;
 mod program;
 mod tables;
 
-pub use program::{Bound, InputKind, Nodes, Output, Program, Statement};
+pub use action::{Action, action};
+pub use program::{Bound, Input, InputKind, Nodes, Output, Program, Purpose, Statement};
 
-use crate::checked::Input;
+use crate::checked;
 use crate::factor::Block;
 use crate::graph::{Graph, Loop};
 use crate::lower::Lowered;
@@ -31,11 +33,12 @@ struct Builder {
 }
 
 /// The program for some blocks, unless there are none.
-pub fn program(lowered: Lowered, declared: &[Input], mut blocks: Vec<Block>) -> Option<Program> {
+pub fn program(lowered: Lowered, declared: &[checked::Input], mut blocks: Vec<Block>) -> Option<Program> {
     let Lowered { context, rule, .. } = lowered;
     let (mut graph, point_count) = (context.graph, rule.points.len());
     let mut tables = Tables::new(context.cell, rule, context.points);
-    let inputs = inputs::load(&mut graph, &mut tables, declared, &mut blocks);
+    let terms = blocks.iter_mut().map(|block| &mut block.terms).collect();
+    let inputs = inputs::load(&mut graph, &mut tables, declared, terms);
 
     let (clear, each_point, moments, copies) = Default::default();
     let mut builder = Builder { graph, tables, output_len: 0, clear, each_point, moments, copies };
@@ -55,6 +58,7 @@ pub fn program(lowered: Lowered, declared: &[Input], mut blocks: Vec<Block>) -> 
     let body = placement::place(&graph, clear);
     let outputs: Vec<_> = layouts.into_iter().map(|(_, layout)| layout.output).collect();
     (!outputs.is_empty()).then_some(Program {
+        purpose: Purpose::Assemble,
         graph,
         inputs,
         outputs,

@@ -7,6 +7,7 @@ use crate::checked::Side;
 use crate::graph::{Graph, Id, Index, Loop, Node, Source};
 
 pub struct Program {
+    pub purpose: Purpose,
     pub graph: Graph,
     /// The contents of the input array, in order.
     pub inputs: Vec<Input>,
@@ -16,6 +17,16 @@ pub struct Program {
     pub tables: Vec<Table>,
     pub body: Vec<Statement>,
     pub point_count: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// Computes an entity's part of a number, a vector or a matrix.
+    Assemble,
+    /// Computes the coefficients that a matrix-free operator stores.
+    Prepare,
+    /// Applies a matrix-free operator, from so many stored coefficients.
+    Apply { stored_len: usize },
 }
 
 pub struct Input {
@@ -75,6 +86,10 @@ pub enum Bound {
 }
 
 impl Program {
+    pub fn input_len(&self) -> usize {
+        self.inputs.iter().map(|input| input.len).sum()
+    }
+
     /// Floating-point operations for one cell or facet. A function call counts as one.
     pub fn operation_count(&self) -> usize {
         self.count(&self.body, 1, &mut FxHashSet::default())

@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use poroform::{
-    AnyField, AnySpace, CG, CellSet, Contribution, DG, EG, FacetSet, Field, Matrix, Point, Space, Tensor,
-    Vector,
+    AnyField, AnySpace, CG, CellSet, Contribution, DG, EG, FacetSet, Field, Matrix, MatrixFree, Point, Space,
+    Tensor, Vector,
 };
 use poroform_biot_forms::biot;
 
@@ -12,9 +12,9 @@ use super::medium::{Cellwise, Medium};
 use crate::error::Result;
 use crate::problem::{PressureSpace, Problem, Scalar};
 
-/// The matrices that never change.
+/// The operators that never change.
 pub struct Mechanics {
-    pub stiffness: Matrix,
+    pub stiffness: MatrixFree,
     pub coupling: Matrix,
     pub coupling_transposed: Matrix,
     /// From unknowns to cellwise means.
@@ -148,7 +148,7 @@ where
     fn mechanics(&self, medium: &Medium) -> Result<Mechanics> {
         let (Self { v, q }, Medium { lambda, shear, alpha, cells, .. }) = (self, medium);
         Ok(Mechanics {
-            stiffness: biot::stiffness { test: v, trial: v, lambda, shear }.assemble()?,
+            stiffness: biot::stiffness { test: v, trial: v, lambda, shear }.matrix_free()?,
             coupling: biot::coupling { test: q, trial: v, alpha }.assemble()?,
             coupling_transposed: biot::coupling_transposed { test: v, trial: q, alpha }.assemble()?,
             cell_strain: biot::cell_strain { test: cells, trial: v }.assemble()?,

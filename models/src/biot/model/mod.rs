@@ -18,6 +18,7 @@ pub use medium::Medium;
 pub use plan::Plan;
 pub use wells::Reading;
 
+use crate::activity::Activity;
 use crate::error::Result;
 use crate::problem::{PressureSpace, Problem};
 use discrete::Mechanics;
@@ -43,6 +44,7 @@ pub struct Model {
     pub conduction: Matrix,
     /// Of displacement and of pressure.
     pub constraints: [Constraints; 2],
+    pub activity: Activity,
     forces: Option<Vec<f64>>,
 }
 
@@ -78,6 +80,7 @@ impl Model {
             storage: forms.mass(&medium.storage)?,
             conduction: Matrix::default(),
             constraints: forms.spaces().map(Constraints::new),
+            activity: Activity::default(),
             forces: None,
             conservative: can_balance.then(|| enriched.map_or(Constants::Everywhere, Constants::On)),
             probes: probes.into_iter().map(|whole| here(whole?).filter(|&cell| mesh.owns(cell))).collect(),
@@ -158,16 +161,18 @@ impl Model {
     /// The system of a step of this size, at the permeability that `conduction` was assembled with.
     pub fn system(&self, size: f64) -> Result<System<'_>> {
         let Mechanics { stiffness, coupling, coupling_transposed, .. } = &self.mechanics;
-        let system = System::new(&self.constraints).with([0, 0], 1.0, stiffness)?.with(
-            [0, 1],
-            -1.0,
-            coupling_transposed,
-        )?;
-        Ok(system.with([1, 0], -1.0, coupling)?.with([1, 1], -1.0, &self.storage)?.with(
-            [1, 1],
-            -size,
-            &self.conduction,
-        )?)
+        let system = System::new(&self.constraints)
+            .with_operator([0, 0], 1.0, stiffness)?
+            .with([0, 1], -1.0, coupling_transposed)?
+            .with([1, 0], -1.0, coupling)?
+            .with([1, 1], -1.0, &self.storage)?
+            .with([1, 1], -size, &self.conduction)?;
+        Ok(system)
+    }
+
+    /// The system of displacement alone.
+    pub fn elasticity(&self) -> Result<System<'_>> {
+        Ok(System::new([&self.constraints[0]]).with_operator([0, 0], 1.0, &self.mechanics.stiffness)?)
     }
 
     /// The forces that are not in balance.

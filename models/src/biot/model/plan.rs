@@ -1,6 +1,8 @@
 //! What is settled on the whole mesh, before that is divided among ranks.
 
-use poroform::{CellSet, Communicator, Constraints, DirectSolver, ErrorKind, Matrix, System};
+use poroform::{
+    CellSet, Communicator, Constraints, DirectSolver, ErrorKind, Krylov, Matrix, Multigrid, System,
+};
 
 use super::discrete::{self, Discrete};
 use super::medium::{self, Medium};
@@ -8,6 +10,9 @@ use super::tensor;
 use super::well_index::{self, Perforation};
 use crate::error::{Result, agree};
 use crate::problem::Problem;
+
+/// A larger flow operator is factorised only if iterating on it raises a doubt.
+const FACTORISE_UP_TO: usize = 10_000;
 
 pub struct Plan {
     pub ranks: Communicator,
@@ -55,8 +60,12 @@ impl Plan {
         let (mass, mut conduction, constraints) =
             (self.forms.mass(&slight)?, Matrix::default(), Constraints::new(self.forms.spaces()[1]));
         self.forms.conduction(&medium, &mut conduction)?;
+        let system = System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?;
+        if system.unknown_count() > FACTORISE_UP_TO && recovers_noise(&system) {
+            return Ok(());
+        }
         let mut solver = DirectSolver::approximate();
-        match solver.factor(&System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?) {
+        match solver.factor(&system) {
             Ok(()) if solver.negative_eigenvalues() == Some(0) => Ok(()),
             Err(error) if error.kind() != ErrorKind::Singular => Err(error.into()),
             _ => Err((penalty.origin.error("this penalty is too small: the flow operator is indefinite, and pressure would grow without bound"))
@@ -64,4 +73,14 @@ impl Plan {
                 .into()),
         }
     }
+}
+
+/// Whether conjugate gradients find a solution that has a share of every eigenvector. They cannot if an
+/// eigenvalue is negative.
+fn recovers_noise(system: &System) -> bool {
+    let noise: Vec<_> = (0..system.unknown_count()).map(|unknown| (unknown as f64).powi(2).sin()).collect();
+    let mut rhs = vec![0.0; noise.len()];
+    system.apply(&noise, &mut rhs);
+    let mut solver = Krylov::conjugate_gradients(Multigrid::new()).tolerance(1e-8).max_iterations(300);
+    solver.prepare(system).is_ok() && solver.solve_prepared(system, &mut rhs).is_ok()
 }

@@ -1,49 +1,56 @@
 //! Solves with the matrix of a single field, by whichever method the run uses.
 
-use poroform::{Constraints, Convergence, DirectSolver, Gmres, Matrix, PetscSolver, System, TwoLevel};
+use poroform::{Convergence, DirectSolver, Gmres, Multigrid, PetscSolver, Preconditioner, System};
 
+use super::Kind;
 use super::scales::{allowance, root_mean_square};
 use crate::biot::model::Model;
 use crate::error::Result;
 
+/// About how many cycles of PETSc's multigrid its setup costs.
+pub const PETSC_SETUP: f64 = 15.0;
+
 pub enum Block {
-    Factors(Box<DirectSolver>),
-    TwoLevel(Box<TwoLevel>),
+    Own(Box<dyn Preconditioner>),
     /// With the prefix of its options. It is made from the first system.
     Petsc(&'static str, Option<Box<PetscSolver>>),
 }
 
 impl Block {
-    pub fn factors(solver: DirectSolver) -> Self {
-        Self::Factors(Box::new(solver))
+    pub fn own(preconditioner: impl Preconditioner + 'static) -> Self {
+        Self::Own(Box::new(preconditioner))
     }
 
-    pub fn two_level(matrix: &Matrix, constraints: &Constraints) -> Result<Self> {
-        Ok(Self::TwoLevel(Box::new(TwoLevel::new(matrix, constraints)?)))
+    /// For pressure, or for the constants of cells.
+    pub fn of_scalars(kind: Kind, model: &Model, petsc_prefix: &'static str) -> Self {
+        match kind {
+            Kind::Petsc => Self::Petsc(petsc_prefix, None),
+            _ if kind.factorises_scalars(model.problem.mesh.dim(), model.counts[1]) => {
+                Self::own(DirectSolver::approximate())
+            }
+            _ => Self::own(Multigrid::new()),
+        }
     }
 
     /// Makes the preconditioner for a system. Returns what doing so again would cost, in iterations.
     pub fn prepare(&mut self, system: &System) -> Result<f64> {
         match self {
-            Self::Factors(factors) => {
-                return Ok(factors.factor(system).map(|()| factors.cost_in_solves())?);
+            Self::Own(preconditioner) => {
+                preconditioner.prepare(system)?;
+                return Ok(preconditioner.cost_in_iterations());
             }
-            Self::TwoLevel(_) => {}
             Self::Petsc(_, Some(solver)) => solver.update(system, 0)?,
             Self::Petsc(prefix, solver) => {
                 *solver = Some(Box::new(PetscSolver::new(prefix, system, &[("field", 1.0)])?))
             }
         }
-        Ok(MULTIGRID_SETUP)
+        Ok(PETSC_SETUP)
     }
 
     /// Replaces a residual by a correction, as one part of a preconditioner of our own.
-    pub fn apply(&self, residual: &mut [f64]) {
-        match self {
-            Self::Factors(factors) => factors.solve(residual),
-            Self::TwoLevel(cycle) => cycle.solve(residual),
-            Self::Petsc(..) => unreachable!("PETSc composes its own preconditioners"),
-        }
+    pub fn apply(&mut self, residual: &mut [f64]) {
+        let Self::Own(preconditioner) = self else { unreachable!("PETSc composes its own preconditioners") };
+        preconditioner.precondition(residual).expect("it is prepared for this field");
     }
 
     /// Replaces a right-hand side by the solution, to a relative error.
@@ -55,22 +62,15 @@ impl Block {
         error: f64,
         limit: usize,
     ) -> Result<Convergence> {
-        let (apply, error) = (
-            |x: &[f64], y: &mut [f64]| system.apply(x, y),
-            |first: &[f64]| error * root_mean_square(model.ranks, first),
-        );
-        match self {
-            Self::Petsc(_, Some(solver)) => Ok(solver.solve(vector, apply, |first| vec![error(first)])?),
-            _ => Ok(Gmres::new().solve(
-                vector,
-                apply,
-                |residual| self.apply(residual),
-                |first| allowance(error(first), first.len()),
-                limit,
-            )),
+        let apply = |x: &[f64], y: &mut [f64]| {
+            model.activity.count_iteration();
+            system.apply(x, y);
+        };
+        let error = |first: &[f64]| error * root_mean_square(model.ranks, first);
+        if let Self::Petsc(_, Some(solver)) = self {
+            return Ok(solver.solve(vector, apply, |first| vec![error(first)])?);
         }
+        let allowed = |first: &[f64]| allowance(error(first), first.len());
+        Ok(Gmres::new().solve(vector, apply, |residual| self.apply(residual), allowed, limit))
     }
 }
-
-/// About how many cycles of algebraic multigrid its setup costs.
-pub const MULTIGRID_SETUP: f64 = 15.0;

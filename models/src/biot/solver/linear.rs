@@ -1,22 +1,19 @@
 //! Solves the linear system of one iteration by GMRES, renewing or replacing its preconditioner as needed.
 
-use poroform::{
-    Communicator, Convergence, DirectSolver, ErrorKind, Gmres, Matrix, PetscSolver, Renewal, System,
-};
+use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Renewal, System};
 
 use super::block::Block;
-use super::preconditioner::{Kind, Preconditioner};
+use super::choice::{Kind, choose};
+use super::preconditioner::Preconditioner;
 use super::scales::allowance;
 use crate::biot::model::{Model, add_scaled};
 use crate::error::{Error, Result};
-use crate::problem::{Linear, Problem};
+use crate::problem::Linear;
 
-/// With a fresh preconditioner, a solve that needs more than this has stalled.
+/// With a fresh preconditioner, a solve that needs more than this gives way to a more robust method.
 const MAX_ITERATIONS: usize = 240;
-/// Iterations for each digit of accuracy. Well-shaped cells need two or three.
-const SLOW_RATE: f64 = 7.0;
-/// A displacement block of this size takes up to about 2 GB to factorise in three dimensions.
-const AFFORDABLE_UNKNOWNS: usize = 150_000;
+/// Its limit if none fits in memory. GMRES ends sooner if it stops gaining.
+const LAST_RESORT: usize = 20_000;
 
 pub struct LinearSolver {
     preconditioner: Preconditioner,
@@ -28,45 +25,10 @@ pub struct LinearSolver {
     is_fresh: bool,
     /// The permeability law's values at that time, and what a renewal costs in iterations.
     made_with: (Vec<f64>, f64),
+    /// Whether a more robust method has proved too large for the memory.
+    is_last_resort: bool,
     pub iterations: usize,
-
     pub notices: Vec<String>,
-}
-
-/// The method that `solver.linear` stands for.
-pub fn choose(problem: &Problem, unknowns: usize, ranks: Communicator) -> Result<Kind> {
-    let refuse =
-        |cause: &str, remedy: &str| Err(problem.solver.linear_origin.error(cause).remedy(remedy).into());
-    let (dim, time) = (problem.mesh.dim(), problem.time);
-    // One factorisation then serves every step, with a single solve each.
-    let is_constant = problem.alteration.is_none() && time.growth == 1.0 && time.tolerance.is_none();
-    let repays = |limit| is_constant && unknowns < limit;
-    Ok(match problem.solver.linear {
-        Linear::Petsc if !PetscSolver::IS_AVAILABLE => {
-            let remedy = "install PETSc and MPI, and build with `cargo build --release -p poroform-models --features petsc`";
-            return refuse("this build of Poroform has no PETSc", remedy);
-        }
-        Linear::Petsc => Kind::Petsc,
-        Linear::Auto if ranks.size() > 1 => Kind::Petsc,
-        _ if ranks.size() > 1 => {
-            return refuse(
-                "this solver runs on one rank only",
-                "use \"petsc\" or \"auto\", or run without mpirun",
-            );
-        }
-        Linear::Direct => Kind::Coupled,
-        Linear::Auto if dim == 1 || unknowns < 3000 || (dim == 2 && repays(1_500_000)) => Kind::Coupled,
-        // Factors this small cost less than the smoother loses on the flat cells of a reservoir.
-        Linear::Auto if dim == 3 && unknowns < 12_000 => Kind::Coupled,
-        Linear::Auto if time.end > 100.0 * time.step && repays(40_000) => Kind::Coupled,
-        Linear::Auto | Linear::Iterative => {
-            if dim == 3 {
-                Kind::TwoLevel
-            } else {
-                Kind::Split
-            }
-        }
-    })
 }
 
 impl LinearSolver {
@@ -81,8 +43,8 @@ impl LinearSolver {
             made_for: None,
             is_fresh: false,
             made_with: (Vec::new(), 0.0),
+            is_last_resort: false,
             iterations: 0,
-
             notices: Vec::new(),
         })
     }
@@ -104,17 +66,23 @@ impl LinearSolver {
 
     /// The displacement that balances the forces of `unknowns`, as a correction to it.
     pub fn equilibrium(&mut self, model: &Model, unknowns: &[f64], tolerance: f64) -> Result<Vec<f64>> {
-        let system = System::of(&model.mechanics.stiffness, &model.constraints[0])?;
+        let system = model.elasticity()?;
         loop {
             let mut correction = model.force_residual(unknowns);
+            let limit = self.iteration_limit();
             let block = self.preconditioner.displacement(model);
-            let outcome = block
-                .and_then(|block| block.solve(model, &system, &mut correction, tolerance, MAX_ITERATIONS));
+            let outcome =
+                block.and_then(|block| block.solve(model, &system, &mut correction, tolerance, limit));
+            self.iterations += outcome.as_ref().map_or(0, |outcome| outcome.iterations);
             match outcome {
-                Ok(outcome) if outcome.converged => return self.learn(model, outcome).map(|()| correction),
+                Ok(outcome) if outcome.converged => return Ok(correction),
                 failure => self.fall_back(model, failure)?,
             }
         }
+    }
+
+    fn iteration_limit(&self) -> usize {
+        if self.is_last_resort { LAST_RESORT } else { MAX_ITERATIONS }
     }
 
     /// The correction for a residual. `slopes` are Newton's terms, and `allowed` gives the root mean
@@ -139,7 +107,7 @@ impl LinearSolver {
                 .renew(model, size)
                 .and_then(|()| self.iterate(model, size, slopes, &mut correction, allowed))
             {
-                Ok(outcome) if outcome.converged => return self.learn(model, outcome).map(|()| correction),
+                Ok(outcome) if outcome.converged => return Ok(correction),
                 Ok(_) if !self.is_fresh => self.made_for = None,
                 Err(error)
                     if error.kind() == ErrorKind::NotConverged
@@ -149,7 +117,7 @@ impl LinearSolver {
                     self.made_for = None
                 }
                 // Far from the solution Newton's terms can defeat any preconditioner of the rest.
-                Ok(outcome) if !slopes.is_empty() && self.kind() != Kind::TwoLevel => {
+                Ok(outcome) if !slopes.is_empty() && self.kind() != Kind::Multigrid => {
                     return Err(stalled(outcome));
                 }
                 failure => self.fall_back(model, failure)?,
@@ -186,12 +154,15 @@ impl LinearSolver {
     ) -> Result<Convergence> {
         let system = model.system(size)?;
         let apply = |x: &[f64], y: &mut [f64]| {
+            model.activity.count_iteration();
             system.apply(x, y);
             if !slopes.is_empty() {
                 let (strain, flow) = (model.strain(x), &mut *model.split_mut(y)[1]);
                 slopes.iter().for_each(|slope| slope.add_product(-size, &strain, flow));
             }
         };
+        let limit =
+            if self.is_fresh { self.iteration_limit() } else { self.renewal.patience().min(MAX_ITERATIONS) };
         let outcome = match &mut self.preconditioner.petsc {
             Some(solver) => solver.solve(vector, apply, |first| allowed(first).to_vec())?,
             None => {
@@ -202,8 +173,6 @@ impl LinearSolver {
                         .flat_map(|(error, field)| allowance(error, field.len()))
                         .collect()
                 };
-                let limit =
-                    if self.is_fresh { MAX_ITERATIONS } else { self.renewal.patience().min(MAX_ITERATIONS) };
                 self.gmres.solve(
                     vector,
                     apply,
@@ -218,34 +187,34 @@ impl LinearSolver {
         Ok(outcome)
     }
 
-    /// The smoother is slow on flat cells, as reservoirs have. If the user has left the choice to us and the
-    /// displacement block is small enough, it is then factorised instead.
-    fn learn(&mut self, model: &Model, outcome: Convergence) -> Result<()> {
-        let is_slow = outcome.iterations as f64 > (SLOW_RATE * -outcome.reduction.log10()).max(20.0);
-        let may_switch = self.kind() == Kind::TwoLevel && model.problem.solver.linear == Linear::Auto;
-        if is_slow && may_switch && model.counts[0] <= AFFORDABLE_UNKNOWNS {
-            (self.preconditioner, self.made_for) = (Preconditioner::new(Kind::Split, model)?, None);
-        }
-        Ok(())
-    }
-
-    /// Moves to a more robust method, or fails if there is none or memory is short.
+    /// Moves to a more robust method, or back to a leaner one if memory is short. Fails if there is none.
     fn fall_back(&mut self, model: &Model, failure: Result<Convergence>) -> Result<()> {
         let error = failure.map_or_else(|error| error, stalled);
-        let next = match (error.kind(), self.kind()) {
-            (ErrorKind::NotConverged | ErrorKind::Singular, Kind::TwoLevel) => Kind::Split,
-            (ErrorKind::NotConverged | ErrorKind::Singular, Kind::Split) => Kind::Coupled,
-            (ErrorKind::TooLarge, _) if model.problem.solver.linear == Linear::Direct => {
+        let next = match error.kind() {
+            ErrorKind::TooLarge if model.problem.solver.linear == Linear::Direct => {
                 return Err(Error::new(
                     ErrorKind::TooLarge,
                     format!("{error}; set solver.linear = \"iterative\""),
                 ));
             }
-            _ => return Err(error),
+            ErrorKind::TooLarge => {
+                self.is_last_resort = true;
+                self.kind().leaner()
+            }
+            ErrorKind::NotConverged | ErrorKind::Singular if !self.is_last_resort => {
+                self.kind().more_robust()
+            }
+            _ => None,
         };
-        let what = if next == Kind::Split { "the displacement block" } else { "the whole system" };
-        self.notices.push(format!("{error}; factorising {what} instead"));
-        (self.preconditioner, self.made_for) = (Preconditioner::new(next, model)?, None);
+        let Some(next) = next else { return Err(error) };
+        let method = match next {
+            Kind::Multigrid => "iterating with multigrid",
+            Kind::Split => "factorising the displacement block",
+            Kind::Coupled | Kind::Petsc => "factorising the whole system",
+        };
+        self.notices.push(format!("{error}; {method} instead"));
+        self.preconditioner = Preconditioner::new(next, model)?;
+        self.made_for = None;
         Ok(())
     }
 }
@@ -268,10 +237,13 @@ pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
     }
     let mass = model.forms.mass(&model.medium.cellwise(|_| 1.0))?;
     let system = System::of(&mass, &model.constraints[1])?;
-    let mut solver = if kind == Kind::Petsc {
-        Block::Petsc("projection_", None)
-    } else {
-        Block::factors(DirectSolver::symmetric())
+    // Multigrid needs few iterations on a mass matrix, and a factorisation must be in double precision.
+    let mut solver = match kind {
+        Kind::Petsc => Block::Petsc("projection_", None),
+        _ if Kind::Multigrid.factorises_scalars(space.mesh().dim(), model.counts[1]) => {
+            Block::own(DirectSolver::symmetric())
+        }
+        _ => Block::own(poroform::Multigrid::new()),
     };
     solver.prepare(&system)?;
     let rhs = model.forms.initial_pressure(scalar)?;

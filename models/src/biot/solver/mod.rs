@@ -1,6 +1,7 @@
 //! Solves one backward-Euler step: by Newton's method, or by Picard iteration with or without mixing.
 
 mod block;
+mod choice;
 mod conservation;
 mod linear;
 mod preconditioner;
@@ -8,8 +9,7 @@ mod scales;
 
 use poroform::{Anderson, ErrorKind, Matrix};
 
-pub use linear::choose;
-pub use preconditioner::Kind;
+pub use choice::{Kind, choose};
 
 use super::model::{Balance, Model, add_scaled, difference};
 use crate::error::{Error, Result, agree};

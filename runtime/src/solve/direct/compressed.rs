@@ -27,7 +27,7 @@ pub struct Compressed {
 fn blocks<'a>(system: &'a System) -> impl Iterator<Item = (&'a Arc<Pattern>, [usize; 2])> {
     let terms = system.terms.iter();
     terms.flat_map(|term| {
-        term.matrix
+        term.matrix()
             .blocks
             .iter()
             .map(|block| (&block.pattern, [0, 1].map(|i| term.origin[i] + block.ranges[i].start)))
@@ -39,7 +39,7 @@ fn blocks<'a>(system: &'a System) -> impl Iterator<Item = (&'a Arc<Pattern>, [us
 fn each_place(system: &System, numbers: &[u32], is_symmetric: bool, mut visit: impl FnMut(u32, usize, u32)) {
     let mut index = 0;
     for (term, block) in
-        system.terms.iter().flat_map(|term| term.matrix.blocks.iter().map(move |block| (term, block)))
+        system.terms.iter().flat_map(|term| term.matrix().blocks.iter().map(move |block| (term, block)))
     {
         block.for_each(|row, column, _| {
             let (row, column) = (numbers[term.origin[0] + row], numbers[term.origin[1] + column]);
@@ -55,7 +55,7 @@ fn each_place(system: &System, numbers: &[u32], is_symmetric: bool, mut visit: i
 
 impl Compressed {
     pub fn new(system: &System, numbers: Vec<u32>, count: usize, is_symmetric: bool) -> Result<Self> {
-        let value_count: usize = system.terms.iter().map(|term| term.matrix.entry_count()).sum();
+        let value_count: usize = system.terms.iter().map(|term| term.matrix().entry_count()).sum();
         if value_count >= DROPPED as usize {
             return Err(Error::new(
                 ErrorKind::TooLarge,
@@ -100,6 +100,11 @@ impl Compressed {
             && ours.eq(blocks(system).map(|(pattern, origin)| (Arc::as_ptr(pattern), origin)))
     }
 
+    /// Of the system, with the constrained ones.
+    pub fn unknown_count(&self) -> usize {
+        self.numbers.len()
+    }
+
     pub fn size(&self) -> usize {
         self.starts.len() - 1
     }
@@ -117,7 +122,7 @@ impl Compressed {
         let (mut values, mut positions) = (vec![0.0; self.rows.len()], self.positions.iter());
         for term in &system.terms {
             for (value, &position) in
-                term.matrix.blocks.iter().flat_map(|block| &block.values).zip(&mut positions)
+                term.matrix().blocks.iter().flat_map(|block| &block.values).zip(&mut positions)
             {
                 if let Some(sum) = values.get_mut(position as usize) {
                     *sum += term.scale * value;

@@ -7,7 +7,9 @@ mod memory;
 
 mod panels;
 
-use super::System;
+use super::preconditioner::{check_len, unprepared};
+use super::system::Term;
+use super::{Preconditioner, System};
 use crate::{Error, ErrorKind, Result};
 use compressed::Compressed;
 use ldlt::Ldlt;
@@ -34,6 +36,18 @@ enum Method {
 enum Factors {
     Ldlt(Box<Ldlt>),
     Lu(Box<Lu>),
+}
+
+/// What gathering and ordering a matrix take, before the size of its factors is known.
+const BYTES_PER_ENTRY: usize = 28;
+
+/// Without assembling those of a matrix-free form.
+fn entry_count(system: &System) -> usize {
+    let count = |term: &Term| match term.operator.matrix_free() {
+        Some(form) => form.estimated_entry_count(),
+        None => term.matrix().entry_count(),
+    };
+    system.terms.iter().map(count).sum()
 }
 
 pub(super) fn singular() -> Error {
@@ -77,7 +91,11 @@ impl DirectSolver {
         if system.communicator().size() > 1 {
             return Err(Error::invalid("a system on a distributed mesh needs `PetscSolver`"));
         }
+        system.check_entries()?;
         let (numbers, count) = system.free_numbers();
+        if self.analysis.is_none() {
+            memory::check(BYTES_PER_ENTRY * entry_count(system), count, None)?;
+        }
         let (matrix, factors) = match self.analysis.take().filter(|(matrix, _)| matrix.fits(system, &numbers))
         {
             Some(kept) => self.analysis.insert(kept),
@@ -145,7 +163,26 @@ impl DirectSolver {
 
     /// The size of a residual in the scaling of the factors, which does not depend on its units.
     pub(super) fn residual_norm(&self, residual: &[f64]) -> f64 {
-        self.analysis.as_ref().map_or(f64::NAN, |(matrix, _)| super::norm(&matrix.restrict(residual)))
+        self.analysis
+            .as_ref()
+            .map_or(f64::NAN, |(matrix, _)| super::vectors::norm(&matrix.restrict(residual)))
+    }
+}
+
+impl Preconditioner for DirectSolver {
+    fn prepare(&mut self, system: &System) -> Result<()> {
+        self.factor(system)
+    }
+
+    fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
+        let (matrix, _) = self.analysis.as_ref().filter(|_| self.is_ready).ok_or_else(unprepared)?;
+        check_len(vector, matrix.unknown_count())?;
+        self.solve(vector);
+        Ok(())
+    }
+
+    fn cost_in_iterations(&self) -> f64 {
+        self.cost_in_solves()
     }
 }
 

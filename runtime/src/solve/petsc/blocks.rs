@@ -66,7 +66,7 @@ pub fn fill(matrix: &mut Mat, entries: &dyn Fn(Visit) -> Result<()>) -> Result<(
 pub fn entries(terms: &[&Term], [rows, columns]: [&Numbering; 2], scale: f64, visit: Visit) -> Result<()> {
     let (mut indices, mut values) = (Vec::new(), Vec::new());
     for (term, block) in
-        terms.iter().flat_map(|term| term.matrix.blocks.iter().map(move |block| (term, block)))
+        terms.iter().flat_map(|term| term.matrix().blocks.iter().map(move |block| (term, block)))
     {
         let [height, width] = block.shape;
         for &unknown in rows
@@ -101,7 +101,7 @@ pub fn entries(terms: &[&Term], [rows, columns]: [&Numbering; 2], scale: f64, vi
 pub fn mean_diagonal(terms: &[&Term], rows: &Numbering) -> f64 {
     let mut sum = 0.0;
     for term in terms {
-        for block in term.matrix.blocks.iter().filter(|block| block.ranges[0] == block.ranges[1]) {
+        for block in term.matrix().blocks.iter().filter(|block| block.ranges[0] == block.ranges[1]) {
             let positions =
                 (0..block.pattern.row_count()).filter_map(|node| block.pattern.position(node, node as u32));
             sum += term.scale

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod numbering;
+mod preconditioner;
 mod subspaces;
 
 use std::ops::Range;
@@ -13,6 +14,7 @@ use crate::parallel::{Communicator, Split, binding};
 use crate::{Error, ErrorKind, Result};
 use blocks::Columns;
 use numbering::Numbering;
+pub use preconditioner::Petsc;
 
 /// How often PETSc is called for one solve, if its own test is not the one that was asked for.
 const MAX_ROUNDS: usize = 200;
@@ -44,6 +46,28 @@ fn terms<'a>(system: &'a System, block: [usize; 2]) -> Vec<&'a Term<'a>> {
     system.terms.iter().filter(|term| term.block == block).collect()
 }
 
+/// A residual as PETSc's rows.
+fn restrict(fields: &[Field], residual: &[f64], rows: &mut [f64]) {
+    for field in fields {
+        field.numbering.restrict(
+            &residual[field.unknowns.clone()],
+            field.weight,
+            &mut rows[field.rows.clone()],
+        );
+    }
+}
+
+/// PETSc's rows as a correction.
+fn extend(fields: &[Field], rows: &[f64], correction: &mut [f64]) {
+    for field in fields {
+        field.numbering.extend(
+            &rows[field.rows.clone()],
+            field.unit,
+            &mut correction[field.unknowns.clone()],
+        );
+    }
+}
+
 impl PetscSolver {
     /// Whether this build has PETSc.
     pub const IS_AVAILABLE: bool = binding::IS_PRESENT;
@@ -54,6 +78,7 @@ impl PetscSolver {
     /// any field count alike in the stopping test.
     pub fn new(prefix: &str, system: &System, fields: &[(&str, f64)]) -> Result<Self> {
         Communicator::start()?;
+        system.check_entries()?;
         if fields.len() != system.fields.len() || fields.is_empty() {
             return Err(Error::invalid(format!(
                 "the system has {} fields, but {} are named",
@@ -109,6 +134,7 @@ impl PetscSolver {
         else {
             return Err(Error::invalid(format!("the system has no field {field}")));
         };
+        system.check_entries()?;
         self.communicator.barrier()?;
         block.zero()?;
         blocks::fill(block, &|visit| {
@@ -127,16 +153,8 @@ impl PetscSolver {
         allowed: impl FnOnce(&[f64]) -> Vec<f64>,
     ) -> Result<Convergence> {
         let (Self { solver, fields, communicator, .. }, len) = (self, vector.len());
-        let restrict = |residual: &[f64], rows: &mut [f64]| {
-            fields.iter().for_each(|f| {
-                f.numbering.restrict(&residual[f.unknowns.clone()], f.weight, &mut rows[f.rows.clone()])
-            })
-        };
-        let extend = |rows: &[f64], values: &mut [f64]| {
-            fields.iter().for_each(|f| {
-                f.numbering.extend(&rows[f.rows.clone()], f.unit, &mut values[f.unknowns.clone()])
-            })
-        };
+        let restrict = |residual: &[f64], rows: &mut [f64]| restrict(fields, residual, rows);
+        let extend = |rows: &[f64], values: &mut [f64]| extend(fields, rows, values);
         let (mut x, mut y) = (vec![0.0; len], vec![0.0; len]);
         let mut product = |rows: &[f64], result: &mut [f64]| {
             extend(rows, &mut x);

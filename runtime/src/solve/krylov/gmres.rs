@@ -1,6 +1,8 @@
 //! Restarted GMRES, preconditioned from the left.
 
-use super::vectors::{add_scaled, dot, norm, scale};
+use super::Convergence;
+use crate::parallel::Communicator;
+use crate::solve::vectors::{add_scaled, dot, scale};
 
 const RESTART: usize = 60;
 
@@ -8,28 +10,27 @@ const RESTART: usize = 60;
 ///
 /// It minimises the preconditioned residual. That estimates the error, in the units of the unknowns, so
 /// the stopping test can treat fields of very different size alike.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Gmres {
     basis: Vec<Vec<f64>>,
+    communicator: Communicator,
 }
 
-/// How a solve ended.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-#[must_use = "the solve may not have converged"]
-pub struct Convergence {
-    /// Whether the estimated error is within what was allowed.
-    pub converged: bool,
-    /// Applications of the preconditioner.
-    pub iterations: usize,
-    /// The last estimate of the error as a fraction of the first.
-    pub reduction: f64,
+impl Default for Gmres {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Gmres {
     /// A solver with no work space yet.
     pub fn new() -> Self {
-        Self::default()
+        Self::across(Communicator::ALONE)
+    }
+
+    /// One whose vectors are shared among ranks.
+    pub(super) fn across(communicator: Communicator) -> Self {
+        Self { basis: Vec::new(), communicator }
     }
 
     /// Replaces the right-hand side in `vector` by the solution, or by the best found in `max_iterations`.
@@ -66,12 +67,14 @@ impl Gmres {
         operator: &mut dyn FnMut(&[f64], &mut [f64]),
         max_iterations: usize,
     ) -> Convergence {
-        let (first, mut solution, mut iterations) = (norm(residual), vec![0.0; residual.len()], 1);
+        let communicator = self.communicator;
+        let (first, mut solution, mut iterations) =
+            (norm(communicator, residual), vec![0.0; residual.len()], 1);
         let mut error = first;
         while error > 1.0 && error.is_finite() && iterations < max_iterations {
             let (before, steps) = (error, RESTART.min(max_iterations - iterations));
             iterations += self.cycle(residual, &mut solution, operator, steps);
-            error = norm(residual);
+            error = norm(communicator, residual);
             if error > 0.9 * before {
                 break;
             }
@@ -93,8 +96,9 @@ impl Gmres {
         operator: &mut dyn FnMut(&[f64], &mut [f64]),
         steps: usize,
     ) -> usize {
+        let communicator = self.communicator;
         let (mut rhs, mut triangle, mut rotations) =
-            (vec![norm(residual)], Vec::<Vec<f64>>::new(), Vec::new());
+            (vec![norm(communicator, residual)], Vec::<Vec<f64>>::new(), Vec::new());
         self.reserve(0, residual.len())
             .iter_mut()
             .zip(&*residual)
@@ -106,12 +110,12 @@ impl Gmres {
             let new = &mut new[0];
             operator(&known[step], new);
             let project = |unit: &Vec<f64>| {
-                let overlap = dot(unit, new);
+                let overlap = communicator.sum(dot(unit, new));
                 add_scaled(new, -overlap, unit);
                 overlap
             };
             let mut column: Vec<_> = known.iter().map(project).collect();
-            let length = norm(new);
+            let length = norm(communicator, new);
             scale(new, if length > 0.0 { 1.0 / length } else { 0.0 });
             rotations.iter().enumerate().for_each(|(i, &rotation)| rotate(&mut column[i..], rotation));
             let pivot = column[step].hypot(length);
@@ -139,6 +143,10 @@ impl Gmres {
         self.basis[index].resize(len, 0.0);
         &mut self.basis[index]
     }
+}
+
+fn norm(communicator: Communicator, vector: &[f64]) -> f64 {
+    communicator.sum(dot(vector, vector)).sqrt()
 }
 
 fn rotate(pair: &mut [f64], (cos, sin): (f64, f64)) {

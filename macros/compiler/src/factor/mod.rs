@@ -1,9 +1,13 @@
 //! Stage 5: writes an integrand as a sum of test basis × coefficient × trial basis, grouped in blocks.
 
+mod chain;
+
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+
+pub use chain::{Chain, chain};
 
 use crate::checked::{Form, Side};
 use crate::graph::{Field, Fingerprints, Graph, Id, Leaf, Node, ONE, Owner, Source, ZERO};
@@ -26,29 +30,40 @@ pub struct Block {
 
 /// The blocks that do not vanish. Coefficients that are equal are the same node.
 pub fn blocks(lowered: &mut Lowered, form: &Form) -> Vec<Block> {
-    let context = &mut lowered.context;
     let mut prints = Fingerprints::default();
-    let mut simplify = |graph: &mut Graph, terms: &mut Terms| {
-        terms.values_mut().for_each(|coefficient| *coefficient = prints.representative(graph, *coefficient));
-        terms.retain(|_, coefficient| *coefficient != ZERO);
-    };
-    let mut terms = expand(&mut context.graph, lowered.integrand);
-    terms.retain(|pair, _| pair.map(|field| field.is_some()) == [form.test.is_some(), form.trial.is_some()]);
-    simplify(&mut context.graph, &mut terms);
-    terms
-        .values_mut()
-        .for_each(|coefficient| *coefficient = context.graph.multiply(lowered.scale, *coefficient));
-    // One argument at a time, which takes 2n³ products for an n × n coefficient instead of n⁴.
-    for argument in [1, 0] {
-        terms = pull_back(context, terms, argument);
-        simplify(&mut context.graph, &mut terms);
-    }
+    let physical = physical_terms(lowered, form, &mut prints);
+    let terms = pull_back_both(&mut lowered.context, physical, &mut prints);
     let mut blocks: BTreeMap<_, Terms> = BTreeMap::new();
     for (pair, coefficient) in terms {
         let legs = pair.map(|field| field.map(|field| (field.source, field.site.side)));
         blocks.entry(legs).or_default().insert(pair, coefficient);
     }
     blocks.into_iter().map(|(legs, terms)| Block { legs, terms }).collect()
+}
+
+/// The terms in physical derivatives, times the scale of the measure.
+fn physical_terms(lowered: &mut Lowered, form: &Form, prints: &mut Fingerprints) -> Terms {
+    let graph = &mut lowered.context.graph;
+    let mut terms = expand(graph, lowered.integrand);
+    terms.retain(|pair, _| pair.map(|field| field.is_some()) == [form.test.is_some(), form.trial.is_some()]);
+    simplify(graph, prints, &mut terms);
+    terms.values_mut().for_each(|coefficient| *coefficient = graph.multiply(lowered.scale, *coefficient));
+    terms
+}
+
+/// One argument at a time, which takes 2n³ products for an n × n coefficient instead of n⁴.
+fn pull_back_both(context: &mut Lowering, mut terms: Terms, prints: &mut Fingerprints) -> Terms {
+    for argument in [1, 0] {
+        terms = pull_back(context, terms, argument);
+        simplify(&mut context.graph, prints, &mut terms);
+    }
+    terms
+}
+
+/// Makes equal coefficients one node, and drops those that are zero.
+fn simplify(graph: &mut Graph, prints: &mut Fingerprints, terms: &mut Terms) {
+    terms.values_mut().for_each(|coefficient| *coefficient = prints.representative(graph, *coefficient));
+    terms.retain(|_, coefficient| *coefficient != ZERO);
 }
 
 impl Block {

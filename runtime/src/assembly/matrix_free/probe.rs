@@ -1,0 +1,293 @@
+//! Finds entries of a matrix-free operator, by applying its kernels to one basis function after another.
+//!
+//! The basis may be that of a subspace, which gives a coarse matrix without the fine one.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Data, Integral, LegPair};
+use crate::assembly::domain::{BATCH, SHARES};
+use crate::assembly::kernel::Leg;
+use crate::assembly::pattern::{Coupling, LocalNodes, Pattern};
+use crate::assembly::{Block, Matrix, sweep};
+use crate::simd::{Aligned, vectorized};
+use crate::space::{ABSENT, AnySpace, NodeMap, SpacePart};
+
+/// The basis functions that probe one leg of a kernel.
+struct Probes {
+    leg: Leg,
+    nodes: LocalNodes,
+    /// Where the leg starts in the kernel's array, and its functions in the local matrix.
+    start: usize,
+    first: usize,
+    components: usize,
+    /// For each function, its values at the nodes of the leg where it is not zero.
+    values: Vec<Vec<(usize, f64)>>,
+}
+
+struct Probed<'a> {
+    integral: &'a Integral,
+    tests: Vec<Probes>,
+    trials: Vec<Probes>,
+    /// The test and trial legs that are coupled.
+    pairs: Vec<[usize; 2]>,
+}
+
+/// A thread's rows of one block.
+struct Rows<'a> {
+    parts: [usize; 2],
+    pattern: &'a Pattern,
+    owned: Range<usize>,
+    values: &'a mut [f64],
+}
+
+pub fn matrix(
+    operator: &Data,
+    spaces: [&AnySpace; 2],
+    keep: impl Fn([usize; 2], u32, u32) -> bool + Sync,
+) -> Matrix {
+    let all: Vec<_> =
+        operator.integrals.iter().map(|integral| Probed::new(operator, integral, spaces)).collect();
+    let mut blocks = zero_blocks(&all, spaces, &keep);
+
+    let count = rayon::current_num_threads().min(SHARES);
+    let mut tasks: Vec<_> = sweep::divide(count).into_iter().map(|shares| (shares, Vec::new())).collect();
+    for block in &mut blocks {
+        let pattern = &*block.pattern;
+        let size = block.shape[0] * block.shape[1];
+        let mut rest = &mut block.values[..];
+        for (shares, rows) in &mut tasks {
+            let owned = sweep::owned(shares, pattern.row_count());
+            let (values, tail) =
+                rest.split_at_mut((pattern.starts[owned.end] - pattern.starts[owned.start]) * size);
+            rest = tail;
+            rows.push(Rows { parts: block.parts, pattern, owned, values });
+        }
+    }
+    tasks.into_par_iter().for_each(|(shares, mut rows)| {
+        for probed in &all {
+            match probed.integral.stored.instructions.width() {
+                8 => probed.add_to::<8>(&shares, &mut rows, &keep),
+                4 => probed.add_to::<4>(&shares, &mut rows, &keep),
+                2 => probed.add_to::<2>(&shares, &mut rows, &keep),
+                _ => probed.add_to::<1>(&shares, &mut rows, &keep),
+            }
+        }
+    });
+    Matrix::from_blocks(spaces, blocks)
+}
+
+fn zero_blocks(
+    all: &[Probed],
+    [test_space, trial_space]: [&AnySpace; 2],
+    keep: &(impl Fn([usize; 2], u32, u32) -> bool + Sync),
+) -> Vec<Block> {
+    let mut by_parts: BTreeMap<[usize; 2], Vec<Coupling>> = BTreeMap::new();
+    for (test, trial) in all.iter().flat_map(Probed::coupled_legs) {
+        let coupling = Coupling { test: test.nodes.clone(), trial: trial.nodes.clone() };
+        by_parts.entry([test.leg.part, trial.leg.part]).or_default().push(coupling);
+    }
+    let block = |(indices, couplings): ([usize; 2], Vec<Coupling>)| {
+        let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
+        let shape = parts.map(|part| part.nodes.count);
+        Block::zero(indices, parts, Pattern::of(&couplings, shape, |row, column| keep(indices, row, column)))
+    };
+    by_parts.into_iter().map(block).filter(|block| !block.values.is_empty()).collect()
+}
+
+impl Probes {
+    fn new(
+        integral: &Integral,
+        leg: Leg,
+        own: &SpacePart,
+        probing: &NodeMap,
+        start: usize,
+        first: usize,
+    ) -> Self {
+        let mut locals = Vec::new();
+        let mut values = Vec::new();
+        for function in 0..probing.per_cell() {
+            let value = |&node: &u8| {
+                probing.basis.value(function, [0; 3], own.nodes.basis.nodes()[usize::from(node)])
+            };
+            let at_nodes = leg.nodes.iter().map(value).enumerate();
+            let nonzero: Vec<_> = at_nodes.filter(|(_, value)| value.abs() > 1e-9).collect();
+            if !nonzero.is_empty() {
+                locals.push(function as u8);
+                values.push(nonzero);
+            }
+        }
+        let nodes = LocalNodes { table: integral.domain.table(probing, leg.side), locals };
+        Self { leg, nodes, start, first, components: own.components, values }
+    }
+
+    /// One past its last function in the local matrix.
+    fn end(&self) -> usize {
+        self.first + self.values.len() * self.components
+    }
+
+    /// Each function in turn, as places in the kernel's array with their values.
+    fn functions(&self) -> impl Iterator<Item = Vec<(usize, f64)>> {
+        self.values.iter().flat_map(move |values| {
+            (0..self.components).map(move |component| {
+                let place = |node| self.start + node * self.components + component;
+                values.iter().map(|&(node, value)| (place(node), value)).collect()
+            })
+        })
+    }
+}
+
+impl<'a> Probed<'a> {
+    fn new(operator: &Data, integral: &'a Integral, [test_space, trial_space]: [&AnySpace; 2]) -> Self {
+        let mut tests: Vec<Probes> = Vec::new();
+        for block in integral.kernel.blocks {
+            let Some(leg) = block.test else { continue };
+            let own = &operator.test.parts()[leg.part];
+            let first = tests.last().map_or(0, Probes::end);
+            tests.push(Probes::new(
+                integral,
+                leg,
+                own,
+                test_space.parts()[leg.part].rows(),
+                block.start,
+                first,
+            ));
+        }
+        let mut trials: Vec<Probes> = Vec::new();
+        let mut start = 0;
+        for leg in integral.trial_legs() {
+            let own = &operator.trial.parts()[leg.part];
+            let first = trials.last().map_or(0, Probes::end);
+            trials.push(Probes::new(integral, leg, own, &trial_space.parts()[leg.part].nodes, start, first));
+            start += leg.nodes.len() * own.components;
+        }
+        let is_coupled = |&[test, trial]: &[usize; 2]| {
+            operator.coupled.contains(&LegPair::new(
+                integral.kernel.measure,
+                tests[test].leg,
+                trials[trial].leg,
+            ))
+        };
+        let all_pairs = (0..tests.len()).flat_map(|test| (0..trials.len()).map(move |trial| [test, trial]));
+        let pairs = all_pairs.filter(is_coupled).collect();
+        Self { integral, tests, trials, pairs }
+    }
+
+    fn coupled_legs(&self) -> impl Iterator<Item = (&Probes, &Probes)> {
+        self.pairs.iter().map(|&[test, trial]| (&self.tests[test], &self.trials[trial]))
+    }
+
+    /// Adds the local matrices of all the entities that touch some shares.
+    fn add_to<const W: usize>(
+        &self,
+        shares: &Range<usize>,
+        blocks: &mut [Rows],
+        keep: &impl Fn([usize; 2], u32, u32) -> bool,
+    ) {
+        let mask = sweep::mask(shares);
+        let mut local = LocalMatrix::<W>::new(self);
+        let entity_count = self.integral.domain.len();
+        for start in (0..entity_count).step_by(W) {
+            if self.tests.iter().all(|test| test.nodes.table.batches[start / BATCH].shares & mask == 0) {
+                continue;
+            }
+            local.compute(self.integral, start);
+            for (test, trial) in self.coupled_legs() {
+                let parts = [test.leg.part, trial.leg.part];
+                let Some(rows) = blocks.iter_mut().find(|rows| rows.parts == parts) else { continue };
+                for entity in start..entity_count.min(start + W) {
+                    rows.add(&local, test, trial, entity, keep);
+                }
+            }
+        }
+    }
+}
+
+/// The matrices of a few entities, one to a lane, by column and then by row.
+struct LocalMatrix<const W: usize> {
+    tests: Vec<Vec<(usize, f64)>>,
+    trials: Vec<Vec<(usize, f64)>>,
+    input: Aligned,
+    output: Aligned,
+    entries: Vec<[f64; W]>,
+}
+
+impl<const W: usize> LocalMatrix<W> {
+    fn new(probed: &Probed) -> Self {
+        let tests: Vec<_> = probed.tests.iter().flat_map(Probes::functions).collect();
+        let trials: Vec<_> = probed.trials.iter().flat_map(Probes::functions).collect();
+        Self {
+            input: Aligned::zeros(W * probed.integral.kernel.input_len),
+            output: Aligned::zeros(W * probed.integral.kernel.output_len),
+            entries: vec![[0.0; W]; tests.len() * trials.len()],
+            tests,
+            trials,
+        }
+    }
+
+    fn compute(&mut self, Integral { kernel, stored, .. }: &Integral, first_entity: usize) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (trial, column) in self.trials.iter().zip(self.entries.chunks_mut(self.tests.len())) {
+                    let input = self.input.as_chunks_mut::<W>().0;
+                    trial.iter().for_each(|&(place, value)| input[place] = [value; W]);
+                    (kernel.run.call)(
+                        stored.instructions,
+                        stored.starting_at(first_entity),
+                        &self.input,
+                        &mut self.output,
+                    );
+                    let input = self.input.as_chunks_mut::<W>().0;
+                    trial.iter().for_each(|&(place, _)| input[place] = [0.0; W]);
+
+                    let output = self.output.as_chunks::<W>().0;
+                    for (test, entry) in self.tests.iter().zip(column) {
+                        let mut sum = [0.0; W];
+                        for &(place, value) in test {
+                            sum = std::array::from_fn(|lane| sum[lane] + value * output[place][lane]);
+                        }
+                        *entry = sum;
+                    }
+                }
+            },
+        );
+    }
+}
+
+impl Rows<'_> {
+    #[inline]
+    fn add<const W: usize>(
+        &mut self,
+        local: &LocalMatrix<W>,
+        test: &Probes,
+        trial: &Probes,
+        entity: usize,
+        keep: &impl Fn([usize; 2], u32, u32) -> bool,
+    ) {
+        let size = test.components * trial.components;
+        let first_position = self.pattern.starts[self.owned.start];
+        for (i, row) in test.nodes.of(entity).enumerate() {
+            if !self.owned.contains(&(row as usize)) {
+                continue;
+            }
+            for (j, column) in trial.nodes.of(entity).enumerate() {
+                if column == ABSENT || !keep(self.parts, row, column) {
+                    continue;
+                }
+                let Some(position) = self.pattern.position(row as usize, column) else { continue };
+                let values = &mut self.values[(position - first_position) * size..][..size];
+                for d in 0..trial.components {
+                    let local_column = trial.first + j * trial.components + d;
+                    let entries =
+                        &local.entries[local_column * local.tests.len() + test.first + i * test.components..];
+                    for c in 0..test.components {
+                        values[c * trial.components + d] += entries[c][entity % W];
+                    }
+                }
+            }
+        }
+    }
+}

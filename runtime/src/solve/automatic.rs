@@ -1,0 +1,127 @@
+//! Chooses a solver for a system, and changes it when it does not serve.
+
+use super::krylov::conjugate_gradients;
+use super::vectors::{add_scaled, dot};
+use super::{DirectSolver, Multigrid, Operator, PetscSolver, Preconditioner, System, check_finite, direct};
+use crate::{ErrorKind, Result};
+
+/// From these numbers of unknowns on, in two and three dimensions, multigrid is faster than factorising.
+const MULTIGRID_FROM: [usize; 2] = [100_000, 8_000];
+/// Each tie costs multigrid a solve of its own.
+const MAX_TIES: usize = 8;
+/// About the error that a factorisation leaves.
+const TOLERANCE: f64 = 1e-13;
+/// The most that round-off may have parted the true residual from the one that was iterated on.
+const DRIFT: f64 = 1e-8;
+/// The iterations that multigrid gets before a factorisation is tried, and if none fits in memory.
+const PATIENCE: usize = 250;
+const LAST_RESORT: usize = 10_000;
+
+/// Multigrid for as long as it serves, then the symmetric factorisation, and then the general one.
+#[derive(Default)]
+pub struct Automatic {
+    has_left_multigrid: bool,
+    factors: Option<DirectSolver>,
+}
+
+impl Automatic {
+    /// Replaces a residual by the correction that cancels it.
+    pub fn solve(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
+        check_finite(vector)?;
+        if system.communicator().size() > 1 {
+            return by_petsc(system, vector);
+        }
+        let may_iterate = is_large(system) && Multigrid::suits(system) && system.is_symmetric();
+        if may_iterate && !self.has_left_multigrid && by_multigrid(system, vector, PATIENCE) {
+            return Ok(());
+        }
+        self.has_left_multigrid = true;
+        match self.by_factors(system, vector) {
+            Err(error) if error.kind() == ErrorKind::TooLarge && may_iterate => {
+                self.factors = None;
+                if by_multigrid(system, vector, LAST_RESORT) { Ok(()) } else { Err(error) }
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn by_factors(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
+        let factors = self.factors.get_or_insert_with(|| {
+            if system.is_symmetric() { DirectSolver::symmetric() } else { DirectSolver::general() }
+        });
+        match factors.factor(system).and_then(|()| refine(factors, system, vector)) {
+            Err(error) if error.kind() == ErrorKind::Singular && factors.is_symmetric() => {
+                *factors = DirectSolver::general();
+                self.by_factors(system, vector)
+            }
+            outcome => outcome.map(|solution| vector.copy_from_slice(&solution)),
+        }
+    }
+}
+
+fn is_large(system: &System) -> bool {
+    let has_few_ties = system.fields.iter().all(|field| field.tie_count() <= MAX_TIES);
+    system.dim() >= 2 && system.unknown_count() >= MULTIGRID_FROM[system.dim() - 2] && has_few_ties
+}
+
+/// Whether it found the solution. If not, the vector is left as it was.
+fn by_multigrid(system: &System, vector: &mut [f64], max_iterations: usize) -> bool {
+    let mut multigrid = Multigrid::new();
+    if multigrid.prepare(system).is_err() {
+        return false;
+    }
+    let mut precondition =
+        |vector: &mut [f64]| multigrid.precondition(vector).unwrap_or_else(|_| vector.fill(f64::NAN));
+    let mut residual = vector.to_vec();
+    system.condense(&mut residual);
+    let mut solution = residual.clone();
+    let apply = |x: &[f64], y: &mut [f64]| system.apply(x, y);
+    let communicator = system.communicator();
+    if !conjugate_gradients(&mut solution, apply, &mut precondition, TOLERANCE, max_iterations, communicator)
+        .converged
+    {
+        return false;
+    }
+
+    let energy = dot(&residual, &solution).abs();
+    system.add_product(-1.0, &solution, &mut residual);
+    system.condense(&mut residual);
+    let mut error = residual.clone();
+    precondition(&mut error);
+    let is_accurate = dot(&residual, &error).abs() <= DRIFT * DRIFT * energy;
+    if is_accurate {
+        vector.copy_from_slice(&solution);
+    }
+    is_accurate
+}
+
+fn by_petsc(system: &System, vector: &mut [f64]) -> Result<()> {
+    let space = system.fields[0].space();
+    let allowed = |first: &[f64]| {
+        let count = system.communicator().sum(space.own_unknowns().count() as f64);
+        vec![1e-12 * space.norm(first) / count.sqrt()]
+    };
+    let mut solver = PetscSolver::new("", system, &[("field", 1.0)])?;
+    solver.solve(vector, |x, y| system.apply(x, y), allowed).map(drop)
+}
+
+/// Iterative refinement, until the residual is round-off or stops falling.
+fn refine(factors: &DirectSolver, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
+    let mut solution = vec![0.0; rhs.len()];
+    let mut residual = rhs.to_vec();
+    let first = factors.residual_norm(rhs);
+    let mut last = f64::INFINITY;
+    loop {
+        let size = factors.residual_norm(&residual);
+        if size <= 1e-14 * first || (size > 0.1 * last && size <= 1e-4 * first) {
+            return Ok(solution);
+        } else if size > 0.1 * last || size.is_nan() {
+            return Err(direct::singular());
+        }
+        last = size;
+        factors.solve(&mut residual);
+        add_scaled(&mut solution, 1.0, &residual);
+        system.apply(&solution, &mut residual);
+        residual.iter_mut().zip(rhs).for_each(|(product, rhs)| *product = rhs - *product);
+    }
+}

@@ -1,0 +1,159 @@
+//! A preconditioner of several fields, from one for each.
+
+use std::ops::Range;
+
+use super::preconditioner::{check_len, unprepared};
+use super::system::Term;
+use super::{Operator, Preconditioner, System};
+use crate::assembly::Matrix;
+use crate::space::Constraints;
+use crate::{Error, Result};
+
+/// A block-triangular [`Preconditioner`], with one of its own for each field of a system, or each member of a
+/// mixed space.
+///
+/// It corrects the last field first, and passes the effect on to the earlier ones. So it is not symmetric,
+/// and goes with [`Krylov::gmres`](crate::Krylov::gmres). `examples/stokes_3d.rs` uses it.
+#[derive(Default)]
+pub struct FieldSplit {
+    splits: Vec<Split>,
+    is_ready: bool,
+}
+
+struct Split {
+    preconditioner: Box<dyn Preconditioner>,
+    stand_in: Option<Matrix>,
+    unknowns: Range<usize>,
+    /// The blocks of its rows that lie right of the diagonal.
+    couplings: Vec<Coupling>,
+}
+
+struct Coupling {
+    columns: Range<usize>,
+    scale: f64,
+    operator: Box<dyn Operator + Send>,
+}
+
+impl FieldSplit {
+    /// A split with no fields yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds the preconditioner of the next field, which is prepared from that field's diagonal block.
+    #[must_use]
+    pub fn field(self, preconditioner: impl Preconditioner + 'static) -> Self {
+        self.add(Box::new(preconditioner), None)
+    }
+
+    /// Adds one that is prepared from another matrix on that field's space. It should resemble the Schur
+    /// complement, sign included: for Stokes flow, the pressure's mass matrix over minus the viscosity.
+    #[must_use]
+    pub fn field_from(self, stand_in: Matrix, preconditioner: impl Preconditioner + 'static) -> Self {
+        self.add(Box::new(preconditioner), Some(stand_in))
+    }
+
+    fn add(mut self, preconditioner: Box<dyn Preconditioner>, stand_in: Option<Matrix>) -> Self {
+        self.splits.push(Split { preconditioner, stand_in, unknowns: 0..0, couplings: Vec::new() });
+        self.is_ready = false;
+        self
+    }
+}
+
+impl Preconditioner for FieldSplit {
+    fn prepare(&mut self, system: &System) -> Result<()> {
+        self.is_ready = false;
+        system.check_entries()?;
+        let ranges: Vec<_> = system.member_ranges().collect();
+        if ranges.len() != self.splits.len() {
+            return Err(Error::invalid(format!(
+                "the system has {} fields, but the split has preconditioners for {}",
+                ranges.len(),
+                self.splits.len()
+            )));
+        }
+        let members = system
+            .fields
+            .iter()
+            .flat_map(|field| (0..field.space().members().count()).map(|member| field.of_member(member)));
+        for (index, (split, constraints)) in self.splits.iter_mut().zip(members).enumerate() {
+            split.unknowns = ranges[index].clone();
+            let later = &ranges[index + 1..];
+            split.couplings =
+                later.iter().flat_map(|columns| couplings(system, &ranges[index], columns)).collect();
+            let named =
+                |error: Error| Error::new(error.kind(), format!("field {index} of the split: {error}"));
+            split.prepare(system, &constraints).map_err(named)?;
+        }
+        self.is_ready = true;
+        Ok(())
+    }
+
+    fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
+        let last = self.splits.last().filter(|_| self.is_ready).ok_or_else(unprepared)?;
+        check_len(vector, last.unknowns.end)?;
+        for split in self.splits.iter_mut().rev() {
+            let end = split.unknowns.end;
+            let (earlier, later) = vector.split_at_mut(end);
+            let own = &mut earlier[split.unknowns.clone()];
+            for Coupling { columns, scale, operator } in &split.couplings {
+                operator.add_product(-scale, &later[columns.start - end..columns.end - end], own);
+            }
+            split.preconditioner.precondition(own)?;
+        }
+        Ok(())
+    }
+
+    fn cost_in_iterations(&self) -> f64 {
+        self.splits.iter().map(|split| split.preconditioner.cost_in_iterations()).fold(0.0, f64::max)
+    }
+}
+
+impl Split {
+    fn prepare(&mut self, whole: &System, constraints: &Constraints) -> Result<()> {
+        if let Some(matrix) = &self.stand_in {
+            return self.preconditioner.prepare(&System::of(matrix, constraints)?);
+        }
+        let diagonal = couplings(whole, &self.unknowns, &self.unknowns);
+        if diagonal.is_empty() {
+            return Err(Error::invalid(
+                "its diagonal block is zero; give a stand-in for it with `field_from`",
+            ));
+        }
+        let mut system = System::new([constraints]);
+        for coupling in &diagonal {
+            system = system.with_operator([0, 0], coupling.scale, &*coupling.operator)?;
+        }
+        self.preconditioner.prepare(&system)
+    }
+}
+
+/// Copies of what the terms of a system have in some rows and columns.
+fn couplings(system: &System, rows: &Range<usize>, columns: &Range<usize>) -> Vec<Coupling> {
+    let coupling = |term: &Term| {
+        let shape = term.operator.shape();
+        let own_rows = within(rows, term.origin[0], shape[0])?;
+        let own_columns = within(columns, term.origin[1], shape[1])?;
+        let is_whole = [rows.len(), columns.len()] == shape;
+        let operator: Box<dyn Operator + Send> = match term.operator.matrix_free().filter(|_| is_whole) {
+            Some(form) => Box::new(form.clone()),
+            None => {
+                let window = term.matrix().window([&own_rows, &own_columns]);
+                Box::new(Some(window).filter(|window| window.entry_count() > 0)?)
+            }
+        };
+        Some(Coupling { columns: columns.clone(), scale: term.scale, operator })
+    };
+    system.terms.iter().filter_map(coupling).collect()
+}
+
+/// A range as seen from `origin`, if it lies in the `len` unknowns from there on.
+fn within(range: &Range<usize>, origin: usize, len: usize) -> Option<Range<usize>> {
+    (origin <= range.start && range.end <= origin + len).then(|| range.start - origin..range.end - origin)
+}
+
+impl std::fmt::Debug for FieldSplit {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("FieldSplit").field("fields", &self.splits.len()).finish_non_exhaustive()
+    }
+}

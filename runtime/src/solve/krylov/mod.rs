@@ -1,0 +1,234 @@
+//! Krylov methods: iterations that need only products with an operator, and a preconditioner.
+
+mod conjugate;
+mod gmres;
+mod sizes;
+
+pub(super) use conjugate::conjugate_gradients;
+pub use gmres::Gmres;
+
+use super::vectors::add_scaled;
+use super::{Operator, Preconditioner, System, check_finite, solve_by};
+use crate::space::{AnyField, Constraints};
+use crate::{Error, ErrorKind, Result};
+use sizes::Members;
+
+/// GMRES starts again if a member of the solution proves this much smaller than was first estimated.
+const OVERESTIMATE: f64 = 10.0;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+#[must_use = "the solve may not have converged"]
+pub struct Convergence {
+    /// Whether the estimated error is within what was allowed.
+    pub converged: bool,
+    /// Applications of the preconditioner.
+    pub iterations: usize,
+    /// The last estimate of the error as a fraction of the first.
+    pub reduction: f64,
+}
+
+/// An iterative solver with any [`Preconditioner`].
+///
+/// ```
+/// use poroform::{CellKind, Constraints, Krylov, Mesh, Multigrid, Space, forms};
+///
+/// forms! {
+///     mod poisson for Tetrahedron {
+///         trial u: CG<2>;
+///         test v: CG<2>;
+///         operator a = dot(grad(u), grad(v)) * dx;
+///         form l = v * dx;
+///     }
+/// }
+///
+/// fn main() -> poroform::Result<()> {
+///     let mesh = Mesh::unit_box(CellKind::Tetrahedron, 8)?;
+///     let space = &Space::new(&mesh)?;
+///     let mut walls = Constraints::new(space);
+///     walls.fix(&mesh.boundary(), |_| 0.0)?;
+///
+///     let operator = poisson::a { test: space, trial: space }.matrix_free()?;
+///     let rhs = poisson::l { test: space }.assemble()?;
+///     let mut u = space.zero();
+///     let iterations = Krylov::conjugate_gradients(Multigrid::new()).solve(&operator, &mut u, &rhs, &walls)?;
+///     assert!(iterations < 20 && (u.at([0.5; 3])? - 0.0562).abs() < 1e-4);
+///     Ok(())
+/// }
+/// ```
+pub struct Krylov {
+    method: Method,
+    preconditioner: Box<dyn Preconditioner>,
+    tolerance: f64,
+    max_iterations: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Method {
+    ConjugateGradients,
+    Gmres,
+}
+
+impl Krylov {
+    /// Conjugate gradients, for a system and a preconditioner that are both symmetric and definite.
+    pub fn conjugate_gradients(preconditioner: impl Preconditioner + 'static) -> Self {
+        Self::new(Method::ConjugateGradients, Box::new(preconditioner))
+    }
+
+    /// Restarted GMRES, for any system.
+    pub fn gmres(preconditioner: impl Preconditioner + 'static) -> Self {
+        Self::new(Method::Gmres, Box::new(preconditioner))
+    }
+
+    fn new(method: Method, preconditioner: Box<dyn Preconditioner>) -> Self {
+        Self { method, preconditioner, tolerance: 1e-10, max_iterations: 1000 }
+    }
+
+    /// Stops when the preconditioner estimates the error to be this fraction of the solution. GMRES judges
+    /// each field, and each member of a mixed one, by its own size. The default is 1e-10.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Gives up after so many iterations. The default is 1000.
+    #[must_use]
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// Solves `operator * field = rhs` under constraints, with the preconditioner prepared from that operator.
+    /// Returns the number of iterations; a solve that does not converge is an error.
+    pub fn solve(
+        &mut self,
+        operator: &dyn Operator,
+        field: &mut AnyField,
+        rhs: &[f64],
+        constraints: &Constraints,
+    ) -> Result<usize> {
+        solve_by(operator, field, rhs, constraints, |system, vector| {
+            self.prepare(system)?;
+            self.solve_prepared(system, vector)
+        })
+    }
+
+    /// Prepares the preconditioner, for any number of calls of [`solve_prepared`](Self::solve_prepared).
+    pub fn prepare(&mut self, system: &System) -> Result<()> {
+        self.preconditioner.prepare(system)
+    }
+
+    /// Replaces a residual by the correction that cancels it, and returns the number of iterations. The system
+    /// need only resemble the prepared one, with the same constraints.
+    pub fn solve_prepared(&mut self, system: &System, vector: &mut [f64]) -> Result<usize> {
+        super::preconditioner::check_len(vector, system.unknown_count())?;
+        check_finite(vector)?;
+        if !(self.tolerance > 0.0 && self.tolerance < 1.0) {
+            return Err(Error::invalid(format!(
+                "the tolerance is {}; it must be between 0 and 1",
+                self.tolerance
+            )));
+        }
+        let outcome = self.iterate(system, vector)?;
+        if outcome.converged {
+            return Ok(outcome.iterations);
+        }
+        let Convergence { iterations, reduction, .. } = outcome;
+        let remedy = match self.method {
+            Method::ConjugateGradients if iterations < self.max_iterations => {
+                "conjugate gradients need a symmetric definite system and preconditioner; try `Krylov::gmres`"
+            }
+            _ => "check that the problem is not singular, or try a stronger preconditioner",
+        };
+        Err(Error::new(
+            ErrorKind::NotConverged,
+            format!(
+                "the solver stopped after {iterations} iterations, at {reduction:.1e} of its first error; {remedy}"
+            ),
+        ))
+    }
+
+    fn iterate(&mut self, system: &System, vector: &mut [f64]) -> Result<Convergence> {
+        let Self { method, preconditioner, tolerance, max_iterations } = self;
+        let mut failure = Ok(());
+        let precondition = |vector: &mut [f64]| {
+            if let Err(error) = preconditioner.precondition(vector) {
+                // This ends either method at once.
+                vector.fill(f64::NAN);
+                failure = Err(error);
+            }
+        };
+        system.condense(vector);
+        let outcome = match method {
+            Method::ConjugateGradients => {
+                let apply = |x: &[f64], y: &mut [f64]| system.apply(x, y);
+                conjugate_gradients(
+                    vector,
+                    apply,
+                    precondition,
+                    *tolerance,
+                    *max_iterations,
+                    system.communicator(),
+                )
+            }
+            Method::Gmres => gmres_by_members(system, vector, precondition, *tolerance, *max_iterations),
+        };
+        failure.map(|()| outcome)
+    }
+}
+
+/// GMRES, with the error allowed in each member in proportion to its size.
+fn gmres_by_members(
+    system: &System,
+    vector: &mut [f64],
+    mut precondition: impl FnMut(&mut [f64]),
+    tolerance: f64,
+    max_iterations: usize,
+) -> Convergence {
+    let members = Members::new(system, &mut precondition);
+    let mut gmres = Gmres::across(system.communicator());
+    let rhs = vector.to_vec();
+    let mut step = rhs.clone();
+    let solution = vector;
+    solution.fill(0.0);
+    let mut sizes = Vec::new();
+    let mut total = Convergence { converged: false, iterations: 0, reduction: 1.0 };
+    loop {
+        let allowed = |first: &[f64]| {
+            if sizes.is_empty() {
+                sizes = members.sizes(first);
+            }
+            sizes.iter().map(|size| tolerance * size).collect()
+        };
+        let apply = |x: &[f64], y: &mut [f64]| system.apply(x, y);
+        let outcome =
+            gmres.solve(&mut step, apply, &mut precondition, allowed, max_iterations - total.iterations);
+        add_scaled(solution, 1.0, &step);
+        total.iterations += outcome.iterations;
+        total.reduction *= outcome.reduction;
+
+        let estimates = std::mem::replace(&mut sizes, members.sizes(solution));
+        let was_lax = estimates.iter().zip(&sizes).any(|(estimate, size)| *estimate > OVERESTIMATE * size);
+        total.converged = outcome.converged && !was_lax;
+        if total.converged || !outcome.converged || total.iterations >= max_iterations {
+            return total;
+        }
+        step.copy_from_slice(&rhs);
+        system.add_product(-1.0, solution, &mut step);
+        system.condense(&mut step);
+    }
+}
+
+/// GMRES with that preconditioner.
+impl<P: Preconditioner + 'static> From<P> for Krylov {
+    fn from(preconditioner: P) -> Self {
+        Self::gmres(preconditioner)
+    }
+}
+
+impl std::fmt::Debug for Krylov {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Krylov");
+        fields.field("method", &self.method).field("tolerance", &self.tolerance).finish_non_exhaustive()
+    }
+}

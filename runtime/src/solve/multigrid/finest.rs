@@ -1,0 +1,253 @@
+//! The finest level of a cycle: smoothing on the whole space, around corrections in its subspaces.
+
+use super::algebraic::{Coarsen, hierarchy};
+use super::cycle::{CoarseLevel, Cycle};
+use super::smoothers::{Chebyshev, GaussSeidel, LineSolver, Product, Smoother};
+use super::sparse::Sparse;
+use super::subspaces::{self, Kind, Subspace, transfer};
+use super::{dense, indefinite, knob};
+use crate::assembly::{Matrix, MatrixFree};
+use crate::solve::System;
+use crate::space::AnySpace;
+use crate::{Error, ErrorKind, Result};
+
+/// A cycle for a system that has been divided by `unit`, so that it is positive and fits single precision.
+pub struct Scaled {
+    pub cycle: Box<dyn Cycle>,
+    pub unit: f64,
+}
+
+pub fn cycle<const N: usize>(system: &System, space: &AnySpace, is_held: &[bool]) -> Result<Scaled>
+where
+    Sparse<N, N>: Coarsen,
+{
+    let kinds = subspaces::kinds(space);
+    let operators: Option<Vec<_>> =
+        system.terms.iter().map(|term| Some((term.scale, term.operator.matrix_free()?.clone()))).collect();
+    match operators.filter(|_| kinds == [Kind::Linear] && !space.is_restricted()) {
+        Some(operators) => without_a_matrix::<N>(Operators(operators), space, is_held),
+        None => {
+            let terms: Vec<_> = system.terms.iter().map(|term| (term.scale, term.matrix())).collect();
+            let mut matrix = merged::<N>(&terms, is_held);
+            let unit = normalise(&mut matrix, is_held)?;
+            let cycle = match kinds[..] {
+                [] => hierarchy(matrix, &subspaces::positions(space)).ok_or_else(indefinite)?,
+                _ => from_a_matrix(&matrix, &kinds, space, is_held)?,
+            };
+            Ok(Scaled { cycle, unit })
+        }
+    }
+}
+
+fn from_a_matrix<const N: usize>(
+    matrix: &Sparse<N, N>,
+    kinds: &[Kind],
+    space: &AnySpace,
+    is_held: &[bool],
+) -> Result<Box<dyn Cycle>>
+where
+    Sparse<N, N>: Coarsen,
+{
+    // The subspaces span all of EG1, so its smoother has nothing left that lines would help with.
+    let is_spanned = space.parts().iter().all(|part| part.part.degree == usize::from(part.part.continuous));
+    let lines = (!is_spanned).then(|| space.node_lines());
+    let smoother: Box<dyn Smoother> = match lines.filter(|lines| joins_nodes(lines)) {
+        Some(lines) => {
+            let solver = LineSolver::new(matrix, &lines).ok_or_else(indefinite)?;
+            Box::new(Chebyshev::new(
+                Box::new(matrix.rounded()),
+                solver,
+                matrix.diagonal().as_flattened(),
+                degree(space),
+            ))
+        }
+        None => Box::new(GaussSeidel::new(matrix).ok_or_else(indefinite)?),
+    };
+    let mut corrections = Vec::new();
+    for &kind in kinds {
+        let subspace = Subspace::new(kind, space, is_held)?;
+        let image = subspace.image(matrix);
+        let mut correction = Correction::new(subspace.matrix(&image), subspace)?;
+        correction.image = (kinds.len() > 1).then(|| image.rounded());
+        corrections.push(correction);
+    }
+    Ok(Box::new(Finest { smoother, corrections, residual: vec![0.0; is_held.len()] }))
+}
+
+fn without_a_matrix<const N: usize>(
+    mut operators: Operators,
+    space: &AnySpace,
+    is_held: &[bool],
+) -> Result<Scaled>
+where
+    Sparse<N, N>: Coarsen,
+{
+    let lines = space.node_lines();
+    let is_on_a_line = |_, row: u32, column: u32| lines[row as usize] == lines[column as usize];
+    let mut on_lines = operators.sum::<N>(|operator| operator.entries(is_on_a_line), is_held);
+    let unit = normalise(&mut on_lines, is_held)?;
+    operators.0.iter_mut().for_each(|(scale, _)| *scale /= unit);
+    let solver = LineSolver::new(&on_lines, &lines).ok_or_else(indefinite)?;
+    let diagonal = on_lines.diagonal();
+    drop(on_lines);
+
+    let linear = Subspace::new(Kind::Linear, space, is_held)?;
+    let matrix = operators.sum::<N>(|operator| operator.on_subspace(&linear.space), &linear.is_held);
+    let finest = Finest {
+        corrections: vec![Correction::new(matrix, linear)?],
+        smoother: Box::new(Chebyshev::new(
+            Box::new(operators),
+            solver,
+            diagonal.as_flattened(),
+            degree(space),
+        )),
+        residual: vec![0.0; is_held.len()],
+    };
+    Ok(Scaled { cycle: Box::new(finest), unit })
+}
+
+fn joins_nodes(lines: &[u32]) -> bool {
+    lines.last().is_some_and(|&last| last as usize + 1 < lines.len())
+}
+
+/// The degree of the smoother's polynomial.
+fn degree(space: &AnySpace) -> usize {
+    let stretch = space.mesh().lines().remaining_stretch;
+    if knob("LOG", 0.0) > 0.0 {
+        eprintln!(
+            "stretch {stretch} lines {:?} of {}",
+            space.node_lines().iter().max(),
+            space.node_lines().len()
+        );
+    }
+    knob("DEGREE", 2.0) as usize
+}
+
+/// The sum of some scaled matrices on one space, by the nodes of all its parts in turn.
+fn merged<const N: usize>(terms: &[(f64, &Matrix)], is_held: &[bool]) -> Sparse<N, N> {
+    let count = is_held.len() / N;
+    let blocks: Vec<_> = terms
+        .iter()
+        .flat_map(|&(scale, matrix)| matrix.blocks.iter().map(move |block| (scale, block)))
+        .collect();
+    let mut sum = Sparse::from_rows(
+        count,
+        count,
+        #[inline(always)]
+        |node, row| {
+            for (scale, block) in blocks.iter().filter(|(_, block)| block.ranges[0].contains(&(node * N))) {
+                let positions = block.pattern.positions(node - block.ranges[0].start / N);
+                let values = &block.values.as_chunks::<N>().0.as_chunks::<N>().0[positions.clone()];
+                let first_column = (block.ranges[1].start / N) as u32;
+                for (value, column) in values.iter().zip(&block.pattern.columns[positions]) {
+                    if *value != [[0.0; N]; N] {
+                        dense::add_scaled(row.entry(first_column + column), *scale, value);
+                    }
+                }
+            }
+        },
+    );
+    sum.hold(is_held);
+    sum
+}
+
+/// Divides a matrix by its largest diagonal entry, which may be negative, and returns that.
+fn normalise<const N: usize>(matrix: &mut Sparse<N, N>, is_held: &[bool]) -> Result<f64> {
+    if !matrix.is_finite() {
+        let message = "the matrix has entries that are not finite; check the form's coefficients";
+        return Err(Error::new(ErrorKind::Singular, message));
+    }
+    let diagonal = matrix.diagonal();
+    let free = diagonal
+        .as_flattened()
+        .iter()
+        .zip(is_held)
+        .filter(|(_, is_held)| !**is_held)
+        .map(|(entry, _)| *entry);
+    let unit = free.clone().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(1.0);
+    if !free.into_iter().all(|entry| entry / unit > 0.0) {
+        return Err(indefinite());
+    }
+    matrix.scale(1.0 / unit);
+    Ok(unit)
+}
+
+/// Matrix-free operators, each with its factor.
+struct Operators(Vec<(f64, MatrixFree)>);
+
+impl Operators {
+    /// The sum of some entries of each.
+    fn sum<const N: usize>(&self, entries: impl Fn(&MatrixFree) -> Matrix, is_held: &[bool]) -> Sparse<N, N> {
+        let matrices: Vec<_> = self.0.iter().map(|(_, operator)| entries(operator)).collect();
+        let terms: Vec<_> = self.0.iter().map(|(scale, _)| *scale).zip(&matrices).collect();
+        merged(&terms, is_held)
+    }
+}
+
+impl Product for Operators {
+    fn subtract(&self, x: &[f64], y: &mut [f64]) {
+        self.0.iter().for_each(|(scale, operator)| operator.add_product(-scale, x, y));
+    }
+}
+
+impl<const N: usize> Product for Sparse<N, N, f32> {
+    fn subtract(&self, x: &[f64], y: &mut [f64]) {
+        self.add_product(-1.0, x, y);
+    }
+}
+
+struct Finest<const N: usize> {
+    smoother: Box<dyn Smoother>,
+    corrections: Vec<Correction<N>>,
+    residual: Vec<f64>,
+}
+
+/// An approximate solve in a subspace.
+struct Correction<const N: usize> {
+    interpolation: Sparse<1, 1>,
+    restriction: Sparse<1, 1>,
+    /// The matrix times the interpolation, which updates the residual for the next subspace.
+    image: Option<Sparse<N, N, f32>>,
+    coarse: CoarseLevel,
+}
+
+impl<const N: usize> Correction<N> {
+    fn new(matrix: Sparse<N, N>, subspace: Subspace) -> Result<Self>
+    where
+        Sparse<N, N>: Coarsen,
+    {
+        let cycle = hierarchy(matrix, &subspaces::positions(&subspace.space)).ok_or_else(indefinite)?;
+        Ok(Self {
+            restriction: subspace.interpolation.transposed(),
+            interpolation: subspace.interpolation,
+            image: None,
+            coarse: CoarseLevel::new(cycle, subspace.is_held.len()),
+        })
+    }
+}
+
+impl<const N: usize> Finest<N> {
+    /// The corrections in turn, and back again for the sake of symmetry.
+    fn turns(&self) -> impl Iterator<Item = usize> + use<N> {
+        let count = self.corrections.len();
+        (0..count).chain((0..count - 1).rev())
+    }
+}
+
+impl<const N: usize> Cycle for Finest<N> {
+    fn solve(&mut self, rhs: &[f64], x: &mut [f64]) {
+        self.smoother.before(rhs, x, &mut self.residual);
+        let mut turns = self.turns().peekable();
+        while let Some(turn) = turns.next() {
+            let Correction { interpolation, restriction, image, coarse } = &mut self.corrections[turn];
+            coarse.rhs.fill(0.0);
+            transfer::<N>(restriction, &self.residual, &mut coarse.rhs);
+            coarse.solve();
+            transfer::<N>(interpolation, &coarse.x, x);
+            if let Some(image) = image.as_ref().filter(|_| turns.peek().is_some()) {
+                image.add_product(-1.0, &coarse.x, &mut self.residual);
+            }
+        }
+        self.smoother.after(rhs, x, &mut self.residual);
+    }
+}

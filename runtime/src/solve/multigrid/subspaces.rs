@@ -1,0 +1,162 @@
+//! The subspaces of a space in which algebraic multigrid works well.
+//!
+//! On a whole high-order or enriched space it does not, and smoothing an enriched one around its continuous
+//! part alone needs more iterations on every finer mesh.
+
+use poroform_elements::{Part, Point};
+use rayon::prelude::*;
+
+use super::dense;
+use super::sparse::Sparse;
+use crate::Result;
+use crate::space::{AnySpace, SpacePart, support};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    /// The continuous functions of degree one.
+    Linear,
+    /// One function on each cell. The penalty on jumps makes them a Laplacian of their own.
+    Constants,
+    /// In an enriched space, linear functions less their copies in the enrichment. They are nearly zero,
+    /// so neither part sees their error when the mass term rules.
+    Differences,
+}
+
+pub struct Subspace {
+    pub space: AnySpace,
+    /// From its nodes to those of all parts of the whole space. It acts on each component alike.
+    pub interpolation: Sparse<1, 1>,
+    pub is_held: Vec<bool>,
+}
+
+/// The subspaces that a space needs: none if algebraic multigrid can take it as it is.
+pub fn kinds(space: &AnySpace) -> Vec<Kind> {
+    match space.parts() {
+        [only] if only.part.degree == usize::from(only.part.continuous) => Vec::new(),
+        [only] if only.part.continuous => vec![Kind::Linear],
+        [_] => vec![Kind::Linear, Kind::Constants],
+        _ => vec![Kind::Linear, Kind::Differences, Kind::Constants],
+    }
+}
+
+impl Subspace {
+    /// Its functions are zero wherever the whole space is held.
+    pub fn new(kind: Kind, whole: &AnySpace, is_held: &[bool]) -> Result<Self> {
+        let first = &whole.parts()[0];
+        let part = match kind {
+            Kind::Constants => Part { continuous: false, degree: 0, ..first.part },
+            Kind::Linear | Kind::Differences => Part { continuous: true, degree: 1, ..first.part },
+        };
+        let space = AnySpace::new(whole.mesh(), &[vec![part]])?;
+        let coarse = &space.parts()[0];
+        let mut subspace = Self {
+            interpolation: Sparse::new(coarse.nodes.count),
+            is_held: vec![false; space.unknown_count()],
+            space: space.clone(),
+        };
+        for (index, fine) in whole.parts().iter().enumerate() {
+            let factor = match kind {
+                Kind::Linear => f64::from(index == 0),
+                Kind::Constants => f64::from(index + 1 == whole.parts().len()),
+                Kind::Differences => {
+                    if index == 0 {
+                        1.0
+                    } else {
+                        -1.0
+                    }
+                }
+            };
+            subspace.interpolate_into(fine, factor, &is_held[fine.unknowns()]);
+        }
+        Ok(subspace)
+    }
+
+    /// Appends the rows of one part.
+    fn interpolate_into(&mut self, fine: &SpacePart, factor: f64, is_held: &[bool]) {
+        let coarse = &self.space.parts()[0].nodes;
+        let supports: Vec<_> =
+            fine.nodes.basis.nodes().iter().map(|&node| support(&coarse.basis, node)).collect();
+        for ((cell, local), is_held) in fine.nodes.homes().into_iter().zip(is_held.chunks(fine.components)) {
+            // What an enrichment holds is only redundant, and is no reason to hold its neighbours.
+            let is_left_out = factor == 0.0 || (!fine.part.continuous && is_held.contains(&true));
+            for &(function, weight) in supports[local].iter().filter(|_| !is_left_out) {
+                let node = coarse.of(cell)[function];
+                self.interpolation.push(node, [[factor * weight]]);
+                let coarse_held = &mut self.is_held[node as usize * fine.components..];
+                coarse_held.iter_mut().zip(is_held).for_each(|(coarse, fine)| *coarse |= fine);
+            }
+            self.interpolation.end_row();
+        }
+    }
+
+    /// The matrix times the interpolation.
+    pub fn image<const N: usize>(&self, matrix: &Sparse<N, N>) -> Sparse<N, N> {
+        Sparse::from_rows(
+            matrix.row_count(),
+            self.interpolation.column_count(),
+            #[inline(always)]
+            |index, row| {
+                for (block, &middle) in matrix.row(index) {
+                    for (&[[weight]], &column) in self.interpolation.row(middle as usize) {
+                        dense::add_scaled(row.entry(column), weight, block);
+                    }
+                }
+            },
+        )
+    }
+
+    /// The subspace's own matrix, from that [`image`](Self::image).
+    pub fn matrix<const N: usize>(&self, image: &Sparse<N, N>) -> Sparse<N, N> {
+        let restriction = self.interpolation.transposed();
+        let mut matrix = Sparse::from_rows(
+            restriction.row_count(),
+            restriction.row_count(),
+            #[inline(always)]
+            |index, row| {
+                for (&[[weight]], &middle) in restriction.row(index) {
+                    for (block, &column) in image.row(middle as usize) {
+                        dense::add_scaled(row.entry(column), weight, block);
+                    }
+                }
+            },
+        );
+        matrix.hold(&self.is_held);
+        matrix
+    }
+}
+
+/// Where the nodes of a space of one part are, in a frame that does not depend on units or on the origin.
+pub fn positions(space: &AnySpace) -> Vec<Point> {
+    let part = &space.parts()[0];
+    if part.components == 1 {
+        return Vec::new();
+    }
+    let mesh = space.mesh();
+    let origin = mesh.vertices()[0];
+    let offsets = mesh.vertices().iter().flat_map(|&vertex| dense::difference(vertex, origin));
+    let extent = offsets.map(f64::abs).fold(0.0, f64::max);
+    let position = |(cell, local): (usize, usize)| {
+        let point = if part.part.degree == 1 {
+            mesh.vertices()[mesh.cell_vertices(cell)[local]]
+        } else {
+            mesh.centroid(cell)
+        };
+        dense::difference(point, origin).map(|offset| offset / extent)
+    };
+    part.nodes.homes().into_iter().map(position).collect()
+}
+
+/// Adds the product of an interpolation or its transpose with each component of `x` to that of `y`.
+pub fn transfer<const N: usize>(weights: &Sparse<1, 1>, x: &[f64], y: &mut [f64]) {
+    let x = x.as_chunks::<N>().0;
+    let run = weights.rows_per_task().div_ceil(N);
+    y.as_chunks_mut::<N>().0.par_chunks_mut(run).enumerate().for_each(|(task, y)| {
+        for (node, y) in (task * run..).zip(y) {
+            let mut sum = *y;
+            for (&[[weight]], &other) in weights.row(node) {
+                sum = dense::sum(sum, x[other as usize].map(|x| weight * x));
+            }
+            *y = sum;
+        }
+    });
+}

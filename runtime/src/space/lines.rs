@@ -1,0 +1,50 @@
+//! Groups the nodes of a space along the lines of its mesh, for smoothers to solve together.
+
+use std::collections::HashMap;
+
+use poroform_elements::Lagrange;
+
+use super::{AnySpace, support};
+
+impl AnySpace {
+    /// For each node of all parts in turn, the number of its line. They are numbered in the order of
+    /// their first nodes.
+    ///
+    /// Nodes share a line if they lie alike between the same lines of vertices. In well-shaped cells that
+    /// leaves each continuous node alone, and brings together the discontinuous ones at one place.
+    pub(crate) fn node_lines(&self) -> Vec<u32> {
+        let mesh = self.mesh();
+        let lines = mesh.lines();
+        let shape = Lagrange::new(mesh.cell_kind(), 1);
+        let mut of_nodes = Vec::new();
+        let mut count = 0;
+        for part in self.parts() {
+            let supports: Vec<_> =
+                part.nodes.basis.nodes().iter().map(|&node| support(&shape, node)).collect();
+            let mut known: HashMap<u64, u32> = HashMap::new();
+            for (cell, local) in part.nodes.homes() {
+                let vertices = mesh.cell_vertices(cell);
+                let terms = supports[local].iter().map(|&(vertex, weight)| {
+                    let share = (weight * WHOLE).round() as u64;
+                    scramble(lines.of_vertices[vertices[vertex]]).wrapping_mul(share)
+                });
+                // A chance agreement of two such sums would only join two lines.
+                let line = *known.entry(terms.fold(0, u64::wrapping_add)).or_insert(count);
+                count = count.max(line + 1);
+                of_nodes.push(line);
+            }
+        }
+        of_nodes
+    }
+}
+
+/// Every weight of a vertex at a node is a whole number of these parts.
+const WHOLE: f64 = 72.0;
+
+/// The finaliser of the SplitMix64 generator.
+fn scramble(number: u32) -> u64 {
+    let mut bits = u64::from(number).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
+}
