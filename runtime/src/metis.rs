@@ -61,17 +61,28 @@ pub fn nested_dissection(
     (status == rstatus_et_METIS_OK).then(|| [order, inverse].map(widen))
 }
 
-/// The part of each vertex, for two or more parts of equal size with few edges between them.
+/// The part of each vertex, for two or more parts of equal size with little weight between them.
+/// `weight` must be symmetric, and at least one.
 pub fn partition(
     count: usize,
     edges: impl Iterator<Item = (usize, usize)> + Clone,
+    weight: impl Fn(usize, usize) -> u8,
     parts: usize,
 ) -> Option<Vec<usize>> {
     let mut parts = idx_t::try_from(parts).ok().filter(|&parts| parts >= 2 && 8 * parts as usize <= count)?;
     let (mut graph, mut weights_per_vertex, mut cut, mut owners) =
         (Graph::new(count, edges)?, 1, 0, vec![0; count]);
+    let mut weights = Vec::with_capacity(graph.neighbours.len());
+    for (vertex, ends) in graph.starts.windows(2).enumerate() {
+        let neighbours = &graph.neighbours[ends[0] as usize..ends[1] as usize];
+        weights.extend(neighbours.iter().map(|&other| idx_t::from(weight(vertex, other as usize))));
+    }
+    // METIS adds them up in its own integers.
+    if weights.iter().try_fold(0, |sum: idx_t, &weight| sum.checked_add(weight)).is_none() {
+        weights.fill(1);
+    }
     let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
-    // SAFETY: as above.
+    // SAFETY: as above, with a weight for each neighbour.
     let status = unsafe {
         METIS_PartGraphKway(
             &raw mut graph.count,
@@ -80,7 +91,7 @@ pub fn partition(
             graph.neighbours.as_mut_ptr(),
             null_mut(),
             null_mut(),
-            null_mut(),
+            weights.as_mut_ptr(),
             &raw mut parts,
             null_mut(),
             null_mut(),

@@ -45,9 +45,18 @@ fn random_module(seed: u64) -> String {
 /// A module, and a test that passes each of its forms to `compare`.
 fn test(text: String) -> String {
     let variants = check(&text).unwrap_or_else(|messages| panic!("{text}\n{messages:#?}"));
+    let text = with_operators(text, &variants);
     let module = text.split_whitespace().nth(1).expect("it has a name");
     let runs: String = (0..variants[0].forms.len()).map(|index| run(module, &variants, index)).collect();
     format!("poroform::forms! {{\n{text}\n}}\n#[test]\nfn {module}() {{ compare({text:?}, &[{runs}]); }}\n")
+}
+
+/// Declares every bilinear form as an `operator`, so that it has matrix-free kernels too.
+fn with_operators(text: String, variants: &[Variant]) -> String {
+    let bilinear = variants.iter().flat_map(|variant| &variant.forms).filter(|form| form.trial.is_some());
+    bilinear.fold(text, |text, form| {
+        text.replace(&format!("form {} =", form.name), &format!("operator {} =", form.name))
+    })
 }
 
 /// A closure that fills the fields of a form from a `Case`, whatever their types, and assembles it.
@@ -74,7 +83,8 @@ fn run(module: &str, variants: &[Variant], index: usize) -> String {
     let rest = if integrals().any(|integral| matches!(integral.measure, Measure::Nodes(_))) {
         "space: &case.test() }.evaluate().map(|field| case.nodal(&field))"
     } else if forms().any(|form| form.trial.is_some()) {
-        "test: &case.test(), trial: &case.trial() }.assemble().map(|matrix| case.bilinear(&matrix))"
+        let form = format!("{module}::{name} {{ {fields}test: &case.test(), trial: &case.trial() }}");
+        return format!("|case| Ok(case.bilinear(&{form}.assemble()?, &{form}.matrix_free()?)),\n");
     } else if forms().any(|form| form.test.is_some()) {
         "test: &case.test() }.assemble().map(|vector| case.linear(&vector))"
     } else {

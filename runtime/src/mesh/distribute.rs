@@ -6,6 +6,9 @@ use super::{Group, Mesh, MeshBuilder};
 use crate::parallel::Communicator;
 use crate::{Error, Result, metis};
 
+/// How much worse it is to cut through a facet that lines cross than through any other.
+const ACROSS_LINES: u8 = 30;
+
 /// What a rank's part of a mesh knows of the whole.
 pub(crate) struct Distribution {
     pub communicator: Communicator,
@@ -89,9 +92,24 @@ impl Mesh {
             .filter_map(|facet| self.facet_cells(facet).1.map(|second| (self.facet_cells(facet).0, second)));
         let uses_all =
             |owners: &Vec<usize>| owners.iter().collect::<std::collections::BTreeSet<_>>().len() == ranks;
+        // Cuts should run along the lines through flat cells, which smoothers solve within a rank only.
+        let lines = self.lines();
+        let weight = |first: usize, second: usize| {
+            let shared =
+                self.cell_vertices(first).iter().filter(|vertex| self.cell_vertices(second).contains(vertex));
+            let mut crossed: Vec<_> = shared.map(|&vertex| lines.of_vertices[vertex]).collect();
+            crossed.sort_unstable();
+            let has_edge_on_a_line = crossed.windows(2).any(|pair| pair[0] == pair[1]);
+            let is_flat = self
+                .cell_vertices(first)
+                .iter()
+                .chain(self.cell_vertices(second))
+                .any(|&vertex| lines.is_joined[vertex]);
+            if is_flat && !has_edge_on_a_line { ACROSS_LINES } else { 1 }
+        };
         // METIS can leave a rank empty on a tiny mesh. Runs of the locality order are compact too.
         let owners =
-            metis::partition(self.cell_count(), pairs, ranks).filter(uses_all).unwrap_or_else(|| {
+            metis::partition(self.cell_count(), pairs, weight, ranks).filter(uses_all).unwrap_or_else(|| {
                 let mut owners = vec![0; self.cell_count()];
                 self.order()
                     .iter()

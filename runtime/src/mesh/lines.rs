@@ -20,6 +20,8 @@ const MAX_VERTICES: usize = 1024;
 pub(crate) struct Lines {
     /// For each vertex, a number that the others of its line or plane share.
     pub of_vertices: Vec<u32>,
+    /// For each vertex, whether there are others.
+    pub is_joined: Vec<bool>,
     /// How stretched a typical cell remains if the edges within lines are ignored, as a ratio of lengths.
     /// It is large where flat cells lie in no order.
     pub remaining_stretch: f64,
@@ -39,6 +41,21 @@ impl Mesh {
 }
 
 impl Lines {
+    /// Weights for a mean over a cell's vertices in which each line counts alike. A function that is constant
+    /// along lines then has the same mean in all the cells between them.
+    pub fn shares(&self, vertices: &[usize]) -> Vec<(usize, f64)> {
+        let company = |&vertex: &usize| {
+            vertices.iter().filter(|&&other| self.of_vertices[other] == self.of_vertices[vertex]).count()
+                as f64
+        };
+        let line_count: f64 = vertices.iter().map(|vertex| 1.0 / company(vertex)).sum();
+        vertices.iter().map(|vertex| 1.0 / (line_count * company(vertex))).enumerate().collect()
+    }
+
+    pub fn joins_any(&self) -> bool {
+        self.is_joined.contains(&true)
+    }
+
     fn new(mesh: &Mesh) -> Self {
         let pairs = &local_edges(mesh);
         let short_edges = |cell| {
@@ -61,7 +78,9 @@ impl Lines {
             short.iter().for_each(|edge| groups.join(edge.ends, &apart));
         }
         let remaining_stretch = remaining_stretch(mesh, pairs, &groups.of_vertices);
-        Self { of_vertices: groups.of_vertices, remaining_stretch }
+        let is_joined =
+            groups.of_vertices.iter().map(|&group| groups.members[group as usize].len() > 1).collect();
+        Self { of_vertices: groups.of_vertices, is_joined, remaining_stretch }
     }
 }
 
@@ -134,9 +153,7 @@ fn long_neighbours(mesh: &Mesh, pairs: &[[usize; 2]]) -> Vec<Vec<u32>> {
     neighbours
 }
 
-/// The geometric mean over the cells of the largest stretch among their facets that no group crosses.
-///
-/// A cell with an edge inside a group is judged by its other edges, and any other by its least height.
+/// The geometric mean over the cells of their longest edge over the shortest that joins two groups.
 fn remaining_stretch(mesh: &Mesh, pairs: &[[usize; 2]], groups: &[u32]) -> f64 {
     let stretch = |cell: usize| {
         let edges = edges(mesh, pairs, cell);

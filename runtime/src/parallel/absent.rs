@@ -1,6 +1,6 @@
 //! Takes the place of the binding in a build without PETSc. Nothing here can be reached but the error.
 
-use super::{Krylov, Split};
+use super::{Krylov, Lines, Split};
 use crate::{Error, Result};
 
 pub const IS_PRESENT: bool = false;
@@ -46,6 +46,10 @@ impl Mat {
     }
 
     pub fn assemble(&mut self) -> Result<()> {
+        match *self {}
+    }
+
+    pub fn set_lines(&mut self, _: &Lines) -> Result<()> {
         match *self {}
     }
 

@@ -41,6 +41,14 @@ pub(crate) struct Split<M> {
     pub subspaces: Vec<(&'static str, M)>,
 }
 
+/// Which of a field's local rows its smoother solves together.
+#[cfg_attr(not(feature = "petsc"), allow(dead_code, reason = "only the binding reads it"))]
+pub(crate) struct Lines {
+    pub of_rows: Vec<i32>,
+    /// Whether any rank has flat cells.
+    pub is_flat: bool,
+}
+
 /// How a call to PETSc's Krylov method ended.
 pub(crate) struct Krylov {
     pub iterations: usize,

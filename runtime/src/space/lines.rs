@@ -7,6 +7,12 @@ use poroform_elements::Lagrange;
 use super::{AnySpace, support};
 
 impl AnySpace {
+    /// Whether its parts are linear if continuous, and else constant. Algebraic multigrid then sees all of it,
+    /// and lines have nothing to add.
+    pub(crate) fn is_of_lowest_order(&self) -> bool {
+        self.parts().iter().all(|part| part.part.degree == usize::from(part.part.continuous))
+    }
+
     /// For each node of all parts in turn, the number of its line. They are numbered in the order of
     /// their first nodes.
     ///

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use poroform::{AnyField, CellSet, Element, FacetSet, Field, Matrix, Mesh, Space};
+use poroform::{AnyField, CellSet, Element, FacetSet, Field, Matrix, MatrixFree, Mesh, Operator, Space};
 use poroform_oracle::Data;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -89,9 +89,10 @@ impl Case {
         self.arguments[0].borrow().iter().zip(vector).map(|(a, b)| a * b).sum()
     }
 
-    /// Also checks that the copy for users is the same matrix.
-    pub fn bilinear(&self, matrix: &Matrix) -> f64 {
+    /// Also checks that the copy for users is the same matrix, and the matrix-free form too.
+    pub fn bilinear(&self, matrix: &Matrix, operator: &MatrixFree) -> f64 {
         let [v, u] = self.arguments.each_ref().map(RefCell::borrow);
+        assert_same_operator(matrix, operator, &u);
         let terms: Vec<_> = matrix.to_sprs().iter().map(|(a, (i, j))| v[i] * a * u[j]).collect();
         let (value, magnitude) =
             (self.linear(&matrix.product(&u)), terms.iter().map(|t| t.abs()).sum::<f64>());
@@ -104,5 +105,22 @@ impl Case {
         let v = self.arguments[0].borrow();
         let unknowns = (0..self.mesh.cell_count()).flat_map(|cell| field.space().cell_unknowns(0, cell));
         unknowns.map(|unknown| v[unknown] * field.values()[unknown]).sum()
+    }
+}
+
+/// In a product, in its diagonal blocks, and in all the entries that solvers can ask for.
+fn assert_same_operator(matrix: &Matrix, operator: &MatrixFree, vector: &[f64]) {
+    let entries = matrix.to_sprs();
+    let largest = entries.data().iter().fold(1.0, |largest, entry| entry.abs().max(largest));
+    let assert_close = |found: f64, expected: f64| {
+        assert!((found - expected).abs() <= 1e-11 * largest, "{found} is not {expected}");
+    };
+    let expected = matrix.product(vector);
+    for product in [operator.product(vector), operator.matrix().unwrap().product(vector)] {
+        assert_eq!(product.len(), expected.len());
+        product.iter().zip(&expected).for_each(|(found, expected)| assert_close(*found, *expected));
+    }
+    for (found, (row, column)) in operator.diagonal_blocks().to_sprs().iter() {
+        assert_close(*found, entries.get(row, column).copied().unwrap_or(0.0));
     }
 }

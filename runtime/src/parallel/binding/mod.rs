@@ -9,7 +9,7 @@ use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::thread::{self, ThreadId};
 
-use super::{Krylov, Split};
+use super::{Krylov, Lines, Split};
 use crate::{Error, ErrorKind, Result};
 
 type Handle = *mut c_void;
@@ -41,6 +41,7 @@ unsafe extern "C" {
     fn pf_mat_zero(mat: Handle) -> c_int;
     fn pf_mat_assemble(mat: Handle) -> c_int;
     fn pf_mat_set_positions(mat: Handle, count: i32, positions: *const f64) -> c_int;
+    fn pf_mat_set_lines(mat: Handle, count: i32, lines: *const i32, is_flat: c_int) -> c_int;
     fn pf_mat_free(mat: Handle) -> c_int;
     fn pf_solver_new(
         shared: c_int,
@@ -249,6 +250,15 @@ impl Mat {
         // SAFETY: the shim checks the count against the matrix before it reads.
         check(unsafe {
             pf_mat_set_positions(self.object.handle()?, positions.len() as i32, positions.as_ptr())
+        })
+    }
+
+    /// Attaches the line of each local row, which makes its smoother solve along them.
+    pub fn set_lines(&mut self, lines: &Lines) -> Result<()> {
+        let Lines { of_rows, is_flat } = lines;
+        // SAFETY: as above.
+        check(unsafe {
+            pf_mat_set_lines(self.object.handle()?, of_rows.len() as i32, of_rows.as_ptr(), (*is_flat).into())
         })
     }
 }

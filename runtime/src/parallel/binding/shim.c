@@ -111,6 +111,20 @@ int pf_mat_set_positions(Mat mat, int32_t count, const double *positions) {
   return VecDestroy(&vector);
 }
 
+static const char LINES[] = "poroform_lines", FLAT[] = "poroform_flat";
+
+/* Attaches a number to each local row, which the other rows of its line share, and notes if cells are flat. */
+int pf_mat_set_lines(Mat mat, int32_t count, const int32_t *lines, int is_flat) {
+  IS       set;
+  PetscInt local;
+  PetscCall(MatGetLocalSize(mat, &local, NULL));
+  PetscCheck(local == count, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ, "the lines do not fit the matrix");
+  PetscCall(ISCreateGeneral(PETSC_COMM_SELF, count, lines, PETSC_COPY_VALUES, &set));
+  PetscCall(PetscObjectCompose((PetscObject)mat, LINES, (PetscObject)set));
+  if (is_flat) PetscCall(PetscObjectCompose((PetscObject)mat, FLAT, (PetscObject)set));
+  return ISDestroy(&set);
+}
+
 int pf_mat_free(Mat mat) { return MatDestroy(&mat); }
 
 /* ---- The Krylov solver ---- */
@@ -169,11 +183,12 @@ static PetscErrorCode by_default(const char *prefix, const char *name, const cha
   return 0;
 }
 
-static PetscErrorCode algebraic_multigrid(KSP ksp, const char *prefix, PetscBool has_modes) {
+/* Only GAMG uses rigid-body modes. Its levels fill in on flat cells, where BoomerAMG serves better without them. */
+static PetscErrorCode algebraic_multigrid(KSP ksp, const char *prefix, PetscBool uses_modes) {
   PetscCall(KSPSetOptionsPrefix(ksp, prefix));
   PetscCall(by_default(prefix, "ksp_type", "preonly"));
 #if defined(PETSC_HAVE_HYPRE)
-  if (!has_modes) {
+  if (!uses_modes) {
     PetscCall(by_default(prefix, "pc_type", "hypre"));
     PetscCall(by_default(prefix, "pc_hypre_boomeramg_strong_threshold", "0.5"));
     PetscCall(by_default(prefix, "pc_hypre_boomeramg_coarsen_type", "HMIS"));
@@ -181,7 +196,7 @@ static PetscErrorCode algebraic_multigrid(KSP ksp, const char *prefix, PetscBool
     PetscCall(by_default(prefix, "pc_hypre_boomeramg_P_max", "4"));
   }
 #endif
-  (void)has_modes;
+  (void)uses_modes;
   PetscCall(by_default(prefix, "pc_type", "gamg"));
   PetscCall(by_default(prefix, "pc_gamg_threshold", "0.01"));
   PetscCall(by_default(prefix, "pc_gamg_coarse_eq_limit", "2000"));
@@ -196,16 +211,108 @@ static PetscErrorCode append(PC composite, PCType type, PC *added) {
   return PCCompositeGetPC(composite, count - 1, added);
 }
 
-/* Gauss-Seidel forwards, algebraic multigrid in each subspace in turn, and Gauss-Seidel backwards. */
-static PetscErrorCode subspace_corrections(KSP ksp, int count, const Mat *interpolations, const char *const *names) {
-  PC          pc, stage;
+/* The entries of a rank's own rows and columns that join two rows of one line. */
+static PetscErrorCode within_lines(Mat whole, Mat *kept) {
+  IS                 set;
+  Mat                own;
+  const PetscInt    *lines, *columns;
+  const PetscScalar *values;
+  PetscInt           size, length, *room;
+  PetscCall(PetscObjectQuery((PetscObject)whole, LINES, (PetscObject *)&set));
+  PetscCall(ISGetIndices(set, &lines));
+  PetscCall(MatGetDiagonalBlock(whole, &own));
+  PetscCall(MatGetSize(own, &size, NULL));
+  PetscCall(PetscCalloc1(size, &room));
+  for (PetscInt row = 0; row < size; row++) {
+    PetscCall(MatGetRow(own, row, &length, &columns, NULL));
+    for (PetscInt i = 0; i < length; i++) room[row] += lines[columns[i]] == lines[row];
+    PetscCall(MatRestoreRow(own, row, &length, &columns, NULL));
+  }
+  PetscCall(MatCreateAIJ(PetscObjectComm((PetscObject)whole), size, size, PETSC_DETERMINE, PETSC_DETERMINE, 0, room, 0, NULL, kept));
+  PetscCall(PetscFree(room));
+
+  PetscInt first;
+  PetscCall(MatGetOwnershipRange(*kept, &first, NULL));
+  for (PetscInt row = 0; row < size; row++) {
+    PetscCall(MatGetRow(own, row, &length, &columns, &values));
+    for (PetscInt i = 0; i < length; i++) {
+      if (lines[columns[i]] == lines[row]) PetscCall(MatSetValue(*kept, first + row, first + columns[i], values[i], INSERT_VALUES));
+    }
+    PetscCall(MatRestoreRow(own, row, &length, &columns, &values));
+  }
+  PetscCall(ISRestoreIndices(set, &lines));
+  return pf_mat_assemble(*kept);
+}
+
+/* The line smoother is a Krylov solver in a shell. Both stages of a cycle share it, and the first sets it up. */
+static PetscErrorCode line_smoother_set_up(PC shell) {
+  KSP smoother;
+  Mat whole, lines;
+  PetscCall(PCShellGetContext(shell, &smoother));
+  PetscCall(PCGetOperators(shell, NULL, &whole));
+  PetscCall(within_lines(whole, &lines));
+  PetscCall(KSPSetOperators(smoother, whole, lines));
+  return MatDestroy(&lines);
+}
+
+static PetscErrorCode line_smoother_apply(PC shell, Vec residual, Vec correction) {
+  KSP smoother;
+  PetscCall(PCShellGetContext(shell, &smoother));
+  return KSPSolve(smoother, residual, correction);
+}
+
+static PetscErrorCode line_smoother_destroy(PC shell) {
+  KSP smoother;
+  PetscCall(PCShellGetContext(shell, &smoother));
+  return KSPDestroy(&smoother);
+}
+
+/* A Chebyshev polynomial with exact solves along lines, which flat cells do not slow. */
+static PetscErrorCode line_smoother(KSP field, KSP *smoother) {
   const char *prefix;
+  PetscCall(KSPCreate(PetscObjectComm((PetscObject)field), smoother));
+  PetscCall(KSPGetOptionsPrefix(field, &prefix));
+  PetscCall(KSPSetOptionsPrefix(*smoother, prefix));
+  PetscCall(KSPAppendOptionsPrefix(*smoother, "lines_"));
+  PetscCall(KSPGetOptionsPrefix(*smoother, &prefix));
+  PetscCall(by_default(prefix, "ksp_type", "chebyshev"));
+  PetscCall(by_default(prefix, "ksp_chebyshev_esteig", "0,0.1,0,1.1"));
+  PetscCall(by_default(prefix, "ksp_max_it", "2"));
+  PetscCall(by_default(prefix, "ksp_norm_type", "none"));
+  PetscCall(by_default(prefix, "ksp_convergence_test", "skip"));
+  PetscCall(by_default(prefix, "pc_type", "bjacobi"));
+  PetscCall(by_default(prefix, "sub_pc_type", "lu"));
+  PetscCall(by_default(prefix, "sub_pc_factor_mat_ordering_type", "qmd"));
+  return KSPSetFromOptions(*smoother);
+}
+
+/* Adds a stage of the line smoother if there is one, and else a sweep of Gauss-Seidel. */
+static PetscErrorCode append_smoothing(PC composite, KSP by_lines, PetscBool is_first) {
+  PC stage;
+  PetscCall(append(composite, by_lines ? PCSHELL : PCSOR, &stage));
+  if (!by_lines) return PCSORSetSymmetric(stage, is_first ? SOR_LOCAL_FORWARD_SWEEP : SOR_LOCAL_BACKWARD_SWEEP);
+  PetscCall(PCShellSetName(stage, "Chebyshev by lines"));
+  PetscCall(PCShellSetContext(stage, by_lines));
+  if (is_first) PetscCall(PCShellSetSetUp(stage, line_smoother_set_up));
+  if (is_first) PetscCall(PCShellSetDestroy(stage, line_smoother_destroy));
+  return PCShellSetApply(stage, line_smoother_apply);
+}
+
+/* Smoothing, algebraic multigrid in each subspace in turn, and smoothing again. */
+static PetscErrorCode subspace_corrections(KSP ksp, Mat block, int count, const Mat *interpolations,
+                                           const char *const *names) {
+  PC          pc, stage;
+  KSP         by_lines = NULL;
+  PetscObject lines, flat;
+  const char *prefix;
+  PetscCall(PetscObjectQuery((PetscObject)block, LINES, &lines));
+  PetscCall(PetscObjectQuery((PetscObject)block, FLAT, &flat));
+  if (lines) PetscCall(line_smoother(ksp, &by_lines));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
   PetscCall(PCSetType(pc, PCCOMPOSITE));
   PetscCall(PCCompositeSetType(pc, PC_COMPOSITE_MULTIPLICATIVE));
-  PetscCall(append(pc, PCSOR, &stage));
-  PetscCall(PCSORSetSymmetric(stage, SOR_LOCAL_FORWARD_SWEEP));
+  PetscCall(append_smoothing(pc, by_lines, PETSC_TRUE));
   for (int i = 0; i < count; i++) {
     KSP          coarse;
     MatNullSpace modes;
@@ -216,19 +323,18 @@ static PetscErrorCode subspace_corrections(KSP ksp, int count, const Mat *interp
     PetscCall(PCGalerkinGetKSP(stage, &coarse));
     PetscCall(MatGetNearNullSpace(interpolations[i], &modes));
     PetscCall(PetscSNPrintf(coarse_prefix, sizeof coarse_prefix, "%s%s_", prefix ? prefix : "", names[i]));
-    PetscCall(algebraic_multigrid(coarse, coarse_prefix, modes != NULL));
+    PetscCall(algebraic_multigrid(coarse, coarse_prefix, modes && !flat));
   }
-  PetscCall(append(pc, PCSOR, &stage));
-  return PCSORSetSymmetric(stage, SOR_LOCAL_BACKWARD_SWEEP);
+  return append_smoothing(pc, by_lines, PETSC_FALSE);
 }
 
 /* A field with no subspaces, such as a mixed one, is factorised. */
-static PetscErrorCode field_defaults(KSP ksp, int count, const Mat *interpolations, const char *const *names) {
+static PetscErrorCode field_defaults(KSP ksp, Mat block, int count, const Mat *interpolations, const char *const *names) {
   const char *prefix;
   PetscBool   given;
   PetscCall(KSPGetOptionsPrefix(ksp, &prefix));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &given));
-  if (!given && count > 0) PetscCall(subspace_corrections(ksp, count, interpolations, names));
+  if (!given && count > 0) PetscCall(subspace_corrections(ksp, block, count, interpolations, names));
   if (!given && count == 0) {
     PC pc;
     PetscCall(KSPGetPC(ksp, &pc));
@@ -281,7 +387,7 @@ int pf_solver_new(int shared, const char *prefix, int fields, const char *const 
   PetscCall(KSPGMRESSetCGSRefinementType(solver->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
   PetscCall(KSPSetTolerances(solver->ksp, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 1000));
   if (fields == 1) {
-    PetscCall(field_defaults(solver->ksp, counts[0], interpolations, names));
+    PetscCall(field_defaults(solver->ksp, blocks[0], counts[0], interpolations, names));
     return pf_solver_refresh(solver);
   }
   PetscCall(KSPGetPC(solver->ksp, &pc));
@@ -309,7 +415,7 @@ int pf_solver_new(int shared, const char *prefix, int fields, const char *const 
   PetscCall(PCFieldSplitGetSubKSP(pc, &count, &splits));
   for (int i = 0, first = 0; i < fields && i < count; first += counts[i++]) {
     PetscCall(KSPSetType(splits[i], KSPPREONLY));
-    PetscCall(field_defaults(splits[i], counts[i], interpolations + first, names + first));
+    PetscCall(field_defaults(splits[i], blocks[i * fields + i], counts[i], interpolations + first, names + first));
   }
   return PetscFree(splits);
 }

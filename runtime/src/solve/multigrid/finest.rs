@@ -48,9 +48,7 @@ fn from_a_matrix<const N: usize>(
 where
     Sparse<N, N>: Coarsen,
 {
-    // The subspaces span all of EG1, so its smoother has nothing left that lines would help with.
-    let is_spanned = space.parts().iter().all(|part| part.part.degree == usize::from(part.part.continuous));
-    let lines = (!is_spanned).then(|| space.node_lines());
+    let lines = (!space.is_of_lowest_order()).then(|| space.node_lines());
     let smoother: Box<dyn Smoother> = match lines.filter(|lines| joins_nodes(lines)) {
         Some(lines) => {
             let solver = LineSolver::new(matrix, &lines).ok_or_else(indefinite)?;

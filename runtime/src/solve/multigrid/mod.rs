@@ -16,7 +16,7 @@ mod subspaces;
 
 use super::krylov::conjugate_gradients;
 use super::preconditioner::{check_len, unprepared};
-use super::vectors::{add_scaled, copy_scaled, dot};
+use super::vectors::{add_scaled, copy_scaled, dot, noise};
 use super::{Preconditioner, System};
 use crate::parallel::Communicator;
 use crate::space::Constraints;
@@ -32,6 +32,8 @@ const SETUP_IN_CYCLES: f64 = 12.0;
 /// How closely the other unknowns follow a tie, and the most iterations spent on that.
 const TIE_TOLERANCE: f64 = 1e-4;
 const TIE_ITERATIONS: usize = 100;
+/// A cycle on a definite matrix lowers the energy of any error. One that raises it so much is useless.
+const MAX_GROWTH: f64 = 10.0;
 
 /// One cycle of multigrid, as a [`Preconditioner`] for a symmetric definite problem such as diffusion or
 /// elasticity. It is symmetric, so it suits conjugate gradients.
@@ -108,6 +110,7 @@ impl Preconditioner for Multigrid {
             prepared
                 .add_tie(system, leaders.iter().map(|&leader| f64::from(leader == Some(first))).collect());
         }
+        prepared.check_stable(system)?;
         self.prepared = Some(prepared);
         Ok(())
     }
@@ -130,6 +133,22 @@ impl Prepared {
         copy_scaled(&mut self.rhs, 1.0 / self.scaled.unit, vector);
         self.scaled.cycle.solve(&self.rhs, vector);
         self.ties.iter().zip(moves).for_each(|(tie, distance)| add_scaled(vector, distance, &tie.shape));
+    }
+
+    /// Krylov methods take a correction as an estimate of the error, so a cycle that magnifies errors must
+    /// not be used.
+    fn check_stable(&mut self, system: &System) -> Result<()> {
+        let constraints = system.fields[0];
+        let mut error: Vec<_> = noise(0).take(self.rhs.len()).collect();
+        constraints.condense(&mut error);
+        constraints.spread(&mut error);
+        let mut work = vec![0.0; error.len()];
+        system.apply(&error, &mut work);
+        let before = dot(&error, &work).abs();
+        self.correct(&mut work);
+        add_scaled(&mut error, -1.0, &work);
+        system.apply(&error, &mut work);
+        if dot(&error, &work).abs() <= MAX_GROWTH * before { Ok(()) } else { Err(indefinite()) }
     }
 
     /// Takes a unit move of a tie's own unknowns, and lets the free ones and the earlier ties follow it.

@@ -74,12 +74,16 @@ impl Subspace {
     /// Appends the rows of one part.
     fn interpolate_into(&mut self, fine: &SpacePart, factor: f64, is_held: &[bool]) {
         let coarse = &self.space.parts()[0].nodes;
+        let mesh = self.space.mesh();
+        let lines = mesh.lines();
         let supports: Vec<_> =
             fine.nodes.basis.nodes().iter().map(|&node| support(&coarse.basis, node)).collect();
         for ((cell, local), is_held) in fine.nodes.homes().into_iter().zip(is_held.chunks(fine.components)) {
             // What an enrichment holds is only redundant, and is no reason to hold its neighbours.
             let is_left_out = factor == 0.0 || (!fine.part.continuous && is_held.contains(&true));
-            for &(function, weight) in supports[local].iter().filter(|_| !is_left_out) {
+            let of_cell = (fine.part.degree == 0).then(|| lines.shares(mesh.cell_vertices(cell)));
+            let support = of_cell.as_ref().filter(|_| coarse.per_cell() > 1).unwrap_or(&supports[local]);
+            for &(function, weight) in support.iter().filter(|_| !is_left_out) {
                 let node = coarse.of(cell)[function];
                 self.interpolation.push(node, [[factor * weight]]);
                 let coarse_held = &mut self.is_held[node as usize * fine.components..];

@@ -110,7 +110,10 @@ impl PetscSolver {
                     .then(|| blocks::build(&row.numbering, &Columns::of(&column.numbering), &entries))
                     .transpose()
             };
-            let blocks = all.iter().enumerate().map(block).collect::<Result<_>>()?;
+            let mut blocks: Vec<_> = all.iter().enumerate().map(block).collect::<Result<_>>()?;
+            if let Some((lines, diagonal)) = row.numbering.lines().zip(blocks[i].as_mut()) {
+                diagonal.set_lines(&lines)?;
+            }
             splits.push(Split {
                 name: name.to_string(),
                 blocks,

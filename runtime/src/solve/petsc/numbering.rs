@@ -2,7 +2,7 @@
 //!
 //! Constrained unknowns keep their rows, as rows of the identity, so that nodes stay whole for multigrid.
 
-use crate::parallel::Communicator;
+use crate::parallel::{Communicator, Lines};
 use crate::space::{AnySpace, Constraints};
 use crate::{Error, ErrorKind, Result};
 
@@ -115,6 +115,22 @@ impl Numbering {
     /// The number of unknowns at a node, which multigrid should keep together.
     pub fn block(&self) -> usize {
         if let [part] = self.space.parts() { part.components } else { 1 }
+    }
+
+    /// The lines of this rank's unknowns, unless Gauss–Seidel serves the field. For a vector it does not: near
+    /// incompressibility, sweeps that run side by side on several ranks diverge.
+    pub fn lines(&self) -> Option<Lines> {
+        let space = &self.space;
+        if space.members().count() > 1 {
+            return None;
+        }
+        let mesh = space.mesh();
+        let is_flat = mesh.communicator().max(f64::from(mesh.lines().joins_any())) > 0.0;
+        let components = space.parts()[0].components;
+        let is_needed = components > 1 || (is_flat && !space.is_of_lowest_order());
+        let of_nodes = is_needed.then(|| space.node_lines())?;
+        let of_rows = self.own.iter().map(|unknown| of_nodes[unknown / components] as i32).collect();
+        Some(Lines { of_rows, is_flat })
     }
 
     /// The coordinate that each of this rank's unknowns stands for, if the field is a plain vector.

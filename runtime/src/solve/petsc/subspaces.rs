@@ -81,6 +81,8 @@ impl Vertices {
     /// Interpolates into each part of the field, times a factor.
     fn interpolation(&self, fine: &Numbering, factors: &[f64]) -> Result<Mat> {
         let coarse = &self.plain.space.parts()[0];
+        let mesh = fine.space.mesh();
+        let lines = mesh.lines();
         blocks::build(fine, &Columns::of(&self.plain), &|visit| {
             for (part, &factor) in
                 fine.space.parts().iter().zip(factors).filter(|(_, factor)| **factor != 0.0)
@@ -88,7 +90,8 @@ impl Vertices {
                 let supports: Vec<_> =
                     part.nodes.basis.nodes().iter().map(|&node| support(&coarse.nodes.basis, node)).collect();
                 for (row, is_free, (cell, local), component) in rows_of(fine, part) {
-                    for &(vertex, weight) in &supports[local] {
+                    let of_cell = (part.part.degree == 0).then(|| lines.shares(mesh.cell_vertices(cell)));
+                    for &(vertex, weight) in of_cell.as_ref().unwrap_or(&supports[local]) {
                         let Some(unknown) = coarse.unknown(coarse.nodes.of(cell)[vertex], component) else {
                             continue;
                         };

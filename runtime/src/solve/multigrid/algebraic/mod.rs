@@ -72,7 +72,8 @@ fn level<const N: usize, const M: usize>(
     let centres = prolongation::centres(&aggregates, positions);
     let prolongation = prolongation::smoothed::<N, M>(&matrix, &strength, &aggregates, positions, &centres)?;
     let restriction = prolongation.transposed();
-    let coarse = restriction.times(&matrix.times(&prolongation));
+    let mut coarse = restriction.times(&matrix.times(&prolongation));
+    coarse.hold(&prolongation::idle_modes(&coarse));
     let values = matrix.value_count();
     drop(matrix);
     let is_repeated =

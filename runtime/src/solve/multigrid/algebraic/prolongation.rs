@@ -12,6 +12,8 @@ use crate::solve::multigrid::spectrum::largest_eigenvalue;
 
 const LANCZOS_STEPS: usize = 6;
 const NEGLIGIBLE_PIVOT: f64 = 1e-6;
+/// The square of a lever arm, as a fraction of the mesh's extent, that is no longer a real distance.
+const IDLE: f64 = 1e-18;
 
 /// How many of an aggregate's `modes` are translations.
 pub const fn translations(modes: usize) -> usize {
@@ -36,6 +38,16 @@ fn motions<const N: usize, const M: usize>([x, y, z]: Point) -> Dense<N, M> {
             false => f64::from(i == j),
         })
     })
+}
+
+/// For each unknown of a coarse matrix, whether it moves nothing, as a rotation about a line of nodes does.
+/// Its entries are then round-off, which single precision would make inconsistent.
+pub fn idle_modes<const M: usize>(coarse: &Sparse<M, M>) -> Vec<bool> {
+    let of_node = |diagonal: [f64; M]| {
+        let translation = diagonal[..translations(M)].iter().copied().fold(0.0, f64::max);
+        diagonal.map(|entry| entry <= IDLE * translation)
+    };
+    coarse.diagonal().into_iter().flat_map(of_node).collect()
 }
 
 pub fn centres(aggregates: &Aggregates, positions: &[Point]) -> Vec<Point> {
