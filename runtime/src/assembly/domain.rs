@@ -34,7 +34,9 @@ pub struct Domain {
 /// The nodes of one map on one side of each entity.
 pub struct Table {
     pub per_entity: usize,
-    pub nodes: Vec<u32>,
+    entity_count: usize,
+    /// The last batch is filled up with absent nodes.
+    nodes: Vec<u32>,
     pub batches: Vec<Reach>,
 }
 
@@ -45,6 +47,23 @@ pub struct Reach {
     pub shares: u64,
     /// One past the highest node.
     pub end: u32,
+}
+
+impl Reach {
+    /// Of some among `count` nodes.
+    fn of(nodes: &[u32], count: usize) -> Self {
+        let mut reach = Self { shares: 0, end: 0 };
+        let mut share_of_last = 0..0;
+        for &node in nodes.iter().filter(|&&node| node != ABSENT) {
+            reach.end = reach.end.max(node + 1);
+            if !share_of_last.contains(&(node as usize)) {
+                let share = node as usize * SHARES / count;
+                share_of_last = share_start(share, count)..share_start(share + 1, count);
+                reach.shares |= 1 << share;
+            }
+        }
+        reach
+    }
 }
 
 /// The first of `count` nodes in a share.
@@ -159,7 +178,8 @@ impl Domain {
                 .map_or(0, |last| last + 1);
             let orders: Vec<_> =
                 self.symmetries[..turned].iter().map(|symmetry| map.basis.node_order(symmetry)).collect();
-            let (per_entity, mut nodes) = (map.per_cell(), vec![0; self.len() * map.per_cell()]);
+            let per_entity = map.per_cell();
+            let mut nodes = vec![ABSENT; self.len().next_multiple_of(BATCH) * per_entity];
             nodes.par_chunks_mut(per_entity).zip(&self.entities).with_min_len(4096).for_each(
                 |(nodes, views)| {
                     let own = map.of(views[side].cell as usize);
@@ -169,18 +189,10 @@ impl Domain {
                         .for_each(|(node, &local)| *node = own[local]);
                 },
             );
-            let starts: Vec<_> = (1..SHARES).map(|share| share_start(share, map.count) as u32).collect();
-            let reach = |batch: &[u32]| {
-                batch.iter().filter(|&&node| node != ABSENT).fold(
-                    Reach { shares: 0, end: 0 },
-                    |reach, &node| Reach {
-                        shares: reach.shares | 1 << starts.partition_point(|&start| start <= node),
-                        end: reach.end.max(node + 1),
-                    },
-                )
-            };
+            let reach = |batch: &[u32]| Reach::of(batch, map.count);
             Table {
                 per_entity,
+                entity_count: self.len(),
                 batches: nodes.par_chunks(BATCH * per_entity).with_min_len(512).map(reach).collect(),
                 nodes,
             }
@@ -190,7 +202,18 @@ impl Domain {
 
 impl Table {
     pub fn entity_count(&self) -> usize {
-        self.nodes.len() / self.per_entity
+        self.entity_count
+    }
+
+    /// The nodes of the entities in the lanes from `first` on. Past the last entity they are absent.
+    #[inline(always)]
+    pub fn lanes<const W: usize>(&self, first: usize) -> [&[u32]; W] {
+        let mut lanes = [&[][..]; W];
+        let mut rest = &self.nodes[first * self.per_entity..];
+        for lane in &mut lanes {
+            (*lane, rest) = rest.split_at(self.per_entity);
+        }
+        lanes
     }
 
     #[inline]

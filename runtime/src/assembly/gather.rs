@@ -7,6 +7,7 @@ use poroform_elements::Point;
 
 use super::domain::{Domain, Table};
 use super::kernel::{Binding, Input, Kernel, Leg};
+use super::transpose::Transposer;
 use crate::mesh::Mesh;
 use crate::space::{AnySpace, NodeMap, sealed::Value};
 
@@ -106,9 +107,7 @@ impl Gather<'_> {
     pub fn fill<const W: usize>(&self, entities: Range<usize>, slots: &mut [[f64; W]]) -> usize {
         match self {
             Self::Nodes { table, nodes, values, components } => {
-                // Lanes past the end repeat the last entity.
-                let rows =
-                    std::array::from_fn(|lane| table.of((entities.start + lane).min(entities.end - 1)));
+                let rows = table.lanes(entities.start);
                 match components {
                     1 => copy::<W, 1>(rows, nodes, values, slots),
                     2 => copy::<W, 2>(rows, nodes, values, slots),
@@ -146,19 +145,29 @@ impl Gather<'_> {
     }
 }
 
-/// A node that a restricted space lacks is past the end of its values, and reads as zero.
+/// An absent node is past the end of the values, and reads as zero.
 #[inline(always)]
 fn copy<const W: usize, const C: usize>(
     rows: [&[u32]; W],
-    nodes: &[u8],
+    locals: &[u8],
     values: &[f64],
     slots: &mut [[f64; W]],
 ) {
-    let (values, slots) = (values.as_chunks::<C>().0, slots.as_chunks_mut::<C>().0);
-    for (slots, &node) in slots.iter_mut().zip(nodes) {
-        let lanes: [&[f64; C]; W] = std::array::from_fn(|lane| {
-            values.get(rows[lane][usize::from(node)] as usize).unwrap_or(&[0.0; C])
-        });
+    let transposer = Transposer::<W>::new().filter(|_| C == 3);
+    for (slots, &local) in slots.as_chunks_mut::<C>().0.iter_mut().zip(locals) {
+        let mut nodes = [0; W];
+        for lane in 0..W {
+            nodes[lane] = rows[lane][usize::from(local)] as usize;
+        }
+        if let Some(transposer) = transposer
+            && transposer.gather_triples(values, nodes, slots.as_flattened_mut())
+        {
+            continue;
+        }
+        let mut lanes = [&[0.0; C]; W];
+        for lane in 0..W {
+            lanes[lane] = values.as_chunks::<C>().0.get(nodes[lane]).unwrap_or(&[0.0; C]);
+        }
         // Whole registers are stored, since the kernel's loads would stall on narrower stores.
         for (component, slot) in slots.iter_mut().enumerate() {
             *slot = std::array::from_fn(|lane| lanes[lane][component]);

@@ -3,14 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::domain::Domain;
 use super::kernel::{Kernel, Leg};
 use super::matrix::Block;
 use super::pattern::{Coupling, LocalNodes, Pattern};
 use super::sweep::Job;
-use crate::space::{ABSENT, AnySpace};
+use crate::space::AnySpace;
 use crate::{Error, ErrorKind, Result};
 
 pub struct Layout {
@@ -63,15 +61,12 @@ impl Layout {
         let mut blocks = Vec::new();
         for (indices, Sources { origins, couplings }) in by_parts {
             let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
-            let pattern = Pattern::of(&couplings, parts.map(|part| part.nodes.count), |_, _| true);
-            if pattern.columns.len() >= ABSENT as usize {
-                return Err(Error::new(
-                    ErrorKind::TooLarge,
-                    "a block of the matrix couples more than 2³² pairs of nodes",
-                ));
-            }
-            for ([job, block], coupling) in origins.into_iter().zip(&couplings) {
-                targets[job][block] = target(coupling, &pattern, blocks.len());
+            let too_large = || Error::new(ErrorKind::TooLarge, "a block of the matrix couples more than 2³² pairs of nodes");
+            let (pattern, positions) =
+                Pattern::with_positions(&couplings, parts.map(|part| part.nodes.count)).ok_or_else(too_large)?;
+            for (([job, block], coupling), positions) in origins.into_iter().zip(&couplings).zip(positions) {
+                let per_entity = coupling.test.locals.len() * coupling.trial.locals.len();
+                targets[job][block] = Target { block: blocks.len(), per_entity, positions };
             }
             blocks.push(Block::zero(indices, parts, pattern));
         }
@@ -87,20 +82,4 @@ impl Layout {
             && self.integrals.iter().zip(jobs).all(same)
             && (0..2).all(|i| self.spaces[i].is(spaces[i]))
     }
-}
-
-fn target(Coupling { test, trial }: &Coupling, pattern: &Pattern, block: usize) -> Target {
-    let width = trial.locals.len();
-    let per_entity = test.locals.len() * width;
-    let mut positions = vec![ABSENT; test.table.entity_count() * per_entity];
-    positions.par_chunks_mut(per_entity).enumerate().with_min_len(1024).for_each(|(entity, positions)| {
-        for (positions, row) in
-            positions.chunks_mut(width).zip(test.of(entity)).filter(|(_, row)| *row != ABSENT)
-        {
-            for (position, column) in positions.iter_mut().zip(trial.of(entity)) {
-                *position = pattern.position(row as usize, column).map_or(ABSENT, |found| found as u32);
-            }
-        }
-    });
-    Target { block, per_entity, positions }
 }

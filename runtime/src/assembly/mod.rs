@@ -10,6 +10,7 @@ mod matrix_free;
 mod pattern;
 mod scatter;
 mod sweep;
+mod transpose;
 
 use std::sync::Arc;
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
@@ -31,20 +32,25 @@ pub(super) struct Coupling {
 /// Collects the distinct columns of a row.
 pub(crate) struct RowBuilder {
     row: u32,
+    /// For each column, the last row that had it.
     last_row: Vec<u32>,
+    /// The first `len` are the row's, and there is room for one more.
     columns: Vec<u32>,
+    len: usize,
 }
 
 impl RowBuilder {
     /// Columns past the end are ignored.
     #[inline]
     pub fn extend(&mut self, columns: impl Iterator<Item = u32>) {
+        // Each is written, and kept only if it is new, since a branch on that would often be mispredicted.
+        let mut len = self.len;
         for column in columns {
-            if let Some(last) = self.last_row.get_mut(column as usize).filter(|last| **last != self.row) {
-                *last = self.row;
-                self.columns.push(column);
-            }
+            let Some(last_row) = self.last_row.get_mut(column as usize) else { continue };
+            self.columns[len] = column;
+            len += usize::from(std::mem::replace(last_row, self.row) != self.row);
         }
+        self.len = len;
     }
 }
 
@@ -64,8 +70,10 @@ struct Visits {
 
 #[derive(Clone, Copy, Default)]
 struct Visit {
-    coupling: u32,
     entity: u32,
+    coupling: u16,
+    /// The place of the row among the entity's test nodes.
+    place: u16,
 }
 
 impl Visits {
@@ -74,8 +82,8 @@ impl Visits {
         fn each(couplings: &[Coupling], mut visit: impl FnMut(usize, Visit)) {
             for (coupling, Coupling { test, .. }) in (0..).zip(couplings) {
                 for entity in 0..test.table.entity_count() {
-                    for row in test.of(entity).filter(|&row| row != ABSENT) {
-                        visit(row as usize, Visit { coupling, entity: entity as u32 });
+                    for (place, row) in (0..).zip(test.of(entity)).filter(|&(_, row)| row != ABSENT) {
+                        visit(row as usize, Visit { entity: entity as u32, coupling, place });
                     }
                 }
             }
@@ -96,6 +104,10 @@ impl Visits {
     }
 }
 
+fn rows_per_task(row_count: usize) -> usize {
+    row_count.div_ceil(rayon::current_num_threads()).max(2048)
+}
+
 impl Pattern {
     /// The pairs of a row and a column that some couplings make, and that `keep` accepts.
     pub(super) fn of(
@@ -103,7 +115,49 @@ impl Pattern {
         [row_count, column_count]: [usize; 2],
         keep: impl Fn(u32, u32) -> bool + Sync,
     ) -> Self {
-        let visits = Visits::new(couplings, row_count);
+        Self::from_visits(&Visits::new(couplings, row_count), couplings, [row_count, column_count], keep)
+    }
+
+    /// All the pairs that some couplings make, and for each coupling the position of each pair of nodes of
+    /// each entity. Nothing if those would not fit their type.
+    pub(super) fn with_positions(couplings: &[Coupling], shape: [usize; 2]) -> Option<(Self, Vec<Vec<u32>>)> {
+        let visits = Visits::new(couplings, shape[0]);
+        let pattern = Self::from_visits(&visits, couplings, shape, |_, _| true);
+        let positions = (pattern.columns.len() < ABSENT as usize).then(|| pattern.locate(&visits, couplings, shape[1]))?;
+        Some((pattern, positions))
+    }
+
+    /// Row by row, which needs no search. The rows of one entity may go to different threads.
+    fn locate(&self, visits: &Visits, couplings: &[Coupling], column_count: usize) -> Vec<Vec<u32>> {
+        let absent = |Coupling { test, trial }: &Coupling| {
+            let count = test.table.entity_count() * test.locals.len() * trial.locals.len();
+            Vec::from_iter((0..count).map(|_| AtomicU32::new(ABSENT)))
+        };
+        let positions: Vec<_> = couplings.iter().map(absent).collect();
+        let run = rows_per_task(self.row_count());
+        (0..self.row_count()).into_par_iter().step_by(run).for_each(|first| {
+            let mut of_columns = vec![0; column_count];
+            for row in first..self.row_count().min(first + run) {
+                self.positions(row).for_each(|position| of_columns[self.columns[position] as usize] = position as u32);
+                for visit in visits.of(row) {
+                    let Coupling { test, trial } = &couplings[usize::from(visit.coupling)];
+                    let local_row = visit.entity as usize * test.locals.len() + usize::from(visit.place);
+                    let targets = &positions[usize::from(visit.coupling)][local_row * trial.locals.len()..];
+                    for (target, column) in targets.iter().zip(trial.of(visit.entity as usize)) {
+                        target.store(of_columns.get(column as usize).copied().unwrap_or(ABSENT), Ordering::Relaxed);
+                    }
+                }
+            }
+        });
+        positions.into_iter().map(|all| all.into_iter().map(AtomicU32::into_inner).collect()).collect()
+    }
+
+    fn from_visits(
+        visits: &Visits,
+        couplings: &[Coupling],
+        [row_count, column_count]: [usize; 2],
+        keep: impl Fn(u32, u32) -> bool + Sync,
+    ) -> Self {
         Self::from_rows(row_count, column_count, |row, builder| {
             for visit in visits.of(row) {
                 let columns = couplings[visit.coupling as usize].trial.of(visit.entity as usize);
@@ -117,19 +171,21 @@ impl Pattern {
         column_count: usize,
         fill: impl Fn(usize, &mut RowBuilder) + Sync,
     ) -> Self {
-        let run = row_count.div_ceil(rayon::current_num_threads()).max(2048);
+        let run = rows_per_task(row_count);
         let build = |first: usize| {
             let mut builder =
-                RowBuilder { row: 0, last_row: vec![u32::MAX; column_count], columns: Vec::new() };
+                RowBuilder { row: 0, last_row: vec![u32::MAX; column_count], columns: vec![0; column_count + 1], len: 0 };
             let mut ends = Vec::new();
+            let mut columns = Vec::new();
             for row in first..row_count.min(first + run) {
-                let start = builder.columns.len();
                 builder.row = row as u32;
+                builder.len = 0;
                 fill(row, &mut builder);
-                builder.columns[start..].sort_unstable();
-                ends.push(builder.columns.len());
+                builder.columns[..builder.len].sort_unstable();
+                columns.extend_from_slice(&builder.columns[..builder.len]);
+                ends.push(columns.len());
             }
-            (ends, builder.columns)
+            (ends, columns)
         };
         let mut pattern = Self { starts: vec![0], columns: Vec::new() };
         for (ends, columns) in (0..row_count).into_par_iter().step_by(run).map(build).collect::<Vec<_>>() {

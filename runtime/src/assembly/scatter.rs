@@ -4,6 +4,7 @@
 //! bounds check is also the test of ownership.
 
 use std::ops::Range;
+use std::slice::ChunksExact;
 
 use super::domain::BATCH;
 use super::layout::Layout;
@@ -21,41 +22,81 @@ struct Window<'a> {
 }
 
 impl Window<'_> {
-    /// Adds one lane of the output, `size` values at each position in turn.
+    /// Adds the output of some entities, `size` values at each of their positions in turn.
     #[inline(always)]
-    fn add<const W: usize>(
-        &mut self,
-        positions: impl Iterator<Item = u32>,
-        lane: usize,
-        output: &[[f64; W]],
-    ) {
+    fn add<const W: usize>(&mut self, entities: ChunksExact<u32>, output: &[[f64; W]]) {
         match self.size {
-            1 => self.add_sized::<W, 1>(positions, lane, output),
-            2 => self.add_sized::<W, 2>(positions, lane, output),
-            3 => self.add_sized::<W, 3>(positions, lane, output),
-            4 => self.add_sized::<W, 4>(positions, lane, output),
-            9 => self.add_sized::<W, 9>(positions, lane, output),
+            1 => self.add_scalars(entities, output),
+            2 => self.add_sized::<W, 2>(entities, output),
+            3 => self.add_sized::<W, 3>(entities, output),
+            4 => self.add_sized::<W, 4>(entities, output),
+            9 => self.add_sized::<W, 9>(entities, output),
             size => {
-                for (position, output) in positions.zip(output.chunks_exact(size)) {
-                    let target =
-                        self.values.chunks_exact_mut(size).nth((position as usize).wrapping_sub(self.first));
-                    target.into_iter().flatten().zip(output).for_each(|(value, lanes)| *value += lanes[lane]);
+                for (lane, positions) in (0..W).zip(entities) {
+                    for (&position, output) in positions.iter().zip(output.chunks_exact(size)) {
+                        let target = self.values.chunks_exact_mut(size).nth((position as usize).wrapping_sub(self.first));
+                        target.into_iter().flatten().zip(output).for_each(|(value, lanes)| *value += lanes[lane]);
+                    }
                 }
             }
         }
     }
 
+    /// Four at a time, since the loop would otherwise cost as much as its body.
     #[inline(always)]
-    fn add_sized<const W: usize, const N: usize>(
+    fn add_scalars<const W: usize>(&mut self, entities: ChunksExact<u32>, output: &[[f64; W]]) {
+        let first = self.first;
+        let values = &mut *self.values;
+        for (lane, positions) in (0..W).zip(entities) {
+            let mut add = |(&position, lanes): (&u32, &[f64; W])| {
+                if let Some(value) = values.get_mut((position as usize).wrapping_sub(first)) {
+                    *value += lanes[lane];
+                }
+            };
+            let (fours, rest) = positions.as_chunks::<4>();
+            let (output_fours, output_rest) = output[..positions.len()].as_chunks::<4>();
+            for (positions, output) in fours.iter().zip(output_fours) {
+                positions.iter().zip(output).for_each(&mut add);
+            }
+            rest.iter().zip(output_rest).for_each(add);
+        }
+    }
+
+    #[inline(always)]
+    fn add_sized<const W: usize, const N: usize>(&mut self, entities: ChunksExact<u32>, output: &[[f64; W]]) {
+        let first = self.first;
+        let values = self.values.as_chunks_mut::<N>().0;
+        for (lane, positions) in (0..W).zip(entities) {
+            for (&position, output) in positions.iter().zip(output.as_chunks::<N>().0) {
+                if let Some(target) = values.get_mut((position as usize).wrapping_sub(first)) {
+                    *target = std::array::from_fn(|i| target[i] + output[i][lane]);
+                }
+            }
+        }
+    }
+
+    /// Adds `scale` times the output at some of the nodes of each lane.
+    #[inline(always)]
+    fn add_nodes<const W: usize, const N: usize>(
         &mut self,
-        positions: impl Iterator<Item = u32>,
-        lane: usize,
+        rows: [&[u32]; W],
+        locals: &[u8],
+        scale: f64,
         output: &[[f64; W]],
     ) {
+        let first = self.first;
         let values = self.values.as_chunks_mut::<N>().0;
-        for (position, output) in positions.zip(output.as_chunks::<N>().0) {
-            if let Some(target) = values.get_mut((position as usize).wrapping_sub(self.first)) {
-                *target = std::array::from_fn(|i| target[i] + output[i][lane]);
+        for (&local, output) in locals.iter().zip(output.as_chunks::<N>().0) {
+            let mut by_lanes = [[0.0; N]; W];
+            for lane in 0..W {
+                for component in 0..N {
+                    by_lanes[lane][component] = scale * output[component][lane];
+                }
+            }
+            for (row, terms) in rows.iter().zip(by_lanes) {
+                if let Some(target) = values.get_mut((row[usize::from(local)] as usize).wrapping_sub(first)) {
+                    *target = std::array::from_fn(|i| target[i] + terms[i]);
+                }
             }
         }
     }
@@ -74,42 +115,20 @@ struct VectorSink<'a> {
 }
 
 impl Sink for VectorSink<'_> {
+    #[inline(always)]
     fn add<const W: usize>(&mut self, job: usize, entities: Range<usize>, output: &[[f64; W]]) {
         let job = &self.jobs[job];
         for (block, table) in job.kernel.blocks.iter().zip(&job.rows) {
             let Some(leg) = block.test else { continue };
             let window = &mut self.parts[leg.part];
             let output = &output[block.start..];
-            let rows = table.nodes[entities.start * table.per_entity..entities.end * table.per_entity]
-                .chunks_exact(table.per_entity);
+            let rows = table.lanes(entities.start);
             match window.size {
                 1 => window.add_nodes::<W, 1>(rows, leg.nodes, self.scale, output),
                 2 => window.add_nodes::<W, 2>(rows, leg.nodes, self.scale, output),
                 3 => window.add_nodes::<W, 3>(rows, leg.nodes, self.scale, output),
                 4 => window.add_nodes::<W, 4>(rows, leg.nodes, self.scale, output),
                 _ => window.add_nodes::<W, 9>(rows, leg.nodes, self.scale, output),
-            }
-        }
-    }
-}
-
-impl Window<'_> {
-    #[inline(always)]
-    fn add_nodes<const W: usize, const N: usize>(
-        &mut self,
-        rows: std::slice::ChunksExact<u32>,
-        locals: &[u8],
-        scale: f64,
-        output: &[[f64; W]],
-    ) {
-        let values = self.values.as_chunks_mut::<N>().0;
-        for (lane, row) in (0..W).zip(rows) {
-            for (&local, output) in locals.iter().zip(output.as_chunks::<N>().0) {
-                if let Some(target) =
-                    values.get_mut((row[usize::from(local)] as usize).wrapping_sub(self.first))
-                {
-                    *target = std::array::from_fn(|i| target[i] + scale * output[i][lane]);
-                }
             }
         }
     }
@@ -164,9 +183,7 @@ impl Sink for MatrixSink<'_> {
             rows.zero_up_to(table.batches[entities.start / BATCH].end as usize);
             let positions =
                 &target.positions[entities.start * target.per_entity..entities.end * target.per_entity];
-            for (lane, positions) in (0..W).zip(positions.chunks_exact(target.per_entity)) {
-                rows.window.add(positions.iter().copied(), lane, &output[block.start..]);
-            }
+            rows.window.add(positions.chunks_exact(target.per_entity), &output[block.start..]);
         }
     }
 

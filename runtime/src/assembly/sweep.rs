@@ -241,7 +241,10 @@ impl Buffers {
                 let stored = job.stored.map_or(&[][..], |stored| stored.starting_at(start));
                 (job.kernel.run.call)(self.mode.instructions, stored, input, output);
             }
-            sink.add(index, lanes, output.as_chunks::<W>().0);
+            vectorized(
+                #[inline(always)]
+                || sink.add(index, lanes, output.as_chunks::<W>().0),
+            );
         }
     }
 }

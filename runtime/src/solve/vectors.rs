@@ -2,16 +2,33 @@
 
 use rayon::prelude::*;
 
-const RUN: usize = 1 << 15;
+use crate::simd::vectorized;
+
+const RUN: usize = 1 << 14;
 
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let run = |(a, b): (&[f64], &[f64])| {
-        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-        let sums =
-            a.iter().zip(b).fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
-        sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    let run = |(a, b)| {
+        vectorized(
+            #[inline(always)]
+            || short_dot(a, b),
+        )
     };
     a.par_chunks(RUN).zip(b.par_chunks(RUN)).map(run).collect::<Vec<_>>().iter().sum()
+}
+
+/// With many sums side by side, which no addition has to wait for.
+#[inline(always)]
+fn short_dot(a: &[f64], b: &[f64]) -> f64 {
+    const SUMS: usize = 32;
+    let (a, a_rest) = a.as_chunks::<SUMS>();
+    let (b, b_rest) = b.as_chunks::<SUMS>();
+    let mut sums = [0.0; SUMS];
+    for (a, b) in a.iter().zip(b) {
+        for i in 0..SUMS {
+            sums[i] += a[i] * b[i];
+        }
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 pub fn norm(a: &[f64]) -> f64 {
@@ -21,7 +38,16 @@ pub fn norm(a: &[f64]) -> f64 {
 /// Changes each entry of `y` by a function of the same entry of `x`.
 #[inline]
 fn combine(y: &mut [f64], x: &[f64], change: impl Fn(&mut f64, f64) + Sync) {
-    let run = |(y, x): (&mut [f64], &[f64])| y.iter_mut().zip(x).for_each(|(y, &x)| change(y, x));
+    let run = |(y, x): (&mut [f64], &[f64])| {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (y, &x) in y.iter_mut().zip(x) {
+                    change(y, x);
+                }
+            },
+        );
+    };
     y.par_chunks_mut(RUN).zip(x.par_chunks(RUN)).for_each(run);
 }
 

@@ -2,7 +2,7 @@
 
 use super::algebraic::{Coarsen, hierarchy};
 use super::cycle::{CoarseLevel, Cycle};
-use super::smoothers::{Chebyshev, GaussSeidel, LineSolver, Product, Smoother};
+use super::smoothers::{Chebyshev, GaussSeidel, LineSolver, Product, Smoother, joins_nodes};
 use super::sparse::Sparse;
 use super::subspaces::{self, Kind, Subspace, transfer};
 use super::{dense, indefinite, knob};
@@ -102,10 +102,6 @@ where
         residual: vec![0.0; is_held.len()],
     };
     Ok(Scaled { cycle: Box::new(finest), unit })
-}
-
-fn joins_nodes(lines: &[u32]) -> bool {
-    lines.last().is_some_and(|&last| last as usize + 1 < lines.len())
 }
 
 /// The degree of the smoother's polynomial.

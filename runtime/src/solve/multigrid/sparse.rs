@@ -10,6 +10,8 @@ use crate::simd::vectorized;
 
 /// A task multiplies about this many values.
 const VALUES_PER_TASK: usize = 40_000;
+/// Of a diagonal entry. A smaller pivot would magnify the rounding of entries in single precision.
+pub const NEGLIGIBLE_PIVOT: f64 = 1e-6;
 
 /// Compressed rows of nodes, with the columns of a row in any order.
 pub struct Sparse<const R: usize, const C: usize, T = f64> {
@@ -228,6 +230,15 @@ impl<const N: usize> Sparse<N, N> {
     pub fn diagonal(&self) -> Vec<[f64; N]> {
         let nodes = (0..self.row_count()).into_par_iter().with_min_len(4096);
         nodes.map(|node| dense::diagonal(&self.diagonal_block(node))).collect()
+    }
+
+    /// The inverse of each diagonal block, unless one is indefinite.
+    pub fn inverse_diagonal(&self) -> Option<Vec<Dense<N, N>>> {
+        let invert = |node: usize| {
+            let block = self.diagonal_block(node);
+            dense::pseudo_inverse(block, dense::diagonal(&block), NEGLIGIBLE_PIVOT)
+        };
+        (0..self.row_count()).into_par_iter().with_min_len(4096).map(invert).collect()
     }
 
     /// Clears the rows and columns of some unknowns. One with a zero diagonal takes no part in a cycle.

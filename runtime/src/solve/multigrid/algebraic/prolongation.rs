@@ -11,7 +11,6 @@ use crate::solve::multigrid::sparse::Sparse;
 use crate::solve::multigrid::spectrum::largest_eigenvalue;
 
 const LANCZOS_STEPS: usize = 6;
-const NEGLIGIBLE_PIVOT: f64 = 1e-6;
 /// The square of a lever arm, as a fraction of the mesh's extent, that is no longer a real distance.
 const IDLE: f64 = 1e-18;
 
@@ -71,9 +70,7 @@ pub fn smoothed<const N: usize, const M: usize>(
     centres: &[Point],
 ) -> Option<Sparse<N, M>> {
     let diagonal = matrix.diagonal();
-    let invert =
-        |node: usize| dense::pseudo_inverse(matrix.diagonal_block(node), diagonal[node], NEGLIGIBLE_PIVOT);
-    let inverses: Vec<_> = (0..matrix.row_count()).map(invert).collect::<Option<_>>()?;
+    let inverses = matrix.inverse_diagonal()?;
     let damping =
         crate::solve::multigrid::knob("OMEGA", 4.0 / 3.0) / jacobi_radius(matrix, &diagonal, &inverses);
     let moving_with = |node: usize, aggregate: u32| match M {

@@ -5,6 +5,8 @@
 use rayon::prelude::*;
 
 use super::{LineSolver, Smoother};
+use crate::simd::vectorized;
+use crate::solve::multigrid::dense;
 use crate::solve::multigrid::spectrum::largest_eigenvalue;
 
 const LANCZOS_STEPS: usize = 10;
@@ -40,7 +42,7 @@ impl<const N: usize> Chebyshev<N> {
         };
         let precondition = |x: &[f64], y: &mut [f64]| {
             let solution = lines.solve(x);
-            y.as_chunks_mut::<N>().0.iter_mut().enumerate().for_each(|(node, y)| *y = solution(node));
+            y.as_chunks_mut::<N>().0.iter_mut().enumerate().for_each(|(node, y)| *y = solution.at(node));
         };
         let largest = MARGIN * largest_eigenvalue(diagonal, LANCZOS_STEPS, apply, precondition);
         Self { matrix, lines, steps: steps(degree, largest), direction: vec![0.0; diagonal.len()] }
@@ -52,14 +54,20 @@ impl<const N: usize> Chebyshev<N> {
         let directions = self.direction.as_chunks_mut::<N>().0.par_chunks_mut(NODES_PER_TASK);
         let tasks = x.as_chunks_mut::<N>().0.par_chunks_mut(NODES_PER_TASK).zip(directions).enumerate();
         tasks.for_each(|(task, (x, directions))| {
-            for ((node, x), direction) in (task * NODES_PER_TASK..).zip(x).zip(directions) {
-                let solved = solution(node);
-                for i in 0..N {
-                    let kept = if keep == 0.0 { 0.0 } else { keep * direction[i] };
-                    direction[i] = kept + weight * solved[i];
-                    x[i] = if is_from_zero { direction[i] } else { x[i] + direction[i] };
-                }
-            }
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (node, direction) in (task * NODES_PER_TASK..).zip(&mut *directions) {
+                        let solved = solution.at(node).map(|solved| weight * solved);
+                        *direction = if keep == 0.0 { solved } else { dense::sum(solved, direction.map(|last| keep * last)) };
+                    }
+                    if is_from_zero {
+                        x.copy_from_slice(directions);
+                    } else {
+                        x.as_flattened_mut().iter_mut().zip(directions.as_flattened()).for_each(|(x, step)| *x += step);
+                    }
+                },
+            );
         });
     }
 }

@@ -12,13 +12,11 @@ use super::Smoother;
 use crate::assembly::row_product;
 use crate::simd::vectorized;
 use crate::solve::multigrid::dense::{self, Dense, difference, sum, times};
-use crate::solve::multigrid::sparse::Sparse;
+use crate::solve::multigrid::sparse::{NEGLIGIBLE_PIVOT, Sparse};
 
 const NODES_PER_RUN: usize = 16_384;
 /// Fewer values than this do not repay a thread.
 const MIN_VALUES_PER_RUN: usize = 30_000;
-/// The other entries are in single precision, so a smaller pivot would magnify their rounding.
-const NEGLIGIBLE_PIVOT: f64 = 1e-6;
 
 pub struct GaussSeidel<const N: usize> {
     run_len: usize,

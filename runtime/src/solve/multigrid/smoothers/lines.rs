@@ -4,26 +4,67 @@ use rayon::prelude::*;
 
 use crate::simd::vectorized;
 use crate::solve::multigrid::cholesky::Cholesky;
+use crate::solve::multigrid::dense::{self, Dense};
 use crate::solve::multigrid::sparse::Sparse;
 
 /// Lines are factorised in bundles of about this many nodes, which stay in the cache for both sweeps.
 const NODES_PER_BUNDLE: usize = 1024;
 
-pub struct LineSolver<const N: usize> {
-    bundles: Vec<Bundle<N>>,
+pub enum LineSolver<const N: usize> {
+    /// Each node is a line of its own, with this inverse.
+    Nodes(Vec<Dense<N, N, f32>>),
+    Lines(Lines<N>),
+}
+
+pub struct Lines<const N: usize> {
+    /// The `order` of each holds the numbers of the whole matrix.
+    bundles: Vec<Cholesky<N>>,
     /// For each node, its place in `solution`.
     places: Vec<u32>,
     solution: Vec<[f64; N]>,
 }
 
-struct Bundle<const N: usize> {
-    /// Its `order` holds the numbers of the whole matrix.
-    factors: Cholesky<N>,
+/// A solve whose last stage is left to the pass that uses the solution.
+pub struct Solution<'a, const N: usize> {
+    solver: &'a LineSolver<N>,
+    rhs: &'a [[f64; N]],
+}
+
+impl<const N: usize> Solution<'_, N> {
+    #[inline(always)]
+    pub fn at(&self, node: usize) -> [f64; N] {
+        match self.solver {
+            LineSolver::Nodes(inverses) => dense::times(&inverses[node], &self.rhs[node]),
+            LineSolver::Lines(lines) => lines.solution[lines.places[node] as usize],
+        }
+    }
+}
+
+/// Whether any line has several nodes. Lines are numbered in the order of their first nodes.
+pub fn joins_nodes(lines: &[u32]) -> bool {
+    lines.last().is_some_and(|&last| last as usize + 1 < lines.len())
 }
 
 impl<const N: usize> LineSolver<N> {
     /// From the line of each node, unless the matrix shows itself to be indefinite.
     pub fn new(matrix: &Sparse<N, N>, lines: &[u32]) -> Option<Self> {
+        if joins_nodes(lines) {
+            return Lines::new(matrix, lines).map(Self::Lines);
+        }
+        matrix.inverse_diagonal().map(|inverses| Self::Nodes(inverses.iter().map(dense::rounded).collect()))
+    }
+
+    pub fn solve<'a>(&'a mut self, rhs: &'a [f64]) -> Solution<'a, N> {
+        let rhs = rhs.as_chunks::<N>().0;
+        if let Self::Lines(lines) = self {
+            lines.solve(rhs);
+        }
+        Solution { solver: self, rhs }
+    }
+}
+
+impl<const N: usize> Lines<N> {
+    fn new(matrix: &Sparse<N, N>, lines: &[u32]) -> Option<Self> {
         let members = bundles(lines);
         let mut places = vec![0; lines.len()];
         for nodes in &members {
@@ -32,40 +73,36 @@ impl<const N: usize> LineSolver<N> {
         let factorise = |nodes: &Vec<u32>| {
             let mut own = Sparse::new(nodes.len());
             for &node in nodes {
-                let on_line = matrix
-                    .row(node as usize)
-                    .filter(|(_, column)| lines[**column as usize] == lines[node as usize]);
-                on_line.for_each(|(block, &column)| own.push(places[column as usize], *block));
+                let is_on_line = |(_, column): &(_, &u32)| lines[**column as usize] == lines[node as usize];
+                for (block, &column) in matrix.row(node as usize).filter(is_on_line) {
+                    own.push(places[column as usize], *block);
+                }
                 own.end_row();
             }
             let mut factors = Cholesky::new(&own)?;
             factors.order.iter_mut().for_each(|node| *node = nodes[*node as usize]);
-            Some(Bundle { factors })
+            Some(factors)
         };
         let bundles: Vec<_> = members.par_iter().map(factorise).collect::<Option<_>>()?;
-        let order = bundles.iter().flat_map(|bundle| &bundle.factors.order);
+        let order = bundles.iter().flat_map(|factors| &factors.order);
         order.zip(0..).for_each(|(&node, place)| places[node as usize] = place);
         Some(Self { bundles, places, solution: vec![[0.0; N]; lines.len()] })
     }
 
-    /// Solves for a right-hand side, and gives the solution at each node. It is left in the solver's own
-    /// order, so that the caller can use it in the pass that reads it out.
-    pub fn solve(&mut self, rhs: &[f64]) -> impl Fn(usize) -> [f64; N] + Sync + use<'_, N> {
-        let rhs = rhs.as_chunks::<N>().0;
+    fn solve(&mut self, rhs: &[[f64; N]]) {
         let mut rest = &mut self.solution[..];
         let mut tasks = Vec::with_capacity(self.bundles.len());
-        for bundle in &self.bundles {
-            let (own, tail) = rest.split_at_mut(bundle.factors.order.len());
-            tasks.push((bundle, own));
+        for factors in &self.bundles {
+            let (own, tail) = rest.split_at_mut(factors.order.len());
+            tasks.push((factors, own));
             rest = tail;
         }
-        tasks.into_par_iter().for_each(|(bundle, solution)| {
+        tasks.into_par_iter().for_each(|(factors, solution)| {
             vectorized(
                 #[inline(always)]
-                || bundle.factors.solve(|node| rhs[node], solution),
+                || factors.solve(|node| rhs[node], solution),
             );
         });
-        |node| self.solution[self.places[node] as usize]
     }
 }
 

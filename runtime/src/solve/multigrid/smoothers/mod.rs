@@ -6,7 +6,7 @@ mod lines;
 
 pub use chebyshev::{Chebyshev, Product};
 pub use gauss_seidel::GaussSeidel;
-pub use lines::LineSolver;
+pub use lines::{LineSolver, joins_nodes};
 
 /// Its two halves are each other's transposes, so that a cycle is symmetric.
 pub trait Smoother: Send + Sync {
