@@ -35,8 +35,8 @@ pub struct Domain {
 pub struct Table {
     pub per_entity: usize,
     entity_count: usize,
-    /// The last batch is filled up with absent nodes.
-    nodes: Vec<u32>,
+    /// For each batch and each local node, that of each entity. The last batch is filled up with absent ones.
+    nodes: Vec<[u32; BATCH]>,
     pub batches: Vec<Reach>,
 }
 
@@ -179,23 +179,18 @@ impl Domain {
             let orders: Vec<_> =
                 self.symmetries[..turned].iter().map(|symmetry| map.basis.node_order(symmetry)).collect();
             let per_entity = map.per_cell();
-            let mut nodes = vec![ABSENT; self.len().next_multiple_of(BATCH) * per_entity];
-            nodes.par_chunks_mut(per_entity).zip(&self.entities).with_min_len(4096).for_each(
-                |(nodes, views)| {
+            let mut nodes = vec![[ABSENT; BATCH]; self.len().div_ceil(BATCH) * per_entity];
+            let fill = |(nodes, entities): (&mut [[u32; BATCH]], &[[View; 2]])| {
+                for (lane, views) in entities.iter().enumerate() {
                     let own = map.of(views[side].cell as usize);
-                    nodes
-                        .iter_mut()
-                        .zip(&orders[usize::from(views[side].symmetry)])
-                        .for_each(|(node, &local)| *node = own[local]);
-                },
-            );
-            let reach = |batch: &[u32]| Reach::of(batch, map.count);
-            Table {
-                per_entity,
-                entity_count: self.len(),
-                batches: nodes.par_chunks(BATCH * per_entity).with_min_len(512).map(reach).collect(),
-                nodes,
-            }
+                    let order = &orders[usize::from(views[side].symmetry)];
+                    nodes.iter_mut().zip(order).for_each(|(lanes, &local)| lanes[lane] = own[local]);
+                }
+                Reach::of(nodes.as_flattened(), map.count)
+            };
+            let batches = nodes.par_chunks_mut(per_entity).zip(self.entities.par_chunks(BATCH));
+            let batches = batches.with_min_len(512).map(fill).collect();
+            Table { per_entity, entity_count: self.len(), nodes, batches }
         })
     }
 }
@@ -205,19 +200,16 @@ impl Table {
         self.entity_count
     }
 
-    /// The nodes of the entities in the lanes from `first` on. Past the last entity they are absent.
+    /// For each local node, those of the whole batch that an entity is in.
     #[inline(always)]
-    pub fn lanes<const W: usize>(&self, first: usize) -> [&[u32]; W] {
-        let mut lanes = [&[][..]; W];
-        let mut rest = &self.nodes[first * self.per_entity..];
-        for lane in &mut lanes {
-            (*lane, rest) = rest.split_at(self.per_entity);
-        }
-        lanes
+    pub fn batch_of(&self, entity: usize) -> &[[u32; BATCH]] {
+        &self.nodes[entity / BATCH * self.per_entity..][..self.per_entity]
     }
 
-    #[inline]
-    pub fn of(&self, entity: usize) -> &[u32] {
-        &self.nodes[entity * self.per_entity..][..self.per_entity]
+    /// Some local nodes of the `W` entities from `first` on. Past the last entity they are absent.
+    #[inline(always)]
+    pub fn lanes<const W: usize>(&self, first: usize, locals: &[u8]) -> impl Iterator<Item = &[u32; W]> {
+        let batch = self.batch_of(first);
+        locals.iter().map(move |&local| &batch[usize::from(local)].as_chunks::<W>().0[first % BATCH / W])
     }
 }

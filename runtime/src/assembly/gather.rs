@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use poroform_elements::Point;
 
-use super::domain::{Domain, Table};
+use super::domain::{BATCH, Domain, Table};
 use super::kernel::{Binding, Input, Kernel, Leg};
 use super::transpose::Transposer;
 use crate::mesh::Mesh;
@@ -107,13 +107,13 @@ impl Gather<'_> {
     pub fn fill<const W: usize>(&self, entities: Range<usize>, slots: &mut [[f64; W]]) -> usize {
         match self {
             Self::Nodes { table, nodes, values, components } => {
-                let rows = table.lanes(entities.start);
+                let lanes = table.lanes(entities.start, nodes);
                 match components {
-                    1 => copy::<W, 1>(rows, nodes, values, slots),
-                    2 => copy::<W, 2>(rows, nodes, values, slots),
-                    3 => copy::<W, 3>(rows, nodes, values, slots),
-                    4 => copy::<W, 4>(rows, nodes, values, slots),
-                    _ => copy::<W, 9>(rows, nodes, values, slots),
+                    1 => copy::<W, 1>(lanes, values, slots),
+                    2 => copy::<W, 2>(lanes, values, slots),
+                    3 => copy::<W, 3>(lanes, values, slots),
+                    4 => copy::<W, 4>(lanes, values, slots),
+                    _ => copy::<W, 9>(lanes, values, slots),
                 }
                 nodes.len() * components
             }
@@ -127,7 +127,8 @@ impl Gather<'_> {
                     filled = 0;
                     for weights in vertex_weights.chunks_exact(table.per_entity) {
                         let mut point = [0.0; 3];
-                        for (&vertex, weight) in table.of(entity).iter().zip(weights) {
+                        for (vertices, weight) in table.batch_of(entity).iter().zip(weights) {
+let vertex = vertices[entity % BATCH];
                             point
                                 .iter_mut()
                                 .zip(&positions[vertex as usize * dim..][..dim])
@@ -147,30 +148,21 @@ impl Gather<'_> {
 
 /// An absent node is past the end of the values, and reads as zero.
 #[inline(always)]
-fn copy<const W: usize, const C: usize>(
-    rows: [&[u32]; W],
-    locals: &[u8],
+fn copy<'a, const W: usize, const C: usize>(
+    lanes: impl Iterator<Item = &'a [u32; W]>,
     values: &[f64],
     slots: &mut [[f64; W]],
 ) {
-    let transposer = Transposer::<W>::new().filter(|_| C == 3);
-    for (slots, &local) in slots.as_chunks_mut::<C>().0.iter_mut().zip(locals) {
-        let mut nodes = [0; W];
-        for lane in 0..W {
-            nodes[lane] = rows[lane][usize::from(local)] as usize;
-        }
+    let transposer = Transposer::<W>::new();
+    for (slots, nodes) in slots.as_chunks_mut::<C>().0.iter_mut().zip(lanes) {
         if let Some(transposer) = transposer
-            && transposer.gather_triples(values, nodes, slots.as_flattened_mut())
+            && transposer.gather(values, nodes, slots)
         {
             continue;
         }
-        let mut lanes = [&[0.0; C]; W];
-        for lane in 0..W {
-            lanes[lane] = values.as_chunks::<C>().0.get(nodes[lane]).unwrap_or(&[0.0; C]);
-        }
-        // Whole registers are stored, since the kernel's loads would stall on narrower stores.
-        for (component, slot) in slots.iter_mut().enumerate() {
-            *slot = std::array::from_fn(|lane| lanes[lane][component]);
+        for (lane, &node) in nodes.iter().enumerate() {
+            let components = values.as_chunks::<C>().0.get(node as usize).unwrap_or(&[0.0; C]);
+            slots.iter_mut().zip(components).for_each(|(slot, &value)| slot[lane] = value);
         }
     }
 }

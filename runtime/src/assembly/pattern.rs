@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
-use super::domain::Table;
+use super::domain::{BATCH, Table};
 use crate::space::ABSENT;
 
 /// Compressed rows of nodes.
@@ -57,8 +57,8 @@ impl RowBuilder {
 impl LocalNodes {
     #[inline]
     pub fn of(&self, entity: usize) -> impl Iterator<Item = u32> + Clone {
-        let nodes = self.table.of(entity);
-        self.locals.iter().map(move |&local| nodes[usize::from(local)])
+        let batch = self.table.batch_of(entity);
+        self.locals.iter().map(move |&local| batch[usize::from(local)][entity % BATCH])
     }
 }
 

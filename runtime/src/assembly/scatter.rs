@@ -75,26 +75,25 @@ impl Window<'_> {
         }
     }
 
-    /// Adds `scale` times the output at some of the nodes of each lane.
+    /// Adds `scale` times the output at the nodes of each lane.
     #[inline(always)]
-    fn add_nodes<const W: usize, const N: usize>(
+    fn add_nodes<'a, const W: usize, const N: usize>(
         &mut self,
-        rows: [&[u32]; W],
-        locals: &[u8],
+        lanes: impl Iterator<Item = &'a [u32; W]>,
         scale: f64,
         output: &[[f64; W]],
     ) {
         let first = self.first;
         let values = self.values.as_chunks_mut::<N>().0;
-        for (&local, output) in locals.iter().zip(output.as_chunks::<N>().0) {
+        for (nodes, output) in lanes.zip(output.as_chunks::<N>().0) {
             let mut by_lanes = [[0.0; N]; W];
             for lane in 0..W {
                 for component in 0..N {
                     by_lanes[lane][component] = scale * output[component][lane];
                 }
             }
-            for (row, terms) in rows.iter().zip(by_lanes) {
-                if let Some(target) = values.get_mut((row[usize::from(local)] as usize).wrapping_sub(first)) {
+            for (&node, terms) in nodes.iter().zip(by_lanes) {
+                if let Some(target) = values.get_mut((node as usize).wrapping_sub(first)) {
                     *target = std::array::from_fn(|i| target[i] + terms[i]);
                 }
             }
@@ -122,13 +121,13 @@ impl Sink for VectorSink<'_> {
             let Some(leg) = block.test else { continue };
             let window = &mut self.parts[leg.part];
             let output = &output[block.start..];
-            let rows = table.lanes(entities.start);
+            let lanes = table.lanes(entities.start, leg.nodes);
             match window.size {
-                1 => window.add_nodes::<W, 1>(rows, leg.nodes, self.scale, output),
-                2 => window.add_nodes::<W, 2>(rows, leg.nodes, self.scale, output),
-                3 => window.add_nodes::<W, 3>(rows, leg.nodes, self.scale, output),
-                4 => window.add_nodes::<W, 4>(rows, leg.nodes, self.scale, output),
-                _ => window.add_nodes::<W, 9>(rows, leg.nodes, self.scale, output),
+                1 => window.add_nodes::<W, 1>(lanes, self.scale, output),
+                2 => window.add_nodes::<W, 2>(lanes, self.scale, output),
+                3 => window.add_nodes::<W, 3>(lanes, self.scale, output),
+                4 => window.add_nodes::<W, 4>(lanes, self.scale, output),
+                _ => window.add_nodes::<W, 9>(lanes, self.scale, output),
             }
         }
     }

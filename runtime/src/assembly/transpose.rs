@@ -1,4 +1,6 @@
-//! Loads the three components of a node in each lane with shuffles, which compilers do not find by themselves.
+//! Turns the components of one node in each lane into one register for each component.
+//!
+//! Compilers do not find these shuffles by themselves, and a kernel's loads stall on narrower stores.
 
 #[cfg(target_arch = "x86_64")]
 pub use x86::Transposer;
@@ -14,7 +16,7 @@ impl<const W: usize> Transposer<W> {
         None
     }
 
-    pub fn gather_triples(self, _: &[f64], _: [usize; W], _: &mut [f64]) -> bool {
+    pub fn gather<const C: usize>(self, _: &[f64], _: &[u32; W], _: &mut [[f64; W]; C]) -> bool {
         match self {}
     }
 }
@@ -23,7 +25,7 @@ impl<const W: usize> Transposer<W> {
 mod x86 {
     use std::arch::x86_64::{__m256d, __m512d};
 
-    use pulp::bytemuck::cast;
+    use pulp::bytemuck::{cast, cast_slice, pod_read_unaligned};
     use pulp::x86::{V3, V4};
 
     /// Shows that the processor has registers of `W` lanes.
@@ -43,22 +45,56 @@ mod x86 {
             }
         }
 
-        /// Fills three slots with the components of the nodes. It reads one value beyond each node, and
-        /// returns false if that is not there.
+        /// Fills a slot for each component of the nodes. It returns false, and leaves the work to the caller,
+        /// if a node is absent or too near the end of the values.
         #[inline(always)]
-        pub fn gather_triples(self, values: &[f64], nodes: [usize; W], slots: &mut [f64]) -> bool {
-            let mut rows: [__m256d; 8] = cast([0.0; 32]);
+        pub fn gather<const C: usize>(self, values: &[f64], nodes: &[u32; W], slots: &mut [[f64; W]; C]) -> bool {
+            // Three components are read as four.
+            let reach = if C == 3 { 4 } else { C };
+            let Some(last) = values.len().checked_sub(reach) else { return false };
+            let mut rows = [&values[..reach]; 8];
             for lane in 0..W {
-                let Some(&row) = values.get(3 * nodes[lane]..).and_then(<[f64]>::first_chunk::<4>) else {
+                let start = C * nodes[lane] as usize;
+                if start > last {
                     return false;
-                };
-                rows[lane] = cast(row);
+                }
+                rows[lane] = &values[start..start + reach];
             }
-            match self {
-                Self::Four(simd) => slots.copy_from_slice(&cast::<_, [f64; 12]>(four(simd, rows))),
-                Self::Eight(simd) => slots.copy_from_slice(&cast::<_, [f64; 24]>(eight(simd, rows))),
+            if C == 3 {
+                self.transpose_triples(rows, slots.as_flattened_mut());
+            } else {
+                for (component, slot) in slots.iter_mut().enumerate() {
+                    self.pick(rows, component, slot);
+                }
             }
             true
+        }
+
+        #[inline(always)]
+        fn pick(self, rows: [&[f64]; 8], component: usize, slot: &mut [f64]) {
+            let at = |lane: usize| rows[lane][component];
+            match self {
+                Self::Four(simd) => {
+                    let register = simd.avx._mm256_setr_pd(at(0), at(1), at(2), at(3));
+                    slot.copy_from_slice(&cast::<_, [f64; 4]>(register));
+                }
+                Self::Eight(simd) => {
+                    let register = simd.avx512f._mm512_setr_pd(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
+                    slot.copy_from_slice(&cast::<_, [f64; 8]>(register));
+                }
+            }
+        }
+
+        #[inline(always)]
+        fn transpose_triples(self, rows: [&[f64]; 8], slots: &mut [f64]) {
+            let mut registers: [__m256d; 8] = cast([0.0; 32]);
+            for lane in 0..W {
+                registers[lane] = pod_read_unaligned(cast_slice(rows[lane]));
+            }
+            match self {
+                Self::Four(simd) => slots.copy_from_slice(&cast::<_, [f64; 12]>(four(simd, registers))),
+                Self::Eight(simd) => slots.copy_from_slice(&cast::<_, [f64; 24]>(eight(simd, registers))),
+            }
         }
     }
 

@@ -67,8 +67,8 @@ pub struct Workspace {
 type Sums = BTreeMap<(Array, usize), (Index, Vec<(Id, Id)>)>;
 
 impl Workspace {
-    pub fn new(tables: Tables) -> Self {
-        Self { graph: Graph::new(), tables, input_len: 0, output_len: 0, written: BTreeSet::new() }
+    pub fn new(graph: Graph, tables: Tables) -> Self {
+        Self { graph, tables, input_len: 0, output_len: 0, written: BTreeSet::new() }
     }
 
     pub fn input(&mut self, len: usize) -> Array {

@@ -1,6 +1,6 @@
 //! Schedules a matrix-free integral as two kernels.
 //!
-//! The first runs once, and stores the coefficients of the [`Chain`]. The second applies the form: it
+//! The first runs once, and stores what the coefficients of the [`Chain`] need. The second applies the form: it
 //! interpolates the trial function to the points, takes it through the chain there, and integrates the
 //! result against the test basis.
 
@@ -19,7 +19,6 @@ use crate::graph::{Field, Graph, Id, Index, Leaf, Loop, ZERO};
 use crate::lower::Lowered;
 use contraction::{Array, Workspace};
 use interpolation::Interpolation;
-use storage::Storage;
 
 pub struct Action {
     pub prepare: Program,
@@ -30,9 +29,6 @@ pub struct Action {
 pub fn action(lowered: Lowered, declared: &[checked::Input], mut chain: Chain) -> Option<Action> {
     let Lowered { context, rule, .. } = lowered;
     let point_count = rule.points.len();
-    let tables = Tables::new(context.cell, rule.clone(), context.points.clone());
-    let (prepare, storage) = storage::prepare(context.graph, tables, declared, &mut chain);
-
     let mut tables = Tables::new(context.cell, rule, context.points);
     prune(&mut chain, &mut tables);
     let trial_fields = operands(chain.maps.first()?);
@@ -41,14 +37,14 @@ pub fn action(lowered: Lowered, declared: &[checked::Input], mut chain: Chain) -
         return None;
     }
 
-    let mut space = Workspace::new(tables);
+    let (prepare, mut space) = storage::prepare(context.graph, tables, declared, &mut chain);
     let tests = interpolations(&mut space, &test_fields, Workspace::output);
     let trials = interpolations(&mut space, &trial_fields, Workspace::input);
     let mut body = Vec::new();
     for contraction in trials.values().flat_map(|trial| &trial.contractions) {
         body.extend(space.contract(contraction));
     }
-    body.extend(at_points(&mut space, &chain, &storage, &trials, &tests));
+    body.extend(at_points(&mut space, &chain, &trials, &tests));
     for contraction in tests.values().flat_map(|test| test.contractions.iter().rev()) {
         body.extend(space.contract(&contraction.transposed()));
     }
@@ -121,7 +117,6 @@ fn interpolations(
 fn at_points(
     space: &mut Workspace,
     chain: &Chain,
-    storage: &Storage,
     trials: &BTreeMap<Leg, Interpolation>,
     tests: &BTreeMap<Leg, Interpolation>,
 ) -> Vec<Statement> {
@@ -137,7 +132,7 @@ fn at_points(
         let mut products: BTreeMap<Field, Vec<(Id, Id)>> = BTreeMap::new();
         for (pair, &coefficient) in map {
             let [Some(result), Some(operand)] = *pair else { continue };
-            let mut factor = storage.read(graph, coefficient);
+            let mut factor = coefficient;
             if position == chain.weighted {
                 factor = graph.multiply(weight, factor);
             }
