@@ -22,9 +22,6 @@ pub(crate) struct Lines {
     pub of_vertices: Vec<u32>,
     /// For each vertex, whether there are others.
     pub is_joined: Vec<bool>,
-    /// How stretched a typical cell remains if the edges within lines are ignored, as a ratio of lengths.
-    /// It is large where flat cells lie in no order.
-    pub remaining_stretch: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -77,10 +74,9 @@ impl Lines {
             let apart = long_neighbours(mesh, pairs);
             short.iter().for_each(|edge| groups.join(edge.ends, &apart));
         }
-        let remaining_stretch = remaining_stretch(mesh, pairs, &groups.of_vertices);
         let is_joined =
             groups.of_vertices.iter().map(|&group| groups.members[group as usize].len() > 1).collect();
-        Self { of_vertices: groups.of_vertices, is_joined, remaining_stretch }
+        Self { of_vertices: groups.of_vertices, is_joined }
     }
 }
 
@@ -151,18 +147,4 @@ fn long_neighbours(mesh: &Mesh, pairs: &[[usize; 2]]) -> Vec<Vec<u32>> {
         }
     }
     neighbours
-}
-
-/// The geometric mean over the cells of their longest edge over the shortest that joins two groups.
-fn remaining_stretch(mesh: &Mesh, pairs: &[[usize; 2]], groups: &[u32]) -> f64 {
-    let stretch = |cell: usize| {
-        let edges = edges(mesh, pairs, cell);
-        let is_inside = |edge: &Edge| groups[edge.ends[0] as usize] == groups[edge.ends[1] as usize];
-        let shortest =
-            edges.iter().filter(|edge| !is_inside(edge)).map(|edge| edge.length).fold(1.0, f64::min);
-        1.0 / shortest
-    };
-    let logarithms: Vec<f64> =
-        (0..mesh.cell_count()).into_par_iter().map(|cell| stretch(cell).ln()).collect();
-    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
 }

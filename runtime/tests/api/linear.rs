@@ -4,9 +4,8 @@ use poroform::CellKind::{self, Tetrahedron, Triangle};
 use poroform::{
     CG, Constraints, DirectSolver, ErrorKind, Gmres, Matrix, Mesh, Result, Space, System, TwoLevel, solve,
 };
-use rand::RngExt;
 
-use crate::samples::{assert_close, assert_fails, irregular, points, random, scalar, solid};
+use crate::samples::{assert_close, assert_fails, irregular, points, problem, scalar, solid};
 
 fn square(divisions: usize) -> Result<(Space<CG<2>>, Constraints)> {
     let space = Space::new(&irregular(Triangle, divisions)?)?;
@@ -17,20 +16,6 @@ fn square(divisions: usize) -> Result<(Space<CG<2>>, Constraints)> {
 
 fn matrix(space: &Space<CG<2>>, [diffusion, reaction, wind]: [f64; 3]) -> Result<Matrix> {
     scalar::a { test: space, trial: space, diffusion, reaction, wind }.assemble()
-}
-
-/// A random vector that is zero where the fields are held, and its image.
-fn problem(system: &System, fields: &[&Constraints]) -> (Vec<f64>, Vec<f64>) {
-    let (mut random, mut solution) = (random(), Vec::new());
-    for field in fields {
-        let mut values: Vec<f64> = (0..field.space().unknown_count()).map(|_| random.random()).collect();
-        field.condense(&mut values);
-        field.spread(&mut values);
-        solution.extend(values);
-    }
-    let mut rhs = vec![0.0; solution.len()];
-    system.apply(&solution, &mut rhs);
-    (solution, rhs)
 }
 
 fn check(solver: &mut DirectSolver, system: &System, fields: &[&Constraints], tolerance: f64) -> Result<()> {
@@ -181,5 +166,21 @@ fn two_level_iterations_do_not_grow_with_the_mesh() -> Result<()> {
             assert!(count < 25, "{count} iterations on {kind} cells, {divisions} to a side");
         }
     }
+    Ok(())
+}
+
+#[test]
+fn one_two_level_cycle_serves_many_tasks_at_once() -> Result<()> {
+    use rayon::prelude::*;
+
+    let (space, walls) = square(80)?;
+    let cycle = TwoLevel::new(&matrix(&space, [1.0, 0.0, 0.0])?, &walls)?;
+    let correction = |_| {
+        let mut vector = vec![1.0; space.unknown_count()];
+        cycle.solve(&mut vector);
+        vector
+    };
+    let expected = correction(0);
+    assert!((0..16).into_par_iter().map(correction).all(|found| found == expected));
     Ok(())
 }

@@ -1,9 +1,11 @@
 //! The runtime through its public interface: meshes, spaces, constraints and solvers.
 
+mod combined;
 mod constraints;
 mod enrichment;
 mod linear;
 mod meshes;
+mod multigrid;
 mod nonlinear;
 mod samples;
 mod spaces;

@@ -1,7 +1,7 @@
 //! Meshes, forms and assertions that the tests share.
 
 use poroform::CellKind::{self, Hexahedron, Interval, Quadrilateral, Tetrahedron, Triangle};
-use poroform::{Mesh, MeshBuilder, Point, Result, forms};
+use poroform::{Constraints, Mesh, MeshBuilder, Point, Result, System, forms};
 use poroform_elements::reference::symmetries;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
@@ -54,6 +54,21 @@ pub fn irregular(kind: CellKind, divisions: usize) -> Result<Mesh> {
 pub fn points(dim: usize) -> Vec<Point> {
     let mut random = random();
     (0..30).map(|_| std::array::from_fn(|i| if i < dim { random.random() } else { 0.0 })).collect()
+}
+
+/// A random vector that is zero where the fields are held, and its image.
+pub fn problem(system: &System, fields: &[&Constraints]) -> (Vec<f64>, Vec<f64>) {
+    let mut random = random();
+    let mut solution = Vec::new();
+    for field in fields {
+        let mut values: Vec<f64> = (0..field.space().unknown_count()).map(|_| random.random()).collect();
+        field.condense(&mut values);
+        field.spread(&mut values);
+        solution.extend(values);
+    }
+    let mut rhs = vec![0.0; solution.len()];
+    system.apply(&solution, &mut rhs);
+    (solution, rhs)
 }
 
 #[track_caller]

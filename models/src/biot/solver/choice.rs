@@ -9,6 +9,9 @@ pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
 }
 
+/// In each dimension, the most unknowns for which displacement is factorised by choice.
+pub const FACTORISE_UP_TO: [usize; 3] = [usize::MAX, 1_500_000, 200_000];
+
 /// Our own go from the leanest to the most robust.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -40,7 +43,7 @@ impl Kind {
 
     /// Whether it factorises the matrices of a scalar field with so many unknowns.
     pub fn factorises_scalars(self, dim: usize, unknowns: usize) -> bool {
-        let limit = [usize::MAX, knob("P2D", 200e3) as usize, knob("P3D", 10e3) as usize][dim - 1];
+        let limit = [usize::MAX, knob("P2D", 200e3) as usize, knob("P3D", 3e3) as usize][dim - 1];
         self != Self::Multigrid || unknowns <= limit
     }
 }
@@ -71,17 +74,15 @@ pub fn choose(problem: &Problem, unknowns: usize, ranks: Communicator) -> Result
 }
 
 fn iterative(dim: usize, unknowns: usize) -> Kind {
-    match dim {
-        1 => Kind::Split,
-        2 if unknowns < 1_000_000 => Kind::Split,
-        _ => Kind::Multigrid,
-    }
+    if dim < 3 && unknowns < FACTORISE_UP_TO[dim - 1] { Kind::Split } else { Kind::Multigrid }
 }
 
 fn is_direct_faster(problem: &Problem, unknowns: usize) -> bool {
-    match problem.mesh.dim() {
-        1 => true,
-        2 => unknowns < 3000 || (problem.alteration.is_none() && unknowns < 1_500_000),
-        _ => unknowns < 3000,
-    }
+    let dim = problem.mesh.dim();
+    dim == 1 || unknowns < 3000 || (dim == 2 && has_one_matrix(problem) && unknowns < FACTORISE_UP_TO[1])
+}
+
+/// One factorisation then serves every step, with a single solve each.
+pub fn has_one_matrix(problem: &Problem) -> bool {
+    problem.alteration.is_none() && problem.time.growth == 1.0 && problem.time.tolerance.is_none()
 }

@@ -1,11 +1,12 @@
 //! Solves the linear system of one iteration by GMRES, renewing or replacing its preconditioner as needed.
 
-use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Renewal, System};
+use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Renewal, Step, System};
 
 use super::block::Block;
 use super::choice::{Kind, choose};
 use super::preconditioner::Preconditioner;
 use super::scales::allowance;
+use super::upgrade::Upgrade;
 use crate::biot::model::{Model, add_scaled};
 use crate::error::{Error, Result};
 use crate::problem::Linear;
@@ -27,17 +28,20 @@ pub struct LinearSolver {
     made_with: (Vec<f64>, f64),
     /// Whether a more robust method has proved too large for the memory.
     is_last_resort: bool,
+    upgrade: Option<Upgrade>,
+    /// The method before the last change.
+    previous: Option<Kind>,
     pub iterations: usize,
     pub notices: Vec<String>,
 }
 
 impl LinearSolver {
     pub fn new(model: &Model) -> Result<Self> {
+        let kind = choose(&model.problem, model.unknown_count(), model.ranks)?;
         Ok(Self {
-            preconditioner: Preconditioner::new(
-                choose(&model.problem, model.unknown_count(), model.ranks)?,
-                model,
-            )?,
+            preconditioner: Preconditioner::new(kind, model)?,
+            upgrade: Upgrade::of(model, kind),
+            previous: None,
             gmres: Gmres::new(),
             renewal: Renewal::default(),
             made_for: None,
@@ -57,11 +61,23 @@ impl LinearSolver {
         self.is_fresh = false;
     }
 
-    /// Called between steps, to renew a preconditioner that costs more than it saves.
-    pub fn review(&mut self) {
+    /// Called before each step, to renew or replace a preconditioner that costs more than it saves.
+    pub fn review(&mut self, model: &Model, step: Step) -> Result<()> {
         if self.renewal.review() && !self.is_fresh {
             self.made_for = None;
         }
+        match self.upgrade.take_if(|upgrade| upgrade.repays(model.problem.time, step)) {
+            Some(upgrade) => self.change_to(upgrade.kind, model),
+            None => Ok(()),
+        }
+    }
+
+    fn change_to(&mut self, kind: Kind, model: &Model) -> Result<()> {
+        self.previous = Some(self.kind());
+        self.preconditioner = Preconditioner::new(kind, model)?;
+        self.upgrade = None;
+        self.made_for = None;
+        Ok(())
     }
 
     /// The displacement that balances the forces of `unknowns`, as a correction to it.
@@ -183,6 +199,9 @@ impl LinearSolver {
             }
         };
         self.renewal.record(outcome);
+        if let Some(upgrade) = &mut self.upgrade {
+            upgrade.record(outcome);
+        }
         self.iterations += outcome.iterations;
         Ok(outcome)
     }
@@ -198,8 +217,9 @@ impl LinearSolver {
                 ));
             }
             ErrorKind::TooLarge => {
+                let what_worked = self.previous.filter(|_| !self.is_last_resort);
                 self.is_last_resort = true;
-                self.kind().leaner()
+                what_worked.or(self.kind().leaner())
             }
             ErrorKind::NotConverged | ErrorKind::Singular if !self.is_last_resort => {
                 self.kind().more_robust()
@@ -213,9 +233,7 @@ impl LinearSolver {
             Kind::Coupled | Kind::Petsc => "factorising the whole system",
         };
         self.notices.push(format!("{error}; {method} instead"));
-        self.preconditioner = Preconditioner::new(next, model)?;
-        self.made_for = None;
-        Ok(())
+        self.change_to(next, model)
     }
 }
 

@@ -6,6 +6,7 @@ mod conservation;
 mod linear;
 mod preconditioner;
 mod scales;
+mod upgrade;
 
 use poroform::{Anderson, ErrorKind, Matrix};
 
@@ -81,7 +82,7 @@ impl Solver {
         step: poroform::Step,
     ) -> Result<(Vec<f64>, Balance)> {
         model.begin_step(old, step.end)?;
-        self.linear.review();
+        self.linear.review(model, step)?;
         let from = |model: &Model, mut new: Vec<f64>| {
             model.constraints[0].impose(&mut new);
             Attempt { old, new, size: step.size }

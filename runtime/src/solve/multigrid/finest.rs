@@ -5,7 +5,7 @@ use super::cycle::{CoarseLevel, Cycle};
 use super::smoothers::{Chebyshev, GaussSeidel, LineSolver, Product, Smoother, joins_nodes};
 use super::sparse::Sparse;
 use super::subspaces::{self, Kind, Subspace, transfer};
-use super::{dense, indefinite, knob};
+use super::{dense, indefinite};
 use crate::assembly::{Matrix, MatrixFree};
 use crate::solve::System;
 use crate::space::AnySpace;
@@ -56,7 +56,6 @@ where
                 Box::new(matrix.rounded()),
                 solver,
                 matrix.diagonal().as_flattened(),
-                degree(space),
             ))
         }
         None => Box::new(GaussSeidel::new(matrix).ok_or_else(indefinite)?),
@@ -66,7 +65,7 @@ where
         let subspace = Subspace::new(kind, space, is_held)?;
         let image = subspace.image(matrix);
         let mut correction = Correction::new(subspace.matrix(&image), subspace)?;
-        correction.image = (kinds.len() > 1).then(|| image.rounded());
+        correction.image = (kinds.len() > 1).then_some(image);
         corrections.push(correction);
     }
     Ok(Box::new(Finest { smoother, corrections, residual: vec![0.0; is_held.len()] }))
@@ -97,24 +96,10 @@ where
             Box::new(operators),
             solver,
             diagonal.as_flattened(),
-            degree(space),
         )),
         residual: vec![0.0; is_held.len()],
     };
     Ok(Scaled { cycle: Box::new(finest), unit })
-}
-
-/// The degree of the smoother's polynomial.
-fn degree(space: &AnySpace) -> usize {
-    let stretch = space.mesh().lines().remaining_stretch;
-    if knob("LOG", 0.0) > 0.0 {
-        eprintln!(
-            "stretch {stretch} lines {:?} of {}",
-            space.node_lines().iter().max(),
-            space.node_lines().len()
-        );
-    }
-    knob("DEGREE", 2.0) as usize
 }
 
 /// The sum of some scaled matrices on one space, by the nodes of all its parts in turn.
@@ -201,7 +186,8 @@ struct Correction<const N: usize> {
     interpolation: Sparse<1, 1>,
     restriction: Sparse<1, 1>,
     /// The matrix times the interpolation, which updates the residual for the next subspace.
-    image: Option<Sparse<N, N, f32>>,
+    /// Rounding it would swamp the residual of a region that is barely held.
+    image: Option<Sparse<N, N>>,
     coarse: CoarseLevel,
 }
 

@@ -23,10 +23,6 @@ use crate::space::Constraints;
 use crate::{Error, ErrorKind, Result};
 use finest::Scaled;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// About how many cycles it costs to prepare one.
 const SETUP_IN_CYCLES: f64 = 12.0;
 /// How closely the other unknowns follow a tie, and the most iterations spent on that.

@@ -6,9 +6,12 @@
 use rayon::prelude::*;
 
 use crate::solve::multigrid::dense::Dense;
-use crate::solve::multigrid::knob;
 use crate::solve::multigrid::sparse::Sparse;
 
+/// A coupling is strong if it is at least this fraction of the strongest of its node.
+const STRONG: f64 = 0.27;
+/// A node whose couplings add up to less than this fraction of its diagonal needs no coarse level.
+const DOMINATED: f64 = 0.2;
 /// Stands for a node that smoothing alone takes care of.
 pub const ALONE: u32 = u32::MAX;
 
@@ -34,10 +37,6 @@ fn trace<const N: usize>(block: &Dense<N, N>, translations: usize) -> f64 {
 
 impl<'a, const N: usize> Strength<'a, N> {
     pub fn new(matrix: &'a Sparse<N, N>, translations: usize) -> Self {
-        // A coupling is strong if it is at least this fraction of the strongest of its node.
-        let strong = if N == 1 { knob("STRONG1", 0.27) } else { knob("STRONG", 0.27) };
-        // A node whose couplings add up to less than this fraction of its diagonal needs no coarse level.
-        let dominated = knob("DOMINATED", 0.2);
         let threshold = |node: usize| {
             let mut diagonal = 0.0;
             let mut strongest = 0.0f64;
@@ -51,7 +50,7 @@ impl<'a, const N: usize> Strength<'a, N> {
                     total += coupling;
                 }
             }
-            if total > dominated * diagonal { strong * strongest } else { f64::INFINITY }
+            if total > DOMINATED * diagonal { STRONG * strongest } else { f64::INFINITY }
         };
         let thresholds = (0..matrix.row_count()).into_par_iter().with_min_len(4096).map(threshold).collect();
         Self { matrix, translations, thresholds }

@@ -6,11 +6,17 @@ mod prolongation;
 use poroform_elements::Point;
 
 use super::cycle::{CoarseLevel, Cycle, Exact};
-use super::knob;
 use super::smoothers::{GaussSeidel, Smoother};
 use super::sparse::Sparse;
 use crate::solve::vectors::add_scaled;
 use aggregation::{Aggregates, Strength};
+
+/// A level with no more unknowns than this, or no more nodes than that, is factorised.
+const COARSEST_UNKNOWNS: usize = 400;
+const COARSEST_NODES: usize = 130;
+/// A level takes two cycles if it has less than this fraction of the values of the last that did, so that the
+/// work still falls from level to level. The first level of a vector field always does, which repays itself.
+const REPEAT_BELOW: f64 = 0.4;
 
 /// The hierarchy of a scalar or vector field, unless its matrix shows itself to be indefinite.
 /// `positions` are those of the nodes; a scalar needs none.
@@ -54,17 +60,11 @@ struct Level<const N: usize, const M: usize> {
     second: Option<[Vec<f64>; 2]>,
 }
 
-fn level<const N: usize, const M: usize>(
-    matrix: Sparse<N, N>,
-    positions: &[Point],
-    above: usize,
-) -> Option<Box<dyn Cycle>> {
+/// `above` is the number of values that this level's are compared with, and zero for the first.
+fn level<const N: usize, const M: usize>(matrix: Sparse<N, N>, positions: &[Point], above: usize) -> Option<Box<dyn Cycle>> {
     let count = matrix.row_count();
-    if knob("LOG", 0.0) > 0.0 {
-        eprintln!("level N={N} nodes {count} values {}", matrix.value_count());
-    }
-    if count * N <= knob("COARSEST", 400.0) as usize {
-        return Some(Box::new(Exact::new(&matrix)?));
+    if count * N <= COARSEST_UNKNOWNS || count <= COARSEST_NODES {
+        return Some(Box::new(Exact::new(matrix)?));
     }
     let smoother = GaussSeidel::new(&matrix)?;
     let strength = Strength::new(&matrix, prolongation::translations(M));
@@ -74,18 +74,16 @@ fn level<const N: usize, const M: usize>(
     let restriction = prolongation.transposed();
     let mut coarse = restriction.times(&matrix.times(&prolongation));
     coarse.hold(&prolongation::idle_modes(&coarse));
+
     let values = matrix.value_count();
     drop(matrix);
-    let is_repeated =
-        (values as f64) < knob("W", 0.4) * above as f64 || (above == 0 && N > 1 && knob("W0", 0.0) > 0.0);
+    let is_repeated = if above == 0 { N > 1 } else { (values as f64) < REPEAT_BELOW * above as f64 };
+    let next = level::<M, M>(coarse, &centres, if is_repeated { values } else { values.max(above) })?;
     Some(Box::new(Level {
         smoother,
         prolongation: prolongation.rounded(),
         restriction: restriction.rounded(),
-        coarse: CoarseLevel::new(
-            level::<M, M>(coarse, &centres, if is_repeated { values } else { values.max(above) })?,
-            aggregates.count * M,
-        ),
+        coarse: CoarseLevel::new(next, aggregates.count * M),
         residual: vec![0.0; count * N],
         second: is_repeated.then(|| [vec![0.0; count * N], vec![0.0; count * N]]),
     }))

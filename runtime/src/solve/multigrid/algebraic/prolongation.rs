@@ -72,7 +72,7 @@ pub fn smoothed<const N: usize, const M: usize>(
     let diagonal = matrix.diagonal();
     let inverses = matrix.inverse_diagonal()?;
     let damping =
-        crate::solve::multigrid::knob("OMEGA", 4.0 / 3.0) / jacobi_radius(matrix, &diagonal, &inverses);
+        4.0 / 3.0 / jacobi_radius(matrix, &diagonal, &inverses);
     let moving_with = |node: usize, aggregate: u32| match M {
         1 => motions::<N, M>([0.0; 3]),
         _ => motions::<N, M>(dense::difference(positions[node], centres[aggregate as usize])),

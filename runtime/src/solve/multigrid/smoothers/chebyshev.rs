@@ -9,6 +9,9 @@ use crate::simd::vectorized;
 use crate::solve::multigrid::dense;
 use crate::solve::multigrid::spectrum::largest_eigenvalue;
 
+const DEGREE: usize = 2;
+/// The ratio of the largest eigenvalue to the smallest that the polynomial damps.
+const SMOOTHED_RANGE: f64 = 12.0;
 const LANCZOS_STEPS: usize = 10;
 /// Lanczos estimates from below, and the polynomial grows fast beyond its interval.
 const MARGIN: f64 = 1.07;
@@ -34,7 +37,7 @@ struct Step {
 }
 
 impl<const N: usize> Chebyshev<N> {
-    pub fn new(matrix: Box<dyn Product>, mut lines: LineSolver<N>, diagonal: &[f64], degree: usize) -> Self {
+    pub fn new(matrix: Box<dyn Product>, mut lines: LineSolver<N>, diagonal: &[f64]) -> Self {
         let apply = |x: &[f64], y: &mut [f64]| {
             y.fill(0.0);
             matrix.subtract(x, y);
@@ -45,7 +48,7 @@ impl<const N: usize> Chebyshev<N> {
             y.as_chunks_mut::<N>().0.iter_mut().enumerate().for_each(|(node, y)| *y = solution.at(node));
         };
         let largest = MARGIN * largest_eigenvalue(diagonal, LANCZOS_STEPS, apply, precondition);
-        Self { matrix, lines, steps: steps(degree, largest), direction: vec![0.0; diagonal.len()] }
+        Self { matrix, lines, steps: steps(largest), direction: vec![0.0; diagonal.len()] }
     }
 
     /// Takes one step from `x`, or from zero.
@@ -73,15 +76,13 @@ impl<const N: usize> Chebyshev<N> {
 }
 
 /// The recurrence of the polynomial that is smallest on the upper part of the spectrum.
-fn steps(degree: usize, largest: f64) -> Vec<Step> {
-    let smallest = largest
-        / (crate::solve::multigrid::knob("RATIO", 3.0)
-            * (degree as f64).powf(crate::solve::multigrid::knob("POWER", 1.7)));
+fn steps(largest: f64) -> Vec<Step> {
+    let smallest = largest / SMOOTHED_RANGE;
     let centre = (largest + smallest) / 2.0;
     let radius = (largest - smallest) / 2.0;
     let mut steps = vec![Step { keep: 0.0, weight: 1.0 / centre }];
     let mut ratio = radius / centre;
-    for _ in 1..degree {
+    for _ in 1..DEGREE {
         let next = 1.0 / (2.0 * centre / radius - ratio);
         steps.push(Step { keep: next * ratio, weight: 2.0 * next / radius });
         ratio = next;

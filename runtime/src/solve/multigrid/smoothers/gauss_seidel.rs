@@ -93,12 +93,19 @@ impl<const N: usize> Run<N> {
             for (block, &column) in matrix.row(row) {
                 let column = column as usize;
                 if column == row {
-                    own = *block;
-                } else if rows.contains(&column) {
+                    dense::add_scaled(&mut own, 1.0, block);
+                    continue;
+                }
+                // The diagonal takes up the rounding, so that a translation still has its exact residual.
+                let rounded = dense::rounded(block);
+                for i in 0..N {
+                    own[i][i] += block[i][i] - f64::from(rounded[i][i]);
+                }
+                if rows.contains(&column) {
                     let half = if column < row { &mut run.lower } else { &mut run.upper };
-                    half.push((column - rows.start) as u32, dense::rounded(block));
+                    half.push((column - rows.start) as u32, rounded);
                 } else {
-                    run.outside.push(column as u32, dense::rounded(block));
+                    run.outside.push(column as u32, rounded);
                     cut = sum(cut, weighed_sizes(block, diagonal[row], diagonal[column]));
                 }
             }

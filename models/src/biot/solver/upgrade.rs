@@ -1,0 +1,80 @@
+//! Tells when a factorisation would repay itself over the rest of a run, from the iterations so far.
+//!
+//! Costs are in iterations of the present method. They come from counts and not from a clock, so runs repeat.
+
+use poroform::{Convergence, Step};
+
+use super::choice::{FACTORISE_UP_TO, Kind, has_one_matrix};
+use crate::biot::model::Model;
+use crate::problem::{Linear, Time};
+
+/// The rest of the run must repay the factorisation this many times, since the forecast is rough.
+const MARGIN: f64 = 1.5;
+/// Where the matrix changes, a slow start may pass. So this share of the cost must have been lost already.
+const EVIDENCE: f64 = 0.5;
+
+pub struct Upgrade {
+    pub kind: Kind,
+    setup: f64,
+    /// What a solve would cost, in all and for each digit that it gains.
+    per_solve: f64,
+    per_digit: f64,
+    /// What it would have saved since the last time that it was behind, and in this step alone.
+    saved: f64,
+    saved_in_step: f64,
+    evidence: f64,
+}
+
+impl Upgrade {
+    /// The method that may prove faster than `present`, if the user has left the choice to us.
+    pub fn of(model: &Model, present: Kind) -> Option<Self> {
+        let problem = &model.problem;
+        let dim = problem.mesh.dim();
+        if problem.solver.linear != Linear::Auto || model.unknown_count() >= FACTORISE_UP_TO[dim - 1] {
+            return None;
+        }
+        let unknowns = model.unknown_count() as f64;
+        let (setup, per_iteration) = match present {
+            Kind::Split => (100.0, 1.5),
+            Kind::Multigrid => (50.0 + unknowns / 250.0, unknowns.cbrt() / 15.0),
+            Kind::Coupled | Kind::Petsc => return None,
+        };
+        let (kind, iterations_per_digit, evidence) = match present {
+            _ if has_one_matrix(problem) => (Kind::Coupled, 0.0, 0.0),
+            Kind::Split => (Kind::Coupled, 1.0, EVIDENCE),
+            _ => (Kind::Split, 1.5, EVIDENCE),
+        };
+        Some(Self {
+            kind,
+            setup,
+            per_solve: 2.0 * per_iteration,
+            per_digit: iterations_per_digit * per_iteration,
+            saved: 0.0,
+            saved_in_step: 0.0,
+            evidence,
+        })
+    }
+
+    pub fn record(&mut self, solve: Convergence) {
+        let digits = -solve.reduction.clamp(1e-16, 1.0).log10();
+        self.saved_in_step += solve.iterations as f64 - self.per_solve - self.per_digit * digits;
+    }
+
+    /// Whether to change before a step, on the strength of those before it.
+    pub fn repays(&mut self, time: Time, step: Step) -> bool {
+        let latest = std::mem::take(&mut self.saved_in_step);
+        self.saved = (self.saved + latest).max(0.0);
+        self.saved > self.evidence * self.setup && latest * steps_left(time, step) > MARGIN * self.setup
+    }
+}
+
+fn steps_left(time: Time, step: Step) -> f64 {
+    let at_this_size = (time.end - step.start) / step.size;
+    let at_the_largest = time.max_step.map_or(0.0, |largest| (time.end - step.start) / largest);
+    match time.tolerance {
+        // Nothing is known of later steps, so there are taken to be as many as there have been.
+        Some(_) => at_this_size.min(step.number as f64).max(at_the_largest),
+        None if time.growth > 1.0 => (at_this_size * (time.growth - 1.0) + 1.0).log(time.growth).max(at_the_largest),
+        None => at_this_size,
+    }
+}
