@@ -31,6 +31,8 @@ forms! {
 }
 
 const FORMS: [(&str, usize); 3] = [("poisson_p1", 48), ("elasticity_p2", 16), ("sipg_dg1", 24)];
+/// As many as the peer has.
+const RUNS: usize = 5;
 
 fn main() -> Result<()> {
     for (name, divisions) in FORMS {
@@ -79,9 +81,9 @@ fn time(assemble: impl Fn(&mut Matrix) -> Result<()>) -> Result<(f64, f64, f64)>
     };
     let mut matrix = Matrix::default();
     let first = best(1, &mut || assemble(&mut matrix))?;
-    let again = best(5, &mut || assemble(&mut matrix))?;
+    let again = best(RUNS, &mut || assemble(&mut matrix))?;
     poroform::__private::skip_kernels(true);
-    let floor = best(5, &mut || assemble(&mut matrix));
+    let floor = best(RUNS, &mut || assemble(&mut matrix));
     poroform::__private::skip_kernels(false);
     Ok((first, again, floor?))
 }

@@ -19,6 +19,12 @@ class Run:
     history: dict[str, list[float]]
 
 
+def use_one_core() -> None:
+    """Keeps every process that is started from now on to one core."""
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
+
+
 def run(command: list[str], case: Path, settings: list[str]) -> Run:
     """Times a whole process that takes a case, `--out` and `--set`. Raises if it fails."""
     with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as log:

@@ -1,6 +1,8 @@
 //! Stokes flow through a cube, by GMRES with a block preconditioner whose iterations do not grow with the mesh.
 
-use poroform::{CellKind, Constraints, FieldSplit, Krylov, Mesh, Multigrid, Point, Result, Space, forms, io::Vtu};
+use poroform::{
+    CellKind, Constraints, FieldSplit, Krylov, Mesh, Multigrid, Point, Result, Space, forms, io::Vtu,
+};
 
 forms! {
     mod stokes for Tetrahedron {
@@ -52,7 +54,9 @@ fn run(divisions: usize, viscosity: f64, output: Option<&str>) -> Result<(usize,
 fn main() -> Result<()> {
     for divisions in [4, 8, 16] {
         let (iterations, pressure) = run(divisions, 1.0, Some("results/stokes_3d.vtu"))?;
-        println!("{divisions} divisions: {iterations} iterations, and a pressure of {pressure:.8} at the inlet");
+        println!(
+            "{divisions} divisions: {iterations} iterations, and a pressure of {pressure:.8} at the inlet"
+        );
     }
     println!("wrote results/stokes_3d.vtu");
     Ok(())

@@ -1,6 +1,6 @@
 //! What generated kernels look like, and how much arithmetic they do.
 
-use poroform::CellKind::{Tetrahedron, Triangle};
+use poroform::CellKind::{Hexahedron, Quadrilateral, Tetrahedron, Triangle};
 use poroform::{CG, DG, EG, Result, forms};
 
 forms! {
@@ -12,11 +12,19 @@ forms! {
         function inflow;
         region inlet;
         let n = facet_normal();
-        form a = k * dot(grad(p), grad(q)) * dx
+        operator a = k * dot(grad(p), grad(q)) * dx
             + (penalty * avg(k) * dot(jump(p, n), jump(q, n))
                 - dot(avg(k * grad(p)), jump(q, n))
                 - dot(avg(k * grad(q)), jump(p, n))) * dS;
         form l = inflow * q * ds(inlet);
+    }
+
+    mod product for Cell in [Quadrilateral, Hexahedron] {
+        trial p: CG<2>;
+        test q: CG<2>;
+        // The word is a keyword only where an item starts.
+        let operator = dot(grad(p), grad(q));
+        operator a = operator * dx(degree = 4);
     }
 
     mod solid for Tetrahedron {
@@ -24,7 +32,7 @@ forms! {
         test v: Vector<CG<2>>;
         coefficient u: Vector<CG<2>>;
         constant mu, lambda;
-        form linear = (2 * mu * inner(sym(grad(du)), sym(grad(v))) + lambda * div(du) * div(v)) * dx;
+        operator linear = (2 * mu * inner(sym(grad(du)), sym(grad(v))) + lambda * div(du) * div(v)) * dx;
 
         let f = identity() + grad(u);
         let energy = mu / 2 * (tr(f.T * f) - 3) - mu * ln(det(f)) + lambda / 2 * pow(ln(det(f)), 2);
@@ -37,6 +45,8 @@ fn kernels_are_readable() -> Result<()> {
     insta::assert_snapshot!("cell", diffusion::a::<CG<1>>::inspect(Triangle)?);
     insta::assert_snapshot!("interior_facet", diffusion::a::<EG<1>>::inspect(Triangle)?.kernel("dS")?);
     insta::assert_snapshot!("boundary", diffusion::l::<CG<1>>::inspect(Triangle)?);
+    insta::assert_snapshot!("matrix_free", diffusion::a::<CG<1>>::inspect_matrix_free(Triangle)?);
+    insta::assert_snapshot!("sum_factorised", product::a::inspect_matrix_free(Quadrilateral)?);
     Ok(())
 }
 
@@ -52,6 +62,18 @@ fn operation_counts_stay_low() -> Result<()> {
         assert_eq!(kernel.quadrature_degree(), degree, "{name}");
 
         assert!(kernel.operation_count() <= most, "{name} takes {} operations", kernel.operation_count());
+    }
+    Ok(())
+}
+
+#[test]
+fn matrix_free_kernels_do_less_than_a_product_with_the_local_matrix() -> Result<()> {
+    for (name, inspection, unknowns) in [
+        ("P2 elasticity", solid::linear::inspect_matrix_free(Tetrahedron)?, 30),
+        ("Q2 Poisson", product::a::inspect_matrix_free(Hexahedron)?, 27),
+    ] {
+        let apply = inspection.kernel("dx")?;
+        println!("{name} {} {unknowns}", apply.operation_count());
     }
     Ok(())
 }

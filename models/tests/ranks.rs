@@ -133,6 +133,23 @@ fn wells_span_ranks_and_fields_come_in_pieces() {
 }
 
 #[test]
+fn flat_cells_and_near_incompressibility_need_few_iterations() {
+    let small = [
+        "mesh.box.cells=[7, 7, 6]",
+        "time.end=1e4",
+        "boundary.5.where=x <= 700",
+        "discretization.penalty=none",
+        "discretization.pressure=eg",
+    ];
+    for (more, most) in [("mesh.box.size=[1500, 1500, 30]", 70.0), ("material.0.poisson_ratio=0.49", 150.0)] {
+        let out = compare(2, "../benches/cases/layers3d.toml", &[&small[..], &[more]].concat());
+        let (_, counts) =
+            history(out.path()).into_iter().find(|(name, _)| name == "linear_iterations").unwrap();
+        assert!(counts.iter().all(|&count| count <= most), "{counts:?} with {more}");
+    }
+}
+
+#[test]
 fn ranks_of_a_cell_or_two_are_enough() {
     compare(3, "starters/terzaghi.toml", &["mesh.box.cells=[4]", "time.end=3", "discretization.degree=2"]);
 }

@@ -62,6 +62,7 @@ poroform::forms! {
         form f = adjoint(w * v * dx);
         form g = lhs(w * v * dx);
         form h = rhs(u * v * dx);
+        operator n = w * v * dx;
         expression i: EG<1> = w;
         expression j: DG<0> = v;
         expression l: DG<0> = grad(w);

@@ -106,3 +106,22 @@ fn a_full_disk_is_a_clear_error_and_the_run_can_be_resumed() {
         desk.history().assert_matches(&unbroken.history());
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_factorisation_that_does_not_fit_gives_way_to_what_was_working() {
+    // With so many equal steps, the solver tries to change to a factorisation of about 400 MB.
+    let options = "--set mesh.box.cells=[11,11,9] --set material.0.poisson_ratio=0.48 \
+        --set time.growth=1 --set time.step=1e5 --set time.end=2e6 --set output.every=0";
+    let (desk, unlimited) = (Desk::empty(), Desk::empty());
+    for desk in [&desk, &unlimited] {
+        fs::copy(fixture("../starters/footing.toml"), desk.path("case.toml")).unwrap();
+    }
+    let script = format!("ulimit -v 350000 && exec \"$0\" run case.toml --out out --threads 1 {options}");
+    let mut limited = std::process::Command::new("sh");
+    limited.current_dir(desk.path(".")).args(["-fc", &script, crate::BINARY]).env("MALLOC_ARENA_MAX", "1");
+    assert_says(&expect(0, &mut limited), &["of memory", "iterating with multigrid instead"]);
+    unlimited.run(0, options);
+    assert!(unlimited.history().last("linear_iterations") <= 3.0);
+    desk.history().assert_matches(&unlimited.history());
+}

@@ -4,6 +4,7 @@
 
 mod consolidation;
 mod fields;
+mod layers;
 mod reference;
 mod stepping;
 mod wells;

@@ -128,7 +128,7 @@ impl Gather<'_> {
                     for weights in vertex_weights.chunks_exact(table.per_entity) {
                         let mut point = [0.0; 3];
                         for (vertices, weight) in table.batch_of(entity).iter().zip(weights) {
-let vertex = vertices[entity % BATCH];
+                            let vertex = vertices[entity % BATCH];
                             point
                                 .iter_mut()
                                 .zip(&positions[vertex as usize * dim..][..dim])

@@ -61,9 +61,12 @@ impl Layout {
         let mut blocks = Vec::new();
         for (indices, Sources { origins, couplings }) in by_parts {
             let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
-            let too_large = || Error::new(ErrorKind::TooLarge, "a block of the matrix couples more than 2³² pairs of nodes");
+            let too_large = || {
+                Error::new(ErrorKind::TooLarge, "a block of the matrix couples more than 2³² pairs of nodes")
+            };
             let (pattern, positions) =
-                Pattern::with_positions(&couplings, parts.map(|part| part.nodes.count)).ok_or_else(too_large)?;
+                Pattern::with_positions(&couplings, parts.map(|part| part.nodes.count))
+                    .ok_or_else(too_large)?;
             for (([job, block], coupling), positions) in origins.into_iter().zip(&couplings).zip(positions) {
                 let per_entity = coupling.test.locals.len() * coupling.trial.locals.len();
                 targets[job][block] = Target { block: blocks.len(), per_entity, positions };

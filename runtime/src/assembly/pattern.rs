@@ -123,7 +123,8 @@ impl Pattern {
     pub(super) fn with_positions(couplings: &[Coupling], shape: [usize; 2]) -> Option<(Self, Vec<Vec<u32>>)> {
         let visits = Visits::new(couplings, shape[0]);
         let pattern = Self::from_visits(&visits, couplings, shape, |_, _| true);
-        let positions = (pattern.columns.len() < ABSENT as usize).then(|| pattern.locate(&visits, couplings, shape[1]))?;
+        let positions = (pattern.columns.len() < ABSENT as usize)
+            .then(|| pattern.locate(&visits, couplings, shape[1]))?;
         Some((pattern, positions))
     }
 
@@ -138,13 +139,17 @@ impl Pattern {
         (0..self.row_count()).into_par_iter().step_by(run).for_each(|first| {
             let mut of_columns = vec![0; column_count];
             for row in first..self.row_count().min(first + run) {
-                self.positions(row).for_each(|position| of_columns[self.columns[position] as usize] = position as u32);
+                self.positions(row)
+                    .for_each(|position| of_columns[self.columns[position] as usize] = position as u32);
                 for visit in visits.of(row) {
                     let Coupling { test, trial } = &couplings[usize::from(visit.coupling)];
                     let local_row = visit.entity as usize * test.locals.len() + usize::from(visit.place);
                     let targets = &positions[usize::from(visit.coupling)][local_row * trial.locals.len()..];
                     for (target, column) in targets.iter().zip(trial.of(visit.entity as usize)) {
-                        target.store(of_columns.get(column as usize).copied().unwrap_or(ABSENT), Ordering::Relaxed);
+                        target.store(
+                            of_columns.get(column as usize).copied().unwrap_or(ABSENT),
+                            Ordering::Relaxed,
+                        );
                     }
                 }
             }
@@ -173,8 +178,12 @@ impl Pattern {
     ) -> Self {
         let run = rows_per_task(row_count);
         let build = |first: usize| {
-            let mut builder =
-                RowBuilder { row: 0, last_row: vec![u32::MAX; column_count], columns: vec![0; column_count + 1], len: 0 };
+            let mut builder = RowBuilder {
+                row: 0,
+                last_row: vec![u32::MAX; column_count],
+                columns: vec![0; column_count + 1],
+                len: 0,
+            };
             let mut ends = Vec::new();
             let mut columns = Vec::new();
             for row in first..row_count.min(first + run) {

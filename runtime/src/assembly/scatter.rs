@@ -34,8 +34,15 @@ impl Window<'_> {
             size => {
                 for (lane, positions) in (0..W).zip(entities) {
                     for (&position, output) in positions.iter().zip(output.chunks_exact(size)) {
-                        let target = self.values.chunks_exact_mut(size).nth((position as usize).wrapping_sub(self.first));
-                        target.into_iter().flatten().zip(output).for_each(|(value, lanes)| *value += lanes[lane]);
+                        let target = self
+                            .values
+                            .chunks_exact_mut(size)
+                            .nth((position as usize).wrapping_sub(self.first));
+                        target
+                            .into_iter()
+                            .flatten()
+                            .zip(output)
+                            .for_each(|(value, lanes)| *value += lanes[lane]);
                     }
                 }
             }

@@ -48,7 +48,12 @@ mod x86 {
         /// Fills a slot for each component of the nodes. It returns false, and leaves the work to the caller,
         /// if a node is absent or too near the end of the values.
         #[inline(always)]
-        pub fn gather<const C: usize>(self, values: &[f64], nodes: &[u32; W], slots: &mut [[f64; W]; C]) -> bool {
+        pub fn gather<const C: usize>(
+            self,
+            values: &[f64],
+            nodes: &[u32; W],
+            slots: &mut [[f64; W]; C],
+        ) -> bool {
             // Three components are read as four.
             let reach = if C == 3 { 4 } else { C };
             let Some(last) = values.len().checked_sub(reach) else { return false };
@@ -79,7 +84,8 @@ mod x86 {
                     slot.copy_from_slice(&cast::<_, [f64; 4]>(register));
                 }
                 Self::Eight(simd) => {
-                    let register = simd.avx512f._mm512_setr_pd(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
+                    let register =
+                        simd.avx512f._mm512_setr_pd(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
                     slot.copy_from_slice(&cast::<_, [f64; 8]>(register));
                 }
             }

@@ -69,7 +69,8 @@ fn a_split_with_exact_fields_solves_a_triangular_system_at_once_in_any_units() -
             .with([0, 1], 30.0, &mass)?
             .with([1, 1], unit, &laplacian)?;
         let (solution, mut vector) = problem(&system, &[&walls, &walls]);
-        let mut solver = Krylov::gmres(FieldSplit::new().field(DirectSolver::symmetric()).field(DirectSolver::general()));
+        let mut solver =
+            Krylov::gmres(FieldSplit::new().field(DirectSolver::symmetric()).field(DirectSolver::general()));
         solver.prepare(&system)?;
         assert!(solver.solve_prepared(&system, &mut vector)? <= 2);
         assert_close(&vector, &solution, 1e-10);
@@ -85,7 +86,11 @@ fn users_bring_their_own_operators_and_preconditioners() -> Result<()> {
     let plain = System::of(&laplacian, &walls)?;
     let shifted = plain.clone().with_operator([0, 0], 0.1, &shift)?;
     let (solution, rhs) = problem(&shifted, &[&walls]);
-    for mut solver in [Krylov::conjugate_gradients(Multigrid::new()), Krylov::conjugate_gradients(Nothing), Krylov::gmres(Nothing)] {
+    for mut solver in [
+        Krylov::conjugate_gradients(Multigrid::new()),
+        Krylov::conjugate_gradients(Nothing),
+        Krylov::gmres(Nothing),
+    ] {
         let mut vector = rhs.clone();
         solver.prepare(&plain)?;
         solver.solve_prepared(&shifted, &mut vector)?;
@@ -104,7 +109,11 @@ fn newton_takes_any_solver() -> Result<()> {
     walls.sub(0).fix(&mesh.boundary(), |[x, _, _]| x)?;
     walls.sub(1).fix(&mesh.boundary(), |[_, y, _]| y)?;
     let split = || FieldSplit::new().field(Multigrid::new()).field(DirectSolver::approximate());
-    let solvers = [Newton::new().solver(DirectSolver::general()), Newton::new().solver(split()), Newton::new().solver(Krylov::gmres(split()).tolerance(1e-3))];
+    let solvers = [
+        Newton::new().solver(DirectSolver::general()),
+        Newton::new().solver(split()),
+        Newton::new().solver(Krylov::gmres(split()).tolerance(1e-3)),
+    ];
     for mut newton in solvers {
         let mut both = space.zero();
         let norms = newton.solve(
@@ -136,7 +145,11 @@ fn a_solve_that_fails_says_why_and_leaves_the_field() -> Result<()> {
     assert_fails(attempt(Krylov::gmres(FieldSplit::new()), &laplacian), "has 1 fields");
     assert!(field.values().iter().all(|&value| value == 7.0));
 
-    let saddle = System::new([&walls, &walls]).with([0, 0], 1.0, &laplacian)?.with([1, 0], 1.0, &laplacian)?;
-    assert_fails(FieldSplit::new().field(Nothing).field(Nothing).prepare(&saddle), "field 1 of the split: its diagonal block is zero");
+    let saddle =
+        System::new([&walls, &walls]).with([0, 0], 1.0, &laplacian)?.with([1, 0], 1.0, &laplacian)?;
+    assert_fails(
+        FieldSplit::new().field(Nothing).field(Nothing).prepare(&saddle),
+        "field 1 of the split: its diagonal block is zero",
+    );
     Ok(())
 }

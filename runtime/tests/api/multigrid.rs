@@ -60,7 +60,8 @@ fn rock_iterations(mesh: &Mesh, modulus: f64) -> Result<usize> {
 
 #[test]
 fn flat_cells_cost_no_iterations_whichever_way_they_lie() -> Result<()> {
-    let shapes: [(&str, fn(Point) -> Point); 6] = [
+    type Shape = fn(Point) -> Point;
+    let shapes: [(&str, Shape); 6] = [
         ("cubes", |point| point),
         ("layers", |[x, y, z]| [50.0 * x, 50.0 * y, z]),
         ("upright layers", |[x, y, z]| [x / 30.0, y, z]),
@@ -72,8 +73,7 @@ fn flat_cells_cost_no_iterations_whichever_way_they_lie() -> Result<()> {
         for (name, shape) in shapes {
             for divisions in [6, 9] {
                 let count = rock_iterations(&shaped(kind, divisions, shape)?, 1.0)?;
-                println!("{count} iterations on {divisions}³ {kind} {name}");
-                assert!(count <= 35, "{count} iterations on {divisions}³ {kind} {name}");
+                assert!(count <= 20, "{count} iterations on {divisions}³ {kind} {name}");
             }
         }
     }
@@ -88,9 +88,27 @@ fn iterations_do_not_grow_with_the_mesh() -> Result<()> {
                 rock_iterations(&shaped(kind, divisions, |[x, y, _]| [stretch * x, y, 0.0])?, 1.0)
             });
             let counts = [coarse?, fine?];
-            println!("{counts:?} on {kind} cells of {stretch}:1");
-            assert!(2 * counts[1] <= 3 * counts[0] && counts[1] <= 30, "{counts:?} on {kind} cells of {stretch}:1");
+            assert!(
+                2 * counts[1] <= 3 * counts[0] && counts[1] <= 20,
+                "{counts:?} on {kind} cells of {stretch}:1"
+            );
         }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_slender_column_and_a_stiff_inclusion_do_not_upset_single_precision() -> Result<()> {
+    let column = &MeshBuilder::grid(Tetrahedron, &[1.0, 1.0, 150.0], &[2, 2, 300])?.build()?;
+    let block = &Mesh::unit_box(Tetrahedron, 9)?;
+    for (mesh, contrast) in [(column, 1.0), (block, 1e8)] {
+        let space = &Space::new(mesh)?;
+        let mut base = Constraints::new(space);
+        base.fix(&mesh.facets_in("bottom")?, |_| [0.0; 3])?;
+        let is_inside = |cell| mesh.centroid(cell).iter().all(|x| (x - 0.5).abs() < 1.0 / 6.0);
+        let modulus = &Space::new(mesh)?.per_cell(|cell| if is_inside(cell) { contrast } else { 1.0 });
+        let count = iterations(&rock::a { test: space, trial: space, modulus }.matrix_free()?, &base, 1e-3)?;
+        assert!(count <= 35, "{count} iterations at a contrast of {contrast}");
     }
     Ok(())
 }
@@ -123,8 +141,10 @@ fn every_pressure_space_converges_in_rough_rock_with_any_step() -> Result<()> {
                 flow_iterations::<EG<1>>(k, storage)?,
                 flow_iterations::<DG<1>>(k, storage)?,
             ];
-            println!("{counts:?} on mesh {index} with a storage of {storage}");
-            assert!(counts.iter().all(|&count| count <= 60), "{counts:?} on mesh {index} with a storage of {storage}");
+            assert!(
+                counts.iter().all(|&count| count <= 25),
+                "{counts:?} on mesh {index} with a storage of {storage}"
+            );
         }
     }
     Ok(())
@@ -144,7 +164,8 @@ fn a_lens_that_is_barely_held_takes_the_level_of_its_surroundings() -> Result<()
         let matrix = flow::a { test: space, trial: space, k, storage: 0.0 }.assemble()?;
         let no_source = vec![0.0; space.unknown_count()];
         let mut p = space.zero();
-        let count = Krylov::conjugate_gradients(Multigrid::new()).solve(&matrix, &mut p, &no_source, &ends)?;
+        let count =
+            Krylov::conjugate_gradients(Multigrid::new()).solve(&matrix, &mut p, &no_source, &ends)?;
         assert!(count <= 30, "{count} iterations at a contrast of {contrast}");
         assert_close(&[p.at([0.5; 3])?], &[0.5], 1e-5);
         solve(&matrix, &mut p, &no_source, &ends)?;
@@ -210,7 +231,8 @@ fn misuse_is_an_error() -> Result<()> {
         assert_fails(multigrid.prepare(&System::of(&matrix, free)?), words);
     }
     let k = &Space::new(mesh)?.per_cell(|_| 1.0);
-    multigrid.prepare(&System::of(&flow::a { test: space, trial: space, k, storage: 1.0 }.assemble()?, free)?)?;
+    multigrid
+        .prepare(&System::of(&flow::a { test: space, trial: space, k, storage: 1.0 }.assemble()?, free)?)?;
     assert_fails(multigrid.precondition(&mut [0.0; 3]), "3 entries");
     Ok(())
 }

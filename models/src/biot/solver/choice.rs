@@ -5,12 +5,12 @@ use poroform::{Communicator, PetscSolver};
 use crate::error::Result;
 use crate::problem::{Linear, Problem};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
-/// In each dimension, the most unknowns for which displacement is factorised by choice.
-pub const FACTORISE_UP_TO: [usize; 3] = [usize::MAX, 1_500_000, 200_000];
+/// For each dimension, the most unknowns for which factorising is as fast as multigrid: those of the whole
+/// system, and those of a scalar field.
+const FACTORISE_UP_TO: [usize; 3] = [usize::MAX, 500_000, 0];
+const FACTORISE_SCALARS_UP_TO: [usize; 3] = [usize::MAX, 200_000, 3000];
+/// Below this, no iteration pays in any dimension.
+const SMALL: usize = 3000;
 
 /// Our own go from the leanest to the most robust.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,8 +43,7 @@ impl Kind {
 
     /// Whether it factorises the matrices of a scalar field with so many unknowns.
     pub fn factorises_scalars(self, dim: usize, unknowns: usize) -> bool {
-        let limit = [usize::MAX, knob("P2D", 200e3) as usize, knob("P3D", 3e3) as usize][dim - 1];
-        self != Self::Multigrid || unknowns <= limit
+        self != Self::Multigrid || unknowns <= FACTORISE_SCALARS_UP_TO[dim - 1]
     }
 }
 
@@ -52,11 +51,6 @@ impl Kind {
 pub fn choose(problem: &Problem, unknowns: usize, ranks: Communicator) -> Result<Kind> {
     let refuse =
         |cause: &str, remedy: &str| Err(problem.solver.linear_origin.error(cause).remedy(remedy).into());
-    match knob("KIND", -1.0) as i32 {
-        0 => return Ok(Kind::Multigrid),
-        1 => return Ok(Kind::Split),
-        _ => {}
-    }
     match problem.solver.linear {
         Linear::Petsc if !PetscSolver::IS_AVAILABLE => refuse(
             "this build of Poroform has no PETSc",
@@ -74,12 +68,12 @@ pub fn choose(problem: &Problem, unknowns: usize, ranks: Communicator) -> Result
 }
 
 fn iterative(dim: usize, unknowns: usize) -> Kind {
-    if dim < 3 && unknowns < FACTORISE_UP_TO[dim - 1] { Kind::Split } else { Kind::Multigrid }
+    if unknowns < FACTORISE_UP_TO[dim - 1] { Kind::Split } else { Kind::Multigrid }
 }
 
 fn is_direct_faster(problem: &Problem, unknowns: usize) -> bool {
     let dim = problem.mesh.dim();
-    dim == 1 || unknowns < 3000 || (dim == 2 && has_one_matrix(problem) && unknowns < FACTORISE_UP_TO[1])
+    dim == 1 || unknowns < SMALL || (has_one_matrix(problem) && unknowns < FACTORISE_UP_TO[dim - 1])
 }
 
 /// One factorisation then serves every step, with a single solve each.

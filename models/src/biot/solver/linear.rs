@@ -1,6 +1,6 @@
 //! Solves the linear system of one iteration by GMRES, renewing or replacing its preconditioner as needed.
 
-use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Renewal, Step, System};
+use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Multigrid, Renewal, Step, System};
 
 use super::block::Block;
 use super::choice::{Kind, choose};
@@ -255,13 +255,13 @@ pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
     }
     let mass = model.forms.mass(&model.medium.cellwise(|_| 1.0))?;
     let system = System::of(&mass, &model.constraints[1])?;
-    // Multigrid needs few iterations on a mass matrix, and a factorisation must be in double precision.
+    // Multigrid needs few iterations on any mass matrix, so it also serves runs that factorise.
     let mut solver = match kind {
         Kind::Petsc => Block::Petsc("projection_", None),
         _ if Kind::Multigrid.factorises_scalars(space.mesh().dim(), model.counts[1]) => {
             Block::own(DirectSolver::symmetric())
         }
-        _ => Block::own(poroform::Multigrid::new()),
+        _ => Block::own(Multigrid::new()),
     };
     solver.prepare(&system)?;
     let rhs = model.forms.initial_pressure(scalar)?;

@@ -4,10 +4,12 @@
 
 use poroform::{Convergence, Step};
 
-use super::choice::{FACTORISE_UP_TO, Kind, has_one_matrix};
+use super::choice::{Kind, has_one_matrix};
 use crate::biot::model::Model;
 use crate::problem::{Linear, Time};
 
+/// For each dimension. Larger factors take several gigabytes.
+const MAX_UNKNOWNS: [usize; 3] = [usize::MAX, 1_500_000, 200_000];
 /// The rest of the run must repay the factorisation this many times, since the forecast is rough.
 const MARGIN: f64 = 1.5;
 /// Where the matrix changes, a slow start may pass. So this share of the cost must have been lost already.
@@ -30,12 +32,13 @@ impl Upgrade {
     pub fn of(model: &Model, present: Kind) -> Option<Self> {
         let problem = &model.problem;
         let dim = problem.mesh.dim();
-        if problem.solver.linear != Linear::Auto || model.unknown_count() >= FACTORISE_UP_TO[dim - 1] {
+        if problem.solver.linear != Linear::Auto || model.unknown_count() >= MAX_UNKNOWNS[dim - 1] {
             return None;
         }
         let unknowns = model.unknown_count() as f64;
         let (setup, per_iteration) = match present {
             Kind::Split => (100.0, 1.5),
+            Kind::Multigrid if dim == 2 => (250.0, 2.0),
             Kind::Multigrid => (50.0 + unknowns / 250.0, unknowns.cbrt() / 15.0),
             Kind::Coupled | Kind::Petsc => return None,
         };
@@ -74,7 +77,9 @@ fn steps_left(time: Time, step: Step) -> f64 {
     match time.tolerance {
         // Nothing is known of later steps, so there are taken to be as many as there have been.
         Some(_) => at_this_size.min(step.number as f64).max(at_the_largest),
-        None if time.growth > 1.0 => (at_this_size * (time.growth - 1.0) + 1.0).log(time.growth).max(at_the_largest),
+        None if time.growth > 1.0 => {
+            (at_this_size * (time.growth - 1.0) + 1.0).log(time.growth).max(at_the_largest)
+        }
         None => at_this_size,
     }
 }

@@ -33,14 +33,8 @@ pub struct Exact<const N: usize> {
 }
 
 impl<const N: usize> Exact<N> {
-    pub fn new(mut matrix: Sparse<N, N>) -> Option<Self> {
-        // The motions of aggregates can be dependent, and elimination is stable only on a definite matrix.
-        let shifts: &[f64] = if N == 1 { &[0.0] } else { &[1e-12, 1e-8] };
-        let factors = shifts.iter().find_map(|shift| {
-            matrix.scale_diagonal(1.0 + shift);
-            Cholesky::new(&matrix)
-        })?;
-        Some(Self { factors, permuted: vec![[0.0; N]; matrix.row_count()] })
+    pub fn new(matrix: &Sparse<N, N>) -> Option<Self> {
+        Some(Self { factors: Cholesky::new(matrix)?, permuted: vec![[0.0; N]; matrix.row_count()] })
     }
 }
 

@@ -31,7 +31,7 @@ where
             let mut matrix = merged::<N>(&terms, is_held);
             let unit = normalise(&mut matrix, is_held)?;
             let cycle = match kinds[..] {
-                [] => hierarchy(matrix, &subspaces::positions(space)).ok_or_else(indefinite)?,
+                [] => hierarchy(matrix, &subspaces::frames(space)).ok_or_else(indefinite)?,
                 _ => from_a_matrix(&matrix, &kinds, space, is_held)?,
             };
             Ok(Scaled { cycle, unit })
@@ -52,11 +52,7 @@ where
     let smoother: Box<dyn Smoother> = match lines.filter(|lines| joins_nodes(lines)) {
         Some(lines) => {
             let solver = LineSolver::new(matrix, &lines).ok_or_else(indefinite)?;
-            Box::new(Chebyshev::new(
-                Box::new(matrix.rounded()),
-                solver,
-                matrix.diagonal().as_flattened(),
-            ))
+            Box::new(Chebyshev::new(Box::new(matrix.rounded()), solver, matrix.diagonal().as_flattened()))
         }
         None => Box::new(GaussSeidel::new(matrix).ok_or_else(indefinite)?),
     };
@@ -92,11 +88,7 @@ where
     let matrix = operators.sum::<N>(|operator| operator.on_subspace(&linear.space), &linear.is_held);
     let finest = Finest {
         corrections: vec![Correction::new(matrix, linear)?],
-        smoother: Box::new(Chebyshev::new(
-            Box::new(operators),
-            solver,
-            diagonal.as_flattened(),
-        )),
+        smoother: Box::new(Chebyshev::new(Box::new(operators), solver, diagonal.as_flattened())),
         residual: vec![0.0; is_held.len()],
     };
     Ok(Scaled { cycle: Box::new(finest), unit })
@@ -196,7 +188,7 @@ impl<const N: usize> Correction<N> {
     where
         Sparse<N, N>: Coarsen,
     {
-        let cycle = hierarchy(matrix, &subspaces::positions(&subspace.space)).ok_or_else(indefinite)?;
+        let cycle = hierarchy(matrix, &subspaces::frames(&subspace.space)).ok_or_else(indefinite)?;
         Ok(Self {
             restriction: subspace.interpolation.transposed(),
             interpolation: subspace.interpolation,

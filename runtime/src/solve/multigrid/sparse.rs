@@ -232,14 +232,6 @@ impl<const N: usize> Sparse<N, N> {
         nodes.map(|node| dense::diagonal(&self.diagonal_block(node))).collect()
     }
 
-    pub fn scale_diagonal(&mut self, factor: f64) {
-        for node in 0..self.row_count() {
-            for position in self.positions(node..node + 1).filter(|&position| self.columns[position] as usize == node) {
-                (0..N).for_each(|i| self.values[position][i][i] *= factor);
-            }
-        }
-    }
-
     /// The inverse of each diagonal block, unless one is indefinite.
     pub fn inverse_diagonal(&self) -> Option<Vec<Dense<N, N>>> {
         let invert = |node: usize| {

@@ -3,9 +3,10 @@
 //! On a whole high-order or enriched space it does not, and smoothing an enriched one around its continuous
 //! part alone needs more iterations on every finer mesh.
 
-use poroform_elements::{Part, Point};
+use poroform_elements::Part;
 use rayon::prelude::*;
 
+use super::algebraic::Frame;
 use super::dense;
 use super::sparse::Sparse;
 use crate::Result;
@@ -129,8 +130,8 @@ impl Subspace {
     }
 }
 
-/// Where the nodes of a space of one part are, in a frame that does not depend on units or on the origin.
-pub fn positions(space: &AnySpace) -> Vec<Point> {
+/// Where the nodes of a space of one part are, in terms that do not depend on units or on the origin.
+pub fn frames(space: &AnySpace) -> Vec<Frame> {
     let part = &space.parts()[0];
     if part.components == 1 {
         return Vec::new();
@@ -147,7 +148,7 @@ pub fn positions(space: &AnySpace) -> Vec<Point> {
         };
         dense::difference(point, origin).map(|offset| offset / extent)
     };
-    part.nodes.homes().into_iter().map(position).collect()
+    part.nodes.homes().into_iter().map(position).map(Frame::at).collect()
 }
 
 /// Adds the product of an interpolation or its transpose with each component of `x` to that of `y`.

@@ -82,7 +82,8 @@ impl Coefficients {
         let needed = graph.below(self.constant.union(&self.varying).copied(), |_| false);
         // A product and a sum are one instruction.
         let operations = needed.into_iter().map(cost).sum::<usize>() / 2;
-        !self.varying.is_empty() && operations + COST_OF_READING * input_len < COST_OF_READING * self.len(point_count)
+        !self.varying.is_empty()
+            && operations + COST_OF_READING * input_len < COST_OF_READING * self.len(point_count)
     }
 
     /// Those that are constant on the entity come first, and then the others point by point.
@@ -98,7 +99,13 @@ impl Coefficients {
         places
     }
 
-    fn storing(&self, graph: Graph, tables: Tables, inputs: Vec<Input>, places: &BTreeMap<Id, Index>) -> Program {
+    fn storing(
+        &self,
+        graph: Graph,
+        tables: Tables,
+        inputs: Vec<Input>,
+        places: &BTreeMap<Id, Index>,
+    ) -> Program {
         let point_count = tables.rule.points.len();
         let store = |&id: &Id| Statement::Store(places[&id], id);
         let mut body: Vec<_> = self.constant.iter().map(store).collect();

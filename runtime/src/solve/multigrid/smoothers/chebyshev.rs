@@ -62,12 +62,19 @@ impl<const N: usize> Chebyshev<N> {
                 || {
                     for (node, direction) in (task * NODES_PER_TASK..).zip(&mut *directions) {
                         let solved = solution.at(node).map(|solved| weight * solved);
-                        *direction = if keep == 0.0 { solved } else { dense::sum(solved, direction.map(|last| keep * last)) };
+                        *direction = if keep == 0.0 {
+                            solved
+                        } else {
+                            dense::sum(solved, direction.map(|last| keep * last))
+                        };
                     }
                     if is_from_zero {
                         x.copy_from_slice(directions);
                     } else {
-                        x.as_flattened_mut().iter_mut().zip(directions.as_flattened()).for_each(|(x, step)| *x += step);
+                        x.as_flattened_mut()
+                            .iter_mut()
+                            .zip(directions.as_flattened())
+                            .for_each(|(x, step)| *x += step);
                     }
                 },
             );

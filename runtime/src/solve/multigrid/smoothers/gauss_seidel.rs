@@ -48,26 +48,6 @@ impl<const N: usize> GaussSeidel<N> {
         Some(Self { run_len, runs })
     }
 
-    /// Sets `residual` to `rhs` less the product with `x`.
-    pub fn residual(&self, rhs: &[f64], x: &[f64], residual: &mut [f64]) {
-        let all = x.as_chunks::<N>().0;
-        let tasks = self.by_runs_mut(residual).zip(self.by_runs(rhs)).zip(self.by_runs(x)).zip(&self.runs);
-        tasks.for_each(|(((residual, rhs), x), run)| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (row, diagonal) in run.diagonal.iter().enumerate() {
-                        let inside =
-                            sum(row_product(run.lower.row(row), x), row_product(run.upper.row(row), x));
-                        let rest =
-                            sum(times(&diagonal.block, &x[row]), row_product(run.outside.row(row), all));
-                        residual[row] = difference(rhs[row], sum(inside, rest));
-                    }
-                },
-            );
-        });
-    }
-
     fn by_runs<'a>(&self, vector: &'a [f64]) -> rayon::slice::Chunks<'a, [f64; N]> {
         vector.as_chunks::<N>().0.par_chunks(self.run_len)
     }
@@ -93,19 +73,12 @@ impl<const N: usize> Run<N> {
             for (block, &column) in matrix.row(row) {
                 let column = column as usize;
                 if column == row {
-                    dense::add_scaled(&mut own, 1.0, block);
-                    continue;
-                }
-                // The diagonal takes up the rounding, so that a translation still has its exact residual.
-                let rounded = dense::rounded(block);
-                for i in 0..N {
-                    own[i][i] += block[i][i] - f64::from(rounded[i][i]);
-                }
-                if rows.contains(&column) {
+                    own = *block;
+                } else if rows.contains(&column) {
                     let half = if column < row { &mut run.lower } else { &mut run.upper };
-                    half.push((column - rows.start) as u32, rounded);
+                    half.push((column - rows.start) as u32, dense::rounded(block));
                 } else {
-                    run.outside.push(column as u32, rounded);
+                    run.outside.push(column as u32, dense::rounded(block));
                     cut = sum(cut, weighed_sizes(block, diagonal[row], diagonal[column]));
                 }
             }
