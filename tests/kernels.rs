@@ -58,22 +58,17 @@ fn operation_counts_stay_low() -> Result<()> {
         ("EG1 penalty", diffusion::a::<EG<1>>::inspect(Tetrahedron)?.kernel("dS")?, 2, 190),
         ("P2 elasticity", solid::linear::inspect(Tetrahedron)?.kernel("dx")?, 2, 7500),
         ("P2 neo-Hookean", solid::neo_hookean::inspect(Tetrahedron)?.kernel("dx")?, 2, 23_000),
+        (
+            "P2 elasticity, matrix-free",
+            solid::linear::inspect_matrix_free(Tetrahedron)?.kernel("dx")?,
+            2,
+            1000,
+        ),
+        ("Q2 Poisson, matrix-free", product::a::inspect_matrix_free(Hexahedron)?.kernel("dx")?, 4, 2100),
     ] {
         assert_eq!(kernel.quadrature_degree(), degree, "{name}");
 
         assert!(kernel.operation_count() <= most, "{name} takes {} operations", kernel.operation_count());
-    }
-    Ok(())
-}
-
-#[test]
-fn matrix_free_kernels_do_less_than_a_product_with_the_local_matrix() -> Result<()> {
-    for (name, inspection, unknowns) in [
-        ("P2 elasticity", solid::linear::inspect_matrix_free(Tetrahedron)?, 30),
-        ("Q2 Poisson", product::a::inspect_matrix_free(Hexahedron)?, 27),
-    ] {
-        let apply = inspection.kernel("dx")?;
-        println!("{name} {} {unknowns}", apply.operation_count());
     }
     Ok(())
 }

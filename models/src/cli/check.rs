@@ -3,8 +3,8 @@
 use poroform::{Communicator, FacetSet, Group};
 
 use super::console::table;
-use crate::biot::model::{Discrete, Plan, tensor};
-use crate::biot::solver::{self, Kind};
+use crate::biot::model::{Plan, tensor};
+use crate::biot::solver::{self, Memory};
 use crate::case::Case;
 use crate::error::Result;
 use crate::problem::{Condition, Control, Fields, InitialState, Law, Problem, Scalar};
@@ -15,13 +15,12 @@ use crate::values::words::{figure, point};
 pub fn describe(case: &Case) -> Result<String> {
     let problem = &Problem::new(case)?;
     let plan = Plan::new(problem, Communicator::ALONE)?;
-    let forms = &plan.forms;
-    let kind =
-        solver::choose(problem, forms.spaces().iter().map(|space| space.unknown_count()).sum(), plan.ranks)?;
+    let counts = plan.forms.spaces().map(|space| space.unknown_count());
+    let kind = solver::choose(problem, counts.iter().sum(), plan.ranks)?;
     let mut sizes = summary::sizes(problem, &plan, kind);
     let extents: Vec<_> = plan.extents.iter().copied().map(figure).collect();
     sizes.insert(1, ("extent".into(), format!("{} m", extents.join(" × "))));
-    sizes.push(("memory".into(), memory(problem, &**forms, kind)));
+    sizes.push(("memory".into(), memory(Memory::of(problem, counts, kind))));
     let mesh = &problem.mesh;
     let group = |group: &Group, what| (group.to_string(), format!("{} {what}", count(group.members().len())));
     let groups = mesh
@@ -43,23 +42,14 @@ pub fn describe(case: &Case) -> Result<String> {
         + "The case is valid.")
 }
 
-/// Matrices and vectors grow with the unknowns; factors grow as nested dissection has them.
-fn memory(problem: &Problem, forms: &dyn Discrete, kind: Kind) -> String {
-    let ([u, p], dim) = (forms.spaces().map(|space| space.unknown_count() as f64), problem.mesh.dim());
-    let factor_entries = |n: f64| [6.0 * n, 8.0 * n * n.log2(), 14.0 * n.powf(4.0 / 3.0)][dim - 1];
-    let factorised = match kind {
-        Kind::Coupled => 16.0 * factor_entries(u + p),
-        Kind::Petsc => 1200.0 * (u + p),
-        Kind::Split => 12.0 * factor_entries(u) + 8.0 * factor_entries(p),
-        Kind::Multigrid => {
-            12.0 * factor_entries(3.0 * problem.mesh.vertices().len() as f64) + 6.0 * factor_entries(p)
-        }
+fn memory(Memory { expected, after_a_change }: Memory) -> String {
+    let size = |bytes: f64| match bytes / 1e6 {
+        megabytes if megabytes < 100.0 => format!("{megabytes:.0} MB"),
+        megabytes if megabytes < 1000.0 => format!("{:.0} MB", (megabytes / 10.0).round() * 10.0),
+        megabytes => format!("{:.1} GB", megabytes / 1000.0),
     };
-    let per_unknown = [600.0, 1400.0, 2200.0][dim - 1] * problem.discretization.degree as f64;
-    match (2e7 + per_unknown * (u + p) + factorised) / 1e6 {
-        megabytes if megabytes < 1000.0 => format!("about {:.0} MB", (megabytes / 10.0).round() * 10.0),
-        megabytes => format!("about {:.1} GB", megabytes / 1000.0),
-    }
+    let change = after_a_change.map(|bytes| format!(", or {} if a factorisation proves faster", size(bytes)));
+    format!("about {}{}", size(expected), change.unwrap_or_default())
 }
 
 /// Four digits say enough about a value that was not typed.

@@ -60,6 +60,11 @@ pub(crate) struct Output {
 }
 
 impl Problem {
+    /// Whether every step has the same matrix, so that one factorisation serves all with a single solve each.
+    pub fn has_one_matrix(&self) -> bool {
+        self.alteration.is_none() && self.time.growth == 1.0 && self.time.tolerance.is_none()
+    }
+
     pub fn new(case: &Case) -> Result<Self> {
         // What needs no mesh comes first, so that its mistakes are reported at once.
         let (root, mut notices) = (case.checked()?, Vec::new());

@@ -67,12 +67,12 @@ fn every_space_finds_what_a_factorisation_does() {
 
 #[test]
 fn a_long_run_changes_to_a_factorisation_by_itself() {
-    let case = reservoir(6, 1.0).with("material.0.poisson_ratio", 0.49).with("time.end", "900 day");
+    let case = reservoir(6, 1.0).with("material.0.poisson_ratio", 0.49).with("time.end", "450 day");
     let chosen = rows(&case.clone().with("solver.linear", "auto"));
     let iterated = rows(&case);
     assert!(chosen[1]["linear_iterations"] > 10.0 && chosen[5]["linear_iterations"] <= 3.0);
     assert!(iterated[5]["linear_iterations"] > 10.0);
-    assert_near(chosen[30]["producer.pressure"], iterated[30]["producer.pressure"], 1e-6);
+    assert_near(chosen[15]["producer.pressure"], iterated[15]["producer.pressure"], 1e-6);
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Multigrid, Renewal, Step, System};
 
 use super::block::Block;
-use super::choice::{Kind, choose};
+use super::choice::choose;
+use super::kind::Kind;
 use super::preconditioner::Preconditioner;
 use super::scales::allowance;
 use super::upgrade::Upgrade;
@@ -40,7 +41,7 @@ impl LinearSolver {
         let kind = choose(&model.problem, model.unknown_count(), model.ranks)?;
         Ok(Self {
             preconditioner: Preconditioner::new(kind, model)?,
-            upgrade: Upgrade::of(model, kind),
+            upgrade: Upgrade::of(&model.problem, model.unknown_count(), kind),
             previous: None,
             gmres: Gmres::new(),
             renewal: Renewal::default(),

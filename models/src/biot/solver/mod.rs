@@ -3,14 +3,18 @@
 mod block;
 mod choice;
 mod conservation;
+mod kind;
 mod linear;
+mod memory;
 mod preconditioner;
 mod scales;
 mod upgrade;
 
 use poroform::{Anderson, ErrorKind, Matrix};
 
-pub use choice::{Kind, choose};
+pub use choice::choose;
+pub use kind::Kind;
+pub use memory::Memory;
 
 use super::model::{Balance, Model, add_scaled, difference};
 use crate::error::{Error, Result, agree};

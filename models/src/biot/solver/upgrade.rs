@@ -4,9 +4,8 @@
 
 use poroform::{Convergence, Step};
 
-use super::choice::{Kind, has_one_matrix};
-use crate::biot::model::Model;
-use crate::problem::{Linear, Time};
+use super::Kind;
+use crate::problem::{Linear, Problem, Time};
 
 /// For each dimension. Larger factors take several gigabytes.
 const MAX_UNKNOWNS: [usize; 3] = [usize::MAX, 1_500_000, 200_000];
@@ -14,6 +13,8 @@ const MAX_UNKNOWNS: [usize; 3] = [usize::MAX, 1_500_000, 200_000];
 const MARGIN: f64 = 1.5;
 /// Where the matrix changes, a slow start may pass. So this share of the cost must have been lost already.
 const EVIDENCE: f64 = 0.5;
+/// What an easy step takes.
+const FEWEST_ITERATIONS: f64 = 9.0;
 
 pub struct Upgrade {
     pub kind: Kind,
@@ -29,21 +30,20 @@ pub struct Upgrade {
 
 impl Upgrade {
     /// The method that may prove faster than `present`, if the user has left the choice to us.
-    pub fn of(model: &Model, present: Kind) -> Option<Self> {
-        let problem = &model.problem;
+    pub fn of(problem: &Problem, unknowns: usize, present: Kind) -> Option<Self> {
         let dim = problem.mesh.dim();
-        if problem.solver.linear != Linear::Auto || model.unknown_count() >= MAX_UNKNOWNS[dim - 1] {
+        if problem.solver.linear != Linear::Auto || unknowns >= MAX_UNKNOWNS[dim - 1] {
             return None;
         }
-        let unknowns = model.unknown_count() as f64;
+        let unknowns = unknowns as f64;
         let (setup, per_iteration) = match present {
-            Kind::Split => (100.0, 1.5),
+            Kind::Split => (if problem.has_one_matrix() { 30.0 } else { 100.0 }, 1.5),
             Kind::Multigrid if dim == 2 => (250.0, 2.0),
             Kind::Multigrid => (50.0 + unknowns / 250.0, unknowns.cbrt() / 15.0),
             Kind::Coupled | Kind::Petsc => return None,
         };
         let (kind, iterations_per_digit, evidence) = match present {
-            _ if has_one_matrix(problem) => (Kind::Coupled, 0.0, 0.0),
+            _ if problem.has_one_matrix() => (Kind::Coupled, 0.0, 0.0),
             Kind::Split => (Kind::Coupled, 1.0, EVIDENCE),
             _ => (Kind::Split, 1.5, EVIDENCE),
         };
@@ -56,6 +56,11 @@ impl Upgrade {
             saved_in_step: 0.0,
             evidence,
         })
+    }
+
+    /// Whether equal steps are so many that there is no need to wait and see.
+    pub fn is_bound_to_repay(&self, time: Time) -> bool {
+        (FEWEST_ITERATIONS - self.per_solve) * time.end / time.step > self.setup
     }
 
     pub fn record(&mut self, solve: Convergence) {

@@ -1,0 +1,54 @@
+//! Estimates the peak memory of a run, from figures fitted to measured ones.
+
+use super::Kind;
+use super::upgrade::Upgrade;
+use crate::problem::Problem;
+
+/// In bytes.
+pub struct Memory {
+    pub expected: f64,
+    /// If the solver may choose to change to a factorisation.
+    pub after_a_change: Option<f64>,
+}
+
+impl Memory {
+    /// For so many unknowns of displacement and of pressure.
+    pub fn of(problem: &Problem, counts: [usize; 2], kind: Kind) -> Self {
+        let upgrade = Upgrade::of(problem, counts[0] + counts[1], kind);
+        Self {
+            expected: peak(problem, counts, kind),
+            after_a_change: upgrade.map(|upgrade| peak(problem, counts, upgrade.kind)),
+        }
+    }
+}
+
+fn peak(problem: &Problem, counts: [usize; 2], kind: Kind) -> f64 {
+    const PROGRAM: f64 = 13e6;
+    const PETSC: f64 = 90e6;
+    let [displacements, pressures] = counts.map(|count| count as f64);
+    let all = displacements + pressures;
+    let dim = problem.mesh.dim();
+    let degree = problem.discretization.degree as f64;
+    let with_matrices = [500.0, 800.0, 1200.0 * degree][dim - 1];
+    let factors = |unknowns: f64| factor_entries(problem, unknowns);
+    PROGRAM
+        + match kind {
+            Kind::Multigrid => 1100.0 * displacements + [0.0, 1800.0, 2500.0][dim - 1] * pressures,
+            Kind::Split => {
+                with_matrices * all
+                    + [12.0, 12.0, 17.0][dim - 1] * factors(displacements)
+                    + 4.0 * factors(pressures)
+            }
+            Kind::Coupled => with_matrices * all + 25.0 * factors(all),
+            Kind::Petsc => PETSC + [700.0, 1500.0, 3400.0][dim - 1] * degree.sqrt() * all,
+        }
+}
+
+/// Nested dissection fills in with the thickness of a mesh, so this takes it for cubes of that thickness.
+fn factor_entries(problem: &Problem, unknowns: f64) -> f64 {
+    let mesh = &problem.mesh;
+    let cells = mesh.cell_count() as f64;
+    let divisions = 2.0 * cells / mesh.boundary().len() as f64;
+    let in_a_cube = unknowns / cells * [1.0, 2.0, 6.0][mesh.dim() - 1] * divisions.powi(mesh.dim() as i32);
+    unknowns * [6.0, 8.0 * in_a_cube.max(2.0).log2(), 14.0 * in_a_cube.cbrt()][mesh.dim() - 1]
+}
