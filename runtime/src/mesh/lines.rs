@@ -49,10 +49,6 @@ impl Lines {
         vertices.iter().map(|vertex| 1.0 / (line_count * company(vertex))).enumerate().collect()
     }
 
-    pub fn joins_any(&self) -> bool {
-        self.is_joined.contains(&true)
-    }
-
     fn new(mesh: &Mesh) -> Self {
         let pairs = &local_edges(mesh);
         let short_edges = |cell| {

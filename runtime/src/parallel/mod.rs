@@ -45,7 +45,7 @@ pub(crate) struct Split<M> {
 #[cfg_attr(not(feature = "petsc"), allow(dead_code, reason = "only the binding reads it"))]
 pub(crate) struct Lines {
     pub of_rows: Vec<i32>,
-    /// Whether any rank has flat cells.
+    /// Whether most cells of the whole mesh are flat.
     pub is_flat: bool,
 }
 

@@ -24,6 +24,7 @@ struct Split {
     preconditioner: Box<dyn Preconditioner>,
     stand_in: Option<Matrix>,
     unknowns: Range<usize>,
+    constraints: Option<Constraints>,
     /// The blocks of its rows that lie right of the diagonal.
     couplings: Vec<Coupling>,
 }
@@ -54,7 +55,13 @@ impl FieldSplit {
     }
 
     fn add(mut self, preconditioner: Box<dyn Preconditioner>, stand_in: Option<Matrix>) -> Self {
-        self.splits.push(Split { preconditioner, stand_in, unknowns: 0..0, couplings: Vec::new() });
+        self.splits.push(Split {
+            preconditioner,
+            stand_in,
+            unknowns: 0..0,
+            constraints: None,
+            couplings: Vec::new(),
+        });
         self.is_ready = false;
         self
     }
@@ -84,6 +91,7 @@ impl Preconditioner for FieldSplit {
             let named =
                 |error: Error| Error::new(error.kind(), format!("field {index} of the split: {error}"));
             split.prepare(system, &constraints).map_err(named)?;
+            split.constraints = Some(constraints);
         }
         self.is_ready = true;
         Ok(())
@@ -99,7 +107,10 @@ impl Preconditioner for FieldSplit {
             for Coupling { columns, scale, operator } in &split.couplings {
                 operator.add_product(-scale, &later[columns.start - end..columns.end - end], own);
             }
+            let constraints = split.constraints.as_ref().ok_or_else(unprepared)?;
+            constraints.condense(own);
             split.preconditioner.precondition(own)?;
+            constraints.admit(own);
         }
         Ok(())
     }
@@ -139,7 +150,7 @@ fn couplings(system: &System, rows: &Range<usize>, columns: &Range<usize>) -> Ve
             Some(form) => Box::new(form.clone()),
             None => {
                 let window = term.matrix().window([&own_rows, &own_columns]);
-                Box::new(Some(window).filter(|window| window.entry_count() > 0)?)
+                Box::new(Some(window).filter(|window| !window.blocks.is_empty())?)
             }
         };
         Some(Coupling { columns: columns.clone(), scale: term.scale, operator })

@@ -11,8 +11,8 @@ pub trait Preconditioner: Send + Sync {
     /// Makes it for a system, in the place of the last one. It keeps its own copy of what it needs.
     fn prepare(&mut self, system: &System) -> Result<()>;
 
-    /// Replaces a residual by a correction, which is a linear function of it. The correction is zero where
-    /// unknowns are held, and the same throughout a tie.
+    /// Replaces a residual by a correction, which is a linear function of it. Ours keep the constraints.
+    /// Yours need only treat the unknowns as [`System::to_sprs`] has them: the solver sees to the rest.
     fn precondition(&mut self, vector: &mut [f64]) -> Result<()>;
 
     /// About how many corrections take as long as preparing again, for a [`Renewal`](crate::Renewal).

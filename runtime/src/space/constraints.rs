@@ -126,6 +126,12 @@ impl Constraints {
         }
     }
 
+    /// Makes any vector a correction that keeps the constraints.
+    pub(crate) fn admit(&self, correction: &mut [f64]) {
+        self.held().for_each(|unknown| correction[unknown] = 0.0);
+        self.spread(correction);
+    }
+
     fn held(&self) -> impl Iterator<Item = usize> {
         self.fixed.keys().chain(&self.redundant).copied()
     }

@@ -58,6 +58,52 @@ impl Preconditioner for Nothing {
     }
 }
 
+/// The inverse of the diagonal.
+#[derive(Default)]
+struct Jacobi(Vec<f64>);
+
+impl Preconditioner for Jacobi {
+    fn prepare(&mut self, system: &System) -> Result<()> {
+        self.0 =
+            system.to_sprs()?.diag_iter().map(|entry| entry.map_or(1.0, |entry| entry.recip())).collect();
+        Ok(())
+    }
+
+    fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
+        vector.iter_mut().zip(&self.0).for_each(|(entry, inverse)| *entry *= inverse);
+        Ok(())
+    }
+}
+
+#[test]
+fn a_users_preconditioner_need_not_know_the_constraints() -> Result<()> {
+    let mesh = &Mesh::unit_box(Triangle, 5)?;
+    let space = &Space::new(mesh)?;
+    let mut sides = Constraints::new(space);
+    sides.fix(&mesh.facets_in("left")?, |_| 0.0)?;
+    sides.tie(&mesh.facets_in("right")?)?;
+    let laplacian = matrix(space, 1e-15, 0.0, 0.0)?;
+    let mass = matrix(space, 0.0, 1e-15, 0.0)?;
+    let alone = System::of(&laplacian, &sides)?;
+    let pair = System::new([&sides, &sides]).with([0, 0], 1.0, &laplacian)?.with([0, 1], 5.0, &mass)?.with(
+        [1, 1],
+        1.0,
+        &laplacian,
+    )?;
+    let split = FieldSplit::new().field(Jacobi::default()).field(Jacobi::default());
+    for (system, fields, mut solver) in [
+        (&alone, 1, Krylov::conjugate_gradients(Jacobi::default())),
+        (&alone, 1, Krylov::conjugate_gradients(Nothing)),
+        (&pair, 2, Krylov::gmres(split)),
+    ] {
+        let (solution, mut vector) = problem(system, &vec![&sides; fields]);
+        solver.prepare(system)?;
+        solver.solve_prepared(system, &mut vector)?;
+        assert_close(&vector, &solution, 1e-6);
+    }
+    Ok(())
+}
+
 #[test]
 fn a_split_with_exact_fields_solves_a_triangular_system_at_once_in_any_units() -> Result<()> {
     let (space, walls) = walled(8)?;

@@ -2,8 +2,8 @@
 
 use poroform::CellKind::{self, Hexahedron, Quadrilateral, Tetrahedron, Triangle};
 use poroform::{
-    CG, Constraints, DG, EG, ErrorKind, Field, Krylov, Mesh, MeshBuilder, Multigrid, Operator, Point,
-    Preconditioner, Result, Space, System, forms, solve,
+    CG, Constraints, DG, DirectSolver, EG, ErrorKind, Field, Krylov, Mesh, MeshBuilder, Multigrid, Operator,
+    Point, Preconditioner, Result, Space, System, forms, solve,
 };
 
 use crate::samples::{assert_close, assert_fails, irregular, problem};
@@ -14,6 +14,13 @@ forms! {
         test v: Vector<CG<2>>;
         coefficient modulus: DG<0>;
         operator a = modulus * (2 * inner(sym(grad(u)), sym(grad(v))) + 1.5 * div(u) * div(v)) * dx;
+    }
+
+    mod slip for Tetrahedron {
+        trial u: Vector<CG<1>>;
+        test v: Vector<CG<1>>;
+        let n = facet_normal();
+        form a = inner(grad(u), grad(v)) * dx + 1e10 * dot(u, n) * dot(v, n) * ds;
     }
 
     mod flow for Cell in [Tetrahedron], Q in [CG<1>, CG<2>, EG<1>, DG<1>] {
@@ -194,6 +201,35 @@ fn solve_reaches_round_off_on_large_problems_whether_or_not_they_are_definite() 
     let source = vec![1.0; space.unknown_count()];
     let error = solve(&sealed, &mut space.zero(), &source, &Constraints::new(space)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Singular);
+    let solvers = [
+        Krylov::conjugate_gradients(Multigrid::new()),
+        Krylov::gmres(Multigrid::new()),
+        Krylov::conjugate_gradients(DirectSolver::symmetric()),
+        Krylov::gmres(DirectSolver::symmetric()),
+    ];
+    for solver in solvers {
+        assert!(
+            solver
+                .max_iterations(100)
+                .solve(&sealed, &mut space.zero(), &source, &Constraints::new(space))
+                .is_err()
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn a_penalty_that_single_precision_cannot_hold_goes_to_a_factorisation() -> Result<()> {
+    let mesh = &shaped(Tetrahedron, 14, |[x, y, z]| [0.8 * x - 0.6 * z, y, 0.6 * x + 0.8 * z])?;
+    let space = &Space::new(mesh)?;
+    let free = &Constraints::new(space);
+    let matrix = slip::a { test: space, trial: space }.assemble()?;
+    let system = System::of(&matrix, free)?;
+    assert_fails(Multigrid::new().prepare(&system), "large penalty");
+    let (solution, rhs) = problem(&system, &[free]);
+    let mut u = space.zero();
+    solve(&matrix, &mut u, &rhs, free)?;
+    assert_close(u.values(), &solution, 1e-5);
     Ok(())
 }
 

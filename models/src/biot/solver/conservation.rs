@@ -80,7 +80,9 @@ impl Conservation {
                 .take()
                 .map_or_else(|| self.solver.prepare(&system).map(Renewal::new), Ok)
             {
-                Err(error) if error.kind() == ErrorKind::Singular => return Ok(None),
+                Err(error) if matches!(error.kind(), ErrorKind::Singular | ErrorKind::TooLarge) => {
+                    return Ok(None);
+                }
                 renewal => self.renewal.insert(renewal?),
             };
             let mut constants: Vec<_> = self.slots.iter().map(|&slot| -imbalance[slot]).collect();

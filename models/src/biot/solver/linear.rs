@@ -27,11 +27,11 @@ pub struct LinearSolver {
     is_fresh: bool,
     /// The permeability law's values at that time, and what a renewal costs in iterations.
     made_with: (Vec<f64>, f64),
-    /// Whether a more robust method has proved too large for the memory.
-    is_last_resort: bool,
+    /// The methods that have not fitted in memory.
+    too_large: Vec<Kind>,
     upgrade: Option<Upgrade>,
-    /// The method before the last change.
-    previous: Option<Kind>,
+    /// The method that was working when the present one was chosen for its speed.
+    before_upgrade: Option<Kind>,
     pub iterations: usize,
     pub notices: Vec<String>,
 }
@@ -42,13 +42,13 @@ impl LinearSolver {
         Ok(Self {
             preconditioner: Preconditioner::new(kind, model)?,
             upgrade: Upgrade::of(&model.problem, model.unknown_count(), kind),
-            previous: None,
+            before_upgrade: None,
             gmres: Gmres::new(),
             renewal: Renewal::default(),
             made_for: None,
             is_fresh: false,
             made_with: (Vec::new(), 0.0),
-            is_last_resort: false,
+            too_large: Vec::new(),
             iterations: 0,
             notices: Vec::new(),
         })
@@ -68,13 +68,15 @@ impl LinearSolver {
             self.made_for = None;
         }
         match self.upgrade.take_if(|upgrade| upgrade.repays(model.problem.time, step)) {
-            Some(upgrade) => self.change_to(upgrade.kind, model),
+            Some(upgrade) => {
+                self.before_upgrade = Some(self.kind());
+                self.change_to(upgrade.kind, model)
+            }
             None => Ok(()),
         }
     }
 
     fn change_to(&mut self, kind: Kind, model: &Model) -> Result<()> {
-        self.previous = Some(self.kind());
         self.preconditioner = Preconditioner::new(kind, model)?;
         self.upgrade = None;
         self.made_for = None;
@@ -99,7 +101,8 @@ impl LinearSolver {
     }
 
     fn iteration_limit(&self) -> usize {
-        if self.is_last_resort { LAST_RESORT } else { MAX_ITERATIONS }
+        let is_last_resort = self.kind().more_robust().is_some_and(|next| self.too_large.contains(&next));
+        if is_last_resort { LAST_RESORT } else { MAX_ITERATIONS }
     }
 
     /// The correction for a residual. `slopes` are Newton's terms, and `allowed` gives the root mean
@@ -218,12 +221,12 @@ impl LinearSolver {
                 ));
             }
             ErrorKind::TooLarge => {
-                let what_worked = self.previous.filter(|_| !self.is_last_resort);
-                self.is_last_resort = true;
-                what_worked.or(self.kind().leaner())
+                self.too_large.push(self.kind());
+                self.before_upgrade.take().or(self.kind().leaner())
             }
-            ErrorKind::NotConverged | ErrorKind::Singular if !self.is_last_resort => {
-                self.kind().more_robust()
+            ErrorKind::NotConverged | ErrorKind::Singular => {
+                let more_robust = self.kind().more_robust().filter(|next| !self.too_large.contains(next));
+                more_robust.or_else(|| self.before_upgrade.take())
             }
             _ => None,
         };
@@ -256,10 +259,9 @@ pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
     }
     let mass = model.forms.mass(&model.medium.cellwise(|_| 1.0))?;
     let system = System::of(&mass, &model.constraints[1])?;
-    // Multigrid needs few iterations on any mass matrix, so it also serves runs that factorise.
     let mut solver = match kind {
         Kind::Petsc => Block::Petsc("projection_", None),
-        _ if Kind::Multigrid.factorises_scalars(space.mesh().dim(), model.counts[1]) => {
+        _ if kind.factorises_scalars(space.mesh().dim(), model.counts[1]) => {
             Block::own(DirectSolver::symmetric())
         }
         _ => Block::own(Multigrid::new()),

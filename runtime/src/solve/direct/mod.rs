@@ -93,7 +93,7 @@ impl DirectSolver {
         }
         system.check_entries()?;
         let (numbers, count) = system.free_numbers();
-        if self.analysis.is_none() {
+        if self.analysis.is_none() && self.memory_limit.is_none() {
             memory::check(BYTES_PER_ENTRY * entry_count(system), count, None)?;
         }
         let (matrix, factors) = match self.analysis.take().filter(|(matrix, _)| matrix.fits(system, &numbers))

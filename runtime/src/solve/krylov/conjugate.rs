@@ -6,8 +6,8 @@ use crate::solve::vectors::{add_scaled, copy, dot, scale_and_add};
 
 /// Replaces the right-hand side in `vector` by the solution, or by the last iterate.
 ///
-/// It ends when the preconditioner's correction, which estimates the error, is at most `tolerance` times the
-/// solution. It gives up at once if the operator or the preconditioner shows itself to be indefinite.
+/// It ends when the preconditioner's correction, which estimates the error, has fallen by the factor
+/// `tolerance`. It gives up at once if the operator or the preconditioner shows itself to be indefinite.
 pub fn conjugate_gradients(
     vector: &mut [f64],
     mut apply: impl FnMut(&[f64], &mut [f64]),
@@ -31,7 +31,7 @@ pub fn conjugate_gradients(
         outcome.iterations += 1;
         let error = dot(&work, &work).sqrt();
         outcome.reduction = if error == 0.0 { 0.0 } else { error / *first_error.get_or_insert(error) };
-        outcome.converged = error <= tolerance * dot(solution, solution).sqrt();
+        outcome.converged = outcome.reduction <= tolerance;
         if outcome.converged || outcome.iterations >= max_iterations {
             return outcome;
         }

@@ -7,6 +7,7 @@ mod sizes;
 pub(super) use conjugate::conjugate_gradients;
 pub use gmres::Gmres;
 
+use super::direct::singular;
 use super::vectors::add_scaled;
 use super::{Operator, Preconditioner, System, check_finite, solve_by};
 use crate::space::{AnyField, Constraints};
@@ -151,14 +152,17 @@ impl Krylov {
     fn iterate(&mut self, system: &System, vector: &mut [f64]) -> Result<Convergence> {
         let Self { method, preconditioner, tolerance, max_iterations } = self;
         let mut failure = Ok(());
-        let precondition = |vector: &mut [f64]| {
+        let mut precondition = |vector: &mut [f64]| {
             if let Err(error) = preconditioner.precondition(vector) {
                 // This ends either method at once.
                 vector.fill(f64::NAN);
                 failure = Err(error);
             }
+            system.admit(vector);
         };
+        let members = Members::new(system, &mut precondition);
         system.condense(vector);
+        let rhs = vector.to_vec();
         let outcome = match method {
             Method::ConjugateGradients => {
                 let apply = |x: &[f64], y: &mut [f64]| system.apply(x, y);
@@ -171,21 +175,27 @@ impl Krylov {
                     system.communicator(),
                 )
             }
-            Method::Gmres => gmres_by_members(system, vector, precondition, *tolerance, *max_iterations),
+            Method::Gmres => {
+                gmres_by_members(system, &members, vector, precondition, *tolerance, *max_iterations)
+            }
         };
-        failure.map(|()| outcome)
+        failure?;
+        if outcome.converged && members.is_lost_in_round_off(vector, &rhs) {
+            return Err(singular());
+        }
+        Ok(outcome)
     }
 }
 
 /// GMRES, with the error allowed in each member in proportion to its size.
 fn gmres_by_members(
     system: &System,
+    members: &Members,
     vector: &mut [f64],
     mut precondition: impl FnMut(&mut [f64]),
     tolerance: f64,
     max_iterations: usize,
 ) -> Convergence {
-    let members = Members::new(system, &mut precondition);
     let mut gmres = Gmres::across(system.communicator());
     let rhs = vector.to_vec();
     let mut step = rhs.clone();

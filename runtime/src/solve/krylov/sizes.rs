@@ -7,6 +7,8 @@ use crate::solve::vectors::{dot, noise};
 
 /// A member that is all but zero is measured against this fraction of what has the energy of another.
 const FLOOR: f64 = 1e-3;
+/// Of the right-hand side. No solution is worth having whose rounding alone leaves a larger residual.
+const ROUND_OFF_SHARE: f64 = 1e-3;
 
 pub struct Members<'a> {
     system: &'a System<'a>,
@@ -38,6 +40,25 @@ impl<'a> Members<'a> {
             unknowns: unknowns.clone(),
         };
         Self { system, members: ranges.iter().map(member).collect() }
+    }
+
+    /// Whether merely rounding a solution changes its product by a good part of the right-hand side, as it
+    /// does when a singular system seems to have been solved.
+    pub fn is_lost_in_round_off(&self, solution: &[f64], rhs: &[f64]) -> bool {
+        let rounding: Vec<_> =
+            solution.iter().zip(noise(0)).map(|(value, noise)| f64::EPSILON * noise * value).collect();
+        let mut change = vec![0.0; rhs.len()];
+        self.system.apply(&rounding, &mut change);
+        self.residual_norm(&change) > ROUND_OFF_SHARE * self.residual_norm(rhs)
+    }
+
+    fn residual_norm(&self, residual: &[f64]) -> f64 {
+        let square = |member: &Member| {
+            let values = &residual[member.unknowns.clone()];
+            dot(values, values) / member.weight.powi(2)
+        };
+        let weighed = self.members.iter().filter(|member| member.weight.is_normal());
+        self.system.communicator().sum(weighed.map(square).sum()).sqrt()
     }
 
     /// For each unknown, the norm of its member in a solution.

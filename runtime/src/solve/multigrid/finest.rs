@@ -11,6 +11,9 @@ use crate::solve::System;
 use crate::space::AnySpace;
 use crate::{Error, ErrorKind, Result};
 
+/// The ratio of diagonal entries beyond which coarse levels would leave the range of single precision.
+const MAX_CONTRAST: f64 = 1e25;
+
 /// A cycle for a system that has been divided by `unit`, so that it is positive and fits single precision.
 pub struct Scaled {
     pub cycle: Box<dyn Cycle>,
@@ -140,6 +143,14 @@ fn normalise<const N: usize>(matrix: &mut Sparse<N, N>, is_held: &[bool]) -> Res
         return Err(indefinite());
     }
     matrix.scale(1.0 / unit);
+    // A smoother that passed over a free unknown would hide its error from the stopping test too.
+    let inverses = matrix.inverse_diagonal().ok_or_else(indefinite)?;
+    let inverses = inverses.iter().flat_map(dense::diagonal);
+    if inverses.zip(is_held).any(|(inverse, is_held)| !is_held && !(inverse > 0.0 && inverse < MAX_CONTRAST))
+    {
+        let message = "the matrix's entries differ too much in size for multigrid, as with a large penalty; factorise it";
+        return Err(Error::new(ErrorKind::Singular, message));
+    }
     Ok(unit)
 }
 

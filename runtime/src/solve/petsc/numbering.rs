@@ -8,6 +8,8 @@ use crate::{Error, ErrorKind, Result};
 
 /// Stands for a held unknown. PETSc skips negative indices.
 pub const HELD: i32 = -1;
+/// A mesh counts as flat if more than this share of its vertices lie on lines. Any mesh has a few that do.
+const FLAT_SHARE: f64 = 0.5;
 
 pub struct Numbering {
     pub space: AnySpace,
@@ -125,7 +127,10 @@ impl Numbering {
             return None;
         }
         let mesh = space.mesh();
-        let is_flat = mesh.communicator().max(f64::from(mesh.lines().joins_any())) > 0.0;
+        let is_joined = &mesh.lines().is_joined;
+        let joined = is_joined.iter().filter(|&&is_joined| is_joined).count();
+        let [joined, all] = mesh.communicator().sums([joined as f64, is_joined.len() as f64]);
+        let is_flat = joined > FLAT_SHARE * all;
         let components = space.parts()[0].components;
         let is_needed = components > 1 || (is_flat && !space.is_of_lowest_order());
         let of_nodes = is_needed.then(|| space.node_lines())?;
