@@ -28,6 +28,13 @@ fn petsc() {
         .file(SHIM)
         .includes(libraries.iter().flat_map(|library| &library.include_paths))
         .compile("poroform_petsc");
+    let folders: Vec<_> = libraries
+        .iter()
+        .flat_map(|library| &library.link_paths)
+        .map(|path| path.display().to_string())
+        .collect();
+    println!("cargo::metadata=rpath={}", folders.join(":"));
+    folders.iter().for_each(|folder| println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}"));
     // After the shim, so that the linker sees what it needs from them.
     for library in &libraries {
         library

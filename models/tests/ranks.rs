@@ -217,3 +217,12 @@ fn options_override_the_defaults() {
         assert_same_history(out.path(), direct.path());
     }
 }
+
+#[test]
+fn a_closed_pipe_does_not_end_a_run_with_petsc() {
+    let out = TempDir::new().unwrap();
+    let mut run = command(0, &source("starters/depletion.toml"), out.path(), &SMALL_ROCK);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    assert!(run.args(["--set", "solver.linear=petsc"]).stderr(writer).status().unwrap().success());
+}

@@ -2,22 +2,53 @@
 
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-type Entries = HashMap<(TypeId, u64), Arc<dyn Any + Send + Sync>>;
+type Entries = HashMap<(TypeId, u64), Entry>;
+
+struct Entry {
+    value: Arc<dyn Any + Send + Sync>,
+    owner: Option<Weak<()>>,
+}
 
 /// Values that are computed once for each type and key.
 #[derive(Default)]
 pub(crate) struct Memo(Mutex<Entries>);
 
+/// Shows a memo whether something that it keeps values for still exists.
+#[derive(Default)]
+pub(crate) struct Life(Arc<()>);
+
 impl Memo {
     pub fn get<T: Any + Send + Sync>(&self, key: u64, compute: impl FnOnce() -> T) -> Arc<T> {
+        self.get_or_insert(key, None, compute)
+    }
+
+    /// For a value that is of no use once its owner has gone. It is dropped when the next is added.
+    pub fn get_for<T: Any + Send + Sync>(
+        &self,
+        owner: &Life,
+        key: u64,
+        compute: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        self.get_or_insert(key, Some(owner), compute)
+    }
+
+    fn get_or_insert<T: Any + Send + Sync>(
+        &self,
+        key: u64,
+        owner: Option<&Life>,
+        compute: impl FnOnce() -> T,
+    ) -> Arc<T> {
         let key = (TypeId::of::<T>(), key);
-        let known = self.entries().get(&key).cloned();
+        let known = self.entries().get(&key).map(|entry| entry.value.clone());
         // Not computed under the lock: `compute` may use this memo, or wait for other threads.
         let value = known.unwrap_or_else(|| {
-            let value = Arc::new(compute());
-            self.entries().entry(key).or_insert(value).clone()
+            let entry =
+                Entry { value: Arc::new(compute()), owner: owner.map(|owner| Arc::downgrade(&owner.0)) };
+            let mut entries = self.entries();
+            entries.retain(|_, entry| entry.owner.as_ref().is_none_or(|owner| owner.strong_count() > 0));
+            entries.entry(key).or_insert(entry).value.clone()
         });
         value.downcast().expect("the key holds the type")
     }

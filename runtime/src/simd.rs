@@ -54,8 +54,8 @@ functions! {
     recip(s, a) = s.div_f64s(s.splat_f64s(1.0), a);
     sqrt(s, a) = s.sqrt_f64s(a);
     abs(s, a) = s.abs_f64s(a);
-    min(s, a, b) = s.select_f64s(s.less_than_f64s(a, b), a, b);
-    max(s, a, b) = s.select_f64s(s.less_than_f64s(b, a), a, b);
+    min(s, a, b) = unless_nan(s, a, s.select_f64s(s.less_than_f64s(a, b), a, b));
+    max(s, a, b) = unless_nan(s, a, s.select_f64s(s.less_than_f64s(b, a), a, b));
     less(s, a, b) = one_where(s, s.less_than_f64s(a, b));
     less_equal(s, a, b) = one_where(s, s.less_than_or_equal_f64s(a, b));
     equal(s, a, b) = one_where(s, s.equal_f64s(a, b));
@@ -79,6 +79,12 @@ functions! {
 pub fn sign<S: Simd>(a: Lanes<S>) -> Lanes<S> {
     let zero = splat(a.1, 0.0);
     less(zero, a) - less(a, zero)
+}
+
+/// A comparison with NaN is false, which would let the other operand hide it.
+#[inline(always)]
+fn unless_nan<S: Simd>(s: S, operand: S::f64s, value: S::f64s) -> S::f64s {
+    s.select_f64s(s.equal_f64s(operand, operand), value, operand)
 }
 
 #[inline(always)]

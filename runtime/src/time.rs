@@ -138,7 +138,8 @@ impl TimeLoop {
     /// Chooses the next length from the current step's error, as a multiple of the error allowed, for a
     /// method of first order. Returns false, and takes the step back, if the error is too large.
     ///
-    /// Steps at most double, or grow by the factor of [`growing`](Self::growing) if one is set.
+    /// Steps at most double, or grow by the factor of [`growing`](Self::growing) if that is above one. Its
+    /// `max_step` keeps them from growing at all.
     pub fn judge(&mut self, error: f64) -> bool {
         let Some(step) = self.current else { return true };
         let ideal = step.size * (0.9 / error.sqrt()).max(0.2);

@@ -53,7 +53,10 @@ pub fn module(seed: u64, attempt: u64) -> String {
     let [trial, test] = writer.ranks.map(|rank| writer.space(rank));
     let [s, a, m] = [0, 1, 2].map(|rank| writer.space(rank));
     let target = writer.pick(&["DG<0>", "DG<1>", "CG<1>", "CG<2>"]);
-    let forms = [0, 1].map(|index| writer.form((seed as usize / 5 * 2 + seed as usize + index * 5) % 10));
+    let mut forms = [0, 1].map(|index| writer.form((seed as usize / 5 * 2 + seed as usize + index * 5) % 10));
+    if seed % 4 == 3 {
+        forms[1] = writer.nested(seed as usize / 4 % 4);
+    }
     let value = writer.value(1, Context { argument: None, depth: 2, on_facet: false, smooth: false });
     format!(
         "mod random_{seed} for {cell} {{
@@ -111,6 +114,17 @@ impl Writer {
             7 => format!("lhs({})", sum(&[Some("(u - w)"), Some("v")])),
             8 => format!("rhs({})", sum(&[Some("(u - w)"), Some("v")])),
             _ => format!("derivative(derivative({}, w, z), w)", sum(&[Some("sin(w)"), Some("w")])),
+        }
+    }
+
+    /// Operators upon the Hessian of a functional, which may hold a `diff` itself.
+    fn nested(&mut self, kind: usize) -> String {
+        let hessian = format!("derivative(derivative({}, w), w)", self.term(&[Some("sin(w)"), Some("w")]));
+        match kind {
+            0 => format!("action(action({hessian}, w), w)"),
+            1 => format!("action(adjoint({hessian}), w)"),
+            2 => format!("derivative(action(action({hessian}, z), w), w)"),
+            _ => format!("adjoint(derivative(action({hessian}, w), w))"),
         }
     }
 

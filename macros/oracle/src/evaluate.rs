@@ -168,6 +168,8 @@ impl<'a> Site<'a> {
     ) -> Jet {
         let Entity { variant, data, cells, .. } = self.entity;
         let field = match role {
+            // A stand-in that is differentiated away.
+            Role::Coefficient if !variant.inputs[input].is_declared() => return 0.0.into(),
             Role::Test => data.test.as_ref(),
             Role::Trial => data.trial.as_ref(),
             _ => data.fields.get(&input),

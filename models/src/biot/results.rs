@@ -130,15 +130,24 @@ impl Simulation {
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
         let (mesh, medium) = (self.mesh(), &self.model.medium);
         let mut outward = vec![[0.0; 2]; mesh.facet_count()];
-        if self.state.position.steps > 0 {
-            let [open, others] = self.model.forms.facet_outflows(medium, self.pressure().values())?;
-            for (part, is_open) in
-                open.iter().map(|part| (part, true)).chain(others.iter().map(|part| (part, false)))
-            {
-                let Some(facet) = part.facet else { continue };
-                let side = usize::from(mesh.facet_cells(facet).0 != part.cell);
-                outward[facet][side] += medium.density * part.value;
-                outward[facet][1 - side] -= if is_open { medium.density * part.value } else { 0.0 };
+        if self.state.position.steps == 0 {
+            return Ok(FacetFluxes { mesh: mesh.clone(), outward });
+        }
+        // A cellwise field for each of a cell's facets, so that ranks can tell each other theirs.
+        let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.dim() + 1];
+        for part in self.model.forms.facet_outflows(medium, self.pressure().values())? {
+            if let Some(local) = mesh.cell_facets(part.cell).position(|facet| Some(facet) == part.facet) {
+                by_cells[local][medium.slots[part.cell]] += medium.density * part.value;
+            }
+        }
+        by_cells.iter_mut().for_each(|values| medium.cells.synchronize(values));
+        for (cell, &slot) in medium.slots.iter().enumerate() {
+            for (facet, values) in mesh.cell_facets(cell).zip(&by_cells) {
+                let side = usize::from(mesh.facet_cells(facet).0 != cell);
+                outward[facet][side] += values[slot];
+                if medium.open.contains(facet) {
+                    outward[facet][1 - side] -= values[slot];
+                }
             }
         }
         Ok(FacetFluxes { mesh: mesh.clone(), outward })

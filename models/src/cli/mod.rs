@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use poroform::{Communicator, ErrorKind};
+use poroform::{Communicator, ErrorKind, PetscSolver};
 
 use crate::case::Case;
 use crate::error::{Error, Result, agree};
@@ -73,9 +73,13 @@ pub fn main() -> ExitCode {
     // Ranks take a core each.
     let threads = if let Command::Run { threads, .. } = command { threads } else { None };
     let threads = threads.or((Communicator::launched() > 1).then_some(1));
-    let mut rank = 0;
+    let mut rank = Communicator::launched_rank();
     let outcome = with_threads(threads, || {
-        let ranks = Communicator::world()?;
+        // Only a run needs MPI, which a shell within a batch job may be unable to start.
+        if !matches!(command, Command::Run { .. }) {
+            return if rank == 0 { execute(command, Communicator::ALONE) } else { Ok(()) };
+        }
+        let ranks = Communicator::world().inspect_err(|_| rank = 0)?;
         rank = ranks.rank();
         agree(ranks, execute(command, ranks))
     });
@@ -101,17 +105,16 @@ pub(crate) fn with_threads<T: Send>(
     threads: Option<u16>,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.map_or(0, usize::from))
-        .stack_size(16 << 20)
-        .build();
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(16 << 20);
+    // MPI must end on the thread that started it, and it ends when the main thread does.
+    let pool = if PetscSolver::IS_AVAILABLE { pool.use_current_thread() } else { pool }.build();
     pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?.install(work)
 }
 
 fn execute(command: Command, ranks: Communicator) -> Result<()> {
     let print = |text: String| drop(writeln!(std::io::stdout(), "{text}"));
     match command {
-        Command::New { .. } | Command::Check { .. } if ranks.rank() > 0 => {}
         Command::New { name: None } => print(starters::list()),
         Command::New { name: Some(name) } => say(starters::write(&name)?),
         Command::Check { input } => print(check::describe(&input.read()?)?),

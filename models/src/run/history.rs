@@ -8,10 +8,11 @@ use poroform::ErrorKind;
 
 use crate::error::{Error, Result};
 
-/// The open file, whose lock keeps a second run out of the folder.
+/// The open file, with a lock that keeps a second run out of the folder.
 pub struct History {
     path: PathBuf,
     file: File,
+    _lock: File,
     len: u64,
     header: String,
     pub rows: Vec<Vec<f64>>,
@@ -45,15 +46,18 @@ impl History {
             .truncate(false)
             .open(&path)
             .map_err(|cause| failure(&path, cause))?;
+        // On Windows a lock keeps readers out too, so there it is on a file of its own.
+        let lock = if cfg!(windows) { File::create(folder.join("history.lock")) } else { file.try_clone() };
+        let lock = lock.map_err(|cause| failure(&path, cause))?;
         // Some network file systems have no locks, which is no reason to refuse a run.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(Error::new(
                 ErrorKind::InvalidInput,
                 format!("another run is writing to {}; choose another folder with --out", folder.display()),
             ));
         }
         let header = columns.iter().map(|name| cell(name)).collect::<Vec<_>>().join(",") + "\n";
-        Ok(Self { path, file, len: 0, header, rows: Vec::new() })
+        Ok(Self { path, file, _lock: lock, len: 0, header, rows: Vec::new() })
     }
 
     /// Empties the file but for its header.

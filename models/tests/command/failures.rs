@@ -125,3 +125,11 @@ fn a_factorisation_that_does_not_fit_gives_way_to_what_was_working() {
     assert!(unlimited.history().last("linear_iterations") <= 3.0);
     desk.history().assert_matches(&unlimited.history());
 }
+
+#[test]
+fn new_and_check_work_in_the_shell_of_a_batch_job() {
+    let desk = Desk::new();
+    for (arguments, words) in [("new", "terzaghi"), ("check case.toml", "The case is valid")] {
+        assert_says(&expect(0, desk.command(arguments).env("SLURM_STEP_NUM_TASKS", "4")), &[words]);
+    }
+}

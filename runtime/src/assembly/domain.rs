@@ -169,7 +169,7 @@ impl Domain {
     }
 
     pub fn table(&self, map: &NodeMap, side: usize) -> Arc<Table> {
-        self.memo.get(2 * map.id + side as u64, || {
+        self.memo.get_for(&map.life, 2 * map.id + side as u64, || {
             let turned = self
                 .entities
                 .iter()
@@ -212,4 +212,18 @@ impl Table {
         let batch = self.batch_of(first);
         locals.iter().map(move |&local| &batch[usize::from(local)].as_chunks::<W>().0[first % BATCH / W])
     }
+}
+
+#[test]
+fn the_tables_of_a_restricted_space_go_when_it_has_gone() -> crate::Result<()> {
+    let mesh = Mesh::unit_box(crate::CellKind::Triangle, 4)?;
+    let domain = Domain::whole(&mesh, Measure::Cell);
+    let table = || {
+        let map = NodeMap::shared(&mesh, true, 1).restricted(&mesh.cells_where(|cell| cell < 5));
+        Arc::downgrade(&domain.table(&map, 0))
+    };
+    let first = table();
+    let _second = table();
+    assert!(first.upgrade().is_none());
+    Ok(())
 }

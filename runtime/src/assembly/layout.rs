@@ -7,8 +7,9 @@ use super::domain::Domain;
 use super::kernel::{Kernel, Leg};
 use super::matrix::Block;
 use super::pattern::{Coupling, LocalNodes, Pattern};
+use super::runs::Runs;
 use super::sweep::Job;
-use crate::space::AnySpace;
+use crate::space::{AnySpace, SpacePart};
 use crate::{Error, ErrorKind, Result};
 
 pub struct Layout {
@@ -23,9 +24,35 @@ pub struct Layout {
 pub struct Target {
     /// The block of the matrix.
     pub block: usize,
-    pub per_entity: usize,
-    /// The position in its pattern of each pair of nodes of each entity.
-    pub positions: Vec<u32>,
+    pub places: Places,
+}
+
+pub enum Places {
+    /// The position in the pattern of each pair of nodes of each entity.
+    Entries {
+        per_entity: usize,
+        positions: Vec<u32>,
+    },
+    Runs(Runs),
+}
+
+impl Default for Places {
+    fn default() -> Self {
+        Self::Entries { per_entity: 0, positions: Vec::new() }
+    }
+}
+
+impl Places {
+    fn new(Coupling { test, trial }: &Coupling, positions: Vec<u32>, parts: [&SpacePart; 2]) -> Self {
+        let height = test.locals.len();
+        let width = trial.locals.len();
+        let is_scalar = parts.iter().all(|part| part.components == 1);
+        let has_whole_cells = !parts[1].part.continuous && width == parts[1].nodes.per_cell();
+        match (is_scalar && has_whole_cells).then(|| Runs::new(&positions, height, width)).flatten() {
+            Some(runs) => Self::Runs(runs),
+            None => Self::Entries { per_entity: height * width, positions },
+        }
+    }
 }
 
 /// The blocks of kernels that go into one block of the matrix.
@@ -68,8 +95,8 @@ impl Layout {
                 Pattern::with_positions(&couplings, parts.map(|part| part.nodes.count))
                     .ok_or_else(too_large)?;
             for (([job, block], coupling), positions) in origins.into_iter().zip(&couplings).zip(positions) {
-                let per_entity = coupling.test.locals.len() * coupling.trial.locals.len();
-                targets[job][block] = Target { block: blocks.len(), per_entity, positions };
+                targets[job][block] =
+                    Target { block: blocks.len(), places: Places::new(coupling, positions, parts) };
             }
             blocks.push(Block::zero(indices, parts, pattern));
         }

@@ -144,6 +144,10 @@ impl Matrix {
         Self { shape: ranges.map(Range::len), blocks, layout: None }
     }
 
+    pub(crate) fn is_finite(&self) -> bool {
+        self.blocks.iter().flat_map(|block| &block.values).all(|value| value.is_finite())
+    }
+
     /// The numbers of rows and of columns.
     pub fn shape(&self) -> [usize; 2] {
         self.shape

@@ -8,6 +8,7 @@ mod layout;
 mod matrix;
 mod matrix_free;
 mod pattern;
+mod runs;
 mod scatter;
 mod sweep;
 mod transpose;
@@ -99,10 +100,13 @@ impl Bound<'_> {
     pub fn contributions(&self) -> Result<Vec<Contribution>> {
         let mut all = Vec::new();
         for job in &self.jobs(None)? {
-            all.extend(sweep::values(job).into_iter().enumerate().map(|(entity, value)| {
-                let (cell, facet) = job.domain.place(self.mesh, entity);
-                Contribution { cell, facet: facet.filter(|_| job.kernel.measure != Measure::Cell), value }
-            }));
+            let values = sweep::values(job).into_iter().enumerate();
+            all.extend(values.filter(|&(entity, _)| job.domain.is_own(self.mesh, entity)).map(
+                |(entity, value)| {
+                    let (cell, facet) = job.domain.place(self.mesh, entity);
+                    Contribution { cell, facet: facet.filter(|_| job.kernel.measure != Measure::Cell), value }
+                },
+            ));
         }
         Ok(all)
     }

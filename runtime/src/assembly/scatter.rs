@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::slice::ChunksExact;
 
 use super::domain::BATCH;
-use super::layout::Layout;
+use super::layout::{Layout, Places};
 use super::matrix::Block;
 use super::pattern::Pattern;
 use super::sweep::{self, Job, Sink};
@@ -180,6 +180,7 @@ struct MatrixSink<'a> {
 }
 
 impl Sink for MatrixSink<'_> {
+    #[inline(always)]
     fn add<const W: usize>(&mut self, index: usize, entities: Range<usize>, output: &[[f64; W]]) {
         let job = &self.jobs[index];
         for ((block, table), target) in
@@ -187,9 +188,15 @@ impl Sink for MatrixSink<'_> {
         {
             let rows = &mut self.blocks[target.block];
             rows.zero_up_to(table.batches[entities.start / BATCH].end as usize);
-            let positions =
-                &target.positions[entities.start * target.per_entity..entities.end * target.per_entity];
-            rows.window.add(positions.chunks_exact(target.per_entity), &output[block.start..]);
+            let window = &mut rows.window;
+            let output = &output[block.start..];
+            match &target.places {
+                Places::Runs(runs) => runs.add(entities.clone(), output, window.values, window.first),
+                Places::Entries { per_entity, positions } => {
+                    let positions = &positions[entities.start * per_entity..entities.end * per_entity];
+                    window.add(positions.chunks_exact(*per_entity), output);
+                }
+            }
         }
     }
 

@@ -45,7 +45,7 @@ impl Mesh {
         }
         let proposal =
             if communicator.rank() == 0 { self.partition(communicator.size()) } else { Vec::new() };
-        let owners = communicator.exchange(vec![proposal; communicator.size()])?.swap_remove(0);
+        let owners = communicator.broadcast(&proposal)?;
         if owners.len() != self.cell_count() {
             return Err(Error::invalid("the ranks have different meshes"));
         }

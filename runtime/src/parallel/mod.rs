@@ -15,6 +15,8 @@ use binding::Exiting;
 
 const FAILED: i32 = -1;
 const EXITING: i32 = -2;
+/// This bit of a count says that its sender has more for some rank.
+const MORE: i32 = 1 << 30;
 /// After an error inside PETSc the others may be stuck there, so they are given this many seconds.
 const PATIENCE: f64 = 10.0;
 /// Where launchers say how many ranks they started.
@@ -83,6 +85,13 @@ impl Communicator {
         LAUNCHERS.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()).unwrap_or(1)
     }
 
+    /// This process's number among those, without starting MPI.
+    pub fn launched_rank() -> usize {
+        let ranks = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID"];
+        let rank = ranks.iter().find_map(|name| std::env::var(name).ok()?.parse().ok());
+        rank.filter(|_| Self::launched() > 1).unwrap_or(0)
+    }
+
     /// All ranks, or this process alone if no launcher started several. Several need the `petsc` feature.
     pub fn world() -> Result<Self> {
         if Self::launched() > 1 { Self::start() } else { Ok(Self::ALONE) }
@@ -113,10 +122,10 @@ impl Communicator {
         values
     }
 
-    /// The largest over all ranks.
+    /// The largest over all ranks, or NaN if any has that.
     pub fn max(self, value: f64) -> f64 {
         let mut values = [value];
-        self.combine(&mut values, f64::max);
+        self.combine(&mut values, |a, b| if a > b || a.is_nan() { a } else { b });
         values[0]
     }
 
@@ -180,9 +189,46 @@ impl Communicator {
             return Ok(outgoing);
         }
         self.check()?;
-        let headers = binding::headers(&counts(&outgoing), None, None)?;
-        if headers.iter().all(|&count| count >= 0) {
-            return binding::words(&outgoing, &headers, None);
+        // MPI counts a whole exchange in 32 bits, so long lists go in several rounds.
+        let portion = i32::MAX as usize / 2 / self.size;
+        let mut incoming = vec![Vec::new(); self.size];
+        let mut outgoing = outgoing;
+        loop {
+            let rest: Vec<_> =
+                outgoing.iter_mut().map(|list| list.split_off(portion.min(list.len()))).collect();
+            let more = if rest.iter().all(Vec::is_empty) { 0 } else { MORE };
+            let headers =
+                self.headers(&Vec::from_iter(counts(&outgoing).iter().map(|count| count | more)))?;
+            let announced: Vec<_> = headers.iter().map(|header| header & !MORE).collect();
+            let words = binding::words(&outgoing, &announced, None)?;
+            incoming.iter_mut().zip(words).for_each(|(list, words)| list.extend(words));
+            if headers.iter().all(|header| header & MORE == 0) {
+                return Ok(incoming);
+            }
+            outgoing = rest;
+        }
+    }
+
+    /// Rank 0's list, on every rank. It goes in runs, so that rank 0 never holds a copy for each of the others.
+    pub(crate) fn broadcast(self, words: &[u64]) -> Result<Vec<u64>> {
+        const RUN: usize = 1 << 16;
+        let mut runs = words.chunks(RUN).filter(|_| self.rank == 0);
+        let mut all = Vec::new();
+        loop {
+            let run =
+                self.exchange(vec![runs.next().unwrap_or_default().to_vec(); self.size])?.swap_remove(0);
+            all.extend(&run);
+            if run.len() < RUN {
+                return Ok(all);
+            }
+        }
+    }
+
+    /// Exchanges headers, and fails if another rank announces its error or its end instead.
+    fn headers(self, outgoing: &[i32]) -> Result<Vec<i32>> {
+        let headers = binding::headers(outgoing, None, None)?;
+        if headers.iter().all(|&header| header >= 0) {
+            return Ok(headers);
         }
         let error = self.hear(&headers, None, None)?;
         HEARD.set(Some(error.clone()));

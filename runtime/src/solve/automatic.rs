@@ -16,6 +16,11 @@ const DRIFT: f64 = 1e-8;
 /// The iterations that multigrid gets before a factorisation is tried, and if none fits in memory.
 const PATIENCE: usize = 250;
 const LAST_RESORT: usize = 10_000;
+/// A residual that stops falling is accepted below this fraction of the first. On a fine mesh round-off leaves a
+/// larger one, and then the next correction must be a small fraction of the solution.
+const SMALL_RESIDUAL: f64 = 1e-10;
+const LARGEST_RESIDUAL: f64 = 1e-4;
+const SMALL_ERROR: f64 = 1e-7;
 
 /// Multigrid for as long as it serves, then the symmetric factorisation, and then the general one.
 #[derive(Default)]
@@ -113,13 +118,21 @@ fn refine(factors: &DirectSolver, system: &System, rhs: &[f64]) -> Result<Vec<f6
     let mut last = f64::INFINITY;
     loop {
         let size = factors.residual_norm(&residual);
-        if size <= 1e-14 * first || (size > 0.1 * last && size <= 1e-4 * first) {
+        let has_stalled = size > 0.1 * last || size.is_nan();
+        if size <= 1e-14 * first || (has_stalled && size <= SMALL_RESIDUAL * first) {
             return Ok(solution);
-        } else if size > 0.1 * last || size.is_nan() {
-            return Err(direct::singular());
         }
         last = size;
         factors.solve(&mut residual);
+        if has_stalled {
+            let is_settled =
+                factors.solution_norm(&residual) <= SMALL_ERROR * factors.solution_norm(&solution);
+            return if is_settled && size <= LARGEST_RESIDUAL * first {
+                Ok(solution)
+            } else {
+                Err(direct::singular())
+            };
+        }
         add_scaled(&mut solution, 1.0, &residual);
         system.apply(&solution, &mut residual);
         residual.iter_mut().zip(rhs).for_each(|(product, rhs)| *product = rhs - *product);

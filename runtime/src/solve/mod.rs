@@ -59,8 +59,10 @@ fn solve_by<T>(
     let system = System::new([constraints]).with_operator([0, 0], 1.0, operator)?;
     let mut start = vec![0.0; rhs.len()];
     constraints.impose(&mut start);
+    check_finite(rhs)?;
     let mut vector = rhs.to_vec();
     operator.add_product(-1.0, &start, &mut vector);
+    check_finite(&vector).map_err(|_| matrix_not_finite())?;
     let outcome = correct(&system, &mut vector)?;
     add_scaled(&mut vector, 1.0, &start);
     field.values_mut().copy_from_slice(&vector);
@@ -72,6 +74,10 @@ fn check_finite(rhs: &[f64]) -> Result<()> {
         return Ok(());
     }
     Err(Error::invalid("the right-hand side is not finite; check the form's coefficients and functions"))
+}
+
+fn matrix_not_finite() -> Error {
+    Error::invalid("the matrix has entries that are not finite; check the form's coefficients")
 }
 
 impl Constraints {

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use poroform_elements::{Lagrange, Point, reference};
 
+use crate::memo::Life;
 use crate::mesh::{CellSet, Mesh};
 
 /// Stands for a node that a restricted space leaves out.
@@ -15,6 +16,7 @@ pub(crate) const ABSENT: u32 = u32::MAX;
 pub(crate) struct NodeMap {
     /// Unique in the process, to key what is derived from this map.
     pub id: u64,
+    pub life: Life,
     pub basis: Lagrange,
     pub count: usize,
     of_cells: Vec<u32>,
@@ -77,7 +79,7 @@ impl NodeMap {
                 of_cells[cell * locations.len() + local] = *number;
             }
         }
-        Self { id: fresh_id(), basis, count: count as usize, of_cells }
+        Self { id: fresh_id(), life: Life::default(), basis, count: count as usize, of_cells }
     }
 
     /// Only the nodes of some cells, in the same order.
@@ -93,7 +95,7 @@ impl NodeMap {
             .count();
         let of_cells =
             self.of_cells.iter().map(|&node| numbers.get(node as usize).copied().unwrap_or(ABSENT)).collect();
-        Self { id: fresh_id(), basis: self.basis.clone(), count, of_cells }
+        Self { id: fresh_id(), life: Life::default(), basis: self.basis.clone(), count, of_cells }
     }
 
     /// The same numbers, with only some nodes present.
@@ -101,6 +103,7 @@ impl NodeMap {
         let keep = |&node: &u32| if is_kept.get(node as usize) == Some(&true) { node } else { ABSENT };
         Self {
             id: fresh_id(),
+            life: Life::default(),
             basis: self.basis.clone(),
             count: self.count,
             of_cells: self.of_cells.iter().map(keep).collect(),

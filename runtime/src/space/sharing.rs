@@ -25,8 +25,12 @@ struct Copies([Vec<Vec<usize>>; 2]);
 impl Sharing {
     /// Nothing for a mesh that is not distributed.
     pub fn of(mesh: &Mesh, map: &NodeMap) -> Result<Option<Arc<Self>>> {
-        let share =
-            |owners| mesh.memo().get(map.id, || Self::new(mesh, owners, map).map(Arc::new)).as_ref().clone();
+        let share = |owners| {
+            mesh.memo()
+                .get_for(&map.life, map.id, || Self::new(mesh, owners, map).map(Arc::new))
+                .as_ref()
+                .clone()
+        };
         mesh.distribution().map(|distribution| share(&distribution.owners)).transpose()
     }
 

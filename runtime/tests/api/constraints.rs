@@ -76,7 +76,7 @@ fn misuse_is_an_error() -> Result<()> {
     let (all, zero) = (&mesh.boundary(), |_| 0.0);
     let space = Space::<(Vector<CG<2>>, DG<1>, EG<1>)>::new(&mesh)?;
     let mut constraints = Constraints::new(&space);
-    assert_fails(constraints.fix(all, zero), "choose a member");
+    assert_fails(constraints.fix(all, zero), "impose the condition weakly");
     assert_fails(constraints.sub(0).fix(all, zero), "1 components, but 2");
     assert_fails(constraints.sub(0).sub(2).fix(all, zero), "no subspace [0, 2]");
     assert_fails(constraints.sub(3).fix(all, zero), "no subspace [3]");
@@ -88,5 +88,21 @@ fn misuse_is_an_error() -> Result<()> {
         constraints.sub(0).sub(0).fix(&Mesh::unit_box(Triangle, 2)?.boundary(), zero),
         "another mesh",
     );
+    Ok(())
+}
+
+#[test]
+fn a_mixed_space_is_fixed_whole_by_a_tuple() -> Result<()> {
+    let mesh = Mesh::unit_box(Triangle, 2)?;
+    let space = Space::<(Vector<CG<2>>, CG<1>)>::new(&mesh)?;
+    let mut constraints = Constraints::new(&space);
+    constraints.fix(&mesh.facets_in("left")?, |[_, y, _]| ([y * y, 2.0, 0.0], 3.0 + y))?;
+    constraints.fix_near([1.0, 1.0, 0.0], ([4.0, 5.0, 0.0], 6.0))?;
+    constraints.tie(&mesh.facets_in("right")?)?;
+    assert_fails(constraints.fix(&mesh.boundary(), |_| [9.0; 3]), "give a tuple");
+    let mut field = space.zero();
+    constraints.impose(field.values_mut());
+    assert_eq!(field.at([0.0, 0.5, 0.0])?, ([0.25, 2.0, 0.0], 3.5));
+    assert_eq!(field.at([1.0, 0.0, 0.0])?, ([4.0, 5.0, 0.0], 6.0));
     Ok(())
 }

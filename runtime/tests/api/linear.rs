@@ -184,3 +184,14 @@ fn one_two_level_cycle_serves_many_tasks_at_once() -> Result<()> {
     assert!((0..16).into_par_iter().map(correction).all(|found| found == expected));
     Ok(())
 }
+
+#[test]
+fn a_sealed_problem_with_a_slight_surplus_has_no_answer() -> Result<()> {
+    let (space, _) = square(12)?;
+    let sealed = matrix(&space, [1.0, 0.0, 0.0])?;
+    for surplus in [1e-3, 1e-5, 1e-7] {
+        let rhs = scalar::l { test: &space, f: &|[x, _, _]| x - 0.5 + surplus }.assemble()?;
+        assert_fails(solve(&sealed, &mut space.zero(), &rhs, &Constraints::new(&space)), "singular");
+    }
+    Ok(())
+}

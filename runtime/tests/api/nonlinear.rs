@@ -111,3 +111,91 @@ fn newton_reports_failure() -> Result<()> {
     );
     Ok(())
 }
+
+forms! {
+    mod apart for Interval {
+        coefficient w: (CG<1>, CG<1>);
+        test (v, q): (CG<1>, CG<1>);
+        constant large, small, unit, root;
+        let (u, scaled) = split(w);
+        let p = scaled / unit;
+        form residual = (large * (u - 1) * v + small * (p + pow(p, 3) - root - pow(root, 3)) * q) * dx;
+        form jacobian = derivative(residual, w);
+    }
+
+    mod patchy for Interval {
+        coefficient p: DG<0>;
+        coefficient k, c: DG<0>;
+        test q: DG<0>;
+        form residual = k * (p + c * pow(p, 3) - 10) * q * dx;
+        form jacobian = derivative(residual, p);
+        form largest = max(sqrt(p), 0) * dx;
+        form least = min(sqrt(p), 0) * dx;
+        form steep = (sqrt(p) - 1) * q * dx;
+        form steep_jacobian = derivative(steep, p);
+    }
+}
+
+#[test]
+fn newton_takes_the_same_steps_in_any_units() -> Result<()> {
+    let space = &Space::new(&Mesh::unit_box(Interval, 3)?)?;
+    for root in [2.0, 0.0] {
+        let mut counts = Vec::new();
+        for (large, small, unit) in [(1.0, 1.0, 1.0), (1e9, 1e-9, 1.0), (1e-9, 1e9, 1.0), (1.0, 1.0, 1e-14)] {
+            let mut w = space.zero();
+            let norms = Newton::new().solve(
+                &mut w,
+                &Constraints::new(space),
+                |w| apart::residual { test: space, w, large, small, unit, root }.assemble(),
+                |w, matrix| {
+                    apart::jacobian { test: space, trial: space, w, large, small, unit }.assemble_into(matrix)
+                },
+            )?;
+            let (u, scaled) = w.at([0.4, 0.0, 0.0])?;
+            assert_close(&[u, scaled / unit], &[1.0, root], 1e-9);
+            counts.push(norms.len());
+        }
+        assert!(counts.iter().all(|&count| count == counts[0]), "{counts:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn newton_solves_where_the_coefficient_is_small_too() -> Result<()> {
+    let space = &Space::new(&Mesh::unit_box(Interval, 2)?)?;
+    let k = &space.per_cell(|cell| [1e9, 1e-9][cell]);
+    let c = &space.per_cell(|cell| [0.0, 1.0][cell]);
+    let mut p = space.zero();
+    Newton::new().solve(
+        &mut p,
+        &Constraints::new(space),
+        |p| patchy::residual { test: space, p, k, c }.assemble(),
+        |p, matrix| patchy::jacobian { test: space, trial: space, p, k, c }.assemble_into(matrix),
+    )?;
+    assert_close(&[p.at([0.2, 0.0, 0.0])?, p.at([0.8, 0.0, 0.0])?], &[10.0, 2.0], 1e-9);
+    Ok(())
+}
+
+#[test]
+fn a_nan_is_neither_hidden_nor_blamed_on_something_else() -> Result<()> {
+    let mesh = &Mesh::unit_box(Interval, 2)?;
+    let space = &Space::new(mesh)?;
+    let p = &space.per_cell(|_| -1.0);
+    assert!(patchy::largest { mesh, p }.assemble()?.is_nan());
+    assert!(patchy::least { mesh, p }.assemble()?.is_nan());
+
+    let free = &Constraints::new(space);
+    let matrix = patchy::steep_jacobian { test: space, trial: space, p }.assemble()?;
+    assert_fails(
+        poroform::solve(&matrix, &mut space.zero(), &[1.0; 2], free),
+        "the matrix has entries that are not finite",
+    );
+    let outcome = Newton::new().solve(
+        &mut space.zero(),
+        free,
+        |p| patchy::steep { test: space, p }.assemble(),
+        |p, matrix| patchy::steep_jacobian { test: space, trial: space, p }.assemble_into(matrix),
+    );
+    assert_fails(outcome, "the matrix has entries that are not finite");
+    Ok(())
+}

@@ -108,10 +108,23 @@ impl<'a> Checker<'a> {
     }
 
     fn action(&mut self, call: &Call<'a, '_>, terms: &[Term], argument: usize) -> Checked<Value<'a>> {
-        let (field, last) =
-            (self.whole_field(call, 1, &[Role::Coefficient], Some(argument))?, self.inputs[argument].role);
-        let swap = |role| (role == last).then_some(Some((field, Role::Coefficient)));
-        self.rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, swap))
+        let field = self.whole_field(call, 1, &[Role::Coefficient], Some(argument))?;
+        let last = self.inputs[argument].role;
+        let by = |input: usize| move |role| (role == last).then_some(Some((input, Role::Coefficient)));
+        let nodes = self.expressions.reachable(terms.iter().map(|term| term.integrand));
+        let is_by_field =
+            |expr| matches!(self.expressions.op(expr), Op::Gateaux { field: of, .. } if of == field);
+        if !nodes.into_iter().any(is_by_field) {
+            return self
+                .rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, by(field)));
+        }
+        // Put in directly, the field would be differentiated too. The form is linear in a stand-in for its
+        // argument, so its derivative along the field puts that in after the others have been taken.
+        let stand_in = self.new_argument(field, Role::Coefficient);
+        self.rewrite(call, terms, "it has no terms", |e, integrand| {
+            let linear = e.replace(integrand, by(stand_in));
+            e.push(Op::Gateaux { field: stand_in, direction: field, role: Role::Coefficient }, &[linear])
+        })
     }
 
     fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Value<'a>> {

@@ -89,6 +89,7 @@ impl Math {
             Self::Tanh => a.tanh(),
             Self::Atan2 => a.atan2(b),
             Self::Pow => a.powf(b),
+            Self::Min | Self::Max if a.is_nan() || b.is_nan() => f64::NAN,
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::Less => f64::from(a < b),

@@ -116,3 +116,10 @@ pub struct Integral {
     /// A scalar.
     pub integrand: Expr,
 }
+
+impl Input {
+    /// Whether the user declared it. Operators on forms make others.
+    pub fn is_declared(&self) -> bool {
+        self.declaration.is_some()
+    }
+}

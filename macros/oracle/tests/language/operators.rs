@@ -212,3 +212,22 @@ fn forms_from_forms() {
     ];
     check_forms(&rectangle(), "", &table);
 }
+
+#[test]
+fn nested_operators_equal_their_results_worked_by_hand() {
+    let items = "let j = derivative(pow(p, 3) * v * dx, p); let z = variable(p);";
+    for (nested, by_hand) in [
+        ("action(action(j, p), p)", "3 * pow(p, 4) * dx"),
+        ("action(adjoint(j), p)", "3 * pow(p, 3) * v * dx"),
+        ("action(action(adjoint(j), p), p)", "3 * pow(p, 4) * dx"),
+        ("action(derivative(pow(p, 3) * dx, p), p)", "3 * pow(p, 3) * dx"),
+        ("derivative(action(j, p), p)", "9 * p * p * u * v * dx"),
+        ("derivative(action(action(j, p), p), p)", "12 * pow(p, 3) * v * dx"),
+        ("action(derivative(derivative(pow(p, 4) * dx, p), p), p)", "12 * pow(p, 3) * v * dx"),
+        ("action(derivative(action(action(j, p), p), p), p)", "12 * pow(p, 4) * dx"),
+        ("action(action(derivative(diff(pow(z, 4), z) * v * dx, p), p), p)", "12 * pow(p, 4) * dx"),
+        ("action(derivative(dot(grad(p), grad(p)) * p * dx, p), p)", "3 * dot(grad(p), grad(p)) * p * dx"),
+    ] {
+        check_forms(&rectangle(), items, &[(nested, value(&rectangle(), "", by_hand))]);
+    }
+}

@@ -1,12 +1,14 @@
 //! `.pvd`: the list that makes a series of files one animation.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::{OPENING, Vtu, escape, piece_name};
 use crate::io::write_atomically;
 use crate::{Error, Result};
+
+const CLOSING: &str = "</Collection>\n</VTKFile>\n";
 
 /// A time series of [`Vtu`] files. `fields.pvd` lists `fields_000000.vtu`, `fields_000001.vtu` and so on.
 #[derive(Clone, Debug)]
@@ -80,20 +82,58 @@ impl Pvd {
         fields.write(self.member(self.times.len(), false))?;
         self.times.push(time);
         self.in_pieces.push(communicator.size() > 1);
-        if communicator.rank() == 0 { self.write() } else { Ok(()) }
+        if communicator.rank() > 0 || self.append().is_ok() { Ok(()) } else { self.write() }
+    }
+
+    /// Puts the last entry into the list on disk, if that ends with the entry before. Writing the whole list
+    /// each time would make a long series take quadratic time.
+    fn append(&self) -> io::Result<()> {
+        let last = self.times.len() - 1;
+        let expected = self.entry(last.checked_sub(1).ok_or(io::ErrorKind::NotFound)?) + CLOSING;
+        let mut file = OpenOptions::new().read(true).write(true).open(&self.path)?;
+        let mut found = Vec::new();
+        file.seek(SeekFrom::End(-(expected.len() as i64)))?;
+        file.read_to_end(&mut found)?;
+        if found != expected.as_bytes() {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let start = file.seek(SeekFrom::End(-(CLOSING.len() as i64)))?;
+        file.write_all((self.entry(last) + CLOSING).as_bytes()).inspect_err(|_| {
+            // A full disk still has room for the list as it was.
+            let _ = file.set_len(start + CLOSING.len() as u64);
+            let _ = file.seek(SeekFrom::Start(start)).and_then(|_| file.write_all(CLOSING.as_bytes()));
+        })
+    }
+
+    fn entry(&self, index: usize) -> String {
+        let name = escape(&self.member_name(index, self.in_pieces[index]));
+        format!("<DataSet timestep=\"{:?}\" part=\"0\" file=\"{name}\"/>\n", self.times[index])
     }
 
     fn write(&self) -> Result<()> {
         write_atomically(&self.path, |file| {
             writeln!(file, "{OPENING}\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
-            for (index, time) in self.times.iter().enumerate() {
-                writeln!(
-                    file,
-                    "<DataSet timestep=\"{time:?}\" part=\"0\" file=\"{}\"/>",
-                    escape(&self.member_name(index, self.in_pieces[index]))
-                )?;
-            }
-            writeln!(file, "</Collection>\n</VTKFile>")
+            (0..self.times.len()).try_for_each(|index| file.write_all(self.entry(index).as_bytes()))?;
+            file.write_all(CLOSING.as_bytes())
         })
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_list_grows_in_place_to_what_writing_it_whole_gives() -> Result<()> {
+    use std::os::unix::fs::MetadataExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mesh = crate::Mesh::unit_box(crate::CellKind::Interval, 1)?;
+    let mut series = Pvd::new(folder.path().join("a.pvd"));
+    series.add(0.0, &Vtu::new(&mesh))?;
+    // The open file keeps its number from being used again.
+    let first = File::open(&series.path).unwrap();
+    (1..5).try_for_each(|step| series.add(f64::from(step), &Vtu::new(&mesh)))?;
+    assert_eq!(fs::metadata(&series.path).unwrap().ino(), first.metadata().unwrap().ino());
+    let grown = fs::read(&series.path).unwrap();
+    series.write()?;
+    assert_eq!(grown, fs::read(&series.path).unwrap());
+    Ok(())
 }

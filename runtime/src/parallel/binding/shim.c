@@ -31,8 +31,9 @@ static MPI_Comm world; /* Our own copy, so that our messages never meet PETSc's.
 
 int pf_start(int *rank, int *size, void (*at_exit)(void)) {
   PETSC_MPI_THREAD_REQUIRED = MPI_THREAD_SERIALIZED;
+  /* Its handlers would replace the program's, and removing them afterwards makes SIGPIPE fatal. */
+  PetscCall(PetscOptionsSetValue(NULL, "-no_signal_handler", "true"));
   PetscCall(PetscInitializeNoArguments());
-  PetscCall(PetscPopSignalHandler());
   PetscCall(PetscPushErrorHandler(remember, NULL));
   PetscCallMPI(MPI_Comm_dup(PETSC_COMM_WORLD, &world));
   PetscCallMPI(MPI_Comm_rank(world, rank));
@@ -336,10 +337,16 @@ static PetscErrorCode field_defaults(KSP ksp, Mat block, int count, const Mat *i
   PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &given));
   if (!given && count > 0) PetscCall(subspace_corrections(ksp, block, count, interpolations, names));
   if (!given && count == 0) {
+#if defined(PETSC_HAVE_MUMPS)
     PC pc;
     PetscCall(KSPGetPC(ksp, &pc));
     PetscCall(PCSetType(pc, PCLU));
     PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+#else
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_SUP,
+            "a mixed field is factorised by MUMPS, which this PETSc lacks; configure it with --download-mumps "
+            "--download-scalapack, or choose a -pc_type in PETSC_OPTIONS");
+#endif
   }
   return KSPSetFromOptions(ksp);
 }

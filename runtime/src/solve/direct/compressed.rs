@@ -196,6 +196,11 @@ impl Compressed {
         free
     }
 
+    pub fn solution_norm(&self, solution: &[f64]) -> f64 {
+        let scaled = |(value, &number): (&f64, &u32)| Some(value / self.column_scales.get(number as usize)?);
+        solution.iter().zip(&self.numbers).filter_map(scaled).map(|value| value * value).sum::<f64>().sqrt()
+    }
+
     /// A solution of the scaled matrix as one of the system.
     pub fn extend(&self, free: &[f64], solution: &mut [f64]) {
         for (value, &number) in solution.iter_mut().zip(&self.numbers) {

@@ -53,7 +53,7 @@ fn entry_count(system: &System) -> usize {
 pub(super) fn singular() -> Error {
     Error::new(
         ErrorKind::Singular,
-        "the matrix is singular; check that the boundary conditions leave no constant or rigid motion free",
+        "the matrix is singular, or so nearly that round-off spoils the answer; check that the boundary conditions leave no constant or rigid motion free",
     )
 }
 
@@ -159,6 +159,11 @@ impl DirectSolver {
 
     pub(super) fn is_symmetric(&self) -> bool {
         self.method != Method::General
+    }
+
+    /// The size of a solution in the scaling of the factors.
+    pub(super) fn solution_norm(&self, solution: &[f64]) -> f64 {
+        self.analysis.as_ref().map_or(f64::NAN, |(matrix, _)| matrix.solution_norm(solution))
     }
 
     /// The size of a residual in the scaling of the factors, which does not depend on its units.

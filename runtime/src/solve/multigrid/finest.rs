@@ -145,8 +145,8 @@ fn normalise<const N: usize>(matrix: &mut Sparse<N, N>, is_held: &[bool]) -> Res
     matrix.scale(1.0 / unit);
     // A smoother that passed over a free unknown would hide its error from the stopping test too.
     let inverses = matrix.inverse_diagonal().ok_or_else(indefinite)?;
-    let inverses = inverses.iter().flat_map(dense::diagonal);
-    if inverses.zip(is_held).any(|(inverse, is_held)| !is_held && !(inverse > 0.0 && inverse < MAX_CONTRAST))
+    let inverses = inverses.iter().flat_map(dense::diagonal).zip(is_held);
+    if !inverses.filter(|(_, is_held)| !**is_held).all(|(inverse, _)| inverse > 0.0 && inverse < MAX_CONTRAST)
     {
         let message = "the matrix's entries differ too much in size for multigrid, as with a large penalty; factorise it";
         return Err(Error::new(ErrorKind::Singular, message));

@@ -101,14 +101,14 @@ impl<'a, const N: usize, const M: usize> Motions<'a, N, M> {
         let own = &self.of_nodes[node];
         let frame = &self.frames[aggregate as usize];
         let offset = dense::difference(own.position, frame.position);
-        for mode in first_rotation..M {
-            let axis = if M == 3 { [0.0, 0.0, 1.0] } else { frame.axes[mode - first_rotation] };
+        let axes = if M == 3 { &[[0.0, 0.0, 1.0]][..] } else { &frame.axes };
+        for (mode, &axis) in (first_rotation..M).zip(axes) {
             let moved = cross(axis, offset);
-            for i in 0..N {
+            for (i, row) in motions.iter_mut().enumerate() {
                 if i < first_rotation {
-                    motions[i][mode] = moved[i];
+                    row[mode] = moved[i];
                 } else if M == 6 {
-                    motions[i][mode] = dot(own.axes[i - first_rotation], axis);
+                    row[mode] = dot(own.axes[i - first_rotation], axis);
                 }
             }
         }

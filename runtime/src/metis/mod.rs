@@ -1,6 +1,8 @@
 //! A safe interface to METIS, for ordering factorisations and for dividing meshes.
 #![allow(unsafe_code)]
 
+mod signals;
+
 use std::ptr::null_mut;
 use std::sync::{Mutex, PoisonError};
 
@@ -45,6 +47,7 @@ pub fn nested_dissection(
 ) -> Option<[Vec<usize>; 2]> {
     let (mut graph, mut order, mut inverse) = (Graph::new(count, edges)?, vec![0; count], vec![0; count]);
     let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+    let _signals = signals::KeepTermination::new();
     // SAFETY: a foreign call, on a valid graph. Both outputs have an entry for each vertex; weights and
     // options may be null.
     let status = unsafe {
@@ -82,6 +85,7 @@ pub fn partition(
         weights.fill(1);
     }
     let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
+    let _signals = signals::KeepTermination::new();
     // SAFETY: as above, with a weight for each neighbour.
     let status = unsafe {
         METIS_PartGraphKway(

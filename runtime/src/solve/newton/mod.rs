@@ -1,0 +1,206 @@
+//! Newton's method with a line search.
+
+mod weights;
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::vectors::{add_scaled, scale};
+use super::{Automatic, Krylov, System, matrix_not_finite};
+use crate::assembly::Matrix;
+use crate::space::{AnySpace, Constraints, Element, Field};
+use crate::{Error, ErrorKind, Result};
+use weights::{Weights, member_sizes};
+
+/// How often the line search halves a step.
+const MAX_HALVINGS: i32 = 20;
+/// A weighted residual this small is round-off.
+const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
+
+/// Solves `residual(field) = 0`. It keeps the Jacobian's pattern and analysis from one solve to the next.
+pub struct Newton {
+    tolerance: f64,
+    max_iterations: usize,
+    jacobian: Matrix,
+    solver: Linear,
+}
+
+// Every iteration prepares its preconditioner afresh.
+impl UnwindSafe for Newton {}
+impl RefUnwindSafe for Newton {}
+
+enum Linear {
+    Automatic(Box<Automatic>),
+    Chosen(Krylov),
+}
+
+impl Linear {
+    fn solve(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
+        match self {
+            Self::Automatic(solver) => solver.solve(system, vector),
+            Self::Chosen(solver) => {
+                solver.prepare(system)?;
+                solver.solve_prepared(system, vector).map(drop)
+            }
+        }
+    }
+}
+
+impl Default for Newton {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Newton {
+    /// A solver with a tolerance of 1e-10 and at most 50 iterations.
+    pub fn new() -> Self {
+        Self {
+            tolerance: 1e-10,
+            max_iterations: 50,
+            jacobian: Matrix::default(),
+            solver: Linear::Automatic(Box::default()),
+        }
+    }
+
+    /// Stops when the residual has fallen by this factor, or a step is this fraction of each member of the field.
+    /// Each equation counts relative to the size of its terms, so neither test depends on units.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Gives up after so many iterations.
+    #[must_use]
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// Takes each step with this solver, or with GMRES and this [`Preconditioner`](crate::Preconditioner).
+    /// The default chooses as [`solve`](crate::solve()) does.
+    #[must_use]
+    pub fn solver(self, solver: impl Into<Krylov>) -> Self {
+        Self { solver: Linear::Chosen(solver.into()), ..self }
+    }
+
+    /// Starts from `field`, which need not obey the constraints yet, and leaves the last iterate there.
+    /// Returns the norm of the residual before the first iteration and after each.
+    pub fn solve<E: Element>(
+        &mut self,
+        field: &mut Field<E>,
+        constraints: &Constraints,
+        mut residual: impl FnMut(&Field<E>) -> Result<Vec<f64>>,
+        mut jacobian: impl FnMut(&Field<E>, &mut Matrix) -> Result<()>,
+    ) -> Result<Vec<f64>> {
+        constraints.check_field(field)?;
+        let mut current = residual(field)?;
+        field.space().check_len(current.len(), "the residual")?;
+        if !constraints.free_norm(&current).is_finite() {
+            return Err(Error::invalid(
+                "the residual is not finite at the first guess; start from a field for which the form is defined",
+            ));
+        }
+        let mut norms = Vec::new();
+        let mut first_residual = None;
+        for _ in 0..self.max_iterations {
+            jacobian(field, &mut self.jacobian)?;
+            let step = self.step(field.values(), current, constraints)?;
+            if norms.is_empty() {
+                norms.push(constraints.free_norm(&step.residual));
+            }
+            let weights = Weights::new(&self.jacobian, constraints, &step.start, &step.change)?;
+            let first = weights.norm(first_residual.get_or_insert_with(|| step.residual.clone()));
+            let before = weights.norm(&step.residual);
+            let is_last = before <= ROUND_OFF || step.is_within(self.tolerance, field.space());
+
+            let is_good = |length: f64, residual: &[f64]| {
+                let after = weights.norm(residual);
+                after <= (1.0 - 1e-4 * length) * before
+                    || (after.is_finite() && (is_last || !step.was_admissible))
+            };
+            let (length, reached) = step.search(field, constraints, &mut residual, is_good)?;
+            current = reached;
+            norms.push(constraints.free_norm(&current));
+            let has_fallen =
+                weights.norm(&current) <= self.tolerance * first && weights.sees_all_of(&current);
+            if (step.was_admissible || length == 1.0) && (is_last || has_fallen) {
+                return Ok(norms);
+            }
+        }
+        Err(failure(format!("did not converge in {} iterations", self.max_iterations)))
+    }
+
+    /// Solves with the present Jacobian.
+    fn step(&mut self, start: &[f64], mut residual: Vec<f64>, constraints: &Constraints) -> Result<Step> {
+        let communicator = constraints.space().mesh().communicator();
+        let system = System::of(&self.jacobian, constraints)?;
+        // Moving the boundary alone could turn cells inside out, so its move is part of the step.
+        let mut change = start.to_vec();
+        constraints.impose(&mut change);
+        let was_admissible = communicator.max(f64::from(change != start)) == 0.0;
+        add_scaled(&mut change, -1.0, start);
+        self.jacobian.add_product(1.0, &change, &mut residual);
+        if communicator.max(f64::from(!self.jacobian.is_finite())) > 0.0 {
+            return Err(matrix_not_finite());
+        }
+
+        let mut correction = residual.clone();
+        scale(&mut correction, -1.0);
+        self.solver.solve(&system, &mut correction)?;
+        add_scaled(&mut change, 1.0, &correction);
+        Ok(Step { start: start.to_vec(), change, residual, was_admissible })
+    }
+}
+
+fn failure(cause: String) -> Error {
+    Error::new(ErrorKind::NotConverged, format!("Newton's method {cause}; try a smaller load or time step"))
+}
+
+struct Step {
+    start: Vec<f64>,
+    change: Vec<f64>,
+    /// What it cancels: the residual at the start, with the move of the boundary to first order.
+    residual: Vec<f64>,
+    /// Whether the start obeyed the constraints.
+    was_admissible: bool,
+}
+
+impl Step {
+    fn is_within(&self, tolerance: f64, space: &AnySpace) -> bool {
+        let changes = member_sizes(space, &self.change);
+        changes
+            .into_iter()
+            .zip(member_sizes(space, &self.start))
+            .all(|(change, size)| change <= tolerance * size)
+    }
+
+    /// Halves it until `is_good` accepts its length and the residual there. It leaves the field there, and
+    /// returns both.
+    fn search<E: Element>(
+        &self,
+        field: &mut Field<E>,
+        constraints: &Constraints,
+        residual: &mut impl FnMut(&Field<E>) -> Result<Vec<f64>>,
+        is_good: impl Fn(f64, &[f64]) -> bool,
+    ) -> Result<(f64, Vec<f64>)> {
+        for length in (0..=MAX_HALVINGS).map(|halvings| 0.5f64.powi(halvings)) {
+            field.values_mut().copy_from_slice(&self.start);
+            add_scaled(field.values_mut(), length, &self.change);
+            if length == 1.0 {
+                constraints.impose(field.values_mut());
+            }
+            let reached = residual(field)?;
+            if is_good(length, &reached) {
+                return Ok((length, reached));
+            }
+        }
+        field.values_mut().copy_from_slice(&self.start);
+        let before = constraints.free_norm(&self.residual);
+        Err(failure(format!("found no step that lowers the residual below {before:.2e}")))
+    }
+}
+
+impl std::fmt::Debug for Newton {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Newton").field("tolerance", &self.tolerance).finish_non_exhaustive()
+    }
+}

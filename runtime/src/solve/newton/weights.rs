@@ -1,0 +1,67 @@
+//! Weighs each equation by the size of its terms, so that a norm of the residual does not depend on units.
+
+use crate::Result;
+use crate::assembly::Matrix;
+use crate::space::{AnySpace, Constraints};
+
+pub struct Weights<'a> {
+    constraints: &'a Constraints,
+    /// Zero for an equation whose terms are all zero.
+    of_rows: Vec<f64>,
+    row_count: f64,
+}
+
+/// The root mean square of each member's unknowns, over all ranks.
+pub fn member_sizes(space: &AnySpace, values: &[f64]) -> Vec<f64> {
+    let size = |unknowns: std::ops::Range<usize>| {
+        let own = space.own_unknowns().filter(|unknown| unknowns.contains(unknown));
+        let sums =
+            own.fold([0.0; 2], |[squares, count], unknown| [squares + values[unknown].powi(2), count + 1.0]);
+        let [squares, count] = space.mesh().communicator().sums(sums);
+        (squares / count.max(1.0)).sqrt()
+    };
+    space.member_ranges().map(size).collect()
+}
+
+impl<'a> Weights<'a> {
+    /// A term's size is its entry of the Jacobian times the size of that member, or of its step if that is larger.
+    pub fn new(jacobian: &Matrix, constraints: &'a Constraints, field: &[f64], step: &[f64]) -> Result<Self> {
+        let space = constraints.space();
+        let communicator = space.mesh().communicator();
+        let mut sizes = Vec::with_capacity(field.len());
+        let of_members = member_sizes(space, field).into_iter().zip(member_sizes(space, step));
+        for (unknowns, (of_field, of_step)) in space.member_ranges().zip(of_members) {
+            sizes.resize(unknowns.end, of_field.max(of_step));
+        }
+
+        let mut terms = vec![0.0; field.len()];
+        for block in &jacobian.blocks {
+            block.for_each(|row, column, value| terms[row] += value.abs() * sizes[column]);
+        }
+        // A tie is one equation.
+        for tie in constraints.shared_ties()? {
+            let total = communicator.sum(tie.iter().map(|&row| terms[row]).sum());
+            tie.iter().for_each(|&row| terms[row] = total);
+        }
+        let of_rows =
+            terms.into_iter().map(|size| if size.is_normal() { size.recip() } else { 0.0 }).collect();
+        let row_count = communicator.sum(space.own_unknowns().count() as f64);
+        Ok(Self { constraints, of_rows, row_count })
+    }
+
+    /// The root mean square of the weighted residual.
+    pub fn norm(&self, residual: &[f64]) -> f64 {
+        let weighted: Vec<_> =
+            residual.iter().zip(&self.of_rows).map(|(entry, weight)| entry * weight).collect();
+        self.constraints.free_norm(&weighted) / self.row_count.max(1.0).sqrt()
+    }
+
+    /// Whether the equations that have no weight are met.
+    pub fn sees_all_of(&self, residual: &[f64]) -> bool {
+        let unseen = residual
+            .iter()
+            .zip(&self.of_rows)
+            .map(|(&entry, &weight)| if weight == 0.0 { entry } else { 0.0 });
+        self.constraints.free_norm(&unseen.collect::<Vec<_>>()) == 0.0
+    }
+}
