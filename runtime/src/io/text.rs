@@ -35,7 +35,8 @@ const SIGNATURES: [(&[u8], &str); 6] = [
 /// Decodes a text file, and ends its lines with `\n` whether they ended with LF, CRLF or CR.
 ///
 /// UTF-8 and UTF-16 of either byte order are recognised with or without a byte-order mark, which is
-/// removed. A line that is not valid UTF-8 is read as Windows-1252. Clean UTF-8 is not copied.
+/// removed. What is not valid UTF-8 is read as Windows-1252, of which [`encoding_notice`] tells. Clean UTF-8
+/// is not copied.
 ///
 /// ```
 /// let text = poroform::io::decode_text(b"gr\xE8s\r\n")?;
@@ -81,16 +82,37 @@ fn utf16_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Chooses the encoding for each line, since two editors may have worked on one file.
+/// What to tell the user if [`decode_text`] has to take some of these bytes for Windows-1252. Other code
+/// pages cannot be told from that, and come out garbled.
+pub fn encoding_notice(bytes: &[u8]) -> Option<String> {
+    if utf16_encoding(bytes).is_some() || std::str::from_utf8(bytes).is_ok() {
+        return None;
+    }
+    let word = bytes
+        .split(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric())
+        .find(|word| std::str::from_utf8(word).is_err())?;
+    let shown: String = decode_lines(word).chars().filter(|letter| !letter.is_control()).take(40).collect();
+    Some(format!(
+        "some text is not UTF-8, and is read as Windows-1252, as in `{shown}`; if that is garbled, save the file as UTF-8"
+    ))
+}
+
+/// Chooses the encoding for each line, since two editors may have worked on one file. In a file that is mostly
+/// UTF-8, only the stray bytes are taken for Windows-1252.
 fn decode_lines(bytes: &[u8]) -> String {
     let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let letters =
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if letters.count() >= strays {
+        return bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
+            .collect();
+    }
     let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-    lines
-        .map(|line| match std::str::from_utf8(line) {
-            Ok(line) => Cow::Borrowed(line),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(line).0,
-        })
-        .collect()
+    lines.map(|line| std::str::from_utf8(line).map_or_else(|_| legacy(line), Cow::Borrowed)).collect()
 }
 
 /// Removes byte-order marks, and the Ctrl-Z with which DOS tools end a file.
@@ -141,6 +163,14 @@ mod tests {
     #[test]
     fn lines_may_differ_in_encoding() {
         assert_eq!(decode_text(b"\xEF\xBB\xBF\xE9\ngr\xC3\xA8s\ngr\xE8s").unwrap(), "é\ngrès\ngrès");
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_nothing_else_and_is_told_of() {
+        let bytes = b"name = \"gr\xC3\xA8s\" # 20\xB0C";
+        assert_eq!(decode_text(bytes).unwrap(), "name = \"grès\" # 20°C");
+        assert!(encoding_notice(bytes).unwrap().contains("`20°C`"));
+        assert_eq!(encoding_notice(TEXT.as_bytes()), None);
     }
 
     #[test]

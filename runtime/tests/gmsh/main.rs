@@ -3,6 +3,7 @@
 mod faults;
 mod forms;
 mod mutations;
+mod partial;
 mod samples;
 
 use std::{fs, path::PathBuf};

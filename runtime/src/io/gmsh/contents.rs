@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::cursor::{Cursor, mismatch, parse};
 use super::element_type::{ElementType, Shape};
 use super::error::{Place, Result, SAVE_AGAIN};
-use crate::io::decode_text;
+use crate::io::{decode_text, encoding_notice};
 use crate::mesh::MAX_CELLS;
 
 /// The most nodes in a file, used or not.
@@ -40,6 +40,10 @@ pub(super) struct Contents {
     pub groups: HashMap<(usize, i32), Vec<u32>>,
     /// The entities into which partitioning has cut the model.
     pub parts: HashSet<(usize, i32)>,
+    /// In format 2, for each dimension, the partitions that all its elements so far belong to.
+    pub common_partitions: [Option<Vec<u32>>; 4],
+    /// On the encoding of the names in a binary file.
+    pub notice: Option<String>,
 }
 
 impl Contents {
@@ -88,6 +92,15 @@ impl Contents {
         Ok(())
     }
 
+    pub fn has_elements(&self) -> bool {
+        self.elements.iter().any(|list| !list.owners.is_empty())
+    }
+
+    pub fn is_same_mesh(&self, other: &Self) -> bool {
+        let mut lists = self.elements.iter().zip(&other.elements);
+        self.nodes.points == other.nodes.points && lists.all(|(ours, theirs)| ours.corners == theirs.corners)
+    }
+
     pub fn of_shape(&self, shape: Shape) -> &Elements {
         &self.elements[shape as usize]
     }
@@ -100,6 +113,7 @@ impl Contents {
                 cursor.line()?;
                 return Err(mismatch(place, "a dimension, a number and a name, as in `2 1 \"rock\"`", line));
             };
+            self.notice = self.notice.take().or_else(|| encoding_notice(line));
             if !name.is_empty() {
                 self.names.insert(key, name);
             }

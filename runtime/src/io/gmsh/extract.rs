@@ -67,6 +67,8 @@ pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh>
     let mut mesh =
         GmshMesh { kind, vertices, cells, cell_origins, cell_groups, facet_groups, notices: Vec::new() };
     mesh.notices = notices(contents, &mesh, shape);
+    mesh.notices.extend(missing_part(contents, shape));
+    mesh.notices.extend(contents.notice.clone());
     Ok(mesh)
 }
 
@@ -210,6 +212,30 @@ fn stray_facet(origin: Origin, group: &Group, dim: usize) -> GmshError {
         "element {} of the group {label} is not a side of any cell; in Gmsh, put the domain beside it in a \
          `Physical {whole}`, and join it to that domain (`{part} {{…}} In {whole} {{…}}` or `BooleanFragments`)",
         origin.number
+    ))
+}
+
+/// What shows that the file holds only a part of its domain, if anything does.
+fn missing_part(contents: &Contents, shape: Shape) -> Option<String> {
+    let dim = shape.dim();
+    if let Some([partition, ..]) = contents.common_partitions[dim].as_deref() {
+        return Some(format!(
+            "all cells are in partition {partition}, so the file seems to be one piece of a larger mesh; save the \
+             whole in one file, with `Mesh.PartitionSplitMeshFiles = 0`"
+        ));
+    }
+    let present: HashSet<_> =
+        contents.of_shape(shape).owners.chunk_by(PartialEq::eq).map(|run| run[0]).collect();
+    let listed = contents.groups.keys().filter(|(of, _)| *of == dim && contents.parts.is_empty());
+    let missing: BTreeSet<_> =
+        listed.map(|&(_, entity)| entity).filter(|entity| !present.contains(entity)).collect();
+    let first = missing.first()?;
+    let others = if missing.len() > 1 { format!(" and {} more", missing.len() - 1) } else { String::new() };
+    Some(format!(
+        "the file has no cells for {} {first}{others} of its model, so it may hold only a part of the domain; Gmsh \
+         saves only what is in a `Physical {}`",
+        ENTITIES[dim].to_lowercase(),
+        ENTITIES[dim]
     ))
 }
 

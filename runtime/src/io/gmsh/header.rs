@@ -4,6 +4,7 @@ use super::cursor::{Binary, Cursor, mismatch, parse, quote};
 use super::error::{GmshError, Result};
 
 const CONVERT: &str = "save it in format 4.1 or 2.2, as with `gmsh old.msh -save -format msh41 -o new.msh`";
+const BY_MESHIO: &str = "write it with `meshio.write(name, mesh, file_format=\"gmsh22\")`";
 
 #[derive(Clone, Copy)]
 pub(super) enum Version {
@@ -33,6 +34,12 @@ pub(super) fn read(cursor: &mut Cursor, bytes: &[u8]) -> Result<Version> {
             None => return Err(not_gmsh(bytes)),
         }
     }
+    read_format(cursor)
+}
+
+/// The same, from just after the section's name.
+pub(super) fn read_format(cursor: &mut Cursor) -> Result<Version> {
+    cursor.binary = None;
     let (line, place) = cursor.line()?;
     let [number, storage @ (b"0" | b"1"), size] = words(line)[..] else {
         // A file that ends here is better described as truncated.
@@ -68,6 +75,16 @@ pub(super) fn read(cursor: &mut Cursor, bytes: &[u8]) -> Result<Version> {
     Ok(version)
 }
 
+/// ANSYS Fluent's meshes end in `.msh` too.
+pub(super) fn refuse_ansys(bytes: &[u8]) -> Result<()> {
+    if !matches!(bytes.trim_ascii_start(), [b'(', b'0'..=b'9', ..]) {
+        return Ok(());
+    }
+    Err(GmshError::new(format!(
+        "the file is an ANSYS Fluent mesh, as meshio writes for a name in .msh unless told otherwise; {BY_MESHIO}"
+    )))
+}
+
 fn words(line: &[u8]) -> Vec<&[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).take(4).collect()
 }
@@ -83,7 +100,9 @@ fn not_gmsh(bytes: &[u8]) -> GmshError {
         "the file is a Gmsh geometry script (.geo), not a mesh; mesh it with `gmsh -3 NAME.geo` \
          (`-2` for a surface) and give the .msh file"
     } else {
-        "the file is not a Gmsh mesh, as it has no `$MeshFormat` section; open it in Gmsh and export it \
-         as .msh in format 4.1 or 2.2"
+        return GmshError::new(format!(
+            "the file is not a Gmsh mesh, as it has no `$MeshFormat` section; open it in Gmsh and export it \
+             as .msh in format 4.1 or 2.2, or {BY_MESHIO}"
+        ));
     })
 }

@@ -20,7 +20,7 @@ use error::GmshError;
 use extract::GmshMesh;
 use header::Version;
 
-use super::decode_text;
+use super::{decode_text, encoding_notice};
 use crate::mesh::Entity;
 use crate::{Error, Group, Mesh, MeshBuilder};
 
@@ -40,6 +40,7 @@ impl MeshBuilder {
     ///   elements of higher order become straight-sided.
     /// - Physical groups of the cells' dimension become cell groups, and those of one dimension less
     ///   become facet groups. Others, and empty ones, are left out.
+    /// - Views, and the copies of the mesh that come with appended ones, are passed over.
     /// - A 1D mesh must lie along x and a 2D mesh in a plane z = const. The constants are set to zero.
     ///
     /// Show [`Mesh::notices`] to the user: they tell what was simplified or left out.
@@ -85,25 +86,50 @@ fn parse(bytes: &[u8]) -> Result<GmshMesh, GmshError> {
     if header::is_binary(bytes) {
         return parse_decoded(bytes);
     }
-    match decode_text(bytes) {
-        Ok(text) => parse_decoded(text.as_bytes()),
-        Err(error) => Err(GmshError::new(format!("not readable as a Gmsh mesh: {error}"))),
-    }
+    header::refuse_ansys(bytes)?;
+    let text = decode_text(bytes)
+        .map_err(|error| GmshError::new(format!("not readable as a Gmsh mesh: {error}")))?;
+    let mut mesh = parse_decoded(text.as_bytes())?;
+    mesh.notices.extend(encoding_notice(bytes));
+    Ok(mesh)
 }
 
+/// Gmsh repeats the whole mesh before each view that it appends to a file.
 fn parse_decoded(bytes: &[u8]) -> Result<GmshMesh, GmshError> {
-    let (cursor, mut contents) = (&mut Cursor::new(bytes), Contents::new(bytes.len()));
+    let cursor = &mut Cursor::new(bytes);
     let version = header::read(cursor, bytes)?;
+    let mut contents = Contents::new(bytes.len());
+    let mut next = read_sections(cursor, &mut contents, version)?;
+    while let Some(version) = next {
+        let place = cursor.place();
+        let mut repeated = Contents::new(bytes.len());
+        next = read_sections(cursor, &mut repeated, version)?;
+        if repeated.has_elements() && !repeated.is_same_mesh(&contents) {
+            return Err(
+                place.error("a second, different mesh starts here; save each mesh in a file of its own")
+            );
+        }
+    }
+    extract::extract(&contents, version)
+}
+
+/// Reads up to the end, or up to the next header after a mesh, and then gives that header's version.
+fn read_sections(
+    cursor: &mut Cursor,
+    contents: &mut Contents,
+    version: Version,
+) -> Result<Option<Version>, GmshError> {
     while let Some(section) = cursor.next_section() {
         match (version, section) {
+            (_, b"MeshFormat") if contents.has_elements() => return header::read_format(cursor).map(Some),
             (_, b"PhysicalNames") => contents.read_names(cursor)?,
-            (Version::Two, b"Nodes") => v2::read_nodes(cursor, &mut contents, false)?,
-            (Version::Two, b"ParametricNodes") => v2::read_nodes(cursor, &mut contents, true)?,
-            (Version::Two, b"Elements") => v2::read_elements(cursor, &mut contents)?,
-            (Version::FourOne, b"Entities") => v4::read_entities(cursor, &mut contents, false)?,
-            (Version::FourOne, b"PartitionedEntities") => v4::read_entities(cursor, &mut contents, true)?,
-            (Version::FourOne, b"Nodes") => v4::read_nodes(cursor, &mut contents)?,
-            (Version::FourOne, b"Elements") => v4::read_elements(cursor, &mut contents)?,
+            (Version::Two, b"Nodes") => v2::read_nodes(cursor, contents, false)?,
+            (Version::Two, b"ParametricNodes") => v2::read_nodes(cursor, contents, true)?,
+            (Version::Two, b"Elements") => v2::read_elements(cursor, contents)?,
+            (Version::FourOne, b"Entities") => v4::read_entities(cursor, contents, false)?,
+            (Version::FourOne, b"PartitionedEntities") => v4::read_entities(cursor, contents, true)?,
+            (Version::FourOne, b"Nodes") => v4::read_nodes(cursor, contents)?,
+            (Version::FourOne, b"Elements") => v4::read_elements(cursor, contents)?,
             _ => {
                 cursor.skip_section()?;
                 continue;
@@ -111,5 +137,5 @@ fn parse_decoded(bytes: &[u8]) -> Result<GmshMesh, GmshError> {
         }
         cursor.end_section()?;
     }
-    extract::extract(&contents, version)
+    Ok(None)
 }

@@ -58,9 +58,14 @@ fn read_element(
         }
     };
     let group = if tags > 0 { cursor.int("a physical group")? } else { 0 };
-    for _ in 1..tags {
-        cursor.int("a tag")?;
+    // After the entity come the number of partitions, and those: negative where the element is a ghost.
+    let mut partitions = Vec::new();
+    for index in 1..tags {
+        let tag = cursor.int("a tag")?;
+        partitions.extend((index >= 3 && tag != 0).then_some(tag.unsigned_abs()));
     }
+    let common = contents.common_partitions[kind.shape.dim()].get_or_insert_with(|| partitions.clone());
+    common.retain(|partition| partitions.contains(partition));
     // Zero stands for no group, and a sign only gives an orientation.
     if group != 0 && contents.of_shape(kind.shape).owners.last() != Some(&group) {
         contents.groups.entry((kind.shape.dim(), group)).or_insert_with(|| vec![group.unsigned_abs()]);
