@@ -5,6 +5,7 @@ mod record;
 mod results;
 pub(crate) mod solver;
 mod state;
+mod validity;
 
 use poroform::{Communicator, ErrorKind, PetscSolver, Step, TimeLoop};
 
@@ -20,6 +21,7 @@ use crate::values::words::figure;
 use model::{Balance, Fields, Model, Plan, difference};
 use record::Totals;
 use solver::Solver;
+use validity::Validity;
 
 /// A case in progress. It writes no files unless asked.
 ///
@@ -49,6 +51,7 @@ pub struct Simulation {
     /// Cellwise, in volumes per second.
     imbalance: Vec<f64>,
     record: Record,
+    validity: Validity,
     notices: Vec<String>,
 }
 
@@ -69,7 +72,7 @@ impl Simulation {
 
     /// Goes on from a stored state, or else computes the first.
     pub(crate) fn start(mut model: Model, stored: Option<State>) -> Result<Self> {
-        let (mut solver, mut clock) = (Solver::new(&model)?, clock(&model.problem)?);
+        let (mut solver, mut clock) = (Solver::new(&model)?, model.problem.clock()?);
         let state = match stored {
             Some(state) => {
                 clock = clock.resuming(state.position);
@@ -95,7 +98,7 @@ impl Simulation {
         if let Some(permeability) = &mut model.permeability {
             permeability.reference.clone_from(&state.reference_strain);
         }
-        model.medium.time = state.position.time;
+        model.medium.return_to(state.position.time, state.last_size);
         model.alter(&model.strain(&state.unknowns))?;
         let fields = model.forms.fields(model.split(&state.unknowns))?;
         let wells =
@@ -111,8 +114,11 @@ impl Simulation {
             },
             &wells,
         );
-        let (imbalance, notices) = (vec![0.0; model.medium.slots.len()], model.problem.notices.clone());
-        Ok(Self { model, solver, state, clock, may_cut: true, fields, imbalance, record, notices })
+        let imbalance = vec![0.0; model.medium.slots.len()];
+        let mut validity = Validity::new(&model);
+        let mut notices = model.problem.notices.clone();
+        notices.extend(validity.notices(&model, &state.unknowns, &*fields, &[])?);
+        Ok(Self { model, solver, state, clock, may_cut: true, fields, imbalance, record, validity, notices })
     }
 
     /// Makes a step that does not converge an error at once, instead of being cut and tried again.
@@ -153,7 +159,7 @@ impl Simulation {
             Ok(None) => Ok(None),
             Err(error) => {
                 self.clock = self.clock.clone().resuming(self.state.position);
-                self.model.medium.time = self.state.position.time;
+                self.model.medium.return_to(self.state.position.time, self.state.last_size);
                 self.model.alter(&self.model.strain(&self.state.unknowns))?;
                 Err(error)
             }
@@ -225,6 +231,7 @@ impl Simulation {
         let wells = model.wells.readings(&model.problem, &model.medium, &model.cell_pressures(&unknowns));
         let outflow_rate = density * balance.outflow + wells.iter().map(|well| well.rate).sum::<f64>();
         self.fields = model.forms.fields(model.split(&unknowns))?;
+        self.notices.extend(self.validity.notices(model, &unknowns, &*self.fields, &wells)?);
         self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count(), model.ranks);
         (self.state.position, self.state.produced) =
             (self.clock.accept(), self.state.produced + step.size * outflow_rate);
@@ -246,15 +253,4 @@ impl std::fmt::Debug for Simulation {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "Simulation of {} unknowns at t = {} s", self.model.unknown_count(), self.record.time())
     }
-}
-
-fn clock(problem: &Problem) -> Result<TimeLoop> {
-    let time = problem.time;
-    let mut clock =
-        TimeLoop::new(time.step, time.end)?.growing(time.growth, time.max_step.unwrap_or(f64::INFINITY));
-    if let problem::Fields::Times(times) = &problem.output.fields {
-        clock = clock.landing_on(times.iter().copied());
-    }
-    // A step that is free to grow could pass over a whole feature of a table.
-    Ok(if time.tolerance.is_some() { clock.landing_on(problem.table_times()) } else { clock })
 }

@@ -1,10 +1,11 @@
 //! Typed reading of the values in a case. Every refusal points at the value.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::keys::join;
 use super::value::{Data, Value};
-use super::{InputError, Origin, Result, Scope};
+use super::{Case, InputError, Origin, Result, Scope};
 use crate::values::units::Measure;
 use crate::values::words::{clip, figure, fold, nearest, suggest};
 
@@ -37,15 +38,41 @@ impl Range {
 pub(crate) struct Item<'a> {
     pub(super) value: &'a Value,
     pub(super) key: String,
+    pub(super) case: &'a Case,
+    /// Shared by all items under one root.
+    notices: Arc<Mutex<Vec<String>>>,
 }
 
 impl<'a> Item<'a> {
-    pub(super) fn root(value: &'a Value) -> Self {
-        Self { value, key: String::new() }
+    pub(super) fn root(case: &'a Case) -> Self {
+        Self {
+            value: &case.root,
+            key: String::new(),
+            case,
+            notices: Arc::new(Mutex::new(case.notices.clone())),
+        }
     }
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
-        Self { value, key: join(&self.key, &clip(key)) }
+        Self { value, key: join(&self.key, &clip(key)), case: self.case, notices: self.notices.clone() }
+    }
+
+    /// Notes what the user should know of how something was read, unless that is noted already.
+    pub(super) fn notify(&self, notice: String) {
+        let mut notices = self.notices.lock().unwrap_or_else(PoisonError::into_inner);
+        if !notices.contains(&notice) {
+            notices.push(notice);
+        }
+    }
+
+    /// All that has been noted under this item's root.
+    pub fn notices(&self) -> Vec<String> {
+        self.notices.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Whether it is a number that says nothing of its unit.
+    pub fn is_bare_number(&self) -> bool {
+        matches!(self.value.data, Data::Integer(_) | Data::Number(_))
     }
 
     pub fn origin(&self) -> Origin {

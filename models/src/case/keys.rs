@@ -29,7 +29,7 @@ const TABLES: &[(&str, &str)] = &[
     ("boundary.displacement", "x y z"),
     ("boundary.plate", "axis force"),
     ("well", "name at path rate pressure radius"),
-    ("time", "step end growth max_step tolerance"),
+    ("time", "start step end growth max_step tolerance"),
     ("solver", "nonlinear linear tolerance max_iterations"),
     ("output", "probes every times"),
 ];

@@ -6,7 +6,9 @@ mod item;
 mod keys;
 mod per_cell;
 mod scalar;
+mod schedule;
 mod syntax;
+mod table_file;
 mod value;
 
 use std::io::Read;
@@ -73,6 +75,8 @@ pub struct Case {
     mesh: Option<Mesh>,
     /// The first mistake made in building, reported when the case is resolved.
     mistake: Option<InputError>,
+    /// On how its file was read.
+    notices: Vec<String>,
 }
 
 impl Default for Case {
@@ -84,14 +88,15 @@ impl Default for Case {
 impl Case {
     /// An empty case, to fill in code. Its paths are relative to the working directory.
     pub fn new() -> Self {
-        Self { root: Value::table(), folder: PathBuf::new(), mesh: None, mistake: None }
+        Self { root: Value::table(), folder: PathBuf::new(), mesh: None, mistake: None, notices: Vec::new() }
     }
 
     /// Reads a case file in any common encoding, then applies each override as [`set`](Self::set) does.
     pub fn read(path: impl AsRef<Path>, overrides: &[String]) -> std::result::Result<Self, InputError> {
         let path = path.as_ref();
-        let text = read_text(path, "case", MAX_CASE_BYTES, &Origin::default())?;
+        let (text, notice) = read_text(path, "case", MAX_CASE_BYTES, &Origin::default())?;
         let mut case = Self::from_text(&text, path.display().to_string(), path.parent().unwrap_or(path))?;
+        case.notices.extend(notice);
         overrides.iter().try_for_each(|setting| case.set(setting))?;
         Ok(case)
     }
@@ -113,7 +118,7 @@ impl Case {
     /// The root table, once its version and the names of its keys have been checked.
     pub(crate) fn checked(&self) -> Result<Item<'_>> {
         self.mistake.clone().map_or(Ok(()), Err)?;
-        let root = Item::root(&self.root);
+        let root = Item::root(self);
         if let Some(item) = root.get("version") {
             let version = item.count(1)?;
             if version > VERSION as u64 {
@@ -141,7 +146,7 @@ impl Case {
         let given =
             self.mesh.iter().map(|mesh| ("mesh".into(), format!("{} cells, from code", mesh.cell_count())));
         let mut inputs = given.collect();
-        keys::flatten(&Item::root(&self.root), "", &mut inputs);
+        keys::flatten(&Item::root(self), "", &mut inputs);
         inputs
     }
 
@@ -202,8 +207,8 @@ impl Case {
     }
 }
 
-/// Reads and decodes a file, of which `origin` is the mention.
-fn read_text(path: &Path, kind: &str, limit: u64, origin: &Origin) -> Result<String> {
+/// Reads and decodes a file, of which `origin` is the mention. A guessed encoding comes with a notice.
+fn read_text(path: &Path, kind: &str, limit: u64, origin: &Origin) -> Result<(String, Option<String>)> {
     let refuse = |cause: &dyn std::fmt::Display| {
         origin.error(format!("cannot read the {kind} {}: {cause}", path.display()))
     };
@@ -217,5 +222,7 @@ fn read_text(path: &Path, kind: &str, limit: u64, origin: &Origin) -> Result<Str
     if file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit {
         return Err(too_large());
     }
-    Ok(poroform::io::decode_text(&bytes).map_err(|cause| refuse(&cause))?.into_owned())
+    let text = poroform::io::decode_text(&bytes).map_err(|cause| refuse(&cause))?;
+    let notice = poroform::io::encoding_notice(&bytes).map(|notice| format!("{}: {notice}", path.display()));
+    Ok((text.into_owned(), notice))
 }

@@ -6,22 +6,19 @@ use std::path::{Path, PathBuf};
 use poroform::Mesh;
 use rayon::prelude::*;
 
-use super::error::Span;
+use super::table_file::TableFile;
 use super::value::Data;
-use super::{Item, Origin, Range, Result, Scope, read_text};
-use crate::values::cell_table::read_column;
+use super::{Item, Range, Result, Scope};
 use crate::values::random::{Distribution, GaussianField};
 use crate::values::units::Measure;
-use crate::values::words::{clip, point};
-
-const MAX_TABLE_BYTES: u64 = 8 << 30;
+use crate::values::words::point;
 
 /// Evaluates material values on the cells of one mesh, reading each file once.
 pub(crate) struct CellReader<'a> {
     mesh: &'a Mesh,
     scope: Scope,
     folder: &'a Path,
-    files: HashMap<PathBuf, Span>,
+    files: HashMap<PathBuf, TableFile>,
     pub notices: Vec<String>,
 }
 
@@ -37,7 +34,7 @@ impl<'a> CellReader<'a> {
 
     /// Whether `item` is in a form that only [`Self::read`] takes.
     pub fn is_per_cell(item: &Item) -> bool {
-        matches!(item.value.data, Data::PerCell(_)) || (item.is_table() && item.get("table").is_none())
+        matches!(item.value.data, Data::PerCell(_)) || (item.is_table() && !item.is_schedule())
     }
 
     /// The values of `item` in `cells`, each of which must be within `range`.
@@ -53,7 +50,7 @@ impl<'a> CellReader<'a> {
                 remedy = "bound the random field with `min` and `max`";
                 self.random(item, measure, cells)?
             }
-            Data::Table(_) if item.get("table").is_some() => {
+            Data::Table(_) if item.is_schedule() => {
                 return Err(
                     item.error("this value cannot vary in time", "among materials, only `source` can")
                 );
@@ -76,7 +73,7 @@ impl<'a> CellReader<'a> {
         let error =
             item.error(if varies { format!("in {}, {cause}", self.describe(cell)) } else { cause }, remedy);
         Err(match rows {
-            Some((file, lines)) => error.note(&file.line(lines[cell]).into(), "the value is on this row"),
+            Some((file, lines)) => error.note(&file.line(lines[cell]), "the value is on this row"),
             None => error,
         })
     }
@@ -94,48 +91,17 @@ impl<'a> CellReader<'a> {
     }
 
     /// A column in SI, with its file and the line of each value.
-    fn column(&mut self, item: &Item, measure: Measure) -> Result<(Vec<f64>, Span, Vec<usize>)> {
+    fn column(&mut self, item: &Item, measure: Measure) -> Result<(Vec<f64>, TableFile, Vec<usize>)> {
         item.allow_only(&["file", "column", "unit"])?;
-        let (file, name) = (item.require("file", "\"fields.csv\"")?, item.require("column", "\"porosity\"")?);
-        let given =
-            item.optional("unit", |unit| measure.factor(&unit.text()?).map_err(|f| unit.origin().blame(f)))?;
-        let path = file.file(self.folder)?;
-        let shown = path.display().to_string();
-        let table = match self.files.entry(path) {
+        let file = item.require("file", "\"fields.csv\"")?;
+        let name = item.require("column", "\"porosity\"")?;
+        let table = match self.files.entry(file.file(self.folder)?) {
             Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) => {
-                let text = read_text(new.key(), "table", MAX_TABLE_BYTES, &file.origin())?;
-                new.insert(Span::whole(Some(shown.clone()), text)).clone()
-            }
+            Entry::Vacant(new) => new.insert(TableFile::open(&file)?).clone(),
         };
-        let mut column = read_column(&table.document.text, &name.text()?).map_err(|fault| {
-            let place = Origin::from(fault.line.map_or(table.clone(), |line| table.line(line)));
-            place.blame(fault).note(&name.origin(), "the column is asked for here")
-        })?;
-        self.check_count(item, &shown, column.values.len())?;
-
-        let stated = column.unit.as_deref().map(|unit| (clip(unit), measure.factor(unit)));
-        let factor = match (given, stated) {
-            (Some(given), Some((unit, Ok(stated)))) if (given / stated - 1.0).abs() > 1e-6 => {
-                let cause = format!("the unit is ambiguous: {shown} gives this column in `{unit}`");
-                return Err(item.error(cause, "make `unit` agree with the table, or leave it out"));
-            }
-            (Some(given), _) => given,
-            (None, Some((unit, Ok(stated)))) => {
-                self.notices.push(format!("{} is read in {unit}, as {shown} states", item.key));
-                stated
-            }
-            // Brackets that the case itself spells out are part of the name.
-            (None, Some((unit, Err(fault)))) if !name.text()?.contains(&unit) => {
-                let cause =
-                    format!("the unit is ambiguous: {shown} marks this column `{unit}` ({})", fault.cause);
-                return Err(
-                    item.error(cause, "state the unit with `unit = \"…\"`; \"1\" is that of a pure number")
-                );
-            }
-            (None, _) => 1.0,
-        };
-        column.values.iter_mut().for_each(|value| *value *= factor);
+        let mut column = table.column(&name)?;
+        self.check_count(item, &table.shown, column.values.len())?;
+        table.convert(&mut column, &name, item, "unit", measure)?;
         Ok((column.values, table, column.lines))
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::value::Data;
 use super::{Item, Origin, Range, Result};
 use crate::values::formula::Formula;
-use crate::values::time_table::TimeTable;
+use crate::values::time_table::{Between, TimeTable};
 use crate::values::units::{Measure, split_quantity};
 use crate::values::words::{figure, point};
 
@@ -89,10 +89,17 @@ impl Scalar {
         if let Form::Formula(formula) = &self.form { Some(formula) } else { None }
     }
 
-    /// The times of a table's rows, in order. Other forms have none.
-    pub fn table_times(&self) -> Vec<f64> {
-        let rows = if let Form::Table(table) = &self.form { table.rows() } else { &[] };
-        rows.iter().map(|row| row[0]).collect()
+    pub fn table(&self) -> Option<&TimeTable> {
+        if let Form::Table(table) = &self.form { Some(table) } else { None }
+    }
+
+    /// What a flow is taken to be in a step: a table's exact mean, so that the step delivers its integral.
+    /// A formula stays, to be taken at the end.
+    pub fn during(&self, start: f64, end: f64) -> Self {
+        match self.table() {
+            Some(table) => Self { form: Form::Constant(table.mean(start, end)), origin: self.origin.clone() },
+            None => self.clone(),
+        }
     }
 
     /// A text that depends on the meaning, and not on spacing or units.
@@ -101,7 +108,10 @@ impl Scalar {
         match &self.form {
             Form::Constant(value) => digits(*value),
             Form::Formula(formula) => formula.canonical(),
-            Form::Table(table) => table.rows().as_flattened().iter().copied().map(digits).collect(),
+            Form::Table(table) => {
+                let rows: String = table.rows().as_flattened().iter().copied().map(digits).collect();
+                if table.between == Between::Held { format!("steps {rows}") } else { rows }
+            }
         }
     }
 }
@@ -156,33 +166,5 @@ impl Item<'_> {
             _ => Form::Formula(self.formula(&scope.variables(), scope.extent)?.into()),
         };
         Ok(Scalar { form, origin: self.origin() })
-    }
-
-    fn time_table(&self, measure: Measure) -> Result<TimeTable> {
-        const EXAMPLE: &str = "[[0, 1e7], [\"30 day\", 5e6]]";
-        if self.get("file").or(self.get("random")).is_some() {
-            return Err(self.error(
-                "only materials take values per cell",
-                "give a number, a formula or a table in time",
-            ));
-        }
-        self.allow_only(&["table"])?;
-        let table = self.require("table", EXAMPLE)?;
-        let items = table.one_or_many();
-        let read_row = |row: &Item| match &row.one_or_many()[..] {
-            [time, value] => {
-                Ok([time.number(Measure::TIME, Range::ANY)?, value.number(measure, Range::ANY)?])
-            }
-            _ => Err(row.mismatch("a row of time and value", format!("write rows as in {EXAMPLE}"))),
-        };
-        TimeTable::new(items.iter().map(read_row).collect::<Result<_>>()?).map_err(|row| {
-            match items.get(row) {
-                Some(row) => row.error(
-                    "the times of a table must increase",
-                    "sort the rows; for a jump, use two close times",
-                ),
-                None => table.error("the table has no rows", format!("write rows as in {EXAMPLE}")),
-            }
-        })
     }
 }

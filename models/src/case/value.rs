@@ -44,9 +44,16 @@ impl Value {
 
     /// Rows of time and value: linear between them, and constant beyond.
     pub fn time_table(rows: impl IntoIterator<Item = (impl Into<Self>, impl Into<Self>)>) -> Self {
-        let rows: Vec<[Self; 2]> =
-            rows.into_iter().map(|(time, value)| [time.into(), value.into()]).collect();
-        Self::table().with("table", rows)
+        Self::table().with("table", Self::rows(rows))
+    }
+
+    /// Rows of time and value, each of which holds until the next time. Steps land on those times.
+    pub fn time_steps(rows: impl IntoIterator<Item = (impl Into<Self>, impl Into<Self>)>) -> Self {
+        Self::table().with("steps", Self::rows(rows))
+    }
+
+    fn rows(rows: impl IntoIterator<Item = (impl Into<Self>, impl Into<Self>)>) -> Vec<[Self; 2]> {
+        rows.into_iter().map(|(time, value)| [time.into(), value.into()]).collect()
     }
 
     /// A normal random field. Add `min`, `max` or `correlation_length` by [`with`](Self::with).

@@ -109,16 +109,7 @@ impl Boundaries {
         Ok(all)
     }
 
-    /// Every value that a condition takes.
-    pub fn values(&self) -> impl Iterator<Item = &Scalar> {
-        self.pressure
-            .iter()
-            .chain(&self.outflow)
-            .map(|condition| &condition.value)
-            .chain(self.mechanical_values())
-    }
-
-    /// Those of the loads and supports.
+    /// The values of the loads and supports.
     pub fn mechanical_values(&self) -> impl Iterator<Item = &Scalar> {
         let lists = [&self.load].into_iter().chain(&self.displacement);
         let tractions = self.traction.iter().flat_map(|(_, components)| components);
@@ -252,7 +243,8 @@ impl Reader<'_> {
             return None;
         }
         let times = [a, b].map(|value| {
-            [self.sampler.times(value, 4 * facets.len(), is_mechanical), value.table_times()].concat()
+            let table_times = value.table().iter().flat_map(|table| table.rows()).map(|row| row[0]).collect();
+            [self.sampler.times(value, 4 * facets.len(), is_mechanical), table_times].concat()
         });
         facets.iter().copied().find(|&facet| {
             self.sampler.facet_points(&[facet], false).any(|x| {

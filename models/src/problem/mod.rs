@@ -8,7 +8,9 @@ mod part;
 mod points;
 mod rock;
 mod sampling;
+mod schedules;
 mod settings;
+mod slips;
 mod source;
 mod supports;
 #[cfg(test)]
@@ -93,10 +95,10 @@ impl Problem {
             root.require("initial.pressure", "\"10 MPa\"")?.scalar(Measure::PRESSURE, domain.scope)?;
         sampler.check_initial(&initial_pressure)?;
         let boundaries = Boundaries::read(&root, &domain, &sampler, &mut notices)?;
-        let wells = points::read_wells(&root, &domain, &sampler)?;
+        let wells = points::read_wells(&root, &domain, &sampler, &fluid)?;
         let output = Output { probes: points::read_probes(&root, &domain)?, fields };
 
-        let problem = Self {
+        let mut problem = Self {
             mesh: mesh.clone(),
             gravity,
             fluid,
@@ -115,21 +117,14 @@ impl Problem {
             inputs: case.inputs(),
         };
         supports::check(&problem, &root)?;
+        problem.notices.extend(root.notices());
+        problem.notices.extend(slips::notices(&problem, &root));
+        problem.notices.extend(problem.missed_pulses());
         Ok(problem)
     }
 
     /// Each key and its value, as the user wrote them.
     pub fn inputs(&self) -> Vec<(String, String)> {
         self.inputs.clone()
-    }
-
-    /// The times of the rows of all tables, in order: where the data have kinks.
-    pub fn table_times(&self) -> Vec<f64> {
-        let wells = self.wells.iter().map(|well| well.control.value());
-        let scalars = self.boundaries.values().chain(wells).chain(self.source.varying());
-        let mut times: Vec<f64> = scalars.flat_map(Scalar::table_times).collect();
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        times
     }
 }

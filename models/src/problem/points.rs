@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::Fluid;
 use super::domain::Domain;
 use super::sampling::Sampler;
 use crate::case::{Item, Origin, Range, Result, Scalar};
@@ -38,7 +39,12 @@ impl Control {
     }
 }
 
-pub(super) fn read_wells(root: &Item, domain: &Domain, sampler: &Sampler) -> Result<Vec<Well>> {
+pub(super) fn read_wells(
+    root: &Item,
+    domain: &Domain,
+    sampler: &Sampler,
+    fluid: &Fluid,
+) -> Result<Vec<Well>> {
     let (scope, mut names) = (domain.scope.with_time(), HashMap::new());
     let read = |entry: Item| {
         let label = entry.require("name", "\"producer\"")?;
@@ -51,22 +57,23 @@ pub(super) fn read_wells(root: &Item, domain: &Domain, sampler: &Sampler) -> Res
             None => return Err(entry.error(format!("{what} has no place"), "add `at`, or in 3D a `path`")),
         };
         let radius = entry.optional("radius", |item| item.number(Measure::LENGTH, Range::POSITIVE))?;
-        let control = match entry.either(["rate", "pressure"])? {
-            Some((0, rate)) => Control::Rate(rate.scalar(Measure::MASS_RATE.in_dimension(scope.dim), scope)?),
-            Some((_, pressure)) if radius.is_some() => {
-                Control::Pressure(pressure.scalar(Measure::PRESSURE, scope)?)
-            }
-            Some((_, pressure)) => {
-                return Err(
-                    pressure.error("a well under pressure control needs a radius", "add `radius = 0.1`, say")
-                );
-            }
-            None => {
-                return Err(
-                    entry.error(format!("{what} has no control"), "add `rate`, or `pressure` and `radius`")
-                );
-            }
-        };
+        let control =
+            match entry.either(["rate", "pressure"])? {
+                Some((0, rate)) => Control::Rate(
+                    rate.scalar(Measure::MASS_RATE.in_dimension(scope.dim).or_volume(fluid.density), scope)?,
+                ),
+                Some((_, pressure)) if radius.is_some() => {
+                    Control::Pressure(pressure.scalar(Measure::PRESSURE, scope)?)
+                }
+                Some((_, pressure)) => {
+                    return Err(pressure
+                        .error("a well under pressure control needs a radius", "add `radius = 0.1`, say"));
+                }
+                None => {
+                    return Err(entry
+                        .error(format!("{what} has no control"), "add `rate`, or `pressure` and `radius`"));
+                }
+            };
         sampler.check(control.value(), path[..1].iter().copied(), false)?;
         Ok(Well { name, path, control, radius, origin: entry.origin() })
     };

@@ -99,6 +99,8 @@ pub(crate) struct Time {
     pub end: f64,
     /// At least 1.
     pub growth: f64,
+    /// Whether error control may make steps longer than the first.
+    may_grow: bool,
     pub max_step: Option<f64>,
     pub tolerance: Option<f64>,
 }
@@ -107,12 +109,15 @@ impl Time {
     pub(super) fn read(root: &Item, notices: &mut Vec<String>) -> Result<Self> {
         let duration = |item: Item| item.number(Measure::TIME, Range::POSITIVE);
         let ratio = |key, range| root.optional(key, |item| item.number(Measure::RATIO, range));
+        root.optional("time.start", |start| start.moment())?;
+        let growth = ratio("time.growth", Range::AT_LEAST_ONE)?;
         let step = root.require("time.step", "\"1 day\"")?;
         let end = root.require("time.end", "\"30 day\"")?;
         let mut time = Self {
             step: duration(step.clone())?,
-            end: duration(end.clone())?,
-            growth: ratio("time.growth", Range::AT_LEAST_ONE)?.unwrap_or(1.0),
+            end: end.time(Range::POSITIVE)?,
+            growth: growth.unwrap_or(1.0),
+            may_grow: growth != Some(1.0),
             max_step: root.optional("time.max_step", duration)?,
             tolerance: ratio("time.tolerance", Range::FRACTION)?,
         };
@@ -133,8 +138,12 @@ impl Time {
         Ok(time)
     }
 
+    pub fn longest_step(&self) -> f64 {
+        if self.may_grow { self.max_step.unwrap_or(f64::INFINITY) } else { self.step }
+    }
+
     fn fewest_steps(&self) -> f64 {
-        let longest = self.max_step.unwrap_or(f64::INFINITY);
+        let longest = self.longest_step();
         if self.tolerance.is_some() {
             return self.end / longest;
         } else if self.growth == 1.0 {
@@ -223,7 +232,7 @@ impl Fields {
             Some((0, every)) => return Ok(Self::Every(every.count(0)?.try_into().unwrap_or(usize::MAX))),
             Some((_, list)) => list.one_or_many(),
         };
-        let times = list.iter().map(|item| item.number(Measure::TIME, Range::NOT_NEGATIVE));
+        let times = list.iter().map(|item| item.time(Range::NOT_NEGATIVE));
         let times =
             times.map(|time| time.map(|time| if (time / end - 1.0).abs() < 1e-12 { end } else { time }));
         let mut times = times.collect::<Result<Vec<_>>>()?;

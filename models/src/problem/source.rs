@@ -48,11 +48,12 @@ impl Source {
         (self.steady, self.mesh) = (super::part::on_cells(part, &self.steady), part.clone());
     }
 
-    /// The source of each cell at time `t`.
-    pub fn at(&self, t: f64) -> Vec<f64> {
+    /// The source of each cell in a step.
+    pub fn during(&self, start: f64, end: f64) -> Vec<f64> {
         let mut values = self.steady.clone();
         for (scalar, cells) in &self.varying {
-            cells.iter().for_each(|&cell| values[cell] = scalar.at(self.mesh.centroid(cell), t));
+            let scalar = scalar.during(start, end);
+            cells.iter().for_each(|&cell| values[cell] = scalar.at(self.mesh.centroid(cell), end));
         }
         values
     }

@@ -1,6 +1,7 @@
 //! The forms that a value can take: quantities, formulas, tables and random fields.
 
 pub(crate) mod cell_table;
+pub(crate) mod dates;
 pub(crate) mod formula;
 pub(crate) mod random;
 pub(crate) mod time_table;
@@ -21,7 +22,7 @@ impl Fault {
         Self { cause: cause.into(), remedy: remedy.into(), line: None }
     }
 
-    fn on_line(self, line: usize) -> Self {
+    pub fn on_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
     }
 }

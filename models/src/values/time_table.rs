@@ -1,38 +1,98 @@
-//! A value tabulated in time: linear between rows, constant beyond them.
+//! A value tabulated in time, which is constant before the first row and after the last.
 
-/// Rows of time and value. There is at least one, and times increase.
+/// A time this close to a row's, as a fraction of it, is that row's. Steps land as closely.
+const SAME_TIME: f64 = 1e-13;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Between {
+    Linear,
+    /// Each value holds from just after its time up to the next, as it does in a step that ends there.
+    Held,
+}
+
 #[derive(Debug)]
-pub(crate) struct TimeTable(Vec<[f64; 2]>);
+pub(crate) struct TimeTable {
+    /// Of time and value. There is at least one, and times increase.
+    rows: Vec<[f64; 2]>,
+    pub between: Between,
+}
 
 impl TimeTable {
     /// Fails with the index of the first row that is missing or out of order.
-    pub fn new(rows: Vec<[f64; 2]>) -> Result<Self, usize> {
+    pub fn new(rows: Vec<[f64; 2]>, between: Between) -> Result<Self, usize> {
         match rows.windows(2).position(|pair| pair[1][0] <= pair[0][0]) {
             Some(row) => Err(row + 1),
             None if rows.is_empty() => Err(0),
-            None => Ok(Self(rows)),
+            None => Ok(Self { rows, between }),
         }
     }
 
     pub fn rows(&self) -> &[[f64; 2]] {
-        &self.0
+        &self.rows
     }
 
     pub fn at(&self, t: f64) -> f64 {
-        let next = self.0.partition_point(|row| row[0] <= t);
-        let ([t0, v0], [t1, v1]) = (self.0[next.saturating_sub(1)], self.0[next.min(self.0.len() - 1)]);
+        if self.between == Between::Held {
+            let next = self.rows.partition_point(|row| row[0] < t - SAME_TIME * t.abs());
+            return self.rows[next.saturating_sub(1)][1];
+        }
+        let next = self.rows.partition_point(|row| row[0] <= t);
+        let [t0, v0] = self.rows[next.saturating_sub(1)];
+        let [t1, v1] = self.rows[next.min(self.rows.len() - 1)];
         if t0 == t1 { v0 } else { v0 + (v1 - v0) * ((t - t0) / (t1 - t0)) }
+    }
+
+    /// The exact mean from `start` to `end`.
+    pub fn mean(&self, start: f64, end: f64) -> f64 {
+        let first = self.rows.partition_point(|row| row[0] <= start);
+        let inside = self.rows[first..].iter().map(|row| row[0]).take_while(|&time| time < end);
+        // Between two rows the mean is the value in the middle.
+        let mut from = start;
+        let mut mean = 0.0;
+        for to in inside.chain([end]) {
+            let share = if end > start { (to - from) / (end - start) } else { 1.0 };
+            mean += share * self.at((from + to) / 2.0);
+            from = to;
+        }
+        mean
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+
     use super::*;
+
+    const ROWS: [[f64; 2]; 3] = [[1.0, 10.0], [3.0, 20.0], [4.0, 0.0]];
+    const TIMES: [f64; 6] = [0.0, 1.0, 2.0, 3.0, 3.5, 9.0];
 
     #[test]
     fn interpolates_and_holds_its_ends() {
-        let table = TimeTable::new(vec![[1.0, 10.0], [3.0, 20.0], [4.0, 0.0]]).unwrap();
-        assert_eq!([0.0, 1.0, 2.0, 3.0, 3.5, 9.0].map(|t| table.at(t)), [10.0, 10.0, 15.0, 20.0, 10.0, 0.0]);
-        assert_eq!(TimeTable::new(vec![[1.0, 0.0], [1.0, 2.0]]).unwrap_err(), 1);
+        let table = TimeTable::new(ROWS.into(), Between::Linear).unwrap();
+        assert_eq!(TIMES.map(|t| table.at(t)), [10.0, 10.0, 15.0, 20.0, 10.0, 0.0]);
+        assert_eq!(TimeTable::new(vec![[1.0, 0.0], [1.0, 2.0]], Between::Linear).unwrap_err(), 1);
+    }
+
+    #[test]
+    fn a_held_value_lasts_up_to_the_next_time() {
+        let table = TimeTable::new(ROWS.into(), Between::Held).unwrap();
+        assert_eq!(TIMES.map(|t| table.at(t)), [10.0, 10.0, 10.0, 10.0, 20.0, 0.0]);
+    }
+
+    #[test]
+    fn any_steps_deliver_the_whole_integral() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
+        for (between, integral) in [(Between::Linear, 50.0), (Between::Held, 50.0)] {
+            let table = TimeTable::new(ROWS.into(), between).unwrap();
+            for count in 0..20 {
+                let mut ends: Vec<f64> =
+                    (0..count).map(|_| random.random_range(0.0..6.0)).chain([0.0, 6.0]).collect();
+                ends.sort_by(f64::total_cmp);
+                let total: f64 =
+                    ends.windows(2).map(|step| (step[1] - step[0]) * table.mean(step[0], step[1])).sum();
+                assert!((total - integral).abs() < 1e-12, "{total}");
+            }
+        }
     }
 }

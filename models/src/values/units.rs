@@ -16,6 +16,8 @@ pub(crate) struct Measure {
     dimension: Dimension,
     /// By how many powers of length the unit may also be divided.
     per_length: i32,
+    /// With this, a volume may stand for the mass.
+    density: Option<f64>,
 }
 
 impl Measure {
@@ -29,18 +31,22 @@ impl Measure {
     pub const DENSITY: Self = Self::new("a density", "kg/m^3, g/cm^3 or lb/ft^3", [1, -3, 0]);
     pub const ACCELERATION: Self = Self::new("an acceleration", "m/s^2", [0, 1, -2]);
     pub const FORCE: Self = Self::new("a force", "N, kN or lbf", [1, 1, -2]);
-    pub const MASS_RATE: Self =
-        Self::new("a mass rate", "kg/s or t/day (multiply a volume rate by the density)", [1, 0, -1]);
+    pub const MASS_RATE: Self = Self::new("a mass rate", "kg/s, t/day, m^3/day or bbl/day", [1, 0, -1]);
     pub const MASS_FLUX: Self = Self::new("a mass flux", "kg/(m^2 s)", [1, -2, -1]);
     pub const SOURCE: Self = Self::new("a mass source", "kg/(m^3 s)", [1, -3, -1]);
 
     const fn new(name: &'static str, examples: &'static str, dimension: Dimension) -> Self {
-        Self { name, examples, dimension, per_length: 0 }
+        Self { name, examples, dimension, per_length: 0, density: None }
     }
 
     /// A total that is per metre in 2D and per square metre in 1D, whether or not its unit says so.
     pub fn in_dimension(self, dim: usize) -> Self {
         Self { per_length: 3 - dim as i32, ..self }
+    }
+
+    /// The same, but also in volumes of a fluid.
+    pub fn or_volume(self, density: f64) -> Self {
+        Self { density: Some(density), ..self }
     }
 
     /// The measure of a variance.
@@ -65,8 +71,14 @@ impl Measure {
             _ => return Err(Fault::new(format!("cannot read the unit `{}`", clip(unit)), remedy)),
         };
         let [mass, length, time] = self.dimension;
-        if dimension == self.dimension || dimension == [mass, length - self.per_length, time] {
+        let fits = |mass: i32, length: i32| {
+            [length, length - self.per_length].map(|length| [mass, length, time]).contains(&dimension)
+        };
+        if fits(mass, length) {
             return Ok(factor);
+        }
+        if let Some(density) = self.density.filter(|_| fits(mass - 1, length + 3)) {
+            return Ok(factor * density);
         }
         Err(Fault::new(format!("wrong unit: `{}` does not measure {}", clip(unit), self.name), remedy))
     }

@@ -21,7 +21,7 @@ fn reservoir(divisions: i32, flatness: f64) -> Case {
             {{ on = ['front', 'back'], displacement.y = 0 }},
             {{ on = 'bottom', displacement.z = 0 }},
         ]
-        well = [{{ name = 'producer', path = [[193, 211, -200], [193, 211, -300]], rate = 5, radius = 0.1 }}]
+        well = [{{ name = 'producer', path = [[193, 211, -200], [193, 211, -300]], rate = 0.5, radius = 0.1 }}]
         time = {{ step = '30 day', end = '30 day' }}
         solver.linear = 'iterative'
         output.probes.top = [190, 210, 0]"

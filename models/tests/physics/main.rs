@@ -6,6 +6,8 @@ mod consolidation;
 mod fields;
 mod layers;
 mod reference;
+mod schedules;
+mod slips;
 mod stepping;
 mod wells;
 

@@ -39,7 +39,7 @@ pub trait Discrete: Send + Sync {
     /// What leaves each cell through the boundary and fractures, and what leaves it in all.
     fn cell_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<f64>; 2]>;
     /// What leaves through open facets from their `'+'` cells, and through all others.
-    fn facet_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<Contribution>; 2]>;
+    fn facet_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<Contribution>>;
     /// The L² norms of displacement and pressure.
     fn norms(&self, fields: [&[f64]; 2]) -> Result<[f64; 2]>;
     fn fields(&self, fields: [&[f64]; 2]) -> Result<Box<dyn Fields>>;
@@ -114,7 +114,7 @@ impl Medium {
         mut work: impl FnMut(&FacetSet, &(dyn Fn(Point) -> f64 + Sync)) -> poroform::Result<()>,
     ) -> Result<()> {
         self.outflows.iter().try_for_each(|outflow| {
-            sampling(&outflow.value, self.time, self.mesh().dim(), |mass| {
+            sampling(&self.flow(&outflow.value), self.time, self.mesh().dim(), |mass| {
                 work(&outflow.facets, &|x| mass(x) / self.density)
             })
         })
@@ -239,7 +239,7 @@ where
         Ok([out, all])
     }
 
-    fn facet_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<Contribution>; 2]> {
+    fn facet_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<Contribution>> {
         let (mesh, pressure, mut out) = (medium.mesh(), &self.q.field(pressure.to_vec())?, Vec::new());
         medium.each_drain(|facets, value| {
             let fluxes = form!(drained_fluxes { mesh, pressure, facets, value; medium: mobility law stability, beta_boundary head });
@@ -248,11 +248,10 @@ where
         medium.each_outflow(|facets, value| {
             biot::given_fluxes { mesh, facets, value }.contributions().map(|found| out.extend(found))
         })?;
-        Ok([
-            form!(open_fluxes { mesh, pressure; medium: open mobility law stability, beta_interior head })
-                .contributions()?,
-            out,
-        ])
+        let open =
+            form!(open_fluxes { mesh, pressure; medium: open mobility law stability, beta_interior head });
+        out.extend(open.contributions()?);
+        Ok(out)
     }
 
     fn norms(&self, [u, p]: [&[f64]; 2]) -> Result<[f64; 2]> {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::tensor::{self, Matrix};
 use crate::error::Result;
-use crate::problem::{Condition, Problem};
+use crate::problem::{Condition, Problem, Scalar};
 
 /// One number for each cell, in the order of [`Medium::slots`].
 pub type Cellwise = Field<DG<0>>;
@@ -35,7 +35,9 @@ pub struct Medium {
     pub zero: Cellwise,
 
     // What changes from step to step, or within one.
+    /// The end of the step, and its start.
     pub time: f64,
+    pub step_start: f64,
     pub law: Cellwise,
     pub slope: Cellwise,
     pub source: Cellwise,
@@ -88,6 +90,7 @@ impl Medium {
             density: fluid.density,
             zero: cells.zero(),
             time: 0.0,
+            step_start: 0.0,
             law: cells.per_cell(|_| 1.0),
             slope: cells.zero(),
             source: cells.zero(),
@@ -96,6 +99,17 @@ impl Medium {
             drive: cells.zero(),
             cells,
         })
+    }
+
+    /// Goes to the end of a step that is finished.
+    pub fn return_to(&mut self, time: f64, step_size: f64) {
+        self.time = time;
+        self.step_start = time - step_size;
+    }
+
+    /// What a rate, a source or an outflow is in the present step.
+    pub fn flow(&self, value: &Scalar) -> Scalar {
+        value.during(self.step_start, self.time)
     }
 
     pub fn mesh(&self) -> &Mesh {

@@ -11,7 +11,7 @@ pub mod tensor;
 mod well_index;
 mod wells;
 
-use poroform::{CellSet, Communicator, Constraints, Matrix, System};
+use poroform::{CellSet, Communicator, Constraints, Matrix, Step, System};
 
 pub use discrete::{Discrete, Fields};
 pub use medium::Medium;
@@ -131,11 +131,13 @@ impl Model {
         Ok(())
     }
 
-    /// Takes all data at the end of a step. A well's rate divides by the permeability at its start.
-    pub fn begin_step(&mut self, old: &[f64], time: f64) -> Result<()> {
-        self.load(time)?;
+    /// Takes the data of a step. A well's rate divides by the permeability at its start.
+    pub fn begin_step(&mut self, old: &[f64], step: Step) -> Result<()> {
+        self.load(step.end)?;
+        self.medium.step_start = step.start;
         self.alter(&self.strain(old))?;
-        for (&slot, source) in self.medium.slots.iter().zip(self.problem.source.at(time)) {
+        for (&slot, source) in self.medium.slots.iter().zip(self.problem.source.during(step.start, step.end))
+        {
             self.medium.source.values_mut()[slot] = source / self.medium.density;
         }
         self.wells.apply(&self.problem, &mut self.medium)

@@ -3,7 +3,7 @@
 use super::medium::Medium;
 use super::well_index::Perforation;
 use crate::error::Result;
-use crate::problem::{Control, Problem, Well};
+use crate::problem::{Control, Problem, Scalar, Well};
 
 pub struct Wells(Vec<Vec<Perforation>>);
 
@@ -25,6 +25,14 @@ fn hydrostatic(well: &Well, perforation: &Perforation, medium: &Medium) -> f64 {
 /// The volume per second and pascal that a perforation lets through, at the present permeability.
 fn productivity(perforation: &Perforation, medium: &Medium) -> f64 {
     perforation.index * medium.law.values()[medium.slots[perforation.cell]]
+}
+
+/// Its rate or its pressure in the present step.
+fn setting(well: &Well, medium: &Medium) -> Scalar {
+    match &well.control {
+        Control::Rate(rate) => medium.flow(rate),
+        Control::Pressure(pressure) => pressure.clone(),
+    }
 }
 
 impl Wells {
@@ -57,7 +65,7 @@ impl Wells {
     pub fn apply(&self, problem: &Problem, medium: &mut Medium) -> Result<()> {
         medium.drive.values_mut().fill(0.0);
         for (well, perforations) in problem.wells.iter().zip(&self.0) {
-            let value = well.control.value().finite_at(well.path[0], medium.time, problem.mesh.dim())?;
+            let value = setting(well, medium).finite_at(well.path[0], medium.time, problem.mesh.dim())?;
             let own = perforations.iter().filter(|perforation| problem.mesh.owns(perforation.cell));
             let total = problem
                 .mesh
@@ -94,7 +102,7 @@ impl Wells {
                     * (pressures[medium.slots[perforation.cell]] - hydrostatic(well, perforation, medium));
             }
             let [total, weighted] = problem.mesh.communicator().sums([total, weighted]);
-            match (&well.control, well.control.value().at(well.path[0], medium.time)) {
+            match (&well.control, setting(well, medium).at(well.path[0], medium.time)) {
                 _ if medium.time == 0.0 => Reading { rate: 0.0, pressure: weighted / total },
                 (Control::Rate(_), rate) => Reading { rate, pressure: (weighted - rate) / total },
                 (Control::Pressure(_), pressure) => Reading { rate: weighted - total * pressure, pressure },

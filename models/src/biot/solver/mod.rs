@@ -85,7 +85,7 @@ impl Solver {
         guess: Vec<f64>,
         step: poroform::Step,
     ) -> Result<(Vec<f64>, Balance)> {
-        model.begin_step(old, step.end)?;
+        model.begin_step(old, step)?;
         self.linear.review(model, step)?;
         let from = |model: &Model, mut new: Vec<f64>| {
             model.constraints[0].impose(&mut new);

@@ -174,7 +174,7 @@ fn mistakes_in_wells_and_probes() {
         well.0.rate=none => no control
         well.0.pressure=1 => both given
         well.0.rate=none; well.0.pressure=1 => needs a radius
-        well.0.rate=1 m3/day => mass rate … density
+        well.0.rate=1 m3 => mass rate … m^3/day
         well.0.at=none; well.0.path=[[0, 0], [1, 1]] => only a well in 3D",
     );
     assert_all_refused(

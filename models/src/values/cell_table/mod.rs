@@ -1,4 +1,4 @@
-//! Tables with a row for each cell, as spreadsheets and scripts save them.
+//! Tables with a row for each cell or each time, as spreadsheets and scripts save them.
 
 mod numbers;
 #[cfg(test)]
@@ -31,8 +31,31 @@ struct Header<'a> {
     matches: Vec<usize>,
 }
 
+/// A column as it is written.
+pub(crate) struct Texts<'a> {
+    pub texts: Vec<&'a str>,
+    pub lines: Vec<usize>,
+    unit: Option<&'a str>,
+    /// What shows the decimal mark: the first fields of the whole table, and its separator.
+    neighbours: Vec<&'a str>,
+    separator: char,
+}
+
 /// Reads the column called `name` from decoded text.
 pub(crate) fn read_column(text: &str, name: &str) -> Result<Column, Fault> {
+    let Texts { mut texts, lines, mut unit, neighbours, separator } = read_texts(text, name)?;
+    if !texts.is_empty() && texts.iter().all(|text| text.ends_with('%')) {
+        texts.iter_mut().for_each(|text| *text = text[..text.len() - 1].trim_end());
+        unit = Some("%");
+    }
+    let values = numbers::read(&texts, &neighbours, separator == ';').map_err(|(row, fault)| {
+        Fault { cause: format!("in column `{}`, {}", clip(name), fault.cause), ..fault }.on_line(lines[row])
+    })?;
+    let unit = unit.filter(|unit| !["", "-", "fraction", "frac"].contains(unit));
+    Ok(Column { values, lines, unit: unit.map(String::from) })
+}
+
+pub(crate) fn read_texts<'a>(text: &'a str, name: &str) -> Result<Texts<'a>, Fault> {
     let header = find_header(text, name)?;
     let &[column] = &header.matches[..] else {
         let cause =
@@ -61,15 +84,7 @@ pub(crate) fn read_column(text: &str, name: &str) -> Result<Column, Fault> {
         texts.push(text);
         lines.push(line);
     }
-    if !texts.is_empty() && texts.iter().all(|text| text.ends_with('%')) {
-        texts.iter_mut().for_each(|text| *text = text[..text.len() - 1].trim_end());
-        unit = Some("%");
-    }
-    let values = numbers::read(&texts, &neighbours, header.separator == ';').map_err(|(row, fault)| {
-        Fault { cause: format!("in column `{}`, {}", clip(name), fault.cause), ..fault }.on_line(lines[row])
-    })?;
-    let unit = unit.filter(|unit| !["", "-", "fraction", "frac"].contains(unit));
-    Ok(Column { values, lines, unit: unit.map(String::from) })
+    Ok(Texts { texts, lines, unit, neighbours, separator: header.separator })
 }
 
 /// The rows that hold more than separators, with their line numbers. A quoted field may span lines.
