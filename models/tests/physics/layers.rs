@@ -67,7 +67,10 @@ fn every_space_finds_what_a_factorisation_does() {
 
 #[test]
 fn a_long_run_changes_to_a_factorisation_by_itself() {
-    let case = reservoir(6, 1.0).with("material.0.poisson_ratio", 0.49).with("time.end", "450 day");
+    let case = reservoir(6, 1.0)
+        .with("material.0.poisson_ratio", 0.49)
+        .with("time.end", "450 day")
+        .with("well.0.rate", 0.02);
     let chosen = rows(&case.clone().with("solver.linear", "auto"));
     let iterated = rows(&case);
     assert!(chosen[1]["linear_iterations"] > 10.0 && chosen[5]["linear_iterations"] <= 3.0);

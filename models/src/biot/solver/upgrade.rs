@@ -14,7 +14,7 @@ const MARGIN: f64 = 1.5;
 /// Where the matrix changes, a slow start may pass. So this share of the cost must have been lost already.
 const EVIDENCE: f64 = 0.5;
 /// What an easy step takes.
-const FEWEST_ITERATIONS: f64 = 9.0;
+const FEWEST_ITERATIONS: f64 = 7.0;
 
 pub struct Upgrade {
     pub kind: Kind,
@@ -35,13 +35,7 @@ impl Upgrade {
         if problem.solver.linear != Linear::Auto || unknowns >= MAX_UNKNOWNS[dim - 1] {
             return None;
         }
-        let unknowns = unknowns as f64;
-        let (setup, per_iteration) = match present {
-            Kind::Split => (if problem.has_one_matrix() { 30.0 } else { 100.0 }, 1.5),
-            Kind::Multigrid if dim == 2 => (250.0, 2.0),
-            Kind::Multigrid => (50.0 + unknowns / 250.0, unknowns.cbrt() / 15.0),
-            Kind::Coupled | Kind::Petsc => return None,
-        };
+        let (setup, per_iteration) = costs(problem, unknowns as f64, present)?;
         let (kind, iterations_per_digit, evidence) = match present {
             _ if problem.has_one_matrix() => (Kind::Coupled, 0.0, 0.0),
             Kind::Split => (Kind::Coupled, 1.0, EVIDENCE),
@@ -73,6 +67,20 @@ impl Upgrade {
         let latest = std::mem::take(&mut self.saved_in_step);
         self.saved = (self.saved + latest).max(0.0);
         self.saved > self.evidence * self.setup && latest * steps_left(time, step) > MARGIN * self.setup
+    }
+}
+
+/// What the factorisation costs, and an iteration with it, as fitted to timed runs. Small factors stay in the
+/// cache, and those of displacement alone are in single precision.
+fn costs(problem: &Problem, unknowns: f64, present: Kind) -> Option<(f64, f64)> {
+    let is_kept = problem.has_one_matrix();
+    let share = if is_kept { 1.0 } else { 0.6 };
+    match present {
+        Kind::Split if is_kept => Some((55.0, if unknowns < 20_000.0 { 1.8 } else { 2.5 })),
+        Kind::Split => Some((100.0, 1.5)),
+        Kind::Multigrid if problem.mesh.dim() == 2 => Some((share * 300.0, share * 3.0)),
+        Kind::Multigrid => Some((share * (70.0 + unknowns / 220.0), share * (unknowns / 1800.0).powf(0.55))),
+        Kind::Coupled | Kind::Petsc => None,
     }
 }
 
