@@ -137,6 +137,7 @@ fn flat_cells_and_near_incompressibility_need_few_iterations() {
     let small = [
         "mesh.box.cells=[7, 7, 6]",
         "time.end=1e4",
+        "material.3=none",
         "boundary.5.where=x <= 700",
         "discretization.penalty=none",
         "discretization.pressure=eg",
