@@ -10,6 +10,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser};
 use poroform::{Communicator, ErrorKind, PetscSolver};
+use rayon::ThreadPoolBuilder;
 
 use crate::case::Case;
 use crate::error::{Error, Result, agree};
@@ -74,7 +75,10 @@ pub fn main() -> ExitCode {
     let threads = if let Command::Run { threads, .. } = command { threads } else { None };
     let threads = threads.or((Communicator::launched() > 1).then_some(1));
     let mut rank = Communicator::launched_rank();
-    let outcome = with_threads(threads, || {
+    // MPI must end on the thread that started it, and it ends when the main thread does.
+    let pool =
+        if PetscSolver::IS_AVAILABLE { pool_of(threads).use_current_thread() } else { pool_of(threads) };
+    let outcome = within(pool, || {
         // Only a run needs MPI, which a shell within a batch job may be unable to start.
         if !matches!(command, Command::Run { .. }) {
             return if rank == 0 { execute(command, Communicator::ALONE) } else { Ok(()) };
@@ -105,11 +109,17 @@ pub(crate) fn with_threads<T: Send>(
     threads: Option<u16>,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(16 << 20);
-    // MPI must end on the thread that started it, and it ends when the main thread does.
-    let pool = if PetscSolver::IS_AVAILABLE { pool.use_current_thread() } else { pool }.build();
-    pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?.install(work)
+    within(pool_of(threads), work)
+}
+
+fn pool_of(threads: Option<u16>) -> ThreadPoolBuilder {
+    ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).stack_size(16 << 20)
+}
+
+fn within<T: Send>(pool: ThreadPoolBuilder, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    pool.build()
+        .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?
+        .install(work)
 }
 
 fn execute(command: Command, ranks: Communicator) -> Result<()> {
