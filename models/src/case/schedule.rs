@@ -91,8 +91,12 @@ impl Item<'_> {
 
     /// A time in seconds from the start, which may be written as a date.
     pub fn time(&self, range: Range) -> Result<f64> {
-        // A date in quotes would otherwise pass for a subtraction, or a division.
+        // A date in quotes would otherwise pass for a subtraction, or a division. In a case that has no
+        // dates, `3600/6/2` is a division.
         let is_date = |text: String| {
+            if text.contains('/') && Item::root(self.case).get("time.start").is_none() {
+                return false;
+            }
             let has_a_year =
                 text.split(|letter: char| !letter.is_ascii_digit()).any(|digits| digits.len() == 4);
             let is_spelt_like_one =

@@ -54,6 +54,22 @@ fn permeability_may_be_a_diagonal_or_a_tensor() {
 }
 
 #[test]
+fn a_quotient_is_a_date_only_in_a_case_with_a_start() {
+    assert_eq!(resolved("time.end='3600/6/2'").time.end, 300.0);
+    assert_eq!(resolved("time.start=2024-03-01; time.end='2024/3/2'").time.end, 86400.0);
+}
+
+#[test]
+fn error_control_lands_on_the_rows_of_all_tables() {
+    let problem = resolved(
+        "boundary.0.pressure={table = [[0, 10 MPa], [30 day, 5 MPa]]}; time={step = 99 day, end = 40 day, tolerance = 0.1}; \
+         well.0={name = P, at = [1, 50 cm], rate = {table = [[4, 1 t/s]]}}",
+    );
+    let ends: Vec<_> = problem.clock().unwrap().map(|step| step.end).collect();
+    assert_eq!(ends, [4.0, 30.0 * 86400.0, 40.0 * 86400.0]);
+}
+
+#[test]
 fn tables_and_sources_follow_time() {
     let problem = resolved(
         "boundary.0.pressure={table = [[0, 10 MPa], [30 day, 5 MPa]]}; material.0.source=2; \
