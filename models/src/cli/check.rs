@@ -9,7 +9,7 @@ use crate::case::Case;
 use crate::error::Result;
 use crate::problem::{Condition, Control, Fields, InitialState, Law, Problem, Scalar};
 use crate::run::summary::{self, Pairs, count, pairs};
-use crate::values::words::{figure, point};
+use crate::values::words::{figure, point, rounded};
 
 /// Makes every check that a run makes before it solves, and describes the case.
 pub fn describe(case: &Case) -> Result<String> {
@@ -54,7 +54,7 @@ fn memory(Memory { expected, after_a_change }: Memory) -> String {
 
 /// Four digits say enough about a value that was not typed.
 fn rough(value: f64) -> String {
-    figure(format!("{value:.3e}").parse().unwrap_or(value))
+    rounded(value, 4)
 }
 
 /// In seconds, and in a larger unit where that helps.

@@ -2,7 +2,7 @@
 
 use super::Problem;
 use crate::case::Item;
-use crate::values::words::figure;
+use crate::values::words::{figure, rounded};
 
 /// Peat, the softest of soils, has ten times this. In Pa.
 const SOFTEST: f64 = 1e4;
@@ -20,7 +20,7 @@ pub(super) fn notices(problem: &Problem, root: &Item) -> Vec<String> {
 }
 
 fn notice(what: &str, value: f64, unit: &str, doubt: &str, meant: &str) -> String {
-    let rounded = figure(format!("{value:.2e}").parse().unwrap_or(value));
+    let rounded = rounded(value, 3);
     format!(
         "{what} is {rounded} {unit}, {doubt}; a plain number is in SI, so write the unit if {meant} was meant"
     )

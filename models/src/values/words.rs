@@ -62,3 +62,8 @@ pub(crate) fn figure(value: f64) -> String {
 pub(crate) fn point(x: &[f64]) -> String {
     format!("({})", x.iter().map(|&x| figure(x)).collect::<Vec<_>>().join(", "))
 }
+
+/// A [`figure`] of so many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    figure(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}

@@ -21,13 +21,11 @@ impl Block {
         Self::Own(Box::new(preconditioner))
     }
 
-    /// For pressure, or for the constants of cells.
-    pub fn of_scalars(kind: Kind, model: &Model, petsc_prefix: &'static str) -> Self {
+    /// For pressure, or for the constants of cells. `factors` serves if this kind of solver factorises those.
+    pub fn of_scalars(kind: Kind, model: &Model, factors: DirectSolver, petsc_prefix: &'static str) -> Self {
         match kind {
             Kind::Petsc => Self::Petsc(petsc_prefix, None),
-            _ if kind.factorises_scalars(model.problem.mesh.dim(), model.counts[1]) => {
-                Self::own(DirectSolver::approximate())
-            }
+            _ if kind.factorises_scalars(model.problem.mesh.dim(), model.counts[1]) => Self::own(factors),
             _ => Self::own(Multigrid::new()),
         }
     }

@@ -1,6 +1,6 @@
 //! Restores the mass balance of each cell to round-off after an inexact solve, by a change of its constant.
 
-use poroform::{Constraints, DG, ErrorKind, Matrix, Renewal, Space, System};
+use poroform::{Constraints, DG, DirectSolver, ErrorKind, Matrix, Renewal, Space, System};
 
 use super::Kind;
 use super::block::Block;
@@ -45,7 +45,7 @@ impl Conservation {
             &space,
             &medium.cellwise(|slot| medium.storage.values()[slot] + 1e-9 * fixed_stress.values()[slot]),
         )?;
-        let solver = Block::of_scalars(kind, model, "balance_");
+        let solver = Block::of_scalars(kind, model, DirectSolver::approximate(), "balance_");
         Ok(Self {
             constraints: Constraints::new(&space),
             space,

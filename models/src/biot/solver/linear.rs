@@ -1,6 +1,6 @@
 //! Solves the linear system of one iteration by GMRES, renewing or replacing its preconditioner as needed.
 
-use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Multigrid, Renewal, Step, System};
+use poroform::{Convergence, DirectSolver, ErrorKind, Gmres, Matrix, Renewal, Step, System};
 
 use super::block::Block;
 use super::choice::choose;
@@ -259,13 +259,7 @@ pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
     }
     let mass = model.forms.mass(&model.medium.cellwise(|_| 1.0))?;
     let system = System::of(&mass, &model.constraints[1])?;
-    let mut solver = match kind {
-        Kind::Petsc => Block::Petsc("projection_", None),
-        _ if kind.factorises_scalars(space.mesh().dim(), model.counts[1]) => {
-            Block::own(DirectSolver::symmetric())
-        }
-        _ => Block::own(Multigrid::new()),
-    };
+    let mut solver = Block::of_scalars(kind, model, DirectSolver::symmetric(), "projection_");
     solver.prepare(&system)?;
     let rhs = model.forms.initial_pressure(scalar)?;
     // The second pass removes the round-off that the nearly dependent parts of EG magnify.

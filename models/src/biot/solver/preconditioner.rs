@@ -37,7 +37,7 @@ impl Preconditioner {
     pub fn new(kind: Kind, model: &Model) -> Result<Self> {
         let renewed = match kind {
             Kind::Coupled => Block::own(DirectSolver::symmetric()),
-            _ => Block::of_scalars(kind, model, ""),
+            _ => Block::of_scalars(kind, model, DirectSolver::approximate(), ""),
         };
         let fixed_stress = model.forms.mass(&model.medium.fixed_stress())?;
         Ok(Self { kind, displacement: None, renewed, petsc: None, fixed_stress })
