@@ -24,7 +24,7 @@ poroform::forms! {
         /// Boundary or initial data, which is integrated exactly up to cubics.
         function value;
         function vector: Vector;
-        region facets, open, perforated;
+        region facets, open, perforated, stabilized;
 
         let n = facet_normal();
         let h = cell_volume() / facet_area();
@@ -43,17 +43,18 @@ poroform::forms! {
 
         /// Permeability before alteration, over viscosity.
         coefficient mobility: Tensor<DG<0>>;
-        /// The value and the slope of the permeability law, and a further strain to differentiate by.
-        coefficient law, slope, extra_strain: DG<0>;
+        /// The permeability as a multiple of that before alteration.
+        coefficient law: DG<0>;
         /// The automatic penalty times h, or zero where the user gives the betas.
         coefficient stability: DG<0>;
         constant beta_interior, beta_boundary;
         /// The fluid's density times gravity.
         constant head: Vector;
-        /// Sources less the wells that are driven by rate, per unit volume.
         coefficient source: DG<0>;
-        /// For wells that are driven by pressure: their index per unit volume, and that times their pressure.
-        coefficient productivity, drive: DG<0>;
+        /// What wells take from a unit volume for each pascal, while the pressure in their bores stays.
+        coefficient productivity: DG<0>;
+        /// The fluid that a jump of pressure stores, per unit volume and pascal.
+        coefficient compliance: DG<0>;
 
         let m = dot(n, mobility * n);
 
@@ -74,30 +75,44 @@ poroform::forms! {
         fn inside(k, p, q) {
             -dot(darcy(k, p), grad(q)) * dx
                 + (open_flux(k, p) * jump(q) - dot(weighted(k, k * mobility * grad(q)), n('+')) * jump(p)) * dS(open)
-                + k * (productivity * cell_avg(p) - drive) * q * dx(perforated)
         }
         fn drained(k, p, q) { (drained_flux(k, p) * q - k * dot(mobility * grad(q), n) * (p - value)) * boundary }
 
+        fn wells(p, q) { productivity * cell_avg(p) * q * dx(perforated) }
+
+        /// What the stabilisation passes from '+' to '-' for a change of pressure. It fades where the
+        /// permeability jumps, since there the pressure may jump too.
+        fn settling(p) {
+            let harmonic = 2 * compliance('+') * compliance('-') / (compliance('+') + compliance('-'));
+            let likeness = m('+') / avg(m) * m('-') / avg(m);
+            avg(h) * harmonic * likeness * jump(p)
+        }
+        fn stored(p, q) { weight * p * q * dx + settling(p) * jump(q) * dS(stabilized) }
+
         form mass = weight * p * q * dx;
-        form conduction = lhs(inside(law, p, q) + drained(law, p, q));
+        form storage = stored(p, q);
+        form conduction = lhs(inside(law, p, q) + drained(law, p, q) + wells(p, q));
         form flow = inside(law, pressure, q) - source * q * dx;
         form drainage = drained(law, pressure, q);
         form outflow = value * q * boundary;
+        /// Spreads what wells take from a cell evenly over it.
+        form well_sinks = level * q / cell_volume() * dx(perforated);
 
-        // Newton's method: how the flow residual follows the strain of each cell.
+        // Newton's method: how the flow residual follows the permeability of each cell.
 
-        let altered = law + slope * extra_strain;
-        form flow_slope = derivative(inside(altered, pressure, q), extra_strain);
-        form drainage_slope = derivative(drained(altered, pressure, q), extra_strain);
+        form flow_slope = derivative(inside(law, pressure, q), law);
+        form drainage_slope = derivative(drained(law, pressure, q), law);
 
         // The same equation with q = 1 on a cell, and its fluxes one by one.
 
         form cell_flow = inside(law, pressure, one);
         form cell_drainage = drained(law, pressure, one);
         form cell_outflow = value * one * boundary;
-        form cell_conduction = lhs(inside(law, level, one) + drained(law, level, one));
-        form cell_mass = weight * level * one * dx;
+        form cell_conduction = lhs(inside(law, level, one) + drained(law, level, one) + wells(level, one));
+        form cell_storage = stored(level, one);
+        form cell_settling = settling(p) * jump(one) * dS(stabilized);
         form open_fluxes = open_flux(law, pressure) * dS(open);
+        form settling_fluxes = settling(pressure) * dS(stabilized);
         form drained_fluxes = drained_flux(law, pressure) * boundary;
         form given_fluxes = value * boundary;
 

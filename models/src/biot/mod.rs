@@ -21,7 +21,7 @@ use crate::values::words::figure;
 use model::{Balance, Fields, Model, Plan, difference};
 use record::Totals;
 use solver::Solver;
-use validity::Validity;
+use validity::{Outcome, Validity};
 
 /// A case in progress. It writes no files unless asked.
 ///
@@ -95,14 +95,17 @@ impl Simulation {
                 }
             }
         };
-        if let Some(permeability) = &mut model.permeability {
-            permeability.reference.clone_from(&state.reference_strain);
+        if model.permeability.is_some() {
+            let initial = if state.position.steps == 0 {
+                state.unknowns.clone()
+            } else {
+                solver.unloaded_start(&model)?
+            };
+            model.start_alteration(state.reference_strain.clone(), &initial);
         }
-        model.medium.return_to(state.position.time, state.last_size);
-        model.alter(&model.strain(&state.unknowns))?;
+        model.return_to(state.position.time, state.last_size, &state.unknowns)?;
         let fields = model.forms.fields(model.split(&state.unknowns))?;
-        let wells =
-            model.wells.readings(&model.problem, &model.medium, &model.cell_pressures(&state.unknowns));
+        let wells = model.well_readings(&state.unknowns);
         let record = Record::new(
             &model,
             &state.unknowns,
@@ -117,7 +120,7 @@ impl Simulation {
         let imbalance = vec![0.0; model.medium.slots.len()];
         let mut validity = Validity::new(&model);
         let mut notices = model.problem.notices.clone();
-        notices.extend(validity.notices(&model, &state.unknowns, &*fields, &[])?);
+        notices.extend(validity.of_start(&model, &state.unknowns, &*fields)?);
         Ok(Self { model, solver, state, clock, may_cut: true, fields, imbalance, record, validity, notices })
     }
 
@@ -159,8 +162,7 @@ impl Simulation {
             Ok(None) => Ok(None),
             Err(error) => {
                 self.clock = self.clock.clone().resuming(self.state.position);
-                self.model.medium.return_to(self.state.position.time, self.state.last_size);
-                self.model.alter(&self.model.strain(&self.state.unknowns))?;
+                self.model.return_to(self.state.position.time, self.state.last_size, &self.state.unknowns)?;
                 Err(error)
             }
         }
@@ -228,10 +230,17 @@ impl Simulation {
 
     fn commit(&mut self, step: Step, unknowns: Vec<f64>, balance: Balance, before: [usize; 2]) -> Result<()> {
         let (model, density) = (&self.model, self.model.medium.density);
-        let wells = model.wells.readings(&model.problem, &model.medium, &model.cell_pressures(&unknowns));
+        let wells = model.well_readings(&unknowns);
         let outflow_rate = density * balance.outflow + wells.iter().map(|well| well.rate).sum::<f64>();
         self.fields = model.forms.fields(model.split(&unknowns))?;
-        self.notices.extend(self.validity.notices(model, &unknowns, &*self.fields, &wells)?);
+        let outcome = Outcome {
+            number: step.number,
+            old: &self.state.unknowns,
+            new: &unknowns,
+            fields: &*self.fields,
+            wells: &wells,
+        };
+        self.notices.extend(self.validity.of_step(model, &outcome)?);
         self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count(), model.ranks);
         (self.state.position, self.state.produced) =
             (self.clock.accept(), self.state.produced + step.size * outflow_rate);

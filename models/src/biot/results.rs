@@ -135,7 +135,8 @@ impl Simulation {
         }
         // A cellwise field for each of a cell's facets, so that ranks can tell each other theirs.
         let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.dim() + 1];
-        for part in self.model.forms.facet_outflows(medium, self.pressure().values())? {
+        let [_, rate] = self.model.split(&self.state.rate);
+        for part in self.model.forms.facet_outflows(medium, self.pressure().values(), rate)? {
             if let Some(local) = mesh.cell_facets(part.cell).position(|facet| Some(facet) == part.facet) {
                 by_cells[local][medium.slots[part.cell]] += medium.density * part.value;
             }

@@ -183,6 +183,10 @@ impl Well {
     setters! {
         rate: "The mass rate, in kg/s, positive when producing.",
         pressure: "The bottom-hole pressure, in Pa, in place of the rate. It needs a radius.",
+        pressure_limit: "The bottom-hole pressure, in Pa, beyond which the rate gives way. It needs a radius.",
+        kind: "`\"producer\"` or `\"injector\"`, for a well that never flows the other way.",
+        open: "A value in time. The well is shut at the surface while it is zero.",
         radius: "The radius of the bore, in m.",
+        skin: "The skin factor, positive for damage. It needs a radius.",
     }
 }

@@ -154,6 +154,14 @@ impl Item<'_> {
         }
     }
 
+    /// `true`, `false`, or any scalar, which is off while it is zero.
+    pub fn switch(&self, scope: Scope) -> Result<Scalar> {
+        match self.value.data {
+            Data::Flag(flag) => Ok(Scalar { form: Form::Constant(flag.into()), origin: self.origin() }),
+            _ => self.scalar(Measure::RATIO, scope),
+        }
+    }
+
     pub fn formula(&self, variables: &[&str], extent: f64) -> Result<Formula> {
         let text = if let Data::Number(number) = self.value.data { number.to_string() } else { self.text()? };
         Formula::parse(&text, variables, extent).map_err(|fault| self.origin().blame(fault))

@@ -7,7 +7,7 @@ use crate::biot::model::{Plan, tensor};
 use crate::biot::solver::{self, Memory};
 use crate::case::Case;
 use crate::error::Result;
-use crate::problem::{Condition, Control, Fields, InitialState, Law, Problem, Scalar};
+use crate::problem::{Averaging, Condition, Control, Fields, InitialState, Law, Problem, Scalar, Well};
 use crate::run::summary::{self, Pairs, count, pairs};
 use crate::values::words::{figure, point, rounded};
 
@@ -76,17 +76,17 @@ fn rock(problem: &Problem) -> Pairs {
     let (rock, cells) = (&problem.rock, 0..problem.mesh.cell_count());
     let principal = |cell: usize| tensor::eigenvalue_range(rock.permeability[cell], problem.mesh.dim());
     let consolidation = |cell: usize| {
-        let constrained = 3.0 * rock.bulk_modulus[cell] * (1.0 - rock.poisson_ratio[cell])
-            / (1.0 + rock.poisson_ratio[cell]);
-        principal(cell).map(|k| {
-            k / problem.fluid.viscosity
-                / (rock.storage(cell, &problem.fluid) + rock.biot_coefficient[cell].powi(2) / constrained)
-        })
+        let storage = rock.storage(cell, &problem.fluid) + rock.compliance(cell);
+        principal(cell).map(|k| k / problem.fluid.viscosity / storage)
     };
     let alteration = match problem.alteration.as_ref().map(|alteration| &alteration.law) {
         None => "none",
         Some(Law::DuWong) => "du-wong",
         Some(Law::Formula(_)) => "a formula",
+    };
+    let averaging = match problem.alteration.as_ref().map(|alteration| alteration.averaging) {
+        Some(Averaging::Path) => ", averaged along paths",
+        _ => "",
     };
     pairs([
         ("bulk modulus", range(rock.bulk_modulus.iter().copied(), "Pa")),
@@ -96,7 +96,7 @@ fn rock(problem: &Problem) -> Pairs {
         ("permeability", range(cells.clone().flat_map(principal), "m²")),
         ("storage", range(cells.clone().map(|cell| rock.storage(cell, &problem.fluid)), "1/Pa")),
         ("consolidation coefficient", range(cells.flat_map(consolidation), "m²/s")),
-        ("alteration", alteration.into()),
+        ("alteration", format!("{alteration}{averaging}")),
     ])
 }
 
@@ -142,22 +142,38 @@ fn conditions(problem: &Problem) -> Pairs {
             on(&plate.facets, &plate.force, ["N/m²", "N/m", "N"][dim - 1]),
         )
     }));
-    for well in &problem.wells {
-        let (value, unit) =
-            (well.control.value(), if matches!(well.control, Control::Rate(_)) { "kg/s" } else { "Pa" });
-        all.push((
-            format!("well {}", well.name),
-            format!(
-                "{} {unit}{}, {} {}",
-                figure(value.at(well.path[0], end)),
-                when(value),
-                if well.path.len() > 1 { "along" } else { "at" },
-                well.path.iter().map(|at| point(&at[..dim])).collect::<Vec<_>>().join(" to ")
-            ),
-        ));
-    }
+    all.extend(
+        problem.wells.iter().map(|well| (format!("well {}", well.name), describe_well(well, dim, end))),
+    );
     all.extend(problem.output.probes.iter().map(|(name, at)| (format!("probe {name}"), point(&at[..dim]))));
     all
+}
+
+fn describe_well(well: &Well, dim: usize, end: f64) -> String {
+    let value = |scalar: &Scalar, unit: &str| {
+        let when = if scalar.varies_in_time() { " at the end" } else { "" };
+        format!("{} {unit}{when}", figure(scalar.at(well.path[0], end)))
+    };
+    let mut parts = Vec::from_iter(well.kind.map(|kind| kind.name().to_owned()));
+    parts.push(match &well.control {
+        Control::Rate(rate) => value(rate, "kg/s"),
+        Control::Pressure(pressure) => value(pressure, "Pa"),
+    });
+    parts.extend(well.pressure_limit.as_ref().map(|limit| format!("limited to {}", value(limit, "Pa"))));
+    parts.extend(well.open.as_ref().and_then(|open| match open.varies_in_time() {
+        true => Some("open at times".to_owned()),
+        false => (open.at(well.path[0], end) == 0.0).then(|| "shut".to_owned()),
+    }));
+    parts.extend((well.skin != 0.0).then(|| format!("skin {}", figure(well.skin))));
+    let points: Vec<_> = well.path.iter().map(|at| point(&at[..dim])).collect();
+    parts.push(match &points[..] {
+        [at] => format!("at {at}"),
+        [first, between @ .., last] if between.len() > 3 => {
+            format!("along {} points from {first} to {last}", points.len())
+        }
+        _ => format!("along {}", points.join(" to ")),
+    });
+    parts.join(", ")
 }
 
 fn time(problem: &Problem) -> Pairs {

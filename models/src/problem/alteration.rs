@@ -15,10 +15,22 @@ const LOWEST_FLOOR: f64 = 1e-40;
 #[derive(Clone, Debug)]
 pub(crate) struct Alteration {
     pub law: Law,
+    /// The law as the user wrote it.
+    pub text: String,
+    pub averaging: Averaging,
     pub strain_from: StrainFrom,
     /// Positive, in m².
     pub minimum: f64,
     pub maximum: Option<f64>,
+}
+
+/// What a cell's permeability is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Averaging {
+    /// The law at its mean strain.
+    Cell,
+    /// The mean of the law over the strains across it.
+    Path,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +83,8 @@ impl Alteration {
     pub(super) fn read(root: &Item, rock: &Rock, reader: &mut CellReader) -> Result<Option<Self>> {
         let states = [("initial", StrainFrom::Initial), ("unloaded", StrainFrom::Unloaded)];
         let strain_from = choice(root, "alteration.strain_from", &states)?;
+        let averaging =
+            choice(root, "alteration.averaging", &[("cell", Averaging::Cell), ("path", Averaging::Path)])?;
         let minimum = root
             .optional("alteration.minimum", |item| item.number(Measure::PERMEABILITY, Range::NOT_NEGATIVE))?;
         let minimum = minimum.unwrap_or(1e-22).max(LOWEST_FLOOR);
@@ -105,6 +119,7 @@ impl Alteration {
         reader
             .notices
             .extend(is_shifted.then(|| "alteration.law gives k/k0, but is not 1 at zero strain".into()));
-        Ok(Some(Self { law, strain_from, minimum, maximum }))
+        let text = item.text().unwrap_or_default();
+        Ok(Some(Self { law, text, averaging, strain_from, minimum, maximum }))
     }
 }

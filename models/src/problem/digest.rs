@@ -2,7 +2,7 @@
 //!
 //! Checkpoints store them, so a change here is a change of the checkpoint format.
 
-use super::{Condition, Control, InitialState, Law, PressureSpace, Problem, StrainFrom};
+use super::{Averaging, Condition, Control, InitialState, Law, PressureSpace, Problem, StrainFrom, Well};
 use crate::values::random::hash;
 
 #[derive(Clone, Copy, Default)]
@@ -23,10 +23,25 @@ impl Digest {
     }
 }
 
+/// Keys that checkpoints may be older than add to the digest only where they are given.
+fn with_well(digest: Digest, well: &Well) -> Digest {
+    let control = if let Control::Rate(_) = well.control { "rate" } else { "pressure" };
+    let digest = digest.text(&well.name).text(control).text(&well.control.value().canonical());
+    let digest = digest.numbers(well.path.concat()).numbers(well.radius);
+    let given = [
+        well.pressure_limit.as_ref().map(|limit| format!("pressure_limit {}", limit.canonical())),
+        well.kind.map(|kind| kind.name().to_owned()),
+        well.open.as_ref().map(|open| format!("open {}", open.canonical())),
+        (well.skin != 0.0).then(|| format!("skin {:.9e}", well.skin)),
+    ];
+    given.iter().flatten().fold(digest, |digest, text| digest.text(text))
+}
+
 impl Problem {
     /// A name and a digest for the mesh and for each input that bears on the solution.
     ///
-    /// The names are always the same. `time.end`, `solver`, `output` and the way of writing have no part.
+    /// `time.end`, `solver`, `output` and the way of writing have no part. Keys that checkpoints may be older
+    /// than are listed only where they differ from their default.
     pub fn physics(&self) -> Vec<(String, String)> {
         let Self { mesh, rock, fluid, boundaries, discretization, time, source, .. } = self;
         let new = Digest::default();
@@ -56,11 +71,7 @@ impl Problem {
         let sources = source.varying.iter().fold(numbers(&source.steady), |digest, (value, cells)| {
             digest.text(&value.canonical()).words(cells.iter().map(|&cell| cell as u64))
         });
-        let wells = self.wells.iter().fold(new, |digest, well| {
-            let control = if let Control::Rate(_) = well.control { "rate" } else { "pressure" };
-            let digest = digest.text(&well.name).text(control).text(&well.control.value().canonical());
-            digest.numbers(well.path.concat()).numbers(well.radius)
-        });
+        let wells = self.wells.iter().fold(new, with_well);
         let alteration = self.alteration.as_ref();
         let law = alteration.map_or(String::new(), |alteration| match &alteration.law {
             Law::DuWong => "du-wong".into(),
@@ -115,6 +126,12 @@ impl Problem {
             ("time.max_step", new.numbers(time.max_step)),
             ("time.tolerance", new.numbers(time.tolerance)),
         ];
-        digests.into_iter().map(|(name, digest)| (name.into(), format!("{:016x}", digest.0))).collect()
+        let follows_paths = alteration.is_some_and(|alteration| alteration.averaging == Averaging::Path);
+        let chosen = [
+            follows_paths.then(|| ("alteration.averaging", new.text("path"))),
+            discretization.stabilize.then(|| ("discretization.stabilize", new.text("true"))),
+        ];
+        let digests = digests.into_iter().chain(chosen.into_iter().flatten());
+        digests.map(|(name, digest)| (name.into(), format!("{:016x}", digest.0))).collect()
     }
 }

@@ -15,19 +15,20 @@ mod source;
 mod supports;
 #[cfg(test)]
 mod tests;
+mod wells;
 
 use poroform::Mesh;
 
-pub(crate) use alteration::{Alteration, Law, StrainFrom};
+pub(crate) use alteration::{Alteration, Averaging, Law, StrainFrom};
 pub(crate) use boundaries::{Boundaries, Condition};
 use domain::Domain;
-pub(crate) use points::{Control, Well};
 pub(crate) use rock::Rock;
 use sampling::Sampler;
 pub(crate) use settings::{
     Discretization, Fields, Fluid, InitialState, Linear, MAX_STEPS, Nonlinear, PressureSpace, Solver, Time,
 };
 pub(crate) use source::Source;
+pub(crate) use wells::{Control, Well, WellKind};
 
 pub(crate) use crate::case::Scalar;
 use crate::case::{Case, CellReader, Range, Result};
@@ -95,7 +96,7 @@ impl Problem {
             root.require("initial.pressure", "\"10 MPa\"")?.scalar(Measure::PRESSURE, domain.scope)?;
         sampler.check_initial(&initial_pressure)?;
         let boundaries = Boundaries::read(&root, &domain, &sampler, &mut notices)?;
-        let wells = points::read_wells(&root, &domain, &sampler, &fluid)?;
+        let wells = wells::read(&root, &domain, &sampler, &fluid, &mut notices)?;
         let output = Output { probes: points::read_probes(&root, &domain)?, fields };
 
         let mut problem = Self {

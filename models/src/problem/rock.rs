@@ -180,6 +180,17 @@ impl Rock {
         Ok(rock)
     }
 
+    /// λ + 2G of a cell, in Pa.
+    pub fn constrained_modulus(&self, cell: usize) -> f64 {
+        let ratio = self.poisson_ratio[cell];
+        3.0 * self.bulk_modulus[cell] * (1.0 - ratio) / (1.0 + ratio)
+    }
+
+    /// The fluid that a cell's strain makes room for when its pressure alone rises, in 1/Pa.
+    pub fn compliance(&self, cell: usize) -> f64 {
+        self.biot_coefficient[cell].powi(2) / self.constrained_modulus(cell)
+    }
+
     /// The storage coefficient S of a cell, in 1/Pa.
     pub fn storage(&self, cell: usize, fluid: &Fluid) -> f64 {
         let (alpha, phi) = (self.biot_coefficient[cell], self.porosity[cell]);

@@ -16,7 +16,9 @@ impl Problem {
         let time = self.time;
         let tables = self.flows().chain(self.levels()).filter_map(Scalar::table);
         let landed_on = tables.filter(|table| table.between == Between::Held || time.tolerance.is_some());
-        let mut stops: Vec<_> = landed_on.flat_map(|table| table.rows()).map(|row| row[0]).collect();
+        let switches = self.wells.iter().filter_map(|well| well.open.as_ref()?.table());
+        let mut stops: Vec<_> =
+            landed_on.chain(switches).flat_map(|table| table.rows()).map(|row| row[0]).collect();
         if let Fields::Times(times) = &self.output.fields {
             stops.extend(times);
         }
@@ -39,7 +41,8 @@ impl Problem {
             .map(|well| &well.control)
             .filter(|control| matches!(control, Control::Pressure(_)));
         let on_facets = self.boundaries.pressure.iter().map(|condition| &condition.value);
-        in_wells.map(Control::value).chain(on_facets).chain(self.boundaries.mechanical_values())
+        let limits = self.wells.iter().filter_map(|well| well.pressure_limit.as_ref());
+        in_wells.map(Control::value).chain(limits).chain(on_facets).chain(self.boundaries.mechanical_values())
     }
 
     /// A notice for each table with a peak that no step would see.

@@ -50,6 +50,8 @@ pub(crate) struct Discretization {
     pub penalty: Option<Penalty>,
     /// At least 1, and only with EG.
     pub enrich_contrast: Option<f64>,
+    /// Never with CG.
+    pub stabilize: bool,
 }
 
 impl Discretization {
@@ -76,7 +78,12 @@ impl Discretization {
         if pressure != Eg && enrich_contrast.take().is_some() {
             notices.push("discretization.enrich has no effect, since the pressure is not \"eg\"".into());
         }
-        Ok(Self { pressure, degree: degree.unwrap_or(1), penalty: penalty.transpose()?, enrich_contrast })
+        let mut stabilize = root.optional("discretization.stabilize", |item| item.flag())?.unwrap_or(false);
+        if pressure == Cg && std::mem::take(&mut stabilize) {
+            notices.push("discretization.stabilize has no effect, since \"cg\" pressure has no jumps".into());
+        }
+        let penalty = penalty.transpose()?;
+        Ok(Self { pressure, degree: degree.unwrap_or(1), penalty, enrich_contrast, stabilize })
     }
 }
 

@@ -2,9 +2,9 @@
 
 use poroform::FacetSet;
 
+use super::Problem;
 use super::boundaries::vertices;
 use super::domain::{AXES, bounds};
-use super::{Control, Problem};
 use crate::case::{Item, Result};
 use crate::values::words::point;
 
@@ -37,8 +37,8 @@ pub(super) fn check(problem: &Problem, root: &Item) -> Result<()> {
     if let Some(piece) = undetermined_piece(problem, &pieces, count) {
         let cause =
             format!("the pressure is undetermined: {} is sealed, confined and incompressible", name(piece));
-        let remedy =
-            "give a boundary or a well a `pressure`, let a boundary move, or set fluid.compressibility";
+        let remedy = "give a boundary or a well a `pressure` that always holds, let a boundary move, or set \
+             fluid.compressibility";
         return Err(origin.error(cause).remedy(remedy));
     }
     Ok(())
@@ -161,7 +161,7 @@ fn undetermined_piece(problem: &Problem, pieces: &[usize], count: usize) -> Opti
         determined[piece] |= rock.storage(cell, &problem.fluid) * rock.bulk_modulus[cell] > 1e-14;
     }
     let drained = boundaries.pressure.iter().flat_map(|condition| condition.facets.indices());
-    let wells = problem.wells.iter().filter(|well| matches!(well.control, Control::Pressure(_)));
+    let wells = problem.wells.iter().filter(|well| well.always_holds_pressure());
     let well_cells = wells.flat_map(|well| &well.path).filter_map(|&x| mesh.locate(x));
     drained
         .map(|&facet| mesh.facet_cells(facet).0)

@@ -257,12 +257,10 @@ impl Checkpoint {
         let inputs = reader.count().and_then(|count| {
             (0..count).map(|_| reader.text().zip(reader.text())).collect::<Option<Vec<_>>>()
         });
-        let changed: Vec<_> = inputs
-            .ok_or_else(damaged)?
-            .into_iter()
-            .filter(|stored| !self.inputs.contains(stored))
-            .map(|(name, _)| name)
-            .collect();
+        let inputs = inputs.ok_or_else(damaged)?;
+        let added = self.inputs.iter().filter(|(name, _)| inputs.iter().all(|(stored, _)| stored != name));
+        let altered = inputs.iter().filter(|stored| !self.inputs.contains(stored));
+        let changed: Vec<_> = altered.chain(added).map(|(name, _)| name.clone()).collect();
         if !changed.is_empty() {
             // Another mesh changes every value that lives on it.
             let names =

@@ -20,6 +20,11 @@ pub struct Mechanics {
     /// From unknowns to cellwise means.
     pub cell_strain: Matrix,
     pub cell_pressure: Matrix,
+    /// From a change of pressure to what the stabilisation takes out of each cell.
+    pub cell_settling: Matrix,
+    pub storage: Matrix,
+    /// From what wells take out of each cell to the flow equation.
+    pub well_sinks: Matrix,
 }
 
 /// The forms on one pair of spaces, with fields as plain vectors.
@@ -32,14 +37,15 @@ pub trait Discrete: Send + Sync {
     fn forces(&self, problem: &Problem, medium: &Medium) -> Result<Vec<f64>>;
     fn initial_pressure(&self, pressure: &Scalar) -> Result<Vec<f64>>;
     fn conduction(&self, medium: &Medium, matrix: &mut Matrix) -> Result<()>;
-    /// The flow equation, without its time derivatives.
+    /// The flow equation, without its time derivatives and wells.
     fn flow(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<f64>>;
-    /// Terms that add up to its derivative by the strain of each cell.
+    /// Terms that add up to its derivative by the law of each cell.
     fn flow_slopes(&self, medium: &Medium, pressure: &[f64], matrices: &mut Vec<Matrix>) -> Result<()>;
-    /// What leaves each cell through the boundary and fractures, and what leaves it in all.
+    /// What leaves each cell through the boundary and fractures, and through all its facets.
     fn cell_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<f64>; 2]>;
-    /// What leaves through open facets from their `'+'` cells, and through all others.
-    fn facet_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<Contribution>>;
+    /// What leaves through open facets from their `'+'` cells, and through all others, while the
+    /// pressure changes at a `rate`.
+    fn facet_outflows(&self, medium: &Medium, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>>;
     /// The L² norms of displacement and pressure.
     fn norms(&self, fields: [&[f64]; 2]) -> Result<[f64; 2]>;
     fn fields(&self, fields: [&[f64]; 2]) -> Result<Box<dyn Fields>>;
@@ -120,15 +126,16 @@ impl Medium {
         })
     }
 
-    /// The conduction and the mass between constants on some cells.
+    /// The conduction and the storage between constants on some cells.
     pub fn cell_conduction(&self, cells: &Space<DG<0>>, matrix: &mut Matrix) -> Result<()> {
         let conduction = form!(cell_conduction { test: cells, trial: cells, facets: &self.drained;
             self: open perforated mobility law stability productivity, beta_interior beta_boundary });
         Ok(conduction.assemble_into(matrix)?)
     }
 
-    pub fn cell_mass(cells: &Space<DG<0>>, weight: &Cellwise) -> Result<Matrix> {
-        Ok(biot::cell_mass { test: cells, trial: cells, weight }.assemble()?)
+    pub fn cell_storage(&self, cells: &Space<DG<0>>, weight: &Cellwise) -> Result<Matrix> {
+        Ok(form!(cell_storage { test: cells, trial: cells, weight; self: stabilized mobility compliance, })
+            .assemble()?)
     }
 }
 
@@ -153,6 +160,9 @@ where
             coupling_transposed: biot::coupling_transposed { test: v, trial: q, alpha }.assemble()?,
             cell_strain: biot::cell_strain { test: cells, trial: v }.assemble()?,
             cell_pressure: biot::cell_pressure { test: cells, trial: q }.assemble()?,
+            cell_settling: form!(cell_settling { test: cells, trial: q; medium: stabilized mobility compliance, }).assemble()?,
+            storage: form!(storage { test: q, trial: q, weight: &medium.storage; medium: stabilized mobility compliance, }).assemble()?,
+            well_sinks: form!(well_sinks { test: q, trial: cells; medium: perforated, }).assemble()?,
         })
     }
 
@@ -209,22 +219,25 @@ where
 
     fn flow(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<f64>> {
         let (test, pressure) = (&self.q, &self.q.field(pressure.to_vec())?);
-        let mut flow = form!(flow { test, pressure; medium: open perforated mobility law stability source productivity drive, beta_interior head }).assemble()?;
+        let mut flow =
+            form!(flow { test, pressure; medium: open mobility law stability source, beta_interior head })
+                .assemble()?;
         medium.each_drain(|facets, value| form!(drainage { test, pressure, facets, value; medium: mobility law stability, beta_boundary head }).add_to(&mut flow))?;
         medium.each_outflow(|facets, value| biot::outflow { test, facets, value }.add_to(&mut flow))?;
         Ok(flow)
     }
 
     fn flow_slopes(&self, medium: &Medium, pressure: &[f64], matrices: &mut Vec<Matrix>) -> Result<()> {
-        let (test, trial, extra_strain, pressure) =
-            (&self.q, &medium.cells, &medium.zero, &self.q.field(pressure.to_vec())?);
+        let test = &self.q;
+        let trial = &medium.cells;
+        let pressure = &self.q.field(pressure.to_vec())?;
         matrices.resize(1 + medium.drains.len(), Matrix::default());
-        form!(flow_slope { test, trial, pressure, extra_strain; medium: open perforated mobility law slope stability productivity drive, beta_interior head })
+        form!(flow_slope { test, trial, pressure; medium: open mobility law stability, beta_interior head })
             .assemble_into(&mut matrices[0])?;
         let mut index = 0;
         medium.each_drain(|facets, value| {
             index += 1;
-            form!(drainage_slope { test, trial, pressure, extra_strain, facets, value; medium: mobility slope stability, beta_boundary head })
+            form!(drainage_slope { test, trial, pressure, facets, value; medium: mobility law stability, beta_boundary head })
                 .assemble_into(&mut matrices[index])
         })
     }
@@ -235,11 +248,12 @@ where
         medium.each_drain(|facets, value| form!(cell_drainage { test, pressure, facets, value; medium: mobility law stability, beta_boundary head }).add_to(&mut out))?;
         medium.each_outflow(|facets, value| biot::cell_outflow { test, facets, value }.add_to(&mut out))?;
         let mut all = out.clone();
-        form!(cell_flow { test, pressure; medium: open perforated mobility law stability productivity drive, beta_interior head }).add_to(&mut all)?;
+        form!(cell_flow { test, pressure; medium: open mobility law stability, beta_interior head })
+            .add_to(&mut all)?;
         Ok([out, all])
     }
 
-    fn facet_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<Contribution>> {
+    fn facet_outflows(&self, medium: &Medium, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>> {
         let (mesh, pressure, mut out) = (medium.mesh(), &self.q.field(pressure.to_vec())?, Vec::new());
         medium.each_drain(|facets, value| {
             let fluxes = form!(drained_fluxes { mesh, pressure, facets, value; medium: mobility law stability, beta_boundary head });
@@ -251,6 +265,11 @@ where
         let open =
             form!(open_fluxes { mesh, pressure; medium: open mobility law stability, beta_interior head });
         out.extend(open.contributions()?);
+        let pressure = &self.q.field(rate.to_vec())?;
+        out.extend(
+            form!(settling_fluxes { mesh, pressure; medium: stabilized mobility compliance, })
+                .contributions()?,
+        );
         Ok(out)
     }
 

@@ -32,18 +32,18 @@ pub struct Medium {
     pub drained: FacetSet,
     pub outflows: Vec<Condition>,
     pub density: f64,
-    pub zero: Cellwise,
+    pub perforated: CellSet,
+    /// The open facets if the pressure is stabilised, and else none.
+    pub stabilized: FacetSet,
+    pub compliance: Cellwise,
 
     // What changes from step to step, or within one.
     /// The end of the step, and its start.
     pub time: f64,
     pub step_start: f64,
     pub law: Cellwise,
-    pub slope: Cellwise,
     pub source: Cellwise,
-    pub perforated: CellSet,
     pub productivity: Cellwise,
-    pub drive: Cellwise,
 }
 
 impl Medium {
@@ -69,6 +69,9 @@ impl Medium {
                 .map(|(cell, k)| stability(mesh, cell, k, discretization.degree))
                 .collect(),
         };
+        let open = mesh.facets_where(|facet| mesh.facet_cells(facet).1.is_some() && !drained.contains(facet));
+        // The forms divide by the sum of two of these, so none may be zero.
+        let compliance = |cell: usize| rock.compliance(cell).max(1e-100);
         Ok(Self {
             slots: (0..mesh.cell_count()).flat_map(|cell| cells.cell_unknowns(0, cell)).collect(),
             volume: cells.per_cell(|cell| if mesh.owns(cell) { mesh.cell_volume(cell) } else { 0.0 }),
@@ -83,28 +86,21 @@ impl Medium {
             beta_interior: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.interior),
             beta_boundary: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
             head: problem.gravity.map(|g| fluid.density * g),
-            open: mesh.facets_where(|facet| mesh.facet_cells(facet).1.is_some() && !drained.contains(facet)),
+            stabilized: mesh.facets_where(|facet| discretization.stabilize && open.contains(facet)),
+            compliance: cells.per_cell(compliance),
+            open,
             drains,
             drained,
             outflows: boundaries.outflow.clone(),
             density: fluid.density,
-            zero: cells.zero(),
             time: 0.0,
             step_start: 0.0,
             law: cells.per_cell(|_| 1.0),
-            slope: cells.zero(),
             source: cells.zero(),
             perforated: mesh.cells_where(|_| false),
             productivity: cells.zero(),
-            drive: cells.zero(),
             cells,
         })
-    }
-
-    /// Goes to the end of a step that is finished.
-    pub fn return_to(&mut self, time: f64, step_size: f64) {
-        self.time = time;
-        self.step_start = time - step_size;
     }
 
     /// What a rate, a source or an outflow is in the present step.
@@ -114,6 +110,11 @@ impl Medium {
 
     pub fn mesh(&self) -> &Mesh {
         self.cells.mesh()
+    }
+
+    /// Whether the cell at a place in cellwise fields is this rank's own.
+    pub fn owns(&self, slot: usize) -> bool {
+        self.volume.values()[slot] > 0.0
     }
 
     /// A cellwise field from a function of the place in such fields.

@@ -3,9 +3,9 @@
 //! Unknowns are the displacement's and then the pressure's. The flow rows are negated and multiplied by
 //! the time step, which makes the system symmetric.
 
+mod alteration;
 mod discrete;
 mod medium;
-mod permeability;
 mod plan;
 pub mod tensor;
 mod well_index;
@@ -21,9 +21,9 @@ pub use wells::Reading;
 use crate::activity::Activity;
 use crate::error::Result;
 use crate::problem::{PressureSpace, Problem};
+use alteration::{CellMeans, Permeability};
 use discrete::Mechanics;
-use permeability::Permeability;
-use wells::Wells;
+use wells::{Surroundings, Wells};
 
 pub struct Model {
     pub problem: Problem,
@@ -40,7 +40,6 @@ pub struct Model {
     /// The cell of each probe, if it is this rank's own.
     pub probes: Vec<Option<usize>>,
     pub mechanics: Mechanics,
-    pub storage: Matrix,
     pub conduction: Matrix,
     /// Of displacement and of pressure.
     pub constraints: [Constraints; 2],
@@ -63,6 +62,7 @@ impl Model {
         let counts = forms.spaces().map(|space| space.unknown_count());
         let can_balance = problem.discretization.pressure != PressureSpace::Cg
             && enriched.as_ref().is_none_or(|cells| !cells.is_empty());
+        let mut wells = Wells::new(&problem, &perforations, ranks);
         if ranks.size() > 1 {
             let part = problem.mesh.distribute(ranks)?;
             problem.restrict(&part);
@@ -73,11 +73,10 @@ impl Model {
         let wholes: Vec<_> = (0..mesh.cell_count()).map(|cell| mesh.whole_cell(cell)).collect();
         let here = |whole: usize| wholes.binary_search(&whole).ok();
         let mut medium = Medium::new(&problem)?;
-        let wells = Wells::new(&problem, perforations, &here, &mut medium);
+        medium.perforated = wells.place(&mesh, &medium.slots, &here);
         Ok(Self {
-            permeability: Permeability::new(&problem, &medium),
+            permeability: Permeability::new(&problem, &medium, forms.spaces()[1]),
             mechanics: forms.mechanics(&medium)?,
-            storage: forms.mass(&medium.storage)?,
             conduction: Matrix::default(),
             constraints: forms.spaces().map(Constraints::new),
             activity: Activity::default(),
@@ -131,16 +130,59 @@ impl Model {
         Ok(())
     }
 
-    /// Takes the data of a step. A well's rate divides by the permeability at its start.
+    /// Takes the data of a step, and starts it from the `old` state.
     pub fn begin_step(&mut self, old: &[f64], step: Step) -> Result<()> {
         self.load(step.end)?;
         self.medium.step_start = step.start;
-        self.alter(&self.strain(old))?;
         for (&slot, source) in self.medium.slots.iter().zip(self.problem.source.during(step.start, step.end))
         {
             self.medium.source.values_mut()[slot] = source / self.medium.density;
         }
-        self.wells.apply(&self.problem, &mut self.medium)
+        self.control_wells(old)
+    }
+
+    /// Goes to the end of a step that is finished.
+    pub fn return_to(&mut self, time: f64, step_size: f64, unknowns: &[f64]) -> Result<()> {
+        self.medium.time = time;
+        self.medium.step_start = time - step_size;
+        self.control_wells(unknowns)?;
+        self.alter(unknowns)
+    }
+
+    /// Gives each well the control of the present step that suits a state.
+    pub fn control_wells(&mut self, unknowns: &[f64]) -> Result<()> {
+        let around = self.surroundings(unknowns);
+        self.wells.set(&self.problem, &self.medium, &around)
+    }
+
+    /// Changes the control of the wells that a state takes beyond a limit. Tells whether there were any.
+    pub fn review_wells(&mut self, unknowns: &[f64]) -> Result<bool> {
+        if !self.wells.has_choices() {
+            return Ok(false);
+        }
+        let around = self.surroundings(unknowns);
+        self.wells.review(&around, self.problem.solver.tolerance.max(1e-12))
+    }
+
+    pub fn well_readings(&self, unknowns: &[f64]) -> Vec<Reading> {
+        self.wells.readings(&self.surroundings(unknowns))
+    }
+
+    fn surroundings(&self, unknowns: &[f64]) -> Surroundings {
+        if self.wells.is_empty() {
+            return Surroundings::default();
+        }
+        self.wells.surroundings(&self.cell_means(unknowns), self.permeability.as_ref())
+    }
+
+    /// Those that the permeability and the wells depend on. The others are left empty.
+    fn cell_means(&self, unknowns: &[f64]) -> CellMeans {
+        let has_paths = self.permeability.as_ref().is_some_and(Permeability::follows_paths);
+        let needs_pressure = has_paths || !self.wells.is_empty();
+        CellMeans {
+            strain: if self.permeability.is_some() { self.strain(unknowns) } else { Vec::new() },
+            pressure: if needs_pressure { self.cell_pressures(unknowns) } else { Vec::new() },
+        }
     }
 
     /// The mean volumetric strain of each cell.
@@ -155,19 +197,86 @@ impl Model {
         self.mechanics.cell_pressure.product(self.split(unknowns)[1])
     }
 
-    /// Gives each cell the permeability of a strain.
-    pub fn alter(&mut self, strain: &[f64]) -> Result<()> {
-        self.permeability.as_ref().map_or(Ok(()), |permeability| permeability.apply(strain, &mut self.medium))
+    /// Takes the strain at which permeability is k₀, and unknowns with the initial pressure.
+    pub fn start_alteration(&mut self, reference_strain: Vec<f64>, initial: &[f64]) {
+        let means = self.cell_pressures(initial);
+        let [_, pressure] = self.split(initial);
+        if let Some(permeability) = &mut self.permeability {
+            permeability.start_from(reference_strain, pressure.to_vec(), means);
+        }
+    }
+
+    /// Gives the cells, and the rock at each bore, the permeability of a state.
+    pub fn alter(&mut self, unknowns: &[f64]) -> Result<()> {
+        let means = self.cell_means(unknowns);
+        let [_, pressure] = self.split(unknowns);
+        let Some(permeability) = &mut self.permeability else { return Ok(()) };
+        permeability.follow(&means, pressure, &mut self.medium)?;
+        self.wells.follow(&self.wells.surroundings(&means, Some(permeability)))
+    }
+
+    /// All that Picard iteration takes from a state to the next solve, in numbers that can be mixed.
+    pub fn iterate(&mut self, unknowns: &[f64]) -> Result<Vec<f64>> {
+        let means = self.cell_means(unknowns);
+        let [_, pressure] = self.split(unknowns);
+        let Some(permeability) = &mut self.permeability else { return Ok(Vec::new()) };
+        let cells = permeability.iterate(&means, pressure, &mut self.medium)?;
+        self.wells.follow(&self.wells.surroundings(&means, Some(permeability)))?;
+        Ok([cells, self.wells.iterate()].concat())
+    }
+
+    pub fn take_iterate(&mut self, iterate: &[f64]) -> Result<()> {
+        let Some(permeability) = &mut self.permeability else { return Ok(()) };
+        let (cells, wells) = iterate.split_at(self.medium.slots.len());
+        self.wells.take_iterate(wells);
+        permeability.take_iterate(cells, &mut self.medium)
+    }
+
+    /// By what factor averaging along paths would change the permeability that the flow meets in a state.
+    pub fn unresolved_factor(&self, unknowns: &[f64]) -> Result<f64> {
+        let Some(permeability) = &self.permeability else { return Ok(1.0) };
+        let means = CellMeans { strain: self.strain(unknowns), pressure: self.cell_pressures(unknowns) };
+        permeability.discrepancy(&means, self.split(unknowns)[1], &self.medium)
+    }
+
+    /// Assembles `conduction` at the present permeability.
+    pub fn assemble(&mut self) -> Result<()> {
+        self.wells.put_in_matrix(&mut self.medium);
+        self.forms.conduction(&self.medium, &mut self.conduction)
+    }
+
+    /// Adds to the flow rows of a product with [`Self::system`] what its matrices leave out: the pressure in
+    /// the bores, and with Newton's `slopes` the change of permeability.
+    pub fn complete_product(&self, size: f64, slopes: &[Matrix], change: &[f64], flow: &mut [f64]) {
+        let altering = self.permeability.as_ref().filter(|_| !slopes.is_empty());
+        let means = match altering {
+            Some(_) => self.cell_means(change),
+            None if self.wells.are_in_matrix() => return,
+            None => CellMeans { strain: Vec::new(), pressure: self.cell_pressures(change) },
+        };
+        if let Some(permeability) = altering {
+            let law = permeability.law_change(&means, self.split(change)[1], &self.medium);
+            slopes.iter().for_each(|slope| slope.add_product(-size, &law, flow));
+        }
+        if !self.wells.are_in_matrix() {
+            let sinks = self.wells.sinks_beyond_matrix(&means.pressure, altering.map(|_| &means.strain[..]));
+            self.mechanics.well_sinks.add_product(-size, &sinks, flow);
+        }
+    }
+
+    /// The cellwise volumes per second that wells take.
+    fn well_sinks(&self, unknowns: &[f64]) -> Vec<f64> {
+        self.wells.sinks(&self.surroundings(unknowns), self.medium.slots.len())
     }
 
     /// The system of a step of this size, at the permeability that `conduction` was assembled with.
     pub fn system(&self, size: f64) -> Result<System<'_>> {
-        let Mechanics { stiffness, coupling, coupling_transposed, .. } = &self.mechanics;
+        let Mechanics { stiffness, coupling, coupling_transposed, storage, .. } = &self.mechanics;
         let system = System::new(&self.constraints)
             .with_operator([0, 0], 1.0, stiffness)?
             .with([0, 1], -1.0, coupling_transposed)?
             .with([1, 0], -1.0, coupling)?
-            .with([1, 1], -1.0, &self.storage)?
+            .with([1, 1], -1.0, storage)?
             .with([1, 1], -size, &self.conduction)?;
         Ok(system)
     }
@@ -189,9 +298,10 @@ impl Model {
     /// The right-hand side of the system for a correction to `new`.
     pub fn residual(&self, old: &[f64], new: &[f64], size: f64) -> Result<Vec<f64>> {
         let (change, mut flow) = (difference(new, old), self.forms.flow(&self.medium, self.split(new)[1])?);
+        self.mechanics.well_sinks.add_product(1.0, &self.well_sinks(new), &mut flow);
         flow.iter_mut().for_each(|flow| *flow *= size);
         self.mechanics.coupling.add_product(1.0, self.split(&change)[0], &mut flow);
-        self.storage.add_product(1.0, self.split(&change)[1], &mut flow);
+        self.mechanics.storage.add_product(1.0, self.split(&change)[1], &mut flow);
         Ok([self.force_residual(new), flow].concat())
     }
 
@@ -199,7 +309,14 @@ impl Model {
     pub fn balance(&self, old: &[f64], new: &[f64], size: f64) -> Result<Balance> {
         let (change, medium) = (difference(new, old), &self.medium);
         let [boundary, mut imbalance] = self.forms.cell_outflows(medium, self.split(new)[1])?;
+        self.mechanics.cell_settling.add_product(1.0 / size, self.split(&change)[1], &mut imbalance);
         let mut turnover = boundary.iter().map(|outflow| outflow.abs()).sum();
+        for (slot, sink) in
+            self.well_sinks(new).into_iter().enumerate().filter(|(slot, _)| medium.owns(*slot))
+        {
+            imbalance[slot] += sink;
+            turnover += sink.abs();
+        }
         for (slot, (strain, pressure)) in
             self.strain(&change).into_iter().zip(self.cell_pressures(&change)).enumerate()
         {

@@ -51,18 +51,18 @@ impl Block {
         preconditioner.precondition(residual).expect("it is prepared for this field");
     }
 
-    /// Replaces a right-hand side by the solution, to a relative error.
+    /// Replaces a right-hand side by the solution, to a relative error. `product` applies the matrix.
     pub fn solve(
         &mut self,
         model: &Model,
-        system: &System,
+        product: &dyn Fn(&[f64], &mut [f64]),
         vector: &mut [f64],
         error: f64,
         limit: usize,
     ) -> Result<Convergence> {
         let apply = |x: &[f64], y: &mut [f64]| {
             model.activity.count_iteration();
-            system.apply(x, y);
+            product(x, y);
         };
         let error = |first: &[f64]| error * root_mean_square(model.ranks, first);
         if let Self::Petsc(_, Some(solver)) = self {

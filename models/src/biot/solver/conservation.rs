@@ -4,7 +4,7 @@ use poroform::{Constraints, DG, DirectSolver, ErrorKind, Matrix, Renewal, Space,
 
 use super::Kind;
 use super::block::Block;
-use crate::biot::model::{Constants, Medium, Model};
+use crate::biot::model::{Constants, Model};
 use crate::error::Result;
 
 pub struct Conservation {
@@ -41,7 +41,7 @@ impl Conservation {
         }
         // A trace of the fixed-stress term keeps a sealed, incompressible domain from being singular.
         let fixed_stress = medium.fixed_stress();
-        let storage = Medium::cell_mass(
+        let storage = medium.cell_storage(
             &space,
             &medium.cellwise(|slot| medium.storage.values()[slot] + 1e-9 * fixed_stress.values()[slot]),
         )?;
@@ -73,6 +73,10 @@ impl Conservation {
         }
         let system =
             System::of(&self.conduction, &self.constraints)?.with([0, 0], 1.0 / size, &self.storage)?;
+        let product = |constants: &[f64], outflows: &mut [f64]| {
+            system.apply(constants, outflows);
+            add_wells(model, &self.slots, constants, outflows);
+        };
         loop {
             let is_fresh = self.renewal.is_none();
             let renewal = match self
@@ -86,7 +90,7 @@ impl Conservation {
                 renewal => self.renewal.insert(renewal?),
             };
             let mut constants: Vec<_> = self.slots.iter().map(|&slot| -imbalance[slot]).collect();
-            let outcome = match self.solver.solve(model, &system, &mut constants, 1e-6, renewal.patience()) {
+            let outcome = match self.solver.solve(model, &product, &mut constants, 1e-6, renewal.patience()) {
                 Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(None),
                 outcome => outcome?,
             };
@@ -104,5 +108,18 @@ impl Conservation {
                 return Ok(None);
             }
         }
+    }
+}
+
+/// Adds the part of the wells' flow that the matrix of constants leaves out.
+fn add_wells(model: &Model, slots: &[usize], constants: &[f64], outflows: &mut [f64]) {
+    if model.wells.are_in_matrix() {
+        return;
+    }
+    let mut pressure = vec![0.0; model.medium.slots.len()];
+    slots.iter().zip(constants).for_each(|(&slot, &constant)| pressure[slot] = constant);
+    let sinks = model.wells.sinks_beyond_matrix(&pressure, None);
+    for (&slot, outflow) in slots.iter().zip(outflows).filter(|(slot, _)| model.medium.owns(**slot)) {
+        *outflow += sinks[slot];
     }
 }

@@ -90,8 +90,9 @@ impl LinearSolver {
             let mut correction = model.force_residual(unknowns);
             let limit = self.iteration_limit();
             let block = self.preconditioner.displacement(model);
-            let outcome =
-                block.and_then(|block| block.solve(model, &system, &mut correction, tolerance, limit));
+            let outcome = block.and_then(|block| {
+                block.solve(model, &|x, y| system.apply(x, y), &mut correction, tolerance, limit)
+            });
             self.iterations += outcome.as_ref().map_or(0, |outcome| outcome.iterations);
             match outcome {
                 Ok(outcome) if outcome.converged => return Ok(correction),
@@ -176,10 +177,7 @@ impl LinearSolver {
         let apply = |x: &[f64], y: &mut [f64]| {
             model.activity.count_iteration();
             system.apply(x, y);
-            if !slopes.is_empty() {
-                let (strain, flow) = (model.strain(x), &mut *model.split_mut(y)[1]);
-                slopes.iter().for_each(|slope| slope.add_product(-size, &strain, flow));
-            }
+            model.complete_product(size, slopes, x, model.split_mut(y)[1]);
         };
         let limit =
             if self.is_fresh { self.iteration_limit() } else { self.renewal.patience().min(MAX_ITERATIONS) };
@@ -266,7 +264,8 @@ pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
     for _ in 0..2 {
         let mut correction = rhs.clone();
         mass.add_product(-1.0, &pressure, &mut correction);
-        let outcome = solver.solve(model, &system, &mut correction, 1e-8, MAX_ITERATIONS)?;
+        let outcome =
+            solver.solve(model, &|x, y| system.apply(x, y), &mut correction, 1e-8, MAX_ITERATIONS)?;
         if !outcome.converged {
             return Err(stalled(outcome));
         }

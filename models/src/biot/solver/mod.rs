@@ -26,6 +26,8 @@ use scales::{Scales, root_mean_square};
 const ANDERSON_DEPTH: usize = 10;
 /// Newton's method converges fast or not at all, so it gets no more iterations than this.
 const NEWTON_PATIENCE: usize = 20;
+/// A step is given up if wells still change between rate and pressure control after so many solves.
+const MAX_CONTROL_CHANGES: usize = 50;
 /// No linear solve is asked for a smaller relative error.
 const ROUND_OFF: f64 = 1e-14;
 
@@ -56,13 +58,15 @@ impl Solver {
         Ok(Self { linear, conservation, scales: Scales::new(model), slopes: Vec::new(), iterations: 0 })
     }
 
+    /// The initial pressure, with no displacement.
+    pub fn unloaded_start(&self, model: &Model) -> Result<Vec<f64>> {
+        let displacement = vec![0.0; model.forms.spaces()[0].unknown_count()];
+        Ok([displacement, linear::project_pressure(model, self.linear.kind())?].concat())
+    }
+
     /// The unknowns at time zero.
     pub fn start(&mut self, model: &mut Model) -> Result<Vec<f64>> {
-        let mut unknowns = [
-            vec![0.0; model.forms.spaces()[0].unknown_count()],
-            linear::project_pressure(model, self.linear.kind())?,
-        ]
-        .concat();
+        let mut unknowns = self.unloaded_start(model)?;
         if model.problem.initial_state == InitialState::Equilibrium {
             model.load(0.0)?;
             model.constraints[0].impose(&mut unknowns);
@@ -87,62 +91,73 @@ impl Solver {
     ) -> Result<(Vec<f64>, Balance)> {
         model.begin_step(old, step)?;
         self.linear.review(model, step)?;
-        let from = |model: &Model, mut new: Vec<f64>| {
-            model.constraints[0].impose(&mut new);
-            Attempt { old, new, size: step.size }
-        };
-        let mut attempt = from(model, guess);
-        match model.problem.solver.nonlinear {
-            _ if model.permeability.is_none() => {
-                self.assemble(model, model.conduction.shape() == [0; 2])?;
-                self.iterations += 1;
-                self.correct(model, &mut attempt, false, 0.0)?;
-            }
-            Nonlinear::Auto | Nonlinear::Newton => match agree(model.ranks, self.newton(model, &mut attempt))
-            {
-                Err(error) if error.kind() == ErrorKind::NotConverged => {
-                    attempt = from(model, old.to_vec());
-                    self.picard(model, &mut attempt, ANDERSON_DEPTH)?;
-                    if model.problem.solver.nonlinear == Nonlinear::Newton {
-                        self.linear.notices.push(format!(
-                            "the step to t = {} s used Anderson mixing, since {error}",
-                            step.end
-                        ));
-                    }
-                }
-                outcome => outcome?,
-            },
-            method => {
-                attempt = from(model, old.to_vec());
-                self.picard(
-                    model,
-                    &mut attempt,
-                    if method == Nonlinear::Picard { 0 } else { ANDERSON_DEPTH },
-                )?;
+        let mut attempt = Attempt { old, new: guess, size: step.size };
+        if matches!(model.problem.solver.nonlinear, Nonlinear::Picard | Nonlinear::Anderson)
+            && model.permeability.is_some()
+        {
+            attempt.new = old.to_vec();
+        }
+        for _ in 0..MAX_CONTROL_CHANGES {
+            self.converge(model, &mut attempt)?;
+            model.alter(&attempt.new)?;
+            let balance = self.conserve(model, &mut attempt)?;
+            if !model.review_wells(&attempt.new)? {
+                return Ok((attempt.new, balance));
             }
         }
-        model.alter(&model.strain(&attempt.new))?;
-        let balance = self.conserve(model, &mut attempt)?;
-        Ok((attempt.new, balance))
+        Err(Error::new(ErrorKind::NotConverged, "wells keep changing between rate and pressure control"))
     }
 
-    fn assemble(&mut self, model: &mut Model, is_needed: bool) -> Result<()> {
-        if is_needed {
-            self.linear.matrix_changed();
-            model.forms.conduction(&model.medium, &mut model.conduction)?;
+    /// Solves the step's equations, from the attempt's present unknowns.
+    fn converge(&mut self, model: &mut Model, attempt: &mut Attempt) -> Result<()> {
+        let method = model.problem.solver.nonlinear;
+        match method {
+            _ if model.permeability.is_none() => {
+                if model.conduction.shape() == [0; 2] {
+                    self.assemble(model)?;
+                }
+                self.iterations += 1;
+                model.constraints[0].impose(&mut attempt.new);
+                self.correct(model, attempt, false, 0.0).map(drop)
+            }
+            Nonlinear::Picard => self.picard(model, attempt, 0),
+            Nonlinear::Anderson => self.picard(model, attempt, ANDERSON_DEPTH),
+            Nonlinear::Auto | Nonlinear::Newton => match agree(model.ranks, self.newton(model, attempt)) {
+                Err(error) if error.kind() == ErrorKind::NotConverged => {
+                    attempt.new = attempt.old.to_vec();
+                    model.control_wells(attempt.old)?;
+                    self.picard(model, attempt, ANDERSON_DEPTH)?;
+                    if method == Nonlinear::Newton {
+                        let time = model.medium.time;
+                        self.linear
+                            .notices
+                            .push(format!("the step to t = {time} s used Anderson mixing, since {error}"));
+                    }
+                    Ok(())
+                }
+                outcome => outcome,
+            },
         }
-        Ok(())
+    }
+
+    fn assemble(&mut self, model: &mut Model) -> Result<()> {
+        self.linear.matrix_changed();
+        model.assemble()
     }
 
     fn newton(&mut self, model: &mut Model, attempt: &mut Attempt) -> Result<()> {
         let (mut last, mut forcing) = (f64::INFINITY, 1e-2);
         let limit = model.problem.solver.max_iterations.min(NEWTON_PATIENCE);
+        model.constraints[0].impose(&mut attempt.new);
         for _ in 0..limit {
             self.iterations += 1;
-            model.alter(&model.strain(&attempt.new))?;
+            if model.review_wells(&attempt.new)? {
+                last = f64::INFINITY;
+            }
+            model.alter(&attempt.new)?;
             // So small a change leaves the Jacobian as good as new.
             if last > 1e-5 {
-                self.assemble(model, true)?;
+                self.assemble(model)?;
                 model.forms.flow_slopes(&model.medium, model.split(&attempt.new)[1], &mut self.slopes)?;
             }
             let correction = self.correct(model, attempt, true, forcing)?;
@@ -161,27 +176,25 @@ impl Solver {
         Err(not_converged("Newton's method", limit, last))
     }
 
-    /// Solves with the last iterate's permeability. Mixing acts on the strains over the porosities.
+    /// Solves with the last iterate's permeability, mixed with that of `depth` earlier ones.
     fn picard(&mut self, model: &mut Model, attempt: &mut Attempt, depth: usize) -> Result<()> {
-        let porosity = model.medium.porosity.values().to_vec();
-        let scaled = |strain: Vec<f64>| {
-            Vec::from_iter(strain.iter().zip(&porosity).map(|(strain, porosity)| strain / porosity))
-        };
-        let (mut mixing, mut strain, mut last) =
-            (Anderson::new(depth).across(model.ranks), scaled(model.strain(attempt.old)), f64::INFINITY);
+        let mut mixing = Anderson::new(depth).across(model.ranks);
+        let mut iterate = model.iterate(&attempt.new)?;
+        let mut last = f64::INFINITY;
         let limit = model.problem.solver.max_iterations;
+        model.constraints[0].impose(&mut attempt.new);
         for _ in 0..limit {
             self.iterations += 1;
-            model.alter(&Vec::from_iter(
-                strain.iter().zip(&porosity).map(|(strain, porosity)| strain * porosity),
-            ))?;
-            self.assemble(model, true)?;
+            model.take_iterate(&iterate)?;
+            self.assemble(model)?;
             let correction = self.correct(model, attempt, false, 1e-3)?;
             let change = self.change(model, &correction, attempt)?;
-            if has_converged(model, change, last) {
+            if model.review_wells(&attempt.new)? {
+                mixing = Anderson::new(depth).across(model.ranks);
+            } else if has_converged(model, change, last) {
                 return Ok(());
             }
-            mixing.mix(&mut strain, &scaled(model.strain(&attempt.new)));
+            mixing.mix(&mut iterate, &model.iterate(&attempt.new)?);
             last = change;
         }
         Err(not_converged(if depth == 0 { "Picard iteration" } else { "Anderson mixing" }, limit, last))

@@ -74,7 +74,7 @@ impl Preconditioner {
             Kind::Multigrid | Kind::Split => {
                 self.displacement(model)?;
                 let pressure = System::of(&self.fixed_stress, &model.constraints[1])?
-                    .with([0, 0], 1.0, &model.storage)?
+                    .with([0, 0], 1.0, &model.mechanics.storage)?
                     .with([0, 0], size, &model.conduction)?;
                 Ok(PRESSURE_SHARE * self.renewed.prepare(&pressure)?)
             }

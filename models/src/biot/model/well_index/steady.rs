@@ -97,7 +97,8 @@ impl Flow<'_> {
             (&self.problem.discretization, self.metric.shape(), Space::<DG<0>>::new(mesh)?);
         let (test, trial, pressure, head) = (space, space, &space.zero(), [0.0; 3]);
         let (open, perforated) = (&mesh.facets_where(|_| true).interior(), &mesh.cells_where(|_| false));
-        let (law, productivity, drive) = (&cells.per_cell(|_| 1.0), &cells.zero(), &cells.zero());
+        let law = &cells.per_cell(|_| 1.0);
+        let productivity = &cells.zero();
         let mobility = &Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|_| shape);
         let source = &cells.per_cell(|cell| -self.sinks[cell] / mesh.cell_volume(cell));
         let stability = &cells.per_cell(|cell| match discretization.penalty {
@@ -110,7 +111,7 @@ impl Flow<'_> {
         #[rustfmt::skip]
         let (matrix, mut residual) = (
             biot::conduction { test, trial, facets, open, perforated, mobility, law, stability, productivity, beta_interior, beta_boundary }.assemble()?,
-            biot::flow { test, pressure, open, perforated, mobility, law, stability, source, productivity, drive, beta_interior, head }.assemble()?,
+            biot::flow { test, pressure, open, mobility, law, stability, source, beta_interior, head }.assemble()?,
         );
         let value = &|x| exact.pressure(x, 0.0);
         biot::drainage { test, pressure, facets, value, mobility, law, stability, beta_boundary, head }

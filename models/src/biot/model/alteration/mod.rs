@@ -1,0 +1,153 @@
+//! Gives each cell its permeability, from the law and a state.
+
+mod corners;
+mod law;
+mod path;
+
+use poroform::AnySpace;
+
+pub use law::{CellLaw, NotFinite};
+
+use super::medium::Medium;
+use crate::error::{Error, Result};
+use crate::problem::{Alteration, Averaging, Problem};
+use corners::Corners;
+use law::Factor;
+use path::{PathMeans, Paths};
+
+/// The cellwise means of a state, or of a change of it.
+pub struct CellMeans {
+    /// Volumetric.
+    pub strain: Vec<f64>,
+    /// Zero in the copies of other ranks' cells.
+    pub pressure: Vec<f64>,
+}
+
+pub struct Permeability {
+    alteration: Alteration,
+    /// Cellwise.
+    cells: Vec<CellLaw>,
+    /// Cellwise: the strain at which permeability is k₀.
+    reference: Vec<f64>,
+    paths: Paths,
+    derivative: Derivative,
+}
+
+/// How the law that was last set follows the state.
+enum Derivative {
+    /// The cellwise law at the mean strain.
+    Cell(Vec<Factor>),
+    Path(PathMeans),
+}
+
+impl Permeability {
+    pub fn new(problem: &Problem, medium: &Medium, pressure: &AnySpace) -> Option<Self> {
+        let alteration = problem.alteration.clone()?;
+        let mut by_slot: Vec<_> = (0..medium.slots.len()).collect();
+        by_slot.sort_unstable_by_key(|&cell| medium.slots[cell]);
+        Some(Self {
+            cells: by_slot.into_iter().map(|cell| CellLaw::new(problem, &alteration, cell)).collect(),
+            reference: vec![0.0; medium.slots.len()],
+            paths: Paths::new(problem, medium, Corners::new(medium, pressure)),
+            derivative: Derivative::Cell(Vec::new()),
+            alteration,
+        })
+    }
+
+    /// Takes the strain at which permeability is k₀, and the initial pressure with its cellwise means.
+    pub fn start_from(&mut self, reference: Vec<f64>, pressure: Vec<f64>, means: Vec<f64>) {
+        self.reference = reference;
+        self.paths.start_from(pressure, means);
+    }
+
+    pub fn follows_paths(&self) -> bool {
+        self.alteration.averaging == Averaging::Path
+    }
+
+    /// The strain that the law takes in a cell.
+    pub fn strain(&self, state: &CellMeans, slot: usize) -> f64 {
+        state.strain[slot] - self.reference[slot]
+    }
+
+    /// Sets the medium's `law` for a state, of which `pressure` has the unknowns.
+    pub fn follow(&mut self, state: &CellMeans, pressure: &[f64], medium: &mut Medium) -> Result<()> {
+        // The drains do not act before the first step.
+        if !self.follows_paths() || medium.time == 0.0 {
+            return self.follow_strain(&state.strain, medium);
+        }
+        let means = PathMeans::new(self, medium, state, pressure, &self.at_means(&state.strain, medium)?)?;
+        let mut law: Vec<_> = means.spans.iter().map(|span| span.mean.value).collect();
+        medium.cells.synchronize(&mut law);
+        medium.law.values_mut().copy_from_slice(&law);
+        self.derivative = Derivative::Path(means);
+        Ok(())
+    }
+
+    fn follow_strain(&mut self, strain: &[f64], medium: &mut Medium) -> Result<()> {
+        let factors = self.at_means(strain, medium)?;
+        medium.law.values_mut().iter_mut().zip(&factors).for_each(|(law, factor)| *law = factor.value);
+        self.derivative = Derivative::Cell(factors);
+        Ok(())
+    }
+
+    fn at_means(&self, strain: &[f64], medium: &Medium) -> Result<Vec<Factor>> {
+        let at_mean = |(slot, cell): (usize, &CellLaw)| {
+            let factor = cell.at(&self.alteration.law, strain[slot] - self.reference[slot]);
+            factor.map_err(|fault| self.blame(fault, medium, slot))
+        };
+        self.cells.iter().enumerate().map(at_mean).collect()
+    }
+
+    fn blame(&self, fault: NotFinite, medium: &Medium, slot: usize) -> Error {
+        let mesh = medium.mesh();
+        let cell = medium.slots.iter().position(|&other| other == slot).unwrap_or_default();
+        fault.in_cell(&self.alteration, mesh.whole_cell(cell), &mesh.centroid(cell)[..mesh.dim()])
+    }
+
+    /// The derivative of the cellwise law in the direction of a change of state.
+    pub fn law_change(&self, change: &CellMeans, pressure: &[f64], medium: &Medium) -> Vec<f64> {
+        match &self.derivative {
+            Derivative::Cell(factors) => {
+                factors.iter().zip(&change.strain).map(|(factor, strain)| factor.slope * strain).collect()
+            }
+            Derivative::Path(means) => {
+                let mut law = means.change(self, change, pressure);
+                medium.cells.synchronize(&mut law);
+                law
+            }
+        }
+    }
+
+    /// What Picard iteration takes from one solve to the next, in numbers of comparable size: cellwise, the
+    /// strain over the porosity, or along paths the logarithm of the law.
+    pub fn iterate(&mut self, state: &CellMeans, pressure: &[f64], medium: &mut Medium) -> Result<Vec<f64>> {
+        if self.follows_paths() {
+            self.follow(state, pressure, medium)?;
+            return Ok(medium.law.values().iter().map(|law| law.ln()).collect());
+        }
+        Ok(state.strain.iter().zip(medium.porosity.values()).map(|(strain, pores)| strain / pores).collect())
+    }
+
+    /// Sets the medium's `law` from such numbers, which may have been mixed.
+    pub fn take_iterate(&mut self, iterate: &[f64], medium: &mut Medium) -> Result<()> {
+        if self.follows_paths() {
+            let law = self.cells.iter().zip(iterate).map(|(cell, logarithm)| cell.bounded(logarithm.exp()));
+            medium.law.values_mut().iter_mut().zip(law).for_each(|(entry, law)| *entry = law);
+            return Ok(());
+        }
+        let strain: Vec<_> =
+            iterate.iter().zip(medium.porosity.values()).map(|(x, pores)| x * pores).collect();
+        self.follow_strain(&strain, medium)
+    }
+
+    /// By what factor averaging along paths would change the permeability that the flow meets in a state.
+    pub fn discrepancy(&self, state: &CellMeans, pressure: &[f64], medium: &Medium) -> Result<f64> {
+        let means = PathMeans::new(self, medium, state, pressure, &self.at_means(&state.strain, medium)?);
+        // A law that is not finite within a cell is certainly not resolved by it.
+        let is_finite = medium.mesh().communicator().max(f64::from(means.is_err())) == 0.0;
+        Ok(means
+            .ok()
+            .filter(|_| is_finite)
+            .map_or(f64::INFINITY, |means| means.discrepancy(&self.paths, medium)))
+    }
+}

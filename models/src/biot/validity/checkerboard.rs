@@ -1,0 +1,99 @@
+//! Finds a pressure that alternates from cell to cell, as it can in undrained rock.
+//!
+//! The displacement cannot see every pattern of a discontinuous pressure. Storage and flow usually damp those
+//! patterns. Where neither does, they show as jumps on many facets within like rock.
+
+use crate::biot::model::{Model, difference, tensor};
+use crate::error::Result;
+use crate::problem::{PressureSpace, Problem};
+
+/// Rock is undrained if storage and a step's flow take less than this share of what its own strain does.
+const UNDRAINED: f64 = 0.1;
+/// Between rocks that differ by more than these factors, the true pressure may jump.
+const STIFFNESS_CONTRAST: f64 = 1.25;
+const PERMEABILITY_CONTRAST: f64 = 10.0;
+/// About so many facets are looked at.
+const SAMPLES: usize = 500;
+/// A checkerboard has jumps above this share of the step's largest change, on this share of the facets.
+const JUMP: f64 = 0.01;
+const WIDESPREAD: f64 = 0.25;
+/// A change is the solver's noise unless it exceeds its tolerance by this factor.
+const NOISE: f64 = 1e3;
+
+pub struct Checkerboard {
+    samples: Vec<Sample>,
+}
+
+struct Sample {
+    facet: usize,
+    cells: [usize; 2],
+    /// The rock is undrained in shorter steps than this.
+    drainage_time: f64,
+}
+
+fn sample(problem: &Problem, facet: usize) -> Option<Sample> {
+    let Problem { mesh, rock, fluid, .. } = problem;
+    let (first, second) = mesh.facet_cells(facet);
+    let cells = [first, second?];
+    let normal = mesh.facet_normal(facet);
+    let mobility =
+        cells.map(|cell| tensor::between(normal, &rock.permeability[cell], normal) / fluid.viscosity);
+    let compliance = cells.map(|cell| rock.compliance(cell));
+    let is_within = |[a, b]: [f64; 2], contrast: f64| a.max(b) <= contrast * a.min(b);
+    if !is_within(compliance, STIFFNESS_CONTRAST) || !is_within(mobility, PERMEABILITY_CONTRAST) {
+        return None;
+    }
+    let width = mesh.cell_volume(first) / mesh.facet_area(facet);
+    let drainage_time =
+        (UNDRAINED * compliance[0] - rock.storage(first, fluid)) * width * width / mobility[0];
+    (drainage_time > 0.0).then_some(Sample { facet, cells, drainage_time })
+}
+
+impl Checkerboard {
+    /// Unless the discretisation cannot have one.
+    pub fn watch(model: &Model) -> Option<Self> {
+        let Problem { mesh, discretization, .. } = &model.problem;
+        if discretization.stabilize || discretization.pressure == PressureSpace::Cg {
+            return None;
+        }
+        let open = model.medium.open.indices();
+        let own = open.iter().filter(|&&facet| mesh.owns(mesh.facet_cells(facet).0));
+        let all: Vec<_> = own.filter_map(|&facet| sample(&model.problem, facet)).collect();
+        let count = model.ranks.sum(all.len() as f64) as usize;
+        // An odd stride does not keep meeting the same facet of a grid's cells.
+        let samples = all.into_iter().step_by(count / SAMPLES | 1).collect();
+        (count > 0).then_some(Self { samples })
+    }
+
+    /// Whether the step that has just ended makes one.
+    pub fn appears(&self, model: &Model, old: &[f64], new: &[f64]) -> Result<bool> {
+        let ranks = model.ranks;
+        let size = model.medium.time - model.medium.step_start;
+        let undrained: Vec<_> = self.samples.iter().filter(|sample| size < sample.drainage_time).collect();
+        let count = ranks.sum(undrained.len() as f64);
+        if count == 0.0 {
+            return Ok(false);
+        }
+        let largest = |unknowns: &[f64]| {
+            ranks
+                .max(model.cell_pressures(unknowns).iter().fold(0.0, |largest, mean| mean.abs().max(largest)))
+        };
+        let change = difference(new, old);
+        let peak = largest(&change);
+        if peak <= NOISE * model.problem.solver.tolerance * largest(new) {
+            return Ok(false);
+        }
+        let mesh = &model.problem.mesh;
+        let change = model.forms.fields(model.split(&change))?;
+        let jump = |sample: &Sample| {
+            let at_vertex = |vertex: usize| {
+                let [first, second] =
+                    sample.cells.map(|cell| change.in_cell(cell, mesh.vertices()[vertex]).1);
+                (first - second).abs()
+            };
+            mesh.facet_vertices(sample.facet).map(at_vertex).fold(0.0, f64::max)
+        };
+        let jumping = undrained.iter().filter(|sample| jump(sample) > JUMP * peak).count();
+        Ok(ranks.sum(jumping as f64) > WIDESPREAD * count)
+    }
+}

@@ -1,0 +1,167 @@
+//! Notices for results that lie beyond what the model describes, or that its method does not resolve. Each is
+//! given once.
+
+mod checkerboard;
+
+use super::model::{Fields, Model, Reading};
+use crate::error::Result;
+use crate::problem::Averaging;
+use crate::values::words::{clip, figure, rounded};
+use checkerboard::Checkerboard;
+
+/// Beyond this, the theory of small strains is off by as large a fraction.
+const LARGE_STRAIN: f64 = 0.1;
+/// A liquid boils at about this gauge pressure, in Pa.
+const VACUUM: f64 = -1e5;
+/// A discrete pressure may undershoot by this share of its first value.
+const UNDERSHOOT: f64 = 0.1;
+
+/// One value for each cell does not resolve a law whose mean across cells differs by this factor. Results are
+/// then off by about 1 %, and more with each step beyond.
+const UNRESOLVED: f64 = 1.75;
+/// That is looked for in so many first steps, and then at this interval.
+const RESOLUTION_INTERVAL: usize = 8;
+/// A well that stands this close to its limit, as a share of it, has merely drained its surroundings.
+const AT_LIMIT: f64 = 0.01;
+
+pub struct Validity {
+    watches_strain: bool,
+    /// Only a pressure that starts positive is taken for a real one, and not for a change.
+    lowest_pressure: Option<f64>,
+    watches_law: bool,
+    checkerboard: Option<Checkerboard>,
+    /// For each well.
+    watches_limit: Vec<bool>,
+}
+
+/// A step that has been accepted.
+pub struct Outcome<'a> {
+    pub number: usize,
+    pub old: &'a [f64],
+    pub new: &'a [f64],
+    pub fields: &'a dyn Fields,
+    pub wells: &'a [Reading],
+}
+
+impl Validity {
+    pub fn new(model: &Model) -> Self {
+        let mesh = &model.problem.mesh;
+        let initial =
+            (0..mesh.cell_count()).map(|cell| model.problem.initial_pressure.at(mesh.centroid(cell), 0.0));
+        let [lowest, highest] =
+            initial.fold([0.0f64; 2], |[low, high], value| [low.min(value), high.max(value)]);
+        let lowest = -model.ranks.max(-lowest);
+        let highest = model.ranks.max(highest);
+        Self {
+            watches_strain: true,
+            lowest_pressure: (highest > 0.0).then_some(lowest + VACUUM - UNDERSHOOT * highest),
+            watches_law: model
+                .problem
+                .alteration
+                .as_ref()
+                .is_some_and(|law| law.averaging == Averaging::Cell),
+            checkerboard: Checkerboard::watch(model),
+            watches_limit: model.problem.wells.iter().map(|well| well.pressure_limit.is_some()).collect(),
+        }
+    }
+
+    /// For the state that a run starts or resumes from.
+    pub fn of_start(&mut self, model: &Model, unknowns: &[f64], fields: &dyn Fields) -> Result<Vec<String>> {
+        let findings = [self.large_strain(model, fields)?, self.vacuum(model, unknowns, &[])];
+        Ok(dated(model, findings.into_iter().flatten()))
+    }
+
+    pub fn of_step(&mut self, model: &Model, step: &Outcome) -> Result<Vec<String>> {
+        let findings = [
+            self.large_strain(model, step.fields)?,
+            self.vacuum(model, step.new, step.wells),
+            self.unresolved_law(model, step)?,
+            self.checkerboard(model, step)?,
+        ];
+        Ok(dated(model, findings.into_iter().flatten().chain(self.stopped_wells(model, step.wells))))
+    }
+
+    fn large_strain(&mut self, model: &Model, fields: &dyn Fields) -> Result<Option<String>> {
+        if !self.watches_strain {
+            return Ok(None);
+        }
+        let strain = fields.strain()?;
+        let largest =
+            model.ranks.max(strain.values().iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
+        self.watches_strain = largest <= LARGE_STRAIN;
+        Ok((!self.watches_strain).then(|| {
+            format!(
+                "a strain reaches {largest:.2e}, but the model holds for small strains only; check the units of the \
+                 moduli and the loads"
+            )
+        }))
+    }
+
+    fn vacuum(&mut self, model: &Model, unknowns: &[f64], wells: &[Reading]) -> Option<String> {
+        let limit = self.lowest_pressure?;
+        let with_a_bore = model.problem.wells.iter().zip(wells).filter(|(well, _)| well.radius.is_some());
+        let pressures = model
+            .cell_pressures(unknowns)
+            .into_iter()
+            .chain(with_a_bore.map(|(_, reading)| reading.pressure));
+        let lowest = -model.ranks.max(-pressures.fold(0.0, f64::min));
+        self.lowest_pressure.take_if(|_| lowest < limit).map(|_| {
+            format!(
+                "the pressure has fallen to {lowest:.2e} Pa, which no liquid can hold; the model knows no boiling or \
+                 desaturation, so check the rates and the loads"
+            )
+        })
+    }
+
+    fn unresolved_law(&mut self, model: &Model, step: &Outcome) -> Result<Option<String>> {
+        let is_due = step.number <= RESOLUTION_INTERVAL
+            || step.number.is_multiple_of(RESOLUTION_INTERVAL)
+            || model.medium.time >= model.problem.time.end;
+        if !self.watches_law || !is_due {
+            return Ok(None);
+        }
+        let factor = model.unresolved_factor(step.new)?;
+        self.watches_law = factor <= UNRESOLVED;
+        Ok((!self.watches_law).then(|| {
+            format!(
+                "the cells do not resolve alteration.law: where the fluid flows, their permeability is off by a factor \
+                 of about {}, which can seal a drain or stall a front; set alteration.averaging = \"path\"",
+                rounded(factor, 2)
+            )
+        }))
+    }
+
+    fn checkerboard(&mut self, model: &Model, step: &Outcome) -> Result<Option<String>> {
+        let Some(checkerboard) = &self.checkerboard else { return Ok(None) };
+        let appears = checkerboard.appears(model, step.old, step.new)?;
+        Ok(self.checkerboard.take_if(|_| appears).map(|_| {
+            "the pressure jumps from cell to cell in rock that is undrained and stores next to no fluid, and finer \
+             cells will not cure that; set discretization.stabilize = true"
+                .to_owned()
+        }))
+    }
+
+    /// A limit on the wrong side of the rock's pressure is most likely a mistake.
+    fn stopped_wells(&mut self, model: &Model, readings: &[Reading]) -> Vec<String> {
+        let mut findings = Vec::new();
+        for ((well, reading), is_watched) in
+            model.problem.wells.iter().zip(readings).zip(&mut self.watches_limit)
+        {
+            let Some(limit) = reading.stopped_by.filter(|_| *is_watched) else { continue };
+            if (reading.pressure - limit).abs() > AT_LIMIT * limit.abs().max(reading.pressure.abs()) {
+                *is_watched = false;
+                findings.push(format!(
+                    "well `{}` does not flow, since the rock's pressure there, {:.3e} Pa, is beyond its pressure_limit \
+                     of {limit:.3e} Pa",
+                    clip(&well.name),
+                    reading.pressure
+                ));
+            }
+        }
+        findings
+    }
+}
+
+fn dated(model: &Model, findings: impl Iterator<Item = String>) -> Vec<String> {
+    findings.map(|finding| format!("at t = {} s {finding}", figure(model.medium.time))).collect()
+}
