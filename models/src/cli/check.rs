@@ -28,7 +28,8 @@ pub fn describe(case: &Case) -> Result<String> {
         .map(|cells| group(cells, "cells"))
         .chain(mesh.facet_groups().map(|facets| group(facets, "facets")))
         .collect();
-    let notices = problem.notices.iter().map(|notice| ("notice".into(), notice.clone())).collect();
+    let notices =
+        problem.notices.iter().chain(&plan.notices).map(|notice| ("notice".into(), notice.clone())).collect();
     let sections = [
         ("Sizes", sizes),
         ("Groups", groups),

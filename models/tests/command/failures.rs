@@ -71,7 +71,10 @@ fn a_step_that_cannot_converge_exits_1_and_keeps_earlier_output() {
     let desk = Desk::new();
     // This law has no value once the rock has compacted a little, however short the steps.
     let law = "--set alteration.law=sqrt(1+1000*strain) --set output.every=1";
-    assert_says(&desk.run(1, law), &["notice:", "cutting it", "error:", "at a strain of", "in cell", "`sqrt(1+1000*strain)`"]);
+    assert_says(
+        &desk.run(1, law),
+        &["notice:", "cutting it", "error:", "at a strain of", "in cell", "`sqrt(1+1000*strain)`"],
+    );
     let history = desk.history();
     assert!(history.last("time") >= 1.0 && history.last("time") < 18.0);
     assert_eq!(desk.read("out/fields.pvd").matches("<DataSet").count(), history.0["time"].len());

@@ -8,7 +8,9 @@ mod layers;
 mod reference;
 mod schedules;
 mod slips;
+mod steep;
 mod stepping;
+mod undrained;
 mod wells;
 
 use poroform_models::{Case, Record, Simulation};
@@ -38,6 +40,10 @@ fn run(case: &Case) -> (Simulation, Vec<Record>) {
 
 fn last(case: &Case) -> Record {
     run(case).0.record().clone()
+}
+
+fn notices(case: &Case) -> String {
+    run(case).0.take_notices().join("\n")
 }
 
 /// The largest magnitude, or NaN if there is one.

@@ -56,7 +56,8 @@ pub enum Constants {
 impl Model {
     /// The model on this rank's part of the mesh, which is all of it if there is one rank.
     pub fn new(mut problem: Problem, plan: Plan) -> Result<Self> {
-        let Plan { ranks, mut forms, mut enriched, perforations, extents } = plan;
+        let Plan { ranks, mut forms, mut enriched, perforations, extents, notices } = plan;
+        problem.notices.extend(notices);
         let probes: Vec<_> =
             problem.output.probes.iter().map(|&(_, point)| problem.mesh.locate(point)).collect();
         let counts = forms.spaces().map(|space| space.unknown_count());

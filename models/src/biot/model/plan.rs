@@ -20,6 +20,7 @@ pub struct Plan {
     pub(super) enriched: Option<CellSet>,
     pub(super) perforations: Vec<Vec<Perforation>>,
     pub extents: Vec<f64>,
+    pub notices: Vec<String>,
 }
 
 impl Plan {
@@ -39,13 +40,14 @@ impl Plan {
             enriched,
             perforations: Vec::new(),
             extents,
+            notices: Vec::new(),
         };
         agree(ranks, if ranks.rank() == 0 { plan.check_penalty(problem) } else { Ok(()) })?;
-        plan.perforations = problem
-            .wells
-            .iter()
-            .map(|well| well_index::perforations(problem, well))
-            .collect::<Result<_>>()?;
+        for well in &problem.wells {
+            let completion = well_index::complete(problem, well)?;
+            plan.perforations.push(completion.perforations);
+            plan.notices.extend(completion.notice);
+        }
         Ok(plan)
     }
 

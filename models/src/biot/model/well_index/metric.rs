@@ -36,6 +36,12 @@ fn cross(a: Point, b: Point) -> Point {
     [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
 }
 
+/// Two unit vectors at right angles to a third and to each other.
+pub fn normals_to(axis: Point) -> [Point; 2] {
+    let first = unit(across(if axis[0].abs() < 0.6 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }, axis));
+    [first, cross(axis, first)]
+}
+
 #[derive(Clone, Copy)]
 pub struct Metric {
     pub dim: usize,
@@ -49,15 +55,48 @@ pub struct Metric {
 
 impl Metric {
     pub fn of(problem: &Problem, cell: usize) -> Self {
-        let dim = problem.mesh.dim();
-        let root = tensor::cholesky(&problem.rock.permeability[cell], dim);
+        let permeability = &problem.rock.permeability[cell];
+        Self::new(
+            permeability,
+            1.0 / problem.fluid.viscosity,
+            problem.mesh.dim(),
+            problem.mesh.centroid(cell),
+        )
+    }
+
+    /// For a mobility of `factor` times a tensor.
+    fn new(tensor: &Matrix, factor: f64, dim: usize, origin: Point) -> Self {
+        let root = tensor::cholesky(tensor, dim);
         let scale = (0..dim).map(|i| root[i][i]).product::<f64>().powf(1.0 / dim as f64);
         Self {
             dim,
-            mobility: scale * scale / problem.fluid.viscosity,
+            mobility: factor * scale * scale,
             root: root.map(|row| row.map(|entry| entry / scale)),
-            origin: problem.mesh.centroid(cell),
+            origin,
         }
+    }
+
+    /// For a rock with these multiples of the mobility along and across the planes with a unit normal, which is
+    /// given in the new coordinates.
+    pub fn layered(&self, normal: Point, along: f64, across: f64) -> Self {
+        let shape = self.shape();
+        let axis = self.physical(normal);
+        let tensor =
+            [0, 1, 2].map(|i| [0, 1, 2].map(|j| along * shape[i][j] + (across - along) * axis[i] * axis[j]));
+        Self::new(&tensor, self.mobility, self.dim, self.origin)
+    }
+
+    /// The multiples that come nearest to another rock.
+    pub fn along_and_across(&self, other: &Self, normal: Point) -> [f64; 2] {
+        let columns = self.columns_of(other);
+        let along: f64 = columns.iter().map(|&column| norm(across(column, normal)).powi(2)).sum();
+        let through: f64 = columns.iter().map(|&column| dot(column, normal).powi(2)).sum();
+        [along / (self.dim - 1) as f64, through].map(|part| part * other.mobility / self.mobility)
+    }
+
+    /// The root of another rock's shape, in these coordinates.
+    fn columns_of(&self, other: &Self) -> [Point; 3] {
+        [0, 1, 2].map(|j| self.vector(other.root.map(|row| row[j])))
     }
 
     /// The permeability, scaled to a determinant of one.
@@ -71,6 +110,11 @@ impl Metric {
         y
     }
 
+    /// The inverse of [`Self::vector`].
+    pub fn physical(&self, y: Point) -> Point {
+        self.root.map(|row| dot(row, y))
+    }
+
     pub fn point(&self, x: Point) -> Point {
         self.vector(minus(x, self.origin))
     }
@@ -82,7 +126,7 @@ impl Metric {
 
     /// The anisotropy that another rock keeps in these coordinates, as a ratio of permeabilities.
     pub fn mismatch(&self, other: &Self) -> f64 {
-        let columns = [0, 1, 2].map(|j| self.vector(other.root.map(|row| row[j])));
+        let columns = self.columns_of(other);
         let [low, high] = tensor::eigenvalue_range(columns.map(|a| columns.map(|b| dot(a, b))), self.dim);
         high / low
     }
@@ -94,11 +138,7 @@ impl Metric {
             (1, _) => return 0.0,
             (2, _) => ([0.0; 3], [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]),
             (_, [0.0, 0.0, 0.0]) => return self.capacitance(),
-            (_, along) => {
-                let u =
-                    unit(across(if along[0].abs() < 0.6 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }, along));
-                (unit(self.vector(along)), [u, cross(along, u)])
-            }
+            (_, along) => (unit(self.vector(along)), normals_to(along)),
         };
         // The mean of the two half-axes.
         let [u, v] = [u, v].map(|radius| across(self.vector(radius), axis));

@@ -8,36 +8,49 @@ use poroform::{
 use poroform_biot_forms::biot;
 
 use super::exact::Exact;
-use super::metric::{Metric, norm};
+use super::layers::Stack;
+use super::metric::norm;
 use super::patch::Patch;
 use super::pieces::{depth, neighbour};
 use crate::biot::model::medium;
+use crate::biot::model::tensor::Matrix;
 use crate::error::Result;
 use crate::problem::{PressureSpace, Problem};
 
-/// The rim of the patch is no boundary of the case, so its penalty is one that is stable on any cell.
+/// Unless the rim of the patch has a drain, it is no boundary of the case, and its penalty is one that is stable on any cell.
 const RIM_PENALTY: f64 = 20.0;
 
 struct Flow<'a> {
     problem: &'a Problem,
-    metric: &'a Metric,
-    exact: &'a Exact,
+    /// Of each cell, as a multiple of the patch's.
+    mobilities: Vec<Matrix>,
+    beta_boundary: f64,
+    exact: &'a Exact<'a>,
     sinks: &'a [f64],
     mesh: Mesh,
     /// Where the exact pressure is given. The rest of the boundary gets the exact flux.
     rim: FacetSet,
 }
 
-/// The mean pressure of each cell of the patch, in uniform rock, when each loses its entry of `sinks`.
+/// The mean pressure of each cell of the patch, in the rock of a stack, when each loses its entry of `sinks`.
 pub fn cell_pressures(
     problem: &Problem,
-    metric: &Metric,
     patch: &Patch,
+    stack: &Stack,
     exact: &Exact,
     sinks: &[f64],
 ) -> Result<Vec<f64>> {
-    let (mesh, rim) = extract(&problem.mesh, metric, patch)?;
-    let flow = Flow { problem, metric, exact, sinks, mesh, rim };
+    let (mesh, rim) = extract(patch)?;
+    let mobility = |&cell: &usize| {
+        let rock = &stack.of_cell(patch, cell).metric;
+        rock.shape().map(|row| row.map(|entry| entry * rock.mobility / patch.metric.mobility))
+    };
+    let beta_boundary = match patch.walls.iter().any(|wall| wall.is_drained) {
+        true => problem.discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
+        false => RIM_PENALTY,
+    };
+    let mobilities = patch.cells.iter().map(mobility).collect();
+    let flow = Flow { problem, mobilities, beta_boundary, exact, sinks, mesh, rim };
     let enriched = flow.mesh.cells_where(|local| {
         (problem.discretization.enrich_contrast)
             .is_none_or(|contrast| medium::has_contrast(problem, patch.cells[local], contrast))
@@ -52,8 +65,9 @@ pub fn cell_pressures(
     }
 }
 
-/// The patch as a mesh of its own, and the facets along which it was cut out.
-fn extract(whole: &Mesh, metric: &Metric, patch: &Patch) -> Result<(Mesh, FacetSet)> {
+/// The patch as a mesh of its own, and the facets along which it was cut out or is drained.
+fn extract(patch: &Patch) -> Result<(Mesh, FacetSet)> {
+    let Patch { mesh: whole, metric, .. } = patch;
     let (mut numbers, mut vertices, mut cells, mut cut) =
         (HashMap::new(), Vec::new(), Vec::new(), Vec::new());
     for &cell in &patch.cells {
@@ -65,9 +79,7 @@ fn extract(whole: &Mesh, metric: &Metric, patch: &Patch) -> Result<(Mesh, FacetS
         }
         for facet in whole.cell_facets(cell) {
             let is_left_out = |other| patch.cells.binary_search(&other).is_err();
-            if neighbour(whole, cell, facet).is_some_and(is_left_out)
-                && !patch.is_sealed(whole, metric, facet)
-            {
+            if neighbour(whole, cell, facet).is_none_or(is_left_out) && !patch.is_sealed(facet) {
                 cut.extend(whole.facet_vertices(facet).map(|vertex| numbers[&vertex]));
             }
         }
@@ -92,21 +104,21 @@ fn extract(whole: &Mesh, metric: &Metric, patch: &Patch) -> Result<(Mesh, FacetS
 
 impl Flow<'_> {
     fn solve<Q: biot::Q>(&self, space: &Space<Q>) -> Result<Vec<f64>> {
-        let Self { mesh, exact, rim: facets, .. } = self;
-        let (discretization, shape, cells) =
-            (&self.problem.discretization, self.metric.shape(), Space::<DG<0>>::new(mesh)?);
+        let Self { mesh, exact, rim: facets, mobilities, .. } = self;
+        let discretization = &self.problem.discretization;
+        let cells = Space::<DG<0>>::new(mesh)?;
         let (test, trial, pressure, head) = (space, space, &space.zero(), [0.0; 3]);
         let (open, perforated) = (&mesh.facets_where(|_| true).interior(), &mesh.cells_where(|_| false));
         let law = &cells.per_cell(|_| 1.0);
         let productivity = &cells.zero();
-        let mobility = &Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|_| shape);
+        let mobility = &Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| mobilities[cell]);
         let source = &cells.per_cell(|cell| -self.sinks[cell] / mesh.cell_volume(cell));
         let stability = &cells.per_cell(|cell| match discretization.penalty {
-            None => medium::stability(mesh, cell, &shape, discretization.degree),
+            None => medium::stability(mesh, cell, &mobilities[cell], discretization.degree),
             Some(_) => 0.0,
         });
         let beta_interior = discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.interior);
-        let beta_boundary = RIM_PENALTY;
+        let beta_boundary = self.beta_boundary;
 
         #[rustfmt::skip]
         let (matrix, mut residual) = (

@@ -1,67 +1,12 @@
-//! Wells against the solutions of Thiem, Theis, Muskat and Cinco-Ley.
+//! The well index against the solutions of Thiem, Theis, Muskat and Cinco-Ley.
 
 use std::f64::consts::PI;
 
 use poroform::{CellKind, Mesh, MeshBuilder};
 use poroform_models::{Boundary, Case, Material, Simulation, Well};
 
-use crate::{SPACES, assert_near, in_space, largest, last, parse, run};
-
-const K: f64 = 1e-13;
-/// Density times K over viscosity: a rate in kg/s is this times a length and a pressure.
-const CONDUCTIVITY: f64 = 1e-7;
-const RADIUS: f64 = 0.1;
-
-/// Rock that is held all round, and one step that is long enough to reach steady flow.
-fn steady(mesh: Mesh) -> Case {
-    let held = ["x", "y", "z"][..mesh.dim()]
-        .iter()
-        .fold(Boundary::at("x == x"), |all, axis| all.displacement(axis, 0));
-    let text = "fluid = { density = 1000, viscosity = 1e-3, compressibility = 1e-9 }
-        material = [{ bulk_modulus = 1e15, poisson_ratio = 0.25, biot_coefficient = 1, porosity = 0.2 }]
-        initial.pressure = 0
-        time = { step = 1e13, end = 1e13 }";
-    parse(text).mesh(mesh).with("material.0.permeability", K).boundary(held)
-}
-
-/// A box whose inner vertices are moved at random, by up to `jitter` of a cell.
-fn grid(size: &[f64], cells: &[usize], jitter: f64) -> Mesh {
-    let (kind, mut seed) =
-        ([CellKind::Interval, CellKind::Triangle, CellKind::Tetrahedron][size.len() - 1], 1u64);
-    let shake = |mut x: [f64; 3]| {
-        for axis in (0..size.len()).filter(|&axis| x[axis] > 0.0 && x[axis] < size[axis]).collect::<Vec<_>>()
-        {
-            seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            x[axis] += jitter * size[axis] / cells[axis] as f64 * ((seed >> 11) as f64 / 2f64.powi(52) - 1.0);
-        }
-        x
-    };
-    MeshBuilder::grid(kind, size, cells).unwrap().map_vertices(shake).build().unwrap()
-}
-
-fn producer(well: Well) -> Well {
-    well.pressure(0).radius(RADIUS)
-}
-
-/// Thiem's pressure, for which a well at zero pressure draws 2π × 1e6 × `CONDUCTIVITY` from each metre.
-fn thiem([x, y]: [f64; 2], radius: f64) -> String {
-    format!("1e6 * ln(hypot(x - {x}, y - {y}) / {radius})")
-}
-
-const THIEM_RATE: f64 = 2e6 * PI * CONDUCTIVITY;
-
-/// Checks a column of the last row in each space, and that cells balance their mass.
-#[track_caller]
-fn verify(name: &str, case: &Case, spaces: &[(&str, i32)], column: &str, expected: f64) {
-    let error = |&space: &(&str, i32)| {
-        let record = last(&in_space(case, space));
-        assert!(space.0 == "cg" || record["max_mass_residual"] < 1e-9 * record["w.rate"].abs(), "{record:?}");
-        100.0 * (record[column] / expected - 1.0)
-    };
-    let errors: Vec<_> = spaces.iter().map(error).collect();
-    println!("{name}: errors {errors:.2?} %");
-    assert!(largest(errors) < 3.0, "{name}");
-}
+use super::{CONDUCTIVITY, K, RADIUS, THIEM_RATE, grid, producer, steady, thiem, verify};
+use crate::{SPACES, assert_near, in_space, largest, last, run};
 
 #[test]
 fn thiem_holds_wherever_the_well_lies_in_its_cells() {
@@ -76,7 +21,7 @@ fn thiem_holds_wherever_the_well_lies_in_its_cells() {
     ] {
         let case = steady(grid(&[200.0; 2], &cells, jitter))
             .boundary(Boundary::at("x == x").pressure(thiem(at, RADIUS)));
-        verify(name, &case.well(producer(Well::at("w", at))), &SPACES, "w.rate", THIEM_RATE);
+        verify(name, &case.well(producer(Well::at("w", at))), &SPACES, "w.rate", THIEM_RATE, 0.26);
     }
 }
 
@@ -87,10 +32,10 @@ fn thiem_holds_on_a_gmsh_mesh_with_any_penalty_or_enrichment() {
     let case = steady(Mesh::read(mesh).unwrap())
         .boundary(Boundary::at("x == x").pressure(thiem(at, 1e-3)))
         .well(Well::at("w", at).pressure(0).radius(1e-3));
-    verify("gmsh", &case, &SPACES, "w.rate", THIEM_RATE);
+    verify("gmsh", &case, &SPACES, "w.rate", THIEM_RATE, 0.26);
     let stiff =
         case.clone().with("discretization.penalty.interior", 30).with("discretization.penalty.boundary", 30);
-    verify("user's penalty", &stiff, &SPACES, "w.rate", THIEM_RATE);
+    verify("user's penalty", &stiff, &SPACES, "w.rate", THIEM_RATE, 0.26);
     assert_near(last(&case.with("discretization.enrich.contrast", 10))["w.rate"], THIEM_RATE, 0.03);
 }
 
@@ -103,8 +48,8 @@ fn a_bore_as_wide_as_its_cells_draws_on_their_neighbours() {
             .boundary(sides)
             .well(Well::at("w", at).pressure(0).radius(radius))
     };
-    verify("wide bore", &case(2.0), &SPACES, "w.rate", THIEM_RATE);
-    verify("wider bore", &case(5.0), &SPACES[..3], "w.rate", THIEM_RATE);
+    verify("wide bore", &case(2.0), &SPACES, "w.rate", THIEM_RATE, 0.14);
+    verify("wider bore", &case(5.0), &SPACES[..3], "w.rate", THIEM_RATE, 0.14);
     let error = Simulation::new(&case(40.0)).unwrap_err().to_string();
     assert!(error.contains("well `w`, 40 m, is too large") && error.contains("mesh the bore"), "{error}");
 }
@@ -124,6 +69,7 @@ fn thiem_holds_in_tilted_anisotropic_rock() {
         &SPACES[..4],
         "w.rate",
         THIEM_RATE,
+        0.31,
     );
 }
 
@@ -136,7 +82,7 @@ fn a_well_on_or_near_a_sealed_side_feels_its_mirror_image() {
         let case = steady(grid(&[200.0, 100.0], &[20, 10], 0.2))
             .boundary(Boundary::on(["left", "right", "top"]).pressure(pressure))
             .well(producer(Well::at("w", [103.0, y])));
-        verify(&format!("{y} m from a side"), &case, &SPACES, "w.rate", share * THIEM_RATE);
+        verify(&format!("{y} m from a side"), &case, &SPACES, "w.rate", share * THIEM_RATE, 0.15);
     }
 }
 
@@ -147,7 +93,7 @@ fn a_quarter_five_spot_matches_muskat() {
         let case = steady(grid(&[200.0; 2], &[16, 16], 0.0))
             .well(producer(Well::at("w", first)))
             .well(Well::at("injector", second).pressure(1e6).radius(RADIUS));
-        verify("five-spot", &case, &SPACES, "w.rate", rate);
+        verify("five-spot", &case, &SPACES, "w.rate", rate, 0.16);
     }
 }
 
@@ -193,7 +139,7 @@ fn thiem_holds_for_vertical_wells_in_3d() {
     ] {
         let well = producer(Well::along("w", [[at[0], at[1], height], [at[0], at[1], 0.0]]));
         let case = slab(grid(&[200.0, 200.0, height], &[10, 10, 2], jitter), at).well(well);
-        verify(name, &case, spaces, "w.rate", height * THIEM_RATE);
+        verify(name, &case, spaces, "w.rate", height * THIEM_RATE, 0.28);
     }
 }
 
@@ -204,7 +150,14 @@ fn a_slanted_well_has_the_skin_of_cinco_ley() {
     let skin = -(45.0f64 / 41.0).powf(2.06) - (45.0f64 / 56.0).powf(1.865) * (0.4 / RADIUS).log10();
     // A square drains as a circle of 1.0787 times its half-width does.
     let resistance = (107.87 / RADIUS).ln();
-    verify("slanted", &case, &SPACES[..3], "w.rate", 40.0 * THIEM_RATE * resistance / (resistance + skin));
+    verify(
+        "slanted",
+        &case,
+        &SPACES[..3],
+        "w.rate",
+        40.0 * THIEM_RATE * resistance / (resistance + skin),
+        0.62,
+    );
 }
 
 #[test]
@@ -215,7 +168,7 @@ fn a_buried_well_and_a_point_match_their_potentials() {
     let line = format!("-1e6 * ln(({sum} + {length}) / ({sum} - {length}))");
     let well = Well::along("w", ends).rate(4e6 * PI * CONDUCTIVITY * length).radius(RADIUS);
     let case = steady(mesh.clone()).boundary(Boundary::at("x == x").pressure(line)).well(well);
-    verify("buried", &case, &SPACES[..3], "w.pressure", -2e6 * ((2.0 * length / RADIUS).ln() - 1.0));
+    verify("buried", &case, &SPACES[..3], "w.pressure", -2e6 * ((2.0 * length / RADIUS).ln() - 1.0), 0.53);
 
     // With k_z = k_x / 4 a sphere becomes a prolate spheroid of half-axes r, r and 2 r.
     let capacitance = 3f64.sqrt() / 2f64.acosh();
@@ -224,7 +177,7 @@ fn a_buried_well_and_a_point_match_their_potentials() {
     let case = case
         .boundary(Boundary::at("x == x").pressure(point))
         .well(Well::at("w", [52, 47, 51]).pressure(0).radius(1));
-    verify("point", &case, &SPACES[..3], "w.rate", 2e6 * PI * CONDUCTIVITY * capacitance);
+    verify("point", &case, &SPACES[..3], "w.rate", 2e6 * PI * CONDUCTIVITY * capacitance, 0.53);
 }
 
 #[test]
@@ -241,6 +194,7 @@ fn layers_give_in_proportion_to_their_permeability() {
             &SPACES[..3],
             "w.rate",
             40.0 * THIEM_RATE,
+            0.28,
         );
     }
     for well in [well(0.0), well(0.0).radius(RADIUS)] {
@@ -275,7 +229,7 @@ fn a_well_at_hydrostatic_pressure_does_not_flow() {
 fn a_well_in_1d_is_a_drained_plane() {
     for (at, rate) in [(0.0, 1e-3), (43.0, 0.1 / 57.0), (50.0, 2e-3)] {
         let case = steady(grid(&[100.0], &[40], 0.0)).boundary(Boundary::on("right").pressure(1e6));
-        verify("1D", &case.well(producer(Well::at("w", [at]))), &SPACES, "w.rate", rate);
+        verify("1D", &case.well(producer(Well::at("w", [at]))), &SPACES, "w.rate", rate, 1.3);
     }
 }
 
@@ -300,5 +254,39 @@ fn a_horizontal_well_in_a_thin_anisotropic_layer_matches_its_images() {
     // Made isotropic, the layer is three times as thick, and the bore twice as wide on average.
     let convergence = (90.0 / (2.0 * PI * 2.0 * RADIUS * (PI * 8.0 / 30.0).sin())).ln();
     let resistance = 2.0 * PI * 470.0 * 530.0 / 1000.0 / 90.0 + convergence;
-    verify("horizontal", &case, &SPACES, "w.rate", 300.0 * THIEM_RATE / 3.0 / resistance);
+    verify("horizontal", &case, &SPACES, "w.rate", 300.0 * THIEM_RATE / 3.0 / resistance, 1.0);
+}
+
+#[test]
+fn a_skin_acts_as_another_radius() {
+    let at = [101.0, 97.0];
+    for skin in [-4.0, -1.0, 8.0] {
+        let sides = Boundary::at("x == x").pressure(thiem(at, RADIUS * f64::exp(-skin)));
+        let case = steady(grid(&[200.0; 2], &[20, 20], 0.2)).boundary(sides);
+        let well = producer(Well::at("w", at)).skin(skin);
+        verify(&format!("skin {skin}"), &case.well(well), &SPACES[..3], "w.rate", THIEM_RATE, 0.26);
+    }
+}
+
+#[test]
+fn a_surveyed_ring_matches_its_potential() {
+    // Half a ring stands on a sealed side, whose mirror completes it. The sides are far enough to see a point.
+    let ring = 20.0;
+    let station = |number: i32| {
+        let (sine, cosine) = (PI * f64::from(number) / 150.0).sin_cos();
+        [203.0 + ring * cosine, ring * sine.abs(), 196.0]
+    };
+    let length = 2.0 * PI * ring;
+    let far = format!("-1e6 * {length} / hypot(x - 203, y, z - 196)");
+    let graded = |x: [f64; 3]| {
+        let widen = |x: f64| 200.0 * (0.25 * x + 0.75 * x.powi(3));
+        [200.0 + widen(2.0 * x[0] - 1.0), widen(x[1]), 200.0 + widen(2.0 * x[2] - 1.0)]
+    };
+    let mesh =
+        MeshBuilder::grid(CellKind::Tetrahedron, &[1.0; 3], &[10, 5, 10]).unwrap().map_vertices(graded);
+    let well = Well::along("w", Vec::from_iter((0..=150).map(station)));
+    let case = steady(mesh.build().unwrap())
+        .boundary(Boundary::on(["left", "right", "back", "top", "bottom"]).pressure(far))
+        .well(well.rate(2e6 * PI * CONDUCTIVITY * length).radius(RADIUS));
+    verify("ring", &case, &SPACES[..3], "w.pressure", -2e6 * (8.0 * ring / RADIUS).ln(), 0.53);
 }
