@@ -133,6 +133,12 @@ fn wells_span_ranks_and_fields_come_in_pieces() {
 }
 
 #[test]
+fn bores_limits_paths_and_stabilisation_do_not_depend_on_the_ranks() {
+    compare(2, "tests/cases/controls.toml", &[]);
+    compare(3, "tests/cases/controls.toml", &["solver.nonlinear=anderson", "time.end=4e5"]);
+}
+
+#[test]
 fn flat_cells_and_near_incompressibility_need_few_iterations() {
     let small = [
         "mesh.box.cells=[7, 7, 6]",

@@ -43,8 +43,8 @@ poroform::forms! {
 
         /// Permeability before alteration, over viscosity.
         coefficient mobility: Tensor<DG<0>>;
-        /// The permeability as a multiple of that before alteration.
-        coefficient law: DG<0>;
+        /// The permeability as a multiple of that before alteration: in a cell, and between it and a drain.
+        coefficient law, drain_law: DG<0>;
         /// The automatic penalty times h, or zero where the user gives the betas.
         coefficient stability: DG<0>;
         constant beta_interior, beta_boundary;
@@ -91,9 +91,9 @@ poroform::forms! {
 
         form mass = weight * p * q * dx;
         form storage = stored(p, q);
-        form conduction = lhs(inside(law, p, q) + drained(law, p, q) + wells(p, q));
+        form conduction = lhs(inside(law, p, q) + drained(drain_law, p, q) + wells(p, q));
         form flow = inside(law, pressure, q) - source * q * dx;
-        form drainage = drained(law, pressure, q);
+        form drainage = drained(drain_law, pressure, q);
         form outflow = value * q * boundary;
         /// Spreads what wells take from a cell evenly over it.
         form well_sinks = level * q / cell_volume() * dx(perforated);
@@ -101,19 +101,19 @@ poroform::forms! {
         // Newton's method: how the flow residual follows the permeability of each cell.
 
         form flow_slope = derivative(inside(law, pressure, q), law);
-        form drainage_slope = derivative(drained(law, pressure, q), law);
+        form drainage_slope = derivative(drained(drain_law, pressure, q), drain_law);
 
         // The same equation with q = 1 on a cell, and its fluxes one by one.
 
         form cell_flow = inside(law, pressure, one);
-        form cell_drainage = drained(law, pressure, one);
+        form cell_drainage = drained(drain_law, pressure, one);
         form cell_outflow = value * one * boundary;
-        form cell_conduction = lhs(inside(law, level, one) + drained(law, level, one) + wells(level, one));
+        form cell_conduction = lhs(inside(law, level, one) + drained(drain_law, level, one) + wells(level, one));
         form cell_storage = stored(level, one);
         form cell_settling = settling(p) * jump(one) * dS(stabilized);
         form open_fluxes = open_flux(law, pressure) * dS(open);
         form settling_fluxes = settling(pressure) * dS(stabilized);
-        form drained_fluxes = drained_flux(law, pressure) * boundary;
+        form drained_fluxes = drained_flux(drain_law, pressure) * boundary;
         form given_fluxes = value * boundary;
 
         // The start, stopping tests and output.

@@ -57,6 +57,31 @@ fn a_later_end_extends_a_run_and_drops_what_the_checkpoint_does_not_cover() {
 }
 
 #[test]
+fn a_run_resumes_before_within_and_after_a_change_of_control() {
+    let [desk, unbroken] = [(); 2].map(|()| Desk::empty());
+    for desk in [&desk, &unbroken] {
+        fs::copy(fixture("cases/controls.toml"), desk.path("case.toml")).unwrap();
+    }
+    unbroken.run(0, "");
+    let rates = &unbroken.history().0["limited.rate"];
+    assert!(rates[1] == 0.3 && rates[5] < 0.29 && rates[8] == 0.02, "{rates:?}");
+    for step in 1..=8 {
+        desk.run(0, &format!("--resume --set time.end={step}e5"));
+    }
+    desk.history().assert_matches(&unbroken.history());
+    for (setting, name) in [
+        ("alteration.averaging=cell", "alteration.averaging"),
+        ("discretization.stabilize=false", "discretization.stabilize"),
+        ("well.0.pressure_limit=1e6", "in well"),
+        ("well.0.skin=none", "in well"),
+        ("well.1.kind=none", "in well"),
+        ("well.1.open=true", "in well"),
+    ] {
+        assert_says(&desk.run(2, &format!("--resume --set {setting}")), &["cannot resume", name]);
+    }
+}
+
+#[test]
 fn other_physics_is_refused_by_name() {
     let desk = Desk::new();
     desk.run(0, "--set time.end=6");
@@ -68,6 +93,7 @@ fn other_physics_is_refused_by_name() {
         ("boundary.0.load=1e7", "boundary.load"),
         ("discretization.pressure=dg", "discretization.pressure"),
         ("well.0.rate=0.02", "in well"),
+        ("alteration.averaging=path", "alteration.averaging"),
         ("output.probes.middle=[1,1]", "output.probes"),
         ("time.end=2", "time.end"),
     ] {

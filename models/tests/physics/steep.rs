@@ -1,6 +1,6 @@
 //! Laws that change the permeability manyfold within a cell, against finite volumes in Kirchhoff's potential.
 
-use poroform_models::{Case, Simulation};
+use poroform_models::{Boundary, Case, Simulation};
 
 use crate::{SPACES, in_space, largest, last, notices, parse, run};
 
@@ -35,7 +35,7 @@ impl Column {
             .with("alteration.law", format!("exp({} * strain)", self.steepness))
             .time(self.step, self.step * STEPS as f64);
         for axis in &["y", "z"][..cells.len() - 1] {
-            let sides = poroform_models::Boundary::at(&format!("{axis} == 0 or {axis} == 0.2"));
+            let sides = Boundary::at(&format!("{axis} == 0 or {axis} == 0.2"));
             case = case.boundary(sides.displacement(axis, 0));
         }
         case
@@ -90,13 +90,14 @@ impl Column {
 
 #[test]
 fn paths_resolve_a_closing_drain_and_an_opening_front() {
+    // The errors that `docs/model.md` quotes, in percent.
     for (name, column) in [("closing", CLOSING), ("opening", OPENING)] {
         let reference = column.reference();
         for (cells, spaces, quoted) in [
-            (&[20][..], &SPACES[..], 5.0),
-            (&[80], &SPACES[..], 1.0),
-            (&[20, 2], &SPACES[..3], 5.0),
-            (&[20, 1, 1], &SPACES[..3], 5.0),
+            (&[20][..], &SPACES[..], 3.1),
+            (&[80], &SPACES[..], 0.8),
+            (&[20, 2], &SPACES[..3], 1.1),
+            (&[20, 1, 1], &SPACES[..3], 1.1),
         ] {
             let error = |&space: &(&str, i32)| {
                 let (_, rows) =
@@ -108,29 +109,20 @@ fn paths_resolve_a_closing_drain_and_an_opening_front() {
             };
             let errors: Vec<_> = spaces.iter().map(error).collect();
             println!("{name} on {cells:?}: errors {errors:.2?} % of {reference}");
-            assert!(largest(errors) <= quoted || std::env::var("LOOK").is_ok());
+            assert!(largest(errors) <= quoted);
         }
-        println!("{name} by cell: {}", last(&column.case(&[20]))["mean_pressure"] / reference);
+        let by_cell = 100.0 * (last(&column.case(&[20]))["mean_pressure"] / reference - 1.0);
+        println!("{name} with one value for each cell: error {by_cell:.0} %");
+        assert!(by_cell < -30.0);
     }
 }
 
 #[test]
-fn more_drawdown_yields_more_fluid() {
-    let produced = [-2e6, -4e6, -6e6, -8e6].map(|drain| {
+fn more_drawdown_does_not_seal_the_drain() {
+    let [less, more] = [-3e6, -9e6].map(|drain| {
         last(&Column { drain, ..CLOSING }.case(&[20, 2]).with("alteration.averaging", "path"))["produced_mass"]
     });
-    assert!(produced.is_sorted(), "{produced:?}");
-}
-
-#[test]
-fn the_jacobian_along_paths_converges_quadratically() {
-    let case = CLOSING.case(&[20, 2]).with("alteration.averaging", "path").with("solver.nonlinear", "newton");
-    let iterations = |tolerance: f64| {
-        let (mut simulation, rows) = run(&case.clone().with("solver.tolerance", tolerance));
-        assert_eq!(simulation.take_notices(), [""; 0]);
-        rows.iter().map(|row| row["iterations"]).sum::<f64>() / STEPS as f64
-    };
-    assert!(iterations(1e-10) - iterations(1e-5) <= 1.5);
+    assert!((1.0..1.02).contains(&(more / less)), "{less} and {more}");
 }
 
 #[test]

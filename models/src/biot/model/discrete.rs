@@ -39,7 +39,7 @@ pub trait Discrete: Send + Sync {
     fn conduction(&self, medium: &Medium, matrix: &mut Matrix) -> Result<()>;
     /// The flow equation, without its time derivatives and wells.
     fn flow(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<f64>>;
-    /// Terms that add up to its derivative by the law of each cell.
+    /// Its derivative by the `law` of each cell, and then for each drain by the `drain_law`.
     fn flow_slopes(&self, medium: &Medium, pressure: &[f64], matrices: &mut Vec<Matrix>) -> Result<()>;
     /// What leaves each cell through the boundary and fractures, and through all its facets.
     fn cell_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<f64>; 2]>;
@@ -129,7 +129,7 @@ impl Medium {
     /// The conduction and the storage between constants on some cells.
     pub fn cell_conduction(&self, cells: &Space<DG<0>>, matrix: &mut Matrix) -> Result<()> {
         let conduction = form!(cell_conduction { test: cells, trial: cells, facets: &self.drained;
-            self: open perforated mobility law stability productivity, beta_interior beta_boundary });
+            self: open perforated mobility law drain_law stability productivity, beta_interior beta_boundary });
         Ok(conduction.assemble_into(matrix)?)
     }
 
@@ -213,7 +213,7 @@ where
 
     fn conduction(&self, medium: &Medium, matrix: &mut Matrix) -> Result<()> {
         let conduction = form!(conduction { test: &self.q, trial: &self.q, facets: &medium.drained;
-            medium: open perforated mobility law stability productivity, beta_interior beta_boundary });
+            medium: open perforated mobility law drain_law stability productivity, beta_interior beta_boundary });
         Ok(conduction.assemble_into(matrix)?)
     }
 
@@ -222,7 +222,7 @@ where
         let mut flow =
             form!(flow { test, pressure; medium: open mobility law stability source, beta_interior head })
                 .assemble()?;
-        medium.each_drain(|facets, value| form!(drainage { test, pressure, facets, value; medium: mobility law stability, beta_boundary head }).add_to(&mut flow))?;
+        medium.each_drain(|facets, value| form!(drainage { test, pressure, facets, value; medium: mobility drain_law stability, beta_boundary head }).add_to(&mut flow))?;
         medium.each_outflow(|facets, value| biot::outflow { test, facets, value }.add_to(&mut flow))?;
         Ok(flow)
     }
@@ -237,7 +237,7 @@ where
         let mut index = 0;
         medium.each_drain(|facets, value| {
             index += 1;
-            form!(drainage_slope { test, trial, pressure, facets, value; medium: mobility law stability, beta_boundary head })
+            form!(drainage_slope { test, trial, pressure, facets, value; medium: mobility drain_law stability, beta_boundary head })
                 .assemble_into(&mut matrices[index])
         })
     }
@@ -245,7 +245,7 @@ where
     fn cell_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<f64>; 2]> {
         let (test, pressure, mut out) =
             (&medium.cells, &self.q.field(pressure.to_vec())?, vec![0.0; medium.slots.len()]);
-        medium.each_drain(|facets, value| form!(cell_drainage { test, pressure, facets, value; medium: mobility law stability, beta_boundary head }).add_to(&mut out))?;
+        medium.each_drain(|facets, value| form!(cell_drainage { test, pressure, facets, value; medium: mobility drain_law stability, beta_boundary head }).add_to(&mut out))?;
         medium.each_outflow(|facets, value| biot::cell_outflow { test, facets, value }.add_to(&mut out))?;
         let mut all = out.clone();
         form!(cell_flow { test, pressure; medium: open mobility law stability, beta_interior head })
@@ -256,7 +256,7 @@ where
     fn facet_outflows(&self, medium: &Medium, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>> {
         let (mesh, pressure, mut out) = (medium.mesh(), &self.q.field(pressure.to_vec())?, Vec::new());
         medium.each_drain(|facets, value| {
-            let fluxes = form!(drained_fluxes { mesh, pressure, facets, value; medium: mobility law stability, beta_boundary head });
+            let fluxes = form!(drained_fluxes { mesh, pressure, facets, value; medium: mobility drain_law stability, beta_boundary head });
             fluxes.contributions().map(|found| out.extend(found))
         })?;
         medium.each_outflow(|facets, value| {

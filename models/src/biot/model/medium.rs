@@ -42,6 +42,7 @@ pub struct Medium {
     pub time: f64,
     pub step_start: f64,
     pub law: Cellwise,
+    pub drain_law: Cellwise,
     pub source: Cellwise,
     pub productivity: Cellwise,
 }
@@ -96,6 +97,7 @@ impl Medium {
             time: 0.0,
             step_start: 0.0,
             law: cells.per_cell(|_| 1.0),
+            drain_law: cells.per_cell(|_| 1.0),
             source: cells.zero(),
             perforated: mesh.cells_where(|_| false),
             productivity: cells.zero(),

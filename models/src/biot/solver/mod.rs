@@ -28,6 +28,7 @@ const ANDERSON_DEPTH: usize = 10;
 const NEWTON_PATIENCE: usize = 20;
 /// A step is given up if wells still change between rate and pressure control after so many solves.
 const MAX_CONTROL_CHANGES: usize = 50;
+const MAX_BALANCINGS: usize = 3;
 /// No linear solve is asked for a smaller relative error.
 const ROUND_OFF: f64 = 1e-14;
 
@@ -257,15 +258,33 @@ impl Solver {
     }
 
     /// Makes the cells that can balance their mass do so to round-off, at the final permeability.
-    fn conserve(&mut self, model: &Model, attempt: &mut Attempt) -> Result<Balance> {
-        let balance = model.balance(attempt.old, &attempt.new, attempt.size)?;
-        let Some(conservation) = self
-            .conservation
-            .as_mut()
-            .filter(|cells| cells.worst(&balance.imbalance) > 1e-13 * balance.turnover)
-        else {
-            return Ok(balance);
-        };
+    fn conserve(&mut self, model: &mut Model, attempt: &mut Attempt) -> Result<Balance> {
+        let mut balance = model.balance(attempt.old, &attempt.new, attempt.size)?;
+        let mut allowed = 1e-13 * balance.turnover;
+        for _ in 0..MAX_BALANCINGS {
+            let worst = self.conservation.as_ref().map_or(0.0, |cells| cells.worst(&balance.imbalance));
+            if worst <= allowed || worst.is_nan() {
+                break;
+            }
+            self.rebalance(model, attempt, &balance)?;
+            balance = model.balance(attempt.old, &attempt.new, attempt.size)?;
+            // One pass is enough, unless the permeability spans many orders of magnitude.
+            allowed = if self.worst_is_round_off(&balance, worst) {
+                f64::INFINITY
+            } else {
+                1e-11 * balance.turnover
+            };
+        }
+        Ok(balance)
+    }
+
+    /// Whether a pass has gained so little on the worst imbalance `before` it that no further one can.
+    fn worst_is_round_off(&self, balance: &Balance, before: f64) -> bool {
+        self.conservation.as_ref().is_none_or(|cells| cells.worst(&balance.imbalance) > 0.01 * before)
+    }
+
+    fn rebalance(&mut self, model: &mut Model, attempt: &mut Attempt, balance: &Balance) -> Result<()> {
+        let Some(conservation) = &mut self.conservation else { return Ok(()) };
         let scale =
             self.scales.of(model.split(&attempt.new).map(|field| root_mean_square(model.ranks, field)))[1];
         // Where only the rock stores fluid, pressure alone would have to move too far, and both fields move.
@@ -276,9 +295,14 @@ impl Solver {
             {
                 add_scaled(model.split_mut(&mut attempt.new)[1], 1.0, &change)
             }
-            _ => drop(self.correct_within(model, attempt, false, 1e-6, 0.0)?),
+            _ => {
+                if model.permeability.is_some() {
+                    self.assemble(model)?;
+                }
+                self.correct_within(model, attempt, false, 1e-6, 0.0)?;
+            }
         }
-        model.balance(attempt.old, &attempt.new, attempt.size)
+        Ok(())
     }
 
     /// A step's error relative to `travelled`, the norms of the change of each field since the start.

@@ -3,7 +3,7 @@
 //! The displacement cannot see every pattern of a discontinuous pressure. Storage and flow usually damp those
 //! patterns. Where neither does, they show as jumps on many facets within like rock.
 
-use crate::biot::model::{Model, difference, tensor};
+use crate::biot::model::{Medium, Model, difference, tensor};
 use crate::error::Result;
 use crate::problem::{PressureSpace, Problem};
 
@@ -12,11 +12,13 @@ const UNDRAINED: f64 = 0.1;
 /// Between rocks that differ by more than these factors, the true pressure may jump.
 const STIFFNESS_CONTRAST: f64 = 1.25;
 const PERMEABILITY_CONTRAST: f64 = 10.0;
+/// A short step makes the pressure wiggle in so many rings of cells around drains and wells, in any space.
+const WIGGLING_RINGS: usize = 4;
 /// About so many facets are looked at.
 const SAMPLES: usize = 500;
 /// A checkerboard has jumps above this share of the step's largest change, on this share of the facets.
 const JUMP: f64 = 0.01;
-const WIDESPREAD: f64 = 0.25;
+const WIDESPREAD: f64 = 0.15;
 /// A change is the solver's noise unless it exceeds its tolerance by this factor.
 const NOISE: f64 = 1e3;
 
@@ -49,6 +51,29 @@ fn sample(problem: &Problem, facet: usize) -> Option<Sample> {
     (drainage_time > 0.0).then_some(Sample { facet, cells, drainage_time })
 }
 
+/// Cellwise: one near a drain, an outflow or a well, and zero elsewhere.
+fn near_outlets(medium: &Medium) -> Vec<f64> {
+    let mesh = medium.mesh();
+    let is_outlet = |facet| {
+        medium.drained.contains(facet) || medium.outflows.iter().any(|outflow| outflow.facets.contains(facet))
+    };
+    let mut near = vec![0.0; mesh.cell_count()];
+    for (cell, &slot) in medium.slots.iter().enumerate() {
+        near[slot] = f64::from(medium.perforated.contains(cell) || mesh.cell_facets(cell).any(is_outlet));
+    }
+    for _ in 0..WIGGLING_RINGS {
+        let mut is_touched = vec![false; mesh.vertices().len()];
+        for (cell, _) in medium.slots.iter().enumerate().filter(|(_, slot)| near[**slot] > 0.0) {
+            mesh.cell_vertices(cell).iter().for_each(|&vertex| is_touched[vertex] = true);
+        }
+        for (cell, &slot) in medium.slots.iter().enumerate() {
+            near[slot] = f64::from(mesh.cell_vertices(cell).iter().any(|&vertex| is_touched[vertex]));
+        }
+        medium.cells.synchronize(&mut near);
+    }
+    near
+}
+
 impl Checkerboard {
     /// Unless the discretisation cannot have one.
     pub fn watch(model: &Model) -> Option<Self> {
@@ -58,10 +83,15 @@ impl Checkerboard {
         }
         let open = model.medium.open.indices();
         let own = open.iter().filter(|&&facet| mesh.owns(mesh.facet_cells(facet).0));
-        let all: Vec<_> = own.filter_map(|&facet| sample(&model.problem, facet)).collect();
+        let mut all: Vec<_> = own.filter_map(|&facet| sample(&model.problem, facet)).collect();
+        if model.ranks.sum(all.len() as f64) == 0.0 {
+            return None;
+        }
+        let near = near_outlets(&model.medium);
+        all.retain(|sample| near[model.medium.slots[sample.cells[0]]] == 0.0);
         let count = model.ranks.sum(all.len() as f64) as usize;
         // An odd stride does not keep meeting the same facet of a grid's cells.
-        let samples = all.into_iter().step_by(count / SAMPLES | 1).collect();
+        let samples = all.into_iter().step_by((count / SAMPLES) | 1).collect();
         (count > 0).then_some(Self { samples })
     }
 

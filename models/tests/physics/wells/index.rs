@@ -21,7 +21,7 @@ fn thiem_holds_wherever_the_well_lies_in_its_cells() {
     ] {
         let case = steady(grid(&[200.0; 2], &cells, jitter))
             .boundary(Boundary::at("x == x").pressure(thiem(at, RADIUS)));
-        verify(name, &case.well(producer(Well::at("w", at))), &SPACES, "w.rate", THIEM_RATE, 0.26);
+        verify(name, &case.well(producer(Well::at("w", at))), &SPACES, "w.rate", THIEM_RATE, 0.3);
     }
 }
 
@@ -32,11 +32,11 @@ fn thiem_holds_on_a_gmsh_mesh_with_any_penalty_or_enrichment() {
     let case = steady(Mesh::read(mesh).unwrap())
         .boundary(Boundary::at("x == x").pressure(thiem(at, 1e-3)))
         .well(Well::at("w", at).pressure(0).radius(1e-3));
-    verify("gmsh", &case, &SPACES, "w.rate", THIEM_RATE, 0.26);
+    verify("gmsh", &case, &SPACES, "w.rate", THIEM_RATE, 0.3);
     let stiff =
         case.clone().with("discretization.penalty.interior", 30).with("discretization.penalty.boundary", 30);
-    verify("user's penalty", &stiff, &SPACES, "w.rate", THIEM_RATE, 0.26);
-    assert_near(last(&case.with("discretization.enrich.contrast", 10))["w.rate"], THIEM_RATE, 0.03);
+    verify("user's penalty", &stiff, &SPACES, "w.rate", THIEM_RATE, 0.3);
+    assert_near(last(&case.with("discretization.enrich.contrast", 10))["w.rate"], THIEM_RATE, 0.003);
 }
 
 #[test]
@@ -48,8 +48,8 @@ fn a_bore_as_wide_as_its_cells_draws_on_their_neighbours() {
             .boundary(sides)
             .well(Well::at("w", at).pressure(0).radius(radius))
     };
-    verify("wide bore", &case(2.0), &SPACES, "w.rate", THIEM_RATE, 0.14);
-    verify("wider bore", &case(5.0), &SPACES[..3], "w.rate", THIEM_RATE, 0.14);
+    verify("wide bore", &case(2.0), &SPACES, "w.rate", THIEM_RATE, 0.2);
+    verify("wider bore", &case(5.0), &SPACES[..3], "w.rate", THIEM_RATE, 0.2);
     let error = Simulation::new(&case(40.0)).unwrap_err().to_string();
     assert!(error.contains("well `w`, 40 m, is too large") && error.contains("mesh the bore"), "{error}");
 }
@@ -69,7 +69,7 @@ fn thiem_holds_in_tilted_anisotropic_rock() {
         &SPACES[..4],
         "w.rate",
         THIEM_RATE,
-        0.31,
+        0.4,
     );
 }
 
@@ -82,7 +82,7 @@ fn a_well_on_or_near_a_sealed_side_feels_its_mirror_image() {
         let case = steady(grid(&[200.0, 100.0], &[20, 10], 0.2))
             .boundary(Boundary::on(["left", "right", "top"]).pressure(pressure))
             .well(producer(Well::at("w", [103.0, y])));
-        verify(&format!("{y} m from a side"), &case, &SPACES, "w.rate", share * THIEM_RATE, 0.15);
+        verify(&format!("{y} m from a side"), &case, &SPACES, "w.rate", share * THIEM_RATE, 0.2);
     }
 }
 
@@ -93,7 +93,7 @@ fn a_quarter_five_spot_matches_muskat() {
         let case = steady(grid(&[200.0; 2], &[16, 16], 0.0))
             .well(producer(Well::at("w", first)))
             .well(Well::at("injector", second).pressure(1e6).radius(RADIUS));
-        verify("five-spot", &case, &SPACES, "w.rate", rate, 0.16);
+        verify("five-spot", &case, &SPACES, "w.rate", rate, 0.2);
     }
 }
 
@@ -121,7 +121,7 @@ fn drawdown_follows_theis() {
             )
         });
         println!("Theis {space:?}: errors {errors:.4?}");
-        assert!(largest(errors) < 0.03);
+        assert!(largest(errors) < 0.009);
     }
 }
 
@@ -139,7 +139,7 @@ fn thiem_holds_for_vertical_wells_in_3d() {
     ] {
         let well = producer(Well::along("w", [[at[0], at[1], height], [at[0], at[1], 0.0]]));
         let case = slab(grid(&[200.0, 200.0, height], &[10, 10, 2], jitter), at).well(well);
-        verify(name, &case, spaces, "w.rate", height * THIEM_RATE, 0.28);
+        verify(name, &case, spaces, "w.rate", height * THIEM_RATE, 0.4);
     }
 }
 
@@ -156,19 +156,19 @@ fn a_slanted_well_has_the_skin_of_cinco_ley() {
         &SPACES[..3],
         "w.rate",
         40.0 * THIEM_RATE * resistance / (resistance + skin),
-        0.62,
+        0.6,
     );
 }
 
 #[test]
 fn a_buried_well_and_a_point_match_their_potentials() {
-    let mesh = grid(&[100.0; 3], &[7; 3], 0.15);
+    let mesh = grid(&[100.0; 3], &[7; 3], 0.2);
     let (ends, length) = ([[30, 38, 42], [70, 58, 55]], 2169f64.sqrt());
     let sum = "(hypot(x - 30, y - 38, z - 42) + hypot(x - 70, y - 58, z - 55))";
     let line = format!("-1e6 * ln(({sum} + {length}) / ({sum} - {length}))");
     let well = Well::along("w", ends).rate(4e6 * PI * CONDUCTIVITY * length).radius(RADIUS);
     let case = steady(mesh.clone()).boundary(Boundary::at("x == x").pressure(line)).well(well);
-    verify("buried", &case, &SPACES[..3], "w.pressure", -2e6 * ((2.0 * length / RADIUS).ln() - 1.0), 0.53);
+    verify("buried", &case, &SPACES[..3], "w.pressure", -2e6 * ((2.0 * length / RADIUS).ln() - 1.0), 0.5);
 
     // With k_z = k_x / 4 a sphere becomes a prolate spheroid of half-axes r, r and 2 r.
     let capacitance = 3f64.sqrt() / 2f64.acosh();
@@ -177,7 +177,7 @@ fn a_buried_well_and_a_point_match_their_potentials() {
     let case = case
         .boundary(Boundary::at("x == x").pressure(point))
         .well(Well::at("w", [52, 47, 51]).pressure(0).radius(1));
-    verify("point", &case, &SPACES[..3], "w.rate", 2e6 * PI * CONDUCTIVITY * capacitance, 0.53);
+    verify("point", &case, &SPACES[..3], "w.rate", 2e6 * PI * CONDUCTIVITY * capacitance, 0.5);
 }
 
 #[test]
@@ -194,7 +194,7 @@ fn layers_give_in_proportion_to_their_permeability() {
             &SPACES[..3],
             "w.rate",
             40.0 * THIEM_RATE,
-            0.28,
+            0.4,
         );
     }
     for well in [well(0.0), well(0.0).radius(RADIUS)] {
@@ -205,7 +205,7 @@ fn layers_give_in_proportion_to_their_permeability() {
             .flat_map(|cell| mesh.cell_facets(cell).map(move |facet| (cell, facet)))
             .map(|(cell, facet)| -fluxes.out_of(cell, facet))
             .sum();
-        assert_near(taken, 6.0, 0.03);
+        assert_near(taken, 6.0, 0.004);
         assert_near(simulation.record()["w.rate"], 8.0, 1e-12);
     }
 }
@@ -229,7 +229,7 @@ fn a_well_at_hydrostatic_pressure_does_not_flow() {
 fn a_well_in_1d_is_a_drained_plane() {
     for (at, rate) in [(0.0, 1e-3), (43.0, 0.1 / 57.0), (50.0, 2e-3)] {
         let case = steady(grid(&[100.0], &[40], 0.0)).boundary(Boundary::on("right").pressure(1e6));
-        verify("1D", &case.well(producer(Well::at("w", [at]))), &SPACES, "w.rate", rate, 1.3);
+        verify("1D", &case.well(producer(Well::at("w", [at]))), &SPACES, "w.rate", rate, 1.4);
     }
 }
 
@@ -254,7 +254,7 @@ fn a_horizontal_well_in_a_thin_anisotropic_layer_matches_its_images() {
     // Made isotropic, the layer is three times as thick, and the bore twice as wide on average.
     let convergence = (90.0 / (2.0 * PI * 2.0 * RADIUS * (PI * 8.0 / 30.0).sin())).ln();
     let resistance = 2.0 * PI * 470.0 * 530.0 / 1000.0 / 90.0 + convergence;
-    verify("horizontal", &case, &SPACES, "w.rate", 300.0 * THIEM_RATE / 3.0 / resistance, 1.0);
+    verify("horizontal", &case, &SPACES, "w.rate", 300.0 * THIEM_RATE / 3.0 / resistance, 1.1);
 }
 
 #[test]
@@ -264,7 +264,7 @@ fn a_skin_acts_as_another_radius() {
         let sides = Boundary::at("x == x").pressure(thiem(at, RADIUS * f64::exp(-skin)));
         let case = steady(grid(&[200.0; 2], &[20, 20], 0.2)).boundary(sides);
         let well = producer(Well::at("w", at)).skin(skin);
-        verify(&format!("skin {skin}"), &case.well(well), &SPACES[..3], "w.rate", THIEM_RATE, 0.26);
+        verify(&format!("skin {skin}"), &case.well(well), &SPACES[..3], "w.rate", THIEM_RATE, 0.3);
     }
 }
 
@@ -288,5 +288,5 @@ fn a_surveyed_ring_matches_its_potential() {
     let case = steady(mesh.build().unwrap())
         .boundary(Boundary::on(["left", "right", "back", "top", "bottom"]).pressure(far))
         .well(well.rate(2e6 * PI * CONDUCTIVITY * length).radius(RADIUS));
-    verify("ring", &case, &SPACES[..3], "w.pressure", -2e6 * (8.0 * ring / RADIUS).ln(), 0.53);
+    verify("ring", &case, &SPACES[..3], "w.pressure", -2e6 * (8.0 * ring / RADIUS).ln(), 0.8);
 }

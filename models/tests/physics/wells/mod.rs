@@ -65,5 +65,5 @@ fn verify(name: &str, case: &Case, spaces: &[(&str, i32)], column: &str, expecte
     };
     let errors: Vec<_> = spaces.iter().map(error).collect();
     println!("{name}: errors {errors:.2?} %");
-    assert!(largest(errors) <= quoted || std::env::var("LOOK").is_ok(), "{name}");
+    assert!(largest(errors) <= quoted, "{name}");
 }

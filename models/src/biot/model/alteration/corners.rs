@@ -17,6 +17,14 @@ pub struct Corners {
     per_cell: usize,
     vertex_count: usize,
     drained: Vec<Drained>,
+    pub outlets: Vec<Outlet>,
+}
+
+/// The drained facets of one cell.
+pub struct Outlet {
+    pub slot: usize,
+    /// Of each facet in turn.
+    corners: Vec<Corner>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -37,6 +45,19 @@ struct Drained {
 impl Corner {
     fn pressure(&self, unknowns: &[f64]) -> f64 {
         unknowns[self.node] + self.constant.map_or(0.0, |constant| unknowns[constant])
+    }
+}
+
+impl Outlet {
+    /// The mean of the cell's own pressure at the vertices.
+    pub fn trace(&self, pressure: &[f64]) -> f64 {
+        self.corners.iter().map(|corner| corner.pressure(pressure)).sum::<f64>() / self.corners.len() as f64
+    }
+
+    /// The mean of the drains' pressure there.
+    pub fn given(&self, at_drains: &[Option<f64>]) -> f64 {
+        self.corners.iter().filter_map(|corner| at_drains[corner.vertex]).sum::<f64>()
+            / self.corners.len() as f64
     }
 }
 
@@ -65,7 +86,16 @@ impl Corners {
                 }
             }
         }
-        Self { corners, per_cell, vertex_count: mesh.vertices().len(), drained }
+        let outlet = |(cell, &slot): (usize, &usize)| {
+            let facets = mesh.cell_facets(cell).filter(|&facet| medium.drained.contains(facet));
+            let own = &corners[per_cell * slot..][..per_cell];
+            let at = |vertex| own.iter().find(|corner| corner.vertex == vertex).copied();
+            let corners: Vec<_> =
+                facets.flat_map(|facet| mesh.facet_vertices(facet)).filter_map(at).collect();
+            (!corners.is_empty() && mesh.owns(cell)).then_some(Outlet { slot, corners })
+        };
+        let outlets = medium.slots.iter().enumerate().filter_map(outlet).collect();
+        Self { corners, per_cell, vertex_count: mesh.vertices().len(), drained, outlets }
     }
 
     pub fn vertices(&self, slot: usize) -> impl Iterator<Item = usize> {

@@ -23,6 +23,30 @@ pub struct CellMeans {
     pub pressure: Vec<f64>,
 }
 
+/// Cellwise multiples of k₀, or changes of them.
+pub struct Laws {
+    pub cells: Vec<f64>,
+    /// Between each cell and its drained facets.
+    pub drains: Vec<f64>,
+}
+
+impl Laws {
+    fn alike(cells: Vec<f64>) -> Self {
+        Self { drains: cells.clone(), cells }
+    }
+
+    fn synchronized(mut self, medium: &Medium) -> Self {
+        medium.cells.synchronize(&mut self.cells);
+        medium.cells.synchronize(&mut self.drains);
+        self
+    }
+
+    fn put_into(&self, medium: &mut Medium) {
+        medium.law.values_mut().copy_from_slice(&self.cells);
+        medium.drain_law.values_mut().copy_from_slice(&self.drains);
+    }
+}
+
 pub struct Permeability {
     alteration: Alteration,
     /// Cellwise.
@@ -69,23 +93,21 @@ impl Permeability {
         state.strain[slot] - self.reference[slot]
     }
 
-    /// Sets the medium's `law` for a state, of which `pressure` has the unknowns.
+    /// Sets the medium's laws for a state, of which `pressure` has the unknowns.
     pub fn follow(&mut self, state: &CellMeans, pressure: &[f64], medium: &mut Medium) -> Result<()> {
         // The drains do not act before the first step.
         if !self.follows_paths() || medium.time == 0.0 {
             return self.follow_strain(&state.strain, medium);
         }
         let means = PathMeans::new(self, medium, state, pressure, &self.at_means(&state.strain, medium)?)?;
-        let mut law: Vec<_> = means.spans.iter().map(|span| span.mean.value).collect();
-        medium.cells.synchronize(&mut law);
-        medium.law.values_mut().copy_from_slice(&law);
+        means.laws(&self.paths).synchronized(medium).put_into(medium);
         self.derivative = Derivative::Path(means);
         Ok(())
     }
 
     fn follow_strain(&mut self, strain: &[f64], medium: &mut Medium) -> Result<()> {
         let factors = self.at_means(strain, medium)?;
-        medium.law.values_mut().iter_mut().zip(&factors).for_each(|(law, factor)| *law = factor.value);
+        Laws::alike(factors.iter().map(|factor| factor.value).collect()).put_into(medium);
         self.derivative = Derivative::Cell(factors);
         Ok(())
     }
@@ -104,35 +126,40 @@ impl Permeability {
         fault.in_cell(&self.alteration, mesh.whole_cell(cell), &mesh.centroid(cell)[..mesh.dim()])
     }
 
-    /// The derivative of the cellwise law in the direction of a change of state.
-    pub fn law_change(&self, change: &CellMeans, pressure: &[f64], medium: &Medium) -> Vec<f64> {
+    /// The derivative of the laws in the direction of a change of state.
+    pub fn law_change(&self, change: &CellMeans, pressure: &[f64], medium: &Medium) -> Laws {
         match &self.derivative {
-            Derivative::Cell(factors) => {
-                factors.iter().zip(&change.strain).map(|(factor, strain)| factor.slope * strain).collect()
-            }
-            Derivative::Path(means) => {
-                let mut law = means.change(self, change, pressure);
-                medium.cells.synchronize(&mut law);
-                law
-            }
+            Derivative::Cell(factors) => Laws::alike(
+                factors.iter().zip(&change.strain).map(|(factor, strain)| factor.slope * strain).collect(),
+            ),
+            Derivative::Path(means) => means.change(self, change, pressure).synchronized(medium),
         }
     }
 
     /// What Picard iteration takes from one solve to the next, in numbers of comparable size: cellwise, the
-    /// strain over the porosity, or along paths the logarithm of the law.
+    /// strain over the porosity, or along paths the logarithm of each law.
     pub fn iterate(&mut self, state: &CellMeans, pressure: &[f64], medium: &mut Medium) -> Result<Vec<f64>> {
         if self.follows_paths() {
             self.follow(state, pressure, medium)?;
-            return Ok(medium.law.values().iter().map(|law| law.ln()).collect());
+            return Ok(medium
+                .law
+                .values()
+                .iter()
+                .chain(medium.drain_law.values())
+                .map(|law| law.ln())
+                .collect());
         }
         Ok(state.strain.iter().zip(medium.porosity.values()).map(|(strain, pores)| strain / pores).collect())
     }
 
-    /// Sets the medium's `law` from such numbers, which may have been mixed.
+    /// Sets the medium's laws from such numbers, which may have been mixed.
     pub fn take_iterate(&mut self, iterate: &[f64], medium: &mut Medium) -> Result<()> {
         if self.follows_paths() {
-            let law = self.cells.iter().zip(iterate).map(|(cell, logarithm)| cell.bounded(logarithm.exp()));
-            medium.law.values_mut().iter_mut().zip(law).for_each(|(entry, law)| *entry = law);
+            let law = |slot: usize, logarithm: f64| self.cells[slot].bounded(logarithm.exp());
+            let count = self.cells.len();
+            let cells: Vec<_> = (0..count).map(|slot| law(slot, iterate[slot])).collect();
+            let drains = (0..count).map(|slot| law(slot, iterate[count + slot]).min(cells[slot])).collect();
+            Laws { cells, drains }.put_into(medium);
             return Ok(());
         }
         let strain: Vec<_> =

@@ -11,7 +11,7 @@ use super::sinks::{Sink, Stretch};
 
 /// Parallel walls give images without end. Those left out are far away, and their flow is smooth.
 const MAX_IMAGES: f64 = 1000.0;
-/// A stack between sealed walls has no finite pressure, so those let through this share, or less if it is thin.
+/// The images in a stack between perfect mirrors have no finite sum, so its walls let through this share, or less if it is thin.
 const LEAK: f64 = 1e-3;
 
 pub struct Exact<'a> {
@@ -139,9 +139,8 @@ fn layered(patch: &Patch, stack: &Stack) -> Layered {
         reflections[end] = reflection(wall);
     }
     heights.iter_mut().for_each(|height| *height = stack.stretched(*height));
-    if reflections == [1.0; 2] {
-        reflections = [1.0 - LEAK.min(0.05 * (heights[last] - heights[0]) / patch.reach); 2];
-    }
+    let leak = LEAK.min(0.05 * (heights[last] - heights[0]) / patch.reach);
+    let reflections = reflections.map(|reflection| (1.0 - leak) * reflection);
     Layered {
         heights,
         conductivities: stack.layers.iter().map(|layer| layer.conductivity()).collect(),

@@ -6,11 +6,11 @@ use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 
 /// The distances of fitted images grow by this factor.
-const SPACING: f64 = 1.6;
+const SPACING: f64 = 1.5;
 /// So do the wavenumbers at which they are fitted.
 const SAMPLING: f64 = 1.15;
 /// Keeps the fitted weights from growing large with alternating signs.
-const DAMPING: f64 = 1e-6;
+const DAMPING: f64 = 1e-5;
 const NEGLIGIBLE: f64 = 1e-7;
 
 /// Takes the free pressure at `sign` × height + `shift`.
@@ -165,8 +165,7 @@ impl Layered {
         let rows = wavenumbers.len() + distances.len();
         let basis = Mat::from_fn(rows, distances.len(), |row, image| match wavenumbers.get(row) {
             Some(wavenumber) => (-wavenumber * distances[image]).exp(),
-            // Far images stand for many, and may weigh more.
-            None if row - wavenumbers.len() == image => DAMPING * (thinnest / distances[image]).min(1.0),
+            None if row - wavenumbers.len() == image => DAMPING,
             None => 0.0,
         });
         let targets = Mat::from_fn(rows, leaders.len(), |row, train| {
@@ -219,7 +218,7 @@ mod tests {
             (0..count)
                 .for_each(|layer| heights.push(heights[layer] + 10f64.powf(random.random_range(-1.0..1.0))));
             let conductivities = (0..count).map(|_| 10f64.powf(random.random_range(-2.0..2.0))).collect();
-            let reflections = [0, 1].map(|_| [0.999, 0.0, -1.0][random.random_range(0..3)]);
+            let reflections = [0, 1].map(|_| [0.999, 0.0, -0.999][random.random_range(0..3)]);
             let stack = Layered { heights, conductivities, reflections };
             let source = random.random_range(0..count);
             let sink = stack.heights[source] + random.random_range(0.0..1.0) * stack.thickness(source);

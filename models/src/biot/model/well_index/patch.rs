@@ -12,7 +12,8 @@ use crate::problem::Problem;
 
 /// The patch reaches this many times as far from the well as the cells that it draws on.
 const REACH: f64 = 2.5;
-/// The cells resolve what lies farther from the well than this share of that reach.
+/// The cells resolve what lies farther from a path than this share of that reach. A point is cheap enough to
+/// mirror in all of the patch.
 const NEAR: f64 = 0.5;
 /// The round-off of a mesh file, relative to that reach.
 const SLACK: f64 = 1e-7;
@@ -120,7 +121,7 @@ impl<'a> Patch<'a> {
     }
 
     fn is_near(&self, plane: &Plane, piece: &Piece) -> bool {
-        plane.distance(&self.metric, piece) <= NEAR * self.reach
+        piece.direction() == [0.0; 3] || plane.distance(&self.metric, piece) <= NEAR * self.reach
     }
 
     /// Whether some of the well runs close alongside a plane. In 1D no plane bends the flow.

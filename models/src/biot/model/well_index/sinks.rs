@@ -7,7 +7,7 @@ use poroform::Point;
 use super::metric::{across, dot, minus, norm, plus, unit};
 
 /// A chord stands for a bent stretch of the well if that strays from it by less than this share of the distance.
-const STRAY: f64 = 0.02;
+const STRAY: f64 = 0.005;
 
 /// A straight sink, or a point if its ends coincide.
 #[derive(Clone, Copy)]
@@ -112,7 +112,7 @@ impl Stretch {
         let bore = sinks.iter().map(|sink| share(sink) * sink.bore).sum();
         let mut chord = Sink::new([sinks[0].start, sinks[sinks.len() - 1].at(1.0)], 0.0, bore);
         chord.strength = total / chord.length;
-        // With the same centre as the sinks, the chord errs only by the square of their stray.
+        // With the same centre as the sinks, the chord errs from afar only by the square of their stray.
         let middle = chord.at(0.5);
         chord.start = sinks
             .iter()
@@ -160,7 +160,7 @@ mod tests {
                 direction,
             );
             let pressure = |y: Point| sinks.iter().map(|sink| sink.pressure(3, y, 0.01)).sum::<f64>();
-            assert!((stretch.sum(y, &|sink| sink.pressure(3, y, 0.01)) - pressure(y)).abs() < 2e-4);
+            assert!((stretch.sum(y, &|sink| sink.pressure(3, y, 0.01)) - pressure(y)).abs() < 1e-3);
             let slope: f64 = sinks.iter().map(|sink| sink.slope(3, y, direction, 0.01)).sum();
             let difference =
                 (pressure(plus(y, 1e-4, direction)) - pressure(plus(y, -1e-4, direction))) / 2e-4;

@@ -110,6 +110,7 @@ impl Flow<'_> {
         let (test, trial, pressure, head) = (space, space, &space.zero(), [0.0; 3]);
         let (open, perforated) = (&mesh.facets_where(|_| true).interior(), &mesh.cells_where(|_| false));
         let law = &cells.per_cell(|_| 1.0);
+        let drain_law = law;
         let productivity = &cells.zero();
         let mobility = &Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| mobilities[cell]);
         let source = &cells.per_cell(|cell| -self.sinks[cell] / mesh.cell_volume(cell));
@@ -122,11 +123,11 @@ impl Flow<'_> {
 
         #[rustfmt::skip]
         let (matrix, mut residual) = (
-            biot::conduction { test, trial, facets, open, perforated, mobility, law, stability, productivity, beta_interior, beta_boundary }.assemble()?,
+            biot::conduction { test, trial, facets, open, perforated, mobility, law, drain_law, stability, productivity, beta_interior, beta_boundary }.assemble()?,
             biot::flow { test, pressure, open, mobility, law, stability, source, beta_interior, head }.assemble()?,
         );
         let value = &|x| exact.pressure(x, 0.0);
-        biot::drainage { test, pressure, facets, value, mobility, law, stability, beta_boundary, head }
+        biot::drainage { test, pressure, facets, value, mobility, drain_law, stability, beta_boundary, head }
             .add_to(&mut residual)?;
         let (facets, value) = (&mesh.boundary().difference(facets)?, &|x| exact.flux(x, self.normal_at(x)));
         biot::outflow { test, facets, value }.add_to(&mut residual)?;

@@ -92,7 +92,11 @@ impl Wells {
         self.bores.is_empty()
     }
 
-    /// For each well, a number of each of its cells. This rank gives those of the slots that it owns.
+    pub fn inlet_count(&self) -> usize {
+        self.places.len()
+    }
+
+    /// For each well, the state of each of its cells. This rank gives those of the slots that it owns.
     fn gather(&self, own: impl Fn(usize) -> Rock) -> Vec<Vec<Rock>> {
         if self.is_empty() {
             return Vec::new();
