@@ -8,7 +8,7 @@ use poroform::{ErrorKind, Point};
 use super::control::{Mode, Setting};
 use crate::biot::model::alteration::{CellLaw, NotFinite};
 use crate::error::{Error, Result};
-use crate::problem::Alteration;
+use crate::problem::{Alteration, Control, Problem, Well};
 
 const MAX_ITERATIONS: usize = 200;
 
@@ -48,7 +48,9 @@ pub struct Bore {
     pub setting: Setting,
     pub mode: Mode,
     /// A point with no radius has no bore to speak of, and only divides its rate among its cells.
-    pub is_source: bool,
+    is_source: bool,
+    /// Whether what each cell gives never depends on its pressure, so that the matrix needs nothing of the well.
+    pub has_given_rates: bool,
     alteration: Option<Alteration>,
     dim: usize,
 }
@@ -60,15 +62,17 @@ impl Conductance {
 }
 
 impl Bore {
-    pub fn new(inlets: Vec<Inlet>, is_source: bool, alteration: Option<Alteration>, dim: usize) -> Self {
+    pub fn new(problem: &Problem, well: &Well, inlets: Vec<Inlet>) -> Self {
+        let is_always_rate = matches!(well.control, Control::Rate(_)) && well.pressure_limit.is_none();
         Self {
             conductances: inlets.iter().map(|inlet| Conductance::constant(inlet.index)).collect(),
+            has_given_rates: well.is_source() || (is_always_rate && inlets.len() == 1),
             inlets,
             setting: Setting::default(),
             mode: Mode::Rate(0.0),
-            is_source,
-            alteration,
-            dim,
+            is_source: well.is_source(),
+            alteration: problem.alteration.clone(),
+            dim: problem.mesh.dim(),
         }
     }
 
@@ -104,7 +108,7 @@ impl Bore {
 
     /// The derivative of those rates in the direction of a change. Unless `is_newton`, conductances stay.
     pub fn rate_changes(&self, changes: &[Rock], is_newton: bool) -> Vec<f64> {
-        if self.is_source {
+        if self.has_given_rates {
             return vec![0.0; changes.len()];
         }
         let slopes = || {

@@ -60,8 +60,7 @@ fn bore(problem: &Problem, well: &Well, perforations: &[Perforation]) -> Bore {
             law: problem.alteration.as_ref().map(|alteration| CellLaw::new(problem, alteration, cell)),
         }
     };
-    let inlets = perforations.iter().map(inlet).collect();
-    Bore::new(inlets, well.is_source(), problem.alteration.clone(), problem.mesh.dim())
+    Bore::new(problem, well, perforations.iter().map(inlet).collect())
 }
 
 impl Wells {
@@ -168,7 +167,7 @@ impl Wells {
         let productivity = medium.productivity.values_mut();
         self.places.iter().flatten().for_each(|place| productivity[place.slot] = 0.0);
         let of_bore = |bore: &Bore| {
-            let share = if bore.is_source { 0.0 } else { 1.0 };
+            let share = if bore.has_given_rates { 0.0 } else { 1.0 };
             Vec::from_iter(bore.conductances.iter().map(|conductance| share * conductance.value))
         };
         for (place, conductance) in self.places.iter_mut().zip(self.bores.iter().flat_map(of_bore)) {
@@ -190,7 +189,7 @@ impl Wells {
 
     /// Whether the matrix holds all of the derivative of the sinks.
     pub fn are_in_matrix(&self) -> bool {
-        self.bores.iter().all(|bore| bore.is_source || bore.is_linear_at_fixed_pressure())
+        self.bores.iter().all(|bore| bore.has_given_rates || bore.is_linear_at_fixed_pressure())
     }
 
     /// The derivative of the sinks in the direction of a cellwise change, less what the matrix holds. Without
