@@ -1,9 +1,12 @@
 //! Runs on several ranks of this machine, compared with direct solves on one.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use poroform::{CellKind, Communicator, Mesh};
+use poroform_biot_forms::biot;
 use tempfile::TempDir;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_poroform");
@@ -12,24 +15,18 @@ fn source(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// Over shared memory only, with a time limit that turns a hang into a failure.
+fn mpirun(ranks: usize, program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new("mpirun");
+    command.args(["--oversubscribe", "--timeout", "600"]);
+    command.args(["--mca", "btl", "self,vader", "--mca", "mpi_yield_when_idle", "1"]);
+    command.args(["-n", &ranks.to_string()]).arg(program).env("OPENBLAS_NUM_THREADS", "1");
+    command
+}
+
 /// With no ranks, a direct solve without MPI.
 fn command(ranks: usize, case: &Path, out: &Path, settings: &[&str]) -> Command {
-    let mut command = Command::new(if ranks == 0 { BINARY } else { "mpirun" });
-    if ranks > 0 {
-        // Shared memory only, with a time limit that turns a hang into a failure.
-        command.args([
-            "--oversubscribe",
-            "--timeout",
-            "600",
-            "--mca",
-            "btl",
-            "self,vader",
-            "--mca",
-            "mpi_yield_when_idle",
-            "1",
-        ]);
-        command.args(["-n", &ranks.to_string(), BINARY]).env("OPENBLAS_NUM_THREADS", "1");
-    }
+    let mut command = if ranks == 0 { Command::new(BINARY) } else { mpirun(ranks, BINARY) };
     command
         .arg("run")
         .arg(case)
@@ -232,4 +229,21 @@ fn a_closed_pipe_does_not_end_a_run_with_petsc() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
     assert!(run.args(["--set", "solver.linear=petsc"]).stderr(writer).status().unwrap().success());
+}
+
+/// Starts itself again on two ranks.
+#[test]
+fn contributions_count_each_facet_once() -> poroform::Result<()> {
+    if Communicator::launched() == 1 {
+        succeed(
+            mpirun(2, std::env::current_exe().unwrap())
+                .args(["--exact", "contributions_count_each_facet_once"]),
+        );
+        return Ok(());
+    }
+    let ranks = Communicator::world()?;
+    let mesh = &Mesh::unit_box(CellKind::Triangle, 6)?.distribute(ranks)?;
+    let lengths = biot::given_fluxes { mesh, facets: &mesh.boundary(), value: &|_| 1.0 }.contributions()?;
+    assert!((ranks.sum(lengths.iter().map(|length| length.value).sum()) - 4.0).abs() < 1e-12);
+    Ok(())
 }
