@@ -66,7 +66,8 @@ fn measure(name: &str, mesh: &Mesh, divisions: usize) -> Result<(f64, f64, f64)>
             time(|matrix| bench::elasticity_p2 { test: space, trial: space, k }.assemble_into(matrix))
         }
         _ => {
-            let (space, penalty) = (&Space::<DG<1>>::new(mesh)?, 10.0 * divisions as f64);
+            let space = &Space::<DG<1>>::new(mesh)?;
+            let penalty = 10.0 * divisions as f64;
             time(|matrix| bench::sipg_dg1 { test: space, trial: space, k, penalty }.assemble_into(matrix))
         }
     }

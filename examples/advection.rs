@@ -48,7 +48,8 @@ forms! {
 /// Floods a medium that starts at one concentration. Returns the lowest and the highest at the end.
 fn flood<Q: darcy::Q>(initial: f64, mut series: Option<Pvd>) -> Result<[f64; 2]> {
     let mesh = &Mesh::unit_box(CellKind::Triangle, 32)?;
-    let (space, cells) = (&Space::<Q>::new(mesh)?, &Space::new(mesh)?);
+    let space = &Space::<Q>::new(mesh)?;
+    let cells = &Space::new(mesh)?;
     let ends = &mesh.facets_in("left")?.union(&mesh.facets_in("right")?)?;
     let k: &Field<_> = &cells.per_cell(|cell| {
         let [x, y, _] = mesh.centroid(cell);
@@ -59,7 +60,9 @@ fn flood<Q: darcy::Q>(initial: f64, mut series: Option<Pvd>) -> Result<[f64; 2]>
     let matrix = darcy::flow_matrix { test: space, trial: space, k, ends }.assemble()?;
     solve(&matrix, &mut p, &darcy::flow_rhs { test: space, k, ends }.assemble()?, &Constraints::new(space))?;
 
-    let (mut c, pressure, dt) = (cells.per_cell(|_| initial), &p, 0.025);
+    let mut c = cells.per_cell(|_| initial);
+    let pressure = &p;
+    let dt = 0.025;
     let matrix = darcy::transport_matrix { test: cells, trial: cells, k, ends, pressure, dt }.assemble()?;
     for step in TimeLoop::new(dt, 0.5)? {
         let rhs = darcy::transport_rhs { test: cells, k, ends, pressure, old: &c, dt }.assemble()?;

@@ -34,9 +34,11 @@ fn run(divisions: usize, mut series: Option<Pvd>) -> Result<Vec<[f64; 3]>> {
         Ok([time, mixture::mass { mesh, state }.assemble()?, mixture::energy { mesh, state }.assemble()?])
     };
 
-    let (mut newton, mut history) = (Newton::new(), vec![measure(0.0, &state)?]);
+    let mut newton = Newton::new();
+    let mut history = vec![measure(0.0, &state)?];
     for step in TimeLoop::new(0.002, 0.2)?.growing(1.1, 0.01) {
-        let (old, dt) = (&state.clone(), step.size);
+        let old = &state.clone();
+        let dt = step.size;
         newton.solve(
             &mut state,
             &Constraints::new(space),
@@ -63,7 +65,8 @@ fn main() -> Result<()> {
 #[test]
 fn mass_is_conserved_and_energy_falls() -> Result<()> {
     let history = run(24, None)?;
-    let ([_, mass, first], [_, _, last]) = (history[0], history[history.len() - 1]);
+    let [_, mass, first] = history[0];
+    let [_, _, last] = history[history.len() - 1];
     assert!(history.windows(2).all(|pair| (pair[1][1] - mass).abs() < 1e-12 && pair[1][2] < pair[0][2]));
     assert!(last < 0.7 * first, "the phases did not separate: {history:?}");
     Ok(())

@@ -46,7 +46,8 @@ fn run(ranks: Communicator, divisions: usize) -> Result<(Field<CG<2>>, f64)> {
 
 fn main() -> Result<()> {
     let ranks = Communicator::world()?;
-    let ((_, coarse), (p, fine)) = (run(ranks, 6)?, run(ranks, 12)?);
+    let (_, coarse) = run(ranks, 6)?;
+    let (p, fine) = run(ranks, 12)?;
     if ranks.rank() == 0 {
         println!("L² errors {coarse:.4e} and {fine:.4e}: order {:.2}", (coarse / fine).log2());
     }
@@ -55,7 +56,8 @@ fn main() -> Result<()> {
 
 #[test]
 fn converges_at_third_order() -> Result<()> {
-    let (coarse, fine) = (run(Communicator::ALONE, 3)?.1, run(Communicator::ALONE, 6)?.1);
+    let coarse = run(Communicator::ALONE, 3)?.1;
+    let fine = run(Communicator::ALONE, 6)?.1;
     assert!(((coarse / fine).log2() - 3.0).abs() < 0.15, "{coarse} {fine}");
     Ok(())
 }

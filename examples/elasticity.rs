@@ -33,7 +33,9 @@ fn run(divisions: usize, output: Option<&str>) -> Result<f64> {
     let mesh = &MeshBuilder::grid(CellKind::Hexahedron, &[1.0; 3], &[divisions; 3])?
         .map_vertices(|[x, y, z]| [x * (1.0 - 0.3 * z), y + 0.2 * x * z * z, z])
         .build()?;
-    let (space, lambda, mu) = (&Space::new(mesh)?, 1.5, 1.0);
+    let space = &Space::new(mesh)?;
+    let lambda = 1.5;
+    let mu = 1.0;
     let mut clamp = Constraints::new(space);
     clamp.fix(&mesh.facets_in("bottom")?, |_| [0.0; 3])?;
 
@@ -51,7 +53,8 @@ fn run(divisions: usize, output: Option<&str>) -> Result<f64> {
 }
 
 fn main() -> Result<()> {
-    let (coarse, fine) = (run(4, None)?, run(8, Some("results/elasticity.vtu"))?);
+    let coarse = run(4, None)?;
+    let fine = run(8, Some("results/elasticity.vtu"))?;
     println!("L² error {coarse:.3e} on 4³ cells and {fine:.3e} on 8³: order {:.2}", (coarse / fine).log2());
     println!("wrote results/elasticity.vtu");
     Ok(())
@@ -59,7 +62,8 @@ fn main() -> Result<()> {
 
 #[test]
 fn converges_at_third_order() -> Result<()> {
-    let (coarse, fine) = (run(3, None)?, run(6, None)?);
+    let coarse = run(3, None)?;
+    let fine = run(6, None)?;
     assert!(((coarse / fine).log2() - 3.0).abs() < 0.15 && fine < 1e-4, "{coarse} {fine}");
     Ok(())
 }

@@ -63,7 +63,8 @@ fn decays_exactly_to_second_order_in_time() -> Result<()> {
     let error = |dt| -> Result<f64> {
         Ok(run(dt, None)?.iter().map(|&(time, centre)| (centre - exact(time)).abs()).fold(0.0, f64::max))
     };
-    let (coarse, fine) = (error(0.01)?, error(0.005)?);
+    let coarse = error(0.01)?;
+    let fine = error(0.005)?;
     assert!(((coarse / fine).log2() - 2.0).abs() < 0.1 && fine < 5e-4, "{coarse} {fine}");
     Ok(())
 }

@@ -6,7 +6,8 @@ forms! {
     mod rubber for Tetrahedron {
         coefficient u: Vector<CG<2>>;
 
-        let (mu, lambda) = (1, 4);
+        let mu = 1;
+        let lambda = 4;
         let F = identity() + grad(u);
         let J = det(F);
         let psi = mu / 2 * (tr(F.T * F) - 3) - mu * ln(J) + lambda / 2 * pow(ln(J), 2);
@@ -19,11 +20,13 @@ forms! {
 
 /// The displacement when the right side is turned by an angle, and the residual at each iteration.
 fn twist(space: &Space<Vector<CG<2>>>, angle: f64) -> Result<(Field<Vector<CG<2>>>, Vec<f64>)> {
-    let (mesh, (sin, cos)) = (space.mesh(), angle.sin_cos());
+    let mesh = space.mesh();
+    let (sin, cos) = angle.sin_cos();
     let mut grips = Constraints::new(space);
     grips.fix(&mesh.facets_in("left")?, |_| [0.0; 3])?;
     grips.fix(&mesh.facets_in("right")?, |[_, y, z]| {
-        let (y, z) = (y - 0.5, z - 0.5);
+        let y = y - 0.5;
+        let z = z - 0.5;
         [0.0, cos * y - sin * z - y, sin * y + cos * z - z]
     })?;
 
@@ -50,10 +53,13 @@ fn main() -> Result<()> {
 #[test]
 fn derivatives_match_finite_differences() -> Result<()> {
     let mesh = &Mesh::unit_box(CellKind::Tetrahedron, 2)?;
-    let (space, h) = (&Space::new(mesh)?, 1e-5);
+    let space = &Space::new(mesh)?;
+    let h = 1e-5;
     let along =
         |t: f64| space.interpolate(|[x, y, z]| [0.2 * y * z + t * x.sin(), t * z * x, 0.3 * x * x - t * y]);
-    let (u, ahead, behind) = (&along(0.0), &along(h), &along(-h));
+    let u = &along(0.0);
+    let ahead = &along(h);
+    let behind = &along(-h);
     let slope = |a: &[f64], b: &[f64]| Vec::from_iter(a.iter().zip(b).map(|(a, b)| (a - b) / (2.0 * h)));
     let direction = slope(ahead.values(), behind.values());
 

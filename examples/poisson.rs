@@ -41,7 +41,8 @@ fn source(point: Point) -> f64 {
 /// The solution and its error in L².
 fn run(divisions: usize) -> Result<(Field<EG<1>>, f64)> {
     let mesh = &Mesh::unit_box(CellKind::Triangle, divisions)?;
-    let (space, beta) = (&Space::<EG<1>>::new(mesh)?, 4.0);
+    let space = &Space::<EG<1>>::new(mesh)?;
+    let beta = 4.0;
     let matrix = poisson::a { test: space, trial: space, beta }.assemble()?;
     let rhs = poisson::l { test: space, f: &source, exact: &exact, beta }.assemble()?;
 
@@ -64,14 +65,16 @@ fn run(divisions: usize) -> Result<(Field<EG<1>>, f64)> {
 }
 
 fn main() -> Result<()> {
-    let ((_, coarse), (p, fine)) = (run(32)?, run(64)?);
+    let (_, coarse) = run(32)?;
+    let (p, fine) = run(64)?;
     println!("order {:.2}; writing results/poisson.vtu", (coarse / fine).log2());
     Vtu::new(p.space().mesh()).field("p", &p).write("results/poisson.vtu")
 }
 
 #[test]
 fn converges_to_the_exact_solution() -> Result<()> {
-    let ((_, coarse), (p, fine)) = (run(16)?, run(32)?);
+    let (_, coarse) = run(16)?;
+    let (p, fine) = run(32)?;
     assert!(((coarse / fine).log2() - 2.0).abs() < 0.1, "{coarse} {fine}");
     assert!((p.at([0.4, 0.55, 0.0])? - exact([0.4, 0.55, 0.0])).abs() < 0.01);
     Ok(())

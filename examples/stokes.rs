@@ -50,7 +50,8 @@ fn run(divisions: usize, output: Option<&str>) -> Result<[f64; 2]> {
 }
 
 fn main() -> Result<()> {
-    let (coarse, fine) = (run(16, None)?, run(32, Some("results/stokes.vtu"))?);
+    let coarse = run(16, None)?;
+    let fine = run(32, Some("results/stokes.vtu"))?;
     for (name, (coarse, fine)) in ["velocity", "pressure"].iter().zip(coarse.iter().zip(fine)) {
         println!("{name}: L² error {coarse:.3e}, then {fine:.3e}: order {:.2}", (coarse / fine).log2());
     }
@@ -60,7 +61,8 @@ fn main() -> Result<()> {
 
 #[test]
 fn converges_at_orders_three_and_two() -> Result<()> {
-    let (coarse, fine) = (run(16, None)?, run(32, None)?);
+    let coarse = run(16, None)?;
+    let fine = run(32, None)?;
     let orders = [0, 1].map(|i| (coarse[i] / fine[i]).log2());
     assert!((orders[0] - 3.0).abs() < 0.1 && (orders[1] - 2.0).abs() < 0.1, "{orders:?}");
     Ok(())

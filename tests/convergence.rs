@@ -40,7 +40,8 @@ fn error<Q: poisson::Q>(kind: CellKind, divisions: usize, degree: usize) -> Resu
     };
     let mesh =
         &MeshBuilder::grid(kind, &[1.0; 3][..dim], &[divisions; 3][..dim])?.map_vertices(distort).build()?;
-    let (space, beta) = (&Space::<Q>::new(mesh)?, (2 * degree * (degree + 1)) as f64);
+    let space = &Space::<Q>::new(mesh)?;
+    let beta = (2 * degree * (degree + 1)) as f64;
     let f = &|point| WAVE[..dim].iter().map(|k| k * k).sum::<f64>() * exact(point);
     let matrix = poisson::a { test: space, trial: space, beta }.assemble()?;
     let rhs = poisson::l { test: space, f, exact: &exact, beta }.assemble()?;

@@ -43,7 +43,8 @@ fn main() -> Result<(), Error> {
     println!("the most compacted cell has a strain of {:.2e}", strain.into_iter().fold(0.0, f64::min));
 
     // These fluxes balance on every cell, so a transport solver can use them as they are.
-    let (mesh, fluxes) = (simulation.mesh(), simulation.facet_fluxes()?);
+    let mesh = simulation.mesh();
+    let fluxes = simulation.facet_fluxes()?;
     let is_upstream = |cell| mesh.centroid(cell)[0] < 200.0;
     let crossing: f64 = (0..mesh.cell_count())
         .filter(|&cell| is_upstream(cell))

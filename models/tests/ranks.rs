@@ -59,7 +59,8 @@ fn history(folder: &Path) -> Vec<(String, Vec<f64>)> {
 }
 
 fn assert_same_history(found: &Path, expected: &Path) {
-    let (found, expected) = (history(found), history(expected));
+    let found = history(found);
+    let expected = history(expected);
     // The displacements of all probes share a scale, and so do their pressures.
     let kind = |name: &str| name.split_once('.').map_or(name, |(_, suffix)| &suffix[..1]).to_owned();
     let scale = |name: &str| {
@@ -84,7 +85,8 @@ fn assert_same_history(found: &Path, expected: &Path) {
 }
 
 fn compare(ranks: usize, case: &str, settings: &[&str]) -> TempDir {
-    let (one, many) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let one = TempDir::new().unwrap();
+    let many = TempDir::new().unwrap();
     succeed(&mut command(0, &source(case), one.path(), settings));
     let output = succeed(&mut command(ranks, &source(case), many.path(), settings));
     assert_eq!(stderr(&output).matches("recovery factor").count(), 1, "only one rank prints");
@@ -160,8 +162,9 @@ fn ranks_of_a_cell_or_two_are_enough() {
 
 #[test]
 fn a_run_resumes_on_other_ranks() {
-    let (case, whole, parts) =
-        (source("starters/depletion.toml"), TempDir::new().unwrap(), TempDir::new().unwrap());
+    let case = source("starters/depletion.toml");
+    let whole = TempDir::new().unwrap();
+    let parts = TempDir::new().unwrap();
     let settings = |end| [SMALL_ROCK[0], "time.growth=1", "output.every=1", end];
     succeed(&mut command(0, &case, whole.path(), &settings("time.end=3")));
     for (ranks, end) in [(2, "time.end=1"), (0, "time.end=2"), (3, "time.end=3")] {
@@ -204,8 +207,9 @@ fn an_error_on_any_rank_ends_all_with_one_message() {
 
 #[test]
 fn options_override_the_defaults() {
-    let (case, direct, out) =
-        (source("starters/depletion.toml"), TempDir::new().unwrap(), TempDir::new().unwrap());
+    let case = source("starters/depletion.toml");
+    let direct = TempDir::new().unwrap();
+    let out = TempDir::new().unwrap();
     succeed(&mut command(0, &case, direct.path(), &SMALL_ROCK));
     let overrides = [
         ("", ["fieldsplit", "gamg", "near null space"]),

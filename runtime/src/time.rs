@@ -145,11 +145,14 @@ impl TimeLoop {
         let ideal = step.size * (0.9 / error.sqrt()).max(0.2);
         // No step resolves a jump in the data, so a very short one is let across it.
         if error > 1.0 && step.size > 1e-6 * self.first.max(1e-3 * step.end) {
-            (self.position.planned, self.position.cut) = (ideal, None);
-            (self.current, self.anchor) = (None, (step.start, 0.0));
+            self.position.planned = ideal;
+            self.position.cut = None;
+            self.current = None;
+            self.anchor = (step.start, 0.0);
             return false;
         }
-        let (planned, growth) = (self.position.planned, if self.growth > 1.0 { self.growth } else { 2.0 });
+        let planned = self.position.planned;
+        let growth = if self.growth > 1.0 { self.growth } else { 2.0 };
         // A small gain is not worth a new matrix.
         let keep = error > 1.0 || (0.9 * planned..1.25 * planned).contains(&ideal);
         self.advised = Some(if keep { planned } else { ideal.min(planned * growth) });
@@ -225,7 +228,8 @@ mod tests {
 
     #[test]
     fn judged_steps_settle_at_the_allowed_error() {
-        let (mut clock, mut last) = (TimeLoop::new(1.0, 10.0).unwrap(), 0.0);
+        let mut clock = TimeLoop::new(1.0, 10.0).unwrap();
+        let mut last = 0.0;
         while let Some(step) = clock.next() {
             if clock.judge((step.size / 0.01).powi(2)) && step.end < 10.0 {
                 assert!(step.size <= 0.01);

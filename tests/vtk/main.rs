@@ -30,7 +30,8 @@ fn mesh(kind: CellKind) -> Result<Mesh> {
 
 /// The functions here are those of `check_cells.py`.
 fn write<E: Element<Value = f64>>(folder: &Path, mesh: &Mesh, family: &str, degree: i32) -> Result<()> {
-    let (space, kind) = (Space::<E>::new(mesh)?, mesh.cell_kind());
+    let space = Space::<E>::new(mesh)?;
+    let kind = mesh.cell_kind();
     let mut scalar = space.interpolate(|[x, y, z]| (0.3 + x - 0.7 * y + 0.4 * z).powi(degree));
     if family != "CG" {
         let steps = space.per_cell(|cell| cell as f64);
@@ -69,9 +70,10 @@ fn points_are_shared_unless_a_field_jumps() -> Result<()> {
 
 #[test]
 fn a_series_escapes_its_names_and_prunes_only_its_own_files() -> Result<()> {
-    let (folder, mesh) = (empty_folder("series"), mesh(Interval)?);
-    let (path, member) =
-        (folder.join("R&D's run 1.5.pvd"), |i| folder.join(format!("R&D's run 1.5_00000{i}.vtu")));
+    let folder = empty_folder("series");
+    let mesh = mesh(Interval)?;
+    let path = folder.join("R&D's run 1.5.pvd");
+    let member = |i| folder.join(format!("R&D's run 1.5_00000{i}.vtu"));
     let mut series = Pvd::new(&path);
     for time in [0.0, 1e-9, 0.1 + 0.2, 4.0] {
         series.add(time, &Vtu::new(&mesh).cell_values("tab\tand\0", &[time; 2]))?;
@@ -93,8 +95,11 @@ fn a_series_escapes_its_names_and_prunes_only_its_own_files() -> Result<()> {
 
 #[test]
 fn mistakes_are_errors_and_write_nothing() -> Result<()> {
-    let (folder, other, mesh) = (empty_folder("mistakes"), mesh(Triangle)?, &mesh(Triangle)?);
-    let (p, mixed) = (&Space::<CG<1>>::new(mesh)?.zero(), &Space::<(CG<1>, CG<1>)>::new(mesh)?.zero());
+    let folder = empty_folder("mistakes");
+    let other = mesh(Triangle)?;
+    let mesh = &mesh(Triangle)?;
+    let p = &Space::<CG<1>>::new(mesh)?.zero();
+    let mixed = &Space::<(CG<1>, CG<1>)>::new(mesh)?.zero();
     for (file, words) in [
         (Vtu::new(&other).field("p", p), "`p` belongs to another mesh"),
         (Vtu::new(mesh).field("w", mixed), "split()"),

@@ -53,7 +53,8 @@ impl Diagnostics {
     pub fn into_compile_errors(mut self) -> TokenStream {
         self.0.sort_by_key(|diagnostic| diagnostic.place.id);
         let error = |Diagnostic { place, message }| {
-            let (start, end) = (Ident::new("start", place.start), Ident::new("end", place.end));
+            let start = Ident::new("start", place.start);
+            let end = Ident::new("end", place.end);
             syn::Error::new_spanned(quote!(#start #end), message).into_compile_error()
         };
         self.0.into_iter().map(error).collect()

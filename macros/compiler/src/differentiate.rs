@@ -131,8 +131,8 @@ fn partials(graph: &mut Graph, value: Id, math: Math, a: Id, b: Id) -> (Id, Id) 
         Math::Cosh => graph.call(Math::Sinh, a),
         Math::Asin | Math::Acos => {
             let square = one_plus_square(graph, -1.0, a);
-            let (root, sign) =
-                (graph.call(Math::Sqrt, square), graph.number(if math == Math::Asin { 1.0 } else { -1.0 }));
+            let root = graph.call(Math::Sqrt, square);
+            let sign = graph.number(if math == Math::Asin { 1.0 } else { -1.0 });
             graph.divide(sign, root)
         }
         Math::Atan => {
@@ -140,12 +140,14 @@ fn partials(graph: &mut Graph, value: Id, math: Math, a: Id, b: Id) -> (Id, Id) 
             graph.reciprocal(square)
         }
         Math::Atan2 => {
-            let (square, negated) = (graph.add_products(ZERO, [(a, a), (b, b)]), graph.negate(a));
+            let square = graph.add_products(ZERO, [(a, a), (b, b)]);
+            let negated = graph.negate(a);
             return (graph.divide(b, square), graph.divide(negated, square));
         }
         Math::Pow => {
             let lowered = graph.subtract(b, ONE);
-            let (power, logarithm) = (graph.math(Math::Pow, a, lowered), graph.call(Math::Ln, a));
+            let power = graph.math(Math::Pow, a, lowered);
+            let logarithm = graph.call(Math::Ln, a);
             return (graph.multiply(b, power), graph.multiply(value, logarithm));
         }
         Math::Sign | Math::Less | Math::LessEqual | Math::Equal | Math::Min | Math::Max => ZERO,

@@ -155,7 +155,8 @@ mod tests {
 
     #[test]
     fn derivatives_match_differences() {
-        let (point, h) = ([0.21, 0.13, 0.34], 1e-5);
+        let point = [0.21, 0.13, 0.34];
+        let h = 1e-5;
         for basis in every_basis() {
             for (axis, base) in (0..basis.cell.dim()).flat_map(|axis| [(axis, [0; 3]), (axis, along(0))]) {
                 let at = |step: f64| {

@@ -79,7 +79,8 @@ mod tests {
     fn monomials_are_integrated_exactly() {
         for (cell, degree) in CELLS.into_iter().flat_map(|c| (0..=MAX_QUADRATURE_DEGREE).map(move |d| (c, d)))
         {
-            let (rule, dim) = (Quadrature::on_cell(cell, degree), cell.dim());
+            let rule = Quadrature::on_cell(cell, degree);
+            let dim = cell.dim();
             assert!(rule.weights.iter().all(|&weight| weight > 0.0));
             for split in
                 [[degree, 0, 0], [0, degree, 0], [0, 0, degree], [degree / 3, degree / 3, degree / 3]]

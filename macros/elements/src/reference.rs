@@ -63,7 +63,8 @@ pub fn symmetries(cell: CellKind) -> Vec<Vec<usize>> {
     if cell.is_simplex() {
         return permutations(cell.vertex_count());
     }
-    let (corners, dim) = (corners(cell), cell.dim());
+    let corners = corners(cell);
+    let dim = cell.dim();
     let mut found = Vec::new();
     for axes in permutations(dim) {
         for mirrors in 0..1u8 << dim {

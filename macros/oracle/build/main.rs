@@ -79,7 +79,8 @@ fn run(module: &str, variants: &[Variant], index: usize) -> String {
         format!("{}: {value}, ", declared.name)
     };
     let inputs: BTreeSet<_> = forms().flat_map(|form| form.uses.iter().copied()).collect();
-    let (name, fields) = (&variants[0].forms[index].name, inputs.into_iter().map(field).collect::<String>());
+    let name = &variants[0].forms[index].name;
+    let fields = inputs.into_iter().map(field).collect::<String>();
     let rest = if integrals().any(|integral| matches!(integral.measure, Measure::Nodes(_))) {
         "space: &case.test() }.evaluate().map(|field| case.nodal(&field))"
     } else if forms().any(|form| form.trial.is_some()) {

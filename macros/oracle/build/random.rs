@@ -102,7 +102,8 @@ impl Writer {
 
     fn form(&mut self, kind: usize) -> String {
         let mut sum = |arguments: &[_]| format!("{} - {}", self.term(arguments), self.term(arguments));
-        let (bilinear, linear) = ([Some("u"), Some("v")], [None, Some("v")]);
+        let bilinear = [Some("u"), Some("v")];
+        let linear = [None, Some("v")];
         match kind {
             0 => sum(&bilinear),
             1 => sum(&linear),
@@ -158,7 +159,8 @@ impl Writer {
             _ => &[],
         });
         let template = self.pick(&templates);
-        let (mut text, mut rest) = (String::new(), template.chars());
+        let mut text = String::new();
+        let mut rest = template.chars();
         while let Some(symbol) = rest.next() {
             if !"#@%".contains(symbol) {
                 text.push(symbol);
@@ -185,7 +187,8 @@ impl Writer {
             Some(name) => return shaped(name, self.ranks[usize::from(name == "v")], rank),
             None => {}
         }
-        let (field, w) = (["s", "a", "m"][rank], self.ranks[0]);
+        let field = ["s", "a", "m"][rank];
+        let w = self.ranks[0];
         let mut leaves =
             vec![(field, rank), (field, rank), ("w", w), ("w", w), (["c0", "c1", "c2"][rank], rank)];
         leaves.extend([("position()", 1), (self.pick(&["cell_volume()", "cell_diameter()", "0.75"]), 0)]);

@@ -54,7 +54,9 @@ impl Cell {
 
     /// Each function is a product of linear factors, in barycentric or Cartesian coordinates.
     pub fn basis(&self, degree: usize, at: &Coordinates) -> Vec<Jet> {
-        let (dim, simplex, k) = (self.kind.dim(), self.kind.is_simplex(), degree as f64);
+        let dim = self.kind.dim();
+        let simplex = self.kind.is_simplex();
+        let k = degree as f64;
         let rest = at[..dim].iter().fold(Jet::from(1.0), |rest, x| &rest - x);
         let function = |node: &Point| {
             let last = simplex.then(|| (&rest, 1.0 - node.iter().sum::<f64>()));
@@ -110,7 +112,8 @@ impl Cell {
     /// Newton's method. Once the real part has converged, each step gains one order in the units.
     pub fn solve(&self, target: &Coordinates, mut at: Coordinates, steps: usize) -> Coordinates {
         for _ in 0..steps {
-            let (image, rows) = (self.map(&at), inverse(self.tangents(at.each_ref().map(Jet::real))));
+            let image = self.map(&at);
+            let rows = inverse(self.tangents(at.each_ref().map(Jet::real)));
             let misses = [0, 1, 2].map(|j| &image[j] - &target[j]);
             at = [0, 1, 2].map(|i| (0..3).fold(at[i].clone(), |x, j| &x - &misses[j].scaled(rows[i][j])));
         }
@@ -118,7 +121,8 @@ impl Cell {
     }
 
     pub fn locate(&self, point: Point) -> Point {
-        let (centre, steps) = (reference::centre(self.kind), if self.kind.is_simplex() { 1 } else { 7 });
+        let centre = reference::centre(self.kind);
+        let steps = if self.kind.is_simplex() { 1 } else { 7 };
         self.solve(&point.map(Jet::from), centre.map(Jet::from), steps).map(|x| x.real())
     }
 
@@ -130,7 +134,8 @@ impl Cell {
 
     /// The same on a facet, with the outward unit normal.
     pub fn facet_rule(&self, facet: usize, degree: usize) -> Vec<(Point, f64, Point)> {
-        let (dim, rule) = (self.kind.dim(), Quadrature::on_facet(self.kind, degree));
+        let dim = self.kind.dim();
+        let rule = Quadrature::on_facet(self.kind, degree);
         let corners: Vec<_> =
             reference::facets(self.kind)[facet].iter().map(|&v| reference::vertex(self.kind, v)).collect();
         let edges = [1.min(corners.len() - 1), corners.len() - 1].map(|end| minus(corners[end], corners[0]));
@@ -143,7 +148,8 @@ impl Cell {
                 2 => cross(push(edges[0]), [0.0, 0.0, 1.0]),
                 _ => cross(push(edges[0]), push(edges[1])),
             };
-            let (length, outward) = (dot(area, area).sqrt(), push(minus(at, reference::centre(self.kind))));
+            let length = dot(area, area).sqrt();
+            let outward = push(minus(at, reference::centre(self.kind)));
             (at, weight * length, area.map(|x| x / length.copysign(dot(area, outward))))
         };
         rule.points.into_iter().zip(rule.weights).map(point).collect()

@@ -84,7 +84,9 @@ impl<'a> Site<'a> {
 
     fn compute(&mut self, expr: Expr, side: usize) -> Jet {
         let Entity { variant, cells, .. } = self.entity;
-        let (operands, cell, dim) = (variant.expressions.operands(expr), cells[side], variant.cell.dim());
+        let operands = variant.expressions.operands(expr);
+        let cell = cells[side];
+        let dim = variant.cell.dim();
         let entry = |input: usize, component: usize| match variant.inputs[input].rank {
             2 => [component / dim, component % dim],
             _ => [component, 0],
@@ -174,7 +176,8 @@ impl<'a> Site<'a> {
             Role::Trial => data.trial.as_ref(),
             _ => data.fields.get(&input),
         };
-        let (field, family) = (field.expect("the form takes this field"), variant.inputs[input].parts[part]);
+        let field = field.expect("the form takes this field");
+        let family = variant.inputs[input].parts[part];
         let basis = (self.bases.entry((family.degree, side)))
             .or_insert_with(|| cells[side].basis(family.degree, &self.at[side]));
         let unknowns = field.space().cell_unknowns(part, cells[side].index);

@@ -17,7 +17,8 @@ pub struct Sum {
 
 /// The value of a form, with fields in the place of its test and trial functions.
 pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Sum {
-    let (cells, mut sum) = (Cell::all(mesh), Sum::default());
+    let cells = Cell::all(mesh);
+    let mut sum = Sum::default();
     for integral in &form.integrals {
         let mut add = |cells: [&Cell; 2], facet_area, (at, weight, normal): (Point, f64, Point)| {
             let is_interior = integral.measure == Measure::Interior;

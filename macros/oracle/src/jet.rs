@@ -76,7 +76,8 @@ impl Jet {
             return real(value).into();
         }
         let (a, b) = self.0.split_at(self.0.len() / 2);
-        let (a, b) = (Self(a.to_vec()), Self(b.to_vec()));
+        let a = Self(a.to_vec());
+        let b = Self(b.to_vec());
         Self([a.lift(real, slope).0, (&slope(&a) * &b).0].concat())
     }
 
@@ -90,7 +91,8 @@ impl Jet {
 
     /// A function of one operand ignores `other`.
     pub fn apply(&self, math: Math, other: &Self) -> Self {
-        let (a, b) = (self.real(), other.real());
+        let a = self.real();
+        let b = other.real();
         let arcsine_slope = |x: &Self| (x * x).scaled(-1.0).plus(1.0).power(-0.5);
         match math {
             Math::Sqrt => self.power(0.5),
@@ -109,7 +111,8 @@ impl Jet {
             Math::Tanh => self.lift(&f64::tanh, &|x| x.call(Math::Cosh).power(-2.0)),
             // The angle of the real parts, plus the small angle from there.
             Math::Atan2 => {
-                let (sine, cosine) = (&self.scaled(b) - &other.scaled(a), &self.scaled(a) + &other.scaled(b));
+                let sine = &self.scaled(b) - &other.scaled(a);
+                let cosine = &self.scaled(a) + &other.scaled(b);
                 (&sine * &cosine.power(-1.0)).call(Math::Atan).plus(a.atan2(b))
             }
             Math::Pow if other.0.len() == 1 => self.power(b),

@@ -7,8 +7,10 @@ use rand_chacha::ChaCha8Rng;
 
 /// The same cells in a random order, each turned or mirrored at random. Vertices move by up to `noise`.
 pub fn scrambled(mesh: &Mesh, noise: f64, seed: u64) -> Result<Mesh> {
-    let (kind, random) = (mesh.cell_kind(), &mut ChaCha8Rng::seed_from_u64(seed));
-    let (vertices, symmetries) = (shaken(mesh, noise, random), symmetries(kind));
+    let kind = mesh.cell_kind();
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let vertices = shaken(mesh, noise, random);
+    let symmetries = symmetries(kind);
     let turn =
         |cell| symmetries.choose(random).into_iter().flatten().map(move |&v| mesh.cell_vertices(cell)[v]);
     let mut cells: Vec<Vec<_>> = (0..mesh.cell_count()).map(turn).map(Iterator::collect).collect();
@@ -29,10 +31,13 @@ pub fn crooked(kind: CellKind, seed: u64) -> Result<Mesh> {
 
 /// Separate pairs of crooked neighbours, one for each numbering of the vertices of both.
 pub fn all_pairs(kind: CellKind) -> Result<Mesh> {
-    let (mesh, random) = (grid(kind, &[2, 1, 1][..kind.dim()])?, &mut ChaCha8Rng::seed_from_u64(0));
+    let mesh = grid(kind, &[2, 1, 1][..kind.dim()])?;
+    let random = &mut ChaCha8Rng::seed_from_u64(0);
     let mut neighbours = (0..mesh.facet_count()).map(|facet| mesh.facet_cells(facet));
     let pair = neighbours.find_map(|(a, b)| Some([a, b?])).expect("the mesh has several cells");
-    let (mut vertices, mut cells, symmetries) = (Vec::new(), Vec::new(), symmetries(kind));
+    let mut vertices = Vec::new();
+    let mut cells = Vec::new();
+    let symmetries = symmetries(kind);
     for orders in symmetries.iter().flat_map(|a| symmetries.iter().map(move |b| [a, b])) {
         for (cell, order) in pair.into_iter().zip(orders) {
             cells.extend(order.iter().map(|&v| vertices.len() + mesh.cell_vertices(cell)[v]));

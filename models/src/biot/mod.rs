@@ -72,7 +72,8 @@ impl Simulation {
 
     /// Goes on from a stored state, or else computes the first.
     pub(crate) fn start(mut model: Model, stored: Option<State>) -> Result<Self> {
-        let (mut solver, mut clock) = (Solver::new(&model)?, model.problem.clock()?);
+        let mut solver = Solver::new(&model)?;
+        let mut clock = model.problem.clock()?;
         let state = match stored {
             Some(state) => {
                 clock = clock.resuming(state.position);
@@ -208,7 +209,8 @@ impl Simulation {
 
     /// Under error control, judges a step by how far it ends from a linear extrapolation.
     fn is_accurate(&mut self, step: Step, unknowns: &[f64]) -> Result<bool> {
-        let (model, state) = (&self.model, &mut self.state);
+        let model = &self.model;
+        let state = &mut self.state;
         let Some(tolerance) = model.problem.time.tolerance else { return Ok(true) };
         let change = model.forms.norms(model.split(&difference(unknowns, &state.unknowns)))?;
         let travelled = [0, 1].map(|i| state.travelled[i] + change[i]);
@@ -229,7 +231,8 @@ impl Simulation {
     }
 
     fn commit(&mut self, step: Step, unknowns: Vec<f64>, balance: Balance, before: [usize; 2]) -> Result<()> {
-        let (model, density) = (&self.model, self.model.medium.density);
+        let model = &self.model;
+        let density = self.model.medium.density;
         let wells = model.well_readings(&unknowns);
         let outflow_rate = density * balance.outflow + wells.iter().map(|well| well.rate).sum::<f64>();
         self.fields = model.forms.fields(model.split(&unknowns))?;
@@ -242,8 +245,8 @@ impl Simulation {
         };
         self.notices.extend(self.validity.of_step(model, &outcome)?);
         self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count(), model.ranks);
-        (self.state.position, self.state.produced) =
-            (self.clock.accept(), self.state.produced + step.size * outflow_rate);
+        self.state.position = self.clock.accept();
+        self.state.produced += step.size * outflow_rate;
         let totals = Totals {
             iterations: self.solver.iterations - before[0],
             linear_iterations: self.solver.linear.iterations - before[1],
@@ -252,8 +255,8 @@ impl Simulation {
             max_mass_residual: density
                 * model.ranks.max(balance.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst))),
         };
-        (self.record, self.imbalance) =
-            (Record::new(model, &self.state.unknowns, &*self.fields, totals, &wells), balance.imbalance);
+        self.record = Record::new(model, &self.state.unknowns, &*self.fields, totals, &wells);
+        self.imbalance = balance.imbalance;
         Ok(())
     }
 }

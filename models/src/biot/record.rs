@@ -61,7 +61,8 @@ impl Record {
         totals: Totals,
         wells: &[Reading],
     ) -> Self {
-        let (Model { problem, medium, .. }, dim) = (model, model.problem.mesh.dim());
+        let Model { problem, medium, .. } = model;
+        let dim = model.problem.mesh.dim();
         let pore_volume = medium.integral(medium.porosity.values());
         let mut permeability = medium.law.values().to_vec();
         medium

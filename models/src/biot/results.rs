@@ -85,7 +85,9 @@ impl Simulation {
 
     /// The components of a quantity on each cell in turn.
     pub fn cell_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
-        let (model, medium, dim) = (&self.model, &self.model.medium, self.mesh().dim());
+        let model = &self.model;
+        let medium = &self.model.medium;
+        let dim = self.mesh().dim();
         let altered = || model.problem.rock.permeability.iter().zip(medium.by_cell(medium.law.values()));
         Ok(match quantity {
             Quantity::Pressure => medium.by_cell(&model.cell_pressures(&self.state.unknowns)),
@@ -111,7 +113,9 @@ impl Simulation {
     }
 
     fn stress(&self, pressures: Option<&[f64]>) -> Result<Vec<f64>> {
-        let (medium, dim, strains) = (&self.model.medium, self.mesh().dim(), self.fields.strain()?);
+        let medium = &self.model.medium;
+        let dim = self.mesh().dim();
+        let strains = self.fields.strain()?;
         let of_cell = |&slot: &usize| {
             let strain = |i: usize, j: usize| {
                 if i.max(j) < dim { strains.values()[(slot * dim + i) * dim + j] } else { 0.0 }
@@ -128,7 +132,8 @@ impl Simulation {
 
     /// The numerical fluxes of the last step; zero before the first.
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
-        let (mesh, medium) = (self.mesh(), &self.model.medium);
+        let mesh = self.mesh();
+        let medium = &self.model.medium;
         let mut outward = vec![[0.0; 2]; mesh.facet_count()];
         if self.state.position.steps == 0 {
             return Ok(FacetFluxes { mesh: mesh.clone(), outward });

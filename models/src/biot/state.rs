@@ -36,6 +36,8 @@ impl State {
             |other: &[f64]| self.rate.iter().zip(other).skip(first_pressure).map(|(a, b)| a * b).sum::<f64>();
         let decay = ranks.sum(overlap(&rate)) / ranks.sum(overlap(&self.rate));
         self.decay = if decay > 0.0 { decay.min(1.0) } else { 0.0 };
-        (self.unknowns, self.rate, self.last_size) = (unknowns, rate, size);
+        self.unknowns = unknowns;
+        self.rate = rate;
+        self.last_size = size;
     }
 }

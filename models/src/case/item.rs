@@ -246,7 +246,8 @@ impl<'a> Item<'a> {
     /// The meaning of one of several words.
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
         choices.iter().find(|choice| self.is_word(choice.0)).map(|choice| choice.1).ok_or_else(|| {
-            let (found, words) = (clip(&self.value.to_string()), choices.iter().map(|choice| choice.0));
+            let found = clip(&self.value.to_string());
+            let words = choices.iter().map(|choice| choice.0);
             self.error(
                 format!("unknown choice `{found}`"),
                 suggest(&found, "choices", &words.collect::<Vec<_>>()),

@@ -182,7 +182,8 @@ impl Case {
                 node = node.slot(key, span);
                 continue;
             }
-            let (list, items) = (path[..depth].join("."), node.make_list());
+            let list = path[..depth].join(".");
+            let items = node.make_list();
             let count = items.len();
             let Some(index) = key.parse().ok().filter(|&index| index < count + usize::from(value.is_some()))
             else {

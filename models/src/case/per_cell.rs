@@ -40,7 +40,9 @@ impl<'a> CellReader<'a> {
     /// The values of `item` in `cells`, each of which must be within `range`.
     pub fn read(&mut self, item: &Item, measure: Measure, range: Range, cells: &[usize]) -> Result<Vec<f64>> {
         let pick = |all: &[f64]| cells.iter().map(|&cell| all[cell]).collect();
-        let (mut rows, mut varies, mut remedy) = (None, true, "check its sign and its unit");
+        let mut rows = None;
+        let mut varies = true;
+        let mut remedy = "check its sign and its unit";
         let values: Vec<f64> = match &item.value.data {
             Data::PerCell(all) => {
                 self.check_count(item, "the list", all.len())?;

@@ -136,8 +136,8 @@ impl Item<'_> {
             },
             Data::Table(_) if scope.time => Form::Table(self.time_table(measure)?.into()),
             _ => {
-                let (formula, table) =
-                    (scope.variables().join(", "), if scope.time { ", or a table in time" } else { "" });
+                let formula = scope.variables().join(", ");
+                let table = if scope.time { ", or a table in time" } else { "" };
                 let formula =
                     if formula.is_empty() { formula } else { format!(", or a formula in {formula}") };
                 return Err(self.mismatch(

@@ -72,7 +72,8 @@ fn convert(value: Spanned<DeValue>, place: &dyn Fn(Range<usize>) -> Span) -> Val
 
 /// Splits at each `separator` that is outside quotes and brackets.
 fn split_outside(text: &str, separator: char, most: usize) -> impl Iterator<Item = &str> {
-    let (mut quote, mut depth) = (None, 0);
+    let mut quote = None;
+    let mut depth = 0;
     let pieces = text.splitn(most, move |c| {
         match (quote, c) {
             (Some(open), _) if open == c => quote = None,

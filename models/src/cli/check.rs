@@ -69,12 +69,14 @@ fn duration(seconds: f64) -> String {
 fn range(values: impl Iterator<Item = f64>, unit: &str) -> String {
     let (low, high) =
         values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
-    let (low, high) = (rough(low), rough(high));
+    let low = rough(low);
+    let high = rough(high);
     (if low == high { format!("{low} {unit}") } else { format!("{low} to {high} {unit}") }).trim_end().into()
 }
 
 fn rock(problem: &Problem) -> Pairs {
-    let (rock, cells) = (&problem.rock, 0..problem.mesh.cell_count());
+    let rock = &problem.rock;
+    let cells = 0..problem.mesh.cell_count();
     let principal = |cell: usize| tensor::eigenvalue_range(rock.permeability[cell], problem.mesh.dim());
     let consolidation = |cell: usize| {
         let storage = rock.storage(cell, &problem.fluid) + rock.compliance(cell);
@@ -102,8 +104,10 @@ fn rock(problem: &Problem) -> Pairs {
 }
 
 fn conditions(problem: &Problem) -> Pairs {
-    let (mesh, boundaries, dim, end) =
-        (&problem.mesh, &problem.boundaries, problem.mesh.dim(), problem.time.end);
+    let mesh = &problem.mesh;
+    let boundaries = &problem.boundaries;
+    let dim = problem.mesh.dim();
+    let end = problem.time.end;
     let when = |scalar: &Scalar| if scalar.varies_in_time() { " at the end" } else { "" };
     let on = |facets: &FacetSet, scalar: &Scalar, unit| {
         let values =

@@ -107,7 +107,8 @@ pub fn altered(case: Case) -> Case {
 /// The paper's two rocks, in a layout and with a porosity of ours: two tight baffles, staggered.
 pub fn structured(cells: usize) -> Result<Case> {
     let outline = |[left, right]: [f64; 2], [bottom, top]: [f64; 2]| {
-        let (first, last) = ([left, bottom], [right, top]);
+        let first = [left, bottom];
+        let last = [right, top];
         [[right, bottom], [left, top]].map(|other| [[first, other], [other, last]]).concat()
     };
     let lines = [outline([0.0, 0.75], [0.6, 0.8]), outline([0.25, 1.0], [0.2, 0.4])].concat();
@@ -138,7 +139,8 @@ pub const LAYERS: [(&str, f64, f64, f64, f64, f64); 5] = [
 
 /// A sealed section drained by four fractures. Its geometry, rocks and viscosity are ours.
 pub fn field(cells: usize, months: usize) -> Result<Case> {
-    let (width, fractures) = (1000.0, [125.0, 375.0, 625.0, 875.0]);
+    let width = 1000.0;
+    let fractures = [125.0, 375.0, 625.0, 875.0];
     let [bottom, top, height] = [0, 3, 4].map(|layer| LAYERS[layer].1);
     let horizons = LAYERS[..4].iter().map(|layer| [[0.0, layer.1], [width, layer.1]]);
     let lines: Vec<_> = horizons.chain(fractures.map(|x| [[x, bottom], [x, top]])).collect();

@@ -11,7 +11,8 @@ pub type Line = [[f64; 2]; 2];
 
 /// A Delaunay mesh of a rectangle, with about so many triangles, whose facets follow the `lines`.
 pub fn triangles([width, height]: [f64; 2], lines: &[Line], cells: usize) -> Result<Mesh> {
-    let (origin, corner) = ([0.0; 2], [width, height]);
+    let origin = [0.0; 2];
+    let corner = [width, height];
     let sides = [[width, 0.0], [0.0, height]].map(|other| [[origin, other], [other, corner]]);
     let lines = [sides.as_flattened(), lines].concat();
     let rise = 0.75f64.sqrt();
@@ -49,7 +50,8 @@ fn divide([from, to]: Line, lines: &[Line], spacing: f64) -> Vec<[f64; 2]> {
     let mut stops: Vec<_> = ends.map(|end| end[along].clamp(from[along], to[along])).collect();
     stops.sort_by(f64::total_cmp);
     let between = |pair: &[f64]| {
-        let (start, length) = (pair[0], pair[1] - pair[0]);
+        let start = pair[0];
+        let length = pair[1] - pair[0];
         let count = (length / spacing).ceil();
         (0..count as usize).map(move |k| start + length * k as f64 / count)
     };
@@ -62,7 +64,8 @@ fn divide([from, to]: Line, lines: &[Line], spacing: f64) -> Vec<[f64; 2]> {
 /// Each face is cut from its vertex of lowest random rank, so neighbours agree. Each division is then a fan
 /// around its vertex of lowest rank, or for every third one around a new vertex in its middle.
 pub fn tetrahedra(divisions: usize) -> Result<Mesh> {
-    let (n, mut random) = (divisions, ChaCha8Rng::seed_from_u64(1));
+    let n = divisions;
+    let mut random = ChaCha8Rng::seed_from_u64(1);
     let place = |index: usize, side: usize| [index % side, index / side % side, index / side / side];
     let mut shaken = |at: [f64; 3]| {
         let point =
@@ -71,7 +74,8 @@ pub fn tetrahedra(divisions: usize) -> Result<Mesh> {
     };
     let (mut vertices, ranks): (Vec<Point>, Vec<_>) =
         (0..(n + 1).pow(3)).map(|index| shaken(place(index, n + 1).map(|i| i as f64))).unzip();
-    let (strides, mut cells) = ([1, n + 1, (n + 1).pow(2)], Vec::new());
+    let strides = [1, n + 1, (n + 1).pow(2)];
+    let mut cells = Vec::new();
     for division in 0..n.pow(3) {
         let at = place(division, n);
         let face = |side: usize| {
@@ -105,7 +109,9 @@ pub fn refined(mesh: &Mesh) -> Result<Mesh> {
             1, 2, 3, 13, 1, 2, 12, 13, 2, 3, 13, 23, 2, 12, 13, 23,
         ],
     };
-    let (mut vertices, mut numbers, mut cells) = (Vec::new(), HashMap::new(), Vec::new());
+    let mut vertices = Vec::new();
+    let mut numbers = HashMap::new();
+    let mut cells = Vec::new();
     for parent in (0..mesh.cell_count()).map(|cell| mesh.cell_vertices(cell)) {
         for [a, b] in children.iter().map(|digits| [parent[digits / 10], parent[digits % 10]]) {
             cells.push(*numbers.entry([a.min(b), a.max(b)]).or_insert_with(|| {

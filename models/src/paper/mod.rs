@@ -59,7 +59,8 @@ fn rerun(names: &[String], folder: &Path, size: Size) -> Result<()> {
         section.finish()?;
         page::gather(folder, &STUDIES.map(|study| study.name))?;
     }
-    let (seconds, page) = (start.elapsed().as_secs_f64(), folder.join("index.html"));
+    let seconds = start.elapsed().as_secs_f64();
+    let page = folder.join("index.html");
     say(format_args!("\nFinished in {seconds:.0} s: {} shows the results.", page.display()));
     Ok(())
 }

@@ -93,7 +93,8 @@ impl Section {
     }
 
     pub fn figure(&mut self, name: &str, caption: &str, figure: Figure) -> Result<()> {
-        let (link, caption) = (self.save(&format!("{name}.svg"), &figure.svg())?, escape(caption));
+        let link = self.save(&format!("{name}.svg"), &figure.svg())?;
+        let caption = escape(caption);
         let image = format!("<img src=\"{}/{name}.svg\" alt=\"{caption}\"/>", self.name);
         self.markup += &format!("<figure>{image}<figcaption>{caption} {link}</figcaption></figure>\n");
         Ok(())

@@ -35,7 +35,9 @@ impl Run {
     pub fn watch<T>(case: &Case, look: impl Fn(&Simulation) -> Option<T>) -> Result<(Self, Vec<T>)> {
         let mut start = Instant::now();
         let mut simulation = Simulation::new(case)?;
-        let (mut records, mut seen, mut seconds) = (Vec::new(), Vec::new(), 0.0);
+        let mut records = Vec::new();
+        let mut seen = Vec::new();
+        let mut seconds = 0.0;
         let mut residuals = vec![0.0; simulation.mesh().cell_count()];
         while let Some(record) = simulation.step()? {
             seconds += start.elapsed().as_secs_f64();
@@ -50,8 +52,8 @@ impl Run {
         let space = simulation.pressure().space();
         let has_constant = |cell| space.part_ranges().len() == 2 && space.cell_unknowns(1, cell).count() == 1;
         let enriched = (0..residuals.len()).map(has_constant).collect();
-        let (unknowns, pressures) =
-            (simulation.unknown_counts(), simulation.cell_values(Quantity::Pressure)?);
+        let unknowns = simulation.unknown_counts();
+        let pressures = simulation.cell_values(Quantity::Pressure)?;
         Ok((Self { records, unknowns, seconds, enriched, residuals, pressures }, seen))
     }
 
@@ -137,7 +139,8 @@ fn batch<J: Sync, T: Send>(
     let line = |done| {
         say(format_args!("  {title}: {done} of {} runs, {:.0} s", jobs.len(), bar.elapsed().as_secs_f64()))
     };
-    let (next, state) = (AtomicUsize::new(0), Mutex::new((Vec::new(), Instant::now())));
+    let next = AtomicUsize::new(0);
+    let state = Mutex::new((Vec::new(), Instant::now()));
     let worker = || loop {
         let index = next.fetch_add(1, Relaxed);
         let Some(job) = jobs.get(index) else { break };

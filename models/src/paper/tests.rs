@@ -131,7 +131,8 @@ fn enrichment_runs_from_eg_to_cg_as_the_contrast_grows() {
                 run(Method::Eg, &case.clone().with("discretization.enrich.contrast", contrast))
             };
             for (contrast, method) in [(1.0, Method::Eg), (1e9, Method::Cg)] {
-                let (limit, expected) = (at(contrast), run(method, &case));
+                let limit = at(contrast);
+                let expected = run(method, &case);
                 assert_eq!(limit.unknowns, expected.unknowns);
                 assert!(enrichment::pressure_difference(&limit, &expected) < 1e-5);
                 assert!(limit.widest_gap(&expected).abs() < 1e-5);
@@ -154,8 +155,8 @@ fn the_page_gathers_studies_that_ran_apart() {
     assert_eq!(texts(&page, "h2"), STUDIES.map(|study| study.title));
     for study in STUDIES {
         for file in fs::read_dir(folder.path().join(study.name)).unwrap().map(Result::unwrap) {
-            let (name, text) =
-                (file.file_name().into_string().unwrap(), fs::read_to_string(file.path()).unwrap());
+            let name = file.file_name().into_string().unwrap();
+            let text = fs::read_to_string(file.path()).unwrap();
             assert!(name == "section.html" || page.contains(&format!("href=\"{}/{name}\"", study.name)));
             if name.ends_with(".svg") {
                 assert!(texts(&text, "text").iter().all(|label| !label.contains('…')), "{name} cuts a label");

@@ -58,7 +58,8 @@ impl Panel for Chart {
         let x = self.x.scale(values(0), if marked { 0.04 } else { 0.0 });
         let y = self.y.scale(values(1), 0.05);
 
-        let (top, height) = (10.0, height - 10.0 - Ruler::DEPTH);
+        let top = 10.0;
+        let height = height - 10.0 - Ruler::DEPTH;
         let y_ruler = self.y.ruler(&y, height, false);
         // The usual margin is the same for all charts, so that their frames line up.
         let left = y_ruler.breadth().max(72.0);

@@ -61,7 +61,8 @@ impl<'a> Figure<'a> {
     pub fn svg(&self) -> String {
         let titled = self.lettered || self.panels.iter().any(|(title, _)| !title.is_empty());
         let mut letters = ('a'..='z').cycle();
-        let (mut svg, mut top) = (Svg::default(), 0.0);
+        let mut svg = Svg::default();
+        let mut top = 0.0;
         for row in self.panels.chunks(self.columns) {
             top += if titled { 26.0 } else { 4.0 };
             let mut tallest: f64 = 0.0;

@@ -98,7 +98,8 @@ impl Series {
         let pen = format!(r#"fill="none" stroke="{colour}" stroke-linejoin="round""#);
         let line: String = strokes.iter().filter(|stroke| stroke.len() > 1).map(|s| path(s)).collect();
         if self.joined && !line.is_empty() {
-            let (dashes, width) = (DASHES[pattern], self.width);
+            let dashes = DASHES[pattern];
+            let width = self.width;
             svg.push(&format!(
                 r#"<path d="{line}" {pen} stroke-width="{width}" stroke-dasharray="{dashes}"/>"#
             ));
@@ -130,12 +131,14 @@ pub(super) fn thin(pixels: impl Iterator<Item = [f64; 2]>) -> Vec<Vec<[f64; 2]>>
     let columns: Vec<_> = points.chunk_by(|a, b| a.1[0].floor() == b.1[0].floor()).collect();
     let mut strokes: Vec<Vec<[f64; 2]>> = Vec::new();
     for (i, column) in columns.iter().enumerate() {
-        let (first, last) = (&column[0], &column[column.len() - 1]);
+        let first = &column[0];
+        let last = &column[column.len() - 1];
         let before = columns[..i].last().and_then(|column| column.last());
         let after = columns.get(i + 1).map(|column| &column[0]);
         let far = |other: Option<&(usize, [f64; 2])>| other.is_none_or(|p| (p.1[0] - first.1[0]).abs() > 2.0);
         let by_height = |a: &&(usize, [f64; 2]), b: &&(usize, [f64; 2])| a.1[1].total_cmp(&b.1[1]);
-        let (lowest, highest) = (column.iter().min_by(by_height), column.iter().max_by(by_height));
+        let lowest = column.iter().min_by(by_height);
+        let highest = column.iter().max_by(by_height);
         let kept = [far(before).then_some(first), lowest, highest, far(after).then_some(last)];
         let mut kept: Vec<_> = kept.into_iter().flatten().collect();
         kept.sort_by_key(|point| point.0);

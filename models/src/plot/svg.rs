@@ -55,7 +55,8 @@ impl Svg {
 
     /// A line of text, centred on `y`, with its `start`, `middle` or `end` at `x`.
     pub fn text(&mut self, [x, y]: [f64; 2], anchor: &str, text: &str) {
-        let (y, text) = (y + 4.2, raise(text));
+        let y = y + 4.2;
+        let text = raise(text);
         self.push(&format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{text}</text>"#));
     }
 
@@ -74,13 +75,16 @@ impl Svg {
 
 /// Escapes text and sets its superscripts as small raised digits, which every font has.
 fn raise(text: &str) -> String {
-    let (mut markup, mut raised, mut open) = (String::new(), false, false);
+    let mut markup = String::new();
+    let mut raised = false;
+    let mut open = false;
     for c in escape(text).chars() {
         let digit = SUPERSCRIPTS.iter().zip("0123456789−".chars()).find(|pair| *pair.0 == c);
         if digit.is_some() != raised {
             markup += if open { "</tspan>" } else { "" };
             markup += if raised { r#"<tspan dy="4.5">"# } else { r#"<tspan dy="-4.5" font-size="9">"# };
-            (raised, open) = (!raised, true);
+            raised = !raised;
+            open = true;
         }
         markup.push(digit.map_or(c, |pair| pair.1));
     }

@@ -57,7 +57,8 @@ fn labels_name_the_values_at_their_ticks_at_any_magnitude() {
 
 #[test]
 fn any_series_gives_a_well_formed_chart_with_ticks() {
-    let (nan, inf) = (f64::NAN, f64::INFINITY);
+    let nan = f64::NAN;
+    let inf = f64::INFINITY;
     let cases: [&[f64]; 9] = [
         &[],
         &[3.0],

@@ -53,7 +53,8 @@ impl Law {
             // A wild iterate must not pass the pole and come out with a large permeability.
             Self::DuWong if strain <= -1.0 => (0.0, 0.0),
             Self::DuWong => {
-                let (pores, volume) = (1.0 + strain / porosity, 1.0 + strain);
+                let pores = 1.0 + strain / porosity;
+                let volume = 1.0 + strain;
                 let shared = pores * pores / volume;
                 (shared * pores, shared * (3.0 / porosity - pores / volume))
             }

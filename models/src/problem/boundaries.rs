@@ -60,7 +60,8 @@ impl Boundaries {
         sampler: &Sampler,
         notices: &mut Vec<String>,
     ) -> Result<Self> {
-        let (mut all, dim) = (Self::default(), domain.scope.dim);
+        let mut all = Self::default();
+        let dim = domain.scope.dim;
         let mut reader = Reader { domain, sampler, claims: HashMap::new(), exterior: domain.mesh.boundary() };
         for entry in root.repeated("boundary") {
             let facets = domain.facets(&entry)?;
@@ -194,7 +195,8 @@ impl Reader<'_> {
             "outflow" => Some("pressure"),
             _ => None,
         };
-        let (is_mechanical, is_strong) = (rival.is_none(), key.starts_with("displacement"));
+        let is_mechanical = rival.is_none();
+        let is_strong = key.starts_with("displacement");
         for value in &values {
             self.sampler.check(value, self.sampler.facet_points(facets, is_strong), is_mechanical)?;
         }

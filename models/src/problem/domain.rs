@@ -87,7 +87,8 @@ impl Domain {
 
     /// The facets of a boundary entry, in order.
     pub fn facets(&self, entry: &Item) -> Result<Vec<usize>> {
-        let (groups, formula) = (entry.get("on"), entry.get("where"));
+        let groups = entry.get("on");
+        let formula = entry.get("where");
         let interior = entry.optional("interior", |item| item.flag())?.or(groups.is_none().then_some(false));
         let mut facets = match (&groups, &formula) {
             (Some(groups), _) => self.members(groups, true)?,
@@ -126,7 +127,8 @@ impl Domain {
     /// The members of one group or of a list of groups.
     fn members(&self, groups: &Item, facets: bool) -> Result<Vec<usize>> {
         let all: [Vec<&Group>; 2] = [self.mesh.cell_groups().collect(), self.mesh.facet_groups().collect()];
-        let (wanted, others) = (&all[usize::from(facets)], &all[usize::from(!facets)]);
+        let wanted = &all[usize::from(facets)];
+        let others = &all[usize::from(!facets)];
         let (kind, other_kind) = if facets { ("facet", "cells") } else { ("cell", "facets") };
         let mut members = Vec::new();
         for item in groups.one_or_many() {
@@ -189,7 +191,8 @@ pub(super) fn bounds(points: impl Iterator<Item = [f64; 3]>) -> [[f64; 3]; 2] {
 }
 
 fn read_box(item: &Item) -> Result<poroform::Result<MeshBuilder>> {
-    let (size, cells) = (item.require("size", "[1, 1]")?, item.require("cells", "[10, 10]")?);
+    let size = item.require("size", "[1, 1]")?;
+    let cells = item.require("cells", "[10, 10]")?;
     let (dim, kind, per_division) = match size.one_or_many().len() {
         1 => (1, CellKind::Interval, 1),
         2 => (2, CellKind::Triangle, 2),

@@ -70,7 +70,8 @@ impl Problem {
 
     pub fn new(case: &Case) -> Result<Self> {
         // What needs no mesh comes first, so that its mistakes are reported at once.
-        let (root, mut notices) = (case.checked()?, Vec::new());
+        let root = case.checked()?;
+        let mut notices = Vec::new();
         let fluid = Fluid::read(&root)?;
         let discretization = Discretization::read(&root, &mut notices)?;
         let time = Time::read(&root, &mut notices)?;
@@ -79,7 +80,8 @@ impl Problem {
         let initial_state = InitialState::read(&root)?;
 
         let domain = Domain::read(case, &root)?;
-        let (mesh, dim) = (&domain.mesh, domain.mesh.dim());
+        let mesh = &domain.mesh;
+        let dim = domain.mesh.dim();
         notices.extend_from_slice(mesh.notices());
         let gravity = root.optional("gravity", |item| item.vector(dim, Measure::ACCELERATION, Range::ANY))?;
         let gravity = gravity.unwrap_or_default();

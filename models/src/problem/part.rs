@@ -13,7 +13,8 @@ impl Problem {
     /// Keeps what concerns a part of the mesh. Conditions stay in their lists even if the part has none of
     /// their facets, so that all ranks go through the same ones.
     pub fn restrict(&mut self, part: &Mesh) {
-        let (rock, boundaries) = (&mut self.rock, &mut self.boundaries);
+        let rock = &mut self.rock;
+        let boundaries = &mut self.boundaries;
         for values in [
             &mut rock.bulk_modulus,
             &mut rock.poisson_ratio,

@@ -48,7 +48,8 @@ impl<'a> Materials<'a> {
 
     /// The layers of one key, or of two that give the same property.
     pub fn layers(&self, keys: &[&str]) -> Result<Vec<Layer<'a>>> {
-        let (mut layers, mut taken) = (Vec::new(), vec![false; self.domain.mesh.cell_count()]);
+        let mut layers = Vec::new();
+        let mut taken = vec![false; self.domain.mesh.cell_count()];
         for (entry, cells) in self.entries.iter().rev() {
             let given = match *keys {
                 [first, second] => entry.either([first, second])?,
@@ -65,14 +66,16 @@ impl<'a> Materials<'a> {
 
     /// As [`Self::layers`], for a property that every cell needs.
     fn covering(&self, keys: &[&str], reader: &CellReader) -> Result<Vec<Layer<'a>>> {
-        let (layers, mesh) = (self.layers(keys)?, &self.domain.mesh);
+        let layers = self.layers(keys)?;
+        let mesh = &self.domain.mesh;
         let mut bare = vec![true; mesh.cell_count()];
         layers.iter().flat_map(|layer| &layer.cells).for_each(|&cell| bare[cell] = false);
         let Some(cell) = bare.iter().position(|&bare| bare) else { return Ok(layers) };
         let has_cell = |cells: &[usize]| cells.binary_search(&cell).is_ok();
         let entry = self.entries.iter().find(|entry| has_cell(&entry.1));
         let lack = if entry.is_some() { format!("`{}`", keys.join("` or `")) } else { "material".into() };
-        let (count, total) = (bare.iter().filter(|&&bare| bare).count(), bare.len());
+        let count = bare.iter().filter(|&&bare| bare).count();
+        let total = bare.len();
         let mut cause =
             format!("{count} of {total} cells have no {lack}; the first is {}", reader.describe(cell));
         cause.extend(
@@ -143,9 +146,11 @@ impl Rock {
         rival_cells(&stiffness)
             .for_each(|cell| bulk_modulus[cell] /= 3.0 * (1.0 - 2.0 * poisson_ratio[cell]));
         for cell in rival_cells(&coupling) {
-            let (bulk, grains) = (bulk_modulus[cell], biot_coefficient[cell]);
+            let bulk = bulk_modulus[cell];
+            let grains = biot_coefficient[cell];
             if grains < bulk {
-                let (place, [grains, bulk]) = (reader.describe(cell), [grains, bulk].map(figure));
+                let place = reader.describe(cell);
+                let [grains, bulk] = [grains, bulk].map(figure);
                 let cause =
                     format!("in {place}, the grain modulus {grains} Pa is below the bulk modulus {bulk} Pa");
                 return Err(blame(&coupling, cell, cause, "grains are stiffer than the rock that they make"));
@@ -193,7 +198,8 @@ impl Rock {
 
     /// The storage coefficient S of a cell, in 1/Pa.
     pub fn storage(&self, cell: usize, fluid: &Fluid) -> f64 {
-        let (alpha, phi) = (self.biot_coefficient[cell], self.porosity[cell]);
+        let alpha = self.biot_coefficient[cell];
+        let phi = self.porosity[cell];
         phi * fluid.compressibility + (alpha - phi) * (1.0 - alpha) / self.bulk_modulus[cell]
     }
 }

@@ -18,7 +18,8 @@ pub(crate) struct Source {
 
 impl Source {
     pub(super) fn read(materials: &Materials, reader: &mut CellReader, sampler: &Sampler) -> Result<Self> {
-        let (mesh, scope) = (&materials.domain.mesh, materials.domain.scope.with_time());
+        let mesh = &materials.domain.mesh;
+        let scope = materials.domain.scope.with_time();
         let mut source =
             Self { mesh: mesh.clone(), steady: vec![0.0; mesh.cell_count()], varying: Vec::new() };
         for layer in materials.layers(&["source"])? {
@@ -45,7 +46,8 @@ impl Source {
         self.varying
             .iter_mut()
             .for_each(|(_, cells)| *cells = cells.iter().filter_map(|&cell| here[cell]).collect());
-        (self.steady, self.mesh) = (super::part::on_cells(part, &self.steady), part.clone());
+        self.steady = super::part::on_cells(part, &self.steady);
+        self.mesh = part.clone();
     }
 
     /// The source of each cell in a step.

@@ -11,7 +11,8 @@ use crate::values::words::point;
 type Vector = [f64; 3];
 
 pub(super) fn check(problem: &Problem, root: &Item) -> Result<()> {
-    let (mesh, pieces) = (&problem.mesh, problem.mesh.pieces());
+    let mesh = &problem.mesh;
+    let pieces = problem.mesh.pieces();
     let count = pieces.iter().max().map_or(0, |last| last + 1);
     let name = |piece| match pieces.iter().position(|&other| other == piece) {
         Some(cell) if count > 1 => {
@@ -55,7 +56,8 @@ struct Supports {
 
 /// The first piece that can move, and its motions.
 fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usize, Vec<String>)> {
-    let (mesh, plates) = (&problem.mesh, &problem.boundaries.plates);
+    let mesh = &problem.mesh;
+    let plates = &problem.boundaries.plates;
     let mut piece_of = vec![0; mesh.vertices().len()];
     (0..mesh.cell_count())
         .for_each(|cell| mesh.cell_vertices(cell).iter().for_each(|&v| piece_of[v] = pieces[cell]));
@@ -79,7 +81,8 @@ fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usiz
     // A plate that rests on a held piece holds, in turn, the other pieces under it.
     let mut anchored = vec![false; plates.len()];
     loop {
-        let (before, mut free) = (anchored.clone(), None);
+        let before = anchored.clone();
+        let mut free = None;
         for (piece, Supports { held, plates: on_piece }) in supports.iter().enumerate() {
             let mut groups: Vec<(usize, Vec<Vector>)> = held.iter().cloned().enumerate().collect();
             for (index, points) in on_piece {
@@ -116,8 +119,11 @@ fn free_rotations(groups: &[(usize, Vec<Vector>)], dim: usize) -> Vec<String> {
     let [low, high] = bounds(groups.iter().flat_map(|group| group.1.iter().copied()));
     let round_off = (0..3).map(|i| 1e-9 * (high[i] - low[i]) + 1e-14 * high[i].abs()).fold(0.0, f64::max);
     let lever = |axis: usize, x: Vector, from: Vector| {
-        let (next, last, mut lever) = ((axis + 1) % 3, (axis + 2) % 3, [0.0; 3]);
-        (lever[next], lever[last]) = (x[last] - from[last], from[next] - x[next]);
+        let next = (axis + 1) % 3;
+        let last = (axis + 2) % 3;
+        let mut lever = [0.0; 3];
+        lever[next] = x[last] - from[last];
+        lever[last] = from[next] - x[next];
         lever
     };
     let mut levers: Vec<Vector> =

@@ -70,7 +70,8 @@ impl<'a> Plots<'a> {
     fn new(history: &History<'a>) -> Option<Self> {
         let columns: HashMap<_, _> = history.columns.iter().map(String::as_str).zip(0..).collect();
         let times: Vec<_> = values(history.rows, *columns.get("time")?).collect();
-        let (&end, middle) = (times.last()?, times[times.len() / 2]);
+        let &end = times.last()?;
+        let middle = times[times.len() / 2];
         // Steps that grow fast would crowd against the start of a linear axis.
         let log = times.len() > 5 && middle < 0.03 * end;
         let unit = Unit::fit("s", [if log { middle } else { end }]);
@@ -105,7 +106,8 @@ impl<'a> Plots<'a> {
         let last_row = &self.rows[self.rows.len() - 1..];
         let last = |name: &str, quantity: &Quantity| values(last_row, column(name, quantity)?).next();
         let plotted = &names[..names.len().min(MAX_LINES)];
-        let (mut figures, mut shown) = (String::new(), Vec::new());
+        let mut figures = String::new();
+        let mut shown = Vec::new();
         for quantity in quantities {
             if self.rows.len() <= quantity.first_row
                 || names.iter().all(|name| column(name, quantity).is_none())

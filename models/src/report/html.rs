@@ -55,7 +55,8 @@ fn folded(
     budget: usize,
     wrap: impl Fn(String) -> String,
 ) -> String {
-    let (count, mut bytes) = (rows.len(), 0);
+    let count = rows.len();
+    let mut bytes = 0;
     let fits = |row: &String| {
         bytes += row.len();
         bytes <= budget

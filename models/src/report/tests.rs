@@ -9,8 +9,12 @@ const TOTALS: &str = "time iterations linear_iterations outflow_rate produced_ma
                       max_mass_residual mean_pressure mean_permeability mean_volumetric_strain";
 
 fn empty(mesh: &Mesh) -> Report<'_> {
-    let (status, history) = (Status::Finished, History::default());
-    let (notices, summary, sizes, inputs) = (&[], &[], &[], &[]);
+    let status = Status::Finished;
+    let history = History::default();
+    let notices = &[];
+    let summary = &[];
+    let sizes = &[];
+    let inputs = &[];
     Report { title: "run", status, notices, summary, sizes, inputs, history, mesh, fields: &[], time: 0.0 }
 }
 
@@ -23,7 +27,8 @@ fn units_suit_the_values_and_the_dimension() {
     let columns = strings("time outflow_rate a.b.p a.b.ux a.b.uy w.rate w.pressure");
     let rows =
         [vec![0.0, 0.0, 2e7, 0.0, 0.0, 0.0, 0.0], vec![864_000.0, 3.0, 1.5e7, 1e-19, -0.004, 3.0, 5e4]];
-    let (probes, wells) = (&strings("a.b"), &strings("w"));
+    let probes = &strings("a.b");
+    let wells = &strings("w");
     for (kind, rate) in [
         (CellKind::Interval, "kg/s per m2"),
         (CellKind::Triangle, "kg/s per m"),
@@ -34,7 +39,8 @@ fn units_suit_the_values_and_the_dimension() {
         let fields =
             &[Field { name: "Excess", unit: "Pa", log: false, value: &|cell, _| [1e3, 4e3][cell % 2] }];
         let page = Report { history, fields, time: 864_000.0, ..empty(&mesh) }.html();
-        let (labels, outflow) = (texts(&page, "text"), format!("Outflow rate ({rate})"));
+        let labels = texts(&page, "text");
+        let outflow = format!("Outflow rate ({rate})");
         for title in
             ["Time (days)", "Pressure (MPa)", "Displacement in y (mm)", "Excess (kPa)", "a.b", &outflow]
         {
@@ -49,7 +55,8 @@ fn units_suit_the_values_and_the_dimension() {
 #[test]
 fn text_stays_text_everywhere() {
     let mesh = Mesh::unit_box(CellKind::Triangle, 2).unwrap();
-    let (names, pairs) = (&[AWKWARD.into()], &[(AWKWARD.into(), AWKWARD.into())]);
+    let names = &[AWKWARD.into()];
+    let pairs = &[(AWKWARD.into(), AWKWARD.into())];
     let columns = &["time".into(), format!("{AWKWARD}.p"), format!("{AWKWARD}.rate")];
     let page = Report {
         title: AWKWARD,
@@ -73,7 +80,8 @@ fn text_stays_text_everywhere() {
 #[test]
 fn a_run_that_failed_early_or_blew_up_still_has_a_page() {
     let mesh = Mesh::unit_box(CellKind::Tetrahedron, 1).unwrap();
-    let (columns, names) = (&strings(&format!("{TOTALS} a.p a.rate")), &strings("a absent"));
+    let columns = &strings(&format!("{TOTALS} a.p a.rate"));
+    let names = &strings("a absent");
     let rows = [vec![0.0; 12], vec![1.0, 2.0], vec![f64::NAN; 12], vec![f64::MAX; 12]];
     let fields = &[Field { name: "p", unit: "Pa", log: false, value: &|_, _| f64::NAN }];
     for count in 0..=rows.len() {
@@ -96,7 +104,8 @@ fn a_large_noisy_run_stays_small() {
     let rows: &Vec<_> = &(0..10_000).map(row).collect();
     let value = &|cell, local| noise(3 * cell + local);
     let fields = &[(); 6].map(|()| Field { name: "noise", unit: "m", log: false, value });
-    let (notices, inputs) = (&vec!["<".repeat(5000); 500], &vec![("key".into(), "&".repeat(5000)); 500]);
+    let notices = &vec!["<".repeat(5000); 500];
+    let inputs = &vec![("key".into(), "&".repeat(5000)); 500];
     let history = History { columns, rows, probes: names, wells: names };
     let page = Report { notices, inputs, history, fields, ..empty(&mesh) }.html();
     assert!(page.len() < 1_500_000, "{}", page.len());

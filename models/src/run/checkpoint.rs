@@ -67,13 +67,15 @@ impl Identity {
 impl Places {
     /// Appends the unknowns of a space, which lives on a part of the mesh of `whole`.
     fn extend(&mut self, space: &AnySpace, whole: &AnySpace) {
-        let (start, mut places, parts) =
-            (self.of_all.len(), vec![None; whole.unknown_count()], 0..space.part_ranges().len());
+        let start = self.of_all.len();
+        let mut places = vec![None; whole.unknown_count()];
+        let parts = 0..space.part_ranges().len();
         for unknown in parts.clone().flat_map(|part| {
             (0..whole.mesh().cell_count()).flat_map(move |cell| whole.cell_unknowns(part, cell))
         }) {
             if places[unknown].is_none() {
-                (places[unknown], self.total) = (Some(self.total), self.total + 1);
+                places[unknown] = Some(self.total);
+                self.total += 1;
             }
         }
         self.of_all.resize(start + space.unknown_count(), 0);
@@ -167,7 +169,8 @@ impl Reader<'_> {
 
 impl Checkpoint {
     pub fn new(folder: &Path, identity: Identity, model: &Model) -> Result<Self> {
-        let (mut unknowns, mut cells) = (Places::default(), Places::default());
+        let mut unknowns = Places::default();
+        let mut cells = Places::default();
         model
             .forms
             .spaces()
@@ -190,8 +193,8 @@ impl Checkpoint {
     pub fn write(&self, state: &State, field_times: &[f64]) -> Result<()> {
         let contents = |file: &mut dyn Write| {
             writeln!(file, "{MAGIC}{VERSION}")?;
-            let (mut out, TimePosition { steps, time, planned, cut, .. }) =
-                (Writer { file, sum: SEED }, state.position);
+            let mut out = Writer { file, sum: SEED };
+            let TimePosition { steps, time, planned, cut, .. } = state.position;
             out.words(&[self.inputs.len() as u64])?;
             self.inputs
                 .iter()
@@ -278,11 +281,13 @@ impl Checkpoint {
         position.steps = reader.count()?;
         let [time, planned, last_size, decay, moved, pressed, produced] =
             reader.numbers()?.try_into().ok()?;
-        (position.time, position.planned) = (time, planned);
+        position.time = time;
+        position.planned = planned;
         position.cut = <[f64; 2]>::try_from(reader.numbers()?).ok().map(Into::into);
         let field_times = reader.numbers()?;
-        let (unknowns, rate, reference_strain) =
-            (reader.vector(&self.unknowns)?, reader.vector(&self.unknowns)?, reader.vector(&self.cells)?);
+        let unknowns = reader.vector(&self.unknowns)?;
+        let rate = reader.vector(&self.unknowns)?;
+        let reference_strain = reader.vector(&self.cells)?;
         Some(Stored {
             state: State {
                 position,

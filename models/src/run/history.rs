@@ -71,7 +71,8 @@ impl History {
         let mut bytes = Vec::new();
         self.file.read_to_end(&mut bytes).map_err(|cause| failure(&self.path, cause))?;
         let text = String::from_utf8_lossy(&bytes);
-        let (mut len, width) = (self.header.len(), |row: &Vec<f64>| row.len());
+        let mut len = self.header.len();
+        let width = |row: &Vec<f64>| row.len();
         for line in text.strip_prefix(&self.header).unwrap_or_default().split_inclusive('\n').take(count) {
             let row = line
                 .strip_suffix('\n')

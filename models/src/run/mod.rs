@@ -55,7 +55,8 @@ struct Output {
 
 /// Runs to the end, and returns a summary. Nothing in the folder changes before the input has proved valid.
 pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -> Result<Pairs> {
-    let (started, folder) = (Instant::now(), request.folder);
+    let started = Instant::now();
+    let folder = request.folder;
     let problem = Problem::new(case)?;
     if folder.exists() && !folder.is_dir() {
         return Err(Error::new(
@@ -63,20 +64,20 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
             format!("--out {} is a file, not a folder", folder.display()),
         ));
     }
-    let (ranks, is_first) = (request.ranks, request.ranks.rank() == 0);
+    let ranks = request.ranks;
+    let is_first = request.ranks.rank() == 0;
     let plan = Plan::new(&problem, ranks)?;
     let kind = biot::solver::choose(
         &problem,
         plan.forms.spaces().iter().map(|space| space.unknown_count()).sum(),
         ranks,
     )?;
-    let (sizes, identity, whole) = (
-        summary::sizes(&problem, &plan, kind),
-        Identity::new(&problem, &plan),
-        is_first.then(|| problem.mesh.clone()),
-    );
+    let sizes = summary::sizes(&problem, &plan, kind);
+    let identity = Identity::new(&problem, &plan);
+    let whole = is_first.then(|| problem.mesh.clone());
     let model = Model::new(problem, plan)?;
-    let (problem, checkpoint) = (&model.problem, Checkpoint::new(folder, identity, &model)?);
+    let problem = &model.problem;
+    let checkpoint = Checkpoint::new(folder, identity, &model)?;
     let stored = if request.resume { checkpoint.read()? } else { None };
     let position = stored.as_ref().map(|stored| stored.state.position);
     if let Some(time) =
@@ -128,12 +129,10 @@ pub(crate) fn run(case: &Case, request: &Request, observer: &mut dyn Observer) -
     let outcome = agree(ranks, advance());
     observer.solved();
 
-    let (collected, rows) =
-        (page::collect(&simulation)?, output.history.as_ref().map_or(&[][..], |history| &history.rows));
-    let (summary, failure) = (
-        summary::outcome(&simulation, rows, started.elapsed().as_secs_f64()),
-        outcome.as_ref().err().map(Error::to_string),
-    );
+    let collected = page::collect(&simulation)?;
+    let rows = output.history.as_ref().map_or(&[][..], |history| &history.rows);
+    let summary = summary::outcome(&simulation, rows, started.elapsed().as_secs_f64());
+    let failure = outcome.as_ref().err().map(Error::to_string);
     let page = Page {
         title: request.title,
         failure: failure.as_deref(),

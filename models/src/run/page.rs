@@ -30,14 +30,10 @@ pub struct Page<'a> {
 /// On rank 0, a row for each cell of the whole mesh: its number, and the values to picture.
 pub fn collect(simulation: &Simulation) -> Result<Vec<f64>> {
     let mesh = simulation.mesh();
-    let (strain, permeability) = (
-        simulation.cell_values(Quantity::VolumetricStrain)?,
-        simulation.cell_values(Quantity::Permeability)?,
-    );
-    let (stress, velocity) = (
-        simulation.cell_values(Quantity::EffectiveStress)?,
-        simulation.cell_values(Quantity::DarcyVelocity)?,
-    );
+    let strain = simulation.cell_values(Quantity::VolumetricStrain)?;
+    let permeability = simulation.cell_values(Quantity::Permeability)?;
+    let stress = simulation.cell_values(Quantity::EffectiveStress)?;
+    let velocity = simulation.cell_values(Quantity::DarcyVelocity)?;
     let length = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>().sqrt();
     let mut rows = Vec::new();
     for cell in (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)) {
@@ -65,7 +61,8 @@ pub fn collect(simulation: &Simulation) -> Result<Vec<f64>> {
 
 impl Page<'_> {
     pub fn html(&self, simulation: &Simulation, whole: &Mesh, collected: &[f64]) -> String {
-        let (problem, corners) = (&simulation.model.problem, whole.dim() + 1);
+        let problem = &simulation.model.problem;
+        let corners = whole.dim() + 1;
         let mut cells: Vec<_> = collected.chunks(5 + 2 * corners).collect();
         cells.sort_unstable_by_key(|row| row[0] as usize);
         let cells = &cells;

@@ -18,9 +18,11 @@ pub fn count(number: usize) -> String {
 }
 
 pub fn sizes(problem: &Problem, plan: &Plan, solver: Kind) -> Pairs {
-    let (forms, ranks) = (&plan.forms, plan.ranks.size());
-    let (mesh, degree, [u, p]) =
-        (&problem.mesh, problem.discretization.degree, forms.spaces().map(|space| space.unknown_count()));
+    let forms = &plan.forms;
+    let ranks = plan.ranks.size();
+    let mesh = &problem.mesh;
+    let degree = problem.discretization.degree;
+    let [u, p] = forms.spaces().map(|space| space.unknown_count());
     let family = match problem.discretization.pressure {
         PressureSpace::Cg => "CG",
         PressureSpace::Eg => "EG",
@@ -58,10 +60,8 @@ pub fn outcome(simulation: &Simulation, rows: &[Vec<f64>], seconds: f64) -> Pair
     let index =
         |name| simulation.record().columns().iter().position(|column| column == name).unwrap_or_default();
     let column = |name| rows.iter().map(move |row| row[index(name)]);
-    let (last, total) = (
-        |name| figure(column(name).next_back().unwrap_or(0.0)),
-        |name| count(column(name).sum::<f64>() as usize),
-    );
+    let last = |name| figure(column(name).next_back().unwrap_or(0.0));
+    let total = |name| count(column(name).sum::<f64>() as usize);
     let per = [" per m²", " per m", ""][simulation.mesh().dim() - 1];
     pairs([
         ("steps", format!("{} to t = {} s", count(rows.len().saturating_sub(1)), last("time"))),

@@ -159,7 +159,8 @@ mod tests {
     }
 
     fn draws(distribution: Result<Distribution, Fault>) -> Vec<f64> {
-        let (distribution, field) = (distribution.unwrap(), GaussianField::new(1, &[]));
+        let distribution = distribution.unwrap();
+        let field = GaussianField::new(1, &[]);
         (0..100_000).map(|cell| distribution.value(field.at(cell, [0.0; 3]))).collect()
     }
 

@@ -83,7 +83,8 @@ fn a_step_that_cannot_converge_exits_1_and_keeps_earlier_output() {
 
 #[test]
 fn a_run_that_failed_goes_on_with_better_solver_settings() {
-    let (desk, unbroken) = (Desk::new(), Desk::new());
+    let desk = Desk::new();
+    let unbroken = Desk::new();
     assert_says(&desk.run(1, "--set solver.max_iterations=1"), &["did not converge", "max_iterations"]);
     desk.run(0, "--resume");
     unbroken.run(0, "");
@@ -97,7 +98,8 @@ fn a_full_disk_is_a_clear_error_and_the_run_can_be_resumed() {
     for (blocks, options, file) in
         [(8, "--set output.every=1", "fields_000000.vtu"), (40, "--set time.end=400", "history.csv")]
     {
-        let (desk, unbroken) = (Desk::new(), Desk::new());
+        let desk = Desk::new();
+        let unbroken = Desk::new();
         let mut limited = std::process::Command::new("sh");
         let script =
             format!("ulimit -f {blocks} && exec \"$0\" run case.toml --out out --threads 1 {options}");
@@ -116,7 +118,8 @@ fn a_factorisation_that_does_not_fit_gives_way_to_what_was_working() {
     // With so many equal steps, the solver tries to change to a factorisation of about 400 MB.
     let options = "--set mesh.box.cells=[11,11,9] --set material.0.poisson_ratio=0.48 \
         --set time.growth=1 --set time.step=1e5 --set time.end=2e6 --set output.every=0";
-    let (desk, unlimited) = (Desk::empty(), Desk::empty());
+    let desk = Desk::empty();
+    let unlimited = Desk::empty();
     for desk in [&desk, &unlimited] {
         fs::copy(fixture("../starters/footing.toml"), desk.path("case.toml")).unwrap();
     }

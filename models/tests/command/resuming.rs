@@ -11,7 +11,8 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     for options in
         ["--set time.end=900 --set output.every=2", "--set time.tolerance=1e-5 --set output.every=2"]
     {
-        let (desk, unbroken) = (Desk::new(), Desk::new());
+        let desk = Desk::new();
+        let unbroken = Desk::new();
         unbroken.run(0, options);
         let total = unbroken.history().0["time"].len();
         let rows = || fs::read_to_string(desk.path("out/history.csv")).map_or(0, |text| text.lines().count());
@@ -28,7 +29,8 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
         }
         assert!(killed > 1);
 
-        let (history, marked) = (desk.read("out/history.csv"), desk.path("out/fields_000003.vtu"));
+        let history = desk.read("out/history.csv");
+        let marked = desk.path("out/fields_000003.vtu");
         fs::write(&marked, "finished").unwrap();
         assert_says(&desk.run(0, &format!("--resume {options}")), &["resuming after step"]);
         assert_eq!(fs::read(marked).unwrap(), b"finished");
@@ -40,7 +42,8 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
 
 #[test]
 fn a_later_end_extends_a_run_and_drops_what_the_checkpoint_does_not_cover() {
-    let (desk, unbroken) = (Desk::new(), Desk::new());
+    let desk = Desk::new();
+    let unbroken = Desk::new();
     desk.run(0, "--set output.every=1 --set time.end=6");
     let checkpoint = fs::read(desk.path("out/checkpoint.bin")).unwrap();
     desk.run(0, "--set output.every=1 --set time.end=12 --resume");
@@ -108,7 +111,8 @@ fn a_damaged_checkpoint_or_history_is_refused() {
     let desk = Desk::new();
     desk.run(0, "--set time.end=6");
     let results = desk.results();
-    let (checkpoint, history) = (&results["checkpoint.bin"], &results["history.csv"]);
+    let checkpoint = &results["checkpoint.bin"];
+    let history = &results["history.csv"];
     let changed = |index: usize, byte: u8| [&checkpoint[..index], &[byte], &checkpoint[index + 1..]].concat();
     let late = checkpoint.len() - 100;
     for (file, contents, phrase) in [
@@ -128,7 +132,8 @@ fn a_damaged_checkpoint_or_history_is_refused() {
 
 #[test]
 fn the_results_of_version_1_still_resume() {
-    let (desk, unbroken) = (Desk::new(), Desk::new());
+    let desk = Desk::new();
+    let unbroken = Desk::new();
     fs::create_dir(desk.path("out")).unwrap();
     for name in ["checkpoint.bin", "history.csv"] {
         fs::copy(fixture("samples/version-1").join(name), desk.path("out").join(name)).unwrap();

@@ -127,9 +127,10 @@ fn facet_fluxes_balance_what_each_cell_stores() {
         let mut simulation = Simulation::new(&in_space(&case, space)).unwrap();
         let before = simulation.cell_values(Quantity::VolumetricStrain).unwrap();
         let outflow = simulation.step().unwrap().unwrap()["outflow_rate"];
-        let (after, fluxes) =
-            (simulation.cell_values(Quantity::VolumetricStrain).unwrap(), simulation.facet_fluxes().unwrap());
-        let (mesh, mut total) = (simulation.mesh(), 0.0);
+        let after = simulation.cell_values(Quantity::VolumetricStrain).unwrap();
+        let fluxes = simulation.facet_fluxes().unwrap();
+        let mesh = simulation.mesh();
+        let mut total = 0.0;
         for cell in 0..mesh.cell_count() {
             let out: f64 = mesh.cell_facets(cell).map(|facet| fluxes.out_of(cell, facet)).sum();
             assert!(

@@ -98,7 +98,8 @@ impl Domain {
     }
 
     fn of_facets(set: &FacetSet, measure: Measure) -> Self {
-        let (mesh, kind) = (set.mesh(), set.mesh().cell_kind());
+        let mesh = set.mesh();
+        let kind = set.mesh().cell_kind();
         // A symmetry is known by the vertices that it puts on facet 0.
         let code = |locals: &mut dyn Iterator<Item = usize>| locals.fold(0, |code, local| code * 8 + local);
         let mut by_facet = vec![0; 1 << 12];
@@ -107,8 +108,8 @@ impl Domain {
         }
         // The cell of `side`, with the facet's vertices in the order that `leader` has them.
         let view = |side: Side, leader: Side| {
-            let (own, leading) =
-                (mesh.cell_vertices(side.cell as usize), mesh.cell_vertices(leader.cell as usize));
+            let own = mesh.cell_vertices(side.cell as usize);
+            let leading = mesh.cell_vertices(leader.cell as usize);
             let facet = reference::facets(kind)[usize::from(leader.local)].iter();
             View {
                 cell: side.cell,

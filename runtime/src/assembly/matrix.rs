@@ -50,11 +50,12 @@ impl Block {
     /// Visits each value in the order of storage, with its row and column in the whole matrix.
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        let ([rows, columns], mut values) = (self.shape, self.values.iter());
+        let [rows, columns] = self.shape;
+        let mut values = self.values.iter();
         for node in 0..self.pattern.row_count() {
             for &other in &self.pattern.columns[self.pattern.positions(node)] {
-                let (row, column) =
-                    (self.ranges[0].start + node * rows, self.ranges[1].start + other as usize * columns);
+                let row = self.ranges[0].start + node * rows;
+                let column = self.ranges[1].start + other as usize * columns;
                 for row in row..row + rows {
                     (column..column + columns)
                         .zip(&mut values)
@@ -65,7 +66,8 @@ impl Block {
     }
 
     fn add_product(&self, scale: f64, x: &[f64], y: &mut [f64]) {
-        let (x, y) = (&x[self.ranges[1].clone()], &mut y[self.ranges[0].clone()]);
+        let x = &x[self.ranges[1].clone()];
+        let y = &mut y[self.ranges[0].clone()];
         // About 50,000 values to a task.
         let run = (50_000 * self.pattern.row_count()).div_ceil(self.values.len().max(1)).max(1);
         y.par_chunks_mut(run * self.shape[0]).enumerate().for_each(|(index, y)| match self.shape {
@@ -89,7 +91,8 @@ impl Block {
     }
 
     fn add_rows<const R: usize, const C: usize>(&self, first: usize, scale: f64, x: &[f64], y: &mut [f64]) {
-        let (values, x) = (self.values.as_chunks::<C>().0.as_chunks::<R>().0, x.as_chunks::<C>().0);
+        let values = self.values.as_chunks::<C>().0.as_chunks::<R>().0;
+        let x = x.as_chunks::<C>().0;
         vectorized(
             #[inline(always)]
             || {
@@ -192,12 +195,14 @@ fn compress(blocks: &[Block], [rows, columns]: [Range<usize>; 2]) -> CsMat<f64> 
     let mut starts = vec![0; rows.len() + 1];
     blocks.iter().for_each(|block| block.for_each(|row, _, _| starts[row - rows.start + 1] += 1));
     (0..rows.len()).for_each(|row| starts[row + 1] += starts[row]);
-    let (mut next, mut indices, mut values) =
-        (starts.clone(), vec![0; starts[rows.len()]], vec![0.0; starts[rows.len()]]);
+    let mut next = starts.clone();
+    let mut indices = vec![0; starts[rows.len()]];
+    let mut values = vec![0.0; starts[rows.len()]];
     for block in blocks {
         block.for_each(|row, column, value| {
             let position = &mut next[row - rows.start];
-            (indices[*position], values[*position]) = (column - columns.start, value);
+            indices[*position] = column - columns.start;
+            values[*position] = value;
             *position += 1;
         });
     }

@@ -129,7 +129,8 @@ impl Bound<'_> {
 
     pub fn matrix_into(&self, test: &AnySpace, trial: &AnySpace, matrix: &mut Matrix) -> Result<()> {
         self.mesh.check_same(trial.mesh(), format_args!("the trial space of `{}`", self.name))?;
-        let (jobs, spaces) = (self.jobs(Some(test))?, [test, trial]);
+        let jobs = self.jobs(Some(test))?;
+        let spaces = [test, trial];
         let layout = match matrix.layout.take().filter(|layout| layout.fits(&jobs, spaces)) {
             Some(layout) => layout,
             None => {

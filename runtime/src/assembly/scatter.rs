@@ -211,7 +211,8 @@ pub fn overwrite_matrix(jobs: &[Job], layout: &Layout, blocks: &mut [Block]) {
         .map(|shares| (shares, MatrixSink { jobs, layout, blocks: Vec::new() }))
         .collect();
     for block in blocks {
-        let (pattern, mut values) = (&*block.pattern, &mut block.values[..]);
+        let pattern = &*block.pattern;
+        let mut values = &mut block.values[..];
         for (shares, sink) in &mut sinks {
             let stale = sweep::owned(shares, pattern.row_count());
             let window = take(

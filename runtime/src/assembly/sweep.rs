@@ -103,7 +103,8 @@ pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
     let mode = Mode::of(jobs);
     sinks.into_par_iter().for_each(|(shares, mut sink)| {
         let mask = mask(&shares);
-        let (mut buffers, mut next) = (Buffers::new(jobs, mode), vec![0; jobs.len()]);
+        let mut buffers = Buffers::new(jobs, mode);
+        let mut next = vec![0; jobs.len()];
         let stripe =
             |job: &Job, batch: usize| job.domain.progress.get(batch).map(|progress| progress / STRIPE);
         while let Some(current) = jobs.iter().zip(&next).filter_map(|(job, &batch)| stripe(job, batch)).min()

@@ -101,7 +101,8 @@ impl MeshBuilder {
                 })
             };
             let members = group.members.chunks(self.kind.facet_vertex_count()).enumerate().map(find);
-            (group.members, group.holds_facets) = (members.collect::<Result<_>>()?, true);
+            group.members = members.collect::<Result<_>>()?;
+            group.holds_facets = true;
         }
         let mut groups: Vec<_> = self.cell_groups.into_iter().chain(self.facet_groups).collect();
         for group in &mut groups {
@@ -109,7 +110,8 @@ impl MeshBuilder {
             group.members.dedup();
         }
         let Self { kind, points, cells, notices, .. } = self;
-        let (shape, memo) = (Lagrange::new(kind, 1), Memo::default());
+        let shape = Lagrange::new(kind, 1);
+        let memo = Memo::default();
         let mesh = Mesh(Arc::new(Data {
             kind,
             shape,
@@ -126,14 +128,17 @@ impl MeshBuilder {
         if let Some(index) = (0..mesh.cell_count()).into_par_iter().find_first(|&c| mesh.is_degenerate(c)) {
             let fault =
                 if kind.is_simplex() { "it has no volume" } else { "it is flat, twisted or not convex" };
-            let (cell, near) = (cell(index), &mesh.centroid(index)[..kind.dim()]);
+            let cell = cell(index);
+            let near = &mesh.centroid(index)[..kind.dim()];
             return Err(Error::invalid(format!(
                 "{cell}, near {near:?}, is degenerate: {fault}; mesh that place again"
             )));
         }
         if let Some(facet) = (0..mesh.facet_count()).into_par_iter().find_first(|&f| mesh.is_folded(f)) {
             let (first, second) = mesh.facet_cells(facet);
-            let (a, b, near) = (cell(first), cell(second.unwrap_or(first)), mesh.facet_centroid(facet));
+            let a = cell(first);
+            let b = cell(second.unwrap_or(first));
+            let near = mesh.facet_centroid(facet);
             let near = &near[..kind.dim()];
             return Err(Error::invalid(format!("{a} and {b} overlap near {near:?}; mesh that place again")));
         }
@@ -141,7 +146,8 @@ impl MeshBuilder {
     }
 
     fn check_indices(&self) -> Result<()> {
-        let (kind, vertex_count) = (self.kind, self.points.len());
+        let kind = self.kind;
+        let vertex_count = self.points.len();
         let cell_count = self.cells.len() / kind.vertex_count();
         if cell_count == 0 {
             return Err(Error::invalid("the mesh has no cells"));
@@ -155,7 +161,8 @@ impl MeshBuilder {
             point.iter().all(|x| x.abs() < 1e100) && point[kind.dim()..].iter().all(|&x| x == 0.0)
         };
         if let Some(vertex) = self.points.iter().position(|point| !valid(point)) {
-            let (point, dim) = (self.points[vertex], kind.dim());
+            let point = self.points[vertex];
+            let dim = kind.dim();
             return Err(Error::invalid(format!(
                 "vertex {vertex} is at {point:?}; coordinates must be finite, and zero beyond the first {dim}"
             )));

@@ -71,7 +71,8 @@ impl Mesh {
                 .collect();
             local
         };
-        let (groups, pieces) = (self.0.groups.iter().map(localize).collect(), self.pieces());
+        let groups = self.0.groups.iter().map(localize).collect();
+        let pieces = self.pieces();
         let distribution = Distribution {
             communicator,
             owners: whole_cells.iter().map(|&cell| owners[cell] as u32).collect(),
@@ -82,7 +83,9 @@ impl Mesh {
             is_cut,
         };
         let data = Arc::get_mut(&mut part.0).expect("the part is not shared yet");
-        (data.groups, data.notices, data.distribution) = (groups, self.0.notices.clone(), Some(distribution));
+        data.groups = groups;
+        data.notices = self.0.notices.clone();
+        data.distribution = Some(distribution);
         Ok(part)
     }
 
@@ -121,7 +124,8 @@ impl Mesh {
     }
 
     fn with_neighbours(&self, is_own: impl Fn(usize) -> bool) -> Vec<usize> {
-        let (cells, mut touched) = (0..self.cell_count(), vec![false; self.vertices().len()]);
+        let cells = 0..self.cell_count();
+        let mut touched = vec![false; self.vertices().len()];
         cells
             .clone()
             .filter(|&cell| is_own(cell))
@@ -137,7 +141,8 @@ impl Mesh {
 
     /// The mesh of some cells, each with its vertices in the same order.
     fn extract(&self, cells: &[usize]) -> Result<Self> {
-        let (mut numbers, mut points) = (vec![None; self.vertices().len()], Vec::new());
+        let mut numbers = vec![None; self.vertices().len()];
+        let mut points = Vec::new();
         let renumber = |&vertex: &usize| {
             *numbers[vertex].get_or_insert_with(|| {
                 points.push(self.vertices()[vertex]);

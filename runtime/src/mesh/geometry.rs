@@ -88,7 +88,8 @@ impl Mesh {
 
     /// The position of a reference point in a cell.
     pub(crate) fn to_physical(&self, cell: usize, at: Point) -> Point {
-        let (offset, origin) = (self.map(cell, [0; 3], at), self.vertices()[self.cell_vertices(cell)[0]]);
+        let offset = self.map(cell, [0; 3], at);
+        let origin = self.vertices()[self.cell_vertices(cell)[0]];
         [0, 1, 2].map(|i| origin[i] + offset[i])
     }
 
@@ -135,7 +136,8 @@ impl Mesh {
     /// sign is that of its cell's determinant at the face's centre.
     pub(super) fn is_folded(&self, facet: usize) -> bool {
         let (first, Some(second)) = self.facet_cells(facet) else { return false };
-        let (normal, centre) = (self.area_vector(facet), self.facet_centroid(facet));
+        let normal = self.area_vector(facet);
+        let centre = self.facet_centroid(facet);
         let above = |cell| dot(normal, difference(self.centroid(cell), centre)) > 0.0;
         above(first) == above(second)
     }

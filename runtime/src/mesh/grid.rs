@@ -47,13 +47,15 @@ impl MeshBuilder {
             |at: [usize; 3]| [0, 1, 2].map(|i| size.get(i).map_or(0.0, |s| s * (at[i] as f64 / n[i] as f64)));
         let vertex = |at: [usize; 3]| at[0] + (n[0] + 1) * (at[1] + (n[1] + 1) * at[2]);
 
-        let (mut cells, mut sides) = (Vec::new(), vec![Vec::new(); 2 * dim]);
+        let mut cells = Vec::new();
+        let mut sides = vec![Vec::new(); 2 * dim];
         for base in lattice(n.map(|count| count.max(1))) {
             for offsets in &pattern {
                 let corner = |local: usize| [0, 1, 2].map(|i| base[i] + usize::from(offsets[local][i]));
                 cells.extend((0..offsets.len()).map(|local| vertex(corner(local))));
                 for (side, members) in sides.iter_mut().enumerate() {
-                    let (axis, level) = (side / 2, side % 2 * n[side / 2]);
+                    let axis = side / 2;
+                    let level = side % 2 * n[side / 2];
                     if base[axis].abs_diff(level) <= 1 {
                         let on_side = reference::facets(kind)
                             .iter()

@@ -140,8 +140,8 @@ impl FacetSet {
     pub fn with_plus_side(&self, cells: &CellSet) -> Result<Self> {
         self.mesh.check_same(&cells.mesh, "the set of cells")?;
         if let Some(&facet) = self.indices().iter().find(|&&facet| cells.cells_at(facet) != 1) {
-            let (sides, near) =
-                (["neither side", "", "both sides"][cells.cells_at(facet)], self.mesh.facet_centroid(facet));
+            let sides = ["neither side", "", "both sides"][cells.cells_at(facet)];
+            let near = self.mesh.facet_centroid(facet);
             let near = &near[..self.mesh.dim()];
             return Err(Error::invalid(format!("the '+' cells lie on {sides} of the facet near {near:?}")));
         }

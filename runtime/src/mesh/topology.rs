@@ -96,11 +96,13 @@ pub(super) fn pieces(vertex_count: usize, cells: &[usize], per_cell: usize) -> V
     let mut parent: Vec<_> = (0..vertex_count).collect();
     for cell in cells.chunks(per_cell) {
         for &vertex in &cell[1..] {
-            let (a, b) = (root(&mut parent, cell[0]), root(&mut parent, vertex));
+            let a = root(&mut parent, cell[0]);
+            let b = root(&mut parent, vertex);
             parent[a.max(b)] = a.min(b);
         }
     }
-    let (mut numbers, mut next) = (vec![None; vertex_count], 0..);
+    let mut numbers = vec![None; vertex_count];
+    let mut next = 0..;
     let mut number =
         |cell: &[usize]| *numbers[root(&mut parent, cell[0])].get_or_insert_with(|| next.next().unwrap_or(0));
     cells.chunks(per_cell).map(&mut number).collect()

@@ -45,7 +45,9 @@ pub fn nested_dissection(
     count: usize,
     edges: impl Iterator<Item = (usize, usize)> + Clone,
 ) -> Option<[Vec<usize>; 2]> {
-    let (mut graph, mut order, mut inverse) = (Graph::new(count, edges)?, vec![0; count], vec![0; count]);
+    let mut graph = Graph::new(count, edges)?;
+    let mut order = vec![0; count];
+    let mut inverse = vec![0; count];
     let _alone = METIS.lock().unwrap_or_else(PoisonError::into_inner);
     let _signals = signals::KeepTermination::new();
     // SAFETY: a foreign call, on a valid graph. Both outputs have an entry for each vertex; weights and
@@ -73,8 +75,10 @@ pub fn partition(
     parts: usize,
 ) -> Option<Vec<usize>> {
     let mut parts = idx_t::try_from(parts).ok().filter(|&parts| parts >= 2 && 8 * parts as usize <= count)?;
-    let (mut graph, mut weights_per_vertex, mut cut, mut owners) =
-        (Graph::new(count, edges)?, 1, 0, vec![0; count]);
+    let mut graph = Graph::new(count, edges)?;
+    let mut weights_per_vertex = 1;
+    let mut cut = 0;
+    let mut owners = vec![0; count];
     let mut weights = Vec::with_capacity(graph.neighbours.len());
     for (vertex, ends) in graph.starts.windows(2).enumerate() {
         let neighbours = &graph.neighbours[ends[0] as usize..ends[1] as usize];

@@ -90,7 +90,8 @@ impl Constraints {
     }
 
     fn free_norm(&self, residual: &[f64]) -> f64 {
-        let (mut free, communicator) = (residual.to_vec(), self.space().mesh().communicator());
+        let mut free = residual.to_vec();
+        let communicator = self.space().mesh().communicator();
         // A tie's residual is the sum of its shares on all ranks.
         let ties = if communicator.size() > 1 { self.shared_ties().unwrap_or_default() } else { Vec::new() };
         let sums = communicator.sums(Vec::from_iter(

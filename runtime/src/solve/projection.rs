@@ -10,14 +10,16 @@ use crate::space::{ABSENT, AnyField, Constraints, Element, Field, Space, SpacePa
 impl<E: Element> Space<E> {
     /// The field that is nearest to `function` in L².
     pub fn project(&self, mut function: impl FnMut(Point) -> E::Value) -> Result<Field<E>> {
-        let (mut field, dim) = (self.zero(), self.mesh().dim());
+        let mut field = self.zero();
+        let dim = self.mesh().dim();
         project(&mut field, &mut |point, values| function(point).flatten(dim, values)).map(|()| field)
     }
 }
 
 fn project(field: &mut AnyField, function: &mut dyn FnMut(Point, &mut Vec<f64>)) -> Result<()> {
     let space = field.space().clone();
-    let (mesh, parts) = (space.mesh(), space.parts());
+    let mesh = space.mesh();
+    let parts = space.parts();
     let rule = Quadrature::on_cell(
         mesh.cell_kind(),
         2 * parts.iter().map(|part| part.part.degree).max().unwrap_or(0) + 4,
@@ -41,7 +43,8 @@ fn project(field: &mut AnyField, function: &mut dyn FnMut(Point, &mut Vec<f64>))
         })
         .collect();
 
-    let (mut rhs, mut values) = (vec![0.0; space.unknown_count()], Vec::new());
+    let mut rhs = vec![0.0; space.unknown_count()];
+    let mut values = Vec::new();
     for cell in 0..mesh.cell_count() {
         let weights: Vec<_> = rule
             .points

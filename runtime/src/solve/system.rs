@@ -180,13 +180,15 @@ impl<'a> System<'a> {
 
     /// For each unknown, its place among the free ones, which tied ones share. Held ones have `u32::MAX`.
     pub(super) fn free_numbers(&self) -> (Vec<u32>, usize) {
-        let (mut numbers, mut count) = (Vec::with_capacity(self.unknown_count()), 0);
+        let mut numbers = Vec::with_capacity(self.unknown_count());
+        let mut count = 0;
         for field in &self.fields {
             let leaders = field.leaders();
             let mut own = vec![u32::MAX; leaders.len()];
             for leader in leaders.iter().flatten() {
                 if own[*leader] == u32::MAX {
-                    (own[*leader], count) = (count, count + 1);
+                    own[*leader] = count;
+                    count += 1;
                 }
             }
             numbers.extend(leaders.iter().map(|leader| leader.map_or(u32::MAX, |leader| own[leader])));

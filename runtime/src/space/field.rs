@@ -37,7 +37,8 @@ impl<E: Element> Space<E> {
 
     /// The field that equals `function` at the nodes. An enrichment is left at zero.
     pub fn interpolate(&self, mut function: impl FnMut(Point) -> E::Value) -> Field<E> {
-        let (mut field, mesh) = (self.zero(), self.mesh());
+        let mut field = self.zero();
+        let mesh = self.mesh();
         field.fill(false, &mut |cell, at, values| {
             function(mesh.to_physical(cell, at)).flatten(mesh.dim(), values)
         });
@@ -47,7 +48,8 @@ impl<E: Element> Space<E> {
     /// The field that is constant on each cell, from the cell's number. An enriched space holds it in
     /// its discontinuous part; a continuous one takes at each node the value of the first cell there.
     pub fn per_cell(&self, mut value: impl FnMut(usize) -> E::Value) -> Field<E> {
-        let (mut field, dim) = (self.zero(), self.mesh().dim());
+        let mut field = self.zero();
+        let dim = self.mesh().dim();
         field.fill(true, &mut |cell, _, values| value(cell).flatten(dim, values));
         field
     }
@@ -74,13 +76,7 @@ impl<E: Element> Field<E> {
 
     /// The value at a point as one cell sees it, which matters where the field jumps.
     pub fn in_cell(&self, cell: usize, point: Point) -> E::Value {
-        let mesh = self.space.mesh();
-        let at = mesh.to_reference(cell, point).unwrap_or([f64::NAN; 3]);
-        let members = self.space.members().flat_map(|parts| {
-            let weights: Vec<_> = parts.iter().map(|part| part.nodes.basis.values([0; 3], at)).collect();
-            (0..parts[0].components).map(move |component| self.combine(parts, &weights, cell, component))
-        });
-        E::Value::gather(mesh.dim(), &mut members.into_iter())
+        E::Value::gather(self.space.mesh().dim(), &mut self.components_in_cell(cell, point).into_iter())
     }
 
     /// The members from `first` on that make up an `M`.
@@ -117,6 +113,30 @@ impl AnyField {
         &mut self.values
     }
 
+    /// The same field with its element type, as forms take it. Fails if `E` is not its element.
+    pub fn typed<E: Element>(&self) -> Result<Field<E>> {
+        let own: Vec<Vec<_>> =
+            self.space.members().map(|parts| parts.iter().map(|part| part.part).collect()).collect();
+        if own != E::members() {
+            let wanted = std::any::type_name::<E>().replace("poroform::space::element::", "");
+            return Err(Error::invalid(format!(
+                "the field lies in {:?}, which is not `{wanted}`",
+                self.space
+            )));
+        }
+        Ok(Field::wrap(self.clone()))
+    }
+
+    /// Every component at a point as one cell sees it: member by member, and a tensor's row by row.
+    pub fn components_in_cell(&self, cell: usize, point: Point) -> Vec<f64> {
+        let at = self.space.mesh().to_reference(cell, point).unwrap_or([f64::NAN; 3]);
+        let members = self.space.members().flat_map(|parts| {
+            let weights: Vec<_> = parts.iter().map(|part| part.nodes.basis.values([0; 3], at)).collect();
+            (0..parts[0].components).map(move |component| self.combine(parts, &weights, cell, component))
+        });
+        members.collect()
+    }
+
     /// One component of a member on a cell, from the values of each part's basis at some point.
     pub(crate) fn combine(
         &self,
@@ -136,7 +156,8 @@ impl AnyField {
 
     /// Sets the first or last part of each member from all components at a reference point of a cell.
     fn fill(&mut self, last: bool, function: &mut dyn FnMut(usize, Point, &mut Vec<f64>)) {
-        let (mut first_component, mut values) = (0, Vec::new());
+        let mut first_component = 0;
+        let mut values = Vec::new();
         for parts in self.space.members() {
             let part = &parts[if last { parts.len() - 1 } else { 0 }];
             for (unknowns, (cell, local)) in

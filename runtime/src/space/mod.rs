@@ -108,7 +108,8 @@ impl<E> Deref for Space<E> {
 
 impl AnySpace {
     pub(crate) fn new(mesh: &Mesh, members: &[Vec<Part>]) -> Result<Self> {
-        let (cell, mut parts) = (mesh.cell_kind(), Vec::new());
+        let cell = mesh.cell_kind();
+        let mut parts = Vec::new();
         for (member, sum) in members.iter().enumerate() {
             if matches!(sum[..], [continuous, enrichment] if enrichment.degree >= continuous.degree) {
                 return Err(Error::invalid("an enriched element is `CG<k> + DG<m>` with m below k"));
@@ -117,7 +118,8 @@ impl AnySpace {
                 return Err(Error::invalid("on a distributed mesh, only `DG<0>` can enrich a space"));
             }
             for &part in sum {
-                let (lowest, highest) = (usize::from(part.continuous), Part::max_degree(cell));
+                let lowest = usize::from(part.continuous);
+                let highest = Part::max_degree(cell);
                 if !(lowest..=highest).contains(&part.degree) {
                     let family = if part.continuous { "CG" } else { "DG" };
                     return Err(Error::invalid(format!(

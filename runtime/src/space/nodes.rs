@@ -44,12 +44,13 @@ impl NodeMap {
             .iter()
             .map(|&node| if continuous { locate(mesh, degree, node) } else { Location::Inside })
             .collect();
-        let (mut at_vertices, mut at_facets) =
-            (vec![ABSENT; mesh.vertices().len()], vec![ABSENT; mesh.facet_count()]);
+        let mut at_vertices = vec![ABSENT; mesh.vertices().len()];
+        let mut at_facets = vec![ABSENT; mesh.facet_count()];
         // For each vertex, the nodes on its edges to higher vertices: (other end, steps, node).
         let mut on_edges =
             vec![Vec::<[u32; 3]>::new(); if continuous && degree > 1 { mesh.vertices().len() } else { 0 }];
-        let (mut of_cells, mut count) = (vec![ABSENT; mesh.cell_count() * locations.len()], 0);
+        let mut of_cells = vec![ABSENT; mesh.cell_count() * locations.len()];
+        let mut count = 0;
         for cell in mesh.order().iter().map(|&cell| cell as usize) {
             let vertices = mesh.cell_vertices(cell);
             for (local, location) in locations.iter().enumerate() {
@@ -62,10 +63,8 @@ impl NodeMap {
                     }
                     Location::Edge(ends, steps) => {
                         let [a, b] = ends.map(|end| vertices[end]);
-                        let (list, key) = (
-                            &mut on_edges[a.min(b)],
-                            [a.max(b), if a < b { steps } else { degree - steps }].map(|i| i as u32),
-                        );
+                        let list = &mut on_edges[a.min(b)];
+                        let key = [a.max(b), if a < b { steps } else { degree - steps }].map(|i| i as u32);
                         let known = list.iter().position(|entry| entry[..2] == key).unwrap_or_else(|| {
                             list.push([key[0], key[1], ABSENT]);
                             list.len() - 1
@@ -74,7 +73,8 @@ impl NodeMap {
                     }
                 };
                 if *number == ABSENT {
-                    (*number, count) = (count, count + 1);
+                    *number = count;
+                    count += 1;
                 }
                 of_cells[cell * locations.len() + local] = *number;
             }

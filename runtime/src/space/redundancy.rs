@@ -38,7 +38,8 @@ pub fn shared_constants(space: &AnySpace, redundant: &[usize]) -> Vec<SharedCons
         }
         let homes = member[1].nodes.homes();
         for unknown in redundant.iter().filter(|unknown| member[1].unknowns().contains(unknown)) {
-            let (offset, components) = (unknown - member[1].start, member[1].components);
+            let offset = unknown - member[1].start;
+            let components = member[1].components;
             let piece = &nodes[pieces[homes[offset / components].0]];
             found.push(SharedConstant([0, 1].map(|i| {
                 piece[i].iter().filter_map(|&node| member[i].unknown(node, offset % components)).collect()
@@ -54,7 +55,8 @@ fn shared_functions(
     continuous: &SpacePart,
     enrichment: &SpacePart,
 ) -> impl Iterator<Item = u32> + use<> {
-    let (degree, per_cell) = (enrichment.part.degree, enrichment.nodes.per_cell());
+    let degree = enrichment.part.degree;
+    let per_cell = enrichment.nodes.per_cell();
     let functions = if let Some(distribution) = mesh.distribution() {
         distribution.pieces.clone()
     } else if degree == 0 {
@@ -72,7 +74,8 @@ fn shared_functions(
         .collect();
     let mut chosen = vec![None; functions.iter().max().map_or(0, |last| last + 1)];
     for (slot, function) in functions.into_iter().enumerate() {
-        let (cell, local) = (slot / per_cell, slot % per_cell);
+        let cell = slot / per_cell;
+        let local = slot % per_cell;
         let node = enrichment.nodes.of(cell)[local];
         let lacking = continuous
             .nodes

@@ -35,7 +35,8 @@ impl Sharing {
     }
 
     fn new(mesh: &Mesh, owners: &[u32], map: &NodeMap) -> Result<Self> {
-        let (communicator, copies) = (mesh.communicator(), mesh.memo().get(0, || Copies::new(mesh, owners)));
+        let communicator = mesh.communicator();
+        let copies = mesh.memo().get(0, || Copies::new(mesh, owners));
         let Copies([lent, borrowed]) = copies.as_ref().as_ref().map_err(Clone::clone)?;
         let mut lowest = vec![u32::MAX; map.count];
         for (cell, &owner) in owners.iter().enumerate() {
@@ -69,8 +70,8 @@ impl Sharing {
                 }
             }
         }
-        let (mut wanted, mut receives) =
-            (vec![Vec::new(); communicator.size()], vec![Vec::new(); communicator.size()]);
+        let mut wanted = vec![Vec::new(); communicator.size()];
+        let mut receives = vec![Vec::new(); communicator.size()];
         for (node, &home) in
             (0..).zip(&homes).filter(|&(node, &home)| !is_own[node as usize] && home != UNKNOWN)
         {
@@ -116,9 +117,8 @@ impl AnySpace {
     /// # Panics
     /// If the vector is shorter than the space.
     pub fn synchronize(&self, values: &mut [f64]) {
-        let (communicator, shared) = (self.mesh().communicator(), || {
-            self.parts().iter().filter_map(|part| Some((part, part.sharing.as_ref()?)))
-        });
+        let communicator = self.mesh().communicator();
+        let shared = || self.parts().iter().filter_map(|part| Some((part, part.sharing.as_ref()?)));
         if communicator.size() == 1 {
             return;
         }

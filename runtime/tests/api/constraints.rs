@@ -8,19 +8,23 @@ use crate::samples::{KINDS, assert_close, assert_fails, irregular, points, solid
 #[test]
 fn a_subspace_fixes_its_own_components_on_its_own_facets() -> Result<()> {
     for kind in KINDS {
-        let (mesh, last) = (irregular(kind, 2)?, kind.dim() - 1);
+        let mesh = irregular(kind, 2)?;
+        let last = kind.dim() - 1;
         let space = Space::<(EG<1>, Vector<CG<2>>, Tensor<CG<1>>)>::new(&mesh)?;
-        let (side, mut constraints) =
-            (mesh.facets_where(|f| mesh.facet_centroid(f)[0] == 1.0), Constraints::new(&space));
+        let side = mesh.facets_where(|f| mesh.facet_centroid(f)[0] == 1.0);
+        let mut constraints = Constraints::new(&space);
         constraints.sub(1).sub(last).fix(&side, |_| 9.0)?;
         constraints.sub(1).sub(last).fix(&side, |[x, y, z]| x + y * z + y * y)?;
         constraints.sub(2).sub(last).sub(0).fix(&side, |[_, y, _]| 2.0 + y)?;
         let mut field = space.zero();
         constraints.impose(field.values_mut());
         for [_, y, z] in points(kind.dim()) {
-            let (mut vector, mut tensor) = ([0.0; 3], [[0.0; 3]; 3]);
-            (vector[last], tensor[last][0]) = (1.0 + y * z + y * y, 2.0 + y);
-            let (found, far) = (field.at([1.0, y, z])?, field.at([0.3, y, z])?);
+            let mut vector = [0.0; 3];
+            let mut tensor = [[0.0; 3]; 3];
+            vector[last] = 1.0 + y * z + y * y;
+            tensor[last][0] = 2.0 + y;
+            let found = field.at([1.0, y, z])?;
+            let far = field.at([0.3, y, z])?;
             assert_close(&found.1, &vector, 1e-12);
             assert_close(found.2.as_flattened(), tensor.as_flattened(), 1e-12);
             assert_eq!((found.0, far), (0.0, Default::default()));
@@ -35,8 +39,10 @@ fn squeeze(
     load: fn(Point) -> f64,
     more: impl Fn(&mut Constraints) -> Result<()>,
 ) -> Result<Point> {
-    let (space, dim) = (&Space::new(mesh)?, mesh.dim());
-    let (mut u, mut constraints) = (space.zero(), Constraints::new(space));
+    let space = &Space::new(mesh)?;
+    let dim = mesh.dim();
+    let mut u = space.zero();
+    let mut constraints = Constraints::new(space);
     for axis in 0..dim {
         constraints.sub(axis).fix(&mesh.facets_in(2 * axis as i64 + 1)?, |_| 0.0)?;
     }
@@ -50,7 +56,8 @@ fn squeeze(
 #[test]
 fn rollers_and_rigid_plates_give_uniaxial_stress() -> Result<()> {
     // Young's modulus is 2.5, and Poisson's ratio 0.25.
-    let (mesh, expected) = (Mesh::unit_box(Tetrahedron, 2)?, [0.1, 0.1, -0.4]);
+    let mesh = Mesh::unit_box(Tetrahedron, 2)?;
+    let expected = [0.1, 0.1, -0.4];
     let top = mesh.facets_in("top")?;
     let near = top.filter(|facet| mesh.facet_centroid(facet)[0] < 0.5);
     assert_close(&squeeze(&mesh, |_| -1.0, |_| Ok(()))?, &expected, 1e-12);
@@ -73,7 +80,8 @@ fn rollers_and_rigid_plates_give_uniaxial_stress() -> Result<()> {
 #[test]
 fn misuse_is_an_error() -> Result<()> {
     let mesh = Mesh::unit_box(Triangle, 2)?;
-    let (all, zero) = (&mesh.boundary(), |_| 0.0);
+    let all = &mesh.boundary();
+    let zero = |_| 0.0;
     let space = Space::<(Vector<CG<2>>, DG<1>, EG<1>)>::new(&mesh)?;
     let mut constraints = Constraints::new(&space);
     assert_fails(constraints.fix(all, zero), "impose the condition weakly");

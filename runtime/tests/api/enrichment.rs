@@ -24,7 +24,8 @@ fn held_count<E: Element>(space: &Space<E>) -> usize {
 /// Checks the number of held unknowns, and that the others still give any function of the space.
 fn check<E: Element<Value = f64>>(space: &Space<E>, null_vectors: usize) -> Result<()> {
     assert_eq!(held_count(space), null_vectors);
-    let (mesh, mut random) = (space.mesh(), random());
+    let mesh = space.mesh();
+    let mut random = random();
     let any = space.field((0..space.unknown_count()).map(|_| random.random()).collect())?;
     let mut again = space.project(|x| any.at(x).unwrap())?;
     Constraints::new(space).recentre(again.values_mut());
@@ -61,8 +62,8 @@ fn only_wholly_enriched_pieces_hold_a_constant() -> Result<()> {
 fn a_linear_enrichment_repeats_one_function_at_each_vertex() -> Result<()> {
     check(&Space::<Enriched<CG<2>, DG<1>>>::new(&islands()?)?, 6 + 4 + 7)?;
     let mesh = Mesh::unit_box(Triangle, 4)?;
-    let (space, half) =
-        (Space::<Enriched<CG<2>, DG<1>>>::new(&mesh)?, mesh.cells_where(|c| mesh.centroid(c)[0] < 0.5));
+    let space = Space::<Enriched<CG<2>, DG<1>>>::new(&mesh)?;
+    let half = mesh.cells_where(|c| mesh.centroid(c)[0] < 0.5);
     check(&space, 25)?;
     check(&space.restricted(1, &half)?, 10)?;
     check(&space.restricted(0, &half)?, 10)
@@ -82,7 +83,8 @@ forms! {
 #[test]
 fn one_fixed_node_settles_a_problem_with_no_pressure_condition() -> Result<()> {
     let space = &Space::new(&Mesh::unit_box(Triangle, 3)?)?;
-    let (mut p, mut constraints) = (space.zero(), Constraints::new(space));
+    let mut p = space.zero();
+    let mut constraints = Constraints::new(space);
     constraints.fix_near([0.0; 3], 2.0)?;
     let matrix = sealed::a { test: space, trial: space }.assemble()?;
     solve(&matrix, &mut p, &sealed::l { test: space }.assemble()?, &constraints)?;

@@ -31,7 +31,8 @@ fn solve_is_exact_for_definite_indefinite_and_unsymmetric_matrices_in_any_units(
     let (space, walls) = square(6)?;
     for shape in [[1.0, 0.0, 0.0], [1.0, -300.0, 0.0], [0.1, 1.0, 20.0], [1.0, 0.0, 1e-7]] {
         for scale in [1.0, 1e-30, -1e30] {
-            let ([diffusion, reaction, wind], mut u) = (shape.map(|value| value * scale), space.zero());
+            let [diffusion, reaction, wind] = shape.map(|value| value * scale);
+            let mut u = space.zero();
             let f = &|[x, y, _]: [f64; 3]| -2.0 * diffusion + reaction * (x * x + y) + wind * 2.0 * x;
             let rhs = scalar::l { test: &space, f }.assemble()?;
             solve(&matrix(&space, [diffusion, reaction, wind])?, &mut u, &rhs, &walls)?;
@@ -54,7 +55,8 @@ fn a_kept_solver_follows_new_values_constraints_and_patterns() -> Result<()> {
         let mut matrix = Matrix::default();
         for divisions in [1, 12, 5] {
             let (space, walls) = &square(divisions)?;
-            let (free, mut tied) = (Constraints::new(space), Constraints::new(space));
+            let free = Constraints::new(space);
+            let mut tied = Constraints::new(space);
             tied.tie(&space.mesh().boundary())?;
             for (constraints, reaction) in [(walls, 0.0), (walls, 50.0), (&free, 40.0), (&tied, 30.0)] {
                 scalar::a { test: space, trial: space, diffusion: 1.0, reaction, wind }
@@ -69,7 +71,8 @@ fn a_kept_solver_follows_new_values_constraints_and_patterns() -> Result<()> {
 #[test]
 fn a_system_with_nothing_free_is_solved() -> Result<()> {
     let (space, _) = square(2)?;
-    let (mut u, mut all) = (space.zero(), Constraints::new(&space));
+    let mut u = space.zero();
+    let mut all = Constraints::new(&space);
     all.fix(&space.mesh().facets_where(|_| true), |_| 3.0)?;
     for wind in [0.0, 1.0] {
         solve(&matrix(&space, [1.0, 0.0, wind])?, &mut u, &vec![1.0; space.unknown_count()], &all)?;
@@ -81,8 +84,9 @@ fn a_system_with_nothing_free_is_solved() -> Result<()> {
 #[test]
 fn block_systems_add_their_terms_and_count_negative_eigenvalues() -> Result<()> {
     let (space, walls) = &square(8)?;
-    let (stiffness, mass, free) =
-        (&matrix(space, [1.0, 0.0, 0.0])?, &matrix(space, [0.0, 1.0, 0.0])?, &Constraints::new(space));
+    let stiffness = &matrix(space, [1.0, 0.0, 0.0])?;
+    let mass = &matrix(space, [0.0, 1.0, 0.0])?;
+    let free = &Constraints::new(space);
     let mut solver = DirectSolver::symmetric();
     // The eigenvalues of the Laplacian are π² times 2, 5, 5, 8 and so on.
     for (shift, below) in [(15.0, 0), (30.0, 1), (60.0, 3)] {
@@ -101,7 +105,9 @@ fn block_systems_add_their_terms_and_count_negative_eigenvalues() -> Result<()> 
 #[test]
 fn singular_oversized_and_misfitting_problems_are_errors() -> Result<()> {
     let (space, walls) = &square(6)?;
-    let (mut u, free, ones) = (space.zero(), &Constraints::new(space), &vec![1.0; space.unknown_count()]);
+    let mut u = space.zero();
+    let free = &Constraints::new(space);
+    let ones = &vec![1.0; space.unknown_count()];
     for coefficients in [[1.0, 0.0, 0.0], [1.0, 0.0, 2.0], [0.0; 3]] {
         let error = solve(&matrix(space, coefficients)?, &mut u, ones, free).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Singular, "{error}");
@@ -121,7 +127,8 @@ fn singular_oversized_and_misfitting_problems_are_errors() -> Result<()> {
 fn gmres_restarts_and_tells_when_it_runs_out() -> Result<()> {
     let (space, walls) = &square(10)?;
     let matrix = matrix(space, [1.0, 0.0, 10.0])?;
-    let (system, mut gmres) = (System::of(&matrix, walls)?, Gmres::new());
+    let system = System::of(&matrix, walls)?;
+    let mut gmres = Gmres::new();
     let (solution, rhs) = problem(&system, &[walls]);
     let mut run = |mut vector: Vec<f64>, limit| {
         let end =
@@ -149,7 +156,8 @@ fn two_level_iterations(kind: CellKind, divisions: usize, has_plate: bool) -> Re
         supports.sub(kind.dim() - 1).tie(&mesh.facets_in("top")?)?;
     }
     let matrix = solid::a { test: space, trial: space }.assemble()?;
-    let (system, cycle) = (System::of(&matrix, &supports)?, TwoLevel::new(&matrix, &supports)?);
+    let system = System::of(&matrix, &supports)?;
+    let cycle = TwoLevel::new(&matrix, &supports)?;
     let (solution, mut vector) = problem(&system, &[&supports]);
     let allowed = |x: &[f64]| vec![1e-9 * (x.len() as f64).sqrt(); x.len()];
     let end = Gmres::new().solve(&mut vector, |x, y| system.apply(x, y), |x| cycle.solve(x), allowed, 100);

@@ -8,14 +8,18 @@ use crate::samples::{KINDS, assert_close, assert_fails, irregular, points};
 #[test]
 fn boxes_have_their_volume_and_their_named_and_numbered_sides() -> Result<()> {
     for kind in KINDS {
-        let (dim, size) = (kind.dim(), [2.0, 0.5, 3.0]);
+        let dim = kind.dim();
+        let size = [2.0, 0.5, 3.0];
         let mesh = MeshBuilder::grid(kind, &size[..dim], &[3, 1, 2][..dim])?.build()?;
         let volume: f64 = size[..dim].iter().product();
         assert_close(&[(0..mesh.cell_count()).map(|cell| mesh.cell_volume(cell)).sum()], &[volume], 1e-13);
         let middle: &[_] = if dim == 3 { &["front", "back"] } else { &[] };
-        let (names, mut count) = ([&["left", "right"], middle, &["bottom", "top"]].concat(), 0);
+        let names = [&["left", "right"], middle, &["bottom", "top"]].concat();
+        let mut count = 0;
         for (side, name) in names.into_iter().take(2 * dim).enumerate() {
-            let (facets, axis, is_far) = (mesh.facets_in(name)?, side / 2, (side % 2) as f64);
+            let facets = mesh.facets_in(name)?;
+            let axis = side / 2;
+            let is_far = (side % 2) as f64;
             assert_eq!(facets.indices(), mesh.facets_in(side as i64 + 1)?.indices());
             let area = facets.indices().iter().map(|&facet| mesh.facet_area(facet)).sum();
             assert_close(&[area], &[volume / size[axis]], 1e-13);
@@ -78,7 +82,9 @@ fn groups_overlap_and_sets_combine() -> Result<()> {
         .cell_group("column", vec![1, 4, 7])
         .facet_group("crack", vec![6, 5])
         .build()?;
-    let (row, column, crack) = (mesh.cells_in("row")?, mesh.cells_in("column")?, mesh.facets_in("crack")?);
+    let row = mesh.cells_in("row")?;
+    let column = mesh.cells_in("column")?;
+    let crack = mesh.facets_in("crack")?;
     assert_eq!(row.union(&column)?.indices(), [1, 3, 4, 5, 7]);
     assert_eq!(row.difference(&column)?.indices(), [3, 5]);
     assert_eq!([row.boundary().interior().len(), row.boundary().exterior().len()], [6, 2]);

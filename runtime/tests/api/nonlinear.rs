@@ -76,7 +76,8 @@ fn the_line_search_saves_steps_that_overshoot_or_leave_the_domain() -> Result<()
     let space = &space()?;
     // From 12, full steps diverge on the arctangent, and take the logarithm of a negative number.
     for (terms, root) in [([1.0, 0.0, 0.0, 0.0], 2.0), ([0.0, 1.0, 0.0, 0.0], 1.0)] {
-        let (mut u, free) = (space.interpolate(|_| 12.0), &Constraints::new(space));
+        let mut u = space.interpolate(|_| 12.0);
+        let free = &Constraints::new(space);
         let residuals = run(Newton::new(), space, &mut u, free, terms)?;
         assert!(residuals.windows(2).all(|pair| pair[1] < pair[0]), "{residuals:?}");
         assert_close(u.values(), &[root; 9], 1e-9);
@@ -89,7 +90,8 @@ fn the_line_search_saves_steps_that_overshoot_or_leave_the_domain() -> Result<()
 #[test]
 fn newton_brings_in_the_boundary_values() -> Result<()> {
     let space = &space()?;
-    let (mut u, mut ends) = (space.interpolate(|_| 1.0), Constraints::new(space));
+    let mut u = space.interpolate(|_| 1.0);
+    let mut ends = Constraints::new(space);
     ends.fix(&space.mesh().boundary(), |[x, ..]| 1.0 + x)?;
     run(Newton::new(), space, &mut u, &ends, [0.0, 0.0, 0.0, 1.0])?;
     // In one dimension u² is exact at the vertices.

@@ -36,7 +36,8 @@ pub fn random() -> ChaCha8Rng {
 
 /// The unit box with its inner vertices moved, and with cells and their corners in any order.
 pub fn irregular(kind: CellKind, divisions: usize) -> Result<Mesh> {
-    let (grid, mut random) = (Mesh::unit_box(kind, divisions)?, random());
+    let grid = Mesh::unit_box(kind, divisions)?;
+    let mut random = random();
     let mut shake = |x: f64| {
         x + if x > 0.0 && x < 1.0 { random.random_range(-0.15..0.15) / divisions as f64 } else { 0.0 }
     };

@@ -12,8 +12,10 @@ fn polynomial(degree: i32, [x, y, z]: Point) -> f64 {
 
 fn properties<E: Element<Value = f64>>(degree: i32, is_continuous: bool) -> Result<()> {
     for kind in KINDS.into_iter().filter(|kind| kind.is_simplex() || degree < 3) {
-        let (mesh, points) = (irregular(kind, 2)?, points(kind.dim()));
-        let (space, mut random) = (Space::<E>::new(&mesh)?, random());
+        let mesh = irregular(kind, 2)?;
+        let points = points(kind.dim());
+        let space = Space::<E>::new(&mesh)?;
+        let mut random = random();
         let sample =
             |field: &poroform::Field<E>| points.iter().map(|&x| field.at(x)).collect::<Result<Vec<_>>>();
 
@@ -73,7 +75,8 @@ suite! {
 #[test]
 fn components_and_members_keep_their_places() -> Result<()> {
     for kind in KINDS {
-        let (mesh, dim) = (irregular(kind, 2)?, kind.dim());
+        let mesh = irregular(kind, 2)?;
+        let dim = kind.dim();
         let space = Space::<(Vector<EG<1>>, CG<2>, Tensor<DG<1>>)>::new(&mesh)?;
         let vector = |x: Point, row: usize| {
             [0, 1, 2]
@@ -105,7 +108,8 @@ fn projection_onto_constants_gives_cell_means() -> Result<()> {
 
 #[test]
 fn misuse_is_an_error() -> Result<()> {
-    let (triangles, bricks) = (Mesh::unit_box(Triangle, 1)?, Mesh::unit_box(Hexahedron, 1)?);
+    let triangles = Mesh::unit_box(Triangle, 1)?;
+    let bricks = Mesh::unit_box(Hexahedron, 1)?;
     assert_fails(Space::<CG<3>>::new(&bricks), "degrees 1 to 2, not 3");
     assert_fails(Space::<CG<0>>::new(&triangles), "degrees 1 to 3, not 0");
     assert_fails(Space::<Enriched<CG<1>, DG<1>>>::new(&triangles), "with m below k");

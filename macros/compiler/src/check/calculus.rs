@@ -52,7 +52,8 @@ impl Expressions {
 
     pub(super) fn curl(&mut self, a: &Tensor, dim: usize) -> Shaped {
         let rotation = |e: &mut Self, i: usize, j: usize| {
-            let (first, second) = (e.dx(a.entries[j], i), e.dx(a.entries[i], j));
+            let first = e.dx(a.entries[j], i);
+            let second = e.dx(a.entries[i], j);
             e.minus(first, second)
         };
         match (dim, &a.shape[..]) {

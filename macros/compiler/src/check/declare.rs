@@ -88,8 +88,9 @@ impl<'a> Checker<'a> {
     }
 
     fn data(&mut self, input: Input, name: &Name) -> Value<'a> {
-        let (shape, is_function, degree) =
-            (vec![self.dim(); input.rank], input.role == Role::Function, self.function_degree);
+        let shape = vec![self.dim(); input.rank];
+        let is_function = input.role == Role::Function;
+        let degree = self.function_degree;
         let input = self.add_input(input);
         let op = |component| {
             if is_function {
@@ -110,7 +111,8 @@ impl<'a> Checker<'a> {
     /// The value of a field: each member of its element is the sum of its parts.
     pub(super) fn field(&mut self, input: usize, element: &Element, name: &Name) -> Value<'a> {
         let role = self.inputs[input].role;
-        let (mut members, mut first_part) = (Vec::new(), 0);
+        let mut members = Vec::new();
+        let mut first_part = 0;
         for parts in element {
             let shape = vec![self.dim(); parts[0].rank];
             let mut entry = |component| {

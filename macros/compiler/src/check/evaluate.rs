@@ -22,7 +22,8 @@ impl<'a> Checker<'a> {
         if self.steps == MAX_STEPS || self.depth == MAX_DEPTH || self.expressions.len() > MAX_NODES {
             return Err(self.too_large(expr.place));
         }
-        (self.steps, self.depth) = (self.steps + 1, self.depth + 1);
+        self.steps += 1;
+        self.depth += 1;
         let value = self.value_of(expr, scope);
         self.depth -= 1;
         value.and_then(|value| if matches!(value, Value::Poison) { Err(Poisoned) } else { Ok(value) })
@@ -64,7 +65,8 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, scope),
             ExprKind::Index(base, indices) => {
-                let (value, values) = (self.evaluate(base, scope), self.evaluate_all(indices, scope));
+                let value = self.evaluate(base, scope);
+                let values = self.evaluate_all(indices, scope);
                 self.index(
                     value?,
                     base,
@@ -72,7 +74,8 @@ impl<'a> Checker<'a> {
                 )
             }
             ExprKind::Member(base, member) => {
-                let (arguments, values) = (std::slice::from_ref(&**base), vec![self.evaluate(base, scope)?]);
+                let arguments = std::slice::from_ref(&**base);
+                let values = vec![self.evaluate(base, scope)?];
                 if member.text != "T" {
                     return Err(self.fail(
                         member.place,
@@ -136,7 +139,8 @@ impl<'a> Checker<'a> {
                 return self.builtin(&call(name, callee.place, values));
             }
             ExprKind::Member(base, member) if member.text == "dx" => {
-                let (value, axes) = (self.evaluate(base, scope), self.evaluate_all(arguments, scope));
+                let value = self.evaluate(base, scope);
+                let axes = self.evaluate_all(arguments, scope);
                 let tensor = self.tensor_of(&value?, base, "`.dx`")?;
                 return self.partial(&tensor, &call("dx", member.place, axes?), 0);
             }
@@ -162,7 +166,8 @@ impl<'a> Checker<'a> {
                 self.restricted(&call, &[&tensor], |e| Ok(e.restrict(&tensor, side)))
             }
             (value, _) => {
-                let (what, found) = (callee.describe(), value.describe());
+                let what = callee.describe();
+                let found = value.describe();
                 Err(self.fail(
                     callee.place,
                     format!("{what} is {found}, not a function; multiply with `*`, or restrict with `('+')`"),
@@ -209,7 +214,9 @@ impl<'a> Checker<'a> {
             _ => self.tensors(call)?,
         };
         let e = &mut self.expressions;
-        let (a, b, one) = (operands[0].entries[0], operands[operands.len() - 1].entries[0], e.number(1.0));
+        let a = operands[0].entries[0];
+        let b = operands[operands.len() - 1].entries[0];
+        let one = e.number(1.0);
         let (math, pair) = match symbol {
             "<" => (Math::Less, [a, b]),
             ">" => (Math::Less, [b, a]),
@@ -243,7 +250,8 @@ impl<'a> Checker<'a> {
         let Some(first) = rows.first() else {
             return Err(self.fail(call.at, "a vector needs at least one entry"));
         };
-        let (shape, count) = ([&[rows.len()], &first.shape[..]].concat(), first.entries.len());
+        let shape = [&[rows.len()], &first.shape[..]].concat();
+        let count = first.entries.len();
         let result = match rows.iter().find(|row| row.shape != first.shape) {
             Some(row) => Err(mismatch(call.name, "entries of one shape", &[first, row])),
             None => self.expressions.build(shape, |_, i| rows[i / count].entries[i % count]),
@@ -269,8 +277,8 @@ impl<'a> Checker<'a> {
                 ));
             }
             let size = tensor.shape.remove(0);
-            let (index, count) =
-                (self.whole_number(call, position, size, &whole)?, tensor.entries.len() / size);
+            let index = self.whole_number(call, position, size, &whole)?;
+            let count = tensor.entries.len() / size;
             tensor.entries = tensor.entries[index * count..][..count].to_vec();
         }
         Ok(Value::Tensor(tensor))
@@ -308,7 +316,8 @@ impl<'a> Checker<'a> {
             Value::Measures(_) | Value::Form(_) => "; multiply by the measure outside the call",
             _ => "",
         };
-        let (what, found) = (expr.describe(), value.describe());
+        let what = expr.describe();
+        let found = value.describe();
         Err(self.fail(
             expr.place,
             format!("{user} needs a scalar, vector or tensor, but {what} is {found}{remedy}"),

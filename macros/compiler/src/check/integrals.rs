@@ -38,8 +38,8 @@ impl<'a> Checker<'a> {
                         format!("unknown option `{}`; a measure has only `degree`", name.text),
                     ));
                 }
-                let (arguments, values) =
-                    (std::slice::from_ref(&**value), vec![self.evaluate(value, scope)?]);
+                let arguments = std::slice::from_ref(&**value);
+                let values = vec![self.evaluate(value, scope)?];
                 let call = Call { name: "degree", expr: argument, at: name.place, arguments, values };
                 let degree =
                     self.whole_number(&call, 0, MAX_QUADRATURE_DEGREE + 1, "the quadrature degree")?;
@@ -129,7 +129,8 @@ impl<'a> Checker<'a> {
 
     fn scale(&mut self, call: &Call, term: &Term, factor: &Tensor) -> Checked<Term> {
         self.admit(factor, term.domain.measure, call.at)?;
-        let (e, integrand) = (&mut self.expressions, Tensor::scalar(term.integrand));
+        let e = &mut self.expressions;
+        let integrand = Tensor::scalar(term.integrand);
         let scaled =
             if call.name == "*" { e.multiply(&integrand, factor) } else { e.divide(&integrand, factor) };
         let scaled = self.finish(call, [factor], scaled)?;
@@ -213,7 +214,8 @@ impl<'a> Checker<'a> {
     pub(super) fn uniform_arity(&mut self, terms: &[Term]) -> Checked<Arity> {
         let mut all = Arity::default();
         for term in terms {
-            let (earlier, arity) = (all, self.expressions.arity(term.integrand));
+            let earlier = all;
+            let arity = self.expressions.arity(term.integrand);
             all = all.sum(arity);
             if all.is_mixed() {
                 let describe = |arity: Arity| match (arity.has(Role::Test), arity.has(Role::Trial)) {
@@ -250,11 +252,9 @@ impl<'a> Checker<'a> {
         {
             None => Ok(Some(first)),
             Some(&other) => {
-                let (kind, a, b) = (
-                    if role == Role::Test { "test" } else { "trial" },
-                    &self.inputs[first].name,
-                    &self.inputs[other].name,
-                );
+                let kind = if role == Role::Test { "test" } else { "trial" };
+                let a = &self.inputs[first].name;
+                let b = &self.inputs[other].name;
                 let message = format!(
                     "this form has two {kind} functions, `{a}` and `{b}`; declare them together in a mixed space, as in \
                      `{kind} (v, q): (V, Q);`, or write a form for each"
@@ -344,7 +344,8 @@ impl<'a> Checker<'a> {
         value: Value<'a>,
         expr: &Expr,
     ) -> Checked<Value<'a>> {
-        let (tensor, element) = (self.tensor_of(&value, expr, "an `expression`")?, self.resolve(space)?);
+        let tensor = self.tensor_of(&value, expr, "an `expression`")?;
+        let element = self.resolve(space)?;
         let [part] = element.concat()[..] else {
             return Err(self.fail(
                 space.place,
@@ -360,8 +361,8 @@ impl<'a> Checker<'a> {
             ));
         }
         if tensor.shape != vec![self.dim(); part.rank] {
-            let (wanted, found) =
-                (describe_shape(&vec![self.dim(); part.rank]), describe_shape(&tensor.shape));
+            let wanted = describe_shape(&vec![self.dim(); part.rank]);
+            let found = describe_shape(&tensor.shape);
             return Err(
                 self.fail(space.place, format!("`{space}` holds {wanted}, but the expression is {found}"))
             );

@@ -73,7 +73,8 @@ fn compare_arguments(module: &Module, checkers: &[Checker], diagnostics: &mut Di
     for (index, name) in names.enumerate() {
         let arguments = |checker: &Checker| (checker.forms[index].test, checker.forms[index].trial);
         if let Some(other) = checkers.iter().find(|other| arguments(other) != arguments(&checkers[0])) {
-            let (a, b) = (checkers[0].choice.describe(), other.choice.describe());
+            let a = checkers[0].choice.describe();
+            let b = other.choice.describe();
             let message = format!(
                 "this form has different test or trial functions for {a} and for {b}; write two forms"
             );

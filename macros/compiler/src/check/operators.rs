@@ -118,7 +118,9 @@ pub fn other_spelling(name: &str) -> Option<&'static str> {
 
 impl<'a> Checker<'a> {
     pub(super) fn count(&mut self, call: &Call, allowed: RangeInclusive<usize>) -> Checked<()> {
-        let (least, most, found) = (*allowed.start(), *allowed.end(), call.values.len());
+        let least = *allowed.start();
+        let most = *allowed.end();
+        let found = call.values.len();
         if allowed.contains(&found) {
             return Ok(());
         }
@@ -241,8 +243,9 @@ impl<'a> Checker<'a> {
     }
 
     fn conditional(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
-        let (condition, a, b) =
-            (self.condition_at(call, 0)?, self.tensor_at(call, 1)?, self.tensor_at(call, 2)?);
+        let condition = self.condition_at(call, 0)?;
+        let a = self.tensor_at(call, 1)?;
+        let b = self.tensor_at(call, 2)?;
         let select = |e: &mut Expressions, i: usize| {
             e.push(Op::Select, &[condition.entries[0], a.entries[i], b.entries[i]])
         };

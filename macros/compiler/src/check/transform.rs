@@ -86,8 +86,8 @@ impl<'a> Checker<'a> {
             3 => self.whole_field(call, 2, &[role, Role::Coefficient], Some(field))?,
             _ => self.new_argument(field, role),
         };
-        let (role, empty) =
-            (self.inputs[direction].role, format!("it does not depend on `{}`", self.inputs[field].name));
+        let role = self.inputs[direction].role;
+        let empty = format!("it does not depend on `{}`", self.inputs[field].name);
         // The derivative keeps the rule of the whole integral, even where the term that set it drops out.
         let degree = |of: &Term| {
             let alike = terms.iter().filter(|term| term.domain == of.domain);
@@ -128,8 +128,8 @@ impl<'a> Checker<'a> {
     }
 
     fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Value<'a>> {
-        let (new_trial, new_test) =
-            (self.new_argument(test, Role::Trial), self.new_argument(trial, Role::Test));
+        let new_trial = self.new_argument(test, Role::Trial);
+        let new_test = self.new_argument(trial, Role::Test);
         let swap = |role| match role {
             Role::Test => Some(Some((new_trial, Role::Trial))),
             Role::Trial => Some(Some((new_test, Role::Test))),
@@ -150,7 +150,8 @@ impl<'a> Checker<'a> {
         roles: &[Role],
         like: Option<usize>,
     ) -> Checked<usize> {
-        let (what, place) = (call.arguments[index].describe(), call.arguments[index].place);
+        let what = call.arguments[index].describe();
+        let place = call.arguments[index].place;
         let Some(input) =
             call.values[index].input().filter(|&input| roles.contains(&self.inputs[input].role))
         else {
@@ -202,7 +203,8 @@ impl Expressions {
         let zero = self.number(0.0);
         let mut kept: BTreeMap<Expr, Expr> = BTreeMap::new();
         for expr in self.reachable([root]) {
-            let (op, operands) = (self.op(expr), self.operands(expr).to_vec());
+            let op = self.op(expr);
+            let operands = self.operands(expr).to_vec();
             let depends = |index: usize| kept.contains_key(&operands[index]);
             // The operands that the node is linear in, all others being independent.
             let linear: &[usize] = match op {

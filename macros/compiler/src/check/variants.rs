@@ -101,11 +101,9 @@ impl Choice<'_> {
         };
         match &space.kind {
             &SpaceKind::Lagrange { continuous, degree } => {
-                let (family, lowest, highest) = (
-                    ["DG", "CG"][usize::from(continuous)],
-                    usize::from(continuous),
-                    Part::max_degree(self.cell),
-                );
+                let family = ["DG", "CG"][usize::from(continuous)];
+                let lowest = usize::from(continuous);
+                let highest = Part::max_degree(self.cell);
                 if !(lowest..=highest).contains(&degree) {
                     return fail(format!(
                         "`{family}` on {} cells has degrees {lowest} to {highest}",

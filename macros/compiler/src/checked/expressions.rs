@@ -192,7 +192,8 @@ impl Expressions {
 
     /// Adds a node. Only numbers and literal zeros are folded, so that `[v, 0]` is linear in `v`.
     pub(crate) fn push(&mut self, op: Op, operands: &[Expr]) -> Expr {
-        let (first_new, mut arguments) = (self.len(), self.arguments(operands.iter().copied()));
+        let first_new = self.len();
+        let mut arguments = self.arguments(operands.iter().copied());
         if let Op::Field { input, role, .. } | Op::Gateaux { direction: input, role, .. } = op
             && matches!(role, Role::Test | Role::Trial)
         {
@@ -224,7 +225,8 @@ impl Expressions {
             _ => {}
         }
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
-        let (arity, degree) = (self.arity_of(op, operands), self.degree_of(op, operands).min(1_000_000));
+        let arity = self.arity_of(op, operands);
+        let degree = self.degree_of(op, operands).min(1_000_000);
         self.nodes.push(Node { op, operands: operands.to_vec(), arity, degree, depth, arguments: [None; 2] });
         Expr(self.nodes.len() - 1)
     }
@@ -270,7 +272,8 @@ impl Expressions {
 
     /// The nodes under `roots`, operands first.
     pub(crate) fn reachable(&self, roots: impl IntoIterator<Item = Expr>) -> BTreeSet<Expr> {
-        let (mut found, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
+        let mut found = BTreeSet::new();
+        let mut stack = Vec::from_iter(roots);
         while let Some(expr) = stack.pop() {
             if found.insert(expr) {
                 stack.extend(self.operands(expr));

@@ -31,7 +31,8 @@ enum Table {
 
 impl<'a> Interface<'a> {
     pub fn new(module: &'a Module, variants: &'a [Variant], index: usize) -> Self {
-        let (inputs, forms) = (&variants[0].inputs, || variants.iter().map(|variant| &variant.forms[index]));
+        let inputs = &variants[0].inputs;
+        let forms = || variants.iter().map(|variant| &variant.forms[index]);
         let bindings =
             Vec::from_iter(forms().flat_map(|form| form.uses.iter().copied()).collect::<BTreeSet<_>>());
         let arguments = [forms().find_map(|form| form.test), forms().find_map(|form| form.trial)]
@@ -173,7 +174,8 @@ impl<'a> Interface<'a> {
     /// The fields that are not declared inputs, the mesh, and the methods.
     fn by_arity(&self, bounds: &TokenStream) -> (TokenStream, TokenStream, TokenStream) {
         let [test, trial] = self.arguments.map(|space| space.map(types::element));
-        let (result, number) = (quote!(::poroform::Result), types::of_rank(0));
+        let result = quote!(::poroform::Result);
+        let number = types::of_rank(0);
         let test_field = quote! {
             /// The space of the test function.
             pub test: &'a ::poroform::Space<#test>,

@@ -162,7 +162,9 @@ fn side_index(side: Side) -> usize {
 }
 
 fn leg(Nodes { source, side, nodes }: &Nodes) -> TokenStream {
-    let (part, side, nodes) = (source.index, side_index(*side), nodes.iter().map(|&node| node as u8));
+    let part = source.index;
+    let side = side_index(*side);
+    let nodes = nodes.iter().map(|&node| node as u8);
     quote!(Leg { part: #part, side: #side, nodes: &[#(#nodes),*] })
 }
 

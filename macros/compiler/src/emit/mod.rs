@@ -25,9 +25,10 @@ pub struct Compile {
 }
 
 pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenStream {
-    let (mut kernels, mut selections) =
-        (kernels::Kernels::default(), Vec::from_iter(Selection::declared(module)));
-    let (mut tables, mut definitions) = (TokenStream::new(), TokenStream::new());
+    let mut kernels = kernels::Kernels::default();
+    let mut selections = Vec::from_iter(Selection::declared(module));
+    let mut tables = TokenStream::new();
+    let mut definitions = TokenStream::new();
     for (index, (name, attributes)) in form_names(module).enumerate() {
         let interface = Interface::new(module, variants, index);
         tables.extend(interface.tables(&mut kernels, compile));
@@ -38,8 +39,8 @@ pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenS
             }
         }
     }
-    let (traits, kernels) =
-        (selections.iter().map(|selection| selection.define_trait(module)), kernels.modules());
+    let traits = selections.iter().map(|selection| selection.define_trait(module));
+    let kernels = kernels.modules();
     wrap(
         module,
         quote! {
@@ -62,7 +63,8 @@ pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenS
 pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
     let traits = Selection::declared(module).map(|selection| selection.trait_name(module));
     let names: BTreeSet<_> = traits.chain(form_names(module).map(|(name, _)| name.clone())).collect();
-    let (errors, names) = (diagnostics.into_compile_errors(), names.iter());
+    let errors = diagnostics.into_compile_errors();
+    let names = names.iter();
     wrap(
         module,
         quote! {

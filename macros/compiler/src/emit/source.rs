@@ -174,7 +174,8 @@ impl Writer<'_> {
                 .or(self.product(a).map(|product| (product, b)))
             {
                 Some(((negative, left, right), rest)) => {
-                    let (sign, left) = (if negative { "-" } else { "" }, self.expression(left, negative));
+                    let sign = if negative { "-" } else { "" };
+                    let left = self.expression(left, negative);
                     return format!(
                         "fma({sign}{left}, {}, {})",
                         self.expression(right, false),

@@ -8,15 +8,13 @@ use crate::parse::ast::{Module, Space, SpaceKind, SpaceList};
 pub fn element(space: &Space) -> TokenStream {
     match &space.kind {
         SpaceKind::Lagrange { continuous, degree } => {
-            let (family, degree) = (
-                format_ident!("{}", if *continuous { "CG" } else { "DG" }),
-                Literal::usize_unsuffixed(*degree),
-            );
+            let family = format_ident!("{}", if *continuous { "CG" } else { "DG" });
+            let degree = Literal::usize_unsuffixed(*degree);
             quote!(::poroform::#family<#degree>)
         }
         SpaceKind::Shaped { rank, of } => {
-            let (shape, of) =
-                (format_ident!("{}", if *rank == 1 { "Vector" } else { "Tensor" }), element(of));
+            let shape = format_ident!("{}", if *rank == 1 { "Vector" } else { "Tensor" });
+            let of = element(of);
             quote!(::poroform::#shape<#of>)
         }
         SpaceKind::Sum(terms) => {
@@ -132,13 +130,14 @@ impl Selection {
         let [variable] = self.variables[..] else { return quote!(::core::marker::Sized) };
         let values: Vec<_> =
             module.lists[self.list].choices.iter().map(|choice| value(&choice[variable])).collect();
-        let (first, agree) =
-            (&values[0], values.iter().all(|other| other.to_string() == values[0].to_string()));
+        let first = &values[0];
+        let agree = values.iter().all(|other| other.to_string() == values[0].to_string());
         if agree { quote!(::poroform::Element<Value = #first>) } else { quote!(::poroform::Element) }
     }
 
     pub fn define_trait(&self, module: &Module) -> TokenStream {
-        let (name, list) = (self.trait_name(module), &module.lists[self.list]);
+        let name = self.trait_name(module);
+        let list = &module.lists[self.list];
         let choices: Vec<_> =
             (0..list.choices.len()).filter(|&choice| self.representative(module, choice) == choice).collect();
         let listed = choices
@@ -147,10 +146,8 @@ impl Selection {
             .collect::<Vec<_>>()
             .join(", ");
         let message = format!("the forms of `{}` are not compiled for `{name}` = `{{Self}}`", module.name);
-        let (note, doc) = (
-            format!("they are compiled for {listed}; add it to the list after `for`"),
-            format!("The spaces listed for `{name}`: {listed}."),
-        );
+        let note = format!("they are compiled for {listed}; add it to the list after `for`");
+        let doc = format!("The spaces listed for `{name}`: {listed}.");
         let types = choices.iter().map(|&choice| {
             tuple(self.variables.iter().map(|&variable| element(&list.choices[choice][variable])).collect())
         });

@@ -93,7 +93,8 @@ fn expand(graph: &mut Graph, root: Id) -> Terms {
         linear.get(&id).cloned().unwrap_or_else(|| Rc::new(Terms::from([([None; 2], id)])))
     };
     for id in graph.below([root], |_| false) {
-        let (node, mut terms) = (graph.node(id), Terms::new());
+        let node = graph.node(id);
+        let mut terms = Terms::new();
         match node {
             Node::Leaf(Leaf::Physical(field)) => {
                 terms.insert(
@@ -109,7 +110,8 @@ fn expand(graph: &mut Graph, root: Id) -> Terms {
                 terms_of(&linear, b).iter().for_each(|(&pair, &c)| add(graph, &mut terms, pair, ONE, c));
             }
             Node::Multiply(a, b) => {
-                let (left, right) = (terms_of(&linear, a), terms_of(&linear, b));
+                let left = terms_of(&linear, a);
+                let right = terms_of(&linear, b);
                 for ((p, &c), (q, &d)) in
                     left.iter().flat_map(|left| right.iter().map(move |right| (left, right)))
                 {
@@ -132,7 +134,8 @@ fn expand(graph: &mut Graph, root: Id) -> Terms {
 }
 
 fn pull_back(context: &mut Lowering, terms: Terms, argument: usize) -> Terms {
-    let (mut pulled, mut known) = (Terms::new(), FxHashMap::default());
+    let mut pulled = Terms::new();
+    let mut known = FxHashMap::default();
     for (mut pair, coefficient) in terms {
         let Some(physical) = pair[argument] else {
             pulled.insert(pair, coefficient);

@@ -72,7 +72,8 @@ fn unknown(what: impl Hash) -> u64 {
 
 /// A float is exactly an integer times a power of two.
 fn number(bits: u64) -> u64 {
-    let (exponent, fraction) = ((bits >> 52) as i32, bits & ((1 << 52) - 1));
+    let exponent = (bits >> 52) as i32;
+    let fraction = bits & ((1 << 52) - 1);
     let (mut value, shift) =
         if exponent == 0 { (fraction, -1074) } else { (fraction | 1 << 52, exponent - 1075) };
     let mut base = if shift < 0 { PRIME.div_ceil(2) } else { 2 };
@@ -92,9 +93,12 @@ mod tests {
 
     #[test]
     fn rearranged_polynomials_are_recognised_and_others_are_not() {
-        let (mut graph, mut prints) = (Graph::new(), Fingerprints::default());
+        let mut graph = Graph::new();
+        let mut prints = Fingerprints::default();
         let [a, b] = [0, 1].map(|slot| graph.leaf(Leaf::Input(Index::at(slot))));
-        let (sum, difference, minus_b) = (graph.add(a, b), graph.subtract(a, b), graph.negate(b));
+        let sum = graph.add(a, b);
+        let difference = graph.subtract(a, b);
+        let minus_b = graph.negate(b);
         let factored = graph.multiply(sum, difference);
         let expanded = graph.add_products(ZERO, [(a, a), (minus_b, b)]);
         assert_eq!(prints.representative(&mut graph, factored), prints.representative(&mut graph, expanded));

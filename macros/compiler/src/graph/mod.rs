@@ -120,7 +120,8 @@ impl Graph {
         if let (Some(x), Some(y)) = (self.value(a), self.value(b)) {
             return self.number(x + y);
         }
-        let (mut first, mut second) = (self.unsigned(a), self.unsigned(b));
+        let mut first = self.unsigned(a);
+        let mut second = self.unsigned(b);
         if first.1 > second.1 {
             (first, second) = (second, first);
         }
@@ -143,7 +144,8 @@ impl Graph {
     }
 
     pub fn multiply(&mut self, a: Id, b: Id) -> Id {
-        let ((a_negative, a), (b_negative, b)) = (self.unsigned(a), self.unsigned(b));
+        let (a_negative, a) = self.unsigned(a);
+        let (b_negative, b) = self.unsigned(b);
         // A number comes first.
         let (a, b) =
             if (self.value(a).is_none(), a) <= (self.value(b).is_none(), b) { (a, b) } else { (b, a) };
@@ -220,7 +222,9 @@ impl Graph {
 
     /// The nodes under `roots`, operands first, leaving out those that are `done` and all below them.
     pub fn below(&self, roots: impl IntoIterator<Item = Id>, done: impl Fn(Id) -> bool) -> Vec<Id> {
-        let (mut seen, mut stack, mut found) = (FxHashSet::default(), Vec::from_iter(roots), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut stack = Vec::from_iter(roots);
+        let mut found = Vec::new();
         while let Some(id) = stack.pop() {
             if !done(id) && seen.insert(id) {
                 found.push(id);

@@ -13,11 +13,10 @@ impl Lowering {
         match quantity {
             Geometry::Position(axis) => self.position(side, axis, [0; 3]),
             Geometry::Normal(axis) => {
-                let (determinant, length) = (self.determinant(Side::Plus), self.area_scale());
-                let (sign, inward) = (
-                    self.graph.call(Math::Sign, determinant),
-                    self.cofactor(Side::Plus, axis, self.cell.dim() - 1),
-                );
+                let determinant = self.determinant(Side::Plus);
+                let length = self.area_scale();
+                let sign = self.graph.call(Math::Sign, determinant);
+                let inward = self.cofactor(Side::Plus, axis, self.cell.dim() - 1);
                 let factor = self.graph.divide(sign, length);
                 let inward = self.graph.multiply(factor, inward);
                 if side == Side::Plus { self.graph.negate(inward) } else { inward }
@@ -74,7 +73,8 @@ impl Lowering {
     /// ∂X_reference / ∂x_physical.
     pub fn inverse_jacobian(&mut self, side: Side, reference: usize, physical: usize) -> Id {
         if !self.inverses.contains_key(&side) {
-            let (dim, determinant) = (self.cell.dim(), self.determinant(side));
+            let dim = self.cell.dim();
+            let determinant = self.determinant(side);
             let mut entry = |row, column| {
                 let cofactor = self.cofactor(side, column, row);
                 self.graph.divide(cofactor, determinant)
@@ -113,7 +113,8 @@ impl Lowering {
             let integral = self.integrate(value, rule);
             return self.graph.scale([1.0, 2.0, 6.0][self.cell.dim() - 1], integral);
         }
-        let (scale, volume) = (self.volume_scale(side), self.cell_volume(side));
+        let scale = self.volume_scale(side);
+        let volume = self.cell_volume(side);
         let scaled = self.graph.multiply(scale, value);
         let integral = self.integrate(scaled, rule);
         self.graph.divide(integral, volume)
@@ -174,7 +175,8 @@ impl Lowering {
     }
 
     fn circumradius(&mut self, side: Side) -> Id {
-        let (dim, volume) = (self.cell.dim(), self.cell_volume(side));
+        let dim = self.cell.dim();
+        let volume = self.cell_volume(side);
         let mut product = |edges: &[[usize; 2]]| {
             edges.iter().fold(ONE, |product, &edge| {
                 let square = self.squared_length(side, edge);
@@ -190,15 +192,14 @@ impl Lowering {
                 let [a, b, c] =
                     [[[0, 1], [2, 3]], [[0, 2], [1, 3]], [[0, 3], [1, 2]]].map(|pair| product(&pair));
                 let graph = &mut self.graph;
-                let (mixed, pure) = (
-                    graph.add_products(ZERO, [(a, b), (b, c), (c, a)]),
-                    graph.add_products(ZERO, [(a, a), (b, b), (c, c)]),
-                );
+                let mixed = graph.add_products(ZERO, [(a, b), (b, c), (c, a)]);
+                let pure = graph.add_products(ZERO, [(a, a), (b, b), (c, c)]);
                 let twice = graph.scale(2.0, mixed);
                 (graph.subtract(twice, pure), 24.0)
             }
         };
-        let (root, divisor) = (self.graph.call(Math::Sqrt, square), self.graph.scale(divisor, volume));
+        let root = self.graph.call(Math::Sqrt, square);
+        let divisor = self.graph.scale(divisor, volume);
         self.graph.divide(root, divisor)
     }
 }

@@ -32,7 +32,8 @@ pub struct Lowered {
 }
 
 pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
-    let (cell, expressions) = (variant.cell, &variant.expressions);
+    let cell = variant.cell;
+    let expressions = &variant.expressions;
     let (derivatives, inverses) = Default::default();
     let mut context = Lowering { cell, graph: Graph::new(), points: Vec::new(), derivatives, inverses };
     let partials = expressions
@@ -84,7 +85,8 @@ impl Walk<'_> {
     }
 
     fn node(&mut self, expr: Expr, side: Side, [a, b, c]: [Id; 3]) -> Id {
-        let (expressions, site) = (&self.variant.expressions, Site::on(side));
+        let expressions = &self.variant.expressions;
+        let site = Site::on(side);
         let graph = &mut self.context.graph;
         match expressions.op(expr) {
             Op::Number(value) => graph.number(value),

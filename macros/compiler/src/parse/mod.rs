@@ -57,7 +57,8 @@ fn attributes(input: &mut Cursor, of_module: bool) -> TokenStream {
 
 fn module(input: &mut Cursor) -> Parsed<Module> {
     let attributes = attributes(input, true);
-    let (start, mut visibility) = (input.span(), TokenStream::new());
+    let start = input.span();
+    let mut visibility = TokenStream::new();
     while input.word(0).is_some_and(|word| word == "pub")
         || input.at_group(Delimiter::Parenthesis)
         || input.at_group(Delimiter::None)

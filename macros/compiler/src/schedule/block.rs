@@ -64,7 +64,8 @@ impl Builder {
         let nodes = legs.each_ref().map(|leg| leg.as_ref().map_or(1, |leg| leg.nodes.len()));
         let components =
             block.legs.map(|leg| leg.map_or(1, |(source, _)| source.part.components(self.tables.cell)));
-        let (start, len) = (self.output_len, nodes.iter().chain(&components).product());
+        let start = self.output_len;
+        let len = nodes.iter().chain(&components).product();
         self.output_len += len;
         (len > 0).then_some(Layout { output: Output { legs, start, len }, nodes, components })
     }
@@ -78,8 +79,10 @@ impl Builder {
 
     pub(super) fn compute(&mut self, block: &Block, layout: &Layout) {
         let triangle = block.is_transpose_of(block).then_some(true);
-        let (mut moments, mut pointwise) = (Moments::new(), Vec::new());
-        let (mut sums, mut tabulated) = (BTreeMap::new(), BTreeMap::new());
+        let mut moments = Moments::new();
+        let mut pointwise = Vec::new();
+        let mut sums = BTreeMap::new();
+        let mut tabulated = BTreeMap::new();
         for (pair, &coefficient) in &block.terms {
             let bases = [0, 1].map(|argument| self.basis(layout, pair, argument));
             let varies = self.graph.loops(coefficient) != 0;
@@ -130,8 +133,8 @@ impl Builder {
         let slot = self.output_len;
         self.output_len += 1;
         self.clear(slot, 1);
-        let (sum, weight) =
-            (self.graph.leaf(Leaf::Output(Index::at(slot))), self.tables.weight(&mut self.graph));
+        let sum = self.graph.leaf(Leaf::Output(Index::at(slot)));
+        let weight = self.tables.weight(&mut self.graph);
         self.each_point
             .push(Statement::Store(Index::at(slot), self.graph.add_products(sum, [(weight, coefficient)])));
         sum
@@ -139,16 +142,15 @@ impl Builder {
 
     /// Contracts with the trial basis outside the loop over rows, and with the test basis inside it.
     fn accumulate(&mut self, layout: &Layout, triangle: Option<bool>, terms: Vec<(&Pair, Id, [Basis; 2])>) {
-        let (counters, graph) = (layout.counters(), &mut self.graph);
+        let counters = layout.counters();
+        let graph = &mut self.graph;
         let weight = self.tables.weight(graph);
         let mut by_test: BTreeMap<Entry, BTreeMap<Id, Id>> = BTreeMap::new();
         for (pair, coefficient, bases) in terms {
             let [test, trial] =
                 [0, 1].map(|argument| self.tables.value(graph, &bases[argument], counters[argument]));
-            let (weighted, sum) = (
-                graph.multiply(weight, coefficient),
-                by_test.entry(entry(pair)).or_default().entry(test).or_insert(ZERO),
-            );
+            let weighted = graph.multiply(weight, coefficient);
+            let sum = by_test.entry(entry(pair)).or_default().entry(test).or_insert(ZERO);
             *sum = graph.add_products(*sum, [(weighted, trial)]);
         }
         let store = |(entry, products)| {
@@ -189,7 +191,8 @@ impl Builder {
         for (nodes, entry) in
             positions.into_iter().flat_map(|nodes| layout.entries().map(move |entry| (nodes, entry)))
         {
-            let (index, moment) = (layout.index(nodes, entry), nodes[0].then(columns, nodes[1]));
+            let index = layout.index(nodes, entry);
+            let moment = nodes[0].then(columns, nodes[1]);
             let mut value = if accumulated { self.graph.leaf(Leaf::Output(index)) } else { ZERO };
             for (&coefficient, table) in moments.get(&entry).into_iter().flatten() {
                 let moment =

@@ -45,7 +45,9 @@ pub fn load(
     }
     let cell = tables.cell;
     let components = |input: usize| cell.dim().pow(declared[input].rank as u32);
-    let (mut inputs, mut starts, mut next) = (Vec::new(), BTreeMap::new(), 0);
+    let mut inputs = Vec::new();
+    let mut starts = BTreeMap::new();
+    let mut next = 0;
     for (&group, nodes) in &groups {
         let (len, kind) = match group {
             Group::Nodes(source, side) => (
@@ -67,7 +69,8 @@ pub fn load(
     for id in live {
         let value = match graph.node(id) {
             Node::Leaf(leaf @ Leaf::Reference(field)) => {
-                let (basis, stride) = (tables.basis(field), field.source.part.components(cell));
+                let basis = tables.basis(field);
+                let stride = field.source.part.components(cell);
                 let term = |(position, &node): (usize, &usize)| {
                     let slot = Index::at(starts[&group(leaf)] + position * stride + field.component);
                     (graph.leaf(Leaf::Input(slot)), tables.value(graph, &basis, Index::at(node)))

@@ -35,7 +35,8 @@ struct Builder {
 /// The program for some blocks, unless there are none.
 pub fn program(lowered: Lowered, declared: &[checked::Input], mut blocks: Vec<Block>) -> Option<Program> {
     let Lowered { context, rule, .. } = lowered;
-    let (mut graph, point_count) = (context.graph, rule.points.len());
+    let mut graph = context.graph;
+    let point_count = rule.points.len();
     let mut tables = Tables::new(context.cell, rule, context.points);
     let terms = blocks.iter_mut().map(|block| &mut block.terms).collect();
     let inputs = inputs::load(&mut graph, &mut tables, declared, terms);

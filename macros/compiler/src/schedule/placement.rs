@@ -23,7 +23,8 @@ pub fn place(graph: &Graph, statements: Vec<Statement>) -> Vec<Statement> {
     {
         uses.entry(graph.unsigned(id).1).or_default().push(loops);
     }
-    let (mut named, mut sizes) = (FxHashSet::default(), FxHashMap::default());
+    let mut named = FxHashSet::default();
+    let mut sizes = FxHashMap::default();
     for id in live
         .into_iter()
         .filter(|&id| !matches!(graph.node(id), Node::Number(_) | Node::Leaf(_) | Node::Negate(_)))

@@ -136,7 +136,9 @@ impl Tables {
 /// Removes the round-off from a value that is really a simple fraction, so that zeros and ones fold.
 pub fn tidy(value: f64) -> f64 {
     // The convergents of its continued fraction.
-    let (mut rest, mut previous, mut current) = (value.abs(), (0.0, 1.0), (1.0, 0.0));
+    let mut rest = value.abs();
+    let mut previous = (0.0, 1.0);
+    let mut current = (1.0, 0.0);
     while current.1 < 1e5 {
         let whole = rest.floor();
         (previous, current) = (current, (whole * current.0 + previous.0, whole * current.1 + previous.1));

@@ -31,12 +31,13 @@ impl Case {
 
     /// A space, a random field of it, and the same function in the whole space.
     fn random<E: Element>(&self, seed: usize) -> (Space<E>, Field<E>, AnyField) {
-        let (whole, random) =
-            (Space::<E>::new(&self.mesh).unwrap(), &mut ChaCha8Rng::seed_from_u64(seed as u64));
+        let whole = Space::<E>::new(&self.mesh).unwrap();
+        let random = &mut ChaCha8Rng::seed_from_u64(seed as u64);
         let last = whole.part_ranges().len() - 1;
         let cells = if self.restricted { self.some_cells(seed) } else { self.mesh.cells_where(|_| true) };
         let space = if self.restricted { whole.restricted(last, &cells).unwrap() } else { whole.clone() };
-        let (mut field, mut extended) = (space.zero(), whole.zero());
+        let mut field = space.zero();
+        let mut extended = whole.zero();
         field.values_mut().fill_with(|| random.random_range(-1.0..1.0));
         for part in 0..=last {
             for cell in (0..self.mesh.cell_count()).filter(|&cell| part < last || cells.contains(cell)) {
@@ -94,8 +95,8 @@ impl Case {
         let [v, u] = self.arguments.each_ref().map(RefCell::borrow);
         assert_same_operator(matrix, operator, &u);
         let terms: Vec<_> = matrix.to_sprs().iter().map(|(a, (i, j))| v[i] * a * u[j]).collect();
-        let (value, magnitude) =
-            (self.linear(&matrix.product(&u)), terms.iter().map(|t| t.abs()).sum::<f64>());
+        let value = self.linear(&matrix.product(&u));
+        let magnitude = terms.iter().map(|t| t.abs()).sum::<f64>();
         assert!((terms.iter().sum::<f64>() - value).abs() <= 1e-12 * magnitude);
         value
     }

@@ -55,8 +55,10 @@ fn the_flux_of_position_out_of_an_inclusion_is_twice_its_area() -> Result<()> {
     {
         let mesh = &meshes::scrambled(&Mesh::unit_box(kind, 4)?, 0.0, seed)?;
         let is_inside = |cell| mesh.centroid(cell)[..2].iter().all(|x| (0.25..0.75).contains(x));
-        let (inside, outside) = (mesh.cells_where(is_inside), mesh.cells_where(|cell| !is_inside(cell)));
-        let (boundary, tagged) = (inside.boundary(), outside.boundary().interior());
+        let inside = mesh.cells_where(is_inside);
+        let outside = mesh.cells_where(|cell| !is_inside(cell));
+        let boundary = inside.boundary();
+        let tagged = outside.boundary().interior();
         let flux = |around| plane::outflow { mesh, around }.assemble();
         assert_close(flux(&boundary)?, 0.5);
         assert_close(flux(&tagged)?, -0.5);
@@ -69,7 +71,8 @@ fn the_flux_of_position_out_of_an_inclusion_is_twice_its_area() -> Result<()> {
 fn a_continuous_cubic_has_no_jump_in_any_vertex_order() -> Result<()> {
     for kind in [CellKind::Triangle, CellKind::Tetrahedron] {
         let mesh = &meshes::all_pairs(kind)?;
-        let (mut c, space) = (Space::<CG<3>>::new(mesh)?.zero(), &Space::<DG<3>>::new(mesh)?);
+        let mut c = Space::<CG<3>>::new(mesh)?.zero();
+        let space = &Space::<DG<3>>::new(mesh)?;
         (0..).zip(c.values_mut()).for_each(|(i, value)| *value = f64::from(i * i % 101) / 101.0);
         let mut d = cubic::image { space, c: &c }.evaluate()?;
         assert!(cubic::jumps { mesh, c: &c, d: &d }.assemble()? < 1e-20);
@@ -89,7 +92,8 @@ fn vanishing_blocks_get_no_kernel_and_no_entries() -> Result<()> {
 
     let present =
         |matrix: &Matrix| [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| matrix.block(i, j).is_some());
-    let (space, k) = (&Space::<EG<1>>::new(mesh)?, &Space::new(mesh)?.per_cell(|_| 1.0));
+    let space = &Space::<EG<1>>::new(mesh)?;
+    let k = &Space::new(mesh)?.per_cell(|_| 1.0);
     let part = &mesh.cells_where(|_| true);
     let matrix = diffusion::stiffness { test: space, trial: space, k, part }.assemble()?;
     // One entry for each of 9 vertices, and two for each of 16 edges.
@@ -105,13 +109,13 @@ fn the_number_of_threads_changes_no_bit() -> Result<()> {
         let mesh = &meshes::scrambled(&Mesh::unit_box(CellKind::Triangle, 70)?, 0.002, 1)?;
         let part = &mesh.cells_where(|cell| cell % 5 != 0);
         let test = &Space::<EG<1>>::new(mesh)?.restricted(1, &mesh.cells_where(|cell| cell % 7 != 0))?;
-        let (k, f) =
-            (&Space::new(mesh)?.per_cell(|cell| (cell as f64).sin()), &|[x, y, _]: [f64; 3]| (x - y).exp());
+        let k = &Space::new(mesh)?.per_cell(|cell| (cell as f64).sin());
+        let f = &|[x, y, _]: [f64; 3]| (x - y).exp();
         let form = diffusion::a { test, trial: test, k, part };
         let mut matrix = form.assemble()?;
         form.assemble_into(&mut matrix)?;
-        let (vector, total) =
-            (diffusion::l { test, k, f }.assemble()?, diffusion::total { mesh, k, f }.assemble()?);
+        let vector = diffusion::l { test, k, f }.assemble()?;
+        let total = diffusion::total { mesh, k, f }.assemble()?;
         let (starts, columns, values) = matrix.to_sprs().into_raw_storage();
         let numbers = [values, matrix.product(&vector), vector, vec![total]].concat();
         Ok((starts, columns, Vec::from_iter(numbers.into_iter().map(f64::to_bits))))
@@ -156,7 +160,8 @@ fn run_time_errors_name_the_cause_and_the_remedy() -> Result<()> {
         let message = result.unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
-    let (mesh, other) = (&Mesh::unit_box(CellKind::Triangle, 2)?, &Mesh::unit_box(CellKind::Triangle, 2)?);
+    let mesh = &Mesh::unit_box(CellKind::Triangle, 2)?;
+    let other = &Mesh::unit_box(CellKind::Triangle, 2)?;
     says(mesh.facets_in("lft"), r#"it has "left" (1), "right" (2), "bottom" (3), "top" (4)"#);
     let all = &mesh.facets_where(|_| true);
     says(plane::overlapping { mesh, side: all }.assemble(), "use `dS` for them");
@@ -166,13 +171,16 @@ fn run_time_errors_name_the_cause_and_the_remedy() -> Result<()> {
         "`around` of `plane::outflow` belongs to another",
     );
 
-    let (test, k, f) = (&Space::<CG<1>>::new(mesh)?, &Space::new(mesh)?.zero(), &|_| 1.0);
+    let test = &Space::<CG<1>>::new(mesh)?;
+    let k = &Space::new(mesh)?.zero();
+    let f = &|_| 1.0;
     says(
         diffusion::total { mesh: other, k, f }.assemble(),
         "`k` of `diffusion::total` belongs to another mesh",
     );
     says(diffusion::l { test, k, f }.add_to(&mut [0.0; 3]), "has 3 entries, but the space has 9 unknowns");
-    let (trial, part) = (&Space::new(other)?, &mesh.cells_where(|_| true));
+    let trial = &Space::new(other)?;
+    let part = &mesh.cells_where(|_| true);
     says(
         diffusion::a { test, trial, k, part }.assemble(),
         "the trial space of `diffusion::a` belongs to another",

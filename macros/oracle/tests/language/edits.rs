@@ -85,7 +85,8 @@ fn expands_to_rust(block: TokenStream) -> bool {
 
 #[test]
 fn random_edits_give_errors_or_rust() {
-    let (random, mut accepted) = (&mut ChaCha8Rng::seed_from_u64(1), 0);
+    let random = &mut ChaCha8Rng::seed_from_u64(1);
+    let mut accepted = 0;
     let count = std::env::var("POROFORM_EDITS").map_or(2000, |count| count.parse().unwrap());
     for block in BLOCKS.map(|text| text.parse::<TokenStream>().unwrap()) {
         assert!(expands_to_rust(block.clone()), "{block}");

@@ -70,7 +70,8 @@ from_a_macro!(pub(crate) nested, Interval, 2, DG<0>, 1 + 2);
 #[test]
 fn names_do_not_clash_with_generated_ones() -> Result<()> {
     let mesh = &Mesh::unit_box(CellKind::Interval, 1)?;
-    let (test, two) = (&Space::<CG<1>>::new(mesh)?, &Space::<DG<0>>::new(mesh)?.per_cell(|_| 2.0));
+    let test = &Space::<CG<1>>::new(mesh)?;
+    let two = &Space::<DG<0>>::new(mesh)?.per_cell(|_| 2.0);
     let form = names::f64 { test, x: two, y: two, s: two, bind: two, matrix: 3.0, λ: 5.0, std: &|_| 1.0 };
     assert_close(form.assemble()?[0], 120.0);
     assert_close(names::ABC { mesh }.assemble()?, 4.0);
@@ -82,7 +83,8 @@ fn names_do_not_clash_with_generated_ones() -> Result<()> {
 fn a_form_that_is_zero_keeps_its_arity() -> Result<()> {
     for (kind, total) in [(CellKind::Interval, 1.0), (CellKind::Triangle, 5.0)] {
         let mesh = &Mesh::unit_box(kind, 1)?;
-        let (test, scalars) = (&Space::<Vector<CG<1>>>::new(mesh)?, &Space::<CG<1>>::new(mesh)?);
+        let test = &Space::<Vector<CG<1>>>::new(mesh)?;
+        let scalars = &Space::<CG<1>>::new(mesh)?;
         let matrix = zeros::matrix { test, trial: test }.assemble()?;
         assert_eq!((matrix.shape(), matrix.entry_count()), ([test.unknown_count(); 2], 0));
         assert_eq!(zeros::vector { test }.assemble()?, vec![0.0; test.unknown_count()]);
@@ -97,13 +99,16 @@ fn a_form_that_is_zero_keeps_its_arity() -> Result<()> {
 #[test]
 fn a_form_is_generic_over_just_the_spaces_that_it_uses() -> Result<()> {
     fn volume<Q: subsets::Q>(mesh: &Mesh) -> Result<f64> {
-        let (test, e) = (&Space::<Q>::new(mesh)?, &Space::<EG<1>>::new(mesh)?.per_cell(|_| 1.0));
-        let (one, vector) = (test.interpolate(|_| 1.0), subsets::load { test, e }.assemble()?);
+        let test = &Space::<Q>::new(mesh)?;
+        let e = &Space::<EG<1>>::new(mesh)?.per_cell(|_| 1.0);
+        let one = test.interpolate(|_| 1.0);
+        let vector = subsets::load { test, e }.assemble()?;
         Ok(vector.iter().zip(one.values()).map(|(a, b)| a * b).sum())
     }
     let mesh = &Mesh::unit_box(CellKind::Triangle, 2)?;
     assert_close(volume::<EG<1>>(mesh)? + volume::<CG<1>>(mesh)?, 2.0);
-    let (test, trial) = (&Space::<CG<1>>::new(mesh)?, &Space::<Vector<DG<1>>>::new(mesh)?);
+    let test = &Space::<CG<1>>::new(mesh)?;
+    let trial = &Space::<Vector<DG<1>>>::new(mesh)?;
     let position = trial.interpolate(|x| x);
     assert_close(subsets::coupling { test, trial }.assemble()?.product(position.values()).iter().sum(), 2.0);
     assert_eq!(subsets::copy { space: trial, r: &position }.evaluate()?.values(), position.values());

@@ -18,7 +18,8 @@ fn value(mesh: &Mesh, items: &str, form: &str) -> f64 {
     let variants =
         poroform_compiler::check(text.parse().unwrap()).unwrap_or_else(|e| panic!("{form}: {e:?}"));
     let space = Space::<DG<1>>::new(mesh).unwrap();
-    let (mut p, slope) = (space.per_cell(|_| 5.0), space.interpolate(|[x, y, _]| x + 2.0 * y));
+    let mut p = space.per_cell(|_| 5.0);
+    let slope = space.interpolate(|[x, y, _]| x + 2.0 * y);
     space.cell_unknowns(0, 0).for_each(|unknown| p.values_mut()[unknown] = slope.values()[unknown]);
     let [p, v, u] = [p, space.per_cell(|_| 1.0), space.interpolate(|x| x[1])].map(|field| (*field).clone());
     let data = Data { test: Some(v), trial: Some(u), fields: [(0, p)].into(), ..Data::default() };

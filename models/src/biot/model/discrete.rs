@@ -153,7 +153,8 @@ where
     }
 
     fn mechanics(&self, medium: &Medium) -> Result<Mechanics> {
-        let (Self { v, q }, Medium { lambda, shear, alpha, cells, .. }) = (self, medium);
+        let Self { v, q } = self;
+        let Medium { lambda, shear, alpha, cells, .. } = medium;
         Ok(Mechanics {
             stiffness: biot::stiffness { test: v, trial: v, lambda, shear }.matrix_free()?,
             coupling: biot::coupling { test: q, trial: v, alpha }.assemble()?,
@@ -171,7 +172,8 @@ where
     }
 
     fn forces(&self, problem: &Problem, medium: &Medium) -> Result<Vec<f64>> {
-        let (Problem { mesh, rock, boundaries, gravity, .. }, test) = (problem, &self.v);
+        let Problem { mesh, rock, boundaries, gravity, .. } = problem;
+        let test = &self.v;
         let weight = &medium.cells.per_cell(|cell| {
             rock.porosity[cell] * medium.density + (1.0 - rock.porosity[cell]) * rock.grain_density[cell]
         });
@@ -218,7 +220,8 @@ where
     }
 
     fn flow(&self, medium: &Medium, pressure: &[f64]) -> Result<Vec<f64>> {
-        let (test, pressure) = (&self.q, &self.q.field(pressure.to_vec())?);
+        let test = &self.q;
+        let pressure = &self.q.field(pressure.to_vec())?;
         let mut flow =
             form!(flow { test, pressure; medium: open mobility law stability source, beta_interior head })
                 .assemble()?;
@@ -243,8 +246,9 @@ where
     }
 
     fn cell_outflows(&self, medium: &Medium, pressure: &[f64]) -> Result<[Vec<f64>; 2]> {
-        let (test, pressure, mut out) =
-            (&medium.cells, &self.q.field(pressure.to_vec())?, vec![0.0; medium.slots.len()]);
+        let test = &medium.cells;
+        let pressure = &self.q.field(pressure.to_vec())?;
+        let mut out = vec![0.0; medium.slots.len()];
         medium.each_drain(|facets, value| form!(cell_drainage { test, pressure, facets, value; medium: mobility drain_law stability, beta_boundary head }).add_to(&mut out))?;
         medium.each_outflow(|facets, value| biot::cell_outflow { test, facets, value }.add_to(&mut out))?;
         let mut all = out.clone();
@@ -254,7 +258,9 @@ where
     }
 
     fn facet_outflows(&self, medium: &Medium, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>> {
-        let (mesh, pressure, mut out) = (medium.mesh(), &self.q.field(pressure.to_vec())?, Vec::new());
+        let mesh = medium.mesh();
+        let pressure = &self.q.field(pressure.to_vec())?;
+        let mut out = Vec::new();
         medium.each_drain(|facets, value| {
             let fluxes = form!(drained_fluxes { mesh, pressure, facets, value; medium: mobility drain_law stability, beta_boundary head });
             fluxes.contributions().map(|found| out.extend(found))
@@ -274,8 +280,9 @@ where
     }
 
     fn norms(&self, [u, p]: [&[f64]; 2]) -> Result<[f64; 2]> {
-        let (mesh, displacement, pressure) =
-            (self.v.mesh(), &self.v.field(u.to_vec())?, &self.q.field(p.to_vec())?);
+        let mesh = self.v.mesh();
+        let displacement = &self.v.field(u.to_vec())?;
+        let pressure = &self.q.field(p.to_vec())?;
         Ok([
             biot::displacement_squared { mesh, displacement }.assemble()?,
             biot::pressure_squared { mesh, pressure }.assemble()?,

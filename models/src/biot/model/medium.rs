@@ -145,15 +145,16 @@ impl Medium {
 
     /// The storage that the rock adds when its mean stress is held fixed.
     pub fn fixed_stress(&self) -> Cellwise {
-        let ([alpha, lambda, shear], dim) =
-            ([&self.alpha, &self.lambda, &self.shear].map(|field| field.values()), self.mesh().dim() as f64);
+        let [alpha, lambda, shear] = [&self.alpha, &self.lambda, &self.shear].map(|field| field.values());
+        let dim = self.mesh().dim() as f64;
         self.cellwise(|slot| alpha[slot].powi(2) / (lambda[slot] + 2.0 * shear[slot] / dim))
     }
 }
 
 /// The penalty, times h, that the trace inequality needs on a cell, and a quarter more.
 pub fn stability(mesh: &Mesh, cell: usize, permeability: &Matrix, degree: usize) -> f64 {
-    let (dim, root) = (mesh.dim(), tensor::cholesky(permeability, mesh.dim()));
+    let dim = mesh.dim();
+    let root = tensor::cholesky(permeability, mesh.dim());
     let mut sum = [[0.0; 3]; 3];
     for normal in mesh.cell_facets(cell).map(|facet| mesh.facet_normal(facet)) {
         let m = [0, 1, 2].map(|j| (0..3).map(|i| root[i][j] * normal[i]).sum::<f64>());

@@ -112,7 +112,8 @@ impl Model {
 
     /// Takes the loads and the displacement conditions at a time.
     pub fn load(&mut self, time: f64) -> Result<()> {
-        let (boundaries, dim) = (&self.problem.boundaries, self.problem.mesh.dim());
+        let boundaries = &self.problem.boundaries;
+        let dim = self.problem.mesh.dim();
         self.medium.time = time;
         if self.forces.is_some() && !boundaries.mechanical_values().any(|value| value.varies_in_time()) {
             return Ok(());
@@ -184,7 +185,8 @@ impl Model {
 
     /// The forces that are not in balance.
     pub fn force_residual(&self, unknowns: &[f64]) -> Vec<f64> {
-        let ([u, p], mut residual) = (self.split(unknowns), self.forces.clone().unwrap_or_default());
+        let [u, p] = self.split(unknowns);
+        let mut residual = self.forces.clone().unwrap_or_default();
         self.mechanics.stiffness.add_product(-1.0, u, &mut residual);
         self.mechanics.coupling_transposed.add_product(1.0, p, &mut residual);
         self.constraints[0].condense(&mut residual);
@@ -193,7 +195,8 @@ impl Model {
 
     /// The right-hand side of the system for a correction to `new`.
     pub fn residual(&self, old: &[f64], new: &[f64], size: f64) -> Result<Vec<f64>> {
-        let (change, mut flow) = (difference(new, old), self.forms.flow(&self.medium, self.split(new)[1])?);
+        let change = difference(new, old);
+        let mut flow = self.forms.flow(&self.medium, self.split(new)[1])?;
         self.mechanics.well_sinks.add_product(1.0, &self.well_sinks(new), &mut flow);
         flow.iter_mut().for_each(|flow| *flow *= size);
         self.mechanics.coupling.add_product(1.0, self.split(&change)[0], &mut flow);
@@ -203,7 +206,8 @@ impl Model {
 
     /// The flow equation with q = 1 on each cell.
     pub fn balance(&self, old: &[f64], new: &[f64], size: f64) -> Result<Balance> {
-        let (change, medium) = (difference(new, old), &self.medium);
+        let change = difference(new, old);
+        let medium = &self.medium;
         let [boundary, mut imbalance] = self.forms.cell_outflows(medium, self.split(new)[1])?;
         self.mechanics.cell_settling.add_product(1.0 / size, self.split(&change)[1], &mut imbalance);
         let mut turnover = boundary.iter().map(|outflow| outflow.abs()).sum();

@@ -55,12 +55,14 @@ impl Plan {
     fn check_penalty(&self, problem: &Problem) -> Result<()> {
         let Some(penalty) = &problem.discretization.penalty else { return Ok(()) };
         // A slight mass lifts the zero eigenvalue of a sealed domain.
-        let (medium, width) = (Medium::new(problem)?, self.extents.iter().copied().fold(0.0, f64::max));
+        let medium = Medium::new(problem)?;
+        let width = self.extents.iter().copied().fold(0.0, f64::max);
         let slight = medium.cells.per_cell(|cell| {
             1e-4 * tensor::trace(&problem.rock.permeability[cell]) / problem.fluid.viscosity / width.powi(2)
         });
-        let (mass, mut conduction, constraints) =
-            (self.forms.mass(&slight)?, Matrix::default(), Constraints::new(self.forms.spaces()[1]));
+        let mass = self.forms.mass(&slight)?;
+        let mut conduction = Matrix::default();
+        let constraints = Constraints::new(self.forms.spaces()[1]);
         self.forms.conduction(&medium, &mut conduction)?;
         let system = System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?;
         if system.unknown_count() > FACTORISE_UP_TO && recovers_noise(&system) {

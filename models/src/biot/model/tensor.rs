@@ -30,9 +30,13 @@ pub fn eigenvalue_range(mut a: Matrix, dim: usize) -> [f64; 2] {
             let half = (a[q][q] - a[p][p]) / (2.0 * a[p][q]);
             let tan = half.signum() / (half.abs() + (half * half + 1.0).sqrt());
             let cos = (tan * tan + 1.0).sqrt().recip();
-            (a[p][p], a[q][q], a[p][q]) = (a[p][p] - tan * a[p][q], a[q][q] + tan * a[p][q], 0.0);
+            a[p][p] -= tan * a[p][q];
+            a[q][q] += tan * a[p][q];
+            a[p][q] = 0.0;
             (a[r][p], a[r][q]) = (cos * (a[r][p] - tan * a[r][q]), cos * (a[r][q] + tan * a[r][p]));
-            (a[q][p], a[p][r], a[q][r]) = (0.0, a[r][p], a[r][q]);
+            a[q][p] = 0.0;
+            a[p][r] = a[r][p];
+            a[q][r] = a[r][q];
         }
     }
     (0..dim).fold([f64::MAX, f64::MIN], |[low, high], i| [low.min(a[i][i]), high.max(a[i][i])])

@@ -23,12 +23,14 @@ pub struct Conservation {
 
 impl Conservation {
     pub fn new(model: &Model, constants: &Constants, kind: Kind) -> Result<Self> {
-        let (medium, pressure) = (&model.medium, model.forms.spaces()[1]);
+        let medium = &model.medium;
+        let pressure = model.forms.spaces()[1];
         let space = match constants {
             Constants::Everywhere => medium.cells.clone(),
             Constants::On(cells) => medium.cells.restricted(0, cells)?,
         };
-        let (mut slots, mut members) = (vec![0; space.unknown_count()], Vec::new());
+        let mut slots = vec![0; space.unknown_count()];
+        let mut members = Vec::new();
         for cell in 0..medium.slots.len() {
             for constant in space.cell_unknowns(0, cell) {
                 slots[constant] = medium.slots[cell];

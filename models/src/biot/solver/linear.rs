@@ -159,8 +159,10 @@ impl LinearSolver {
     fn renew(&mut self, model: &Model, size: f64) -> Result<()> {
         if self.made_for.is_none() {
             let cost = self.preconditioner.renew(model, size)?;
-            (self.renewal, self.made_with) = (Renewal::new(cost), (model.medium.law.values().to_vec(), cost));
-            (self.made_for, self.is_fresh) = (Some(size), true);
+            self.renewal = Renewal::new(cost);
+            self.made_with = (model.medium.law.values().to_vec(), cost);
+            self.made_for = Some(size);
+            self.is_fresh = true;
         }
         Ok(())
     }
@@ -249,7 +251,8 @@ fn stalled(outcome: Convergence) -> Error {
 
 /// The L² projection of the initial pressure.
 pub fn project_pressure(model: &Model, kind: Kind) -> Result<Vec<f64>> {
-    let (scalar, space) = (&model.problem.initial_pressure, model.forms.spaces()[1]);
+    let scalar = &model.problem.initial_pressure;
+    let space = model.forms.spaces()[1];
     let mut pressure = vec![0.0; space.unknown_count()];
     if !scalar.varies_in_space() {
         pressure[space.part_ranges().next().unwrap_or_default()].fill(scalar.at([0.0; 3], 0.0));

@@ -147,7 +147,8 @@ impl Solver {
     }
 
     fn newton(&mut self, model: &mut Model, attempt: &mut Attempt) -> Result<()> {
-        let (mut last, mut forcing) = (f64::INFINITY, 1e-2);
+        let mut last = f64::INFINITY;
+        let mut forcing = 1e-2;
         let limit = model.problem.solver.max_iterations.min(NEWTON_PATIENCE);
         model.constraints[0].impose(&mut attempt.new);
         for _ in 0..limit {
@@ -220,7 +221,8 @@ impl Solver {
         forcing: f64,
         tolerance: f64,
     ) -> Result<Vec<f64>> {
-        let (residual, scales) = (model.residual(attempt.old, &attempt.new, attempt.size)?, self.scales);
+        let residual = model.residual(attempt.old, &attempt.new, attempt.size)?;
+        let scales = self.scales;
         let allowed = |first: &[f64]| {
             let sizes =
                 |vector: &[f64]| model.split(vector).map(|field| root_mean_square(model.ranks, field));

@@ -101,7 +101,9 @@ pub fn terzaghi(section: &mut Section, size: Size) -> Result<()> {
     let divisions = size.pick(20, 6);
     let case = cases::column(2, divisions, END);
     let runs = side_by_side("methods", &METHODS, |method| profiles(&method.on(&case), divisions))?;
-    let (mut shapes, mut errors, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+    let mut shapes = Vec::new();
+    let mut errors = Vec::new();
+    let mut rows = Vec::new();
     for (time, shade) in TIMES.into_iter().zip(SHADES) {
         let exact = (0..=100).map(|k| f64::from(k) / 100.0).map(|y| (y, series(y, time as f64)));
         shapes.push(Series::new("", exact).style(shade, 0));

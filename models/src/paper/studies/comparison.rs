@@ -110,7 +110,9 @@ impl Comparison<'_> {
     }
 
     fn tables(&self, section: &mut Section) -> Result<()> {
-        let (mut recovery, mut residuals, mut histories) = (Vec::new(), Vec::new(), Vec::new());
+        let mut recovery = Vec::new();
+        let mut residuals = Vec::new();
+        let mut histories = Vec::new();
         for (modulus, law) in pairs(&[0, 1, 2], &[1, 0]) {
             let [cg, eg, dg] = METHODS.map(|method| self.run(law, modulus, method));
             let label = row![MODULI[modulus], ["yes", "no"][law]];

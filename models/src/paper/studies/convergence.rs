@@ -41,7 +41,9 @@ pub fn study(section: &mut Section, size: Size) -> Result<()> {
     let spaces = pairs(&[1, 2], &[Method::Eg, Method::Dg]);
     let meshes: [&[usize]; 2] = size.pick([&[4, 8, 16, 32, 64], &[2, 4, 6, 8, 10]], [&[4, 8], &[2, 3]]);
     let pattern = |k: usize, method| [[0, 1], [3, 4]][k - 1][usize::from(method == Method::Dg)];
-    let (mut panels, mut rows, mut finest) = (figure(2), Vec::new(), Vec::new());
+    let mut panels = figure(2);
+    let mut rows = Vec::new();
+    let mut finest = Vec::new();
     for (dim, divisions) in (2..).zip(meshes) {
         let jobs = pairs(&spaces, divisions);
         let errors = side_by_side(&format!("{dim}D"), &jobs, |&((k, method), n)| error(method, k, dim, n))?;
@@ -62,7 +64,8 @@ pub fn study(section: &mut Section, size: Size) -> Result<()> {
             }
             series.push(line(method, pattern(k, method), points).marked());
         }
-        let (h, error) = (Axis::new("Mesh size h", "").log(true), Axis::new("L² error", "").log(true));
+        let h = Axis::new("Mesh size h", "").log(true);
+        let error = Axis::new("L² error", "").log(true);
         panels = panels.panel(&format!("{dim}D"), chart(h, error, series));
     }
     let name = |&(k, method): &(usize, Method)| {

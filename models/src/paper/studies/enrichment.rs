@@ -18,11 +18,13 @@ pub fn report(section: &mut Section, meshes: &[&[(Method, &Run)]]) -> Result<()>
         "Adaptive EG gives a constant only to cells with a facet across which permeability changes tenfold or \
          more. With a contrast of 1 every cell has one.",
     );
-    let (mut costs, mut errors) = (Vec::new(), Vec::new());
+    let mut costs = Vec::new();
+    let mut errors = Vec::new();
     for runs in meshes {
         let Some(&(_, eg)) = runs.iter().find(|run| run.0 == Method::Eg) else { continue };
         for &(method, run) in *runs {
-            let (label, [u, p]) = (row![method.name(), run.enriched.len()], run.unknowns);
+            let label = row![method.name(), run.enriched.len()];
+            let [u, p] = run.unknowns;
             let enriched = run.enriched.iter().filter(|&&is| is).count();
             costs.push(
                 [label.clone(), row![enriched, p, u + p, run.seconds, run.seconds / eg.seconds]].concat(),

@@ -72,9 +72,13 @@ pub fn study(section: &mut Section, size: Size) -> Result<()> {
 
 /// Takes the runs of each method on the coarse mesh, and then on the fine one.
 fn recovery(section: &mut Section, runs: &[Run]) -> Result<()> {
-    let (mut curves, mut gaps, mut rows, mut histories) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut curves = Vec::new();
+    let mut gaps = Vec::new();
+    let mut rows = Vec::new();
+    let mut histories = Vec::new();
     for ((pattern, method), run) in pairs(&[1, 0], &METHODS).into_iter().zip(runs) {
-        let (history, cells) = (run.history("recovery_factor"), run.pressures.len());
+        let history = run.history("recovery_factor");
+        let cells = run.pressures.len();
         histories.extend(history.iter().map(|&(time, rf)| row![method.name(), cells, time / MONTH, rf]));
         let points = [(0.0, 0.0)].into_iter().chain(history).map(|(time, rf)| (time / MONTH, 100.0 * rf));
         curves.push(line(method, pattern, points));

@@ -29,7 +29,8 @@ fn stable(case: &Case) -> Result<Option<Run>> {
 fn refinements(case: &Case) -> Result<Vec<Case>> {
     let simulation = Simulation::new(case)?;
     let rock = [simulation.cell_values(Quantity::Porosity)?, simulation.cell_values(Quantity::Permeability)?];
-    let (mut mesh, mut cases) = (simulation.mesh().clone(), vec![case.clone()]);
+    let mut mesh = simulation.mesh().clone();
+    let mut cases = vec![case.clone()];
     while mesh.cell_count() << mesh.dim() <= GROWTH * rock[0].len() {
         mesh = meshes::refined(&mesh)?;
         let inherited = |values: &[f64]| {
@@ -59,14 +60,16 @@ pub fn report(section: &mut Section, mesh: &Mesh, others: &[Mesh], end: f64) -> 
     let penalised: Vec<_> = [case.clone()].into_iter().chain(PENALTIES.iter().map(with)).collect();
     let jobs = pairs(&penalised.iter().collect::<Vec<_>>(), &METHODS);
     let runs = side_by_side("penalties", &jobs, |(case, method)| stable(&method.on(case)))?;
-    let (mut rows, mut by_penalty) = (Vec::new(), [Vec::new(), Vec::new()]);
+    let mut rows = Vec::new();
+    let mut by_penalty = [Vec::new(), Vec::new()];
     let mut automatic = f64::NAN;
     for (penalty, runs) in [None].into_iter().chain(PENALTIES.map(Some)).zip(runs.chunks(3)) {
         let gaps = |other: usize| match (&runs[other], &runs[1]) {
             (Some(run), Some(eg)) => [percent(run.recovery(), eg.recovery()), run.widest_gap(eg)],
             _ => [f64::NAN; 2],
         };
-        let ([cg, widest], [dg, _]) = (gaps(0), gaps(2));
+        let [cg, widest] = gaps(0);
+        let [dg, _] = gaps(2);
         let recovery =
             runs.iter().map(|run| run.as_ref().map_or("unstable".into(), |run| run.recovery().into()));
         let label = penalty.map_or(row!["automatic", "automatic"], |[inside, outside]| row![inside, outside]);
@@ -87,11 +90,13 @@ pub fn report(section: &mut Section, mesh: &Mesh, others: &[Mesh], end: f64) -> 
     let jobs = pairs(&all.iter().collect::<Vec<_>>(), &[Method::Cg, Method::Eg]);
     let runs = side_by_side("meshes", &jobs, |(case, method)| Run::new(&method.on(case)))?;
     let runs: Vec<_> = runs.chunks(2).collect();
-    let (same, mut fresh) = (&runs[..refined.len()], [&runs[..1], &runs[refined.len()..]].concat());
+    let same = &runs[..refined.len()];
+    let mut fresh = [&runs[..1], &runs[refined.len()..]].concat();
     fresh.sort_by_key(|pair| pair[0].pressures.len());
     let cells = |pair: &[Run]| pair[0].pressures.len();
     let gap = |pair: &[Run]| percent(pair[0].recovery(), pair[1].recovery());
-    let (mut rows, mut by_mesh) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut by_mesh = Vec::new();
     for (pattern, (name, runs)) in [("same rock", same), ("new rock", &fresh)].into_iter().enumerate() {
         rows.extend(runs.iter().map(|pair| {
             row![
@@ -119,7 +124,8 @@ pub fn report(section: &mut Section, mesh: &Mesh, others: &[Mesh], end: f64) -> 
         let points = same.iter().map(|pair| (cells(pair) as f64, 100.0 * pair[method as usize].recovery()));
         line(method, method as usize, points).named(method.name()).marked()
     });
-    let (count, axis) = (Axis::new("Cells", "").log(true), |name| Axis::new(name, "% of EG").covering([0.0]));
+    let count = Axis::new("Cells", "").log(true);
+    let axis = |name| Axis::new(name, "% of EG").covering([0.0]);
     let beta = Axis::new("Interior penalty β", "").log(true);
     let panels = figure(3)
         .panel("Penalty", chart(beta, axis("Difference from EG"), by_penalty))

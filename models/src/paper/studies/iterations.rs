@@ -22,7 +22,8 @@ fn count(case: Case, solver: &str) -> Result<Vec<f64>> {
         .with("solver.nonlinear", solver.to_lowercase())
         .with("solver.tolerance", TOLERANCE)
         .with("solver.max_iterations", LIMIT);
-    let (mut simulation, mut counts) = (Simulation::new(&case)?.without_cutting(), Vec::new());
+    let mut simulation = Simulation::new(&case)?.without_cutting();
+    let mut counts = Vec::new();
     loop {
         match simulation.step() {
             Ok(Some(record)) => counts.push(record["iterations"]),

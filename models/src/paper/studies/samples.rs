@@ -46,8 +46,8 @@ pub fn random_3d(section: &mut Section, size: Size) -> Result<()> {
 
 fn compare(section: &mut Section, size: Size, prefix: &str, case: Case, end: f64) -> Result<()> {
     let mut simulation = Simulation::new(&case.clone().time(1, 10))?;
-    let (porosity, permeability) =
-        (simulation.cell_values(Quantity::Porosity)?, simulation.cell_values(Quantity::Permeability)?);
+    let porosity = simulation.cell_values(Quantity::Porosity)?;
+    let permeability = simulation.cell_values(Quantity::Permeability)?;
     while simulation.step()?.is_some() {}
     let mesh = simulation.mesh();
     let mut panels = figure(3).panel_size(360.0, 260.0);

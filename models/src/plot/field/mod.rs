@@ -91,7 +91,8 @@ impl<'a> Picture<'a> {
             let flat =
                 corners.map(|[x, y, _]| [x / width * size[0] as f64, (1.0 - y / height) * size[1] as f64]);
             let fractions = locals.map(|local| scale.fraction((self.value)(cell, local.into())));
-            let (depths, normal) = (corners.map(|corner| corner[2]), Relief::normal(corners));
+            let depths = corners.map(|corner| corner[2]);
+            let normal = Relief::normal(corners);
             raster::fill(flat, size, |pixel, weights| {
                 let mix = |at: [f64; 3]| weights[0] * at[0] + weights[1] * at[1] + weights[2] * at[2];
                 if relief.as_mut().is_none_or(|relief| relief.reaches(pixel, mix(depths), normal)) {
@@ -130,7 +131,9 @@ impl Panel for Picture<'_> {
         if self.mesh.dim() == 1 {
             return self.profile().draw(svg, [width, height]);
         }
-        let (view, faces, solid) = (View::new(self.mesh), self.faces(), self.mesh.dim() == 3);
+        let view = View::new(self.mesh);
+        let faces = self.faces();
+        let solid = self.mesh.dim() == 3;
         let values = faces.iter().flat_map(|&(cell, locals)| locals.map(|i| (self.value)(cell, i.into())));
         let scale = self.axis.scale(values, 0.0);
 

@@ -24,7 +24,8 @@ pub(super) fn fill(
     for row in centres(a[1].min(b[1]).min(c[1]), a[1].max(b[1]).max(c[1]), height) {
         let y = row as f64 + 0.5;
         let at_zero = edges.map(|(p, q)| (p[0] * (q[1] - y) - q[0] * (p[1] - y)) / area);
-        let (mut low, mut high) = (a[0].min(b[0]).min(c[0]), a[0].max(b[0]).max(c[0]));
+        let mut low = a[0].min(b[0]).min(c[0]);
+        let mut high = a[0].max(b[0]).max(c[0]);
         for (weight, slope) in at_zero.into_iter().zip(slopes) {
             if slope > 0.0 {
                 low = low.max(-(weight + SLACK) / slope);

@@ -29,7 +29,8 @@ impl Relief {
     pub fn reaches(&mut self, pixel: usize, depth: f64, normal: [i8; 3]) -> bool {
         let nearest = depth as f32 > self.depths[pixel];
         if nearest {
-            (self.depths[pixel], self.normals[pixel]) = (depth as f32, normal);
+            self.depths[pixel] = depth as f32;
+            self.normals[pixel] = normal;
         }
         nearest
     }
@@ -39,9 +40,11 @@ impl Relief {
         const LIGHT: [i8; 3] = [-30, 65, 70];
         const EDGE: u8 = 32;
         let dot = |a: [i8; 3], b: [i8; 3]| (0..3).map(|i| i32::from(a[i]) * i32::from(b[i])).sum::<i32>();
-        let (width, count) = (self.size[0], self.depths.len());
+        let width = self.size[0];
+        let count = self.depths.len();
         let parted = |a: usize, b: usize| {
-            let (m, n) = (self.normals[a], self.normals[b]);
+            let m = self.normals[a];
+            let n = self.normals[b];
             (m != n && dot(m, n) < 7000) || (self.depths[a] - self.depths[b]).abs() > 0.04
         };
         let on_edge = |pixel: usize| {

@@ -41,8 +41,8 @@ fn a_linear_field_has_the_right_colour_at_every_pixel() {
         let rows = pixels(&svg(Picture::new(&mesh, axis(), value)));
         for (j, row) in rows.iter().enumerate() {
             for (i, &pixel) in row.iter().enumerate() {
-                let (x, y) =
-                    ((i as f64 + 0.5) / row.len() as f64, 1.0 - (j as f64 + 0.5) / rows.len() as f64);
+                let x = (i as f64 + 0.5) / row.len() as f64;
+                let y = 1.0 - (j as f64 + 0.5) / rows.len() as f64;
                 assert!((f64::from(pixel) - (x + 3.0 * y) / 4.0 * f64::from(TOP)).abs() < 0.501);
             }
         }

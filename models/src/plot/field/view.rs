@@ -27,7 +27,8 @@ pub(super) struct View {
 
 impl View {
     pub fn new(mesh: &Mesh) -> Self {
-        let (dim, bounds) = (mesh.dim(), bounds(mesh));
+        let dim = mesh.dim();
+        let bounds = bounds(mesh);
         let sizes = bounds.map(|[low, high]| high - low);
         let longest = sizes[..dim].iter().copied().fold(0.0, f64::max);
         let stretch = [0, 1, 2].map(|i| if i < dim { exaggeration(longest / sizes[i]) } else { 0.0 });

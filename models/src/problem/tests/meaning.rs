@@ -124,9 +124,11 @@ fn sound_supports_are_accepted() {
 #[test]
 fn a_typed_law_equals_the_named_one() {
     let law = |text| resolved(&format!("alteration.law={text}")).alteration.unwrap().law;
-    let (named, typed) = (law("du-wong"), law("(1 + strain / porosity)^3 / (1 + strain)"));
+    let named = law("du-wong");
+    let typed = law("(1 + strain / porosity)^3 / (1 + strain)");
     for strain in [-0.3, -0.01, 0.0, 0.2] {
-        let (a, b) = (named.value_and_slope(strain, 0.2), typed.value_and_slope(strain, 0.2));
+        let a = named.value_and_slope(strain, 0.2);
+        let b = typed.value_and_slope(strain, 0.2);
         assert!(close(a.0, b.0) && close(a.1, b.1), "{a:?} {b:?}");
     }
 }

@@ -63,7 +63,10 @@ pub(crate) fn read_texts<'a>(text: &'a str, name: &str) -> Result<Texts<'a>, Fau
         return Err(Fault::new(cause, "rename all but one").on_line(header.line));
     };
     let mut unit = split_unit(header.names[column]).1;
-    let (mut texts, mut lines, mut fields, mut neighbours) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut texts = Vec::new();
+    let mut lines = Vec::new();
+    let mut fields = Vec::new();
+    let mut neighbours = Vec::new();
     let mut is_first = true;
     for (row, line) in rows(text).filter(|&(row, line)| line > header.line && !is_comment(row)) {
         let count = split(row, header.separator, &mut fields);
@@ -89,7 +92,8 @@ pub(crate) fn read_texts<'a>(text: &'a str, name: &str) -> Result<Texts<'a>, Fau
 
 /// The rows that hold more than separators, with their line numbers. A quoted field may span lines.
 fn rows(text: &str) -> impl Iterator<Item = (&str, usize)> {
-    let (mut rest, mut next_line) = (text, 1);
+    let mut rest = text;
+    let mut next_line = 1;
     let all = std::iter::from_fn(move || {
         let line_end = |from: usize| rest[from..].find('\n').map_or(rest.len(), |end| from + end);
         let mut end = line_end(0);
@@ -99,7 +103,8 @@ fn rows(text: &str) -> impl Iterator<Item = (&str, usize)> {
         if first.contains('"') && first.matches('"').count() % 2 == 1 && first.rfind('"').is_some_and(opens) {
             end = rest[end..].find('"').map_or(end, |quote| line_end(end + quote));
         }
-        let (row, line) = ((!rest.is_empty()).then_some(&rest[..end])?, next_line);
+        let row = (!rest.is_empty()).then_some(&rest[..end])?;
+        let line = next_line;
         next_line += 1 + row.matches('\n').count();
         rest = rest.get(end + 1..).unwrap_or("");
         Some((row, line))
@@ -121,7 +126,8 @@ fn is_unit_row(fields: &[&str], wanted: &str) -> bool {
 /// Splits a row into trimmed, unquoted fields, counts them, and drops the empty ones at its end.
 fn split<'a>(row: &'a str, separator: char, fields: &mut Vec<&'a str>) -> usize {
     // A quote in the middle of a plain field, as in `7" casing`, opens nothing.
-    let (mut quoted, mut may_open) = (false, true);
+    let mut quoted = false;
+    let mut may_open = true;
     let pieces = row.split(|c: char| {
         quoted ^= c == '"' && may_open;
         let ends = !quoted && (c == separator || (separator == ' ' && c.is_whitespace()));

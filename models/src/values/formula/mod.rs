@@ -98,7 +98,8 @@ impl Formula {
     }
 
     fn run<const SLOPE: bool>(&self, variables: [f64; 6]) -> (f64, f64) {
-        let (mut small, mut large) = ([(0.0, 0.0); 8], Vec::new());
+        let mut small = [(0.0, 0.0); 8];
+        let mut large = Vec::new();
         let stack: &mut [(f64, f64)] = if self.stack_size <= small.len() {
             &mut small
         } else {
@@ -118,7 +119,8 @@ impl Formula {
                     (1, ((UNARY[i].value)(a), if SLOPE { chain((UNARY[i].slope)(a), da) } else { 0.0 }))
                 }
                 Op::Binary(i) => {
-                    let ((a, da), (b, db)) = (stack[top - 2], stack[top - 1]);
+                    let (a, da) = stack[top - 2];
+                    let (b, db) = stack[top - 1];
                     let [by_a, by_b] = if SLOPE { (BINARY[i].slopes)(a, b) } else { [0.0; 2] };
                     (2, ((BINARY[i].value)(a, b), chain(by_a, da) + chain(by_b, db)))
                 }

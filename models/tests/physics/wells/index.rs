@@ -27,8 +27,8 @@ fn thiem_holds_wherever_the_well_lies_in_its_cells() {
 
 #[test]
 fn thiem_holds_on_a_gmsh_mesh_with_any_penalty_or_enrichment() {
-    let (at, mesh) =
-        ([0.47, 0.52], concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference/two-layer/layers.msh"));
+    let at = [0.47, 0.52];
+    let mesh = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference/two-layer/layers.msh");
     let case = steady(Mesh::read(mesh).unwrap())
         .boundary(Boundary::at("x == x").pressure(thiem(at, 1e-3)))
         .well(Well::at("w", at).pressure(0).radius(1e-3));
@@ -57,8 +57,9 @@ fn a_bore_as_wide_as_its_cells_draws_on_their_neighbours() {
 #[test]
 fn thiem_holds_in_tilted_anisotropic_rock() {
     // The principal values are 10 K and K / 10, along the diagonals.
-    let (along, across, bore) =
-        ("(x + y - 198)", "(x - y - 4)", RADIUS * (10f64.sqrt() + 0.1f64.sqrt()) / 2.0);
+    let along = "(x + y - 198)";
+    let across = "(x - y - 4)";
+    let bore = RADIUS * (10f64.sqrt() + 0.1f64.sqrt()) / 2.0;
     let pressure = format!("1e6 * ln(sqrt({along}^2 / 20 + {across}^2 * 5) / {bore})");
     let case = steady(grid(&[200.0; 2], &[40, 40], 0.2))
         .with("material.0.permeability", [[5.05 * K, 4.95 * K], [4.95 * K, 5.05 * K]])
@@ -163,7 +164,8 @@ fn a_slanted_well_has_the_skin_of_cinco_ley() {
 #[test]
 fn a_buried_well_and_a_point_match_their_potentials() {
     let mesh = grid(&[100.0; 3], &[7; 3], 0.2);
-    let (ends, length) = ([[30, 38, 42], [70, 58, 55]], 2169f64.sqrt());
+    let ends = [[30, 38, 42], [70, 58, 55]];
+    let length = 2169f64.sqrt();
     let sum = "(hypot(x - 30, y - 38, z - 42) + hypot(x - 70, y - 58, z - 55))";
     let line = format!("-1e6 * ln(({sum} + {length}) / ({sum} - {length}))");
     let well = Well::along("w", ends).rate(4e6 * PI * CONDUCTIVITY * length).radius(RADIUS);
@@ -199,7 +201,8 @@ fn layers_give_in_proportion_to_their_permeability() {
     }
     for well in [well(0.0), well(0.0).radius(RADIUS)] {
         let (simulation, _) = run(&layered.clone().well(well.rate(8)));
-        let (mesh, fluxes) = (simulation.mesh(), simulation.facet_fluxes().unwrap());
+        let mesh = simulation.mesh();
+        let fluxes = simulation.facet_fluxes().unwrap();
         let top = (0..mesh.cell_count()).filter(|&cell| mesh.centroid(cell)[2] > 20.0);
         let taken: f64 = top
             .flat_map(|cell| mesh.cell_facets(cell).map(move |facet| (cell, facet)))

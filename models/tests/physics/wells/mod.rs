@@ -30,8 +30,8 @@ fn steady(mesh: Mesh) -> Case {
 
 /// A box whose inner vertices are moved at random, by up to `jitter` of a cell.
 fn grid(size: &[f64], cells: &[usize], jitter: f64) -> Mesh {
-    let (kind, mut seed) =
-        ([CellKind::Interval, CellKind::Triangle, CellKind::Tetrahedron][size.len() - 1], 1u64);
+    let kind = [CellKind::Interval, CellKind::Triangle, CellKind::Tetrahedron][size.len() - 1];
+    let mut seed = 1u64;
     let shake = |mut x: [f64; 3]| {
         for axis in (0..size.len()).filter(|&axis| x[axis] > 0.0 && x[axis] < size[axis]).collect::<Vec<_>>()
         {

@@ -127,7 +127,8 @@ impl Contents {
 }
 
 fn check_limit(count: u64, present: usize, what: &str, limit: (&str, usize), place: Place) -> Result<()> {
-    let (total, (name, limit)) = (count.saturating_add(present as u64), limit);
+    let total = count.saturating_add(present as u64);
+    let (name, limit) = limit;
     if total <= limit as u64 {
         return Ok(());
     }

@@ -36,7 +36,8 @@ pub(super) struct Group {
 
 pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh> {
     let (shape, kind) = cell_shape(contents)?;
-    let (dim, elements) = (kind.dim(), contents.of_shape(shape));
+    let dim = kind.dim();
+    let elements = contents.of_shape(shape);
     check_all_parts_present(contents, elements, dim)?;
 
     let (mut vertices, vertex_of) = used_nodes(&contents.nodes.points, &elements.corners);
@@ -46,7 +47,9 @@ pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh>
         Version::Two => first_appearances(&elements.corners, shape.corners()),
         Version::FourOne => (0..elements.owners.len() as u32).collect(),
     };
-    let (mut cells, mut cell_origins, mut cell_of) = (Vec::new(), Vec::new(), Vec::new());
+    let mut cells = Vec::new();
+    let mut cell_origins = Vec::new();
+    let mut cell_of = Vec::new();
     for (element, corners) in elements.corners.chunks_exact(shape.corners()).enumerate() {
         if first[element] as usize == element {
             cell_of.push(cell_origins.len() as u32);
@@ -63,7 +66,8 @@ pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh>
         members.dedup();
         Group { number, name: contents.name(dim, number).cloned(), members, origins: Vec::new() }
     });
-    let (cell_groups, facet_groups) = (cell_groups.collect(), facet_groups(contents, shape, &vertex_of)?);
+    let cell_groups = cell_groups.collect();
+    let facet_groups = facet_groups(contents, shape, &vertex_of)?;
     let mut mesh =
         GmshMesh { kind, vertices, cells, cell_origins, cell_groups, facet_groups, notices: Vec::new() };
     mesh.notices = notices(contents, &mesh, shape);
@@ -207,7 +211,8 @@ fn facet_groups(contents: &Contents, cell: Shape, vertex_of: &[u32]) -> Result<V
 /// The error for an element of dimension `dim` that is in a group but is not a facet of the mesh.
 fn stray_facet(origin: Origin, group: &Group, dim: usize) -> GmshError {
     let label = group.name.as_ref().map_or(group.number.to_string(), |name| format!("`{name}`"));
-    let (part, whole) = (ENTITIES[dim], ENTITIES[dim + 1]);
+    let part = ENTITIES[dim];
+    let whole = ENTITIES[dim + 1];
     origin.place.error(format!(
         "element {} of the group {label} is not a side of any cell; in Gmsh, put the domain beside it in a \
          `Physical {whole}`, and join it to that domain (`{part} {{…}} In {whole} {{…}}` or `BooleanFragments`)",

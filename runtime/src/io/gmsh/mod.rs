@@ -71,7 +71,8 @@ fn into_builder(mesh: GmshMesh, file: String) -> MeshBuilder {
     builder.cell_groups = mesh.cell_groups.iter().map(convert).collect();
     builder.facet_groups = mesh.facet_groups.iter().map(convert).collect();
     builder.notices = mesh.notices.iter().map(|notice| format!("{file}: {notice}")).collect();
-    let (cell_origins, facet_groups) = (mesh.cell_origins, mesh.facet_groups);
+    let cell_origins = mesh.cell_origins;
+    let facet_groups = mesh.facet_groups;
     builder.describe = Box::new(move |entity| {
         let origin = match entity {
             Entity::Cell(cell) => cell_origins[cell],

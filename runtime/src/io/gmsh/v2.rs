@@ -33,7 +33,8 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Res
     while remaining > 0 {
         let place = cursor.place();
         let kind = ElementType::from_number(cursor.int("an element type")?, place)?;
-        let (count, tags) = (cursor.size("the number of elements")?, cursor.size("the number of tags")?);
+        let count = cursor.size("the number of elements")?;
+        let tags = cursor.size("the number of tags")?;
         remaining = remaining.checked_sub(count).ok_or_else(|| {
             place.error(format!("a block has {count} elements where {remaining} remain; {SAVE_AGAIN}"))
         })?;
@@ -53,7 +54,8 @@ fn read_element(
     let (kind, tags) = match block {
         Some(block) => block,
         None => {
-            let (kind, tags) = (cursor.int("an element type")?, cursor.size("the number of tags")?);
+            let kind = cursor.int("an element type")?;
+            let tags = cursor.size("the number of tags")?;
             (ElementType::from_number(kind, place)?, tags)
         }
     };

@@ -83,7 +83,8 @@ impl<'a> Vtu<'a> {
         if let Some(folder) = path.as_ref().parent() {
             std::fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))?;
         }
-        let (path, communicator) = (path.as_ref(), self.mesh.communicator());
+        let path = path.as_ref();
+        let communicator = self.mesh.communicator();
         if communicator.size() == 1 {
             return write_atomically(path, |file| self.write_to(file));
         }
@@ -135,7 +136,8 @@ impl<'a> Vtu<'a> {
     }
 
     fn write_to(&self, file: &mut dyn Write) -> io::Result<()> {
-        let (mesh, kind) = (self.mesh, self.mesh.cell_kind());
+        let mesh = self.mesh;
+        let kind = self.mesh.cell_kind();
         let (on_cells, on_points): (Vec<_>, Vec<_>) =
             self.fields.iter().partition(|(_, field)| field.space().parts()[0].part.degree == 0);
         let parts = || {
@@ -197,7 +199,8 @@ impl<'a> Vtu<'a> {
 
 impl Points {
     fn new(mesh: &Mesh, cells: &[usize], degree: usize, shared: bool) -> Self {
-        let (kind, map) = (mesh.cell_kind(), NodeMap::shared(mesh, shared, degree));
+        let kind = mesh.cell_kind();
+        let map = NodeMap::shared(mesh, shared, degree);
         let node_at = |at: Point| {
             map.basis.nodes().iter().position(|node| (0..3).all(|i| (node[i] - at[i]).abs() < 1e-9))
         };
@@ -209,8 +212,9 @@ impl Points {
                 .filter_map(|at| node_at(if mirrored { mirror(at) } else { at }))
                 .collect()
         });
-        let (mut numbers, mut homes, mut connectivity) =
-            (vec![None; map.count], Vec::new(), Vec::with_capacity(cells.len() * map.per_cell()));
+        let mut numbers = vec![None; map.count];
+        let mut homes = Vec::new();
+        let mut connectivity = Vec::with_capacity(cells.len() * map.per_cell());
         for &cell in cells {
             for &local in &orders[usize::from(mesh.determinant(cell, [0.0; 3]) < 0.0)] {
                 connectivity.push(*numbers[map.of(cell)[local] as usize].get_or_insert_with(|| {
@@ -231,7 +235,8 @@ fn sample(
     points: &[Point],
     homes: &[(usize, usize)],
 ) -> io::Result<()> {
-    let (parts, dim) = (field.space().parts(), field.space().mesh().dim());
+    let parts = field.space().parts();
+    let dim = field.space().mesh().dim();
     let weights: Vec<Vec<_>> = points
         .iter()
         .map(|&at| parts.iter().map(|part| part.nodes.basis.values([0; 3], at)).collect())

@@ -103,7 +103,8 @@ pub fn start(at_exit: fn(Exiting)) -> Result<(usize, usize)> {
     }
     AT_EXIT.get_or_init(|| at_exit);
     STARTED.get_or_init(|| {
-        let (mut rank, mut size) = (0, 0);
+        let mut rank = 0;
+        let mut size = 0;
         // SAFETY: called once, with places for its two results.
         check(unsafe { pf_start(&mut rank, &mut size, finish) })?;
         Ok(Started { thread: thread::current().id(), rank: rank as usize, size: size as usize })
@@ -137,7 +138,8 @@ pub fn abort() -> ! {
 /// must then abort.
 pub fn headers(outgoing: &[i32], patience: Option<f64>, exiting: Option<Exiting>) -> Result<Vec<i32>> {
     assert_eq!(outgoing.len(), admit(exiting)?.size);
-    let (outgoing, mut incoming) = (outgoing.to_vec(), vec![0; outgoing.len()]);
+    let mut incoming = vec![0; outgoing.len()];
+    let outgoing = outgoing.to_vec();
     // SAFETY: both arrays have an entry for each rank. If MPI may still be using them, they are never freed.
     match check(unsafe { pf_headers(outgoing.as_ptr(), incoming.as_mut_ptr(), patience.unwrap_or(0.0)) }) {
         Ok(()) => Ok(incoming),
@@ -155,11 +157,14 @@ pub fn words(outgoing: &[Vec<u64>], announced: &[i32], exiting: Option<Exiting>)
     let starts = |counts: &[i32]| {
         counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect::<Vec<_>>()
     };
-    let (flat, total) = (outgoing.concat(), announced.iter().map(|&count| count as usize).sum::<usize>());
+    let flat = outgoing.concat();
+    let total = announced.iter().map(|&count| count as usize).sum::<usize>();
     if flat.len().max(total) > i32::MAX as usize {
         return Err(Error::new(ErrorKind::TooLarge, "a message between ranks is longer than MPI allows"));
     }
-    let (mut incoming, own_starts, incoming_starts) = (vec![0; total], starts(&counts), starts(announced));
+    let mut incoming = vec![0; total];
+    let own_starts = starts(&counts);
+    let incoming_starts = starts(announced);
     // SAFETY: counts and starts have an entry for each rank, and describe exactly the two buffers.
     check(unsafe {
         pf_words(
@@ -210,7 +215,8 @@ impl Mat {
     pub fn new(shared: bool, local_columns: usize, blocks: [usize; 2], room: [&[i32]; 2]) -> Result<Self> {
         admit(None)?;
         assert_eq!(room[0].len(), room[1].len());
-        let (shape, mut handle) = ([room[0].len() as i32, local_columns as i32], null_mut());
+        let shape = [room[0].len() as i32, local_columns as i32];
+        let mut handle = null_mut();
         // SAFETY: both arrays have an entry for each local row.
         check(unsafe {
             pf_mat_new(
@@ -276,8 +282,8 @@ impl Solver {
         let text =
             |text: &str| CString::new(text).map_err(|_| Error::invalid("a name for PETSc holds a zero byte"));
         let subspaces = || splits.iter().flat_map(|split| &split.subspaces);
-        let (prefix, field_names) =
-            (text(prefix)?, splits.iter().map(|split| text(&split.name)).collect::<Result<Vec<_>>>()?);
+        let prefix = text(prefix)?;
+        let field_names = splits.iter().map(|split| text(&split.name)).collect::<Result<Vec<_>>>()?;
         let names = subspaces().map(|(name, _)| text(name)).collect::<Result<Vec<_>>>()?;
         let [field_pointers, name_pointers] =
             [&field_names, &names].map(|names| names.iter().map(|name| name.as_ptr()).collect::<Vec<_>>());
@@ -285,10 +291,8 @@ impl Solver {
             .iter()
             .flat_map(|split| &split.blocks)
             .map(|block| block.as_ref().map_or(Ok(null_mut()), |block| block.object.handle()));
-        let (blocks, interpolations) = (
-            blocks.collect::<Result<Vec<_>>>()?,
-            subspaces().map(|(_, mat)| mat.object.handle()).collect::<Result<Vec<_>>>()?,
-        );
+        let blocks = blocks.collect::<Result<Vec<_>>>()?;
+        let interpolations = subspaces().map(|(_, mat)| mat.object.handle()).collect::<Result<Vec<_>>>()?;
         let counts: Vec<_> = splits.iter().map(|split| split.subspaces.len() as c_int).collect();
         let diagonal: Option<Vec<_>> =
             splits.iter().enumerate().map(|(index, split)| split.blocks.get(index)?.as_ref()).collect();

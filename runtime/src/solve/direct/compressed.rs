@@ -42,7 +42,8 @@ fn each_place(system: &System, numbers: &[u32], is_symmetric: bool, mut visit: i
         system.terms.iter().flat_map(|term| term.matrix().blocks.iter().map(move |block| (term, block)))
     {
         block.for_each(|row, column, _| {
-            let (row, column) = (numbers[term.origin[0] + row], numbers[term.origin[1] + column]);
+            let row = numbers[term.origin[0] + row];
+            let column = numbers[term.origin[1] + column];
             if row != DROPPED && is_symmetric && column <= row {
                 visit(index, row as usize, column);
             } else if row != DROPPED && column != DROPPED && !is_symmetric {
@@ -70,8 +71,10 @@ impl Compressed {
             entries[ends[column]] = (row, index);
             ends[column] += 1;
         });
-        let (mut starts, mut rows, mut positions, mut start) =
-            (vec![0], Vec::with_capacity(entries.len()), vec![DROPPED; value_count], 0);
+        let mut starts = vec![0];
+        let mut rows = Vec::with_capacity(entries.len());
+        let mut positions = vec![DROPPED; value_count];
+        let mut start = 0;
         for &end in &ends[..count] {
             entries[start..end].sort_unstable_by_key(|entry| entry.0);
             for same in entries[start..end].chunk_by(|a, b| a.0 == b.0) {
@@ -119,7 +122,8 @@ impl Compressed {
 
     /// The values, scaled so that pivots of all fields are comparable, whatever their units.
     pub fn scaled_values(&mut self, system: &System) -> Result<Vec<f64>> {
-        let (mut values, mut positions) = (vec![0.0; self.rows.len()], self.positions.iter());
+        let mut values = vec![0.0; self.rows.len()];
+        let mut positions = self.positions.iter();
         for term in &system.terms {
             for (value, &position) in
                 term.matrix().blocks.iter().flat_map(|block| &block.values).zip(&mut positions)
@@ -149,8 +153,8 @@ impl Compressed {
         } else {
             // Ruiz's equilibration, which also serves a zero diagonal.
             for _ in 0..6 {
-                let (mut row_sizes, mut column_sizes) =
-                    (vec![0.0f64; self.size()], vec![0.0f64; self.size()]);
+                let mut row_sizes = vec![0.0f64; self.size()];
+                let mut column_sizes = vec![0.0f64; self.size()];
                 for (column, size) in column_sizes.iter_mut().enumerate() {
                     for position in self.starts[column]..self.starts[column + 1] {
                         *size = size.max(values[position].abs());
@@ -179,7 +183,8 @@ impl Compressed {
         for (index, (row_scale, column_scale)) in
             self.row_scales.iter_mut().zip(&mut self.column_scales).enumerate()
         {
-            (*row_scale, *column_scale) = (*row_scale * rows[index], *column_scale * columns[index]);
+            *row_scale *= rows[index];
+            *column_scale *= columns[index];
             (self.starts[index]..self.starts[index + 1])
                 .for_each(|position| values[position] *= rows[self.rows[position]] * columns[index]);
         }

@@ -47,7 +47,8 @@ fn supernodes(symbolic: &SymbolicCholesky<usize>) -> impl DoubleEndedIterator<It
 }
 
 fn dissect(matrix: &Compressed) -> Option<Perm<usize>> {
-    let (size, triangle) = (matrix.size(), matrix.pattern());
+    let size = matrix.size();
+    let triangle = matrix.pattern();
     let edges = (0..size).flat_map(|a| triangle.row_idx_of_col_raw(a).iter().map(move |&b| (a, b)));
     metis::nested_dissection(size, edges)
         .map(|[order, inverse]| Perm::new_checked(order.into(), inverse.into(), size))
@@ -101,7 +102,8 @@ impl Ldlt {
             self.symbolic.factorize_numeric_ldlt_scratch::<f64>(threads, Default::default()),
         )
         .map_err(memory::exhausted)?;
-        let (mut values, stack) = (vec![0.0; self.symbolic.len_val()], MemStack::new(&mut scratch));
+        let mut values = vec![0.0; self.symbolic.len_val()];
+        let stack = MemStack::new(&mut scratch);
         (self.symbolic.factorize_numeric_ldlt(
             &mut values,
             matrix,

@@ -47,8 +47,8 @@ impl Lu {
     }
 
     pub fn solve(&self, vector: &mut [f64]) {
-        let (mut scratch, size) =
-            (MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)), vector.len());
+        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+        let size = vector.len();
         let column = MatMut::from_column_major_slice_mut(vector, size, 1);
         LuRef::new_unchecked(&self.symbolic, &self.numeric).solve_in_place_with_conj(
             Conj::No,

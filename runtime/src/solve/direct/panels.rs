@@ -111,11 +111,13 @@ impl<T: Copy + Default + Into<f64>> WithSimd for Solve<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(panels, x) = self;
-        let (mut local, mut next) = (vec![[0.0; WIDTH]; panels.tallest.div_ceil(WIDTH)], 0);
+        let mut local = vec![[0.0; WIDTH]; panels.tallest.div_ceil(WIDTH)];
+        let mut next = 0;
         for node @ (columns, rows) in &panels.nodes {
             let height = panels.load(node, x, &mut local, false);
             for (index, column) in columns.clone().enumerate() {
-                let (value, targets) = (local.as_flattened()[index], &mut local[chunks(index, height)]);
+                let value = local.as_flattened()[index];
+                let targets = &mut local[chunks(index, height)];
                 x[column] = value / panels.pivots[column];
                 for (target, entries) in targets.iter_mut().zip(&panels.values[next..]) {
                     *target = fused(simd, entries.map(Into::into), [-value; WIDTH], *target);

@@ -68,11 +68,13 @@ impl Gmres {
         max_iterations: usize,
     ) -> Convergence {
         let communicator = self.communicator;
-        let (first, mut solution, mut iterations) =
-            (norm(communicator, residual), vec![0.0; residual.len()], 1);
+        let first = norm(communicator, residual);
+        let mut solution = vec![0.0; residual.len()];
+        let mut iterations = 1;
         let mut error = first;
         while error > 1.0 && error.is_finite() && iterations < max_iterations {
-            let (before, steps) = (error, RESTART.min(max_iterations - iterations));
+            let before = error;
+            let steps = RESTART.min(max_iterations - iterations);
             iterations += self.cycle(residual, &mut solution, operator, steps);
             error = norm(communicator, residual);
             if error > 0.9 * before {
@@ -97,8 +99,9 @@ impl Gmres {
         steps: usize,
     ) -> usize {
         let communicator = self.communicator;
-        let (mut rhs, mut triangle, mut rotations) =
-            (vec![norm(communicator, residual)], Vec::<Vec<f64>>::new(), Vec::new());
+        let mut rhs = vec![norm(communicator, residual)];
+        let mut triangle = Vec::<Vec<f64>>::new();
+        let mut rotations = Vec::new();
         self.reserve(0, residual.len())
             .iter_mut()
             .zip(&*residual)

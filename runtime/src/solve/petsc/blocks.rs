@@ -19,15 +19,16 @@ pub struct Columns {
 
 impl Columns {
     pub fn of(numbering: &Numbering) -> Self {
-        let (block, positions) = (numbering.block(), numbering.positions());
+        let block = numbering.block();
+        let positions = numbering.positions();
         Self { first: numbering.first, own: numbering.own.len(), total: numbering.total, block, positions }
     }
 }
 
 /// Makes a matrix from entries that are listed twice: once to count them, and once to add them.
 pub fn build(rows: &Numbering, columns: &Columns, entries: &dyn Fn(Visit) -> Result<()>) -> Result<Mat> {
-    let (mut room, mut tie_entries) =
-        ([vec![0; rows.own.len()], vec![0; rows.own.len()]], vec![0.0; rows.ties.len()]);
+    let mut room = [vec![0; rows.own.len()], vec![0; rows.own.len()]];
+    let mut tie_entries = vec![0.0; rows.ties.len()];
     entries(&mut |row, indices, _| {
         if let Some(tie) = rows.ties.iter().position(|tie| tie.0 == row) {
             tie_entries[tie] += indices.len() as f64;
@@ -64,7 +65,8 @@ pub fn fill(matrix: &mut Mat, entries: &dyn Fn(Visit) -> Result<()>) -> Result<(
 
 /// The entries of the terms between two fields, scaled, and on the diagonal those of the identity.
 pub fn entries(terms: &[&Term], [rows, columns]: [&Numbering; 2], scale: f64, visit: Visit) -> Result<()> {
-    let (mut indices, mut values) = (Vec::new(), Vec::new());
+    let mut indices = Vec::new();
+    let mut values = Vec::new();
     for (term, block) in
         terms.iter().flat_map(|term| term.matrix().blocks.iter().map(move |block| (term, block)))
     {
@@ -74,8 +76,8 @@ pub fn entries(terms: &[&Term], [rows, columns]: [&Numbering; 2], scale: f64, vi
             .iter()
             .filter(|&&unknown| block.ranges[0].contains(&unknown) && rows.numbers[unknown] != HELD)
         {
-            let (node, component) =
-                ((unknown - block.ranges[0].start) / height, (unknown - block.ranges[0].start) % height);
+            let node = (unknown - block.ranges[0].start) / height;
+            let component = (unknown - block.ranges[0].start) % height;
             indices.clear();
             values.clear();
             for position in block.pattern.positions(node) {

@@ -86,23 +86,23 @@ impl PetscSolver {
                 fields.len()
             )));
         }
-        let (communicator, mut all) = (system.fields[0].space().mesh().communicator(), Vec::<Field>::new());
+        let communicator = system.fields[0].space().mesh().communicator();
+        let mut all = Vec::<Field>::new();
         for (index, (constraints, &(_, unit))) in system.fields.iter().zip(fields).enumerate() {
-            let (numbering, (start, first_row)) = (
-                Numbering::new(constraints)?,
-                all.last().map_or((0, 0), |last| (last.unknowns.end, last.rows.end)),
-            );
+            let numbering = Numbering::new(constraints)?;
+            let (start, first_row) = all.last().map_or((0, 0), |last| (last.unknowns.end, last.rows.end));
             // A positive diagonal of about one, since multigrid expects that sign and PETSc has absolute thresholds.
             let weight = Some((unit * blocks::mean_diagonal(&terms(system, [index; 2]), &numbering)).recip())
                 .filter(|weight| weight.is_normal());
-            let (unknowns, rows) =
-                (start..start + numbering.numbers.len(), first_row..first_row + numbering.own.len());
+            let unknowns = start..start + numbering.numbers.len();
+            let rows = first_row..first_row + numbering.own.len();
             all.push(Field { numbering, unknowns, rows, unit, weight: weight.unwrap_or(1.0) });
         }
         let mut splits = Vec::new();
         for (i, (row, (name, _))) in all.iter().zip(fields).enumerate() {
             let block = |(j, column): (usize, &Field)| {
-                let (terms, numberings) = (terms(system, [i, j]), [&row.numbering, &column.numbering]);
+                let terms = terms(system, [i, j]);
+                let numberings = [&row.numbering, &column.numbering];
                 let entries = |visit: blocks::Visit| {
                     blocks::entries(&terms, numberings, row.weight * column.unit, visit)
                 };
@@ -155,10 +155,12 @@ impl PetscSolver {
         mut apply: impl FnMut(&[f64], &mut [f64]),
         allowed: impl FnOnce(&[f64]) -> Vec<f64>,
     ) -> Result<Convergence> {
-        let (Self { solver, fields, communicator, .. }, len) = (self, vector.len());
+        let Self { solver, fields, communicator, .. } = self;
+        let len = vector.len();
         let restrict = |residual: &[f64], rows: &mut [f64]| restrict(fields, residual, rows);
         let extend = |rows: &[f64], values: &mut [f64]| extend(fields, rows, values);
-        let (mut x, mut y) = (vec![0.0; len], vec![0.0; len]);
+        let mut x = vec![0.0; len];
+        let mut y = vec![0.0; len];
         let mut product = |rows: &[f64], result: &mut [f64]| {
             extend(rows, &mut x);
             apply(&x, &mut y);
@@ -174,8 +176,10 @@ impl PetscSolver {
         restrict(vector, &mut rhs);
 
         // The preconditioner's own corrections estimate the error, whatever Krylov method the user chose.
-        let (mut solution, mut allowed, mut goal, mut iterations) =
-            (vec![0.0; rhs.len()], Some(allowed), [0.0; 2], 0);
+        let mut solution = vec![0.0; rhs.len()];
+        let mut allowed = Some(allowed);
+        let mut goal = [0.0; 2];
+        let mut iterations = 0;
         for round in 0..2 * MAX_ROUNDS {
             let mut step = vec![0.0; rhs.len()];
             if round > 0 {

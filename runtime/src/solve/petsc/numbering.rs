@@ -43,7 +43,8 @@ impl Numbering {
 
     /// From which unknowns are held, and the members here of each tie. Only what an owner says counts.
     pub fn with(space: &AnySpace, is_held: &[bool], ties: &[Vec<usize>]) -> Result<Self> {
-        let (communicator, own) = (space.mesh().communicator(), Vec::from_iter(space.own_unknowns()));
+        let communicator = space.mesh().communicator();
+        let own = Vec::from_iter(space.own_unknowns());
         let (first, total) = divide(communicator, own.len())?;
         // As floats, which `synchronize` carries.
         let mut numbers = vec![f64::INFINITY; is_held.len()];

@@ -17,7 +17,8 @@ use crate::parallel::binding::Mat;
 use crate::space::{AnySpace, SpacePart, support};
 
 pub fn interpolations(fine: &Numbering) -> Result<Vec<(&'static str, Mat)>> {
-    let (parts, mut found) = (fine.space.parts(), Vec::new());
+    let parts = fine.space.parts();
+    let mut found = Vec::new();
     if fine.space.members().count() > 1 {
         return Ok(found);
     }
@@ -36,8 +37,8 @@ pub fn interpolations(fine: &Numbering) -> Result<Vec<(&'static str, Mat)>> {
 
 /// This rank's unknowns of a part: each one's row, whether that is free, its cell and node there, and its component.
 fn rows_of(fine: &Numbering, part: &SpacePart) -> Vec<(i32, bool, (usize, usize), usize)> {
-    let (homes, rows) =
-        (part.nodes.homes(), fine.rows().filter(|(unknown, ..)| part.unknowns().contains(unknown)));
+    let homes = part.nodes.homes();
+    let rows = fine.rows().filter(|(unknown, ..)| part.unknowns().contains(unknown));
     rows.map(|(unknown, row, is_free)| {
         (
             row,
@@ -95,8 +96,8 @@ impl Vertices {
                         let Some(unknown) = coarse.unknown(coarse.nodes.of(cell)[vertex], component) else {
                             continue;
                         };
-                        let (column, own_column) =
-                            (self.constrained.numbers[unknown], self.plain.numbers[unknown]);
+                        let column = self.constrained.numbers[unknown];
+                        let own_column = self.plain.numbers[unknown];
                         visit(row, &[column], &[if is_free { factor * weight } else { 0.0 }])?;
                         // This zero keeps a place on the coarse diagonal for a vertex that is not free.
                         if column != own_column && supports[local].len() == 1 {
@@ -112,7 +113,8 @@ impl Vertices {
 
 fn constants(fine: &Numbering, part: &SpacePart) -> Result<Mat> {
     // The nodes of a discontinuous part are numbered cell by cell.
-    let (rows, per_cell) = (rows_of(fine, part), part.nodes.per_cell());
+    let rows = rows_of(fine, part);
+    let per_cell = part.nodes.per_cell();
     let (first, total) = divide(fine.space.mesh().communicator(), rows.len() / per_cell)?;
     blocks::build(
         fine,

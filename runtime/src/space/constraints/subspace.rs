@@ -80,8 +80,10 @@ impl Subspace<'_> {
     }
 
     fn prescribe_near(self, point: Point, value: Flat) -> Result<()> {
-        let (space, (part, _)) = (&self.constraints.space, self.select()?);
-        let (map, dim) = (&space.parts()[part].nodes, space.mesh().dim());
+        let space = &self.constraints.space;
+        let (part, _) = self.select()?;
+        let map = &space.parts()[part].nodes;
+        let dim = space.mesh().dim();
         if point[..dim].iter().any(|x| !x.is_finite()) {
             return Err(Error::invalid(format!("the point {:?} is not finite", &point[..dim])));
         }
@@ -92,8 +94,8 @@ impl Subspace<'_> {
         let distance = |other: Point| (0..dim).map(|i| (other[i] - point[i]).powi(2)).sum::<f64>();
         let nearest = (0..).zip(positions).min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
         // On a distributed mesh, the lowest of the ranks that have a node so near names the one.
-        let (communicator, gap) =
-            (space.mesh().communicator(), nearest.map_or(f64::MAX, |(_, at)| distance(at)));
+        let communicator = space.mesh().communicator();
+        let gap = nearest.map_or(f64::MAX, |(_, at)| distance(at));
         let is_nearest = -communicator.max(-gap) == gap;
         let is_chosen = -communicator.max(if is_nearest { -(communicator.rank() as f64) } else { f64::MIN })
             == communicator.rank() as f64;
@@ -116,7 +118,8 @@ impl Subspace<'_> {
     }
 
     fn tie_member(self, on: &FacetSet) -> Result<()> {
-        let (nodes, (part, components)) = (self.nodes_on(on)?, self.select()?);
+        let nodes = self.nodes_on(on)?;
+        let (part, components) = self.select()?;
         let Constraints { space, fixed, tied, requests, .. } = self.constraints;
         for component in components {
             let mut members: Vec<_> =
@@ -141,7 +144,8 @@ impl Subspace<'_> {
             values.clear();
             value(point, &mut values);
             if values.len() != components.len() {
-                let (given, wanted) = (values.len(), components.len());
+                let given = values.len();
+                let wanted = components.len();
                 return Err(Error::invalid(format!(
                     "the value has {given} components, but {wanted} are being fixed; choose some with `sub`"
                 )));
@@ -171,7 +175,8 @@ impl Subspace<'_> {
         };
         let missing = || Error::invalid(format!("the space has no subspace {:?}", self.path));
         let index = space.parts().iter().position(|part| part.member == member).ok_or_else(missing)?;
-        let (part, dim) = (&space.parts()[index], space.mesh().dim());
+        let part = &space.parts()[index];
+        let dim = space.mesh().dim();
         if path.len() > part.part.rank || path.iter().any(|&axis| axis >= dim) {
             return Err(missing());
         }
@@ -190,7 +195,8 @@ impl Subspace<'_> {
                 "a discontinuous or enriched space has no values on facets to fix; impose the condition weakly, with a `ds` term",
             ));
         }
-        let (shape, nodes) = (Lagrange::new(mesh.cell_kind(), 1), part.nodes.basis.nodes());
+        let shape = Lagrange::new(mesh.cell_kind(), 1);
+        let nodes = part.nodes.basis.nodes();
         let on = |facet: &[usize], local: usize| {
             support(&shape, nodes[local]).iter().all(|(vertex, _)| facet.contains(vertex))
         };

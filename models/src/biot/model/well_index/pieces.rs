@@ -73,12 +73,14 @@ pub fn cut(mesh: &Mesh, well: &Well) -> Result<Vec<Piece>> {
             mesh.cell_facets(cell).filter_map(through).fold(1.0, f64::min)
         };
         // Looking a little ahead finds the next cell; looking further each time gets past a grazed one.
-        let (mut start, mut ahead) = (0.0, 1e-7);
+        let mut start = 0.0;
+        let mut ahead = 1e-7;
         while start < 1.0 - 1e-6 {
             let probe = f64::min(start + ahead, 1.0);
             let end = cells_at(at(probe))?.into_iter().map(exit).fold(probe, f64::max);
             pieces.push(piece([at(start), at(end)])?);
-            (start, ahead) = (end, if end == probe { 2.0 * ahead } else { 1e-7 });
+            start = end;
+            ahead = if end == probe { 2.0 * ahead } else { 1e-7 };
         }
     }
     Ok(pieces)
@@ -112,7 +114,8 @@ impl Piece {
 
     /// Adds the cells of like rock that touch those it has.
     pub fn widen(&mut self, problem: &Problem) {
-        let (mesh, mobility) = (&problem.mesh, |cell| Metric::of(problem, cell).mobility);
+        let mesh = &problem.mesh;
+        let mobility = |cell| Metric::of(problem, cell).mobility;
         let own = self.holders.iter().map(|holder| mobility(holder.0)).fold(0.0, f64::max);
         let corners = self.cells.iter().flat_map(|&cell| mesh.cell_vertices(cell));
         self.cells = corners.flat_map(|&vertex| mesh.cells_at(mesh.vertices()[vertex])).collect();

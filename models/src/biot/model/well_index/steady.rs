@@ -68,8 +68,10 @@ pub fn cell_pressures(
 /// The patch as a mesh of its own, and the facets along which it was cut out or is drained.
 fn extract(patch: &Patch) -> Result<(Mesh, FacetSet)> {
     let Patch { mesh: whole, metric, .. } = patch;
-    let (mut numbers, mut vertices, mut cells, mut cut) =
-        (HashMap::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut numbers = HashMap::new();
+    let mut vertices = Vec::new();
+    let mut cells = Vec::new();
+    let mut cut = Vec::new();
     for &cell in &patch.cells {
         for &vertex in whole.cell_vertices(cell) {
             cells.push(*numbers.entry(vertex).or_insert_with(|| {
@@ -88,7 +90,8 @@ fn extract(patch: &Patch) -> Result<(Mesh, FacetSet)> {
     let cut = mesh.facet_groups().next().map_or(&[][..], |group| group.members());
 
     // A piece that was cut nowhere still needs a level, which it gets as far from the well as can be.
-    let (pieces, exterior) = (mesh.pieces(), mesh.boundary());
+    let pieces = mesh.pieces();
+    let exterior = mesh.boundary();
     let piece = |facet: usize| pieces[mesh.facet_cells(facet).0];
     let rank = |facet: usize| norm(metric.point(mesh.facet_centroid(facet)));
     let anchors: Vec<_> = (0..=pieces.iter().copied().max().unwrap_or(0))
@@ -107,8 +110,12 @@ impl Flow<'_> {
         let Self { mesh, exact, rim: facets, mobilities, .. } = self;
         let discretization = &self.problem.discretization;
         let cells = Space::<DG<0>>::new(mesh)?;
-        let (test, trial, pressure, head) = (space, space, &space.zero(), [0.0; 3]);
-        let (open, perforated) = (&mesh.facets_where(|_| true).interior(), &mesh.cells_where(|_| false));
+        let test = space;
+        let trial = space;
+        let pressure = &space.zero();
+        let head = [0.0; 3];
+        let open = &mesh.facets_where(|_| true).interior();
+        let perforated = &mesh.cells_where(|_| false);
         let law = &cells.per_cell(|_| 1.0);
         let drain_law = law;
         let productivity = &cells.zero();
@@ -122,14 +129,15 @@ impl Flow<'_> {
         let beta_boundary = self.beta_boundary;
 
         #[rustfmt::skip]
-        let (matrix, mut residual) = (
-            biot::conduction { test, trial, facets, open, perforated, mobility, law, drain_law, stability, productivity, beta_interior, beta_boundary }.assemble()?,
-            biot::flow { test, pressure, open, mobility, law, stability, source, beta_interior, head }.assemble()?,
-        );
+        let matrix = biot::conduction { test, trial, facets, open, perforated, mobility, law, drain_law, stability, productivity, beta_interior, beta_boundary }.assemble()?;
+        let mut residual =
+            biot::flow { test, pressure, open, mobility, law, stability, source, beta_interior, head }
+                .assemble()?;
         let value = &|x| exact.pressure(x, 0.0);
         biot::drainage { test, pressure, facets, value, mobility, drain_law, stability, beta_boundary, head }
             .add_to(&mut residual)?;
-        let (facets, value) = (&mesh.boundary().difference(facets)?, &|x| exact.flux(x, self.normal_at(x)));
+        let facets = &mesh.boundary().difference(facets)?;
+        let value = &|x| exact.flux(x, self.normal_at(x));
         biot::outflow { test, facets, value }.add_to(&mut residual)?;
 
         let mut solver = DirectSolver::symmetric();
