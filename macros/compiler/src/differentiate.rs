@@ -1,10 +1,10 @@
 //! Stage 4: forward differentiation of the graph, in space, by a variable, or by a field.
 
-use poroform_elements::{Derivative, along};
+use poroform_elements::{CellKind, Derivative, along};
+use rustc_hash::FxHashMap;
 
 use crate::checked::{Expr, Math};
-use crate::graph::{Field, Graph, Id, Leaf, Node, ONE, Owner, Source, ZERO};
-use crate::lower::Lowering;
+use crate::graph::{Field, Graph, Id, Jacobian, Leaf, Node, ONE, Owner, Source, ZERO};
 
 /// What to differentiate by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,63 +21,75 @@ pub fn raised(derivative: Derivative, by: Derivative) -> Derivative {
     [0, 1, 2].map(|axis| derivative[axis].saturating_add(by[axis]))
 }
 
-impl Lowering {
-    pub fn differentiate(&mut self, root: Id, direction: Direction) -> Id {
-        for id in self.graph.below([root], |id| self.derivatives.contains_key(&(direction, id))) {
-            let node = self.graph.node(id);
+/// The derivatives that have been taken in one graph.
+#[derive(Default)]
+pub struct Derivatives {
+    known: FxHashMap<(Direction, Id), Id>,
+}
+
+impl Derivatives {
+    pub fn take(&mut self, graph: &mut Graph, jacobian: &mut Jacobian, root: Id, direction: Direction) -> Id {
+        for id in graph.below([root], |id| self.known.contains_key(&(direction, id))) {
+            let node = graph.node(id);
             let mut slopes = [ZERO; 3];
-            slopes
-                .iter_mut()
-                .zip(node.operands())
-                .for_each(|(slope, operand)| *slope = self.derivatives[&(direction, operand)]);
+            for (slope, operand) in slopes.iter_mut().zip(node.operands()) {
+                *slope = self.known[&(direction, operand)];
+            }
             let slope = match node {
-                Node::Leaf(leaf) => self.leaf_slope(leaf, direction),
+                Node::Leaf(leaf) => leaf_slope(graph, jacobian, leaf, direction),
                 Node::Label(label, _) if direction == Direction::Label(label) => ONE,
                 _ if slopes == [ZERO; 3] => ZERO,
-                _ => chain_rule(&mut self.graph, id, slopes),
+                _ => chain_rule(graph, id, slopes),
             };
-            self.derivatives.insert((direction, id), slope);
+            self.known.insert((direction, id), slope);
         }
-        self.derivatives[&(direction, root)]
+        self.known[&(direction, root)]
     }
+}
 
-    fn leaf_slope(&mut self, leaf: Leaf, direction: Direction) -> Id {
-        match (leaf, direction) {
-            (Leaf::Physical(field), Direction::Field { of, towards })
-                if field.source.owner == Owner::Coefficient(of) =>
-            {
-                self.graph.leaf(Leaf::Physical(Field {
-                    source: Source { owner: towards, ..field.source },
-                    ..field
-                }))
-            }
-            (Leaf::Physical(field), Direction::Axis(axis)) if field.site.fixed.is_none() => {
-                let derivative = raised(field.derivative, along(axis));
-                // Only an affine map keeps a polynomial a polynomial.
-                let part = field.source.part;
-                let vanishes =
-                    part.degree == 0 || self.cell.is_simplex() && part.vanishes(self.cell, derivative);
-                if vanishes { ZERO } else { self.graph.leaf(Leaf::Physical(Field { derivative, ..field })) }
-            }
-            // Until the pull-back, only the position is differentiated on the reference cell.
-            (Leaf::Reference(position), Direction::Axis(axis)) if position.site.fixed.is_none() => {
-                if position.derivative == [0; 3] {
-                    return if position.component == axis { ONE } else { ZERO };
-                }
-                let mut slope = ZERO;
-                for reference in 0..self.cell.dim() {
-                    let derivative = raised(position.derivative, along(reference));
-                    if !position.source.part.vanishes(self.cell, derivative) {
-                        let higher = self.graph.leaf(Leaf::Reference(Field { derivative, ..position }));
-                        let factor = self.inverse_jacobian(position.site.side, reference, axis);
-                        slope = self.graph.add_products(slope, [(higher, factor)]);
-                    }
-                }
-                slope
-            }
-            _ => ZERO,
+fn leaf_slope(graph: &mut Graph, jacobian: &mut Jacobian, leaf: Leaf, direction: Direction) -> Id {
+    match (leaf, direction) {
+        (Leaf::Physical(field), Direction::Field { of, towards })
+            if field.source.owner == Owner::Coefficient(of) =>
+        {
+            let source = Source { owner: towards, ..field.source };
+            graph.leaf(Leaf::Physical(Field { source, ..field }))
+        }
+        (Leaf::Physical(field), Direction::Axis(axis)) if field.site.fixed.is_none() => {
+            field_slope(graph, jacobian.cell, field, axis)
+        }
+        // Until the pull-back, only the position is differentiated on the reference cell.
+        (Leaf::Reference(position), Direction::Axis(axis)) if position.site.fixed.is_none() => {
+            position_slope(graph, jacobian, position, axis)
+        }
+        _ => ZERO,
+    }
+}
+
+fn field_slope(graph: &mut Graph, cell: CellKind, field: Field, axis: usize) -> Id {
+    let derivative = raised(field.derivative, along(axis));
+    let part = field.source.part;
+    // Only an affine map keeps a polynomial a polynomial.
+    let vanishes = part.degree == 0 || cell.is_simplex() && part.vanishes(cell, derivative);
+    if vanishes { ZERO } else { graph.leaf(Leaf::Physical(Field { derivative, ..field })) }
+}
+
+/// The slope of a coordinate, or of a reference derivative of one, along a physical axis.
+fn position_slope(graph: &mut Graph, jacobian: &mut Jacobian, position: Field, axis: usize) -> Id {
+    if position.derivative == [0; 3] {
+        return if position.component == axis { ONE } else { ZERO };
+    }
+    let cell = jacobian.cell;
+    let mut slope = ZERO;
+    for reference in 0..cell.dim() {
+        let derivative = raised(position.derivative, along(reference));
+        if !position.source.part.vanishes(cell, derivative) {
+            let higher = graph.leaf(Leaf::Reference(Field { derivative, ..position }));
+            let factor = jacobian.inverse(graph, position.site.side, reference, axis);
+            slope = graph.add_products(slope, [(higher, factor)]);
         }
     }
+    slope
 }
 
 /// The slope of a node from the slopes of its operands.

@@ -1,11 +1,13 @@
 //! A graph of scalar operations. Equal nodes are shared, and zeros, ones and signs fold as it is built.
 
 mod fingerprint;
+mod jacobian;
 mod leaves;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use fingerprint::Fingerprints;
+pub use jacobian::Jacobian;
 pub use leaves::{Field, Index, Leaf, Loop, Owner, Site, Source};
 
 use crate::checked::{Expr, Math};

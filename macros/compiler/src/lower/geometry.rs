@@ -1,22 +1,22 @@
 //! Geometry in terms of the position field. On a simplex its derivatives turn out constant, and the
 //! schedule hoists them; nothing here assumes so.
 
-use poroform_elements::{Derivative, Part, Point, Quadrature, along, reference};
+use poroform_elements::{Point, Quadrature, reference};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use crate::checked::{Geometry, Math, Side};
-use crate::graph::{Field, Id, Leaf, Node, ONE, Owner, Site, Source, ZERO};
+use crate::graph::{Field, Id, Leaf, Node, ONE, ZERO};
 
 impl Lowering {
     pub(super) fn geometry(&mut self, quantity: Geometry, side: Side) -> Id {
         match quantity {
-            Geometry::Position(axis) => self.position(side, axis, [0; 3]),
+            Geometry::Position(axis) => self.graph.position(side, axis, [0; 3]),
             Geometry::Normal(axis) => {
-                let determinant = self.determinant(Side::Plus);
+                let determinant = self.jacobian.determinant(&mut self.graph, Side::Plus);
                 let length = self.area_scale();
                 let sign = self.graph.call(Math::Sign, determinant);
-                let inward = self.cofactor(Side::Plus, axis, self.cell.dim() - 1);
+                let inward = self.jacobian.cofactor(&mut self.graph, Side::Plus, axis, self.cell.dim() - 1);
                 let factor = self.graph.divide(sign, length);
                 let inward = self.graph.multiply(factor, inward);
                 if side == Side::Plus { self.graph.negate(inward) } else { inward }
@@ -39,61 +39,16 @@ impl Lowering {
         }
     }
 
-    fn position(&mut self, side: Side, component: usize, derivative: Derivative) -> Id {
-        let source = Source { owner: Owner::Geometry, index: 0, part: Part::GEOMETRY };
-        self.graph.leaf(Leaf::Reference(Field { source, site: Site::on(side), component, derivative }))
-    }
-
-    /// The cofactor of the Jacobian's entry ∂x_row / ∂X_column.
-    fn cofactor(&mut self, side: Side, row: usize, column: usize) -> Id {
-        let dim = self.cell.dim();
-        let mut entry = |i: usize, j: usize| self.position(side, (row + i) % dim, along((column + j) % dim));
-        match dim {
-            1 => ONE,
-            2 => {
-                let opposite = entry(1, 1);
-                if row == column { opposite } else { self.graph.negate(opposite) }
-            }
-            _ => {
-                let [a, b, c, d] = [entry(1, 1), entry(2, 2), entry(1, 2), entry(2, 1)];
-                let c = self.graph.negate(c);
-                self.graph.add_products(ZERO, [(a, b), (c, d)])
-            }
-        }
-    }
-
-    fn determinant(&mut self, side: Side) -> Id {
-        let last = self.cell.dim() - 1;
-        let pairs: Vec<_> = (0..=last)
-            .map(|row| (self.position(side, row, along(last)), self.cofactor(side, row, last)))
-            .collect();
-        self.graph.add_products(ZERO, pairs)
-    }
-
-    /// ∂X_reference / ∂x_physical.
-    pub fn inverse_jacobian(&mut self, side: Side, reference: usize, physical: usize) -> Id {
-        if !self.inverses.contains_key(&side) {
-            let dim = self.cell.dim();
-            let determinant = self.determinant(side);
-            let mut entry = |row, column| {
-                let cofactor = self.cofactor(side, column, row);
-                self.graph.divide(cofactor, determinant)
-            };
-            let inverse = (0..dim).map(|row| (0..dim).map(|column| entry(row, column)).collect()).collect();
-            self.inverses.insert(side, inverse);
-        }
-        self.inverses[&side][reference][physical]
-    }
-
     pub(super) fn volume_scale(&mut self, side: Side) -> Id {
-        let determinant = self.determinant(side);
+        let determinant = self.jacobian.determinant(&mut self.graph, side);
         self.graph.call(Math::Abs, determinant)
     }
 
     /// Facet 0 lies where the last coordinate is zero, so its area vector is the last column of cofactors.
     pub(super) fn area_scale(&mut self) -> Id {
         let last = self.cell.dim() - 1;
-        let vector: Vec<_> = (0..=last).map(|row| self.cofactor(Side::Plus, row, last)).collect();
+        let vector: Vec<_> =
+            (0..=last).map(|row| self.jacobian.cofactor(&mut self.graph, Side::Plus, row, last)).collect();
         let square = self.graph.add_products(ZERO, vector.into_iter().map(|entry| (entry, entry)));
         self.graph.call(Math::Sqrt, square)
     }
@@ -165,7 +120,7 @@ impl Lowering {
     fn squared_length(&mut self, side: Side, ends: [usize; 2]) -> Id {
         let dim = self.cell.dim();
         let difference = |axis| {
-            let position = self.position(side, axis, [0; 3]);
+            let position = self.graph.position(side, axis, [0; 3]);
             let [a, b] = ends.map(|vertex| self.at_point(position, reference::vertex(self.cell, vertex)));
             let difference = self.graph.subtract(a, b);
             (difference, difference)

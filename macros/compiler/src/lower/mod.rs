@@ -10,8 +10,8 @@ use poroform_elements::{CellKind, Lagrange, Point, Quadrature};
 use rustc_hash::FxHashMap;
 
 use crate::checked::{Expr, Integral, Measure, Op, Role, Side, Variant};
-use crate::differentiate::Direction;
-use crate::graph::{Field, Graph, Id, Leaf, ONE, Owner, Site, Source, ZERO};
+use crate::differentiate::{Derivatives, Direction};
+use crate::graph::{Field, Graph, Id, Jacobian, Leaf, ONE, Owner, Site, Source, ZERO};
 
 /// A graph that knows its cell.
 pub struct Lowering {
@@ -19,8 +19,24 @@ pub struct Lowering {
     pub graph: Graph,
     /// The reference coordinates of fixed sites.
     pub points: Vec<Point>,
-    pub derivatives: FxHashMap<(Direction, Id), Id>,
-    inverses: FxHashMap<Side, Vec<Vec<Id>>>,
+    jacobian: Jacobian,
+    derivatives: Derivatives,
+}
+
+impl Lowering {
+    fn new(cell: CellKind) -> Self {
+        Self {
+            cell,
+            graph: Graph::new(),
+            points: Vec::new(),
+            jacobian: Jacobian::new(cell),
+            derivatives: Derivatives::default(),
+        }
+    }
+
+    fn differentiate(&mut self, root: Id, direction: Direction) -> Id {
+        self.derivatives.take(&mut self.graph, &mut self.jacobian, root, direction)
+    }
 }
 
 pub struct Lowered {
@@ -34,8 +50,7 @@ pub struct Lowered {
 pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
     let cell = variant.cell;
     let expressions = &variant.expressions;
-    let (derivatives, inverses) = Default::default();
-    let mut context = Lowering { cell, graph: Graph::new(), points: Vec::new(), derivatives, inverses };
+    let mut context = Lowering::new(cell);
     let partials = expressions
         .reachable([integral.integrand])
         .into_iter()

@@ -21,7 +21,7 @@ impl Lowering {
                     found.push((
                         raised(derivative, along(reference)),
                         factor,
-                        self.inverse_jacobian(field.site.side, reference, axis),
+                        self.jacobian.inverse(&mut self.graph, field.site.side, reference, axis),
                     ));
                 }
                 for (derivative, a, b) in found {
