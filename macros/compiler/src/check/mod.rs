@@ -1,20 +1,30 @@
 //! Stage 2: checks each variant of a module, and spells its forms out in scalar components.
 //!
 //! A value whose error has been reported becomes `Poison`, which silences every use of it.
+//!
+//! `declare` makes the inputs, `evaluate` walks each expression, and `forms` finishes its value. `evaluate`
+//! calls on `operators`, `symbols`, `transform` and `integrals`, which rest on `call`, `algebra` and `calculus`.
 
 mod algebra;
+mod arguments;
 mod calculus;
+mod call;
 mod declare;
 mod evaluate;
+mod forms;
 mod integrals;
+mod limits;
 mod operators;
+mod symbols;
 mod transform;
 mod value;
 mod variants;
 
+use std::collections::BTreeMap;
+
 use crate::checked::{Expressions, Form, Input, Variant};
 use crate::diagnostics::{Diagnostics, Place};
-use crate::parse::ast::{Binding, FormKind, ItemKind, Module, Name, Pattern};
+use crate::parse::ast::{FormKind, ItemKind, Module, Name};
 use value::{Scope, Value};
 use variants::Choice;
 
@@ -29,8 +39,8 @@ struct Checker<'a> {
     forms: Vec<Form>,
     /// The degree that a `function` counts as: one more than the module's highest.
     function_degree: usize,
-    /// For each region in use, whether it is on facets.
-    region_kinds: Vec<(usize, bool)>,
+    /// For each region in use.
+    region_is_on_facets: BTreeMap<usize, bool>,
     /// Expressions evaluated so far, and how deep the current one is.
     steps: usize,
     depth: usize,
@@ -96,7 +106,7 @@ impl<'a> Checker<'a> {
             choice: choice.clone(),
             inputs: Vec::new(),
             forms: Vec::new(),
-            region_kinds: Vec::new(),
+            region_is_on_facets: BTreeMap::new(),
             steps: 0,
             depth: 0,
             diagnostics: Diagnostics::default(),
@@ -145,33 +155,6 @@ impl<'a> Checker<'a> {
             );
         }
         taken.push(name);
-    }
-
-    fn binding(&mut self, binding: &'a Binding, scope: &mut Scope<'a>) {
-        let value = self.evaluate(&binding.value, scope).unwrap_or(Value::Poison);
-        self.bind(&binding.pattern, value, scope);
-    }
-
-    fn bind(&mut self, pattern: &'a Pattern, value: Value<'a>, scope: &mut Scope<'a>) {
-        let values = match (pattern, value) {
-            (Pattern::Name(_), value) => vec![value],
-            (Pattern::Tuple(names, _), Value::Tuple(members, _)) if names.len() == members.len() => members,
-            (Pattern::Tuple(..), Value::Poison) => Vec::new(),
-            (Pattern::Tuple(names, place), value) => {
-                let found = if let Value::Tuple(members, _) = &value {
-                    format!("one of {}", members.len())
-                } else {
-                    value.describe()
-                };
-                self.fail(
-                    *place,
-                    format!("these names need a mixed function of {} members, not {found}", names.len()),
-                );
-                Vec::new()
-            }
-        };
-        let values = values.into_iter().chain(std::iter::repeat(Value::Poison));
-        pattern.names().iter().zip(values).for_each(|(name, value)| scope.bind(&name.text, value));
     }
 
     fn fail(&mut self, place: Place, message: impl Into<String>) -> Poisoned {

@@ -1,23 +1,10 @@
 //! The named operators of the language.
 
-use std::ops::RangeInclusive;
-
 use super::algebra::{Shaped, mismatch};
+use super::call::Call;
 use super::value::{Blame, Fact, Tensor, Value};
 use super::{Checked, Checker};
 use crate::checked::{Expressions, Geometry, Math, Op};
-use crate::diagnostics::Place;
-use crate::parse::ast::Expr;
-
-/// An operator with its evaluated arguments.
-pub struct Call<'a, 'n> {
-    pub name: &'n str,
-    pub expr: &'a Expr,
-    /// The operator's own token.
-    pub at: Place,
-    pub arguments: &'a [Expr],
-    pub values: Vec<Value<'a>>,
-}
 
 #[derive(Clone, Copy)]
 enum Operator {
@@ -117,18 +104,6 @@ pub fn other_spelling(name: &str) -> Option<&'static str> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn count(&mut self, call: &Call, allowed: RangeInclusive<usize>) -> Checked<()> {
-        let least = *allowed.start();
-        let most = *allowed.end();
-        let found = call.values.len();
-        if allowed.contains(&found) {
-            return Ok(());
-        }
-        let count = if least == most { most.to_string() } else { format!("{least} to {most}") };
-        let plural = if most == 1 { "" } else { "s" };
-        Err(self.fail(call.at, format!("`{}` takes {count} argument{plural}, not {found}", call.name)))
-    }
-
     pub(super) fn builtin(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
         if let Some(&(_, math)) = Math::NAMED.iter().find(|math| math.0 == call.name) {
             return self.math(call, math);

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::evaluate::MAX_NODE_DEPTH;
-use super::integrals::MAX_ESTIMATED_DEGREE;
-use super::operators::Call;
+use super::call::Call;
+use super::limits::{MAX_ESTIMATED_DEGREE, MAX_NODE_DEPTH};
 use super::value::{Domain, Term, Value};
 use super::{Checked, Checker};
 use crate::checked::{Expr, Expressions, Input, Op, Role};

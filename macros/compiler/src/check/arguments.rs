@@ -1,0 +1,85 @@
+//! Finds the test and trial functions of a form, and checks that its terms agree on them.
+
+use super::value::Term;
+use super::{Checked, Checker};
+use crate::checked::{Arity, Expr, Role};
+use crate::diagnostics::Place;
+
+impl Checker<'_> {
+    /// The test or trial functions under some expressions, declared ones first.
+    pub(super) fn arguments(&self, roots: impl IntoIterator<Item = Expr>, role: Role) -> Vec<usize> {
+        let mut found: Vec<_> =
+            self.expressions.inputs(roots).into_iter().filter(|&i| self.inputs[i].role == role).collect();
+        found.sort_by_key(|&input| self.inputs[input].declaration.is_none());
+        found
+    }
+
+    pub(super) fn argument_name(&self, expr: Expr, role: Role) -> String {
+        let kind = if role == Role::Test { "test" } else { "trial" };
+        match self.arguments([expr], role).first().map(|&input| &self.inputs[input]) {
+            Some(input) if input.declaration.is_some() => format!("the {kind} function `{}`", input.name),
+            _ => format!("the {kind} function"),
+        }
+    }
+
+    /// The arity that all terms share.
+    pub(super) fn uniform_arity(&mut self, terms: &[Term]) -> Checked<Arity> {
+        let mut all = Arity::default();
+        for term in terms {
+            let earlier = all;
+            let arity = self.expressions.arity(term.integrand);
+            all = all.sum(arity);
+            if all.is_mixed() {
+                let describe = |arity: Arity| match (arity.has(Role::Test), arity.has(Role::Trial)) {
+                    (true, true) => "both a test and a trial function",
+                    (true, false) => "a test function only",
+                    (false, true) => "a trial function only",
+                    (false, false) => "no test or trial function",
+                };
+                let (place, problem) = match term.mixed_at.filter(|_| arity.is_mixed()) {
+                    Some(place) => (place, "this joins terms with different test and trial functions".into()),
+                    None => (
+                        term.place,
+                        format!(
+                            "this term has {}, but earlier ones have {}",
+                            describe(arity),
+                            describe(earlier)
+                        ),
+                    ),
+                };
+                return Err(self
+                    .fail(place, format!("{problem}; write two forms, or split one with `lhs` and `rhs`")));
+            }
+        }
+        Ok(all)
+    }
+
+    /// The one test or trial function of some terms.
+    pub(super) fn argument(&mut self, terms: &[Term], role: Role, at: Place) -> Checked<Option<usize>> {
+        let found = self.arguments(terms.iter().map(|term| term.integrand), role);
+        let Some((&first, others)) = found.split_first() else { return Ok(None) };
+        match others
+            .iter()
+            .find(|&&other| self.inputs[other].declaration.is_some() || !self.same_space(first, other))
+        {
+            None => Ok(Some(first)),
+            Some(&other) => {
+                let kind = if role == Role::Test { "test" } else { "trial" };
+                let a = &self.inputs[first].name;
+                let b = &self.inputs[other].name;
+                let message = format!(
+                    "this form has two {kind} functions, `{a}` and `{b}`; declare them together in a mixed space, as in \
+                     `{kind} (v, q): (V, Q);`, or write a form for each"
+                );
+                Err(self.fail(at, message))
+            }
+        }
+    }
+
+    pub(super) fn same_space(&self, a: usize, b: usize) -> bool {
+        let element = |input: usize| {
+            self.inputs[input].space.as_ref().and_then(|space| self.choice.resolve(space).ok())
+        };
+        element(a) == element(b)
+    }
+}
