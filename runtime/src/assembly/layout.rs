@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::block::Block;
 use super::domain::Domain;
 use super::kernel::{Kernel, Leg};
-use super::matrix::Block;
 use super::pattern::{Coupling, LocalNodes, Pattern};
 use super::runs::Runs;
 use super::sweep::Job;

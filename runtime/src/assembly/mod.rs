@@ -1,5 +1,6 @@
 //! Assembly: binds a form's inputs to its kernels, and sums their output into a matrix, vector or number.
 
+mod block;
 mod domain;
 mod gather;
 pub mod inspect;
@@ -15,8 +16,8 @@ mod transpose;
 
 use std::sync::Arc;
 
+pub(crate) use block::{Block, row_product};
 pub use matrix::Matrix;
-pub(crate) use matrix::{Block, row_product};
 pub use matrix_free::MatrixFree;
 pub(crate) use pattern::Pattern;
 pub use sweep::skip_kernels;

@@ -6,9 +6,9 @@
 use std::ops::Range;
 use std::slice::ChunksExact;
 
+use super::block::Block;
 use super::domain::BATCH;
 use super::layout::{Layout, Places};
-use super::matrix::Block;
 use super::pattern::Pattern;
 use super::sweep::{self, Job, Sink};
 use crate::space::AnySpace;
