@@ -1,4 +1,4 @@
-//! Stage 4: forward differentiation of the graph, in space, by a variable, or by a field.
+//! Stage 5: forward differentiation of the graph, in space, by a variable, or by a field.
 
 use poroform_elements::{CellKind, Derivative, along};
 use rustc_hash::FxHashMap;

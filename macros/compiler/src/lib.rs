@@ -5,13 +5,14 @@
 //! 1. `parse` reads the block into a syntax tree that keeps the user's spans.
 //! 2. `check` resolves names and checks shapes, linearity and restrictions. It spells tensor algebra out
 //!    in components, which gives the [`checked`] forms.
-//! 3. `lower` turns an integrand into a scalar `graph` with shared subexpressions, in which geometry is
+//! 3. `interface` settles what users see of each form: its fields and its type parameters.
+//! 4. `lower` turns an integrand into a scalar `graph` with shared subexpressions, in which geometry is
 //!    one more field. On the way,
-//! 4. `differentiate` works out spatial derivatives, `diff` and `derivative`.
-//! 5. `factor` splits the graph into test basis × coefficient × trial basis, block by block. Blocks that
+//! 5. `differentiate` works out spatial derivatives, `diff` and `derivative`.
+//! 6. `factor` splits the graph into test basis × coefficient × trial basis, block by block. Blocks that
 //!    vanish end here. For an `operator` it also gives a chain of maps to apply at each point.
-//! 6. `schedule` chooses between integrating now and quadrature, and between unrolled code and loops.
-//! 7. `emit` writes the kernels, and the types through which users call them.
+//! 7. `schedule` chooses between integrating now and quadrature, and between unrolled code and loops.
+//! 8. `emit` writes the kernels, and the types through which users call them.
 //!
 //! This crate is an implementation detail of `poroform`, which pins its exact version.
 
@@ -22,28 +23,58 @@ mod differentiate;
 mod emit;
 mod factor;
 mod graph;
+mod interface;
 mod lower;
 mod parse;
 mod schedule;
 
 use proc_macro2::TokenStream;
 
+pub use interface::required_inputs;
+
 use checked::{Form, Integral, Variant};
 use diagnostics::Diagnostics;
+use parse::ast::Module;
 
 /// Expands the contents of a `forms!` block. Mistakes become `compile_error!`s at the user's tokens.
 pub fn expand(input: TokenStream) -> TokenStream {
-    let (modules, stray) = parse::block(input);
-    let mut output = stray.into_compile_errors();
-    for (module, mut diagnostics) in modules {
-        let variants = check::module(&module, &mut diagnostics);
-        output.extend(if diagnostics.is_empty() {
-            emit::module(&module, &variants, emit::Compile { assembly, action })
-        } else {
-            emit::stub(&module, diagnostics)
-        });
+    let (modules, stray_errors) = parse::block(input);
+    let mut output = stray_errors.into_compile_errors();
+    for (module, diagnostics) in modules {
+        output.extend(expand_module(&module, diagnostics));
     }
     output
+}
+
+fn expand_module(module: &Module, mut diagnostics: Diagnostics) -> TokenStream {
+    let variants = check::module(module, &mut diagnostics);
+    if !diagnostics.is_empty() {
+        return emit::stub(module, diagnostics);
+    }
+    let mut writer = emit::ModuleWriter::new(module);
+    for interface in interface::forms(module, &variants) {
+        let compiled: Vec<_> = interface.instances().into_iter().map(compile).collect();
+        writer.add_form(&interface, &compiled);
+    }
+    writer.finish()
+}
+
+/// The kernels of one form, for one cell and choice of spaces.
+fn compile(instance: interface::Instance) -> emit::Compiled {
+    let interface::Instance { variant, form, .. } = instance;
+    let mut programs = Vec::new();
+    let mut actions = Vec::new();
+    for integral in &form.integrals {
+        if let Some(program) = assembly(variant, form, integral) {
+            programs.push((integral, program));
+        }
+        if form.is_operator
+            && let Some(action) = action(variant, form, integral)
+        {
+            actions.push((integral, action));
+        }
+    }
+    emit::Compiled { instance, programs, actions }
 }
 
 /// The kernel of one integral, unless it vanishes.

@@ -4,7 +4,6 @@
 
 mod random;
 
-use std::collections::BTreeSet;
 use std::{env, fs, path::Path};
 
 use poroform_compiler::checked::{Measure, Role, Variant};
@@ -78,7 +77,7 @@ fn run(module: &str, variants: &[Variant], index: usize) -> String {
         };
         format!("{}: {value}, ", declared.name)
     };
-    let inputs: BTreeSet<_> = forms().flat_map(|form| form.uses.iter().copied()).collect();
+    let inputs = poroform_compiler::required_inputs(variants, index);
     let name = &variants[0].forms[index].name;
     let fields = inputs.into_iter().map(field).collect::<String>();
     let rest = if integrals().any(|integral| matches!(integral.measure, Measure::Nodes(_))) {

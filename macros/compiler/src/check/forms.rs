@@ -109,10 +109,6 @@ impl<'a> Checker<'a> {
     }
 
     fn add_form(&mut self, name: &Name, test: Option<usize>, trial: Option<usize>, integrals: Vec<Integral>) {
-        let mut uses = self.expressions.inputs(integrals.iter().map(|integral| integral.integrand));
-        uses.retain(|&input| !matches!(self.inputs[input].role, Role::Test | Role::Trial));
-        uses.retain(|&input| self.inputs[input].is_declared());
-        uses.extend(integrals.iter().filter_map(|integral| integral.region));
-        self.forms.push(Form { name: name.text.clone(), test, trial, integrals, uses, is_operator: false });
+        self.forms.push(Form { name: name.text.clone(), test, trial, integrals, is_operator: false });
     }
 }

@@ -16,6 +16,7 @@ mod integrals;
 mod limits;
 mod operators;
 mod symbols;
+mod terms;
 mod transform;
 mod value;
 mod variants;

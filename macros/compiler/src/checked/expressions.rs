@@ -4,77 +4,12 @@ use std::collections::BTreeSet;
 
 use poroform_elements::CellKind;
 
-use super::{Math, Role};
+use super::fold::{Folded, fold};
+use super::{Geometry, Math, Op, Role};
 
 /// A node of [`Expressions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Expr(usize);
-
-/// A side of a facet. Cells and exterior facets have only `Plus`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Side {
-    /// `'+'`
-    Plus,
-    /// `'-'`
-    Minus,
-}
-
-/// A scalar that the mesh determines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs, reason = "the names are those of the language")]
-pub enum Geometry {
-    Position(usize),
-    Normal(usize),
-    CellVolume,
-    CellDiameter,
-    Circumradius,
-    FacetArea,
-}
-
-/// What a node does with its operands.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[allow(missing_docs, reason = "the fields index the variant's inputs, their parts and their components")]
-pub enum Op {
-    Number(f64),
-    /// A component of one part of a test function, a trial function or a coefficient.
-    Field {
-        input: usize,
-        role: Role,
-        part: usize,
-        component: usize,
-        degree: usize,
-    },
-    Constant {
-        input: usize,
-        component: usize,
-    },
-    Function {
-        input: usize,
-        component: usize,
-        degree: usize,
-    },
-    Geometry(Geometry),
-    Add,
-    Multiply,
-    Divide,
-    Math(Math),
-    /// The second operand where the first is not zero, and else the third.
-    Select,
-    /// The derivative along an axis.
-    Dx(usize),
-    Restrict(Side),
-    CellAverage,
-    /// Its operand, as a node of its own that `Partial` can name.
-    Variable,
-    /// The derivative of the first operand with respect to the second.
-    Partial,
-    /// The derivative with respect to the coefficient `field`, in the direction of another field.
-    Gateaux {
-        field: usize,
-        direction: usize,
-        role: Role,
-    },
-}
 
 /// Which of the test and trial functions the terms of an expression hold. Zero has no terms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -190,7 +125,7 @@ impl Expressions {
         self.push(Op::Number(value), &[])
     }
 
-    /// Adds a node. Only numbers and literal zeros are folded, so that `[v, 0]` is linear in `v`.
+    /// Adds a node, unless it folds to a number or to one of its operands.
     pub(crate) fn push(&mut self, op: Op, operands: &[Expr]) -> Expr {
         let first_new = self.len();
         let mut arguments = self.arguments(operands.iter().copied());
@@ -199,31 +134,19 @@ impl Expressions {
         {
             arguments[usize::from(role == Role::Trial)] = Some(input);
         }
-        let expr = self.fold(op, operands);
+        let numbers: Vec<_> = operands.iter().map(|&operand| self.value(operand)).collect();
+        let expr = match fold(op, &numbers) {
+            Some(Folded::Number(value)) => self.number(value),
+            Some(Folded::Operand(index)) => operands[index],
+            None => self.append(op, operands),
+        };
         if expr.0 >= first_new {
             self.nodes[expr.0].arguments = arguments;
         }
         expr
     }
 
-    fn fold(&mut self, op: Op, operands: &[Expr]) -> Expr {
-        let value = |index: usize| operands.get(index).and_then(|&operand| self.value(operand));
-        let zero = Some(0.0);
-        match (op, value(0), value(1)) {
-            (Op::Add, Some(a), Some(b)) => return self.number(a + b),
-            (Op::Multiply, Some(a), Some(b)) => return self.number(a * b),
-            (Op::Divide, Some(a), Some(b)) => return self.number(a / b),
-            (Op::Math(math), Some(a), b) if b.is_some() == math.is_binary() => {
-                return self.number(math.apply(a, b.unwrap_or(0.0)));
-            }
-            (Op::Add, a, b) if a == zero || b == zero => return operands[usize::from(a == zero)],
-            (Op::Multiply, a, b) if a == zero || b == zero => return self.number(0.0),
-            (Op::Divide, a, _) if a == zero => return operands[0],
-            (Op::Select, _, b) if b == zero && value(2) == zero => return self.number(0.0),
-            (Op::Restrict(_) | Op::CellAverage, Some(_), _) => return operands[0],
-            (Op::Dx(_) | Op::Partial | Op::Gateaux { .. }, Some(_), _) => return self.number(0.0),
-            _ => {}
-        }
+    fn append(&mut self, op: Op, operands: &[Expr]) -> Expr {
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let arity = self.arity_of(op, operands);
         let degree = self.degree_of(op, operands).min(1_000_000);
@@ -285,18 +208,5 @@ impl Expressions {
     /// The inputs under `roots`.
     pub(crate) fn inputs(&self, roots: impl IntoIterator<Item = Expr>) -> BTreeSet<usize> {
         self.reachable(roots).into_iter().filter_map(|expr| self.op(expr).input()).collect()
-    }
-}
-
-impl Op {
-    /// The input that this node itself brings in.
-    pub(crate) fn input(self) -> Option<usize> {
-        match self {
-            Self::Field { input, .. } | Self::Constant { input, .. } | Self::Function { input, .. } => {
-                Some(input)
-            }
-            Self::Gateaux { direction, .. } => Some(direction),
-            _ => None,
-        }
     }
 }

@@ -1,14 +1,15 @@
 //! Checked forms: well formed, and spelled out in scalar components, but not yet simplified.
 
 mod expressions;
+mod fold;
 mod math;
-
-use std::collections::BTreeSet;
+mod op;
 
 use poroform_elements::{CellKind, Part};
 
-pub use expressions::{Arity, Expr, Expressions, Geometry, Op, Side};
+pub use expressions::{Arity, Expr, Expressions};
 pub use math::Math;
+pub use op::{Geometry, Op, Side};
 
 use crate::parse::ast;
 
@@ -69,8 +70,6 @@ pub struct Form {
     pub trial: Option<usize>,
     /// One for each measure, region and chosen degree.
     pub integrals: Vec<Integral>,
-    /// The other inputs that it mentions.
-    pub uses: BTreeSet<usize>,
     /// Whether it gets matrix-free kernels too.
     pub is_operator: bool,
 }

@@ -1,123 +1,17 @@
 //! The type that a form becomes: its inputs as fields, and methods that hand them to the runtime.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::Compile;
-use super::kernels::{Emitted, Kernels, Origin};
-use super::types::{self, Selection};
-use crate::checked::{Form, Input, Measure, Role, Variant};
-use crate::parse::ast::{Module, Space};
+use super::tables::Table;
+use super::types;
+use crate::checked::{Input, Role};
+use crate::interface::Interface;
 
-/// One form, across the variants of its module.
-pub struct Interface<'a> {
-    module: &'a Module,
-    variants: &'a [Variant],
-    index: usize,
-    /// The inputs that any variant uses, so that the type is the same for all.
-    bindings: Vec<usize>,
-    /// The spaces of the test and trial functions.
-    arguments: [Option<&'a Space>; 2],
-    pub selections: Vec<Selection>,
-}
-
-#[derive(Clone, Copy)]
-enum Table {
-    Assembly,
-    Actions,
-}
-
-impl<'a> Interface<'a> {
-    pub fn new(module: &'a Module, variants: &'a [Variant], index: usize) -> Self {
-        let inputs = &variants[0].inputs;
-        let forms = || variants.iter().map(|variant| &variant.forms[index]);
-        let bindings =
-            Vec::from_iter(forms().flat_map(|form| form.uses.iter().copied()).collect::<BTreeSet<_>>());
-        let arguments = [forms().find_map(|form| form.test), forms().find_map(|form| form.trial)]
-            .map(|input| inputs[input?].space.as_ref());
-        let spaces: Vec<_> = bindings
-            .iter()
-            .filter_map(|&input| inputs[input].space.as_ref())
-            .chain(arguments.into_iter().flatten())
-            .collect();
-        Self { module, variants, index, bindings, arguments, selections: Selection::of(module, &spaces) }
-    }
-
-    fn form(&self) -> &Form {
-        &self.variants[0].forms[self.index]
-    }
-
-    fn is_expression(&self) -> bool {
-        self.form().integrals.iter().any(|integral| matches!(integral.measure, Measure::Nodes(_)))
-    }
-
-    /// The statics that hold the form's kernels.
-    pub fn tables(&self, kernels: &mut Kernels, compile: Compile) -> TokenStream {
-        let mut tables = self.table(Table::Assembly, |origin, form| {
-            let program = (compile.assembly)(origin.variant, form, origin.integral)?;
-            Some(kernels.add(origin, &program))
-        });
-        if self.form().is_operator {
-            tables.extend(self.table(Table::Actions, |origin, form| {
-                let action = (compile.action)(origin.variant, form, origin.integral)?;
-                Some(kernels.add_action(origin, &action))
-            }));
-        }
-        tables
-    }
-
-    /// Two statics: the kernels of each variant, and their descriptions. A program that never inspects
-    /// a form does not link the second.
-    fn table(&self, table: Table, mut emit: impl FnMut(Origin, &Form) -> Option<Emitted>) -> TokenStream {
-        let mut seen = BTreeSet::new();
-        let mut compiled = Vec::new();
-        let mut described = Vec::new();
-        for variant in self.variants {
-            let choices: Vec<_> = self
-                .selections
-                .iter()
-                .map(|s| s.representative(self.module, variant.choices[s.list]))
-                .collect();
-            if !seen.insert((variant.cell, choices.clone())) {
-                continue;
-            }
-            let form = &variant.forms[self.index];
-            let (descriptors, infos): (Vec<_>, Vec<_>) = form
-                .integrals
-                .iter()
-                .filter_map(|integral| emit(Origin { variant, integral, bindings: &self.bindings }, form))
-                .map(|Emitted { descriptor, info }| (descriptor, info))
-                .unzip();
-            let cell = format_ident!("{}", variant.cell.to_string());
-            let key = quote!(cell: ::poroform::CellKind::#cell, choices: &[#(#choices),*]);
-            compiled.push(quote!(Variant { #key, kernels: &[#(#descriptors),*] }));
-            described.push(quote!(Variant { #key, kernels: &[#(#infos),*] }));
-        }
-        let name = format!("{}::{}", self.module.name, self.form().name);
-        let (kernels, infos) = self.table_names(table);
-        let descriptor = match table {
-            Table::Assembly => quote!(Kernel),
-            Table::Actions => quote!(Action),
-        };
-        quote! {
-            pub static #kernels: Compiled<#descriptor> = Compiled { name: #name, variants: &[#(#compiled),*] };
-            pub static #infos: Compiled<::poroform::KernelInfo> = Compiled { name: #name, variants: &[#(#described),*] };
-        }
-    }
-
-    fn table_names(&self, table: Table) -> (Ident, Ident) {
-        let prefix = match table {
-            Table::Assembly => "KERNELS",
-            Table::Actions => "ACTIONS",
-        };
-        (format_ident!("{prefix}_{}", self.index), format_ident!("{prefix}_INFO_{}", self.index))
-    }
-
+impl Interface<'_> {
     /// The methods that only an `operator` has.
     fn matrix_free_methods(&self, choices: &TokenStream, bounds: &TokenStream) -> TokenStream {
-        let (actions, infos) = self.table_names(Table::Actions);
+        let (actions, infos) = Table::Actions.names(self.index);
         quote! {
             /// The form as an operator that stores no matrix. It keeps the present values of the inputs.
             pub fn matrix_free(&self) -> ::poroform::Result<::poroform::MatrixFree> #bounds {
@@ -144,7 +38,7 @@ impl<'a> Interface<'a> {
         let bounds = quote!(where #(#subjects: self::#traits),*);
         let (own_fields, mesh, methods) = self.by_arity(&bounds);
         let matrix_free = self.form().is_operator.then(|| self.matrix_free_methods(&choices, &bounds));
-        let (kernels, infos) = self.table_names(Table::Assembly);
+        let (kernels, infos) = Table::Assembly.names(self.index);
         let doc = attributes.is_empty().then(|| format!("The inputs of `{name}`.")).into_iter();
         quote! {
             #(#[doc = #doc])*
@@ -173,7 +67,8 @@ impl<'a> Interface<'a> {
 
     /// The fields that are not declared inputs, the mesh, and the methods.
     fn by_arity(&self, bounds: &TokenStream) -> (TokenStream, TokenStream, TokenStream) {
-        let [test, trial] = self.arguments.map(|space| space.map(types::element));
+        let test = self.test_space.map(types::element);
+        let trial = self.trial_space.map(types::element);
         let result = quote!(::poroform::Result);
         let number = types::of_rank(0);
         let test_field = quote! {
@@ -255,15 +150,15 @@ impl<'a> Interface<'a> {
         let Some((item, declared)) = declaration else { unreachable!("only arguments are implicit") };
         let field = &declared.ident;
         let value = types::of_rank(*rank);
-        let on_facets = (self.variants.iter().flat_map(|variant| &variant.forms[self.index].integrals))
-            .any(|integral| integral.region == Some(index) && integral.measure.is_on_facets());
         let (kind, rust_type) = match role {
             Role::Constant => (format_ident!("{}", ["Scalar", "Vector", "Tensor"][*rank]), value),
             Role::Function => (
                 format_ident!("{}Function", ["Scalar", "Vector", "Tensor"][*rank]),
                 quote!(&'a (dyn ::core::ops::Fn(::poroform::Point) -> #value + ::core::marker::Sync)),
             ),
-            Role::Region if on_facets => (format_ident!("Facets"), quote!(&'a ::poroform::FacetSet)),
+            Role::Region if self.is_on_facets(index) => {
+                (format_ident!("Facets"), quote!(&'a ::poroform::FacetSet))
+            }
             Role::Region => (format_ident!("Cells"), quote!(&'a ::poroform::CellSet)),
             _ => {
                 let element = space.as_ref().map(types::element);

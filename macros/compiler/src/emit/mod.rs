@@ -1,8 +1,9 @@
-//! Stage 7: writes the Rust module that a block of forms becomes.
+//! Stage 8: writes the Rust module that a block of forms becomes.
 
 mod form;
 mod kernels;
 mod source;
+mod tables;
 mod types;
 
 use std::collections::BTreeSet;
@@ -10,40 +11,56 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use crate::checked::{Form, Integral, Variant};
-use crate::diagnostics::Diagnostics;
-use crate::parse::ast::{ItemKind, Module};
-use crate::schedule::{Action, Program};
-use form::Interface;
-use types::Selection;
+pub use tables::Compiled;
 
-/// Stages 3 to 6.
-#[derive(Clone, Copy)]
-pub struct Compile {
-    pub assembly: fn(&Variant, &Form, &Integral) -> Option<Program>,
-    pub action: fn(&Variant, &Form, &Integral) -> Option<Action>,
+use crate::diagnostics::Diagnostics;
+use crate::interface::{Interface, Selection};
+use crate::parse::ast::{ItemKind, Module};
+use kernels::Kernels;
+use tables::Table;
+
+/// Takes one form at a time, so that the graphs of only one are in memory.
+pub struct ModuleWriter<'a> {
+    module: &'a Module,
+    /// Those that need a trait.
+    selections: Vec<Selection>,
+    definitions: TokenStream,
+    tables: TokenStream,
+    kernels: Kernels,
 }
 
-pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenStream {
-    let mut kernels = kernels::Kernels::default();
-    let mut selections = Vec::from_iter(Selection::declared(module));
-    let mut tables = TokenStream::new();
-    let mut definitions = TokenStream::new();
-    for (index, (name, attributes)) in form_names(module).enumerate() {
-        let interface = Interface::new(module, variants, index);
-        tables.extend(interface.tables(&mut kernels, compile));
-        definitions.extend(interface.definition(name, attributes));
-        for selection in interface.selections {
-            if !selections.contains(&selection) {
-                selections.push(selection);
+impl<'a> ModuleWriter<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        Self {
+            module,
+            selections: Selection::declared(module).collect(),
+            definitions: TokenStream::new(),
+            tables: TokenStream::new(),
+            kernels: Kernels::default(),
+        }
+    }
+
+    pub fn add_form(&mut self, interface: &Interface, compiled: &[Compiled]) {
+        self.tables.extend(Table::Assembly.define(interface, compiled, &mut self.kernels));
+        if interface.form().is_operator {
+            self.tables.extend(Table::Actions.define(interface, compiled, &mut self.kernels));
+        }
+        let Some((name, attributes)) = form_names(self.module).nth(interface.index) else {
+            unreachable!("each checked form comes from an item")
+        };
+        self.definitions.extend(interface.definition(name, attributes));
+        for selection in &interface.selections {
+            if !self.selections.contains(selection) {
+                self.selections.push(selection.clone());
             }
         }
     }
-    let traits = selections.iter().map(|selection| selection.define_trait(module));
-    let kernels = kernels.modules();
-    wrap(
-        module,
-        quote! {
+
+    pub fn finish(self) -> TokenStream {
+        let Self { module, selections, definitions, tables, kernels } = self;
+        let traits = selections.iter().map(|selection| selection.define_trait(module));
+        let kernels = kernels.modules();
+        let contents = quote! {
             #(#traits)*
             #definitions
             #[allow(unused, clippy::all, clippy::pedantic)]
@@ -52,8 +69,9 @@ pub fn module(module: &Module, variants: &[Variant], compile: Compile) -> TokenS
                 #tables
                 #kernels
             }
-        },
-    )
+        };
+        wrap(module, contents)
+    }
 }
 
 /// The errors of a module, and stand-ins that keep the code that uses it from adding more.

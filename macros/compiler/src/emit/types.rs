@@ -3,7 +3,8 @@
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::parse::ast::{Module, Space, SpaceKind, SpaceList};
+use crate::interface::Selection;
+use crate::parse::ast::{Module, Space, SpaceKind};
 
 pub fn element(space: &Space) -> TokenStream {
     match &space.kind {
@@ -45,41 +46,7 @@ fn value(space: &Space) -> TokenStream {
     }
 }
 
-/// Some variables of one list: those that a form depends on.
-#[derive(Clone, PartialEq)]
-pub struct Selection {
-    pub list: usize,
-    pub variables: Vec<usize>,
-}
-
 impl Selection {
-    /// The variables of each list that `spaces` mention.
-    pub fn of(module: &Module, spaces: &[&Space]) -> Vec<Self> {
-        let select = |(index, list): (usize, &SpaceList)| {
-            let mentioned =
-                |&variable: &usize| spaces.iter().any(|space| space.mentions(&list.variables[variable].text));
-            Self { list: index, variables: (0..list.variables.len()).filter(mentioned).collect() }
-        };
-        module
-            .lists
-            .iter()
-            .enumerate()
-            .map(select)
-            .filter(|selection| !selection.variables.is_empty())
-            .collect()
-    }
-
-    /// Each variable alone, and each list's variables together.
-    pub fn declared(module: &Module) -> impl Iterator<Item = Self> {
-        module.lists.iter().enumerate().flat_map(|(list, SpaceList { variables, .. })| {
-            let together = (variables.len() > 1).then(|| (0..variables.len()).collect());
-            (0..variables.len())
-                .map(|variable| vec![variable])
-                .chain(together)
-                .map(move |variables| Self { list, variables })
-        })
-    }
-
     pub fn parameters(&self, module: &Module) -> Vec<Ident> {
         self.variables
             .iter()
@@ -108,21 +75,6 @@ impl Selection {
     /// The type that implements the trait, in terms of the parameters.
     pub fn subject(&self, module: &Module) -> TokenStream {
         tuple(self.parameters(module).iter().map(|parameter| quote!(#parameter)).collect())
-    }
-
-    fn spelling(&self, module: &Module, choice: usize) -> String {
-        let spaces = self
-            .variables
-            .iter()
-            .map(|&variable| module.lists[self.list].choices[choice][variable].to_string());
-        spaces.collect::<Vec<_>>().join(", ")
-    }
-
-    /// The first entry of the list that agrees with `choice` in these variables.
-    pub fn representative(&self, module: &Module, choice: usize) -> usize {
-        (0..choice)
-            .find(|&earlier| self.spelling(module, earlier) == self.spelling(module, choice))
-            .unwrap_or(choice)
     }
 
     /// A single variable is an element, whose values have a known type if all its spaces agree on one.

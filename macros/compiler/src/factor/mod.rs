@@ -1,4 +1,4 @@
-//! Stage 5: writes an integrand as a sum of test basis × coefficient × trial basis, grouped in blocks.
+//! Stage 6: writes an integrand as a sum of test basis × coefficient × trial basis, grouped in blocks.
 
 mod chain;
 

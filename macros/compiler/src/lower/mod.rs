@@ -1,4 +1,4 @@
-//! Stage 3: lowers a checked integrand to a scalar graph.
+//! Stage 4: lowers a checked integrand to a scalar graph.
 //!
 //! In the result, coefficients and geometry are differentiated on the reference cell. Test and trial
 //! functions keep their physical derivatives, in which forms are sparser, until they are factored out.

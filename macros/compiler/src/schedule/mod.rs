@@ -1,4 +1,4 @@
-//! Stage 6: decides how each block is computed, and in which loop each node is.
+//! Stage 7: decides how each block is computed, and in which loop each node is.
 //!
 //! A term whose coefficient is constant on the cell is integrated now, into a table of *moments*. One whose
 //! bases are constant has its coefficient summed first, and then is treated likewise. Only the others are

@@ -1,0 +1,82 @@
+//! The operations that checked expressions are made of.
+
+use super::{Math, Role};
+
+/// A side of a facet. Cells and exterior facets have only `Plus`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Side {
+    /// `'+'`
+    Plus,
+    /// `'-'`
+    Minus,
+}
+
+/// A scalar that the mesh determines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names are those of the language")]
+pub enum Geometry {
+    Position(usize),
+    Normal(usize),
+    CellVolume,
+    CellDiameter,
+    Circumradius,
+    FacetArea,
+}
+
+/// What a node does with its operands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs, reason = "the fields index the variant's inputs, their parts and their components")]
+pub enum Op {
+    Number(f64),
+    /// A component of one part of a test function, a trial function or a coefficient.
+    Field {
+        input: usize,
+        role: Role,
+        part: usize,
+        component: usize,
+        degree: usize,
+    },
+    Constant {
+        input: usize,
+        component: usize,
+    },
+    Function {
+        input: usize,
+        component: usize,
+        degree: usize,
+    },
+    Geometry(Geometry),
+    Add,
+    Multiply,
+    Divide,
+    Math(Math),
+    /// The second operand where the first is not zero, and else the third.
+    Select,
+    /// The derivative along an axis.
+    Dx(usize),
+    Restrict(Side),
+    CellAverage,
+    /// Its operand, as a node of its own that `Partial` can name.
+    Variable,
+    /// The derivative of the first operand with respect to the second.
+    Partial,
+    /// The derivative with respect to the coefficient `field`, in the direction of another field.
+    Gateaux {
+        field: usize,
+        direction: usize,
+        role: Role,
+    },
+}
+
+impl Op {
+    /// The input that this node itself brings in.
+    pub(crate) fn input(self) -> Option<usize> {
+        match self {
+            Self::Field { input, .. } | Self::Constant { input, .. } | Self::Function { input, .. } => {
+                Some(input)
+            }
+            Self::Gateaux { direction, .. } => Some(direction),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The statics in which the runtime looks up the kernels of a form, by cell and spaces.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::kernels::{Emitted, Kernels, Origin};
+use crate::checked::Integral;
+use crate::interface::{Instance, Interface};
+use crate::schedule::{Action, Program};
+
+/// An instance of a form with its kernels. An integral that vanishes has none.
+pub struct Compiled<'a> {
+    pub instance: Instance<'a>,
+    pub programs: Vec<(&'a Integral, Program)>,
+    /// Empty unless the form is an `operator`.
+    pub actions: Vec<(&'a Integral, Action)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Table {
+    Assembly,
+    Actions,
+}
+
+impl Table {
+    /// The names of a form's two statics: the kernels of each instance, and their descriptions. A program
+    /// that never inspects a form does not link the second.
+    pub fn names(self, form: usize) -> (Ident, Ident) {
+        let prefix = match self {
+            Self::Assembly => "KERNELS",
+            Self::Actions => "ACTIONS",
+        };
+        (format_ident!("{prefix}_{form}"), format_ident!("{prefix}_INFO_{form}"))
+    }
+
+    /// Defines both statics, and adds the kernels that they point to.
+    pub fn define(self, interface: &Interface, all: &[Compiled], kernels: &mut Kernels) -> TokenStream {
+        let mut runnable = Vec::new();
+        let mut described = Vec::new();
+        for compiled in all {
+            let emitted = self.add_kernels(interface, compiled, kernels);
+            let descriptors = emitted.iter().map(|kernel| &kernel.descriptor);
+            let infos = emitted.iter().map(|kernel| &kernel.info);
+            let Instance { variant, choices, .. } = &compiled.instance;
+            let cell = format_ident!("{}", variant.cell.to_string());
+            let key = quote!(cell: ::poroform::CellKind::#cell, choices: &[#(#choices),*]);
+            runnable.push(quote!(Variant { #key, kernels: &[#(#descriptors),*] }));
+            described.push(quote!(Variant { #key, kernels: &[#(#infos),*] }));
+        }
+        let name = format!("{}::{}", interface.module.name, interface.form().name);
+        let (kernels, infos) = self.names(interface.index);
+        let descriptor = match self {
+            Self::Assembly => quote!(Kernel),
+            Self::Actions => quote!(Action),
+        };
+        quote! {
+            pub static #kernels: Compiled<#descriptor> = Compiled { name: #name, variants: &[#(#runnable),*] };
+            pub static #infos: Compiled<::poroform::KernelInfo> = Compiled { name: #name, variants: &[#(#described),*] };
+        }
+    }
+
+    fn add_kernels(self, interface: &Interface, compiled: &Compiled, kernels: &mut Kernels) -> Vec<Emitted> {
+        let Compiled { instance, programs, actions } = compiled;
+        let origin = |integral| Origin { variant: instance.variant, integral, bindings: &interface.bindings };
+        match self {
+            Self::Assembly => {
+                programs.iter().map(|(integral, program)| kernels.add(origin(integral), program)).collect()
+            }
+            Self::Actions => actions
+                .iter()
+                .map(|(integral, action)| kernels.add_action(origin(integral), action))
+                .collect(),
+        }
+    }
+}
