@@ -11,7 +11,7 @@ use crate::space::SpacePart;
 
 /// Compressed rows of nodes. Each position holds a small dense matrix of components, row by row.
 #[derive(Clone)]
-pub(crate) struct Block {
+pub(crate) struct MatrixBlock {
     pub parts: [usize; 2],
     /// Its rows and its columns in the whole matrix.
     pub ranges: [Range<usize>; 2],
@@ -21,7 +21,7 @@ pub(crate) struct Block {
     pub values: Vec<f64>,
 }
 
-impl Block {
+impl MatrixBlock {
     pub fn zero(indices: [usize; 2], parts: [&SpacePart; 2], pattern: Pattern) -> Self {
         let shape = parts.map(|part| part.components);
         let values = vec![0.0; pattern.columns.len() * shape[0] * shape[1]];

@@ -9,7 +9,7 @@ use super::domain::{BATCH, Domain, Table};
 use super::kernel::{Binding, Input, Kernel, Leg};
 use super::transpose::Transposer;
 use crate::mesh::Mesh;
-use crate::space::{AnySpace, NodeMap, sealed::Value};
+use crate::space::{AnySpace, NodeMap, sealed::Components};
 
 /// The positions of the vertices, as the unknowns of a linear vector field.
 pub struct Positions(Vec<f64>);

@@ -42,7 +42,7 @@ pub struct Kernel {
     /// What the input array holds, in order.
     pub inputs: &'static [Input],
     pub input_len: usize,
-    pub blocks: &'static [Block],
+    pub blocks: &'static [OutputBlock],
     pub output_len: usize,
     pub run: Entry,
 }
@@ -88,7 +88,7 @@ pub struct Leg {
 }
 
 /// A run of the output array: by test node, trial node, test component and trial component.
-pub struct Block {
+pub struct OutputBlock {
     pub start: usize,
     pub test: Option<Leg>,
     pub trial: Option<Leg>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::block::Block;
+use super::block::MatrixBlock;
 use super::domain::Domain;
 use super::kernel::{Kernel, Leg};
 use super::pattern::{Coupling, LocalNodes, Pattern};
@@ -64,7 +64,7 @@ struct Sources {
 }
 
 impl Layout {
-    pub fn new(jobs: &[Job], spaces: [&AnySpace; 2]) -> Result<(Self, Vec<Block>)> {
+    pub fn new(jobs: &[Job], spaces: [&AnySpace; 2]) -> Result<(Self, Vec<MatrixBlock>)> {
         let [test_space, trial_space] = spaces;
         let mut by_parts: BTreeMap<[usize; 2], Sources> = BTreeMap::new();
         for (index, job) in jobs.iter().enumerate() {
@@ -98,7 +98,7 @@ impl Layout {
                 targets[job][block] =
                     Target { block: blocks.len(), places: Places::new(coupling, positions, parts) };
             }
-            blocks.push(Block::zero(indices, parts, pattern));
+            blocks.push(MatrixBlock::zero(indices, parts, pattern));
         }
         let integrals = jobs.iter().map(|job| (job.kernel, job.domain.clone())).collect();
         Ok((Self { integrals, spaces: spaces.map(Clone::clone), targets }, blocks))

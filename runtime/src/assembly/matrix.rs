@@ -5,7 +5,7 @@ use std::{fmt, sync::Arc};
 
 use sprs::CsMat;
 
-use super::block::Block;
+use super::block::MatrixBlock;
 use super::layout::Layout;
 use crate::space::AnySpace;
 
@@ -16,19 +16,20 @@ use crate::space::AnySpace;
 #[derive(Clone, Default)]
 pub struct Matrix {
     shape: [usize; 2],
-    pub(crate) blocks: Vec<Block>,
+    pub(crate) blocks: Vec<MatrixBlock>,
     pub(super) layout: Option<Arc<Layout>>,
 }
 
 impl Matrix {
-    pub(crate) fn from_blocks(spaces: [&AnySpace; 2], blocks: Vec<Block>) -> Self {
+    pub(crate) fn from_blocks(spaces: [&AnySpace; 2], blocks: Vec<MatrixBlock>) -> Self {
         Self { shape: spaces.map(AnySpace::unknown_count), blocks, layout: None }
     }
 
     /// A copy of the blocks within some rows and columns, which must not cut through a part.
     pub(crate) fn window(&self, ranges: [&Range<usize>; 2]) -> Self {
-        let is_inside = |block: &&Block| (0..2).all(|axis| ranges[axis].contains(&block.ranges[axis].start));
-        let shifted = |block: &Block| {
+        let is_inside =
+            |block: &&MatrixBlock| (0..2).all(|axis| ranges[axis].contains(&block.ranges[axis].start));
+        let shifted = |block: &MatrixBlock| {
             let mut block = block.clone();
             for (own, window) in block.ranges.iter_mut().zip(ranges) {
                 *own = own.start - window.start..own.end - window.start;
@@ -83,7 +84,7 @@ impl Matrix {
 }
 
 /// Blocks are ordered by their parts, so each row's columns arrive in order.
-fn compress(blocks: &[Block], [rows, columns]: [Range<usize>; 2]) -> CsMat<f64> {
+fn compress(blocks: &[MatrixBlock], [rows, columns]: [Range<usize>; 2]) -> CsMat<f64> {
     let mut starts = vec![0; rows.len() + 1];
     blocks.iter().for_each(|block| block.for_each(|row, _, _| starts[row - rows.start + 1] += 1));
     (0..rows.len()).for_each(|row| starts[row + 1] += starts[row]);

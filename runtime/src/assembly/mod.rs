@@ -16,7 +16,7 @@ mod transpose;
 
 use std::sync::Arc;
 
-pub(crate) use block::{Block, row_product};
+pub(crate) use block::{MatrixBlock, row_product};
 pub use matrix::Matrix;
 pub use matrix_free::MatrixFree;
 pub(crate) use pattern::Pattern;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::slice::ChunksExact;
 
-use super::block::Block;
+use super::block::MatrixBlock;
 use super::domain::BATCH;
 use super::layout::{Layout, Places};
 use super::pattern::Pattern;
@@ -205,7 +205,7 @@ impl Sink for MatrixSink<'_> {
     }
 }
 
-pub fn overwrite_matrix(jobs: &[Job], layout: &Layout, blocks: &mut [Block]) {
+pub fn overwrite_matrix(jobs: &[Job], layout: &Layout, blocks: &mut [MatrixBlock]) {
     let mut sinks: Vec<_> = sweep::tasks(jobs)
         .into_iter()
         .map(|shares| (shares, MatrixSink { jobs, layout, blocks: Vec::new() }))

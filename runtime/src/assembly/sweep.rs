@@ -132,8 +132,8 @@ const RUN: usize = 2048;
 
 /// The first output of every entity of a job.
 pub fn values(job: &Job) -> Vec<f64> {
-    struct Values<'a>(&'a mut [f64]);
-    impl Sink for Values<'_> {
+    struct FirstOutputs<'a>(&'a mut [f64]);
+    impl Sink for FirstOutputs<'_> {
         fn add<const W: usize>(&mut self, _: usize, entities: Range<usize>, output: &[[f64; W]]) {
             self.0[entities.start % RUN..][..entities.len()].copy_from_slice(&output[0][..entities.len()]);
         }
@@ -142,7 +142,7 @@ pub fn values(job: &Job) -> Vec<f64> {
     let mode = Mode::of(jobs);
     let mut values = vec![0.0; job.domain.len()];
     values.par_chunks_mut(RUN).enumerate().for_each(|(run, values)| {
-        Buffers::new(jobs, mode).run(0, job, run * RUN..run * RUN + values.len(), &mut Values(values));
+        Buffers::new(jobs, mode).run(0, job, run * RUN..run * RUN + values.len(), &mut FirstOutputs(values));
     });
     values
 }

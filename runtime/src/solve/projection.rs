@@ -3,8 +3,8 @@
 use poroform_elements::{Point, Quadrature};
 
 use crate::Result;
-use crate::assembly::{Block, Matrix, Pattern};
-use crate::space::sealed::Value as _;
+use crate::assembly::{Matrix, MatrixBlock, Pattern};
+use crate::space::sealed::Components as _;
 use crate::space::{ABSENT, AnyField, Constraints, Element, Field, Space, SpacePart};
 
 impl<E: Element> Space<E> {
@@ -34,7 +34,7 @@ fn project(field: &mut AnyField, function: &mut dyn FnMut(Point, &mut Vec<f64>))
         .map(|pair| {
             (
                 pair,
-                Block::zero(
+                MatrixBlock::zero(
                     pair,
                     pair.map(|i| &parts[i]),
                     pattern(pair.map(|i| &parts[i]), mesh.cell_count()),

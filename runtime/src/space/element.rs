@@ -37,7 +37,8 @@ pub(crate) mod sealed {
         fn members() -> Vec<Vec<Part>>;
     }
 
-    pub trait Value: Sized {
+    /// A value as a flat list of numbers.
+    pub trait Components: Sized {
         /// Appends the components that a mesh of `dim` dimensions uses.
         fn flatten(&self, dim: usize, into: &mut Vec<f64>);
         fn gather(dim: usize, from: &mut dyn Iterator<Item = f64>) -> Self;
@@ -53,10 +54,10 @@ pub trait Element: sealed::Element + Copy + Send + Sync + 'static {
 
 /// `f64`, `[f64; 3]`, `[[f64; 3]; 3]` or a tuple of those. Entries beyond the dimension of the mesh are
 /// ignored when given, and zero when returned.
-pub trait Value: sealed::Value + Copy + Send + Sync {}
+pub trait Value: sealed::Components + Copy + Send + Sync {}
 
 impl Value for f64 {}
-impl sealed::Value for f64 {
+impl sealed::Components for f64 {
     fn flatten(&self, _: usize, into: &mut Vec<f64>) {
         into.push(*self);
     }
@@ -67,7 +68,7 @@ impl sealed::Value for f64 {
 }
 
 impl<T: Value + Default> Value for [T; 3] {}
-impl<T: Value + Default> sealed::Value for [T; 3] {
+impl<T: Value + Default> sealed::Components for [T; 3] {
     fn flatten(&self, dim: usize, into: &mut Vec<f64>) {
         self[..dim].iter().for_each(|entry| entry.flatten(dim, into));
     }
@@ -109,7 +110,7 @@ macro_rules! mixed {
         element!([$($member: Element),*] ($($member,)*), ($($member::Value,)*), [$($member::members()),*].concat());
 
         impl<$($member: Value),*> Value for ($($member,)*) {}
-        impl<$($member: Value),*> sealed::Value for ($($member,)*) {
+        impl<$($member: Value),*> sealed::Components for ($($member,)*) {
             fn flatten(&self, dim: usize, into: &mut Vec<f64>) {
                 $(self.$index.flatten(dim, into);)*
             }

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use poroform_elements::Point;
 
-use super::sealed::Value as _;
+use super::sealed::Components as _;
 use super::{AnySpace, Element, Space, SpacePart};
 use crate::{Error, Result};
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::algebra::Shaped;
 use super::limits::MAX_NODE_DEPTH;
-use super::value::{Blame, Fact, Tensor, Value};
+use super::value::{Blame, Evaluated, Fact, Tensor};
 use super::{Checked, Checker};
 use crate::checked::Role;
 use crate::diagnostics::Place;
@@ -17,7 +17,7 @@ pub struct Call<'a, 'n> {
     /// The operator's own token.
     pub at: Place,
     pub arguments: &'a [Expr],
-    pub values: Vec<Value<'a>>,
+    pub values: Vec<Evaluated<'a>>,
 }
 
 impl<'a> Checker<'a> {
@@ -33,8 +33,8 @@ impl<'a> Checker<'a> {
         Err(self.fail(call.at, format!("`{}` takes {count} argument{plural}, not {found}", call.name)))
     }
 
-    pub(super) fn number(&mut self, value: f64) -> Value<'a> {
-        Value::Tensor(Tensor::scalar(self.expressions.number(value)))
+    pub(super) fn number(&mut self, value: f64) -> Evaluated<'a> {
+        Evaluated::Tensor(Tensor::scalar(self.expressions.number(value)))
     }
 
     /// An argument that must be known now, and lie in `0..limit`.
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
         of: &str,
     ) -> Checked<usize> {
         let number = match &call.values[position] {
-            Value::Tensor(tensor) if tensor.shape.is_empty() => self.expressions.value(tensor.entries[0]),
+            Evaluated::Tensor(tensor) if tensor.shape.is_empty() => self.expressions.value(tensor.entries[0]),
             _ => None,
         };
         match number {
@@ -60,13 +60,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn tensor_of(&mut self, value: &Value<'a>, expr: &Expr, user: &str) -> Checked<Tensor> {
+    pub(super) fn tensor_of(&mut self, value: &Evaluated<'a>, expr: &Expr, user: &str) -> Checked<Tensor> {
         let remedy = match value {
-            Value::Tensor(tensor) => return Ok(tensor.clone()),
-            Value::Condition(_) => "; choose a value with `conditional(condition, a, b)`",
-            Value::Tuple(_, Some(_)) => "; take it apart first, as in `let (a, b) = split(w);`",
-            Value::Tuple(_, None) => "; write a vector in brackets, as in `[a, b]`",
-            Value::Measures(_) | Value::Form(_) => "; multiply by the measure outside the call",
+            Evaluated::Tensor(tensor) => return Ok(tensor.clone()),
+            Evaluated::Condition(_) => "; choose a value with `conditional(condition, a, b)`",
+            Evaluated::Tuple(_, Some(_)) => "; take it apart first, as in `let (a, b) = split(w);`",
+            Evaluated::Tuple(_, None) => "; write a vector in brackets, as in `[a, b]`",
+            Evaluated::Measures(_) | Evaluated::Form(_) => "; multiply by the measure outside the call",
             _ => "",
         };
         let what = expr.describe();
@@ -87,7 +87,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn condition_at(&mut self, call: &Call<'a, '_>, index: usize) -> Checked<Tensor> {
         match &call.values[index] {
-            Value::Condition(condition) => Ok(condition.clone()),
+            Evaluated::Condition(condition) => Ok(condition.clone()),
             other => {
                 let message =
                     format!("`{}` needs a condition, such as `a > 0`, not {}", call.name, other.describe());

@@ -1,6 +1,6 @@
 //! Turns declarations into inputs and values.
 
-use super::value::{Blame, Fact, Tensor, Value};
+use super::value::{Blame, Evaluated, Fact, Tensor};
 use super::variants::Element;
 use super::{Checked, Checker};
 use crate::checked::{Input, Op, Role};
@@ -16,7 +16,7 @@ impl<'a> Checker<'a> {
         keyword: Keyword,
         pattern: &Pattern,
         space: Option<&Space>,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         let role = match keyword {
             Keyword::Test => Role::Test,
             Keyword::Trial => Role::Trial,
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
         let declaration = Some((item, name.clone()));
         let mut input = Input { name: text, role, parts: Vec::new(), rank: 0, space: None, declaration };
         match (role, space) {
-            (Role::Region, None) => Ok(Value::Region(self.add_input(input))),
+            (Role::Region, None) => Ok(Evaluated::Region(self.add_input(input))),
             (Role::Region, Some(space)) => {
                 Err(self.fail(space.place, "a region takes no type; its measure says what it holds"))
             }
@@ -87,7 +87,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn data(&mut self, input: Input, name: &Name) -> Value<'a> {
+    fn data(&mut self, input: Input, name: &Name) -> Evaluated<'a> {
         let shape = vec![self.dim(); input.rank];
         let is_function = input.role == Role::Function;
         let degree = self.function_degree;
@@ -105,11 +105,11 @@ impl<'a> Checker<'a> {
         if is_function {
             tensor.facts.set(Fact::Opaque, Blame { place: name.place, what: String::new() });
         }
-        Value::Tensor(tensor)
+        Evaluated::Tensor(tensor)
     }
 
     /// The value of a field: each member of its element is the sum of its parts.
-    pub(super) fn field(&mut self, input: usize, element: &Element, name: &Name) -> Value<'a> {
+    pub(super) fn field(&mut self, input: usize, element: &Element, name: &Name) -> Evaluated<'a> {
         let role = self.inputs[input].role;
         let mut members = Vec::new();
         let mut first_part = 0;
@@ -136,9 +136,9 @@ impl<'a> Checker<'a> {
             let fact =
                 if parts.iter().all(|part| part.continuous) { Fact::Continuous } else { Fact::TwoValued };
             tensor.facts.set(fact, Blame { place: name.place, what: String::new() });
-            members.push(Value::Tensor(tensor));
+            members.push(Evaluated::Tensor(tensor));
             first_part += parts.len();
         }
-        if members.len() == 1 { members.remove(0) } else { Value::Tuple(members, Some(input)) }
+        if members.len() == 1 { members.remove(0) } else { Evaluated::Tuple(members, Some(input)) }
     }
 }

@@ -2,14 +2,14 @@
 
 use super::call::Call;
 use super::limits::{MAX_DEPTH, MAX_NODES, MAX_STEPS};
-use super::value::{Domain, Scope, Value};
+use super::value::{Domain, Evaluated, Scope};
 use super::{Checked, Checker, Poisoned, integrals, operators};
 use crate::checked::Side;
 use crate::diagnostics::nearest;
 use crate::parse::ast::{Binding, Expr, ExprKind, Helper, Pattern};
 
 impl<'a> Checker<'a> {
-    pub(super) fn evaluate(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Value<'a>> {
+    pub(super) fn evaluate(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
         if self.steps > MAX_STEPS {
             return Err(Poisoned);
         }
@@ -20,29 +20,33 @@ impl<'a> Checker<'a> {
         self.depth += 1;
         let value = self.value_of(expr, scope);
         self.depth -= 1;
-        value.and_then(|value| if matches!(value, Value::Poison) { Err(Poisoned) } else { Ok(value) })
+        value.and_then(|value| if matches!(value, Evaluated::Poison) { Err(Poisoned) } else { Ok(value) })
     }
 
     /// Evaluates all, so that each reports its errors, before giving up.
-    pub(super) fn evaluate_all(&mut self, exprs: &'a [Expr], scope: &Scope<'a>) -> Checked<Vec<Value<'a>>> {
+    pub(super) fn evaluate_all(
+        &mut self,
+        exprs: &'a [Expr],
+        scope: &Scope<'a>,
+    ) -> Checked<Vec<Evaluated<'a>>> {
         exprs.iter().map(|expr| self.evaluate(expr, scope)).collect::<Vec<_>>().into_iter().collect()
     }
 
-    fn value_of(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Value<'a>> {
+    fn value_of(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
         match &expr.kind {
             ExprKind::Error => Err(Poisoned),
             ExprKind::Number(value) => Ok(self.number(*value)),
-            ExprKind::Side(side) => Ok(Value::Side(if *side == '+' { Side::Plus } else { Side::Minus })),
+            ExprKind::Side(side) => Ok(Evaluated::Side(if *side == '+' { Side::Plus } else { Side::Minus })),
             ExprKind::Name(name) => self.name(name, expr, scope),
             ExprKind::Tuple(members) => match self.evaluate_all(members, scope)? {
                 values if values.is_empty() => {
                     Err(self.fail(expr.place, "expected a value in the parentheses"))
                 }
-                values if values.iter().any(|value| matches!(value, Value::Tuple(..))) => Err(self.fail(
+                values if values.iter().any(|value| matches!(value, Evaluated::Tuple(..))) => Err(self.fail(
                     expr.place,
                     "tuples do not nest; write a matrix in brackets, as in `[[a, b], [c, d]]`",
                 )),
-                values => Ok(Value::Tuple(values, None)),
+                values => Ok(Evaluated::Tuple(values, None)),
             },
             ExprKind::List(entries) => {
                 let values = self.evaluate_all(entries, scope)?;
@@ -79,7 +83,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn name(&mut self, name: &str, expr: &Expr, scope: &Scope<'a>) -> Checked<Value<'a>> {
+    fn name(&mut self, name: &str, expr: &Expr, scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
         if let Some(value) = scope.get(name) {
             return Ok(value.clone().used_at(expr));
         }
@@ -110,7 +114,7 @@ impl<'a> Checker<'a> {
         callee: &'a Expr,
         arguments: &'a [Expr],
         scope: &Scope<'a>,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         let is_restriction = matches!(arguments, [Expr { kind: ExprKind::Side(_), .. }]);
         let call = |name, at, values| Call { name, expr, at, arguments, values };
         match &callee.kind {
@@ -118,7 +122,7 @@ impl<'a> Checker<'a> {
             ExprKind::Name(name)
                 if operators::names().any(|known| known == name)
                     && !is_restriction
-                    && !matches!(scope.get(name), Some(Value::Helper(..) | Value::Poison)) =>
+                    && !matches!(scope.get(name), Some(Evaluated::Helper(..) | Evaluated::Poison)) =>
             {
                 let values = self.evaluate_all(arguments, scope)?;
                 return self.builtin(&call(name, callee.place, values));
@@ -132,7 +136,7 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         let value = self.evaluate(callee, scope);
-        if let Ok(Value::Measures(domains)) = value {
+        if let Ok(Evaluated::Measures(domains)) = value {
             return self.configure(domains, arguments, scope);
         }
         let plain = arguments.iter().all(|argument| !matches!(argument.kind, ExprKind::Keyword(..)));
@@ -146,8 +150,8 @@ impl<'a> Checker<'a> {
         };
         let call = call("restriction", callee.place, values?);
         match (value?, &call.values[..]) {
-            (Value::Helper(helper, home), _) => self.apply(helper, home, call),
-            (Value::Tensor(tensor), &[Value::Side(side)]) => {
+            (Evaluated::Helper(helper, home), _) => self.apply(helper, home, call),
+            (Evaluated::Tensor(tensor), &[Evaluated::Side(side)]) => {
                 self.restricted(&call, &[&tensor], |e| Ok(e.restrict(&tensor, side)))
             }
             (value, _) => {
@@ -167,7 +171,7 @@ impl<'a> Checker<'a> {
         mut domains: Vec<Domain>,
         arguments: &'a [Expr],
         scope: &Scope<'a>,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         for argument in arguments {
             let ExprKind::Keyword(name, value) = &argument.kind else {
                 let region = self.evaluate(argument, scope)?;
@@ -183,21 +187,23 @@ impl<'a> Checker<'a> {
             let call = Call { name: "degree", expr: argument, at: name.place, arguments, values };
             self.choose_degree(&mut domains, &call)?;
         }
-        Ok(Value::Measures(domains))
+        Ok(Evaluated::Measures(domains))
     }
 
     pub(super) fn binding(&mut self, binding: &'a Binding, scope: &mut Scope<'a>) {
-        let value = self.evaluate(&binding.value, scope).unwrap_or(Value::Poison);
+        let value = self.evaluate(&binding.value, scope).unwrap_or(Evaluated::Poison);
         self.bind(&binding.pattern, value, scope);
     }
 
-    pub(super) fn bind(&mut self, pattern: &'a Pattern, value: Value<'a>, scope: &mut Scope<'a>) {
+    pub(super) fn bind(&mut self, pattern: &'a Pattern, value: Evaluated<'a>, scope: &mut Scope<'a>) {
         let values = match (pattern, value) {
             (Pattern::Name(_), value) => vec![value],
-            (Pattern::Tuple(names, _), Value::Tuple(members, _)) if names.len() == members.len() => members,
-            (Pattern::Tuple(..), Value::Poison) => Vec::new(),
+            (Pattern::Tuple(names, _), Evaluated::Tuple(members, _)) if names.len() == members.len() => {
+                members
+            }
+            (Pattern::Tuple(..), Evaluated::Poison) => Vec::new(),
             (Pattern::Tuple(names, place), value) => {
-                let found = if let Value::Tuple(members, _) = &value {
+                let found = if let Evaluated::Tuple(members, _) = &value {
                     format!("one of {}", members.len())
                 } else {
                     value.describe()
@@ -209,11 +215,16 @@ impl<'a> Checker<'a> {
                 Vec::new()
             }
         };
-        let values = values.into_iter().chain(std::iter::repeat(Value::Poison));
+        let values = values.into_iter().chain(std::iter::repeat(Evaluated::Poison));
         pattern.names().iter().zip(values).for_each(|(name, value)| scope.bind(&name.text, value));
     }
 
-    fn apply(&mut self, helper: &'a Helper, mut scope: Scope<'a>, call: Call<'a, '_>) -> Checked<Value<'a>> {
+    fn apply(
+        &mut self,
+        helper: &'a Helper,
+        mut scope: Scope<'a>,
+        call: Call<'a, '_>,
+    ) -> Checked<Evaluated<'a>> {
         self.count(
             &Call { name: &helper.name.text, values: call.values.clone(), ..call },
             helper.parameters.len()..=helper.parameters.len(),

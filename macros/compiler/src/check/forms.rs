@@ -1,12 +1,12 @@
 //! Turns the value of a `form`, `operator` or `expression` into a checked form.
 
-use super::value::{Domain, Term, Value, describe_shape};
+use super::value::{Domain, Evaluated, Term, describe_shape};
 use super::{Checked, Checker, Poisoned};
 use crate::checked::{Form, Input, Integral, Measure, Role};
 use crate::parse::ast::{Expr, Name, Space};
 
 impl<'a> Checker<'a> {
-    pub(super) fn form(&mut self, name: &Name, value: Value<'a>, expr: &Expr) -> Checked<Value<'a>> {
+    pub(super) fn form(&mut self, name: &Name, value: Evaluated<'a>, expr: &Expr) -> Checked<Evaluated<'a>> {
         let terms = self.terms(&value, expr)?;
         self.uniform_arity(&terms)?;
         // `0 * v * dx` is still a linear form.
@@ -43,7 +43,12 @@ impl<'a> Checker<'a> {
     }
 
     /// An `operator` is a bilinear form that gets matrix-free kernels too.
-    pub(super) fn operator_form(&mut self, name: &Name, value: Value<'a>, expr: &Expr) -> Checked<Value<'a>> {
+    pub(super) fn operator_form(
+        &mut self,
+        name: &Name,
+        value: Evaluated<'a>,
+        expr: &Expr,
+    ) -> Checked<Evaluated<'a>> {
         let value = self.form(name, value, expr)?;
         match self.forms.last_mut().filter(|form| form.trial.is_some()) {
             Some(form) => form.is_operator = true,
@@ -60,9 +65,9 @@ impl<'a> Checker<'a> {
         &mut self,
         name: &Name,
         space: &Space,
-        value: Value<'a>,
+        value: Evaluated<'a>,
         expr: &Expr,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         let tensor = self.tensor_of(&value, expr, "an `expression`")?;
         let element = self.resolve(space)?;
         let [part] = element.concat()[..] else {

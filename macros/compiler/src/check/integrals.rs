@@ -4,17 +4,17 @@ use poroform_elements::MAX_QUADRATURE_DEGREE;
 
 use super::call::Call;
 use super::limits::{MAX_NODE_DEPTH, MAX_TERMS};
-use super::value::{Blame, Domain, Fact, Tensor, Term, Value, describe_shape};
+use super::value::{Blame, Domain, Evaluated, Fact, Tensor, Term, describe_shape};
 use super::{Checked, Checker};
 use crate::checked::{Measure, Op};
 use crate::diagnostics::Place;
 use crate::parse::ast::Expr;
 
-pub fn measure<'a>(name: &str) -> Option<Value<'a>> {
+pub fn measure<'a>(name: &str) -> Option<Evaluated<'a>> {
     let measure = [Measure::Cell, Measure::Exterior, Measure::Interior]
         .into_iter()
         .find(|measure| measure.name() == name)?;
-    Some(Value::Measures(vec![Domain { measure, region: None, degree: None }]))
+    Some(Evaluated::Measures(vec![Domain { measure, region: None, degree: None }]))
 }
 
 impl<'a> Checker<'a> {
@@ -31,10 +31,10 @@ impl<'a> Checker<'a> {
     pub(super) fn choose_region(
         &mut self,
         domains: &mut [Domain],
-        value: Value<'a>,
+        value: Evaluated<'a>,
         argument: &Expr,
     ) -> Checked<()> {
-        let Value::Region(region) = value else {
+        let Evaluated::Region(region) = value else {
             let message =
                 "expected a region; declare `region name;`, and bind it to a group of the mesh at run time";
             return Err(self.fail(argument.place, message));
@@ -56,15 +56,15 @@ impl<'a> Checker<'a> {
     }
 
     /// Arithmetic in which some operand is a form or a measure.
-    pub(super) fn form_operator(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    pub(super) fn form_operator(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let mut terms = match (call.name, &call.values[..]) {
-            ("+", [Value::Measures(a), Value::Measures(b)]) => {
+            ("+", [Evaluated::Measures(a), Evaluated::Measures(b)]) => {
                 if a.len() + b.len() > MAX_TERMS {
                     return Err(self.too_large(call.at));
                 }
-                return Ok(Value::Measures([&a[..], b].concat()));
+                return Ok(Evaluated::Measures([&a[..], b].concat()));
             }
-            ("*", [Value::Tensor(integrand), Value::Measures(domains)]) => {
+            ("*", [Evaluated::Tensor(integrand), Evaluated::Measures(domains)]) => {
                 let checks: Vec<_> =
                     domains.iter().map(|domain| self.admit(integrand, domain.measure, call.at)).collect();
                 checks.into_iter().collect::<Checked<()>>()?;
@@ -77,8 +77,8 @@ impl<'a> Checker<'a> {
                 };
                 domains.iter().map(term).collect()
             }
-            ("*", [Value::Tensor(factor), Value::Form(terms)])
-            | ("*" | "/", [Value::Form(terms), Value::Tensor(factor)]) => {
+            ("*", [Evaluated::Tensor(factor), Evaluated::Form(terms)])
+            | ("*" | "/", [Evaluated::Form(terms), Evaluated::Tensor(factor)]) => {
                 terms.iter().map(|term| self.scale(call, term, factor)).collect::<Checked<_>>()?
             }
             ("+" | "-", values) => {
@@ -90,12 +90,12 @@ impl<'a> Checker<'a> {
                 }
                 terms.concat()
             }
-            ("==", [Value::Form(_), _]) => {
+            ("==", [Evaluated::Form(_), _]) => {
                 let message = "a form is not an equation; write each side as a `form` of its own, assemble both, and solve";
                 return Err(self.fail(call.at, message));
             }
             (name, values) => {
-                let found = values.iter().map(Value::describe).collect::<Vec<_>>().join(" and ");
+                let found = values.iter().map(Evaluated::describe).collect::<Vec<_>>().join(" and ");
                 return Err(self.fail(
                     call.at,
                     format!("`{name}` cannot combine {found}; a term is `integrand * measure`"),
@@ -109,7 +109,7 @@ impl<'a> Checker<'a> {
         if terms.iter().any(|term| self.expressions.depth(term.integrand) > MAX_NODE_DEPTH) {
             return Err(self.too_large(call.at));
         }
-        Ok(Value::Form(terms))
+        Ok(Evaluated::Form(terms))
     }
 
     fn scale(&mut self, call: &Call, term: &Term, factor: &Tensor) -> Checked<Term> {
@@ -124,11 +124,11 @@ impl<'a> Checker<'a> {
     }
 
     /// The terms of a value that must be a form.
-    pub(super) fn terms(&mut self, value: &Value<'a>, expr: &Expr) -> Checked<Vec<Term>> {
+    pub(super) fn terms(&mut self, value: &Evaluated<'a>, expr: &Expr) -> Checked<Vec<Term>> {
         let message = match value {
-            Value::Form(terms) => return Ok(terms.clone()),
-            Value::Tensor(_) => "this term has no measure; multiply it by `dx`, `ds` or `dS`".into(),
-            Value::Measures(_) => "this measure has no integrand; write `1 * dx` for a volume".into(),
+            Evaluated::Form(terms) => return Ok(terms.clone()),
+            Evaluated::Tensor(_) => "this term has no measure; multiply it by `dx`, `ds` or `dS`".into(),
+            Evaluated::Measures(_) => "this measure has no integrand; write `1 * dx` for a volume".into(),
             other => format!("expected a form, but {} is {}", expr.describe(), other.describe()),
         };
         Err(self.fail(expr.place, message))

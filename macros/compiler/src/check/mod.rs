@@ -26,7 +26,7 @@ use std::collections::BTreeMap;
 use crate::checked::{Expressions, Form, Input, Variant};
 use crate::diagnostics::{Diagnostics, Place};
 use crate::parse::ast::{FormKind, ItemKind, Module, Name};
-use value::{Scope, Value};
+use value::{Evaluated, Scope};
 use variants::Choice;
 
 /// The error has been reported.
@@ -124,12 +124,12 @@ impl<'a> Checker<'a> {
                     for pattern in patterns {
                         let value = checker.declare(index, *keyword, pattern, space.as_ref());
                         pattern.names().iter().for_each(|name| checker.claim(name, &mut taken));
-                        checker.bind(pattern, value.unwrap_or(Value::Poison), &mut scope);
+                        checker.bind(pattern, value.unwrap_or(Evaluated::Poison), &mut scope);
                     }
                 }
                 ItemKind::Let(binding) => checker.binding(binding, &mut scope),
                 ItemKind::Helper(helper) => {
-                    scope.bind(&helper.name.text, Value::Helper(helper, scope.clone()))
+                    scope.bind(&helper.name.text, Evaluated::Helper(helper, scope.clone()))
                 }
                 ItemKind::Form { name, kind, value } => {
                     checker.claim(name, &mut taken);
@@ -138,10 +138,10 @@ impl<'a> Checker<'a> {
                         FormKind::Operator => checker.operator_form(name, result, value),
                         FormKind::Expression(space) => checker.pointwise(name, space, result, value),
                     });
-                    scope.bind(&name.text, value.unwrap_or(Value::Poison));
+                    scope.bind(&name.text, value.unwrap_or(Evaluated::Poison));
                 }
                 ItemKind::Broken { names, .. } => {
-                    names.iter().for_each(|name| scope.bind(&name.text, Value::Poison))
+                    names.iter().for_each(|name| scope.bind(&name.text, Evaluated::Poison))
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::algebra::{Shaped, mismatch};
 use super::call::Call;
-use super::value::{Blame, Fact, Tensor, Value};
+use super::value::{Blame, Evaluated, Fact, Tensor};
 use super::{Checked, Checker};
 use crate::checked::{Expressions, Geometry, Math, Op};
 
@@ -104,7 +104,7 @@ pub fn other_spelling(name: &str) -> Option<&'static str> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn builtin(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    pub(super) fn builtin(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         if let Some(&(_, math)) = Math::NAMED.iter().find(|math| math.0 == call.name) {
             return self.math(call, math);
         }
@@ -134,7 +134,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn special(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    fn special(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let dim = self.dim();
         match call.name {
             "dim" => Ok(self.number(dim as f64)),
@@ -145,10 +145,10 @@ impl<'a> Checker<'a> {
                     if n == 0 { Err("a matrix needs at least one row".into()) } else { e.identity(n) }
                 })
             }
-            "as_vector" | "as_matrix" | "as_tensor" => self.tensor_at(call, 0).map(Value::Tensor),
+            "as_vector" | "as_matrix" | "as_tensor" => self.tensor_at(call, 0).map(Evaluated::Tensor),
             "split" => {
                 match &call.values[0] {
-                    tuple @ Value::Tuple(..) => Ok(tuple.clone()),
+                    tuple @ Evaluated::Tuple(..) => Ok(tuple.clone()),
                     other => Err(self
                         .fail(call.at, format!("`split` needs a mixed function, not {}", other.describe()))),
                 }
@@ -170,7 +170,7 @@ impl<'a> Checker<'a> {
             "variable" => {
                 let operand = self.tensor_at(call, 0)?;
                 let result = self.expressions.map(&operand, |e, entry| e.push(Op::Variable, &[entry]));
-                Ok(Value::Tensor(Tensor { is_variable: true, ..self.finish(call, [&operand], Ok(result))? }))
+                Ok(Evaluated::Tensor(Tensor { is_variable: true, ..self.finish(call, [&operand], Ok(result))? }))
             }
             "diff" if self.tensor_at(call, 1)?.is_variable => self.algebraic(call, |e, operands| {
                 if e.bypasses(&operands[0], &operands[1]) {
@@ -196,13 +196,13 @@ impl<'a> Checker<'a> {
         &mut self,
         call: &Call<'a, '_>,
         rule: impl FnOnce(&mut Expressions, &[Tensor]) -> Shaped,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         let operands = self.tensors(call)?;
         let result = rule(&mut self.expressions, &operands);
-        self.finish(call, &operands, result).map(Value::Tensor)
+        self.finish(call, &operands, result).map(Evaluated::Tensor)
     }
 
-    fn math(&mut self, call: &Call<'a, '_>, math: Math) -> Checked<Value<'a>> {
+    fn math(&mut self, call: &Call<'a, '_>, math: Math) -> Checked<Evaluated<'a>> {
         let count = 1 + usize::from(math.is_binary());
         self.count(call, count..=count)?;
         self.algebraic(call, |e, operands| match operands.iter().find(|operand| !operand.shape.is_empty()) {
@@ -217,7 +217,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn conditional(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    fn conditional(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let condition = self.condition_at(call, 0)?;
         let a = self.tensor_at(call, 1)?;
         let b = self.tensor_at(call, 2)?;
@@ -228,10 +228,15 @@ impl<'a> Checker<'a> {
             true => self.expressions.build(a.shape.clone(), select),
             false => Err(mismatch("conditional", "two values of one shape", &[&a, &b])),
         };
-        self.finish(call, [&condition, &a, &b], result).map(Value::Tensor)
+        self.finish(call, [&condition, &a, &b], result).map(Evaluated::Tensor)
     }
 
-    fn geometry(&mut self, call: &Call, shape: Vec<usize>, quantities: Vec<Geometry>) -> Checked<Value<'a>> {
+    fn geometry(
+        &mut self,
+        call: &Call,
+        shape: Vec<usize>,
+        quantities: Vec<Geometry>,
+    ) -> Checked<Evaluated<'a>> {
         let affine = self.choice.cell.is_simplex();
         let facts: &[Fact] = match quantities[0] {
             Geometry::Circumradius if !affine => {
@@ -249,7 +254,7 @@ impl<'a> Checker<'a> {
             .collect();
         let mut tensor = Tensor::new(shape, entries);
         facts.iter().for_each(|&fact| tensor.facts.set(fact, Blame::of(call.expr)));
-        Ok(Value::Tensor(tensor))
+        Ok(Evaluated::Tensor(tensor))
     }
 
     /// Derivatives along the axes that the arguments give, from `first` on.
@@ -258,7 +263,7 @@ impl<'a> Checker<'a> {
         operand: &Tensor,
         call: &Call<'a, '_>,
         first: usize,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         self.count(call, first + 1..=first + 3)?;
         let dim = self.dim();
         let axes = (first..call.values.len())
@@ -272,7 +277,7 @@ impl<'a> Checker<'a> {
         call: &Call,
         operand: &Tensor,
         rule: impl FnOnce(&mut Expressions) -> Shaped,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         if let Some(Blame { place, what }) = operand.facts.get(Fact::Opaque) {
             let message = format!(
                 "`{}` cannot differentiate {what}: {} is known only by its values; interpolate it into a \
@@ -291,7 +296,7 @@ impl<'a> Checker<'a> {
         if result.facts.clear(Fact::Continuous).is_some() {
             result.facts.set(Fact::TwoValued, Blame::of(call.expr));
         }
-        Ok(Value::Tensor(result))
+        Ok(Evaluated::Tensor(result))
     }
 
     pub(super) fn restricted(
@@ -299,7 +304,7 @@ impl<'a> Checker<'a> {
         call: &Call,
         operands: &[&Tensor],
         rule: impl FnOnce(&mut Expressions) -> Shaped,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         if let Some(Blame { place, what }) =
             operands.iter().find_map(|operand| operand.facts.get(Fact::Restricted))
         {
@@ -313,10 +318,10 @@ impl<'a> Checker<'a> {
         result.facts.clear(Fact::TwoValued);
         result.facts.clear(Fact::Continuous);
         result.facts.set(Fact::Restricted, Blame::of(call.expr));
-        Ok(Value::Tensor(result))
+        Ok(Evaluated::Tensor(result))
     }
 
-    fn cell_average(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    fn cell_average(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let operand = self.tensor_at(call, 0)?;
         if let Some(Blame { place, what }) =
             operand.facts.get(Fact::Restricted).or(operand.facts.get(Fact::OnFacet))
@@ -335,6 +340,6 @@ impl<'a> Checker<'a> {
             .into_iter()
             .for_each(|fact| drop(result.facts.clear(fact)));
         result.facts.set(Fact::TwoValued, Blame::of(call.expr));
-        Ok(Value::Tensor(result))
+        Ok(Evaluated::Tensor(result))
     }
 }

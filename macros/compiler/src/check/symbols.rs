@@ -2,14 +2,14 @@
 
 use super::algebra::mismatch;
 use super::call::Call;
-use super::value::{Tensor, Value, describe_shape};
+use super::value::{Evaluated, Tensor, describe_shape};
 use super::{Checked, Checker};
 use crate::checked::{Math, Op};
 use crate::parse::ast::Expr;
 
 impl<'a> Checker<'a> {
-    pub(super) fn operator(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
-        if call.values.iter().any(|value| matches!(value, Value::Form(_) | Value::Measures(_))) {
+    pub(super) fn operator(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        if call.values.iter().any(|value| matches!(value, Evaluated::Form(_) | Evaluated::Measures(_))) {
             return self.form_operator(call);
         }
         if matches!(call.name, "&&" | "||" | "!" | "<" | ">" | "<=" | ">=" | "==" | "!=") {
@@ -24,11 +24,11 @@ impl<'a> Checker<'a> {
             (symbol, [a, b]) => e.combine(symbol, a, b),
             (_, operands) => Ok(e.map(&operands[0], |_, entry| entry)),
         };
-        self.finish(call, operands.iter(), result).map(Value::Tensor)
+        self.finish(call, operands.iter(), result).map(Evaluated::Tensor)
     }
 
     /// A comparison or a logical operator, as a scalar that is one or zero.
-    pub(super) fn condition(&mut self, call: &Call<'a, '_>, symbol: &str) -> Checked<Value<'a>> {
+    pub(super) fn condition(&mut self, call: &Call<'a, '_>, symbol: &str) -> Checked<Evaluated<'a>> {
         let operands = match symbol {
             "&&" | "||" | "!" => {
                 (0..call.values.len()).map(|index| self.condition_at(call, index)).collect::<Checked<_>>()?
@@ -53,10 +53,10 @@ impl<'a> Checker<'a> {
             Some(operand) => Err(mismatch(call.name, "scalars", &[operand])),
             None => Ok(Tensor::scalar(if symbol.starts_with('!') { e.minus(one, holds) } else { holds })),
         };
-        self.finish(call, operands.iter(), result).map(Value::Condition)
+        self.finish(call, operands.iter(), result).map(Evaluated::Condition)
     }
 
-    pub(super) fn stack(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    pub(super) fn stack(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let rows = self.tensors(call)?;
         let Some(first) = rows.first() else {
             return Err(self.fail(call.at, "a vector needs at least one entry"));
@@ -67,11 +67,16 @@ impl<'a> Checker<'a> {
             Some(row) => Err(mismatch(call.name, "entries of one shape", &[first, row])),
             None => self.expressions.build(shape, |_, i| rows[i / count].entries[i % count]),
         };
-        self.finish(call, rows.iter(), result).map(Value::Tensor)
+        self.finish(call, rows.iter(), result).map(Evaluated::Tensor)
     }
 
-    pub(super) fn index(&mut self, value: Value<'a>, base: &Expr, call: &Call<'a, '_>) -> Checked<Value<'a>> {
-        if let (Value::Tuple(members, _), 1) = (&value, call.values.len()) {
+    pub(super) fn index(
+        &mut self,
+        value: Evaluated<'a>,
+        base: &Expr,
+        call: &Call<'a, '_>,
+    ) -> Checked<Evaluated<'a>> {
+        if let (Evaluated::Tuple(members, _), 1) = (&value, call.values.len()) {
             let index = self.whole_number(call, 0, members.len(), "this mixed function")?;
             return Ok(members[index].clone().used_at(call.expr));
         }
@@ -92,6 +97,6 @@ impl<'a> Checker<'a> {
             let count = tensor.entries.len() / size;
             tensor.entries = tensor.entries[index * count..][..count].to_vec();
         }
-        Ok(Value::Tensor(tensor))
+        Ok(Evaluated::Tensor(tensor))
     }
 }

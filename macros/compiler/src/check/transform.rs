@@ -2,19 +2,20 @@
 
 use super::call::Call;
 use super::limits::{MAX_ESTIMATED_DEGREE, MAX_NODE_DEPTH};
-use super::value::{Domain, Term, Value};
+use super::value::{Domain, Evaluated, Term};
 use super::{Checked, Checker};
 use crate::checked::{Expr, Expressions, Input, Op, Role};
 
 impl<'a> Checker<'a> {
-    pub(super) fn transform(&mut self, call: &Call<'a, '_>) -> Checked<Value<'a>> {
+    pub(super) fn transform(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let terms = self.terms(&call.values[0], &call.arguments[0])?;
         match call.name {
             "lhs" => self.left_side(call, &terms),
             "rhs" => self.right_side(call, &terms),
-            "system" => {
-                Ok(Value::Tuple(vec![self.left_side(call, &terms)?, self.right_side(call, &terms)?], None))
-            }
+            "system" => Ok(Evaluated::Tuple(
+                vec![self.left_side(call, &terms)?, self.right_side(call, &terms)?],
+                None,
+            )),
             _ => {
                 self.uniform_arity(&terms)?;
                 let test = self.argument(&terms, Role::Test, call.at)?;
@@ -42,7 +43,7 @@ impl<'a> Checker<'a> {
         terms: &[Term],
         empty: &str,
         rule: impl Fn(&mut Expressions, Expr) -> Expr,
-    ) -> Checked<Value<'a>> {
+    ) -> Checked<Evaluated<'a>> {
         let mut terms: Vec<_> = terms
             .iter()
             .map(|term| Term { integrand: rule(&mut self.expressions, term.integrand), ..*term })
@@ -54,10 +55,10 @@ impl<'a> Checker<'a> {
         if terms.is_empty() {
             return Err(self.fail(call.at, format!("`{}` of this form is zero: {empty}", call.name)));
         }
-        Ok(Value::Form(terms))
+        Ok(Evaluated::Form(terms))
     }
 
-    fn left_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Value<'a>> {
+    fn left_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Evaluated<'a>> {
         let is_trial =
             |op| matches!(op, Op::Field { role: Role::Trial, .. } | Op::Gateaux { role: Role::Trial, .. });
         self.rewrite(call, terms, "no term has a trial function", |e, integrand| {
@@ -65,7 +66,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn right_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Value<'a>> {
+    fn right_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Evaluated<'a>> {
         self.rewrite(
             call,
             terms,
@@ -77,7 +78,7 @@ impl<'a> Checker<'a> {
         )
     }
 
-    fn derivative(&mut self, call: &Call<'a, '_>, terms: &[Term], role: Role) -> Checked<Value<'a>> {
+    fn derivative(&mut self, call: &Call<'a, '_>, terms: &[Term], role: Role) -> Checked<Evaluated<'a>> {
         let field = self.whole_field(call, 1, &[Role::Coefficient], None)?;
         let direction = match call.values.len() {
             3 => self.whole_field(call, 2, &[role, Role::Coefficient], Some(field))?,
@@ -104,7 +105,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn action(&mut self, call: &Call<'a, '_>, terms: &[Term], argument: usize) -> Checked<Value<'a>> {
+    fn action(&mut self, call: &Call<'a, '_>, terms: &[Term], argument: usize) -> Checked<Evaluated<'a>> {
         let field = self.whole_field(call, 1, &[Role::Coefficient], Some(argument))?;
         let last = self.inputs[argument].role;
         let by = |input: usize| move |role| (role == last).then_some(Some((input, Role::Coefficient)));
@@ -124,7 +125,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Value<'a>> {
+    fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Evaluated<'a>> {
         let new_trial = self.new_argument(test, Role::Trial);
         let new_test = self.new_argument(trial, Role::Test);
         let swap = |role| match role {

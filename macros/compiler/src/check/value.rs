@@ -6,13 +6,14 @@ use crate::checked::{Expr, Measure, Side};
 use crate::diagnostics::Place;
 use crate::parse::ast;
 
+/// What an expression of the language stands for.
 #[derive(Clone)]
-pub enum Value<'a> {
+pub enum Evaluated<'a> {
     Tensor(Tensor),
     /// A scalar that is one or zero.
     Condition(Tensor),
     /// The members of a mixed function, with its input if it is a whole one.
-    Tuple(Vec<Value<'a>>, Option<usize>),
+    Tuple(Vec<Evaluated<'a>>, Option<usize>),
     Side(Side),
     Region(usize),
     Measures(Vec<Domain>),
@@ -22,7 +23,7 @@ pub enum Value<'a> {
     Poison,
 }
 
-impl Value<'_> {
+impl Evaluated<'_> {
     pub fn describe(&self) -> String {
         match self {
             Self::Tensor(tensor) => describe_shape(&tensor.shape),
@@ -161,19 +162,19 @@ pub struct Term {
 
 /// The names in sight, newest first.
 #[derive(Clone, Default)]
-pub struct Scope<'a>(Option<Rc<(&'a str, Value<'a>, Scope<'a>)>>);
+pub struct Scope<'a>(Option<Rc<(&'a str, Evaluated<'a>, Scope<'a>)>>);
 
 impl<'a> Scope<'a> {
-    pub fn bind(&mut self, name: &'a str, value: Value<'a>) {
+    pub fn bind(&mut self, name: &'a str, value: Evaluated<'a>) {
         self.0 = Some(Rc::new((name, value, std::mem::take(self))));
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = (&'a str, &Value<'a>)> {
+    pub fn entries(&self) -> impl Iterator<Item = (&'a str, &Evaluated<'a>)> {
         std::iter::successors(self.0.as_deref(), |entry| entry.2.0.as_deref())
             .map(|entry| (entry.0, &entry.1))
     }
 
-    pub fn get(&self, name: &str) -> Option<&Value<'a>> {
+    pub fn get(&self, name: &str) -> Option<&Evaluated<'a>> {
         self.entries().find(|entry| entry.0 == name).map(|entry| entry.1)
     }
 }

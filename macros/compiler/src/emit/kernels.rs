@@ -150,7 +150,7 @@ impl Origin<'_> {
 
 fn block(Output { legs, start, .. }: &Output) -> TokenStream {
     let [test, trial] = legs.each_ref().map(|nodes| option(nodes.as_ref().map(leg)));
-    quote!(Block { start: #start, test: #test, trial: #trial })
+    quote!(OutputBlock { start: #start, test: #test, trial: #trial })
 }
 
 fn module_name(index: usize) -> Ident {

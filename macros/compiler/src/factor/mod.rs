@@ -23,13 +23,13 @@ pub type Terms = BTreeMap<Pair, Id>;
 pub type Leg = (Source, Side);
 
 /// The terms between one test leg and one trial leg, in reference derivatives.
-pub struct Block {
+pub struct FactoredBlock {
     pub legs: [Option<Leg>; 2],
     pub terms: Terms,
 }
 
 /// The blocks that do not vanish. Coefficients that are equal are the same node.
-pub fn blocks(lowered: &mut Lowered, form: &Form) -> Vec<Block> {
+pub fn blocks(lowered: &mut Lowered, form: &Form) -> Vec<FactoredBlock> {
     let mut prints = Fingerprints::default();
     let physical = physical_terms(lowered, form, &mut prints);
     let terms = pull_back_both(&mut lowered.context, physical, &mut prints);
@@ -38,7 +38,7 @@ pub fn blocks(lowered: &mut Lowered, form: &Form) -> Vec<Block> {
         let legs = pair.map(|field| field.map(|field| (field.source, field.site.side)));
         blocks.entry(legs).or_default().insert(pair, coefficient);
     }
-    blocks.into_iter().map(|(legs, terms)| Block { legs, terms }).collect()
+    blocks.into_iter().map(|(legs, terms)| FactoredBlock { legs, terms }).collect()
 }
 
 /// The terms in physical derivatives, times the scale of the measure.
@@ -66,7 +66,7 @@ fn simplify(graph: &mut Graph, prints: &mut Fingerprints, terms: &mut Terms) {
     terms.retain(|_, coefficient| *coefficient != ZERO);
 }
 
-impl Block {
+impl FactoredBlock {
     /// Whether this block is the transpose of `other`. A symmetric block is that of itself.
     pub fn is_transpose_of(&self, other: &Self) -> bool {
         let turn = |field: Field, owner| Some(Field { source: Source { owner, ..field.source }, ..field });

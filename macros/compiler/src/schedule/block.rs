@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::{Basis, tidy};
 use super::{Bound, Builder, Nodes, Output, Statement, looped};
-use crate::factor::{Block, Pair};
+use crate::factor::{FactoredBlock, Pair};
 use crate::graph::{Field, Id, Index, Leaf, Loop, ZERO};
 
 /// A block with more nonzero moments than this keeps its loops, which bounds the build time.
@@ -52,7 +52,7 @@ fn entry(pair: &Pair) -> Entry {
 
 impl Builder {
     /// Finds the nodes whose basis functions are not zero here, and makes room for them.
-    pub(super) fn lay_out(&mut self, block: &Block) -> Option<Layout> {
+    pub(super) fn lay_out(&mut self, block: &FactoredBlock) -> Option<Layout> {
         let legs = [0, 1].map(|argument| {
             let (source, side) = block.legs[argument]?;
             let mut nodes = BTreeSet::new();
@@ -77,7 +77,7 @@ impl Builder {
         }
     }
 
-    pub(super) fn compute(&mut self, block: &Block, layout: &Layout) {
+    pub(super) fn compute(&mut self, block: &FactoredBlock, layout: &Layout) {
         let triangle = block.is_transpose_of(block).then_some(true);
         let mut moments = Moments::new();
         let mut pointwise = Vec::new();

@@ -15,7 +15,7 @@ pub use action::{Action, action};
 pub use program::{Bound, Input, InputKind, Nodes, Output, Program, Purpose, Statement};
 
 use crate::checked;
-use crate::factor::Block;
+use crate::factor::FactoredBlock;
 use crate::graph::{Graph, Loop};
 use crate::lower::Lowered;
 use block::Layout;
@@ -33,7 +33,11 @@ struct Builder {
 }
 
 /// The program for some blocks, unless there are none.
-pub fn program(lowered: Lowered, declared: &[checked::Input], mut blocks: Vec<Block>) -> Option<Program> {
+pub fn program(
+    lowered: Lowered,
+    declared: &[checked::Input],
+    mut blocks: Vec<FactoredBlock>,
+) -> Option<Program> {
     let Lowered { context, rule, .. } = lowered;
     let mut graph = context.graph;
     let point_count = rule.points.len();
@@ -43,7 +47,7 @@ pub fn program(lowered: Lowered, declared: &[checked::Input], mut blocks: Vec<Bl
 
     let (clear, each_point, moments, copies) = Default::default();
     let mut builder = Builder { graph, tables, output_len: 0, clear, each_point, moments, copies };
-    let layouts: Vec<(&Block, Layout)> =
+    let layouts: Vec<(&FactoredBlock, Layout)> =
         blocks.iter().filter_map(|block| Some((block, builder.lay_out(block)?))).collect();
     for (index, (block, layout)) in layouts.iter().enumerate() {
         match layouts[..index].iter().find(|earlier| block.is_transpose_of(earlier.0)) {

@@ -11,7 +11,7 @@ use super::{Data, Integral, LegPair};
 use crate::assembly::domain::{BATCH, SHARES};
 use crate::assembly::kernel::Leg;
 use crate::assembly::pattern::{Coupling, LocalNodes, Pattern};
-use crate::assembly::{Block, Matrix, sweep};
+use crate::assembly::{Matrix, MatrixBlock, sweep};
 use crate::simd::{Aligned, vectorized};
 use crate::space::{ABSENT, AnySpace, NodeMap, SpacePart};
 
@@ -83,7 +83,7 @@ fn zero_blocks(
     all: &[Probed],
     [test_space, trial_space]: [&AnySpace; 2],
     keep: &(impl Fn([usize; 2], u32, u32) -> bool + Sync),
-) -> Vec<Block> {
+) -> Vec<MatrixBlock> {
     let mut by_parts: BTreeMap<[usize; 2], Vec<Coupling>> = BTreeMap::new();
     for (test, trial) in all.iter().flat_map(Probed::coupled_legs) {
         let coupling = Coupling { test: test.nodes.clone(), trial: trial.nodes.clone() };
@@ -92,7 +92,11 @@ fn zero_blocks(
     let block = |(indices, couplings): ([usize; 2], Vec<Coupling>)| {
         let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
         let shape = parts.map(|part| part.nodes.count);
-        Block::zero(indices, parts, Pattern::of(&couplings, shape, |row, column| keep(indices, row, column)))
+        MatrixBlock::zero(
+            indices,
+            parts,
+            Pattern::of(&couplings, shape, |row, column| keep(indices, row, column)),
+        )
     };
     by_parts.into_iter().map(block).filter(|block| !block.values.is_empty()).collect()
 }

@@ -52,7 +52,7 @@ pub(super) fn read_nodes(cursor: &mut Cursor, contents: &mut Contents) -> Result
     contents.expect_nodes(total, place)?;
     let mut found = 0;
     for _ in 0..blocks {
-        let block = Block::read(cursor, "0 or 1, for parametric coordinates")?;
+        let block = BlockHeader::read(cursor, "0 or 1, for parametric coordinates")?;
         contents.expect_nodes(block.count, block.place)?;
         for _ in 0..block.count {
             cursor.start_record();
@@ -75,7 +75,7 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Res
     contents.expect_elements(total, place)?;
     let mut found = 0;
     for _ in 0..blocks {
-        let Block { dim, entity, kind, count, place } = Block::read(cursor, "an element type")?;
+        let BlockHeader { dim, entity, kind, count, place } = BlockHeader::read(cursor, "an element type")?;
         contents.expect_elements(count, place)?;
         let kind = ElementType::from_number(kind, place)?;
         if kind.shape.dim() != dim {
@@ -94,7 +94,7 @@ pub(super) fn read_elements(cursor: &mut Cursor, contents: &mut Contents) -> Res
 }
 
 /// The header of one entity's nodes or elements.
-struct Block {
+struct BlockHeader {
     place: Place,
     dim: usize,
     entity: i32,
@@ -103,7 +103,7 @@ struct Block {
     count: u64,
 }
 
-impl Block {
+impl BlockHeader {
     fn read(cursor: &mut Cursor, kind: &str) -> Result<Self> {
         cursor.record(|cursor| {
             Ok(Self {
