@@ -81,16 +81,16 @@ impl Expressions {
 
     pub(super) fn divide(&mut self, a: &Tensor, b: &Tensor) -> Shaped {
         match b.shape[..] {
-            [] if self.is_zero(b.entries[0]) => Err("this divides by zero".into()),
-            [] => Ok(self.map(a, |e, entry| e.push(Op::Divide, &[entry, b.entries[0]]))),
+            [] if self.is_zero(b.only_entry()) => Err("this divides by zero".into()),
+            [] => Ok(self.map(a, |e, entry| e.push(Op::Divide, &[entry, b.only_entry()]))),
             _ => Err(mismatch("/", "a scalar divisor", &[b])),
         }
     }
 
     /// Contracts the last `axes` axes of `a` with the first of `b`.
     fn contract(&mut self, a: &Tensor, b: &Tensor, axes: usize) -> Shaped {
-        let (inner, columns): (usize, usize) =
-            (b.shape[..axes].iter().product(), b.shape[axes..].iter().product());
+        let inner: usize = b.shape[..axes].iter().product();
+        let columns: usize = b.shape[axes..].iter().product();
         self.build([&a.shape[..a.shape.len() - axes], &b.shape[axes..]].concat(), |e, index| {
             let pair = |k| [a.entries[index / columns * inner + k], b.entries[k * columns + index % columns]];
             let terms = (0..inner).map(|k| e.push(Op::Multiply, &pair(k))).collect();

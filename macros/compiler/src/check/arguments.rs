@@ -1,7 +1,7 @@
 //! Finds the test and trial functions of a form, and checks that its terms agree on them.
 
 use super::value::Term;
-use super::{Checked, Checker};
+use super::{Checked, Checker, Poisoned};
 use crate::checked::{Arity, Expr, Role};
 use crate::diagnostics::Place;
 
@@ -27,53 +27,45 @@ impl Checker<'_> {
         let mut all = Arity::default();
         for term in terms {
             let earlier = all;
-            let arity = self.expressions.arity(term.integrand);
-            all = all.sum(arity);
+            all = all.sum(self.expressions.arity(term.integrand));
             if all.is_mixed() {
-                let describe = |arity: Arity| match (arity.has(Role::Test), arity.has(Role::Trial)) {
-                    (true, true) => "both a test and a trial function",
-                    (true, false) => "a test function only",
-                    (false, true) => "a trial function only",
-                    (false, false) => "no test or trial function",
-                };
-                let (place, problem) = match term.mixed_at.filter(|_| arity.is_mixed()) {
-                    Some(place) => (place, "this joins terms with different test and trial functions".into()),
-                    None => (
-                        term.place,
-                        format!(
-                            "this term has {}, but earlier ones have {}",
-                            describe(arity),
-                            describe(earlier)
-                        ),
-                    ),
-                };
-                return Err(self
-                    .fail(place, format!("{problem}; write two forms, or split one with `lhs` and `rhs`")));
+                return Err(self.fail_as_mixed(term, earlier));
             }
         }
         Ok(all)
+    }
+
+    /// Blames the sum within a term that mixes arities, or else the term for differing from earlier ones.
+    fn fail_as_mixed(&mut self, term: &Term, earlier: Arity) -> Poisoned {
+        let remedy = "write two forms, or split one with `lhs` and `rhs`";
+        let arity = self.expressions.arity(term.integrand);
+        if arity.is_mixed()
+            && let Some(place) = term.mixed_at
+        {
+            let message = format!("this joins terms with different test and trial functions; {remedy}");
+            return self.fail(place, message);
+        }
+        let own = describe(arity);
+        let others = describe(earlier);
+        self.fail(term.place, format!("this term has {own}, but earlier ones have {others}; {remedy}"))
     }
 
     /// The one test or trial function of some terms.
     pub(super) fn argument(&mut self, terms: &[Term], role: Role, at: Place) -> Checked<Option<usize>> {
         let found = self.arguments(terms.iter().map(|term| term.integrand), role);
         let Some((&first, others)) = found.split_first() else { return Ok(None) };
-        match others
-            .iter()
-            .find(|&&other| self.inputs[other].declaration.is_some() || !self.same_space(first, other))
-        {
-            None => Ok(Some(first)),
-            Some(&other) => {
-                let kind = if role == Role::Test { "test" } else { "trial" };
-                let a = &self.inputs[first].name;
-                let b = &self.inputs[other].name;
-                let message = format!(
-                    "this form has two {kind} functions, `{a}` and `{b}`; declare them together in a mixed space, as in \
-                     `{kind} (v, q): (V, Q);`, or write a form for each"
-                );
-                Err(self.fail(at, message))
-            }
-        }
+        // One that `derivative` or `adjoint` made stands for any in its space.
+        let is_distinct =
+            |&&other: &&usize| self.inputs[other].is_declared() || !self.same_space(first, other);
+        let Some(&other) = others.iter().find(is_distinct) else { return Ok(Some(first)) };
+        let kind = if role == Role::Test { "test" } else { "trial" };
+        let a = &self.inputs[first].name;
+        let b = &self.inputs[other].name;
+        let message = format!(
+            "this form has two {kind} functions, `{a}` and `{b}`; declare them together in a mixed space, as in \
+             `{kind} (v, q): (V, Q);`, or write a form for each"
+        );
+        Err(self.fail(at, message))
     }
 
     pub(super) fn same_space(&self, a: usize, b: usize) -> bool {
@@ -81,5 +73,14 @@ impl Checker<'_> {
             self.inputs[input].space.as_ref().and_then(|space| self.choice.resolve(space).ok())
         };
         element(a) == element(b)
+    }
+}
+
+fn describe(arity: Arity) -> &'static str {
+    match (arity.has(Role::Test), arity.has(Role::Trial)) {
+        (true, true) => "both a test and a trial function",
+        (true, false) => "a test function only",
+        (false, true) => "a trial function only",
+        (false, false) => "no test or trial function",
     }
 }

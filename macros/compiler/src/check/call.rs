@@ -46,7 +46,9 @@ impl<'a> Checker<'a> {
         of: &str,
     ) -> Checked<usize> {
         let number = match &call.values[position] {
-            Evaluated::Tensor(tensor) if tensor.shape.is_empty() => self.expressions.value(tensor.entries[0]),
+            Evaluated::Tensor(tensor) if tensor.shape.is_empty() => {
+                self.expressions.value(tensor.only_entry())
+            }
             _ => None,
         };
         match number {

@@ -3,10 +3,10 @@
 use super::call::Call;
 use super::limits::{MAX_DEPTH, MAX_NODES, MAX_STEPS};
 use super::value::{Domain, Evaluated, Scope};
-use super::{Checked, Checker, Poisoned, integrals, operators};
+use super::{Checked, Checker, Poisoned, check_all, integrals, operators};
 use crate::checked::Side;
 use crate::diagnostics::nearest;
-use crate::parse::ast::{Binding, Expr, ExprKind, Helper, Pattern};
+use crate::parse::ast::{Binding, Expr, ExprKind, Helper, Name, Pattern};
 
 impl<'a> Checker<'a> {
     pub(super) fn evaluate(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
@@ -23,13 +23,12 @@ impl<'a> Checker<'a> {
         value.and_then(|value| if matches!(value, Evaluated::Poison) { Err(Poisoned) } else { Ok(value) })
     }
 
-    /// Evaluates all, so that each reports its errors, before giving up.
     pub(super) fn evaluate_all(
         &mut self,
         exprs: &'a [Expr],
         scope: &Scope<'a>,
     ) -> Checked<Vec<Evaluated<'a>>> {
-        exprs.iter().map(|expr| self.evaluate(expr, scope)).collect::<Vec<_>>().into_iter().collect()
+        check_all(exprs.iter().map(|expr| self.evaluate(expr, scope)))
     }
 
     fn value_of(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
@@ -38,16 +37,7 @@ impl<'a> Checker<'a> {
             ExprKind::Number(value) => Ok(self.number(*value)),
             ExprKind::Side(side) => Ok(Evaluated::Side(if *side == '+' { Side::Plus } else { Side::Minus })),
             ExprKind::Name(name) => self.name(name, expr, scope),
-            ExprKind::Tuple(members) => match self.evaluate_all(members, scope)? {
-                values if values.is_empty() => {
-                    Err(self.fail(expr.place, "expected a value in the parentheses"))
-                }
-                values if values.iter().any(|value| matches!(value, Evaluated::Tuple(..))) => Err(self.fail(
-                    expr.place,
-                    "tuples do not nest; write a matrix in brackets, as in `[[a, b], [c, d]]`",
-                )),
-                values => Ok(Evaluated::Tuple(values, None)),
-            },
+            ExprKind::Tuple(members) => self.tuple(expr, members, scope),
             ExprKind::List(entries) => {
                 let values = self.evaluate_all(entries, scope)?;
                 self.stack(&Call { name: "[..]", expr, at: expr.place, arguments: entries, values })
@@ -59,28 +49,44 @@ impl<'a> Checker<'a> {
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, scope),
             ExprKind::Index(base, indices) => {
                 let value = self.evaluate(base, scope);
-                let values = self.evaluate_all(indices, scope);
-                self.index(
-                    value?,
-                    base,
-                    &Call { name: "[..]", expr, at: expr.place, arguments: indices, values: values? },
-                )
+                let values = self.evaluate_all(indices, scope)?;
+                let call = Call { name: "[..]", expr, at: expr.place, arguments: indices, values };
+                self.index(value?, base, &call)
             }
-            ExprKind::Member(base, member) => {
-                let arguments = std::slice::from_ref(&**base);
-                let values = vec![self.evaluate(base, scope)?];
-                if member.text != "T" {
-                    return Err(self.fail(
-                        member.place,
-                        "values have only `.T` and `.dx(i)`; operators are functions, as in `sqrt(a)`",
-                    ));
-                }
-                self.builtin(&Call { name: "transpose", expr, at: member.place, arguments, values })
-            }
+            ExprKind::Member(base, member) => self.member(expr, base, member, scope),
             ExprKind::Keyword(name, _) => {
                 Err(self.fail(name.place, "only measures take a named argument, as in `dx(degree = 4)`"))
             }
         }
+    }
+
+    fn tuple(&mut self, expr: &Expr, members: &'a [Expr], scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
+        let values = self.evaluate_all(members, scope)?;
+        if values.is_empty() {
+            return Err(self.fail(expr.place, "expected a value in the parentheses"));
+        }
+        if values.iter().any(|value| matches!(value, Evaluated::Tuple(..))) {
+            let message = "tuples do not nest; write a matrix in brackets, as in `[[a, b], [c, d]]`";
+            return Err(self.fail(expr.place, message));
+        }
+        Ok(Evaluated::Tuple(values, None))
+    }
+
+    /// `A.T`, the only member that is not called.
+    fn member(
+        &mut self,
+        expr: &'a Expr,
+        base: &'a Expr,
+        member: &Name,
+        scope: &Scope<'a>,
+    ) -> Checked<Evaluated<'a>> {
+        let arguments = std::slice::from_ref(base);
+        let values = vec![self.evaluate(base, scope)?];
+        if member.text != "T" {
+            let message = "values have only `.T` and `.dx(i)`; operators are functions, as in `sqrt(a)`";
+            return Err(self.fail(member.place, message));
+        }
+        self.builtin(&Call { name: "transpose", expr, at: member.place, arguments, values })
     }
 
     fn name(&mut self, name: &str, expr: &Expr, scope: &Scope<'a>) -> Checked<Evaluated<'a>> {
@@ -93,19 +99,7 @@ impl<'a> Checker<'a> {
         if name == "pi" {
             return Ok(self.number(std::f64::consts::PI));
         }
-        let known =
-            scope.entries().map(|entry| entry.0).chain(operators::names()).chain(["dx", "ds", "dS", "pi"]);
-        let message = match (operators::other_spelling(name), nearest(name, known)) {
-            (Some(ours), _) => format!("unknown name `{name}`; write `{ours}`"),
-            _ if operators::names().any(|known| known == name) => {
-                format!("`{name}` is an operator; call it with parentheses")
-            }
-            (_, Some(known)) => format!("unknown name `{name}`; did you mean `{known}`?"),
-            _ => format!(
-                "unknown name `{name}`; declare it above, as a `coefficient`, `constant` or `function`, or with `let`"
-            ),
-        };
-        Err(self.fail(expr.place, message))
+        Err(self.fail(expr.place, unknown_name(name, scope)))
     }
 
     fn call(
@@ -120,35 +114,44 @@ impl<'a> Checker<'a> {
         match &callee.kind {
             // A value does not hide an operator: `let det = det(F)` leaves `det(G)` its meaning.
             ExprKind::Name(name)
-                if operators::names().any(|known| known == name)
+                if operators::exists(name)
                     && !is_restriction
                     && !matches!(scope.get(name), Some(Evaluated::Helper(..) | Evaluated::Poison)) =>
             {
                 let values = self.evaluate_all(arguments, scope)?;
-                return self.builtin(&call(name, callee.place, values));
+                self.builtin(&call(name, callee.place, values))
             }
             ExprKind::Member(base, member) if member.text == "dx" => {
                 let value = self.evaluate(base, scope);
                 let axes = self.evaluate_all(arguments, scope);
                 let tensor = self.tensor_of(&value?, base, "`.dx`")?;
-                return self.partial(&tensor, &call("dx", member.place, axes?), 0);
+                self.partial(&tensor, &call("dx", member.place, axes?), 0)
             }
-            _ => {}
+            _ => self.call_value(expr, callee, arguments, scope),
         }
+    }
+
+    /// A call of a measure or a helper, or a restriction to one side.
+    fn call_value(
+        &mut self,
+        expr: &'a Expr,
+        callee: &'a Expr,
+        arguments: &'a [Expr],
+        scope: &Scope<'a>,
+    ) -> Checked<Evaluated<'a>> {
         let value = self.evaluate(callee, scope);
         if let Ok(Evaluated::Measures(domains)) = value {
             return self.configure(domains, arguments, scope);
         }
-        let plain = arguments.iter().all(|argument| !matches!(argument.kind, ExprKind::Keyword(..)));
+        let has_keyword = arguments.iter().any(|argument| matches!(argument.kind, ExprKind::Keyword(..)));
         // The `mesh` of `FacetNormal(mesh)` is no second mistake.
         let is_foreign =
             matches!(&callee.kind, ExprKind::Name(name) if operators::other_spelling(name).is_some());
-        let values = if plain && !is_foreign || value.is_ok() {
-            self.evaluate_all(arguments, scope)
-        } else {
-            Err(Poisoned)
-        };
-        let call = call("restriction", callee.place, values?);
+        if value.is_err() && (has_keyword || is_foreign) {
+            return Err(Poisoned);
+        }
+        let values = self.evaluate_all(arguments, scope)?;
+        let call = Call { name: "restriction", expr, at: callee.place, arguments, values };
         match (value?, &call.values[..]) {
             (Evaluated::Helper(helper, home), _) => self.apply(helper, home, call),
             (Evaluated::Tensor(tensor), &[Evaluated::Side(side)]) => {
@@ -225,12 +228,32 @@ impl<'a> Checker<'a> {
         mut scope: Scope<'a>,
         call: Call<'a, '_>,
     ) -> Checked<Evaluated<'a>> {
-        self.count(
-            &Call { name: &helper.name.text, values: call.values.clone(), ..call },
-            helper.parameters.len()..=helper.parameters.len(),
-        )?;
-        helper.parameters.iter().zip(call.values).for_each(|(name, value)| scope.bind(&name.text, value));
-        helper.bindings.iter().for_each(|binding| self.binding(binding, &mut scope));
+        let call = Call { name: &helper.name.text, ..call };
+        let count = helper.parameters.len();
+        self.count(&call, count..=count)?;
+        for (name, value) in helper.parameters.iter().zip(call.values) {
+            scope.bind(&name.text, value);
+        }
+        for binding in &helper.bindings {
+            self.binding(binding, &mut scope);
+        }
         Ok(self.evaluate(&helper.result, &scope)?.used_at(call.expr))
+    }
+}
+
+/// The message for a name that is not in scope, with the likeliest remedy.
+fn unknown_name(name: &str, scope: &Scope) -> String {
+    if let Some(ours) = operators::other_spelling(name) {
+        return format!("unknown name `{name}`; write `{ours}`");
+    }
+    if operators::exists(name) {
+        return format!("`{name}` is an operator; call it with parentheses");
+    }
+    let known = scope.names().chain(operators::names()).chain(["dx", "ds", "dS", "pi"]);
+    match nearest(name, known) {
+        Some(known) => format!("unknown name `{name}`; did you mean `{known}`?"),
+        None => format!(
+            "unknown name `{name}`; declare it above, as a `coefficient`, `constant` or `function`, or with `let`"
+        ),
     }
 }

@@ -1,45 +1,53 @@
 //! Turns the value of a `form`, `operator` or `expression` into a checked form.
 
-use super::value::{Domain, Evaluated, Term, describe_shape};
+use super::value::{Domain, Evaluated, Tensor, Term, describe_shape};
 use super::{Checked, Checker, Poisoned};
-use crate::checked::{Form, Input, Integral, Measure, Role};
+use crate::checked::{Arguments, Form, Input, Integral, Measure, Role};
 use crate::parse::ast::{Expr, Name, Space};
 
 impl<'a> Checker<'a> {
     pub(super) fn form(&mut self, name: &Name, value: Evaluated<'a>, expr: &Expr) -> Checked<Evaluated<'a>> {
         let terms = self.terms(&value, expr)?;
         self.uniform_arity(&terms)?;
+        let arguments = self.form_arguments(name, &terms)?;
+        self.check_estimates(&terms)?;
+        let integrals = self.merge(terms).iter().map(|term| self.integral(term)).collect();
+        self.add_form(name, arguments, integrals);
+        Ok(value)
+    }
+
+    fn form_arguments(&mut self, name: &Name, terms: &[Term]) -> Checked<Arguments> {
         // `0 * v * dx` is still a linear form.
-        let [test, trial] = if terms.iter().all(|term| self.expressions.is_zero(term.integrand)) {
+        let arguments = if terms.iter().all(|term| self.expressions.is_zero(term.integrand)) {
             self.expressions.arguments(terms.iter().map(|term| term.integrand))
         } else {
-            [self.argument(&terms, Role::Test, name.place)?, self.argument(&terms, Role::Trial, name.place)?]
+            let test = self.argument(terms, Role::Test, name.place)?;
+            let trial = self.argument(terms, Role::Trial, name.place)?;
+            Arguments { test, trial }
         };
-        if test.is_none() && trial.is_some() {
-            return Err(self.fail(
-                name.place,
-                "this form has a trial function but no test function; multiply its terms by one",
-            ));
+        if arguments.test.is_none() && arguments.trial.is_some() {
+            let message = "this form has a trial function but no test function; multiply its terms by one";
+            return Err(self.fail(name.place, message));
         }
-        let estimates: Vec<_> = (terms.iter().filter(|term| term.domain.degree.is_none()))
-            .map(|term| {
-                let remedy = format!("choose one, as in `{}(degree = 6)`", term.domain.measure.name());
-                self.estimate_degree(term.integrand, term.place, &remedy)
-            })
-            .collect();
-        if estimates.iter().any(Result::is_err) {
-            return Err(Poisoned);
+        Ok(arguments)
+    }
+
+    /// Reports every term whose estimated quadrature degree is too high.
+    fn check_estimates(&mut self, terms: &[Term]) -> Checked<()> {
+        let mut outcome = Ok(());
+        for term in terms.iter().filter(|term| term.domain.degree.is_none()) {
+            let remedy = format!("choose one, as in `{}(degree = 6)`", term.domain.measure.name());
+            if self.estimate_degree(term.integrand, term.place, &remedy).is_err() {
+                outcome = Err(Poisoned);
+            }
         }
-        let integrals = (self.merge(terms).iter())
-            .map(|&Term { integrand, domain: Domain { measure, region, degree }, .. }| Integral {
-                measure,
-                region,
-                integrand,
-                degree: degree.unwrap_or(self.expressions.quadrature_degree(integrand)),
-            })
-            .collect();
-        self.add_form(name, test, trial, integrals);
-        Ok(value)
+        outcome
+    }
+
+    fn integral(&self, term: &Term) -> Integral {
+        let Domain { measure, region, degree } = term.domain;
+        let degree = degree.unwrap_or(self.expressions.quadrature_degree(term.integrand));
+        Integral { measure, region, degree, integrand: term.integrand }
     }
 
     /// An `operator` is a bilinear form that gets matrix-free kernels too.
@@ -76,21 +84,7 @@ impl<'a> Checker<'a> {
                 "an `expression` needs a space with nodes of its own: not enriched, and not mixed",
             ));
         };
-        if tensor.entries.iter().any(|&entry| {
-            [Role::Test, Role::Trial].iter().any(|&role| self.expressions.arity(entry).has(role))
-        }) {
-            return Err(self.fail(
-                expr.place,
-                "an `expression` cannot hold a test or trial function; use a `coefficient`",
-            ));
-        }
-        if tensor.shape != vec![self.dim(); part.rank] {
-            let wanted = describe_shape(&vec![self.dim(); part.rank]);
-            let found = describe_shape(&tensor.shape);
-            return Err(
-                self.fail(space.place, format!("`{space}` holds {wanted}, but the expression is {found}"))
-            );
-        }
+        self.check_nodal_value(&tensor, expr, space, part.rank)?;
         let measure = Measure::Nodes(part);
         self.check_sides(&tensor, measure)?;
         let space = Some(space.clone());
@@ -104,16 +98,34 @@ impl<'a> Checker<'a> {
         });
         let test_value = self.field(test, &element, name);
         let test_value = self.tensor_of(&test_value, expr, "")?;
-        let integrand = self
-            .expressions
-            .inner(&tensor, &test_value)
-            .map_err(|message| self.fail(expr.place, message))?
-            .entries[0];
-        self.add_form(name, Some(test), None, vec![Integral { measure, region: None, degree: 0, integrand }]);
+        let product = self.expressions.inner(&tensor, &test_value);
+        let integrand = product.map_err(|message| self.fail(expr.place, message))?.only_entry();
+        let integral = Integral { measure, region: None, degree: 0, integrand };
+        self.add_form(name, Arguments { test: Some(test), trial: None }, vec![integral]);
         Ok(value)
     }
 
-    fn add_form(&mut self, name: &Name, test: Option<usize>, trial: Option<usize>, integrals: Vec<Integral>) {
+    /// The value of an `expression` must be known, and have the rank of its space.
+    fn check_nodal_value(&mut self, tensor: &Tensor, expr: &Expr, space: &Space, rank: usize) -> Checked<()> {
+        let has_argument = tensor.entries.iter().any(|&entry| {
+            let arity = self.expressions.arity(entry);
+            arity.has(Role::Test) || arity.has(Role::Trial)
+        });
+        if has_argument {
+            let message = "an `expression` cannot hold a test or trial function; use a `coefficient`";
+            return Err(self.fail(expr.place, message));
+        }
+        let shape = vec![self.dim(); rank];
+        if tensor.shape != shape {
+            let wanted = describe_shape(&shape);
+            let found = describe_shape(&tensor.shape);
+            let message = format!("`{space}` holds {wanted}, but the expression is {found}");
+            return Err(self.fail(space.place, message));
+        }
+        Ok(())
+    }
+
+    fn add_form(&mut self, name: &Name, Arguments { test, trial }: Arguments, integrals: Vec<Integral>) {
         self.forms.push(Form { name: name.text.clone(), test, trial, integrals, is_operator: false });
     }
 }

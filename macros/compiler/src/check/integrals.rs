@@ -5,7 +5,7 @@ use poroform_elements::MAX_QUADRATURE_DEGREE;
 use super::call::Call;
 use super::limits::{MAX_NODE_DEPTH, MAX_TERMS};
 use super::value::{Blame, Domain, Evaluated, Fact, Tensor, Term, describe_shape};
-use super::{Checked, Checker};
+use super::{Checked, Checker, check_all};
 use crate::checked::{Measure, Op};
 use crate::diagnostics::Place;
 use crate::parse::ast::Expr;
@@ -65,41 +65,21 @@ impl<'a> Checker<'a> {
                 return Ok(Evaluated::Measures([&a[..], b].concat()));
             }
             ("*", [Evaluated::Tensor(integrand), Evaluated::Measures(domains)]) => {
-                let checks: Vec<_> =
-                    domains.iter().map(|domain| self.admit(integrand, domain.measure, call.at)).collect();
-                checks.into_iter().collect::<Checked<()>>()?;
-                let mixed_at = integrand.facts.get(Fact::MixedArity).map(|blame| blame.place);
-                let term = |&domain| Term {
-                    integrand: integrand.entries[0],
-                    domain,
-                    place: call.expr.place,
-                    mixed_at,
-                };
-                domains.iter().map(term).collect()
+                self.integrate(call, integrand, domains)?
             }
             ("*", [Evaluated::Tensor(factor), Evaluated::Form(terms)])
             | ("*" | "/", [Evaluated::Form(terms), Evaluated::Tensor(factor)]) => {
                 terms.iter().map(|term| self.scale(call, term, factor)).collect::<Checked<_>>()?
             }
-            ("+" | "-", values) => {
-                let terms: Vec<_> =
-                    values.iter().zip(call.arguments).map(|(value, expr)| self.terms(value, expr)).collect();
-                let mut terms = terms.into_iter().collect::<Checked<Vec<_>>>()?;
-                for term in terms.last_mut().filter(|_| call.name == "-").into_iter().flatten() {
-                    term.integrand = self.expressions.times(-1.0, term.integrand);
-                }
-                terms.concat()
-            }
+            ("+" | "-", _) => self.add_forms(call)?,
             ("==", [Evaluated::Form(_), _]) => {
                 let message = "a form is not an equation; write each side as a `form` of its own, assemble both, and solve";
                 return Err(self.fail(call.at, message));
             }
             (name, values) => {
                 let found = values.iter().map(Evaluated::describe).collect::<Vec<_>>().join(" and ");
-                return Err(self.fail(
-                    call.at,
-                    format!("`{name}` cannot combine {found}; a term is `integrand * measure`"),
-                ));
+                let message = format!("`{name}` cannot combine {found}; a term is `integrand * measure`");
+                return Err(self.fail(call.at, message));
             }
         };
         // Sums of sums could double without bound; terms on one domain can share an entry.
@@ -112,6 +92,29 @@ impl<'a> Checker<'a> {
         Ok(Evaluated::Form(terms))
     }
 
+    /// `integrand * measures`, which has a term for each measure.
+    fn integrate(&mut self, call: &Call, integrand: &Tensor, domains: &[Domain]) -> Checked<Vec<Term>> {
+        check_all(domains.iter().map(|domain| self.admit(integrand, domain.measure, call.at)))?;
+        let mixed_at = integrand.facts.get(Fact::MixedArity).map(|blame| blame.place);
+        let integrand = integrand.only_entry();
+        let place = call.expr.place;
+        Ok(domains.iter().map(|&domain| Term { integrand, domain, place, mixed_at }).collect())
+    }
+
+    /// `a + b`, `a - b` or `-a`.
+    fn add_forms(&mut self, call: &Call<'a, '_>) -> Checked<Vec<Term>> {
+        let operands = call.values.iter().zip(call.arguments);
+        let mut forms = check_all(operands.map(|(value, expr)| self.terms(value, expr)))?;
+        if call.name == "-"
+            && let Some(subtracted) = forms.last_mut()
+        {
+            for term in subtracted {
+                term.integrand = self.expressions.times(-1.0, term.integrand);
+            }
+        }
+        Ok(forms.concat())
+    }
+
     fn scale(&mut self, call: &Call, term: &Term, factor: &Tensor) -> Checked<Term> {
         self.admit(factor, term.domain.measure, call.at)?;
         let e = &mut self.expressions;
@@ -120,7 +123,7 @@ impl<'a> Checker<'a> {
             if call.name == "*" { e.multiply(&integrand, factor) } else { e.divide(&integrand, factor) };
         let scaled = self.finish(call, [factor], scaled)?;
         let mixed_at = term.mixed_at.or(scaled.facts.get(Fact::MixedArity).map(|blame| blame.place));
-        Ok(Term { integrand: scaled.entries[0], mixed_at, ..*term })
+        Ok(Term { integrand: scaled.only_entry(), mixed_at, ..*term })
     }
 
     /// The terms of a value that must be a form.
@@ -148,21 +151,32 @@ impl<'a> Checker<'a> {
 
     /// Whether what a value holds has one meaning under a measure.
     pub(super) fn check_sides(&mut self, value: &Tensor, measure: Measure) -> Checked<()> {
-        let blame = |fact, applies: bool| value.facts.get(fact).filter(|_| applies);
-        let here = if matches!(measure, Measure::Nodes(_)) {
-            "in an `expression`".into()
-        } else {
-            format!("on `{}`", measure.name())
+        let here = match measure {
+            Measure::Nodes(_) => "in an `expression`".into(),
+            _ => format!("on `{}`", measure.name()),
         };
-        if let Some(Blame { place, what }) = blame(Fact::Restricted, measure != Measure::Interior) {
-            Err(self.fail(*place, format!("{what} needs the two sides of a facet, so it has no meaning {here}; integrate it with `dS`")))
-        } else if let Some(Blame { place, what }) = blame(Fact::OnFacet, !measure.is_on_facets()) {
-            Err(self.fail(*place, format!("{what} exists only on facets, so it has no meaning {here}; integrate it with `ds` or `dS`")))
-        } else if let Some(Blame { place, what }) = blame(Fact::TwoValued, measure == Measure::Interior) {
-            Err(self.fail(*place, format!("{what} has two values on `dS`; choose one with `('+')` or `('-')`, or use `avg` or `jump`")))
-        } else {
-            Ok(())
+        let has_two_sides = measure == Measure::Interior;
+        if !has_two_sides && let Some(Blame { place, what }) = value.facts.get(Fact::Restricted) {
+            let message = format!(
+                "{what} needs the two sides of a facet, so it has no meaning {here}; integrate it with `dS`"
+            );
+            return Err(self.fail(*place, message));
         }
+        if !measure.is_on_facets()
+            && let Some(Blame { place, what }) = value.facts.get(Fact::OnFacet)
+        {
+            let message = format!(
+                "{what} exists only on facets, so it has no meaning {here}; integrate it with `ds` or `dS`"
+            );
+            return Err(self.fail(*place, message));
+        }
+        if has_two_sides && let Some(Blame { place, what }) = value.facts.get(Fact::TwoValued) {
+            let message = format!(
+                "{what} has two values on `dS`; choose one with `('+')` or `('-')`, or use `avg` or `jump`"
+            );
+            return Err(self.fail(*place, message));
+        }
+        Ok(())
     }
 
     /// Adds up the terms that have the same domain and arity.
@@ -170,11 +184,10 @@ impl<'a> Checker<'a> {
         let mut merged: Vec<Term> = Vec::new();
         for term in terms {
             let arity = |term: &Term| self.expressions.arity(term.integrand);
-            match merged.iter().position(|known| known.domain == term.domain && arity(known) == arity(&term))
-            {
+            let is_alike = |known: &&mut Term| known.domain == term.domain && arity(known) == arity(&term);
+            match merged.iter_mut().find(is_alike) {
                 Some(known) => {
-                    merged[known].integrand =
-                        self.expressions.push(Op::Add, &[merged[known].integrand, term.integrand])
+                    known.integrand = self.expressions.push(Op::Add, &[known.integrand, term.integrand])
                 }
                 None => merged.push(term),
             }

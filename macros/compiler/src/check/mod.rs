@@ -33,6 +33,12 @@ use variants::Choice;
 struct Poisoned;
 type Checked<T> = Result<T, Poisoned>;
 
+/// Runs every check before giving up, so that each reports its errors.
+fn check_all<T>(checks: impl Iterator<Item = Checked<T>>) -> Checked<Vec<T>> {
+    let outcomes: Vec<_> = checks.collect();
+    outcomes.into_iter().collect()
+}
+
 struct Checker<'a> {
     choice: Choice<'a>,
     inputs: Vec<Input>,
@@ -54,14 +60,7 @@ pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
     }
     let checkers: Vec<_> =
         variants::all(module, diagnostics).into_iter().map(|choice| Checker::run(module, choice)).collect();
-    for checker in &checkers {
-        for found in checker.diagnostics.iter() {
-            let everywhere = checkers.iter().all(|other| other.diagnostics.has(found.place));
-            let variant =
-                if everywhere { String::new() } else { format!(" (for {})", checker.choice.describe()) };
-            diagnostics.report(found.place, format!("{}{variant}", found.message));
-        }
-    }
+    gather_diagnostics(&checkers, diagnostics);
     if diagnostics.is_empty() {
         compare_arguments(module, &checkers, diagnostics);
     }
@@ -73,6 +72,18 @@ pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
         forms,
     };
     checkers.into_iter().map(variant).collect()
+}
+
+/// A mistake that only some variants have names the first of them.
+fn gather_diagnostics(checkers: &[Checker], diagnostics: &mut Diagnostics) {
+    for checker in checkers {
+        for found in checker.diagnostics.iter() {
+            let everywhere = checkers.iter().all(|other| other.diagnostics.has(found.place));
+            let variant =
+                if everywhere { String::new() } else { format!(" (for {})", checker.choice.describe()) };
+            diagnostics.report(found.place, format!("{}{variant}", found.message));
+        }
+    }
 }
 
 /// A form becomes one Rust type, so all variants must agree on its test and trial functions.
@@ -95,23 +106,28 @@ fn compare_arguments(module: &Module, checkers: &[Checker], diagnostics: &mut Di
 }
 
 impl<'a> Checker<'a> {
-    fn run(module: &'a Module, choice: Choice<'a>) -> Self {
+    fn new(module: &Module, choice: Choice<'a>) -> Self {
         let spaces = module.items.iter().filter_map(|item| match &item.kind {
             ItemKind::Inputs { space, .. } => space.as_ref(),
             _ => None,
         });
         let parts = spaces.flat_map(|space| choice.resolve(space)).flatten().flatten();
-        let mut checker = Self {
-            function_degree: 1 + parts.map(|part| part.degree).fold(1, usize::max),
+        let highest_degree = parts.map(|part| part.degree).fold(1, usize::max);
+        Self {
+            function_degree: highest_degree + 1,
             expressions: Expressions::new(choice.cell),
-            choice: choice.clone(),
+            choice,
             inputs: Vec::new(),
             forms: Vec::new(),
             region_is_on_facets: BTreeMap::new(),
             steps: 0,
             depth: 0,
             diagnostics: Diagnostics::default(),
-        };
+        }
+    }
+
+    fn run(module: &'a Module, choice: Choice<'a>) -> Self {
+        let mut checker = Self::new(module, choice.clone());
         for error in choice.variables().filter_map(|(_, space)| choice.resolve_listed(space).err()) {
             checker.fail(error.place, error.message);
         }

@@ -1,5 +1,7 @@
 //! The named operators of the language.
 
+use std::ops::RangeInclusive;
+
 use super::algebra::{Shaped, mismatch};
 use super::call::Call;
 use super::value::{Blame, Evaluated, Fact, Tensor};
@@ -17,6 +19,17 @@ enum Operator {
     Symbol(&'static str),
     /// It has a rule of its own, and takes this many arguments at least and at most.
     Special(usize, usize),
+}
+
+impl Operator {
+    fn argument_counts(self) -> RangeInclusive<usize> {
+        match self {
+            Self::Scalar(_) | Self::Vector(_) => 0..=0,
+            Self::Unary(_) | Self::Spatial(_) | Self::Symbol("!") => 1..=1,
+            Self::Binary(_) | Self::Symbol(_) => 2..=2,
+            Self::Special(least, most) => least..=most,
+        }
+    }
 }
 
 const OPERATORS: &[(&str, Operator)] = &[
@@ -75,7 +88,13 @@ const OPERATORS: &[(&str, Operator)] = &[
 ];
 
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    OPERATORS.iter().map(|operator| operator.0).chain(Math::NAMED.iter().map(|math| math.0))
+    let operators = OPERATORS.iter().map(|&(name, _)| name);
+    let functions = Math::NAMED.iter().map(|&(name, _)| name);
+    operators.chain(functions)
+}
+
+pub fn exists(name: &str) -> bool {
+    names().any(|known| known == name)
 }
 
 /// Our spelling of a name from UFL or from Rust.
@@ -105,20 +124,13 @@ pub fn other_spelling(name: &str) -> Option<&'static str> {
 
 impl<'a> Checker<'a> {
     pub(super) fn builtin(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
-        if let Some(&(_, math)) = Math::NAMED.iter().find(|math| math.0 == call.name) {
+        if let Some(&(_, math)) = Math::NAMED.iter().find(|(name, _)| *name == call.name) {
             return self.math(call, math);
         }
-        let operator = OPERATORS
-            .iter()
-            .find(|known| known.0 == call.name)
-            .map_or(Operator::Special(0, 0), |known| known.1);
-        let allowed = match operator {
-            Operator::Scalar(_) | Operator::Vector(_) => 0..=0,
-            Operator::Unary(_) | Operator::Spatial(_) | Operator::Symbol("!") => 1..=1,
-            Operator::Binary(_) | Operator::Symbol(_) => 2..=2,
-            Operator::Special(least, most) => least..=most,
+        let Some(&(_, operator)) = OPERATORS.iter().find(|(name, _)| *name == call.name) else {
+            unreachable!("only an operator that exists is called")
         };
-        self.count(call, allowed)?;
+        self.count(call, operator.argument_counts())?;
         let dim = self.dim();
         match operator {
             Operator::Unary(rule) => self.algebraic(call, |e, operands| rule(e, &operands[0])),
@@ -139,57 +151,75 @@ impl<'a> Checker<'a> {
         match call.name {
             "dim" => Ok(self.number(dim as f64)),
             "identity" => self.algebraic(call, |e, _| e.identity(dim)),
-            "Identity" => {
-                let n = self.whole_number(call, 0, 10, "the size")?;
-                self.algebraic(call, |e, _| {
-                    if n == 0 { Err("a matrix needs at least one row".into()) } else { e.identity(n) }
-                })
-            }
+            "Identity" => self.sized_identity(call),
             "as_vector" | "as_matrix" | "as_tensor" => self.tensor_at(call, 0).map(Evaluated::Tensor),
-            "split" => {
-                match &call.values[0] {
-                    tuple @ Evaluated::Tuple(..) => Ok(tuple.clone()),
-                    other => Err(self
-                        .fail(call.at, format!("`split` needs a mixed function, not {}", other.describe()))),
-                }
-            }
+            "split" => self.split(call),
             "Dx" => self.tensor_at(call, 0).and_then(|operand| self.partial(&operand, call, 1)),
-            "jump" | "avg" => {
-                let operands = self.tensors(call)?;
-                let rule = |e: &mut Expressions| {
-                    if call.name == "avg" {
-                        e.avg(&operands[0])
-                    } else {
-                        e.jump(&operands[0], operands.get(1))
-                    }
-                };
-                self.restricted(call, &operands.iter().collect::<Vec<_>>(), rule)
-            }
+            "jump" => self.jump(call),
+            "avg" => self.average(call),
             "cell_avg" => self.cell_average(call),
             "conditional" => self.conditional(call),
-            "variable" => {
-                let operand = self.tensor_at(call, 0)?;
-                let result = self.expressions.map(&operand, |e, entry| e.push(Op::Variable, &[entry]));
-                Ok(Evaluated::Tensor(Tensor { is_variable: true, ..self.finish(call, [&operand], Ok(result))? }))
-            }
-            "diff" if self.tensor_at(call, 1)?.is_variable => self.algebraic(call, |e, operands| {
-                if e.bypasses(&operands[0], &operands[1]) {
-                    let [value, variable] = [0, 1].map(|i| call.arguments[i].describe());
-                    return Err(format!(
-                        "{value} is not written in terms of {variable}, so this is zero; call `variable(..)` first, and use its result"
-                    ));
-                }
-                e.diff(&operands[0], &operands[1])
-            }),
-            "diff" => {
-                let what = call.arguments[1].describe();
-                Err(self.fail(
-                    call.arguments[1].place,
-                    format!("{what} is not a variable; define it as `variable(..)` before it is used"),
-                ))
-            }
+            "variable" => self.variable(call),
+            "diff" => self.diff(call),
             _ => self.transform(call),
         }
+    }
+
+    fn sized_identity(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let size = self.whole_number(call, 0, 10, "the size")?;
+        if size == 0 {
+            return Err(self.fail(call.at, "a matrix needs at least one row"));
+        }
+        self.algebraic(call, |e, _| e.identity(size))
+    }
+
+    fn split(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let value = &call.values[0];
+        if !matches!(value, Evaluated::Tuple(..)) {
+            let message = format!("`split` needs a mixed function, not {}", value.describe());
+            return Err(self.fail(call.at, message));
+        }
+        Ok(value.clone())
+    }
+
+    fn jump(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let operands = self.tensors(call)?;
+        let value = &operands[0];
+        let normal = operands.get(1);
+        self.restricted(call, &Vec::from_iter(&operands), |e| e.jump(value, normal))
+    }
+
+    fn average(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let value = self.tensor_at(call, 0)?;
+        self.restricted(call, &[&value], |e| e.avg(&value))
+    }
+
+    fn variable(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let operand = self.tensor_at(call, 0)?;
+        let marked = self.expressions.map(&operand, |e, entry| e.push(Op::Variable, &[entry]));
+        let marked = self.finish(call, [&operand], Ok(marked))?;
+        Ok(Evaluated::Tensor(Tensor { is_variable: true, ..marked }))
+    }
+
+    fn diff(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let variable = self.tensor_at(call, 1)?;
+        let variable_expr = &call.arguments[1];
+        if !variable.is_variable {
+            let what = variable_expr.describe();
+            let message = format!("{what} is not a variable; define it as `variable(..)` before it is used");
+            return Err(self.fail(variable_expr.place, message));
+        }
+        let value = self.tensor_at(call, 0)?;
+        if self.expressions.bypasses(&value, &variable) {
+            let what = call.arguments[0].describe();
+            let by = variable_expr.describe();
+            let message = format!(
+                "{what} is not written in terms of {by}, so this is zero; call `variable(..)` first, and use its result"
+            );
+            return Err(self.fail(call.at, message));
+        }
+        let slope = self.expressions.diff(&value, &variable);
+        self.finish(call, [&value, &variable], slope).map(Evaluated::Tensor)
     }
 
     fn algebraic(
@@ -211,9 +241,10 @@ impl<'a> Checker<'a> {
             }
             Some(tensor) => Err(mismatch(call.name, "a scalar", &[tensor])
                 + "; take a component, or `inner(a, a)` for a squared length"),
-            None => Ok(Tensor::scalar(
-                e.push(Op::Math(math), &operands.iter().map(|a| a.entries[0]).collect::<Vec<_>>()),
-            )),
+            None => {
+                let scalars: Vec<_> = operands.iter().map(Tensor::only_entry).collect();
+                Ok(Tensor::scalar(e.push(Op::Math(math), &scalars)))
+            }
         })
     }
 
@@ -222,7 +253,7 @@ impl<'a> Checker<'a> {
         let a = self.tensor_at(call, 1)?;
         let b = self.tensor_at(call, 2)?;
         let select = |e: &mut Expressions, i: usize| {
-            e.push(Op::Select, &[condition.entries[0], a.entries[i], b.entries[i]])
+            e.push(Op::Select, &[condition.only_entry(), a.entries[i], b.entries[i]])
         };
         let result = match a.shape == b.shape {
             true => self.expressions.build(a.shape.clone(), select),
@@ -336,9 +367,9 @@ impl<'a> Checker<'a> {
         }
         let result = self.expressions.map(&operand, |e, entry| e.push(Op::CellAverage, &[entry]));
         let mut result = self.finish(call, [&operand], Ok(result))?;
-        [Fact::TwoValued, Fact::Continuous, Fact::Opaque]
-            .into_iter()
-            .for_each(|fact| drop(result.facts.clear(fact)));
+        for fact in [Fact::TwoValued, Fact::Continuous, Fact::Opaque] {
+            result.facts.clear(fact);
+        }
         result.facts.set(Fact::TwoValued, Blame::of(call.expr));
         Ok(Evaluated::Tensor(result))
     }

@@ -7,6 +7,13 @@ use std::collections::BTreeMap;
 
 use crate::checked::{Expr, Expressions, Op, Role};
 
+/// What becomes of the fields of one role.
+pub enum Replacement {
+    Keep,
+    Zero,
+    Field { input: usize, role: Role },
+}
+
 impl Expressions {
     /// A node like `expr` with other operands. It stays the same node if it can, since `diff` names nodes.
     fn rebuild(&mut self, expr: Expr, op: Op, operands: &[Expr]) -> Expr {
@@ -14,20 +21,19 @@ impl Expressions {
     }
 
     /// Replaces the fields of some roles by another field, or by zero.
-    pub(super) fn replace(
-        &mut self,
-        root: Expr,
-        swap: impl Fn(Role) -> Option<Option<(usize, Role)>>,
-    ) -> Expr {
+    pub(super) fn replace(&mut self, root: Expr, swap: impl Fn(Role) -> Replacement) -> Expr {
         let mut new = BTreeMap::new();
         for expr in self.reachable([root]) {
             let mut op = self.op(expr);
             let mut vanishes = false;
             if let Op::Field { input, role, .. } | Op::Gateaux { direction: input, role, .. } = &mut op {
                 match swap(*role) {
-                    Some(Some(other)) => (*input, *role) = other,
-                    Some(None) => vanishes = true,
-                    None => {}
+                    Replacement::Keep => {}
+                    Replacement::Zero => vanishes = true,
+                    Replacement::Field { input: new_input, role: new_role } => {
+                        *input = new_input;
+                        *role = new_role;
+                    }
                 }
             }
             let operands: Vec<_> = self.operands(expr).iter().map(|operand| new[operand]).collect();
@@ -56,9 +62,9 @@ impl Expressions {
                 _ => &[],
             };
             let mut pruned = operands.clone();
-            linear
-                .iter()
-                .for_each(|&index| pruned[index] = kept.get(&operands[index]).copied().unwrap_or(zero));
+            for &index in linear {
+                pruned[index] = kept.get(&operands[index]).copied().unwrap_or(zero);
+            }
             kept.insert(expr, self.rebuild(expr, op, &pruned));
         }
         kept.get(&root).copied().unwrap_or(zero)

@@ -2,6 +2,7 @@
 
 use super::call::Call;
 use super::limits::{MAX_ESTIMATED_DEGREE, MAX_NODE_DEPTH};
+use super::terms::Replacement;
 use super::value::{Domain, Evaluated, Term};
 use super::{Checked, Checker};
 use crate::checked::{Expr, Expressions, Input, Op, Role};
@@ -12,27 +13,30 @@ impl<'a> Checker<'a> {
         match call.name {
             "lhs" => self.left_side(call, &terms),
             "rhs" => self.right_side(call, &terms),
-            "system" => Ok(Evaluated::Tuple(
-                vec![self.left_side(call, &terms)?, self.right_side(call, &terms)?],
-                None,
-            )),
-            _ => {
-                self.uniform_arity(&terms)?;
-                let test = self.argument(&terms, Role::Test, call.at)?;
-                let trial = self.argument(&terms, Role::Trial, call.at)?;
-                match (call.name, test, trial) {
-                    ("derivative", _, None) => {
-                        self.derivative(call, &terms, if test.is_some() { Role::Trial } else { Role::Test })
-                    }
-                    ("derivative", ..) => {
-                        Err(self.fail(call.at, "this form is bilinear already; take its `action` first"))
-                    }
-                    ("action", Some(test), _) => self.action(call, &terms, trial.unwrap_or(test)),
-                    ("action", ..) => Err(self.fail(call.at, "`action` needs a linear or bilinear form")),
-                    (_, Some(test), Some(trial)) => self.adjoint(call, &terms, test, trial),
-                    _ => Err(self.fail(call.at, "`adjoint` needs a bilinear form")),
-                }
+            "system" => {
+                let left = self.left_side(call, &terms)?;
+                let right = self.right_side(call, &terms)?;
+                Ok(Evaluated::Tuple(vec![left, right], None))
             }
+            _ => self.change_arguments(call, &terms),
+        }
+    }
+
+    /// `derivative`, `action` and `adjoint`, whose terms must all have the same test and trial functions.
+    fn change_arguments(&mut self, call: &Call<'a, '_>, terms: &[Term]) -> Checked<Evaluated<'a>> {
+        self.uniform_arity(terms)?;
+        let test = self.argument(terms, Role::Test, call.at)?;
+        let trial = self.argument(terms, Role::Trial, call.at)?;
+        match (call.name, test, trial) {
+            ("derivative", None, None) => self.derivative(call, terms, Role::Test),
+            ("derivative", Some(_), None) => self.derivative(call, terms, Role::Trial),
+            ("derivative", ..) => {
+                Err(self.fail(call.at, "this form is bilinear already; take its `action` first"))
+            }
+            ("action", Some(test), _) => self.action(call, terms, trial.unwrap_or(test)),
+            ("action", ..) => Err(self.fail(call.at, "`action` needs a linear or bilinear form")),
+            (_, Some(test), Some(trial)) => self.adjoint(call, terms, test, trial),
+            _ => Err(self.fail(call.at, "`adjoint` needs a bilinear form")),
         }
     }
 
@@ -67,15 +71,12 @@ impl<'a> Checker<'a> {
     }
 
     fn right_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Evaluated<'a>> {
-        self.rewrite(
-            call,
-            terms,
-            "every term has a trial function, so use a vector of zeros",
-            |e, integrand| {
-                let rest = e.replace(integrand, |role| (role == Role::Trial).then_some(None));
-                e.times(-1.0, rest)
-            },
-        )
+        let without_trial = |role| if role == Role::Trial { Replacement::Zero } else { Replacement::Keep };
+        let empty = "every term has a trial function, so use a vector of zeros";
+        self.rewrite(call, terms, empty, |e, integrand| {
+            let rest = e.replace(integrand, without_trial);
+            e.times(-1.0, rest)
+        })
     }
 
     fn derivative(&mut self, call: &Call<'a, '_>, terms: &[Term], role: Role) -> Checked<Evaluated<'a>> {
@@ -86,29 +87,37 @@ impl<'a> Checker<'a> {
         };
         let role = self.inputs[direction].role;
         let empty = format!("it does not depend on `{}`", self.inputs[field].name);
-        // The derivative keeps the rule of the whole integral, even where the term that set it drops out.
-        let degree = |of: &Term| {
-            let alike = terms.iter().filter(|term| term.domain == of.domain);
-            alike
-                .map(|term| self.expressions.quadrature_degree(term.integrand))
-                .max()
-                .filter(|&degree| degree <= MAX_ESTIMATED_DEGREE)
-        };
-        let pin = |term: &Term| Term {
-            domain: Domain { degree: term.domain.degree.or(degree(term)), ..term.domain },
-            ..*term
-        };
-        let terms: Vec<_> = terms.iter().map(pin).collect();
+        let terms = self.with_degrees_fixed(terms);
         self.rewrite(call, &terms, &empty, |e, integrand| {
             let dependent = e.terms_with(integrand, |op| op.input() == Some(field));
             e.push(Op::Gateaux { field, direction, role }, &[dependent])
         })
     }
 
+    /// A derivative keeps the rule of the whole integral, even where the term that set it drops out.
+    fn with_degrees_fixed(&self, terms: &[Term]) -> Vec<Term> {
+        let fix = |term: &Term| {
+            let alike = terms.iter().filter(|other| other.domain == term.domain);
+            let highest = alike.map(|other| self.expressions.quadrature_degree(other.integrand)).max();
+            let estimate = highest.filter(|&degree| degree <= MAX_ESTIMATED_DEGREE);
+            let degree = term.domain.degree.or(estimate);
+            Term { domain: Domain { degree, ..term.domain }, ..*term }
+        };
+        terms.iter().map(fix).collect()
+    }
+
     fn action(&mut self, call: &Call<'a, '_>, terms: &[Term], argument: usize) -> Checked<Evaluated<'a>> {
         let field = self.whole_field(call, 1, &[Role::Coefficient], Some(argument))?;
-        let last = self.inputs[argument].role;
-        let by = |input: usize| move |role| (role == last).then_some(Some((input, Role::Coefficient)));
+        let replaced = self.inputs[argument].role;
+        let by = |input: usize| {
+            move |role| {
+                if role == replaced {
+                    Replacement::Field { input, role: Role::Coefficient }
+                } else {
+                    Replacement::Keep
+                }
+            }
+        };
         let nodes = self.expressions.reachable(terms.iter().map(|term| term.integrand));
         let is_by_field =
             |expr| matches!(self.expressions.op(expr), Op::Gateaux { field: of, .. } if of == field);
@@ -129,9 +138,9 @@ impl<'a> Checker<'a> {
         let new_trial = self.new_argument(test, Role::Trial);
         let new_test = self.new_argument(trial, Role::Test);
         let swap = |role| match role {
-            Role::Test => Some(Some((new_trial, Role::Trial))),
-            Role::Trial => Some(Some((new_test, Role::Test))),
-            _ => None,
+            Role::Test => Replacement::Field { input: new_trial, role: Role::Trial },
+            Role::Trial => Replacement::Field { input: new_test, role: Role::Test },
+            _ => Replacement::Keep,
         };
         self.rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, swap))
     }
@@ -161,12 +170,12 @@ impl<'a> Checker<'a> {
             );
             return Err(self.fail(place, message));
         };
-        match like.filter(|&like| !self.same_space(input, like)) {
-            Some(like) => {
-                Err(self
-                    .fail(place, format!("{what} must be in the same space as `{}`", self.inputs[like].name)))
-            }
-            None => Ok(input),
+        if let Some(like) = like
+            && !self.same_space(input, like)
+        {
+            let message = format!("{what} must be in the same space as `{}`", self.inputs[like].name);
+            return Err(self.fail(place, message));
         }
+        Ok(input)
     }
 }

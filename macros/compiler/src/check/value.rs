@@ -88,6 +88,11 @@ impl Tensor {
     pub fn scalar(entry: Expr) -> Self {
         Self::new(Vec::new(), vec![entry])
     }
+
+    /// The value of a scalar.
+    pub fn only_entry(&self) -> Expr {
+        self.entries[0]
+    }
 }
 
 /// Something in a value that limits where it may be used.
@@ -162,19 +167,29 @@ pub struct Term {
 
 /// The names in sight, newest first.
 #[derive(Clone, Default)]
-pub struct Scope<'a>(Option<Rc<(&'a str, Evaluated<'a>, Scope<'a>)>>);
+pub struct Scope<'a>(Option<Rc<Named<'a>>>);
+
+struct Named<'a> {
+    name: &'a str,
+    value: Evaluated<'a>,
+    earlier: Scope<'a>,
+}
 
 impl<'a> Scope<'a> {
     pub fn bind(&mut self, name: &'a str, value: Evaluated<'a>) {
-        self.0 = Some(Rc::new((name, value, std::mem::take(self))));
+        let earlier = std::mem::take(self);
+        self.0 = Some(Rc::new(Named { name, value, earlier }));
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = (&'a str, &Evaluated<'a>)> {
-        std::iter::successors(self.0.as_deref(), |entry| entry.2.0.as_deref())
-            .map(|entry| (entry.0, &entry.1))
+    fn entries(&self) -> impl Iterator<Item = &Named<'a>> {
+        std::iter::successors(self.0.as_deref(), |entry| entry.earlier.0.as_deref())
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.entries().map(|entry| entry.name)
     }
 
     pub fn get(&self, name: &str) -> Option<&Evaluated<'a>> {
-        self.entries().find(|entry| entry.0 == name).map(|entry| entry.1)
+        self.entries().find(|entry| entry.name == name).map(|entry| &entry.value)
     }
 }

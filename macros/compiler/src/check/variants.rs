@@ -20,6 +20,13 @@ pub struct Choice<'a> {
 /// The members of a mixed space, or a single one. Each is a part, or a sum of two.
 pub type Element = Vec<Vec<Part>>;
 
+/// Whether a space may name the variables of the `for` clause.
+#[derive(Clone, Copy, PartialEq)]
+enum Variables {
+    Visible,
+    Hidden,
+}
+
 pub fn all<'a>(module: &'a Module, diagnostics: &mut Diagnostics) -> Vec<Choice<'a>> {
     let mut choices: Vec<Choice> = Vec::new();
     for name in &module.cells {
@@ -82,15 +89,15 @@ impl Choice<'_> {
     }
 
     pub fn resolve(&self, space: &Space) -> Result<Element, Diagnostic> {
-        self.element(space, true)
+        self.element(space, Variables::Visible)
     }
 
     /// The same for an entry of a list, which cannot name variables.
     pub fn resolve_listed(&self, space: &Space) -> Result<Element, Diagnostic> {
-        self.element(space, false)
+        self.element(space, Variables::Hidden)
     }
 
-    fn element(&self, space: &Space, variables: bool) -> Result<Element, Diagnostic> {
+    fn element(&self, space: &Space, variables: Variables) -> Result<Element, Diagnostic> {
         let fail = |message: String| Err(Diagnostic { place: space.place, message });
         let single = |inner: &Space| match self.element(inner, variables)? {
             mut members if members.len() == 1 => Ok(members.remove(0)),
@@ -129,18 +136,18 @@ impl Choice<'_> {
                 members.iter().map(single).collect()
             }
             SpaceKind::Mixed(_) => fail(format!("a mixed space has 2 to {MAX_MEMBERS} members")),
-            SpaceKind::Named(name) => match self.variables().find(|variable| variables && variable.0 == name)
-            {
-                Some((_, listed)) => self.element(listed, false),
-                None => {
-                    match nearest(name, self.variables().map(|variable| variable.0)).filter(|_| variables) {
-                        Some(variable) => fail(format!("unknown space `{name}`; did you mean `{variable}`?")),
-                        None => {
-                            fail(format!("unknown space `{name}`; write one like `CG<1>` or `Vector<CG<2>>`"))
-                        }
+            SpaceKind::Named(name) => {
+                let visible = || self.variables().filter(|_| variables == Variables::Visible);
+                if let Some((_, listed)) = visible().find(|(variable, _)| variable == name) {
+                    return self.resolve_listed(listed);
+                }
+                match nearest(name, visible().map(|(variable, _)| variable)) {
+                    Some(variable) => fail(format!("unknown space `{name}`; did you mean `{variable}`?")),
+                    None => {
+                        fail(format!("unknown space `{name}`; write one like `CG<1>` or `Vector<CG<2>>`"))
                     }
                 }
-            },
+            }
         }
     }
 }

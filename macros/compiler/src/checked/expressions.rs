@@ -5,58 +5,11 @@ use std::collections::BTreeSet;
 use poroform_elements::CellKind;
 
 use super::fold::{Folded, fold};
-use super::{Geometry, Math, Op, Role};
+use super::{Arguments, Arity, Geometry, Math, Op, Role};
 
 /// A node of [`Expressions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Expr(usize);
-
-/// Which of the test and trial functions the terms of an expression hold. Zero has no terms.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Arity {
-    /// Bit `t + 2u` is set if some term has `t` test and `u` trial functions.
-    terms: u8,
-    nonlinear: Option<Role>,
-}
-
-impl Arity {
-    pub(crate) fn of(role: Role) -> Self {
-        let term = u8::from(role == Role::Test) + 2 * u8::from(role == Role::Trial);
-        Self { terms: 1 << term, nonlinear: None }
-    }
-
-    fn terms(self) -> impl Iterator<Item = u8> {
-        (0..4).filter(move |term| self.terms >> term & 1 == 1)
-    }
-
-    pub(crate) fn has(self, role: Role) -> bool {
-        self.terms().any(|term| term & if role == Role::Test { 1 } else { 2 } != 0)
-    }
-
-    pub(crate) fn is_mixed(self) -> bool {
-        self.terms.count_ones() > 1
-    }
-
-    pub(crate) fn nonlinear(self) -> Option<Role> {
-        self.nonlinear
-    }
-
-    pub(crate) fn sum(self, other: Self) -> Self {
-        Self { terms: self.terms | other.terms, nonlinear: self.nonlinear.or(other.nonlinear) }
-    }
-
-    fn product(self, other: Self) -> Self {
-        let twice = [Role::Trial, Role::Test].into_iter().find(|&role| self.has(role) && other.has(role));
-        let terms =
-            self.terms().flat_map(|a| other.terms().map(move |b| 1 << (a | b))).fold(0, |all, bit| all | bit);
-        Self { terms, nonlinear: self.nonlinear.or(other.nonlinear).or(twice) }
-    }
-
-    /// The arity of any nonlinear function of this.
-    fn function(self) -> Self {
-        Self { nonlinear: self.product(self).nonlinear, ..Self::of(Role::Constant) }
-    }
-}
 
 struct Node {
     op: Op,
@@ -65,7 +18,7 @@ struct Node {
     degree: usize,
     depth: usize,
     /// A test and a trial function that it was made from, even if it has folded to zero.
-    arguments: [Option<usize>; 2],
+    arguments: Arguments,
 }
 
 /// An arena of scalar expressions. Operands precede the nodes that use them.
@@ -103,10 +56,8 @@ impl Expressions {
         self.nodes[expr.0].depth
     }
 
-    pub(crate) fn arguments(&self, exprs: impl IntoIterator<Item = Expr>) -> [Option<usize>; 2] {
-        exprs
-            .into_iter()
-            .fold([None; 2], |all, expr| [0, 1].map(|i| all[i].or(self.nodes[expr.0].arguments[i])))
+    pub(crate) fn arguments(&self, exprs: impl IntoIterator<Item = Expr>) -> Arguments {
+        exprs.into_iter().fold(Arguments::default(), |all, expr| all.or(self.nodes[expr.0].arguments))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -129,10 +80,12 @@ impl Expressions {
     pub(crate) fn push(&mut self, op: Op, operands: &[Expr]) -> Expr {
         let first_new = self.len();
         let mut arguments = self.arguments(operands.iter().copied());
-        if let Op::Field { input, role, .. } | Op::Gateaux { direction: input, role, .. } = op
-            && matches!(role, Role::Test | Role::Trial)
-        {
-            arguments[usize::from(role == Role::Trial)] = Some(input);
+        if let Op::Field { input, role, .. } | Op::Gateaux { direction: input, role, .. } = op {
+            match role {
+                Role::Test => arguments.test = Some(input),
+                Role::Trial => arguments.trial = Some(input),
+                _ => {}
+            }
         }
         let numbers: Vec<_> = operands.iter().map(|&operand| self.value(operand)).collect();
         let expr = match fold(op, &numbers) {
@@ -150,7 +103,14 @@ impl Expressions {
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let arity = self.arity_of(op, operands);
         let degree = self.degree_of(op, operands).min(1_000_000);
-        self.nodes.push(Node { op, operands: operands.to_vec(), arity, degree, depth, arguments: [None; 2] });
+        self.nodes.push(Node {
+            op,
+            operands: operands.to_vec(),
+            arity,
+            degree,
+            depth,
+            arguments: Arguments::default(),
+        });
         Expr(self.nodes.len() - 1)
     }
 

@@ -1,5 +1,6 @@
 //! Checked forms: well formed, and spelled out in scalar components, but not yet simplified.
 
+mod arity;
 mod expressions;
 mod fold;
 mod math;
@@ -7,7 +8,9 @@ mod op;
 
 use poroform_elements::{CellKind, Part};
 
-pub use expressions::{Arity, Expr, Expressions};
+pub(crate) use arity::Arguments;
+pub use arity::Arity;
+pub use expressions::{Expr, Expressions};
 pub use math::Math;
 pub use op::{Geometry, Op, Side};
 
