@@ -29,7 +29,7 @@ pub struct Derivatives {
 
 impl Derivatives {
     pub fn take(&mut self, graph: &mut Graph, jacobian: &mut Jacobian, root: Id, direction: Direction) -> Id {
-        for id in graph.below([root], |id| self.known.contains_key(&(direction, id))) {
+        for id in graph.pending_below([root], |id| self.known.contains_key(&(direction, id))) {
             let node = graph.node(id);
             let mut slopes = [ZERO; 3];
             for (slope, operand) in slopes.iter_mut().zip(node.operands()) {

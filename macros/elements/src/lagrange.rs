@@ -107,7 +107,8 @@ fn nodal_polynomial(cell: CellKind, degree: usize, node: [usize; 3]) -> Polynomi
         planes
             .extend((node.iter().sum::<usize>() + 1..=degree).map(|l| (std::array::from_fn(|a| a < dim), l)));
     }
-    let (mut product, mut at_node): (Polynomial, f64) = (vec![(1.0, [0; 3])], 1.0);
+    let mut product: Polynomial = vec![(1.0, [0; 3])];
+    let mut at_node: f64 = 1.0;
     for (axes, level) in planes {
         let axes = || (0..3).filter(|&a| axes[a]);
         at_node *= axes().map(|a| node[a] as f64).sum::<f64>() - level as f64;

@@ -8,6 +8,15 @@ use super::types;
 use crate::checked::{Input, Role};
 use crate::interface::Interface;
 
+/// What sets expressions, bilinear forms, linear forms and functionals apart.
+struct Kind {
+    /// The fields that are not declared inputs.
+    own_fields: TokenStream,
+    /// How to get the mesh from those.
+    mesh: TokenStream,
+    methods: TokenStream,
+}
+
 impl Interface<'_> {
     /// The methods that only an `operator` has.
     fn matrix_free_methods(&self, choices: &TokenStream, bounds: &TokenStream) -> TokenStream {
@@ -36,7 +45,7 @@ impl Interface<'_> {
             self.bindings.iter().map(|&input| self.input(input)).unzip();
         // On an impl, an unmet bound would only make the methods missing, without the trait's own message.
         let bounds = quote!(where #(#subjects: self::#traits),*);
-        let (own_fields, mesh, methods) = self.by_arity(&bounds);
+        let Kind { own_fields, mesh, methods } = self.kind(&bounds);
         let matrix_free = self.form().is_operator.then(|| self.matrix_free_methods(&choices, &bounds));
         let (kernels, infos) = Table::Assembly.names(self.index);
         let doc = attributes.is_empty().then(|| format!("The inputs of `{name}`.")).into_iter();
@@ -65,82 +74,14 @@ impl Interface<'_> {
         }
     }
 
-    /// The fields that are not declared inputs, the mesh, and the methods.
-    fn by_arity(&self, bounds: &TokenStream) -> (TokenStream, TokenStream, TokenStream) {
+    fn kind(&self, bounds: &TokenStream) -> Kind {
         let test = self.test_space.map(types::element);
         let trial = self.trial_space.map(types::element);
-        let result = quote!(::poroform::Result);
-        let number = types::of_rank(0);
-        let test_field = quote! {
-            /// The space of the test function.
-            pub test: &'a ::poroform::Space<#test>,
-        };
         match (&test, &trial) {
-            (Some(element), _) if self.is_expression() => (
-                quote! {
-                    /// The space to evaluate into.
-                    pub space: &'a ::poroform::Space<#element>,
-                },
-                quote!(self.space.mesh()),
-                quote! {
-                    /// The values at the nodes of the space. Where cells share a node, their mean.
-                    pub fn evaluate(&self) -> #result<::poroform::Field<#element>> #bounds {
-                        self.bind()?.evaluate(self.space)
-                    }
-                },
-            ),
-            (Some(_), Some(_)) => (
-                quote! {
-                    #test_field
-                    /// The space of the trial function.
-                    pub trial: &'a ::poroform::Space<#trial>,
-                },
-                quote!(self.test.mesh()),
-                quote! {
-                    /// The matrix of the form.
-                    pub fn assemble(&self) -> #result<::poroform::Matrix> #bounds {
-                        self.bind()?.matrix(self.test, self.trial)
-                    }
-
-                    /// Overwrites a matrix, keeping its pattern if it came from this form on the same spaces and sets.
-                    pub fn assemble_into(&self, matrix: &mut ::poroform::Matrix) -> #result<()> #bounds {
-                        self.bind()?.matrix_into(self.test, self.trial, matrix)
-                    }
-                },
-            ),
-            (Some(_), None) => (
-                test_field,
-                quote!(self.test.mesh()),
-                quote! {
-                    /// The vector of the form, with one entry for each unknown of the test space.
-                    pub fn assemble(&self) -> #result<::std::vec::Vec<#number>> #bounds {
-                        self.bind()?.vector(self.test)
-                    }
-
-                    /// Adds the vector of the form to another.
-                    pub fn add_to(&self, vector: &mut [#number]) -> #result<()> #bounds {
-                        self.bind()?.add_to_vector(self.test, vector)
-                    }
-                },
-            ),
-            (None, _) => (
-                quote! {
-                    /// The mesh to integrate over.
-                    pub mesh: &'a ::poroform::Mesh,
-                },
-                quote!(self.mesh),
-                quote! {
-                    /// The value of the functional.
-                    pub fn assemble(&self) -> #result<#number> #bounds {
-                        self.bind()?.scalar()
-                    }
-
-                    /// What each cell or facet adds to the functional, integral by integral.
-                    pub fn contributions(&self) -> #result<::std::vec::Vec<::poroform::Contribution>> #bounds {
-                        self.bind()?.contributions()
-                    }
-                },
-            ),
+            (Some(element), _) if self.is_expression() => Kind::expression(element, bounds),
+            (Some(test), Some(trial)) => Kind::bilinear(test, trial, bounds),
+            (Some(test), None) => Kind::linear(test, bounds),
+            (None, _) => Kind::functional(bounds),
         }
     }
 
@@ -174,5 +115,82 @@ impl Interface<'_> {
             quote!(#(#[doc = #doc])* #attributes pub #field: #rust_type),
             quote!((#name, ::poroform::__private::Binding::#kind(self.#field))),
         )
+    }
+}
+
+impl Kind {
+    fn expression(element: &TokenStream, bounds: &TokenStream) -> Self {
+        let own_fields = quote! {
+            /// The space to evaluate into.
+            pub space: &'a ::poroform::Space<#element>,
+        };
+        let methods = quote! {
+            /// The values at the nodes of the space. Where cells share a node, their mean.
+            pub fn evaluate(&self) -> ::poroform::Result<::poroform::Field<#element>> #bounds {
+                self.bind()?.evaluate(self.space)
+            }
+        };
+        Self { own_fields, mesh: quote!(self.space.mesh()), methods }
+    }
+
+    fn bilinear(test: &TokenStream, trial: &TokenStream, bounds: &TokenStream) -> Self {
+        let own_fields = quote! {
+            /// The space of the test function.
+            pub test: &'a ::poroform::Space<#test>,
+            /// The space of the trial function.
+            pub trial: &'a ::poroform::Space<#trial>,
+        };
+        let methods = quote! {
+            /// The matrix of the form.
+            pub fn assemble(&self) -> ::poroform::Result<::poroform::Matrix> #bounds {
+                self.bind()?.matrix(self.test, self.trial)
+            }
+
+            /// Overwrites a matrix, keeping its pattern if it came from this form on the same spaces and sets.
+            pub fn assemble_into(&self, matrix: &mut ::poroform::Matrix) -> ::poroform::Result<()> #bounds {
+                self.bind()?.matrix_into(self.test, self.trial, matrix)
+            }
+        };
+        Self { own_fields, mesh: quote!(self.test.mesh()), methods }
+    }
+
+    fn linear(test: &TokenStream, bounds: &TokenStream) -> Self {
+        let number = types::of_rank(0);
+        let own_fields = quote! {
+            /// The space of the test function.
+            pub test: &'a ::poroform::Space<#test>,
+        };
+        let methods = quote! {
+            /// The vector of the form, with one entry for each unknown of the test space.
+            pub fn assemble(&self) -> ::poroform::Result<::std::vec::Vec<#number>> #bounds {
+                self.bind()?.vector(self.test)
+            }
+
+            /// Adds the vector of the form to another.
+            pub fn add_to(&self, vector: &mut [#number]) -> ::poroform::Result<()> #bounds {
+                self.bind()?.add_to_vector(self.test, vector)
+            }
+        };
+        Self { own_fields, mesh: quote!(self.test.mesh()), methods }
+    }
+
+    fn functional(bounds: &TokenStream) -> Self {
+        let number = types::of_rank(0);
+        let own_fields = quote! {
+            /// The mesh to integrate over.
+            pub mesh: &'a ::poroform::Mesh,
+        };
+        let methods = quote! {
+            /// The value of the functional.
+            pub fn assemble(&self) -> ::poroform::Result<#number> #bounds {
+                self.bind()?.scalar()
+            }
+
+            /// What each cell or facet adds to the functional, integral by integral.
+            pub fn contributions(&self) -> ::poroform::Result<::std::vec::Vec<::poroform::Contribution>> #bounds {
+                self.bind()?.contributions()
+            }
+        };
+        Self { own_fields, mesh: quote!(self.mesh), methods }
     }
 }

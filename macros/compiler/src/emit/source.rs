@@ -103,6 +103,14 @@ struct Writer<'a> {
     tables: BTreeSet<usize>,
 }
 
+/// Where the text of a node stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Context {
+    Free,
+    /// Beside `*` or `-`, where a sum or a product needs parentheses.
+    Operand,
+}
+
 impl Writer<'_> {
     fn statements(&mut self, statements: &[Statement], depth: usize) {
         let indent = "    ".repeat(depth);
@@ -110,13 +118,13 @@ impl Writer<'_> {
             let line = match *statement {
                 Statement::Let(id) => {
                     self.names.remove(&id);
-                    let value = self.expression(id, false);
+                    let value = self.expression(id);
                     let line = format!("let t{} = {value};", self.count);
                     self.names.insert(id, self.count);
                     self.count += 1;
                     line
                 }
-                Statement::Store(at, id) => format!("y[{}] = {};", index(at), self.expression(id, false)),
+                Statement::Store(at, id) => format!("y[{}] = {};", index(at), self.expression(id)),
                 Statement::Loop(counter, bound, ref body) => {
                     let end = match bound {
                         Bound::Count(count) => count.to_string(),
@@ -144,8 +152,15 @@ impl Writer<'_> {
         }
     }
 
-    /// With `tight`, the text is an operand of `*` or `-`.
-    fn expression(&mut self, id: Id, tight: bool) -> String {
+    fn expression(&mut self, id: Id) -> String {
+        self.write(id, Context::Free)
+    }
+
+    fn operand(&mut self, id: Id) -> String {
+        self.write(id, Context::Operand)
+    }
+
+    fn write(&mut self, id: Id, context: Context) -> String {
         if let Some(name) = self.names.get(&id) {
             return format!("t{name}");
         }
@@ -163,11 +178,11 @@ impl Writer<'_> {
                 return format!("splat(s, {}[{}])", self.program.tables[table].name, index(at));
             }
             Node::Leaf(_) | Node::Label(..) => unreachable!("the schedule has replaced these"),
-            Node::Negate(a) => return format!("-{}", self.expression(a, true)),
+            Node::Negate(a) => return format!("-{}", self.operand(a)),
             Node::Reciprocal(_) => return self.call("recip", id),
             Node::Math(math, ..) => return self.call(math.method(), id),
             Node::Select(..) => return self.call("select", id),
-            Node::Multiply(a, b) => format!("{} * {}", self.expression(a, true), self.expression(b, true)),
+            Node::Multiply(a, b) => format!("{} * {}", self.operand(a), self.operand(b)),
             Node::Add(a, b) => match self
                 .product(b)
                 .map(|product| (product, a))
@@ -175,30 +190,25 @@ impl Writer<'_> {
             {
                 Some(((negative, left, right), rest)) => {
                     let sign = if negative { "-" } else { "" };
-                    let left = self.expression(left, negative);
+                    let left = if negative { self.operand(left) } else { self.expression(left) };
                     return format!(
                         "fma({sign}{left}, {}, {})",
-                        self.expression(right, false),
-                        self.expression(rest, false)
+                        self.expression(right),
+                        self.expression(rest)
                     );
                 }
                 None => {
                     let (negative, b) = graph.unsigned(b);
-                    format!(
-                        "{} {} {}",
-                        self.expression(a, false),
-                        if negative { '-' } else { '+' },
-                        self.expression(b, true)
-                    )
+                    format!("{} {} {}", self.expression(a), if negative { '-' } else { '+' }, self.operand(b))
                 }
             },
         };
-        if tight { format!("({infix})") } else { infix }
+        if context == Context::Operand { format!("({infix})") } else { infix }
     }
 
     fn call(&mut self, function: &str, id: Id) -> String {
         let operands: Vec<_> =
-            self.program.graph.node(id).operands().map(|operand| self.expression(operand, false)).collect();
+            self.program.graph.node(id).operands().map(|operand| self.expression(operand)).collect();
         format!("{function}({})", operands.join(", "))
     }
 }

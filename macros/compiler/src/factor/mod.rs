@@ -16,6 +16,10 @@ use crate::lower::{Lowered, Lowering};
 /// A derivative of the test function and one of the trial function, where the form has them.
 pub type Pair = [Option<Field>; 2];
 
+/// The places in a [`Pair`], and in whatever else has an entry for each argument.
+pub const TEST: usize = 0;
+pub const TRIAL: usize = 1;
+
 /// The coefficient of each pair.
 pub type Terms = BTreeMap<Pair, Id>;
 
@@ -53,7 +57,7 @@ fn physical_terms(lowered: &mut Lowered, form: &Form, prints: &mut Fingerprints)
 
 /// One argument at a time, which takes 2n³ products for an n × n coefficient instead of n⁴.
 fn pull_back_both(context: &mut Lowering, mut terms: Terms, prints: &mut Fingerprints) -> Terms {
-    for argument in [1, 0] {
+    for argument in [TRIAL, TEST] {
         terms = pull_back(context, terms, argument);
         simplify(&mut context.graph, prints, &mut terms);
     }
@@ -92,7 +96,7 @@ fn expand(graph: &mut Graph, root: Id) -> Terms {
     let terms_of = |linear: &FxHashMap<Id, Rc<Terms>>, id| {
         linear.get(&id).cloned().unwrap_or_else(|| Rc::new(Terms::from([([None; 2], id)])))
     };
-    for id in graph.below([root], |_| false) {
+    for id in graph.below([root]) {
         let node = graph.node(id);
         let mut terms = Terms::new();
         match node {
@@ -110,20 +114,10 @@ fn expand(graph: &mut Graph, root: Id) -> Terms {
                 terms_of(&linear, b).iter().for_each(|(&pair, &c)| add(graph, &mut terms, pair, ONE, c));
             }
             Node::Multiply(a, b) => {
-                let left = terms_of(&linear, a);
-                let right = terms_of(&linear, b);
-                for ((p, &c), (q, &d)) in
-                    left.iter().flat_map(|left| right.iter().map(move |right| (left, right)))
-                {
-                    add(graph, &mut terms, [p[0].or(q[0]), p[1].or(q[1])], c, d);
-                }
+                terms = multiply(graph, &terms_of(&linear, a), &terms_of(&linear, b));
             }
             Node::Select(condition, a, b) => {
-                let branches = [terms_of(&linear, a), terms_of(&linear, b)];
-                for pair in branches[0].keys().chain(branches[1].keys()) {
-                    let [c, d] = [0, 1].map(|branch| branches[branch].get(pair).copied().unwrap_or(ZERO));
-                    terms.insert(*pair, graph.select(condition, c, d));
-                }
+                terms = select(graph, condition, &terms_of(&linear, a), &terms_of(&linear, b));
             }
             _ => unreachable!("the checker admits no other function of an argument"),
         }
@@ -131,6 +125,28 @@ fn expand(graph: &mut Graph, root: Id) -> Terms {
         linear.insert(id, Rc::new(terms));
     }
     Rc::unwrap_or_clone(terms_of(&linear, root))
+}
+
+fn multiply(graph: &mut Graph, left: &Terms, right: &Terms) -> Terms {
+    let mut product = Terms::new();
+    for (left_pair, &a) in left {
+        for (right_pair, &b) in right {
+            let test = left_pair[TEST].or(right_pair[TEST]);
+            let trial = left_pair[TRIAL].or(right_pair[TRIAL]);
+            add(graph, &mut product, [test, trial], a, b);
+        }
+    }
+    product
+}
+
+fn select(graph: &mut Graph, condition: Id, if_true: &Terms, if_false: &Terms) -> Terms {
+    let mut selected = Terms::new();
+    for pair in if_true.keys().chain(if_false.keys()) {
+        let a = if_true.get(pair).copied().unwrap_or(ZERO);
+        let b = if_false.get(pair).copied().unwrap_or(ZERO);
+        selected.insert(*pair, graph.select(condition, a, b));
+    }
+    selected
 }
 
 fn pull_back(context: &mut Lowering, terms: Terms, argument: usize) -> Terms {

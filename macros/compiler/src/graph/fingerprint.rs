@@ -21,7 +21,7 @@ pub struct Fingerprints {
 impl Fingerprints {
     /// The first node asked about that equals `id`.
     pub fn representative(&mut self, graph: &mut Graph, id: Id) -> Id {
-        for node in graph.below([id], |node| self.of_nodes.contains_key(&node)) {
+        for node in graph.pending_below([id], |node| self.of_nodes.contains_key(&node)) {
             self.of_nodes.insert(node, self.compute(graph.node(node)));
         }
         match self.of_nodes[&id] {

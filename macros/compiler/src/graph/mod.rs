@@ -48,9 +48,14 @@ impl Node {
     }
 }
 
+struct Entry {
+    node: Node,
+    /// The set of loops that it varies in.
+    loops: u8,
+}
+
 pub struct Graph {
-    /// Each node, with the set of loops that it varies in.
-    nodes: Vec<(Node, u8)>,
+    nodes: Vec<Entry>,
     known: FxHashMap<Node, Id>,
 }
 
@@ -63,12 +68,12 @@ impl Graph {
     }
 
     pub fn node(&self, id: Id) -> Node {
-        self.nodes[id.0].0
+        self.nodes[id.0].node
     }
 
     /// The loops that a node varies in, as a union of [`Loop::bit`]s.
     pub fn loops(&self, id: Id) -> u8 {
-        self.nodes[id.0].1
+        self.nodes[id.0].loops
     }
 
     fn intern(&mut self, node: Node) -> Id {
@@ -76,9 +81,11 @@ impl Graph {
             return id;
         }
         let own = if let Node::Leaf(leaf) = node { leaf.loops() } else { 0 };
-        self.nodes.push((node, node.operands().fold(own, |loops, operand| loops | self.loops(operand))));
-        self.known.insert(node, Id(self.nodes.len() - 1));
-        Id(self.nodes.len() - 1)
+        let loops = node.operands().fold(own, |loops, operand| loops | self.loops(operand));
+        let id = Id(self.nodes.len());
+        self.nodes.push(Entry { node, loops });
+        self.known.insert(node, id);
+        id
     }
 
     pub fn number(&mut self, value: f64) -> Id {
@@ -122,22 +129,20 @@ impl Graph {
         if let (Some(x), Some(y)) = (self.value(a), self.value(b)) {
             return self.number(x + y);
         }
-        let mut first = self.unsigned(a);
-        let mut second = self.unsigned(b);
-        if first.1 > second.1 {
-            (first, second) = (second, first);
+        let mut terms = [self.unsigned(a), self.unsigned(b)];
+        terms.sort_by_key(|&(_, magnitude)| magnitude);
+        let [(first_negative, first), (second_negative, second)] = terms;
+        let signs_differ = first_negative != second_negative;
+        if first == ZERO {
+            return self.signed(second_negative, second);
         }
-        match (first, second) {
-            ((_, ZERO), _) => self.signed(second.0, second.1),
-            _ if first == second => self.scale(2.0, a),
-            _ if first.1 == second.1 => ZERO,
-            // The sign goes outside, so that `a - b` and `b - a` share a node.
-            _ => {
-                let rest = self.signed(first.0 != second.0, second.1);
-                let sum = self.intern(Node::Add(first.1, rest));
-                self.signed(first.0, sum)
-            }
+        if first == second {
+            return if signs_differ { ZERO } else { self.scale(2.0, a) };
         }
+        // The sign goes outside, so that `a - b` and `b - a` share a node.
+        let rest = self.signed(signs_differ, second);
+        let sum = self.intern(Node::Add(first, rest));
+        self.signed(first_negative, sum)
     }
 
     pub fn subtract(&mut self, a: Id, b: Id) -> Id {
@@ -149,8 +154,9 @@ impl Graph {
         let (a_negative, a) = self.unsigned(a);
         let (b_negative, b) = self.unsigned(b);
         // A number comes first.
-        let (a, b) =
-            if (self.value(a).is_none(), a) <= (self.value(b).is_none(), b) { (a, b) } else { (b, a) };
+        let mut factors = [a, b];
+        factors.sort_by_key(|&factor| (self.value(factor).is_none(), factor));
+        let [a, b] = factors;
         let product = match (self.value(a), self.node(b)) {
             _ if a == ZERO => ZERO,
             _ if a == ONE => b,
@@ -222,8 +228,13 @@ impl Graph {
         })
     }
 
-    /// The nodes under `roots`, operands first, leaving out those that are `done` and all below them.
-    pub fn below(&self, roots: impl IntoIterator<Item = Id>, done: impl Fn(Id) -> bool) -> Vec<Id> {
+    /// The nodes under `roots`, operands first.
+    pub fn below(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        self.pending_below(roots, |_| false)
+    }
+
+    /// The same, leaving out those that are `done` and all below them.
+    pub fn pending_below(&self, roots: impl IntoIterator<Item = Id>, done: impl Fn(Id) -> bool) -> Vec<Id> {
         let mut seen = FxHashSet::default();
         let mut stack = Vec::from_iter(roots);
         let mut found = Vec::new();

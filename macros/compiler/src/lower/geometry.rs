@@ -95,7 +95,7 @@ impl Lowering {
             return value;
         }
         let mut moved = FxHashMap::default();
-        for id in self.graph.below([value], |_| false) {
+        for id in self.graph.below([value]) {
             let new = match self.graph.node(id) {
                 Node::Leaf(mut leaf) => {
                     match &mut leaf {

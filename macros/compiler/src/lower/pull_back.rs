@@ -42,7 +42,7 @@ impl Lowering {
     /// that its jump cancels.
     pub(super) fn on_reference_cell(&mut self, root: Id) -> Id {
         let mut new = FxHashMap::default();
-        for id in self.graph.below([root], |_| false) {
+        for id in self.graph.below([root]) {
             let value = match self.graph.node(id) {
                 Node::Label(_, inner) => new[&inner],
                 Node::Leaf(leaf) => match one_sided(leaf) {

@@ -22,7 +22,11 @@ const INPUTS: [(&str, Keyword); 6] = [
 ];
 
 fn keywords() -> impl Iterator<Item = &'static str> {
-    INPUTS.iter().map(|input| input.0).chain(["let", "fn", "form", "operator", "expression"])
+    INPUTS.iter().map(|&(word, _)| word).chain(["let", "fn", "form", "operator", "expression"])
+}
+
+fn is_keyword(word: &str) -> bool {
+    keywords().any(|keyword| keyword == word)
 }
 
 /// Each module with its syntax errors, and the errors outside any module.
@@ -37,26 +41,36 @@ pub fn block(input: TokenStream) -> (Vec<(Module, Diagnostics)>, Diagnostics) {
     (modules, context.diagnostics.take())
 }
 
-/// An item takes only documentation: any other attribute would reach just a part of what it becomes.
-fn attributes(input: &mut Cursor, of_module: bool) -> TokenStream {
+/// What some attributes stand before.
+#[derive(Clone, Copy)]
+enum Target {
+    Module,
+    /// It takes only documentation: any other attribute would reach just a part of what it becomes.
+    Item,
+}
+
+fn attributes(input: &mut Cursor, target: Target) -> TokenStream {
     let mut tokens = TokenStream::new();
     while input.at("#") && matches!(input.peek(1), Some(TokenTree::Group(_))) {
         let start = input.span();
         let attribute: TokenStream = [input.advance(), input.advance()].into_iter().flatten().collect();
-        let is_allowed = |parsed: &[syn::Attribute]| of_module || parsed[0].path().is_ident("doc");
-        if syn::Attribute::parse_outer.parse2(attribute.clone()).is_ok_and(|parsed| is_allowed(&parsed)) {
-            tokens.extend(attribute);
-        } else if of_module {
-            input.report(input.place_since(start), "expected an attribute, such as `#[cfg(test)]`");
-        } else {
-            input.report(input.place_since(start), "only doc comments go here; put attributes on the module");
+        let parsed = syn::Attribute::parse_outer.parse2(attribute.clone());
+        let place = input.place_since(start);
+        match (target, parsed) {
+            (Target::Module, Ok(_)) => tokens.extend(attribute),
+            (Target::Item, Ok(parsed)) if parsed[0].path().is_ident("doc") => tokens.extend(attribute),
+            (Target::Module, _) => {
+                input.report(place, "expected an attribute, such as `#[cfg(test)]`");
+            }
+            (Target::Item, _) => {
+                input.report(place, "only doc comments go here; put attributes on the module");
+            }
         }
     }
     tokens
 }
 
-fn module(input: &mut Cursor) -> Parsed<Module> {
-    let attributes = attributes(input, true);
+fn visibility(input: &mut Cursor) -> TokenStream {
     let start = input.span();
     let mut visibility = TokenStream::new();
     while input.word(0).is_some_and(|word| word == "pub")
@@ -67,8 +81,14 @@ fn module(input: &mut Cursor) -> Parsed<Module> {
     }
     if syn::parse2::<syn::Visibility>(visibility.clone()).is_err() {
         input.report(input.place_since(start), "expected `pub`, `pub(crate)` or nothing before `mod`");
-        visibility = TokenStream::new();
+        return TokenStream::new();
     }
+    visibility
+}
+
+fn module(input: &mut Cursor) -> Parsed<Module> {
+    let attributes = attributes(input, Target::Module);
+    let visibility = visibility(input);
     if !input.eat_word("mod") {
         return Err(input.error("expected a module, as in `mod poisson for Triangle { .. }`"));
     }
@@ -112,7 +132,7 @@ fn header(input: &mut Cursor) -> Parsed<(Vec<Name>, Vec<SpaceList>)> {
 fn items(body: &mut Cursor) -> Vec<Item> {
     let mut items = Vec::new();
     while !body.is_empty() {
-        let attributes = attributes(body, false);
+        let attributes = attributes(body, Target::Item);
         let is_helper = body.word(0).is_some_and(|word| word == "fn");
         let mut input = body.take_until(|next| match next.previous() {
             Some(TokenTree::Punct(punct)) if punct.as_char() == ';' => true,
@@ -120,9 +140,9 @@ fn items(body: &mut Cursor) -> Vec<Item> {
                 !next.at(";")
             }
             // Two names in a row start a new item, so a forgotten `;` spoils only one.
-            _ => next.word(0).is_some_and(|word| {
-                word == "let" || next.word(1).is_some() && keywords().any(|keyword| keyword == word)
-            }),
+            _ => {
+                next.word(0).is_some_and(|word| word == "let" || next.word(1).is_some() && is_keyword(&word))
+            }
         });
         let kind = item(&mut input).unwrap_or_else(|_| broken(&mut input));
         items.push(Item { attributes, kind });
@@ -133,49 +153,58 @@ fn items(body: &mut Cursor) -> Vec<Item> {
 fn item(input: &mut Cursor) -> Parsed<ItemKind> {
     let word = input.word(0).unwrap_or_default();
     let is_assignment = matches!(input.peek(1), Some(TokenTree::Punct(punct)) if punct.as_char() == '=');
-    if is_assignment && !word.is_empty() && !keywords().any(|keyword| keyword == word) {
+    if is_assignment && !word.is_empty() && !is_keyword(&word) {
         return Err(input.error(format!(
             "write `form {word} = ..` for a form, or `let {word} = ..` for any other value"
         )));
     }
-    if !keywords().any(|keyword| keyword == word) {
+    if !is_keyword(&word) {
         return Err(input.error(match nearest(&word, keywords()) {
             Some(keyword) => format!("unknown keyword `{word}`; did you mean `{keyword}`?"),
             None => format!("expected one of `{}`", keywords().collect::<Vec<_>>().join("`, `")),
         }));
     }
     input.advance();
-    let kind = match INPUTS.iter().find(|input| input.0 == word) {
-        Some(&(_, keyword)) => {
-            let mut patterns = vec![pattern(input, Cursor::rust_name)?];
-            while input.eat(",") {
-                patterns.push(pattern(input, Cursor::rust_name)?);
-            }
-            let space = if input.eat(":") { Some(space::parse(input)?) } else { None };
-            ItemKind::Inputs { keyword, patterns, space }
-        }
+    let kind = match INPUTS.iter().find(|(known, _)| *known == word) {
+        Some(&(_, keyword)) => inputs(input, keyword)?,
         None if word == "let" => ItemKind::Let(binding(input)?),
         None if word == "fn" => return helper(input).map(ItemKind::Helper),
-        None => {
-            let name = input.rust_name()?;
-            if word == "expression" && !input.at(":") {
-                return Err(input.error(format!(
-                    "expected the space to evaluate into, as in `expression {}: DG<1> = ..`",
-                    name.text
-                )));
-            }
-            let kind = match word.as_str() {
-                "expression" => {
-                    input.expect(":").and_then(|_| space::parse(input)).map(FormKind::Expression)?
-                }
-                "operator" => FormKind::Operator,
-                _ => FormKind::Assembled,
-            };
-            input.expect("=")?;
-            ItemKind::Form { name, kind, value: expression::parse(input)? }
-        }
+        None => form(input, &word)?,
     };
-    end_of_statement(input).map(|()| kind)
+    end_of_statement(input)?;
+    Ok(kind)
+}
+
+/// What follows the keyword in `constant a, b: Vector`.
+fn inputs(input: &mut Cursor, keyword: Keyword) -> Parsed<ItemKind> {
+    let mut patterns = vec![pattern(input, Cursor::rust_name)?];
+    while input.eat(",") {
+        patterns.push(pattern(input, Cursor::rust_name)?);
+    }
+    let space = if input.eat(":") { Some(space::parse(input)?) } else { None };
+    Ok(ItemKind::Inputs { keyword, patterns, space })
+}
+
+/// What follows `form`, `operator` or `expression`.
+fn form(input: &mut Cursor, keyword: &str) -> Parsed<ItemKind> {
+    let name = input.rust_name()?;
+    let kind = match keyword {
+        "expression" if !input.at(":") => {
+            let name = &name.text;
+            let message =
+                format!("expected the space to evaluate into, as in `expression {name}: DG<1> = ..`");
+            return Err(input.error(message));
+        }
+        "expression" => {
+            input.expect(":")?;
+            FormKind::Expression(space::parse(input)?)
+        }
+        "operator" => FormKind::Operator,
+        _ => FormKind::Assembled,
+    };
+    input.expect("=")?;
+    let value = expression::parse(input)?;
+    Ok(ItemKind::Form { name, kind, value })
 }
 
 fn end_of_statement(input: &mut Cursor) -> Parsed<()> {

@@ -63,12 +63,13 @@ fn term(input: &mut Cursor) -> Parsed<Space> {
     if !input.eat("<") {
         return Ok(Space { kind: SpaceKind::Named(name.text), place: name.place });
     }
-    let lagrange = |continuous, degree| SpaceKind::Lagrange { continuous, degree };
+    let continuous = |degree| SpaceKind::Lagrange { continuous: true, degree };
+    let discontinuous = |degree| SpaceKind::Lagrange { continuous: false, degree };
     let kind = match name.text.as_str() {
-        "CG" => lagrange(true, degree(input)?),
-        "DG" => lagrange(false, degree(input)?),
+        "CG" => continuous(degree(input)?),
+        "DG" => discontinuous(degree(input)?),
         "EG" => {
-            let terms = [lagrange(true, degree(input)?), lagrange(false, 0)];
+            let terms = [continuous(degree(input)?), discontinuous(0)];
             SpaceKind::Sum(Box::new(terms.map(|kind| Space { kind, place: name.place })))
         }
         "Vector" => SpaceKind::Shaped { rank: 1, of: Box::new(input.nested(parse)?) },

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::{Basis, tidy};
 use super::{Bound, Builder, Nodes, Output, Statement, looped};
-use crate::factor::{FactoredBlock, Pair};
+use crate::factor::{FactoredBlock, Pair, TEST, TRIAL};
 use crate::graph::{Field, Id, Index, Leaf, Loop, ZERO};
 
 /// A block with more nonzero moments than this keeps its loops, which bounds the build time.
@@ -23,10 +23,33 @@ type Entry = [usize; 2];
 /// For each entry, the coefficients and the moments by which they reach each pair of nodes.
 type Moments = BTreeMap<Entry, BTreeMap<Id, Vec<f64>>>;
 
+/// Which pairs of nodes of a block to visit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Whole,
+    UpperTriangle,
+    AboveDiagonal,
+}
+
+/// A term that is accumulated point by point.
+struct Pointwise {
+    entry: Entry,
+    coefficient: Id,
+    bases: [Basis; 2],
+}
+
+/// What the output holds when the moments are applied.
+#[derive(Clone, Copy)]
+enum Contents {
+    Nothing,
+    PointwiseSums,
+}
+
 impl Layout {
     fn index(&self, [row, column]: [Index; 2], [c, d]: Entry) -> Index {
         let [rows, columns] = self.components;
-        row.then(self.nodes[1], column).then(rows * columns, Index::at(self.output.start + c * columns + d))
+        row.then(self.nodes[TRIAL], column)
+            .then(rows * columns, Index::at(self.output.start + c * columns + d))
     }
 
     fn entries(&self) -> impl Iterator<Item = Entry> + use<> {
@@ -35,14 +58,17 @@ impl Layout {
     }
 
     fn counters(&self) -> [Index; 2] {
-        [Index::counter(Loop::Row, self.nodes[0]), Index::counter(Loop::Column, self.nodes[1])]
+        [Index::counter(Loop::Row, self.nodes[TEST]), Index::counter(Loop::Column, self.nodes[TRIAL])]
     }
 
-    /// Loops over all pairs of nodes, or over a triangle with or without its diagonal.
-    fn loops(&self, triangle: Option<bool>, body: Vec<Statement>) -> Vec<Statement> {
-        let size = self.nodes[0];
-        let rows = triangle.map_or(Bound::Count(size), |diagonal| Bound::Triangle { size, diagonal });
-        looped(Loop::Column, Bound::Count(self.nodes[1]), looped(Loop::Row, rows, body))
+    fn loops(&self, extent: Extent, body: Vec<Statement>) -> Vec<Statement> {
+        let size = self.nodes[TEST];
+        let rows = match extent {
+            Extent::Whole => Bound::Count(size),
+            Extent::UpperTriangle => Bound::Triangle { size, diagonal: true },
+            Extent::AboveDiagonal => Bound::Triangle { size, diagonal: false },
+        };
+        looped(Loop::Column, Bound::Count(self.nodes[TRIAL]), looped(Loop::Row, rows, body))
     }
 }
 
@@ -53,7 +79,7 @@ fn entry(pair: &Pair) -> Entry {
 impl Builder {
     /// Finds the nodes whose basis functions are not zero here, and makes room for them.
     pub(super) fn lay_out(&mut self, block: &FactoredBlock) -> Option<Layout> {
-        let legs = [0, 1].map(|argument| {
+        let legs = [TEST, TRIAL].map(|argument| {
             let (source, side) = block.legs[argument]?;
             let mut nodes = BTreeSet::new();
             for field in block.terms.keys().filter_map(|pair| pair[argument]) {
@@ -78,16 +104,34 @@ impl Builder {
     }
 
     pub(super) fn compute(&mut self, block: &FactoredBlock, layout: &Layout) {
-        let triangle = block.is_transpose_of(block).then_some(true);
+        let is_symmetric = block.is_transpose_of(block);
+        let extent = if is_symmetric { Extent::UpperTriangle } else { Extent::Whole };
+        let (moments, pointwise) = self.sort_terms(block, layout);
+        if pointwise.is_empty() {
+            self.apply_moments(layout, extent, &moments, Contents::Nothing);
+        } else {
+            self.clear(layout.output.start, layout.output.len);
+            self.accumulate(layout, extent, pointwise);
+            if !moments.is_empty() {
+                self.apply_moments(layout, extent, &moments, Contents::PointwiseSums);
+            }
+        }
+        if is_symmetric {
+            self.copy_transposed(layout, layout, Extent::AboveDiagonal);
+        }
+    }
+
+    /// Integrates now the terms that allow it, and gives the others back.
+    fn sort_terms(&mut self, block: &FactoredBlock, layout: &Layout) -> (Moments, Vec<Pointwise>) {
         let mut moments = Moments::new();
         let mut pointwise = Vec::new();
         let mut sums = BTreeMap::new();
         let mut tabulated = BTreeMap::new();
         for (pair, &coefficient) in &block.terms {
-            let bases = [0, 1].map(|argument| self.basis(layout, pair, argument));
+            let bases = [TEST, TRIAL].map(|argument| self.basis(layout, pair, argument));
             let varies = self.graph.loops(coefficient) != 0;
             if varies && (bases.iter().any(Basis::varies) || layout.output.len == 1) {
-                pointwise.push((pair, coefficient, bases));
+                pointwise.push(Pointwise { entry: entry(pair), coefficient, bases });
                 continue;
             }
             let coefficient = if varies {
@@ -100,27 +144,14 @@ impl Builder {
             let table: &Vec<_> =
                 tabulated.entry(key).or_insert_with(|| integrate(&bases, weights, layout.nodes));
             let (negative, coefficient) = self.graph.unsigned(coefficient);
-            let total = moments
-                .entry(entry(pair))
-                .or_default()
-                .entry(coefficient)
-                .or_insert_with(|| vec![0.0; table.len()]);
-            total
-                .iter_mut()
-                .zip(table)
-                .for_each(|(total, moment)| *total = tidy(*total + if negative { -moment } else { *moment }));
+            let of_entry = moments.entry(entry(pair)).or_default();
+            let totals = of_entry.entry(coefficient).or_insert_with(|| vec![0.0; table.len()]);
+            for (total, &moment) in totals.iter_mut().zip(table) {
+                let signed = if negative { -moment } else { moment };
+                *total = tidy(*total + signed);
+            }
         }
-        let accumulated = !pointwise.is_empty();
-        if accumulated {
-            self.clear(layout.output.start, layout.output.len);
-            self.accumulate(layout, triangle, pointwise);
-        }
-        if !accumulated || !moments.is_empty() {
-            self.apply_moments(layout, triangle, &moments, accumulated);
-        }
-        if triangle.is_some() {
-            self.copy_transposed(layout, layout, true);
-        }
+        (moments, pointwise)
     }
 
     fn clear(&mut self, start: usize, len: usize) {
@@ -141,16 +172,16 @@ impl Builder {
     }
 
     /// Contracts with the trial basis outside the loop over rows, and with the test basis inside it.
-    fn accumulate(&mut self, layout: &Layout, triangle: Option<bool>, terms: Vec<(&Pair, Id, [Basis; 2])>) {
+    fn accumulate(&mut self, layout: &Layout, extent: Extent, terms: Vec<Pointwise>) {
         let counters = layout.counters();
         let graph = &mut self.graph;
         let weight = self.tables.weight(graph);
         let mut by_test: BTreeMap<Entry, BTreeMap<Id, Id>> = BTreeMap::new();
-        for (pair, coefficient, bases) in terms {
+        for Pointwise { entry, coefficient, bases } in terms {
             let [test, trial] =
-                [0, 1].map(|argument| self.tables.value(graph, &bases[argument], counters[argument]));
+                [TEST, TRIAL].map(|argument| self.tables.value(graph, &bases[argument], counters[argument]));
             let weighted = graph.multiply(weight, coefficient);
-            let sum = by_test.entry(entry(pair)).or_default().entry(test).or_insert(ZERO);
+            let sum = by_test.entry(entry).or_default().entry(test).or_insert(ZERO);
             *sum = graph.add_products(*sum, [(weighted, trial)]);
         }
         let store = |(entry, products)| {
@@ -159,28 +190,18 @@ impl Builder {
             Statement::Store(index, graph.add_products(old, products))
         };
         let body = by_test.into_iter().map(store).collect();
-        self.each_point.extend(layout.loops(triangle, body));
+        self.each_point.extend(layout.loops(extent, body));
     }
 
-    fn apply_moments(
-        &mut self,
-        layout: &Layout,
-        triangle: Option<bool>,
-        moments: &Moments,
-        accumulated: bool,
-    ) {
+    fn apply_moments(&mut self, layout: &Layout, extent: Extent, moments: &Moments, contents: Contents) {
         let [rows, columns] = layout.nodes;
-        let wanted = |&[i, j]: &[usize; 2]| triangle.is_none() || i <= j;
+        let wanted = |&[i, j]: &[usize; 2]| extent == Extent::Whole || i <= j;
         let node_pairs: Vec<_> =
             (0..rows).flat_map(|i| (0..columns).map(move |j| [i, j])).filter(wanted).collect();
         let nonzero =
             |table: &Vec<f64>| node_pairs.iter().filter(|[i, j]| table[i * columns + j] != 0.0).count();
-        let work = moments
-            .values()
-            .flat_map(BTreeMap::values)
-            .map(nonzero)
-            .sum::<usize>()
-            .max(layout.output.len / 2);
+        let products: usize = moments.values().flat_map(BTreeMap::values).map(nonzero).sum();
+        let work = products.max(layout.output.len / 2);
         let unrolled = work <= MAX_UNROLLED;
         let positions = if unrolled {
             node_pairs.iter().map(|pair| pair.map(Index::at)).collect()
@@ -192,8 +213,11 @@ impl Builder {
             positions.into_iter().flat_map(|nodes| layout.entries().map(move |entry| (nodes, entry)))
         {
             let index = layout.index(nodes, entry);
-            let moment = nodes[0].then(columns, nodes[1]);
-            let mut value = if accumulated { self.graph.leaf(Leaf::Output(index)) } else { ZERO };
+            let moment = nodes[TEST].then(columns, nodes[TRIAL]);
+            let mut value = match contents {
+                Contents::Nothing => ZERO,
+                Contents::PointwiseSums => self.graph.leaf(Leaf::Output(index)),
+            };
             for (&coefficient, table) in moments.get(&entry).into_iter().flatten() {
                 let moment =
                     self.tables.lookup(&mut self.graph, "MOMENTS", table.clone(), columns.max(4), moment);
@@ -201,11 +225,11 @@ impl Builder {
             }
             body.push(Statement::Store(index, value));
         }
-        self.moments.extend(if unrolled { body } else { layout.loops(triangle, body) });
+        self.moments.extend(if unrolled { body } else { layout.loops(extent, body) });
     }
 
     /// Fills a block from the transpose of another, or the lower triangle of one from its upper.
-    pub(super) fn copy_transposed(&mut self, from: &Layout, to: &Layout, within: bool) {
+    pub(super) fn copy_transposed(&mut self, from: &Layout, to: &Layout, extent: Extent) {
         let [row, column] = from.counters();
         let copy = |[c, d]: Entry| {
             Statement::Store(
@@ -214,7 +238,7 @@ impl Builder {
             )
         };
         let body = from.entries().map(copy).collect();
-        self.copies.extend(from.loops(within.then_some(false), body));
+        self.copies.extend(from.loops(extent, body));
     }
 }
 

@@ -33,7 +33,7 @@ pub fn load(
     declared: &[checked::Input],
     terms: Vec<&mut Terms>,
 ) -> Vec<Input> {
-    let live = graph.below(terms.iter().flat_map(|terms| terms.values().copied()), |_| false);
+    let live = graph.below(terms.iter().flat_map(|terms| terms.values().copied()));
     let mut groups: BTreeMap<Group, BTreeSet<usize>> = BTreeMap::new();
     for &id in &live {
         if let Node::Leaf(leaf) = graph.node(id) {

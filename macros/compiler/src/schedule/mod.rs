@@ -18,7 +18,7 @@ use crate::checked;
 use crate::factor::FactoredBlock;
 use crate::graph::{Graph, Loop};
 use crate::lower::Lowered;
-use block::Layout;
+use block::{Extent, Layout};
 use tables::Tables;
 
 /// The statements of a kernel, in the order in which they must run.
@@ -45,22 +45,30 @@ pub fn program(
     let terms = blocks.iter_mut().map(|block| &mut block.terms).collect();
     let inputs = inputs::load(&mut graph, &mut tables, declared, terms);
 
-    let (clear, each_point, moments, copies) = Default::default();
-    let mut builder = Builder { graph, tables, output_len: 0, clear, each_point, moments, copies };
+    let mut builder = Builder {
+        graph,
+        tables,
+        output_len: 0,
+        clear: Vec::new(),
+        each_point: Vec::new(),
+        moments: Vec::new(),
+        copies: Vec::new(),
+    };
     let layouts: Vec<(&FactoredBlock, Layout)> =
         blocks.iter().filter_map(|block| Some((block, builder.lay_out(block)?))).collect();
     for (index, (block, layout)) in layouts.iter().enumerate() {
-        match layouts[..index].iter().find(|earlier| block.is_transpose_of(earlier.0)) {
-            Some((_, original)) => builder.copy_transposed(original, layout, false),
+        match layouts[..index].iter().find(|(earlier, _)| block.is_transpose_of(earlier)) {
+            Some((_, original)) => builder.copy_transposed(original, layout, Extent::Whole),
             None => builder.compute(block, layout),
         }
     }
 
-    let Builder { graph, tables, output_len, mut clear, each_point, moments, copies } = builder;
-    clear.extend(
-        looped(Loop::Point, Bound::Count(point_count), each_point).into_iter().chain(moments).chain(copies),
-    );
-    let body = placement::place(&graph, clear);
+    let Builder { graph, tables, output_len, clear, each_point, moments, copies } = builder;
+    let mut statements = clear;
+    statements.extend(looped(Loop::Point, Bound::Count(point_count), each_point));
+    statements.extend(moments);
+    statements.extend(copies);
+    let body = placement::place(&graph, statements);
     let outputs: Vec<_> = layouts.into_iter().map(|(_, layout)| layout.output).collect();
     (!outputs.is_empty()).then_some(Program {
         purpose: Purpose::Assemble,

@@ -12,7 +12,7 @@ const MAX_INLINE: usize = 3;
 pub fn place(graph: &Graph, statements: Vec<Statement>) -> Vec<Statement> {
     let mut stores = Vec::new();
     statements.iter().for_each(|statement| stored(statement, 0, &mut stores));
-    let live = graph.below(stores.iter().map(|store| store.0), |_| false);
+    let live = graph.below(stores.iter().map(|store| store.0));
 
     // The loops in which each node is used, once for every use. Negations are free, and looked through.
     let mut uses: FxHashMap<Id, Vec<u8>> = FxHashMap::default();
@@ -64,7 +64,7 @@ fn insert_lets(
     for statement in statements {
         let mut stores = Vec::new();
         stored(&statement, loops, &mut stores);
-        for id in graph.below(stores.into_iter().map(|store| store.0), |id| defined.contains(&id)) {
+        for id in graph.pending_below(stores.into_iter().map(|store| store.0), |id| defined.contains(&id)) {
             if named.contains(&id) && graph.loops(id) & !loops == 0 {
                 defined.insert(id);
                 placed.push(Statement::Let(id));

@@ -99,7 +99,13 @@ impl Program {
         let cost = |root, named: &FxHashSet<Id>| {
             let is_work =
                 |&id: &Id| !matches!(self.graph.node(id), Node::Number(_) | Node::Leaf(_) | Node::Negate(_));
-            turns * self.graph.below([root], |id| named.contains(&id)).into_iter().filter(is_work).count()
+            turns
+                * self
+                    .graph
+                    .pending_below([root], |id| named.contains(&id))
+                    .into_iter()
+                    .filter(is_work)
+                    .count()
         };
         let mut total = 0;
         for statement in statements {

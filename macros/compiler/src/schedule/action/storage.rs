@@ -79,7 +79,7 @@ impl Coefficients {
                 _ => turns,
             }
         };
-        let needed = graph.below(self.constant.union(&self.varying).copied(), |_| false);
+        let needed = graph.below(self.constant.union(&self.varying).copied());
         // A product and a sum are one instruction.
         let operations = needed.into_iter().map(cost).sum::<usize>() / 2;
         !self.varying.is_empty()
@@ -143,7 +143,7 @@ fn copying(inputs: Vec<Input>, len: usize, point_count: usize) -> Program {
 fn read_inputs_from_storage(graph: &mut Graph, chain: &mut Chain) {
     let roots = chain.maps.iter().flat_map(|map| map.values().copied());
     let mut moved = FxHashMap::default();
-    for id in graph.below(roots, |_| false) {
+    for id in graph.below(roots) {
         let value = match graph.node(id) {
             Node::Leaf(Leaf::Input(index)) => graph.leaf(Leaf::Stored(index)),
             _ => graph.rebuild(id, &moved),
