@@ -82,7 +82,8 @@ pub use poroform_elements::{CellKind, Point};
 ///
 /// fn main() -> poroform::Result<()> {
 ///     let mesh = Mesh::unit_box(CellKind::Triangle, 4)?;
-///     let (space, k) = (&Space::<EG<1>>::new(&mesh)?, &Space::new(&mesh)?.per_cell(|_| 2.0));
+///     let space = &Space::<EG<1>>::new(&mesh)?;
+///     let k = &Space::new(&mesh)?.per_cell(|_| 2.0);
 ///     let matrix = flow::a { test: space, trial: space, k, beta: 4.0 }.assemble()?;
 ///     let vector = flow::l { test: space, inflow: &|[_, y, _]| y, inlet: &mesh.facets_in("left")? }.assemble()?;
 ///     assert_eq!(matrix.shape(), [vector.len(); 2]);

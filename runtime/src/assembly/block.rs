@@ -34,15 +34,21 @@ impl MatrixBlock {
         }
     }
 
+    pub fn values_per_position(&self) -> usize {
+        let [rows, columns] = self.shape;
+        rows * columns
+    }
+
     /// Visits each value in the order of storage, with its row and column in the whole matrix.
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, f64)) {
         let [rows, columns] = self.shape;
+        let [row_range, column_range] = &self.ranges;
         let mut values = self.values.iter();
         for node in 0..self.pattern.row_count() {
             for &other in &self.pattern.columns[self.pattern.positions(node)] {
-                let row = self.ranges[0].start + node * rows;
-                let column = self.ranges[1].start + other as usize * columns;
+                let row = row_range.start + node * rows;
+                let column = column_range.start + other as usize * columns;
                 for row in row..row + rows {
                     (column..column + columns)
                         .zip(&mut values)
@@ -53,11 +59,13 @@ impl MatrixBlock {
     }
 
     pub(super) fn add_product(&self, scale: f64, x: &[f64], y: &mut [f64]) {
-        let x = &x[self.ranges[1].clone()];
-        let y = &mut y[self.ranges[0].clone()];
+        let [row_range, column_range] = self.ranges.clone();
+        let [rows_per_node, _] = self.shape;
+        let x = &x[column_range];
+        let y = &mut y[row_range];
         // About 50,000 values to a task.
         let run = (50_000 * self.pattern.row_count()).div_ceil(self.values.len().max(1)).max(1);
-        y.par_chunks_mut(run * self.shape[0]).enumerate().for_each(|(index, y)| match self.shape {
+        y.par_chunks_mut(run * rows_per_node).enumerate().for_each(|(index, y)| match self.shape {
             [1, 1] => self.add_rows::<1, 1>(index * run, scale, x, y),
             [1, 2] => self.add_rows::<1, 2>(index * run, scale, x, y),
             [1, 3] => self.add_rows::<1, 3>(index * run, scale, x, y),

@@ -220,7 +220,7 @@ fn the_tables_of_a_restricted_space_go_when_it_has_gone() -> crate::Result<()> {
     let mesh = Mesh::unit_box(crate::CellKind::Triangle, 4)?;
     let domain = Domain::whole(&mesh, Measure::Cell);
     let table = || {
-        let map = NodeMap::shared(&mesh, true, 1).restricted(&mesh.cells_where(|cell| cell < 5));
+        let map = NodeMap::continuous(&mesh, 1).restricted(&mesh.cells_where(|cell| cell < 5));
         Arc::downgrade(&domain.table(&map, 0))
     };
     let first = table();

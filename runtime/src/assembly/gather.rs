@@ -17,7 +17,7 @@ pub struct Positions(Vec<f64>);
 impl Positions {
     pub fn of(mesh: &Mesh) -> Arc<Self> {
         mesh.memo().get(0, || {
-            let homes = NodeMap::shared(mesh, true, 1).homes().into_iter();
+            let homes = NodeMap::continuous(mesh, 1).homes().into_iter();
             Self(
                 homes
                     .flat_map(|(cell, local)| &mesh.vertices()[mesh.cell_vertices(cell)[local]][..mesh.dim()])
@@ -54,7 +54,7 @@ pub fn plan<'a>(
     bindings: &[(&str, Binding<'a>)],
 ) -> Vec<Gather<'a>> {
     let dim = mesh.dim();
-    let vertices = NodeMap::shared(mesh, true, 1);
+    let vertices = NodeMap::continuous(mesh, 1);
     let gather = |input: &Input| match *input {
         Input::Position(leg) => Gather::Nodes {
             table: domain.table(&vertices, leg.side),

@@ -47,7 +47,8 @@ impl Places {
         let height = test.locals.len();
         let width = trial.locals.len();
         let is_scalar = parts.iter().all(|part| part.components == 1);
-        let has_whole_cells = !parts[1].part.continuous && width == parts[1].nodes.per_cell();
+        let [_, trial_part] = parts;
+        let has_whole_cells = !trial_part.part.continuous && width == trial_part.nodes.per_cell();
         match (is_scalar && has_whole_cells).then(|| Runs::new(&positions, height, width)).flatten() {
             Some(runs) => Self::Runs(runs),
             None => Self::Entries { per_entity: height * width, positions },
@@ -63,31 +64,37 @@ struct Sources {
     couplings: Vec<Coupling>,
 }
 
+/// The sources for each pair of a test part and a trial part.
+fn sources_by_parts(
+    jobs: &[Job],
+    [test_space, trial_space]: [&AnySpace; 2],
+) -> BTreeMap<[usize; 2], Sources> {
+    let mut by_parts: BTreeMap<[usize; 2], Sources> = BTreeMap::new();
+    for (job_index, job) in jobs.iter().enumerate() {
+        let nodes =
+            |map, leg: Leg| LocalNodes { table: job.domain.table(map, leg.side), locals: leg.nodes.to_vec() };
+        for (block_index, block) in job.kernel.blocks.iter().enumerate() {
+            let Some((test, trial)) = block.test.zip(block.trial) else { continue };
+            let sources = by_parts.entry([test.part, trial.part]).or_default();
+            sources.origins.push([job_index, block_index]);
+            sources.couplings.push(Coupling {
+                test: nodes(test_space.parts()[test.part].rows(), test),
+                trial: nodes(&trial_space.parts()[trial.part].nodes, trial),
+            });
+        }
+    }
+    by_parts
+}
+
 impl Layout {
     pub fn new(jobs: &[Job], spaces: [&AnySpace; 2]) -> Result<(Self, Vec<MatrixBlock>)> {
         let [test_space, trial_space] = spaces;
-        let mut by_parts: BTreeMap<[usize; 2], Sources> = BTreeMap::new();
-        for (index, job) in jobs.iter().enumerate() {
-            for (block, legs) in job.kernel.blocks.iter().map(|block| block.test.zip(block.trial)).enumerate()
-            {
-                let Some((test, trial)) = legs else { continue };
-                let nodes = |map, leg: Leg| LocalNodes {
-                    table: job.domain.table(map, leg.side),
-                    locals: leg.nodes.to_vec(),
-                };
-                let sources = by_parts.entry([test.part, trial.part]).or_default();
-                sources.origins.push([index, block]);
-                sources.couplings.push(Coupling {
-                    test: nodes(test_space.parts()[test.part].rows(), test),
-                    trial: nodes(&trial_space.parts()[trial.part].nodes, trial),
-                });
-            }
-        }
         let mut targets: Vec<Vec<_>> =
             jobs.iter().map(|job| job.kernel.blocks.iter().map(|_| Target::default()).collect()).collect();
         let mut blocks = Vec::new();
-        for (indices, Sources { origins, couplings }) in by_parts {
-            let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
+        for (indices, Sources { origins, couplings }) in sources_by_parts(jobs, spaces) {
+            let [test_part, trial_part] = indices;
+            let parts = [&test_space.parts()[test_part], &trial_space.parts()[trial_part]];
             let too_large = || {
                 Error::new(ErrorKind::TooLarge, "a block of the matrix couples more than 2³² pairs of nodes")
             };

@@ -83,31 +83,34 @@ impl Compiled<Kernel> {
 
 impl Bound<'_> {
     pub fn scalar(&self) -> Result<f64> {
-        let total = |job: &Job| {
-            let mut values = sweep::values(job);
-            values
-                .iter_mut()
-                .enumerate()
-                .filter(|(entity, _)| !job.domain.is_own(self.mesh, *entity))
-                .for_each(|(_, value)| *value = 0.0);
-            // In runs, which keeps the round-off of a long sum small.
-            values.chunks(256).map(|run| run.iter().sum::<f64>()).sum::<f64>()
-        };
-        let total =
-            self.mesh.communicator().sum(self.jobs(None)?.iter().fold(0.0, |sum, job| sum + total(job)));
-        self.mesh.communicator().check().map(|()| total)
+        let own = self.jobs(None)?.iter().fold(0.0, |sum, job| sum + self.own_total(job));
+        let total = self.mesh.communicator().sum(own);
+        self.mesh.communicator().check()?;
+        Ok(total)
+    }
+
+    /// One integral, over the entities that this rank owns.
+    fn own_total(&self, job: &Job) -> f64 {
+        let mut values = sweep::values(job);
+        for (entity, value) in values.iter_mut().enumerate() {
+            if !job.domain.is_own(self.mesh, entity) {
+                *value = 0.0;
+            }
+        }
+        // In runs, which keeps the round-off of a long sum small.
+        values.chunks(256).map(|run| run.iter().sum::<f64>()).sum()
     }
 
     pub fn contributions(&self) -> Result<Vec<Contribution>> {
         let mut all = Vec::new();
         for job in &self.jobs(None)? {
-            let values = sweep::values(job).into_iter().enumerate();
-            all.extend(values.filter(|&(entity, _)| job.domain.is_own(self.mesh, entity)).map(
-                |(entity, value)| {
+            for (entity, value) in sweep::values(job).into_iter().enumerate() {
+                if job.domain.is_own(self.mesh, entity) {
                     let (cell, facet) = job.domain.place(self.mesh, entity);
-                    Contribution { cell, facet: facet.filter(|_| job.kernel.measure != Measure::Cell), value }
-                },
-            ));
+                    let facet = facet.filter(|_| job.kernel.measure != Measure::Cell);
+                    all.push(Contribution { cell, facet, value });
+                }
+            }
         }
         Ok(all)
     }

@@ -211,15 +211,13 @@ pub fn overwrite_matrix(jobs: &[Job], layout: &Layout, blocks: &mut [MatrixBlock
         .map(|shares| (shares, MatrixSink { jobs, layout, blocks: Vec::new() }))
         .collect();
     for block in blocks {
+        let size = block.values_per_position();
         let pattern = &*block.pattern;
         let mut values = &mut block.values[..];
         for (shares, sink) in &mut sinks {
             let stale = sweep::owned(shares, pattern.row_count());
-            let window = take(
-                &mut values,
-                pattern.starts[stale.start]..pattern.starts[stale.end],
-                block.shape[0] * block.shape[1],
-            );
+            let positions = pattern.starts[stale.start]..pattern.starts[stale.end];
+            let window = take(&mut values, positions, size);
             sink.blocks.push(Rows { window, pattern, stale });
         }
     }

@@ -112,12 +112,9 @@ pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
             for (index, (job, batch)) in jobs.iter().zip(&mut next).enumerate() {
                 while stripe(job, *batch) == Some(current) {
                     if job.rows.iter().any(|table| table.batches[*batch].shares & mask != 0) {
-                        buffers.run(
-                            index,
-                            job,
-                            *batch * BATCH..job.domain.len().min((*batch + 1) * BATCH),
-                            &mut sink,
-                        );
+                        let first = *batch * BATCH;
+                        let end = job.domain.len().min(first + BATCH);
+                        buffers.run(index, job, first..end, &mut sink);
                     }
                     *batch += 1;
                 }

@@ -54,8 +54,15 @@ impl MeshBuilder {
             Entity::Cell(cell) => format!("cell {cell}"),
             Entity::Facet { facet, .. } => format!("facet {facet}"),
         });
-        let (cell_groups, facet_groups, notices) = Default::default();
-        Self { kind, points: vertices, cells, cell_groups, facet_groups, notices, describe }
+        Self {
+            kind,
+            points: vertices,
+            cells,
+            cell_groups: Vec::new(),
+            facet_groups: Vec::new(),
+            notices: Vec::new(),
+            describe,
+        }
     }
 
     /// Adds a named group of cells. Groups may overlap.

@@ -64,6 +64,13 @@ impl From<i64> for GroupKey {
     }
 }
 
+/// The kind of group that is asked for.
+#[derive(Clone, Copy, PartialEq)]
+enum Holding {
+    Cells,
+    Facets,
+}
+
 impl Mesh {
     /// The groups of cells.
     pub fn cell_groups(&self) -> impl Iterator<Item = &Group> {
@@ -77,15 +84,16 @@ impl Mesh {
 
     /// The cells of the group with this name or number. The error lists the groups that exist.
     pub fn cells_in(&self, group: impl Into<GroupKey>) -> Result<CellSet> {
-        Ok(CellSet::new(self, self.members(&group.into(), false)?))
+        Ok(CellSet::new(self, self.members(&group.into(), Holding::Cells)?))
     }
 
     /// The facets of the group with this name or number. The error lists the groups that exist.
     pub fn facets_in(&self, group: impl Into<GroupKey>) -> Result<FacetSet> {
-        Ok(FacetSet::new(self, self.members(&group.into(), true)?))
+        Ok(FacetSet::new(self, self.members(&group.into(), Holding::Facets)?))
     }
 
-    fn members(&self, key: &GroupKey, facets: bool) -> Result<Vec<usize>> {
+    fn members(&self, key: &GroupKey, holding: Holding) -> Result<Vec<usize>> {
+        let facets = holding == Holding::Facets;
         let groups = |facets| self.0.groups.iter().filter(move |group| group.holds_facets == facets);
         let matching = |facets| {
             let named: Vec<_> = groups(facets).filter(|g| key.name.is_some() && g.name == key.name).collect();

@@ -91,17 +91,21 @@ macro_rules! element {
     };
 }
 
-fn lagrange(continuous: bool, degree: usize) -> Part {
-    Part { continuous, degree, rank: 0 }
+fn continuous(degree: usize) -> Part {
+    Part { continuous: true, degree, rank: 0 }
+}
+
+fn discontinuous(degree: usize) -> Part {
+    Part { continuous: false, degree, rank: 0 }
 }
 
 fn with_rank<E: Element>(rank: usize) -> Vec<Vec<Part>> {
     vec![E::members().concat().into_iter().map(|part| Part { rank, ..part }).collect()]
 }
 
-element!([const K: usize] CG<K>, f64, vec![vec![lagrange(true, K)]]);
-element!([const K: usize] DG<K>, f64, vec![vec![lagrange(false, K)]]);
-element!([const K: usize, const M: usize] Enriched<CG<K>, DG<M>>, f64, vec![vec![lagrange(true, K), lagrange(false, M)]]);
+element!([const K: usize] CG<K>, f64, vec![vec![continuous(K)]]);
+element!([const K: usize] DG<K>, f64, vec![vec![discontinuous(K)]]);
+element!([const K: usize, const M: usize] Enriched<CG<K>, DG<M>>, f64, vec![vec![continuous(K), discontinuous(M)]]);
 element!([E: Element<Value = f64>] Vector<E>, [f64; 3], with_rank::<E>(1));
 element!([E: Element<Value = f64>] Tensor<E>, [[f64; 3]; 3], with_rank::<E>(2));
 

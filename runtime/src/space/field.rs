@@ -39,7 +39,7 @@ impl<E: Element> Space<E> {
     pub fn interpolate(&self, mut function: impl FnMut(Point) -> E::Value) -> Field<E> {
         let mut field = self.zero();
         let mesh = self.mesh();
-        field.fill(false, &mut |cell, at, values| {
+        field.fill(FilledPart::First, &mut |cell, at, values| {
             function(mesh.to_physical(cell, at)).flatten(mesh.dim(), values)
         });
         field
@@ -50,7 +50,7 @@ impl<E: Element> Space<E> {
     pub fn per_cell(&self, mut value: impl FnMut(usize) -> E::Value) -> Field<E> {
         let mut field = self.zero();
         let dim = self.mesh().dim();
-        field.fill(true, &mut |cell, _, values| value(cell).flatten(dim, values));
+        field.fill(FilledPart::Last, &mut |cell, _, values| value(cell).flatten(dim, values));
         field
     }
 }
@@ -155,11 +155,14 @@ impl AnyField {
     }
 
     /// Sets the first or last part of each member from all components at a reference point of a cell.
-    fn fill(&mut self, last: bool, function: &mut dyn FnMut(usize, Point, &mut Vec<f64>)) {
+    fn fill(&mut self, filled: FilledPart, function: &mut dyn FnMut(usize, Point, &mut Vec<f64>)) {
         let mut first_component = 0;
         let mut values = Vec::new();
         for parts in self.space.members() {
-            let part = &parts[if last { parts.len() - 1 } else { 0 }];
+            let part = match filled {
+                FilledPart::First => &parts[0],
+                FilledPart::Last => &parts[parts.len() - 1],
+            };
             for (unknowns, (cell, local)) in
                 self.values[part.unknowns()].chunks_mut(part.components).zip(part.nodes.homes())
             {
@@ -170,6 +173,13 @@ impl AnyField {
             first_component += part.components;
         }
     }
+}
+
+/// Which part of an enriched member takes the values. Any other member has just one.
+#[derive(Clone, Copy)]
+enum FilledPart {
+    First,
+    Last,
 }
 
 impl<E> Deref for Field<E> {

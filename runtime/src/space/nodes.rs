@@ -37,6 +37,11 @@ impl NodeMap {
         mesh.memo().get(2 * degree as u64 + u64::from(continuous), || Self::new(mesh, continuous, degree))
     }
 
+    /// The shared map of the continuous family.
+    pub fn continuous(mesh: &Mesh, degree: usize) -> Arc<Self> {
+        Self::shared(mesh, true, degree)
+    }
+
     fn new(mesh: &Mesh, continuous: bool, degree: usize) -> Self {
         let basis = Lagrange::new(mesh.cell_kind(), degree);
         let locations: Vec<_> = basis

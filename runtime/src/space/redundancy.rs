@@ -62,7 +62,7 @@ fn shared_functions(
     } else if degree == 0 {
         mesh.pieces()
     } else {
-        let map = NodeMap::shared(mesh, true, degree);
+        let map = NodeMap::continuous(mesh, degree);
         (0..mesh.cell_count()).flat_map(|cell| map.of(cell)).map(|&node| node as usize).collect()
     };
     let weights: Vec<_> = continuous

@@ -15,6 +15,14 @@ use crate::assembly::{Matrix, MatrixBlock, sweep};
 use crate::simd::{Aligned, vectorized};
 use crate::space::{ABSENT, AnySpace, NodeMap, SpacePart};
 
+/// A value of a basis function that is not zero.
+#[derive(Clone, Copy)]
+struct Nonzero {
+    /// A node of a leg, or a slot of the kernel's array.
+    place: usize,
+    value: f64,
+}
+
 /// The basis functions that probe one leg of a kernel.
 struct Probes {
     leg: Leg,
@@ -24,7 +32,7 @@ struct Probes {
     first: usize,
     components: usize,
     /// For each function, its values at the nodes of the leg where it is not zero.
-    values: Vec<Vec<(usize, f64)>>,
+    values: Vec<Vec<Nonzero>>,
 }
 
 struct Probed<'a> {
@@ -33,6 +41,12 @@ struct Probed<'a> {
     trials: Vec<Probes>,
     /// The test and trial legs that are coupled.
     pairs: Vec<[usize; 2]>,
+}
+
+/// What one thread fills.
+struct Task<'a> {
+    shares: Range<usize>,
+    rows: Vec<Rows<'a>>,
 }
 
 /// A thread's rows of one block.
@@ -51,22 +65,7 @@ pub fn matrix(
     let all: Vec<_> =
         operator.integrals.iter().map(|integral| Probed::new(operator, integral, spaces)).collect();
     let mut blocks = zero_blocks(&all, spaces, &keep);
-
-    let count = rayon::current_num_threads().min(SHARES);
-    let mut tasks: Vec<_> = sweep::divide(count).into_iter().map(|shares| (shares, Vec::new())).collect();
-    for block in &mut blocks {
-        let pattern = &*block.pattern;
-        let size = block.shape[0] * block.shape[1];
-        let mut rest = &mut block.values[..];
-        for (shares, rows) in &mut tasks {
-            let owned = sweep::owned(shares, pattern.row_count());
-            let (values, tail) =
-                rest.split_at_mut((pattern.starts[owned.end] - pattern.starts[owned.start]) * size);
-            rest = tail;
-            rows.push(Rows { parts: block.parts, pattern, owned, values });
-        }
-    }
-    tasks.into_par_iter().for_each(|(shares, mut rows)| {
+    divide_rows(&mut blocks).into_par_iter().for_each(|Task { shares, mut rows }| {
         for probed in &all {
             match probed.integral.stored.instructions.width() {
                 8 => probed.add_to::<8>(&shares, &mut rows, &keep),
@@ -77,6 +76,26 @@ pub fn matrix(
         }
     });
     Matrix::from_blocks(spaces, blocks)
+}
+
+/// Gives each thread its rows of every block.
+fn divide_rows(blocks: &mut [MatrixBlock]) -> Vec<Task<'_>> {
+    let count = rayon::current_num_threads().min(SHARES);
+    let mut tasks: Vec<_> =
+        sweep::divide(count).into_iter().map(|shares| Task { shares, rows: Vec::new() }).collect();
+    for block in blocks {
+        let size = block.values_per_position();
+        let pattern = &*block.pattern;
+        let mut rest = &mut block.values[..];
+        for task in &mut tasks {
+            let owned = sweep::owned(&task.shares, pattern.row_count());
+            let position_count = pattern.starts[owned.end] - pattern.starts[owned.start];
+            let (values, tail) = rest.split_at_mut(position_count * size);
+            rest = tail;
+            task.rows.push(Rows { parts: block.parts, pattern, owned, values });
+        }
+    }
+    tasks
 }
 
 fn zero_blocks(
@@ -90,7 +109,8 @@ fn zero_blocks(
         by_parts.entry([test.leg.part, trial.leg.part]).or_default().push(coupling);
     }
     let block = |(indices, couplings): ([usize; 2], Vec<Coupling>)| {
-        let parts = [&test_space.parts()[indices[0]], &trial_space.parts()[indices[1]]];
+        let [test_part, trial_part] = indices;
+        let parts = [&test_space.parts()[test_part], &trial_space.parts()[trial_part]];
         let shape = parts.map(|part| part.nodes.count);
         MatrixBlock::zero(
             indices,
@@ -116,8 +136,9 @@ impl Probes {
             let value = |&node: &u8| {
                 probing.basis.value(function, [0; 3], own.nodes.basis.nodes()[usize::from(node)])
             };
-            let at_nodes = leg.nodes.iter().map(value).enumerate();
-            let nonzero: Vec<_> = at_nodes.filter(|(_, value)| value.abs() > 1e-9).collect();
+            let at_nodes =
+                leg.nodes.iter().map(value).enumerate().map(|(place, value)| Nonzero { place, value });
+            let nonzero: Vec<_> = at_nodes.filter(|entry| entry.value.abs() > 1e-9).collect();
             if !nonzero.is_empty() {
                 locals.push(function as u8);
                 values.push(nonzero);
@@ -133,11 +154,11 @@ impl Probes {
     }
 
     /// Each function in turn, as places in the kernel's array with their values.
-    fn functions(&self) -> impl Iterator<Item = Vec<(usize, f64)>> {
+    fn functions(&self) -> impl Iterator<Item = Vec<Nonzero>> {
         self.values.iter().flat_map(move |values| {
             (0..self.components).map(move |component| {
-                let place = |node| self.start + node * self.components + component;
-                values.iter().map(|&(node, value)| (place(node), value)).collect()
+                let slot = |node| self.start + node * self.components + component;
+                values.iter().map(|entry| Nonzero { place: slot(entry.place), value: entry.value }).collect()
             })
         })
     }
@@ -150,14 +171,8 @@ impl<'a> Probed<'a> {
             let Some(leg) = block.test else { continue };
             let own = &operator.test.parts()[leg.part];
             let first = tests.last().map_or(0, Probes::end);
-            tests.push(Probes::new(
-                integral,
-                leg,
-                own,
-                test_space.parts()[leg.part].rows(),
-                block.start,
-                first,
-            ));
+            let probing = test_space.parts()[leg.part].rows();
+            tests.push(Probes::new(integral, leg, own, probing, block.start, first));
         }
         let mut trials: Vec<Probes> = Vec::new();
         let mut start = 0;
@@ -168,11 +183,8 @@ impl<'a> Probed<'a> {
             start += leg.nodes.len() * own.components;
         }
         let is_coupled = |&[test, trial]: &[usize; 2]| {
-            operator.coupled.contains(&LegPair::new(
-                integral.kernel.measure,
-                tests[test].leg,
-                trials[trial].leg,
-            ))
+            let pair = LegPair::new(integral.kernel.measure, tests[test].leg, trials[trial].leg);
+            operator.coupled.contains(&pair)
         };
         let all_pairs = (0..tests.len()).flat_map(|test| (0..trials.len()).map(move |trial| [test, trial]));
         let pairs = all_pairs.filter(is_coupled).collect();
@@ -211,8 +223,8 @@ impl<'a> Probed<'a> {
 
 /// The matrices of a few entities, one to a lane, by column and then by row.
 struct LocalMatrix<const W: usize> {
-    tests: Vec<Vec<(usize, f64)>>,
-    trials: Vec<Vec<(usize, f64)>>,
+    tests: Vec<Vec<Nonzero>>,
+    trials: Vec<Vec<Nonzero>>,
     input: Aligned,
     output: Aligned,
     entries: Vec<[f64; W]>,
@@ -237,7 +249,7 @@ impl<const W: usize> LocalMatrix<W> {
             || {
                 for (trial, column) in self.trials.iter().zip(self.entries.chunks_mut(self.tests.len())) {
                     let input = self.input.as_chunks_mut::<W>().0;
-                    trial.iter().for_each(|&(place, value)| input[place] = [value; W]);
+                    trial.iter().for_each(|&Nonzero { place, value }| input[place] = [value; W]);
                     (kernel.run.call)(
                         stored.instructions,
                         stored.starting_at(first_entity),
@@ -245,12 +257,12 @@ impl<const W: usize> LocalMatrix<W> {
                         &mut self.output,
                     );
                     let input = self.input.as_chunks_mut::<W>().0;
-                    trial.iter().for_each(|&(place, _)| input[place] = [0.0; W]);
+                    trial.iter().for_each(|&Nonzero { place, .. }| input[place] = [0.0; W]);
 
                     let output = self.output.as_chunks::<W>().0;
                     for (test, entry) in self.tests.iter().zip(column) {
                         let mut sum = [0.0; W];
-                        for &(place, value) in test {
+                        for &Nonzero { place, value } in test {
                             sum = std::array::from_fn(|lane| sum[lane] + value * output[place][lane]);
                         }
                         *entry = sum;

@@ -71,23 +71,30 @@ impl<T: Copy + Default + Into<f64>> Panels<T> {
         Arch::new().dispatch(Solve(self, x));
     }
 
-    /// Copies a supernode's entries of `x` to the start of `local`, with or without the rows below it.
+    /// Copies a supernode's entries of `x` to the start of `local`, and gives its height.
     #[inline(always)]
     fn load(
         &self,
         (columns, rows): &(Range<usize>, Range<usize>),
         x: &[f64],
         local: &mut [[f64; WIDTH]],
-        below: bool,
     ) -> usize {
         let height = columns.len() + rows.len();
         local[columns.len() / WIDTH..height.div_ceil(WIDTH)].fill([0.0; WIDTH]);
-        let (own, rest) = local.as_flattened_mut().split_at_mut(columns.len());
-        own.copy_from_slice(&x[columns.clone()]);
-        if below {
-            rest.iter_mut().zip(&self.rows[rows.clone()]).for_each(|(value, &row)| *value = x[row as usize]);
-        }
+        local.as_flattened_mut()[..columns.len()].copy_from_slice(&x[columns.clone()]);
         height
+    }
+
+    /// Copies the entries of the rows below a supernode behind its own.
+    #[inline(always)]
+    fn load_below(
+        &self,
+        (columns, rows): &(Range<usize>, Range<usize>),
+        x: &[f64],
+        local: &mut [[f64; WIDTH]],
+    ) {
+        let below = &mut local.as_flattened_mut()[columns.len()..];
+        below.iter_mut().zip(&self.rows[rows.clone()]).for_each(|(value, &row)| *value = x[row as usize]);
     }
 }
 
@@ -114,7 +121,7 @@ impl<T: Copy + Default + Into<f64>> WithSimd for Solve<'_, T> {
         let mut local = vec![[0.0; WIDTH]; panels.tallest.div_ceil(WIDTH)];
         let mut next = 0;
         for node @ (columns, rows) in &panels.nodes {
-            let height = panels.load(node, x, &mut local, false);
+            let height = panels.load(node, x, &mut local);
             for (index, column) in columns.clone().enumerate() {
                 let value = local.as_flattened()[index];
                 let targets = &mut local[chunks(index, height)];
@@ -131,7 +138,8 @@ impl<T: Copy + Default + Into<f64>> WithSimd for Solve<'_, T> {
                 .for_each(|(&row, update)| x[row as usize] += update);
         }
         for node @ (columns, _) in panels.nodes.iter().rev() {
-            let height = panels.load(node, x, &mut local, true);
+            let height = panels.load(node, x, &mut local);
+            panels.load_below(node, x, &mut local);
             for (index, column) in columns.clone().enumerate().rev() {
                 let known = &local[chunks(index, height)];
                 let mut sum = [0.0; WIDTH];

@@ -176,6 +176,11 @@ impl<const R: usize, const C: usize> Sparse<R, C> {
             row.matrix
         };
         let pieces: Vec<Self> = (0..row_count).into_par_iter().step_by(run).map(build).collect();
+        Self::stacked(pieces, column_count)
+    }
+
+    /// The rows of each piece in turn.
+    fn stacked(pieces: Vec<Self>, column_count: usize) -> Self {
         let mut whole = Self::new(column_count);
         whole.reserve(pieces.iter().map(|piece| piece.columns.len()).sum());
         for piece in pieces {

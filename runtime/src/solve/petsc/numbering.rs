@@ -141,7 +141,8 @@ impl Numbering {
 
     /// The coordinate that each of this rank's unknowns stands for, if the field is a plain vector.
     pub fn positions(&self) -> Option<Vec<f64>> {
-        let ([part], mesh) = (self.space.parts(), self.space.mesh()) else { return None };
+        let [part] = self.space.parts() else { return None };
+        let mesh = self.space.mesh();
         let homes = part.nodes.homes();
         let coordinate = |&unknown: &usize| {
             let (cell, local) = homes[unknown / part.components];
