@@ -130,17 +130,14 @@ impl Communicator {
     }
 
     pub(crate) fn combine(self, values: &mut [f64], join: fn(f64, f64) -> f64) {
-        if self.size > 1 {
-            let all = self
-                .exchange(vec![values.iter().map(|value| value.to_bits()).collect(); self.size])
-                .unwrap_or_default();
-            for (index, value) in values.iter_mut().enumerate() {
-                *value = all
-                    .iter()
-                    .filter_map(|words| words.get(index).copied().map(f64::from_bits))
-                    .reduce(join)
-                    .unwrap_or(f64::NAN);
-            }
+        if self.size == 1 {
+            return;
+        }
+        let own = values.iter().map(|value| value.to_bits()).collect();
+        let all = self.exchange(vec![own; self.size]).unwrap_or_default();
+        for (index, value) in values.iter_mut().enumerate() {
+            let of_ranks = all.iter().filter_map(|words| words.get(index).copied().map(f64::from_bits));
+            *value = of_ranks.reduce(join).unwrap_or(f64::NAN);
         }
     }
 
@@ -197,8 +194,8 @@ impl Communicator {
             let rest: Vec<_> =
                 outgoing.iter_mut().map(|list| list.split_off(portion.min(list.len()))).collect();
             let more = if rest.iter().all(Vec::is_empty) { 0 } else { MORE };
-            let headers =
-                self.headers(&Vec::from_iter(counts(&outgoing).iter().map(|count| count | more)))?;
+            let own_headers: Vec<_> = counts(&outgoing).iter().map(|count| count | more).collect();
+            let headers = self.headers(&own_headers)?;
             let announced: Vec<_> = headers.iter().map(|header| header & !MORE).collect();
             let words = binding::words(&outgoing, &announced, None)?;
             incoming.iter_mut().zip(words).for_each(|(list, words)| list.extend(words));
@@ -215,8 +212,8 @@ impl Communicator {
         let mut runs = words.chunks(RUN).filter(|_| self.rank == 0);
         let mut all = Vec::new();
         loop {
-            let run =
-                self.exchange(vec![runs.next().unwrap_or_default().to_vec(); self.size])?.swap_remove(0);
+            let own = runs.next().unwrap_or_default().to_vec();
+            let run = self.exchange(vec![own; self.size])?.swap_remove(0);
             all.extend(&run);
             if run.len() < RUN {
                 return Ok(all);
@@ -241,19 +238,26 @@ impl Communicator {
             let rank = headers.iter().position(|&header| header == EXITING).unwrap_or_default();
             return Ok(Error::new(ErrorKind::External, format!("rank {rank} has ended")));
         };
-        let encode = |error: &Error| {
-            let kind = KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or_default();
-            [kind as u64].into_iter().chain(error.to_string().chars().map(u64::from)).collect()
-        };
-        let outgoing = vec![own.filter(|_| speaker == self.rank).map_or(Vec::new(), encode); self.size];
-        let words =
-            binding::words(&outgoing, &binding::headers(&counts(&outgoing), None, exiting)?, exiting)?
-                .concat();
-        Ok(Error::new(
-            KINDS[words[0] as usize],
-            words[1..].iter().filter_map(|&code| char::from_u32(code as u32)).collect::<String>(),
-        ))
+        let message = own.filter(|_| speaker == self.rank).map_or(Vec::new(), encode);
+        let outgoing = vec![message; self.size];
+        let announced = binding::headers(&counts(&outgoing), None, exiting)?;
+        let words = binding::words(&outgoing, &announced, exiting)?.concat();
+        Ok(decode(&words))
     }
+}
+
+/// An error as words: its kind, and then the characters of its message.
+fn encode(error: &Error) -> Vec<u64> {
+    let kind = KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or_default();
+    let mut words = vec![kind as u64];
+    words.extend(error.to_string().chars().map(u64::from));
+    words
+}
+
+fn decode(words: &[u64]) -> Error {
+    let kind = KINDS[words[0] as usize];
+    let message: String = words[1..].iter().filter_map(|&code| char::from_u32(code as u32)).collect();
+    Error::new(kind, message)
 }
 
 fn counts(lists: &[Vec<u64>]) -> Vec<i32> {

@@ -43,25 +43,11 @@ pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh>
     let (mut vertices, vertex_of) = used_nodes(&contents.nodes.points, &elements.corners);
     flatten(&mut vertices, shape)?;
 
-    let first = match version {
-        Version::Two => first_appearances(&elements.corners, shape.corners()),
-        Version::FourOne => (0..elements.owners.len() as u32).collect(),
-    };
-    let mut cells = Vec::new();
-    let mut cell_origins = Vec::new();
-    let mut cell_of = Vec::new();
-    for (element, corners) in elements.corners.chunks_exact(shape.corners()).enumerate() {
-        if first[element] as usize == element {
-            cell_of.push(cell_origins.len() as u32);
-            cells.extend(corners.iter().map(|&node| vertex_of[node as usize]));
-            cell_origins.push(elements.origins[element]);
-        } else {
-            cell_of.push(cell_of[first[element] as usize]);
-        }
-    }
+    let Cells { corners: cells, origins: cell_origins, of_elements } =
+        distinct_cells(elements, shape, version, &vertex_of);
 
     let cell_groups = group_elements(contents, shape).into_iter().map(|(number, elements)| {
-        let mut members: Vec<_> = elements.into_iter().map(|element| cell_of[element as usize]).collect();
+        let mut members: Vec<_> = elements.into_iter().map(|element| of_elements[element as usize]).collect();
         members.sort_unstable();
         members.dedup();
         Group { number, name: contents.name(dim, number).cloned(), members, origins: Vec::new() }
@@ -74,6 +60,34 @@ pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh>
     mesh.notices.extend(missing_part(contents, shape));
     mesh.notices.extend(contents.notice.clone());
     Ok(mesh)
+}
+
+struct Cells {
+    /// The vertices of each cell in turn.
+    corners: Vec<u32>,
+    origins: Vec<Origin>,
+    /// The cell that each element of the file is.
+    of_elements: Vec<u32>,
+}
+
+/// One cell for each element that does not repeat an earlier one.
+fn distinct_cells(elements: &Elements, shape: Shape, version: Version, vertex_of: &[u32]) -> Cells {
+    let first = match version {
+        Version::Two => first_appearances(&elements.corners, shape.corners()),
+        Version::FourOne => (0..elements.owners.len() as u32).collect(),
+    };
+    let mut cells = Cells { corners: Vec::new(), origins: Vec::new(), of_elements: Vec::new() };
+    for (element, corners) in elements.corners.chunks_exact(shape.corners()).enumerate() {
+        let original = first[element] as usize;
+        if original == element {
+            cells.of_elements.push(cells.origins.len() as u32);
+            cells.corners.extend(corners.iter().map(|&node| vertex_of[node as usize]));
+            cells.origins.push(elements.origins[element]);
+        } else {
+            cells.of_elements.push(cells.of_elements[original]);
+        }
+    }
+    cells
 }
 
 fn cell_shape(contents: &Contents) -> Result<(Shape, CellKind)> {
@@ -105,7 +119,9 @@ fn check_all_parts_present(contents: &Contents, cells: &Elements, dim: usize) ->
     let present: HashSet<_> = cells.owners.chunk_by(PartialEq::eq).map(|run| run[0]).collect();
     let saves_all = contents.groups.values().all(Vec::is_empty);
     let is_saved = |part| saves_all || contents.groups.get(part).is_some_and(|groups| !groups.is_empty());
-    if contents.parts.iter().any(|part| part.0 == dim && is_saved(part) && !present.contains(&part.1)) {
+    let mut expected =
+        contents.parts.iter().filter(|&part @ &(part_dim, _)| part_dim == dim && is_saved(part));
+    if expected.any(|(_, entity)| !present.contains(entity)) {
         return Err(GmshError::new(
             "the file holds only a part of a partitioned mesh; save the whole mesh in one file, with \
              `Mesh.PartitionSplitMeshFiles = 0`",
@@ -155,16 +171,26 @@ fn flatten(vertices: &mut [[f64; 3]], shape: Shape) -> Result<()> {
 /// For each element, the first with the same corners: format 2 repeats an element for each of its
 /// groups, reversed if the group reverses its entity.
 fn first_appearances(corners: &[u32], width: usize) -> Vec<u32> {
+    struct Sortable {
+        lowest: u64,
+        element: u32,
+    }
     let mut sorted = corners.to_vec();
     sorted.chunks_exact_mut(width).for_each(<[u32]>::sort_unstable);
     let key = |element: u32| &sorted[element as usize * width..][..width];
     // The two lowest corners settle most comparisons without a jump in memory.
     let lowest = sorted.chunks_exact(width).map(|key| u64::from(key[0]) << 32 | u64::from(key[1]));
-    let mut order: Vec<(u64, u32)> = lowest.zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| (key(a.1), a.1).cmp(&(key(b.1), b.1))));
+    let mut order: Vec<_> = lowest.zip(0..).map(|(lowest, element)| Sortable { lowest, element }).collect();
+    order.sort_unstable_by(|a, b| {
+        let by_corners = || key(a.element).cmp(key(b.element));
+        a.lowest.cmp(&b.lowest).then_with(by_corners).then(a.element.cmp(&b.element))
+    });
     let mut first = vec![0; order.len()];
-    for repeats in order.chunk_by(|a, b| a.0 == b.0 && key(a.1) == key(b.1)) {
-        repeats.iter().for_each(|&(_, element)| first[element as usize] = repeats[0].1);
+    for repeats in order.chunk_by(|a, b| a.lowest == b.lowest && key(a.element) == key(b.element)) {
+        let earliest = repeats[0].element;
+        for repeat in repeats {
+            first[repeat.element as usize] = earliest;
+        }
     }
     first
 }
@@ -253,7 +279,9 @@ fn notices(contents: &Contents, mesh: &GmshMesh, shape: Shape) -> Vec<String> {
                 .to_owned(),
         );
     }
-    if let Some(top) = contents.groups.keys().map(|key| key.0).max().filter(|&top| top > dim) {
+    if let Some(top) =
+        contents.groups.keys().map(|&(entity_dim, _)| entity_dim).max().filter(|&top| top > dim)
+    {
         notices.push(format!(
             "the model is {top}D but the file has no {top}D elements, so it is read as {dim}D; if that is not \
              meant, add a `Physical {}` and run `gmsh -{top}`",

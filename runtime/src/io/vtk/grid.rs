@@ -1,5 +1,6 @@
 //! `.vtu`: a mesh with fields, each at its own degree and with its jumps.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -27,10 +28,17 @@ pub struct Vtu<'a> {
     arrays: Vec<(&'a str, &'a [f64])>,
 }
 
+/// A cell, and a node of the basis, that lie at a point.
+#[derive(Clone, Copy)]
+struct Home {
+    cell: usize,
+    node: usize,
+}
+
 /// The points of the file.
 struct Points {
-    /// For each point, a cell and a node of the basis that lie there.
-    homes: Vec<(usize, usize)>,
+    homes: Vec<Home>,
+    degree: usize,
     basis: Lagrange,
     connectivity: Vec<i64>,
 }
@@ -59,44 +67,58 @@ impl<'a> Vtu<'a> {
     /// lists the pieces.
     /// Its folder is created if need be.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        for (name, field) in &self.fields {
-            self.mesh.check_same(field.space().mesh(), format_args!("the field `{name}`"))?;
-            if field.space().members().count() > 1 {
-                return Err(Error::invalid(format!(
-                    "the field `{name}` is mixed; write the members that `split()` gives"
-                )));
-            }
-        }
-        let cells = self.mesh.cell_count();
-        if let Some((name, values)) =
-            self.arrays.iter().find(|(_, values)| values.is_empty() || values.len() % cells != 0)
-        {
-            return Err(Error::invalid(format!("`{name}` has {} values for {cells} cells", values.len())));
-        }
-        let names: Vec<_> =
-            self.fields.iter().map(|field| field.0).chain(self.arrays.iter().map(|array| array.0)).collect();
-        if let Some((_, name)) =
-            names.iter().enumerate().find(|(index, name)| name.is_empty() || names[..*index].contains(name))
-        {
-            return Err(Error::invalid(format!("the field name `{name}` is empty or used twice")));
-        }
-        if let Some(folder) = path.as_ref().parent() {
+        self.check()?;
+        let path = path.as_ref();
+        if let Some(folder) = path.parent() {
             std::fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))?;
         }
-        let path = path.as_ref();
         let communicator = self.mesh.communicator();
         if communicator.size() == 1 {
             return write_atomically(path, |file| self.write_to(file));
         }
-        write_atomically(path.with_file_name(piece_name(path, communicator.rank())), |file| {
-            self.write_to(file)
-        })?;
+        let piece = path.with_file_name(piece_name(path, communicator.rank()));
+        write_atomically(piece, |file| self.write_to(file))?;
         communicator.barrier()?;
         if communicator.rank() == 0 {
-            write_atomically(path.with_extension("pvtu"), |file| self.list_pieces(path, file))
-        } else {
-            Ok(())
+            write_atomically(path.with_extension("pvtu"), |file| self.list_pieces(path, file))?;
         }
+        Ok(())
+    }
+
+    fn check(&self) -> Result<()> {
+        for (name, field) in &self.fields {
+            self.mesh.check_same(field.space().mesh(), format_args!("the field `{name}`"))?;
+            if field.space().members().count() > 1 {
+                let message = format!("the field `{name}` is mixed; write the members that `split()` gives");
+                return Err(Error::invalid(message));
+            }
+        }
+        let cells = self.mesh.cell_count();
+        for (name, values) in &self.arrays {
+            if values.is_empty() || values.len() % cells != 0 {
+                return Err(Error::invalid(format!(
+                    "`{name}` has {} values for {cells} cells",
+                    values.len()
+                )));
+            }
+        }
+        let field_names = self.fields.iter().map(|&(name, _)| name);
+        let array_names = self.arrays.iter().map(|&(name, _)| name);
+        let mut seen = HashSet::new();
+        for name in field_names.chain(array_names) {
+            if name.is_empty() || !seen.insert(name) {
+                return Err(Error::invalid(format!("the field name `{name}` is empty or used twice")));
+            }
+        }
+        Ok(())
+    }
+
+    fn point_fields(&self) -> impl Iterator<Item = (&'a str, &'a AnyField)> {
+        self.fields.iter().copied().filter(|(_, field)| !is_cell_data(field))
+    }
+
+    fn cell_fields(&self) -> impl Iterator<Item = (&'a str, &'a AnyField)> {
+        self.fields.iter().copied().filter(|(_, field)| is_cell_data(field))
     }
 
     fn list_pieces(&self, path: &Path, file: &mut dyn Write) -> io::Result<()> {
@@ -106,13 +128,10 @@ impl<'a> Vtu<'a> {
                 escape(name)
             )
         };
-        let fields = |on_cells: bool| {
-            let parts = self.fields.iter().map(|(name, field)| (name, field.space().parts()[0].part));
-            parts
-                .filter(|(_, part)| (part.degree == 0) == on_cells)
-                .map(|(name, part)| declare(name, 3usize.pow(part.rank as u32)))
-                .collect::<String>()
-        };
+        let declare_field = |(name, field): (&str, &AnyField)| declare(name, padded_components(field));
+        let positions = declare("position", 3);
+        let point_fields: String = self.point_fields().map(declare_field).collect();
+        let cell_fields: String = self.cell_fields().map(declare_field).collect();
         let arrays: String = self
             .arrays
             .iter()
@@ -122,13 +141,9 @@ impl<'a> Vtu<'a> {
             file,
             "{OPENING}\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\">\n<PUnstructuredGrid GhostLevel=\"0\">"
         )?;
-        writeln!(
-            file,
-            "<PPoints>\n{}</PPoints>\n<PPointData>\n{}</PPointData>",
-            declare("position", 3),
-            fields(false)
-        )?;
-        writeln!(file, "<PCellData>\n{}{arrays}</PCellData>", fields(true))?;
+        writeln!(file, "<PPoints>\n{positions}</PPoints>")?;
+        writeln!(file, "<PPointData>\n{point_fields}</PPointData>")?;
+        writeln!(file, "<PCellData>\n{cell_fields}{arrays}</PCellData>")?;
         for rank in 0..self.mesh.communicator().size() {
             writeln!(file, "<Piece Source=\"{}\"/>", escape(&piece_name(path, rank)))?;
         }
@@ -137,93 +152,107 @@ impl<'a> Vtu<'a> {
 
     fn write_to(&self, file: &mut dyn Write) -> io::Result<()> {
         let mesh = self.mesh;
-        let kind = self.mesh.cell_kind();
-        let (on_cells, on_points): (Vec<_>, Vec<_>) =
-            self.fields.iter().partition(|(_, field)| field.space().parts()[0].part.degree == 0);
-        let parts = || {
-            on_points
-                .iter()
-                .flat_map(|(_, field): &&(_, &AnyField)| field.space().parts())
-                .map(|part| part.part)
-        };
+        let parts = || self.point_fields().flat_map(|(_, field)| field.space().parts()).map(|part| part.part);
         let degree = parts().map(|part| part.degree).fold(1, usize::max);
-        let own: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
-        let Points { homes, basis, connectivity } =
-            Points::new(mesh, &own, degree, parts().all(|part| part.continuous));
+        let is_continuous = parts().all(|part| part.continuous);
+        let own_cells: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
+        let points = Points::new(mesh, &own_cells, degree, is_continuous);
 
         let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
         writeln!(
             file,
             "{OPENING}\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">"
         )?;
-        writeln!(
-            file,
-            "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>",
-            homes.len(),
-            own.len()
-        )?;
-        let positions: Vec<Point> =
-            homes.par_iter().map(|&(cell, node)| mesh.to_physical(cell, basis.nodes()[node])).collect();
+        let point_count = points.homes.len();
+        let cell_count = own_cells.len();
+        writeln!(file, "<UnstructuredGrid>")?;
+        writeln!(file, "<Piece NumberOfPoints=\"{point_count}\" NumberOfCells=\"{cell_count}\">")?;
+        self.write_positions(file, &points)?;
+        self.write_cells(file, &points, cell_count)?;
+        self.write_point_data(file, &points)?;
+        self.write_cell_data(file, &own_cells)?;
+        writeln!(file, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+    }
+
+    fn write_positions(&self, file: &mut dyn Write, points: &Points) -> io::Result<()> {
+        let position = |home: &Home| self.mesh.to_physical(home.cell, points.basis.nodes()[home.node]);
+        let positions: Vec<Point> = points.homes.par_iter().map(position).collect();
+        writeln!(file, "<Points>")?;
         array(file, "Float64", "position", 3, positions.as_flattened())?;
-        writeln!(file, "</Points>\n<Cells>")?;
-        array(file, "Int64", "connectivity", 1, &connectivity)?;
-        array(
-            file,
-            "Int64",
-            "offsets",
-            1,
-            &Vec::from_iter((1..=own.len()).map(|cell| (cell * basis.nodes().len()) as i64)),
-        )?;
-        array(file, "UInt8", "types", 1, &vec![cells::cell_type(kind, degree); own.len()])?;
-        writeln!(file, "</Cells>\n<PointData>")?;
-        for (name, field) in on_points {
-            sample(file, name, field, basis.nodes(), &homes)?;
+        writeln!(file, "</Points>")
+    }
+
+    fn write_cells(&self, file: &mut dyn Write, points: &Points, cell_count: usize) -> io::Result<()> {
+        let per_cell = points.basis.nodes().len();
+        let offsets: Vec<_> = (1..=cell_count).map(|cell| (cell * per_cell) as i64).collect();
+        let types = vec![cells::cell_type(self.mesh.cell_kind(), points.degree); cell_count];
+        writeln!(file, "<Cells>")?;
+        array(file, "Int64", "connectivity", 1, &points.connectivity)?;
+        array(file, "Int64", "offsets", 1, &offsets)?;
+        array(file, "UInt8", "types", 1, &types)?;
+        writeln!(file, "</Cells>")
+    }
+
+    fn write_point_data(&self, file: &mut dyn Write, points: &Points) -> io::Result<()> {
+        writeln!(file, "<PointData>")?;
+        for (name, field) in self.point_fields() {
+            sample(file, name, field, points.basis.nodes(), &points.homes)?;
         }
-        writeln!(file, "</PointData>\n<CellData>")?;
-        for (name, field) in on_cells {
-            sample(file, name, field, &[[0.0; 3]], &Vec::from_iter(own.iter().map(|&cell| (cell, 0))))?;
+        writeln!(file, "</PointData>")
+    }
+
+    fn write_cell_data(&self, file: &mut dyn Write, cells: &[usize]) -> io::Result<()> {
+        writeln!(file, "<CellData>")?;
+        let homes: Vec<_> = cells.iter().map(|&cell| Home { cell, node: 0 }).collect();
+        for (name, field) in self.cell_fields() {
+            sample(file, name, field, &[[0.0; 3]], &homes)?;
         }
         for (name, values) in &self.arrays {
-            let width = values.len() / mesh.cell_count();
-            array(
-                file,
-                "Float64",
-                name,
-                width,
-                &Vec::from_iter(own.iter().flat_map(|cell| &values[cell * width..][..width]).copied()),
-            )?;
+            let width = values.len() / self.mesh.cell_count();
+            let own: Vec<_> =
+                cells.iter().flat_map(|cell| &values[cell * width..][..width]).copied().collect();
+            array(file, "Float64", name, width, &own)?;
         }
-        writeln!(file, "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+        writeln!(file, "</CellData>")
     }
 }
 
+fn is_cell_data(field: &AnyField) -> bool {
+    field.space().parts()[0].part.degree == 0
+}
+
+/// VTK's vectors and matrices have three entries along each axis, in any dimension.
+fn padded_components(field: &AnyField) -> usize {
+    3usize.pow(field.space().parts()[0].part.rank as u32)
+}
+
 impl Points {
-    fn new(mesh: &Mesh, cells: &[usize], degree: usize, shared: bool) -> Self {
+    fn new(mesh: &Mesh, cells: &[usize], degree: usize, is_continuous: bool) -> Self {
         let kind = mesh.cell_kind();
-        let map = NodeMap::shared(mesh, shared, degree);
+        let map = NodeMap::shared(mesh, is_continuous, degree);
         let node_at = |at: Point| {
             map.basis.nodes().iter().position(|node| (0..3).all(|i| (node[i] - at[i]).abs() < 1e-9))
         };
         // VTK counts the volume of a left-handed cell as negative, so such a cell is mirrored.
         let mirror = |[x, y, z]: Point| if kind.dim() == 1 { [1.0 - x, y, z] } else { [y, x, z] };
-        let orders: [Vec<_>; 2] = [false, true].map(|mirrored| {
-            cells::nodes(kind, degree)
-                .into_iter()
-                .filter_map(|at| node_at(if mirrored { mirror(at) } else { at }))
-                .collect()
-        });
+        let vtk_nodes = cells::nodes(kind, degree);
+        let plain_order: Vec<_> = vtk_nodes.iter().copied().filter_map(node_at).collect();
+        let mirrored_order: Vec<_> = vtk_nodes.iter().copied().map(mirror).filter_map(node_at).collect();
         let mut numbers = vec![None; map.count];
         let mut homes = Vec::new();
         let mut connectivity = Vec::with_capacity(cells.len() * map.per_cell());
         for &cell in cells {
-            for &local in &orders[usize::from(mesh.determinant(cell, [0.0; 3]) < 0.0)] {
-                connectivity.push(*numbers[map.of(cell)[local] as usize].get_or_insert_with(|| {
-                    homes.push((cell, local));
+            let is_left_handed = mesh.determinant(cell, [0.0; 3]) < 0.0;
+            let order = if is_left_handed { &mirrored_order } else { &plain_order };
+            for &node in order {
+                let number = numbers[map.of(cell)[node] as usize].get_or_insert_with(|| {
+                    homes.push(Home { cell, node });
                     homes.len() as i64 - 1
-                }));
+                });
+                connectivity.push(*number);
             }
         }
-        Self { homes, basis: map.basis.clone(), connectivity }
+        Self { homes, degree, basis: map.basis.clone(), connectivity }
     }
 }
 
@@ -233,7 +262,7 @@ fn sample(
     name: &str,
     field: &AnyField,
     points: &[Point],
-    homes: &[(usize, usize)],
+    homes: &[Home],
 ) -> io::Result<()> {
     let parts = field.space().parts();
     let dim = field.space().mesh().dim();
@@ -241,12 +270,12 @@ fn sample(
         .iter()
         .map(|&at| parts.iter().map(|part| part.nodes.basis.values([0; 3], at)).collect())
         .collect();
-    let width = 3usize.pow(parts[0].part.rank as u32);
+    let width = padded_components(field);
     let mut values = vec![0.0; homes.len() * width];
-    values.par_chunks_mut(width).zip(homes).with_min_len(1024).for_each(|(values, &(cell, point))| {
+    values.par_chunks_mut(width).zip(homes).with_min_len(1024).for_each(|(values, &Home { cell, node })| {
         for component in 0..parts[0].components {
             values[component / dim * 3 + component % dim] =
-                field.combine(parts, &weights[point], cell, component);
+                field.combine(parts, &weights[node], cell, component);
         }
     });
     array(file, "Float64", name, width, &values)

@@ -149,10 +149,10 @@ pub fn headers(outgoing: &[i32], patience: Option<f64>, exiting: Option<Exiting>
 
 /// Words to every rank, and the announced numbers of words from them.
 pub fn words(outgoing: &[Vec<u64>], announced: &[i32], exiting: Option<Exiting>) -> Result<Vec<Vec<u64>>> {
-    assert!(
-        [outgoing.len(), announced.len()] == [admit(exiting)?.size; 2]
-            && announced.iter().all(|&count| count >= 0)
-    );
+    let size = admit(exiting)?.size;
+    assert_eq!(outgoing.len(), size);
+    assert_eq!(announced.len(), size);
+    assert!(announced.iter().all(|&count| count >= 0));
     let counts: Vec<_> = outgoing.iter().map(|words| words.len() as i32).collect();
     let starts = |counts: &[i32]| {
         counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect::<Vec<_>>()
@@ -214,8 +214,9 @@ impl Mat {
     /// `room` bounds the entries of each local row: in this rank's columns, and in the others'.
     pub fn new(shared: bool, local_columns: usize, blocks: [usize; 2], room: [&[i32]; 2]) -> Result<Self> {
         admit(None)?;
-        assert_eq!(room[0].len(), room[1].len());
-        let shape = [room[0].len() as i32, local_columns as i32];
+        let [own_room, other_room] = room;
+        assert_eq!(own_room.len(), other_room.len());
+        let shape = [own_room.len() as i32, local_columns as i32];
         let mut handle = null_mut();
         // SAFETY: both arrays have an entry for each local row.
         check(unsafe {
@@ -223,14 +224,14 @@ impl Mat {
                 shared.into(),
                 &shape,
                 &blocks.map(|size| size as i32),
-                room[0].as_ptr(),
-                room[1].as_ptr(),
+                own_room.as_ptr(),
+                other_room.as_ptr(),
                 &mut handle,
             )
         })?;
         Ok(Self {
             object: Object { address: handle.expose_provenance(), free: pf_mat_free },
-            local_rows: room[0].len(),
+            local_rows: own_room.len(),
         })
     }
 
@@ -275,7 +276,13 @@ pub struct Solver {
     size: usize,
 }
 
-type Callback<'a> = (usize, &'a mut dyn FnMut(&[f64], &mut [f64]));
+/// What PETSc multiplies by.
+struct Callback<'a> {
+    size: usize,
+    product: Multiply<'a>,
+}
+
+type Multiply<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]);
 
 impl Solver {
     pub fn new(shared: bool, prefix: &str, splits: &[Split<Mat>]) -> Result<Self> {
@@ -339,8 +346,8 @@ impl Solver {
             // Those of a rank with no rows may be null.
             unsafe {
                 match &mut *context.cast::<Callback>() {
-                    (0, product) => product(&[], &mut []),
-                    (size, product) => product(
+                    Callback { size: 0, product } => product(&[], &mut []),
+                    Callback { size, product } => product(
                         std::slice::from_raw_parts(x, *size),
                         std::slice::from_raw_parts_mut(y, *size),
                     ),
@@ -348,8 +355,10 @@ impl Solver {
             }
         }
         assert_eq!(vector.len(), self.size);
-        let (mut callback, mut iterations, mut verdict, mut reason): (Callback, _, _, _) =
-            ((self.size, product), 0, 0, c"".as_ptr());
+        let mut callback = Callback { size: self.size, product };
+        let mut iterations = 0;
+        let mut verdict = 0;
+        let mut reason = c"".as_ptr();
         // SAFETY: the vector has the solver's size, the callback outlives the call, and the reason is one of
         // PETSc's static strings.
         let reason = unsafe {
