@@ -18,7 +18,9 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.1.$instruction(self.0, other.0), self.1)
+                let Self(left, token) = self;
+                let Self(right, _) = other;
+                Self(token.$instruction(left, right), token)
             }
         }
     )*};
@@ -31,7 +33,8 @@ impl<S: Simd> Neg for Lanes<S> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(self.1.neg_f64s(self.0), self.1)
+        let Self(values, token) = self;
+        Self(token.neg_f64s(values), token)
     }
 }
 
@@ -77,7 +80,8 @@ functions! {
 
 #[inline(always)]
 pub fn sign<S: Simd>(a: Lanes<S>) -> Lanes<S> {
-    let zero = splat(a.1, 0.0);
+    let Lanes(_, token) = a;
+    let zero = splat(token, 0.0);
     less(zero, a) - less(a, zero)
 }
 

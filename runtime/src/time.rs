@@ -22,8 +22,7 @@ pub struct TimeLoop {
     /// In order, with the end last.
     stops: Vec<f64>,
     position: TimePosition,
-    /// Where the run of equal steps began, and how many it has had. Counting avoids a drift of round-off.
-    anchor: (f64, f64),
+    anchor: Anchor,
     current: Option<Step>,
     /// The length that an error estimate asked of the next step.
     advised: Option<f64>,
@@ -57,6 +56,23 @@ pub struct TimePosition {
     pub cut: Option<(f64, f64)>,
 }
 
+/// Equal steps are counted from a time, and not added up, so that they do not drift.
+#[derive(Clone, Copy, Debug)]
+struct Anchor {
+    time: f64,
+    steps: f64,
+}
+
+impl Anchor {
+    fn at(time: f64) -> Self {
+        Self { time, steps: 0.0 }
+    }
+
+    fn end_of_next(self, size: f64) -> f64 {
+        self.time + (self.steps + 1.0) * size
+    }
+}
+
 impl TimeLoop {
     /// Steps of one length, the last shortened to land on `end`.
     pub fn new(step: f64, end: f64) -> Result<Self> {
@@ -72,7 +88,7 @@ impl TimeLoop {
             max_step: f64::INFINITY,
             stops: vec![end],
             position,
-            anchor: (0.0, 0.0),
+            anchor: Anchor::at(0.0),
             current: None,
             advised: None,
         })
@@ -96,7 +112,7 @@ impl TimeLoop {
     /// Goes on from a stored position.
     #[must_use]
     pub fn resuming(self, position: TimePosition) -> Self {
-        Self { position, anchor: (position.time, 0.0), current: None, advised: None, ..self }
+        Self { position, anchor: Anchor::at(position.time), current: None, advised: None, ..self }
     }
 
     /// The end of the last step.
@@ -114,8 +130,12 @@ impl TimeLoop {
         } else {
             self.advised.take().unwrap_or(planned * self.growth).min(self.max_step)
         };
-        let counted = self.anchor.0 + (self.anchor.1 + 1.0) * planned == step.end && next == planned;
-        self.anchor = if counted { (self.anchor.0, self.anchor.1 + 1.0) } else { (step.end, 0.0) };
+        let counted = self.anchor.end_of_next(planned) == step.end && next == planned;
+        self.anchor = if counted {
+            Anchor { steps: self.anchor.steps + 1.0, ..self.anchor }
+        } else {
+            Anchor::at(step.end)
+        };
         self.position = TimePosition { steps: step.number, time: step.end, planned: next, cut };
         self.position
     }
@@ -148,7 +168,7 @@ impl TimeLoop {
             self.position.planned = ideal;
             self.position.cut = None;
             self.current = None;
-            self.anchor = (step.start, 0.0);
+            self.anchor = Anchor::at(step.start);
             return false;
         }
         let planned = self.position.planned;
@@ -168,7 +188,7 @@ impl Iterator for TimeLoop {
         let stop = *self.stops.get(self.stops.partition_point(|&stop| stop <= time * (1.0 + 1e-14)))?;
         let (size, end, stop) = match cut {
             Some((size, whole)) => (size, time + size, stop.min(whole)),
-            None => (planned, self.anchor.0 + (self.anchor.1 + 1.0) * planned, stop),
+            None => (planned, self.anchor.end_of_next(planned), stop),
         };
         let (size, end) = match (end - stop) / size {
             beyond if beyond < -SLACK => (size, end),

@@ -111,11 +111,8 @@ impl Domain {
             let own = mesh.cell_vertices(side.cell as usize);
             let leading = mesh.cell_vertices(leader.cell as usize);
             let facet = reference::facets(kind)[usize::from(leader.local)].iter();
-            View {
-                cell: side.cell,
-                symmetry: by_facet
-                    [code(&mut facet.filter_map(|&v| own.iter().position(|&w| w == leading[v])))],
-            }
+            let mut locals = facet.filter_map(|&v| own.iter().position(|&w| w == leading[v]));
+            View { cell: side.cell, symmetry: by_facet[code(&mut locals)] }
         };
         let mut entities = Vec::with_capacity(set.len());
         for &facet in set.indices() {
@@ -138,7 +135,8 @@ impl Domain {
             Ranks(ranks)
         });
         // By the later cell, so that a facet finds both of its cells' rows recently used.
-        let rank = |views: &[View; 2]| ranks.0[views[0].cell as usize].max(ranks.0[views[1].cell as usize]);
+        let Ranks(ranks) = &*ranks;
+        let rank = |[plus, minus]: &[View; 2]| ranks[plus.cell as usize].max(ranks[minus.cell as usize]);
         entities.sort_by_cached_key(rank);
         let progress = entities.chunks(BATCH).map(|batch| rank(&batch[batch.len() - 1])).collect();
         Self {
@@ -155,18 +153,17 @@ impl Domain {
 
     /// Whether an entity counts on this rank, as it does on just one.
     pub fn is_own(&self, mesh: &Mesh, entity: usize) -> bool {
-        mesh.owns(self.entities[entity][0].cell as usize)
+        let [plus, _] = self.entities[entity];
+        mesh.owns(plus.cell as usize)
     }
 
     /// The `'+'` cell of an entity, and the facet that it is turned to.
     pub fn place(&self, mesh: &Mesh, entity: usize) -> (usize, Option<usize>) {
-        let View { cell, symmetry } = self.entities[entity][0];
+        let [View { cell, symmetry }, _] = self.entities[entity];
         let vertices = &self.symmetries[usize::from(symmetry)][..mesh.cell_kind().facet_vertex_count()];
         let mut facets = reference::facets(mesh.cell_kind()).iter().zip(mesh.cell_facets(cell as usize));
-        (
-            cell as usize,
-            facets.find(|(own, _)| vertices.iter().all(|v| own.contains(v))).map(|(_, facet)| facet),
-        )
+        let found = facets.find(|(own, _)| vertices.iter().all(|v| own.contains(v)));
+        (cell as usize, found.map(|(_, facet)| facet))
     }
 
     pub fn table(&self, map: &NodeMap, side: usize) -> Arc<Table> {

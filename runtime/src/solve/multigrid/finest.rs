@@ -109,10 +109,14 @@ fn merged<const N: usize>(terms: &[(f64, &Matrix)], is_held: &[bool]) -> Sparse<
         count,
         #[inline(always)]
         |node, row| {
-            for (scale, block) in blocks.iter().filter(|(_, block)| block.ranges[0].contains(&(node * N))) {
-                let positions = block.pattern.positions(node - block.ranges[0].start / N);
+            for (scale, block) in &blocks {
+                let [rows, columns] = &block.ranges;
+                if !rows.contains(&(node * N)) {
+                    continue;
+                }
+                let positions = block.pattern.positions(node - rows.start / N);
                 let values = &block.values.as_chunks::<N>().0.as_chunks::<N>().0[positions.clone()];
-                let first_column = (block.ranges[1].start / N) as u32;
+                let first_column = (columns.start / N) as u32;
                 for (value, column) in values.iter().zip(&block.pattern.columns[positions]) {
                     if *value != [[0.0; N]; N] {
                         dense::add_scaled(row.entry(first_column + column), *scale, value);

@@ -68,6 +68,46 @@ fn extend(fields: &[Field], rows: &[f64], correction: &mut [f64]) {
     }
 }
 
+/// Numbers and scales the fields of a system, given their names and units.
+fn number_fields(system: &System, units: &[(&str, f64)]) -> Result<Vec<Field>> {
+    let mut fields = Vec::<Field>::new();
+    for (index, (constraints, &(_, unit))) in system.fields.iter().zip(units).enumerate() {
+        let numbering = Numbering::new(constraints)?;
+        // A positive diagonal of about one, since multigrid expects that sign and PETSc has absolute thresholds.
+        let diagonal = blocks::mean_diagonal(&terms(system, [index; 2]), &numbering);
+        let inverse = (unit * diagonal).recip();
+        let weight = if inverse.is_normal() { inverse } else { 1.0 };
+        let first_unknown = fields.last().map_or(0, |last| last.unknowns.end);
+        let first_row = fields.last().map_or(0, |last| last.rows.end);
+        let unknowns = first_unknown..first_unknown + numbering.numbers.len();
+        let rows = first_row..first_row + numbering.own.len();
+        fields.push(Field { numbering, unknowns, rows, unit, weight });
+    }
+    Ok(fields)
+}
+
+/// PETSc's matrices for the equations of one field.
+fn split(system: &System, fields: &[Field], index: usize, name: &str) -> Result<Split<binding::Mat>> {
+    let row = &fields[index];
+    let mut matrices = Vec::new();
+    for (other, column) in fields.iter().enumerate() {
+        let terms = terms(system, [index, other]);
+        if other != index && terms.is_empty() {
+            matrices.push(None);
+            continue;
+        }
+        let numberings = [&row.numbering, &column.numbering];
+        let entries =
+            |visit: blocks::Visit| blocks::entries(&terms, numberings, row.weight * column.unit, visit);
+        matrices.push(Some(blocks::build(&row.numbering, &Columns::of(&column.numbering), &entries)?));
+    }
+    if let Some((lines, diagonal)) = row.numbering.lines().zip(matrices[index].as_mut()) {
+        diagonal.set_lines(&lines)?;
+    }
+    let subspaces = subspaces::interpolations(&row.numbering)?;
+    Ok(Split { name: name.to_string(), blocks: matrices, subspaces })
+}
+
 impl PetscSolver {
     /// Whether this build has PETSc.
     pub const IS_AVAILABLE: bool = binding::IS_PRESENT;
@@ -87,46 +127,15 @@ impl PetscSolver {
             )));
         }
         let communicator = system.fields[0].space().mesh().communicator();
-        let mut all = Vec::<Field>::new();
-        for (index, (constraints, &(_, unit))) in system.fields.iter().zip(fields).enumerate() {
-            let numbering = Numbering::new(constraints)?;
-            let (start, first_row) = all.last().map_or((0, 0), |last| (last.unknowns.end, last.rows.end));
-            // A positive diagonal of about one, since multigrid expects that sign and PETSc has absolute thresholds.
-            let weight = Some((unit * blocks::mean_diagonal(&terms(system, [index; 2]), &numbering)).recip())
-                .filter(|weight| weight.is_normal());
-            let unknowns = start..start + numbering.numbers.len();
-            let rows = first_row..first_row + numbering.own.len();
-            all.push(Field { numbering, unknowns, rows, unit, weight: weight.unwrap_or(1.0) });
-        }
+        let all = number_fields(system, fields)?;
         let mut splits = Vec::new();
-        for (i, (row, (name, _))) in all.iter().zip(fields).enumerate() {
-            let block = |(j, column): (usize, &Field)| {
-                let terms = terms(system, [i, j]);
-                let numberings = [&row.numbering, &column.numbering];
-                let entries = |visit: blocks::Visit| {
-                    blocks::entries(&terms, numberings, row.weight * column.unit, visit)
-                };
-                (i == j || !terms.is_empty())
-                    .then(|| blocks::build(&row.numbering, &Columns::of(&column.numbering), &entries))
-                    .transpose()
-            };
-            let mut blocks: Vec<_> = all.iter().enumerate().map(block).collect::<Result<_>>()?;
-            if let Some((lines, diagonal)) = row.numbering.lines().zip(blocks[i].as_mut()) {
-                diagonal.set_lines(&lines)?;
-            }
-            splits.push(Split {
-                name: name.to_string(),
-                blocks,
-                subspaces: subspaces::interpolations(&row.numbering)?,
-            });
+        for (index, (name, _)) in fields.iter().enumerate() {
+            splits.push(split(system, &all, index, name)?);
         }
         communicator.barrier()?;
-        Ok(Self {
-            solver: binding::Solver::new(communicator.size() > 1, prefix, &splits)?,
-            splits,
-            fields: all,
-            communicator,
-        })
+        let is_shared = communicator.size() > 1;
+        let solver = binding::Solver::new(is_shared, prefix, &splits)?;
+        Ok(Self { solver, splits, fields: all, communicator })
     }
 
     /// Takes new values for one field's diagonal block, from a system with the same patterns and constraints.
@@ -178,16 +187,19 @@ impl PetscSolver {
         // The preconditioner's own corrections estimate the error, whatever Krylov method the user chose.
         let mut solution = vec![0.0; rhs.len()];
         let mut allowed = Some(allowed);
-        let mut goal = [0.0; 2];
+        let mut goal = 0.0;
+        let mut first_size = 0.0;
         let mut iterations = 0;
         for round in 0..2 * MAX_ROUNDS {
+            // Rounds alternate between the preconditioner alone and the Krylov method.
+            let is_krylov_round = round % 2 == 1;
             let mut step = vec![0.0; rhs.len()];
             if round > 0 {
                 product(&solution, &mut step);
             }
             step.iter_mut().zip(&rhs).for_each(|(step, rhs)| *step = rhs - *step);
             communicator.barrier()?;
-            let krylov = solver.apply(&mut step, &mut product, (round % 2 == 1).then_some(goal[0]))?;
+            let krylov = solver.apply(&mut step, &mut product, is_krylov_round.then_some(goal))?;
             let size = communicator.sum(dot(&step, &step)).sqrt();
             iterations += krylov.iterations + 1;
             add_scaled(&mut solution, 1.0, &step);
@@ -197,7 +209,8 @@ impl PetscSolver {
                     .into_iter()
                     .zip(&*fields)
                     .map(|(error, field)| error / field.unit * f64::from(field.numbering.total).sqrt());
-                goal = [limits.fold(f64::MAX, f64::min).max(1e-150), size];
+                goal = limits.fold(f64::MAX, f64::min).max(1e-150);
+                first_size = size;
             }
             if let Some(reason) =
                 krylov.failure.or((!size.is_finite()).then(|| "a result that is not finite".into()))
@@ -207,12 +220,12 @@ impl PetscSolver {
                     format!("PETSc's solver stopped after {iterations} iterations with {reason}"),
                 ));
             }
-            if krylov.is_within || (round % 2 == 0 && size <= goal[0]) {
+            if krylov.is_within || (!is_krylov_round && size <= goal) {
                 extend(&solution, vector);
                 return Ok(Convergence {
                     converged: true,
                     iterations,
-                    reduction: (goal[0] / goal[1]).min(1.0),
+                    reduction: (goal / first_size).min(1.0),
                 });
             }
         }
