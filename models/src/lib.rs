@@ -1,27 +1,23 @@
 //! A Biot poroelasticity simulator with enriched Galerkin pressure.
 //!
 //! Read or build a [`Case`], and step it as a [`Simulation`]. The `poroform` command does the same, and
-//! writes the results to a folder.
+//! writes the results to a folder. Both stand on [`poroform_kit`].
 
-mod activity;
 mod biot;
 mod case;
-mod cli;
-mod error;
-mod paper;
-mod plot;
+mod keys;
 mod problem;
-mod report;
-mod run;
-mod values;
+mod simulation;
 
-pub use biot::{FacetFluxes, Quantity, Record, Simulation};
-pub use case::{Boundary, Case, InputError, Material, Value, Well};
-pub use error::Error;
+pub use biot::{FacetFluxes, Quantity};
+pub use case::{Boundary, Case, Material, Well};
+pub use poroform_kit::{Error, InputError, Origin, Record, Value};
+pub use simulation::Simulation;
 
-/// The entry points of this crate's binaries. They may change in any release.
+/// The entry point of this crate's binary. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::cli::main as poroform;
-    pub use crate::paper::main as poroform_paper;
+    pub fn poroform() -> std::process::ExitCode {
+        poroform_kit::main::<crate::biot::Biot>()
+    }
 }

@@ -33,8 +33,13 @@ poroform::forms! {
         // Momentum.
 
         fn eps(u) { sym(grad(u)) }
-        operator stiffness = (2 * shear * inner(eps(u), eps(v)) + lambda * div(u) * div(v)) * dx;
-        form coupling = alpha * div(u) * q * dx;
+        /// Hooke's law, and its stress along an axis that the mesh lacks.
+        fn lateral(u) { lambda * div(u) }
+        fn sigma(u) { 2 * shear * eps(u) + lateral(u) * identity() }
+        fn swelling(u, q) { alpha * div(u) * q * dx }
+
+        operator stiffness = inner(sigma(u), eps(v)) * dx;
+        form coupling = swelling(u, q);
         form coupling_transposed = adjoint(coupling);
         form body_force = weight * dot(gravity, v) * dx;
         form traction = (dot(vector, v) - value * dot(n, v)) * boundary;
@@ -78,7 +83,9 @@ poroform::forms! {
         }
         fn drained(k, p, q) { (drained_flux(k, p) * q - k * dot(mobility * grad(q), n) * (p - value)) * boundary }
 
-        fn wells(p, q) { productivity * cell_avg(p) * q * dx(perforated) }
+        /// What wells take from a cell is spread evenly over it.
+        fn taken(rate, q) { rate * q * dx(perforated) }
+        fn wells(p, q) { taken(productivity * cell_avg(p), q) }
 
         /// What the stabilisation passes from '+' to '-' for a change of pressure. It fades where the
         /// permeability jumps, since there the pressure may jump too.
@@ -95,8 +102,7 @@ poroform::forms! {
         form flow = inside(law, pressure, q) - source * q * dx;
         form drainage = drained(drain_law, pressure, q);
         form outflow = value * q * boundary;
-        /// Spreads what wells take from a cell evenly over it.
-        form well_sinks = level * q / cell_volume() * dx(perforated);
+        form well_sinks = taken(level / cell_volume(), q);
 
         // Newton's method: how the flow residual follows the permeability of each cell.
 
@@ -110,7 +116,8 @@ poroform::forms! {
         form cell_outflow = value * one * boundary;
         form cell_conduction = lhs(inside(law, level, one) + drained(drain_law, level, one) + wells(level, one));
         form cell_storage = stored(level, one);
-        form cell_settling = settling(p) * jump(one) * dS(stabilized);
+        /// With the rates of displacement and pressure.
+        form cell_gain = swelling(displacement, one) + stored(pressure, one) - source * one * dx;
         form open_fluxes = open_flux(law, pressure) * dS(open);
         form settling_fluxes = settling(pressure) * dS(stabilized);
         form drained_fluxes = drained_flux(drain_law, pressure) * boundary;
@@ -124,6 +131,9 @@ poroform::forms! {
         form displacement_squared = dot(displacement, displacement) * dx;
         form pressure_squared = pressure * pressure * dx;
         expression strain: Tensor<DG<0>> = cell_avg(eps(displacement));
+        expression effective_stress: Tensor<DG<0>> = cell_avg(sigma(displacement));
+        expression lateral_stress: DG<0> = cell_avg(lateral(displacement));
+        expression pore_stress: DG<0> = alpha * cell_avg(pressure);
         expression velocity: Vector<DG<0>> = darcy(law, pressure);
     }
 }

@@ -1,268 +1,218 @@
-//! The Biot simulator: a problem, its state, and the steps from one state to the next.
+//! Biot's equations as a model of the kit: a state, and the steps from one state to the next.
 
-pub(crate) mod model;
-mod record;
+mod controls;
+mod equations;
+mod migration;
+mod outputs;
 mod results;
-pub(crate) mod solver;
+mod sizes;
+mod solver;
 mod state;
+#[cfg(test)]
+mod tests;
 mod validity;
 
-use poroform::{Communicator, ErrorKind, PetscSolver, Step, TimeLoop};
+use poroform::{Step, TimePosition};
+use poroform_kit::{Checkpoint, Error, Fields, Input, Key, Model, Result, Row};
 
-pub use record::Record;
-pub(crate) use record::columns;
+pub(crate) use controls::Order;
 pub use results::{FacetFluxes, Quantity};
-pub(crate) use state::State;
 
-use crate::case::Case;
-use crate::error::{Error, Result, agree};
-use crate::problem::{self, MAX_STEPS, Problem, StrainFrom};
-use crate::values::words::figure;
-use model::{Balance, Fields, Model, Plan, difference};
-use record::Totals;
-use solver::Solver;
+use crate::keys::{self, StrainFrom};
+use crate::problem::Problem;
+use equations::{ByField, Equations, Interval, Plan, Reading, Solution, difference};
+use solver::{Solver, Work};
+use state::State;
 use validity::{Outcome, Validity};
 
-/// A case in progress. It writes no files unless asked.
-///
-/// ```
-/// use poroform_models::{Case, Simulation};
-///
-/// # let text = "
-/// #     mesh.box = { size = [1], cells = [10] }
-/// #     fluid = { density = 1000, viscosity = 1e-3 }
-/// #     material = [{ bulk_modulus = 1e6, poisson_ratio = 0.25, biot_coefficient = 1, porosity = 0.3, permeability = 1e-12 }]
-/// #     initial = { pressure = 0, state = 'unloaded' }
-/// #     boundary = [{ on = 'right', pressure = 0, load = 1000 }, { on = 'left', displacement = { x = 0 } }]
-/// #     time = { step = 10, end = 50 }";
-/// let mut simulation = Simulation::new(&Case::parse(text, ".")?)?;
-/// while let Some(record) = simulation.step()? {
-///     println!("{} s: {} Pa", record.time(), record["mean_pressure"]);
-/// }
-/// # Ok::<(), poroform_models::Error>(())
-/// ```
-pub struct Simulation {
-    pub(crate) model: Model,
-    pub(crate) solver: Solver,
-    pub(crate) state: State,
-    clock: TimeLoop,
-    may_cut: bool,
-    fields: Box<dyn Fields>,
-    /// Cellwise, in volumes per second.
-    imbalance: Vec<f64>,
-    record: Record,
+pub(crate) struct Biot {
+    equations: Equations,
+    solver: Solver,
+    state: State,
+    /// The state as fields, and what its wells read.
+    solution: Box<dyn Solution>,
+    wells: Vec<Reading>,
+    /// The iterations that the last step took, with its failed attempts.
+    work: Work,
+    step_error: f64,
+    has_started: bool,
     validity: Validity,
+    sizes: Vec<(String, String)>,
     notices: Vec<String>,
 }
 
-impl Simulation {
-    /// Checks a case, and computes its initial state.
-    ///
-    /// With `solver.linear = "petsc"` under `mpirun`, the ranks share the case. Each then has its part of
-    /// the mesh and fields, and all must make the same calls.
-    pub fn new(case: &Case) -> Result<Self> {
-        let problem = Problem::new(case)?;
-        let uses_ranks = problem.solver.linear == problem::Linear::Petsc && PetscSolver::IS_AVAILABLE;
-        let ranks = if uses_ranks { Communicator::world()? } else { Communicator::ALONE };
-        agree(
-            ranks,
-            Plan::new(&problem, ranks).and_then(|plan| Self::start(Model::new(problem, plan)?, None)),
-        )
+impl Model for Biot {
+    const NAME: &str = "poroform";
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    const ABOUT: &str = "Biot poroelasticity, with permeability that changes with strain.";
+    const KEYS: &[Key] = keys::KEYS;
+    const STARTERS: &[(&str, &str)] = &[
+        ("terzaghi", include_str!("../../starters/terzaghi.toml")),
+        ("mandel", include_str!("../../starters/mandel.toml")),
+        ("footing", include_str!("../../starters/footing.toml")),
+        ("depletion", include_str!("../../starters/depletion.toml")),
+        ("wells", include_str!("../../starters/wells.toml")),
+    ];
+    const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
+    const FOOTNOTE: &str = "Tension is positive.";
+    const HAS_STEP_ERROR: bool = true;
+
+    fn new(input: &Input) -> Result<Self> {
+        let problem = Problem::read(input)?;
+        let plan = Plan::new(&problem, input)?;
+        let sizes = sizes::of_run(&problem, &plan)?;
+        let equations = Equations::new(problem, plan, input)?;
+        let state = State::zero(&equations);
+        Ok(Self {
+            solver: Solver::new(&equations)?,
+            solution: equations.solution(&state.unknowns)?,
+            wells: Vec::new(),
+            work: Work::default(),
+            step_error: 0.0,
+            has_started: false,
+            validity: Validity::new(&equations),
+            notices: Vec::new(),
+            equations,
+            state,
+            sizes,
+        })
     }
 
-    /// Goes on from a stored state, or else computes the first.
-    pub(crate) fn start(mut model: Model, stored: Option<State>) -> Result<Self> {
-        let mut solver = Solver::new(&model)?;
-        let mut clock = model.problem.clock()?;
-        let state = match stored {
-            Some(state) => {
-                clock = clock.resuming(state.position);
-                state
-            }
-            None => {
-                let unknowns = solver.start(&mut model)?;
-                let reference_strain =
-                    match model.problem.alteration.as_ref().map(|alteration| alteration.strain_from) {
-                        Some(StrainFrom::Initial) => model.strain(&unknowns),
-                        Some(StrainFrom::Unloaded) => vec![0.0; model.medium.slots.len()],
-                        None => Vec::new(),
-                    };
-                State {
-                    position: clock.accept(),
-                    rate: vec![0.0; unknowns.len()],
-                    unknowns,
-                    reference_strain,
-                    ..State::default()
-                }
-            }
-        };
-        if model.permeability.is_some() {
-            let initial = if state.position.steps == 0 {
-                state.unknowns.clone()
-            } else {
-                solver.unloaded_start(&model)?
-            };
-            model.start_alteration(state.reference_strain.clone(), &initial);
+    fn check(input: &Input) -> Result<Vec<(String, String)>> {
+        let problem = Problem::read(input)?;
+        let plan = Plan::new(&problem, input)?;
+        sizes::show_derived(&problem, input);
+        sizes::with_memory(&problem, &plan)
+    }
+
+    fn state(&mut self) -> poroform_kit::State<'_> {
+        self.state.sections(&self.equations)
+    }
+
+    fn start(&mut self) -> Result<()> {
+        self.state.unknowns = self.solver.start(&mut self.equations)?;
+        let alteration = self.equations.problem.alteration.as_ref();
+        if alteration.is_some_and(|alteration| alteration.strain_from == StrainFrom::Initial) {
+            self.state.reference_strain = self.equations.strain(&self.state.unknowns);
         }
-        model.return_to(state.position.time, state.last_size, &state.unknowns)?;
-        let fields = model.forms.fields(model.split(&state.unknowns))?;
-        let wells = model.well_readings(&state.unknowns);
-        let record = Record::new(
-            &model,
-            &state.unknowns,
-            &*fields,
-            Totals {
-                linear_iterations: solver.linear.iterations,
-                produced_mass: state.produced,
-                ..Totals::default()
-            },
-            &wells,
-        );
-        let imbalance = vec![0.0; model.medium.slots.len()];
-        let mut validity = Validity::new(&model);
-        let mut notices = model.problem.notices.clone();
-        notices.extend(validity.of_start(&model, &state.unknowns, &*fields)?);
-        Ok(Self { model, solver, state, clock, may_cut: true, fields, imbalance, record, validity, notices })
+        self.work = self.solver.take_work();
+        self.restored(TimePosition::default())
     }
 
-    /// Makes a step that does not converge an error at once, instead of being cut and tried again.
-    #[must_use]
-    pub fn without_cutting(self) -> Self {
-        Self { may_cut: false, ..self }
+    fn restored(&mut self, position: TimePosition) -> Result<()> {
+        if !self.has_started && self.equations.permeability.is_some() {
+            let initial = match position.steps {
+                0 => self.state.unknowns.clone(),
+                _ => self.solver.unloaded_start(&self.equations)?,
+            };
+            self.equations.start_alteration(self.state.reference_strain.clone(), &initial);
+        }
+        self.apply_controls()?;
+        let last_step = Interval { start: position.time - self.state.last_size, end: position.time };
+        self.equations.return_to(last_step, &self.state.unknowns)?;
+        self.look_at_state()?;
+        if !self.has_started {
+            self.has_started = true;
+            self.notices.extend(self.validity.of_start(
+                &self.equations,
+                &self.state.unknowns,
+                &*self.solution,
+            )?);
+        }
+        Ok(())
     }
 
-    /// The history's row for the present state.
-    pub fn record(&self) -> &Record {
-        &self.record
+    fn step(&mut self, step: Step) -> Result<()> {
+        self.state.controls = self.state.next_controls.clone();
+        self.apply_controls()?;
+        let guess = self.state.extrapolate(step.size, self.state.decay);
+        let solved = self.solver.step(&mut self.equations, &self.state.unknowns, guess, step);
+        let (unknowns, balance) = Error::agree(self.equations.ranks, solved)?;
+        if self.equations.problem.time.tolerance().is_some() {
+            self.step_error = self.estimate_error(&unknowns, step.size)?;
+        }
+        self.state.advance(&self.equations, unknowns, step.size);
+        self.look_at_state()?;
+        let from_wells: f64 = self.wells.iter().map(|well| well.rate).sum();
+        self.state.outflow_rate = self.equations.problem.fluid.density * balance.outflow + from_wells;
+        self.state.produced += step.size * self.state.outflow_rate;
+        self.state.imbalance = balance.imbalance;
+        Ok(())
     }
 
-    /// The numbers of displacement and of pressure unknowns.
-    pub fn unknown_counts(&self) -> [usize; 2] {
-        self.model.counts
+    fn step_error(&self) -> f64 {
+        self.step_error
     }
 
-    /// Whether the end time has been reached.
-    pub fn is_finished(&self) -> bool {
-        self.clock.clone().next().is_none()
+    fn accepted(&mut self, step: Step) -> Result<()> {
+        self.work = self.solver.take_work();
+        let outcome = Outcome {
+            number: step.number,
+            change: &self.state.last_change(),
+            unknowns: &self.state.unknowns,
+            solution: &*self.solution,
+            wells: &self.wells,
+        };
+        self.notices.extend(self.validity.of_step(&self.equations, &outcome)?);
+        Ok(())
     }
 
-    /// What a user should know that has come up since the last call, such as a step that was cut.
-    pub fn take_notices(&mut self) -> Vec<String> {
+    fn row(&self, row: &mut Row) -> Result<()> {
+        self.fill_row(row);
+        Ok(())
+    }
+
+    fn fields(&self, fields: &mut Fields) -> Result<()> {
+        self.fill_fields(fields)
+    }
+
+    fn take_notices(&mut self) -> Vec<String> {
         self.notices.append(&mut self.solver.linear.notices);
         std::mem::take(&mut self.notices)
     }
 
-    /// Takes one step and gives its row of the history, or `None` at the end. After an error the state
-    /// is still that of the last good step.
-    pub fn step(&mut self) -> Result<Option<&Record>> {
-        let before = [self.solver.iterations, self.solver.linear.iterations];
-        match self.attempt_until_accepted() {
-            Ok(Some((step, unknowns, balance))) => {
-                self.commit(step, unknowns, balance, before).map(|()| Some(&self.record))
-            }
-            Ok(None) => Ok(None),
-            Err(error) => {
-                self.clock = self.clock.clone().resuming(self.state.position);
-                self.model.return_to(self.state.position.time, self.state.last_size, &self.state.unknowns)?;
-                Err(error)
-            }
-        }
+    fn sizes(&mut self) -> Vec<(String, String)> {
+        self.sizes.clone()
     }
 
-    fn attempt_until_accepted(&mut self) -> Result<Option<(Step, Vec<f64>, Balance)>> {
-        while let Some(step) = self.clock.next() {
-            if step.number > MAX_STEPS {
-                return Err(Error::new(
-                    ErrorKind::NotConverged,
-                    format!("the run has reached the limit of {MAX_STEPS} steps; raise time.tolerance"),
-                ));
-            }
-            let guess = self.state.extrapolate(step.size, self.state.decay);
-            match agree(
-                self.model.ranks,
-                self.solver.step(&mut self.model, &self.state.unknowns, guess, step),
-            ) {
-                Ok((unknowns, balance)) if self.is_accurate(step, &unknowns)? => {
-                    return Ok(Some((step, unknowns, balance)));
-                }
-                Ok(_) => {}
-                Err(error) if matches!(error.kind(), ErrorKind::NotConverged | ErrorKind::Singular) => {
-                    let failure = format!(
-                        "the step of {} s from t = {} s failed: {error}",
-                        figure(step.size),
-                        figure(step.start)
-                    );
-                    if !self.may_cut || self.clock.cut().is_err() {
-                        let remedy = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
-                        return Err(Error::new(
-                            ErrorKind::NotConverged,
-                            format!("{failure}\n  help: {remedy}"),
-                        ));
-                    }
-                    self.notices.push(format!("{failure}; cutting it to {} s", figure(step.size / 4.0)));
-                }
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(None)
-    }
-
-    /// Under error control, judges a step by how far it ends from a linear extrapolation.
-    fn is_accurate(&mut self, step: Step, unknowns: &[f64]) -> Result<bool> {
-        let model = &self.model;
-        let state = &mut self.state;
-        let Some(tolerance) = model.problem.time.tolerance else { return Ok(true) };
-        let change = model.forms.norms(model.split(&difference(unknowns, &state.unknowns)))?;
-        let travelled = [0, 1].map(|i| state.travelled[i] + change[i]);
-        // The first step has nothing to be compared with, and keeps the user's size.
-        if state.last_size > 0.0 {
-            let miss = self.solver.relative_error(
-                model,
-                &difference(unknowns, &state.extrapolate(step.size, 1.0)),
-                travelled,
-                unknowns,
-            )?;
-            if !self.clock.judge(miss * step.size / (step.size + state.last_size) / tolerance) {
-                return Ok(false);
-            }
-        }
-        state.travelled = travelled;
-        Ok(true)
-    }
-
-    fn commit(&mut self, step: Step, unknowns: Vec<f64>, balance: Balance, before: [usize; 2]) -> Result<()> {
-        let model = &self.model;
-        let density = self.model.medium.density;
-        let wells = model.well_readings(&unknowns);
-        let outflow_rate = density * balance.outflow + wells.iter().map(|well| well.rate).sum::<f64>();
-        self.fields = model.forms.fields(model.split(&unknowns))?;
-        let outcome = Outcome {
-            number: step.number,
-            old: &self.state.unknowns,
-            new: &unknowns,
-            fields: &*self.fields,
-            wells: &wells,
-        };
-        self.notices.extend(self.validity.of_step(model, &outcome)?);
-        self.state.advance(unknowns, step.size, model.forms.spaces()[0].unknown_count(), model.ranks);
-        self.state.position = self.clock.accept();
-        self.state.produced += step.size * outflow_rate;
-        let totals = Totals {
-            iterations: self.solver.iterations - before[0],
-            linear_iterations: self.solver.linear.iterations - before[1],
-            outflow_rate,
-            produced_mass: self.state.produced,
-            max_mass_residual: density
-                * model.ranks.max(balance.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst))),
-        };
-        self.record = Record::new(model, &self.state.unknowns, &*self.fields, totals, &wells);
-        self.imbalance = balance.imbalance;
-        Ok(())
+    fn migrate(input: &Input, body: &[u8]) -> Result<Option<Checkpoint>> {
+        migration::from_version_1(input, body)
     }
 }
 
-impl std::fmt::Debug for Simulation {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "Simulation of {} unknowns at t = {} s", self.model.unknown_count(), self.record.time())
+impl Biot {
+    /// Of the whole mesh: those of displacement, and those of pressure.
+    pub fn unknown_counts(&self) -> [usize; 2] {
+        self.equations.counts.in_order()
+    }
+
+    /// Gives a well another control, from the next step on.
+    pub fn order(&mut self, well: &str, order: Order) -> Result<()> {
+        self.state.next_controls.set(&self.equations.problem.wells, well, order)
+    }
+
+    fn apply_controls(&mut self) -> Result<()> {
+        for well in 0..self.equations.problem.wells.len() {
+            if self.equations.control_well(well, self.state.controls.get(well)) {
+                self.solver.wells_changed(&mut self.equations)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn look_at_state(&mut self) -> Result<()> {
+        self.solution = self.equations.solution(&self.state.unknowns)?;
+        self.wells = self.equations.well_readings(&self.state.unknowns);
+        Ok(())
+    }
+
+    /// Judges a step by how far it ends from a linear extrapolation, relative to the way travelled.
+    fn estimate_error(&mut self, unknowns: &[f64], size: f64) -> Result<f64> {
+        let Self { equations, state, .. } = self;
+        let change: ByField<f64> = equations.norms(&difference(unknowns, &state.unknowns))?;
+        state.travelled = state.travelled.with(change, |before, change| before + change);
+        let miss = difference(unknowns, &state.extrapolate(size, 1.0));
+        let error = self.solver.relative_error(equations, &miss, state.travelled, unknowns)?;
+        Ok(error * size / (size + state.last_size))
     }
 }

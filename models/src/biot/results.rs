@@ -1,13 +1,10 @@
 //! What can be read from a simulation: fields, values on cells, and fluxes.
 
-use std::path::Path;
+use poroform::Mesh;
+use poroform_kit::Result;
 
-use poroform::io::Vtu;
-use poroform::{AnyField, Mesh, Point};
-
-use super::Simulation;
-use super::model::tensor;
-use crate::error::{Error, Result};
+use super::Biot;
+use super::equations::{Solution, tensor};
 
 /// Something with one value on each cell. All are in SI units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,104 +51,92 @@ impl FacetFluxes {
     }
 }
 
-impl Simulation {
-    /// The mesh. Cells are numbered as in its file.
+impl Biot {
     pub fn mesh(&self) -> &Mesh {
-        &self.model.problem.mesh
+        &self.equations.problem.mesh
     }
 
-    /// The displacement, in m.
-    pub fn displacement(&self) -> &AnyField {
-        self.fields.displacement()
-    }
-
-    /// The pressure, in Pa.
-    pub fn pressure(&self) -> &AnyField {
-        self.fields.pressure()
-    }
-
-    /// The displacement and the pressure at a point of the mesh.
-    pub fn at(&self, point: Point) -> Result<(Point, f64)> {
-        let outside = || {
-            Error::new(poroform::ErrorKind::InvalidInput, format!("the point {point:?} is outside the mesh"))
-        };
-        Ok(self.in_cell(self.mesh().locate(point).ok_or_else(outside)?, point))
-    }
-
-    /// The same as one cell sees them, which matters where pressure jumps.
-    pub fn in_cell(&self, cell: usize, point: Point) -> (Point, f64) {
-        self.fields.in_cell(cell, point)
+    pub fn solution(&self) -> &dyn Solution {
+        &*self.solution
     }
 
     /// The components of a quantity on each cell in turn.
     pub fn cell_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
-        let model = &self.model;
-        let medium = &self.model.medium;
-        let dim = self.mesh().dim();
-        let altered = || model.problem.rock.permeability.iter().zip(medium.by_cell(medium.law.values()));
+        let Self { equations, state, .. } = self;
+        let cells = &equations.medium.cells;
+        let rock = &equations.problem.rock;
         Ok(match quantity {
-            Quantity::Pressure => medium.by_cell(&model.cell_pressures(&self.state.unknowns)),
-            Quantity::VolumetricStrain => medium.by_cell(&model.strain(&self.state.unknowns)),
-            Quantity::Permeability => altered().map(|(k, law)| law * tensor::trace(k) / dim as f64).collect(),
+            Quantity::Pressure => cells.by_cell(&equations.cell_pressures(&state.unknowns)),
+            Quantity::VolumetricStrain => cells.by_cell(&equations.strain(&state.unknowns)),
+            Quantity::Permeability => cells.by_cell(&self.scalar_permeability()),
             Quantity::PermeabilityTensor => {
-                altered().flat_map(|(k, law)| k.as_flattened().iter().map(move |entry| law * entry)).collect()
+                let altered = rock.permeability.iter().zip(cells.by_cell(equations.now.law.values()));
+                altered.flat_map(|(k, law)| k.as_flattened().iter().map(move |entry| law * entry)).collect()
             }
-            Quantity::Porosity => model.problem.rock.porosity.clone(),
-            Quantity::EffectiveStress => self.stress(None)?,
-            Quantity::TotalStress => self.stress(Some(&model.cell_pressures(&self.state.unknowns)))?,
-            Quantity::DarcyVelocity => {
-                let velocity = self.fields.velocity(medium)?;
-                let component = |slot: usize, axis: usize| {
-                    if axis < dim { velocity.values()[slot * dim + axis] } else { 0.0 }
-                };
-                medium.slots.iter().flat_map(|&slot| [0, 1, 2].map(|axis| component(slot, axis))).collect()
-            }
+            Quantity::Porosity => rock.porosity.clone(),
+            Quantity::EffectiveStress | Quantity::TotalStress => self.stress(quantity)?,
+            Quantity::DarcyVelocity => self.velocity()?,
             Quantity::MassResidual => {
-                medium.by_cell(&self.imbalance).iter().map(|volume| medium.density * volume).collect()
+                let density = equations.problem.fluid.density;
+                cells.by_cell(&state.imbalance).iter().map(|volume| density * volume).collect()
             }
         })
     }
 
-    fn stress(&self, pressures: Option<&[f64]>) -> Result<Vec<f64>> {
-        let medium = &self.model.medium;
-        let dim = self.mesh().dim();
-        let strains = self.fields.strain()?;
-        let of_cell = |&slot: &usize| {
-            let strain = |i: usize, j: usize| {
-                if i.max(j) < dim { strains.values()[(slot * dim + i) * dim + j] } else { 0.0 }
-            };
-            let pore = pressures.map_or(0.0, |pressures| medium.alpha.values()[slot] * pressures[slot]);
-            let normal = medium.lambda.values()[slot] * (0..dim).map(|i| strain(i, i)).sum::<f64>() - pore;
-            std::array::from_fn::<_, 9, _>(|k| {
-                2.0 * medium.shear.values()[slot] * strain(k / 3, k % 3)
-                    + if k % 4 == 0 { normal } else { 0.0 }
-            })
-        };
-        Ok(medium.slots.iter().flat_map(of_cell).collect())
+    /// Cellwise: its trace over the dimension.
+    pub(super) fn scalar_permeability(&self) -> Vec<f64> {
+        let equations = &self.equations;
+        let mut permeability = equations.now.law.values().to_vec();
+        for (&slot, k) in equations.medium.cells.slots.iter().zip(&equations.problem.rock.permeability) {
+            permeability[slot] *= tensor::trace(k) / self.mesh().dim() as f64;
+        }
+        permeability
     }
 
-    /// The numerical fluxes of the last step; zero before the first.
+    /// Padded to three dimensions.
+    fn stress(&self, quantity: Quantity) -> Result<Vec<f64>> {
+        let dim = self.mesh().dim();
+        let stress = self.solution.stress(&self.equations.medium)?;
+        let mut values = Vec::new();
+        for &slot in &self.equations.medium.cells.slots {
+            let pore = if quantity == Quantity::TotalStress { stress.pore.values()[slot] } else { 0.0 };
+            let mut padded = [[0.0; 3]; 3];
+            for (i, row) in padded.iter_mut().enumerate() {
+                if i < dim {
+                    row[..dim].copy_from_slice(&stress.effective.values()[(slot * dim + i) * dim..][..dim]);
+                } else {
+                    row[i] = stress.lateral.values()[slot];
+                }
+                row[i] -= pore;
+            }
+            values.extend(padded.as_flattened());
+        }
+        Ok(values)
+    }
+
+    /// Padded likewise.
+    fn velocity(&self) -> Result<Vec<f64>> {
+        let dim = self.mesh().dim();
+        let velocity = self.solution.velocity(&self.equations.medium, &self.equations.now)?;
+        let padded = |&slot: &usize| {
+            [0, 1, 2].map(|axis| if axis < dim { velocity.values()[slot * dim + axis] } else { 0.0 })
+        };
+        Ok(self.equations.medium.cells.slots.iter().flat_map(padded).collect())
+    }
+
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
         let mesh = self.mesh();
-        let medium = &self.model.medium;
+        let medium = &self.equations.medium;
         let mut outward = vec![[0.0; 2]; mesh.facet_count()];
-        if self.state.position.steps == 0 {
+        if self.state.last_size == 0.0 {
             return Ok(FacetFluxes { mesh: mesh.clone(), outward });
         }
-        // A cellwise field for each of a cell's facets, so that ranks can tell each other theirs.
-        let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.dim() + 1];
-        let [_, rate] = self.model.split(&self.state.rate);
-        for part in self.model.forms.facet_outflows(medium, self.pressure().values(), rate)? {
-            if let Some(local) = mesh.cell_facets(part.cell).position(|facet| Some(facet) == part.facet) {
-                by_cells[local][medium.slots[part.cell]] += medium.density * part.value;
-            }
-        }
-        by_cells.iter_mut().for_each(|values| medium.cells.synchronize(values));
-        for (cell, &slot) in medium.slots.iter().enumerate() {
+        let by_cells = self.outflows_by_cells()?;
+        for (cell, &slot) in medium.cells.slots.iter().enumerate() {
             for (facet, values) in mesh.cell_facets(cell).zip(&by_cells) {
                 let side = usize::from(mesh.facet_cells(facet).0 != cell);
                 outward[facet][side] += values[slot];
-                if medium.open.contains(facet) {
+                if medium.flow.open.contains(facet) {
                     outward[facet][1 - side] -= values[slot];
                 }
             }
@@ -159,38 +144,20 @@ impl Simulation {
         Ok(FacetFluxes { mesh: mesh.clone(), outward })
     }
 
-    /// Writes all fields to a `.vtu` file.
-    pub fn write_fields(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.with_fields(|file| file.write(path))
-    }
-
-    pub(crate) fn with_fields(&self, write: impl FnOnce(&Vtu) -> poroform::Result<()>) -> Result<()> {
-        let is_isotropic = |k: &tensor::Matrix| {
-            (0..9).all(|i| {
-                k[i / 3][i % 3] == if i % 4 == 0 && i / 3 < self.mesh().dim() { k[0][0] } else { 0.0 }
-            })
-        };
-        let mut quantities = vec![
-            ("total_stress", Quantity::TotalStress),
-            ("effective_stress", Quantity::EffectiveStress),
-            ("volumetric_strain", Quantity::VolumetricStrain),
-            ("permeability", Quantity::Permeability),
-            ("porosity", Quantity::Porosity),
-            ("darcy_velocity", Quantity::DarcyVelocity),
-            ("mass_residual", Quantity::MassResidual),
-        ];
-        if self.model.ranks.max(f64::from(!self.model.problem.rock.permeability.iter().all(is_isotropic)))
-            > 0.0
-        {
-            quantities.push(("permeability_tensor", Quantity::PermeabilityTensor));
+    /// A cellwise field for each of a cell's facets, so that ranks can tell each other theirs.
+    fn outflows_by_cells(&self) -> Result<Vec<Vec<f64>>> {
+        let Self { equations, state, .. } = self;
+        let mesh = self.mesh();
+        let medium = &equations.medium;
+        let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.dim() + 1];
+        let pressure = equations.split(&state.unknowns).pressure;
+        let rate = equations.split(&state.rate).pressure;
+        for part in equations.forms.facet_outflows(medium, &equations.now, pressure, rate)? {
+            if let Some(local) = mesh.cell_facets(part.cell).position(|facet| Some(facet) == part.facet) {
+                by_cells[local][medium.cells.slots[part.cell]] += medium.flow.density * part.value;
+            }
         }
-        let arrays = quantities
-            .into_iter()
-            .map(|(name, quantity)| Ok((name, self.cell_values(quantity)?)))
-            .collect::<Result<Vec<_>>>()?;
-        let file = Vtu::new(self.mesh())
-            .field("displacement", self.displacement())
-            .field("pressure", self.pressure());
-        Ok(write(&arrays.iter().fold(file, |file, (name, values)| file.cell_values(name, values)))?)
+        by_cells.iter_mut().for_each(|values| medium.cells.space.synchronize(values));
+        Ok(by_cells)
     }
 }

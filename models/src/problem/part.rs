@@ -5,7 +5,7 @@ use poroform::{FacetSet, Mesh};
 use super::Problem;
 
 /// The values of the whole mesh's cells that a part has.
-pub(super) fn on_cells<T: Copy>(part: &Mesh, values: &[T]) -> Vec<T> {
+fn on_cells<T: Copy>(part: &Mesh, values: &[T]) -> Vec<T> {
     (0..part.cell_count()).map(|cell| values[part.whole_cell(cell)]).collect()
 }
 
@@ -31,11 +31,11 @@ impl Problem {
         let sets = lists
             .flatten()
             .map(|condition| &mut condition.facets)
-            .chain(boundaries.traction.iter_mut().map(|(facets, _)| facets));
+            .chain(boundaries.traction.iter_mut().map(|traction| &mut traction.facets));
         let restrict =
             |set: &mut FacetSet| *set = part.facets_where(|facet| set.contains(part.whole_facet(facet)));
         sets.chain(boundaries.plates.iter_mut().map(|plate| &mut plate.facets)).for_each(restrict);
-        self.source.restrict(part);
+        self.source = self.source.on_part(part);
         self.mesh = part.clone();
     }
 }

@@ -1,10 +1,11 @@
-//! The rock of each cell, from `[[material]]` entries of which the later override the earlier.
+//! The rock of each cell.
 
-use super::Fluid;
-use super::domain::Domain;
-use crate::case::{CellReader, InputError, Item, Range, Result};
-use crate::values::units::Measure;
-use crate::values::words::figure;
+use poroform::Point;
+use poroform_kit::words::figure;
+use poroform_kit::{CellValues, Input};
+
+use super::{Fluid, Result};
+use crate::keys;
 
 type Tensor = [[f64; 3]; 3];
 
@@ -22,167 +23,49 @@ pub(crate) struct Rock {
     pub permeability: Vec<Tensor>,
 }
 
-/// The entries of a case, each with its cells.
-pub(super) struct Materials<'a> {
-    pub domain: &'a Domain,
-    root: &'a Item<'a>,
-    entries: Vec<(Item<'a>, Vec<usize>)>,
-}
-
-/// A value, and the cells in which no later entry overrides it.
-pub(super) struct Layer<'a> {
-    pub item: Item<'a>,
-    /// Whether it is under the second of two rival keys.
-    is_rival: bool,
-    pub cells: Vec<usize>,
-}
-
-impl<'a> Materials<'a> {
-    pub fn select(root: &'a Item<'a>, domain: &'a Domain) -> Result<Self> {
-        let entries = root
-            .repeated("material")
-            .into_iter()
-            .map(|entry| domain.cells(&entry).map(|cells| (entry, cells)));
-        Ok(Self { domain, root, entries: entries.collect::<Result<_>>()? })
-    }
-
-    /// The layers of one key, or of two that give the same property.
-    pub fn layers(&self, keys: &[&str]) -> Result<Vec<Layer<'a>>> {
-        let mut layers = Vec::new();
-        let mut taken = vec![false; self.domain.mesh.cell_count()];
-        for (entry, cells) in self.entries.iter().rev() {
-            let given = match *keys {
-                [first, second] => entry.either([first, second])?,
-                _ => entry.get(keys[0]).map(|item| (0, item)),
-            };
-            if let Some((index, item)) = given {
-                let cells = cells.iter().copied().filter(|&cell| !std::mem::replace(&mut taken[cell], true));
-                layers.push(Layer { item, is_rival: index == 1, cells: cells.collect() });
-            }
-        }
-        layers.reverse();
-        Ok(layers)
-    }
-
-    /// As [`Self::layers`], for a property that every cell needs.
-    fn covering(&self, keys: &[&str], reader: &CellReader) -> Result<Vec<Layer<'a>>> {
-        let layers = self.layers(keys)?;
-        let mesh = &self.domain.mesh;
-        let mut bare = vec![true; mesh.cell_count()];
-        layers.iter().flat_map(|layer| &layer.cells).for_each(|&cell| bare[cell] = false);
-        let Some(cell) = bare.iter().position(|&bare| bare) else { return Ok(layers) };
-        let has_cell = |cells: &[usize]| cells.binary_search(&cell).is_ok();
-        let entry = self.entries.iter().find(|entry| has_cell(&entry.1));
-        let lack = if entry.is_some() { format!("`{}`", keys.join("` or `")) } else { "material".into() };
-        let count = bare.iter().filter(|&&bare| bare).count();
-        let total = bare.len();
-        let mut cause =
-            format!("{count} of {total} cells have no {lack}; the first is {}", reader.describe(cell));
-        cause.extend(
-            mesh.cell_groups()
-                .find(|group| has_cell(group.members()))
-                .map(|group| format!(", in group {group}")),
-        );
-        let remedy = match (entry, keys[0]) {
-            (None, _) => "add a [[material]] for them; one with no `region` or `where` covers all cells",
-            (_, "grain_density") => "gravity needs it: add it to a [[material]] that covers them",
-            _ => "add it to a [[material]] that covers them",
-        };
-        Err(entry.or(self.entries.first()).map_or(self.root, |entry| &entry.0).error(cause, remedy))
-    }
-}
-
-/// The value of each cell, or zero where no layer gives one. `kinds` are those of the key and of its rival.
-fn fill(
-    layers: &[Layer],
-    reader: &mut CellReader,
-    count: usize,
-    kinds: &[(Measure, Range)],
-) -> Result<Vec<f64>> {
-    let mut all = vec![0.0; count];
-    for layer in layers {
-        let (measure, range) = kinds[usize::from(layer.is_rival)];
-        let values = reader.read(&layer.item, measure, range, &layer.cells)?;
-        layer.cells.iter().zip(values).for_each(|(&cell, value)| all[cell] = value);
-    }
-    Ok(all)
-}
-
-fn rival_cells<'a>(layers: &'a [Layer]) -> impl Iterator<Item = usize> + 'a {
-    layers.iter().filter(|layer| layer.is_rival).flat_map(|layer| layer.cells.iter().copied())
-}
-
-fn blame(layers: &[Layer], cell: usize, cause: String, remedy: &str) -> InputError {
-    let layer = layers.iter().find(|layer| layer.cells.contains(&cell));
-    layer.expect("the layers cover every cell").item.error(cause, remedy)
-}
-
 impl Rock {
-    pub(super) fn read(
-        materials: &Materials,
-        reader: &mut CellReader,
-        fluid: &Fluid,
-        has_gravity: bool,
-    ) -> Result<Self> {
-        const MODULUS: (Measure, Range) = (Measure::PRESSURE, Range::POSITIVE);
-        let ratio = |holds, wording| (Measure::RATIO, Range { holds, wording });
-        let count = materials.domain.mesh.cell_count();
-        let mut property = |keys: &[&str], kinds: &[(Measure, Range)], required| {
-            let layers = if required { materials.covering(keys, reader)? } else { materials.layers(keys)? };
-            fill(&layers, reader, count, kinds).map(|values| (layers, values))
-        };
-        let (stiffness, mut bulk_modulus) =
-            property(&["bulk_modulus", "young_modulus"], &[MODULUS; 2], true)?;
-        let poisson = ratio(|v| v > -1.0 && v < 0.5, "above -1 and below 0.5");
-        let (_, poisson_ratio) = property(&["poisson_ratio"], &[poisson], true)?;
-        let biot = ratio(|v| (0.0..=1.0).contains(&v), "from 0 to 1");
-        let (coupling, mut biot_coefficient) =
-            property(&["biot_coefficient", "grain_modulus"], &[biot, MODULUS], true)?;
-        let pores = ratio(|v| (0.0..1.0).contains(&v), "a fraction, at least 0 and below 1");
-        let (pores, porosity) = property(&["porosity"], &[pores], true)?;
-        let (_, grain_density) =
-            property(&["grain_density"], &[(Measure::DENSITY, Range::POSITIVE)], has_gravity)?;
-
-        rival_cells(&stiffness)
-            .for_each(|cell| bulk_modulus[cell] /= 3.0 * (1.0 - 2.0 * poisson_ratio[cell]));
-        for cell in rival_cells(&coupling) {
-            let bulk = bulk_modulus[cell];
-            let grains = biot_coefficient[cell];
-            if grains < bulk {
-                let place = reader.describe(cell);
-                let [grains, bulk] = [grains, bulk].map(figure);
-                let cause =
-                    format!("in {place}, the grain modulus {grains} Pa is below the bulk modulus {bulk} Pa");
-                return Err(blame(&coupling, cell, cause, "grains are stiffer than the rock that they make"));
-            }
-            biot_coefficient[cell] = 1.0 - bulk / grains;
-        }
+    pub(super) fn read(input: &Input, fluid: &Fluid, gravity: Point) -> Result<Self> {
+        let stiffness = input.cell_values(keys::BULK_MODULUS)?;
+        let poisson_ratio = input.cell_values(keys::POISSON_RATIO)?.into_vec();
+        let coupling = input.cell_values(keys::BIOT_COEFFICIENT)?;
+        let porosity = input.cell_values(keys::POROSITY)?;
         if porosity.iter().all(|&porosity| porosity == 0.0) {
-            return Err(blame(
-                &pores,
-                0,
-                "the porosity is 0 in every cell".into(),
-                "give a positive porosity",
-            ));
+            return Err(porosity
+                .origin(0)
+                .error("the porosity is 0 in every cell")
+                .remedy("give a positive porosity"));
         }
-        let mut permeability = vec![[[0.0; 3]; 3]; count];
-        for layer in materials.covering(&["permeability"], reader)? {
-            read_permeability(&layer, reader, materials.domain.scope.dim, &mut permeability)?;
+        if gravity != [0.0; 3] {
+            input.require_in_all_cells(keys::GRAIN_DENSITY, "gravity needs it")?;
         }
-
-        let rock =
-            Self { bulk_modulus, poisson_ratio, biot_coefficient, porosity, grain_density, permeability };
-        if let Some(cell) =
-            (0..count).find(|&cell| rock.storage(cell, fluid) < -1e-12 / rock.bulk_modulus[cell])
-        {
-            let [alpha, phi] = [rock.biot_coefficient[cell], rock.porosity[cell]].map(figure);
-            let place = reader.describe(cell);
-            let cause = format!(
-                "in {place}, the storage is negative: Biot's coefficient {alpha} is below the porosity {phi}"
-            );
-            return Err(blame(&coupling, cell, cause, "Biot's coefficient lies between the porosity and 1"));
-        }
+        let bulk_modulus = bulk_moduli(&stiffness, &poisson_ratio);
+        let rock = Self {
+            biot_coefficient: biot_coefficients(input, &coupling, &bulk_modulus)?,
+            bulk_modulus,
+            poisson_ratio,
+            porosity: porosity.into_vec(),
+            grain_density: input.cell_values(keys::GRAIN_DENSITY)?.into_vec(),
+            permeability: input.cell_tensors(keys::PERMEABILITY)?,
+        };
+        rock.check_storage(input, &coupling, fluid)?;
         Ok(rock)
+    }
+
+    fn check_storage(&self, input: &Input, coupling: &CellValues, fluid: &Fluid) -> Result<()> {
+        let is_negative = |&cell: &usize| self.storage(cell, fluid) < -1e-12 / self.bulk_modulus[cell];
+        let Some(cell) = (0..coupling.len()).find(is_negative) else { return Ok(()) };
+        let cause = format!(
+            "in {}, the storage is negative: Biot's coefficient {} is below the porosity {}",
+            input.describe_cell(cell),
+            figure(self.biot_coefficient[cell]),
+            figure(self.porosity[cell])
+        );
+        Err(coupling.origin(cell).error(cause).remedy("Biot's coefficient lies between the porosity and 1"))
+    }
+
+    /// Of a cell with its fluid, in kg/m³.
+    pub fn bulk_density(&self, cell: usize, fluid: &Fluid) -> f64 {
+        self.porosity[cell] * fluid.density + (1.0 - self.porosity[cell]) * self.grain_density[cell]
     }
 
     /// λ + 2G of a cell, in Pa.
@@ -204,42 +87,36 @@ impl Rock {
     }
 }
 
-/// Reads a scalar, a diagonal or a full tensor. Each component may take any form of a material value.
-fn read_permeability(layer: &Layer, reader: &mut CellReader, dim: usize, all: &mut [Tensor]) -> Result<()> {
-    let Layer { item, cells, .. } = layer;
-    let mut read = |item: &Item, places: &[[usize; 2]]| {
-        let range = if places[0][0] == places[0][1] { Range::POSITIVE } else { Range::ANY };
-        for (&cell, value) in cells.iter().zip(reader.read(item, Measure::PERMEABILITY, range, cells)?) {
-            places.iter().for_each(|&[i, j]| all[cell][i][j] = value);
-        }
-        Ok(())
+/// `stiffness` has the bulk modulus or Young's.
+fn bulk_moduli(stiffness: &CellValues, poisson_ratio: &[f64]) -> Vec<f64> {
+    let of_cell = |cell: usize| match stiffness.is_from(cell, keys::YOUNG_MODULUS) {
+        true => stiffness[cell] / (3.0 * (1.0 - 2.0 * poisson_ratio[cell])),
+        false => stiffness[cell],
     };
-    if !item.is_list() {
-        return read(item, &[[0, 0], [1, 1], [2, 2]][..dim]);
-    }
-    let rows = item.components(dim)?;
-    if !rows.iter().any(Item::is_list) {
-        return rows.iter().enumerate().try_for_each(|(i, row)| read(row, &[[i, i]]));
-    }
-    for (i, row) in rows.iter().enumerate() {
-        row.components(dim)?.iter().enumerate().try_for_each(|(j, entry)| read(entry, &[[i, j]]))?;
-    }
-    for &cell in cells {
-        let k = all[cell];
-        let scaled = |i: usize, j: usize| {
-            if j < dim && i < dim { k[i][j] / k[i][i].sqrt() / k[j][j].sqrt() } else { 0.0 }
-        };
-        let pairs = [(0, 1), (0, 2), (1, 2)];
-        let [a, b, c] = pairs.map(|(i, j)| scaled(i, j));
-        let refuse = |fault, remedy| {
-            Err(item.error(format!("in {}, the tensor is not {fault}", reader.describe(cell)), remedy))
-        };
-        if pairs.iter().any(|&(i, j)| (scaled(i, j) - scaled(j, i)).abs() > 1e-6) {
-            return refuse("symmetric", "make each entry equal to its mirror image across the diagonal");
-        } else if !(a.abs() < 1.0 && 1.0 + 2.0 * a * b * c - a * a - b * b - c * c > 1e-14) {
-            return refuse("positive definite", "the entries off the diagonal are too large for those on it");
+    (0..stiffness.len()).map(of_cell).collect()
+}
+
+/// `coupling` has Biot's coefficient or the modulus of the grains.
+fn biot_coefficients(input: &Input, coupling: &CellValues, bulk_modulus: &[f64]) -> Result<Vec<f64>> {
+    let of_cell = |cell: usize| {
+        if !coupling.is_from(cell, keys::GRAIN_MODULUS) {
+            return Ok(coupling[cell]);
         }
-        all[cell] = [0, 1, 2].map(|i| [0, 1, 2].map(|j| (k[i][j] + k[j][i]) / 2.0));
-    }
-    Ok(())
+        let grains = coupling[cell];
+        let bulk = bulk_modulus[cell];
+        if grains < bulk {
+            let cause = format!(
+                "in {}, the grain modulus {} Pa is below the bulk modulus {} Pa",
+                input.describe_cell(cell),
+                figure(grains),
+                figure(bulk)
+            );
+            return Err(coupling
+                .origin(cell)
+                .error(cause)
+                .remedy("grains are stiffer than the rock that they make"));
+        }
+        Ok(1.0 - bulk / grains)
+    };
+    (0..coupling.len()).map(of_cell).collect()
 }

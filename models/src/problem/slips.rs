@@ -1,8 +1,10 @@
 //! Notices for values that no rock or fluid has, with the unit that was likely meant.
 
+use poroform_kit::Input;
+use poroform_kit::words::{figure, rounded};
+
 use super::Problem;
-use crate::case::Item;
-use crate::values::words::{figure, rounded};
+use crate::keys;
 
 /// Peat, the softest of soils, has ten times this. In Pa.
 const SOFTEST: f64 = 1e4;
@@ -13,9 +15,9 @@ const MOST_PERMEABLE: f64 = 1e-6;
 /// No solid or liquid is lighter, and nothing is as heavy in g/cm³. In kg/m³.
 const LIGHTEST: f64 = 25.0;
 
-pub(super) fn notices(problem: &Problem, root: &Item) -> Vec<String> {
+pub(super) fn notices(problem: &Problem, input: &Input) -> Vec<String> {
     let mut notices = rock(problem);
-    notices.extend(fluid(problem, root));
+    notices.extend(fluid(problem, input));
     notices
 }
 
@@ -58,14 +60,13 @@ fn rock(problem: &Problem) -> Vec<String> {
 }
 
 /// Gases and heavy oils do have such values, so one that is written with its unit is believed.
-fn fluid(problem: &Problem, root: &Item) -> Vec<String> {
+fn fluid(problem: &Problem, input: &Input) -> Vec<String> {
     let fluid = problem.fluid;
-    let is_bare = |key| root.get(key).is_some_and(|item| item.is_bare_number());
     let mut notices = Vec::new();
-    if is_bare("fluid.density") && fluid.density < LIGHTEST && fluid.compressibility < 1e-7 {
+    if input.has_bare_number(keys::DENSITY) && fluid.density < LIGHTEST && fluid.compressibility < 1e-7 {
         notices.push(notice("fluid.density", fluid.density, "kg/m³", "lighter than any liquid", "g/cm^3"));
     }
-    if is_bare("fluid.viscosity") && fluid.viscosity >= 0.2 {
+    if input.has_bare_number(keys::VISCOSITY) && fluid.viscosity >= 0.2 {
         notices.push(notice(
             "fluid.viscosity",
             fluid.viscosity,
@@ -74,7 +75,10 @@ fn fluid(problem: &Problem, root: &Item) -> Vec<String> {
             "cP",
         ));
     }
-    if is_bare("fluid.compressibility") && fluid.compressibility > 1e-6 && fluid.density > 300.0 {
+    if input.has_bare_number(keys::FLUID_COMPRESSIBILITY)
+        && fluid.compressibility > 1e-6
+        && fluid.density > 300.0
+    {
         let meant = "1/bar, 1/psi or 1/MPa";
         notices.push(notice(
             "fluid.compressibility",

@@ -1,16 +1,17 @@
 //! Refuses a problem with no unique solution: a piece that can move rigidly, or whose pressure has no level.
 
 use poroform::FacetSet;
+use poroform_kit::Input;
+use poroform_kit::words::point;
 
-use super::Problem;
 use super::boundaries::vertices;
-use super::domain::{AXES, bounds};
-use crate::case::{Item, Result};
-use crate::values::words::point;
+use super::{Problem, Result};
+
+const AXES: [&str; 3] = ["x", "y", "z"];
 
 type Vector = [f64; 3];
 
-pub(super) fn check(problem: &Problem, root: &Item) -> Result<()> {
+pub(super) fn check(problem: &Problem, input: &Input) -> Result<()> {
     let mesh = &problem.mesh;
     let pieces = problem.mesh.pieces();
     let count = pieces.iter().max().map_or(0, |last| last + 1);
@@ -23,8 +24,8 @@ pub(super) fn check(problem: &Problem, root: &Item) -> Result<()> {
         }
         _ => "the body".into(),
     };
-    let place = root.repeated("boundary").into_iter().next().unwrap_or(root.clone());
-    let origin = place.origin().without_key();
+    let place = input.boundary_entries().into_iter().next().unwrap_or(input.clone());
+    let origin = place.own_origin().without_key();
     if let Some((piece, motions)) = free_piece(problem, &pieces, count) {
         let cause = format!(
             "the supports leave {} free to make a rigid-body motion: {}",
@@ -116,7 +117,9 @@ fn dot(a: Vector, b: Vector) -> f64 {
 /// A rotation ω moves x, relative to x₀, by ω · ((x − x₀) × e) along e. The free ones are those normal to
 /// all such levers.
 fn free_rotations(groups: &[(usize, Vec<Vector>)], dim: usize) -> Vec<String> {
-    let [low, high] = bounds(groups.iter().flat_map(|group| group.1.iter().copied()));
+    let along = |axis: usize| groups.iter().flat_map(|(_, points)| points).map(move |x| x[axis]);
+    let low = [0, 1, 2].map(|axis| along(axis).fold(f64::MAX, f64::min));
+    let high = [0, 1, 2].map(|axis| along(axis).fold(f64::MIN, f64::max));
     let round_off = (0..3).map(|i| 1e-9 * (high[i] - low[i]) + 1e-14 * high[i].abs()).fold(0.0, f64::max);
     let lever = |axis: usize, x: Vector, from: Vector| {
         let next = (axis + 1) % 3;

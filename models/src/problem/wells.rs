@@ -1,17 +1,14 @@
 //! Wells: where they lie, and how they are run.
 
-use std::collections::HashMap;
+use poroform::Point;
+use poroform_kit::words::clip;
+use poroform_kit::{Input, Key, Origin, Scalar};
 
-use super::Fluid;
-use super::domain::Domain;
-use super::points::{check_name, read_point, require_inside};
-use super::sampling::Sampler;
-use crate::case::{Item, Origin, Range, Result, Scalar};
-use crate::values::units::Measure;
-use crate::values::words::clip;
+use super::Result;
+use crate::keys::{self, WellKind};
 
-/// Into how many parts a segment of a path is cut, to find where it leaves a mesh that is not convex.
-const PATH_SAMPLES: usize = 32;
+/// A formula's direction is tried at so many times.
+const SAMPLES: usize = 2000;
 
 /// Its formulas are to be taken at the first point of the path.
 #[derive(Clone, Debug)]
@@ -19,7 +16,7 @@ pub(crate) struct Well {
     /// Unique among wells. It may hold commas and quotes.
     pub name: String,
     /// One point, or in 3D a polyline with no segment of zero length.
-    pub path: Vec<[f64; 3]>,
+    pub path: Vec<Point>,
     pub control: Control,
     /// Only with a rate: the lowest pressure while it produces, and the highest while it injects.
     pub pressure_limit: Option<Scalar>,
@@ -39,34 +36,10 @@ pub(crate) enum Control {
     Pressure(Scalar),
 }
 
-/// The only way in which a well may flow at the surface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum WellKind {
-    Producer,
-    Injector,
-}
-
 impl Control {
     pub fn value(&self) -> &Scalar {
         let (Self::Rate(value) | Self::Pressure(value)) = self;
         value
-    }
-}
-
-impl WellKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Producer => "producer",
-            Self::Injector => "injector",
-        }
-    }
-
-    /// The sign of its rates.
-    fn sign(self) -> f64 {
-        match self {
-            Self::Producer => 1.0,
-            Self::Injector => -1.0,
-        }
     }
 }
 
@@ -80,139 +53,110 @@ impl Well {
     pub fn always_holds_pressure(&self) -> bool {
         matches!(self.control, Control::Pressure(_)) && self.kind.is_none() && self.open.is_none()
     }
+
+    pub(super) fn read(entry: &Input) -> Result<Self> {
+        let name = entry.name(keys::WELL_NAME)?;
+        let path = read_path(entry, &name)?;
+        let value = |key| entry.optional(key, |entry, key| entry.scalar_at(key, path[0]));
+        let control = match (value(keys::WELL_RATE)?, value(keys::WELL_PRESSURE)?) {
+            (Some(rate), _) => Control::Rate(rate),
+            (None, Some(pressure)) => Control::Pressure(pressure),
+            (None, None) => {
+                let error = entry.own_origin().error(format!("well `{}` has no control", clip(&name)));
+                return Err(error.remedy("add `rate`, or `pressure` and `radius`"));
+            }
+        };
+        check_combination(entry)?;
+        let well = Self {
+            control,
+            pressure_limit: value(keys::WELL_PRESSURE_LIMIT)?,
+            kind: entry.optional(keys::WELL_KIND, |entry, key| entry.choice(key, &keys::WELL_KINDS))?,
+            open: value(keys::WELL_OPEN)?,
+            radius: entry.optional(keys::WELL_RADIUS, Input::number)?,
+            skin: entry.number(keys::WELL_SKIN)?,
+            origin: entry.own_origin(),
+            name,
+            path,
+        };
+        well.check_direction(entry)?;
+        Ok(well)
+    }
+
+    /// Whether a rate goes against the well's kind.
+    pub fn forbids(&self, rate: f64) -> bool {
+        match self.kind {
+            Some(WellKind::Producer) => rate < 0.0,
+            Some(WellKind::Injector) => rate > 0.0,
+            None => false,
+        }
+    }
+
+    /// Says what is wrong with such a rate.
+    pub fn conflict(&self) -> String {
+        let name = clip(&self.name);
+        match self.kind {
+            Some(WellKind::Injector) => format!("well `{name}` is an injector, but its rate is positive"),
+            _ => format!("well `{name}` is a producer, but its rate is negative"),
+        }
+    }
+
+    /// Refuses a rate that only ever goes against the well's kind, and gives a notice for one that does at times.
+    fn check_direction(&self, entry: &Input) -> Result<()> {
+        let Control::Rate(rate) = &self.control else { return Ok(()) };
+        let sampled =
+            |sample: usize| rate.at(self.path[0], entry.time().end() * sample as f64 / SAMPLES as f64);
+        let rates: Vec<f64> = match rate.rows() {
+            Some(rows) => rows.iter().map(|&[_, value]| value).collect(),
+            None => (1..=SAMPLES).map(sampled).collect(),
+        };
+        if !rates.iter().any(|&rate| self.forbids(rate)) {
+            return Ok(());
+        }
+        if rates.iter().any(|&rate| self.forbids(-rate)) {
+            entry.notify(format!("{} at times; it is shut then", self.conflict()));
+            return Ok(());
+        }
+        let error = rate.origin().error(self.conflict());
+        Err(error.remedy("a rate is positive when it produces, and negative when it injects"))
+    }
 }
 
-pub(super) fn read(
-    root: &Item,
-    domain: &Domain,
-    sampler: &Sampler,
-    fluid: &Fluid,
-    notices: &mut Vec<String>,
-) -> Result<Vec<Well>> {
-    let mut names = HashMap::new();
-    let mut wells = Vec::new();
-    for entry in root.repeated("well") {
-        let label = entry.require("name", "\"producer\"")?;
-        let name = label.text()?;
-        check_name(&name, &label, &mut names)?;
-        let well = read_well(&entry, name, domain, fluid)?;
-        for value in [Some(well.control.value()), well.pressure_limit.as_ref(), well.open.as_ref()] {
-            value.map_or(Ok(()), |value| sampler.check(value, std::iter::once(well.path[0]), false))?;
-        }
-        notices.extend(check_direction(&well, sampler)?);
-        wells.push(well);
+fn read_path(entry: &Input, name: &str) -> Result<Vec<Point>> {
+    if entry.has(keys::WELL_AT) {
+        return Ok(vec![entry.point(keys::WELL_AT)?]);
+    } else if !entry.has(keys::WELL_PATH) {
+        let error = entry.own_origin().error(format!("well `{}` has no place", clip(name)));
+        return Err(error.remedy("add `at`, or in 3D a `path`"));
+    } else if entry.mesh().dim() != 3 {
+        let error = entry.origin(keys::WELL_PATH).error("only a well in 3D has a path");
+        return Err(error.remedy("give a point with `at`"));
     }
-    Ok(wells)
+    entry.polyline(keys::WELL_PATH)
 }
 
-fn read_well(entry: &Item, name: String, domain: &Domain, fluid: &Fluid) -> Result<Well> {
-    let scope = domain.scope.with_time();
-    let what = format!("well `{}`", clip(&name));
-    let path = match entry.either(["at", "path"])? {
-        Some((0, at)) => vec![read_point(&at, &what, domain)?],
-        Some((_, path)) => read_path(&path, &what, domain)?,
-        None => return Err(entry.error(format!("{what} has no place"), "add `at`, or in 3D a `path`")),
-    };
-    let radius = entry.optional("radius", |item| item.number(Measure::LENGTH, Range::POSITIVE))?;
-    let needs_radius = |item: &Item, how: &str| match radius {
-        Some(_) => Ok(()),
-        None => Err(item.error(format!("a well {how} needs a radius"), "add `radius = 0.1`, say")),
-    };
-    let control = match entry.either(["rate", "pressure"])? {
-        Some((0, rate)) => {
-            let measure = Measure::MASS_RATE.in_dimension(scope.dim).or_volume(fluid.density);
-            Control::Rate(rate.scalar(measure, scope)?)
-        }
-        Some((_, pressure)) => {
-            needs_radius(&pressure, "under pressure control")?;
-            Control::Pressure(pressure.scalar(Measure::PRESSURE, scope)?)
-        }
-        None => {
-            return Err(
-                entry.error(format!("{what} has no control"), "add `rate`, or `pressure` and `radius`")
-            );
-        }
-    };
-    let pressure_limit = entry.optional("pressure_limit", |limit| {
-        if matches!(control, Control::Pressure(_)) {
-            let remedy =
-                "for a pressure with a largest rate, give that as `rate`, and the pressure as the limit";
-            return Err(limit.error("only a well with a `rate` has a pressure limit", remedy));
-        }
-        needs_radius(&limit, "with a pressure limit")?;
-        limit.scalar(Measure::PRESSURE, scope)
-    })?;
-    let skin = entry.optional("skin", |skin| {
-        if scope.dim == 1 {
-            return Err(
-                skin.error("a well in 1D is a plane, and has no skin", "give it a layer of other rock")
-            );
-        }
-        needs_radius(&skin, "with a skin")?;
-        skin.number(Measure::RATIO, Range::ANY)
-    })?;
-    let kinds = [WellKind::Producer, WellKind::Injector].map(|kind| (kind.name(), kind));
-    Ok(Well {
-        name,
-        path,
-        control,
-        pressure_limit,
-        kind: entry.optional("kind", |kind| kind.choice(&kinds))?,
-        open: entry.optional("open", |open| open.switch(scope))?,
-        radius,
-        skin: skin.unwrap_or(0.0),
-        origin: entry.origin(),
-    })
-}
-
-/// Refuses a rate that only ever goes against the well's kind, and gives a notice for one that does at times.
-fn check_direction(well: &Well, sampler: &Sampler) -> Result<Option<String>> {
-    let (Control::Rate(rate), Some(kind)) = (&well.control, well.kind) else { return Ok(None) };
-    let rates: Vec<f64> = match rate.table() {
-        Some(table) => table.rows().iter().map(|&[_, value]| value).collect(),
-        None => sampler.times(rate, 1, false).into_iter().map(|time| rate.at(well.path[0], time)).collect(),
-    };
-    if !rates.iter().any(|rate| rate * kind.sign() < 0.0) {
-        return Ok(None);
+/// Refuses keys that make no sense together.
+fn check_combination(entry: &Input) -> Result<()> {
+    let refuse = |key: Key, cause: &str, remedy: &str| Err(entry.origin(key).error(cause).remedy(remedy));
+    if entry.has(keys::WELL_PRESSURE_LIMIT) && entry.has(keys::WELL_PRESSURE) {
+        let remedy = "for a pressure with a largest rate, give that as `rate`, and the pressure as the limit";
+        return refuse(keys::WELL_PRESSURE_LIMIT, "only a well with a `rate` has a pressure limit", remedy);
     }
-    let name = clip(&well.name);
-    let conflict = match kind {
-        WellKind::Producer => format!("well `{name}` is a producer, but its rate is negative"),
-        WellKind::Injector => format!("well `{name}` is an injector, but its rate is positive"),
-    };
-    if rates.iter().any(|rate| rate * kind.sign() > 0.0) {
-        return Ok(Some(format!("{conflict} at times; it is shut then")));
+    if entry.has(keys::WELL_SKIN) && entry.mesh().dim() == 1 {
+        return refuse(
+            keys::WELL_SKIN,
+            "a well in 1D is a plane, and has no skin",
+            "give it a layer of other rock",
+        );
     }
-    Err(rate
-        .origin
-        .error(conflict)
-        .remedy("a rate is positive when it produces, and negative when it injects"))
-}
-
-fn read_path(item: &Item, what: &str, domain: &Domain) -> Result<Vec<[f64; 3]>> {
-    let points = item.one_or_many();
-    if domain.scope.dim != 3 {
-        return Err(item.error("only a well in 3D has a path", "give a point with `at`"));
-    } else if points.len() < 2 || !points[0].is_list() {
-        return Err(item.error(
-            "a path needs two points or more",
-            "write [[x, y, z], [x, y, z]], or give one point with `at`",
-        ));
+    let need_a_radius = [
+        (keys::WELL_PRESSURE, "under pressure control"),
+        (keys::WELL_PRESSURE_LIMIT, "with a pressure limit"),
+        (keys::WELL_SKIN, "with a skin"),
+    ];
+    for (key, how) in need_a_radius {
+        if entry.has(key) && !entry.has(keys::WELL_RADIUS) {
+            return refuse(key, &format!("a well {how} needs a radius"), "add `radius = 0.1`, say");
+        }
     }
-    let mut path = points.iter().map(|point| read_point(point, what, domain)).collect::<Result<Vec<_>>>()?;
-    path.dedup();
-    if path.len() == 1 {
-        return Err(item.error("the path has no length", "give distinct points, or one point with `at`"));
-    }
-    for (ends, sample) in path.windows(2).flat_map(|ends| (1..PATH_SAMPLES).map(move |sample| (ends, sample)))
-    {
-        let along = sample as f64 / PATH_SAMPLES as f64;
-        require_inside(
-            [0, 1, 2].map(|i| ends[0][i] + along * (ends[1][i] - ends[0][i])),
-            item,
-            what,
-            domain,
-        )?;
-    }
-    Ok(path)
+    Ok(())
 }

@@ -131,14 +131,37 @@ fn a_damaged_checkpoint_or_history_is_refused() {
 }
 
 #[test]
-fn the_results_of_version_1_still_resume() {
+fn a_history_gains_the_columns_that_it_lacks() {
     let desk = Desk::new();
+    desk.run(0, "--set time.end=6");
+    let whole = desk.read("out/history.csv");
+    let without_third = |line: &str| {
+        let mut cells: Vec<_> = line.split(',').collect();
+        cells.remove(2);
+        cells.join(",") + "\n"
+    };
+    fs::write(desk.path("out/history.csv"), whole.lines().map(without_third).collect::<String>()).unwrap();
+    desk.run(0, "--resume --set time.end=9");
+    desk.run(0, "--resume");
+    let resumed = desk.read("out/history.csv");
+    assert!(resumed.lines().map(without_third).take(5).eq(whole.lines().map(without_third)));
+    let blanks: Vec<_> = resumed.lines().map(|line| line.split(',').nth(2) == Some("")).collect();
+    assert_eq!(blanks, [false, true, true, true, true, false, false, false, false]);
+}
+
+#[test]
+fn the_results_of_every_version_still_resume() {
     let unbroken = Desk::new();
-    fs::create_dir(desk.path("out")).unwrap();
-    for name in ["checkpoint.bin", "history.csv"] {
-        fs::copy(fixture("samples/version-1").join(name), desk.path("out").join(name)).unwrap();
-    }
-    assert_says(&desk.run(0, "--resume"), &["resuming after step 3"]);
     unbroken.run(0, "");
-    desk.history().assert_matches(&unbroken.history());
+    for version in ["version-1", "version-2"] {
+        let desk = Desk::new();
+        fs::create_dir(desk.path("out")).unwrap();
+        for name in ["checkpoint.bin", "history.csv"] {
+            fs::copy(fixture("samples").join(version).join(name), desk.path("out").join(name)).unwrap();
+        }
+        assert_says(&desk.run(2, "--resume --set fluid.density=999"), &["cannot resume", "fluid.density"]);
+        let printed = desk.run(0, "--resume");
+        assert!(printed.contains("resuming after step 3") && !printed.contains("initial value"), "{printed}");
+        desk.history().assert_matches(&unbroken.history());
+    }
 }

@@ -4,8 +4,9 @@ use poroform::{Communicator, PetscSolver};
 
 use super::Kind;
 use super::upgrade::Upgrade;
-use crate::error::Result;
-use crate::problem::{Linear, Problem};
+use crate::keys::Linear;
+use crate::problem::Problem;
+use poroform_kit::Result;
 
 /// For each dimension, the most unknowns for which factorising displacement is as fast as multigrid.
 const FACTORISE_UP_TO: [usize; 3] = [usize::MAX, 500_000, 0];

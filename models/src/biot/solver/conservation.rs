@@ -3,9 +3,9 @@
 use poroform::{Constraints, DG, DirectSolver, ErrorKind, Matrix, Renewal, Space, System};
 
 use super::Kind;
-use super::block::Block;
-use crate::biot::model::{Constants, Model};
-use crate::error::Result;
+use super::field::FieldSolver;
+use crate::biot::equations::{Constants, Equations, cell_conduction, cell_storage};
+use poroform_kit::Result;
 
 pub struct Conservation {
     /// The constants of the cells that have one.
@@ -17,23 +17,23 @@ pub struct Conservation {
     members: Vec<(usize, usize)>,
     storage: Matrix,
     conduction: Matrix,
-    solver: Block,
+    solver: FieldSolver,
     renewal: Option<Renewal>,
 }
 
 impl Conservation {
-    pub fn new(model: &Model, constants: &Constants, kind: Kind) -> Result<Self> {
-        let medium = &model.medium;
-        let pressure = model.forms.spaces()[1];
+    pub fn new(equations: &Equations, constants: &Constants, kind: Kind) -> Result<Self> {
+        let medium = &equations.medium;
+        let pressure = equations.forms.spaces().pressure;
         let space = match constants {
-            Constants::Everywhere => medium.cells.clone(),
-            Constants::On(cells) => medium.cells.restricted(0, cells)?,
+            Constants::Everywhere => medium.cells.space.clone(),
+            Constants::On(cells) => medium.cells.space.restricted(0, cells)?,
         };
         let mut slots = vec![0; space.unknown_count()];
         let mut members = Vec::new();
-        for cell in 0..medium.slots.len() {
+        for cell in 0..medium.cells.slots.len() {
             for constant in space.cell_unknowns(0, cell) {
-                slots[constant] = medium.slots[cell];
+                slots[constant] = medium.cells.slots[cell];
                 members.extend(
                     pressure
                         .cell_unknowns(pressure.part_ranges().len() - 1, cell)
@@ -43,11 +43,14 @@ impl Conservation {
         }
         // A trace of the fixed-stress term keeps a sealed, incompressible domain from being singular.
         let fixed_stress = medium.fixed_stress();
-        let storage = medium.cell_storage(
+        let storage = cell_storage(
+            medium,
             &space,
-            &medium.cellwise(|slot| medium.storage.values()[slot] + 1e-9 * fixed_stress.values()[slot]),
+            &medium
+                .cells
+                .cellwise(|slot| medium.rock.storage.values()[slot] + 1e-9 * fixed_stress.values()[slot]),
         )?;
-        let solver = Block::of_scalars(kind, model, DirectSolver::approximate(), "balance_");
+        let solver = FieldSolver::of_scalars(kind, equations, DirectSolver::approximate(), "balance_");
         Ok(Self {
             constraints: Constraints::new(&space),
             space,
@@ -60,6 +63,11 @@ impl Conservation {
         })
     }
 
+    /// The matrix of constants has changed.
+    pub fn forget_matrix(&mut self) {
+        self.renewal = None;
+    }
+
     /// The largest imbalance among the cells that can balance.
     pub fn worst(&self, imbalance: &[f64]) -> f64 {
         self.space
@@ -69,15 +77,20 @@ impl Conservation {
     }
 
     /// The change of pressure that cancels an imbalance at fixed displacement, if it can be found.
-    pub fn correction(&mut self, model: &Model, size: f64, imbalance: &[f64]) -> Result<Option<Vec<f64>>> {
-        if self.renewal.is_none() || model.permeability.is_some() {
-            model.medium.cell_conduction(&self.space, &mut self.conduction)?;
+    pub fn correction(
+        &mut self,
+        equations: &Equations,
+        size: f64,
+        imbalance: &[f64],
+    ) -> Result<Option<Vec<f64>>> {
+        if self.renewal.is_none() || equations.permeability.is_some() {
+            cell_conduction(&equations.medium, &equations.now, &self.space, &mut self.conduction)?;
         }
         let system =
             System::of(&self.conduction, &self.constraints)?.with([0, 0], 1.0 / size, &self.storage)?;
         let product = |constants: &[f64], outflows: &mut [f64]| {
             system.apply(constants, outflows);
-            add_wells(model, &self.slots, constants, outflows);
+            add_wells(equations, &self.slots, constants, outflows);
         };
         loop {
             let is_fresh = self.renewal.is_none();
@@ -92,16 +105,17 @@ impl Conservation {
                 renewal => self.renewal.insert(renewal?),
             };
             let mut constants: Vec<_> = self.slots.iter().map(|&slot| -imbalance[slot]).collect();
-            let outcome = match self.solver.solve(model, &product, &mut constants, 1e-6, renewal.patience()) {
-                Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(None),
-                outcome => outcome?,
-            };
+            let outcome =
+                match self.solver.solve(equations, &product, &mut constants, 1e-6, renewal.patience()) {
+                    Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(None),
+                    outcome => outcome?,
+                };
             renewal.record(outcome);
             if renewal.review() || !outcome.converged {
                 self.renewal = None;
             }
             if outcome.converged {
-                let mut correction = vec![0.0; model.forms.spaces()[1].unknown_count()];
+                let mut correction = vec![0.0; equations.forms.spaces().pressure.unknown_count()];
                 self.members
                     .iter()
                     .for_each(|&(constant, unknown)| correction[unknown] = constants[constant]);
@@ -114,14 +128,15 @@ impl Conservation {
 }
 
 /// Adds the part of the wells' flow that the matrix of constants leaves out.
-fn add_wells(model: &Model, slots: &[usize], constants: &[f64], outflows: &mut [f64]) {
-    if model.wells.are_in_matrix() {
+fn add_wells(equations: &Equations, slots: &[usize], constants: &[f64], outflows: &mut [f64]) {
+    if equations.wells.are_in_matrix() {
         return;
     }
-    let mut pressure = vec![0.0; model.medium.slots.len()];
+    let mut pressure = vec![0.0; equations.medium.cells.slots.len()];
     slots.iter().zip(constants).for_each(|(&slot, &constant)| pressure[slot] = constant);
-    let sinks = model.wells.sinks_beyond_matrix(&pressure, None);
-    for (&slot, outflow) in slots.iter().zip(outflows).filter(|(slot, _)| model.medium.owns(**slot)) {
+    let sinks = equations.wells.sinks_beyond_matrix(&pressure, None);
+    for (&slot, outflow) in slots.iter().zip(outflows).filter(|(slot, _)| equations.medium.cells.owns(**slot))
+    {
         *outflow += sinks[slot];
     }
 }

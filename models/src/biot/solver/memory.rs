@@ -2,6 +2,7 @@
 
 use super::Kind;
 use super::upgrade::Upgrade;
+use crate::biot::equations::ByField;
 use crate::problem::Problem;
 
 /// In bytes.
@@ -12,9 +13,9 @@ pub struct Memory {
 }
 
 impl Memory {
-    /// For so many unknowns of displacement and of pressure.
-    pub fn of(problem: &Problem, counts: [usize; 2], kind: Kind) -> Self {
-        let upgrade = Upgrade::of(problem, counts[0] + counts[1], kind);
+    /// For so many unknowns.
+    pub fn of(problem: &Problem, counts: ByField<usize>, kind: Kind) -> Self {
+        let upgrade = Upgrade::of(problem, counts.total(), kind);
         Self {
             expected: peak(problem, counts, kind),
             after_a_change: upgrade.map(|upgrade| peak(problem, counts, upgrade.kind)),
@@ -22,10 +23,10 @@ impl Memory {
     }
 }
 
-fn peak(problem: &Problem, counts: [usize; 2], kind: Kind) -> f64 {
+fn peak(problem: &Problem, counts: ByField<usize>, kind: Kind) -> f64 {
     const PROGRAM: f64 = 13e6;
     const PETSC: f64 = 90e6;
-    let [displacements, pressures] = counts.map(|count| count as f64);
+    let ByField { displacement: displacements, pressure: pressures } = counts.map(|count| count as f64);
     let all = displacements + pressures;
     let dim = problem.mesh.dim();
     let degree = problem.discretization.degree as f64;

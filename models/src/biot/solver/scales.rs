@@ -2,7 +2,7 @@
 
 use poroform::Communicator;
 
-use crate::biot::model::Model;
+use crate::biot::equations::{ByField, Equations};
 
 /// A field that is all but zero is measured against this fraction of what the other would cause.
 const FLOOR: f64 = 1e-3;
@@ -14,22 +14,26 @@ pub struct Scales {
 }
 
 impl Scales {
-    pub fn new(model: &Model) -> Self {
-        let medium = &model.medium;
-        let modulus = medium.mean(medium.lambda.values()) + 2.0 * medium.mean(medium.shear.values());
-        Self { compliance: model.extents.iter().copied().fold(f64::MAX, f64::min) / modulus }
+    pub fn new(equations: &Equations) -> Self {
+        let medium = &equations.medium;
+        let modulus = medium.cells.mean(medium.rock.lambda.values())
+            + 2.0 * medium.cells.mean(medium.rock.shear.values());
+        Self { compliance: equations.extents.iter().copied().fold(f64::MAX, f64::min) / modulus }
     }
 
     /// What to measure changes against, from the norms of displacement and pressure.
-    pub fn of(self, [u, p]: [f64; 2]) -> [f64; 2] {
-        [u.max(FLOOR * p * self.compliance), p.max(FLOOR * u / self.compliance)]
-            .map(|scale| scale.max(1e-100))
+    pub fn of(self, ByField { displacement, pressure }: ByField<f64>) -> ByField<f64> {
+        let scales = ByField {
+            displacement: displacement.max(FLOOR * pressure * self.compliance),
+            pressure: pressure.max(FLOOR * displacement / self.compliance),
+        };
+        scales.map(|scale| scale.max(1e-100))
     }
 
     /// The larger of the two relative changes.
-    pub fn relative(self, change: [f64; 2], fields: [f64; 2]) -> f64 {
-        let [u, p] = [0, 1].map(|i| change[i] / self.of(fields)[i]);
-        if u > p || u.is_nan() { u } else { p }
+    pub fn relative(self, change: ByField<f64>, fields: ByField<f64>) -> f64 {
+        let ByField { displacement, pressure } = change.with(self.of(fields), |change, scale| change / scale);
+        if displacement > pressure || displacement.is_nan() { displacement } else { pressure }
     }
 }
 

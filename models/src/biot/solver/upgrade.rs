@@ -5,7 +5,9 @@
 use poroform::{Convergence, Step};
 
 use super::Kind;
-use crate::problem::{Linear, Problem, Time};
+use crate::keys::Linear;
+use crate::problem::Problem;
+use poroform_kit::Time;
 
 /// For each dimension. Larger factors take several gigabytes.
 const MAX_UNKNOWNS: [usize; 3] = [usize::MAX, 1_500_000, 200_000];
@@ -54,7 +56,7 @@ impl Upgrade {
 
     /// Whether equal steps are so many that there is no need to wait and see.
     pub fn is_bound_to_repay(&self, time: Time) -> bool {
-        (FEWEST_ITERATIONS - self.per_solve) * time.end / time.step > self.setup
+        (FEWEST_ITERATIONS - self.per_solve) * time.end() / time.step() > self.setup
     }
 
     pub fn record(&mut self, solve: Convergence) {
@@ -85,13 +87,13 @@ fn costs(problem: &Problem, unknowns: f64, present: Kind) -> Option<(f64, f64)> 
 }
 
 fn steps_left(time: Time, step: Step) -> f64 {
-    let at_this_size = (time.end - step.start) / step.size;
-    let at_the_largest = time.max_step.map_or(0.0, |largest| (time.end - step.start) / largest);
-    match time.tolerance {
+    let at_this_size = (time.end() - step.start) / step.size;
+    let at_the_largest = time.max_step().map_or(0.0, |largest| (time.end() - step.start) / largest);
+    match time.tolerance() {
         // Nothing is known of later steps, so there are taken to be as many as there have been.
         Some(_) => at_this_size.min(step.number as f64).max(at_the_largest),
-        None if time.growth > 1.0 => {
-            (at_this_size * (time.growth - 1.0) + 1.0).log(time.growth).max(at_the_largest)
+        None if time.growth() > 1.0 => {
+            (at_this_size * (time.growth() - 1.0) + 1.0).log(time.growth()).max(at_the_largest)
         }
         None => at_this_size,
     }

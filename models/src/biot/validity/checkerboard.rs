@@ -3,9 +3,10 @@
 //! The displacement cannot see every pattern of a discontinuous pressure. Storage and flow usually damp those
 //! patterns. Where neither does, they show as jumps on many facets within like rock.
 
-use crate::biot::model::{Medium, Model, difference, tensor};
-use crate::error::Result;
-use crate::problem::{PressureSpace, Problem};
+use crate::biot::equations::{Equations, Medium, tensor};
+use crate::keys::PressureSpace;
+use crate::problem::Problem;
+use poroform_kit::Result;
 
 /// Rock is undrained if storage and a step's flow take less than this share of what its own strain does.
 const UNDRAINED: f64 = 0.1;
@@ -55,66 +56,68 @@ fn sample(problem: &Problem, facet: usize) -> Option<Sample> {
 fn near_outlets(medium: &Medium) -> Vec<f64> {
     let mesh = medium.mesh();
     let is_outlet = |facet| {
-        medium.drained.contains(facet) || medium.outflows.iter().any(|outflow| outflow.facets.contains(facet))
+        medium.flow.drained.contains(facet)
+            || medium.flow.outflows.iter().any(|outflow| outflow.facets.contains(facet))
     };
     let mut near = vec![0.0; mesh.cell_count()];
-    for (cell, &slot) in medium.slots.iter().enumerate() {
-        near[slot] = f64::from(medium.perforated.contains(cell) || mesh.cell_facets(cell).any(is_outlet));
+    for (cell, &slot) in medium.cells.slots.iter().enumerate() {
+        near[slot] =
+            f64::from(medium.flow.perforated.contains(cell) || mesh.cell_facets(cell).any(is_outlet));
     }
     for _ in 0..WIGGLING_RINGS {
         let mut is_touched = vec![false; mesh.vertices().len()];
-        for (cell, _) in medium.slots.iter().enumerate().filter(|(_, slot)| near[**slot] > 0.0) {
+        for (cell, _) in medium.cells.slots.iter().enumerate().filter(|(_, slot)| near[**slot] > 0.0) {
             mesh.cell_vertices(cell).iter().for_each(|&vertex| is_touched[vertex] = true);
         }
-        for (cell, &slot) in medium.slots.iter().enumerate() {
+        for (cell, &slot) in medium.cells.slots.iter().enumerate() {
             near[slot] = f64::from(mesh.cell_vertices(cell).iter().any(|&vertex| is_touched[vertex]));
         }
-        medium.cells.synchronize(&mut near);
+        medium.cells.space.synchronize(&mut near);
     }
     near
 }
 
 impl Checkerboard {
     /// Unless the discretisation cannot have one.
-    pub fn watch(model: &Model) -> Option<Self> {
-        let Problem { mesh, discretization, .. } = &model.problem;
+    pub fn watch(equations: &Equations) -> Option<Self> {
+        let Problem { mesh, discretization, .. } = &equations.problem;
         if discretization.stabilize || discretization.pressure == PressureSpace::Cg {
             return None;
         }
-        let open = model.medium.open.indices();
+        let open = equations.medium.flow.open.indices();
         let own = open.iter().filter(|&&facet| mesh.owns(mesh.facet_cells(facet).0));
-        let mut all: Vec<_> = own.filter_map(|&facet| sample(&model.problem, facet)).collect();
-        if model.ranks.sum(all.len() as f64) == 0.0 {
+        let mut all: Vec<_> = own.filter_map(|&facet| sample(&equations.problem, facet)).collect();
+        if equations.ranks.sum(all.len() as f64) == 0.0 {
             return None;
         }
-        let near = near_outlets(&model.medium);
-        all.retain(|sample| near[model.medium.slots[sample.cells[0]]] == 0.0);
-        let count = model.ranks.sum(all.len() as f64) as usize;
+        let near = near_outlets(&equations.medium);
+        all.retain(|sample| near[equations.medium.cells.slots[sample.cells[0]]] == 0.0);
+        let count = equations.ranks.sum(all.len() as f64) as usize;
         // An odd stride does not keep meeting the same facet of a grid's cells.
         let samples = all.into_iter().step_by((count / SAMPLES) | 1).collect();
         (count > 0).then_some(Self { samples })
     }
 
     /// Whether the step that has just ended makes one.
-    pub fn appears(&self, model: &Model, old: &[f64], new: &[f64]) -> Result<bool> {
-        let ranks = model.ranks;
-        let size = model.medium.time - model.medium.step_start;
+    pub fn appears(&self, equations: &Equations, change: &[f64], new: &[f64]) -> Result<bool> {
+        let ranks = equations.ranks;
+        let size = equations.now.interval.length();
         let undrained: Vec<_> = self.samples.iter().filter(|sample| size < sample.drainage_time).collect();
         let count = ranks.sum(undrained.len() as f64);
         if count == 0.0 {
             return Ok(false);
         }
         let largest = |unknowns: &[f64]| {
-            ranks
-                .max(model.cell_pressures(unknowns).iter().fold(0.0, |largest, mean| mean.abs().max(largest)))
+            ranks.max(
+                equations.cell_pressures(unknowns).iter().fold(0.0, |largest, mean| mean.abs().max(largest)),
+            )
         };
-        let change = difference(new, old);
-        let peak = largest(&change);
-        if peak <= NOISE * model.problem.solver.tolerance * largest(new) {
+        let peak = largest(change);
+        if peak <= NOISE * equations.problem.solver.tolerance * largest(new) {
             return Ok(false);
         }
-        let mesh = &model.problem.mesh;
-        let change = model.forms.fields(model.split(&change))?;
+        let mesh = &equations.problem.mesh;
+        let change = equations.solution(change)?;
         let jump = |sample: &Sample| {
             let at_vertex = |vertex: usize| {
                 let [first, second] =

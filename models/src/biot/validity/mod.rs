@@ -3,11 +3,11 @@
 
 mod checkerboard;
 
-use super::model::{Fields, Model, Reading};
-use crate::error::Result;
-use crate::problem::Averaging;
-use crate::values::words::{clip, figure, rounded};
+use super::equations::{Equations, Reading, Solution};
+use crate::keys::Averaging;
 use checkerboard::Checkerboard;
+use poroform_kit::Result;
+use poroform_kit::words::{clip, figure, rounded};
 
 /// Beyond this, the theory of small strains is off by as large a fraction.
 const LARGE_STRAIN: f64 = 0.1;
@@ -37,57 +37,62 @@ pub struct Validity {
 /// A step that has been accepted.
 pub struct Outcome<'a> {
     pub number: usize,
-    pub old: &'a [f64],
-    pub new: &'a [f64],
-    pub fields: &'a dyn Fields,
+    pub change: &'a [f64],
+    pub unknowns: &'a [f64],
+    pub solution: &'a dyn Solution,
     pub wells: &'a [Reading],
 }
 
 impl Validity {
-    pub fn new(model: &Model) -> Self {
-        let mesh = &model.problem.mesh;
-        let initial =
-            (0..mesh.cell_count()).map(|cell| model.problem.initial_pressure.at(mesh.centroid(cell), 0.0));
+    pub fn new(equations: &Equations) -> Self {
+        let mesh = &equations.problem.mesh;
+        let initial = (0..mesh.cell_count())
+            .map(|cell| equations.problem.initial_pressure.at(mesh.centroid(cell), 0.0));
         let [lowest, highest] =
             initial.fold([0.0f64; 2], |[low, high], value| [low.min(value), high.max(value)]);
-        let lowest = -model.ranks.max(-lowest);
-        let highest = model.ranks.max(highest);
+        let lowest = -equations.ranks.max(-lowest);
+        let highest = equations.ranks.max(highest);
         Self {
             watches_strain: true,
             lowest_pressure: (highest > 0.0).then_some(lowest + VACUUM - UNDERSHOOT * highest),
-            watches_law: model
+            watches_law: equations
                 .problem
                 .alteration
                 .as_ref()
                 .is_some_and(|law| law.averaging == Averaging::Cell),
-            checkerboard: Checkerboard::watch(model),
-            watches_limit: model.problem.wells.iter().map(|well| well.pressure_limit.is_some()).collect(),
+            checkerboard: Checkerboard::watch(equations),
+            watches_limit: equations.problem.wells.iter().map(|well| well.pressure_limit.is_some()).collect(),
         }
     }
 
     /// For the state that a run starts or resumes from.
-    pub fn of_start(&mut self, model: &Model, unknowns: &[f64], fields: &dyn Fields) -> Result<Vec<String>> {
-        let findings = [self.large_strain(model, fields)?, self.vacuum(model, unknowns, &[])];
-        Ok(dated(model, findings.into_iter().flatten()))
+    pub fn of_start(
+        &mut self,
+        equations: &Equations,
+        unknowns: &[f64],
+        solution: &dyn Solution,
+    ) -> Result<Vec<String>> {
+        let findings = [self.large_strain(equations, solution)?, self.vacuum(equations, unknowns, &[])];
+        Ok(dated(equations, findings.into_iter().flatten()))
     }
 
-    pub fn of_step(&mut self, model: &Model, step: &Outcome) -> Result<Vec<String>> {
+    pub fn of_step(&mut self, equations: &Equations, step: &Outcome) -> Result<Vec<String>> {
         let findings = [
-            self.large_strain(model, step.fields)?,
-            self.vacuum(model, step.new, step.wells),
-            self.unresolved_law(model, step)?,
-            self.checkerboard(model, step)?,
+            self.large_strain(equations, step.solution)?,
+            self.vacuum(equations, step.unknowns, step.wells),
+            self.unresolved_law(equations, step)?,
+            self.checkerboard(equations, step)?,
         ];
-        Ok(dated(model, findings.into_iter().flatten().chain(self.stopped_wells(model, step.wells))))
+        Ok(dated(equations, findings.into_iter().flatten().chain(self.stopped_wells(equations, step.wells))))
     }
 
-    fn large_strain(&mut self, model: &Model, fields: &dyn Fields) -> Result<Option<String>> {
+    fn large_strain(&mut self, equations: &Equations, solution: &dyn Solution) -> Result<Option<String>> {
         if !self.watches_strain {
             return Ok(None);
         }
-        let strain = fields.strain()?;
+        let strain = solution.strain()?;
         let largest =
-            model.ranks.max(strain.values().iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
+            equations.ranks.max(strain.values().iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
         self.watches_strain = largest <= LARGE_STRAIN;
         Ok((!self.watches_strain).then(|| {
             format!(
@@ -97,14 +102,14 @@ impl Validity {
         }))
     }
 
-    fn vacuum(&mut self, model: &Model, unknowns: &[f64], wells: &[Reading]) -> Option<String> {
+    fn vacuum(&mut self, equations: &Equations, unknowns: &[f64], wells: &[Reading]) -> Option<String> {
         let limit = self.lowest_pressure?;
-        let with_a_bore = model.problem.wells.iter().zip(wells).filter(|(well, _)| well.radius.is_some());
-        let pressures = model
+        let with_a_bore = equations.problem.wells.iter().zip(wells).filter(|(well, _)| well.radius.is_some());
+        let pressures = equations
             .cell_pressures(unknowns)
             .into_iter()
             .chain(with_a_bore.map(|(_, reading)| reading.pressure));
-        let lowest = -model.ranks.max(-pressures.fold(0.0, f64::min));
+        let lowest = -equations.ranks.max(-pressures.fold(0.0, f64::min));
         self.lowest_pressure.take_if(|_| lowest < limit).map(|_| {
             format!(
                 "the pressure has fallen to {lowest:.2e} Pa, which no liquid can hold; the model knows no boiling or \
@@ -113,14 +118,14 @@ impl Validity {
         })
     }
 
-    fn unresolved_law(&mut self, model: &Model, step: &Outcome) -> Result<Option<String>> {
+    fn unresolved_law(&mut self, equations: &Equations, step: &Outcome) -> Result<Option<String>> {
         let is_due = step.number <= RESOLUTION_INTERVAL
             || step.number.is_multiple_of(RESOLUTION_INTERVAL)
-            || model.medium.time >= model.problem.time.end;
+            || equations.now.interval.end >= equations.problem.time.end();
         if !self.watches_law || !is_due {
             return Ok(None);
         }
-        let factor = model.unresolved_factor(step.new)?;
+        let factor = equations.unresolved_factor(step.unknowns)?;
         self.watches_law = factor <= UNRESOLVED;
         Ok((!self.watches_law).then(|| {
             format!(
@@ -131,9 +136,9 @@ impl Validity {
         }))
     }
 
-    fn checkerboard(&mut self, model: &Model, step: &Outcome) -> Result<Option<String>> {
+    fn checkerboard(&mut self, equations: &Equations, step: &Outcome) -> Result<Option<String>> {
         let Some(checkerboard) = &self.checkerboard else { return Ok(None) };
-        let appears = checkerboard.appears(model, step.old, step.new)?;
+        let appears = checkerboard.appears(equations, step.change, step.unknowns)?;
         Ok(self.checkerboard.take_if(|_| appears).map(|_| {
             "the pressure jumps from cell to cell in rock that is undrained and stores next to no fluid, and finer \
              cells will not cure that; set discretization.stabilize = true"
@@ -142,10 +147,10 @@ impl Validity {
     }
 
     /// A limit on the wrong side of the rock's pressure is most likely a mistake.
-    fn stopped_wells(&mut self, model: &Model, readings: &[Reading]) -> Vec<String> {
+    fn stopped_wells(&mut self, equations: &Equations, readings: &[Reading]) -> Vec<String> {
         let mut findings = Vec::new();
         for ((well, reading), is_watched) in
-            model.problem.wells.iter().zip(readings).zip(&mut self.watches_limit)
+            equations.problem.wells.iter().zip(readings).zip(&mut self.watches_limit)
         {
             let Some(limit) = reading.stopped_by.filter(|_| *is_watched) else { continue };
             if (reading.pressure - limit).abs() > AT_LIMIT * limit.abs().max(reading.pressure.abs()) {
@@ -162,6 +167,6 @@ impl Validity {
     }
 }
 
-fn dated(model: &Model, findings: impl Iterator<Item = String>) -> Vec<String> {
-    findings.map(|finding| format!("at t = {} s {finding}", figure(model.medium.time))).collect()
+fn dated(equations: &Equations, findings: impl Iterator<Item = String>) -> Vec<String> {
+    findings.map(|finding| format!("at t = {} s {finding}", figure(equations.now.interval.end))).collect()
 }

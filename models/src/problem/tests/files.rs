@@ -28,24 +28,32 @@ region = "grès fin"
 permeability = { file = "data/fields.csv", column = "k", unit = "µm^2" }
 "#;
 
-/// Saves a case, its mesh and its table, and resolves them.
-fn saved(files: [Vec<u8>; 3], settings: &[&str]) -> Result<Problem> {
+/// Saves a case, its mesh and its table, and resolves them. Also gives the notices.
+fn saved(files: [Vec<u8>; 3], settings: &[&str]) -> Result<(Problem, Vec<String>)> {
     let folder = TempDir::new().unwrap();
     fs::create_dir(folder.path().join("data")).unwrap();
     for (name, bytes) in ["case.toml", "data/column.msh", "data/fields.csv"].into_iter().zip(files) {
         fs::write(folder.path().join(name), bytes).unwrap();
     }
     let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
-    Problem::new(&Case::read(folder.path().join("case.toml"), &settings)?)
+    let input = input_of(&Case::read(folder.path().join("case.toml"), &settings)?)?;
+    Ok((Problem::read(&input)?, input.notices()))
 }
 
-fn with_table(table: &str, settings: &[&str]) -> Result<Problem> {
+fn with_table(table: &str, settings: &[&str]) -> Result<(Problem, Vec<String>)> {
     saved([CASE, MESH, table].map(Vec::from), settings)
+}
+
+#[track_caller]
+fn assert_same(found: &Problem, expected: &Problem) {
+    assert_eq!(found.mesh.vertices(), expected.mesh.vertices());
+    assert_eq!(found.rock.porosity, expected.rock.porosity);
+    assert_eq!(found.rock.permeability, expected.rock.permeability);
 }
 
 #[test]
 fn encodings_and_line_ends_do_not_matter() {
-    let clean = with_table(TABLE, &[]).unwrap();
+    let (clean, _) = with_table(TABLE, &[]).unwrap();
     assert_eq!(clean.rock.porosity, [0.1, 0.3]);
     assert_eq!(clean.rock.permeability[0][0][0], 1.0);
     assert!((clean.rock.permeability[1][0][0] / 7e-12 - 1.0).abs() < 1e-14);
@@ -61,16 +69,16 @@ fn encodings_and_line_ends_do_not_matter() {
         for changed in 0..3 {
             let mut files = [CASE, MESH, TABLE].map(Vec::from);
             files[changed] = form([CASE, MESH, TABLE][changed]);
-            assert_eq!(saved(files, &[]).unwrap().physics(), clean.physics());
+            assert_same(&saved(files, &[]).unwrap().0, &clean);
         }
     }
 }
 
 #[test]
 fn a_unit_in_the_header_is_used() {
-    let problem = with_table("porosité (%),k [um2]\n10,5\n30,7\n", &[]).unwrap();
-    assert_eq!(problem.physics(), with_table(TABLE, &[]).unwrap().physics());
-    assert!(problem.notices[0].contains("is read in %"));
+    let (problem, notices) = with_table("porosité (%),k [um2]\n10,5\n30,7\n", &[]).unwrap();
+    assert_same(&problem, &with_table(TABLE, &[]).unwrap().0);
+    assert!(notices[0].contains("is read in %"));
 }
 
 #[test]

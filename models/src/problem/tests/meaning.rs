@@ -1,6 +1,7 @@
 //! Sound cases resolve to the right numbers.
 
 use super::*;
+use crate::keys::{Linear, Nonlinear, PressureSpace};
 use crate::{Boundary, Material, Value};
 
 fn close(found: f64, expected: f64) -> bool {
@@ -14,9 +15,9 @@ fn defaults_are_those_documented() {
     assert_eq!((pressure, degree, penalty.is_none()), (PressureSpace::Eg, 1, true));
     assert_eq!((problem.solver.tolerance, problem.solver.max_iterations), (1e-8, 100));
     assert_eq!((problem.solver.linear, problem.solver.nonlinear), (Linear::Auto, Nonlinear::Auto));
-    assert_eq!((problem.initial_state, problem.output.fields), (InitialState::Equilibrium, Fields::Every(1)));
+    assert_eq!(problem.initial_state, InitialState::Equilibrium);
     assert_eq!(problem.rock.permeability[3], [[1e-12, 0.0, 0.0], [0.0, 1e-12, 0.0], [0.0; 3]]);
-    assert!(problem.alteration.is_none() && problem.notices.is_empty());
+    assert!(problem.alteration.is_none() && started("").take_notices().is_empty());
 }
 
 #[test]
@@ -55,18 +56,19 @@ fn permeability_may_be_a_diagonal_or_a_tensor() {
 
 #[test]
 fn a_quotient_is_a_date_only_in_a_case_with_a_start() {
-    assert_eq!(resolved("time.end='3600/6/2'").time.end, 300.0);
-    assert_eq!(resolved("time.start=2024-03-01; time.end='2024/3/2'").time.end, 86400.0);
+    assert_eq!(resolved("time.end='3600/6/2'").time.end(), 300.0);
+    assert_eq!(resolved("time.start=2024-03-01; time.end='2024/3/2'").time.end(), 86400.0);
 }
 
 #[test]
 fn error_control_lands_on_the_rows_of_all_tables() {
-    let problem = resolved(
+    let mut simulation = started(
         "boundary.0.pressure={table = [[0, 10 MPa], [30 day, 5 MPa]]}; time={step = 99 day, end = 40 day, tolerance = 0.1}; \
          well.0={name = P, at = [1, 50 cm], rate = {table = [[4, 1 t/s]]}}",
     );
-    let ends: Vec<_> = problem.clock().unwrap().map(|step| step.end).collect();
-    assert_eq!(ends, [4.0, 30.0 * 86400.0, 40.0 * 86400.0]);
+    let ends: Vec<_> =
+        std::iter::from_fn(|| simulation.step().unwrap().map(|record| record.time())).collect();
+    assert!([4.0, 30.0 * 86400.0, 40.0 * 86400.0].iter().all(|row| ends.contains(row)), "{ends:?}");
 }
 
 #[test]
@@ -101,6 +103,12 @@ fn boundaries_select_and_combine() {
         ),
         [2]
     );
+}
+
+#[test]
+fn formulas_in_code_narrow_each_other() {
+    let problem = read(&base().boundary(Boundary::at("x == 0").only_where("y <= 0.5").outflow(1))).unwrap();
+    assert_eq!(problem.boundaries.outflow[0].facets.len(), 1);
 }
 
 #[test]
@@ -168,22 +176,26 @@ fn random_fields_depend_on_seed_and_cell_alone() {
 
 #[test]
 fn settings_create_replace_and_remove() {
-    let problem = resolved(
-        "discretization.pressure=DG; discretization.penalty={interior=3,boundary=10}; output.probes.z=[1, .5]; \
+    let settings = "discretization.pressure=DG; discretization.penalty={interior=3,boundary=10}; output.probes.z=[1, .5]; \
          output.probes.\"a.b\"=[0, 0]; output.probes.7=[2, 1]; output.probes.z.0=1.5; output.every=2; \
-         output.times=[5, 0.1 min, 2, 2, 11]; material.0.bulk_modulus=none; material.0.young_modulus=\"3 GPa\"",
-    );
-    let names: Vec<_> = problem.output.probes.iter().map(|probe| probe.0.as_str()).collect();
-    assert_eq!((names, problem.output.probes[0].1), (vec!["z", "a.b", "7"], [1.5, 0.5, 0.0]));
-    assert_eq!(problem.output.fields, Fields::Times(vec![2.0, 5.0, 6.0]));
+         output.times=[5, 0.1 min, 2, 2, 11]; material.0.bulk_modulus=none; material.0.young_modulus=\"3 GPa\"";
+    let problem = resolved(settings);
     assert_eq!((problem.discretization.pressure, problem.rock.bulk_modulus[0]), (PressureSpace::Dg, 2e9));
-    for (key, value) in [
-        ("fluid.viscosity", "1e-3"),
-        ("material.0.young_modulus", "3 GPa"),
-        ("boundary.1.displacement", "{ x = 0 }"),
-    ] {
-        assert!(problem.inputs().contains(&(key.into(), value.into())), "{:?}", problem.inputs());
-    }
+    let input = input_of(&with_settings(base(), settings).unwrap()).unwrap();
+    let names: Vec<_> = input.probes().iter().map(|(name, _)| name.as_str()).collect();
+    assert_eq!((names, input.probes()[0].1), (vec!["z", "a.b", "7"], [1.5, 0.5, 0.0]));
+
+    let folder = tempfile::TempDir::new().unwrap();
+    started(settings).run_to_folder(folder.path()).unwrap();
+    let written = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    let series = written("fields.pvd");
+    let times =
+        series.split("timestep=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse().unwrap());
+    assert_eq!(times.collect::<Vec<f64>>(), [2.0, 5.0, 6.0]);
+    let report = written("report.html");
+    assert!(
+        ["1e-3", "material.0.young_modulus", "3 GPa", "{ x = 0 }"].iter().all(|typed| report.contains(typed))
+    );
 }
 
 #[test]
@@ -212,11 +224,8 @@ fn a_case_in_code_equals_its_file() {
             .boundary(Boundary::on("bottom").displacement("y", 0))
             .time(1, 10)
     };
-    assert_eq!(Problem::new(&case(16)).unwrap().physics(), resolved("").physics());
-    assert_refused(
-        Problem::new(&case(15)),
-        "material.0.porosity: the list has 15 values, but the mesh has 16 cells",
-    );
-    assert_refused(Problem::new(&case(16).with("material.4.porosity", 0.1)), "no entry `4`");
-    assert_refused(Problem::new(&case(16).with("time.stop", 1)), "time.stop: unknown key");
+    resume(&base(), &case(16)).unwrap();
+    assert_refused(read(&case(15)), "material.0.porosity: the list has 15 values, but the mesh has 16 cells");
+    assert_refused(read(&case(16).with("material.4.porosity", 0.1)), "no entry `4`");
+    assert_refused(read(&case(16).with("time.stop", 1)), "time.stop: unknown key");
 }

@@ -3,7 +3,7 @@
 use poroform::{CellKind, MeshBuilder};
 
 use super::*;
-use crate::values::mutate;
+use poroform_kit::__private::mutate;
 
 /// Each line has settings, then `=>`, then the parts of the message.
 #[track_caller]
@@ -14,7 +14,7 @@ fn assert_all_refused(start: &str, table: &str) {
 }
 
 fn edited(from: &str, to: &str) -> Result<Problem> {
-    Problem::new(&Case::parse(&BASE.replacen(from, to, 1), "")?)
+    read(&Case::parse(&BASE.replacen(from, to, 1), "")?)
 }
 
 #[test]
@@ -221,7 +221,7 @@ fn each_piece_needs_its_own_supports() {
 #[test]
 fn only_simplices_are_solved() {
     let squares = MeshBuilder::grid(CellKind::Quadrilateral, &[1.0, 1.0], &[2, 2]).unwrap().build().unwrap();
-    assert_refused(Problem::new(&base().mesh(squares)), "needs simplices");
+    assert_refused(read(&base().mesh(squares)), "needs simplices");
 }
 
 #[test]
@@ -249,8 +249,8 @@ probes.a = [1, 1]
             1 => (BASE.to_owned() + &mutate(extras, seed), setting.into()),
             _ => (BASE.into(), mutate(setting, seed)),
         };
-        match Case::parse(&text, "").and_then(|case| altered(case, &setting)) {
-            Ok(problem) => accepted += usize::from(!problem.physics().is_empty()),
+        match Case::parse(&text, "").map_err(Into::into).and_then(|case| altered(case, &setting)) {
+            Ok(_) => accepted += 1,
             Err(error) => assert!(error.to_string().len() < 3000, "{error}"),
         }
     }

@@ -5,7 +5,12 @@ mod meaning;
 mod mistakes;
 mod resuming;
 
+use poroform::Communicator;
+use poroform_kit::{Result, Simulation};
+
 use super::*;
+use crate::Case;
+use crate::biot::Biot;
 
 /// A sound case, with 16 triangles, that each test alters.
 const BASE: &str = r#"[mesh]
@@ -47,9 +52,33 @@ const CUBE: &str =
     "mesh.box={size=[1,1,1],cells=[2,2,2]}; boundary.1=none; boundary.1.displacement={x=0,y=0,z=0}";
 
 /// `case` after settings that are separated by `; `.
-fn altered(mut case: Case, settings: &str) -> Result<Problem> {
+fn with_settings(mut case: Case, settings: &str) -> Result<Case> {
     settings.split("; ").filter(|setting| !setting.is_empty()).try_for_each(|setting| case.set(setting))?;
-    Problem::new(&case)
+    Ok(case)
+}
+
+fn input_of(case: &Case) -> Result<Input> {
+    Input::new(&case.0, Communicator::ALONE)
+}
+
+fn read(case: &Case) -> Result<Problem> {
+    Ok(Problem::read(&input_of(case)?)?)
+}
+
+fn altered(case: Case, settings: &str) -> Result<Problem> {
+    read(&with_settings(case, settings)?)
+}
+
+fn started(settings: &str) -> Simulation<Biot> {
+    Simulation::new(&with_settings(base(), settings).unwrap().0).unwrap()
+}
+
+/// Restores a state of one case with another, which must mean the same.
+fn resume(first: &Case, second: &Case) -> Result<()> {
+    let folder = tempfile::TempDir::new().unwrap();
+    let path = folder.path().join("state");
+    Simulation::<Biot>::new(&first.0)?.save(&path)?;
+    Simulation::<Biot>::restore(&second.0, &path).map(drop)
 }
 
 fn base() -> Case {
@@ -57,12 +86,12 @@ fn base() -> Case {
 }
 
 #[track_caller]
-fn resolved(settings: &str) -> Problem {
+pub fn resolved(settings: &str) -> Problem {
     altered(base(), settings).unwrap()
 }
 
 #[track_caller]
-fn assert_refused(outcome: Result<Problem>, expected: &str) {
+fn assert_refused<T>(outcome: Result<T>, expected: &str) {
     let message = outcome.err().unwrap_or_else(|| panic!("accepted, but expected: {expected}")).to_string();
     assert!(expected.split(" … ").all(|part| message.contains(part)), "expected: {expected}\n{message}");
 }

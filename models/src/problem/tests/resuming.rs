@@ -2,17 +2,16 @@
 
 use super::*;
 
-fn changed(settings: &str) -> Vec<String> {
-    let pairs = resolved("").physics().into_iter().zip(resolved(settings).physics());
-    pairs.filter(|(old, new)| old != new).map(|(old, _)| old.0).collect()
+fn resumed(settings: &str) -> Result<()> {
+    resume(&base(), &with_settings(base(), settings)?)
 }
 
 #[test]
 fn spelling_and_run_control_change_nothing() {
     let spelling = "material.0.bulk_modulus=2 GPa; fluid.viscosity=1 cP; discretization.pressure=eg; \
         boundary.1.on=left; boundary.3={where = x == 2, displacement = {x = -0.0}}";
-    assert_eq!(changed(spelling), [""; 0]);
-    assert_eq!(changed("time.end=50; solver.linear=direct; output.every=0; output.probes.a=[0, 0]"), [""; 0]);
+    resumed(spelling).unwrap();
+    resumed("time.end=50; solver.linear=direct; output.every=0; material.0.source=0; time.growth=1").unwrap();
 }
 
 #[test]
@@ -26,23 +25,20 @@ fn each_change_is_named() {
         ("initial.state=unloaded", "initial.state"),
         ("boundary.0.where=x < 1", "boundary.pressure"),
         ("boundary.0.traction=[0, 1]", "boundary.traction"),
-        ("boundary.2.displacement.y=1e-9 * t", "boundary.displacement"),
-        ("boundary.0.plate={axis = y, force = 0}", "boundary.plate"),
-        ("well.0={name = P, at = [1, 1], rate = 0}", "well"),
+        ("boundary.2.displacement.y=1e-9 * t", "boundary.displacement.y"),
+        ("boundary.0.plate={axis = y, force = 0}", "boundary.plate.axis, boundary.plate.force"),
+        ("well.0={name = P, at = [1, 1], rate = 0}", "well.name, well.at, well.rate"),
         ("time.step=2", "time.step"),
     ] {
-        assert_eq!(changed(setting), [name]);
+        assert_refused(resumed(setting), &format!("written for, in {name}\n"));
     }
 }
 
-/// Old checkpoints hold these digests, and old cases rely on these fields.
 #[test]
-fn digests_and_random_fields_are_stable() {
-    let field = "{random = lognormal, mean = 0.1, variance = 0.001, max = 0.5, seed = 1}";
-    let problem = resolved(&format!(
-        "material.0.porosity={field}; material.0.permeability={field}; material.0.permeability.correlation_length=1; \
-         boundary.0.pressure=max(x, 2 * t)"
-    ));
-    let all: String = problem.physics().into_iter().map(|(_, digest)| digest[..2].to_owned()).collect();
-    assert_eq!(all, "b1c43565484824b5833bcdd2d0f3b4b448484848608397000000ca0000f4f44848");
+fn two_plates_are_not_one() {
+    let plate = "plate = {axis = y, force = 1}";
+    let one = with_settings(base(), &format!("boundary.3={{where = y == 1 and abs(x - 1) >= 0.5, {plate}}}"));
+    let left = format!("boundary.3={{where = y == 1 and x <= 0.5, {plate}}}");
+    let two = with_settings(base(), &format!("{left}; boundary.4={{where = y == 1 and x >= 1.5, {plate}}}"));
+    assert_refused(resume(&one.unwrap(), &two.unwrap()), "boundary.plate");
 }

@@ -1,0 +1,202 @@
+//! A quantity that may vary in space and time.
+
+use std::sync::Arc;
+
+use super::value::Data;
+use super::{Item, Origin, Result};
+use crate::keys::Range;
+use crate::values::formula::Formula;
+use crate::values::time_table::{Between, TimeTable};
+use crate::values::units::{Measure, split_quantity};
+use crate::values::words::{figure, point};
+
+/// What a value may depend on.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope {
+    /// The number of coordinates.
+    pub dim: usize,
+    /// The size of the mesh.
+    pub extent: f64,
+    pub time: bool,
+}
+
+impl Scope {
+    pub const CONSTANT: Self = Self { dim: 0, extent: 0.0, time: false };
+
+    fn variables(self) -> Vec<&'static str> {
+        ["x", "y", "z"].into_iter().take(self.dim).chain(self.time.then_some("t")).collect()
+    }
+}
+
+/// A constant, a formula or a table in time, in SI. Clones share their data.
+#[derive(Clone, Debug)]
+pub struct Scalar {
+    form: Form,
+    pub(crate) origin: Origin,
+    pub(crate) is_flow: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    Constant(f64),
+    Formula(Arc<Formula>),
+    Table(Arc<TimeTable>),
+}
+
+impl Scalar {
+    /// A value that was not read from a case.
+    pub fn constant(value: f64) -> Self {
+        Self { form: Form::Constant(value), origin: Origin::default(), is_flow: false }
+    }
+
+    /// Where it was written.
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// The value at a point and a time.
+    pub fn at(&self, x: [f64; 3], t: f64) -> f64 {
+        match &self.form {
+            Form::Constant(value) => *value,
+            Form::Formula(formula) => formula.at(x, t),
+            Form::Table(table) => table.at(t),
+        }
+    }
+
+    /// As [`Self::at`], but a value that is not finite is an error that names the point in `dim`
+    /// dimensions. A case is checked only at a sample of points and times.
+    pub fn finite_at(&self, x: [f64; 3], t: f64, dim: usize) -> Result<f64> {
+        let value = self.at(x, t);
+        if value.is_finite() {
+            return Ok(value);
+        }
+        let mut cause = format!("the formula gives {value}, which is not finite,");
+        cause.extend(self.varies_in_space().then(|| format!(" at {}", point(&x[..dim]))));
+        cause.extend(self.varies_in_time().then(|| format!(" at t = {} s", figure(t))));
+        Err(self
+            .origin
+            .error(cause)
+            .remedy("look for a division by zero, or a root or logarithm of a negative number"))
+    }
+
+    /// Whether it depends on the time.
+    pub fn varies_in_time(&self) -> bool {
+        match &self.form {
+            Form::Constant(_) => false,
+            Form::Formula(formula) => formula.varies_in_time(),
+            Form::Table(_) => true,
+        }
+    }
+
+    /// Whether it depends on the point.
+    pub fn varies_in_space(&self) -> bool {
+        self.formula().is_some_and(Formula::varies_in_space)
+    }
+
+    pub(crate) fn formula(&self) -> Option<&Formula> {
+        if let Form::Formula(formula) = &self.form { Some(formula) } else { None }
+    }
+
+    pub(crate) fn table(&self) -> Option<&TimeTable> {
+        if let Form::Table(table) = &self.form { Some(table) } else { None }
+    }
+
+    /// The rows of time and value, if it is a table.
+    pub fn rows(&self) -> Option<&[[f64; 2]]> {
+        self.table().map(TimeTable::rows)
+    }
+
+    /// The value at a point in a step: that at its end, unless this is a table of a [flow](crate::Key::flow). Then it
+    /// is the exact mean, so that steps deliver its integral.
+    pub fn in_step(&self, x: [f64; 3], step: poroform::Step) -> f64 {
+        match self.table().filter(|_| self.is_flow) {
+            Some(table) => table.mean(step.start, step.end),
+            None => self.at(x, step.end),
+        }
+    }
+
+    /// The same for all points, to be taken [`at`](Self::at) the `end`.
+    #[must_use]
+    pub fn during(&self, start: f64, end: f64) -> Self {
+        match self.table().filter(|_| self.is_flow) {
+            Some(table) => Self { form: Form::Constant(table.mean(start, end)), ..self.clone() },
+            None => self.clone(),
+        }
+    }
+
+    /// A text that depends on the meaning, and not on spacing or units. Compare it, but do not read it.
+    pub fn canonical(&self) -> String {
+        let digits = |value: f64| format!("{:.12e} ", value + 0.0);
+        match &self.form {
+            Form::Constant(value) => digits(*value),
+            Form::Formula(formula) => formula.canonical(),
+            Form::Table(table) => {
+                let rows: String = table.rows().as_flattened().iter().copied().map(digits).collect();
+                if table.between == Between::Held { format!("steps {rows}") } else { rows }
+            }
+        }
+    }
+}
+
+impl Item<'_> {
+    /// A number, a number with a unit, a formula or, where `scope` has time, a table.
+    pub fn scalar(&self, measure: Measure, scope: Scope) -> Result<Scalar> {
+        let origin = self.origin();
+        let form = match &self.value.data {
+            Data::Integer(number) => Form::Constant(*number as f64),
+            Data::Number(number) => Form::Constant(*number),
+            Data::Text(text) => match split_quantity(text) {
+                Some((number, unit)) => {
+                    Form::Constant(measure.convert(number, unit).map_err(|f| origin.blame(f))?)
+                }
+                None => match self.formula(&scope.variables(), scope.extent)? {
+                    formula if formula.varies_in_space() || formula.varies_in_time() => {
+                        Form::Formula(formula.into())
+                    }
+                    formula => Form::Constant(formula.at([0.0; 3], 0.0)),
+                },
+            },
+            Data::Table(_) if scope.time => Form::Table(self.time_table(measure)?.into()),
+            _ => {
+                let formula = scope.variables().join(", ");
+                let table = if scope.time { ", or a table in time" } else { "" };
+                let formula =
+                    if formula.is_empty() { formula } else { format!(", or a formula in {formula}") };
+                return Err(self.mismatch(
+                    "a number",
+                    format!("give a number in SI, or one with a unit{formula}{table}"),
+                ));
+            }
+        };
+        match form {
+            Form::Constant(value) if !value.is_finite() => {
+                Err(self.error(Range::ANY.objection(value).unwrap_or_default(), "give a finite number"))
+            }
+            _ => Ok(Scalar { form, origin, is_flow: false }),
+        }
+    }
+
+    /// `true`, `false`, or any scalar, which is off while it is zero.
+    pub fn switch(&self, scope: Scope) -> Result<Scalar> {
+        match self.value.data {
+            Data::Flag(flag) => {
+                Ok(Scalar { form: Form::Constant(flag.into()), origin: self.origin(), is_flow: false })
+            }
+            _ => self.scalar(Measure::RATIO, scope),
+        }
+    }
+
+    pub fn formula(&self, variables: &[&str], extent: f64) -> Result<Formula> {
+        let text = if let Data::Number(number) = self.value.data { number.to_string() } else { self.text()? };
+        Formula::parse(&text, variables, extent).map_err(|fault| self.origin().blame(fault))
+    }
+
+    /// A `where` formula, which is true wherever it is not zero.
+    pub fn selector(&self, scope: Scope) -> Result<Scalar> {
+        let form = match self.value.data {
+            Data::Flag(flag) => Form::Constant(flag.into()),
+            _ => Form::Formula(self.formula(&scope.variables(), scope.extent)?.into()),
+        };
+        Ok(Scalar { form, origin: self.origin(), is_flow: false })
+    }
+}

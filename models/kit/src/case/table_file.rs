@@ -1,0 +1,85 @@
+//! A file of columns that a case refers to, and the units of those columns.
+
+use super::error::Span;
+use super::{InputError, Item, Origin, Result, read_text};
+use crate::values::Fault;
+use crate::values::cell_table::{Column, read_column};
+use crate::values::units::Measure;
+use crate::values::words::clip;
+
+const MAX_TABLE_BYTES: u64 = 8 << 30;
+
+/// Clones share the text.
+#[derive(Clone)]
+pub(super) struct TableFile {
+    span: Span,
+    pub shown: String,
+}
+
+impl TableFile {
+    pub fn open(file: &Item) -> Result<Self> {
+        let path = file.file()?;
+        let (text, notice) = read_text(&path, "table", MAX_TABLE_BYTES, &file.origin())?;
+        notice.into_iter().for_each(|notice| file.notify(notice));
+        let shown = path.display().to_string();
+        Ok(Self { span: Span::whole(Some(shown.clone()), text), shown })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.span.document.text
+    }
+
+    pub fn line(&self, number: usize) -> Origin {
+        self.span.line(number).into()
+    }
+
+    /// A fault in the column that `name` asks for.
+    pub fn blame(&self, fault: Fault, name: &Item) -> InputError {
+        let place = fault.line.map_or(self.span.clone().into(), |line| self.line(line));
+        place.blame(fault).note(&name.origin(), "the column is asked for here")
+    }
+
+    pub fn column(&self, name: &Item) -> Result<Column> {
+        read_column(self.text(), &name.text()?).map_err(|fault| self.blame(fault, name))
+    }
+
+    /// Converts a column to SI, from the unit under `unit_key` of `owner`, or else from the table's own.
+    pub fn convert(
+        &self,
+        column: &mut Column,
+        name: &Item,
+        owner: &Item,
+        unit_key: &str,
+        measure: Measure,
+    ) -> Result<()> {
+        let shown = &self.shown;
+        let given = owner.optional(unit_key, |unit| {
+            measure.factor(&unit.text()?).map_err(|fault| unit.origin().blame(fault))
+        })?;
+        let stated = column.unit.as_deref().map(|unit| (clip(unit), measure.factor(unit)));
+        let factor = match (given, stated) {
+            (Some(given), Some((unit, Ok(stated)))) if (given / stated - 1.0).abs() > 1e-6 => {
+                let cause = format!("the unit is ambiguous: {shown} gives this column in `{unit}`");
+                return Err(
+                    owner.error(cause, format!("make `{unit_key}` agree with the table, or leave it out"))
+                );
+            }
+            (Some(given), _) => given,
+            (None, Some((unit, Ok(stated)))) => {
+                owner.notify(format!("{} is read in {unit}, as {shown} states", owner.key));
+                stated
+            }
+            // Brackets that the case itself spells out are part of the name.
+            (None, Some((unit, Err(fault)))) if !name.text()?.contains(&unit) => {
+                let cause =
+                    format!("the unit is ambiguous: {shown} marks this column `{unit}` ({})", fault.cause);
+                let remedy =
+                    format!("state the unit with `{unit_key} = \"…\"`; \"1\" is that of a pure number");
+                return Err(owner.error(cause, remedy));
+            }
+            (None, _) => 1.0,
+        };
+        column.values.iter_mut().for_each(|value| *value *= factor);
+        Ok(())
+    }
+}

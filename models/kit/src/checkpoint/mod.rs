@@ -1,0 +1,91 @@
+//! The checkpoint: all that `--resume` needs besides the case and the history.
+
+pub(crate) mod format;
+mod places;
+
+use std::path::Path;
+
+use poroform::{ErrorKind, TimePosition};
+
+pub(crate) use places::Places;
+
+use crate::error::Error;
+use crate::input::Pairs;
+
+/// What a checkpoint holds. A model makes one only to [migrate](crate::Model::migrate) from an older format.
+#[derive(Debug)]
+pub struct Checkpoint {
+    pub(crate) progress: Progress,
+    pub(crate) inputs: Inputs,
+    pub(crate) sections: Vec<(String, Vec<f64>)>,
+}
+
+/// How far a run and its folder have come.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Progress {
+    pub position: TimePosition,
+    /// In the history.
+    pub rows: usize,
+    /// Of the fields written so far.
+    pub field_times: Vec<f64>,
+}
+
+/// What is known of the case that a checkpoint was written for.
+#[derive(Debug)]
+pub(crate) enum Inputs {
+    Digests(Pairs),
+    /// The names of those that differ now, as the model has found.
+    Changed(Vec<String>),
+}
+
+impl Checkpoint {
+    /// At a position, with fields written at some times. `changed` names the inputs in which the present case differs.
+    pub fn new(position: TimePosition, field_times: Vec<f64>, changed: Vec<String>) -> Self {
+        let progress = Progress { position, rows: position.steps + 1, field_times };
+        Self { progress, inputs: Inputs::Changed(changed), sections: Vec::new() }
+    }
+
+    /// With a section of the [`State`](crate::State). Unknowns come part by part, in the order in which the cells of
+    /// the mesh file first meet them.
+    #[must_use]
+    pub fn with(mut self, name: &str, values: Vec<f64>) -> Self {
+        self.sections.push((name.into(), values));
+        self
+    }
+
+    /// Refuses a checkpoint that was written for other physics.
+    pub(crate) fn check_inputs(&self, digests: &Pairs, path: &Path) -> Result<(), Error> {
+        let mut changed = match &self.inputs {
+            Inputs::Changed(names) => names.clone(),
+            Inputs::Digests(stored) => {
+                let altered = stored.iter().filter(|digest| !digests.contains(digest));
+                let added = digests.iter().filter(|(name, _)| stored.iter().all(|(other, _)| other != name));
+                altered.chain(added).map(|(name, _)| name.clone()).collect()
+            }
+        };
+        // Another mesh changes every value that lives on it.
+        if changed.iter().any(|name| name == "mesh") {
+            changed = vec!["mesh".into()];
+        }
+        if changed.is_empty() {
+            return Ok(());
+        }
+        let cause = format!("the case differs from the one it was written for, in {}", changed.join(", "));
+        Err(refusal(
+            path,
+            &cause,
+            "undo that change, or start afresh: without --resume, or with another --out",
+        ))
+    }
+}
+
+pub(crate) fn refusal(path: &Path, cause: &str, remedy: &str) -> Error {
+    Error::new(
+        ErrorKind::InvalidInput,
+        format!("cannot resume from {}: {cause}\n  help: {remedy}", path.display()),
+    )
+}
+
+pub(crate) fn damaged(path: &Path) -> Error {
+    refusal(path, "it is damaged, or not a checkpoint", "run again without --resume")
+}

@@ -1,0 +1,223 @@
+//! Conditions on facets, from `[[boundary]]` entries that may overlap but must agree.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use poroform::{FacetSet, Mesh};
+
+use super::{Entry, Input, Result};
+use crate::case::{InputError, Origin, Scalar};
+use crate::keys::common::selecting::{BOUNDARY, FACETS_WHERE, INTERIOR, ON};
+use crate::keys::{Key, Kind};
+use crate::values::words::point;
+
+/// A number on some facets.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Condition {
+    /// On several ranks it may be empty, so that all ranks have the same conditions.
+    pub facets: FacetSet,
+    /// It may vary in space and time.
+    pub value: Scalar,
+}
+
+/// A vector on some facets.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct VectorCondition {
+    /// On several ranks it may be empty, so that all ranks have the same conditions.
+    pub facets: FacetSet,
+    /// Padded with zeros.
+    pub components: [Scalar; 3],
+}
+
+/// The components that one entry gives, and the facets of the whole mesh that no earlier entry has given any.
+struct Claim {
+    components: Vec<Scalar>,
+    facets: Vec<usize>,
+}
+
+impl Input {
+    /// The [conditions](Key::condition) of one key. No facet is in two of them.
+    pub fn conditions(&self, key: Key) -> Result<Vec<Condition>> {
+        self.reading(&key, "conditions")?;
+        let condition = |mut claim: Claim| Condition {
+            facets: self.facet_set(&claim.facets),
+            value: claim.components.remove(0),
+        };
+        Ok(self.claims(key)?.into_iter().map(condition).collect())
+    }
+
+    /// The same for a [vector](Key::vector).
+    pub fn vector_conditions(&self, key: Key) -> Result<Vec<VectorCondition>> {
+        self.reading(&key, "vector_conditions")?;
+        let condition = |claim: Claim| VectorCondition {
+            facets: self.facet_set(&claim.facets),
+            components: [0, 1, 2]
+                .map(|axis| claim.components.get(axis).cloned().unwrap_or(Scalar::constant(0.0))),
+        };
+        Ok(self.claims(key)?.into_iter().map(condition).collect())
+    }
+
+    /// Checks a key's conditions at t = 0 too, for a model that uses them in its initial state.
+    pub fn check_conditions_at_start(&self, key: Key) -> Result<()> {
+        let sampler = &self.shared.sampler;
+        for entry in self.entries(BOUNDARY).iter().filter(|entry| entry.has(key)) {
+            for value in entry.components(&key)? {
+                sampler.check_at(
+                    0.0,
+                    &value,
+                    key.range,
+                    sampler.facet_points(entry.whole_facets(), key.is_at_nodes),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The facets that an entry of `[[boundary]]` selects. Any other view has none.
+    pub fn facets(&self) -> FacetSet {
+        self.facet_set(self.whole_facets())
+    }
+
+    /// All the facets on which a key is given.
+    pub fn facets_with(&self, key: Key) -> FacetSet {
+        self.mark_as_read(&key);
+        let entries = self.entries(BOUNDARY);
+        let givers = entries.iter().filter(|entry| entry.has(key));
+        let facets: BTreeSet<_> = givers.flat_map(|entry| entry.whole_facets()).copied().collect();
+        self.facet_set(&Vec::from_iter(facets))
+    }
+
+    pub(super) fn whole_facets(&self) -> &[usize] {
+        match self.entry {
+            Some(Entry { list, index }) if list == BOUNDARY.path => &self.shared.boundary_facets[index],
+            _ => &[],
+        }
+    }
+
+    /// Gives a notice for an entry with no condition, and refuses one that interior facets cannot have.
+    pub(super) fn check_boundaries(&self) -> Result<()> {
+        let mesh = &self.shared.domain.mesh;
+        let is_condition = |key: &&Key| ![ON.path, FACETS_WHERE.path, INTERIOR.path].contains(&key.path);
+        let conditions: Vec<_> = self.schema().keys_of(BOUNDARY.path).filter(is_condition).collect();
+        for entry in self.entries(BOUNDARY) {
+            let given: Vec<_> = conditions.iter().filter(|key| entry.has(***key)).collect();
+            if given.is_empty() {
+                self.notify(format!("{} gives no condition, so it has no effect", entry.own_origin().key()));
+            }
+            let inner = entry.whole_facets().iter().find(|&&facet| mesh.facet_cells(facet).1.is_some());
+            let Some((&facet, key)) = inner.zip(given.iter().find(|key| !key.is_allowed_inside)) else {
+                continue;
+            };
+            let allowed = conditions
+                .iter()
+                .filter(|key| key.is_allowed_inside)
+                .map(|key| format!("`{}`", key.inner_path()));
+            let allowed = Vec::from_iter(allowed).join(" or ");
+            let allowed = if allowed.is_empty() { "no condition".into() } else { format!("only {allowed}") };
+            let cause =
+                format!("{allowed} can be given on interior facets, and {} is one", place(mesh, facet));
+            let remedy = "move this to an entry with `interior = false`, or select other facets";
+            return Err(entry.origin(***key).error(cause).remedy(remedy));
+        }
+        Ok(())
+    }
+
+    fn components(&self, key: &Key) -> Result<Vec<Scalar>> {
+        let item = self.reader().require(key)?;
+        let items =
+            if matches!(key.kind, Kind::Vector) { item.components(self.mesh.dim())? } else { vec![item] };
+        items.iter().map(|item| self.scalar_of(key, item)).collect()
+    }
+
+    fn claims(&self, key: Key) -> Result<Vec<Claim>> {
+        let sampler = &self.shared.sampler;
+        let mut claims: Vec<Claim> = Vec::new();
+        let mut owners: HashMap<usize, usize> = HashMap::new();
+        for entry in self.entries(BOUNDARY).iter().filter(|entry| entry.has(key)) {
+            let components = entry.components(&key)?;
+            for value in &components {
+                sampler.check(
+                    value,
+                    key.range,
+                    sampler.facet_points(entry.whole_facets(), key.is_at_nodes),
+                )?;
+            }
+            entry.refuse_rival(key)?;
+            let mut by_owner = BTreeMap::<Option<usize>, Vec<usize>>::new();
+            for &facet in entry.whole_facets() {
+                by_owner.entry(owners.get(&facet).copied()).or_default().push(facet);
+            }
+            let fresh = by_owner.remove(&None).unwrap_or_default();
+            for (owner, facets) in
+                by_owner.iter().filter_map(|(owner, facets)| Some((&claims[(*owner)?], facets)))
+            {
+                let mut pairs = components.iter().zip(&owner.components);
+                pairs.try_for_each(|(new, old)| self.require_agreement(key, new, old, facets))?;
+            }
+            if !fresh.is_empty() {
+                owners.extend(fresh.iter().map(|&facet| (facet, claims.len())));
+                claims.push(Claim { components, facets: fresh });
+            }
+        }
+        Ok(claims)
+    }
+
+    /// Refuses a facet of this entry that any entry gives the key's rival.
+    fn refuse_rival(&self, key: Key) -> Result<()> {
+        let Some(&rival) = self.schema().rival_of(&key) else { return Ok(()) };
+        for other in self.entries(BOUNDARY).iter().filter(|other| other.has(rival)) {
+            let is_shared = |facet: &&usize| other.whole_facets().binary_search(facet).is_ok();
+            if let Some(&facet) = self.whole_facets().iter().find(is_shared) {
+                let place = place(&self.shared.domain.mesh, facet);
+                let cause = format!("{place} has both `{}` and `{}`", key.inner_path(), rival.inner_path());
+                return Err(conflict(&self.origin(key), &other.origin(rival), cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses two values that differ on a facet by more than round-off. They may agree though spelt differently.
+    fn require_agreement(&self, key: Key, new: &Scalar, old: &Scalar, facets: &[usize]) -> Result<()> {
+        if new.canonical() == old.canonical() {
+            return Ok(());
+        }
+        let sampler = &self.shared.sampler;
+        let mut times = Vec::new();
+        for value in [new, old] {
+            times.extend(sampler.times(value, 4 * facets.len()));
+            times.extend(value.rows().unwrap_or_default().iter().map(|&[time, _]| time));
+        }
+        let differ_at = |x| {
+            let mut pairs = times.iter().map(|&time| [new, old].map(|value| value.at(x, time)));
+            pairs.any(|[a, b]| (a - b).abs() > 1e-9 * a.abs().max(b.abs()))
+        };
+        let Some(&facet) = facets.iter().find(|&&facet| sampler.facet_points(&[facet], false).any(differ_at))
+        else {
+            return Ok(());
+        };
+        let place = place(&self.shared.domain.mesh, facet);
+        Err(conflict(
+            &new.origin,
+            &old.origin,
+            format!("{place} is given two different values of `{}`", key.inner_path()),
+        ))
+    }
+
+    /// Those of some sorted facets of the whole mesh that this view's mesh has.
+    fn facet_set(&self, whole: &[usize]) -> FacetSet {
+        let mesh = &self.mesh;
+        let is_member = |facet| whole.binary_search(&mesh.whole_facet(facet)).is_ok();
+        let exterior = mesh.boundary().filter(is_member);
+        if exterior.len() == whole.len() { exterior } else { mesh.facets_where(is_member) }
+    }
+}
+
+fn place(mesh: &Mesh, facet: usize) -> String {
+    format!("the facet at {}", point(&mesh.facet_centroid(facet)[..mesh.dim()]))
+}
+
+fn conflict(new: &Origin, old: &Origin, cause: String) -> InputError {
+    let error = new.error(format!("conflicting conditions: {cause}")).note(old, "the other is here");
+    error.remedy("entries for the same facet combine and none overrides another, so narrow one with `where`")
+}

@@ -1,0 +1,200 @@
+//! Values on cells, from `[[material]]` entries of which the later override the earlier.
+
+use std::ops::Deref;
+
+use poroform::{DG, Field, Space};
+
+use super::digests::Digest;
+use super::tensor::{self, Tensor};
+use super::{Input, Result, listing};
+use crate::case::{Item, Origin, describe_cell};
+use crate::error::Error;
+use crate::keys::common::selecting::MATERIAL;
+use crate::keys::{Key, Presence};
+
+/// A number for each cell, in the mesh's order, which it dereferences to.
+#[derive(Clone, Debug)]
+pub struct CellValues {
+    values: Vec<f64>,
+    /// For each cell, the index of its source.
+    sources: Vec<Option<u32>>,
+    /// The path of the key, and where it is written.
+    origins: Vec<(&'static str, Origin)>,
+}
+
+/// A value, and the cells of the whole mesh in which no later entry overrides it.
+pub(super) struct Layer<'a> {
+    pub key: Key,
+    pub item: Item<'a>,
+    pub cells: Vec<usize>,
+}
+
+/// What a model has read of a material key.
+pub(super) struct Reading {
+    pub path: &'static str,
+    pub digest: Digest,
+    pub description: String,
+}
+
+impl CellValues {
+    /// The numbers alone.
+    pub fn into_vec(self) -> Vec<f64> {
+        self.values
+    }
+
+    /// Whether a cell's number is that of this key, and not a default or that of its [rival](Key::instead_of).
+    pub fn is_from(&self, cell: usize, key: Key) -> bool {
+        self.sources[cell].is_some_and(|source| self.origins[source as usize].0 == key.path)
+    }
+
+    /// Where a cell's number is written.
+    pub fn origin(&self, cell: usize) -> Origin {
+        self.sources[cell].map(|source| self.origins[source as usize].1.clone()).unwrap_or_default()
+    }
+}
+
+impl Deref for CellValues {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.values
+    }
+}
+
+impl Input {
+    /// A material's number in each cell. Where its [rival](Key::instead_of) is given, the cell has that one's number.
+    /// Where an optional key is not given, it has zero.
+    pub fn cell_values(&self, key: Key) -> Result<CellValues> {
+        self.reading(&key, "cell_values")?;
+        let count = self.shared.domain.mesh.cell_count();
+        let layers = self.layers(key)?;
+        let mut values = vec![if let Presence::Default(value) = key.presence { value } else { 0.0 }; count];
+        let mut sources = vec![None; count];
+        for (source, Layer { key, item, cells }) in (0..).zip(&layers) {
+            let read = self.shared.cell_reader.borrow_mut().read(item, key.measure, key.range, cells)?;
+            for (&cell, value) in cells.iter().zip(read) {
+                values[cell] = value;
+                sources[cell] = Some(source);
+            }
+        }
+        let origins = layers.iter().map(|layer| (layer.key.path, layer.item.origin())).collect();
+        let whole = CellValues { values, sources, origins };
+        for &key in std::iter::once(&key).chain(self.schema().rival_of(&key)) {
+            let is_own =
+                |&cell: &usize| whole.is_from(cell, key) && key.presence != Presence::Default(whole[cell]);
+            let cells: Vec<_> = (0..count).filter(is_own).collect();
+            self.note_cells(key, &cells, &Vec::from_iter(cells.iter().map(|&cell| whole[cell])));
+        }
+        Ok(CellValues { values: self.on_part(whole.values), sources: self.on_part(whole.sources), ..whole })
+    }
+
+    /// The same as a coefficient for forms, for a key that has no rival and holds in every cell.
+    pub fn cell_field(&self, key: Key) -> std::result::Result<Field<DG<0>>, Error> {
+        if self.schema().rival_of(&key).is_some() || matches!(key.presence, Presence::Optional(_)) {
+            let cause =
+                format!("the model reads `{}` with `cell_field`, but some cells may lack it", key.path);
+            return Err(Origin::default().error(cause).remedy("mend the model: use `cell_values`").into());
+        }
+        let values = self.cell_values(key)?;
+        Ok(Space::new(&self.mesh)?.per_cell(|cell| values[cell]))
+    }
+
+    /// A material's [tensor](Key::tensor) in each cell, padded with zeros.
+    pub fn cell_tensors(&self, key: Key) -> Result<Vec<[[f64; 3]; 3]>> {
+        self.reading(&key, "cell_tensors")?;
+        let mesh = &self.shared.domain.mesh;
+        let mut tensors: Vec<Tensor> = vec![[[0.0; 3]; 3]; mesh.cell_count()];
+        let layers = self.layers(key)?;
+        for layer in &layers {
+            tensor::read(layer, &mut self.shared.cell_reader.borrow_mut(), mesh, &mut tensors)?;
+        }
+        if !layers.is_empty() {
+            let diagonals = tensors.iter().flat_map(|tensor| (0..mesh.dim()).map(|axis| tensor[axis][axis]));
+            let digest = Digest::default().numbers(tensors.as_flattened().as_flattened().iter().copied());
+            self.note(key, digest, listing::range(diagonals, key.measure.symbol()));
+        }
+        Ok(self.on_part(tensors))
+    }
+
+    /// Refuses a case in which some cell lacks an optional key. `reason` is such as "gravity needs it".
+    pub fn require_in_all_cells(&self, key: Key, reason: &str) -> Result<()> {
+        self.check_cover(key, &self.layers(key)?, &format!("{reason}: "))
+    }
+
+    /// The layers of a key and of its rival. Those of a required key cover every cell.
+    pub(super) fn layers(&self, key: Key) -> Result<Vec<Layer<'_>>> {
+        let entries = self.reader().root.repeated(MATERIAL.path);
+        let keys: Vec<_> = std::iter::once(key).chain(self.schema().rival_of(&key).copied()).collect();
+        let mut is_taken = vec![false; self.shared.domain.mesh.cell_count()];
+        let mut layers = Vec::new();
+        for (entry, cells) in entries.iter().zip(&self.shared.material_cells).rev() {
+            let Some((key, item)) = keys.iter().find_map(|key| Some((*key, entry.get(key.inner_path())?)))
+            else {
+                continue;
+            };
+            let cells = cells.iter().copied().filter(|&cell| !std::mem::replace(&mut is_taken[cell], true));
+            layers.push(Layer { key, item, cells: cells.collect() });
+        }
+        layers.reverse();
+        if key.presence == Presence::Required {
+            self.check_cover(key, &layers, "")?;
+        }
+        Ok(layers)
+    }
+
+    fn check_cover(&self, key: Key, layers: &[Layer], reason: &str) -> Result<()> {
+        let mesh = &self.shared.domain.mesh;
+        let mut is_bare = vec![true; mesh.cell_count()];
+        layers.iter().flat_map(|layer| &layer.cells).for_each(|&cell| is_bare[cell] = false);
+        let Some(cell) = is_bare.iter().position(|&is_bare| is_bare) else { return Ok(()) };
+        let has_cell = |cells: &[usize]| cells.binary_search(&cell).is_ok();
+        let entry = self.shared.material_cells.iter().position(|cells| has_cell(cells));
+
+        let rival = self
+            .schema()
+            .rival_of(&key)
+            .map_or(String::new(), |rival| format!(" or `{}`", rival.inner_path()));
+        let lack = if entry.is_some() { format!("`{}`{rival}", key.inner_path()) } else { "material".into() };
+        let count = is_bare.iter().filter(|&&is_bare| is_bare).count();
+        let mut cause = format!(
+            "{count} of {} cells have no {lack}; the first is {}",
+            is_bare.len(),
+            describe_cell(mesh, cell)
+        );
+        cause.extend(
+            mesh.cell_groups()
+                .find(|group| has_cell(group.members()))
+                .map(|group| format!(", in group {group}")),
+        );
+        let remedy = match entry {
+            None => "add a [[material]] for them; one with no `region` or `where` covers all cells".into(),
+            Some(_) => format!("{reason}add it to a [[material]] that covers them"),
+        };
+        let origin = self.entries(MATERIAL).get(entry.unwrap_or(0)).unwrap_or(self).own_origin();
+        Err(origin.error(cause).remedy(remedy))
+    }
+
+    /// Notes the values of some cells. A key that no cell has is as good as absent.
+    fn note_cells(&self, key: Key, cells: &[usize], values: &[f64]) {
+        if !cells.is_empty() {
+            let digest = Digest::default()
+                .words(cells.iter().map(|&cell| cell as u64))
+                .numbers(values.iter().copied());
+            self.note(key, digest, listing::range(values.iter().copied(), key.measure.symbol()));
+        }
+    }
+
+    pub(super) fn note(&self, key: Key, digest: Digest, description: String) {
+        let mut readings = self.shared.readings.borrow_mut();
+        readings.retain(|reading| reading.path != key.path);
+        readings.push(Reading { path: key.path, digest, description });
+    }
+
+    /// Keeps the values of the cells that this view's mesh has.
+    fn on_part<T: Copy>(&self, whole: Vec<T>) -> Vec<T> {
+        if self.is_whole() {
+            return whole;
+        }
+        (0..self.mesh.cell_count()).map(|cell| whole[self.mesh.whole_cell(cell)]).collect()
+    }
+}

@@ -1,0 +1,92 @@
+//! A material's value that may vary in time, such as a source.
+
+use poroform::Mesh;
+
+use super::digests::Digest;
+use super::materials::Layer;
+use super::{Input, Result, listing};
+use crate::case::{CellReader, Scalar};
+use crate::keys::{Key, Presence};
+
+/// A value on each cell that may vary in time. Formulas are taken at centroids.
+#[derive(Clone, Debug)]
+pub struct CellSchedule {
+    mesh: Mesh,
+    steady: Vec<f64>,
+    varying: Vec<(Scalar, Vec<usize>)>,
+}
+
+impl CellSchedule {
+    /// The value of each cell in a step, as [`Scalar::during`] has it.
+    pub fn during(&self, start: f64, end: f64) -> Vec<f64> {
+        let mut values = self.steady.clone();
+        for (scalar, cells) in &self.varying {
+            let scalar = scalar.during(start, end);
+            cells.iter().for_each(|&cell| values[cell] = scalar.at(self.mesh.centroid(cell), end));
+        }
+        values
+    }
+
+    /// The value of each cell, with zero where it varies.
+    pub fn steady(&self) -> &[f64] {
+        &self.steady
+    }
+
+    /// Each value that varies, with its cells.
+    pub fn varying(&self) -> impl Iterator<Item = (&Scalar, &[usize])> {
+        self.varying.iter().map(|(scalar, cells)| (scalar, &cells[..]))
+    }
+
+    /// From the whole mesh to a rank's part of it.
+    #[must_use]
+    pub fn on_part(&self, part: &Mesh) -> Self {
+        let wholes: Vec<_> = (0..part.cell_count()).map(|cell| part.whole_cell(cell)).collect();
+        let here =
+            |cells: &[usize]| cells.iter().filter_map(|cell| wholes.binary_search(cell).ok()).collect();
+        Self {
+            mesh: part.clone(),
+            steady: wholes.iter().map(|&cell| self.steady[cell]).collect(),
+            varying: self.varying().map(|(scalar, cells)| (scalar.clone(), here(cells))).collect(),
+        }
+    }
+}
+
+impl Input {
+    /// A material's number that is declared [in time](Key::in_time) or as a [flow](Key::flow).
+    pub fn cell_schedule(&self, key: Key) -> Result<CellSchedule> {
+        self.reading(&key, "cell_schedule")?;
+        let mesh = &self.shared.domain.mesh;
+        let default = if let Presence::Default(value) = key.presence { value } else { 0.0 };
+        let mut steady = vec![default; mesh.cell_count()];
+        let mut varying = Vec::new();
+        for Layer { item, cells, .. } in self.layers(key)? {
+            let values = if CellReader::is_per_cell(&item) {
+                self.shared.cell_reader.borrow_mut().read(&item, key.measure, key.range, &cells)?
+            } else {
+                let scalar = self.scalar_of(&key, &item)?;
+                let centroids = cells.iter().map(|&cell| mesh.centroid(cell));
+                self.shared.sampler.check(&scalar, key.range, centroids.clone())?;
+                if scalar.varies_in_time() && !cells.is_empty() {
+                    varying.push((scalar.clone(), cells.clone()));
+                }
+                centroids.map(|x| if scalar.varies_in_time() { 0.0 } else { scalar.at(x, 0.0) }).collect()
+            };
+            cells.iter().zip(values).for_each(|(&cell, value)| steady[cell] = value);
+        }
+        let schedule = CellSchedule { mesh: mesh.clone(), steady, varying };
+        if !schedule.varying.is_empty() || schedule.steady.iter().any(|&value| value != default) {
+            self.note_schedule(key, &schedule);
+        }
+        Ok(if self.is_whole() { schedule } else { schedule.on_part(&self.mesh) })
+    }
+
+    fn note_schedule(&self, key: Key, schedule: &CellSchedule) {
+        let mut digest = Digest::default().numbers(schedule.steady.iter().copied());
+        for (scalar, cells) in schedule.varying() {
+            digest = digest.text(&scalar.canonical()).words(cells.iter().map(|&cell| cell as u64));
+        }
+        let end = self.time().end();
+        let range = listing::range(schedule.during(end, end), key.measure.symbol());
+        self.note(key, digest, if schedule.varying.is_empty() { range } else { range + " at the end" });
+    }
+}

@@ -1,0 +1,90 @@
+//! The keys that every model has.
+
+use super::{Key, Kind, Range};
+use crate::values::units::Measure;
+
+const fn own(path: &'static str, absence: &'static str) -> Key {
+    Key::of_kind(path, Kind::Own).optional(absence)
+}
+
+const fn duration(path: &'static str) -> Key {
+    Key::number(path, Measure::TIME).within(Range::POSITIVE)
+}
+
+/// Those that come before a model's own.
+pub(crate) mod leading {
+    use super::*;
+
+    crate::keys! {
+        /// The version of the case format. A later one than 1 is refused.
+        VERSION = Key::count("version").within(Range::ANY.at_least(1.0)).default(1.0).may_change_on_resuming();
+        /// A mesh file of Gmsh.
+        MESH_FILE = own("mesh.file", "none").example("\"domain.msh\"");
+        /// The length unit of that file. Lengths in the case are not scaled by it.
+        MESH_UNIT = own("mesh.unit", "`\"m\"`").example("\"m\"");
+        /// A box in 1 to 3 dimensions. Its sides are `left` and `right` in x, `bottom` and `top` in the last axis of 2D
+        /// and 3D, and `front` and `back` in y of 3D.
+        BOX = Key::table("mesh.box").instead_of(MESH_FILE).may_change_on_resuming();
+        /// The length along each axis.
+        BOX_SIZE = Key::vector("mesh.box.size", Measure::LENGTH).within(Range::POSITIVE).example("[1, 1]");
+        /// The divisions along each axis. Each is 1 interval, 2 triangles or 6 tetrahedra.
+        BOX_CELLS = Key::of_kind("mesh.box.cells", Kind::Own).example("[10, 10]");
+        /// The lowest corner.
+        BOX_ORIGIN = Key::vector("mesh.box.origin", Measure::LENGTH).optional("zero");
+    }
+}
+
+/// Those that pick cells and facets, for a model that has keys there.
+pub(crate) mod selecting {
+    use super::*;
+
+    crate::keys! {
+        /// A later entry overrides the keys that it gives, in the cells that it selects.
+        MATERIAL = Key::list("material");
+        /// Cell groups by name or number, one or a list.
+        REGION = own("material.region", "all cells").example("\"sand\"");
+        /// A formula that holds at the centroid. With `region`, both must hold.
+        CELLS_WHERE = own("material.where", "all cells").example("\"x < 0.5\"");
+        /// Entries for the same facet combine, and none overrides another.
+        BOUNDARY = Key::list("boundary");
+        /// Facet groups by name or number, one or a list.
+        ON = own("boundary.on", "none").example("\"left\"");
+        /// A formula that holds at all of a facet's vertices. Alone, it picks exterior facets. With `on`, both must hold.
+        FACETS_WHERE = own("boundary.where", "none").example("\"x == 0\"");
+        /// `true` keeps only interior facets, and `false` only exterior ones.
+        INTERIOR = own("boundary.interior", "all of `on`").example("false");
+    }
+}
+
+/// Those that come after a model's own.
+pub(crate) mod trailing {
+    use super::*;
+
+    crate::keys! {
+        /// The length of a step, or of the first.
+        STEP = duration("time.step").example("\"1 day\"");
+        /// The end of the run, which may be a date. The last step is shortened to land on it.
+        END = Key { kind: Kind::Own, ..duration("time.end").example("\"30 day\"") };
+        /// The date of t = 0, from which other dates count.
+        START = own("time.start", "none").example("2024-01-01");
+        /// Each step is this factor longer than the last. With `tolerance`, it is the most that a step may grow, and 1
+        /// keeps steps within the first.
+        GROWTH = Key::number("time.growth", Measure::RATIO)
+            .within(Range::ANY.at_least(1.0))
+            .optional("1; with `tolerance`, 2")
+            .example("1.2");
+        /// The longest step.
+        MAX_STEP = duration("time.max_step").optional("none").example("\"5 day\"");
+        /// Steps are chosen to keep an estimate of their relative error below this. The first step is not judged.
+        TOLERANCE = Key::number("time.tolerance", Measure::RATIO)
+            .within(Range::OPEN_FRACTION)
+            .optional("fixed steps")
+            .example("1e-3");
+        /// `NAME = [x, y]`: points whose values go into the history.
+        PROBES = own("output.probes", "none").example("{ middle = [0.5, 0.5] }");
+        /// Fields are written at every nth step and the last. 0 writes none.
+        EVERY = Key::count("output.every").default(1.0).may_change_on_resuming();
+        /// Fields are written at these times, on which steps then land.
+        TIMES = own("output.times", "none").instead_of(EVERY).example("[\"1 day\", \"1 week\"]");
+    }
+}

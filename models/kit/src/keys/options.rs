@@ -1,0 +1,101 @@
+//! What may be added to the declaration of a key.
+
+use super::{Key, Presence, Range, Timing};
+
+impl Key {
+    /// The values that it may have.
+    #[must_use]
+    pub const fn within(self, range: Range) -> Self {
+        Self { range, ..self }
+    }
+
+    /// The value, in SI, of a number or a count that is not given. Never change it: resumed runs would not notice.
+    #[must_use]
+    pub const fn default(self, value: f64) -> Self {
+        Self { presence: Presence::Default(value), ..self }
+    }
+
+    /// It may be left out. `absence` tells users what then holds, such as `"none"`.
+    #[must_use]
+    pub const fn optional(self, absence: &'static str) -> Self {
+        Self { presence: Presence::Optional(absence), ..self }
+    }
+
+    /// It must be given, though its kind has a default.
+    #[must_use]
+    pub const fn required(self) -> Self {
+        Self { presence: Presence::Required, ..self }
+    }
+
+    /// What it means, for users. [`keys!`] takes it from the comment.
+    #[must_use]
+    pub const fn meaning(self, meaning: &'static str) -> Self {
+        Self { meaning, ..self }
+    }
+
+    /// A value as it would stand in a case file, for the message if the key is missing and for the template.
+    #[must_use]
+    pub const fn example(self, example: &'static str) -> Self {
+        Self { example: Some(example), ..self }
+    }
+
+    /// It may be a formula in position. Materials always may.
+    #[must_use]
+    pub const fn in_space(self) -> Self {
+        Self { is_in_space: true, ..self }
+    }
+
+    /// It may be a formula or a table in time, which a step takes at its end. A peak that steps miss draws a notice.
+    #[must_use]
+    pub const fn in_time(self) -> Self {
+        Self { timing: Some(Timing::AtEnd), ..self }
+    }
+
+    /// It may vary in time, and is a flow: [`Scalar::in_step`](crate::Scalar::in_step) takes the mean of its table.
+    #[must_use]
+    pub const fn flow(self) -> Self {
+        Self { timing: Some(Timing::Mean), ..self }
+    }
+
+    /// It is an alternative to another key of its table, and the two may not hold in one place.
+    #[must_use]
+    pub const fn instead_of(self, other: Self) -> Self {
+        Self { rival: Some(other.path), ..self }
+    }
+
+    /// A word may stand in place of the formula or the table. The first one means the same as leaving the key out.
+    #[must_use]
+    pub const fn or_words(self, words: &'static [&'static str]) -> Self {
+        Self { words, ..self }
+    }
+
+    /// Its unit may have a volume in place of the mass, at the density that another key gives.
+    #[must_use]
+    pub const fn or_volume_at(self, density: Self) -> Self {
+        Self { density: Some(density.path), ..self }
+    }
+
+    /// It is a total, per metre in 2D and per square metre in 1D, whether or not its unit says so.
+    #[must_use]
+    pub const fn per_thickness(self) -> Self {
+        Self { is_per_thickness: true, ..self }
+    }
+
+    /// A condition that interior facets may have too.
+    #[must_use]
+    pub const fn also_inside(self) -> Self {
+        Self { is_allowed_inside: true, ..self }
+    }
+
+    /// It is interpolated or imposed strongly, so its formula must be finite at the very vertices.
+    #[must_use]
+    pub const fn at_nodes(self) -> Self {
+        Self { is_at_nodes: true, ..self }
+    }
+
+    /// It does not bear on the solution, so a resumed run may have another value.
+    #[must_use]
+    pub const fn may_change_on_resuming(self) -> Self {
+        Self { may_change: true, ..self }
+    }
+}

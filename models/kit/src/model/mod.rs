@@ -1,0 +1,107 @@
+//! What a model gives the kit: its keys, its state, a step and its outputs.
+
+mod fields;
+mod row;
+mod state;
+
+use poroform::{Step, TimePosition};
+
+pub use fields::Fields;
+pub use row::Row;
+pub use state::State;
+pub(crate) use state::{Contents, Section};
+
+use crate::checkpoint::Checkpoint;
+use crate::error::Result;
+use crate::input::Input;
+use crate::keys::Key;
+use crate::values::words::count;
+
+/// Some physics, from which [`main`](crate::main) makes a command.
+///
+/// Five methods are required. The kit calls [`new`](Self::new), and then [`step`](Self::step) until the end. If a step
+/// fails to converge or is too inaccurate, the kit puts the [`state`](Self::state) back and tries a shorter one.
+///
+/// On several ranks, each has a model on its own part of the mesh, and all get the same calls.
+pub trait Model: Sized {
+    /// The name of the command.
+    const NAME: &'static str;
+    /// What `--version` prints. Give `env!("CARGO_PKG_VERSION")` for that of your own crate.
+    const VERSION: &'static str = concat!("on poroform-kit ", env!("CARGO_PKG_VERSION"));
+    /// One sentence on what it solves.
+    const ABOUT: &'static str;
+    /// The keys of its cases, as [`keys!`](crate::keys) lists them.
+    const KEYS: &'static [Key];
+    /// The name and the text of each case that `new` can write. Each starts with a comment that says what it is.
+    /// Without any, `new` writes a template made from the keys.
+    const STARTERS: &'static [(&'static str, &'static str)] = &[];
+    /// What to tell a user whose step fails however it is cut.
+    const ADVICE: &'static str = "try a shorter time.step";
+    /// A last sentence for the report, such as a convention of signs.
+    const FOOTNOTE: &'static str = "";
+    /// Whether `time.tolerance` goes by [`step_error`](Self::step_error). Otherwise the kit compares each field with a
+    /// linear extrapolation of the step before.
+    const HAS_STEP_ERROR: bool = false;
+
+    /// Reads the keys, and makes the initial state. An error here is the user's mistake, and nothing is written.
+    fn new(input: &Input) -> Result<Self>;
+
+    /// All that one step passes to the next. The kit stores it in checkpoints, and restores it.
+    fn state(&mut self) -> State<'_>;
+
+    /// Advances the state to the end of a step. After an error of kind `NotConverged` or `Singular`, or a state that is
+    /// not finite, the step is cut. Any other error ends the run.
+    fn step(&mut self, step: Step) -> Result<()>;
+
+    /// Adds the present values to a row of the history. Every row has the same columns.
+    fn row(&self, row: &mut Row) -> Result<()>;
+
+    /// Adds the present fields, for the VTU files and the report's pictures.
+    fn fields(&self, fields: &mut Fields) -> Result<()>;
+
+    /// Finishes an initial state that takes a solve. `check` and a resumed run skip it.
+    fn start(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The kit has put back the state of an earlier position. Anything derived from it is due for renewal.
+    fn restored(&mut self, _position: TimePosition) -> Result<()> {
+        Ok(())
+    }
+
+    /// The last step stands, and its row comes next. Give notices from here, since `step` may be taken back.
+    fn accepted(&mut self, _step: Step) -> Result<()> {
+        Ok(())
+    }
+
+    /// The relative error of the last step, from a model that [has its own estimate](Self::HAS_STEP_ERROR).
+    fn step_error(&self) -> f64 {
+        f64::NAN
+    }
+
+    /// What the user should know that has come up since the last call.
+    fn take_notices(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Names and sizes, to print before a run. By default, the unknowns of each field.
+    fn sizes(&mut self) -> Vec<(String, String)> {
+        let size = |section: Section| {
+            let Contents::Field(space) = section.contents else { return None };
+            let unknowns = space.mesh().communicator().sum(space.own_unknowns().count() as f64);
+            Some((section.name, format!("{} unknowns", count(unknowns as usize))))
+        };
+        self.state().sections.into_iter().filter_map(size).collect()
+    }
+
+    /// Makes every check that [`new`](Self::new) makes, and gives the sizes. A model may do that more cheaply.
+    fn check(input: &Input) -> Result<Vec<(String, String)>> {
+        Ok(Self::new(input)?.sizes())
+    }
+
+    /// Reads a checkpoint of version 1, which a model has only if it is older than the kit. `body` follows the file's
+    /// first line. `None` says that it is damaged.
+    fn migrate(_input: &Input, _body: &[u8]) -> Result<Option<Checkpoint>> {
+        Ok(None)
+    }
+}

@@ -1,0 +1,95 @@
+//! The parts of a model that change from step to step, by name.
+
+use poroform::{AnyField, AnySpace};
+
+/// Borrows the parts of a model that a checkpoint holds, as in `State::new().field("head", &mut self.head)`.
+///
+/// Each is a section with a name of its own. A later version of a model may add sections: in a run that is resumed
+/// from an older checkpoint they start from their initial values, with a notice.
+#[derive(Debug, Default)]
+pub struct State<'a> {
+    pub(crate) sections: Vec<Section<'a>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Section<'a> {
+    pub name: String,
+    pub contents: Contents,
+    pub values: &'a mut [f64],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Contents {
+    /// The unknowns of a solution, whose error steps are chosen by.
+    Field(AnySpace),
+    /// Other values, one for each unknown.
+    Values(AnySpace),
+    /// The same on every rank.
+    Numbers,
+}
+
+impl<'a> State<'a> {
+    /// With nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A field that the model solves for.
+    #[must_use]
+    pub fn field(self, name: &str, field: &'a mut AnyField) -> Self {
+        self.with(name, Contents::Field(field.space().clone()), field.values_mut())
+    }
+
+    /// One value for each unknown of a space. Step control does not look at them.
+    #[must_use]
+    pub fn values(self, name: &str, space: &AnySpace, values: &'a mut [f64]) -> Self {
+        self.with(name, Contents::Values(space.clone()), values)
+    }
+
+    /// A number that is the same on every rank, such as a running total.
+    #[must_use]
+    pub fn number(self, name: &str, number: &'a mut f64) -> Self {
+        self.numbers(name, std::slice::from_mut(number))
+    }
+
+    /// A fixed count of such numbers.
+    #[must_use]
+    pub fn numbers(self, name: &str, numbers: &'a mut [f64]) -> Self {
+        self.with(name, Contents::Numbers, numbers)
+    }
+
+    /// What the model has got wrong, if anything.
+    pub(crate) fn fault(&self) -> Option<String> {
+        for (index, Section { name, contents, values }) in self.sections.iter().enumerate() {
+            if self.sections[..index].iter().any(|earlier| earlier.name == *name) {
+                return Some(format!("the model's state has two sections named `{name}`"));
+            } else if contents.space().is_some_and(|space| space.unknown_count() != values.len()) {
+                return Some(format!(
+                    "the section `{name}` of the model's state does not have the size of its space"
+                ));
+            }
+        }
+        None
+    }
+
+    /// The name of the first section with a value that is not.
+    pub(crate) fn not_finite(&self) -> Option<&str> {
+        let section =
+            self.sections.iter().find(|section| !section.values.iter().all(|value| value.is_finite()))?;
+        Some(&section.name)
+    }
+
+    fn with(mut self, name: &str, contents: Contents, values: &'a mut [f64]) -> Self {
+        self.sections.push(Section { name: name.into(), contents, values });
+        self
+    }
+}
+
+impl Contents {
+    pub fn space(&self) -> Option<&AnySpace> {
+        match self {
+            Self::Field(space) | Self::Values(space) => Some(space),
+            Self::Numbers => None,
+        }
+    }
+}

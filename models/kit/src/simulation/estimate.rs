@@ -1,0 +1,84 @@
+//! Estimates the error of a step of first order, from how far it ends from a linear extrapolation.
+
+use poroform::AnySpace;
+
+use crate::model::{Contents, Section, State};
+
+/// Changes below this share of a field are taken for the solver's noise, which no step size can make smooth.
+const NOISE: f64 = 1e-4;
+
+pub(super) struct Estimate {
+    /// Zero before the first step.
+    last_size: f64,
+    fields: Vec<Trend>,
+}
+
+/// What is known of one field's past.
+struct Trend {
+    name: String,
+    /// The index of its section in the model's state.
+    section: usize,
+    space: AnySpace,
+    /// How fast its unknowns changed in the last step.
+    rates: Vec<f64>,
+    /// The sum of the norms of all its changes.
+    travelled: f64,
+}
+
+impl Trend {
+    fn norm(&self, value: impl Fn(usize) -> f64) -> f64 {
+        let squares = self.space.own_unknowns().map(|unknown| value(unknown).powi(2)).sum();
+        self.space.mesh().communicator().sum(squares).sqrt()
+    }
+}
+
+impl Estimate {
+    pub fn new(state: &State) -> Self {
+        let trend = |(section, Section { name, contents, values }): (usize, &Section)| {
+            let Contents::Field(space) = contents else { return None };
+            Some(Trend {
+                name: name.clone(),
+                section,
+                space: space.clone(),
+                rates: vec![0.0; values.len()],
+                travelled: 0.0,
+            })
+        };
+        Self { last_size: 0.0, fields: state.sections.iter().enumerate().filter_map(trend).collect() }
+    }
+
+    pub fn has_no_fields(&self) -> bool {
+        self.fields.is_empty()
+    }
+
+    /// Adds its own sections to a model's.
+    pub fn extend<'a>(&'a mut self, state: State<'a>) -> State<'a> {
+        self.fields.iter_mut().fold(
+            state.number("step control: last step", &mut self.last_size),
+            |state, trend| {
+                let state = state.values(
+                    &format!("step control: rate of {}", trend.name),
+                    &trend.space,
+                    &mut trend.rates,
+                );
+                state.number(&format!("step control: travel of {}", trend.name), &mut trend.travelled)
+            },
+        )
+    }
+
+    /// Takes in a step from the `old` values of the sections. Gives the largest error of a field, relative to how far
+    /// that has travelled.
+    pub fn advance(&mut self, old: &[Vec<f64>], new: &State, size: f64) -> f64 {
+        let mut error = 0f64;
+        for trend in &mut self.fields {
+            let new = &*new.sections[trend.section].values;
+            let change = |unknown: usize| new[unknown] - old[trend.section][unknown];
+            trend.travelled += trend.norm(change);
+            let miss = trend.norm(|unknown| change(unknown) - size * trend.rates[unknown]);
+            let scale = trend.travelled.max(NOISE * trend.norm(|unknown| new[unknown]));
+            error = error.max(miss / scale.max(f64::MIN_POSITIVE));
+            trend.rates = (0..new.len()).map(|unknown| change(unknown) / size).collect();
+        }
+        error * size / (size + std::mem::replace(&mut self.last_size, size))
+    }
+}

@@ -1,0 +1,252 @@
+//! A model in progress: its steps, their control, and its rows.
+
+mod doubts;
+mod estimate;
+mod record;
+mod stepper;
+mod storing;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use poroform::{Communicator, ErrorKind, Step, TimeLoop, TimePosition};
+
+pub use record::Record;
+
+use crate::case::Case;
+use crate::checkpoint::{Checkpoint, Places, format, refusal};
+use crate::error::{Error, Result};
+use crate::input::{Input, MAX_STEPS, Pairs, Setup};
+use crate::model::{Fields, Model, Row};
+use crate::values::words::figure;
+use doubts::Doubts;
+use stepper::Stepper;
+
+/// A case of a [`Model`] in progress. It writes no files unless asked.
+///
+/// On several ranks, all must make the same calls.
+pub struct Simulation<M> {
+    stepper: Stepper<M>,
+    pub(crate) setup: Setup,
+    clock: TimeLoop,
+    pub(crate) position: TimePosition,
+    may_cut: bool,
+    record: Record,
+    notices: Vec<String>,
+    doubts: Doubts,
+    /// Of each section in a checkpoint, once one has been read or written.
+    places: Option<HashMap<String, Places>>,
+}
+
+impl<M: Model> Simulation<M> {
+    /// Checks a case, and computes its initial state, on this process alone.
+    pub fn new(case: &Case) -> Result<Self> {
+        Self::on_ranks(case, Communicator::ALONE)
+    }
+
+    /// The same with the mesh divided among some ranks.
+    pub fn on_ranks(case: &Case, ranks: Communicator) -> Result<Self> {
+        let started = Self::prepare(case, ranks, None).and_then(|(mut simulation, _)| {
+            simulation.start()?;
+            Ok(simulation)
+        });
+        Error::agree(ranks, started)
+    }
+
+    /// Goes on from a file that [`save`](Self::save) wrote, or from the `checkpoint.bin` of a run. A case with other
+    /// physics is refused.
+    pub fn restore(case: &Case, path: impl AsRef<Path>) -> Result<Self> {
+        Self::restore_on_ranks(case, path, Communicator::ALONE)
+    }
+
+    /// The same with the mesh divided among some ranks, which need not be as many as when it was saved.
+    pub fn restore_on_ranks(case: &Case, path: impl AsRef<Path>, ranks: Communicator) -> Result<Self> {
+        let path = path.as_ref();
+        let restored = Self::prepare(case, ranks, Some(path)).and_then(|(mut simulation, checkpoint)| {
+            let checkpoint =
+                checkpoint.ok_or_else(|| refusal(path, "there is no such file", "check the path"))?;
+            simulation.resume(&checkpoint, path)?;
+            Ok(simulation)
+        });
+        Error::agree(ranks, restored)
+    }
+
+    /// Makes all checks, also of the checkpoint at a path if there is one. The result is still to start or resume.
+    pub(crate) fn prepare(
+        case: &Case,
+        ranks: Communicator,
+        path: Option<&Path>,
+    ) -> Result<(Self, Option<Checkpoint>)> {
+        if !case.schema.own_keys().iter().map(|key| key.path).eq(M::KEYS.iter().map(|key| key.path)) {
+            let message = format!("the case was not made with the keys of `{}`", M::NAME);
+            return Err(Error::new(ErrorKind::InvalidInput, message));
+        }
+        let input = Input::new(case, ranks)?;
+        let model = M::new(&input)?;
+        let mut setup = input.setup()?;
+        let checkpoint = path.map(|path| read_checkpoint::<M>(path, &input, &setup)).transpose()?.flatten();
+        let simulation = Self {
+            stepper: Stepper::new(model, setup.time.tolerance().is_some())?,
+            doubts: Doubts::new(std::mem::take(&mut setup.formula_flows), setup.time.tolerance().is_some()),
+            position: setup.clock.clone().accept(),
+            clock: setup.clock.clone(),
+            notices: std::mem::take(&mut setup.notices),
+            setup,
+            may_cut: true,
+            record: Record::default(),
+            places: None,
+        };
+        Ok((simulation, checkpoint))
+    }
+
+    pub(crate) fn start(&mut self) -> Result<()> {
+        self.stepper.start()?;
+        self.record = Record::new(self.row()?)?;
+        Ok(())
+    }
+
+    pub(crate) fn resume(&mut self, checkpoint: &Checkpoint, path: &Path) -> Result<()> {
+        self.load(checkpoint, path)?;
+        self.position = checkpoint.progress.position;
+        self.clock = self.clock.clone().resuming(self.position);
+        self.stepper.model.restored(self.position)?;
+        self.record = Record::new(self.row()?)?;
+        Ok(())
+    }
+
+    /// Makes a step that does not converge an error at once, instead of being cut and tried again.
+    #[must_use]
+    pub fn without_cutting(self) -> Self {
+        Self { may_cut: false, ..self }
+    }
+
+    /// The model, in its present state.
+    pub fn model(&self) -> &M {
+        &self.stepper.model
+    }
+
+    /// The model, to change between steps. A checkpoint keeps only what is in its [`State`](crate::State).
+    pub fn model_mut(&mut self) -> &mut M {
+        &mut self.stepper.model
+    }
+
+    /// The history's row for the present state.
+    pub fn record(&self) -> &Record {
+        &self.record
+    }
+
+    /// Whether the end time has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.clock.clone().next().is_none()
+    }
+
+    /// What a user should know that has come up since the last call, such as a step that was cut.
+    pub fn take_notices(&mut self) -> Vec<String> {
+        self.notices.extend(self.stepper.model.take_notices());
+        std::mem::take(&mut self.notices)
+    }
+
+    /// Takes one step and gives its row of the history, or `None` at the end. After a step that fails, the state is
+    /// still that of the last good one.
+    pub fn step(&mut self) -> Result<Option<&Record>> {
+        let accepted = self.attempt_until_accepted();
+        if accepted.is_err() {
+            self.clock = self.clock.clone().resuming(self.position);
+        }
+        let Some(step) = accepted? else { return Ok(None) };
+        self.position = self.clock.accept();
+        self.stepper.accept(step)?;
+        let changed =
+            || Error::new(ErrorKind::InvalidInput, "the model's rows do not all have the same columns");
+        self.record = self.record.next(self.row()?).ok_or_else(changed)?;
+        let is_last = self.is_finished();
+        self.notices.extend(self.doubts.of_step(step, &self.record, is_last));
+        Ok(Some(&self.record))
+    }
+
+    fn attempt_until_accepted(&mut self) -> Result<Option<Step>> {
+        while let Some(step) = self.clock.next() {
+            if step.number > MAX_STEPS {
+                let message =
+                    format!("the run has reached the limit of {MAX_STEPS} steps; raise time.tolerance");
+                return Err(Error::new(ErrorKind::NotConverged, message));
+            }
+            let outcome = self.stepper.attempt(step, self.setup.mesh.communicator());
+            if outcome.as_ref().is_ok_and(|&error| self.is_accurate(step, error)) {
+                return Ok(Some(step));
+            }
+            self.stepper.take_back(self.position)?;
+            outcome.map(drop).or_else(|failure| self.cut(step, failure))?;
+        }
+        Ok(None)
+    }
+
+    /// The first step has nothing to be compared with, and keeps the user's size.
+    fn is_accurate(&mut self, step: Step, error: Option<f64>) -> bool {
+        match error.zip(self.setup.time.tolerance()) {
+            Some((error, tolerance)) if step.number > 1 => self.clock.judge(error / tolerance),
+            _ => true,
+        }
+    }
+
+    /// Shortens a step that has failed, if that may help.
+    fn cut(&mut self, step: Step, failure: Error) -> Result<()> {
+        if !matches!(failure.kind(), ErrorKind::NotConverged | ErrorKind::Singular) {
+            return Err(failure);
+        }
+        let failure = format!(
+            "the step of {} s from t = {} s failed: {failure}",
+            figure(step.size),
+            figure(step.start)
+        );
+        if !self.may_cut || self.clock.cut().is_err() {
+            return Err(Error::new(ErrorKind::NotConverged, format!("{failure}\n  help: {}", M::ADVICE)));
+        }
+        self.notices.push(format!("{failure}; cutting it to {} s", figure(step.size / 4.0)));
+        Ok(())
+    }
+
+    fn row(&self) -> Result<Row<'_>> {
+        let mut row = Row::new(self.position.time, &self.setup.probes, self.setup.mesh.communicator());
+        self.model().row(&mut row)?;
+        Ok(row)
+    }
+
+    pub(crate) fn fields(&self) -> Result<Fields> {
+        let mut fields = Fields::default();
+        self.model().fields(&mut fields)?;
+        Ok(fields)
+    }
+
+    pub(crate) fn sizes(&mut self) -> Pairs {
+        [vec![self.setup.mesh_line.clone()], self.stepper.model.sizes()].concat()
+    }
+
+    /// Writes all fields to a `.vtu` file.
+    pub fn write_fields(&self, path: impl AsRef<Path>) -> Result<()> {
+        Ok(self.fields()?.vtu(&self.setup.mesh).write(path)?)
+    }
+
+    /// Writes the state to a file, for [`restore`](Self::restore).
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let written = self.write_checkpoint(path.as_ref(), 0, &[]);
+        Error::agree(self.setup.mesh.communicator(), written)
+    }
+}
+
+fn read_checkpoint<M: Model>(path: &Path, input: &Input, setup: &Setup) -> Result<Option<Checkpoint>> {
+    let Some(checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
+    checkpoint.check_inputs(&setup.digests, path)?;
+    let time = checkpoint.progress.position.time;
+    if time > setup.time.end() * (1.0 + 1e-12) {
+        let cause = format!("the run has reached t = {time} s, which is past time.end");
+        return Err(refusal(path, &cause, "set a later time.end, or run without --resume"));
+    }
+    Ok(Some(checkpoint))
+}
+
+impl<M> std::fmt::Debug for Simulation<M> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Simulation at t = {} s", self.position.time)
+    }
+}

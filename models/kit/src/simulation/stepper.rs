@@ -1,0 +1,78 @@
+//! Tries steps of a model, and takes them back.
+
+use poroform::{Communicator, ErrorKind, Step, TimePosition};
+
+use super::estimate::Estimate;
+use crate::error::{Error, Result};
+use crate::model::{Model, State};
+
+pub(super) struct Stepper<M> {
+    pub model: M,
+    /// Only under error control, and only if the model has none of its own.
+    estimate: Option<Estimate>,
+    /// The values of each section before the step on trial.
+    backup: Vec<Vec<f64>>,
+}
+
+impl<M: Model> Stepper<M> {
+    pub fn new(mut model: M, has_tolerance: bool) -> Result<Self> {
+        let state = model.state();
+        let estimate = (has_tolerance && !M::HAS_STEP_ERROR).then(|| Estimate::new(&state));
+        let is_blind = estimate.as_ref().is_some_and(Estimate::has_no_fields);
+        let fault =
+            state.fault().or(is_blind.then(|| "time.tolerance needs a field, and the model has none".into()));
+        match fault {
+            Some(fault) => Err(Error::new(ErrorKind::InvalidInput, fault)),
+            None => Ok(Self { estimate, model, backup: Vec::new() }),
+        }
+    }
+
+    pub fn start(&mut self) -> Result<()> {
+        self.model.start()?;
+        self.require_finite(ErrorKind::InvalidInput, "at t = 0")
+    }
+
+    /// Collective.
+    fn require_finite(&mut self, kind: ErrorKind, when: &str) -> Result<()> {
+        let state = self.model.state();
+        let ranks = state.sections.iter().find_map(|section| section.contents.space());
+        let ranks = ranks.map_or(Communicator::ALONE, |space| space.mesh().communicator());
+        let failure =
+            state.not_finite().map(|name| Error::new(kind, format!("`{name}` is not finite {when}")));
+        Error::agree(ranks, failure.map_or(Ok(()), Err))
+    }
+
+    /// The model's sections, and then the estimate's.
+    pub fn state(&mut self) -> State<'_> {
+        let state = self.model.state();
+        match &mut self.estimate {
+            Some(estimate) => estimate.extend(state),
+            None => state,
+        }
+    }
+
+    /// Takes a step, and gives its relative error if that is known.
+    pub fn attempt(&mut self, step: Step, ranks: Communicator) -> Result<Option<f64>> {
+        self.backup = self.state().sections.iter().map(|section| section.values.to_vec()).collect();
+        Error::agree(ranks, self.model.step(step))?;
+        self.require_finite(ErrorKind::NotConverged, "after it")?;
+        Ok(match &mut self.estimate {
+            Some(estimate) => Some(estimate.advance(&self.backup, &self.model.state(), step.size)),
+            None => M::HAS_STEP_ERROR.then(|| self.model.step_error()),
+        })
+    }
+
+    /// Returns to the position before the last attempt.
+    pub fn take_back(&mut self, position: TimePosition) -> Result<()> {
+        let backup = std::mem::take(&mut self.backup);
+        for (section, values) in self.state().sections.into_iter().zip(backup) {
+            section.values.copy_from_slice(&values);
+        }
+        self.model.restored(position)
+    }
+
+    pub fn accept(&mut self, step: Step) -> Result<()> {
+        self.backup.clear();
+        self.model.accepted(step)
+    }
+}

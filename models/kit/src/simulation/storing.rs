@@ -1,0 +1,68 @@
+//! Copies a simulation's state to and from checkpoints.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::Simulation;
+use crate::checkpoint::format::{self, Stored};
+use crate::checkpoint::{Checkpoint, Places, Progress, damaged, refusal};
+use crate::error::Result;
+use crate::model::{Model, State};
+
+/// Where the unknowns of each section go, by its name.
+pub(super) fn places_of(state: &State, whole_cell_count: usize) -> Result<HashMap<String, Places>> {
+    let mut all = HashMap::new();
+    for section in &state.sections {
+        let Some(space) = section.contents.space() else { continue };
+        all.insert(section.name.clone(), Places::new(space, whole_cell_count)?);
+    }
+    Ok(all)
+}
+
+impl<M: Model> Simulation<M> {
+    /// `rows` and `field_times` tell what the folder of results holds by now.
+    pub(crate) fn write_checkpoint(&mut self, path: &Path, rows: usize, field_times: &[f64]) -> Result<()> {
+        let progress = Progress { position: self.position, rows, field_times: field_times.to_vec() };
+        let state = self.stepper.state();
+        let places = match &mut self.places {
+            Some(places) => places,
+            none => none.insert(places_of(&state, self.setup.whole_cell_count)?),
+        };
+        let sections: Vec<_> = (state.sections.iter())
+            .map(|section| Stored {
+                name: &section.name,
+                values: section.values,
+                places: places.get(&section.name),
+            })
+            .collect();
+        format::write(path, self.setup.mesh.communicator(), &self.setup.digests, &progress, &sections)
+    }
+
+    pub(super) fn load(&mut self, checkpoint: &Checkpoint, path: &Path) -> Result<()> {
+        let state = self.stepper.state();
+        let places = self.places.insert(places_of(&state, self.setup.whole_cell_count)?);
+        let is_unknown = |name: &&String| state.sections.iter().all(|section| section.name != **name);
+        if let Some(name) = checkpoint.sections.iter().map(|(name, _)| name).find(is_unknown) {
+            let cause = format!("it holds `{name}`, which this model lacks");
+            return Err(refusal(path, &cause, "use the program that wrote it"));
+        }
+        for section in state.sections {
+            let Some((_, stored)) = checkpoint.sections.iter().find(|(name, _)| *name == section.name) else {
+                self.notices.push(format!(
+                    "the checkpoint has no `{}`, which starts from its initial value",
+                    section.name
+                ));
+                continue;
+            };
+            match section.contents.space().zip(places.get(&section.name)) {
+                Some((space, places)) if stored.len() == places.total => {
+                    places.read.iter().for_each(|&(place, unknown)| section.values[unknown] = stored[place]);
+                    space.synchronize(section.values);
+                }
+                None if stored.len() == section.values.len() => section.values.copy_from_slice(stored),
+                _ => return Err(damaged(path)),
+            }
+        }
+        Ok(())
+    }
+}

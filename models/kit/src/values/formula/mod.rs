@@ -1,0 +1,167 @@
+//! Formulas typed into a case, compiled once into code for a small stack machine.
+
+mod functions;
+mod parse;
+#[cfg(test)]
+mod tests;
+
+use super::Fault;
+use functions::{BINARY, Comparison, UNARY};
+
+/// The most characters in a formula.
+pub(crate) const MAX_LENGTH: usize = 100_000;
+/// The deepest nesting of brackets, signs and powers.
+pub(crate) const MAX_NESTING: usize = 200;
+
+/// The variables of position and time, in the order in which evaluation takes them. A model's own follow.
+const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
+const TIME: usize = 3;
+const FIRST_OWN: usize = VARIABLES.len();
+const MAX_OWN: usize = 4;
+
+#[derive(Clone, Copy, Debug)]
+enum Op {
+    Number(f64),
+    Variable(usize),
+    /// An index into `UNARY`.
+    Unary(usize),
+    /// An index into `BINARY`.
+    Binary(usize),
+    /// `chained` leaves the right operand on the stack, for the next link of `a < b < c`.
+    Compare {
+        how: Comparison,
+        chained: bool,
+        positional: bool,
+    },
+    /// Condition, value if true, value if false.
+    Select,
+}
+
+/// A user's formula, compiled. Truth is 1 and falsehood 0.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    text: String,
+    variables: Vec<String>,
+    code: Vec<Op>,
+    stack_size: usize,
+    /// How near to zero a coordinate must be to equal it.
+    slack: f64,
+}
+
+/// Whether a model may give its own variables these names.
+pub(crate) fn may_be_own(names: &[&str]) -> bool {
+    names.len() <= MAX_OWN && !names.iter().any(|name| VARIABLES.contains(name))
+}
+
+impl Formula {
+    /// Compiles a formula that may use the `allowed` variables. `extent` is the size of the mesh, which
+    /// sets the round-off that comparisons of coordinates with zero allow for.
+    pub(crate) fn parse(text: &str, allowed: &[&str], extent: f64) -> Result<Self, Fault> {
+        let own = allowed.iter().filter(|name| !VARIABLES.contains(name)).take(MAX_OWN);
+        let variables: Vec<_> = VARIABLES.iter().chain(own).map(|&name| name.to_owned()).collect();
+        let code = parse::compile(text, &variables, allowed)?;
+        let heights = code.iter().scan(0, |height, op| {
+            *height = match op {
+                Op::Number(_) | Op::Variable(_) => *height + 1,
+                Op::Unary(_) | Op::Compare { chained: true, .. } => *height,
+                Op::Binary(_) | Op::Compare { .. } => *height - 1,
+                Op::Select => *height - 2,
+            };
+            Some(*height)
+        });
+        let stack_size = heights.max().unwrap_or(0);
+        Ok(Self { text: text.into(), variables, stack_size, code, slack: 1e-10 * extent })
+    }
+
+    pub(crate) fn at(&self, [x, y, z]: [f64; 3], t: f64) -> f64 {
+        self.run::<false>([x, y, z, t, 0.0, 0.0, 0.0, 0.0]).0
+    }
+
+    /// The value for the variables of its key, in their order, and the exact derivative by the first.
+    /// Both are NaN if some variables are missing.
+    pub fn value_and_slope(&self, variables: &[f64]) -> (f64, f64) {
+        if FIRST_OWN + variables.len() < self.variables.len() {
+            return (f64::NAN, f64::NAN);
+        }
+        let mut all = [0.0; FIRST_OWN + MAX_OWN];
+        all[FIRST_OWN..].iter_mut().zip(variables).for_each(|(entry, &value)| *entry = value);
+        self.run::<true>(all)
+    }
+
+    /// As the user wrote it.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn varies_in_time(&self) -> bool {
+        self.code.iter().any(|op| matches!(op, Op::Variable(TIME)))
+    }
+
+    pub(crate) fn varies_in_space(&self) -> bool {
+        reads_position(&self.code)
+    }
+
+    /// The number of operations in one evaluation.
+    pub(crate) fn cost(&self) -> usize {
+        self.code.len()
+    }
+
+    /// The formula in postfix notation, which is the same however it was spaced or bracketed.
+    pub fn canonical(&self) -> String {
+        let words = self.code.iter().map(|op| match *op {
+            Op::Number(value) => format!("{value:.12e}"),
+            Op::Variable(i) => self.variables[i].clone(),
+            Op::Unary(i) => UNARY[i].name.into(),
+            Op::Binary(i) => BINARY[i].name.into(),
+            Op::Compare { how, chained, .. } => format!("{}{}", how.symbol(), if chained { "," } else { "" }),
+            Op::Select => "if".into(),
+        });
+        words.collect::<Vec<_>>().join(" ")
+    }
+
+    fn run<const SLOPE: bool>(&self, variables: [f64; FIRST_OWN + MAX_OWN]) -> (f64, f64) {
+        let mut small = [(0.0, 0.0); 8];
+        let mut large = Vec::new();
+        let stack: &mut [(f64, f64)] = if self.stack_size <= small.len() {
+            &mut small
+        } else {
+            large.resize(self.stack_size, (0.0, 0.0));
+            &mut large
+        };
+        // An operand that does not change adds no slope, even where the partial derivative is infinite.
+        let chain =
+            |partial: f64, slope: f64| if slope == 0.0 || partial == 0.0 { 0.0 } else { partial * slope };
+        let mut top = 0;
+        for op in &self.code {
+            let (taken, result) = match *op {
+                Op::Number(value) => (0, (value, 0.0)),
+                Op::Variable(i) => (0, (variables[i], f64::from(i == FIRST_OWN))),
+                Op::Unary(i) => {
+                    let (a, da) = stack[top - 1];
+                    (1, ((UNARY[i].value)(a), if SLOPE { chain((UNARY[i].slope)(a), da) } else { 0.0 }))
+                }
+                Op::Binary(i) => {
+                    let (a, da) = stack[top - 2];
+                    let (b, db) = stack[top - 1];
+                    let [by_a, by_b] = if SLOPE { (BINARY[i].slopes)(a, b) } else { [0.0; 2] };
+                    (2, ((BINARY[i].value)(a, b), chain(by_a, da) + chain(by_b, db)))
+                }
+                Op::Compare { how, chained, positional } => {
+                    let slack = if positional { self.slack } else { 0.0 };
+                    stack[top - 2] = (how.holds(stack[top - 2].0, stack[top - 1].0, slack), 0.0);
+                    top -= usize::from(!chained);
+                    continue;
+                }
+                Op::Select if stack[top - 3].0.is_nan() => (3, stack[top - 3]),
+                Op::Select => (3, stack[top - 1 - usize::from(stack[top - 3].0 != 0.0)]),
+            };
+            stack[top - taken] = result;
+            top = top + 1 - taken;
+        }
+        stack[0]
+    }
+}
+
+fn reads_position(code: &[Op]) -> bool {
+    code.iter().any(|op| matches!(op, Op::Variable(0..TIME)))
+}

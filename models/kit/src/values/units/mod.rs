@@ -1,0 +1,189 @@
+//! Units of measure: products, quotients and powers of named units, checked by dimension.
+
+mod parse;
+mod table;
+
+use unicode_normalization::UnicodeNormalization;
+
+pub(crate) use parse::{leading_number, split_quantity};
+
+use super::Fault;
+use super::words::{clip, nearest};
+use parse::Trouble;
+use table::Unit;
+
+/// What a value measures, and so which units it may have.
+///
+/// ```
+/// const CONDUCTIVITY: poroform_kit::Measure = poroform_kit::Measure::new("a conductivity", "m/s");
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Measure {
+    name: &'static str,
+    si: &'static str,
+    examples: &'static str,
+    /// 2 for a variance.
+    power: i32,
+    /// By how many powers of length the unit may also be divided.
+    per_length: i32,
+    /// With this, a volume may stand for the mass.
+    density: Option<f64>,
+}
+
+impl Measure {
+    /// A pure number, which may be a percentage.
+    pub const RATIO: Self = Self::new("a pure number", "1").examples("no unit, or %");
+    /// In m.
+    pub const LENGTH: Self = Self::new("a length", "m").examples("m, km or ft");
+    /// In s.
+    pub const TIME: Self = Self::new("a time", "s").examples("s, h, day or year");
+    /// In Pa.
+    pub const PRESSURE: Self = Self::new("a pressure", "Pa").examples("Pa, MPa, GPa, bar or psi");
+    /// In kg/m³.
+    pub const DENSITY: Self = Self::new("a density", "kg/m³").examples("kg/m^3, g/cm^3 or lb/ft^3");
+    /// In m/s.
+    pub const SPEED: Self = Self::new("a speed", "m/s").examples("m/s, m/day or mm/h");
+    /// In m/s².
+    pub const ACCELERATION: Self = Self::new("an acceleration", "m/s²").examples("m/s^2");
+    /// In N.
+    pub const FORCE: Self = Self::new("a force", "N").examples("N, kN or lbf");
+
+    /// `name` follows "does not measure" in a message, and `si` is the unit of a plain number, such as `"kg/(m² s)"`.
+    pub const fn new(name: &'static str, si: &'static str) -> Self {
+        Self { name, si, examples: si, power: 1, per_length: 0, density: None }
+    }
+
+    /// With the units to suggest to a user who has given a wrong one.
+    #[must_use]
+    pub const fn examples(self, examples: &'static str) -> Self {
+        Self { examples, ..self }
+    }
+
+    /// The SI unit, which is empty for a pure number.
+    pub(crate) fn symbol(self) -> &'static str {
+        if self.si == "1" { "" } else { self.si }
+    }
+
+    /// A total that is per metre in 2D and per square metre in 1D, whether or not its unit says so.
+    pub(crate) fn in_dimension(self, dim: usize) -> Self {
+        Self { per_length: 3 - dim as i32, ..self }
+    }
+
+    /// The same, but also in volumes of a fluid.
+    pub(crate) fn or_volume(self, density: f64) -> Self {
+        Self { density: Some(density), ..self }
+    }
+
+    /// The measure of a variance.
+    pub(crate) fn squared(self) -> Self {
+        Self {
+            power: 2,
+            ..Self::new("a variance", self.si).examples("the square of the mean's unit, such as mD^2")
+        }
+    }
+
+    pub(crate) fn is_in_si(self) -> bool {
+        parse::unit(&normalized(self.si)).is_ok_and(|unit| (unit.size - 1.0).abs() < 1e-12)
+    }
+
+    fn read(self, unit: &str, remedy: &str) -> Result<Unit, Fault> {
+        parse::unit(&normalized(unit)).map_err(|trouble| match trouble {
+            Trouble::Unknown(name) => {
+                let prefixed = ["Pa", "kPa", "MPa", "GPa", "mD", "cP", "kg", "kN", "km"];
+                let near = nearest(name, prefixed.into_iter().chain(table::names()));
+                let near = near.filter(|near| self.factor(near).is_ok());
+                let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? Otherwise "));
+                Fault::new(format!("unknown unit `{name}`"), guess + remedy)
+            }
+            Trouble::Malformed => Fault::new(format!("cannot read the unit `{}`", clip(unit)), remedy),
+        })
+    }
+
+    /// The size of `unit` in SI.
+    pub(crate) fn factor(self, unit: &str) -> Result<f64, Fault> {
+        let remedy = format!("use {}", self.examples);
+        let Unit { size: factor, dimension } = self.read(unit, &remedy)?;
+        let [mass, length, time, temperature] =
+            self.read(self.si, &remedy)?.dimension.map(|power| self.power * power);
+        let fits = |mass: i32, length: i32| {
+            [length, length - self.per_length]
+                .map(|length| [mass, length, time, temperature])
+                .contains(&dimension)
+        };
+        if fits(mass, length) {
+            return Ok(factor);
+        }
+        if let Some(density) = self.density.filter(|_| fits(mass - 1, length + 3)) {
+            return Ok(factor * density);
+        }
+        Err(Fault::new(format!("wrong unit: `{}` does not measure {}", clip(unit), self.name), remedy))
+    }
+
+    /// A number in `unit`, in SI. Rounding to 15 digits makes `1.1 GPa` the very same number as `1.1e9`.
+    pub(crate) fn convert(self, number: f64, unit: &str) -> Result<f64, Fault> {
+        let factor = self.factor(unit)?;
+        let value = number * factor;
+        Ok(if factor == 1.0 { value } else { format!("{value:.14e}").parse().unwrap_or(value) })
+    }
+}
+
+fn normalized(unit: &str) -> String {
+    clip(unit).nfkc().map(|c| if c == '−' { '-' } else { c }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str, measure: Measure) -> Result<f64, Fault> {
+        let (number, unit) = split_quantity(text).expect(text);
+        measure.convert(number, unit)
+    }
+
+    #[test]
+    fn quantities_match_published_conversions() {
+        for (text, measure, expected) in [
+            ("2900 psi", Measure::PRESSURE, 2900.0 * 6894.757293),
+            ("−3kN/m²", Measure::PRESSURE, -3e3),
+            ("150 mD", Measure::new("", "m²"), 1.48038495e-13),
+            ("2 µm^2", Measure::new("", "m²"), 2e-12),
+            ("30 day", Measure::TIME, 2592000.0),
+            ("1 cP", Measure::new("", "Pa s"), 1e-3),
+            ("1 mPa·s", Measure::new("", "Pa s"), 1e-3),
+            ("1e-3 Pa*s", Measure::new("", "Pa s"), 1e-3),
+            ("4e-5 1/bar", Measure::new("", "1/Pa"), 4e-10),
+            ("4e-5/bar", Measure::new("", "1/Pa"), 4e-10),
+            ("4 GPa⁻¹", Measure::new("", "1/Pa"), 4e-9),
+            ("62.4 lb/ft3", Measure::DENSITY, 62.4 * 16.01846337),
+            ("1 ppg", Measure::DENSITY, 119.8264273),
+            ("1 kg/(m^2 s)", Measure::new("", "kg/(m² s)"), 1.0),
+            ("86.4 kg/m2/day", Measure::new("", "kg/(m² s)"), 1e-3),
+            ("1 kg m-3 s-1", Measure::new("", "kg/(m³ s)"), 1.0),
+            ("86.4 t/day", Measure::new("", "kg/s"), 1.0),
+            ("5 kN/m", Measure::FORCE.in_dimension(2), 5e3),
+            ("1 mD^2", Measure::new("", "m²").squared(), 9.869233e-16 * 9.869233e-16),
+            ("2 kJ/(h m K)", Measure::new("", "W/(m K)"), 2e3 / 3600.0),
+            ("25 %", Measure::RATIO, 0.25),
+        ] {
+            assert!((read(text, measure).unwrap() / expected - 1.0).abs() < 1e-9, "{text}");
+        }
+        assert_eq!(read("1.1 GPa", Measure::PRESSURE).unwrap(), 1.1e9);
+    }
+
+    #[test]
+    fn wrong_units_are_refused() {
+        assert!(read("2 mD", Measure::PRESSURE).unwrap_err().cause.contains("does not measure a pressure"));
+        assert!(read("2 gpa", Measure::PRESSURE).unwrap_err().remedy.contains("`GPa`"));
+        assert!(read("5 kN/m", Measure::FORCE.in_dimension(3)).is_err());
+        for text in ["2 Pa^", "2 (Pa", "2 Pa)", "2 Pa/", "2 ((Pa^99)^99)^99", "2 111 Pa", "2 Pa + 1"] {
+            assert!(read(text, Measure::PRESSURE).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn formulas_are_not_quantities() {
+        for text in ["2 * x", "1/t", "2/sqrt(x)", "1/3", "1e7 + y", "1 and x", "x", "12", "1/min(x, 1)"] {
+            assert_eq!(split_quantity(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The units that have names, and their prefixes.
+
+/// Powers of kilogram, metre, second and kelvin.
+pub type Dimension = [i32; 4];
+
+#[derive(Clone, Copy)]
+pub struct Unit {
+    /// In SI.
+    pub size: f64,
+    pub dimension: Dimension,
+}
+
+const DAY: f64 = 86400.0;
+const FOOT: f64 = 0.3048;
+const POUND: f64 = 0.45359237;
+const POUND_FORCE: f64 = POUND * 9.80665;
+const PSI: f64 = POUND_FORCE / (0.0254 * 0.0254);
+const DARCY: f64 = 9.869233e-13;
+const GALLON: f64 = 3.785411784e-3;
+pub const RATIO: Dimension = [0; 4];
+const MASS: Dimension = [1, 0, 0, 0];
+const LENGTH: Dimension = [0, 1, 0, 0];
+const TIME: Dimension = [0, 0, 1, 0];
+const FORCE: Dimension = [1, 1, -2, 0];
+const PRESSURE: Dimension = [1, -1, -2, 0];
+const PERMEABILITY: Dimension = [0, 2, 0, 0];
+const VISCOSITY: Dimension = [1, -1, -1, 0];
+const DENSITY: Dimension = [1, -3, 0, 0];
+const ENERGY: Dimension = [1, 2, -2, 0];
+const POWER: Dimension = [1, 2, -3, 0];
+const TEMPERATURE: Dimension = [0, 0, 0, 1];
+const VOLUME: Dimension = [0, 3, 0, 0];
+
+/// Names, size in SI and dimension.
+const UNITS: &[(&str, f64, Dimension)] = &[
+    ("m metre metres meter meters", 1.0, LENGTH),
+    ("ft foot feet", FOOT, LENGTH),
+    ("in inch inches", 0.0254, LENGTH),
+    ("yd", 3.0 * FOOT, LENGTH),
+    ("mi mile miles", 5280.0 * FOOT, LENGTH),
+    ("s sec second seconds", 1.0, TIME),
+    ("min minute minutes", 60.0, TIME),
+    ("h hr hour hours", 3600.0, TIME),
+    ("day days d", DAY, TIME),
+    ("week weeks", 7.0 * DAY, TIME),
+    ("month months", 365.25 / 12.0 * DAY, TIME),
+    ("year years yr a", 365.25 * DAY, TIME),
+    ("g", 1e-3, MASS),
+    ("t tonne tonnes", 1e3, MASS),
+    ("lb lbm", POUND, MASS),
+    ("N", 1.0, FORCE),
+    ("lbf", POUND_FORCE, FORCE),
+    ("kip", 1e3 * POUND_FORCE, FORCE),
+    ("Pa", 1.0, PRESSURE),
+    ("bar bars bara", 1e5, PRESSURE),
+    ("atm", 101325.0, PRESSURE),
+    ("psi psia", PSI, PRESSURE),
+    ("ksi kpsi", 1e3 * PSI, PRESSURE),
+    ("Mpsi", 1e6 * PSI, PRESSURE),
+    ("psf", PSI / 144.0, PRESSURE),
+    ("D darcy darcies Darcy", DARCY, PERMEABILITY),
+    ("md millidarcy millidarcies", 1e-3 * DARCY, PERMEABILITY),
+    ("P poise", 0.1, VISCOSITY),
+    ("cp centipoise", 1e-3, VISCOSITY),
+    ("L l litre liter", 1e-3, VOLUME),
+    ("cc", 1e-6, VOLUME),
+    ("gal", GALLON, VOLUME),
+    ("bbl", 42.0 * GALLON, VOLUME),
+    ("ppg", POUND / GALLON, DENSITY),
+    ("pcf", POUND / (FOOT * FOOT * FOOT), DENSITY),
+    ("J", 1.0, ENERGY),
+    ("W", 1.0, POWER),
+    ("K", 1.0, TEMPERATURE),
+    ("% percent", 0.01, RATIO),
+];
+const PREFIXES: &[(&str, f64)] = &[
+    ("n", 1e-9),
+    ("uμ", 1e-6),
+    ("m", 1e-3),
+    ("c", 1e-2),
+    ("d", 0.1),
+    ("h", 1e2),
+    ("k", 1e3),
+    ("M", 1e6),
+    ("G", 1e9),
+];
+const TAKE_PREFIXES: &[&str] = &["m", "s", "g", "t", "N", "Pa", "bar", "D", "P", "L", "l", "J", "W"];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    UNITS.iter().flat_map(|(names, ..)| names.split(' '))
+}
+
+pub fn named(name: &str) -> Option<Unit> {
+    if let Some(&(_, size, dimension)) =
+        UNITS.iter().find(|(names, ..)| names.split(' ').any(|known| known == name))
+    {
+        return Some(Unit { size, dimension });
+    }
+    let mut letters = name.chars();
+    let first = letters.next()?;
+    let (_, factor) = PREFIXES.iter().find(|(prefixes, _)| prefixes.contains(first))?;
+    // `MD` is a slip for `mD` far more often than it is a megadarcy.
+    let base = Some(letters.as_str()).filter(|base| TAKE_PREFIXES.contains(base) && name != "MD")?;
+    named(base).map(|unit| Unit { size: factor * unit.size, ..unit })
+}

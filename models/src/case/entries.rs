@@ -1,0 +1,119 @@
+//! The entries of a case's lists, built in code.
+
+use poroform_kit::Value;
+
+macro_rules! setters {
+    ($($key:ident: $doc:literal,)*) => {$(
+        #[doc = $doc]
+        pub fn $key(self, value: impl Into<Value>) -> Self {
+            Self(self.0.with(stringify!($key), value))
+        }
+    )*};
+}
+
+/// The rock in some cells: a `[[material]]` entry.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Material(pub(super) Value);
+
+impl Material {
+    /// For all cells.
+    pub fn everywhere() -> Self {
+        Self(Value::table())
+    }
+
+    /// For the cells of a group, by name or number, or of a list of groups.
+    pub fn region(groups: impl Into<Value>) -> Self {
+        Self(Value::table().with("region", groups))
+    }
+
+    /// For the cells at whose centroid a formula holds, such as `y < 0.5`.
+    pub fn at(formula: &str) -> Self {
+        Self(Value::table().with("where", formula))
+    }
+
+    setters! {
+        bulk_modulus: "The drained bulk modulus, in Pa.",
+        young_modulus: "The drained Young's modulus, in Pa, in place of the bulk modulus.",
+        poisson_ratio: "The drained Poisson's ratio.",
+        biot_coefficient: "Biot's coefficient.",
+        grain_modulus: "The bulk modulus of the grains, in Pa, in place of Biot's coefficient.",
+        porosity: "The porosity.",
+        permeability: "The permeability, in m²: a scalar, a diagonal or a full symmetric tensor.",
+        grain_density: "The density of the grains, in kg/m³, which gravity needs.",
+        source: "Fluid added, in kg/(m³ s).",
+    }
+}
+
+/// The conditions on some facets: a `[[boundary]]` entry.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Boundary(pub(super) Value);
+
+impl Boundary {
+    /// For the facets of a group, by name or number, or of a list of groups.
+    pub fn on(groups: impl Into<Value>) -> Self {
+        Self(Value::table().with("on", groups))
+    }
+
+    /// For the exterior facets at all of whose vertices a formula holds, such as `x == 0`.
+    pub fn at(formula: &str) -> Self {
+        Self(Value::table().with("where", formula))
+    }
+
+    /// Keeps those of its facets at all of whose vertices a formula holds.
+    pub fn only_where(self, formula: &str) -> Self {
+        let both = self.0.get("where").map(|earlier| format!("({earlier}) and ({formula})"));
+        Self(self.0.with("where", both.as_deref().unwrap_or(formula)))
+    }
+
+    /// Takes interior facets instead of exterior ones.
+    pub fn interior(self) -> Self {
+        Self(self.0.with("interior", true))
+    }
+
+    /// The displacement along `axis`, which is `"x"`, `"y"` or `"z"`, in m.
+    pub fn displacement(self, axis: &str, value: impl Into<Value>) -> Self {
+        let components = self.0.get("displacement").cloned().unwrap_or_else(Value::table);
+        Self(self.0.with("displacement", components.with(axis, value)))
+    }
+
+    /// A rigid, frictionless plate that moves along `axis` and carries this total force, in N.
+    pub fn plate(self, axis: &str, force: impl Into<Value>) -> Self {
+        Self(self.0.with("plate", Value::table().with("axis", axis).with("force", force)))
+    }
+
+    setters! {
+        pressure: "The fluid pressure, in Pa.",
+        outflow: "The outward mass flux, in kg/(m² s).",
+        traction: "The traction vector, in Pa.",
+        load: "A normal load, in Pa, positive when it presses in.",
+    }
+}
+
+/// A `[[well]]` entry.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Well(pub(super) Value);
+
+impl Well {
+    /// A well at a point.
+    pub fn at(name: &str, point: impl Into<Value>) -> Self {
+        Self(Value::table().with("name", name).with("at", point))
+    }
+
+    /// A well along a polyline, in 3D.
+    pub fn along(name: &str, path: impl Into<Value>) -> Self {
+        Self(Value::table().with("name", name).with("path", path))
+    }
+
+    setters! {
+        rate: "The mass rate, in kg/s, positive when producing.",
+        pressure: "The bottom-hole pressure, in Pa, in place of the rate. It needs a radius.",
+        pressure_limit: "The bottom-hole pressure, in Pa, beyond which the rate gives way. It needs a radius.",
+        kind: "`\"producer\"` or `\"injector\"`, for a well that never flows the other way.",
+        open: "A value in time. The well is shut at the surface while it is zero.",
+        radius: "The radius of the bore, in m.",
+        skin: "The skin factor, positive for damage. It needs a radius.",
+    }
+}

@@ -1,0 +1,231 @@
+//! The keys of a Biot case, and the meanings of their words. The kit adds the mesh, time and output.
+
+use poroform_kit::{Key, Measure, Range, keys};
+
+const COMPRESSIBILITY: Measure = Measure::new("a compressibility", "1/Pa").examples("1/Pa, 1/bar or 1/psi");
+const AREA: Measure = Measure::new("a permeability", "m²").examples("m^2, D or mD");
+const DYNAMIC_VISCOSITY: Measure = Measure::new("a viscosity", "Pa s").examples("Pa s or cP");
+const MASS_RATE: Measure = Measure::new("a mass rate", "kg/s").examples("kg/s, t/day, m^3/day or bbl/day");
+const MASS_FLUX: Measure = Measure::new("a mass flux", "kg/(m² s)").examples("kg/(m^2 s)");
+const MASS_SOURCE: Measure = Measure::new("a mass source", "kg/(m³ s)").examples("kg/(m^3 s)");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PressureSpace {
+    Cg,
+    Eg,
+    Dg,
+}
+
+/// What a cell's permeability is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Averaging {
+    /// The law at its mean strain.
+    Cell,
+    /// The mean of the law over the strains across it.
+    Path,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StrainFrom {
+    Initial,
+    Unloaded,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum InitialState {
+    Equilibrium,
+    Unloaded,
+}
+
+/// The only way in which a well may flow at the surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WellKind {
+    Producer,
+    Injector,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Nonlinear {
+    Auto,
+    Picard,
+    Anderson,
+    Newton,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Linear {
+    Auto,
+    Direct,
+    Iterative,
+    Petsc,
+}
+
+pub(crate) const SPACES: [(&str, PressureSpace); 3] =
+    [("eg", PressureSpace::Eg), ("cg", PressureSpace::Cg), ("dg", PressureSpace::Dg)];
+pub(crate) const AVERAGINGS: [(&str, Averaging); 2] = [("cell", Averaging::Cell), ("path", Averaging::Path)];
+pub(crate) const STRAIN_ORIGINS: [(&str, StrainFrom); 2] =
+    [("initial", StrainFrom::Initial), ("unloaded", StrainFrom::Unloaded)];
+pub(crate) const INITIAL_STATES: [(&str, InitialState); 2] =
+    [("equilibrium", InitialState::Equilibrium), ("unloaded", InitialState::Unloaded)];
+pub(crate) const AXES: [(&str, usize); 3] = [("x", 0), ("y", 1), ("z", 2)];
+pub(crate) const WELL_KINDS: [(&str, WellKind); 2] =
+    [("producer", WellKind::Producer), ("injector", WellKind::Injector)];
+pub(crate) const NONLINEAR_METHODS: [(&str, Nonlinear); 4] = [
+    ("auto", Nonlinear::Auto),
+    ("picard", Nonlinear::Picard),
+    ("anderson", Nonlinear::Anderson),
+    ("newton", Nonlinear::Newton),
+];
+pub(crate) const LINEAR_METHODS: [(&str, Linear); 4] = [
+    ("auto", Linear::Auto),
+    ("direct", Linear::Direct),
+    ("iterative", Linear::Iterative),
+    ("petsc", Linear::Petsc),
+];
+pub(crate) const DISPLACEMENTS: [Key; 3] = [DISPLACEMENT_X, DISPLACEMENT_Y, DISPLACEMENT_Z];
+
+const fn positive(path: &'static str, measure: Measure) -> Key {
+    Key::number(path, measure).within(Range::POSITIVE)
+}
+
+/// A well's formulas are taken at its first point.
+const fn of_well(path: &'static str, measure: Measure) -> Key {
+    Key::number(path, measure).in_space().in_time()
+}
+
+keys! {
+    /// The acceleration of gravity.
+    GRAVITY = Key::vector("gravity", Measure::ACCELERATION).optional("none").example("[0, -9.81]");
+
+    /// The space of the pressure: enriched, continuous or discontinuous Galerkin.
+    SPACE = Key::choice("discretization.pressure", &SPACES);
+    /// The degree of the pressure. Displacement has one more.
+    DEGREE = Key::count("discretization.degree")
+        .within(Range::ANY.at_least(1.0).at_most(2.0).called("1 or 2"))
+        .default(1.0);
+    /// Factors of your own for the penalty on jumps of pressure.
+    PENALTY = Key::table("discretization.penalty").or_words(&["auto"]).optional("`\"auto\"`");
+    /// The factor on interior facets.
+    INTERIOR_PENALTY = positive("discretization.penalty.interior", Measure::RATIO).example("3");
+    /// The factor on facets with a given pressure.
+    BOUNDARY_PENALTY = positive("discretization.penalty.boundary", Measure::RATIO).example("10");
+    /// Keeps EG's enrichment to some cells.
+    ENRICH = Key::table("discretization.enrich").optional("all cells");
+    /// Those with a facet across which n·k₀n differs by this factor or more.
+    ENRICH_CONTRAST = Key::number("discretization.enrich.contrast", Measure::RATIO)
+        .within(Range::ANY.at_least(1.0))
+        .example("10");
+    /// Keeps EG and DG pressure from alternating in undrained rock.
+    STABILIZE = Key::flag("discretization.stabilize");
+
+    /// The fluid's density.
+    DENSITY = positive("fluid.density", Measure::DENSITY).example("1000");
+    /// Its dynamic viscosity.
+    VISCOSITY = positive("fluid.viscosity", DYNAMIC_VISCOSITY).example("\"1 cP\"");
+    /// Its compressibility.
+    FLUID_COMPRESSIBILITY = Key::number("fluid.compressibility", COMPRESSIBILITY)
+        .within(Range::NOT_NEGATIVE)
+        .default(0.0);
+
+    /// The drained bulk modulus.
+    BULK_MODULUS = positive("material.bulk_modulus", Measure::PRESSURE).example("\"2 GPa\"");
+    /// The drained Young's modulus, which is converted with each cell's final Poisson's ratio.
+    YOUNG_MODULUS = positive("material.young_modulus", Measure::PRESSURE).instead_of(BULK_MODULUS);
+    /// The drained Poisson's ratio.
+    POISSON_RATIO = Key::number("material.poisson_ratio", Measure::RATIO).within(Range::ANY.above(-1.0).below(0.5));
+    /// Biot's coefficient.
+    BIOT_COEFFICIENT = Key::number("material.biot_coefficient", Measure::RATIO)
+        .within(Range::ANY.at_least(0.0).at_most(1.0));
+    /// The bulk modulus of the grains, which is at least that of the rock.
+    GRAIN_MODULUS = positive("material.grain_modulus", Measure::PRESSURE).instead_of(BIOT_COEFFICIENT);
+    /// The share of pores. It is above 0 in some cell, and in all with alteration.
+    POROSITY = Key::number("material.porosity", Measure::RATIO)
+        .within(Range::ANY.at_least(0.0).below(1.0).called("a fraction, at least 0 and below 1"));
+    /// The permeability, as in `1e-13`, `[kx, ky]` or `[[kxx, kxy], [kxy, kyy]]`.
+    PERMEABILITY = Key::tensor("material.permeability", AREA).example("\"100 mD\"");
+    /// The density of the grains.
+    GRAIN_DENSITY = positive("material.grain_density", Measure::DENSITY).optional("required with gravity");
+    /// The fluid that is added.
+    SOURCE = Key::number("material.source", MASS_SOURCE).in_space().flow().default(0.0);
+
+    /// Permeability that changes with strain.
+    ALTERATION = Key::table("alteration");
+    /// k/k₀. `"du-wong"` is `(1 + strain/porosity)^3 / (1 + strain)`.
+    LAW = Key::formula("alteration.law", &["strain", "porosity"])
+        .or_words(&["none", "du-wong"])
+        .optional("`\"none\"`")
+        .example("\"du-wong\"");
+    /// `"cell"` takes the law at a cell's mean strain, and `"path"` its mean across the cell, for steep laws.
+    AVERAGING = Key::choice("alteration.averaging", &AVERAGINGS);
+    /// The state in which `strain` is zero.
+    STRAIN_FROM = Key::choice("alteration.strain_from", &STRAIN_ORIGINS);
+    /// The lower bound on the smallest principal permeability. 0 counts as 1e-40.
+    MINIMUM = Key::number("alteration.minimum", AREA).within(Range::NOT_NEGATIVE).default(1e-22);
+    /// The upper bound on the largest.
+    MAXIMUM = positive("alteration.maximum", AREA).optional("none");
+
+    /// The fluid's pressure at t = 0.
+    INITIAL_PRESSURE = Key::number("initial.pressure", Measure::PRESSURE).in_space().example("\"10 MPa\"");
+    /// In `"equilibrium"` with the loads at t = 0, or `"unloaded"`, where they arrive with the first step.
+    INITIAL_STATE = Key::choice("initial.state", &INITIAL_STATES);
+
+    /// The fluid's pressure. On interior facets it makes a drained fracture.
+    PRESSURE = Key::condition("boundary.pressure", Measure::PRESSURE).also_inside();
+    /// The fluid that leaves.
+    OUTFLOW = Key::condition("boundary.outflow", MASS_FLUX).flow().instead_of(PRESSURE);
+    /// The displacement along x, as in `displacement = { x = 0 }`.
+    DISPLACEMENT_X = Key::condition("boundary.displacement.x", Measure::LENGTH).at_nodes();
+    /// The displacement along y.
+    DISPLACEMENT_Y = Key::condition("boundary.displacement.y", Measure::LENGTH).at_nodes();
+    /// The displacement along z.
+    DISPLACEMENT_Z = Key::condition("boundary.displacement.z", Measure::LENGTH).at_nodes();
+    /// The force on each unit of area.
+    TRACTION = Key::vector("boundary.traction", Measure::PRESSURE).in_space().in_time().optional("none");
+    /// A normal pressure, positive pressing in. It adds to any traction.
+    LOAD = Key::condition("boundary.load", Measure::PRESSURE);
+    /// A rigid, frictionless plate, as in `{ axis = "y", force = -1e4 }`.
+    PLATE = Key::table("boundary.plate");
+    /// Its facets share one displacement along this axis.
+    PLATE_AXIS = Key::choice("boundary.plate.axis", &AXES).required().example("\"y\"");
+    /// The total force that they carry along it.
+    PLATE_FORCE = Key::number("boundary.plate.force", Measure::FORCE).in_time().per_thickness().example("-1e4");
+
+    /// A well's rate is what leaves the mesh, also for one on a side or in a corner.
+    WELL = Key::list("well");
+    /// It heads the well's columns in the history.
+    WELL_NAME = Key::name("well.name").example("\"producer\"");
+    /// Where the well is.
+    WELL_AT = Key::point("well.at");
+    /// In 3D, the line along which it is open.
+    WELL_PATH = Key::polyline("well.path").instead_of(WELL_AT);
+    /// The rate, positive producing.
+    WELL_RATE = of_well("well.rate", MASS_RATE).flow().per_thickness().or_volume_at(DENSITY);
+    /// The bottom-hole pressure: at the first point, and hydrostatic along the path.
+    WELL_PRESSURE = of_well("well.pressure", Measure::PRESSURE).instead_of(WELL_RATE);
+    /// With `rate`: the lowest bottom-hole pressure while it produces, and the highest while it injects.
+    WELL_PRESSURE_LIMIT = of_well("well.pressure_limit", Measure::PRESSURE).optional("none");
+    /// It never flows the other way.
+    WELL_KIND = Key::choice("well.kind", &WELL_KINDS).optional("either way");
+    /// The well is shut at the surface while this is zero. A formula is taken in the middle of each step.
+    WELL_OPEN = Key::switch("well.open").in_space().optional("`true`");
+    /// The radius of the bore, which `pressure`, `pressure_limit` and `skin` need. With it the history has a
+    /// bottom-hole pressure.
+    WELL_RADIUS = positive("well.radius", Measure::LENGTH).optional("none");
+    /// The skin factor: positive for damage, and negative for stimulation. Not in 1D.
+    WELL_SKIN = Key::number("well.skin", Measure::RATIO).default(0.0);
+
+    /// The method for a step's nonlinear equations.
+    NONLINEAR = Key::choice("solver.nonlinear", &NONLINEAR_METHODS).may_change_on_resuming();
+    /// The method for the linear ones.
+    LINEAR = Key::choice("solver.linear", &LINEAR_METHODS).may_change_on_resuming();
+    /// The relative error at which they stop.
+    TOLERANCE = Key::number("solver.tolerance", Measure::RATIO)
+        .within(Range::OPEN_FRACTION)
+        .default(1e-8)
+        .may_change_on_resuming();
+    /// The most nonlinear iterations of one method, in one attempt at a step.
+    MAX_ITERATIONS = Key::count("solver.max_iterations")
+        .within(Range::ANY.at_least(1.0).at_most(1e6).called("from 1 to the iteration limit of 1000000"))
+        .default(100.0)
+        .may_change_on_resuming();
+}

@@ -1,0 +1,157 @@
+//! The simulator as a library.
+
+use std::path::Path;
+
+use poroform::{AnyField, Communicator, ErrorKind, Mesh, PetscSolver, Point};
+use poroform_kit::{Error, Record, Result};
+
+use crate::biot::{Biot, FacetFluxes, Order, Quantity};
+use crate::case::Case;
+use crate::keys;
+
+/// A case in progress. It writes no files unless asked.
+///
+/// ```
+/// use poroform_models::{Case, Simulation};
+///
+/// # let text = "
+/// #     mesh.box = { size = [1], cells = [10] }
+/// #     fluid = { density = 1000, viscosity = 1e-3 }
+/// #     material = [{ bulk_modulus = 1e6, poisson_ratio = 0.25, biot_coefficient = 1, porosity = 0.3, permeability = 1e-12 }]
+/// #     initial = { pressure = 0, state = 'unloaded' }
+/// #     boundary = [{ on = 'right', pressure = 0, load = 1000 }, { on = 'left', displacement = { x = 0 } }]
+/// #     time = { step = 10, end = 50 }";
+/// let mut simulation = Simulation::new(&Case::parse(text, ".")?)?;
+/// while let Some(record) = simulation.step()? {
+///     println!("{} s: {} Pa", record.time(), record["mean_pressure"]);
+/// }
+/// # Ok::<(), poroform_models::Error>(())
+/// ```
+pub struct Simulation(poroform_kit::Simulation<Biot>);
+
+impl Simulation {
+    /// Checks a case, and computes its initial state.
+    ///
+    /// With `solver.linear = "petsc"` under `mpirun`, the ranks share the case. Each then has its part of
+    /// the mesh and fields, and all must make the same calls.
+    pub fn new(case: &Case) -> Result<Self> {
+        poroform_kit::Simulation::on_ranks(&case.0, ranks_of(case)?).map(Self)
+    }
+
+    /// Goes on from a file that [`save`](Self::save) wrote, or from the `checkpoint.bin` of a run. A case with other
+    /// physics is refused.
+    pub fn restore(case: &Case, path: impl AsRef<Path>) -> Result<Self> {
+        poroform_kit::Simulation::restore_on_ranks(&case.0, path, ranks_of(case)?).map(Self)
+    }
+
+    /// Writes the state to a file, with the controls that wells have been given.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.0.save(path)
+    }
+
+    /// Makes a step that does not converge an error at once, instead of being cut and tried again.
+    #[must_use]
+    pub fn without_cutting(self) -> Self {
+        Self(self.0.without_cutting())
+    }
+
+    /// Takes one step and gives its row of the history, or `None` at the end. After an error the state
+    /// is still that of the last good step.
+    pub fn step(&mut self) -> Result<Option<&Record>> {
+        self.0.step()
+    }
+
+    /// Runs from the present state to the end, and writes the history, the fields, the checkpoint and the report into a
+    /// folder, as the command does. Earlier results there are replaced. Returns the notices.
+    pub fn run_to_folder(&mut self, folder: impl AsRef<Path>) -> Result<Vec<String>> {
+        self.0.run_to_folder(folder)
+    }
+
+    /// Gives a well this rate from the next step on, in kg/s and positive producing. Its `pressure_limit`, `kind` and
+    /// `open` still hold.
+    pub fn set_well_rate(&mut self, well: &str, rate: f64) -> Result<()> {
+        self.0.model_mut().order(well, Order::Rate(rate))
+    }
+
+    /// Gives a well with a radius this bottom-hole pressure from the next step on, in Pa. Its `kind` and `open` still
+    /// hold.
+    pub fn set_well_pressure(&mut self, well: &str, pressure: f64) -> Result<()> {
+        self.0.model_mut().order(well, Order::Pressure(pressure))
+    }
+
+    /// The history's row for the present state.
+    pub fn record(&self) -> &Record {
+        self.0.record()
+    }
+
+    /// The numbers of displacement and of pressure unknowns.
+    pub fn unknown_counts(&self) -> [usize; 2] {
+        self.0.model().unknown_counts()
+    }
+
+    /// Whether the end time has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.0.is_finished()
+    }
+
+    /// What a user should know that has come up since the last call, such as a step that was cut.
+    pub fn take_notices(&mut self) -> Vec<String> {
+        self.0.take_notices()
+    }
+
+    /// The mesh. Cells are numbered as in its file.
+    pub fn mesh(&self) -> &Mesh {
+        self.0.model().mesh()
+    }
+
+    /// The displacement, in m. For a form of your own, take it as [`typed::<Vector<CG<2>>>()`](AnyField::typed), with
+    /// one degree more than the pressure.
+    pub fn displacement(&self) -> &AnyField {
+        self.0.model().solution().displacement()
+    }
+
+    /// The pressure, in Pa. For a form of your own, take it as [`typed::<EG<1>>()`](AnyField::typed), or in the
+    /// case's other space.
+    pub fn pressure(&self) -> &AnyField {
+        self.0.model().solution().pressure()
+    }
+
+    /// The displacement and the pressure at a point of the mesh.
+    pub fn at(&self, point: Point) -> Result<(Point, f64)> {
+        let outside =
+            || Error::new(ErrorKind::InvalidInput, format!("the point {point:?} is outside the mesh"));
+        Ok(self.in_cell(self.mesh().locate(point).ok_or_else(outside)?, point))
+    }
+
+    /// The same as one cell sees them, which matters where pressure jumps.
+    pub fn in_cell(&self, cell: usize, point: Point) -> (Point, f64) {
+        self.0.model().solution().in_cell(cell, point)
+    }
+
+    /// The components of a quantity on each cell in turn.
+    pub fn cell_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
+        self.0.model().cell_values(quantity)
+    }
+
+    /// The numerical fluxes of the last step; zero before the first.
+    pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
+        self.0.model().facet_fluxes()
+    }
+
+    /// Writes all fields to a `.vtu` file.
+    pub fn write_fields(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.0.write_fields(path)
+    }
+}
+
+fn ranks_of(case: &Case) -> Result<Communicator> {
+    let uses_ranks = PetscSolver::IS_AVAILABLE && case.0.has_word(keys::LINEAR, "petsc");
+    Ok(if uses_ranks { Communicator::world()? } else { Communicator::ALONE })
+}
+
+impl std::fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let unknowns: usize = self.unknown_counts().iter().sum();
+        write!(f, "Simulation of {unknowns} unknowns at t = {} s", self.record().time())
+    }
+}

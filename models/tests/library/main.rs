@@ -1,0 +1,4 @@
+//! The simulator as a library.
+
+mod released;
+mod steering;
