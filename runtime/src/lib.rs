@@ -29,7 +29,7 @@
 //! | For | See |
 //! |---|---|
 //! | weak forms | [`forms!`], [`Inspection`] |
-//! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`] |
+//! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`], [`CellArray`], [`Burden`] |
 //! | elements | [`CG`], [`DG`], [`EG`], [`Vector`], [`Tensor`], and tuples of them |
 //! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`] |
 //! | linear systems | [`solve()`], [`Matrix`], [`MatrixFree`], [`System`], [`Krylov`] |
@@ -57,7 +57,7 @@ mod time;
 pub use assembly::inspect::{Inspection, KernelInfo};
 pub use assembly::{Contribution, Matrix, MatrixFree};
 pub use error::{Error, ErrorKind, Result};
-pub use mesh::{CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
+pub use mesh::{Burden, CellArray, CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
 pub use parallel::Communicator;
 pub use poroform_elements::{CellKind, Point};
 /// Turns weak forms, written with UFL's operators, into Rust types that assemble them.

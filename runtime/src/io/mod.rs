@@ -1,8 +1,15 @@
 //! Reading and writing files.
 
 mod atomic;
+mod eclipse;
+mod exodus;
+mod format;
 mod gmsh;
+mod read;
+mod regions;
+mod scalar;
 mod text;
+mod unstructured;
 mod vtk;
 
 pub use atomic::write_atomically;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use poroform_elements::{CellKind, Lagrange, Point};
 use rayon::prelude::*;
 
-use super::{Data, Group, Mesh, geometry, search, topology::SortedSides};
+use super::{CellData, Data, Group, Mesh, geometry, lattice::Lattice, search, topology::SortedSides};
 use crate::{Error, Result, memo::Memo};
 
 /// The most cells or vertices in a mesh, which keeps all their indices within 32 bits.
@@ -20,6 +20,22 @@ pub(crate) enum Entity {
         group: usize,
         facet: usize,
     },
+}
+
+/// Names a cell or facet as its source does.
+pub(crate) type Describe = Box<dyn Fn(Entity) -> String + Send + Sync>;
+
+pub(super) fn describe_by_index(entity: Entity) -> String {
+    match entity {
+        Entity::Cell(cell) => format!("cell {cell}"),
+        Entity::Facet { facet, .. } => format!("facet {facet}"),
+    }
+}
+
+pub(super) fn stray_facet(facet: &str, group: &Group) -> Error {
+    Error::invalid(format!(
+        "{facet} of group {group} is not a side of any cell; embed the line or surface in the domain before meshing"
+    ))
 }
 
 /// The parts of a mesh, before its facets are found.
@@ -42,26 +58,25 @@ pub struct MeshBuilder {
     pub(crate) cell_groups: Vec<Group>,
     /// Their members are still vertices, not facets.
     pub(crate) facet_groups: Vec<Group>,
+    pub(crate) cell_data: CellData,
+    pub(crate) lattice: Option<Lattice>,
     pub(crate) notices: Vec<String>,
-    /// Names a cell or facet as its source does.
-    pub(crate) describe: Box<dyn Fn(Entity) -> String + Send + Sync>,
+    pub(crate) describe: Describe,
 }
 
 impl MeshBuilder {
     /// Starts from positions and from the vertices of each cell in turn, in either orientation.
     pub fn new(kind: CellKind, vertices: Vec<Point>, cells: Vec<usize>) -> Self {
-        let describe = Box::new(|entity| match entity {
-            Entity::Cell(cell) => format!("cell {cell}"),
-            Entity::Facet { facet, .. } => format!("facet {facet}"),
-        });
         Self {
             kind,
             points: vertices,
             cells,
             cell_groups: Vec::new(),
             facet_groups: Vec::new(),
+            cell_data: CellData::default(),
+            lattice: None,
             notices: Vec::new(),
-            describe,
+            describe: Box::new(describe_by_index),
         }
     }
 
@@ -80,6 +95,9 @@ impl MeshBuilder {
     /// Moves every vertex: to scale, shift or grade the mesh.
     pub fn map_vertices(mut self, mut map: impl FnMut(Point) -> Point) -> Self {
         self.points.iter_mut().for_each(|point| *point = map(*point));
+        if let Some(Lattice { gaps: Some(gaps), .. }) = &mut self.lattice {
+            gaps.spare_points.iter_mut().for_each(|point| *point = map(*point));
+        }
         self
     }
 
@@ -101,10 +119,7 @@ impl MeshBuilder {
             let find = |(facet, vertices)| {
                 sides.find(&facets, vertices).ok_or_else(|| {
                     let facet = (self.describe)(Entity::Facet { group: index, facet });
-                    Error::invalid(format!(
-                        "{facet} of group {group} is not a side of any cell; embed the line or surface in the \
-                         domain before meshing"
-                    ))
+                    stray_facet(&facet, group)
                 })
             };
             let members = group.members.chunks(self.kind.facet_vertex_count()).enumerate().map(find);
@@ -116,7 +131,7 @@ impl MeshBuilder {
             group.members.sort_unstable();
             group.members.dedup();
         }
-        let Self { kind, points, cells, notices, .. } = self;
+        let Self { kind, points, cells, cell_data, lattice, notices, .. } = self;
         let shape = Lagrange::new(kind, 1);
         let memo = Memo::default();
         let mesh = Mesh(Arc::new(Data {
@@ -127,6 +142,8 @@ impl MeshBuilder {
             order,
             facets,
             groups,
+            cell_data,
+            lattice,
             notices,
             distribution: None,
             memo,
@@ -181,7 +198,7 @@ impl MeshBuilder {
         for group in &self.facet_groups {
             check_list(&format!("group {group}"), &group.members, kind.facet_vertex_count(), vertex_count)?;
         }
-        Ok(())
+        self.cell_data.check(cell_count)
     }
 }
 

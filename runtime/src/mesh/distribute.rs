@@ -26,8 +26,8 @@ impl Mesh {
     /// This rank's part of the mesh. Every rank calls it with the same mesh, and may then drop that.
     ///
     /// METIS gives each rank its own cells. The part also has the layer of cells that touch them, with the
-    /// far side of that layer's facets: just what the rank's own rows depend on. Groups carry over. On such
-    /// a mesh, creating spaces, assembling functionals, solving and writing are
+    /// far side of that layer's facets: just what the rank's own rows depend on. Groups and cell arrays
+    /// carry over. On such a mesh, creating spaces, assembling functionals, solving and writing are
     /// [collective](Communicator), and matrices and vectors have only the rank's own rows.
     pub fn distribute(&self, communicator: Communicator) -> Result<Self> {
         if communicator.size() == 1 {
@@ -72,6 +72,7 @@ impl Mesh {
             local
         };
         let groups = self.0.groups.iter().map(localize).collect();
+        let parents: Vec<_> = whole_cells.iter().copied().map(Some).collect();
         let pieces = self.pieces();
         let distribution = Distribution {
             communicator,
@@ -84,6 +85,7 @@ impl Mesh {
         };
         let data = Arc::get_mut(&mut part.0).expect("the part is not shared yet");
         data.groups = groups;
+        data.cell_data = self.0.cell_data.inherited(self.cell_count(), &parents);
         data.notices = self.0.notices.clone();
         data.distribution = Some(distribution);
         Ok(part)

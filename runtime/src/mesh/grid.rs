@@ -2,10 +2,11 @@
 
 use poroform_elements::{CellKind, reference};
 
+use super::lattice::{Lattice, flat_index, indices};
 use super::{Group, MAX_CELLS, Mesh, MeshBuilder};
 use crate::{Error, Result};
 
-const SIDES: [&[&str]; 3] = [
+pub(super) const SIDES: [&[&str]; 3] = [
     &["left", "right"],
     &["left", "right", "bottom", "top"],
     &["left", "right", "front", "back", "bottom", "top"],
@@ -36,20 +37,39 @@ impl MeshBuilder {
                 "the box's size {size:?} and divisions {divisions:?} must be positive"
             )));
         }
+        check_cell_count(kind, divisions)?;
+        let along = |(&length, &count): (&f64, &usize)| -> Vec<f64> {
+            (0..=count).map(|step| length * (step as f64 / count as f64)).collect()
+        };
+        let coordinates: Vec<_> = size.iter().zip(divisions).map(along).collect();
+        Self::grid_with(kind, &coordinates)
+    }
+
+    /// A box like that of [`Self::grid`], with its vertices at the given `coordinates` along each axis, which must
+    /// rise.
+    ///
+    /// ```
+    /// use poroform::{CellKind, MeshBuilder};
+    ///
+    /// let axes = [vec![0.0, 1.0, 3.0, 7.0], vec![-2.0, -1.5, 0.0]];
+    /// let mesh = MeshBuilder::grid_with(CellKind::Quadrilateral, &axes)?.build()?;
+    /// assert_eq!(mesh.facets_in("top")?.len(), 3);
+    /// # Ok::<(), poroform::Error>(())
+    /// ```
+    pub fn grid_with(kind: CellKind, coordinates: &[impl AsRef<[f64]>]) -> Result<Self> {
+        let dim = kind.dim();
+        let axes: Vec<&[f64]> = coordinates.iter().map(AsRef::as_ref).collect();
+        check_axes(kind, &axes)?;
+        let n: [usize; 3] = std::array::from_fn(|axis| axes.get(axis).map_or(0, |axis| axis.len() - 1));
+        check_cell_count(kind, &n[..dim])?;
+        let node_counts = n.map(|count| count + 1);
+        let position = |at: [usize; 3]| [0, 1, 2].map(|i| axes.get(i).map_or(0.0, |axis| axis[at[i]]));
+        let vertex = |at: [usize; 3]| flat_index(at, node_counts);
         let pattern = pattern(kind);
-        if divisions.iter().fold(pattern.len(), |count, &n| count.saturating_mul(n)) > MAX_CELLS {
-            return Err(Error::invalid(format!(
-                "a box of {divisions:?} has more cells than MAX_CELLS = {MAX_CELLS}"
-            )));
-        }
-        let n: [usize; 3] = std::array::from_fn(|axis| divisions.get(axis).copied().unwrap_or(0));
-        let position =
-            |at: [usize; 3]| [0, 1, 2].map(|i| size.get(i).map_or(0.0, |s| s * (at[i] as f64 / n[i] as f64)));
-        let vertex = |at: [usize; 3]| at[0] + (n[0] + 1) * (at[1] + (n[1] + 1) * at[2]);
 
         let mut cells = Vec::new();
         let mut sides = vec![Vec::new(); 2 * dim];
-        for base in lattice(n.map(|count| count.max(1))) {
+        for base in indices(n.map(|count| count.max(1))) {
             for offsets in &pattern {
                 let corner = |local: usize| [0, 1, 2].map(|i| base[i] + usize::from(offsets[local][i]));
                 cells.extend((0..offsets.len()).map(|local| vertex(corner(local))));
@@ -65,16 +85,49 @@ impl MeshBuilder {
                 }
             }
         }
-        let mut builder = Self::new(kind, lattice(n.map(|count| count + 1)).map(position).collect(), cells);
+        let mut builder = Self::new(kind, indices(node_counts).map(position).collect(), cells);
         for ((name, number), members) in SIDES[dim - 1].iter().zip(1..).zip(sides) {
             builder.facet_groups.push(Group::new(Some(name.to_string()), Some(number), members));
         }
+        builder.lattice = match dim {
+            2 => Some(Lattice { divisions: [n[0], 0, n[1]], gaps: None }),
+            3 => Some(Lattice { divisions: n, gaps: None }),
+            _ => None,
+        };
         Ok(builder)
     }
 }
 
-fn lattice([nx, ny, nz]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
-    (0..nz).flat_map(move |k| (0..ny).flat_map(move |j| (0..nx).map(move |i| [i, j, k])))
+fn check_cell_count(kind: CellKind, divisions: &[usize]) -> Result<()> {
+    if divisions.iter().fold(pattern(kind).len(), |count, &n| count.saturating_mul(n)) > MAX_CELLS {
+        return Err(Error::invalid(format!(
+            "a box of {divisions:?} has more cells than MAX_CELLS = {MAX_CELLS}"
+        )));
+    }
+    Ok(())
+}
+
+fn check_axes(kind: CellKind, axes: &[&[f64]]) -> Result<()> {
+    if axes.len() != kind.dim() {
+        return Err(Error::invalid(format!(
+            "a grid of {kind} cells needs coordinates along {} axes, not {}",
+            kind.dim(),
+            axes.len()
+        )));
+    }
+    for (name, axis) in ["x", "y", "z"].iter().zip(axes) {
+        if axis.len() < 2 || !axis.iter().all(|x| x.is_finite()) {
+            return Err(Error::invalid(format!(
+                "the grid needs two or more finite coordinates along {name}"
+            )));
+        }
+        if let Some([before, after]) = axis.windows(2).find(|pair| pair[0] >= pair[1]) {
+            return Err(Error::invalid(format!(
+                "the grid's coordinates along {name} must rise, but {after} follows {before}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The cells of one division. Simplices walk along the axes, in every order, to the far corner.

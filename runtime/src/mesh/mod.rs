@@ -1,23 +1,34 @@
 //! Meshes: cells, facets and named groups of both.
 
+mod arrays;
 mod builder;
+mod burden;
 mod distribute;
 mod geometry;
 mod grid;
 mod groups;
+pub(crate) mod lattice;
 mod lines;
+mod mixed;
 mod search;
 mod sets;
+mod shape;
+mod simplices;
 mod topology;
 
 use std::{fmt, sync::Arc};
 
 use poroform_elements::{CellKind, Lagrange, Point, reference};
 
+pub use arrays::CellArray;
+pub(crate) use arrays::CellData;
 pub use builder::MeshBuilder;
-pub(crate) use builder::{Entity, MAX_CELLS};
+pub(crate) use builder::{Describe, Entity, MAX_CELLS};
+pub use burden::Burden;
 pub use groups::{Group, GroupKey};
+pub(crate) use mixed::{FacetGroup, MixedMesh};
 pub use sets::{CellSet, FacetSet};
+pub(crate) use shape::{Elements, Shape};
 pub(crate) use topology::Side;
 
 use crate::memo::Memo;
@@ -38,6 +49,8 @@ struct Data {
     order: Vec<u32>,
     facets: topology::Facets,
     groups: Vec<Group>,
+    cell_data: CellData,
+    lattice: Option<lattice::Lattice>,
     notices: Vec<String>,
     distribution: Option<distribute::Distribution>,
     memo: Memo,

@@ -22,7 +22,8 @@ fn assert_edit_refused(from: &str, to: &str, phrases: &[&str]) {
 fn other_files_and_formats_are_named() {
     assert_refused("", &["empty"]);
     assert_refused("lc = 0.1;\nPoint(1) = {0, 0, 0, lc};\n", &[".geo", "gmsh -3"]);
-    assert_refused("# vtk DataFile Version 2.0\n", &["not a Gmsh mesh"]);
+    assert_refused("# vtk DataFile Version 2.0\n", &["legacy format", "meshio convert"]);
+    assert_refused("x,y,z\n", &["not a Gmsh mesh"]);
     assert_refused("version https://git-lfs.github.com/spec/v1\n", &["git lfs pull"]);
     assert_refused(b"\x1F\x8B\x08\0", &["gzip"]);
     assert_refused("$NOD\n1\n1 0 0 0\n$ENDNOD\n", &["format 1", "msh41"]);
@@ -49,9 +50,8 @@ fn bad_elements_are_located() {
     assert_edit_refused("1 3 4\n", "1 3 9\n", &["line 20", "element 7 uses node 9"]);
     assert_edit_refused("1 2 3\n", "1 2\n", &["line 19", "a node number"]);
     assert_edit_refused("1 2 3\n", "1 2 3 4\n", &["line 19", "the end of the line"]);
-    assert_edit_refused("7 2 2 1 1 1", "7 3 2 1 1 1 2", &["mixes", "triangles", "quadrilaterals"]);
-    assert_edit_refused("7 2 2", "7 6 2", &["line 20", "prisms"]);
-    assert_edit_refused("7 2 2", "7 7 2", &["line 20", "pyramids"]);
+    assert_edit_refused("7 2 2 1 1 1", "7 3 2 1 1 1 2", &["element 6", "element 7", "overlaps"]);
+    assert_edit_refused("7 2 2", "7 6 2", &["line 20", "a node number"]);
     assert_edit_refused("7 2 2", "7 999 2", &["line 20", "type 999"]);
     assert_refused(SQUARE.split("$Elements").next().unwrap(), &["no cells"]);
 }

@@ -3,13 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use super::cursor::{Cursor, mismatch, parse};
-use super::element_type::{ElementType, Shape};
+use super::element_type::ElementType;
 use super::error::{Place, Result, SAVE_AGAIN};
+use crate::io::unstructured::MAX_NODES;
 use crate::io::{decode_text, encoding_notice};
-use crate::mesh::MAX_CELLS;
-
-/// The most nodes in a file, used or not.
-const MAX_NODES: usize = 200_000_000;
+use crate::mesh::{MAX_CELLS, Shape};
 
 /// Where an element came from, for messages.
 #[derive(Clone, Copy, Debug)]
@@ -29,11 +27,17 @@ pub(super) struct Elements {
     pub high_order: bool,
 }
 
+impl Elements {
+    pub fn corners_of(&self, element: usize, shape: Shape) -> &[u32] {
+        &self.corners[element * shape.corners()..][..shape.corners()]
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Contents {
     pub nodes: Nodes,
     /// One list for each of [`Shape::ALL`].
-    pub elements: [Elements; 6],
+    pub elements: [Elements; Shape::ALL.len()],
     /// Group names by dimension, which format 2.0 leaves out, and by number.
     pub names: HashMap<(Option<usize>, u32), String>,
     /// The physical groups of each owner, by dimension and number.

@@ -10,6 +10,12 @@ pub(super) enum Place {
 }
 
 impl Place {
+    /// A number that rises through the file.
+    pub fn position(self) -> usize {
+        let (Self::Line(position) | Self::Byte(position)) = self;
+        position
+    }
+
     pub fn error(self, message: impl Into<String>) -> GmshError {
         GmshError { place: Some(self), message: message.into() }
     }

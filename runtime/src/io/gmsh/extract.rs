@@ -2,121 +2,121 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use poroform_elements::CellKind;
-
-use super::contents::{Contents, Elements, Origin};
-use super::element_type::Shape;
+use super::contents::{Contents, Origin};
 use super::error::{GmshError, Result};
 use super::header::Version;
+use crate::io::unstructured::BY_CORNERS;
+use crate::mesh::{Elements, FacetGroup, Group, MixedMesh, Shape};
 
 const ENTITIES: [&str; 4] = ["Point", "Curve", "Surface", "Volume"];
 const UNUSED: u32 = u32::MAX;
 
-/// A mesh as its file describes it, before any facets are found.
+/// A mesh as its file describes it, with the place of each element.
 pub(super) struct GmshMesh {
-    pub kind: CellKind,
-    /// The nodes that are corners of cells, in the file's order, with zeros beyond the mesh's dimension.
-    pub vertices: Vec<[f64; 3]>,
-    /// The vertices of each cell in turn.
-    pub cells: Vec<u32>,
+    pub mesh: MixedMesh,
     pub cell_origins: Vec<Origin>,
-    pub cell_groups: Vec<Group>,
-    pub facet_groups: Vec<Group>,
-    pub notices: Vec<String>,
-}
-
-pub(super) struct Group {
-    pub number: u32,
-    pub name: Option<String>,
-    /// Cells in ascending order, or the vertices of each facet in turn.
-    pub members: Vec<u32>,
-    /// One for each facet.
-    pub origins: Vec<Origin>,
+    /// For each facet of each group.
+    pub facet_origins: Vec<Vec<Origin>>,
 }
 
 pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh> {
-    let (shape, kind) = cell_shape(contents)?;
-    let dim = kind.dim();
-    let elements = contents.of_shape(shape);
-    check_all_parts_present(contents, elements, dim)?;
+    let shapes = cell_shapes(contents)?;
+    let dim = shapes[0].dim();
+    check_all_parts_present(contents, dim)?;
 
-    let (mut vertices, vertex_of) = used_nodes(&contents.nodes.points, &elements.corners);
-    flatten(&mut vertices, shape)?;
+    let corners = shapes.iter().flat_map(|&shape| &contents.of_shape(shape).corners);
+    let (mut vertices, vertex_of) = used_nodes(&contents.nodes.points, corners);
+    flatten(&mut vertices, shapes[0])?;
 
-    let Cells { corners: cells, origins: cell_origins, of_elements } =
-        distinct_cells(elements, shape, version, &vertex_of);
-
-    let cell_groups = group_elements(contents, shape).into_iter().map(|(number, elements)| {
-        let mut members: Vec<_> = elements.into_iter().map(|element| of_elements[element as usize]).collect();
-        members.sort_unstable();
-        members.dedup();
-        Group { number, name: contents.name(dim, number).cloned(), members, origins: Vec::new() }
-    });
-    let cell_groups = cell_groups.collect();
-    let facet_groups = facet_groups(contents, shape, &vertex_of)?;
-    let mut mesh =
-        GmshMesh { kind, vertices, cells, cell_origins, cell_groups, facet_groups, notices: Vec::new() };
-    mesh.notices = notices(contents, &mesh, shape);
-    mesh.notices.extend(missing_part(contents, shape));
+    let cells = distinct_cells(contents, &shapes, version, &vertex_of);
+    let cell_groups = cell_groups(contents, &shapes, &cells);
+    let (facet_groups, facet_origins) = facet_groups(contents, &shapes, &vertex_of)?;
+    let mut mesh = MixedMesh { cell_groups, facet_groups, ..MixedMesh::new(vertices, cells.list) };
+    mesh.notices = notices(contents, &mesh);
+    mesh.notices.extend(missing_part(contents, dim));
     mesh.notices.extend(contents.notice.clone());
-    Ok(mesh)
+    Ok(GmshMesh { mesh, cell_origins: cells.origins, facet_origins })
 }
 
-struct Cells {
-    /// The vertices of each cell in turn.
-    corners: Vec<u32>,
-    origins: Vec<Origin>,
-    /// The cell that each element of the file is.
-    of_elements: Vec<u32>,
+fn shapes_of(dim: usize) -> impl Iterator<Item = Shape> {
+    Shape::ALL.into_iter().filter(move |shape| shape.dim() == dim)
 }
 
-/// One cell for each element that does not repeat an earlier one.
-fn distinct_cells(elements: &Elements, shape: Shape, version: Version, vertex_of: &[u32]) -> Cells {
-    let first = match version {
-        Version::Two => first_appearances(&elements.corners, shape.corners()),
-        Version::FourOne => (0..elements.owners.len() as u32).collect(),
-    };
-    let mut cells = Cells { corners: Vec::new(), origins: Vec::new(), of_elements: Vec::new() };
-    for (element, corners) in elements.corners.chunks_exact(shape.corners()).enumerate() {
-        let original = first[element] as usize;
-        if original == element {
-            cells.of_elements.push(cells.origins.len() as u32);
-            cells.corners.extend(corners.iter().map(|&node| vertex_of[node as usize]));
-            cells.origins.push(elements.origins[element]);
-        } else {
-            cells.of_elements.push(cells.of_elements[original]);
-        }
-    }
-    cells
-}
-
-fn cell_shape(contents: &Contents) -> Result<(Shape, CellKind)> {
-    let mut present =
-        Shape::ALL.into_iter().rev().filter(|&shape| !contents.of_shape(shape).owners.is_empty());
-    let Some((shape, kind)) = present.next().and_then(|shape| Some((shape, shape.cell_kind()?))) else {
-        return Err(GmshError::new(
+/// The shapes of the highest dimension that the file has.
+fn cell_shapes(contents: &Contents) -> Result<Vec<Shape>> {
+    let present = |dim| shapes_of(dim).filter(|&shape| !contents.of_shape(shape).owners.is_empty()).collect();
+    (1..=3).rev().map(present).find(|shapes: &Vec<_>| !shapes.is_empty()).ok_or_else(|| {
+        GmshError::new(
             "the file has no cells (lines, triangles, quadrilaterals, tetrahedra or hexahedra); either it is \
              truncated, or the model was not meshed before saving, or its domain has no physical group",
-        ));
-    };
-    let Some(other) = present.find(|other| other.dim() == shape.dim()) else { return Ok((shape, kind)) };
-    let count = |shape| contents.of_shape(shape).owners.len();
-    let (many, few) = if count(shape) < count(other) { (other, shape) } else { (shape, other) };
-    let first = contents.of_shape(few).origins[0];
-    Err(first.place.error(format!(
-        "the mesh mixes {} {} with {} {} such as element {}, but all cells must be of one kind; in Gmsh, \
-         recombine the whole mesh or none of it",
-        count(many),
-        many.plural(),
-        count(few),
-        few.plural(),
-        first.number
-    )))
+        )
+    })
+}
+
+#[derive(Default)]
+struct Cells {
+    list: Elements,
+    origins: Vec<Origin>,
+    /// For each shape, the cell that each of its elements is.
+    of_elements: [Vec<usize>; Shape::ALL.len()],
+}
+
+/// One cell for each element that does not repeat an earlier one, in the file's order.
+fn distinct_cells(contents: &Contents, shapes: &[Shape], version: Version, vertex_of: &[u32]) -> Cells {
+    let firsts = Shape::ALL.map(|shape| match version {
+        Version::Two if shapes.contains(&shape) => {
+            Some(first_appearances(&contents.of_shape(shape).corners, shape.corners()))
+        }
+        _ => None,
+    });
+    let mut cells = Cells::default();
+    loop {
+        let next_origin = |&shape: &Shape| {
+            let element = cells.of_elements[shape as usize].len();
+            Some((shape, element, *contents.of_shape(shape).origins.get(element)?))
+        };
+        let next = shapes.iter().filter_map(next_origin).min_by_key(|(.., origin)| origin.place.position());
+        let Some((shape, element, origin)) = next else { return cells };
+        let of_elements = &mut cells.of_elements[shape as usize];
+        let original = firsts[shape as usize].as_ref().map_or(element, |first| first[element] as usize);
+        if original == element {
+            of_elements.push(cells.list.len());
+            let corners = contents.of_shape(shape).corners_of(element, shape);
+            cells.list.push(shape, corners.iter().map(|&node| vertex_of[node as usize] as usize));
+            cells.origins.push(origin);
+        } else {
+            of_elements.push(of_elements[original]);
+        }
+    }
+}
+
+fn cell_groups(contents: &Contents, shapes: &[Shape], cells: &Cells) -> Vec<Group> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for &shape in shapes {
+        let cell_of = &cells.of_elements[shape as usize];
+        for (number, elements) in group_elements(contents, shape) {
+            groups
+                .entry(number)
+                .or_default()
+                .extend(elements.iter().map(|&element| cell_of[element as usize]));
+        }
+    }
+    let name = |number| contents.name(shapes[0].dim(), number).cloned();
+    groups
+        .into_iter()
+        .map(|(number, members)| Group::new(name(number), Some(number.into()), members))
+        .collect()
+}
+
+/// The groups of format 2, or the entities of format 4, that have elements of a dimension.
+fn owners(contents: &Contents, dim: usize) -> HashSet<i32> {
+    let runs = shapes_of(dim).flat_map(|shape| contents.of_shape(shape).owners.chunk_by(PartialEq::eq));
+    runs.map(|run| run[0]).collect()
 }
 
 /// A mesh saved as one file to each partition lists all its entities in every file.
-fn check_all_parts_present(contents: &Contents, cells: &Elements, dim: usize) -> Result<()> {
-    let present: HashSet<_> = cells.owners.chunk_by(PartialEq::eq).map(|run| run[0]).collect();
+fn check_all_parts_present(contents: &Contents, dim: usize) -> Result<()> {
+    let present = owners(contents, dim);
     let saves_all = contents.groups.values().all(Vec::is_empty);
     let is_saved = |part| saves_all || contents.groups.get(part).is_some_and(|groups| !groups.is_empty());
     let mut expected =
@@ -131,9 +131,9 @@ fn check_all_parts_present(contents: &Contents, cells: &Elements, dim: usize) ->
 }
 
 /// The points that `corners` refer to, and the new index of every point.
-fn used_nodes(points: &[[f64; 3]], corners: &[u32]) -> (Vec<[f64; 3]>, Vec<u32>) {
+fn used_nodes<'a>(points: &[[f64; 3]], corners: impl Iterator<Item = &'a u32>) -> (Vec<[f64; 3]>, Vec<u32>) {
     let mut vertex_of = vec![UNUSED; points.len()];
-    corners.iter().for_each(|&node| vertex_of[node as usize] = 0);
+    corners.for_each(|&node| vertex_of[node as usize] = 0);
     let mut vertices = Vec::new();
     for (vertex, &point) in vertex_of.iter_mut().zip(points).filter(|(vertex, _)| **vertex != UNUSED) {
         *vertex = vertices.len() as u32;
@@ -209,34 +209,38 @@ fn group_elements(contents: &Contents, shape: Shape) -> BTreeMap<u32, Vec<u32>> 
     groups
 }
 
-fn facet_groups(contents: &Contents, cell: Shape, vertex_of: &[u32]) -> Result<Vec<Group>> {
-    let dim = cell.dim() - 1;
-    let fits =
-        |shape: Shape| cell.cell_kind().is_some_and(|kind| kind.facet_vertex_count() == shape.corners());
-    let mut groups = Vec::new();
-    for shape in Shape::ALL.into_iter().filter(|shape| shape.dim() == dim) {
+/// The groups of facets, and the origins of the facets of each.
+fn facet_groups(
+    contents: &Contents,
+    cell_shapes: &[Shape],
+    vertex_of: &[u32],
+) -> Result<(Vec<FacetGroup>, Vec<Vec<Origin>>)> {
+    let dim = cell_shapes[0].dim() - 1;
+    let mut groups = BTreeMap::new();
+    for shape in shapes_of(dim) {
+        let fits = cell_shapes.iter().flat_map(|cell| cell.sides()).any(|side| side.len() == shape.corners());
         let elements = contents.of_shape(shape);
         for (number, facets) in group_elements(contents, shape) {
-            let name = contents.name(dim, number).cloned();
-            let mut group = Group { number, name, members: Vec::new(), origins: Vec::new() };
+            let name = contents.name(dim, number);
+            let (group, origins) = groups.entry(number).or_insert_with(|| {
+                (FacetGroup::new(name.cloned(), Some(number.into()), Elements::default()), Vec::new())
+            });
             for facet in facets.into_iter().map(|facet| facet as usize) {
-                let corners = &elements.corners[facet * shape.corners()..][..shape.corners()];
-                let vertices = corners.iter().map(|&node| vertex_of[node as usize]);
-                if !fits(shape) || vertices.clone().any(|vertex| vertex == UNUSED) {
-                    return Err(stray_facet(elements.origins[facet], &group, dim));
+                let vertices = elements.corners_of(facet, shape).iter().map(|&node| vertex_of[node as usize]);
+                if !fits || vertices.clone().any(|vertex| vertex == UNUSED) {
+                    let label = name.map_or(number.to_string(), |name| format!("`{name}`"));
+                    return Err(stray_facet(elements.origins[facet], &label, dim));
                 }
-                group.members.extend(vertices);
-                group.origins.push(elements.origins[facet]);
+                group.facets.push(shape, vertices.map(|vertex| vertex as usize));
+                origins.push(elements.origins[facet]);
             }
-            groups.push(group);
         }
     }
-    Ok(groups)
+    Ok(groups.into_values().unzip())
 }
 
 /// The error for an element of dimension `dim` that is in a group but is not a facet of the mesh.
-fn stray_facet(origin: Origin, group: &Group, dim: usize) -> GmshError {
-    let label = group.name.as_ref().map_or(group.number.to_string(), |name| format!("`{name}`"));
+fn stray_facet(origin: Origin, label: &str, dim: usize) -> GmshError {
     let part = ENTITIES[dim];
     let whole = ENTITIES[dim + 1];
     origin.place.error(format!(
@@ -247,16 +251,14 @@ fn stray_facet(origin: Origin, group: &Group, dim: usize) -> GmshError {
 }
 
 /// What shows that the file holds only a part of its domain, if anything does.
-fn missing_part(contents: &Contents, shape: Shape) -> Option<String> {
-    let dim = shape.dim();
+fn missing_part(contents: &Contents, dim: usize) -> Option<String> {
     if let Some([partition, ..]) = contents.common_partitions[dim].as_deref() {
         return Some(format!(
             "all cells are in partition {partition}, so the file seems to be one piece of a larger mesh; save the \
              whole in one file, with `Mesh.PartitionSplitMeshFiles = 0`"
         ));
     }
-    let present: HashSet<_> =
-        contents.of_shape(shape).owners.chunk_by(PartialEq::eq).map(|run| run[0]).collect();
+    let present = owners(contents, dim);
     let listed = contents.groups.keys().filter(|(of, _)| *of == dim && contents.parts.is_empty());
     let missing: BTreeSet<_> =
         listed.map(|&(_, entity)| entity).filter(|entity| !present.contains(entity)).collect();
@@ -270,14 +272,11 @@ fn missing_part(contents: &Contents, shape: Shape) -> Option<String> {
     ))
 }
 
-fn notices(contents: &Contents, mesh: &GmshMesh, shape: Shape) -> Vec<String> {
-    let dim = shape.dim();
+fn notices(contents: &Contents, mesh: &MixedMesh) -> Vec<String> {
+    let dim = mesh.dim();
     let mut notices = Vec::new();
-    if contents.of_shape(shape).high_order {
-        notices.push(
-            "elements of second or higher order are read by their corners only, so curved sides become straight"
-                .to_owned(),
-        );
+    if shapes_of(dim).any(|shape| contents.of_shape(shape).high_order) {
+        notices.push(BY_CORNERS.to_owned());
     }
     if let Some(top) =
         contents.groups.keys().map(|&(entity_dim, _)| entity_dim).max().filter(|&top| top > dim)
@@ -288,11 +287,13 @@ fn notices(contents: &Contents, mesh: &GmshMesh, shape: Shape) -> Vec<String> {
             ENTITIES[top]
         ));
     }
-    let numbers = |groups: &[Group]| groups.iter().map(|group| group.number).collect::<HashSet<_>>();
-    let filled = [(dim, numbers(&mesh.cell_groups)), (dim - 1, numbers(&mesh.facet_groups))];
+    let cell_numbers: HashSet<_> = mesh.cell_groups.iter().filter_map(Group::number).collect();
+    let facet_numbers: HashSet<_> =
+        mesh.facet_groups.iter().filter_map(|group| group.label.number()).collect();
+    let filled = [(dim, cell_numbers), (dim - 1, facet_numbers)];
     let empty: BTreeSet<_> = (contents.names.iter())
         .filter(|((of, number), _)| {
-            filled.iter().any(|(dim, filled)| *of == Some(*dim) && !filled.contains(number))
+            filled.iter().any(|(dim, filled)| *of == Some(*dim) && !filled.contains(&i64::from(*number)))
         })
         .map(|(_, name)| format!("`{name}`"))
         .collect();

@@ -101,8 +101,8 @@ fn not_gmsh(bytes: &[u8]) -> GmshError {
          (`-2` for a surface) and give the .msh file"
     } else {
         return GmshError::new(format!(
-            "the file is not a Gmsh mesh, as it has no `$MeshFormat` section; open it in Gmsh and export it \
-             as .msh in format 4.1 or 2.2, or {BY_MESHIO}"
+            "the file is not a Gmsh mesh, as it has no `$MeshFormat` section, nor a VTU file, an Exodus file or an \
+             Eclipse deck; open it in Gmsh and export it as .msh in format 4.1 or 2.2, or {BY_MESHIO}"
         ));
     })
 }

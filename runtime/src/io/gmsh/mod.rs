@@ -12,8 +12,6 @@ mod header;
 mod v2;
 mod v4;
 
-use std::{fs, path::Path};
-
 use contents::Contents;
 use cursor::Cursor;
 use error::GmshError;
@@ -21,66 +19,25 @@ use extract::GmshMesh;
 use header::Version;
 
 use super::{decode_text, encoding_notice};
-use crate::mesh::Entity;
-use crate::{Error, Group, Mesh, MeshBuilder};
+use crate::Error;
+use crate::mesh::{Entity, MixedMesh};
 
-impl Mesh {
-    /// Reads a Gmsh mesh, as [`MeshBuilder::read`] describes, and builds it.
-    pub fn read(path: impl AsRef<Path>) -> crate::Result<Self> {
-        MeshBuilder::read(path)?.build()
-    }
-}
-
-impl MeshBuilder {
-    /// Reads a Gmsh mesh in format 2.2 or 4.1, ASCII or binary.
-    ///
-    /// - The cells are the elements of the highest dimension, in the file's order. They must be of one
-    ///   kind. An element that format 2.2 repeats for each of its groups is one cell.
-    /// - The vertices are the corners of the cells, in the file's order. Other nodes are dropped, so
-    ///   elements of higher order become straight-sided.
-    /// - Physical groups of the cells' dimension become cell groups, and those of one dimension less
-    ///   become facet groups. Others, and empty ones, are left out.
-    /// - Views, and the copies of the mesh that come with appended ones, are passed over.
-    /// - A 1D mesh must lie along x and a 2D mesh in a plane z = const. The constants are set to zero.
-    ///
-    /// Show [`Mesh::notices`] to the user: they tell what was simplified or left out.
-    ///
-    /// # Errors
-    /// If the file is unreadable or malformed, or has more than 200,000,000 nodes (`MAX_NODES`) or
-    /// elements (`MAX_CELLS`). Messages name the file and the line or byte, also those of [`Self::build`].
-    pub fn read(path: impl AsRef<Path>) -> crate::Result<Self> {
-        let path = path.as_ref();
-        let bytes = fs::read(path).map_err(|cause| Error::io("read the mesh", path, cause))?;
-        let file = path.display().to_string();
-        match parse(&bytes) {
-            Ok(mesh) => Ok(into_builder(mesh, file)),
-            Err(GmshError { place: None, message }) => Err(Error::invalid(format!("{file}: {message}"))),
-            Err(GmshError { place: Some(place), message }) => {
-                Err(Error::invalid(format!("{file}, {place}: {message}")))
-            }
-        }
-    }
-}
-
-fn into_builder(mesh: GmshMesh, file: String) -> MeshBuilder {
-    let widen = |indices: &[u32]| indices.iter().map(|&index| index as usize).collect();
-    let convert = |group: &extract::Group| {
-        Group::new(group.name.clone(), Some(group.number.into()), widen(&group.members))
-    };
-    let mut builder = MeshBuilder::new(mesh.kind, mesh.vertices, widen(&mesh.cells));
-    builder.cell_groups = mesh.cell_groups.iter().map(convert).collect();
-    builder.facet_groups = mesh.facet_groups.iter().map(convert).collect();
-    builder.notices = mesh.notices.iter().map(|notice| format!("{file}: {notice}")).collect();
-    let cell_origins = mesh.cell_origins;
-    let facet_groups = mesh.facet_groups;
-    builder.describe = Box::new(move |entity| {
+/// Reads the bytes of the named `file`.
+pub(super) fn read(bytes: &[u8], file: &str) -> crate::Result<MixedMesh> {
+    let GmshMesh { mut mesh, cell_origins, facet_origins } =
+        parse(bytes).map_err(|GmshError { place, message }| match place {
+            Some(place) => Error::invalid(format!("{file}, {place}: {message}")),
+            None => Error::invalid(format!("{file}: {message}")),
+        })?;
+    let file = file.to_owned();
+    mesh.describe = Box::new(move |entity| {
         let origin = match entity {
             Entity::Cell(cell) => cell_origins[cell],
-            Entity::Facet { group, facet } => facet_groups[group].origins[facet],
+            Entity::Facet { group, facet } => facet_origins[group][facet],
         };
         format!("element {} ({file}, {})", origin.number, origin.place)
     });
-    builder
+    Ok(mesh)
 }
 
 fn parse(bytes: &[u8]) -> Result<GmshMesh, GmshError> {
@@ -90,9 +47,9 @@ fn parse(bytes: &[u8]) -> Result<GmshMesh, GmshError> {
     header::refuse_ansys(bytes)?;
     let text = decode_text(bytes)
         .map_err(|error| GmshError::new(format!("not readable as a Gmsh mesh: {error}")))?;
-    let mut mesh = parse_decoded(text.as_bytes())?;
-    mesh.notices.extend(encoding_notice(bytes));
-    Ok(mesh)
+    let mut found = parse_decoded(text.as_bytes())?;
+    found.mesh.notices.extend(encoding_notice(bytes));
+    Ok(found)
 }
 
 /// Gmsh repeats the whole mesh before each view that it appends to a file.

@@ -4,13 +4,11 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use poroform_elements::{Lagrange, Point};
 use pulp::bytemuck::{Pod, cast_slice};
 use rayon::prelude::*;
 
-use super::{OPENING, cells, escape, piece_name};
+use super::{OPENING, cells, compress, escape, piece_name};
 use crate::io::write_atomically;
 use crate::mesh::Mesh;
 use crate::space::{AnyField, NodeMap};
@@ -20,6 +18,7 @@ use crate::{Error, Result};
 ///
 /// Cells are written in the mesh's order, at the highest degree among the fields. If any field jumps, each
 /// cell gets points of its own. `DG<0>` fields become cell data. Vectors get 3 components and matrices 9.
+/// The arrays are compressed with zlib.
 #[derive(Debug)]
 #[must_use]
 pub struct Vtu<'a> {
@@ -161,7 +160,8 @@ impl<'a> Vtu<'a> {
         let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
         writeln!(
             file,
-            "{OPENING}\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">"
+            "{OPENING}\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\" \
+             compressor=\"vtkZLibDataCompressor\">"
         )?;
         let point_count = points.homes.len();
         let cell_count = own_cells.len();
@@ -281,7 +281,6 @@ fn sample(
     array(file, "Float64", name, width, &values)
 }
 
-/// The length in bytes and the data are encoded as one stream, as VTK does when it does not compress.
 fn array<T: Pod>(
     file: &mut dyn Write,
     kind: &str,
@@ -294,12 +293,6 @@ fn array<T: Pod>(
         "<DataArray type=\"{kind}\" Name=\"{}\" NumberOfComponents=\"{components}\" format=\"binary\">",
         escape(name)
     )?;
-    let bytes: &[u8] = cast_slice(values);
-    // Runs whose lengths are multiples of three can be encoded one by one.
-    let (first, rest) = bytes.split_at(bytes.len().min(1));
-    file.write_all(STANDARD.encode([&(bytes.len() as u64).to_ne_bytes(), first].concat()).as_bytes())?;
-    for run in rest.chunks(3 << 15) {
-        file.write_all(STANDARD.encode(run).as_bytes())?;
-    }
+    compress::write(file, cast_slice(values))?;
     writeln!(file, "</DataArray>")
 }

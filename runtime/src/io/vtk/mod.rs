@@ -1,11 +1,14 @@
-//! VTK's XML files, as ParaView reads them.
+//! VTK's XML files, as ParaView reads and writes them.
 
 mod cells;
 mod collection;
+mod compress;
 mod grid;
+mod read;
 
 pub use collection::Pvd;
 pub use grid::Vtu;
+pub(super) use read::read;
 
 /// How our files begin, which also tells them from other people's.
 const OPENING: &str = "<?xml version=\"1.0\"?>\n<!-- Written by Poroform -->";

@@ -1,0 +1,133 @@
+//! Makes the hexahedra of a deck's mesh, their groups of facets, and the lattice that a burden needs.
+
+use poroform_elements::{CellKind, Point, reference};
+
+use super::deck::FaultFaces;
+use super::nodes::Nodes;
+use crate::mesh::lattice::{Gaps, Lattice, flat_index, indices};
+use crate::{Group, MeshBuilder};
+
+/// The smallest box of the grid that holds all the cells of the mesh. Its own layers count upward.
+pub(super) struct Hexahedra<'a> {
+    grid: [usize; 3],
+    parents: &'a [Option<usize>],
+    /// The deck's indices of its first cell.
+    origin: [usize; 3],
+    divisions: [usize; 3],
+    /// The vertex at each of its nodes. Those of the mesh's cells come first.
+    vertices: Vec<usize>,
+    used_count: usize,
+}
+
+impl<'a> Hexahedra<'a> {
+    /// The mesh has the cells with a parent, of which there must be one.
+    pub fn new(grid: [usize; 3], parents: &'a [Option<usize>]) -> Self {
+        let mut new =
+            Self { grid, parents, origin: [0; 3], divisions: [0; 3], vertices: Vec::new(), used_count: 0 };
+        for axis in 0..3 {
+            new.origin[axis] = new.cells().map(|at| at[axis]).min().unwrap_or(0);
+            new.divisions[axis] = new.cells().map(|at| at[axis]).max().unwrap_or(0) + 1 - new.origin[axis];
+        }
+        new.number_vertices();
+        new
+    }
+
+    fn has(&self, at: [usize; 3]) -> bool {
+        (0..3).all(|axis| at[axis] < self.grid[axis]) && self.parents[flat_index(at, self.grid)].is_some()
+    }
+
+    fn cells(&self) -> impl Iterator<Item = [usize; 3]> {
+        indices(self.grid).filter(|&at| self.has(at))
+    }
+
+    fn node_counts(&self) -> [usize; 3] {
+        self.divisions.map(|count| count + 1)
+    }
+
+    /// The place in the lattice of a corner of a cell, whose last offset is 1 at the top.
+    fn node(&self, cell: [usize; 3], corner: [u8; 3]) -> usize {
+        let [i, j, k] = [0, 1, 2].map(|axis| cell[axis] - self.origin[axis]);
+        let [a, b, c] = corner.map(usize::from);
+        flat_index([i + a, j + b, self.divisions[2] - 1 - k + c], self.node_counts())
+    }
+
+    fn corner_nodes(&self, cell: [usize; 3]) -> impl Iterator<Item = usize> {
+        reference::corners(CellKind::Hexahedron).iter().map(move |&corner| self.node(cell, corner))
+    }
+
+    fn number_vertices(&mut self) {
+        let mut is_used = vec![false; self.node_counts().iter().product()];
+        self.cells().flat_map(|cell| self.corner_nodes(cell)).for_each(|node| is_used[node] = true);
+        self.used_count = is_used.iter().filter(|&&is_used| is_used).count();
+        let mut next = [self.used_count, 0];
+        for is_used in is_used {
+            self.vertices.push(next[usize::from(is_used)]);
+            next[usize::from(is_used)] += 1;
+        }
+    }
+
+    /// A builder with the cells in the deck's order, and the groups `top`, `bottom` and `sides`.
+    pub fn builder(&self, nodes: &Nodes) -> MeshBuilder {
+        let mut points = self.points(nodes);
+        let spare_points = points.split_off(self.used_count);
+        let corners = self.cells().flat_map(|cell| self.corner_nodes(cell)).map(|node| self.vertices[node]);
+        let mut builder = MeshBuilder::new(CellKind::Hexahedron, points, corners.collect())
+            .facet_group("top", self.outer_faces(2, false))
+            .facet_group("bottom", self.outer_faces(2, true))
+            .facet_group(
+                "sides",
+                [0, 1, 2, 3].map(|side| self.outer_faces(side / 2, side % 2 == 1)).concat(),
+            );
+        let [i0, j0, k0] = self.origin;
+        let is_filled = |[i, j, up]: [usize; 3]| self.has([i0 + i, j0 + j, k0 + self.divisions[2] - 1 - up]);
+        let is_filled = indices(self.divisions).map(is_filled).collect();
+        let gaps = Gaps { vertices: self.vertices.clone(), spare_points, is_filled };
+        builder.lattice = Some(Lattice { divisions: self.divisions, gaps: Some(gaps) });
+        builder
+    }
+
+    fn points(&self, nodes: &Nodes) -> Vec<Point> {
+        let [i0, j0, k0] = self.origin;
+        let mut points = vec![[0.0; 3]; self.vertices.len()];
+        for ([i, j, up], &vertex) in indices(self.node_counts()).zip(&self.vertices) {
+            points[vertex] = nodes.at([i0 + i, j0 + j, k0 + self.divisions[2] - up]);
+        }
+        points
+    }
+
+    /// The vertices around the face of a cell that looks to the next index along an axis, or to the one before.
+    fn face(&self, cell: [usize; 3], axis: usize, is_forward: bool) -> [usize; 4] {
+        [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[first, second]| {
+            let mut corner = [0; 3];
+            corner[axis] = u8::from(is_forward != (axis == 2));
+            corner[(axis + 1) % 3] = first;
+            corner[(axis + 2) % 3] = second;
+            self.vertices[self.node(cell, corner)]
+        })
+    }
+
+    fn outer_faces(&self, axis: usize, is_forward: bool) -> Vec<usize> {
+        let outer = self.cells().filter(|&cell| !self.has(neighbour(cell, axis, is_forward)));
+        outer.flat_map(|cell| self.face(cell, axis, is_forward)).collect()
+    }
+
+    /// The group of those faces of a fault that have a cell of the mesh on either side, if there are any.
+    pub fn fault(&self, name: &str, parts: &[FaultFaces]) -> Option<Group> {
+        let mut vertices = Vec::new();
+        for &FaultFaces { window, axis, is_forward } in parts {
+            for cell in window.positions() {
+                let sides = [(cell, is_forward), (neighbour(cell, axis, is_forward), !is_forward)];
+                if let Some((cell, is_forward)) = sides.into_iter().find(|&(cell, _)| self.has(cell)) {
+                    vertices.extend(self.face(cell, axis, is_forward));
+                }
+            }
+        }
+        (!vertices.is_empty()).then(|| Group::new(Some(name.into()), None, vertices))
+    }
+}
+
+/// It may lie outside the grid.
+fn neighbour(mut cell: [usize; 3], axis: usize, is_forward: bool) -> [usize; 3] {
+    cell[axis] = cell[axis].wrapping_add_signed(if is_forward { 1 } else { -1 });
+    cell
+}

@@ -1,0 +1,82 @@
+//! Reads Eclipse decks and GRDECL files into conforming hexahedra.
+//!
+//! `parser` walks through the files with `scanner` and `keywords`, and fills a `deck`. Then `corners` places the
+//! cells as the deck does, `activity` picks those of the mesh, `nodes` joins them, `hexahedra` numbers them, and
+//! `properties` gives them their arrays.
+
+mod activity;
+mod corners;
+mod deck;
+mod hexahedra;
+mod keywords;
+mod nodes;
+mod parser;
+mod properties;
+mod scanner;
+mod window;
+
+use std::path::Path;
+
+use activity::Activity;
+use corners::Corners;
+use deck::Deck;
+use hexahedra::Hexahedra;
+use nodes::Nodes;
+
+use crate::mesh::Entity;
+use crate::{Error, MeshBuilder};
+
+/// Reads the deck whose main file has these bytes.
+pub(super) fn read(bytes: &[u8], path: &Path) -> crate::Result<MeshBuilder> {
+    let deck = parser::parse(bytes, path)?;
+    let file = path.display().to_string();
+    into_builder(deck, file.clone()).map_err(|message| Error::invalid(format!("{file}: {message}")))
+}
+
+fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
+    let grid = deck
+        .window
+        .ok_or("the file has no DIMENS or SPECGRID, so it is not an Eclipse deck with a grid")?
+        .grid;
+    let units = deck.units.unwrap_or(keywords::METRIC);
+    let metres = deck.grid_unit.unwrap_or(units.length);
+    let corners = Corners::take(&mut deck, grid, metres)?;
+    tell_of_keywords(&mut deck);
+    properties::fill_lower_layers(&mut deck, grid);
+    let activity = Activity::new(&mut deck, &corners)?;
+    let nodes = Nodes::new(&corners, &activity);
+    deck.notices.extend(nodes.notice(&corners, &activity));
+
+    let hexahedra = Hexahedra::new(grid, &activity.parents);
+    let mut builder = hexahedra.builder(&nodes);
+    builder.facet_groups.extend(deck.faults.iter().filter_map(|(name, parts)| hexahedra.fault(name, parts)));
+    let cells: Vec<_> =
+        (0..activity.parents.len()).filter(|&cell| activity.parents[cell].is_some()).collect();
+    let parents: Vec<_> = cells.iter().map(|&cell| activity.parents[cell]).collect();
+    builder.cell_data = properties::cell_data(&mut deck, units, activity.parents.len(), &parents);
+    builder.cell_groups = properties::region_groups(&builder.cell_data);
+    builder.notices = deck.notices;
+    builder.describe = Box::new(move |entity| match entity {
+        Entity::Cell(cell) => format!("{} of {file}", window::cell_name(cells[cell], grid)),
+        Entity::Facet { facet, .. } => format!("face {facet} of {file}"),
+    });
+    Ok(builder)
+}
+
+/// Gives notices of the keywords that are passed over, and of the units if none gives them.
+fn tell_of_keywords(deck: &mut Deck) {
+    for (keyword, place) in &deck.passed_over {
+        let effect = match keyword.as_str() {
+            "MAPAXES" => "x and y are the grid's own, not the map's",
+            "PINCH" => "cells are joined across layers of no thickness, and across no others",
+            "MINPV" | "MINPORV" | "MINPVV" => "cells of small pore volume stay active",
+            "CARFIN" | "RADFIN" | "RADFIN4" | "REFINE" => "the local grid is left out",
+            _ => "results may differ from those of a reservoir simulator",
+        };
+        deck.notices.push(format!("{keyword} ({place}) is not honoured, so {effect}"));
+    }
+    if !deck.has_runspec && deck.units.is_none() && deck.grid_unit.is_none() {
+        let notice = "the file names no units, so lengths are taken as metres; if they are feet, put FIELD on its first line";
+        deck.notices.push(notice.into());
+    }
+}
