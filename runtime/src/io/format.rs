@@ -8,8 +8,11 @@ const HEAD_LENGTH: usize = 1 << 16;
 const BY_MESHIO: &str = "convert it with `meshio convert FILE mesh.vtu` (`pip install meshio h5py`)";
 const BY_GMSH: &str = "convert it with `gmsh FILE -save -o mesh.msh`";
 const MESH_IT: &str = "mesh its volume in Gmsh, and give the .msh file";
-const BY_NCCOPY: &str =
-    "convert it with `nccopy -k cdf5 FILE mesh.exo` (netCDF's own tool, in Debian's `netcdf-bin`)";
+const BY_NCCOPY: &str = "convert it with `nccopy -k cdf5 FILE mesh.exo` (in Debian's `netcdf-bin`), or if that \
+     fails with `meshio convert FILE mesh.vtu`, which loses the blocks and sets";
+/// VTK's own filters cut each polyhedron by itself, which leaves cracks between them.
+pub(super) const BY_SCRIPT: &str =
+    "cut the cells into simplices with the script in Poroform's docs/meshes.md";
 pub(super) const BY_XTGEO: &str = "give the deck with its grid as text; xtgeo writes that with \
      `xtgeo.grid_from_file(\"FILE\").to_file(\"grid.grdecl\", fformat=\"grdecl\")`";
 pub(super) const BY_PYVISTA: &str = "convert it with \
@@ -19,6 +22,8 @@ pub(super) const BY_PYVISTA: &str = "convert it with \
 type Foreign = (&'static str, &'static str);
 
 const NETCDF_4: Foreign = ("in netCDF-4 (HDF5), but Exodus is read in classic netCDF only", BY_NCCOPY);
+const HDF_5: Foreign =
+    ("HDF5, which is not read", "if it belongs to an XDMF file, run `meshio convert` on that");
 const XDMF: Foreign = ("XDMF, which is not read", BY_MESHIO);
 const LEGACY_VTK: Foreign = ("in VTK's legacy format, which is not read", BY_MESHIO);
 const ABAQUS: Foreign = ("an Abaqus input file, which is not read", BY_MESHIO);
@@ -57,8 +62,11 @@ pub(super) enum Format {
 
 impl Format {
     /// The format of a file, or why it cannot be read. What is not recognised is left to Gmsh's reader, which
-    /// describes empty files, scripts and archives.
+    /// describes scripts and archives.
     pub fn of(bytes: &[u8], path: &Path) -> Result<Self, String> {
+        if bytes.trim_ascii().is_empty() {
+            return Err("the file is empty; save the mesh again".into());
+        }
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let found = by_signature(bytes, &extension)
             .or_else(|| by_text(&head(bytes)))
@@ -74,7 +82,7 @@ fn by_signature(bytes: &[u8], extension: &str) -> Verdict {
     match bytes {
         [b'C', b'D', b'F', 1 | 2 | 5, ..] => Some(Ok(Format::Exodus)),
         [0x89, b'H', b'D', b'F', ..] => Some(Err(match extension {
-            "h5" | "hdf5" => ("HDF5, as the data of an XDMF file is, which is not read", BY_MESHIO),
+            "h5" | "hdf5" => HDF_5,
             _ => by_extension(extension).and_then(Result::err).unwrap_or(NETCDF_4),
         })),
         [0, 0, 0, 16, name @ ..] if name.starts_with(b"FILEHEAD") || name.starts_with(b"DIMENS") => {

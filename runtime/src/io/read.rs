@@ -40,7 +40,11 @@ impl MeshBuilder {
         let bytes = fs::read(path).map_err(|cause| Error::io("read the mesh", path, cause))?;
         let file = path.display().to_string();
         let in_file = |message: String| Error::invalid(format!("{file}: {message}"));
-        let finish = |mesh: std::result::Result<MixedMesh, String>| mesh.map_err(in_file)?.into_builder();
+        let finish = |mesh: std::result::Result<MixedMesh, String>| {
+            let mut builder = mesh.map_err(in_file)?.into_builder()?;
+            builder.doubtful_file = Some(file.clone());
+            Ok(builder)
+        };
         let mut builder = match Format::of(&bytes, path).map_err(in_file)? {
             Format::Gmsh => gmsh::read(&bytes, &file)?.into_builder()?,
             Format::Vtu => finish(vtk::read(&bytes, &file))?,

@@ -83,23 +83,18 @@ fn ranges(points: &[Point]) -> [[f64; 2]; 3] {
 /// Points at one place are one vertex if the file is in pieces or gives each cell its own. Otherwise they may be
 /// meant as a crack.
 fn join_points(mesh: &mut MixedMesh, is_in_pieces: bool) -> Result<(), String> {
-    let firsts = first_at_same_place(&mesh.points);
-    let repeats = || (0..firsts.len()).filter(|&point| firsts[point] != point);
-    let Some(example) = repeats().next() else { return Ok(()) };
-    let count = repeats().count();
     let shares_no_points = mesh.cells.corners.len() == mesh.points.len();
-    if is_in_pieces || shares_no_points {
+    if !is_in_pieces && !shares_no_points {
+        return Ok(());
+    }
+    let firsts = first_at_same_place(&mesh.points);
+    let count = (0..firsts.len()).filter(|&point| firsts[point] != point).count();
+    if count > 0 {
         mesh.notices
             .push(format!("{count} points that repeat others are merged with them, to join the cells"));
-        renumber(mesh, &firsts);
-        return drop_unused_points(mesh);
     }
-    mesh.notices.push(format!(
-        "{count} points lie on others, as at {:?}, so the cells there are not joined; unless a crack is meant, \
-         merge the points, as with ParaView's Clean to Grid",
-        mesh.points[example]
-    ));
-    Ok(())
+    renumber(mesh, &firsts);
+    drop_unused_points(mesh)
 }
 
 /// For each point, the first that lies at the same place up to rounding.
@@ -156,8 +151,8 @@ fn flatten(mesh: &mut MixedMesh) -> Result<(), String> {
 }
 
 fn turn_arrays(mesh: &mut MixedMesh, axes: [usize; 3]) {
-    let moves: Vec<_> =
-        (0..mesh.dim()).map(|new| format!("{} is read as {}", AXES[axes[new]], AXES[new])).collect();
+    let moved = (0..mesh.dim()).filter(|&new| axes[new] != new);
+    let moves: Vec<_> = moved.map(|new| format!("{} is read as {}", AXES[axes[new]], AXES[new])).collect();
     let mut notice =
         format!("the mesh does not lie in the first axes, so the file's {}", moves.join(" and its "));
     for array in &mut mesh.cell_data.arrays {

@@ -62,6 +62,8 @@ pub struct MeshBuilder {
     pub(crate) lattice: Option<Lattice>,
     pub(crate) notices: Vec<String>,
     pub(crate) describe: Describe,
+    /// The name of a file whose cells may not conform, which is then looked into.
+    pub(crate) doubtful_file: Option<String>,
 }
 
 impl MeshBuilder {
@@ -77,6 +79,7 @@ impl MeshBuilder {
             lattice: None,
             notices: Vec::new(),
             describe: Box::new(describe_by_index),
+            doubtful_file: None,
         }
     }
 
@@ -134,7 +137,7 @@ impl MeshBuilder {
         let Self { kind, points, cells, cell_data, lattice, notices, .. } = self;
         let shape = Lagrange::new(kind, 1);
         let memo = Memo::default();
-        let mesh = Mesh(Arc::new(Data {
+        let mut mesh = Mesh(Arc::new(Data {
             kind,
             shape,
             points,
@@ -166,6 +169,8 @@ impl MeshBuilder {
             let near = &near[..kind.dim()];
             return Err(Error::invalid(format!("{a} and {b} overlap near {near:?}; mesh that place again")));
         }
+        let cracks = self.doubtful_file.and_then(|file| Some(format!("{file}: {}", mesh.crack_notice()?)));
+        Arc::get_mut(&mut mesh.0).expect("the mesh is not shared yet").notices.extend(cracks);
         Ok(mesh)
     }
 

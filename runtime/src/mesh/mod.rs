@@ -3,6 +3,7 @@
 mod arrays;
 mod builder;
 mod burden;
+mod cracks;
 mod distribute;
 mod geometry;
 mod grid;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::keywords::{FOOT, Operation, RADIAL, Role, Section, Units, role};
+use super::keywords::{FOOT, METRIC, Meaning, Operation, RADIAL, Role, Section, Units, meaning, role};
 use super::scanner::{Record, Scanner};
 use super::window::Window;
 use crate::Result;
@@ -104,6 +104,22 @@ impl Deck {
             return Err(
                 record.error(format!("{keyword} gives {grid:?} cells, but the grid already has {earlier:?}"))
             );
+        }
+        Ok(())
+    }
+
+    /// A file may state its units, which must be those of the deck that includes it.
+    pub fn read_file_unit(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let record = scanner.record("FILEUNIT")?;
+        let name = record.text(0, "a system of units")?.to_uppercase();
+        let of_deck = self.units.or(self.has_runspec.then_some(METRIC));
+        match meaning(&name) {
+            Meaning::Units(units) if of_deck.is_none_or(|of_deck| of_deck == units) => {
+                self.units = Some(units)
+            }
+            _ => {
+                return Err(record.error(format!("FILEUNIT is `{name:.40}`, which are not the deck's units")));
+            }
         }
         Ok(())
     }
@@ -250,7 +266,8 @@ impl Deck {
         let source = record.text(0, "an array")?.to_uppercase();
         let is_defined = self.arrays.contains_key(&source) || !role(&source).default_value().is_nan();
         if operation != Operation::Equals && !is_defined {
-            if role(target) == Role::Other {
+            // Outside the grid the source may be one of the arrays that are not read.
+            if role(target) == Role::Other || self.section != Section::Grid {
                 self.pass_over(target, record.place.clone());
                 return Ok(());
             }

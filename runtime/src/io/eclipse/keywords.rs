@@ -23,7 +23,7 @@ pub(super) enum Operation {
 }
 
 /// The size in SI of a deck's units.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Units {
     pub length: f64,
     pub pressure: f64,
@@ -57,6 +57,7 @@ pub(super) enum Meaning {
     Title,
     Dimensions,
     Units(Units),
+    FileUnit,
     GridUnit,
     Box,
     EndBox,
@@ -91,6 +92,7 @@ pub(super) fn meaning(keyword: &str) -> Meaning {
         "FIELD" => Meaning::Units(Units { length: FOOT, pressure: PSI }),
         "LAB" => Meaning::Units(Units { length: 0.01, pressure: ATMOSPHERE }),
         "PVT-M" => Meaning::Units(Units { length: 1.0, pressure: ATMOSPHERE }),
+        "FILEUNIT" => Meaning::FileUnit,
         "GRIDUNIT" => Meaning::GridUnit,
         "BOX" => Meaning::Box,
         "ENDBOX" => Meaning::EndBox,
@@ -106,7 +108,7 @@ pub(super) fn meaning(keyword: &str) -> Meaning {
         | "RPTRUNSP" | "SKIP300" | "ENDSKIP" => Harmless(Body::Nothing),
         "GRIDFILE" | "MAPUNITS" | "GDORIENT" | "MESSAGES" | "OUTSOL" => Harmless(Body::Record),
         "SKIP" | "SKIP100" => Harmless(Body::Until("ENDSKIP")),
-        "COORDSYS" | "FILEUNIT" => Harmless(Body::Record),
+        "COORDSYS" => Harmless(Body::Record),
         "CARFIN" | "RADFIN" | "RADFIN4" | "REFINE" => NotHonoured(Body::Until("ENDFIN")),
         "PINCH" | "MINPV" | "MINPORV" | "MAPAXES" | "GDFILE" | "IMPORT" => NotHonoured(Body::Record),
         "EQUALREG" | "ADDREG" | "MULTIREG" | "COPYREG" | "COPYBOX" | "OPERATE" | "OPERATER" | "MULTFLT"

@@ -50,10 +50,10 @@ impl Nodes {
             .filter(|&(_, shift)| shift > NEGLIGIBLE * activity.mean_thickness)
             .collect();
         let &(cell, largest) = moved.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let decimals = (3.0 - largest.log10().floor()).clamp(0.0, 12.0) as usize;
+        let rounded: f64 = format!("{largest:.3e}").parse().unwrap_or(largest);
         Some(format!(
             "throws, gaps and pinch-outs are closed to make the mesh conform, so each layer meets itself across a \
-             fault: corners of {} cells are moved, and the largest shift is {largest:.decimals$} m, in {}",
+             fault: corners of {} cells are moved, and the largest shift is {rounded} m, in {}",
             moved.len(),
             cell_name(cell, corners.grid)
         ))

@@ -88,13 +88,18 @@ impl Parser {
             Meaning::EndOfFile => return Ok(Next::LeaveFile),
             Meaning::Include => return self.include(scanner),
             Meaning::Paths => self.read_paths(scanner)?,
-            Meaning::Title => scanner.skip_title(is_alone),
+            Meaning::Title => skip_title(scanner, is_alone),
             Meaning::Dimensions => deck.read_dimensions(scanner, keyword)?,
             Meaning::Units(units) => deck.units = Some(units),
+            Meaning::FileUnit => deck.read_file_unit(scanner)?,
             Meaning::GridUnit => deck.read_grid_unit(scanner)?,
             Meaning::Box => deck.read_box(scanner)?,
             Meaning::EndBox => deck.end_box(),
             Meaning::Operation(operation) => deck.read_operations(scanner, keyword, operation)?,
+            // In these sections the name of an array is an option of another keyword, as in ROCKOPTS.
+            Meaning::Array if matches!(deck.section, Section::Runspec | Section::Props) => {
+                return self.read_unknown(scanner, keyword);
+            }
             Meaning::Array => deck.read_array(scanner, keyword)?,
             Meaning::Geometry => deck.read_geometry(scanner, keyword)?,
             Meaning::Faults => deck.read_faults(scanner)?,
@@ -195,6 +200,19 @@ fn keyword_of(opening: &Opening, is_skipping: bool) -> Option<String> {
 
 fn is_flag(keyword: &str) -> bool {
     matches!(meaning(keyword), Meaning::Section(_) | Meaning::End | Meaning::Units(_))
+}
+
+/// A title is the rest of its line, or else the next line. An empty one must not swallow the units.
+fn skip_title(scanner: &mut Scanner, is_on_next_line: bool) {
+    if is_on_next_line {
+        let mut ahead = scanner.clone();
+        let is_needed = |word| matches!(meaning(word), Meaning::Units(_) | Meaning::Dimensions);
+        if ahead.next_opening().is_some_and(|next| next.is_alone && is_needed(next.word)) {
+            return;
+        }
+        *scanner = ahead;
+    }
+    scanner.finish_line();
 }
 
 fn skip(scanner: &mut Scanner, keyword: &str, body: Body) -> Result<()> {

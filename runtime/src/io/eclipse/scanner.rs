@@ -91,14 +91,6 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    /// Passes over a title, which is the rest of this line or else the next line.
-    pub fn skip_title(&mut self, is_on_next_line: bool) {
-        if is_on_next_line {
-            self.skip_blanks();
-        }
-        self.finish_line();
-    }
-
     /// All that follows a slash on its line is a comment.
     fn token(&mut self, keyword: &str) -> Result<Token<'a>> {
         self.skip_blanks();

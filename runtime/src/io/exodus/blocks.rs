@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::netcdf::NetCdf;
 use super::{Label, SAVE_AGAIN};
+use crate::io::format::BY_SCRIPT;
 use crate::io::scalar::index_below;
 use crate::mesh::{Elements, Shape};
 
@@ -115,10 +116,7 @@ fn shape(kind: &str, nodes: usize) -> Result<Shape, String> {
         ("WED", _) => Shape::Prism,
         ("PYR", _) => Shape::Pyramid,
         ("NSI" | "NFA", _) => {
-            return Err(format!(
-                "it holds polygons or polyhedra ({kind}), which are not read; cut them into simplices with \
-                 `pyvista.read(\"FILE\").combine(merge_points=True).triangulate().save(\"mesh.vtu\")`"
-            ));
+            return Err(format!("it holds polygons or polyhedra, which are not read; {BY_SCRIPT}"));
         }
         _ => return Err(format!("the type of element `{kind:.40}` is not supported; {SAVE_AGAIN}")),
     })

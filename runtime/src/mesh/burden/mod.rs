@@ -41,13 +41,13 @@ pub struct Burden {
 
 impl Default for Burden {
     fn default() -> Self {
-        Self { surface: 0.0, down: None, outward: None, growth: 2.5, bare_sides: Vec::new() }
+        Self { surface: 0.0, down: None, outward: None, growth: 3.0, bare_sides: Vec::new() }
     }
 }
 
 impl Burden {
-    /// Rock up to the level zero. Down and outward it reaches five times the depth of the reservoir's base, or
-    /// five times half its width if that is more.
+    /// Rock up to the level zero. Down and outward it reaches ten times the depth of the reservoir's base, or
+    /// ten times half its width if that is more.
     pub fn new() -> Self {
         Self::default()
     }
@@ -70,7 +70,7 @@ impl Burden {
         self
     }
 
-    /// How many times thicker each layer is than the one before, from 1 to 10. The default is 2.5.
+    /// How many times thicker each layer is than the one before, from 1 to 10. The default is 3.
     pub fn growth(mut self, factor: f64) -> Self {
         self.growth = factor;
         self

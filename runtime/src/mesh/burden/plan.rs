@@ -7,12 +7,12 @@ use crate::mesh::grid::SIDES;
 use crate::{Error, Result};
 
 /// By default the rock reaches so many times the reservoir's depth or half-width.
-const REACH: f64 = 5.0;
+const REACH: f64 = 10.0;
 
 /// The most layers in one direction.
 const MAX_LAYERS: usize = 1000;
 
-/// The ground has at least so many cells across the depth of the reservoir, if that has.
+/// Subsidence varies over the depth of the reservoir. Cells of the overburden stay so many times smaller.
 const CELLS_ACROSS_DEPTH: f64 = 4.0;
 
 /// The layers above or below the reservoir.
@@ -46,10 +46,11 @@ impl Plan {
 
         let depth = depth_of_top(burden, reservoir)?;
         let down = burden.down.unwrap_or(reach);
+        let largest = depth / CELLS_ACROSS_DEPTH;
         let above = Pile {
             level: burden.surface,
-            thicknesses: pile(burden, reservoir, divisions[2] - 1, depth)?,
-            widest: depth / CELLS_ACROSS_DEPTH,
+            thicknesses: divided(pile(burden, reservoir, divisions[2] - 1, depth)?, largest),
+            widest: largest,
         };
         let below =
             Pile { level: base - down, thicknesses: pile(burden, reservoir, 0, down)?, widest: f64::MAX };
@@ -135,6 +136,15 @@ fn pile(burden: &Burden, reservoir: &Reservoir, layer: usize, distance: f64) -> 
     // The rock feels nothing finer than the width of the reservoir's cells, however thin those are.
     let first = (burden.growth * width).min(distance / 10.0).max(burden.growth * thickness);
     graded(first, burden.growth, distance)
+}
+
+/// The steps, with each that is much longer than `longest` divided evenly.
+fn divided(steps: Vec<f64>, longest: f64) -> Vec<f64> {
+    let parts = |step: f64| {
+        let count = (step / longest).round().max(1.0);
+        std::iter::repeat_n(step / count, count as usize)
+    };
+    steps.into_iter().flat_map(parts).collect()
 }
 
 /// Steps that grow from about `first`, and add up to `distance`.

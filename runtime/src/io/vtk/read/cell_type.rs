@@ -1,9 +1,10 @@
 //! The shapes of VTK's cell types.
 
 use super::SAVE_AGAIN;
+use crate::io::format::BY_SCRIPT;
 use crate::mesh::Shape;
 
-const CUT_IT: &str = "cut the mesh into simplices with ParaView's Tetrahedralize filter, or with \
+const CUT_IT: &str = "cut the mesh into simplices with \
      `pyvista.read(\"FILE\").triangulate().save(\"mesh.vtu\")`";
 
 /// Pixels and voxels list their corners row by row, not around each face.
@@ -38,7 +39,7 @@ fn shape(number: f64, points: usize) -> Result<Shape, String> {
         (6, _) => return Err(format!("is a triangle strip, which is not read; {CUT_IT}")),
         (7 | 36, _) => return Err(format!("is a polygon of {points} points, which is not read; {CUT_IT}")),
         (15 | 16 | 41 | 42, _) => {
-            return Err(format!("is a polyhedron, and polyhedra are not read; {CUT_IT}"));
+            return Err(format!("is a polyhedron, and polyhedra are not read; {BY_SCRIPT}"));
         }
         _ => return Err(format!("has the type {number}, which is not supported; {SAVE_AGAIN}")),
     })

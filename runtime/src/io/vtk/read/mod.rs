@@ -32,7 +32,7 @@ const REGION_NAMES: [&str; 9] = [
 ];
 
 /// Integer arrays that number cells or ranks, however few those are.
-const COUNTERS: [&str; 4] = ["vtk", "bulk_", "global", "pedigree"];
+const COUNTERS: [&str; 5] = ["vtk", "bulk_", "cell_ids", "global", "pedigree"];
 
 pub(in crate::io) fn read(bytes: &[u8], file: &str) -> Result<MixedMesh, String> {
     let parts = document::split(bytes)?;
