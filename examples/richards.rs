@@ -172,7 +172,8 @@ fn steady_infiltration_converges_to_gardners_solution() -> Result<()> {
         let head = &simulation.model().head;
         let mesh = head.space().mesh();
         let miss = |cell| head.in_cell(cell, mesh.centroid(cell)) - exact(mesh.centroid(cell)[1]);
-        Ok((0..mesh.cell_count()).map(miss).fold(0.0, |worst, miss| miss.abs().max(worst)))
+        let squares: f64 = (0..mesh.cell_count()).map(|cell| miss(cell).powi(2)).sum();
+        Ok((squares / mesh.cell_count() as f64).sqrt())
     };
     let coarse = error(32)?;
     let fine = error(64)?;

@@ -39,6 +39,8 @@ pub struct Kernel {
     pub measure: Measure,
     /// The binding of its region.
     pub region: Option<usize>,
+    /// Whether it takes a continuous field from one side of a facet only.
+    pub is_continuous: bool,
     /// What the input array holds, in order.
     pub inputs: &'static [Input],
     pub input_len: usize,

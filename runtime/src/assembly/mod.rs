@@ -1,6 +1,7 @@
 //! Assembly: binds a form's inputs to its kernels, and sums their output into a matrix, vector or number.
 
 mod block;
+mod cuts;
 mod domain;
 mod gather;
 pub mod inspect;
@@ -133,6 +134,7 @@ impl Bound<'_> {
 
     pub fn matrix_into(&self, test: &AnySpace, trial: &AnySpace, matrix: &mut Matrix) -> Result<()> {
         self.mesh.check_same(trial.mesh(), format_args!("the trial space of `{}`", self.name))?;
+        self.check_cuts(trial)?;
         let jobs = self.jobs(Some(test))?;
         let spaces = [test, trial];
         let layout = match matrix.layout.take().filter(|layout| layout.fits(&jobs, spaces)) {
@@ -154,7 +156,19 @@ impl Bound<'_> {
     }
 
     fn evaluate_into(&self, space: &AnySpace, field: &mut AnyField) -> Result<()> {
-        self.add_to_vector(space, field.values_mut())?;
+        if space.is_restricted() {
+            let domain =
+                Domain::cells(&self.mesh.cells_where(|cell| space.cell_unknowns(0, cell).next().is_some()));
+            let job = |kernel| self.job_on(domain.clone(), kernel, Some(space));
+            scatter::add_to_vector(
+                &Vec::from_iter(self.kernels.iter().map(job)),
+                space,
+                1.0,
+                field.values_mut(),
+            );
+        } else {
+            self.add_to_vector(space, field.values_mut())?;
+        }
         for part in space.parts().iter().filter(|part| part.part.continuous) {
             let mut cells = vec![0.0; part.nodes.count];
             for &node in (0..self.mesh.cell_count()).flat_map(|cell| part.nodes.of(cell)) {
@@ -170,6 +184,8 @@ impl Bound<'_> {
     }
 
     fn jobs(&self, test: Option<&AnySpace>) -> Result<Vec<Job<'_>>> {
+        self.check_cuts_of_fields()?;
+        test.map_or(Ok(()), |test| self.check_cuts(test))?;
         self.kernels.iter().map(|kernel| self.job(kernel, test)).collect()
     }
 
@@ -182,8 +198,12 @@ impl Bound<'_> {
             }
             _ => Domain::whole(self.mesh, kernel.measure),
         };
+        Ok(self.job_on(domain, kernel, test))
+    }
+
+    fn job_on(&self, domain: Arc<Domain>, kernel: &'static Kernel, test: Option<&AnySpace>) -> Job<'_> {
         let gathers = gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings);
-        Ok(Job::new(kernel, domain, gathers, test))
+        Job::new(kernel, domain, gathers, test)
     }
 
     fn check_facets(&self, name: &str, set: &FacetSet, measure: Measure) -> Result<()> {

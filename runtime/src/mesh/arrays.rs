@@ -9,11 +9,17 @@ pub struct CellArray {
     name: String,
     components: usize,
     pub(crate) values: Vec<f64>,
+    pub(crate) is_in_si: bool,
 }
 
 impl CellArray {
     pub(crate) fn new(name: &str, components: usize, values: Vec<f64>) -> Self {
-        Self { name: name.into(), components, values }
+        Self { name: name.into(), components, values, is_in_si: false }
+    }
+
+    /// Whether it is known to be in SI, as the properties of a deck are. Other files say nothing of units.
+    pub fn is_in_si(&self) -> bool {
+        self.is_in_si
     }
 
     /// Its name.
@@ -40,7 +46,7 @@ impl CellArray {
                 row.copy_from_slice(&self.values[parent * width..][..width]);
             }
         }
-        Self::new(&self.name, width, values)
+        Self { is_in_si: self.is_in_si, ..Self::new(&self.name, width, values) }
     }
 }
 
@@ -80,7 +86,7 @@ impl CellData {
     }
 
     pub(super) fn check(&self, cell_count: usize) -> Result<()> {
-        for CellArray { name, components, values } in &self.arrays {
+        for CellArray { name, components, values, .. } in &self.arrays {
             if *components == 0 || cell_count.checked_mul(*components) != Some(values.len()) {
                 return Err(Error::invalid(format!(
                     "the cell array `{name}` has {} values, but needs {components} for each of {cell_count} cells",

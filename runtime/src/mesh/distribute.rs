@@ -12,11 +12,9 @@ const ACROSS_LINES: u8 = 30;
 /// What a rank's part of a mesh knows of the whole.
 pub(crate) struct Distribution {
     pub communicator: Communicator,
-    /// For each cell, its rank, its number in the whole mesh, and its piece of that.
+    /// For each cell, its rank, and its number in the whole mesh.
     pub owners: Vec<u32>,
     pub whole_cells: Vec<usize>,
-    pub pieces: Vec<usize>,
-    pub piece_count: usize,
     whole_facets: Vec<usize>,
     /// The facets that have one cell here, but two in the whole.
     is_cut: Vec<bool>,
@@ -73,12 +71,9 @@ impl Mesh {
         };
         let groups = self.0.groups.iter().map(localize).collect();
         let parents: Vec<_> = whole_cells.iter().copied().map(Some).collect();
-        let pieces = self.pieces();
         let distribution = Distribution {
             communicator,
             owners: whole_cells.iter().map(|&cell| owners[cell] as u32).collect(),
-            pieces: whole_cells.iter().map(|&cell| pieces[cell]).collect(),
-            piece_count: pieces.iter().max().map_or(0, |last| last + 1),
             whole_cells,
             whole_facets,
             is_cut,

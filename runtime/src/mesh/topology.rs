@@ -3,6 +3,8 @@
 use poroform_elements::{CellKind, reference};
 use rayon::prelude::*;
 
+use super::Partition;
+
 /// A facet as one of its cells sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Side {
@@ -84,26 +86,15 @@ impl SortedSides {
     }
 }
 
-/// The vertex-connected piece of each cell, by union-find.
+/// The vertex-connected piece of each cell.
 pub(super) fn pieces(vertex_count: usize, cells: &[usize], per_cell: usize) -> Vec<usize> {
-    fn root(parent: &mut [usize], mut vertex: usize) -> usize {
-        while parent[vertex] != vertex {
-            parent[vertex] = parent[parent[vertex]];
-            vertex = parent[vertex];
-        }
-        vertex
-    }
-    let mut parent: Vec<_> = (0..vertex_count).collect();
+    let mut vertices = Partition::new(vertex_count);
     for cell in cells.chunks(per_cell) {
-        for &vertex in &cell[1..] {
-            let a = root(&mut parent, cell[0]);
-            let b = root(&mut parent, vertex);
-            parent[a.max(b)] = a.min(b);
-        }
+        cell[1..].iter().for_each(|&vertex| vertices.join(cell[0], vertex));
     }
     let mut numbers = vec![None; vertex_count];
     let mut next = 0..;
-    let mut number =
-        |cell: &[usize]| *numbers[root(&mut parent, cell[0])].get_or_insert_with(|| next.next().unwrap_or(0));
-    cells.chunks(per_cell).map(&mut number).collect()
+    let number =
+        |cell: &[usize]| *numbers[vertices.first_of(cell[0])].get_or_insert_with(|| next.next().unwrap_or(0));
+    cells.chunks(per_cell).map(number).collect()
 }

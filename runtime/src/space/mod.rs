@@ -1,6 +1,7 @@
 //! Function spaces, their fields, and constraints on their unknowns.
 
 mod constraints;
+mod cut;
 mod element;
 mod field;
 mod lines;
@@ -18,7 +19,7 @@ pub use element::{CG, DG, EG, Element, Enriched, Tensor, Value, Vector};
 pub use field::{AnyField, Field};
 pub(crate) use nodes::{ABSENT, NodeMap, support};
 
-use crate::mesh::{CellSet, Mesh};
+use crate::mesh::{CellSet, FacetSet, Mesh};
 use crate::{Error, Result};
 use sharing::Sharing;
 
@@ -47,6 +48,8 @@ pub(crate) struct SpacePart {
     pub member: usize,
     pub nodes: Arc<NodeMap>,
     pub sharing: Option<Arc<Sharing>>,
+    /// The facets across which its functions may jump.
+    pub cut: Option<FacetSet>,
     pub components: usize,
     /// Its first unknown.
     pub start: usize,
@@ -82,15 +85,7 @@ impl<E: Element> Space<E> {
     /// With part 1 of `EG<1>`, only those cells are enriched. A continuous part stays continuous: its
     /// functions fall to zero across the neighbouring cells.
     pub fn restricted(&self, part: usize, cells: &CellSet) -> Result<Self> {
-        self.mesh.check_same(cells.mesh(), "the set of cells")?;
-        let mut parts = self.parts.to_vec();
-        let count = parts.len();
-        let chosen = parts
-            .get_mut(part)
-            .ok_or_else(|| Error::invalid(format!("the space has no part {part}; it has {count}")))?;
-        chosen.nodes = Arc::new(chosen.nodes.restricted(cells));
-        chosen.sharing = Sharing::of(&self.mesh, &chosen.nodes)?;
-        Ok(Self::wrap(AnySpace::from_parts(&self.mesh, parts)))
+        self.with_part_on(part, cells).map(Self::wrap)
     }
 
     fn wrap(any: AnySpace) -> Self {
@@ -134,12 +129,25 @@ impl AnySpace {
                     member,
                     nodes,
                     sharing,
+                    cut: None,
                     components: part.components(cell),
                     start: 0,
                 });
             }
         }
         Ok(Self::from_parts(mesh, parts))
+    }
+
+    fn with_part_on(&self, part: usize, cells: &CellSet) -> Result<Self> {
+        self.mesh.check_same(cells.mesh(), "the set of cells")?;
+        let mut parts = self.parts.to_vec();
+        let count = parts.len();
+        let chosen = parts
+            .get_mut(part)
+            .ok_or_else(|| Error::invalid(format!("the space has no part {part}; it has {count}")))?;
+        chosen.nodes = Arc::new(chosen.nodes.restricted(cells));
+        chosen.sharing = Sharing::of(&self.mesh, &chosen.nodes)?;
+        Ok(Self::from_parts(&self.mesh, parts))
     }
 
     pub(crate) fn from_parts(mesh: &Mesh, mut parts: Vec<SpacePart>) -> Self {
@@ -179,6 +187,18 @@ impl AnySpace {
             .flat_map(move |&node| (0..part.components).filter_map(move |c| part.unknown(node, c)))
     }
 
+    /// Those of them that lie on a facet, as the first of its [cells](Mesh::facet_cells) has them.
+    ///
+    /// # Panics
+    /// If there is no such part or facet.
+    pub fn facet_unknowns(&self, part: usize, facet: usize) -> impl Iterator<Item = usize> {
+        let part = &self.parts[part];
+        let (side, _) = self.mesh.sides(facet);
+        let nodes = part.nodes.of(side.cell as usize);
+        let on_facet = part.nodes.on_facet(self.mesh.cell_kind(), side.local).map(|local| nodes[local]);
+        on_facet.filter(|&node| node != ABSENT).flat_map(|node| part.node_unknowns(node))
+    }
+
     pub(crate) fn parts(&self) -> &[SpacePart] {
         &self.parts
     }
@@ -199,7 +219,7 @@ impl AnySpace {
         self.members().map(|parts| parts[0].start..parts[parts.len() - 1].unknowns().end)
     }
 
-    /// Whether some part leaves out the nodes of some cells.
+    /// Whether some part is cut, or leaves out the nodes of some cells.
     pub(crate) fn is_restricted(&self) -> bool {
         let is_whole = |part: &SpacePart| {
             part.nodes.id == NodeMap::shared(&self.mesh, part.part.continuous, part.part.degree).id

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use poroform_elements::{Lagrange, Point, reference};
+use poroform_elements::{CellKind, Lagrange, Point, reference};
 
 use crate::memo::Life;
 use crate::mesh::{CellSet, Mesh};
@@ -100,19 +100,27 @@ impl NodeMap {
             .count();
         let of_cells =
             self.of_cells.iter().map(|&node| numbers.get(node as usize).copied().unwrap_or(ABSENT)).collect();
+        self.renumbered(count, of_cells)
+    }
+
+    /// The same family with other numbers: those of each cell in turn.
+    pub fn renumbered(&self, count: usize, of_cells: Vec<u32>) -> Self {
         Self { id: fresh_id(), life: Life::default(), basis: self.basis.clone(), count, of_cells }
     }
 
     /// The same numbers, with only some nodes present.
     pub fn masked(&self, is_kept: &[bool]) -> Self {
         let keep = |&node: &u32| if is_kept.get(node as usize) == Some(&true) { node } else { ABSENT };
-        Self {
-            id: fresh_id(),
-            life: Life::default(),
-            basis: self.basis.clone(),
-            count: self.count,
-            of_cells: self.of_cells.iter().map(keep).collect(),
-        }
+        self.renumbered(self.count, self.of_cells.iter().map(keep).collect())
+    }
+
+    /// The nodes of the reference cell that lie on one of its facets.
+    pub fn on_facet(&self, kind: CellKind, facet: u8) -> impl Iterator<Item = usize> {
+        let shape = Lagrange::new(kind, 1);
+        let vertices = reference::facets(kind)[usize::from(facet)];
+        (0..self.per_cell()).filter(move |&local| {
+            support(&shape, self.basis.nodes()[local]).iter().all(|(vertex, _)| vertices.contains(vertex))
+        })
     }
 
     pub fn per_cell(&self) -> usize {

@@ -1,52 +1,111 @@
 //! Finds the unknowns of an enriched space that repeat functions which its continuous part holds.
+//!
+//! The parts of `CG<k> + DG<m>` have the continuous functions of degree m in common: for m = 0, a constant on each
+//! piece of the space. Such a function is in both only if no part lacks a node under it.
+
+use std::collections::BTreeMap;
 
 use super::{ABSENT, AnySpace, NodeMap, SpacePart};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Partition};
 
-/// One unknown for each null vector. Holding them at zero loses no function of the space.
-///
-/// The parts of `CG<k> + DG<m>` have the continuous functions of degree m in common: for m = 0, a
-/// constant on each piece of the mesh. Such a function is in both only if no part lacks a node under it.
-pub fn redundant_unknowns(space: &AnySpace) -> Vec<usize> {
-    let mut found = Vec::new();
-    for member in space.members() {
-        if let [continuous, enrichment] = member {
-            let nodes = shared_functions(space.mesh(), continuous, enrichment);
-            found.extend(nodes.flat_map(|node| {
-                (0..enrichment.components).filter_map(move |c| enrichment.unknown(node, c))
-            }));
-        }
-    }
-    found
-}
+/// The label of a piece in which some node is lacking.
+const LACKING: f64 = -1.0;
 
-/// The unknowns of the two parts that each make up one component's constant on one piece of the mesh.
+/// The unknowns of the two parts that each make up one component's constant on one piece.
 #[derive(Debug)]
 pub struct SharedConstant(pub [Vec<usize>; 2]);
 
-/// The constants that the `redundant` unknowns of enrichments by `DG<0>` stand for.
-pub fn shared_constants(space: &AnySpace, redundant: &[usize]) -> Vec<SharedConstant> {
-    let mut found = Vec::new();
-    for member in space.members().filter(|parts| parts.len() == 2 && parts[1].part.degree == 0) {
-        if space.mesh().distribution().is_some() {
-            break;
+#[derive(Default)]
+pub struct Redundancy {
+    /// One for each null vector. Holding them at zero loses no function of the space.
+    pub unknowns: Vec<usize>,
+    /// What those of enrichments by `DG<0>` stand for. None on a distributed mesh.
+    pub constants: Vec<SharedConstant>,
+}
+
+impl Redundancy {
+    pub fn of(space: &AnySpace) -> Self {
+        let mut found = Self::default();
+        for member in space.members() {
+            let [continuous, enrichment] = member else { continue };
+            if enrichment.part.degree == 0 {
+                found.add_constants(space.mesh(), continuous, enrichment);
+            } else {
+                let nodes = shared_functions(space.mesh(), continuous, enrichment);
+                found.unknowns.extend(nodes.flat_map(|node| enrichment.node_unknowns(node)));
+            }
         }
-        let pieces = space.mesh().pieces();
-        let mut nodes = vec![[Vec::new(), Vec::new()]; pieces.iter().max().map_or(0, |last| last + 1)];
-        for (index, part) in member.iter().enumerate() {
-            (0..).zip(part.nodes.homes()).for_each(|(node, (cell, _))| nodes[pieces[cell]][index].push(node));
+        found
+    }
+
+    fn add_constants(&mut self, mesh: &Mesh, continuous: &SpacePart, enrichment: &SpacePart) {
+        let labels = piece_labels(mesh, continuous, enrichment);
+        for cell in (0..mesh.cell_count()).filter(|&cell| labels[cell] == mesh.whole_cell(cell) as f64) {
+            self.unknowns.extend(enrichment.node_unknowns(enrichment.nodes.of(cell)[0]));
         }
-        let homes = member[1].nodes.homes();
-        for unknown in redundant.iter().filter(|unknown| member[1].unknowns().contains(unknown)) {
-            let offset = unknown - member[1].start;
-            let components = member[1].components;
-            let piece = &nodes[pieces[homes[offset / components].0]];
-            found.push(SharedConstant([0, 1].map(|i| {
-                piece[i].iter().filter_map(|&node| member[i].unknown(node, offset % components)).collect()
-            })));
+        if mesh.distribution().is_some() {
+            return;
+        }
+        let mut by_piece = BTreeMap::<(usize, usize), [Vec<usize>; 2]>::new();
+        for (index, part) in [continuous, enrichment].into_iter().enumerate() {
+            for (node, (cell, _)) in
+                (0..).zip(part.nodes.homes()).filter(|(_, home)| labels[home.0] != LACKING)
+            {
+                for (component, unknown) in part.node_unknowns(node).enumerate() {
+                    by_piece.entry((labels[cell] as usize, component)).or_default()[index].push(unknown);
+                }
+            }
+        }
+        self.constants.extend(by_piece.into_values().map(SharedConstant));
+    }
+}
+
+/// For each cell, the first cell of the whole mesh that shared nodes join it to, or [`LACKING`].
+fn piece_labels(mesh: &Mesh, continuous: &SpacePart, enrichment: &SpacePart) -> Vec<f64> {
+    let cells = 0..mesh.cell_count();
+    let homes = continuous.nodes.homes();
+    let mut pieces = Partition::new(mesh.cell_count());
+    for cell in cells.clone() {
+        for &node in continuous.nodes.of(cell).iter().filter(|&&node| node != ABSENT) {
+            pieces.join(cell, homes[node as usize].0);
         }
     }
-    found
+    let own_label = |cell: usize| {
+        let is_lacking = [continuous, enrichment].iter().any(|part| part.nodes.of(cell).contains(&ABSENT));
+        if is_lacking { LACKING } else { mesh.whole_cell(cell) as f64 }
+    };
+    let mut labels: Vec<_> = cells.clone().map(own_label).collect();
+    loop {
+        for cell in cells.clone() {
+            let first = pieces.first_of(cell);
+            labels[first] = labels[first].min(labels[cell]);
+        }
+        for cell in cells.clone() {
+            labels[cell] = labels[pieces.first_of(cell)];
+        }
+        if !lower_to_owners(mesh, &mut labels) {
+            return labels;
+        }
+    }
+}
+
+/// Gives the copies of other ranks' cells their owners' labels, where those are lower. Tells whether any rank had some.
+fn lower_to_owners(mesh: &Mesh, labels: &mut [f64]) -> bool {
+    let constants = poroform_elements::Part { continuous: false, degree: 0, rank: 0 };
+    // The communicator remembers a failure, and reports it at the next solve.
+    let Some(Ok(space)) = mesh.distribution().map(|_| AnySpace::new(mesh, &[vec![constants]])) else {
+        return false;
+    };
+    let slot = |cell: usize| space.parts()[0].nodes.of(cell)[0] as usize;
+    let mut of_owners = vec![0.0; labels.len()];
+    labels.iter().enumerate().for_each(|(cell, &label)| of_owners[slot(cell)] = label);
+    space.synchronize(&mut of_owners);
+    let mut has_changed = false;
+    for (cell, label) in labels.iter_mut().enumerate() {
+        has_changed |= of_owners[slot(cell)] < *label;
+        *label = label.min(of_owners[slot(cell)]);
+    }
+    mesh.communicator().max(f64::from(has_changed)) > 0.0
 }
 
 /// For each function in common, a node of the enrichment at which it is one.
@@ -55,51 +114,21 @@ fn shared_functions(
     continuous: &SpacePart,
     enrichment: &SpacePart,
 ) -> impl Iterator<Item = u32> + use<> {
-    let degree = enrichment.part.degree;
-    let per_cell = enrichment.nodes.per_cell();
-    let functions = if let Some(distribution) = mesh.distribution() {
-        distribution.pieces.clone()
-    } else if degree == 0 {
-        mesh.pieces()
-    } else {
-        let map = NodeMap::continuous(mesh, degree);
-        (0..mesh.cell_count()).flat_map(|cell| map.of(cell)).map(|&node| node as usize).collect()
-    };
-    let weights: Vec<_> = continuous
-        .nodes
-        .basis
-        .nodes()
-        .iter()
-        .map(|&node| enrichment.nodes.basis.values([0; 3], node))
-        .collect();
-    let mut chosen = vec![None; functions.iter().max().map_or(0, |last| last + 1)];
-    for (slot, function) in functions.into_iter().enumerate() {
-        let cell = slot / per_cell;
-        let local = slot % per_cell;
-        let node = enrichment.nodes.of(cell)[local];
-        let lacking = continuous
-            .nodes
-            .of(cell)
-            .iter()
-            .zip(&weights)
-            .any(|(&node, row)| node == ABSENT && row[local].abs() > 1e-12);
-        if lacking || node == ABSENT {
-            chosen[function] = Some(ABSENT);
+    let functions = NodeMap::continuous(mesh, enrichment.part.degree);
+    let nodes = continuous.nodes.basis.nodes().iter();
+    let weights: Vec<_> = nodes.map(|&node| enrichment.nodes.basis.values([0; 3], node)).collect();
+    let mut chosen = vec![None; functions.count];
+    for cell in 0..mesh.cell_count() {
+        for (local, (&function, &node)) in
+            functions.of(cell).iter().zip(enrichment.nodes.of(cell)).enumerate()
+        {
+            let mut under =
+                continuous.nodes.of(cell).iter().zip(&weights).filter(|(_, row)| row[local].abs() > 1e-12);
+            if node == ABSENT || under.any(|(&node, _)| node == ABSENT) {
+                chosen[function as usize] = Some(ABSENT);
+            }
+            chosen[function as usize].get_or_insert(node);
         }
-        chosen[function].get_or_insert(node);
     }
-    if let Some(distribution) = mesh.distribution() {
-        // Of the cells that ranks propose for a piece, the first of the whole mesh is the one.
-        let homes = enrichment.nodes.homes();
-        let cell = |node: u32| homes.get(node as usize).map_or(-1.0, |home| mesh.whole_cell(home.0) as f64);
-        let mut first: Vec<_> = (0..distribution.piece_count)
-            .map(|piece| chosen.get(piece).copied().flatten().map_or(f64::MAX, cell))
-            .collect();
-        mesh.communicator().combine(&mut first, f64::min);
-        chosen
-            .iter_mut()
-            .zip(first)
-            .for_each(|(node, first)| *node = node.filter(|&node| cell(node) == first));
-    }
-    chosen.into_iter().flatten()
+    chosen.into_iter().flatten().filter(|&node| node != ABSENT)
 }

@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::limits::{MAX_DEPTH, MAX_NODES, MAX_STEPS};
 use super::value::{Domain, Evaluated, Scope};
-use super::{Checked, Checker, Poisoned, check_all, integrals, operators};
+use super::{Checked, Checker, Poisoned, check_all, integrals, vocabulary};
 use crate::checked::Side;
 use crate::diagnostics::nearest;
 use crate::parse::ast::{Binding, Expr, ExprKind, Helper, Name, Pattern};
@@ -114,7 +114,7 @@ impl<'a> Checker<'a> {
         match &callee.kind {
             // A value does not hide an operator: `let det = det(F)` leaves `det(G)` its meaning.
             ExprKind::Name(name)
-                if operators::exists(name)
+                if vocabulary::exists(name)
                     && !is_restriction
                     && !matches!(scope.get(name), Some(Evaluated::Helper(..) | Evaluated::Poison)) =>
             {
@@ -146,7 +146,7 @@ impl<'a> Checker<'a> {
         let has_keyword = arguments.iter().any(|argument| matches!(argument.kind, ExprKind::Keyword(..)));
         // The `mesh` of `FacetNormal(mesh)` is no second mistake.
         let is_foreign =
-            matches!(&callee.kind, ExprKind::Name(name) if operators::other_spelling(name).is_some());
+            matches!(&callee.kind, ExprKind::Name(name) if vocabulary::other_spelling(name).is_some());
         if value.is_err() && (has_keyword || is_foreign) {
             return Err(Poisoned);
         }
@@ -181,8 +181,15 @@ impl<'a> Checker<'a> {
                 self.choose_region(&mut domains, region, argument)?;
                 continue;
             };
+            if name.text == "continuous" {
+                self.choose_continuity(&mut domains, value)?;
+                continue;
+            }
             if name.text != "degree" {
-                let message = format!("unknown option `{}`; a measure has only `degree`", name.text);
+                let message = format!(
+                    "unknown option `{}`; a measure has `degree`, and `dS` also `continuous`",
+                    name.text
+                );
                 return Err(self.fail(name.place, message));
             }
             let arguments = std::slice::from_ref(&**value);
@@ -243,13 +250,13 @@ impl<'a> Checker<'a> {
 
 /// The message for a name that is not in scope, with the likeliest remedy.
 fn unknown_name(name: &str, scope: &Scope) -> String {
-    if let Some(ours) = operators::other_spelling(name) {
+    if let Some(ours) = vocabulary::other_spelling(name) {
         return format!("unknown name `{name}`; write `{ours}`");
     }
-    if operators::exists(name) {
+    if vocabulary::exists(name) {
         return format!("`{name}` is an operator; call it with parentheses");
     }
-    let known = scope.names().chain(operators::names()).chain(["dx", "ds", "dS", "pi"]);
+    let known = scope.names().chain(vocabulary::names()).chain(["dx", "ds", "dS", "pi"]);
     match nearest(name, known) {
         Some(known) => format!("unknown name `{name}`; did you mean `{known}`?"),
         None => format!(

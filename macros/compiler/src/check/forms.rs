@@ -45,9 +45,9 @@ impl<'a> Checker<'a> {
     }
 
     fn integral(&self, term: &Term) -> Integral {
-        let Domain { measure, region, degree } = term.domain;
+        let Domain { measure, region, degree, is_continuous } = term.domain;
         let degree = degree.unwrap_or(self.expressions.quadrature_degree(term.integrand));
-        Integral { measure, region, degree, integrand: term.integrand }
+        Integral { measure, region, degree, is_continuous, integrand: term.integrand }
     }
 
     /// An `operator` is a bilinear form that gets matrix-free kernels too.
@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
         let test_value = self.tensor_of(&test_value, expr, "")?;
         let product = self.expressions.inner(&tensor, &test_value);
         let integrand = product.map_err(|message| self.fail(expr.place, message))?.only_entry();
-        let integral = Integral { measure, region: None, degree: 0, integrand };
+        let integral = Integral { measure, region: None, degree: 0, is_continuous: true, integrand };
         self.add_form(name, Arguments { test: Some(test), trial: None }, vec![integral]);
         Ok(value)
     }

@@ -8,13 +8,13 @@ use super::value::{Blame, Domain, Evaluated, Fact, Tensor, Term, describe_shape}
 use super::{Checked, Checker, check_all};
 use crate::checked::{Measure, Op};
 use crate::diagnostics::Place;
-use crate::parse::ast::Expr;
+use crate::parse::ast::{Expr, ExprKind};
 
 pub fn measure<'a>(name: &str) -> Option<Evaluated<'a>> {
     let measure = [Measure::Cell, Measure::Exterior, Measure::Interior]
         .into_iter()
         .find(|measure| measure.name() == name)?;
-    Some(Evaluated::Measures(vec![Domain { measure, region: None, degree: None }]))
+    Some(Evaluated::Measures(vec![Domain { measure, region: None, degree: None, is_continuous: true }]))
 }
 
 impl<'a> Checker<'a> {
@@ -23,6 +23,22 @@ impl<'a> Checker<'a> {
         let degree = self.whole_number(call, 0, MAX_QUADRATURE_DEGREE + 1, "the quadrature degree")?;
         for domain in domains {
             domain.degree = Some(degree);
+        }
+        Ok(())
+    }
+
+    /// The `false` of `dS(continuous = false)`.
+    pub(super) fn choose_continuity(&mut self, domains: &mut [Domain], value: &Expr) -> Checked<()> {
+        let is_continuous = match &value.kind {
+            ExprKind::Name(word) if word == "true" => true,
+            ExprKind::Name(word) if word == "false" => false,
+            _ => return Err(self.fail(value.place, "expected `true` or `false`")),
+        };
+        for domain in domains {
+            if domain.measure != Measure::Interior {
+                return Err(self.fail(value.place, "only `dS` has two sides, and takes `continuous`"));
+            }
+            domain.is_continuous = is_continuous;
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ mod terms;
 mod transform;
 mod value;
 mod variants;
+mod vocabulary;
 
 use std::collections::BTreeMap;
 

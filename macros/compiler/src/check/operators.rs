@@ -1,133 +1,21 @@
-//! The named operators of the language.
-
-use std::ops::RangeInclusive;
+//! Applies the named operators of the language.
 
 use super::algebra::{Shaped, mismatch};
 use super::call::Call;
 use super::value::{Blame, Evaluated, Fact, Tensor};
+use super::vocabulary::{self, Operator, Special};
 use super::{Checked, Checker};
 use crate::checked::{Expressions, Geometry, Math, Op};
 
-#[derive(Clone, Copy)]
-enum Operator {
-    Unary(fn(&mut Expressions, &Tensor) -> Shaped),
-    Binary(fn(&mut Expressions, &Tensor, &Tensor) -> Shaped),
-    Spatial(fn(&mut Expressions, &Tensor, usize) -> Shaped),
-    Scalar(Geometry),
-    Vector(fn(usize) -> Geometry),
-    /// UFL's name for a symbol.
-    Symbol(&'static str),
-    /// It has a rule of its own, and takes this many arguments at least and at most.
-    Special(usize, usize),
-}
-
-impl Operator {
-    fn argument_counts(self) -> RangeInclusive<usize> {
-        match self {
-            Self::Scalar(_) | Self::Vector(_) => 0..=0,
-            Self::Unary(_) | Self::Spatial(_) | Self::Symbol("!") => 1..=1,
-            Self::Binary(_) | Self::Symbol(_) => 2..=2,
-            Self::Special(least, most) => least..=most,
-        }
-    }
-}
-
-const OPERATORS: &[(&str, Operator)] = &[
-    ("inner", Operator::Binary(Expressions::inner)),
-    ("dot", Operator::Binary(Expressions::dot)),
-    ("outer", Operator::Binary(Expressions::outer)),
-    ("cross", Operator::Binary(Expressions::cross)),
-    ("transpose", Operator::Unary(Expressions::transpose)),
-    ("tr", Operator::Unary(Expressions::trace)),
-    ("det", Operator::Unary(Expressions::det)),
-    ("inv", Operator::Unary(Expressions::inv)),
-    ("cofac", Operator::Unary(Expressions::cofac)),
-    ("dev", Operator::Unary(Expressions::dev)),
-    ("sym", Operator::Unary(Expressions::sym)),
-    ("skew", Operator::Unary(Expressions::skew)),
-    ("grad", Operator::Spatial(Expressions::grad)),
-    ("div", Operator::Spatial(Expressions::div)),
-    ("curl", Operator::Spatial(Expressions::curl)),
-    ("nabla_grad", Operator::Spatial(Expressions::nabla_grad)),
-    ("nabla_div", Operator::Spatial(Expressions::nabla_div)),
-    ("position", Operator::Vector(Geometry::Position)),
-    ("facet_normal", Operator::Vector(Geometry::Normal)),
-    ("cell_volume", Operator::Scalar(Geometry::CellVolume)),
-    ("cell_diameter", Operator::Scalar(Geometry::CellDiameter)),
-    ("circumradius", Operator::Scalar(Geometry::Circumradius)),
-    ("facet_area", Operator::Scalar(Geometry::FacetArea)),
-    ("lt", Operator::Symbol("<")),
-    ("gt", Operator::Symbol(">")),
-    ("le", Operator::Symbol("<=")),
-    ("ge", Operator::Symbol(">=")),
-    ("eq", Operator::Symbol("==")),
-    ("ne", Operator::Symbol("!=")),
-    ("And", Operator::Symbol("&&")),
-    ("Or", Operator::Symbol("||")),
-    ("Not", Operator::Symbol("!")),
-    ("dim", Operator::Special(0, 0)),
-    ("identity", Operator::Special(0, 0)),
-    ("Identity", Operator::Special(1, 1)),
-    ("as_vector", Operator::Special(1, 1)),
-    ("as_matrix", Operator::Special(1, 1)),
-    ("as_tensor", Operator::Special(1, 1)),
-    ("split", Operator::Special(1, 1)),
-    ("Dx", Operator::Special(2, 4)),
-    ("jump", Operator::Special(1, 2)),
-    ("avg", Operator::Special(1, 1)),
-    ("cell_avg", Operator::Special(1, 1)),
-    ("conditional", Operator::Special(3, 3)),
-    ("variable", Operator::Special(1, 1)),
-    ("diff", Operator::Special(2, 2)),
-    ("derivative", Operator::Special(2, 3)),
-    ("lhs", Operator::Special(1, 1)),
-    ("rhs", Operator::Special(1, 1)),
-    ("system", Operator::Special(1, 1)),
-    ("action", Operator::Special(2, 2)),
-    ("adjoint", Operator::Special(1, 1)),
-];
-
-pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-    let operators = OPERATORS.iter().map(|&(name, _)| name);
-    let functions = Math::NAMED.iter().map(|&(name, _)| name);
-    operators.chain(functions)
-}
-
-pub fn exists(name: &str) -> bool {
-    names().any(|known| known == name)
-}
-
-/// Our spelling of a name from UFL or from Rust.
-pub fn other_spelling(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "FacetNormal" => "facet_normal()",
-        "SpatialCoordinate" => "position()",
-        "CellVolume" => "cell_volume()",
-        "CellDiameter" => "cell_diameter()",
-        "Circumradius" => "circumradius()",
-        "FacetArea" => "facet_area()",
-        "Constant" => "constant name;",
-        "TestFunction" | "TestFunctions" => "test v: CG<1>;",
-        "TrialFunction" | "TrialFunctions" => "trial u: CG<1>;",
-        "Function" | "Coefficient" => "coefficient w: CG<1>;",
-        "Expression" => "function f;",
-        "n" => "let n = facet_normal();",
-        "x" => "let x = position();",
-        "I" => "let I = identity();",
-        "log" => "ln",
-        "trace" => "tr",
-        "rot" => "curl",
-        "powi" | "powf" => "pow",
-        _ => return None,
-    })
-}
+/// The most rows of `Identity(n)`.
+const MAX_IDENTITY: usize = 9;
 
 impl<'a> Checker<'a> {
     pub(super) fn builtin(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         if let Some(&(_, math)) = Math::NAMED.iter().find(|(name, _)| *name == call.name) {
             return self.math(call, math);
         }
-        let Some(&(_, operator)) = OPERATORS.iter().find(|(name, _)| *name == call.name) else {
+        let Some(operator) = vocabulary::find(call.name) else {
             unreachable!("only an operator that exists is called")
         };
         self.count(call, operator.argument_counts())?;
@@ -142,31 +30,39 @@ impl<'a> Checker<'a> {
             Operator::Scalar(quantity) => self.geometry(call, Vec::new(), vec![quantity]),
             Operator::Vector(quantity) => self.geometry(call, vec![dim], (0..dim).map(quantity).collect()),
             Operator::Symbol(symbol) => self.condition(call, symbol),
-            Operator::Special(..) => self.special(call),
+            Operator::Special(special) => self.special(call, special),
         }
     }
 
-    fn special(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+    fn special(&mut self, call: &Call<'a, '_>, special: Special) -> Checked<Evaluated<'a>> {
         let dim = self.dim();
-        match call.name {
-            "dim" => Ok(self.number(dim as f64)),
-            "identity" => self.algebraic(call, |e, _| e.identity(dim)),
-            "Identity" => self.sized_identity(call),
-            "as_vector" | "as_matrix" | "as_tensor" => self.tensor_at(call, 0).map(Evaluated::Tensor),
-            "split" => self.split(call),
-            "Dx" => self.tensor_at(call, 0).and_then(|operand| self.partial(&operand, call, 1)),
-            "jump" => self.jump(call),
-            "avg" => self.average(call),
-            "cell_avg" => self.cell_average(call),
-            "conditional" => self.conditional(call),
-            "variable" => self.variable(call),
-            "diff" => self.diff(call),
-            _ => self.transform(call),
+        match special {
+            Special::Dimension => Ok(self.number(dim as f64)),
+            Special::Identity => self.algebraic(call, |e, _| e.identity(dim)),
+            Special::SizedIdentity => self.sized_identity(call),
+            Special::Wrapper => self.tensor_at(call, 0).map(Evaluated::Tensor),
+            Special::Split => self.split(call),
+            Special::Partial => self.tensor_at(call, 0).and_then(|operand| self.partial(&operand, call, 1)),
+            Special::Jump => self.jump(call),
+            Special::Average => self.average(call),
+            Special::CellAverage => self.cell_average(call),
+            Special::Conditional => self.conditional(call),
+            Special::Variable => self.variable(call),
+            Special::Diff => self.diff(call),
+            Special::PolynomialDegree => self.polynomial_degree(call),
+            Special::Derivative | Special::Action | Special::OfOneForm => self.transform(call),
         }
+    }
+
+    fn polynomial_degree(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let operand = self.tensor_at(call, 0)?;
+        let degrees = operand.entries.iter().map(|&entry| self.expressions.polynomial_degree(entry));
+        let highest = degrees.max().unwrap_or(0);
+        Ok(self.number(highest as f64))
     }
 
     fn sized_identity(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
-        let size = self.whole_number(call, 0, 10, "the size")?;
+        let size = self.whole_number(call, 0, MAX_IDENTITY + 1, "the size")?;
         if size == 0 {
             return Err(self.fail(call.at, "a matrix needs at least one row"));
         }

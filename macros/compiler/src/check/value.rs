@@ -153,6 +153,7 @@ pub struct Domain {
     pub measure: Measure,
     pub region: Option<usize>,
     pub degree: Option<usize>,
+    pub is_continuous: bool,
 }
 
 /// One integral of a form.

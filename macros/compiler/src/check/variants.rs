@@ -3,7 +3,7 @@
 use poroform_elements::{CellKind, Part, reference::CELLS};
 
 use crate::diagnostics::{Diagnostic, Diagnostics, nearest};
-use crate::parse::ast::{Module, Space, SpaceKind};
+use crate::parse::ast::{Module, Name, Space, SpaceKind, SpaceList};
 
 const MAX_VARIANTS: usize = 512;
 /// The runtime implements `Element` for tuples up to this length.
@@ -56,6 +56,11 @@ pub fn all<'a>(module: &'a Module, diagnostics: &mut Diagnostics) -> Vec<Choice<
         {
             diagnostics.report(choice[0].place, format!("`{}` is listed twice", spelled[index].join(", ")));
         }
+        for name in list.cells.iter().flatten() {
+            if module.cells.iter().all(|cell| cell.text != name.text) {
+                diagnostics.report(name.place, format!("`{}` is not among the cells after `for`", name.text));
+            }
+        }
         if choices.len() * list.choices.len() > MAX_VARIANTS {
             diagnostics.report(
                 list.variables[0].place,
@@ -69,10 +74,20 @@ pub fn all<'a>(module: &'a Module, diagnostics: &mut Diagnostics) -> Vec<Choice<
         };
         choices = choices
             .iter()
-            .flat_map(|choice| (0..list.choices.len()).map(move |i| extend(choice, i)))
+            .flat_map(|choice| entries_on(list, choice.cell).map(move |entry| extend(choice, entry)))
             .collect();
     }
+    if choices.is_empty() && diagnostics.is_empty() {
+        diagnostics.report(module.cells[0].place, "no cell has a space in every list; widen an `on`".into());
+    }
     choices
+}
+
+/// The entries of a list that are for a cell.
+fn entries_on(list: &SpaceList, cell: CellKind) -> impl Iterator<Item = usize> {
+    let is_for_cell =
+        move |names: &[Name]| names.is_empty() || names.iter().any(|name| name.text == cell.to_string());
+    (0..list.choices.len()).filter(move |&entry| is_for_cell(&list.cells[entry]))
 }
 
 impl Choice<'_> {

@@ -45,7 +45,11 @@ impl Expressions {
     /// The quadrature degree for integrating a node over cells or facets. The estimate follows UFL's
     /// rules, and adds the degree of the volume element on cells that are not affine.
     pub fn quadrature_degree(&self, expr: Expr) -> usize {
-        self.nodes[expr.0].degree + if self.cell.is_simplex() { 0 } else { self.cell.dim() - 1 }
+        self.polynomial_degree(expr) + if self.cell.is_simplex() { 0 } else { self.cell.dim() - 1 }
+    }
+
+    pub(crate) fn polynomial_degree(&self, expr: Expr) -> usize {
+        self.nodes[expr.0].degree
     }
 
     pub(crate) fn arity(&self, expr: Expr) -> Arity {

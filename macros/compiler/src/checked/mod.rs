@@ -115,6 +115,8 @@ pub struct Integral {
     pub region: Option<usize>,
     /// The quadrature degree, chosen or estimated.
     pub degree: usize,
+    /// Whether continuous fields have one value on an interior facet. They have two where their space is cut.
+    pub is_continuous: bool,
     /// A scalar.
     pub integrand: Expr,
 }

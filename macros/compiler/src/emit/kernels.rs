@@ -102,9 +102,11 @@ impl Origin<'_> {
         let blocks = program.outputs.iter().map(block);
         let input_len = program.input_len();
         let output_len = program.output_len;
+        let is_continuous = self.integral.is_continuous;
         quote!(Kernel {
             measure: Measure::#measure,
             region: #region,
+            is_continuous: #is_continuous,
             inputs: &[#(#inputs),*],
             input_len: #input_len,
             blocks: &[#(#blocks),*],

@@ -58,7 +58,7 @@ pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
     let labelled = partials.map(|partial| expressions.operands(partial)[1]).collect();
     let mut walk = Walk { variant, context: &mut context, labelled, done: FxHashMap::default() };
     let integrand = walk.lower(integral.integrand, Side::Plus);
-    let integrand = context.on_reference_cell(integrand);
+    let integrand = context.on_reference_cell(integrand, integral.is_continuous);
     let (scale, rule) = match integral.measure {
         Measure::Cell => (context.volume_scale(Side::Plus), Quadrature::on_cell(cell, integral.degree)),
         Measure::Exterior | Measure::Interior => {

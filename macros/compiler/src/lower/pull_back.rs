@@ -40,12 +40,12 @@ impl Lowering {
 
     /// Pulls the coefficients back, drops the labels, and gives what is continuous a single side, so
     /// that its jump cancels.
-    pub(super) fn on_reference_cell(&mut self, root: Id) -> Id {
+    pub(super) fn on_reference_cell(&mut self, root: Id, are_fields_continuous: bool) -> Id {
         let mut new = FxHashMap::default();
         for id in self.graph.below([root]) {
             let value = match self.graph.node(id) {
                 Node::Label(_, inner) => new[&inner],
-                Node::Leaf(leaf) => match one_sided(leaf) {
+                Node::Leaf(leaf) => match one_sided(leaf, are_fields_continuous) {
                     Leaf::Physical(field) if matches!(field.source.owner, Owner::Coefficient(_)) => {
                         let terms = self.pull_back(field).into_iter();
                         let pairs: Vec<_> = terms
@@ -63,13 +63,13 @@ impl Lowering {
     }
 }
 
-fn one_sided(mut leaf: Leaf) -> Leaf {
+fn one_sided(mut leaf: Leaf, are_fields_continuous: bool) -> Leaf {
+    let is_continuous = |field: &Field| {
+        let is_whole = are_fields_continuous || field.source.owner == Owner::Geometry;
+        is_whole && field.source.part.continuous && field.derivative == [0; 3]
+    };
     let site = match &mut leaf {
-        Leaf::Physical(field) | Leaf::Reference(field)
-            if field.source.part.continuous && field.derivative == [0; 3] =>
-        {
-            &mut field.site
-        }
+        Leaf::Physical(field) | Leaf::Reference(field) if is_continuous(field) => &mut field.site,
         Leaf::Function { site, .. } => site,
         _ => return leaf,
     };

@@ -21,6 +21,8 @@ pub struct Module {
 pub struct SpaceList {
     pub variables: Vec<Name>,
     pub choices: Vec<Vec<Space>>,
+    /// For each choice, the cells after its `on`. Without any it is for all.
+    pub cells: Vec<Vec<Name>>,
 }
 
 #[derive(Clone)]

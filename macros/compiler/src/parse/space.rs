@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, TokenTree};
 
-use super::ast::{Space, SpaceKind, SpaceList};
+use super::ast::{Name, Space, SpaceKind, SpaceList};
 use super::cursor::{Cursor, Parsed};
 
 pub fn list(input: &mut Cursor) -> Parsed<SpaceList> {
@@ -17,20 +17,38 @@ pub fn list(input: &mut Cursor) -> Parsed<SpaceList> {
     if !input.eat_word("in") {
         return Err(input.error("expected `in` and a list of spaces, as in `Q in [CG<1>, DG<1>]`"));
     }
-    let choices = input.list(Delimiter::Bracket, |inner| {
-        let space = parse(inner)?;
-        match space.kind {
-            _ if variables.len() == 1 => Ok(vec![space]),
-            SpaceKind::Mixed(members) if members.len() == variables.len() => Ok(members),
-            _ => {
-                Err(inner.report(space.place, format!("expected {} spaces in parentheses", variables.len())))
-            }
-        }
-    })?;
+    let entry = |inner: &mut Cursor| Ok((spaces(inner, variables.len())?, cells(inner)?));
+    let (choices, cells): (Vec<_>, _) = input.list(Delimiter::Bracket, entry)?.into_iter().unzip();
     if choices.is_empty() {
         return Err(input.report(input.place_since(start), "list at least one space"));
     }
-    Ok(SpaceList { variables, choices })
+    Ok(SpaceList { variables, choices, cells })
+}
+
+/// One space for each of `count` variables.
+fn spaces(input: &mut Cursor, count: usize) -> Parsed<Vec<Space>> {
+    let space = parse(input)?;
+    match space.kind {
+        _ if count == 1 => Ok(vec![space]),
+        SpaceKind::Mixed(members) if members.len() == count => Ok(members),
+        _ => Err(input.report(space.place, format!("expected {count} spaces in parentheses"))),
+    }
+}
+
+/// `on Triangle` or `on [Triangle, Tetrahedron]`, if it comes next.
+fn cells(input: &mut Cursor) -> Parsed<Vec<Name>> {
+    let start = input.span();
+    if !input.eat_word("on") {
+        return Ok(Vec::new());
+    }
+    if !input.at_group(Delimiter::Bracket) {
+        return Ok(vec![input.name()?]);
+    }
+    let cells = input.list(Delimiter::Bracket, Cursor::name)?;
+    if cells.is_empty() {
+        return Err(input.report(input.place_since(start), "list at least one cell"));
+    }
+    Ok(cells)
 }
 
 pub fn parse(input: &mut Cursor) -> Parsed<Space> {

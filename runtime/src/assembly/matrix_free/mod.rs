@@ -78,6 +78,9 @@ impl Bound<'_> {
         trial: &AnySpace,
     ) -> Result<MatrixFree> {
         self.mesh.check_same(trial.mesh(), format_args!("the trial space of `{}`", self.name))?;
+        self.check_cuts_of_fields()?;
+        self.check_cuts(test)?;
+        self.check_cuts(trial)?;
         let mut integrals = Vec::new();
         for action in actions.select(self.mesh.cell_kind(), choices)? {
             let job = self.job(&action.prepare, None)?;

@@ -27,9 +27,10 @@ struct Nonzero {
 struct Probes {
     leg: Leg,
     nodes: LocalNodes,
-    /// Where the leg starts in the kernel's array, and its functions in the local matrix.
-    start: usize,
-    first: usize,
+    /// Where the leg starts in the kernel's array.
+    first_slot: usize,
+    /// Where its functions start in the local matrix.
+    first_function: usize,
     components: usize,
     /// For each function, its values at the nodes of the leg where it is not zero.
     values: Vec<Vec<Nonzero>>,
@@ -127,8 +128,8 @@ impl Probes {
         leg: Leg,
         own: &SpacePart,
         probing: &NodeMap,
-        start: usize,
-        first: usize,
+        first_slot: usize,
+        first_function: usize,
     ) -> Self {
         let mut locals = Vec::new();
         let mut values = Vec::new();
@@ -145,19 +146,19 @@ impl Probes {
             }
         }
         let nodes = LocalNodes { table: integral.domain.table(probing, leg.side), locals };
-        Self { leg, nodes, start, first, components: own.components, values }
+        Self { leg, nodes, first_slot, first_function, components: own.components, values }
     }
 
     /// One past its last function in the local matrix.
     fn end(&self) -> usize {
-        self.first + self.values.len() * self.components
+        self.first_function + self.values.len() * self.components
     }
 
     /// Each function in turn, as places in the kernel's array with their values.
     fn functions(&self) -> impl Iterator<Item = Vec<Nonzero>> {
         self.values.iter().flat_map(move |values| {
             (0..self.components).map(move |component| {
-                let slot = |node| self.start + node * self.components + component;
+                let slot = |node| self.first_slot + node * self.components + component;
                 values.iter().map(|entry| Nonzero { place: slot(entry.place), value: entry.value }).collect()
             })
         })
@@ -170,17 +171,24 @@ impl<'a> Probed<'a> {
         for block in integral.kernel.blocks {
             let Some(leg) = block.test else { continue };
             let own = &operator.test.parts()[leg.part];
-            let first = tests.last().map_or(0, Probes::end);
+            let first_function = tests.last().map_or(0, Probes::end);
             let probing = test_space.parts()[leg.part].rows();
-            tests.push(Probes::new(integral, leg, own, probing, block.start, first));
+            tests.push(Probes::new(integral, leg, own, probing, block.start, first_function));
         }
         let mut trials: Vec<Probes> = Vec::new();
-        let mut start = 0;
+        let mut first_slot = 0;
         for leg in integral.trial_legs() {
             let own = &operator.trial.parts()[leg.part];
-            let first = trials.last().map_or(0, Probes::end);
-            trials.push(Probes::new(integral, leg, own, &trial_space.parts()[leg.part].nodes, start, first));
-            start += leg.nodes.len() * own.components;
+            let first_function = trials.last().map_or(0, Probes::end);
+            trials.push(Probes::new(
+                integral,
+                leg,
+                own,
+                &trial_space.parts()[leg.part].nodes,
+                first_slot,
+                first_function,
+            ));
+            first_slot += leg.nodes.len() * own.components;
         }
         let is_coupled = |&[test, trial]: &[usize; 2]| {
             let pair = LegPair::new(integral.kernel.measure, tests[test].leg, trials[trial].leg);
@@ -214,7 +222,7 @@ impl<'a> Probed<'a> {
                 let parts = [test.leg.part, trial.leg.part];
                 let Some(rows) = blocks.iter_mut().find(|rows| rows.parts == parts) else { continue };
                 for entity in start..entity_count.min(start + W) {
-                    rows.add(&local, test, trial, entity, keep);
+                    rows.add_block(&local, test, trial, entity, keep);
                 }
             }
         }
@@ -274,8 +282,9 @@ impl<const W: usize> LocalMatrix<W> {
 }
 
 impl Rows<'_> {
+    /// Adds what one entity gives between two legs.
     #[inline]
-    fn add<const W: usize>(
+    fn add_block<const W: usize>(
         &mut self,
         local: &LocalMatrix<W>,
         test: &Probes,
@@ -296,9 +305,9 @@ impl Rows<'_> {
                 let Some(position) = self.pattern.position(row as usize, column) else { continue };
                 let values = &mut self.values[(position - first_position) * size..][..size];
                 for d in 0..trial.components {
-                    let local_column = trial.first + j * trial.components + d;
-                    let entries =
-                        &local.entries[local_column * local.tests.len() + test.first + i * test.components..];
+                    let local_column = trial.first_function + j * trial.components + d;
+                    let entries = &local.entries
+                        [local_column * local.tests.len() + test.first_function + i * test.components..];
                     for c in 0..test.components {
                         values[c * trial.components + d] += entries[c][entity % W];
                     }

@@ -35,7 +35,9 @@ pub(super) fn cell_data(
         let role = role(&name);
         if !matches!(role, Role::Extent | Role::Activity) {
             values.iter_mut().for_each(|value| *value *= role.unit(units));
-            whole.arrays.push(CellArray::new(&name, 1, values));
+            let mut array = CellArray::new(&name, 1, values);
+            array.is_in_si = role != Role::Other;
+            whole.arrays.push(array);
         }
     }
     let mut data = whole.inherited(cell_count, parents);

@@ -8,10 +8,10 @@ use poroform_elements::{Lagrange, Point};
 use pulp::bytemuck::{Pod, cast_slice};
 use rayon::prelude::*;
 
-use super::{OPENING, cells, compress, escape, piece_name};
+use super::{OPENING, cells, compress, escape, facets, piece_name};
 use crate::io::write_atomically;
-use crate::mesh::Mesh;
-use crate::space::{AnyField, NodeMap};
+use crate::mesh::{FacetSet, Mesh};
+use crate::space::{AnyField, NodeMap, SpacePart};
 use crate::{Error, Result};
 
 /// A mesh and some fields on it, to write for ParaView.
@@ -23,6 +23,8 @@ use crate::{Error, Result};
 #[must_use]
 pub struct Vtu<'a> {
     pub(super) mesh: &'a Mesh,
+    /// They take the place of the mesh's cells.
+    facets: Option<&'a FacetSet>,
     fields: Vec<(&'a str, &'a AnyField)>,
     arrays: Vec<(&'a str, &'a [f64])>,
 }
@@ -45,7 +47,13 @@ struct Points {
 impl<'a> Vtu<'a> {
     /// A file with no fields yet.
     pub fn new(mesh: &'a Mesh) -> Self {
-        Self { mesh, fields: Vec::new(), arrays: Vec::new() }
+        Self { mesh, facets: None, fields: Vec::new(), arrays: Vec::new() }
+    }
+
+    /// A file whose cells are some facets, in their order. It takes [`cell_values`](Self::cell_values) but no fields,
+    /// and no distributed mesh.
+    pub fn of_facets(facets: &'a FacetSet) -> Self {
+        Self { facets: Some(facets), ..Self::new(facets.mesh()) }
     }
 
     /// Adds a field. Split a mixed one first.
@@ -85,6 +93,13 @@ impl<'a> Vtu<'a> {
     }
 
     fn check(&self) -> Result<()> {
+        if let Some(facets) = self.facets
+            && (facets.is_empty() || !self.fields.is_empty() || self.mesh.communicator().size() > 1)
+        {
+            return Err(Error::invalid(
+                "a file of facets needs some facets of a whole mesh, and takes no fields",
+            ));
+        }
         for (name, field) in &self.fields {
             self.mesh.check_same(field.space().mesh(), format_args!("the field `{name}`"))?;
             if field.space().members().count() > 1 {
@@ -92,7 +107,7 @@ impl<'a> Vtu<'a> {
                 return Err(Error::invalid(message));
             }
         }
-        let cells = self.mesh.cell_count();
+        let cells = self.facets.map_or(self.mesh.cell_count(), FacetSet::len);
         for (name, values) in &self.arrays {
             if values.is_empty() || values.len() % cells != 0 {
                 return Err(Error::invalid(format!(
@@ -150,28 +165,35 @@ impl<'a> Vtu<'a> {
     }
 
     fn write_to(&self, file: &mut dyn Write) -> io::Result<()> {
-        let mesh = self.mesh;
-        let parts = || self.point_fields().flat_map(|(_, field)| field.space().parts()).map(|part| part.part);
-        let degree = parts().map(|part| part.degree).fold(1, usize::max);
-        let is_continuous = parts().all(|part| part.continuous);
-        let own_cells: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
-        let points = Points::new(mesh, &own_cells, degree, is_continuous);
-
         let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
         writeln!(
             file,
             "{OPENING}\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\" \
              compressor=\"vtkZLibDataCompressor\">"
         )?;
+        writeln!(file, "<UnstructuredGrid>")?;
+        match self.facets {
+            Some(facets) => facets::write_piece(file, facets, &self.arrays)?,
+            None => self.write_piece(file)?,
+        }
+        writeln!(file, "</UnstructuredGrid>\n</VTKFile>")
+    }
+
+    fn write_piece(&self, file: &mut dyn Write) -> io::Result<()> {
+        let mesh = self.mesh;
+        let parts = || self.point_fields().flat_map(|(_, field)| field.space().parts());
+        let degree = parts().map(|part| part.part.degree).fold(1, usize::max);
+        let is_continuous = parts().all(SpacePart::is_continuous);
+        let own_cells: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
+        let points = Points::new(mesh, &own_cells, degree, is_continuous);
         let point_count = points.homes.len();
         let cell_count = own_cells.len();
-        writeln!(file, "<UnstructuredGrid>")?;
         writeln!(file, "<Piece NumberOfPoints=\"{point_count}\" NumberOfCells=\"{cell_count}\">")?;
         self.write_positions(file, &points)?;
         self.write_cells(file, &points, cell_count)?;
         self.write_point_data(file, &points)?;
         self.write_cell_data(file, &own_cells)?;
-        writeln!(file, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+        writeln!(file, "</Piece>")
     }
 
     fn write_positions(&self, file: &mut dyn Write, points: &Points) -> io::Result<()> {
@@ -274,14 +296,14 @@ fn sample(
     let mut values = vec![0.0; homes.len() * width];
     values.par_chunks_mut(width).zip(homes).with_min_len(1024).for_each(|(values, &Home { cell, node })| {
         for component in 0..parts[0].components {
-            values[component / dim * 3 + component % dim] =
-                field.combine(parts, &weights[node], cell, component);
+            let padded_place = component / dim * 3 + component % dim;
+            values[padded_place] = field.combine(parts, &weights[node], cell, component);
         }
     });
     array(file, "Float64", name, width, &values)
 }
 
-fn array<T: Pod>(
+pub(super) fn array<T: Pod>(
     file: &mut dyn Write,
     kind: &str,
     name: &str,

@@ -3,6 +3,7 @@
 mod cells;
 mod collection;
 mod compress;
+mod facets;
 mod grid;
 mod read;
 

@@ -3,14 +3,13 @@
 //! On a whole high-order or enriched space it does not, and smoothing an enriched one around its continuous
 //! part alone needs more iterations on every finer mesh.
 
-use poroform_elements::Part;
 use rayon::prelude::*;
 
 use super::algebraic::Frame;
 use super::dense;
 use super::sparse::Sparse;
 use crate::Result;
-use crate::space::{AnySpace, SpacePart, support};
+use crate::space::{ABSENT, AnySpace, SpacePart, support};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -43,12 +42,10 @@ pub fn kinds(space: &AnySpace) -> Vec<Kind> {
 impl Subspace {
     /// Its functions are zero wherever the whole space is held.
     pub fn new(kind: Kind, whole: &AnySpace, is_held: &[bool]) -> Result<Self> {
-        let first = &whole.parts()[0];
-        let part = match kind {
-            Kind::Constants => Part { continuous: false, degree: 0, ..first.part },
-            Kind::Linear | Kind::Differences => Part { continuous: true, degree: 1, ..first.part },
+        let space = match kind {
+            Kind::Constants => whole.following(whole.parts().len() - 1, false, 0)?,
+            Kind::Linear | Kind::Differences => whole.following(0, true, 1)?,
         };
-        let space = AnySpace::new(whole.mesh(), &[vec![part]])?;
         let coarse = &space.parts()[0];
         let mut subspace = Self {
             interpolation: Sparse::new(coarse.nodes.count),
@@ -86,6 +83,9 @@ impl Subspace {
             let support = of_cell.as_ref().filter(|_| coarse.per_cell() > 1).unwrap_or(&supports[local]);
             for &(function, weight) in support.iter().filter(|_| !is_left_out) {
                 let node = coarse.of(cell)[function];
+                if node == ABSENT {
+                    continue;
+                }
                 self.interpolation.push(node, [[factor * weight]]);
                 let coarse_held = &mut self.is_held[node as usize * fine.components..];
                 coarse_held.iter_mut().zip(is_held).for_each(|(coarse, fine)| *coarse |= fine);

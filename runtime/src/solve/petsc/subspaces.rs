@@ -8,13 +8,11 @@
 //! - `differences`: in an enriched space, linear functions less their copies in the enrichment. They are
 //!   nearly zero, so neither part sees their error when the mass term rules.
 
-use poroform_elements::Part;
-
 use super::blocks::{self, Columns};
 use super::numbering::{HELD, Numbering, divide};
 use crate::Result;
 use crate::parallel::binding::Mat;
-use crate::space::{AnySpace, SpacePart, support};
+use crate::space::{SpacePart, support};
 
 pub fn interpolations(fine: &Numbering) -> Result<Vec<(&'static str, Mat)>> {
     let parts = fine.space.parts();
@@ -59,8 +57,7 @@ struct Vertices {
 impl Vertices {
     fn new(fine: &Numbering) -> Result<Self> {
         let part = &fine.space.parts()[0];
-        let space =
-            AnySpace::new(fine.space.mesh(), &[vec![Part { continuous: true, degree: 1, ..part.part }]])?;
+        let space = fine.space.following(0, true, 1)?;
         let homes = space.parts()[0].nodes.homes().into_iter();
         let number = |(cell, local): (usize, usize), c| {
             part.unknown(part.nodes.of(cell)[local], c).map_or(HELD, |unknown| fine.numbers[unknown])

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use poroform_elements::Point;
 
-use super::redundancy::SharedConstant;
-use super::{AnySpace, Value, redundancy};
-use crate::mesh::FacetSet;
+use super::redundancy::{Redundancy, SharedConstant};
+use super::{AnySpace, Value};
+use crate::mesh::{CellSet, FacetSet};
 use crate::{Error, Result};
 pub use subspace::Subspace;
 
@@ -42,10 +42,10 @@ pub struct Constraints {
 impl Constraints {
     /// No conditions yet.
     pub fn new(space: &AnySpace) -> Self {
-        let redundant = redundancy::redundant_unknowns(space);
+        let Redundancy { unknowns: redundant, constants } = Redundancy::of(space);
         Self {
             space: space.clone(),
-            constants: redundancy::shared_constants(space, &redundant).into(),
+            constants: constants.into(),
             redundant,
             fixed: BTreeMap::new(),
             tied: BTreeMap::new(),
@@ -61,6 +61,42 @@ impl Constraints {
     /// Prescribes all components on some facets; on a mixed space, from a tuple. See [`Subspace::fix`].
     pub fn fix<V: Value>(&mut self, on: &FacetSet, value: impl FnMut(Point) -> V) -> Result<()> {
         self.whole().fix(on, value)
+    }
+
+    /// Prescribes a scalar field at all the nodes of some cells, from the cell and the node's position. An enrichment
+    /// must be [restricted](crate::Space::restricted) to other cells.
+    pub fn fix_in_cells(
+        &mut self,
+        cells: &CellSet,
+        mut value: impl FnMut(usize, Point) -> f64,
+    ) -> Result<()> {
+        let mesh = self.space.mesh();
+        mesh.check_same(cells.mesh(), "the set of cells")?;
+        let part = &self.space.parts()[0];
+        if self.space.members().count() > 1 || part.part.rank > 0 {
+            return Err(Error::invalid("only a scalar field can be fixed in cells"));
+        }
+        let is_enriched = |&cell: &usize| self.space.cell_unknowns(1, cell).next().is_some();
+        if self.space.parts().len() > 1 && cells.indices().iter().any(is_enriched) {
+            return Err(Error::invalid(
+                "a field cannot be fixed in cells that are enriched; restrict the enrichment",
+            ));
+        }
+        for &cell in cells.indices() {
+            for (&node, &at) in part.nodes.of(cell).iter().zip(part.nodes.basis.nodes()) {
+                let Some(unknown) = part.unknown(node, 0) else { continue };
+                let point = mesh.to_physical(cell, at);
+                let value = value(cell, point);
+                if !value.is_finite() {
+                    let point = &point[..mesh.dim()];
+                    return Err(Error::invalid(format!(
+                        "the value at {point:?} is {value}, which is not finite"
+                    )));
+                }
+                self.fixed.insert(self.tied.get(&unknown).copied().unwrap_or(unknown), value);
+            }
+        }
+        Ok(())
     }
 
     /// Prescribes all components at one node. See [`Subspace::fix_near`].

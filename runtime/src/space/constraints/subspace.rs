@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use poroform_elements::{Lagrange, Point, reference};
+use poroform_elements::{Point, reference};
 
 use super::Constraints;
 use crate::mesh::FacetSet;
-use crate::space::{Value, support};
+use crate::space::Value;
 use crate::{Error, Result};
 
 /// Appends the components of a value at a point.
@@ -195,17 +195,13 @@ impl Subspace<'_> {
                 "a discontinuous or enriched space has no values on facets to fix; impose the condition weakly, with a `ds` term",
             ));
         }
-        let shape = Lagrange::new(mesh.cell_kind(), 1);
+        let kind = mesh.cell_kind();
         let nodes = part.nodes.basis.nodes();
-        let on = |facet: &[usize], local: usize| {
-            support(&shape, nodes[local]).iter().all(|(vertex, _)| facet.contains(vertex))
-        };
-        let locals: Vec<Vec<_>> = reference::facets(mesh.cell_kind())
-            .iter()
-            .map(|facet| (0..nodes.len()).filter(|&local| on(facet, local)).collect())
-            .collect();
+        let on_facet = |facet: usize| Vec::from_iter(part.nodes.on_facet(kind, facet as u8));
+        let locals: Vec<_> = (0..reference::facets(kind).len()).map(on_facet).collect();
         let mut found = BTreeMap::new();
-        for side in facets.indices().iter().map(|&facet| mesh.sides(facet).0) {
+        let sides = facets.indices().iter().map(|&facet| mesh.sides(facet));
+        for side in sides.flat_map(|(first, second)| std::iter::once(first).chain(second)) {
             for &local in &locals[usize::from(side.local)] {
                 let cell = side.cell as usize;
                 found
