@@ -7,6 +7,7 @@ const AREA: Measure = Measure::new("a permeability", "m²").examples("m^2, D or 
 const DYNAMIC_VISCOSITY: Measure = Measure::new("a viscosity", "Pa s").examples("Pa s or cP");
 const MASS_RATE: Measure = Measure::new("a mass rate", "kg/s").examples("kg/s, t/day, m^3/day or bbl/day");
 const MASS_FLUX: Measure = Measure::new("a mass flux", "kg/(m² s)").examples("kg/(m^2 s)");
+const ANGLE: Measure = Measure::new("an angle", "1").examples("a plain number of degrees");
 const MASS_SOURCE: Measure = Measure::new("a mass source", "kg/(m³ s)").examples("kg/(m^3 s)");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +36,15 @@ pub(crate) enum StrainFrom {
 pub(crate) enum InitialState {
     Equilibrium,
     Unloaded,
+    /// At rest in `initial.stress`.
+    Stressed,
+}
+
+/// The state in which the displacement that is written is zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DisplacementFrom {
+    Unloaded,
+    Initial,
 }
 
 /// The only way in which a well may flow at the surface.
@@ -67,6 +77,8 @@ pub(crate) const STRAIN_ORIGINS: [(&str, StrainFrom); 2] =
     [("initial", StrainFrom::Initial), ("unloaded", StrainFrom::Unloaded)];
 pub(crate) const INITIAL_STATES: [(&str, InitialState); 2] =
     [("equilibrium", InitialState::Equilibrium), ("unloaded", InitialState::Unloaded)];
+pub(crate) const DISPLACEMENT_ORIGINS: [(&str, DisplacementFrom); 2] =
+    [("unloaded", DisplacementFrom::Unloaded), ("initial", DisplacementFrom::Initial)];
 pub(crate) const AXES: [(&str, usize); 3] = [("x", 0), ("y", 1), ("z", 2)];
 pub(crate) const WELL_KINDS: [(&str, WellKind); 2] =
     [("producer", WellKind::Producer), ("injector", WellKind::Injector)];
@@ -93,7 +105,14 @@ const fn of_well(path: &'static str, measure: Measure) -> Key {
     Key::number(path, measure).in_space().in_time()
 }
 
+const fn stress(path: &'static str) -> Key {
+    Key::number(path, Measure::PRESSURE).in_space().optional("0")
+}
+
 keys! {
+    /// Turns a 2D mesh about x = 0. Rates and forces are then those of the whole revolution.
+    AXISYMMETRIC = Key::axisymmetric();
+
     /// The acceleration of gravity.
     GRAVITY = Key::vector("gravity", Measure::ACCELERATION).optional("none").example("[0, -9.81]");
 
@@ -128,11 +147,27 @@ keys! {
         .default(0.0);
 
     /// The drained bulk modulus.
-    BULK_MODULUS = positive("material.bulk_modulus", Measure::PRESSURE).example("\"2 GPa\"");
+    BULK_MODULUS = positive("material.bulk_modulus", Measure::PRESSURE).optional("two of three constants").example("\"2 GPa\"");
     /// The drained Young's modulus, which is converted with each cell's final Poisson's ratio.
-    YOUNG_MODULUS = positive("material.young_modulus", Measure::PRESSURE).instead_of(BULK_MODULUS);
+    YOUNG_MODULUS = positive("material.young_modulus", Measure::PRESSURE).optional("likewise").instead_of(BULK_MODULUS);
     /// The drained Poisson's ratio.
-    POISSON_RATIO = Key::number("material.poisson_ratio", Measure::RATIO).within(Range::ANY.above(-1.0).below(0.5));
+    POISSON_RATIO = Key::number("material.poisson_ratio", Measure::RATIO)
+        .within(Range::ANY.above(-1.0).below(0.5))
+        .optional("likewise");
+    /// The shear modulus. A cell has the two elastic constants that are given last.
+    SHEAR_MODULUS = positive("material.shear_modulus", Measure::PRESSURE).optional("likewise");
+    /// Young's modulus across the bedding of transversely isotropic rock. The constants above are then along it.
+    YOUNG_MODULUS_ACROSS = positive("material.young_modulus_across", Measure::PRESSURE).optional("isotropic");
+    /// The strain along the bedding over that across it, under a load across it.
+    POISSON_RATIO_ACROSS = Key::number("material.poisson_ratio_across", Measure::RATIO).optional("isotropic");
+    /// The shear modulus for sliding along the bedding.
+    SHEAR_MODULUS_ACROSS = positive("material.shear_modulus_across", Measure::PRESSURE).optional("isotropic");
+    /// The dip of the bedding, in degrees. In 2D it dips towards x.
+    BEDDING_DIP = Key::number("material.bedding_dip", ANGLE).within(Range::ANY.at_least(-90.0).at_most(90.0)).default(0.0);
+    /// In 3D, the direction of that dip, in degrees clockwise from y.
+    BEDDING_AZIMUTH = Key::number("material.bedding_azimuth", ANGLE).default(0.0);
+    /// Rock that is not porous has no pressure, needs none of the keys below but its density, and seals its neighbours.
+    POROUS = Key::flag("material.porous").optional("`true`").example("false");
     /// Biot's coefficient.
     BIOT_COEFFICIENT = Key::number("material.biot_coefficient", Measure::RATIO)
         .within(Range::ANY.at_least(0.0).at_most(1.0));
@@ -143,10 +178,12 @@ keys! {
         .within(Range::ANY.at_least(0.0).below(1.0).called("a fraction, at least 0 and below 1"));
     /// The permeability, as in `1e-13`, `[kx, ky]` or `[[kxx, kxy], [kxy, kyy]]`.
     PERMEABILITY = Key::tensor("material.permeability", AREA).example("\"100 mD\"");
-    /// The density of the grains.
+    /// The density of the grains, or of rock that is not porous.
     GRAIN_DENSITY = positive("material.grain_density", Measure::DENSITY).optional("required with gravity");
     /// The fluid that is added.
     SOURCE = Key::number("material.source", MASS_SOURCE).in_space().flow().default(0.0);
+    /// The pressure from the first step on, in rock where it is given and not solved for.
+    GIVEN_PRESSURE = Key::number("material.pressure", Measure::PRESSURE).in_space().in_time().optional("solved for");
 
     /// Permeability that changes with strain.
     ALTERATION = Key::table("alteration");
@@ -165,9 +202,33 @@ keys! {
     MAXIMUM = positive("alteration.maximum", AREA).optional("none");
 
     /// The fluid's pressure at t = 0.
-    INITIAL_PRESSURE = Key::number("initial.pressure", Measure::PRESSURE).in_space().example("\"10 MPa\"");
+    INITIAL_PRESSURE = Key::number("initial.pressure", Measure::PRESSURE).per_cell().example("\"10 MPa\"");
     /// In `"equilibrium"` with the loads at t = 0, or `"unloaded"`, where they arrive with the first step.
     INITIAL_STATE = Key::choice("initial.state", &INITIAL_STATES);
+    /// The total stress in which the rock is at rest, in place of `state`: by components, or from its weight.
+    STRESS = Key::table("initial.stress").instead_of(INITIAL_STATE);
+    /// A normal component, negative in compression.
+    STRESS_XX = stress("initial.stress.xx");
+    /// Likewise.
+    STRESS_YY = stress("initial.stress.yy");
+    /// Likewise. In 2D it is the stress out of the plane, or around the axis.
+    STRESS_ZZ = stress("initial.stress.zz");
+    /// A shear component.
+    STRESS_XY = stress("initial.stress.xy");
+    /// Likewise.
+    STRESS_YZ = stress("initial.stress.yz");
+    /// Likewise.
+    STRESS_XZ = stress("initial.stress.xz");
+    /// The least horizontal stress over the vertical one, which is then the weight of the rock above.
+    STRESS_RATIO = positive("initial.stress.ratio", Measure::RATIO).in_space().optional("components").example("0.7");
+    /// The same for the greatest horizontal stress.
+    STRESS_MAX_RATIO = positive("initial.stress.max_ratio", Measure::RATIO).in_space().optional("`ratio`");
+    /// The direction of that, in degrees clockwise from y. In 2D, 0 is out of the plane and 90 along x.
+    STRESS_AZIMUTH = Key::number("initial.stress.azimuth", ANGLE).in_space().default(0.0);
+    /// The ratios are those of the stresses less the whole initial pressure.
+    STRESS_EFFECTIVE = Key::flag("initial.stress.effective");
+    /// The weight of rock or water that rests on the top of the mesh.
+    STRESS_OVERBURDEN = Key::number("initial.stress.overburden", Measure::PRESSURE).in_space().default(0.0);
 
     /// The fluid's pressure. On interior facets it makes a drained fracture.
     PRESSURE = Key::condition("boundary.pressure", Measure::PRESSURE).also_inside();
@@ -179,6 +240,8 @@ keys! {
     DISPLACEMENT_Y = Key::condition("boundary.displacement.y", Measure::LENGTH).at_nodes();
     /// The displacement along z.
     DISPLACEMENT_Z = Key::condition("boundary.displacement.z", Measure::LENGTH).at_nodes();
+    /// The displacement along the outward normal. 0 is a roller, on a surface of any shape.
+    DISPLACEMENT_NORMAL = Key::condition("boundary.displacement.normal", Measure::LENGTH).at_nodes();
     /// The force on each unit of area.
     TRACTION = Key::vector("boundary.traction", Measure::PRESSURE).in_space().in_time().optional("none");
     /// A normal pressure, positive pressing in. It adds to any traction.
@@ -196,7 +259,7 @@ keys! {
     WELL_NAME = Key::name("well.name").example("\"producer\"");
     /// Where the well is.
     WELL_AT = Key::point("well.at");
-    /// In 3D, the line along which it is open.
+    /// In 3D, or on an axis, the line along which it is open to porous rock.
     WELL_PATH = Key::polyline("well.path").instead_of(WELL_AT);
     /// The rate, positive producing.
     WELL_RATE = of_well("well.rate", MASS_RATE).flow().per_thickness().or_volume_at(DENSITY);
@@ -214,6 +277,21 @@ keys! {
     /// The skin factor: positive for damage, and negative for stimulation. Not in 1D.
     WELL_SKIN = Key::number("well.skin", Measure::RATIO).default(0.0);
 
+    /// A fault by itself changes nothing, and it never slides.
+    FAULT = Key::list("fault");
+    /// It heads the fault's columns in the history.
+    FAULT_NAME = Key::name("fault.name").example("\"main\"");
+    /// Facet groups by name or number, of which the interior facets count.
+    FAULT_ON = Key::selector("fault.on").example("\"F1\"");
+    /// A formula that holds at all of an interior facet's vertices. With `on`, both must hold.
+    FAULT_WHERE = Key::selector("fault.where").example("\"x == 500\"");
+    /// Its permeability over its thickness. The pressure then jumps across it, and 0 seals it.
+    LEAKANCE = Key::number("fault.leakance", Measure::LENGTH).within(Range::NOT_NEGATIVE).in_space().optional("no barrier");
+    /// Its coefficient of friction. With it the history has a slip tendency and a change of Coulomb stress.
+    FRICTION = Key::number("fault.friction", Measure::RATIO).within(Range::NOT_NEGATIVE).in_space().optional("none");
+    /// Its cohesion.
+    COHESION = Key::number("fault.cohesion", Measure::PRESSURE).within(Range::NOT_NEGATIVE).in_space().default(0.0);
+
     /// The method for a step's nonlinear equations.
     NONLINEAR = Key::choice("solver.nonlinear", &NONLINEAR_METHODS).may_change_on_resuming();
     /// The method for the linear ones.
@@ -228,4 +306,9 @@ keys! {
         .within(Range::ANY.at_least(1.0).at_most(1e6).called("from 1 to the iteration limit of 1000000"))
         .default(100.0)
         .may_change_on_resuming();
+
+    /// The state in which the displacement of probes, lines and fields is zero.
+    DISPLACEMENT_FROM = Key::choice("output.displacement_from", &DISPLACEMENT_ORIGINS);
+    /// Probes and lines get `sxx` and the other components of the total stress at the point itself.
+    PROBE_STRESS = Key::flag("output.probe_stress");
 }

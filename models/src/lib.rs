@@ -8,6 +8,7 @@ mod case;
 mod keys;
 mod problem;
 mod simulation;
+mod vectors;
 
 pub use biot::{FacetFluxes, Quantity};
 pub use case::{Boundary, Case, Material, Well};

@@ -1,14 +1,24 @@
-//! Every integral of the Biot model: one text for all dimensions, and for CG, EG and DG pressure.
+//! Every integral of the Biot model: one text for all cells, with or without an axis, and for CG, EG and DG pressure.
 //!
 //! This crate is an implementation detail of `poroform-models`, which pins its exact version. It stands
 //! alone so that its kernels are not compiled again whenever the simulator is.
 
 poroform::forms! {
     /// Quasi-static poroelasticity. Tension is positive, and flow terms are volumes per unit time.
-    pub mod biot for Cell in [Interval, Triangle, Tetrahedron],
-        (V, Q) in [
-            (Vector<CG<2>>, CG<1>), (Vector<CG<2>>, CG<1> + DG<0>), (Vector<CG<2>>, DG<1>),
-            (Vector<CG<3>>, CG<2>), (Vector<CG<3>>, CG<2> + DG<0>), (Vector<CG<3>>, DG<2>),
+    pub mod biot for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
+        (V, Q, W) in [
+            (Vector<CG<2>>, CG<1>, DG<0>),
+            (Vector<CG<2>>, CG<1> + DG<0>, DG<0>),
+            (Vector<CG<2>>, DG<1>, DG<0>),
+            (Vector<CG<3>>, CG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
+            (Vector<CG<3>>, CG<2> + DG<0>, DG<0>) on [Interval, Triangle, Tetrahedron],
+            (Vector<CG<3>>, DG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
+            (Vector<CG<2>>, CG<1>, CG<1>) on [Triangle, Quadrilateral],
+            (Vector<CG<2>>, CG<1> + DG<0>, CG<1>) on [Triangle, Quadrilateral],
+            (Vector<CG<2>>, DG<1>, CG<1>) on [Triangle, Quadrilateral],
+            (Vector<CG<3>>, CG<2>, CG<1>) on Triangle,
+            (Vector<CG<3>>, CG<2> + DG<0>, CG<1>) on Triangle,
+            (Vector<CG<3>>, DG<2>, CG<1>) on Triangle,
         ]
     {
         trial u: V;
@@ -17,32 +27,76 @@ poroform::forms! {
         test q: Q;
         trial level: DG<0>;
         test one: DG<0>;
+        test entries: Tensor<DG<0>>;
         coefficient displacement: V;
         coefficient pressure: Q;
+        /// The way around the axis, 2πx. Without an axis it is 1 on each cell, and its gradient leaves no code.
+        coefficient girth: W;
+        /// A cell's own length, area or volume, and the inverse of its volume once turned about any axis.
+        coefficient size, per_volume: DG<0>;
         coefficient lambda, shear, alpha, weight: DG<0>;
         constant gravity: Vector;
         /// Boundary or initial data, which is integrated exactly up to cubics.
         function value;
         function vector: Vector;
+        function initial_stress: Tensor;
         region facets, open, perforated, stabilized;
 
         let n = facet_normal();
-        let h = cell_volume() / facet_area();
+        let h = size / facet_area();
         let boundary = ds(facets, degree = 6);
+
+        // On a cell that is not affine no rule is exact, and these are the least that keep the order. A cell balances
+        // its mass only if `q` and `one` meet the same rule, or two that are both exact.
+
+        fn affine(a) { dx(degree = polynomial_degree(a * girth)) }
+        fn bent(a) { dx(degree = polynomial_degree(a * girth) + polynomial_degree(grad(position()))) }
+        let on_facets = polynomial_degree(p * q * girth);
+        let across = dS(open, degree = on_facets);
+        let settled = dS(stabilized, degree = on_facets);
+        let fault = dS(facets, degree = on_facets, continuous = false);
 
         // Momentum.
 
-        fn eps(u) { sym(grad(u)) }
-        /// Hooke's law, and its stress along an axis that the mesh lacks.
-        fn lateral(u) { lambda * div(u) }
-        fn sigma(u) { 2 * shear * eps(u) + lateral(u) * identity() }
-        fn swelling(u, q) { alpha * div(u) * q * dx }
+        /// The unit normal of the bedding, and what transverse isotropy adds to the moduli.
+        coefficient bedding: Vector<DG<0>>;
+        coefficient cross_lambda, cross_shear, cross_modulus: DG<0>;
 
-        operator stiffness = inner(sigma(u), eps(v)) * dx;
+        fn eps(u) { sym(grad(u)) }
+        fn hoop(u) { dot(u, grad(girth)) / girth }
+
+        /// Hooke's law, for a strain `e` in the mesh's plane and `t` out of it: the stress in the plane, and out of it.
+        fn sigma(e, t) { 2 * shear * e + lambda * (tr(e) + t) * identity() }
+        fn lateral(e, t) { 2 * shear * t + lambda * (tr(e) + t) }
+
+        /// The same for layered rock.
+        let layers = outer(bedding, bedding);
+        fn layered_sigma(e, t) {
+            let normal = inner(layers, e);
+            sigma(e, t)
+                + cross_lambda * ((tr(e) + t) * layers + normal * identity())
+                + 2 * cross_shear * (layers * e + e * layers)
+                + cross_modulus * normal * layers
+        }
+        fn layered_lateral(e, t) { lateral(e, t) + cross_lambda * inner(layers, e) }
+
+        fn work(sigma, lateral) {
+            let stress = inner(sigma(eps(u), hoop(u)), eps(v)) + lateral(eps(u), hoop(u)) * hoop(v);
+            stress * girth * affine(inner(eps(u), eps(v)))
+        }
+        fn swelling(u, q) { alpha * (div(u) + hoop(u)) * q * girth * bent(div(u) * q) }
+
+        operator stiffness = work(sigma, lateral);
+        operator layered_stiffness = work(layered_sigma, layered_lateral);
+        /// They stand in for rollers in the preconditioner.
+        operator springs = (lambda + 2 * shear) / h * dot(u, n) * dot(v, n) * girth
+            * ds(facets, degree = polynomial_degree(dot(u, v) * girth));
         form coupling = swelling(u, q);
         form coupling_transposed = adjoint(coupling);
-        form body_force = weight * dot(gravity, v) * dx;
-        form traction = (dot(vector, v) - value * dot(n, v)) * boundary;
+        form body_force = weight * dot(gravity, v) * girth * dx;
+        form traction = (dot(vector, v) - value * dot(n, v)) * girth * boundary;
+        /// Takes away the traction that the initial stress had.
+        form relief = -dot(initial_stress * n, v) * girth * boundary;
 
         // Flow.
 
@@ -78,31 +132,38 @@ poroform::forms! {
         fn drained_flux(k, p) { dot(darcy(k, p), n) + k * m * (stability + beta_boundary) / h * (p - value) }
 
         fn inside(k, p, q) {
-            -dot(darcy(k, p), grad(q)) * dx
-                + (open_flux(k, p) * jump(q) - dot(weighted(k, k * mobility * grad(q)), n('+')) * jump(p)) * dS(open)
+            let symmetry = dot(weighted(k, k * mobility * grad(q)), n('+')) * jump(p);
+            -dot(darcy(k, p), grad(q)) * girth * affine(dot(grad(p), grad(q)))
+                + (open_flux(k, p) * jump(q) - symmetry) * girth('+') * across
         }
-        fn drained(k, p, q) { (drained_flux(k, p) * q - k * dot(mobility * grad(q), n) * (p - value)) * boundary }
+        fn drained(k, p, q) {
+            (drained_flux(k, p) * q - k * dot(mobility * grad(q), n) * (p - value)) * girth * boundary
+        }
 
         /// What wells take from a cell is spread evenly over it.
-        fn taken(rate, q) { rate * q * dx(perforated) }
-        fn wells(p, q) { taken(productivity * cell_avg(p), q) }
+        fn taken(rate, q) { rate * q * girth * dx(perforated) }
+        fn wells(p, q) { taken(productivity * cell_avg(p * girth) / cell_avg(girth), q) }
 
         /// What the stabilisation passes from '+' to '-' for a change of pressure. It fades where the
         /// permeability jumps, since there the pressure may jump too.
         fn settling(p) {
             let harmonic = 2 * compliance('+') * compliance('-') / (compliance('+') + compliance('-'));
             let likeness = m('+') / avg(m) * m('-') / avg(m);
-            avg(h) * harmonic * likeness * jump(p)
+            avg(h) * harmonic * likeness * jump(p) * girth('+')
         }
-        fn stored(p, q) { weight * p * q * dx + settling(p) * jump(q) * dS(stabilized) }
+        fn stored(p, q) { weight * p * q * girth * dx + settling(p) * jump(q) * settled }
 
-        form mass = weight * p * q * dx;
+        /// What crosses a fault whose leakance, over the viscosity, is `value`.
+        fn leaking(p) { value * jump(p) * girth('+') }
+
+        form mass = weight * p * q * girth * dx;
         form storage = stored(p, q);
         form conduction = lhs(inside(law, p, q) + drained(drain_law, p, q) + wells(p, q));
-        form flow = inside(law, pressure, q) - source * q * dx;
+        form leakage = leaking(p) * jump(q) * fault;
+        form flow = inside(law, pressure, q) - source * q * girth * dx;
         form drainage = drained(drain_law, pressure, q);
-        form outflow = value * q * boundary;
-        form well_sinks = taken(level / cell_volume(), q);
+        form outflow = value * q * girth * boundary;
+        form well_sinks = taken(level * per_volume, q);
 
         // Newton's method: how the flow residual follows the permeability of each cell.
 
@@ -113,28 +174,66 @@ poroform::forms! {
 
         form cell_flow = inside(law, pressure, one);
         form cell_drainage = drained(drain_law, pressure, one);
-        form cell_outflow = value * one * boundary;
+        form cell_outflow = value * one * girth * boundary;
+        form cell_leakage = leaking(pressure) * jump(one) * fault;
         form cell_conduction = lhs(inside(law, level, one) + drained(drain_law, level, one) + wells(level, one));
+        form cell_leakance = leaking(level) * jump(one) * fault;
         form cell_storage = stored(level, one);
-        /// With the rates of displacement and pressure.
-        form cell_gain = swelling(displacement, one) + stored(pressure, one) - source * one * dx;
-        form open_fluxes = open_flux(law, pressure) * dS(open);
-        form settling_fluxes = settling(pressure) * dS(stabilized);
-        form drained_fluxes = drained_flux(drain_law, pressure) * boundary;
-        form given_fluxes = value * boundary;
+        /// With the rate of displacement, and that of pressure.
+        form cell_swelling = swelling(displacement, one);
+        form cell_gain = stored(pressure, one) - source * one * girth * dx;
+        form open_fluxes = open_flux(law, pressure) * girth('+') * across;
+        form leaking_fluxes = leaking(pressure) * fault;
+        form settling_fluxes = settling(pressure) * settled;
+        form drained_fluxes = drained_flux(drain_law, pressure) * girth * boundary;
+        form given_fluxes = value * girth * boundary;
 
         // The start, stopping tests and output.
 
-        form initial_pressure = value * q * dx(degree = 6);
-        form cell_strain = div(u) * one / cell_volume() * dx;
-        form cell_pressure = p * one / cell_volume() * dx;
-        form displacement_squared = dot(displacement, displacement) * dx;
+        let strained = eps(displacement);
+        let hooped = hoop(displacement);
+        /// On the axis the hoop strain is the radial one.
+        let hooped_at_nodes = conditional(girth > 1e-9 * sqrt(size), hooped, strained[0, 0]);
+
+        fn averaged(a, like) { a * per_volume * girth * bent(like) }
+
+        form initial_pressure = (value + weight) * q * girth * dx(degree = 6);
+        form cell_strain = averaged((div(u) + hoop(u)) * one, div(u));
+        form cell_pressure = averaged(p * one, p);
+        form displacement_squared = dot(displacement, displacement) * dx(degree = polynomial_degree(dot(u, v)));
         form pressure_squared = pressure * pressure * dx;
-        expression strain: Tensor<DG<0>> = cell_avg(eps(displacement));
-        expression effective_stress: Tensor<DG<0>> = cell_avg(sigma(displacement));
-        expression lateral_stress: DG<0> = cell_avg(lateral(displacement));
-        expression pore_stress: DG<0> = alpha * cell_avg(pressure);
+        form strain = averaged(inner(strained, entries), strained);
+        form effective_stress = averaged(inner(layered_sigma(strained, hooped), entries), strained);
+        form lateral_stress = averaged(layered_lateral(strained, hooped) * one, strained);
+        expression stress_at_nodes: Tensor<DG<2>> = layered_sigma(strained, hooped_at_nodes);
+        expression lateral_stress_at_nodes: DG<2> = layered_lateral(strained, hooped_at_nodes);
         expression velocity: Vector<DG<0>> = darcy(law, pressure);
+    }
+}
+
+poroform::forms! {
+    /// The two sides of the trace inequality, on cells for which no formula gives its constant. Their rules are those
+    /// of `biot`.
+    pub mod trace for Cell in [Triangle, Quadrilateral, Hexahedron],
+        (P, W) in [
+            (DG<1>, DG<0>) on [Quadrilateral, Hexahedron],
+            (DG<1>, CG<1>) on [Triangle, Quadrilateral],
+            (DG<2>, CG<1>) on Triangle,
+        ]
+    {
+        trial p: P;
+        test q: P;
+        coefficient girth: W;
+        coefficient size: DG<0>;
+        coefficient mobility: Tensor<DG<0>>;
+        region facets;
+
+        let n = facet_normal();
+        fn flux(p) { dot(mobility * grad(p), n) }
+
+        form inside = dot(mobility * grad(p), grad(q)) * girth * dx(degree = polynomial_degree(dot(grad(p), grad(q)) * girth));
+        form around = size / facet_area() * flux(p) * flux(q) / dot(n, mobility * n) * girth
+            * ds(facets, degree = polynomial_degree(p * q * girth));
     }
 }
 

@@ -6,11 +6,15 @@ mod migration;
 mod outputs;
 mod results;
 mod sizes;
+mod slip;
 mod solver;
 mod state;
+mod stress;
 #[cfg(test)]
 mod tests;
 mod validity;
+
+use std::sync::OnceLock;
 
 use poroform::{Step, TimePosition};
 use poroform_kit::{Checkpoint, Error, Fields, Input, Key, Model, Result, Row};
@@ -20,7 +24,8 @@ pub use results::{FacetFluxes, Quantity};
 
 use crate::keys::{self, StrainFrom};
 use crate::problem::Problem;
-use equations::{ByField, Equations, Interval, Plan, Reading, Solution, difference};
+use equations::{ByField, Equations, Interval, Plan, Reading, Solution, difference, tensor};
+use slip::Slip;
 use solver::{Solver, Work};
 use state::State;
 use validity::{Outcome, Validity};
@@ -29,13 +34,17 @@ pub(crate) struct Biot {
     equations: Equations,
     solver: Solver,
     state: State,
+    /// The unknowns at t = 0, which a resumed run works out again. Empty until the run has started.
+    initial: Vec<f64>,
+    /// Any initial stress in each cell, once it is asked for.
+    initial_cell_stress: OnceLock<Vec<tensor::Matrix>>,
+    slip: Slip,
     /// The state as fields, and what its wells read.
     solution: Box<dyn Solution>,
     wells: Vec<Reading>,
     /// The iterations that the last step took, with its failed attempts.
     work: Work,
     step_error: f64,
-    has_started: bool,
     validity: Validity,
     sizes: Vec<(String, String)>,
     notices: Vec<String>,
@@ -52,9 +61,16 @@ impl Model for Biot {
         ("footing", include_str!("../../starters/footing.toml")),
         ("depletion", include_str!("../../starters/depletion.toml")),
         ("wells", include_str!("../../starters/wells.toml")),
+        ("wellbore", include_str!("../../starters/wellbore.toml")),
+        ("deck", include_str!("../../starters/deck.toml")),
+    ];
+    const STARTER_FILES: &[(&str, &str, &str)] = &[
+        ("wellbore", "wellbore.msh", include_str!("../../starters/wellbore.msh")),
+        ("deck", "deck.DATA", include_str!("../../starters/deck.DATA")),
     ];
     const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
     const FOOTNOTE: &str = "Tension is positive.";
+    const FACET_SERIES: &str = "faults";
     const HAS_STEP_ERROR: bool = true;
 
     fn new(input: &Input) -> Result<Self> {
@@ -69,7 +85,9 @@ impl Model for Biot {
             wells: Vec::new(),
             work: Work::default(),
             step_error: 0.0,
-            has_started: false,
+            initial: Vec::new(),
+            initial_cell_stress: OnceLock::new(),
+            slip: Slip::new(&equations.problem),
             validity: Validity::new(&equations),
             notices: Vec::new(),
             equations,
@@ -100,24 +118,17 @@ impl Model for Biot {
     }
 
     fn restored(&mut self, position: TimePosition) -> Result<()> {
-        if !self.has_started && self.equations.permeability.is_some() {
-            let initial = match position.steps {
-                0 => self.state.unknowns.clone(),
-                _ => self.solver.unloaded_start(&self.equations)?,
-            };
-            self.equations.start_alteration(self.state.reference_strain.clone(), &initial);
+        let is_first = self.initial.is_empty();
+        if is_first {
+            self.recall_start(position)?;
         }
         self.apply_controls()?;
         let last_step = Interval { start: position.time - self.state.last_size, end: position.time };
         self.equations.return_to(last_step, &self.state.unknowns)?;
         self.look_at_state()?;
-        if !self.has_started {
-            self.has_started = true;
-            self.notices.extend(self.validity.of_start(
-                &self.equations,
-                &self.state.unknowns,
-                &*self.solution,
-            )?);
+        if is_first {
+            self.notices.extend(self.validity.of_start(&self.equations, &self.state.unknowns)?);
+            self.notices.extend(self.slip.failures(&self.equations.problem, position.time));
         }
         Ok(())
     }
@@ -150,20 +161,19 @@ impl Model for Biot {
             number: step.number,
             change: &self.state.last_change(),
             unknowns: &self.state.unknowns,
-            solution: &*self.solution,
             wells: &self.wells,
         };
         self.notices.extend(self.validity.of_step(&self.equations, &outcome)?);
+        self.notices.extend(self.slip.failures(&self.equations.problem, step.end));
         Ok(())
     }
 
     fn row(&self, row: &mut Row) -> Result<()> {
-        self.fill_row(row);
-        Ok(())
+        self.fill_row(row)
     }
 
     fn fields(&self, fields: &mut Fields) -> Result<()> {
-        self.fill_fields(fields)
+        if fields.is_for_report() { self.fill_pictures(fields) } else { self.fill_fields(fields) }
     }
 
     fn take_notices(&mut self) -> Vec<String> {
@@ -191,6 +201,21 @@ impl Biot {
         self.state.next_controls.set(&self.equations.problem.wells, well, order)
     }
 
+    /// Finds the initial state, which changes are counted from.
+    fn recall_start(&mut self, position: TimePosition) -> Result<()> {
+        self.initial = match position.steps {
+            0 => self.state.unknowns.clone(),
+            _ => self.solver.start(&mut self.equations)?,
+        };
+        // That solve is no work of the next step.
+        self.solver.take_work();
+        self.equations.rest_at(&self.initial)?;
+        self.equations.start_alteration(self.state.reference_strain.clone(), &self.initial);
+        let contacts = self.contacts(&self.initial)?;
+        self.slip.facets.iter_mut().zip(contacts).for_each(|(facet, contact)| facet.initial = contact);
+        Ok(())
+    }
+
     fn apply_controls(&mut self) -> Result<()> {
         for well in 0..self.equations.problem.wells.len() {
             if self.equations.control_well(well, self.state.controls.get(well)) {
@@ -203,6 +228,8 @@ impl Biot {
     fn look_at_state(&mut self) -> Result<()> {
         self.solution = self.equations.solution(&self.state.unknowns)?;
         self.wells = self.equations.well_readings(&self.state.unknowns);
+        let contacts = self.contacts(&self.state.unknowns)?;
+        self.slip.facets.iter_mut().zip(contacts).for_each(|(facet, contact)| facet.present = contact);
         Ok(())
     }
 

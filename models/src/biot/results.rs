@@ -20,7 +20,7 @@ pub enum Quantity {
     PermeabilityTensor,
     /// As the case gives it.
     Porosity,
-    /// The mean effective stress as a 3 × 3 matrix, with the stresses that keep unused axes unstrained.
+    /// The mean effective stress as a 3 × 3 matrix, with the stresses along axes that the mesh lacks.
     EffectiveStress,
     /// The same, less α p I.
     TotalStress,
@@ -74,7 +74,8 @@ impl Biot {
                 altered.flat_map(|(k, law)| k.as_flattened().iter().map(move |entry| law * entry)).collect()
             }
             Quantity::Porosity => rock.porosity.clone(),
-            Quantity::EffectiveStress | Quantity::TotalStress => self.stress(quantity)?,
+            Quantity::EffectiveStress => self.mean_stresses()?.effective.as_flattened().concat(),
+            Quantity::TotalStress => self.mean_stresses()?.total.as_flattened().concat(),
             Quantity::DarcyVelocity => self.velocity()?,
             Quantity::MassResidual => {
                 let density = equations.problem.fluid.density;
@@ -94,27 +95,6 @@ impl Biot {
     }
 
     /// Padded to three dimensions.
-    fn stress(&self, quantity: Quantity) -> Result<Vec<f64>> {
-        let dim = self.mesh().dim();
-        let stress = self.solution.stress(&self.equations.medium)?;
-        let mut values = Vec::new();
-        for &slot in &self.equations.medium.cells.slots {
-            let pore = if quantity == Quantity::TotalStress { stress.pore.values()[slot] } else { 0.0 };
-            let mut padded = [[0.0; 3]; 3];
-            for (i, row) in padded.iter_mut().enumerate() {
-                if i < dim {
-                    row[..dim].copy_from_slice(&stress.effective.values()[(slot * dim + i) * dim..][..dim]);
-                } else {
-                    row[i] = stress.lateral.values()[slot];
-                }
-                row[i] -= pore;
-            }
-            values.extend(padded.as_flattened());
-        }
-        Ok(values)
-    }
-
-    /// Padded likewise.
     fn velocity(&self) -> Result<Vec<f64>> {
         let dim = self.mesh().dim();
         let velocity = self.solution.velocity(&self.equations.medium, &self.equations.now)?;
@@ -136,7 +116,7 @@ impl Biot {
             for (facet, values) in mesh.cell_facets(cell).zip(&by_cells) {
                 let side = usize::from(mesh.facet_cells(facet).0 != cell);
                 outward[facet][side] += values[slot];
-                if medium.flow.open.contains(facet) {
+                if medium.flow.joins(facet) {
                     outward[facet][1 - side] -= values[slot];
                 }
             }
@@ -149,7 +129,7 @@ impl Biot {
         let Self { equations, state, .. } = self;
         let mesh = self.mesh();
         let medium = &equations.medium;
-        let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.dim() + 1];
+        let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.cell_facets(0).len()];
         let pressure = equations.split(&state.unknowns).pressure;
         let rate = equations.split(&state.rate).pressure;
         for part in equations.forms.facet_outflows(medium, &equations.now, pressure, rate)? {

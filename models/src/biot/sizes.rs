@@ -18,8 +18,11 @@ pub fn of_run(problem: &Problem, plan: &Plan) -> Result<Pairs> {
         PressureSpace::Eg => "EG",
         PressureSpace::Dg => "DG",
     };
-    let enriched =
-        plan.enriched.as_ref().map(|cells| format!(", with {} cells enriched", count(cells.len())));
+    let enriched = plan
+        .enriched
+        .as_ref()
+        .filter(|_| problem.discretization.enrich_contrast.is_some())
+        .map(|cells| format!(", with {} cells enriched", count(cells.len())));
     let solver = match choose(problem, counts.total(), plan.ranks)? {
         Kind::Coupled => "direct".into(),
         Kind::Split => "iterative, with displacement factorised".into(),
@@ -57,13 +60,16 @@ fn size(bytes: f64) -> String {
 
 pub fn show_derived(problem: &Problem, input: &Input) {
     let Problem { mesh, rock, fluid, .. } = problem;
-    let cells = 0..mesh.cell_count();
+    let cells = (0..mesh.cell_count()).filter(|&cell| rock.is_porous[cell]);
     let consolidation = |cell: usize| {
         let storage = rock.storage(cell, fluid) + rock.compliance(cell);
         tensor::eigenvalue_range(rock.permeability[cell], mesh.dim()).map(|k| k / fluid.viscosity / storage)
     };
     input.show_derived("bulk modulus", rock.bulk_modulus.iter().copied(), "Pa");
-    input.show_derived("Biot coefficient", rock.biot_coefficient.iter().copied(), "");
+    if !rock.is_porous.contains(&true) {
+        return;
+    }
+    input.show_derived("Biot coefficient", cells.clone().map(|cell| rock.biot_coefficient[cell]), "");
     input.show_derived("storage", cells.clone().map(|cell| rock.storage(cell, fluid)), "1/Pa");
     input.show_derived("consolidation coefficient", cells.flat_map(consolidation), "m²/s");
 }

@@ -61,7 +61,7 @@ impl Law {
     fn check_at_zero_strain(&self, input: &Input, rock: &Rock) -> Result<()> {
         let refuse = |cause: String, remedy| Err(input.origin(keys::LAW).error(cause).remedy(remedy));
         let mut is_shifted = false;
-        for (cell, &porosity) in rock.porosity.iter().enumerate() {
+        for (cell, &porosity) in rock.porosity.iter().enumerate().filter(|&(cell, _)| rock.is_porous[cell]) {
             let (value, _) = self.value_and_slope(0.0, porosity);
             if porosity == 0.0 {
                 let cause =

@@ -4,7 +4,9 @@ use poroform::{FacetSet, Mesh};
 use poroform_kit::words::point;
 use poroform_kit::{Condition, Input, Scalar, VectorCondition};
 
-use super::Result;
+use super::geometry::is_on_axis;
+use super::rollers::Rollers;
+use super::{Pores, Result};
 use crate::keys::{self, InitialState};
 
 /// Facets that share one displacement along an axis.
@@ -25,6 +27,7 @@ pub(crate) struct Boundaries {
     pub load: Vec<Condition>,
     pub traction: Vec<VectorCondition>,
     pub displacement: [Vec<Condition>; 3],
+    pub rollers: Rollers,
     pub plates: Vec<Plate>,
 }
 
@@ -45,12 +48,13 @@ impl Plate {
 }
 
 impl Boundaries {
-    pub(super) fn read(input: &Input, initial_state: InitialState) -> Result<Self> {
+    pub(super) fn read(input: &Input, initial_state: InitialState, is_axisymmetric: bool) -> Result<Self> {
         let mut all = Self {
             pressure: input.conditions(keys::PRESSURE)?,
             outflow: input.conditions(keys::OUTFLOW)?,
             load: input.conditions(keys::LOAD)?,
             traction: input.vector_conditions(keys::TRACTION)?,
+            rollers: Rollers::read(input, is_axisymmetric)?,
             ..Self::default()
         };
         for entry in input.boundary_entries() {
@@ -70,20 +74,65 @@ impl Boundaries {
     }
 
     fn check_at_start(&self, input: &Input) -> Result<()> {
-        for key in [keys::LOAD, keys::TRACTION].into_iter().chain(keys::DISPLACEMENTS) {
+        for key in
+            [keys::LOAD, keys::TRACTION, keys::DISPLACEMENT_NORMAL].into_iter().chain(keys::DISPLACEMENTS)
+        {
             input.check_conditions_at_start(key)?;
         }
         self.plates.iter().try_for_each(|plate| plate.force.finite_at([0.0; 3], 0.0, 0).map(drop))
     }
 
+    /// Drops conditions on flow from facets that none crosses: those with no pressure to solve for, and the axis.
+    pub(super) fn keep_flow_to(&mut self, pores: &Pores, is_axisymmetric: bool, input: &Input) {
+        let mesh = input.mesh();
+        let has_flow = |facet: usize| {
+            let (first, second) = mesh.facet_cells(facet);
+            let is_free = pores.is_free(first) || second.is_some_and(|second| pores.is_free(second));
+            is_free && !(is_axisymmetric && is_on_axis(mesh, facet))
+        };
+        let keep = |condition: &mut Condition| {
+            let is_axis =
+                is_axisymmetric && condition.facets.indices().iter().all(|&facet| is_on_axis(mesh, facet));
+            condition.facets = condition.facets.filter(has_flow);
+            if condition.facets.is_empty() {
+                let reason = match is_axis {
+                    true => "the axis has no area; put a well there",
+                    false => "no pressure is solved for in the rock behind it",
+                };
+                input.notify(format!("{} has no effect, since {reason}", condition.value.origin().key()));
+            }
+            !condition.facets.is_empty()
+        };
+        self.pressure.retain_mut(keep);
+        self.outflow.retain_mut(keep);
+    }
+
+    /// The facets whose displacement along an axis is given, each with the value to blame.
+    pub fn held(&self, axis: usize) -> impl Iterator<Item = (&FacetSet, &Scalar)> {
+        let rollers = self.rollers.aligned.iter().filter(move |roller| roller.axis == axis);
+        let conditions =
+            self.displacement[axis].iter().map(|condition| (&condition.facets, &condition.value));
+        conditions.chain(rollers.map(|roller| (&roller.facets, &roller.value)))
+    }
+
+    /// The facets that are given a total force, in place of their initial traction.
+    pub fn loaded(&self, mesh: &Mesh) -> FacetSet {
+        let loads = self.load.iter().map(|load| &load.facets);
+        let tractions = self.traction.iter().map(|traction| &traction.facets);
+        let sets: Vec<_> =
+            loads.chain(tractions).chain(self.plates.iter().map(|plate| &plate.facets)).collect();
+        mesh.boundary().filter(|facet| sets.iter().any(|set| set.contains(facet)))
+    }
+
     /// The values of the loads and supports.
     pub fn mechanical_values(&self) -> impl Iterator<Item = &Scalar> {
-        let lists = [&self.load].into_iter().chain(&self.displacement);
+        let lists = [&self.load, &self.rollers.oblique].into_iter().chain(&self.displacement);
         let tractions = self.traction.iter().flat_map(|traction| &traction.components);
         lists
             .flatten()
             .map(|condition| &condition.value)
             .chain(tractions)
+            .chain(self.rollers.aligned.iter().map(|roller| &roller.value))
             .chain(self.plates.iter().map(|plate| &plate.force))
     }
 
@@ -97,10 +146,15 @@ impl Boundaries {
                     || other.facets.indices().iter().any(|&facet| plate.facets.contains(facet))
             });
             let plates = earlier.map(|other| (&other.facets, &other.force, "another plate"));
-            let held = self.displacement[plate.axis]
+            let held =
+                self.held(plate.axis).map(|(facets, value)| (facets, value, "a displacement along its axis"));
+            let resists = |facet| mesh.facet_normal(facet)[plate.axis].abs() > 1e-9;
+            let sloping: Vec<_> =
+                self.rollers.oblique.iter().map(|roller| (roller.facets.filter(resists), roller)).collect();
+            let rollers = sloping
                 .iter()
-                .map(|held| (&held.facets, &held.value, "a displacement along its axis"));
-            for (facets, value, what) in plates.chain(held) {
+                .map(|(facets, roller)| (facets, &roller.value, "a roller that is not parallel to its axis"));
+            for (facets, value, what) in plates.chain(held).chain(rollers) {
                 if let Some(vertex) = vertices(facets).find(|&vertex| on_plate[vertex]) {
                     let cause = format!(
                         "the plate conflicts with {what} at {}",

@@ -2,8 +2,14 @@
 
 mod alteration;
 mod boundaries;
+mod faults;
+pub(crate) mod geometry;
+mod initial;
+mod moduli;
 mod part;
+mod pores;
 mod rock;
+mod rollers;
 mod settings;
 mod slips;
 mod supports;
@@ -16,8 +22,13 @@ use poroform_kit::{CellSchedule, Input, InputError, Scalar, Time};
 
 pub(crate) use alteration::{Alteration, Law};
 pub(crate) use boundaries::Boundaries;
+pub(crate) use faults::Fault;
+pub(crate) use initial::{InitialPressure, InitialStress};
+pub(crate) use moduli::Bedding;
+pub(crate) use pores::Pores;
 pub(crate) use rock::Rock;
-pub(crate) use settings::{Discretization, Fluid, Solver};
+pub(crate) use rollers::SMOOTH_COSINE;
+pub(crate) use settings::{Discretization, Fluid, Reporting, Solver};
 pub(crate) use wells::{Control, Well};
 
 use crate::keys::{self, InitialState};
@@ -26,47 +37,71 @@ type Result<T> = std::result::Result<T, InputError>;
 
 /// Vectors are padded with zeros beyond the mesh's dimension.
 pub(crate) struct Problem {
-    /// Of intervals, triangles or tetrahedra.
     pub mesh: Mesh,
+    pub is_axisymmetric: bool,
     pub gravity: Point,
     pub fluid: Fluid,
     pub discretization: Discretization,
     pub rock: Rock,
+    pub pores: Pores,
     /// In kg/(m³ s), positive inward.
     pub source: CellSchedule,
     pub alteration: Option<Alteration>,
-    pub initial_pressure: Scalar,
+    pub initial_pressure: InitialPressure,
     pub initial_state: InitialState,
+    /// If and only if that state is stressed.
+    pub initial_stress: Option<InitialStress>,
     pub boundaries: Boundaries,
     pub wells: Vec<Well>,
+    pub faults: Vec<Fault>,
     pub time: Time,
     pub solver: Solver,
+    pub reporting: Reporting,
 }
 
 impl Problem {
     /// On the whole mesh.
     pub fn read(input: &Input) -> Result<Self> {
         let input = &input.whole();
-        require_simplices(input)?;
-        let gravity = input.optional(keys::GRAVITY, Input::vector)?.unwrap_or_default();
+        let is_axisymmetric = input.flag(keys::AXISYMMETRIC)?;
+        let gravity = read_gravity(input, is_axisymmetric)?;
         let fluid = Fluid::read(input)?;
         let rock = Rock::read(input, &fluid, gravity)?;
-        let initial_state = input.choice(keys::INITIAL_STATE, &keys::INITIAL_STATES)?;
-        let problem = Self {
+        let faults = Fault::read_all(input)?;
+        let pores = Pores::read(input, &rock, &faults)?;
+        let solved_for = input.within("no pressure is solved for in its cells", |cell| pores.is_free(cell));
+        let initial_state = match input.has(keys::STRESS) {
+            true => InitialState::Stressed,
+            false => input.choice(keys::INITIAL_STATE, &keys::INITIAL_STATES)?,
+        };
+        let read_well = |entry| Well::read(entry, is_axisymmetric);
+        let mut problem = Self {
             mesh: input.mesh().clone(),
             discretization: Discretization::read(input)?,
-            source: input.cell_schedule(keys::SOURCE)?,
+            source: solved_for.cell_schedule(keys::SOURCE)?,
             alteration: Alteration::read(input, &rock)?,
-            initial_pressure: input.scalar(keys::INITIAL_PRESSURE)?,
-            boundaries: Boundaries::read(input, initial_state)?,
-            wells: input.entries(keys::WELL).iter().map(Well::read).collect::<Result<_>>()?,
+            initial_pressure: InitialPressure::read(input, &rock, &fluid, gravity, is_axisymmetric)?,
+            initial_stress: None,
+            boundaries: Boundaries::read(input, initial_state, is_axisymmetric)?,
+            wells: input.entries(keys::WELL).iter().map(read_well).collect::<Result<_>>()?,
             time: input.time(),
             solver: Solver::read(input)?,
+            reporting: Reporting::read(input)?,
+            is_axisymmetric,
             gravity,
             fluid,
             rock,
+            pores,
+            faults,
             initial_state,
         };
+        if initial_state == InitialState::Stressed {
+            problem.initial_stress = Some(InitialStress::read(input, &problem)?);
+        }
+        if !problem.rock.is_porous.contains(&true) {
+            problem.initial_pressure = InitialPressure::of(Scalar::constant(0.0));
+        }
+        problem.boundaries.keep_flow_to(&problem.pores, is_axisymmetric, input);
         supports::check(&problem, input)?;
         slips::notices(&problem, input).into_iter().for_each(|notice| input.notify(notice));
         Ok(problem)
@@ -76,14 +111,19 @@ impl Problem {
     pub fn has_one_matrix(&self) -> bool {
         self.alteration.is_none() && self.time.growth() == 1.0 && self.time.tolerance().is_none()
     }
+
+    /// Where a linear function has its mean over a cell, or over the ring that it makes.
+    pub fn centre(&self, cell: usize) -> Point {
+        geometry::centre(&self.mesh, cell, self.is_axisymmetric)
+    }
 }
 
-fn require_simplices(input: &Input) -> Result<()> {
-    let kind = input.mesh().cell_kind();
-    if kind.is_simplex() {
-        return Ok(());
+fn read_gravity(input: &Input, is_axisymmetric: bool) -> Result<Point> {
+    let gravity = input.optional(keys::GRAVITY, Input::vector)?.unwrap_or_default();
+    if is_axisymmetric && gravity[0] != 0.0 {
+        let error =
+            input.origin(keys::GRAVITY).error("gravity must be along the axis of an axisymmetric mesh");
+        return Err(error.remedy("write [0, -9.81], since x is the radius"));
     }
-    let error =
-        input.own_origin().error(format!("the mesh has {kind} cells, but the simulator needs simplices"));
-    Err(error.remedy("mesh with triangles or tetrahedra: in Gmsh, do not recombine"))
+    Ok(gravity)
 }

@@ -4,9 +4,11 @@ use poroform::{FacetSet, Mesh};
 
 use super::Problem;
 
-/// The values of the whole mesh's cells that a part has.
-fn on_cells<T: Copy>(part: &Mesh, values: &[T]) -> Vec<T> {
-    (0..part.cell_count()).map(|cell| values[part.whole_cell(cell)]).collect()
+/// Keeps the values of the cells that a part has. An empty list stays empty.
+fn restrict<T: Clone>(part: &Mesh, values: &mut Vec<T>) {
+    if !values.is_empty() {
+        *values = (0..part.cell_count()).map(|cell| values[part.whole_cell(cell)].clone()).collect();
+    }
 }
 
 impl Problem {
@@ -14,28 +16,39 @@ impl Problem {
     /// their facets, so that all ranks go through the same ones.
     pub fn restrict(&mut self, part: &Mesh) {
         let rock = &mut self.rock;
-        let boundaries = &mut self.boundaries;
         for values in [
             &mut rock.bulk_modulus,
             &mut rock.poisson_ratio,
             &mut rock.biot_coefficient,
             &mut rock.porosity,
             &mut rock.grain_density,
+            &mut self.initial_pressure.levels,
         ] {
-            *values = on_cells(part, values);
+            restrict(part, values);
         }
-        rock.permeability = on_cells(part, &rock.permeability);
-        let lists = [&mut boundaries.pressure, &mut boundaries.outflow, &mut boundaries.load]
-            .into_iter()
-            .chain(&mut boundaries.displacement);
-        let sets = lists
-            .flatten()
-            .map(|condition| &mut condition.facets)
-            .chain(boundaries.traction.iter_mut().map(|traction| &mut traction.facets));
-        let restrict =
-            |set: &mut FacetSet| *set = part.facets_where(|facet| set.contains(part.whole_facet(facet)));
-        sets.chain(boundaries.plates.iter_mut().map(|plate| &mut plate.facets)).for_each(restrict);
+        restrict(part, &mut rock.permeability);
+        restrict(part, &mut rock.is_porous);
+        restrict(part, &mut rock.bedding);
+        self.pores.given.iter_mut().for_each(|given| restrict(part, given));
+        self.pores.cells =
+            self.pores.cells.take().map(|set| part.cells_where(|cell| set.contains(part.whole_cell(cell))));
+        for set in self.facet_sets() {
+            *set = part.facets_where(|facet| set.contains(part.whole_facet(facet)));
+        }
         self.source = self.source.on_part(part);
         self.mesh = part.clone();
+    }
+
+    fn facet_sets(&mut self) -> impl Iterator<Item = &mut FacetSet> {
+        let all = &mut self.boundaries;
+        let lists = [&mut all.pressure, &mut all.outflow, &mut all.load, &mut all.rollers.oblique];
+        let conditions = lists.into_iter().chain(&mut all.displacement).flatten();
+        conditions
+            .map(|condition| &mut condition.facets)
+            .chain(all.traction.iter_mut().map(|traction| &mut traction.facets))
+            .chain(all.plates.iter_mut().map(|plate| &mut plate.facets))
+            .chain(all.rollers.aligned.iter_mut().map(|roller| &mut roller.facets))
+            .chain(self.faults.iter_mut().map(|fault| &mut fault.facets))
+            .chain(&mut self.pores.cut)
     }
 }

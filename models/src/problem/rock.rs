@@ -4,16 +4,22 @@ use poroform::Point;
 use poroform_kit::words::figure;
 use poroform_kit::{CellValues, Input};
 
-use super::{Fluid, Result};
+use super::moduli::Moduli;
+use super::{Bedding, Fluid, Result};
 use crate::keys;
 
 type Tensor = [[f64; 3]; 3];
 
-/// One value for each cell, in the mesh's order.
+const NOT_POROUS: &str = "its rock is not porous";
+
+/// One value for each cell, in the mesh's order. Rock that is not porous has zero for all that concerns the fluid.
 #[derive(Clone, Debug)]
 pub(crate) struct Rock {
     pub bulk_modulus: Vec<f64>,
     pub poisson_ratio: Vec<f64>,
+    /// Empty if all rock is isotropic.
+    pub bedding: Vec<Option<Bedding>>,
+    pub is_porous: Vec<bool>,
     pub biot_coefficient: Vec<f64>,
     /// Positive if there is alteration. Otherwise some cells, but not all, may have none.
     pub porosity: Vec<f64>,
@@ -25,30 +31,39 @@ pub(crate) struct Rock {
 
 impl Rock {
     pub(super) fn read(input: &Input, fluid: &Fluid, gravity: Point) -> Result<Self> {
-        let stiffness = input.cell_values(keys::BULK_MODULUS)?;
-        let poisson_ratio = input.cell_values(keys::POISSON_RATIO)?.into_vec();
-        let coupling = input.cell_values(keys::BIOT_COEFFICIENT)?;
-        let porosity = input.cell_values(keys::POROSITY)?;
-        if porosity.iter().all(|&porosity| porosity == 0.0) {
+        let moduli = Moduli::read(input)?;
+        let is_porous: Vec<_> =
+            input.cell_flags(keys::POROUS)?.into_iter().map(|flag| flag.unwrap_or(true)).collect();
+        let porous = input.within(NOT_POROUS, |cell| is_porous[cell]);
+        let coupling = porous.cell_values(keys::BIOT_COEFFICIENT)?;
+        let porosity = porous.cell_values(keys::POROSITY)?;
+        let first_porous = is_porous.iter().position(|&is_porous| is_porous);
+        if let Some(cell) = first_porous.filter(|_| porosity.iter().all(|&porosity| porosity == 0.0)) {
             return Err(porosity
-                .origin(0)
+                .origin(cell)
                 .error("the porosity is 0 in every cell")
                 .remedy("give a positive porosity"));
         }
         if gravity != [0.0; 3] {
             input.require_in_all_cells(keys::GRAIN_DENSITY, "gravity needs it")?;
         }
-        let bulk_modulus = bulk_moduli(&stiffness, &poisson_ratio);
         let rock = Self {
-            biot_coefficient: biot_coefficients(input, &coupling, &bulk_modulus)?,
-            bulk_modulus,
-            poisson_ratio,
+            biot_coefficient: biot_coefficients(input, &coupling, &moduli)?,
+            bulk_modulus: moduli.bulk,
+            poisson_ratio: moduli.poisson_ratio,
+            bedding: moduli.bedding,
             porosity: porosity.into_vec(),
             grain_density: input.cell_values(keys::GRAIN_DENSITY)?.into_vec(),
-            permeability: input.cell_tensors(keys::PERMEABILITY)?,
+            permeability: porous.cell_tensors(keys::PERMEABILITY)?,
+            is_porous,
         };
         rock.check_storage(input, &coupling, fluid)?;
         Ok(rock)
+    }
+
+    /// The view that reads materials only in porous cells.
+    pub(super) fn porous_part(&self, input: &Input) -> Input {
+        input.within(NOT_POROUS, |cell| self.is_porous[cell])
     }
 
     fn check_storage(&self, input: &Input, coupling: &CellValues, fluid: &Fluid) -> Result<()> {
@@ -68,10 +83,31 @@ impl Rock {
         self.porosity[cell] * fluid.density + (1.0 - self.porosity[cell]) * self.grain_density[cell]
     }
 
-    /// λ + 2G of a cell, in Pa.
+    pub fn bedding(&self, cell: usize) -> Option<&Bedding> {
+        self.bedding.get(cell)?.as_ref()
+    }
+
+    /// Lamé's λ of a cell, within any bedding.
+    pub fn lambda(&self, cell: usize) -> f64 {
+        self.bedding(cell).map_or(self.lame_sum(cell) * self.poisson_ratio[cell], |bedding| bedding.c12)
+    }
+
+    /// Its shear modulus G, likewise.
+    pub fn shear(&self, cell: usize) -> f64 {
+        self.bedding(cell)
+            .map_or(self.lame_sum(cell) * (0.5 - self.poisson_ratio[cell]), |bedding| bedding.c66)
+    }
+
+    /// 2λ + 2G of isotropic rock.
+    fn lame_sum(&self, cell: usize) -> f64 {
+        3.0 * self.bulk_modulus[cell] / (1.0 + self.poisson_ratio[cell])
+    }
+
+    /// λ + 2G of a cell, or its like across the bedding, in Pa.
     pub fn constrained_modulus(&self, cell: usize) -> f64 {
         let ratio = self.poisson_ratio[cell];
-        3.0 * self.bulk_modulus[cell] * (1.0 - ratio) / (1.0 + ratio)
+        self.bedding(cell)
+            .map_or(3.0 * self.bulk_modulus[cell] * (1.0 - ratio) / (1.0 + ratio), |bedding| bedding.c33)
     }
 
     /// The fluid that a cell's strain makes room for when its pressure alone rises, in 1/Pa.
@@ -87,23 +123,21 @@ impl Rock {
     }
 }
 
-/// `stiffness` has the bulk modulus or Young's.
-fn bulk_moduli(stiffness: &CellValues, poisson_ratio: &[f64]) -> Vec<f64> {
-    let of_cell = |cell: usize| match stiffness.is_from(cell, keys::YOUNG_MODULUS) {
-        true => stiffness[cell] / (3.0 * (1.0 - 2.0 * poisson_ratio[cell])),
-        false => stiffness[cell],
-    };
-    (0..stiffness.len()).map(of_cell).collect()
-}
-
 /// `coupling` has Biot's coefficient or the modulus of the grains.
-fn biot_coefficients(input: &Input, coupling: &CellValues, bulk_modulus: &[f64]) -> Result<Vec<f64>> {
+fn biot_coefficients(input: &Input, coupling: &CellValues, moduli: &Moduli) -> Result<Vec<f64>> {
     let of_cell = |cell: usize| {
         if !coupling.is_from(cell, keys::GRAIN_MODULUS) {
             return Ok(coupling[cell]);
         }
+        if moduli.bedding.get(cell).is_some_and(Option::is_some) {
+            let cause = format!("in {}, the rock is transversely isotropic", input.describe_cell(cell));
+            return Err(coupling
+                .origin(cell)
+                .error(cause)
+                .remedy("give `biot_coefficient`, which holds in all directions"));
+        }
         let grains = coupling[cell];
-        let bulk = bulk_modulus[cell];
+        let bulk = moduli.bulk[cell];
         if grains < bulk {
             let cause = format!(
                 "in {}, the grain modulus {} Pa is below the bulk modulus {} Pa",

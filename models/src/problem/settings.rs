@@ -3,7 +3,7 @@
 use poroform_kit::{Input, Origin};
 
 use super::Result;
-use crate::keys::{self, Linear, Nonlinear, PressureSpace};
+use crate::keys::{self, DisplacementFrom, Linear, Nonlinear, PressureSpace};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fluid {
@@ -65,7 +65,14 @@ impl Discretization {
             stabilize = false;
         }
         let penalty = input.has(keys::PENALTY).then(|| Penalty::read(input)).transpose()?;
-        Ok(Self { pressure, degree: input.count(keys::DEGREE)?, penalty, enrich_contrast, stabilize })
+        let degree = input.count(keys::DEGREE)?;
+        if degree > 1 && !input.mesh().cell_kind().is_simplex() {
+            let error = input
+                .origin(keys::DEGREE)
+                .error("quadrilaterals and hexahedra have a pressure of degree 1 only");
+            return Err(error.remedy("use degree 1, or cut the cells with `mesh.simplices = true`"));
+        }
+        Ok(Self { pressure, degree, penalty, enrich_contrast, stabilize })
     }
 }
 
@@ -87,6 +94,21 @@ impl Solver {
             linear_origin: input.origin(keys::LINEAR),
             tolerance: input.number(keys::TOLERANCE)?,
             max_iterations: input.count(keys::MAX_ITERATIONS)?,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reporting {
+    pub displacement_from: DisplacementFrom,
+    pub probe_stress: bool,
+}
+
+impl Reporting {
+    pub(super) fn read(input: &Input) -> Result<Self> {
+        Ok(Self {
+            displacement_from: input.choice(keys::DISPLACEMENT_FROM, &keys::DISPLACEMENT_ORIGINS)?,
+            probe_stress: input.flag(keys::PROBE_STRESS)?,
         })
     }
 }

@@ -15,7 +15,7 @@ const SAMPLES: usize = 2000;
 pub(crate) struct Well {
     /// Unique among wells. It may hold commas and quotes.
     pub name: String,
-    /// One point, or in 3D a polyline with no segment of zero length.
+    /// One point, or in 3D or on an axis a polyline with no segment of zero length.
     pub path: Vec<Point>,
     pub control: Control,
     /// Only with a rate: the lowest pressure while it produces, and the highest while it injects.
@@ -54,9 +54,9 @@ impl Well {
         matches!(self.control, Control::Pressure(_)) && self.kind.is_none() && self.open.is_none()
     }
 
-    pub(super) fn read(entry: &Input) -> Result<Self> {
+    pub(super) fn read(entry: &Input, is_axisymmetric: bool) -> Result<Self> {
         let name = entry.name(keys::WELL_NAME)?;
-        let path = read_path(entry, &name)?;
+        let path = read_path(entry, &name, is_axisymmetric)?;
         let value = |key| entry.optional(key, |entry, key| entry.scalar_at(key, path[0]));
         let control = match (value(keys::WELL_RATE)?, value(keys::WELL_PRESSURE)?) {
             (Some(rate), _) => Control::Rate(rate),
@@ -121,17 +121,27 @@ impl Well {
     }
 }
 
-fn read_path(entry: &Input, name: &str) -> Result<Vec<Point>> {
+fn read_path(entry: &Input, name: &str, is_axisymmetric: bool) -> Result<Vec<Point>> {
     if entry.has(keys::WELL_AT) {
         return Ok(vec![entry.point(keys::WELL_AT)?]);
     } else if !entry.has(keys::WELL_PATH) {
         let error = entry.own_origin().error(format!("well `{}` has no place", clip(name)));
         return Err(error.remedy("add `at`, or in 3D a `path`"));
-    } else if entry.mesh().dim() != 3 {
-        let error = entry.origin(keys::WELL_PATH).error("only a well in 3D has a path");
+    } else if entry.mesh().dim() != 3 && !is_axisymmetric {
+        let error = entry
+            .origin(keys::WELL_PATH)
+            .error("only a well in 3D has a path, or one on the axis of an axisymmetric mesh");
         return Err(error.remedy("give a point with `at`"));
     }
-    entry.polyline(keys::WELL_PATH)
+    let path = entry.polyline(keys::WELL_PATH)?;
+    if is_axisymmetric && path.iter().any(|point| point[0] != 0.0) {
+        let error =
+            entry.origin(keys::WELL_PATH).error("in an axisymmetric mesh a path must lie on the axis x = 0");
+        return Err(
+            error.remedy("if the bore is a hole in the mesh, give its wall a `pressure` or an `outflow`")
+        );
+    }
+    Ok(path)
 }
 
 /// Refuses keys that make no sense together.

@@ -64,6 +64,7 @@ pub struct MeshBuilder {
     pub(crate) describe: Describe,
     /// The name of a file whose cells may not conform, which is then looked into.
     pub(crate) doubtful_file: Option<String>,
+    pub(crate) is_in_metres: bool,
 }
 
 impl MeshBuilder {
@@ -80,6 +81,7 @@ impl MeshBuilder {
             notices: Vec::new(),
             describe: Box::new(describe_by_index),
             doubtful_file: None,
+            is_in_metres: false,
         }
     }
 
@@ -93,6 +95,11 @@ impl MeshBuilder {
     pub fn facet_group(mut self, name: &str, vertices: Vec<usize>) -> Self {
         self.facet_groups.push(Group::new(Some(name.into()), None, vertices));
         self
+    }
+
+    /// Whether its file stated a unit of length, from which it has been converted. Only decks do.
+    pub fn is_in_metres(&self) -> bool {
+        self.is_in_metres
     }
 
     /// Moves every vertex: to scale, shift or grade the mesh.

@@ -122,7 +122,11 @@ impl<'a> Item<'a> {
     }
 
     pub fn is_word(&self, word: &str) -> bool {
-        matches!(&self.value.data, Data::Text(text) if fold(text) == fold(word))
+        match &self.value.data {
+            Data::Text(text) => fold(text) == fold(word),
+            Data::Flag(flag) => flag.to_string() == word,
+            _ => false,
+        }
     }
 
     /// The keys and values of a table, in the order written.
@@ -134,7 +138,7 @@ impl<'a> Item<'a> {
     }
 
     /// Refuses a table with any key but these.
-    pub(super) fn allow_only(&self, valid: &[&str]) -> Result<()> {
+    pub fn allow_only(&self, valid: &[&str]) -> Result<()> {
         match self.entries()?.into_iter().find(|(key, _)| !valid.contains(key)) {
             Some((key, item)) => Err(item.unknown_key(key, suggest(key, "keys here", valid))),
             None => Ok(()),

@@ -2,6 +2,7 @@
 
 mod error;
 mod item;
+mod mesh_array;
 mod names;
 mod per_cell;
 mod scalar;
@@ -18,6 +19,7 @@ use poroform::Mesh;
 use error::Span;
 pub use error::{InputError, Origin};
 pub(crate) use item::{Item, Notices};
+pub(crate) use mesh_array::MeshArray;
 pub(crate) use per_cell::{CellReader, describe_cell};
 pub use scalar::Scalar;
 pub(crate) use scalar::Scope;

@@ -70,7 +70,9 @@ pub(super) fn flatten(item: &Item, table: &str, inputs: &mut Vec<(String, String
         Data::List(_) if item.case.schema.is_list(table) => {
             item.one_or_many().iter().for_each(|entry| flatten(entry, table, inputs));
         }
-        Data::Table(_) if !table.contains('.') || table == "output.probes" => {
+        Data::Table(_)
+            if !table.contains('.') || ["output.probes", "output.lines", "mesh.grid"].contains(&table) =>
+        {
             for (key, inner) in item.entries().unwrap_or_default() {
                 flatten(&inner, &join(table, key), inputs);
             }

@@ -1,4 +1,4 @@
-//! Material values, which may differ from cell to cell: formulas, columns of files and random fields.
+//! Material values, which may differ from cell to cell: formulas, arrays of the mesh, columns of files and random fields.
 
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::PathBuf;
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::table_file::TableFile;
 use super::value::Data;
-use super::{Item, Result, Scope};
+use super::{Item, MeshArray, Result, Scope};
 use crate::keys::Range;
 use crate::values::random::{Distribution, GaussianField};
 use crate::values::units::Measure;
@@ -17,6 +17,11 @@ use crate::values::words::point;
 /// Names a cell for a message. Cells count from 1, like the rows of a table.
 pub(crate) fn describe_cell(mesh: &Mesh, cell: usize) -> String {
     format!("cell {} at {}", mesh.whole_cell(cell) + 1, point(&mesh.centroid(cell)[..mesh.dim()]))
+}
+
+/// The index of the first value that is out of range, and what is wrong with it.
+fn first_objection(range: Range, values: &[f64]) -> Option<(usize, String)> {
+    values.iter().enumerate().find_map(|(index, &value)| Some((index, range.objection(value)?)))
 }
 
 /// Evaluates material values on the cells of one mesh, reading each file once.
@@ -42,14 +47,15 @@ impl CellReader {
 
     /// The values of `item` in `cells`, each of which must be within `range`.
     pub fn read(&mut self, item: &Item, measure: Measure, range: Range, cells: &[usize]) -> Result<Vec<f64>> {
-        let pick = |all: &[f64]| cells.iter().map(|&cell| all[cell]).collect();
+        if let Some(array) = MeshArray::of(item, &self.mesh)? {
+            return self.checked(item, range, cells, array.values(measure, cells)?);
+        }
         let mut rows = None;
         let mut varies = true;
         let mut remedy = "check its sign and its unit";
         let values: Vec<f64> = match &item.value.data {
             Data::PerCell(all) => {
-                self.check_count(item, "the list", all.len())?;
-                pick(all)
+                self.rows_of(item, "the list", all.len(), cells)?.into_iter().map(|row| all[row]).collect()
             }
             Data::Table(_) if item.get("random").or(item.get("mean")).is_some() => {
                 remedy = "bound the random field with `min` and `max`";
@@ -63,8 +69,9 @@ impl CellReader {
             }
             Data::Table(_) => {
                 let (all, file, lines) = self.column(item, measure)?;
-                rows = Some((file, lines));
-                pick(&all)
+                let own = self.rows_of(item, &file.shown, all.len(), cells)?;
+                rows = Some((file, Vec::from_iter(own.iter().map(|&row| lines[row]))));
+                own.into_iter().map(|row| all[row]).collect()
             }
             _ => {
                 let scalar = item.scalar(measure, self.scope)?;
@@ -73,32 +80,44 @@ impl CellReader {
                 cells.par_iter().with_min_len(1024).map(|&cell| at(cell)).collect()
             }
         };
-        let objection =
-            cells.iter().zip(&values).find_map(|(&cell, &value)| Some((cell, range.objection(value)?)));
-        let Some((cell, cause)) = objection else { return Ok(values) };
-        let error =
-            item.error(if varies { format!("in {}, {cause}", self.describe(cell)) } else { cause }, remedy);
+        let Some((index, cause)) = first_objection(range, &values) else { return Ok(values) };
+        let cause = if varies { format!("in {}, {cause}", self.describe(cells[index])) } else { cause };
+        let error = item.error(cause, remedy);
         Err(match rows {
-            Some((file, lines)) => error.note(&file.line(lines[cell]), "the value is on this row"),
+            Some((file, lines)) => error.note(&file.line(lines[index]), "the value is on this row"),
             None => error,
         })
     }
 
-    fn check_count(&self, item: &Item, what: &str, count: usize) -> Result<()> {
-        let cells = self.mesh.cell_count();
-        if count != cells {
+    /// The values that an array of the mesh has in some cells, if all are within `range`.
+    pub fn checked(&self, item: &Item, range: Range, cells: &[usize], values: Vec<f64>) -> Result<Vec<f64>> {
+        let Some((index, cause)) = first_objection(range, &values) else { return Ok(values) };
+        let cause = format!("in {}, {cause}", self.describe(cells[index]));
+        Err(item.error(cause, "check its `unit`, or raise low values with `min`"))
+    }
+
+    /// The row of each of some cells, in a table that has one for each cell of the file or of the mesh.
+    fn rows_of(&self, item: &Item, what: &str, count: usize, cells: &[usize]) -> Result<Vec<usize>> {
+        let expected = self.mesh.source_cell_count();
+        if count != expected && count == self.mesh.cell_count() {
+            return Ok(cells.into());
+        } else if count != expected {
             let remedy =
                 "give one for every cell of the whole mesh, in the order of the mesh file, and no totals";
             return Err(
-                item.error(format!("{what} has {count} values, but the mesh has {cells} cells"), remedy)
+                item.error(format!("{what} has {count} values, but the mesh has {expected} cells"), remedy)
             );
         }
-        Ok(())
+        let no_row = |cell: usize| {
+            let cause = format!("{what} has no value for {}, which is in the burden", self.describe(cell));
+            item.error(cause, "keep this entry to `region = \"reservoir\"`")
+        };
+        cells.iter().map(|&cell| self.mesh.source_cell(cell).ok_or_else(|| no_row(cell))).collect()
     }
 
     /// A column in SI, with its file and the line of each value.
     fn column(&mut self, item: &Item, measure: Measure) -> Result<(Vec<f64>, TableFile, Vec<usize>)> {
-        item.allow_only(&["file", "column", "unit"])?;
+        item.allow_only(&["file", "column", "unit", "array"])?;
         let file = item.require("file", "\"fields.csv\"")?;
         let name = item.require("column", "\"porosity\"")?;
         let table = match self.files.entry(file.file()?) {
@@ -106,7 +125,6 @@ impl CellReader {
             Entry::Vacant(new) => new.insert(TableFile::open(&file)?).clone(),
         };
         let mut column = table.column(&name)?;
-        self.check_count(item, &table.shown, column.values.len())?;
         table.convert(&mut column, &name, item, "unit", measure)?;
         Ok((column.values, table, column.lines))
     }

@@ -1,6 +1,7 @@
 //! `new`: commented cases to start from.
 
-use std::io::{ErrorKind::AlreadyExists, Write};
+use std::io::Write;
+use std::path::Path;
 
 use poroform::ErrorKind;
 
@@ -33,12 +34,20 @@ pub fn write<M: Model>(name: &str) -> Result<String> {
         let message = format!("there is no starter {name:?}\n  help: {}", suggest(name, "starters", &names));
         return Err(Error::new(ErrorKind::InvalidInput, message));
     };
-    let path = format!("{name}.toml");
-    match std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes())) {
-        Ok(()) => Ok(format!("wrote {path}; run it with `{} run {path}`", M::NAME)),
-        Err(cause) if cause.kind() == AlreadyExists => {
-            Err(Error::new(ErrorKind::InvalidInput, format!("{path} exists already; move it away first")))
-        }
-        Err(cause) => Err(Error::new(ErrorKind::Io, format!("cannot write {path}: {cause}"))),
+    let case = format!("{name}.toml");
+    let others =
+        M::STARTER_FILES.iter().filter(|(starter, ..)| *starter == name).map(|&(_, path, text)| (path, text));
+    let files: Vec<_> = std::iter::once((case.as_str(), text.as_str())).chain(others).collect();
+    if let Some((path, _)) = files.iter().find(|(path, _)| Path::new(path).exists()) {
+        return Err(Error::new(
+            ErrorKind::InvalidInput,
+            format!("{path} exists already; move it away first"),
+        ));
     }
+    for (path, text) in &files {
+        let written = std::fs::File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes()));
+        written.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write {path}: {cause}")))?;
+    }
+    let paths = Vec::from_iter(files.iter().map(|(path, _)| *path)).join(" and ");
+    Ok(format!("wrote {paths}; run it with `{} run {case}`", M::NAME))
 }

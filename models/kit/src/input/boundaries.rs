@@ -79,6 +79,19 @@ impl Input {
         self.facet_set(self.whole_facets())
     }
 
+    /// The facets that an entry of a list picks with its [selectors](Key::selector). Exterior ones are left out.
+    pub fn interior_facets(&self) -> Result<FacetSet> {
+        let list = self.entry.map_or("", |entry| entry.list);
+        let selectors = self.schema().keys_of(list).filter(|key| matches!(key.kind, Kind::Selector));
+        selectors.for_each(|key| self.mark_as_read(key));
+        Ok(self.facet_set(&self.whole_interior_facets()?))
+    }
+
+    pub(super) fn whole_interior_facets(&self) -> Result<Vec<usize>> {
+        let reader = self.reader();
+        self.shared.domain.interior_facets(&reader.entry.map_or(reader.root, |(_, entry)| entry))
+    }
+
     /// All the facets on which a key is given.
     pub fn facets_with(&self, key: Key) -> FacetSet {
         self.mark_as_read(&key);

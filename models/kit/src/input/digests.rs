@@ -9,6 +9,7 @@ use poroform::Mesh;
 
 use super::given::{Given, Meaning};
 use super::{Input, Pairs};
+use crate::keys::AXISYMMETRIC;
 use crate::keys::common::trailing::{GROWTH, PROBES};
 use crate::values::random::hash;
 
@@ -35,6 +36,7 @@ impl Input {
     pub(super) fn digests(&self, given: &[Given]) -> Pairs {
         let mesh = &self.shared.domain.mesh;
         let mut digests = vec![("mesh", of_mesh(mesh))];
+        digests.extend(self.shared.domain.is_axisymmetric.then_some((AXISYMMETRIC, Digest::default())));
         for values in given.chunk_by(|a, b| a.key.path == b.key.path) {
             let key = &values[0].key;
             let values: Vec<_> = values.iter().filter(|value| !self.is_default(value)).collect();
@@ -68,6 +70,11 @@ fn of_mesh(mesh: &Mesh) -> Digest {
     Digest::default().numbers(mesh.vertices().as_flattened().iter().copied()).words(corners)
 }
 
+/// It does not depend on the number that the runtime gives the facet.
+pub(super) fn of_facet(mesh: &Mesh, facet: usize) -> u64 {
+    mesh.facet_vertices(facet).map(|vertex| hash(0, vertex as u64)).fold(0, u64::wrapping_add)
+}
+
 fn in_order(values: &[&Given]) -> Digest {
     values.iter().fold(Digest::default(), |digest, value| {
         digest.words(value.view.entry.map(|entry| entry.index as u64)).text(&value.meaning.canonical())
@@ -82,9 +89,7 @@ fn on_facets(mesh: &Mesh, values: &[&Given]) -> Digest {
         let meaning = Digest::default().text(&value.meaning.canonical()).0;
         let mut of_entry = 0u64;
         for &facet in value.view.whole_facets().iter().filter(|&&facet| seen.insert(facet)) {
-            let place =
-                mesh.facet_vertices(facet).map(|vertex| hash(0, vertex as u64)).fold(0, u64::wrapping_add);
-            of_entry = of_entry.wrapping_add(hash(meaning, place));
+            of_entry = of_entry.wrapping_add(hash(meaning, of_facet(mesh, facet)));
         }
         // A total belongs to its entry as a whole.
         sum = sum.wrapping_add(if value.key.is_per_thickness { hash(0, of_entry) } else { of_entry });

@@ -1,20 +1,18 @@
 //! The mesh of a case, and the cells and facets that its entries select.
 
-use poroform::{CellKind, Group, Mesh, MeshBuilder};
+use poroform::{Group, Mesh};
 
+use super::meshing;
 use super::reader::Reader;
 use crate::case::{Case, Item, Result, Scope};
-use crate::keys::common::leading::{BOX, BOX_CELLS, BOX_ORIGIN, BOX_SIZE, MESH_FILE, MESH_UNIT};
-use crate::values::units::Measure;
+use crate::keys::AXISYMMETRIC;
 use crate::values::words::{clip, compose, figure, suggest};
-
-/// The most cells in a box, counted after it is cut into triangles or tetrahedra.
-const MAX_BOX_CELLS: u64 = 20_000_000;
 
 pub(super) struct Domain {
     pub mesh: Mesh,
     /// The coordinates of this mesh, without time.
     pub scope: Scope,
+    pub is_axisymmetric: bool,
     /// The lowest and the highest coordinates.
     bounds: [[f64; 3]; 2],
 }
@@ -27,10 +25,33 @@ enum Members {
 
 impl Domain {
     pub fn read(case: &Case, reader: &Reader) -> Result<Self> {
-        let mesh = read_mesh(case, reader)?;
+        let mut axis = reader.root.get(AXISYMMETRIC);
+        let is_axisymmetric = axis.as_ref().map_or(Ok(false), Item::flag)?;
+        let mesh = meshing::read(case, reader, is_axisymmetric)?;
         let bounds = bounds(mesh.vertices().iter().copied());
         let extent = (0..3).map(|i| bounds[1][i] - bounds[0][i]).fold(0.0, f64::max);
-        Ok(Self { scope: Scope { dim: mesh.dim(), extent, time: false }, mesh, bounds })
+        let domain =
+            Self { scope: Scope { dim: mesh.dim(), extent, time: false }, mesh, is_axisymmetric, bounds };
+        axis.take_if(|_| is_axisymmetric).map_or(Ok(()), |item| domain.check_axis(&item))?;
+        Ok(domain)
+    }
+
+    fn check_axis(&self, item: &Item) -> Result<()> {
+        if self.scope.dim != 2 {
+            let cause =
+                format!("only a 2D mesh can be turned about an axis, and this one is {}D", self.scope.dim);
+            return Err(item.error(cause, "give a section, with the radius as x"));
+        } else if self.bounds[0][0] < -1e-12 * self.scope.extent {
+            return Err(
+                item.error("x is the radius, but the mesh reaches beyond the axis x = 0", self.span())
+            );
+        }
+        Ok(())
+    }
+
+    /// The dimension of the body that totals are for.
+    pub fn total_dim(&self) -> usize {
+        if self.is_axisymmetric { 3 } else { self.scope.dim }
     }
 
     /// The size along each axis.
@@ -67,9 +88,23 @@ impl Domain {
 
     /// The facets of a boundary entry, in order.
     pub fn facets(&self, entry: &Item) -> Result<Vec<usize>> {
+        let interior = entry.optional("interior", |item| item.flag())?;
+        self.facets_of_kind(
+            entry,
+            interior.or(entry.get("on").is_none().then_some(false)),
+            "check `interior`",
+        )
+    }
+
+    /// Those of an entry that can only have interior ones.
+    pub fn interior_facets(&self, entry: &Item) -> Result<Vec<usize>> {
+        self.facets_of_kind(entry, Some(true), "name a group of facets that lie between cells")
+    }
+
+    /// `remedy` is for a selection that has facets only of the other kind.
+    fn facets_of_kind(&self, entry: &Item, interior: Option<bool>, remedy: &str) -> Result<Vec<usize>> {
         let groups = entry.get("on");
         let formula = entry.get("where");
-        let interior = entry.optional("interior", |item| item.flag())?.or(groups.is_none().then_some(false));
         let mut facets = match (&groups, &formula) {
             (Some(groups), _) => self.members(groups, Members::Facets)?,
             (None, Some(_)) => (0..self.mesh.facet_count()).collect(),
@@ -83,9 +118,7 @@ impl Domain {
         });
         let kind = interior.map_or("", |interior| if interior { "interior " } else { "exterior " });
         if facets.is_empty() {
-            return Err(
-                entry.error(format!("the selection is empty: it has no {kind}facets"), "check `interior`")
-            );
+            return Err(entry.error(format!("the selection is empty: it has no {kind}facets"), remedy));
         }
         let Some(item) = formula else { return Ok(facets) };
         let test = item.selector(self.scope)?;
@@ -169,53 +202,4 @@ fn bounds(points: impl Iterator<Item = [f64; 3]>) -> [[f64; 3]; 2] {
     points.fold([[f64::MAX; 3], [f64::MIN; 3]], |[low, high], x| {
         [[0, 1, 2].map(|i| low[i].min(x[i])), [0, 1, 2].map(|i| high[i].max(x[i]))]
     })
-}
-
-fn read_mesh(case: &Case, reader: &Reader) -> Result<Mesh> {
-    let unit = reader.find(&MESH_UNIT);
-    let factor =
-        |unit: &Item| Measure::LENGTH.factor(&unit.text()?).map_err(|fault| unit.origin().blame(fault));
-    let scale = unit.as_ref().map(factor).transpose()?.unwrap_or(1.0);
-    let build = |source: Item, builder: poroform::Result<MeshBuilder>| {
-        builder.and_then(MeshBuilder::build).map_err(|error| source.origin().error(error.to_string()))
-    };
-    if let Some(file) = reader.find(&MESH_FILE) {
-        let builder = MeshBuilder::read(file.file()?);
-        return build(file, builder.map(|mesh| mesh.map_vertices(|x| x.map(|x| x * scale))));
-    }
-    if let Some(unit) = unit.filter(|_| scale != 1.0) {
-        return Err(unit
-            .error("only a mesh file takes a unit", "write sizes with units: size = [\"2 km\", \"1 km\"]"));
-    }
-    if let Some(item) = reader.find(&BOX) {
-        return build(item, read_box(reader)?);
-    }
-    let remedy = "under [mesh], add `file = \"domain.msh\"` or `box = { size = [1, 1], cells = [10, 10] }`";
-    case.given_mesh().cloned().ok_or_else(|| reader.root.error("the case has no mesh", remedy))
-}
-
-fn read_box(reader: &Reader) -> Result<poroform::Result<MeshBuilder>> {
-    let size = reader.require(&BOX_SIZE)?;
-    let cells = reader.require(&BOX_CELLS)?;
-    let (dim, kind, per_division) = match size.one_or_many().len() {
-        1 => (1, CellKind::Interval, 1),
-        2 => (2, CellKind::Triangle, 2),
-        3 => (3, CellKind::Tetrahedron, 6),
-        count => return Err(size.error(format!("the vector's length is {count}"), "give 1, 2 or 3 sizes")),
-    };
-    let size = size.vector(dim, BOX_SIZE.measure, BOX_SIZE.range)?;
-    let corner = reader.find(&BOX_ORIGIN).map(|item| item.vector(dim, BOX_ORIGIN.measure, BOX_ORIGIN.range));
-    let corner = corner.transpose()?.unwrap_or_default();
-    let divisions = cells.components(dim)?.iter().map(|count| count.count(1)).collect::<Result<Vec<_>>>()?;
-    let total = divisions.iter().fold(f64::from(per_division), |total, &count| total * count as f64);
-    if total > MAX_BOX_CELLS as f64 {
-        let cause = format!(
-            "the box has {} cells, past the cell limit MAX_BOX_CELLS = {MAX_BOX_CELLS}",
-            figure(total)
-        );
-        return Err(cells.error(cause, "use fewer divisions"));
-    }
-    let divisions: Vec<usize> = divisions.into_iter().map(|count| count as usize).collect();
-    let grid = MeshBuilder::grid(kind, &size[..dim], &divisions);
-    Ok(grid.map(|grid| grid.map_vertices(|x| [0, 1, 2].map(|i| x[i] + corner[i]))))
 }

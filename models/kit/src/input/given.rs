@@ -1,11 +1,12 @@
 //! Every value that a case gives, read by its declaration alone, whether or not the model asks for it.
 
+use super::digests::of_facet;
 use super::reader::Reader;
 use super::{Input, Result};
 use crate::case::{CellReader, Item, Scalar};
 use crate::keys::{Key, Kind, Presence, Schema};
 use crate::values::formula::Formula;
-use crate::values::words::nearest;
+use crate::values::words::{count, nearest};
 
 /// One value of a key.
 pub(super) struct Given {
@@ -68,7 +69,9 @@ impl Input {
     }
 
     fn meaning_of(&self, key: &Key, item: &Item) -> Result<Option<Meaning>> {
-        if key.table_name() == "material" && (key.timing.is_none() || CellReader::is_per_cell(item)) {
+        if key.table_name() == "material" && (key.timing.is_none() || CellReader::is_per_cell(item))
+            || self.is_per_cell(*key)
+        {
             return Ok(None);
         } else if let Some(word) = key.words.iter().find(|word| item.is_word(word)) {
             return Ok(Some(Meaning::word(word)));
@@ -85,6 +88,12 @@ impl Input {
             Kind::Choice(choices) => Meaning::word(word_of(item, &choices.words())?),
             Kind::Formula(_) => {
                 Meaning::Text { shown: item.written(), canonical: formula(key, item)?.canonical() }
+            }
+            Kind::Selector => {
+                let facets = self.whole_interior_facets()?;
+                let places = facets.iter().map(|&facet| of_facet(&self.shared.domain.mesh, facet));
+                let shown = format!("{} ({} facets)", item.written(), count(facets.len()));
+                Meaning::Text { shown, canonical: places.fold(0, u64::wrapping_add).to_string() }
             }
             Kind::Tensor | Kind::Table | Kind::List | Kind::Own => return Ok(None),
         }))

@@ -60,7 +60,11 @@ impl Input {
     fn table_lines(&self, table: &str, given: &[&Given]) -> Pairs {
         let is_left_out = self.schema().get(table).is_some_and(|&table| !self.has(table));
         let centroids = || (0..self.mesh.cell_count()).map(|cell| self.mesh.centroid(cell));
+        let readings = self.shared.readings.borrow();
         let line = |key: &Key| {
+            if let Some(reading) = readings.iter().find(|reading| reading.path == key.path) {
+                return Some((key.inner_path().into(), reading.description.clone()));
+            }
             let text = match given.iter().find(|value| value.key.path == key.path) {
                 Some(value) => self.describe(key, &value.meaning, &centroids),
                 None => self.describe(key, &Meaning::default_of(key)?, &centroids) + " (default)",

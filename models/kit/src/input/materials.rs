@@ -1,6 +1,7 @@
 //! Values on cells, from `[[material]]` entries of which the later override the earlier.
 
 use std::ops::Deref;
+use std::rc::Rc;
 
 use poroform::{DG, Field, Space};
 
@@ -11,6 +12,7 @@ use crate::case::{Item, Origin, describe_cell};
 use crate::error::Error;
 use crate::keys::common::selecting::MATERIAL;
 use crate::keys::{Key, Presence};
+use crate::values::words;
 
 /// A number for each cell, in the mesh's order, which it dereferences to.
 #[derive(Clone, Debug)]
@@ -18,14 +20,28 @@ pub struct CellValues {
     values: Vec<f64>,
     /// For each cell, the index of its source.
     sources: Vec<Option<u32>>,
-    /// The path of the key, and where it is written.
-    origins: Vec<(&'static str, Origin)>,
+    origins: Vec<Source>,
+}
+
+#[derive(Clone, Debug)]
+struct Source {
+    path: &'static str,
+    entry: usize,
+    origin: Origin,
+}
+
+/// The cells of the whole mesh in which materials are read.
+pub(super) struct CellScope {
+    holds: Vec<bool>,
+    /// Why a value has no effect elsewhere.
+    reason: String,
 }
 
 /// A value, and the cells of the whole mesh in which no later entry overrides it.
 pub(super) struct Layer<'a> {
     pub key: Key,
     pub item: Item<'a>,
+    pub entry: usize,
     pub cells: Vec<usize>,
 }
 
@@ -44,12 +60,17 @@ impl CellValues {
 
     /// Whether a cell's number is that of this key, and not a default or that of its [rival](Key::instead_of).
     pub fn is_from(&self, cell: usize, key: Key) -> bool {
-        self.sources[cell].is_some_and(|source| self.origins[source as usize].0 == key.path)
+        self.sources[cell].is_some_and(|source| self.origins[source as usize].path == key.path)
     }
 
     /// Where a cell's number is written.
     pub fn origin(&self, cell: usize) -> Origin {
-        self.sources[cell].map(|source| self.origins[source as usize].1.clone()).unwrap_or_default()
+        self.sources[cell].map(|source| self.origins[source as usize].origin.clone()).unwrap_or_default()
+    }
+
+    /// The index of the entry that gives a cell its number, if any does.
+    pub fn entry(&self, cell: usize) -> Option<usize> {
+        self.sources[cell].map(|source| self.origins[source as usize].entry)
     }
 }
 
@@ -62,6 +83,39 @@ impl Deref for CellValues {
 }
 
 impl Input {
+    /// A view in which materials are read only in some cells of the whole mesh. Other cells need no value, and get
+    /// none. An entry that has only such cells draws a notice with the `reason`, such as "its cells are not porous".
+    #[must_use]
+    pub fn within(&self, reason: &str, holds: impl Fn(usize) -> bool) -> Self {
+        let holds = (0..self.shared.domain.mesh.cell_count()).map(holds).collect();
+        Self { scope: Some(Rc::new(CellScope { holds, reason: reason.into() })), ..self.clone() }
+    }
+
+    fn is_in_scope(&self, cell: usize) -> bool {
+        self.scope.as_ref().is_none_or(|scope| scope.holds[cell])
+    }
+
+    /// A material's [flag](Key::flag), in each cell that is given it.
+    pub fn cell_flags(&self, key: Key) -> Result<Vec<Option<bool>>> {
+        self.reading(&key, "cell_flags")?;
+        let mut flags = vec![None; self.shared.domain.mesh.cell_count()];
+        for Layer { item, cells, .. } in self.layers(key)? {
+            let flag = item.flag()?;
+            cells.into_iter().for_each(|cell| flags[cell] = Some(flag));
+        }
+        if flags.iter().any(Option::is_some) {
+            let digest = Digest::default().words(flags.iter().map(|flag| flag.map_or(2, u64::from)));
+            let [on, off] =
+                [true, false].map(|wanted| flags.iter().filter(|&&flag| flag == Some(wanted)).count());
+            self.note(
+                key,
+                digest,
+                format!("true in {} cells, false in {}", words::count(on), words::count(off)),
+            );
+        }
+        Ok(self.on_part(flags))
+    }
+
     /// A material's number in each cell. Where its [rival](Key::instead_of) is given, the cell has that one's number.
     /// Where an optional key is not given, it has zero.
     pub fn cell_values(&self, key: Key) -> Result<CellValues> {
@@ -70,14 +124,17 @@ impl Input {
         let layers = self.layers(key)?;
         let mut values = vec![if let Presence::Default(value) = key.presence { value } else { 0.0 }; count];
         let mut sources = vec![None; count];
-        for (source, Layer { key, item, cells }) in (0..).zip(&layers) {
+        for (source, Layer { key, item, cells, .. }) in (0..).zip(&layers) {
             let read = self.shared.cell_reader.borrow_mut().read(item, key.measure, key.range, cells)?;
             for (&cell, value) in cells.iter().zip(read) {
                 values[cell] = value;
                 sources[cell] = Some(source);
             }
         }
-        let origins = layers.iter().map(|layer| (layer.key.path, layer.item.origin())).collect();
+        let origins = layers
+            .iter()
+            .map(|layer| Source { path: layer.key.path, entry: layer.entry, origin: layer.item.origin() })
+            .collect();
         let whole = CellValues { values, sources, origins };
         for &key in std::iter::once(&key).chain(self.schema().rival_of(&key)) {
             let is_own =
@@ -109,7 +166,8 @@ impl Input {
             tensor::read(layer, &mut self.shared.cell_reader.borrow_mut(), mesh, &mut tensors)?;
         }
         if !layers.is_empty() {
-            let diagonals = tensors.iter().flat_map(|tensor| (0..mesh.dim()).map(|axis| tensor[axis][axis]));
+            let given = layers.iter().flat_map(|layer| &layer.cells).map(|&cell| &tensors[cell]);
+            let diagonals = given.flat_map(|tensor| (0..mesh.dim()).map(|axis| tensor[axis][axis]));
             let digest = Digest::default().numbers(tensors.as_flattened().as_flattened().iter().copied());
             self.note(key, digest, listing::range(diagonals, key.measure.symbol()));
         }
@@ -118,33 +176,57 @@ impl Input {
 
     /// Refuses a case in which some cell lacks an optional key. `reason` is such as "gravity needs it".
     pub fn require_in_all_cells(&self, key: Key, reason: &str) -> Result<()> {
-        self.check_cover(key, &self.layers(key)?, &format!("{reason}: "))
+        self.require_in_cells(key, reason, |_| true)
+    }
+
+    /// The same for some cells of the whole mesh. The `reason` may be empty.
+    pub fn require_in_cells(&self, key: Key, reason: &str, is_needed: impl Fn(usize) -> bool) -> Result<()> {
+        let reason = if reason.is_empty() { String::new() } else { format!("{reason}: ") };
+        self.check_cover(key, &self.layers(key)?, &reason, &is_needed)
     }
 
     /// The layers of a key and of its rival. Those of a required key cover every cell.
     pub(super) fn layers(&self, key: Key) -> Result<Vec<Layer<'_>>> {
+        let all = 0..self.shared.domain.mesh.cell_count();
+        if key.table_name() != MATERIAL.path {
+            let cells = all.filter(|&cell| self.is_in_scope(cell)).collect();
+            return Ok(vec![Layer { key, item: self.reader().require(&key)?, entry: 0, cells }]);
+        }
         let entries = self.reader().root.repeated(MATERIAL.path);
         let keys: Vec<_> = std::iter::once(key).chain(self.schema().rival_of(&key).copied()).collect();
-        let mut is_taken = vec![false; self.shared.domain.mesh.cell_count()];
+        let mut is_taken = vec![false; all.len()];
         let mut layers = Vec::new();
-        for (entry, cells) in entries.iter().zip(&self.shared.material_cells).rev() {
-            let Some((key, item)) = keys.iter().find_map(|key| Some((*key, entry.get(key.inner_path())?)))
+        for (entry, (table, cells)) in entries.iter().zip(&self.shared.material_cells).enumerate().rev() {
+            let Some((key, item)) = keys.iter().find_map(|key| Some((*key, table.get(key.inner_path())?)))
             else {
                 continue;
             };
-            let cells = cells.iter().copied().filter(|&cell| !std::mem::replace(&mut is_taken[cell], true));
-            layers.push(Layer { key, item, cells: cells.collect() });
+            if let Some(scope) =
+                self.scope.as_ref().filter(|_| !cells.iter().any(|&cell| self.is_in_scope(cell)))
+            {
+                self.notify(format!("{} has no effect, since {}", item.origin().key(), scope.reason));
+            }
+            let is_free =
+                |&cell: &usize| self.is_in_scope(cell) && !std::mem::replace(&mut is_taken[cell], true);
+            layers.push(Layer { key, item, entry, cells: cells.iter().copied().filter(is_free).collect() });
         }
         layers.reverse();
         if key.presence == Presence::Required {
-            self.check_cover(key, &layers, "")?;
+            self.check_cover(key, &layers, "", &|_| true)?;
         }
         Ok(layers)
     }
 
-    fn check_cover(&self, key: Key, layers: &[Layer], reason: &str) -> Result<()> {
+    fn check_cover(
+        &self,
+        key: Key,
+        layers: &[Layer],
+        reason: &str,
+        is_needed: &dyn Fn(usize) -> bool,
+    ) -> Result<()> {
         let mesh = &self.shared.domain.mesh;
-        let mut is_bare = vec![true; mesh.cell_count()];
+        let mut is_bare: Vec<_> =
+            (0..mesh.cell_count()).map(|cell| self.is_in_scope(cell) && is_needed(cell)).collect();
         layers.iter().flat_map(|layer| &layer.cells).for_each(|&cell| is_bare[cell] = false);
         let Some(cell) = is_bare.iter().position(|&is_bare| is_bare) else { return Ok(()) };
         let has_cell = |cells: &[usize]| cells.binary_search(&cell).is_ok();
@@ -191,10 +273,10 @@ impl Input {
     }
 
     /// Keeps the values of the cells that this view's mesh has.
-    fn on_part<T: Copy>(&self, whole: Vec<T>) -> Vec<T> {
+    pub(super) fn on_part<T: Clone>(&self, whole: Vec<T>) -> Vec<T> {
         if self.is_whole() {
             return whole;
         }
-        (0..self.mesh.cell_count()).map(|cell| whole[self.mesh.whole_cell(cell)]).collect()
+        (0..self.mesh.cell_count()).map(|cell| whole[self.mesh.whole_cell(cell)].clone()).collect()
     }
 }

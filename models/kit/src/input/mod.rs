@@ -4,8 +4,10 @@ mod boundaries;
 mod digests;
 mod domain;
 mod given;
+mod lines;
 mod listing;
 mod materials;
+mod meshing;
 mod output;
 mod places;
 mod reader;
@@ -24,6 +26,7 @@ use std::rc::Rc;
 use poroform::{Communicator, Mesh, Point};
 
 pub use boundaries::{Condition, VectorCondition};
+pub(crate) use lines::Station;
 pub use materials::CellValues;
 pub(crate) use output::FieldTimes;
 pub(crate) use setup::{Pairs, Probe, Setup};
@@ -51,6 +54,8 @@ pub struct Input {
     mesh: Mesh,
     /// Where keys are looked for first.
     entry: Option<Entry>,
+    /// The cells in which materials are read, if not in all.
+    scope: Option<Rc<materials::CellScope>>,
 }
 
 /// An entry of a repeated table.
@@ -144,6 +149,10 @@ impl Input {
             Some(name) => format!("{list} `{}`", clip(&name)),
             None => self.own_origin().key().into(),
         }
+    }
+
+    fn total_dim(&self) -> usize {
+        self.shared.domain.total_dim()
     }
 
     fn is_whole(&self) -> bool {

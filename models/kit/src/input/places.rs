@@ -78,7 +78,7 @@ pub(super) fn read_probes(reader: &Reader, domain: &Domain) -> Result<Vec<(Strin
 }
 
 /// Names head columns of the history, so they must be visible and distinct.
-fn check_name(name: &str, item: &Item, seen: &mut HashMap<String, Origin>) -> Result<()> {
+pub(super) fn check_name(name: &str, item: &Item, seen: &mut HashMap<String, Origin>) -> Result<()> {
     if name.trim().is_empty() || name.contains(char::is_control) {
         return Err(
             item.error("the name is empty or has a control character", "use visible characters on one line")

@@ -5,7 +5,7 @@ use poroform::{CellKind, Mesh, Point, TimeLoop};
 use super::given::{Given, Meaning};
 use super::output::FieldTimes;
 use super::schedules::{self, Schedule};
-use super::{Input, Time};
+use super::{Input, Station, Time};
 use crate::activity::Activity;
 use crate::case::Scalar;
 use crate::error::Result;
@@ -26,6 +26,11 @@ pub(crate) struct Setup {
     pub clock: TimeLoop,
     pub field_times: FieldTimes,
     pub probes: Vec<Probe>,
+    /// The points of all lines, and a probe at each whose name is its index.
+    pub stations: Vec<Station>,
+    pub station_probes: Vec<Probe>,
+    /// The dimension of the body that totals are for.
+    pub total_dim: usize,
     /// For each input that a resumed run must share.
     pub digests: Pairs,
     /// Each key and its value, as the user wrote them.
@@ -57,11 +62,20 @@ impl Input {
             mesh: shared.part.clone(),
             whole_mesh: (shared.ranks.rank() == 0).then(|| whole.clone()),
             whole_cell_count: whole.cell_count(),
-            mesh_line: ("mesh".into(), describe(whole)),
+            mesh_line: (
+                "mesh".into(),
+                describe(whole) + if shared.domain.is_axisymmetric { ", axisymmetric" } else { "" },
+            ),
             time: shared.time,
             clock,
             field_times: shared.field_times.clone(),
-            probes: self.probes_on_part(),
+            probes: self.probes().iter().map(|(name, point)| self.probe(name.clone(), *point)).collect(),
+            stations: shared.stations.clone(),
+            station_probes: (0..)
+                .zip(&shared.stations)
+                .map(|(index, at)| self.probe(format!("{index}"), at.point))
+                .collect(),
+            total_dim: self.total_dim(),
             digests: self.digests(&given),
             inputs: shared.case.inputs(),
             notices: self.notices(),
@@ -70,14 +84,11 @@ impl Input {
     }
 
     /// A probe on a facet belongs to the cell that comes first in the whole mesh, on any number of ranks.
-    fn probes_on_part(&self) -> Vec<Probe> {
+    fn probe(&self, name: String, point: Point) -> Probe {
         let part = &self.shared.part;
-        let probe = |(name, point): &(String, Point)| {
-            let whole_cell = self.shared.domain.mesh.locate(*point);
-            let is_it = |&cell: &usize| Some(part.whole_cell(cell)) == whole_cell && part.owns(cell);
-            Probe { name: name.clone(), point: *point, cell: part.cells_at(*point).into_iter().find(is_it) }
-        };
-        self.probes().iter().map(probe).collect()
+        let whole_cell = self.shared.domain.mesh.locate(point);
+        let is_it = |&cell: &usize| Some(part.whole_cell(cell)) == whole_cell && part.owns(cell);
+        Probe { name, point, cell: part.cells_at(point).into_iter().find(is_it) }
     }
 }
 

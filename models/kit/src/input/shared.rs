@@ -10,7 +10,7 @@ use super::domain::Domain;
 use super::materials::Reading;
 use super::reader::Reader;
 use super::sampling::Sampler;
-use super::{FieldTimes, Input, Pairs, Result, Time, given, places};
+use super::{FieldTimes, Input, Pairs, Result, Station, Time, given, lines, places};
 use crate::activity::Activity;
 use crate::case::{Case, CellReader, Item, Notices};
 use crate::error::Error;
@@ -27,6 +27,7 @@ pub(super) struct Shared {
     pub time: Time,
     pub field_times: FieldTimes,
     pub probes: Vec<(String, Point)>,
+    pub stations: Vec<Station>,
     pub sampler: Sampler,
     /// What each entry selects, in the whole mesh.
     pub material_cells: Vec<Vec<usize>>,
@@ -57,6 +58,7 @@ impl Input {
             material_cells: entries(MATERIAL).map(|entry| domain.cells(&entry)).collect::<Result<_>>()?,
             boundary_facets: entries(BOUNDARY).map(|entry| domain.facets(&entry)).collect::<Result<_>>()?,
             probes: places::read_probes(&reader, &domain)?,
+            stations: lines::read(&reader, &domain)?,
             part: if ranks.size() > 1 { domain.mesh.distribute(ranks)? } else { domain.mesh.clone() },
             sampler: Sampler::new(&domain.mesh, &time),
             cell_reader: RefCell::new(CellReader::new(&domain.mesh, domain.scope)),
@@ -71,7 +73,7 @@ impl Input {
             time,
             field_times,
         };
-        let input = Self { mesh: shared.part.clone(), shared: Rc::new(shared), entry: None };
+        let input = Self { mesh: shared.part.clone(), shared: Rc::new(shared), entry: None, scope: None };
         input.check_boundaries()?;
         input.check_names()?;
         Ok(input)

@@ -1,5 +1,7 @@
 //! A material's value that may vary in time, such as a source.
 
+use std::sync::Arc;
+
 use poroform::Mesh;
 
 use super::digests::Digest;
@@ -78,6 +80,43 @@ impl Input {
             self.note_schedule(key, &schedule);
         }
         Ok(if self.is_whole() { schedule } else { schedule.on_part(&self.mesh) })
+    }
+
+    /// The same as each cell has it written, for a model that takes formulas at other points than centroids. Cells of
+    /// one entry share their value, unless that is given cell by cell.
+    pub fn cell_scalars(&self, key: Key) -> Result<Vec<Option<Arc<Scalar>>>> {
+        self.reading(&key, "cell_scalars")?;
+        let mesh = &self.shared.domain.mesh;
+        let mut scalars = vec![None; mesh.cell_count()];
+        let mut digest = Digest::default();
+        for Layer { item, cells, .. } in self.layers(key)? {
+            digest = digest.words(cells.iter().map(|&cell| cell as u64));
+            if CellReader::is_per_cell(&item) {
+                let values =
+                    self.shared.cell_reader.borrow_mut().read(&item, key.measure, key.range, &cells)?;
+                digest = digest.numbers(values.iter().copied());
+                cells
+                    .iter()
+                    .zip(values)
+                    .for_each(|(&cell, value)| scalars[cell] = Some(Scalar::constant(value).into()));
+                continue;
+            }
+            let scalar = Arc::new(self.scalar_of(&key, &item)?);
+            let corners = cells
+                .iter()
+                .flat_map(|&cell| mesh.cell_vertices(cell))
+                .map(|&vertex| mesh.vertices()[vertex]);
+            self.shared.sampler.check(&scalar, key.range, corners)?;
+            digest = digest.text(&scalar.canonical());
+            cells.iter().for_each(|&cell| scalars[cell] = Some(scalar.clone()));
+        }
+        if scalars.iter().any(Option::is_some) {
+            let at_end =
+                |cell: usize| Some(scalars[cell].as_ref()?.at(mesh.centroid(cell), self.time().end()));
+            let range = listing::range((0..scalars.len()).filter_map(at_end), key.measure.symbol());
+            self.note(key, digest, range + " at the end");
+        }
+        Ok(self.on_part(scalars))
     }
 
     fn note_schedule(&self, key: Key, schedule: &CellSchedule) {

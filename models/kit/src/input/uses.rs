@@ -8,7 +8,8 @@ fn method_for(key: &Key) -> &'static [&'static str] {
     let varies = key.is_in_space || key.timing.is_some();
     match (key.table_name(), key.kind) {
         ("material", Kind::Tensor) => &["cell_tensors"],
-        ("material", _) if key.timing.is_some() => &["cell_schedule"],
+        ("material", Kind::Flag) => &["cell_flags"],
+        ("material", _) if key.timing.is_some() => &["cell_schedule", "cell_scalars"],
         ("material", _) => &["cell_values"],
         ("boundary", Kind::Vector) => &["vector_conditions", "vector"],
         ("boundary", Kind::Number) if varies => &["conditions", "scalar"],
@@ -24,6 +25,7 @@ fn method_for(key: &Key) -> &'static [&'static str] {
         (_, Kind::Point) => &["point"],
         (_, Kind::Polyline) => &["polyline"],
         (_, Kind::Formula(_)) => &["formula"],
+        (_, Kind::Selector) => &["interior_facets"],
         (_, Kind::Tensor | Kind::Table | Kind::List | Kind::Own) => &["has"],
     }
 }

@@ -1,10 +1,10 @@
 //! Reads the keys that hold once in a case, or once in an entry.
 
-use poroform::Point;
+use poroform::{FacetSet, Point};
 
 use super::reader::scope_of;
 use super::{Input, Result, given};
-use crate::case::{Item, Origin, Scalar};
+use crate::case::{CellReader, Item, Origin, Scalar};
 use crate::keys::{Key, Kind, Timing};
 use crate::values::formula::Formula;
 
@@ -18,6 +18,12 @@ impl Input {
     pub fn has_word(&self, key: Key, word: &str) -> bool {
         self.mark_as_read(&key);
         self.reader().find(&key).is_some_and(|item| item.is_word(word))
+    }
+
+    /// Whether a key that [may be](Key::per_cell) is given cell by cell. Read it with [`cell_values`](Self::cell_values)
+    /// then, and otherwise with [`scalar`](Self::scalar).
+    pub fn is_per_cell(&self, key: Key) -> bool {
+        key.is_per_cell && self.reader().find(&key).is_some_and(|item| CellReader::is_per_cell(&item))
     }
 
     /// Whether a key is given as a number that says nothing of its unit.
@@ -44,7 +50,7 @@ impl Input {
     /// A [number](Key::number) that varies in neither space nor time.
     pub fn number(&self, key: Key) -> Result<f64> {
         self.reading(&key, "number")?;
-        self.reader().number(&key, self.mesh.dim())
+        self.reader().number(&key, self.total_dim())
     }
 
     /// A [count](Key::count).
@@ -82,7 +88,7 @@ impl Input {
         self.reading(&key, "vector")?;
         let reader = self.reader();
         let dim = self.mesh.dim();
-        reader.require(&key)?.vector(dim, reader.measure(&key, dim)?, key.range)
+        reader.require(&key)?.vector(dim, reader.measure(&key, self.total_dim())?, key.range)
     }
 
     /// A [formula](Key::formula) in the model's own variables.
@@ -105,6 +111,15 @@ impl Input {
         Ok(scalar)
     }
 
+    /// The same for one that is taken on some facets.
+    pub fn scalar_on(&self, key: Key, facets: &FacetSet) -> Result<Scalar> {
+        let scalar = self.unchecked_scalar(key)?;
+        let whole: Vec<_> = facets.indices().iter().map(|&facet| facets.mesh().whole_facet(facet)).collect();
+        let sampler = &self.shared.sampler;
+        sampler.check(&scalar, key.range, sampler.facet_points(&whole, key.is_at_nodes))?;
+        Ok(scalar)
+    }
+
     fn unchecked_scalar(&self, key: Key) -> Result<Scalar> {
         self.reading(&key, "scalar")?;
         self.reader().or_default(&key, |item| self.scalar_of(&key, &item), Scalar::constant)
@@ -115,7 +130,7 @@ impl Input {
         let scope = scope_of(key, self.shared.domain.scope);
         let mut scalar = match key.kind {
             Kind::Switch => item.switch(scope)?,
-            _ => item.scalar(self.reader().measure(key, self.mesh.dim())?, scope)?,
+            _ => item.scalar(self.reader().measure(key, self.total_dim())?, scope)?,
         };
         scalar.is_flow = key.timing == Some(Timing::Mean);
         Ok(scalar)

@@ -1,7 +1,18 @@
 //! The keys that every model has.
 
+use poroform::CellKind;
+
 use super::{Key, Kind, Range};
 use crate::values::units::Measure;
+
+pub(crate) const CELL_KINDS: [(&str, CellKind); 5] = [
+    ("interval", CellKind::Interval),
+    ("triangle", CellKind::Triangle),
+    ("quadrilateral", CellKind::Quadrilateral),
+    ("tetrahedron", CellKind::Tetrahedron),
+    ("hexahedron", CellKind::Hexahedron),
+];
+pub(crate) const SIDES: [&str; 4] = ["left", "right", "front", "back"];
 
 const fn own(path: &'static str, absence: &'static str) -> Key {
     Key::of_kind(path, Kind::Own).optional(absence)
@@ -18,7 +29,7 @@ pub(crate) mod leading {
     crate::keys! {
         /// The version of the case format. A later one than 1 is refused.
         VERSION = Key::count("version").within(Range::ANY.at_least(1.0)).default(1.0).may_change_on_resuming();
-        /// A mesh file of Gmsh.
+        /// A file of Gmsh, VTU or Exodus, or an Eclipse deck.
         MESH_FILE = own("mesh.file", "none").example("\"domain.msh\"");
         /// The length unit of that file. Lengths in the case are not scaled by it.
         MESH_UNIT = own("mesh.unit", "`\"m\"`").example("\"m\"");
@@ -27,10 +38,42 @@ pub(crate) mod leading {
         BOX = Key::table("mesh.box").instead_of(MESH_FILE).may_change_on_resuming();
         /// The length along each axis.
         BOX_SIZE = Key::vector("mesh.box.size", Measure::LENGTH).within(Range::POSITIVE).example("[1, 1]");
-        /// The divisions along each axis. Each is 1 interval, 2 triangles or 6 tetrahedra.
+        /// The divisions along each axis. Each is one cell, or 2 triangles or 6 tetrahedra.
         BOX_CELLS = Key::of_kind("mesh.box.cells", Kind::Own).example("[10, 10]");
         /// The lowest corner.
         BOX_ORIGIN = Key::vector("mesh.box.origin", Measure::LENGTH).optional("zero");
+        /// The kind of cell.
+        BOX_CELL = Key::choice("mesh.box.cell", &CELL_KINDS).optional("simplices").example("\"quadrilateral\"");
+        /// A box with its vertices at given coordinates, in place of `file` or `box`. It has the same sides.
+        GRID = Key::table("mesh.grid");
+        /// The coordinates along x, rising.
+        GRID_X = Key::of_kind("mesh.grid.x", Kind::Own).example("[0, 10, 30]");
+        /// Those along y.
+        GRID_Y = own("mesh.grid.y", "1D").example("[0, 10, 30]");
+        /// Those along z.
+        GRID_Z = own("mesh.grid.z", "1D or 2D").example("[0, 10, 30]");
+        /// The kind of cell.
+        GRID_CELL = Key::choice("mesh.grid.cell", &CELL_KINDS).optional("simplices").example("\"quadrilateral\"");
+        /// Wraps a box, a grid or a deck in graded rock. The regions are then `reservoir` and `burden`.
+        BURDEN = Key::table("mesh.burden").or_words(&["false", "true"]);
+        /// The level of the ground, along the last axis.
+        BURDEN_SURFACE = Key::number("mesh.burden.surface", Measure::LENGTH).default(0.0);
+        /// How far the rock reaches below the reservoir.
+        BURDEN_DOWN = Key::number("mesh.burden.down", Measure::LENGTH)
+            .within(Range::NOT_NEGATIVE)
+            .optional("10 times its depth, or half its width");
+        /// How far it reaches beyond each side.
+        BURDEN_OUTWARD = Key::number("mesh.burden.outward", Measure::LENGTH)
+            .within(Range::NOT_NEGATIVE)
+            .optional("likewise");
+        /// Each layer's thickness over that of the one before.
+        BURDEN_GROWTH = Key::number("mesh.burden.growth", Measure::RATIO)
+            .within(Range::ANY.at_least(1.0).at_most(10.0))
+            .default(3.0);
+        /// The sides that get no rock, since they are planes of symmetry.
+        BURDEN_WITHOUT = own("mesh.burden.without", "none").example("[\"left\", \"front\"]");
+        /// Cuts quadrilaterals and hexahedra into triangles and tetrahedra.
+        SIMPLICES = Key::flag("mesh.simplices");
     }
 }
 
@@ -82,6 +125,9 @@ pub(crate) mod trailing {
             .example("1e-3");
         /// `NAME = [x, y]`: points whose values go into the history.
         PROBES = own("output.probes", "none").example("{ middle = [0.5, 0.5] }");
+        /// `NAME = { from = [x, y], to = [x, y], points = 101 }`: lines along which the same values go into `lines.csv`,
+        /// whenever fields are written and at the end.
+        LINES = own("output.lines", "none").example("{ top = { from = [0, 1], to = [1, 1] } }");
         /// Fields are written at every nth step and the last. 0 writes none.
         EVERY = Key::count("output.every").default(1.0).may_change_on_resuming();
         /// Fields are written at these times, on which steps then land.

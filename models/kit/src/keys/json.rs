@@ -29,6 +29,11 @@ fn definitions() -> Value {
         "in_time": { "type": "object", "properties": { "table": rows, "steps": rows }, "additionalProperties": false },
         "per_cell": { "anyOf": [file, {
             "type": "object",
+            "properties": { "array": text, "component": { "type": "integer" }, "unit": text, "min": constant },
+            "required": ["array"],
+            "additionalProperties": false,
+        }, {
+            "type": "object",
             "properties": {
                 "random": { "enum": ["normal", "lognormal"] },
                 "mean": constant, "variance": constant, "min": constant, "max": constant,
@@ -90,9 +95,12 @@ fn of_key(schema: &Schema, key: &Key) -> Value {
         Kind::Polyline => list(list(number(key))),
         Kind::Formula(_) => json!({ "type": ["string", "number"], "examples": key.words }),
         Kind::Table if key.words.is_empty() => table(schema, key.path),
-        Kind::Table => json!({ "anyOf": [table(schema, key.path), { "enum": key.words }] }),
+        Kind::Table => {
+            let word = |word: &&str| word.parse::<bool>().map_or(Value::from(*word), Value::from);
+            json!({ "anyOf": [table(schema, key.path), { "enum": Vec::from_iter(key.words.iter().map(word)) }] })
+        }
         Kind::List => one_or_many(table(schema, key.path)),
-        Kind::Own => json!({}),
+        Kind::Own | Kind::Selector => json!({}),
     }
 }
 
@@ -102,7 +110,7 @@ fn number(key: &Key) -> Value {
     if key.timing.is_some() {
         forms.push(json!({ "$ref": "#/definitions/in_time" }));
     }
-    if key.table_name() == "material" {
+    if key.table_name() == "material" || key.is_per_cell {
         forms.push(json!({ "$ref": "#/definitions/per_cell" }));
     }
     json!({ "anyOf": forms })

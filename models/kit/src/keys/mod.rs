@@ -13,6 +13,8 @@ pub(crate) use schema::Schema;
 
 use crate::values::units::Measure;
 
+pub(crate) const AXISYMMETRIC: &str = "mesh.axisymmetric";
+
 /// Declares a model's keys as constants, and `KEYS` as the list of them all. A key's comment is its meaning, which
 /// users see in the schema and the reference.
 ///
@@ -82,6 +84,8 @@ pub(crate) enum Kind {
     Polyline,
     /// In these variables.
     Formula(&'static [&'static str]),
+    /// The `on` or the `where` of a list of interior facets.
+    Selector,
     Table,
     List,
     /// One that the kit reads in a way of its own.
@@ -215,6 +219,17 @@ impl Key {
     /// A table at the top level that may be repeated, as `[[path]]`.
     pub const fn list(path: &'static str) -> Self {
         Self::of_kind(path, Kind::List).optional("none")
+    }
+
+    /// `LIST.on` or `LIST.where`, by which an entry picks [interior facets](crate::Input::interior_facets).
+    pub const fn selector(path: &'static str) -> Self {
+        Self::of_kind(path, Kind::Selector).optional("none")
+    }
+
+    /// The flag `mesh.axisymmetric`, for a model whose forms can turn a 2D mesh about x = 0. The kit then checks the
+    /// mesh, and takes totals for the whole revolution.
+    pub const fn axisymmetric() -> Self {
+        Self::flag(AXISYMMETRIC)
     }
 
     /// The first part of its path, or nothing for a key at the top level.

@@ -45,6 +45,12 @@ impl Key {
         Self { is_in_space: true, ..self }
     }
 
+    /// It may be a formula in position, or [have a number for each cell](crate::Input::is_per_cell) as a material may.
+    #[must_use]
+    pub const fn per_cell(self) -> Self {
+        Self { is_per_cell: true, ..self.in_space() }
+    }
+
     /// It may be a formula or a table in time, which a step takes at its end. A peak that steps miss draws a notice.
     #[must_use]
     pub const fn in_time(self) -> Self {

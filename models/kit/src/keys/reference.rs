@@ -70,8 +70,10 @@ fn quoted(words: &[&str], mark: &str) -> Vec<String> {
 /// The kind, the unit and the range of a key's value.
 pub fn values(key: &Key) -> String {
     let mut parts = match key.kind {
-        Kind::Own if key.measure.symbol().is_empty() => vec![format!("such as `{}`", key.example_text())],
-        Kind::Number | Kind::Own => Vec::new(),
+        Kind::Own | Kind::Selector if key.measure.symbol().is_empty() => {
+            vec![format!("such as `{}`", key.example_text())]
+        }
+        Kind::Number | Kind::Own | Kind::Selector => Vec::new(),
         Kind::Count => vec!["a whole number".into()],
         Kind::Flag => vec!["`true` or `false`".into()],
         Kind::Switch => vec!["`true`, `false` or a number".into()],
@@ -84,13 +86,14 @@ pub fn values(key: &Key) -> String {
         Kind::Formula(variables) => vec![format!("a formula in {}", quoted(variables, "").join(" and "))],
         Kind::Table | Kind::List => vec!["a table".into()],
     };
-    parts.extend(quoted(key.words, "\""));
+    parts.extend(quoted(key.words, if key.words.contains(&"true") { "" } else { "\"" }));
     let volume = if key.density.is_some() { " or as a volume" } else { "" };
     parts.push(format!("{}{volume}", key.measure.symbol()));
     parts.push(key.range.wording());
     parts.retain(|part| !part.is_empty());
     let varies = match (key.is_in_space, key.timing.is_some()) {
         (true, true) => "; in position and time",
+        (true, false) if key.is_per_cell => "; in position, or for each cell",
         (true, false) => "; in position",
         (false, true) => "; in time",
         (false, false) => "",

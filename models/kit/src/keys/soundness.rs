@@ -1,6 +1,6 @@
 //! Finds mistakes in a model's declarations, which would otherwise be ignored.
 
-use super::{Key, Kind, Presence};
+use super::{AXISYMMETRIC, Key, Kind, Presence};
 use crate::values::formula;
 
 /// The kit may gain keys in these, so a model has none there.
@@ -19,7 +19,9 @@ fn fault(key: &Key, all: &[Key]) -> Option<String> {
         _ => None,
     };
     Some(match key.kind {
-        _ if RESERVED.contains(&top) => format!("is in `{top}`, which belongs to the kit"),
+        _ if RESERVED.contains(&top) && key.path != AXISYMMETRIC => {
+            format!("is in `{top}`, which belongs to the kit")
+        }
         _ if all.iter().filter(|other| other.path == key.path).count() > 1 => "is declared twice".into(),
         _ if !key.measure.is_in_si() => {
             format!("is measured in `{}`, which is no SI unit", key.measure.symbol())
@@ -32,6 +34,9 @@ fn fault(key: &Key, all: &[Key]) -> Option<String> {
         Kind::Number | Kind::Count | Kind::Switch => return None,
         Kind::Formula(variables) if !formula::may_be_own(variables) => {
             "may have at most four variables, and none named x, y, z or t".into()
+        }
+        Kind::Selector if !["on", "where"].contains(&key.inner_path()) => {
+            "must be a list's `on` or `where`".into()
         }
         Kind::Choice(choices) if choices.words().is_empty() => "has no choices".into(),
         _ if has_default => "is of a kind that takes no `default`".into(),

@@ -1,12 +1,16 @@
 //! What a model gives the kit: its keys, its state, a step and its outputs.
 
+mod facets;
 mod fields;
 mod row;
 mod state;
 
 use poroform::{Step, TimePosition};
 
+pub(crate) use facets::FacetValues;
 pub use fields::Fields;
+pub(crate) use fields::Pictured;
+pub(crate) use row::PROBE;
 pub use row::Row;
 pub use state::State;
 pub(crate) use state::{Contents, Section};
@@ -35,10 +39,14 @@ pub trait Model: Sized {
     /// The name and the text of each case that `new` can write. Each starts with a comment that says what it is.
     /// Without any, `new` writes a template made from the keys.
     const STARTERS: &'static [(&'static str, &'static str)] = &[];
+    /// The other files that starters read, such as meshes: the starter's name, the file's name, and its text.
+    const STARTER_FILES: &'static [(&'static str, &'static str, &'static str)] = &[];
     /// What to tell a user whose step fails however it is cut.
     const ADVICE: &'static str = "try a shorter time.step";
     /// A last sentence for the report, such as a convention of signs.
     const FOOTNOTE: &'static str = "";
+    /// The name of the files, and of the report's section, that hold its [values on facets](Fields::set_facets).
+    const FACET_SERIES: &'static str = "facets";
     /// Whether `time.tolerance` goes by [`step_error`](Self::step_error). Otherwise the kit compares each field with a
     /// linear extrapolation of the step before.
     const HAS_STEP_ERROR: bool = false;

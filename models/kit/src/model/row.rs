@@ -1,9 +1,12 @@
 //! One row of the history, as a model fills it in.
 
-use poroform::{AnyField, Communicator};
+use poroform::{AnyField, Communicator, Point};
 
 use crate::input::Probe;
 use crate::output::{Column, Output, Place, TIME};
+
+/// The kind of place that a probe is.
+pub(crate) const PROBE: &str = "Probe";
 
 /// A row of the history. Columns come in the order in which they are added, after the time.
 pub struct Row<'a> {
@@ -32,23 +35,32 @@ impl<'a> Row<'a> {
 
     /// The values of some fields at each of the case's probes. A field has an output for each of its components.
     pub fn add_probes(&mut self, fields: &[(&AnyField, &[Output])]) {
-        let first = self.values.len();
-        for probe in self.probes {
+        let outputs: Vec<_> = fields.iter().flat_map(|(_, outputs)| outputs.iter().copied()).collect();
+        let mut values = Vec::new();
+        for (cell, point) in self.probe_places() {
             for (field, outputs) in fields {
-                let components =
-                    probe.cell.map(|cell| field.components_in_cell(cell, probe.point)).unwrap_or_default();
-                for (index, &output) in outputs.iter().enumerate() {
-                    self.add_for(
-                        "Probe",
-                        &probe.name,
-                        output,
-                        components.get(index).copied().unwrap_or(if probe.cell.is_some() {
-                            f64::NAN
-                        } else {
-                            0.0
-                        }),
-                    );
-                }
+                let components = field.components_in_cell(cell, point);
+                values.extend(
+                    (0..outputs.len()).map(|index| components.get(index).copied().unwrap_or(f64::NAN)),
+                );
+            }
+        }
+        self.add_probe_values(&outputs, &values);
+    }
+
+    /// The cell and the point of each probe that lies in this rank's own cells.
+    pub fn probe_places(&self) -> Vec<(usize, Point)> {
+        self.probes.iter().filter_map(|probe| Some((probe.cell?, probe.point))).collect()
+    }
+
+    /// Values that are no field: those of all `outputs`, for each of the [places](Self::probe_places) in turn.
+    pub fn add_probe_values(&mut self, outputs: &[Output], values: &[f64]) {
+        let first = self.values.len();
+        let mut values = values.iter().copied();
+        for probe in self.probes {
+            for &output in outputs {
+                let value = probe.cell.map_or(0.0, |_| values.next().unwrap_or(f64::NAN));
+                self.add_for(PROBE, &probe.name, output, value);
             }
         }
         self.ranks.sums(&mut self.values[first..]);

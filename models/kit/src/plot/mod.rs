@@ -17,7 +17,7 @@ mod text;
 
 pub use axis::Axis;
 pub use chart::Chart;
-pub use field::{Picture, bounds};
+pub use field::{Mark, Picture, Triangle, Window, dropping, triangles};
 pub use figure::Figure;
 pub use line::Series;
 pub use scale::extent;

@@ -42,10 +42,16 @@ impl Svg {
     }
 
     pub fn segments(&mut self, colour: &str, segments: impl IntoIterator<Item = [[f64; 2]; 2]>) {
+        self.lines(colour, 0.8, segments);
+    }
+
+    pub fn lines(&mut self, colour: &str, thickness: f64, segments: impl IntoIterator<Item = [[f64; 2]; 2]>) {
         let segment = |[[a, b], [c, d]]: [[f64; 2]; 2]| format!("M{a:.1} {b:.1}L{c:.1} {d:.1}");
         let path: String = segments.into_iter().map(segment).collect();
         if !path.is_empty() {
-            self.push(&format!(r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width=".8"/>"#));
+            self.push(&format!(
+                r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{thickness:.1}"/>"#
+            ));
         }
     }
 

@@ -11,7 +11,8 @@ use poroform::Mesh;
 
 pub(crate) use units::readable;
 
-use crate::output::Column;
+use crate::output::{Column, Output};
+use crate::plot::{Mark, Triangle, Window};
 use html::{pairs, section, text};
 
 /// The style sheet of every page.
@@ -27,8 +28,14 @@ pub(crate) struct Report<'a> {
     pub sizes: &'a [(String, String)],
     pub inputs: &'a [(String, String)],
     pub history: History<'a>,
+    /// The dimension of the body that totals are for.
+    pub total_dim: usize,
     pub mesh: &'a Mesh,
+    /// What the pictures of the mesh close in on, and whether a cell belongs to that.
+    pub focus: Option<(Window, &'a dyn Fn(usize) -> bool)>,
+    pub marks: &'a [Mark],
     pub fields: &'a [Field<'a>],
+    pub galleries: &'a [Gallery],
     /// The time of the fields.
     pub time: f64,
 }
@@ -57,6 +64,22 @@ pub(crate) struct Field<'a> {
     pub value: &'a dyn Fn(usize, usize) -> f64,
 }
 
+/// A section of other pictures.
+pub(crate) struct Gallery {
+    pub heading: String,
+    pub sheets: Vec<Sheet>,
+}
+
+/// One of them, with its values in SI.
+pub(crate) struct Sheet {
+    pub output: Output,
+    /// It follows the output's title.
+    pub place: String,
+    pub window: Window,
+    pub triangles: Vec<Triangle>,
+    pub marks: Vec<Mark>,
+}
+
 impl Report<'_> {
     /// The page. Sections with nothing to show are left out.
     pub fn html(&self) -> String {
@@ -67,12 +90,12 @@ impl Report<'_> {
         };
         let facts =
             section("Summary", &pairs(self.summary, 20_000)) + &section("Sizes", &pairs(self.sizes, 20_000));
-        let dim = self.mesh.dim();
         let sections = [
             section("Notices", &html::list(self.notices, 30_000)),
             format!("<div class=\"grid facts\">{facts}</div>\n"),
-            fields::section(self.mesh, self.fields, self.time),
-            self.history.sections(dim),
+            self.galleries.iter().map(|gallery| self.gallery_section(gallery)).collect(),
+            self.field_section(),
+            self.history.sections(self.total_dim),
             section("Inputs", &pairs(self.inputs, 120_000)),
         ];
         format!(

@@ -36,8 +36,12 @@ fn empty(mesh: &Mesh) -> Report<'_> {
         sizes,
         inputs,
         history,
+        total_dim: mesh.dim(),
         mesh,
+        focus: None,
+        marks: &[],
         fields: &[],
+        galleries: &[],
         time: 0.0,
     }
 }

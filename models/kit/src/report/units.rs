@@ -6,6 +6,7 @@ use crate::values::words::rounded;
 /// Next to the largest value of its kind, such as another component's, anything smaller is round-off.
 const ROUND_OFF: f64 = 1e-9;
 const DAY: f64 = 86_400.0;
+const MILLIDARCY: f64 = 9.869233e-16;
 
 /// A unit for values given in SI.
 pub(super) struct Unit<'a> {
@@ -25,12 +26,21 @@ impl<'a> Unit<'a> {
             }
             "Pa" => &[("MPa", 1e6, 1.0), ("kPa", 1e3, 1.0)],
             "m" => &[("m", 1.0, 1.0), ("mm", 1e-3, 0.1), ("µm", 1e-6, 0.01)],
+            "kg" => &[("Mt", 1e9, 1.0), ("kt", 1e6, 1.0), ("t", 1e3, 1.0)],
+            "kg per m" => &[("kt per m", 1e6, 1.0), ("t per m", 1e3, 1.0)],
+            "m²" if largest < 1e-6 => &[("mD", MILLIDARCY, 1e-3)],
             "" => return Self { name: si, size: 1.0, largest: 0.0 },
             _ => &[],
         };
         let multiple = multiples.iter().find(|(_, size, enough)| largest >= size * enough);
         let (name, size) = multiple.map_or((si, 1.0), |&(name, size, _)| (name, size));
         Self { name, size, largest }
+    }
+
+    /// For values that stand beside others of their kind, which set the size of round-off.
+    pub fn beside(self, others: impl IntoIterator<Item = f64>) -> Self {
+        let largest = extent(others.into_iter().map(f64::abs)).map_or(0.0, |[_, high]| high);
+        if self.name.is_empty() { self } else { Self { largest: largest.max(self.largest), ..self } }
     }
 
     pub fn convert(&self, value: f64) -> f64 {

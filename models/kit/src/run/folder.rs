@@ -1,6 +1,6 @@
 //! The files of a run.
 //!
-//! Each step writes its fields, then its row of the history, then the checkpoint. The checkpoint says what is
+//! Each step writes its fields and lines, then its row of the history, then the checkpoint. The checkpoint says what is
 //! finished, and a resumed run drops whatever lies beyond it.
 
 use std::path::{Path, PathBuf};
@@ -9,6 +9,7 @@ use poroform::Communicator;
 use poroform::io::{Pvd, write_atomically};
 
 use super::history::{History, failure};
+use super::lines::Lines;
 use crate::checkpoint::Progress;
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -21,6 +22,10 @@ pub struct Folder {
     history: Option<History>,
     row_count: usize,
     fields: Pvd,
+    /// The values on facets. Only rank 0 writes them.
+    facets: Pvd,
+    facets_path: PathBuf,
+    lines: Lines,
 }
 
 impl Folder {
@@ -29,18 +34,22 @@ impl Folder {
     }
 
     /// Keeps other runs out of a folder, without changing its results.
-    pub fn lock(path: &Path, ranks: Communicator) -> Result<Self> {
+    pub fn lock<M: Model>(path: &Path, ranks: Communicator) -> Result<Self> {
         let open = || {
             std::fs::create_dir_all(path).map_err(|cause| failure(path, cause))?;
             History::open(path)
         };
         let history = Error::agree(ranks, (ranks.rank() == 0).then(open).transpose())?;
+        let facets_path = path.join(format!("{}.pvd", M::FACET_SERIES));
         Ok(Self {
             path: path.into(),
             ranks,
             history,
             row_count: 0,
             fields: Pvd::new(path.join("fields.pvd")),
+            facets: Pvd::new(&facets_path),
+            facets_path,
+            lines: Lines::in_folder(path),
         })
     }
 
@@ -56,7 +65,7 @@ impl Folder {
     /// Drops all earlier results, and writes the present state as the first.
     pub fn restart<M: Model>(&mut self, simulation: &mut Simulation<M>) -> Result<()> {
         let checkpoint = Self::checkpoint_in(&self.path);
-        self.clear(Vec::new(), |history| {
+        self.clear(None, |history| {
             // An earlier run's checkpoint must never be taken for one of this run.
             match std::fs::remove_file(&checkpoint) {
                 Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => {
@@ -71,21 +80,27 @@ impl Folder {
     /// Drops what lies beyond a checkpoint.
     pub fn resume<M: Model>(&mut self, simulation: &Simulation<M>, progress: &Progress) -> Result<()> {
         self.row_count = progress.rows;
-        self.clear(progress.field_times.clone(), |history| {
+        self.clear(Some(progress), |history| {
             history.resume(simulation.record().columns(), progress.rows, progress.position.time)
         })
     }
 
+    /// Keeps what a run has written up to some `progress`.
     fn clear(
         &mut self,
-        field_times: Vec<f64>,
+        progress: Option<&Progress>,
         shorten: impl FnOnce(&mut History) -> Result<()>,
     ) -> Result<()> {
         // Earlier results go only once every rank has come this far.
         Error::agree(self.ranks, Ok(()))?;
+        let field_times = progress.map_or(Vec::new(), |progress| progress.field_times.clone());
+        let facet_times = if self.facets_path.exists() { field_times.clone() } else { Vec::new() };
+        self.facets = Pvd::resuming(&self.facets_path, facet_times);
         self.fields = Pvd::resuming(self.path.join("fields.pvd"), field_times);
         let cleared = self.history.as_mut().map_or(Ok(()), |history| {
             shorten(history)?;
+            self.lines.shorten(progress.map(|progress| progress.position.time))?;
+            self.facets.prune()?;
             Ok(self.fields.prune()?)
         });
         Error::agree(self.ranks, cleared)
@@ -93,14 +108,28 @@ impl Folder {
 
     pub fn add<M: Model>(&mut self, simulation: &mut Simulation<M>) -> Result<()> {
         let position = simulation.position;
-        if simulation.setup.field_times.include(position, simulation.is_finished()) {
-            self.fields.add(position.time, &simulation.fields()?.vtu(&simulation.setup.mesh))?;
+        let is_due = simulation.setup.field_times.include(position, simulation.is_finished());
+        if is_due {
+            self.add_fields(simulation)?;
+        }
+        if is_due || simulation.is_finished() {
+            self.lines.add(simulation)?;
         }
         if let Some(history) = &mut self.history {
             history.add(simulation.record().values())?;
         }
         self.row_count += 1;
         simulation.write_checkpoint(&Self::checkpoint_in(&self.path), self.row_count, self.fields.times())
+    }
+
+    fn add_fields<M: Model>(&mut self, simulation: &Simulation<M>) -> Result<()> {
+        let setup = &simulation.setup;
+        let time = simulation.position.time;
+        let fields = simulation.fields()?;
+        self.fields.add(time, &fields.vtu(&setup.mesh))?;
+        let Some(facets) = &fields.facets else { return Ok(()) };
+        let Some(facets) = facets.gathered(setup.whole_mesh.as_ref())? else { return Ok(()) };
+        Ok(self.facets.add(time, &facets.vtu())?)
     }
 
     pub fn write_report(&self, html: Option<String>) -> Result<()> {

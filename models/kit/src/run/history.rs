@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use poroform::ErrorKind;
 
+use super::csv::{cell, number};
 use crate::error::{Error, Result};
 
 /// The open file, with a lock that keeps a second run out of the folder.
@@ -15,12 +16,6 @@ pub struct History {
     _lock: File,
     len: u64,
     pub rows: Vec<Vec<f64>>,
-}
-
-/// Names are users' text: they are quoted where CSV needs it, and no spreadsheet takes one for a formula.
-fn cell(name: &str) -> String {
-    let name = if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.into() };
-    if name.contains([',', '"', '\n', '\r']) { format!("\"{}\"", name.replace('"', "\"\"")) } else { name }
 }
 
 fn header(columns: &[String]) -> String {
@@ -51,19 +46,6 @@ fn parse_row(line: &str, is_stored: &[bool]) -> Option<Vec<f64>> {
 
 fn line(row: &[f64]) -> String {
     row.iter().map(|&value| number(value)).collect::<Vec<_>>().join(",") + "\n"
-}
-
-/// The shortest text that reads back as the same number, and a blank for what is none.
-fn number(value: f64) -> String {
-    if value.is_nan() {
-        String::new()
-    } else if value == 0.0 {
-        "0".into()
-    } else if (1e-4..1e15).contains(&value.abs()) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
-    }
 }
 
 impl History {

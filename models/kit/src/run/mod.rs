@@ -1,7 +1,9 @@
 //! Runs a case into a folder of results, such that it can be killed at any moment and resumed.
 
+mod csv;
 mod folder;
 mod history;
+mod lines;
 mod page;
 mod summary;
 
@@ -65,7 +67,7 @@ pub(crate) fn run<M: Model>(case: &Case, request: &Request, observer: &mut dyn O
     let path = Folder::checkpoint_in(request.folder);
     let (mut simulation, checkpoint) =
         Simulation::<M>::prepare(case, request.ranks, request.resume.then_some(&path))?;
-    let mut folder = Folder::lock(request.folder, request.ranks)?;
+    let mut folder = Folder::lock::<M>(request.folder, request.ranks)?;
     observer.started(&simulation.sizes(), simulation.setup.time.end(), simulation.setup.activity.clone());
     match checkpoint {
         Some(checkpoint) => {
@@ -87,7 +89,7 @@ impl<M: Model> Simulation<M> {
     /// folder, as the command does. Earlier results there are replaced. Returns the notices.
     pub fn run_to_folder(&mut self, folder: impl AsRef<Path>) -> Result<Vec<String>> {
         let started = Instant::now();
-        let mut folder = Folder::lock(folder.as_ref(), self.setup.mesh.communicator())?;
+        let mut folder = Folder::lock::<M>(folder.as_ref(), self.setup.mesh.communicator())?;
         folder.restart(self)?;
         let mut notices = Vec::new();
         Run { simulation: self, folder, observer: &mut notices, title: M::NAME, started }.finish()?;

@@ -21,7 +21,7 @@ pub fn of_run<M: Model>(simulation: &Simulation<M>, rows: &[Vec<f64>], seconds: 
             Summary::Largest => ("largest ", values.reduce(f64::max).unwrap_or(0.0)),
             Summary::Nothing => continue,
         };
-        let unit = output.unit(simulation.setup.mesh.dim());
+        let unit = output.unit(simulation.setup.total_dim);
         let text = if output.scale == Scale::Whole { count(value as usize) } else { readable(value, &unit) };
         let mut letters = output.title.chars();
         let title: String = letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect();

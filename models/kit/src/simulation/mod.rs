@@ -16,7 +16,7 @@ pub use record::Record;
 use crate::case::Case;
 use crate::checkpoint::{Checkpoint, Places, format, refusal};
 use crate::error::{Error, Result};
-use crate::input::{Input, MAX_STEPS, Pairs, Setup};
+use crate::input::{Input, MAX_STEPS, Pairs, Probe, Setup};
 use crate::model::{Fields, Model, Row};
 use crate::values::words::figure;
 use doubts::Doubts;
@@ -207,7 +207,11 @@ impl<M: Model> Simulation<M> {
     }
 
     fn row(&self) -> Result<Row<'_>> {
-        let mut row = Row::new(self.position.time, &self.setup.probes, self.setup.mesh.communicator());
+        self.row_at(&self.setup.probes)
+    }
+
+    pub(crate) fn row_at<'a>(&self, probes: &'a [Probe]) -> Result<Row<'a>> {
+        let mut row = Row::new(self.position.time, probes, self.setup.mesh.communicator());
         self.model().row(&mut row)?;
         Ok(row)
     }

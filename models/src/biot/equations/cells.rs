@@ -3,6 +3,8 @@
 use poroform::{DG, Field, Mesh, Space};
 use poroform_kit::Result;
 
+use crate::problem::geometry;
+
 /// One number for each cell, in the order of [`Cells::slots`].
 pub type Cellwise = Field<DG<0>>;
 
@@ -10,16 +12,26 @@ pub struct Cells {
     pub space: Space<DG<0>>,
     /// For each cell, its place in a cellwise field.
     pub slots: Vec<usize>,
-    /// Zero for the copies of other ranks' cells, so that sums count each cell once.
+    pub is_axisymmetric: bool,
+    /// The length, area or volume of each.
+    pub size: Cellwise,
+    /// The inverse of its volume, which is that of a ring if there is an axis.
+    pub per_volume: Cellwise,
+    /// That volume. It is zero for the copies of other ranks' cells, so that sums count each cell once.
     pub volume: Cellwise,
 }
 
 impl Cells {
-    pub fn new(mesh: &Mesh) -> Result<Self> {
+    pub fn new(mesh: &Mesh, is_axisymmetric: bool) -> Result<Self> {
         let space = Space::<DG<0>>::new(mesh)?;
+        let volumes: Vec<_> =
+            (0..mesh.cell_count()).map(|cell| geometry::volume(mesh, cell, is_axisymmetric)).collect();
         Ok(Self {
             slots: (0..mesh.cell_count()).flat_map(|cell| space.cell_unknowns(0, cell)).collect(),
-            volume: space.per_cell(|cell| if mesh.owns(cell) { mesh.cell_volume(cell) } else { 0.0 }),
+            size: space.per_cell(|cell| mesh.cell_volume(cell)),
+            per_volume: space.per_cell(|cell| 1.0 / volumes[cell]),
+            volume: space.per_cell(|cell| if mesh.owns(cell) { volumes[cell] } else { 0.0 }),
+            is_axisymmetric,
             space,
         })
     }

@@ -1,12 +1,12 @@
 //! The rock and the fluid as the coefficients and regions that the forms take. None changes during a run.
 
-use poroform::{CellSet, DG, FacetSet, Field, Mesh, Point, Space, Tensor};
-use poroform_kit::{Condition, Result};
-use rayon::prelude::*;
+use poroform::{CellSet, DG, FacetSet, Field, Mesh, Point, Space, Tensor, Vector};
+use poroform_kit::{Condition, Result, Scalar};
 
 use super::cells::{Cells, Cellwise};
-use super::tensor::{self, Matrix};
-use crate::problem::Problem;
+use super::penalty::stabilities;
+use super::tensor;
+use crate::problem::{Bedding, Problem, Rock};
 
 pub struct Medium {
     pub cells: Cells,
@@ -19,13 +19,25 @@ pub struct Solid {
     pub porosity: Cellwise,
     pub lambda: Cellwise,
     pub shear: Cellwise,
+    pub layers: Layers,
     pub alpha: Cellwise,
     pub storage: Cellwise,
+}
+
+/// What transverse isotropy adds to Hooke's law. It is zero in other rock.
+pub struct Layers {
+    /// On any rank.
+    pub are_present: bool,
+    pub bedding: Field<Vector<DG<0>>>,
+    pub cross_lambda: Cellwise,
+    pub cross_shear: Cellwise,
+    pub cross_modulus: Cellwise,
 }
 
 /// Where and how easily the fluid moves. The forms explain each.
 pub struct Flow {
     pub density: f64,
+    pub viscosity: f64,
     pub head: Point,
     pub mobility: Field<Tensor<DG<0>>>,
     pub stability: Cellwise,
@@ -39,15 +51,17 @@ pub struct Flow {
     pub drains: Vec<Condition>,
     pub drained: FacetSet,
     pub outflows: Vec<Condition>,
+    /// The facets of each fault that fluid leaks through, with its leakance.
+    pub leaks: Vec<(FacetSet, Scalar)>,
     pub perforated: CellSet,
 }
 
 impl Medium {
     pub fn new(problem: &Problem, perforated: CellSet) -> Result<Self> {
-        let cells = Cells::new(&problem.mesh)?;
+        let cells = Cells::new(&problem.mesh, problem.is_axisymmetric)?;
         Ok(Self {
-            rock: Solid::new(problem, &cells.space),
-            flow: Flow::new(problem, &cells.space, perforated)?,
+            rock: Solid::new(problem, &cells.space)?,
+            flow: Flow::new(problem, &cells, perforated)?,
             cells,
         })
     }
@@ -60,82 +74,92 @@ impl Medium {
     pub fn fixed_stress(&self) -> Cellwise {
         let Solid { alpha, lambda, shear, .. } = &self.rock;
         let dim = self.mesh().dim() as f64;
-        let bulk_modulus = |slot: usize| lambda.values()[slot] + 2.0 * shear.values()[slot] / dim;
+        let Layers { cross_lambda, cross_shear, cross_modulus, .. } = &self.rock.layers;
+        let bulk_modulus = |slot: usize| {
+            let of_layers = (4.0 * cross_shear.values()[slot] + cross_modulus.values()[slot]) / (dim * dim);
+            lambda.values()[slot]
+                + 2.0 * (shear.values()[slot] + cross_lambda.values()[slot]) / dim
+                + of_layers
+        };
         self.cells.cellwise(|slot| alpha.values()[slot].powi(2) / bulk_modulus(slot))
     }
 }
 
 impl Solid {
-    fn new(Problem { rock, fluid, .. }: &Problem, cells: &Space<DG<0>>) -> Self {
-        let modulus = |cell: usize| 3.0 * rock.bulk_modulus[cell] / (1.0 + rock.poisson_ratio[cell]);
-        Self {
+    fn new(Problem { rock, fluid, .. }: &Problem, cells: &Space<DG<0>>) -> Result<Self> {
+        Ok(Self {
             porosity: cells.per_cell(|cell| rock.porosity[cell]),
-            lambda: cells.per_cell(|cell| modulus(cell) * rock.poisson_ratio[cell]),
-            shear: cells.per_cell(|cell| modulus(cell) * (0.5 - rock.poisson_ratio[cell])),
+            lambda: cells.per_cell(|cell| rock.lambda(cell)),
+            shear: cells.per_cell(|cell| rock.shear(cell)),
+            layers: Layers::new(rock, cells)?,
             alpha: cells.per_cell(|cell| rock.biot_coefficient[cell]),
             storage: cells.per_cell(|cell| rock.storage(cell, fluid)),
-        }
+        })
+    }
+}
+
+impl Layers {
+    fn new(rock: &Rock, cells: &Space<DG<0>>) -> Result<Self> {
+        let field = |value: fn(&Bedding) -> f64| cells.per_cell(|cell| rock.bedding(cell).map_or(0.0, value));
+        let normal = |cell| rock.bedding(cell).map_or([0.0; 3], |bedding| bedding.normal);
+        Ok(Self {
+            are_present: !rock.bedding.is_empty(),
+            bedding: Space::<Vector<DG<0>>>::new(cells.mesh())?.per_cell(normal),
+            cross_lambda: field(|c| c.c13 - c.c12),
+            cross_shear: field(|c| c.c44 - c.c66),
+            cross_modulus: field(|c| c.c33 + c.c12 + 2.0 * c.c66 - 2.0 * c.c13 - 4.0 * c.c44),
+        })
     }
 }
 
 impl Flow {
-    fn new(problem: &Problem, cells: &Space<DG<0>>, perforated: CellSet) -> Result<Self> {
-        let Problem { mesh, rock, fluid, boundaries, discretization, .. } = problem;
+    fn new(problem: &Problem, cells: &Cells, perforated: CellSet) -> Result<Self> {
+        let Problem { mesh, rock, pores, fluid, boundaries, discretization, .. } = problem;
         let mut drains = boundaries.pressure.clone();
         let mut drained = mesh.facets_where(|_| false);
         for drain in &mut drains {
             drain.facets = drain.facets.both_sides();
             drained = drained.union(&drain.facets)?;
         }
-        let open = mesh.facets_where(|facet| mesh.facet_cells(facet).1.is_some() && !drained.contains(facet));
-        let stability = stabilities(problem);
-        let mobility = |cell: usize| rock.permeability[cell].map(|row| row.map(|k| k / fluid.viscosity));
+        let joins_pores = |facet: usize| {
+            let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
+            let are_porous = rock.is_porous[first] && rock.is_porous[second];
+            are_porous && (pores.is_free(first) || pores.is_free(second)) && !drained.contains(facet)
+        };
+        let open = mesh.facets_where(|facet| joins_pores(facet) && !pores.is_cut(facet));
+        let leaky = problem.faults.iter().filter(|fault| !fault.seals());
+        let leaks = leaky
+            .filter_map(|fault| Some((fault.facets.filter(joins_pores), fault.leakance.clone()?)))
+            .collect();
+        let mobilities: Vec<_> =
+            rock.permeability.iter().map(|k| k.map(|row| row.map(|k| k / fluid.viscosity))).collect();
         Ok(Self {
             density: fluid.density,
+            viscosity: fluid.viscosity,
             head: problem.gravity.map(|g| fluid.density * g),
-            mobility: Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(mobility),
-            stability: cells.per_cell(|cell| stability[cell]),
+            mobility: Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| mobilities[cell]),
+            stability: stabilities(cells, &mobilities, discretization)?,
             beta_interior: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.interior),
             beta_boundary: discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
             // The forms divide by the sum of two of these, so none may be zero.
-            compliance: cells.per_cell(|cell| rock.compliance(cell).max(1e-100)),
+            compliance: cells.space.per_cell(|cell| rock.compliance(cell).max(1e-100)),
             stabilized: mesh.facets_where(|facet| discretization.stabilize && open.contains(facet)),
             open,
             drains,
             drained: drained.both_sides(),
             outflows: boundaries.outflow.clone(),
+            leaks,
             perforated,
         })
     }
-}
 
-/// Zero if the user gives the penalty.
-fn stabilities(Problem { mesh, rock, discretization, .. }: &Problem) -> Vec<f64> {
-    if discretization.penalty.is_some() {
-        return vec![0.0; mesh.cell_count()];
+    /// Whether what leaves one cell through a facet enters the other.
+    pub fn joins(&self, facet: usize) -> bool {
+        self.open.contains(facet) || self.leaks.iter().any(|(facets, _)| facets.contains(facet))
     }
-    let of_cell = |(cell, permeability)| stability(mesh, cell, permeability, discretization.degree);
-    rock.permeability.par_iter().enumerate().map(of_cell).collect()
 }
 
-/// The penalty, times h, that the trace inequality needs on a cell, and a quarter more.
-pub fn stability(mesh: &Mesh, cell: usize, permeability: &Matrix, degree: usize) -> f64 {
-    let dim = mesh.dim();
-    let root = tensor::cholesky(permeability, mesh.dim());
-    let mut sum = [[0.0; 3]; 3];
-    for normal in mesh.cell_facets(cell).map(|facet| mesh.facet_normal(facet)) {
-        let m = [0, 1, 2].map(|j| (0..3).map(|i| root[i][j] * normal[i]).sum::<f64>());
-        let square: f64 = m.iter().map(|entry| entry * entry).sum();
-        sum = [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum[i][j] + m[i] * m[j] / square));
-    }
-    1.25 * (degree * (degree + dim - 1)) as f64 / dim as f64 * tensor::eigenvalue_range(sum, dim)[1]
-}
-
-/// The cells with a facet across which the normal permeability differs by `contrast` or more.
-pub fn contrasting_cells(problem: &Problem, contrast: f64) -> CellSet {
-    problem.mesh.cells_where(|cell| has_contrast(problem, cell, contrast))
-}
-
+/// Whether a cell has a facet across which the normal permeability differs by `contrast` or more.
 pub fn has_contrast(problem: &Problem, cell: usize, contrast: f64) -> bool {
     let mesh = &problem.mesh;
     let jumps = |facet| {
@@ -144,7 +168,7 @@ pub fn has_contrast(problem: &Problem, cell: usize, contrast: f64) -> bool {
         let [a, b] =
             [first, second].map(|cell| tensor::between(normal, &problem.rock.permeability[cell], normal));
         // A contrast that is typed exactly must not be lost to round-off.
-        a.max(b) >= contrast * (1.0 - 1e-12) * a.min(b)
+        a.min(b) > 0.0 && a.max(b) >= contrast * (1.0 - 1e-12) * a.min(b)
     };
     contrast <= 1.0 || mesh.cell_facets(cell).any(jumps)
 }

@@ -7,10 +7,13 @@ mod alteration;
 mod by_field;
 mod cells;
 mod discrete;
+mod loading;
 mod medium;
+mod penalty;
 mod plan;
 mod present;
 mod response;
+mod rollers;
 mod sampling;
 mod solution;
 mod spaces;
@@ -22,12 +25,12 @@ use poroform::{CellSet, Communicator, Constraints, Matrix, Step, System};
 use poroform_kit::{Activity, Input, Result};
 
 pub use by_field::ByField;
-pub use discrete::{Discrete, Slopes};
+pub use discrete::{Discrete, Slopes, Stress};
 pub use medium::Medium;
 pub use plan::Plan;
 pub use present::Interval;
 pub use solution::Solution;
-pub use spaces::{cell_conduction, cell_storage, select};
+pub use spaces::select;
 pub use wells::Reading;
 
 use crate::keys::PressureSpace;
@@ -35,6 +38,7 @@ use crate::problem::Problem;
 use alteration::Permeability;
 use discrete::{CellFlows, Mechanics};
 use present::Present;
+use rollers::Rollers;
 use wells::Wells;
 
 /// The rows and columns of a system's blocks.
@@ -58,7 +62,11 @@ pub struct Equations {
     pub conduction: Matrix,
     pub constraints: ByField<Constraints>,
     pub activity: Activity,
+    /// Set with the first loads.
+    rollers: Option<Rollers>,
     forces: Option<Vec<f64>>,
+    /// What an initial stress adds to the forces. Empty without one.
+    initial_forces: Vec<f64>,
 }
 
 /// Where the pressure has a constant on each cell.
@@ -73,7 +81,8 @@ impl Equations {
         let counts = plan.counts();
         let Plan { ranks, mut forms, mut enriched, perforations, extents } = plan;
         let can_balance = problem.discretization.pressure != PressureSpace::Cg
-            && enriched.as_ref().is_none_or(|cells| !cells.is_empty());
+            && enriched.as_ref().is_none_or(|cells| !cells.is_empty())
+            && (0..problem.mesh.cell_count()).any(|cell| problem.pores.is_free(cell));
         let mut wells = Wells::new(&problem, &perforations, ranks);
         let part = input.mesh();
         if ranks.size() > 1 {
@@ -83,15 +92,20 @@ impl Equations {
         }
         let medium = Medium::new(&problem, wells.perforated(part))?;
         wells.place(&medium.cells);
+        let free =
+            || (!problem.pores.are_all_free()).then(|| part.cells_where(|cell| problem.pores.is_free(cell)));
+        let constants = enriched.or_else(free).map_or(Constants::Everywhere, Constants::On);
         Ok(Self {
             now: Present::new(&medium.cells),
-            permeability: Permeability::new(&problem, &medium, forms.spaces().pressure),
+            permeability: Permeability::new(&problem, &medium, forms.spaces().pressure)?,
             mechanics: forms.mechanics(&medium)?,
             conduction: Matrix::default(),
             constraints: forms.spaces().map(Constraints::new),
             activity: input.activity(),
+            rollers: None,
             forces: None,
-            conservative: can_balance.then(|| enriched.map_or(Constants::Everywhere, Constants::On)),
+            initial_forces: Vec::new(),
+            conservative: can_balance.then_some(constants),
             problem,
             forms,
             medium,
@@ -122,34 +136,10 @@ impl Equations {
         self.forms.norms(self.split(unknowns))
     }
 
-    /// Takes the loads and the displacement conditions at a time.
-    pub fn load(&mut self, time: f64) -> Result<()> {
-        let boundaries = &self.problem.boundaries;
-        if self.forces.is_some() && !boundaries.mechanical_values().any(|value| value.varies_in_time()) {
-            return Ok(());
-        }
-        let supports = &mut self.constraints.displacement;
-        for (axis, conditions) in boundaries.displacement.iter().enumerate() {
-            for condition in conditions {
-                let fix = |value: sampling::Function| supports.sub(axis).fix(&condition.facets, value);
-                sampling::with_value(&condition.value, time, self.problem.mesh.dim(), fix)?;
-            }
-        }
-        if self.forces.is_none() {
-            boundaries.plates.iter().try_for_each(|plate| supports.sub(plate.axis).tie(&plate.facets))?;
-        }
-        self.forces = Some(self.forms.forces(&self.problem, &self.medium, time)?);
-        Ok(())
-    }
-
-    /// Gives the unknowns their prescribed values.
-    pub fn impose(&self, unknowns: &mut [f64]) {
-        self.constraints.displacement.impose(unknowns);
-    }
-
     /// Takes the data of a step, and starts it from the `old` state.
     pub fn begin_step(&mut self, old: &[f64], step: Step) -> Result<()> {
         self.load(step.end)?;
+        self.prescribe_pressure(step.end)?;
         self.now.interval = Interval { start: step.start, end: step.end };
         let source = self.problem.source.during(step.start, step.end);
         self.now.source = self.medium.cells.space.per_cell(|cell| source[cell] / self.problem.fluid.density);
@@ -182,9 +172,33 @@ impl Equations {
             .with_operator([DISPLACEMENT, DISPLACEMENT], 1.0, stiffness)?
             .with([DISPLACEMENT, PRESSURE], -1.0, coupling_transposed)?
             .with([PRESSURE, DISPLACEMENT], -1.0, coupling)?
-            .with([PRESSURE, PRESSURE], -1.0, storage)?
-            .with([PRESSURE, PRESSURE], -size, &self.conduction)?;
-        Ok(system)
+            .with([PRESSURE, PRESSURE], -1.0, storage)?;
+        self.with_conduction(system, PRESSURE, -size)
+    }
+
+    /// Adds a multiple of the conduction, with that of faults, to the diagonal block of a field.
+    pub fn with_conduction<'a>(&'a self, system: System<'a>, field: usize, scale: f64) -> Result<System<'a>> {
+        let mut matrices = std::iter::once(&self.conduction).chain(&self.mechanics.leakage);
+        Ok(matrices.try_fold(system, |system, matrix| system.with([field; 2], scale, matrix))?)
+    }
+
+    /// What a preconditioner is made from: a system whose oblique rollers are springs.
+    pub fn on_springs<'a>(&'a self, system: System<'a>) -> Result<System<'a>> {
+        let Some(rollers) = &self.rollers else { return Ok(system) };
+        Ok(system.with_operator([DISPLACEMENT; 2], rollers::STIFFNESS, &rollers.springs)?)
+    }
+
+    /// Sets `y` to the product with `x` of a system on its oblique rollers. `product` is that without them.
+    pub fn on_rollers(&self, x: &[f64], y: &mut [f64], product: impl FnOnce(&[f64], &mut [f64])) {
+        match &self.rollers {
+            Some(rollers) => rollers.apply(x, y, product),
+            None => product(x, y),
+        }
+    }
+
+    /// Takes out of a correction what an inexact solve leaves across those rollers.
+    pub fn admit(&self, correction: &mut [f64]) {
+        self.rollers.iter().for_each(|rollers| rollers.admit(correction));
     }
 
     /// The system of displacement alone.
@@ -203,6 +217,7 @@ impl Equations {
         self.mechanics.stiffness.add_product(-1.0, displacement, &mut residual);
         self.mechanics.coupling_transposed.add_product(1.0, pressure, &mut residual);
         self.constraints.displacement.condense(&mut residual);
+        self.rollers.iter().for_each(|rollers| rollers.release(&mut residual));
         residual
     }
 
@@ -211,9 +226,16 @@ impl Equations {
         let change = difference(new, old);
         let mut flow = self.forms.flow(&self.medium, &self.now, self.split(new).pressure)?;
         self.mechanics.well_sinks.add_product(1.0, &self.well_sinks(new), &mut flow);
+        self.mechanics
+            .leakage
+            .iter()
+            .for_each(|fault| fault.add_product(1.0, self.split(new).pressure, &mut flow));
         flow.iter_mut().for_each(|flow| *flow *= size);
         self.mechanics.coupling.add_product(1.0, self.split(&change).displacement, &mut flow);
         self.mechanics.storage.add_product(1.0, self.split(&change).pressure, &mut flow);
+        if self.problem.pores.given.is_some() {
+            self.constraints.pressure.condense(&mut flow);
+        }
         Ok([self.force_residual(new), flow].concat())
     }
 
@@ -229,7 +251,15 @@ impl Equations {
             imbalance[slot] = drained[slot] + passed[slot] + sinks[slot] + gained[slot];
             turnover += drained[slot].abs() + sinks[slot].abs() + gained[slot].abs();
         }
-        let [outflow, turnover] = self.ranks.sums([drained.iter().sum(), turnover]);
+        let mut outflow = drained.iter().sum();
+        if let Some(given) = &self.problem.pores.given {
+            // Whatever a given pressure takes to hold it leaves the model there.
+            outflow -= imbalance.iter().sum::<f64>();
+            for (&slot, _) in self.medium.cells.slots.iter().zip(given).filter(|(_, given)| given.is_some()) {
+                turnover += std::mem::take(&mut imbalance[slot]).abs();
+            }
+        }
+        let [outflow, turnover] = self.ranks.sums([outflow, turnover]);
         Ok(Balance { imbalance, outflow, turnover })
     }
 }
@@ -238,7 +268,7 @@ impl Equations {
 pub struct Balance {
     /// Cellwise.
     pub imbalance: Vec<f64>,
-    /// Through facets with a flow condition.
+    /// Through facets with a flow condition, and from rock whose pressure is given.
     pub outflow: f64,
     /// All that cells gain, lose or let out: the scale of an imbalance.
     pub turnover: f64,

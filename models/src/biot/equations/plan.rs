@@ -10,6 +10,7 @@ use super::medium::{self, Medium};
 use super::present::Present;
 use super::tensor;
 use super::well_index::{self, Perforation};
+use crate::keys::PressureSpace;
 use crate::problem::Problem;
 use poroform_kit::{Error, Input, Result};
 
@@ -28,10 +29,7 @@ impl Plan {
     /// Also finds the mistakes in a case that only the discrete method shows.
     pub fn new(problem: &Problem, input: &Input) -> Result<Self> {
         let ranks = input.ranks();
-        let enriched = problem
-            .discretization
-            .enrich_contrast
-            .map(|contrast| medium::contrasting_cells(problem, contrast));
+        let enriched = enriched_cells(problem);
         let along = |axis: usize| problem.mesh.vertices().iter().map(move |vertex| vertex[axis]);
         let extents = (0..problem.mesh.dim())
             .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
@@ -44,8 +42,7 @@ impl Plan {
             extents,
         };
         Error::agree(ranks, if ranks.rank() == 0 { plan.check_penalty(problem) } else { Ok(()) })?;
-        for well in &problem.wells {
-            let completion = well_index::complete(problem, well)?;
+        for completion in well_index::complete_all(problem)? {
             plan.perforations.push(completion.perforations);
             completion.notice.into_iter().for_each(|notice| input.notify(notice));
         }
@@ -68,7 +65,11 @@ impl Plan {
         });
         let mass = self.forms.mass(&slight)?;
         let mut conduction = Matrix::default();
-        let constraints = Constraints::new(self.forms.spaces().pressure);
+        let mut constraints = Constraints::new(self.forms.spaces().pressure);
+        constraints.fix_in_cells(
+            &problem.mesh.cells_where(|cell| problem.pores.given_in(cell).is_some()),
+            |_, _| 0.0,
+        )?;
         self.forms.conduction(&medium, &Present::new(&medium.cells), &mut conduction)?;
         let system = System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?;
         if system.unknown_count() > FACTORISE_UP_TO && recovers_noise(&system) {
@@ -87,6 +88,18 @@ impl Plan {
             }
         }
     }
+}
+
+/// The cells that EG gives a constant, unless it is all. A pressure that is given needs none.
+fn enriched_cells(problem: &Problem) -> Option<CellSet> {
+    let contrast = problem.discretization.enrich_contrast;
+    let is_enriched = |cell| {
+        problem.pores.is_free(cell)
+            && contrast.is_none_or(|contrast| medium::has_contrast(problem, cell, contrast))
+    };
+    let is_partial = contrast.is_some() || !problem.pores.are_all_free();
+    (problem.discretization.pressure == PressureSpace::Eg && is_partial)
+        .then(|| problem.mesh.cells_where(is_enriched))
 }
 
 /// Whether conjugate gradients find a solution that has a share of every eigenvector. They cannot if an

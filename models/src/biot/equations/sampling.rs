@@ -36,6 +36,16 @@ impl Flow {
         Ok(())
     }
 
+    /// Likewise for each leaky fault, with its leakance over the viscosity.
+    pub fn each_leak(&self, mut work: impl FnMut(&FacetSet, Function) -> poroform::Result<()>) -> Result<()> {
+        for (facets, leakance) in &self.leaks {
+            with_value(leakance, 0.0, facets.mesh().dim(), |leakance| {
+                work(facets, &|x| leakance(x) / self.viscosity)
+            })?;
+        }
+        Ok(())
+    }
+
     /// Likewise for each outflow condition, with its volume flux.
     pub fn each_outflow(
         &self,

@@ -3,7 +3,7 @@
 use poroform::{FacetSet, Point};
 use poroform_kit::{Condition, VectorCondition};
 
-use crate::keys::{self, Averaging, InitialState, StrainFrom};
+use crate::keys::{self, Averaging, DisplacementFrom, InitialState, StrainFrom};
 use crate::problem::{Control, Law, Problem, Well};
 
 type Named = Vec<(&'static str, Digest)>;
@@ -120,7 +120,7 @@ fn of_conditions(problem: &Problem) -> Named {
     let plates =
         plates.map(|plate| hash(on_facets(&plate.facets, &plate.force.canonical()), plate.axis as u64));
     vec![
-        ("initial.pressure", NEW.text(&problem.initial_pressure.canonical())),
+        ("initial.pressure", NEW.text(&problem.initial_pressure.formula.canonical())),
         ("initial.state", NEW.words([u64::from(problem.initial_state == InitialState::Unloaded)])),
         ("boundary.pressure", conditions(&boundaries.pressure)),
         ("boundary.outflow", conditions(&boundaries.outflow)),
@@ -173,6 +173,19 @@ fn of_later_keys(problem: &Problem) -> Named {
     if problem.discretization.stabilize {
         digests.push(("discretization.stabilize", NEW.text("true")));
     }
+    // No run of version 1 had these, so it is enough that they differ from all that is stored.
+    let rollers = &problem.boundaries.rollers;
+    let uses = [
+        ("mesh.axisymmetric", problem.is_axisymmetric),
+        ("material.porous or pressure", !problem.pores.are_all_free()),
+        ("material.young_modulus_across", !problem.rock.bedding.is_empty()),
+        ("initial.pressure for each cell", !problem.initial_pressure.levels.is_empty()),
+        ("initial.stress", problem.initial_stress.is_some()),
+        ("boundary.displacement.normal", !rollers.aligned.is_empty() || !rollers.oblique.is_empty()),
+        ("fault.leakance", problem.faults.iter().any(|fault| fault.leakance.is_some())),
+        ("output.displacement_from", problem.reporting.displacement_from == DisplacementFrom::Initial),
+    ];
+    digests.extend(uses.into_iter().filter(|(_, is_used)| *is_used).map(|(name, _)| (name, NEW)));
     digests
 }
 

@@ -4,7 +4,7 @@ use poroform::{Constraints, DG, DirectSolver, ErrorKind, Matrix, Renewal, Space,
 
 use super::Kind;
 use super::field::FieldSolver;
-use crate::biot::equations::{Constants, Equations, cell_conduction, cell_storage};
+use crate::biot::equations::{Constants, Equations};
 use poroform_kit::Result;
 
 pub struct Conservation {
@@ -17,6 +17,7 @@ pub struct Conservation {
     members: Vec<(usize, usize)>,
     storage: Matrix,
     conduction: Matrix,
+    leakage: Vec<Matrix>,
     solver: FieldSolver,
     renewal: Option<Renewal>,
 }
@@ -43,7 +44,7 @@ impl Conservation {
         }
         // A trace of the fixed-stress term keeps a sealed, incompressible domain from being singular.
         let fixed_stress = medium.fixed_stress();
-        let storage = cell_storage(
+        let storage = equations.forms.cell_storage(
             medium,
             &space,
             &medium
@@ -53,6 +54,7 @@ impl Conservation {
         let solver = FieldSolver::of_scalars(kind, equations, DirectSolver::approximate(), "balance_");
         Ok(Self {
             constraints: Constraints::new(&space),
+            leakage: equations.forms.cell_leakage(medium, &space)?,
             space,
             slots,
             members,
@@ -84,10 +86,16 @@ impl Conservation {
         imbalance: &[f64],
     ) -> Result<Option<Vec<f64>>> {
         if self.renewal.is_none() || equations.permeability.is_some() {
-            cell_conduction(&equations.medium, &equations.now, &self.space, &mut self.conduction)?;
+            equations.forms.cell_conduction(
+                &equations.medium,
+                &equations.now,
+                &self.space,
+                &mut self.conduction,
+            )?;
         }
         let system =
             System::of(&self.conduction, &self.constraints)?.with([0, 0], 1.0 / size, &self.storage)?;
+        let system = self.leakage.iter().try_fold(system, |system, fault| system.with([0, 0], 1.0, fault))?;
         let product = |constants: &[f64], outflows: &mut [f64]| {
             system.apply(constants, outflows);
             add_wells(equations, &self.slots, constants, outflows);

@@ -67,7 +67,8 @@ impl Solver {
             residual: &equations.residual(attempt.old, &attempt.new, attempt.size)?,
             allowed: &|first| kind.allowed(equations, scales, attempt, first),
         };
-        let correction = self.linear.solve(equations, &system)?;
+        let mut correction = self.linear.solve(equations, &system)?;
+        equations.admit(&mut correction);
         add_scaled(&mut attempt.new, 1.0, &correction);
         Ok(correction)
     }

@@ -71,12 +71,14 @@ impl LinearSolver {
         tolerance: f64,
     ) -> Result<Vec<f64>> {
         let system = equations.elasticity()?;
+        let product = |x: &[f64], y: &mut [f64]| equations.on_rollers(x, y, |x, y| system.apply(x, y));
         loop {
             let mut correction = equations.force_residual(unknowns);
             let limit = self.iteration_limit();
-            let outcome = self.preconditioner.displacement(equations).and_then(|solver| {
-                solver.solve(equations, &|x, y| system.apply(x, y), &mut correction, tolerance, limit)
-            });
+            let outcome = self
+                .preconditioner
+                .displacement(equations)
+                .and_then(|solver| solver.solve(equations, &product, &mut correction, tolerance, limit));
             self.iterations += outcome.as_ref().map_or(0, |outcome| outcome.iterations);
             match outcome {
                 Ok(outcome) if outcome.converged => return Ok(correction),
@@ -131,8 +133,10 @@ impl LinearSolver {
         let matrices = equations.system(step_size)?;
         let apply = |x: &[f64], y: &mut [f64]| {
             equations.activity.count_iteration();
-            matrices.apply(x, y);
-            equations.complete_product(step_size, slopes, x, equations.split_mut(y).pressure);
+            equations.on_rollers(x, y, |x, y| {
+                matrices.apply(x, y);
+                equations.complete_product(step_size, slopes, x, equations.split_mut(y).pressure);
+            });
         };
         let limit = self.iteration_limit();
         let outcome = match &mut self.preconditioner.petsc {

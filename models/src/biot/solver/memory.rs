@@ -49,7 +49,9 @@ fn peak(problem: &Problem, counts: ByField<usize>, kind: Kind) -> f64 {
 fn factor_entries(problem: &Problem, unknowns: f64) -> f64 {
     let mesh = &problem.mesh;
     let cells = mesh.cell_count() as f64;
-    let divisions = 2.0 * cells / mesh.boundary().len() as f64;
-    let in_a_cube = unknowns / cells * [1.0, 2.0, 6.0][mesh.dim() - 1] * divisions.powi(mesh.dim() as i32);
+    let per_division = if mesh.cell_kind().is_simplex() { [1.0, 2.0, 6.0][mesh.dim() - 1] } else { 1.0 };
+    let sides = if mesh.cell_kind().is_simplex() { 2.0 } else { 2.0 * mesh.dim() as f64 };
+    let divisions = sides * cells / mesh.boundary().len() as f64;
+    let in_a_cube = unknowns / cells * per_division * divisions.powi(mesh.dim() as i32);
     unknowns * [6.0, 8.0 * in_a_cube.max(2.0).log2(), 14.0 * in_a_cube.cbrt()][mesh.dim() - 1]
 }

@@ -96,7 +96,7 @@ impl Solver {
     }
 
     /// The initial pressure, with no displacement.
-    pub fn unloaded_start(&self, equations: &Equations) -> Result<Vec<f64>> {
+    fn unloaded_start(&self, equations: &Equations) -> Result<Vec<f64>> {
         let displacement = vec![0.0; equations.forms.spaces().displacement.unknown_count()];
         Ok([displacement, projection::initial_pressure(equations, self.linear.kind())?].concat())
     }
@@ -106,13 +106,14 @@ impl Solver {
         let mut unknowns = self.unloaded_start(equations)?;
         if equations.problem.initial_state == InitialState::Equilibrium {
             equations.load(0.0)?;
-            equations.impose(&mut unknowns);
-            let correction = self.linear.equilibrium(
+            equations.impose_displacement(&mut unknowns);
+            let mut correction = self.linear.equilibrium(
                 equations,
                 &unknowns,
                 (EQUILIBRIUM_SHARE * equations.problem.solver.tolerance)
                     .clamp(ROUND_OFF, LOOSEST_EQUILIBRIUM),
             )?;
+            equations.admit(&mut correction);
             add_scaled(&mut unknowns, 1.0, &correction);
         }
         Ok(unknowns)

@@ -29,7 +29,7 @@ fn displacement_solver(kind: Kind, equations: &Equations) -> Result<FieldSolver>
         Kind::Coupled => FieldSolver::own(DirectSolver::symmetric()),
         Kind::Petsc => FieldSolver::Petsc("equilibrium_", None),
     };
-    solver.prepare(&equations.elasticity()?)?;
+    solver.prepare(&equations.on_springs(equations.elasticity()?)?)?;
     Ok(solver)
 }
 
@@ -58,13 +58,20 @@ impl Preconditioner {
             Kind::Coupled => {
                 self.displacement = None;
                 // Without storage or drainage the pressure block is singular, and LDLᵀ does not pivot.
-                let system =
-                    equations.system(size)?.with([PRESSURE, PRESSURE], -1e-10, &self.fixed_stress)?;
+                let system = equations.on_springs(equations.system(size)?)?.with(
+                    [PRESSURE, PRESSURE],
+                    -1e-10,
+                    &self.fixed_stress,
+                )?;
                 Ok(SOLVE_SHARE * self.renewed.prepare(&system)?)
             }
             Kind::Petsc => {
                 self.displacement = None;
-                let system = equations.system(size)?.with([PRESSURE, PRESSURE], -1.0, &self.fixed_stress)?;
+                let system = equations.on_springs(equations.system(size)?)?.with(
+                    [PRESSURE, PRESSURE],
+                    -1.0,
+                    &self.fixed_stress,
+                )?;
                 let fields = [("displacement", Scales::new(equations).compliance), ("pressure", 1.0)];
                 match &mut self.petsc {
                     Some(solver) => solver.update(&system, PRESSURE)?,
@@ -74,9 +81,12 @@ impl Preconditioner {
             }
             Kind::Multigrid | Kind::Split => {
                 self.displacement(equations)?;
-                let pressure = System::of(&self.fixed_stress, &equations.constraints.pressure)?
-                    .with([0, 0], 1.0, &equations.mechanics.storage)?
-                    .with([0, 0], size, &equations.conduction)?;
+                let pressure = System::of(&self.fixed_stress, &equations.constraints.pressure)?.with(
+                    [0, 0],
+                    1.0,
+                    &equations.mechanics.storage,
+                )?;
+                let pressure = equations.with_conduction(pressure, 0, size)?;
                 Ok(PRESSURE_SHARE * self.renewed.prepare(&pressure)?)
             }
         }

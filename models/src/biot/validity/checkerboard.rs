@@ -3,7 +3,7 @@
 //! The displacement cannot see every pattern of a discontinuous pressure. Storage and flow usually damp those
 //! patterns. Where neither does, they show as jumps on many facets within like rock.
 
-use crate::biot::equations::{Equations, Medium, tensor};
+use crate::biot::equations::{Equations, tensor};
 use crate::keys::PressureSpace;
 use crate::problem::Problem;
 use poroform_kit::Result;
@@ -52,8 +52,8 @@ fn sample(problem: &Problem, facet: usize) -> Option<Sample> {
     (drainage_time > 0.0).then_some(Sample { facet, cells, drainage_time })
 }
 
-/// Cellwise: one near a drain, an outflow or a well, and zero elsewhere.
-fn near_outlets(medium: &Medium) -> Vec<f64> {
+/// Cellwise: one near a drain, an outflow, a well or a given pressure, and zero elsewhere.
+fn near_outlets(Equations { problem, medium, .. }: &Equations) -> Vec<f64> {
     let mesh = medium.mesh();
     let is_outlet = |facet| {
         medium.flow.drained.contains(facet)
@@ -61,8 +61,8 @@ fn near_outlets(medium: &Medium) -> Vec<f64> {
     };
     let mut near = vec![0.0; mesh.cell_count()];
     for (cell, &slot) in medium.cells.slots.iter().enumerate() {
-        near[slot] =
-            f64::from(medium.flow.perforated.contains(cell) || mesh.cell_facets(cell).any(is_outlet));
+        let is_source = medium.flow.perforated.contains(cell) || problem.pores.given_in(cell).is_some();
+        near[slot] = f64::from(is_source || mesh.cell_facets(cell).any(is_outlet));
     }
     for _ in 0..WIGGLING_RINGS {
         let mut is_touched = vec![false; mesh.vertices().len()];
@@ -90,7 +90,7 @@ impl Checkerboard {
         if equations.ranks.sum(all.len() as f64) == 0.0 {
             return None;
         }
-        let near = near_outlets(&equations.medium);
+        let near = near_outlets(equations);
         all.retain(|sample| near[equations.medium.cells.slots[sample.cells[0]]] == 0.0);
         let count = equations.ranks.sum(all.len() as f64) as usize;
         // An odd stride does not keep meeting the same facet of a grid's cells.

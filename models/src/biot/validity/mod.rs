@@ -3,7 +3,7 @@
 
 mod checkerboard;
 
-use super::equations::{Equations, Reading, Solution};
+use super::equations::{Equations, Reading};
 use crate::keys::Averaging;
 use checkerboard::Checkerboard;
 use poroform_kit::Result;
@@ -39,7 +39,6 @@ pub struct Outcome<'a> {
     pub number: usize,
     pub change: &'a [f64],
     pub unknowns: &'a [f64],
-    pub solution: &'a dyn Solution,
     pub wells: &'a [Reading],
 }
 
@@ -47,7 +46,8 @@ impl Validity {
     pub fn new(equations: &Equations) -> Self {
         let mesh = &equations.problem.mesh;
         let initial = (0..mesh.cell_count())
-            .map(|cell| equations.problem.initial_pressure.at(mesh.centroid(cell), 0.0));
+            .filter(|&cell| equations.problem.rock.is_porous[cell])
+            .map(|cell| equations.problem.initial_pressure.at(cell, mesh.centroid(cell)));
         let [lowest, highest] =
             initial.fold([0.0f64; 2], |[low, high], value| [low.min(value), high.max(value)]);
         let lowest = -equations.ranks.max(-lowest);
@@ -66,19 +66,14 @@ impl Validity {
     }
 
     /// For the state that a run starts or resumes from.
-    pub fn of_start(
-        &mut self,
-        equations: &Equations,
-        unknowns: &[f64],
-        solution: &dyn Solution,
-    ) -> Result<Vec<String>> {
-        let findings = [self.large_strain(equations, solution)?, self.vacuum(equations, unknowns, &[])];
+    pub fn of_start(&mut self, equations: &Equations, unknowns: &[f64]) -> Result<Vec<String>> {
+        let findings = [self.large_strain(equations, unknowns)?, self.vacuum(equations, unknowns, &[])];
         Ok(dated(equations, findings.into_iter().flatten()))
     }
 
     pub fn of_step(&mut self, equations: &Equations, step: &Outcome) -> Result<Vec<String>> {
         let findings = [
-            self.large_strain(equations, step.solution)?,
+            self.large_strain(equations, step.unknowns)?,
             self.vacuum(equations, step.unknowns, step.wells),
             self.unresolved_law(equations, step)?,
             self.checkerboard(equations, step)?,
@@ -86,13 +81,12 @@ impl Validity {
         Ok(dated(equations, findings.into_iter().flatten().chain(self.stopped_wells(equations, step.wells))))
     }
 
-    fn large_strain(&mut self, equations: &Equations, solution: &dyn Solution) -> Result<Option<String>> {
+    fn large_strain(&mut self, equations: &Equations, unknowns: &[f64]) -> Result<Option<String>> {
         if !self.watches_strain {
             return Ok(None);
         }
-        let strain = solution.strain()?;
-        let largest =
-            equations.ranks.max(strain.values().iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
+        let strain = equations.forms.strain(&equations.medium, equations.split(unknowns).displacement)?;
+        let largest = equations.ranks.max(strain.iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
         self.watches_strain = largest <= LARGE_STRAIN;
         Ok((!self.watches_strain).then(|| {
             format!(

@@ -55,6 +55,7 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
     let parents: Vec<_> = cells.iter().map(|&cell| activity.parents[cell]).collect();
     builder.cell_data = properties::cell_data(&mut deck, units, activity.parents.len(), &parents);
     builder.cell_groups = properties::region_groups(&builder.cell_data);
+    builder.is_in_metres = deck.has_runspec || deck.units.is_some() || deck.grid_unit.is_some();
     builder.notices = deck.notices;
     builder.describe = Box::new(move |entity| match entity {
         Entity::Cell(cell) => format!("{} of {file}", window::cell_name(cells[cell], grid)),

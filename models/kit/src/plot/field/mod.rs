@@ -1,11 +1,14 @@
-//! Pictures of a field on a mesh: a profile in 1D, a section in 2D, and the outer surface in 3D.
+//! Pictures of a field: a profile in 1D, a section in 2D, and a surface in 3D.
 
 mod colours;
+mod marks;
 mod raster;
 mod relief;
 #[cfg(test)]
 mod tests;
+pub mod triangles;
 mod view;
+mod window;
 
 use poroform::Mesh;
 
@@ -14,25 +17,41 @@ use super::figure::Panel;
 use super::scale::Scale;
 use super::svg::{Frame, Svg};
 use super::{Chart, Series};
+pub use marks::Mark;
 use relief::Relief;
+pub use triangles::Triangle;
 use view::View;
-pub use view::bounds;
+pub use window::{Window, dropping};
 
-/// A triangle to paint: a cell, and three of its local vertices.
-type Face = (usize, [u8; 3]);
-
-/// A field that is linear on each cell, and may jump between cells.
-pub struct Picture<'a> {
-    mesh: &'a Mesh,
+/// A field that is linear on each triangle, and may jump between them.
+pub struct Picture {
+    window: Window,
     axis: Axis,
-    value: Box<dyn Fn(usize, usize) -> f64 + 'a>,
+    triangles: Vec<Triangle>,
+    /// It takes their place in 1D.
+    profile: Option<Chart>,
+    marks: Vec<Mark>,
     max_bytes: usize,
 }
 
-impl<'a> Picture<'a> {
+impl Picture {
     /// `value` takes a cell and one of its local vertices. What `axis` cannot show is grey.
-    pub fn new(mesh: &'a Mesh, axis: Axis, value: impl Fn(usize, usize) -> f64 + 'a) -> Self {
-        Self { mesh, axis, value: Box::new(value), max_bytes: 600_000 }
+    pub fn new(mesh: &Mesh, axis: Axis, value: impl Fn(usize, usize) -> f64) -> Self {
+        if mesh.dim() > 1 {
+            return Self::of_triangles(Window::of(mesh), axis, triangles::of_cells(mesh, |_| true, value));
+        }
+        let profile = Some(profile(mesh, axis.clone(), value));
+        Self { profile, ..Self::of_triangles(Window::of(mesh), axis, Vec::new()) }
+    }
+
+    /// In a flat window, a later triangle covers an earlier one.
+    pub fn of_triangles(window: Window, axis: Axis, triangles: Vec<Triangle>) -> Self {
+        Self { window, axis, triangles, profile: None, marks: Vec::new(), max_bytes: 600_000 }
+    }
+
+    /// With marks drawn over it.
+    pub fn marked(self, marks: &[Mark]) -> Self {
+        Self { marks: marks.into(), ..self }
     }
 
     /// Coarsens the embedded image until it takes no more than this.
@@ -40,57 +59,16 @@ impl<'a> Picture<'a> {
         Self { max_bytes, ..self }
     }
 
-    fn profile(&self) -> Chart {
-        let x = |cell: usize, local: usize| self.mesh.vertices()[self.mesh.cell_vertices(cell)[local]][0];
-        let ends = |cell: usize| {
-            let order = if x(cell, 0) < x(cell, 1) { [0, 1] } else { [1, 0] };
-            order.map(|local| (x(cell, local), (self.value)(cell, local)))
-        };
-        let mut cells: Vec<_> = (0..self.mesh.cell_count()).map(ends).collect();
-        cells.sort_by(|a, b| a[0].0.total_cmp(&b[0].0));
-        let pieces = cells.chunk_by(|a, b| a[1].0 >= b[0].0);
-        let points = pieces.flat_map(|piece| piece.iter().flatten().copied().chain([(f64::NAN, f64::NAN)]));
-        Chart::new(Axis::new("x", "m"), self.axis.clone()).series(Series::new("", points))
-    }
-
-    /// The cells in 2D and the outer facets in 3D, cut into triangles.
-    fn faces(&self) -> Vec<Face> {
-        let mesh = self.mesh;
-        let fan = |cell: usize, around: [u8; 4], count: usize| {
-            (2..count).map(move |k| (cell, [around[0], around[k - 1], around[k]]))
-        };
-        if mesh.dim() == 2 {
-            let count = mesh.cell_kind().vertex_count();
-            return (0..mesh.cell_count()).flat_map(|cell| fan(cell, [0, 1, 2, 3], count)).collect();
-        }
-        let triangles = |&facet: &usize| {
-            let cell = mesh.facet_cells(facet).0;
-            let mut around = [0; 4];
-            for (local, vertex) in around.iter_mut().zip(mesh.facet_vertices(facet)) {
-                *local = mesh.cell_vertices(cell).iter().take_while(|&&other| other != vertex).count() as u8;
-            }
-            fan(cell, around, mesh.cell_kind().facet_vertex_count())
-        };
-        mesh.boundary().indices().iter().flat_map(triangles).collect()
-    }
-
     /// The colour of each pixel, and in 3D the shape of the surface.
-    fn paint(
-        &self,
-        faces: &[Face],
-        view: &View,
-        scale: &Scale,
-        size: [usize; 2],
-    ) -> (Vec<u8>, Option<Relief>) {
+    fn paint(&self, view: &View, scale: &Scale, size: [usize; 2]) -> (Vec<u8>, Option<Relief>) {
         let mut pixels = vec![colours::CLEAR; size[0] * size[1]];
-        let mut relief = (self.mesh.dim() == 3).then(|| Relief::new(size));
-        let points: Vec<_> = self.mesh.vertices().iter().map(|&point| view.project(point)).collect();
+        let mut relief = (view.dim == 3).then(|| Relief::new(size));
         let [width, height] = view.size();
-        for &(cell, locals) in faces {
-            let corners = locals.map(|local| points[self.mesh.cell_vertices(cell)[usize::from(local)]]);
+        for triangle in &self.triangles {
+            let corners = triangle.corners.map(|corner| view.project(corner));
             let flat =
                 corners.map(|[x, y, _]| [x / width * size[0] as f64, (1.0 - y / height) * size[1] as f64]);
-            let fractions = locals.map(|local| scale.fraction((self.value)(cell, local.into())));
+            let fractions = triangle.values.map(|value| scale.fraction(value));
             let depths = corners.map(|corner| corner[2]);
             let normal = Relief::normal(corners);
             raster::fill(flat, size, |pixel, weights| {
@@ -104,11 +82,11 @@ impl<'a> Picture<'a> {
     }
 
     /// The images to lay in a frame, at two pixels to one of the page's if they are small enough.
-    fn images(&self, faces: &[Face], view: &View, scale: &Scale, frame: Frame) -> Vec<String> {
+    fn images(&self, view: &View, scale: &Scale, frame: Frame) -> Vec<String> {
         let mut density = 2.0;
         loop {
             let size = [frame.width, frame.height].map(|side| ((side * density) as usize).clamp(1, 4000));
-            let (pixels, relief) = self.paint(faces, view, scale, size);
+            let (pixels, relief) = self.paint(view, scale, size);
             let mut images = vec![raster::png(&pixels, size, &colours::palette())];
             images.extend(relief.map(|relief| relief.veil()));
             let bytes: usize = images.iter().map(String::len).sum();
@@ -120,7 +98,20 @@ impl<'a> Picture<'a> {
     }
 }
 
-impl Panel for Picture<'_> {
+fn profile(mesh: &Mesh, axis: Axis, value: impl Fn(usize, usize) -> f64) -> Chart {
+    let x = |cell: usize, local: usize| mesh.vertices()[mesh.cell_vertices(cell)[local]][0];
+    let ends = |cell: usize| {
+        let order = if x(cell, 0) < x(cell, 1) { [0, 1] } else { [1, 0] };
+        order.map(|local| (x(cell, local), value(cell, local)))
+    };
+    let mut cells: Vec<_> = (0..mesh.cell_count()).map(ends).collect();
+    cells.sort_by(|a, b| a[0].0.total_cmp(&b[0].0));
+    let pieces = cells.chunk_by(|a, b| a[1].0 >= b[0].0);
+    let points = pieces.flat_map(|piece| piece.iter().flatten().copied().chain([(f64::NAN, f64::NAN)]));
+    Chart::new(Axis::new("x", "m"), axis).series(Series::new("", points))
+}
+
+impl Panel for Picture {
     fn description(&self) -> String {
         format!("{} over the mesh", self.axis.name())
     }
@@ -128,16 +119,15 @@ impl Panel for Picture<'_> {
     fn draw(&self, svg: &mut Svg, [width, height]: [f64; 2]) -> f64 {
         /// The width of the colour bar with its labels.
         const BAR: f64 = 96.0;
-        if self.mesh.dim() == 1 {
-            return self.profile().draw(svg, [width, height]);
+        if let Some(profile) = &self.profile {
+            return profile.draw(svg, [width, height]);
         }
-        let view = View::new(self.mesh);
-        let faces = self.faces();
-        let solid = self.mesh.dim() == 3;
-        let values = faces.iter().flat_map(|&(cell, locals)| locals.map(|i| (self.value)(cell, i.into())));
+        let view = View::new(self.window);
+        let solid = view.dim == 3;
+        let values = self.triangles.iter().flat_map(|triangle| triangle.values);
         let scale = self.axis.scale(values, 0.0);
 
-        let left = view.ruler(self.mesh.dim() - 1, height, false).breadth().max(56.0);
+        let left = view.ruler(view.dim - 1, height, false).breadth().max(56.0);
         // The last label of the axis at the right reaches towards the bar.
         let overhang = view.ruler(usize::from(solid), height, true).ticks.width();
         let gap = if solid { overhang + 20.0 } else { 0.5 * overhang + 8.0 };
@@ -151,10 +141,11 @@ impl Panel for Picture<'_> {
         let left = (left + 0.5 * (room[0] - wide)).round();
         let frame = Frame { left, top: (10.0 + 0.5 * (tall - high)).round(), width: wide, height: high };
 
-        for image in self.images(&faces, &view, &scale, frame) {
+        for image in self.images(&view, &scale, frame) {
             svg.image(frame, &image);
         }
         view.axes(svg, frame);
+        marks::draw(svg, &self.marks, &view, frame);
         let bar = Frame { left: frame.right() + gap, top: 10.0, width: 12.0, height: tall };
         colours::bar(svg, bar, &self.axis, &scale);
         let mut bottom = frame.bottom() + depth;

@@ -1,40 +1,34 @@
-//! How a mesh lies on the page: stretched if it is thin, projected, and framed by axes.
+//! How a window lies on the page: stretched if it is thin, projected, and framed by axes.
 
-use poroform::{Mesh, Point};
+use poroform::Point;
 
+use super::Window;
 use crate::plot::axis::{Axis, Ruler};
-use crate::plot::scale::{Scale, extent};
+use crate::plot::scale::Scale;
 use crate::plot::svg::{Frame, INK, Svg};
 
 /// The directions in space of the page's right, the page's top and the reader. A solid is seen from 33°
 /// right of its front and 24° above, which shows the sides `front`, `right` and `top`.
 const SOLID: [Point; 3] = [[0.8387, 0.5446, 0.0], [-0.2215, 0.3411, 0.9135], [0.4976, -0.7662, 0.4067]];
 const FLAT: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-const NAMES: [&str; 3] = ["x", "y", "z"];
-
-/// The least and greatest of each coordinate.
-pub fn bounds(mesh: &Mesh) -> [[f64; 2]; 3] {
-    [0, 1, 2].map(|i| extent(mesh.vertices().iter().map(|point| point[i])).unwrap_or([0.0; 2]))
-}
 
 pub(super) struct View {
-    dim: usize,
+    pub dim: usize,
     bounds: [[f64; 2]; 3],
+    names: [&'static str; 3],
     stretch: [f64; 3],
     /// The edges of the bounding box, as right, up and towards the reader. The longest is about one.
     edges: [Point; 3],
 }
 
 impl View {
-    pub fn new(mesh: &Mesh) -> Self {
-        let dim = mesh.dim();
-        let bounds = bounds(mesh);
+    pub fn new(Window { dim, bounds, names }: Window) -> Self {
         let sizes = bounds.map(|[low, high]| high - low);
         let longest = sizes[..dim].iter().copied().fold(0.0, f64::max);
         let stretch = [0, 1, 2].map(|i| if i < dim { exaggeration(longest / sizes[i]) } else { 0.0 });
         let camera = if dim == 3 { SOLID } else { FLAT };
         let edges = [0, 1, 2].map(|i| camera.map(|way| way[i] * stretch[i] * sizes[i] / longest));
-        Self { dim, bounds, stretch, edges }
+        Self { dim, bounds, names, stretch, edges }
     }
 
     /// The width and height of the projected bounding box.
@@ -53,18 +47,44 @@ impl View {
         [0, 1, 2].map(|way| part(0, way) + part(1, way) + part(2, way))
     }
 
+    pub fn on_page(&self, point: Point, frame: Frame) -> [f64; 2] {
+        let [x, y, _] = self.project(point);
+        let [width, height] = self.size();
+        frame.at(x / width, y / height)
+    }
+
+    /// The part of a segment that is within the box.
+    pub fn clip(&self, [a, b]: [Point; 2]) -> Option<[Point; 2]> {
+        let mut first: f64 = 0.0;
+        let mut last: f64 = 1.0;
+        for (axis, [low, high]) in self.bounds.into_iter().enumerate().take(self.dim) {
+            let slack = 1e-9 * (high - low);
+            let [enters, leaves] =
+                [low - slack, high + slack].map(|bound| (bound - a[axis]) / (b[axis] - a[axis]));
+            first = first.max(enters.min(leaves));
+            last = last.min(enters.max(leaves));
+        }
+        (first <= last).then(|| [first, last].map(|at| [0, 1, 2].map(|i| a[i] + at * (b[i] - a[i]))))
+    }
+
+    /// y is, unless there is a z.
+    fn is_vertical(&self, axis: usize) -> bool {
+        let is_flat = self.bounds[2] == [0.0; 2];
+        self.names[axis] == if is_flat { "y" } else { "z" }
+    }
+
     /// States any stretching.
     pub fn note(&self) -> Option<String> {
-        let note = |i: usize| match i + 1 == self.dim {
+        let note = |i: usize| match self.is_vertical(i) {
             true => format!("vertical exaggeration ×{}", self.stretch[i]),
-            false => format!("{} stretched ×{}", NAMES[i], self.stretch[i]),
+            false => format!("{} stretched ×{}", self.names[i], self.stretch[i]),
         };
         let notes: Vec<_> = (0..self.dim).filter(|&i| self.stretch[i] > 1.0).map(note).collect();
         (!notes.is_empty()).then(|| notes.join(", "))
     }
 
     pub fn ruler(&self, i: usize, length: f64, across: bool) -> Ruler {
-        Axis::new(NAMES[i], "m").ruler(&Scale::new(self.bounds[i], false, 0.0), length, across)
+        Axis::new(self.names[i], "m").ruler(&Scale::new(self.bounds[i], false, 0.0), length, across)
     }
 
     /// Draws the axes; in 3D, along the edges of the bounding box that nothing can hide.

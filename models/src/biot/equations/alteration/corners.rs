@@ -1,10 +1,11 @@
 //! One pressure at each vertex, from which a cell learns the strains at its corners.
 //!
-//! Pressures here are changes since the start, so that a hydrostatic gradient strains nothing.
+//! Where the pressure is cut, each side has a vertex of its own. Pressures here are changes since the start, so that a hydrostatic gradient strains nothing.
 
-use poroform::{AnySpace, Point};
+use poroform::{AnySpace, CG, Point, Space};
 
 use crate::biot::equations::medium::Medium;
+use crate::problem::Problem;
 use poroform_kit::Result;
 
 /// A drain's pressure is taken this far from a vertex towards the middle of a facet, since its formula may
@@ -31,7 +32,7 @@ pub struct Outlet {
 struct Corner {
     vertex: usize,
     /// The pressure unknowns whose sum is the cell's value there.
-    node: usize,
+    node: Option<usize>,
     constant: Option<usize>,
 }
 
@@ -44,7 +45,7 @@ struct Drained {
 
 impl Corner {
     fn pressure(&self, unknowns: &[f64]) -> f64 {
-        unknowns[self.node] + self.constant.map_or(0.0, |constant| unknowns[constant])
+        self.node.iter().chain(&self.constant).map(|&unknown| unknowns[unknown]).sum()
     }
 }
 
@@ -62,40 +63,54 @@ impl Outlet {
 }
 
 impl Corners {
-    pub fn new(medium: &Medium, space: &AnySpace) -> Self {
+    pub fn new(problem: &Problem, medium: &Medium, space: &AnySpace) -> Result<Self> {
         let mesh = medium.mesh();
-        let per_cell = mesh.dim() + 1;
+        let mut vertices = Space::<CG<1>>::new(mesh)?;
+        if let Some(facets) = &problem.pores.cut {
+            vertices = vertices.cut_along(facets)?;
+        }
+        let per_cell = mesh.cell_kind().vertex_count();
         let is_enriched = space.part_ranges().len() > 1;
         let mut corners = vec![Corner::default(); per_cell * mesh.cell_count()];
         for (cell, &slot) in medium.cells.slots.iter().enumerate() {
             let constant = is_enriched.then(|| space.cell_unknowns(1, cell).next()).flatten();
             // The nodes at vertices come first.
-            let nodes = mesh.cell_vertices(cell).iter().zip(space.cell_unknowns(0, cell));
-            for (corner, (&vertex, node)) in corners[per_cell * slot..].iter_mut().zip(nodes) {
-                *corner = Corner { vertex, node, constant };
+            let mut nodes = space.cell_unknowns(0, cell);
+            for (corner, vertex) in corners[per_cell * slot..].iter_mut().zip(vertices.cell_unknowns(0, cell))
+            {
+                *corner = Corner { vertex, node: nodes.next(), constant };
             }
         }
-        let mut drained = Vec::new();
-        for (drain, condition) in medium.flow.drains.iter().enumerate() {
-            for &facet in condition.facets.indices() {
+        let vertex_count = vertices.unknown_count();
+        let mut all = Self { corners, per_cell, vertex_count, drained: Vec::new(), outlets: Vec::new() };
+        all.find_drains(problem, medium);
+        Ok(all)
+    }
+
+    fn find_drains(&mut self, Problem { mesh, rock, .. }: &Problem, medium: &Medium) {
+        for (cell, &slot) in medium.cells.slots.iter().enumerate().filter(|(cell, _)| rock.is_porous[*cell]) {
+            let mut corners = Vec::new();
+            for facet in mesh.cell_facets(cell).filter(|&facet| medium.flow.drained.contains(facet)) {
+                let drain = medium
+                    .flow
+                    .drains
+                    .iter()
+                    .position(|drain| drain.facets.contains(facet))
+                    .unwrap_or_default();
                 let middle = mesh.facet_centroid(facet);
                 for vertex in mesh.facet_vertices(facet) {
+                    let local = mesh.cell_vertices(cell).iter().take_while(|&&other| other != vertex).count();
+                    let corner = self.corners[self.per_cell * slot + local];
                     let at = mesh.vertices()[vertex];
                     let point = [0, 1, 2].map(|i| at[i] + INSET * (middle[i] - at[i]));
-                    drained.push(Drained { vertex, drain, point });
+                    self.drained.push(Drained { vertex: corner.vertex, drain, point });
+                    corners.push(corner);
                 }
             }
+            if !corners.is_empty() && mesh.owns(cell) {
+                self.outlets.push(Outlet { slot, corners });
+            }
         }
-        let outlet = |(cell, &slot): (usize, &usize)| {
-            let facets = mesh.cell_facets(cell).filter(|&facet| medium.flow.drained.contains(facet));
-            let own = &corners[per_cell * slot..][..per_cell];
-            let at = |vertex| own.iter().find(|corner| corner.vertex == vertex).copied();
-            let corners: Vec<_> =
-                facets.flat_map(|facet| mesh.facet_vertices(facet)).filter_map(at).collect();
-            (!corners.is_empty() && mesh.owns(cell)).then_some(Outlet { slot, corners })
-        };
-        let outlets = medium.cells.slots.iter().enumerate().filter_map(outlet).collect();
-        Self { corners, per_cell, vertex_count: mesh.vertices().len(), drained, outlets }
     }
 
     pub fn vertices(&self, slot: usize) -> impl Iterator<Item = usize> {

@@ -20,7 +20,7 @@ const FLAT: f64 = 1e-6;
 /// What the law needs to know of a cell.
 #[derive(Clone, Copy)]
 pub struct CellLaw {
-    porosity: f64,
+    pub porosity: f64,
     /// The bounds on k/k₀. A cell that starts outside the user's bounds may stay where it is.
     lowest: f64,
     highest: f64,
@@ -60,6 +60,9 @@ struct Part {
 impl CellLaw {
     pub fn new(problem: &Problem, alteration: &Alteration, cell: usize) -> Self {
         let rock = &problem.rock;
+        if !rock.is_porous[cell] {
+            return Self { porosity: 1.0, lowest: 1.0, highest: 1.0, strain_per_pressure: 0.0 };
+        }
         let [smallest, largest] = tensor::eigenvalue_range(rock.permeability[cell], problem.mesh.dim());
         Self {
             porosity: rock.porosity[cell],
@@ -74,6 +77,9 @@ impl CellLaw {
     }
 
     pub fn at(&self, law: &Law, strain: f64) -> Result<Factor, NotFinite> {
+        if self.lowest == self.highest {
+            return Ok(Factor { value: self.lowest, slope: 0.0 });
+        }
         let (free, slope) = law.value_and_slope(strain, self.porosity);
         if free.is_nan() || free.min(self.highest) > HUGE {
             return Err(NotFinite { value: free, strain });

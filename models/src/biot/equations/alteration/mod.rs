@@ -67,17 +67,17 @@ enum Derivative {
 }
 
 impl Permeability {
-    pub fn new(problem: &Problem, medium: &Medium, pressure: &AnySpace) -> Option<Self> {
-        let alteration = problem.alteration.clone()?;
+    pub fn new(problem: &Problem, medium: &Medium, pressure: &AnySpace) -> Result<Option<Self>> {
+        let Some(alteration) = problem.alteration.clone() else { return Ok(None) };
         let mut by_slot: Vec<_> = (0..medium.cells.slots.len()).collect();
         by_slot.sort_unstable_by_key(|&cell| medium.cells.slots[cell]);
-        Some(Self {
+        Ok(Some(Self {
             cells: by_slot.into_iter().map(|cell| CellLaw::new(problem, &alteration, cell)).collect(),
             reference: vec![0.0; medium.cells.slots.len()],
-            paths: Paths::new(problem, medium, Corners::new(medium, pressure)),
+            paths: Paths::new(problem, medium, Corners::new(problem, medium, pressure)?),
             derivative: Derivative::Cell(Vec::new()),
             alteration,
-        })
+        }))
     }
 
     /// Takes the strain at which permeability is k₀, and the initial pressure with its cellwise means.
@@ -157,12 +157,7 @@ impl Permeability {
             self.follow(state, pressure, medium, now)?;
             return Ok(now.law.values().iter().chain(now.drain_law.values()).map(|law| law.ln()).collect());
         }
-        Ok(state
-            .strain
-            .iter()
-            .zip(medium.rock.porosity.values())
-            .map(|(strain, pores)| strain / pores)
-            .collect())
+        Ok(state.strain.iter().zip(&self.cells).map(|(strain, cell)| strain / cell.porosity).collect())
     }
 
     /// Sets the present laws from such numbers, which may have been mixed.
@@ -175,8 +170,7 @@ impl Permeability {
             Laws { cells, drains }.put_into(now);
             return Ok(());
         }
-        let strain: Vec<_> =
-            iterate.iter().zip(medium.rock.porosity.values()).map(|(x, pores)| x * pores).collect();
+        let strain: Vec<_> = iterate.iter().zip(&self.cells).map(|(x, cell)| x * cell.porosity).collect();
         self.follow_strain(&strain, medium, now)
     }
 

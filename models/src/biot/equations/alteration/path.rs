@@ -55,8 +55,11 @@ struct End {
 
 impl Paths {
     pub fn new(problem: &Problem, medium: &Medium, corners: Corners) -> Self {
-        let permeability =
-            medium.cells.space.per_cell(|cell| tensor::trace(&problem.rock.permeability[cell]));
+        let rock = &problem.rock;
+        // Rock that is not porous has vertices of its own, whose weights must still have a sum.
+        let size =
+            |cell: usize| if rock.is_porous[cell] { tensor::trace(&rock.permeability[cell]) } else { 1.0 };
+        let permeability = medium.cells.space.per_cell(size);
         Self {
             corners,
             permeability: permeability.values().to_vec(),

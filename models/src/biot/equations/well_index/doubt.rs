@@ -4,11 +4,12 @@ use std::f64::consts::PI;
 
 use poroform::Point;
 
+use super::ground::Ground;
 use super::layers::Stack;
-use super::metric::{Metric, normals_to, plus, unit};
+use super::metric::Metric;
 use super::patch::{Patch, extents};
 use super::pieces::Piece;
-use crate::problem::Problem;
+use crate::vectors::{normals_to, plus, unit};
 
 /// The rock is looked at on rings around the bore, in so many directions.
 const RINGS: usize = 8;
@@ -19,7 +20,7 @@ const OUTER_RING: f64 = 0.4;
 const CROSSING: f64 = 1.5;
 
 /// The share by which the true resistance between a cell and the bore exceeds the calibrated one.
-pub fn excess_resistance(problem: &Problem, patch: &Patch, stack: &Stack, piece: &Piece, radius: f64) -> f64 {
+pub fn excess_resistance(ground: &Ground, patch: &Patch, stack: &Stack, piece: &Piece, radius: f64) -> f64 {
     let Patch { mesh, metric, .. } = patch;
     let outer = OUTER_RING * extents(mesh, metric, piece)[0];
     if mesh.dim() == 1 || outer <= radius || piece.holders.len() > 1 {
@@ -30,7 +31,7 @@ pub fn excess_resistance(problem: &Problem, patch: &Patch, stack: &Stack, piece:
         let x = plus(piece.at(0.5), distance, metric.physical(direction));
         let cell = mesh.locate(x).filter(|cell| patch.cells.binary_search(cell).is_ok())?;
         let layer = stack.of_cell(patch, cell);
-        (!layer.is_extreme()).then(|| Metric::of(problem, cell).mobility / layer.metric.mobility)
+        (!layer.is_extreme()).then(|| Metric::of(ground, cell).mobility / layer.metric.mobility)
     };
     let Some(own) = ratio(0.0, [0.0; 3]) else { return 0.0 };
     let axis = unit(metric.vector(piece.direction()));

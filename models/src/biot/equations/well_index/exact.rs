@@ -4,10 +4,11 @@ use poroform::Point;
 
 use super::images::{self, End, IDENTITY, Image, Layered};
 use super::layers::Stack;
-use super::metric::{Metric, dot, minus, plus};
+use super::metric::Metric;
 use super::patch::{Patch, Wall};
 use super::plane::Plane;
 use super::sinks::{Sink, Stretch};
+use crate::vectors::{dot, minus, plus};
 
 /// Parallel walls give images without end. Those left out are far away, and their flow is smooth.
 const MAX_IMAGES: f64 = 1000.0;

@@ -2,11 +2,12 @@
 
 use poroform::Point;
 
-use super::metric::{Metric, dot, plus};
+use super::ground::Ground;
+use super::metric::Metric;
 use super::patch::Patch;
-use super::pieces::neighbour;
 use super::plane::Plane;
-use crate::problem::Problem;
+use crate::problem::geometry::neighbour;
+use crate::vectors::{dot, plus};
 
 /// A plane is a contact if the rock changes by this factor, the same way, on this share of its facets.
 const JUMP: f64 = 1.1;
@@ -62,8 +63,8 @@ impl Stack {
         }
     }
 
-    pub fn find(problem: &Problem, patch: &Patch) -> Self {
-        let planes = contacts(problem, patch);
+    pub fn find(ground: &Ground, patch: &Patch) -> Self {
+        let planes = contacts(ground, patch);
         let Some(normal) = planes.first().map(|plane| plane.normal) else {
             return Self::uniform(patch.metric);
         };
@@ -77,7 +78,7 @@ impl Stack {
         for &cell in &patch.cells {
             let layer = stack.layer_at(patch.metric.point(patch.mesh.centroid(cell)));
             let volume = patch.mesh.cell_volume(cell);
-            let mobilities = patch.metric.along_and_across(&Metric::of(problem, cell), normal);
+            let mobilities = patch.metric.along_and_across(&Metric::of(ground, cell), normal);
             volumes[layer] += volume;
             logarithms[layer] = [0, 1].map(|i| logarithms[layer][i] + volume * mobilities[i].ln());
         }
@@ -123,13 +124,13 @@ impl Stack {
 }
 
 /// The parallel planes beside the well across which the rock changes.
-fn contacts(problem: &Problem, patch: &Patch) -> Vec<Plane> {
+fn contacts(ground: &Ground, patch: &Patch) -> Vec<Plane> {
     let mesh = patch.mesh;
     let inner =
         |cell, facet| neighbour(mesh, cell, facet).filter(|other| patch.cells.binary_search(other).is_ok());
     let differs = |cell, facet| {
         let Some(other) = inner(cell, facet).filter(|&other| other > cell) else { return false };
-        let [own, other] = [cell, other].map(|cell| Metric::of(problem, cell));
+        let [own, other] = [cell, other].map(|cell| Metric::of(ground, cell));
         own.mismatch(&other) > JUMP || (other.mobility / own.mobility).ln().abs() > JUMP.ln()
     };
     let mut tried: Vec<Plane> = Vec::new();
@@ -144,7 +145,7 @@ fn contacts(problem: &Problem, patch: &Patch) -> Vec<Plane> {
             continue;
         }
         tried.push(plane);
-        if patch.is_beside_well(&plane) && is_contact(problem, patch, &plane) {
+        if patch.is_beside_well(&plane) && is_contact(ground, patch, &plane) {
             found.push(plane);
         }
         if found.len() == MAX_CONTACTS || tried.len() == MAX_TRIALS {
@@ -154,9 +155,9 @@ fn contacts(problem: &Problem, patch: &Patch) -> Vec<Plane> {
     found
 }
 
-fn is_contact(problem: &Problem, patch: &Patch, plane: &Plane) -> bool {
+fn is_contact(ground: &Ground, patch: &Patch, plane: &Plane) -> bool {
     let mesh = patch.mesh;
-    let mobilities = |cell| patch.metric.along_and_across(&Metric::of(problem, cell), plane.normal);
+    let mobilities = |cell| patch.metric.along_and_across(&Metric::of(ground, cell), plane.normal);
     let mut ratios = Vec::new();
     for &cell in patch.cells.iter().filter(|&&cell| !patch.is_on_side(1.0, plane, cell)) {
         if !patch.is_on_side(-1.0, plane, cell) {

@@ -2,45 +2,9 @@
 
 use poroform::Point;
 
+use super::ground::Ground;
 use crate::biot::equations::tensor::{self, Matrix};
-use crate::problem::Problem;
-
-pub fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-pub fn norm(a: Point) -> f64 {
-    dot(a, a).sqrt()
-}
-
-/// a + factor × b.
-pub fn plus(a: Point, factor: f64, b: Point) -> Point {
-    [0, 1, 2].map(|i| a[i] + factor * b[i])
-}
-
-pub fn minus(a: Point, b: Point) -> Point {
-    plus(a, -1.0, b)
-}
-
-/// Zero stays zero.
-pub fn unit(a: Point) -> Point {
-    a.map(|x| if x == 0.0 { 0.0 } else { x / norm(a) })
-}
-
-/// The part of a vector at right angles to a unit vector, or all of it if that is zero.
-pub fn across(a: Point, axis: Point) -> Point {
-    plus(a, -dot(a, axis), axis)
-}
-
-fn cross(a: Point, b: Point) -> Point {
-    [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
-}
-
-/// Two unit vectors at right angles to a third and to each other.
-pub fn normals_to(axis: Point) -> [Point; 2] {
-    let first = unit(across(if axis[0].abs() < 0.6 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] }, axis));
-    [first, cross(axis, first)]
-}
+use crate::vectors::{across, cross, dot, minus, norm, normals_to, unit};
 
 #[derive(Clone, Copy)]
 pub struct Metric {
@@ -54,14 +18,8 @@ pub struct Metric {
 }
 
 impl Metric {
-    pub fn of(problem: &Problem, cell: usize) -> Self {
-        let permeability = &problem.rock.permeability[cell];
-        Self::new(
-            permeability,
-            1.0 / problem.fluid.viscosity,
-            problem.mesh.dim(),
-            problem.mesh.centroid(cell),
-        )
+    pub fn of(ground: &Ground, cell: usize) -> Self {
+        Self::new(&ground.mobility(cell), 1.0, ground.mesh.dim(), ground.mesh.centroid(cell))
     }
 
     /// For a mobility of `factor` times a tensor.

@@ -4,11 +4,14 @@
 //! the penalty and the shape of the cells around. No formula covers them all, so it is measured: steady flow
 //! to the well is solved on a patch of the mesh, and compared with the exact solution.
 
+mod axis;
 mod doubt;
 mod exact;
+mod ground;
 mod images;
 mod layers;
 mod metric;
+mod model;
 mod patch;
 mod pieces;
 mod plane;
@@ -16,10 +19,12 @@ mod sinks;
 mod steady;
 
 use std::collections::BTreeMap;
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
+use crate::problem::geometry::is_on_axis;
 use crate::problem::{Problem, Well};
 use exact::Exact;
+use ground::Ground;
 use layers::Stack;
 use metric::Metric;
 use patch::Patch;
@@ -82,21 +87,36 @@ struct Calibration {
     has_neighbours: bool,
 }
 
-pub fn complete(problem: &Problem, well: &Well) -> Result<Completion> {
-    let pieces = pieces::cut(&problem.mesh, well)?;
+/// One for each well.
+pub fn complete_all(problem: &Problem) -> Result<Vec<Completion>> {
+    let Some(first) = problem.wells.first() else { return Ok(Vec::new()) };
+    let ground = Ground::new(problem)?.ok_or_else(|| pieces::dry(first))?;
+    let of_well = |well: &Well| {
+        let mut completion = complete(&ground, well)?;
+        completion.perforations.iter_mut().for_each(|inlet| inlet.cell = ground.whole_cells[inlet.cell]);
+        Ok(completion)
+    };
+    problem.wells.iter().map(of_well).collect()
+}
+
+fn complete(ground: &Ground, well: &Well) -> Result<Completion> {
+    let pieces = pieces::cut(ground, well)?;
     if well.is_source() {
         let share = |&cell: &usize| {
-            let rock = Metric::of(problem, cell);
-            Perforation { cell, index: rock.mobility * pieces[0].strength(&problem.mesh, cell, &rock) }
+            let rock = Metric::of(ground, cell);
+            Perforation { cell, index: rock.mobility * pieces[0].strength(&ground.mesh, cell, &rock) }
         };
         return Ok(Completion { perforations: pieces[0].cells.iter().map(share).collect(), notice: None });
     }
-    let mut bore = Bore { problem, well, radius: well.radius.unwrap_or(USUAL_RADIUS), pieces };
+    let mut bore = Bore { ground, well, radius: well.radius.unwrap_or(USUAL_RADIUS), pieces };
+    if bore.is_on_axis() {
+        return Ok(Completion { perforations: perforations(bore.fit_on_axis()?, 1.0), notice: None });
+    }
     let mut calibration = bore.fit(Detail::Neighbours)?;
     // A bore that all but touches other rock or a drain draws more than its own cell can give.
     let has_lost_neighbours = !calibration.narrow.is_empty() && calibration.has_neighbours;
     if has_lost_neighbours {
-        bore.pieces = pieces::cut(&problem.mesh, well)?;
+        bore.pieces = pieces::cut(ground, well)?;
         calibration = bore.fit(Detail::Walls)?;
     }
     if let Some(&piece) = calibration.narrow.iter().find(|&&piece| bore.pieces[piece].rings == MAX_RINGS) {
@@ -111,18 +131,45 @@ pub fn complete(problem: &Problem, well: &Well) -> Result<Completion> {
             clip(&well.name)
         )
     });
-    let perforations = calibration.indices.into_iter().map(|(cell, index)| Perforation { cell, index });
-    Ok(Completion { perforations: perforations.collect(), notice })
+    // Off the axis, a point is a ring.
+    let length = if ground.is_axisymmetric { TAU * well.path[0][0] } else { 1.0 };
+    Ok(Completion { perforations: perforations(calibration.indices, length), notice })
+}
+
+fn perforations(indices: BTreeMap<usize, f64>, factor: f64) -> Vec<Perforation> {
+    indices.into_iter().map(|(cell, index)| Perforation { cell, index: factor * index }).collect()
 }
 
 struct Bore<'a> {
-    problem: &'a Problem,
+    ground: &'a Ground<'a>,
     well: &'a Well,
     radius: f64,
     pieces: Vec<Piece>,
 }
 
 impl Bore<'_> {
+    fn is_on_axis(&self) -> bool {
+        let mesh = &self.ground.mesh;
+        let mut facets = self.pieces.iter().flat_map(|piece| &piece.holders).flat_map(|(_, facets)| facets);
+        self.ground.is_axisymmetric
+            && (self.well.path[0][0] == 0.0 || facets.any(|&facet| is_on_axis(mesh, facet)))
+    }
+
+    fn fit_on_axis(&mut self) -> Result<BTreeMap<usize, f64>> {
+        loop {
+            match axis::indices(self.ground, &self.pieces, self.radius, self.well.skin)? {
+                Ok(indices) => return Ok(indices),
+                Err(_) if self.can_narrow() => self.radius /= 10.0,
+                Err(piece) => return Err(self.too_wide(piece)),
+            }
+        }
+    }
+
+    /// Whether its radius is only ours, and not yet absurd.
+    fn can_narrow(&self) -> bool {
+        self.well.radius.is_none() && self.radius > 1e-9 * USUAL_RADIUS
+    }
+
     /// Widens the pieces until all have an index, or one can be widened no more.
     fn fit(&mut self, detail: Detail) -> Result<Calibration> {
         loop {
@@ -130,10 +177,10 @@ impl Bore<'_> {
             let is_stuck = calibration.narrow.iter().any(|&piece| self.pieces[piece].rings == MAX_RINGS);
             if calibration.narrow.is_empty() || is_stuck {
                 return Ok(calibration);
-            } else if self.well.radius.is_none() && self.radius > 1e-9 * USUAL_RADIUS {
+            } else if self.can_narrow() {
                 self.radius /= 10.0;
             } else {
-                calibration.narrow.iter().for_each(|&piece| self.pieces[piece].widen(self.problem));
+                calibration.narrow.iter().for_each(|&piece| self.pieces[piece].widen(self.ground));
             }
         }
     }
@@ -145,7 +192,7 @@ impl Bore<'_> {
             "the radius of well `{}`, {} m{with_skin}, is too large for the cells near {}",
             self.well.name,
             figure(self.radius),
-            point(&self.pieces[piece].at(0.5)[..self.problem.mesh.dim()])
+            point(&self.pieces[piece].at(0.5)[..self.ground.mesh.dim()])
         );
         let remedy = "check the radius and its unit; use cells wider than the bore; or mesh the bore as a hole, with \
                       a `pressure` or an `outflow` on its wall";
@@ -156,11 +203,7 @@ impl Bore<'_> {
     fn calibrate(&self, detail: Detail) -> Result<Calibration> {
         let mut left = Vec::new();
         for (piece, Piece { cells, .. }) in self.pieces.iter().enumerate() {
-            left.extend(cells.iter().map(|&cell| Share {
-                piece,
-                cell,
-                rock: Metric::of(self.problem, cell),
-            }));
+            left.extend(cells.iter().map(|&cell| Share { piece, cell, rock: Metric::of(self.ground, cell) }));
         }
         left.sort_by(|a, b| b.rock.mobility.total_cmp(&a.rock.mobility));
         let mut calibration = Calibration::default();
@@ -180,16 +223,16 @@ impl Bore<'_> {
     }
 
     fn calibrate_alike(&self, shares: &[Share], detail: Detail, calibration: &mut Calibration) -> Result<()> {
-        let Self { problem, well, radius, .. } = *self;
+        let Self { ground, well, radius, .. } = *self;
         let patch = self.patch(shares, detail);
         let stack = match detail {
-            Detail::Neighbours => Stack::find(problem, &patch),
+            Detail::Neighbours => Stack::find(ground, &patch),
             Detail::Walls => Stack::uniform(patch.metric),
         };
         calibration.has_neighbours |=
             stack.layers.len() > 1 || patch.walls.iter().any(|wall| wall.is_drained);
         let exact = Exact::new(&well.path, &patch, &stack);
-        let pressures = steady::cell_pressures(problem, &patch, &stack, &exact, &self.sinks(&patch, &stack))?;
+        let pressures = model::cell_pressures(ground, &patch, &stack, &exact, &self.sinks(&patch, &stack))?;
         for share in shares {
             let Ok(local) = patch.cells.binary_search(&share.cell) else { continue };
             let piece = &self.pieces[share.piece];
@@ -202,11 +245,10 @@ impl Bore<'_> {
                 calibration.narrow.push(share.piece);
                 continue;
             }
-            let flow = share.rock.mobility * copies * piece.strength(&problem.mesh, share.cell, &share.rock);
+            let flow = share.rock.mobility * copies * piece.strength(&ground.mesh, share.cell, &share.rock);
             let index = flow / drop(radius);
             *calibration.indices.entry(share.cell).or_default() += index;
-            calibration.overstated +=
-                index * doubt::excess_resistance(problem, &patch, &stack, piece, radius);
+            calibration.overstated += index * doubt::excess_resistance(ground, &patch, &stack, piece, radius);
         }
         Ok(())
     }
@@ -220,7 +262,7 @@ impl Bore<'_> {
         numbers.sort_unstable();
         numbers.dedup();
         Patch::new(
-            self.problem,
+            self.ground,
             metric,
             numbers.iter().map(|&number| &self.pieces[number]).collect(),
             tight,

@@ -5,10 +5,12 @@ use std::collections::{BTreeSet, HashSet};
 use poroform::{Mesh, Point};
 
 use super::Detail;
-use super::metric::{Metric, across, dot, minus, norm, plus, unit};
-use super::pieces::{Piece, neighbour};
+use super::ground::Ground;
+use super::metric::Metric;
+use super::pieces::Piece;
 use super::plane::Plane;
-use crate::problem::Problem;
+use crate::problem::geometry::neighbour;
+use crate::vectors::{across, dot, minus, norm, plus, unit};
 
 /// The patch reaches this many times as far from the well as the cells that it draws on.
 const REACH: f64 = 2.5;
@@ -43,13 +45,13 @@ pub struct Patch<'a> {
 impl<'a> Patch<'a> {
     /// Rock with a mobility below `tight` may lie behind a wall.
     pub fn new(
-        problem: &'a Problem,
+        ground: &'a Ground,
         metric: Metric,
         pieces: Vec<&'a Piece>,
         tight: f64,
         detail: Detail,
     ) -> Self {
-        let mesh = &problem.mesh;
+        let mesh = &ground.mesh;
         let mut cells = BTreeSet::new();
         let mut reach = 0.0;
         // The stations of a survey cut a well into many pieces in the same cells.
@@ -60,14 +62,14 @@ impl<'a> Patch<'a> {
         }
         let mut patch =
             Self { mesh, metric, pieces, cells: cells.into_iter().collect(), walls: Vec::new(), reach };
-        patch.find_walls(problem, tight, detail);
+        patch.find_walls(ground, tight, detail);
         patch
     }
 
-    fn find_walls(&mut self, problem: &Problem, tight: f64, detail: Detail) {
+    fn find_walls(&mut self, ground: &Ground, tight: f64, detail: Detail) {
         let mesh = self.mesh;
-        let mobility = |cell| Metric::of(problem, cell).mobility;
-        let has_drain = |facet| problem.boundaries.pressure.iter().any(|drain| drain.facets.contains(facet));
+        let mobility = |cell| Metric::of(ground, cell).mobility;
+        let has_drain = |facet: usize| ground.is_drained[facet];
         let ends_rock = |cell, facet| {
             let is_last = neighbour(mesh, cell, facet).is_none_or(|other| mobility(other) < tight);
             (is_last || has_drain(facet)) && mobility(cell) >= tight

@@ -5,10 +5,13 @@ use std::f64::consts::PI;
 use poroform::{Mesh, Point};
 
 use super::CONTRAST;
-use super::metric::{Metric, dot, minus, norm, plus, unit};
-use crate::problem::{Problem, Well};
-use poroform_kit::Result;
-use poroform_kit::words::point;
+use super::ground::Ground;
+use super::metric::Metric;
+use crate::problem::Well;
+use crate::problem::geometry::{neighbour, outward};
+use crate::vectors::{dot, minus, norm, plus, unit};
+use poroform_kit::words::{clip, point};
+use poroform_kit::{Error, Result};
 
 /// A point lies on a facet if it is within this fraction of the cell's height.
 const SLACK: f64 = 1e-8;
@@ -23,33 +26,18 @@ pub struct Piece {
     pub rings: usize,
 }
 
-pub fn neighbour(mesh: &Mesh, cell: usize, facet: usize) -> Option<usize> {
-    let (first, second) = mesh.facet_cells(facet);
-    if first == cell { second } else { Some(first) }
-}
-
-/// The unit normal of a facet that points out of one of its cells.
-pub fn outward(mesh: &Mesh, cell: usize, facet: usize) -> Point {
-    mesh.facet_normal(facet).map(|n| if mesh.facet_cells(facet).0 == cell { n } else { -n })
-}
-
-/// The barycentric coordinate of a point that is zero on a facet of a cell.
+/// How far a point lies behind a facet of a cell. In a simplex it is a barycentric coordinate.
 pub fn depth(mesh: &Mesh, cell: usize, facet: usize, x: Point) -> f64 {
     let height = mesh.dim() as f64 * mesh.cell_volume(cell) / mesh.facet_area(facet);
     dot(minus(mesh.facet_centroid(facet), x), outward(mesh, cell, facet)) / height
 }
 
-pub fn cut(mesh: &Mesh, well: &Well) -> Result<Vec<Piece>> {
-    let cells_at = |x: Point| match mesh.cells_at(x) {
-        cells if cells.is_empty() => {
-            let cause = format!("well `{}` is outside the mesh at {}", well.name, point(&x[..mesh.dim()]));
-            Err(well.origin.error(cause).remedy("keep its whole path within the mesh"))
-        }
-        cells => Ok(cells),
-    };
-    let piece = |ends: [Point; 2]| -> Result<Piece> {
+/// Those in porous rock.
+pub fn cut(ground: &Ground, well: &Well) -> Result<Vec<Piece>> {
+    let mesh = &ground.mesh;
+    let piece = |ends: [Point; 2]| {
         let middle = plus(ends[0], 0.5, minus(ends[1], ends[0]));
-        let cells = cells_at(middle)?;
+        let cells = Some(mesh.cells_at(middle)).filter(|cells| !cells.is_empty())?;
         let holder = |&cell: &usize| {
             let is_on = |&facet: &usize| match neighbour(mesh, cell, facet) {
                 Some(other) => cells.contains(&other),
@@ -57,10 +45,28 @@ pub fn cut(mesh: &Mesh, well: &Well) -> Result<Vec<Piece>> {
             };
             (cell, mesh.cell_facets(cell).filter(is_on).collect())
         };
-        Ok(Piece { ends, holders: cells.iter().map(holder).collect(), cells, rings: 0 })
+        Some(Piece { ends, holders: cells.iter().map(holder).collect(), cells, rings: 0 })
+    };
+    let pieces: Vec<_> = stretches(ground.whole, well)?.into_iter().filter_map(piece).collect();
+    if pieces.is_empty() { Err(dry(well)) } else { Ok(pieces) }
+}
+
+pub fn dry(well: &Well) -> Error {
+    let cause = format!("well `{}` meets no porous rock", clip(&well.name));
+    well.origin.error(cause).remedy("move it into rock that has `porous = true`").into()
+}
+
+/// The ends of the parts of a well that each cell holds.
+fn stretches(mesh: &Mesh, well: &Well) -> Result<Vec<[Point; 2]>> {
+    let cells_at = |x: Point| match mesh.cells_at(x) {
+        cells if cells.is_empty() => {
+            let cause = format!("well `{}` is outside the mesh at {}", well.name, point(&x[..mesh.dim()]));
+            Err(well.origin.error(cause).remedy("keep its whole path within the mesh"))
+        }
+        cells => Ok(cells),
     };
     if let [at] = well.path[..] {
-        return Ok(vec![piece([at, at])?]);
+        return Ok(vec![[at, at]]);
     }
     let mut pieces = Vec::new();
     for ends in well.path.windows(2) {
@@ -78,7 +84,7 @@ pub fn cut(mesh: &Mesh, well: &Well) -> Result<Vec<Piece>> {
         while start < 1.0 - 1e-6 {
             let probe = f64::min(start + ahead, 1.0);
             let end = cells_at(at(probe))?.into_iter().map(exit).fold(probe, f64::max);
-            pieces.push(piece([at(start), at(end)])?);
+            pieces.push([at(start), at(end)]);
             start = end;
             ahead = if end == probe { 2.0 * ahead } else { 1e-7 };
         }
@@ -113,9 +119,9 @@ impl Piece {
     }
 
     /// Adds the cells of like rock that touch those it has.
-    pub fn widen(&mut self, problem: &Problem) {
-        let mesh = &problem.mesh;
-        let mobility = |cell| Metric::of(problem, cell).mobility;
+    pub fn widen(&mut self, ground: &Ground) {
+        let mesh = &ground.mesh;
+        let mobility = |cell| Metric::of(ground, cell).mobility;
         let own = self.holders.iter().map(|holder| mobility(holder.0)).fold(0.0, f64::max);
         let corners = self.cells.iter().flat_map(|&cell| mesh.cell_vertices(cell));
         self.cells = corners.flat_map(|&vertex| mesh.cells_at(mesh.vertices()[vertex])).collect();

@@ -2,8 +2,10 @@
 
 use poroform::{Mesh, Point};
 
-use super::metric::{Metric, dot, norm, plus, unit};
-use super::pieces::{Piece, outward};
+use super::metric::Metric;
+use super::pieces::Piece;
+use crate::problem::geometry::outward;
+use crate::vectors::{dot, norm, plus, unit};
 
 /// Directions that differ by less are the same, but for the round-off of a mesh file.
 const SAME_DIRECTION: f64 = 1e-6;

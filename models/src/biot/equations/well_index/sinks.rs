@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use poroform::Point;
 
-use super::metric::{across, dot, minus, norm, plus, unit};
+use crate::vectors::{across, dot, minus, norm, plus, unit};
 
 /// A chord stands for a bent stretch of the well if that strays from it by less than this share of the distance.
 const STRAY: f64 = 0.005;

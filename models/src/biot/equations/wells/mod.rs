@@ -52,7 +52,7 @@ pub struct Reading {
 fn bore(problem: &Problem, well: &Well, perforations: &[Perforation]) -> Bore {
     let density = problem.fluid.density;
     let inlet = |&Perforation { cell, index }: &Perforation| {
-        let centroid = problem.mesh.centroid(cell);
+        let centroid = problem.centre(cell);
         Inlet {
             cell,
             centroid,
@@ -89,7 +89,7 @@ impl Wells {
         let part = cells.space.mesh();
         let place = |cell: usize| Place {
             slot: cells.slots[cell],
-            volume: part.cell_volume(cell),
+            volume: 1.0 / cells.per_volume.values()[cells.slots[cell]],
             is_owned: part.owns(cell),
             in_matrix: 0.0,
         };

@@ -1,11 +1,15 @@
 //! Refuses a problem with no unique solution: a piece that can move rigidly, or whose pressure has no level.
 
+mod level;
+mod oblique;
+
 use poroform::FacetSet;
 use poroform_kit::Input;
 use poroform_kit::words::point;
 
 use super::boundaries::vertices;
 use super::{Problem, Result};
+use crate::vectors::dot;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
@@ -15,35 +19,47 @@ pub(super) fn check(problem: &Problem, input: &Input) -> Result<()> {
     let mesh = &problem.mesh;
     let pieces = problem.mesh.pieces();
     let count = pieces.iter().max().map_or(0, |last| last + 1);
+    let around = |cell: usize| point(&mesh.centroid(cell)[..mesh.dim()]);
     let name = |piece| match pieces.iter().position(|&other| other == piece) {
         Some(cell) if count > 1 => {
-            format!(
-                "the piece of the mesh around {}, one of {count} that do not touch,",
-                point(&mesh.centroid(cell)[..mesh.dim()])
-            )
+            format!("the piece of the mesh around {}, one of {count} that do not touch,", around(cell))
         }
         _ => "the body".into(),
     };
     let place = input.boundary_entries().into_iter().next().unwrap_or(input.clone());
     let origin = place.own_origin().without_key();
     if let Some((piece, motions)) = free_piece(problem, &pieces, count) {
-        let cause = format!(
-            "the supports leave {} free to make a rigid-body motion: {}",
-            name(piece),
-            motions.join(", ")
-        );
+        let cause = format!("the supports leave {} free to make a rigid-body motion: {motions}", name(piece));
         return Err(origin
             .error(cause)
             .remedy("hold it with `displacement` on more facets or along more axes"));
     }
-    if let Some(piece) = undetermined_piece(problem, &pieces, count) {
-        let cause =
-            format!("the pressure is undetermined: {} is sealed, confined and incompressible", name(piece));
+    if let Some((cell, is_everything)) = level::undetermined(problem) {
+        let body = if is_everything || count > 1 {
+            name(pieces[cell])
+        } else {
+            format!("the rock around {}", around(cell))
+        };
+        let cause = format!("the pressure is undetermined: {body} is sealed, confined and incompressible");
         let remedy = "give a boundary or a well a `pressure` that always holds, let a boundary move, or set \
              fluid.compressibility";
         return Err(origin.error(cause).remedy(remedy));
     }
     Ok(())
+}
+
+/// The first piece that can move, and its motions.
+fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usize, String)> {
+    let mesh = &problem.mesh;
+    let mut piece_of = vec![usize::MAX; mesh.vertices().len()];
+    for (cell, &piece) in pieces.iter().enumerate() {
+        mesh.cell_vertices(cell).iter().for_each(|&vertex| piece_of[vertex] = piece);
+    }
+    if problem.boundaries.rollers.oblique.is_empty() {
+        return free_along_axes(problem, &piece_of, count)
+            .map(|(piece, motions)| (piece, motions.join(", ")));
+    }
+    (0..count).find_map(|piece| Some((piece, oblique::free_motion(problem, piece, &piece_of)?.into())))
 }
 
 /// The supports of one piece.
@@ -55,21 +71,16 @@ struct Supports {
     plates: Vec<(usize, Vec<Vector>)>,
 }
 
-/// The first piece that can move, and its motions.
-fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usize, Vec<String>)> {
+/// The same where all supports are along axes, so that each motion can be named.
+fn free_along_axes(problem: &Problem, piece_of: &[usize], count: usize) -> Option<(usize, Vec<String>)> {
     let mesh = &problem.mesh;
     let plates = &problem.boundaries.plates;
-    let mut piece_of = vec![0; mesh.vertices().len()];
-    (0..mesh.cell_count())
-        .for_each(|cell| mesh.cell_vertices(cell).iter().for_each(|&v| piece_of[v] = pieces[cell]));
     let points =
         |facets: &FacetSet| vertices(facets).map(|v| (piece_of[v], mesh.vertices()[v])).collect::<Vec<_>>();
     let mut supports = vec![Supports::default(); count];
-    for (axis, conditions) in problem.boundaries.displacement.iter().enumerate() {
-        conditions
-            .iter()
-            .flat_map(|held| points(&held.facets))
-            .for_each(|(piece, x)| supports[piece].held[axis].push(x));
+    for axis in 0..mesh.dim() {
+        let held = problem.boundaries.held(axis).flat_map(|(facets, _)| points(facets));
+        held.for_each(|(piece, x)| supports[piece].held[axis].push(x));
     }
     for (index, plate) in plates.iter().enumerate() {
         for (piece, x) in points(&plate.facets) {
@@ -93,11 +104,13 @@ fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usiz
                 }
             }
             let loose = |axis: usize| groups[axis].1.is_empty();
-            let mut motions: Vec<_> = (0..mesh.dim())
+            // A body of revolution can only move along its axis.
+            let mut motions: Vec<_> = (usize::from(problem.is_axisymmetric)..mesh.dim())
                 .filter(|&a| loose(a))
                 .map(|a| format!("translation along {}", AXES[a]))
                 .collect();
-            let rotations = free_rotations(&groups, mesh.dim());
+            let rotations =
+                if problem.is_axisymmetric { Vec::new() } else { free_rotations(&groups, mesh.dim()) };
             on_piece.iter().for_each(|(index, _)| anchored[*index] |= !loose(plates[*index].axis));
             motions.extend(rotations);
             free = free.or((!motions.is_empty()).then_some((piece, motions)));
@@ -106,10 +119,6 @@ fn free_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<(usiz
             return free;
         }
     }
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 /// Names the rotations that move all points of each group equally along its axis.
@@ -159,33 +168,4 @@ fn project_out(vectors: &mut [Vector], direction: Vector) {
         let along = dot(*vector, direction);
         *vector = [0, 1, 2].map(|i| vector[i] - along * direction[i]);
     }
-}
-
-/// The first piece in which a constant can be added to the pressure: it stores nothing, no condition sees
-/// it, and it pushes on nothing that can move.
-fn undetermined_piece(problem: &Problem, pieces: &[usize], count: usize) -> Option<usize> {
-    let Problem { mesh, rock, boundaries, .. } = problem;
-    let mut determined = vec![false; count];
-    for (cell, &piece) in pieces.iter().enumerate() {
-        determined[piece] |= rock.storage(cell, &problem.fluid) * rock.bulk_modulus[cell] > 1e-14;
-    }
-    let drained = boundaries.pressure.iter().flat_map(|condition| condition.facets.indices());
-    let wells = problem.wells.iter().filter(|well| well.always_holds_pressure());
-    let well_cells = wells.flat_map(|well| &well.path).filter_map(|&x| mesh.locate(x));
-    drained
-        .map(|&facet| mesh.facet_cells(facet).0)
-        .chain(well_cells)
-        .for_each(|cell| determined[pieces[cell]] = true);
-
-    for facet in 0..mesh.facet_count() {
-        let (cell, neighbour) = mesh.facet_cells(facet);
-        let push = rock.biot_coefficient[cell] - neighbour.map_or(0.0, |other| rock.biot_coefficient[other]);
-        if !determined[pieces[cell]] && push.abs() > 1e-12 {
-            let normal = mesh.facet_normal(facet);
-            let is_held =
-                |axis: usize| boundaries.displacement[axis].iter().any(|held| held.facets.contains(facet));
-            determined[pieces[cell]] = (0..3).any(|axis| normal[axis].abs() > 1e-8 && !is_held(axis));
-        }
-    }
-    determined.iter().position(|determined| !determined)
 }

@@ -1,0 +1,75 @@
+//! Faults: interior facets that may hinder flow, and whose tractions are watched.
+
+use poroform::FacetSet;
+use poroform_kit::words::{clip, point};
+use poroform_kit::{Input, Scalar};
+
+use super::Result;
+use crate::keys;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub name: String,
+    pub facets: FacetSet,
+    /// Its permeability over its thickness, in m. No facet has two.
+    pub leakance: Option<Scalar>,
+    pub strength: Option<Strength>,
+}
+
+/// Coulomb's.
+#[derive(Clone, Debug)]
+pub(crate) struct Strength {
+    pub friction: Scalar,
+    pub cohesion: Scalar,
+}
+
+impl Fault {
+    pub(super) fn read_all(input: &Input) -> Result<Vec<Self>> {
+        let mut faults: Vec<Self> = Vec::new();
+        for entry in input.entries(keys::FAULT) {
+            let fault = Self::read(&entry)?;
+            faults.iter().try_for_each(|earlier| fault.check_overlap(earlier))?;
+            faults.push(fault);
+        }
+        Ok(faults)
+    }
+
+    fn read(entry: &Input) -> Result<Self> {
+        if entry.has(keys::COHESION) && !entry.has(keys::FRICTION) {
+            let error = entry.origin(keys::COHESION).error("a fault with a cohesion needs a friction");
+            return Err(error.remedy("add `friction = 0.6`, say"));
+        }
+        let facets = entry.interior_facets()?;
+        let on_facets = |entry: &Input, key| entry.scalar_on(key, &facets);
+        let friction = entry.optional(keys::FRICTION, on_facets)?;
+        let cohesion = on_facets(entry, keys::COHESION)?;
+        Ok(Self {
+            name: entry.name(keys::FAULT_NAME)?,
+            leakance: entry.optional(keys::LEAKANCE, on_facets)?,
+            strength: friction.map(|friction| Strength { friction, cohesion }),
+            facets,
+        })
+    }
+
+    fn check_overlap(&self, other: &Self) -> Result<()> {
+        let Some((own, others)) = self.leakance.as_ref().zip(other.leakance.as_ref()) else { return Ok(()) };
+        let Some(&facet) = self.facets.indices().iter().find(|&&facet| other.facets.contains(facet)) else {
+            return Ok(());
+        };
+        let mesh = self.facets.mesh();
+        let place = point(&mesh.facet_centroid(facet)[..mesh.dim()]);
+        let cause = format!("the facet at {place} has a leakance from fault `{}` too", clip(&other.name));
+        Err(own
+            .origin()
+            .error(cause)
+            .note(others.origin(), "the other is here")
+            .remedy("narrow one with `where`"))
+    }
+
+    /// Whether no fluid crosses it anywhere.
+    pub fn seals(&self) -> bool {
+        self.leakance
+            .as_ref()
+            .is_some_and(|leakance| !leakance.varies_in_space() && leakance.at([0.0; 3], 0.0) == 0.0)
+    }
+}

@@ -1,0 +1,79 @@
+//! The volumes and centres of cells of any shape, with or without an axis.
+
+use std::f64::consts::TAU;
+
+use poroform::{Mesh, Point};
+
+use crate::vectors::{cross, dot, mean, minus, plus};
+
+/// A flat piece of a cell's surface.
+pub(crate) struct Side {
+    pub corners: Vec<Point>,
+    /// Its outward normal, times its area.
+    pub area: Point,
+}
+
+/// The facets of a cell. A face of four corners need not be flat, and is four triangles.
+pub(crate) fn sides(mesh: &Mesh, cell: usize) -> Vec<Side> {
+    let mut sides = Vec::new();
+    for facet in mesh.cell_facets(cell) {
+        let corners: Vec<_> = mesh.facet_vertices(facet).map(|vertex| mesh.vertices()[vertex]).collect();
+        let normal = outward(mesh, cell, facet);
+        if corners.len() < 4 {
+            sides.push(Side { corners, area: normal.map(|component| component * mesh.facet_area(facet)) });
+            continue;
+        }
+        let middle = mesh.facet_centroid(facet);
+        for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+            let twice = cross(minus(a, middle), minus(b, middle));
+            let factor = 0.5f64.copysign(dot(twice, normal));
+            sides.push(Side { corners: vec![middle, a, b], area: twice.map(|component| factor * component) });
+        }
+    }
+    sides
+}
+
+/// The unit normal of a facet that points out of one of its cells.
+pub(crate) fn outward(mesh: &Mesh, cell: usize, facet: usize) -> Point {
+    mesh.facet_normal(facet).map(|n| if mesh.facet_cells(facet).0 == cell { n } else { -n })
+}
+
+/// The cell on the other side of a facet.
+pub(crate) fn neighbour(mesh: &Mesh, cell: usize, facet: usize) -> Option<usize> {
+    let (first, second) = mesh.facet_cells(facet);
+    if first == cell { second } else { Some(first) }
+}
+
+/// Whether a facet lies on x = 0.
+pub(crate) fn is_on_axis(mesh: &Mesh, facet: usize) -> bool {
+    let slack = 1e-9 * mesh.facet_area(facet);
+    mesh.facet_vertices(facet).all(|vertex| mesh.vertices()[vertex][0] <= slack)
+}
+
+/// Of a cell, or of the ring that it makes about x = 0.
+pub(crate) fn volume(mesh: &Mesh, cell: usize, is_axisymmetric: bool) -> f64 {
+    let turn = if is_axisymmetric { TAU * centre(mesh, cell, false)[0] } else { 1.0 };
+    turn * mesh.cell_volume(cell)
+}
+
+/// Where a linear function has its mean over that volume.
+pub(crate) fn centre(mesh: &Mesh, cell: usize, is_axisymmetric: bool) -> Point {
+    let apex = mesh.centroid(cell);
+    if mesh.cell_kind().is_simplex() && !is_axisymmetric {
+        return apex;
+    }
+    let mut total = 0.0;
+    let mut moment = [0.0; 3];
+    for Side { mut corners, area } in sides(mesh, cell) {
+        // Each side is the base of a simplex. A linear weight on that counts at its corners as follows.
+        let size = dot(area, minus(corners[0], apex));
+        corners.push(apex);
+        let radius = mean(&corners)[0];
+        for corner in &corners {
+            let weight = if is_axisymmetric { size * (corner[0] + 3.0 * radius) } else { size };
+            total += weight;
+            moment = plus(moment, weight, minus(*corner, apex));
+        }
+    }
+    plus(apex, 1.0 / total, moment)
+}
