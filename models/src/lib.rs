@@ -11,7 +11,7 @@ mod simulation;
 mod vectors;
 
 pub use biot::{FacetFluxes, Quantity};
-pub use case::{Boundary, Case, Material, Well};
+pub use case::{Boundary, Case, Fault, Material, Well};
 pub use poroform_kit::{Error, InputError, Origin, Record, Value};
 pub use simulation::Simulation;
 

@@ -251,3 +251,16 @@ fn contributions_count_each_facet_once() -> poroform::Result<()> {
     assert!((ranks.sum(lengths.iter().map(|length| length.value).sum()) - 4.0).abs() < 1e-12);
     Ok(())
 }
+
+#[test]
+fn fields_and_bodies_of_revolution_do_not_depend_on_the_ranks() {
+    for (ranks, space) in [(2, "eg"), (3, "eg"), (2, "cg"), (2, "dg")] {
+        let space = format!("discretization.pressure={space}");
+        let folder = compare(ranks, "tests/cases/field.toml", &[&space]);
+        assert!(folder.path().join("faults_000003.vtu").exists());
+        assert_eq!(fs::read_to_string(folder.path().join("lines.csv")).unwrap().lines().count(), 1 + 4 * 7);
+        compare(ranks, "tests/cases/cone.toml", &[&space]);
+    }
+    // Each side of a sealing fault has a constant of its own to hold.
+    compare(3, "tests/cases/field.toml", &["fault.0.leakance=0", "material.2=none"]);
+}

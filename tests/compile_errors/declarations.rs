@@ -29,4 +29,14 @@ poroform::forms! {
     }
 }
 
+poroform::forms! {
+    mod unlisted for Triangle, Q in [CG<1> on Tetrahedron] {}
+
+    mod options for Triangle {
+        test v: CG<1>;
+        form on_cells = v * dx(continuous = false);
+        form no_flag = v * dS(continuous = 0);
+    }
+}
+
 fn main() {}

@@ -10,5 +10,8 @@ mod language {}
 #[doc = include_str!("../../docs/runtime.md")]
 mod runtime {}
 
+#[doc = include_str!("../../docs/meshes.md")]
+mod meshes {}
+
 #[doc = include_str!("../../README.md")]
 mod readme {}

@@ -104,6 +104,8 @@ poroform::forms! {
         coefficient mobility: Tensor<DG<0>>;
         /// The permeability as a multiple of that before alteration: in a cell, and between it and a drain.
         coefficient law, drain_law: DG<0>;
+        /// One, or zero in a cell whose pressure is given. Darcy's law says nothing of what leaves that one.
+        coefficient solved: DG<0>;
         /// The automatic penalty times h, or zero where the user gives the betas.
         coefficient stability: DG<0>;
         constant beta_interior, beta_boundary;
@@ -120,14 +122,16 @@ poroform::forms! {
         /// The average that leans to the less permeable side.
         fn weighted(k, a) {
             let km = k * m;
-            (km('-') * a('+') + km('+') * a('-')) / (km('+') + km('-'))
+            let plus = km('-') * solved('+');
+            let minus = km('+') * solved('-');
+            (plus * a('+') + minus * a('-')) / (plus + minus)
         }
         fn darcy(k, p) { -k * mobility * (grad(p) - head) }
 
         /// What crosses an open facet from '+' to '-', and what leaves through a drained one.
         fn open_flux(k, p) {
             let penalty = weighted(k, k * m) * (weighted(k, stability / h) / 2 + beta_interior / avg(h));
-            dot(weighted(k, darcy(k, p)), n('+')) + penalty * jump(p)
+            dot(weighted(k, darcy(k, p)), n('+')) + penalty / avg(solved) * jump(p)
         }
         fn drained_flux(k, p) { dot(darcy(k, p), n) + k * m * (stability + beta_boundary) / h * (p - value) }
 

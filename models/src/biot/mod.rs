@@ -69,7 +69,7 @@ impl Model for Biot {
         ("deck", "deck.DATA", include_str!("../../starters/deck.DATA")),
     ];
     const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
-    const FOOTNOTE: &str = "Tension is positive.";
+    const FOOTNOTE: &str = "Tension is positive. Changes count from the start, and a stress with no direction is the mean of the three normal ones.";
     const FACET_SERIES: &str = "faults";
     const HAS_STEP_ERROR: bool = true;
 

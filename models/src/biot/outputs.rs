@@ -43,7 +43,7 @@ const PROBED_STRESS: [(Output, usize, usize); 6] = [
     (Output::new("sxz", "Total stress xz", "Pa"), 0, 2),
 ];
 const SLIP_TENDENCY: Output = Output::new("slip_tendency", "Slip tendency", "");
-const COULOMB_CHANGE: Output = Output::new("coulomb_change", "Change of Coulomb stress", "Pa");
+const COULOMB_CHANGE: Output = Output::new("coulomb_change", "Coulomb change", "Pa");
 const WELL_RATE: Output = Output::new("rate", "Production rate", "kg/s").per_thickness().of_step();
 const WELL_PRESSURE: Output = Output::new("pressure", "Bottom-hole pressure", "Pa").of_step();
 
@@ -62,11 +62,11 @@ const ON_CELLS: [(Quantity, Output); 5] = [
 ];
 const PERMEABILITY_TENSOR: Output = Output::new("permeability_tensor", "Permeability", "m²");
 
-const PRESSURE_CHANGE: Output = Output::new("pressure_change", "Change of pressure", "Pa");
-const MOVEMENT: Output = Output::new("movement", "Displacement since the start", "m");
+const PRESSURE_CHANGE: Output = Output::new("pressure_change", "Pressure change", "Pa");
+const MOVEMENT: Output = Output::new("movement", "Displacement change", "m");
 const SUBSIDENCE: Output = Output::new("subsidence", "Subsidence", "m");
-const STRESS_CHANGE: Output = Output::new("stress_change", "Change of mean effective stress", "Pa");
-const STRAIN_CHANGE: Output = Output::new("strain_change", "Volumetric strain since the start", "");
+const STRESS_CHANGE: Output = Output::new("stress_change", "Effective stress change", "Pa");
+const STRAIN_CHANGE: Output = Output::new("strain_change", "Volume change", "");
 
 /// An array that is written for faults, and not pictured.
 const fn on_faults(name: &'static str, unit: &'static str) -> Output {

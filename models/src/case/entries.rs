@@ -36,12 +36,20 @@ impl Material {
         bulk_modulus: "The drained bulk modulus, in Pa.",
         young_modulus: "The drained Young's modulus, in Pa, in place of the bulk modulus.",
         poisson_ratio: "The drained Poisson's ratio.",
+        shear_modulus: "The shear modulus, in Pa, in place of one of the two constants above.",
+        porous: "`false` for rock that has no pressure, and seals its neighbours.",
+        pressure: "The pressure, in Pa, where it is given and not solved for.",
         biot_coefficient: "Biot's coefficient.",
         grain_modulus: "The bulk modulus of the grains, in Pa, in place of Biot's coefficient.",
         porosity: "The porosity.",
         permeability: "The permeability, in m²: a scalar, a diagonal or a full symmetric tensor.",
         grain_density: "The density of the grains, in kg/m³, which gravity needs.",
         source: "Fluid added, in kg/(m³ s).",
+        young_modulus_across: "Young's modulus across the bedding of transversely isotropic rock, in Pa.",
+        poisson_ratio_across: "The strain along the bedding over that across it, under a load across it.",
+        shear_modulus_across: "The shear modulus for sliding along the bedding, in Pa.",
+        bedding_dip: "The dip of the bedding, in degrees.",
+        bedding_azimuth: "The direction of that dip, in degrees clockwise from y.",
     }
 }
 
@@ -72,7 +80,7 @@ impl Boundary {
         Self(self.0.with("interior", true))
     }
 
-    /// The displacement along `axis`, which is `"x"`, `"y"` or `"z"`, in m.
+    /// The displacement along `axis`, which is `"x"`, `"y"`, `"z"` or `"normal"`, in m.
     pub fn displacement(self, axis: &str, value: impl Into<Value>) -> Self {
         let components = self.0.get("displacement").cloned().unwrap_or_else(Value::table);
         Self(self.0.with("displacement", components.with(axis, value)))
@@ -115,5 +123,28 @@ impl Well {
         open: "A value in time. The well is shut at the surface while it is zero.",
         radius: "The radius of the bore, in m.",
         skin: "The skin factor, positive for damage. It needs a radius.",
+    }
+}
+
+/// A `[[fault]]` entry.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Fault(pub(super) Value);
+
+impl Fault {
+    /// On the interior facets of a group, by name or number, or of a list of groups.
+    pub fn on(name: &str, groups: impl Into<Value>) -> Self {
+        Self(Value::table().with("name", name).with("on", groups))
+    }
+
+    /// On the interior facets at all of whose vertices a formula holds, such as `x == 500`.
+    pub fn at(name: &str, formula: &str) -> Self {
+        Self(Value::table().with("name", name).with("where", formula))
+    }
+
+    setters! {
+        leakance: "Its permeability over its thickness, in m. 0 seals it.",
+        friction: "Its coefficient of friction.",
+        cohesion: "Its cohesion, in Pa. It needs a friction.",
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use poroform::Mesh;
 use poroform_kit::{InputError, Value};
 
-pub use entries::{Boundary, Material, Well};
+pub use entries::{Boundary, Fault, Material, Well};
 
 use crate::keys::KEYS;
 
@@ -129,5 +129,11 @@ impl Case {
     #[must_use]
     pub fn well(self, well: Well) -> Self {
         Self(self.0.with_entry("well", well.0))
+    }
+
+    /// Adds a fault.
+    #[must_use]
+    pub fn fault(self, fault: Fault) -> Self {
+        Self(self.0.with_entry("fault", fault.0))
     }
 }

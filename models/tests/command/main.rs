@@ -1,6 +1,7 @@
 //! The `poroform` command, run as a user runs it.
 
 mod failures;
+mod field;
 mod keys;
 mod resuming;
 mod starters;

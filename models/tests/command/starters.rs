@@ -5,7 +5,8 @@ use crate::{Desk, Table, assert_says};
 fn run(name: &str) -> Table {
     let desk = Desk::empty();
     desk.call(0, &format!("new {name}"));
-    desk.call(0, &format!("run {name}.toml --threads 1"));
+    let printed = desk.call(0, &format!("run {name}.toml --threads 1"));
+    assert!(!printed.contains("notice"), "{printed}");
     assert_says(&desk.read(&format!("{name}-results/report.html")), &["<svg", "Pressure"]);
     let history = Table::parse(&desk.read(&format!("{name}-results/history.csv")));
     assert!(history.peak("max_mass_residual") < 1e-8 * history.peak("outflow_rate"));
@@ -17,7 +18,7 @@ fn new_lists_the_starters_and_overwrites_nothing() {
     let desk = Desk::empty();
     let list = desk.call(0, "new");
     let names = list.lines().skip(1).filter_map(|line| line.split_whitespace().next());
-    assert!(names.eq(["terzaghi", "mandel", "footing", "depletion", "wells"]));
+    assert!(names.eq(["terzaghi", "mandel", "footing", "depletion", "wells", "wellbore", "deck"]));
     assert_says(&desk.call(2, "new mandl"), &["did you mean `mandel`"]);
     std::fs::write(desk.path("mandel.toml"), "mine").unwrap();
     assert_says(&desk.call(2, "new mandel"), &["exists"]);
@@ -67,4 +68,27 @@ fn the_producer_comes_to_take_what_the_injector_gives() {
     let history = run("wells");
     assert!(history.last("injector.rate") == -4.0 && (history.last("producer.rate") - 4.0).abs() < 0.1);
     assert!(history.last("injector.pressure") > history.last("between.p"));
+}
+
+/// Once the rock has drained, Kirsch's hoop stress gains that of the pressure's change.
+#[test]
+fn the_wall_of_the_wellbore_has_kirschs_stress() {
+    let history = run("wellbore");
+    let ratio: f64 = (0.1f64 / 0.102).powi(2);
+    let kirsch = |sign: f64| -38e6 - 14e6 * ratio - sign * 4e6 * (1.0 + 3.0 * ratio * ratio);
+    let of_pressure = -0.85 * 0.56 / 0.78 * 4e6 * 0.96;
+    for (column, sign) in [("breakout.sxx", 1.0), ("fracture.syy", -1.0)] {
+        assert!(
+            (history.last(column) - kirsch(sign) - of_pressure).abs() < 0.3e6,
+            "{}",
+            history.last(column)
+        );
+    }
+}
+
+#[test]
+fn the_ground_above_the_deck_subsides_and_its_fault_holds_back_the_east() {
+    let history = run("deck");
+    assert!((-0.06..-0.03).contains(&history.last("ground.uz")));
+    assert!(history.last("east.p") > 2.0 * history.last("west.p") && history.last("F1.coulomb_change") > 1e6);
 }

@@ -3,6 +3,7 @@
 //! `--nocapture` prints the errors that the documentation quotes.
 
 mod consolidation;
+mod field;
 mod fields;
 mod layers;
 mod reference;

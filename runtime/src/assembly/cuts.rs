@@ -1,7 +1,7 @@
 //! Refuses an integral that would take a field for continuous on a facet where its space is cut.
 
 use super::Bound;
-use super::kernel::{Binding, Kernel, Measure};
+use super::kernel::Binding;
 use crate::mesh::FacetSet;
 use crate::space::AnySpace;
 use crate::{Error, Result};
@@ -18,11 +18,10 @@ impl Bound<'_> {
     }
 
     pub(super) fn check_cuts(&self, space: &AnySpace) -> Result<()> {
-        let is_blind = |kernel: &&Kernel| kernel.measure == Measure::Interior && kernel.is_continuous;
         for part in space.parts().iter().filter(|part| part.part.continuous) {
             let Some(cut) = &part.cut else { continue };
-            for kernel in self.kernels.iter().filter(is_blind) {
-                let crossing = match kernel.region.map(|region| self.bindings[region].1) {
+            for region in self.continuous_regions {
+                let crossing = match region.map(|region| self.bindings[region].1) {
                     Some(Binding::Facets(set)) => {
                         let find = || Crossing(first_interior(cut, |facet| set.contains(facet)));
                         set.memo().get_for(&part.nodes.life, part.nodes.id, find).0

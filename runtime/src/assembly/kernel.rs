@@ -10,6 +10,9 @@ use crate::{Error, Result};
 /// Something for each variant of a form.
 pub struct Compiled<T: 'static> {
     pub name: &'static str,
+    /// The binding of the region of each `dS` that takes a continuous field from one side of a facet only. An
+    /// integral that vanishes for that reason has no kernel, and is still here.
+    pub continuous_regions: &'static [Option<usize>],
     pub variants: &'static [Variant<T>],
 }
 
@@ -39,8 +42,6 @@ pub struct Kernel {
     pub measure: Measure,
     /// The binding of its region.
     pub region: Option<usize>,
-    /// Whether it takes a continuous field from one side of a facet only.
-    pub is_continuous: bool,
     /// What the input array holds, in order.
     pub inputs: &'static [Input],
     pub input_len: usize,

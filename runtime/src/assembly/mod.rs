@@ -38,6 +38,7 @@ pub struct Bound<'a> {
     mesh: &'a Mesh,
     positions: Arc<Positions>,
     kernels: &'static [Kernel],
+    continuous_regions: &'static [Option<usize>],
     bindings: Vec<(&'static str, Binding<'a>)>,
 }
 
@@ -77,6 +78,7 @@ impl Compiled<Kernel> {
             mesh,
             positions: Positions::of(mesh),
             kernels: self.select(mesh.cell_kind(), choices)?,
+            continuous_regions: self.continuous_regions,
             bindings,
         })
     }

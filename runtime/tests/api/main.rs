@@ -2,6 +2,7 @@
 
 mod combined;
 mod constraints;
+mod cuts;
 mod enrichment;
 mod linear;
 mod meshes;

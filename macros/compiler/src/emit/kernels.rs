@@ -102,11 +102,9 @@ impl Origin<'_> {
         let blocks = program.outputs.iter().map(block);
         let input_len = program.input_len();
         let output_len = program.output_len;
-        let is_continuous = self.integral.is_continuous;
         quote!(Kernel {
             measure: Measure::#measure,
             region: #region,
-            is_continuous: #is_continuous,
             inputs: &[#(#inputs),*],
             input_len: #input_len,
             blocks: &[#(#blocks),*],
@@ -170,6 +168,6 @@ fn leg(Nodes { source, side, nodes }: &Nodes) -> TokenStream {
     quote!(Leg { part: #part, side: #side, nodes: &[#(#nodes),*] })
 }
 
-fn option(value: Option<TokenStream>) -> TokenStream {
+pub fn option(value: Option<TokenStream>) -> TokenStream {
     value.map_or(quote!(None), |value| quote!(Some(#value)))
 }

@@ -3,8 +3,8 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::kernels::{Emitted, Kernels, Origin};
-use crate::checked::Integral;
+use super::kernels::{Emitted, Kernels, Origin, option};
+use crate::checked::{Integral, Measure};
 use crate::interface::{Instance, Interface};
 use crate::schedule::{Action, Program};
 
@@ -53,9 +53,11 @@ impl Table {
             Self::Assembly => quote!(Kernel),
             Self::Actions => quote!(Action),
         };
+        let regions = continuous_regions(interface);
+        let common = quote!(name: #name, continuous_regions: &[#(#regions),*]);
         quote! {
-            pub static #kernels: Compiled<#descriptor> = Compiled { name: #name, variants: &[#(#runnable),*] };
-            pub static #infos: Compiled<::poroform::KernelInfo> = Compiled { name: #name, variants: &[#(#described),*] };
+            pub static #kernels: Compiled<#descriptor> = Compiled { #common, variants: &[#(#runnable),*] };
+            pub static #infos: Compiled<::poroform::KernelInfo> = Compiled { #common, variants: &[#(#described),*] };
         }
     }
 
@@ -72,4 +74,14 @@ impl Table {
                 .collect(),
         }
     }
+}
+
+/// The binding of the region, if it has one, of each `dS` that takes continuous fields from one side.
+fn continuous_regions(interface: &Interface) -> Vec<TokenStream> {
+    let binding = |region| interface.bindings.iter().position(|&bound| bound == region);
+    let integrals = interface.form().integrals.iter();
+    integrals
+        .filter(|integral| integral.measure == Measure::Interior && integral.is_continuous)
+        .map(|integral| option(integral.region.and_then(binding).map(|binding| quote!(#binding))))
+        .collect()
 }

@@ -33,11 +33,18 @@ pub(crate) type Result<T> = std::result::Result<T, InputError>;
 /// The newest version of the case format.
 const VERSION: i64 = 1;
 const MAX_CASE_BYTES: u64 = 32 << 20;
+/// The keys under `mesh` that each give a whole mesh.
+const MESH_SOURCES: [&str; 3] = ["file", "box", "grid"];
 /// Setting the second key of a table removes the third, which it replaces.
-const REPLACEMENTS: [[&str; 3]; 5] = [
+const REPLACEMENTS: [[&str; 3]; 10] = [
     ["mesh", "box", "file"],
+    ["mesh", "box", "grid"],
     ["mesh", "box", "unit"],
     ["mesh", "file", "box"],
+    ["mesh", "file", "grid"],
+    ["mesh", "grid", "box"],
+    ["mesh", "grid", "file"],
+    ["mesh", "grid", "unit"],
     ["output", "every", "times"],
     ["output", "times", "every"],
 ];
@@ -103,7 +110,11 @@ impl Case {
     /// Uses a mesh from memory, in metres, in place of any other.
     #[must_use]
     pub fn with_mesh(mut self, mesh: Mesh) -> Self {
-        self.root.remove("mesh");
+        if self.root.get("mesh").is_some() {
+            let table = self.root.slot("mesh", None);
+            MESH_SOURCES.iter().for_each(|key| table.remove(key));
+            table.remove("unit");
+        }
         Self { mesh: Some(mesh), ..self }
     }
 
@@ -221,7 +232,7 @@ impl Case {
             node = &mut items[index];
         }
         *node = value.expect("a removal has returned");
-        if path[0] == "mesh" && path.get(1).is_none_or(|key| key != "unit") {
+        if path[0] == "mesh" && path.get(1).is_none_or(|key| MESH_SOURCES.contains(&key.as_str())) {
             self.mesh = None;
         }
         Ok(())

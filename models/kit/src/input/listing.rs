@@ -56,9 +56,12 @@ impl Input {
         self.schema().keys_of("material").filter_map(line).collect()
     }
 
-    /// With the defaults, unless the table is one that may be left out, and is.
+    /// With the defaults, but for those of a table that is left out, and of a key whose rival is given.
     fn table_lines(&self, table: &str, given: &[&Given]) -> Pairs {
-        let is_left_out = self.schema().get(table).is_some_and(|&table| !self.has(table));
+        let is_left_out = |key: &Key| {
+            let lacks_table = self.schema().get(key.parent()).is_some_and(|&table| !self.has(table));
+            lacks_table || self.schema().rival_of(key).is_some_and(|&rival| self.has(rival))
+        };
         let centroids = || (0..self.mesh.cell_count()).map(|cell| self.mesh.centroid(cell));
         let readings = self.shared.readings.borrow();
         let line = |key: &Key| {
@@ -73,7 +76,7 @@ impl Input {
         };
         self.schema()
             .keys_of(table)
-            .filter(|key| !is_left_out && key.path != "version")
+            .filter(|key| !is_left_out(key) && key.path != "version")
             .filter_map(line)
             .collect()
     }

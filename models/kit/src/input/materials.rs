@@ -105,13 +105,11 @@ impl Input {
         }
         if flags.iter().any(Option::is_some) {
             let digest = Digest::default().words(flags.iter().map(|flag| flag.map_or(2, u64::from)));
-            let [on, off] =
-                [true, false].map(|wanted| flags.iter().filter(|&&flag| flag == Some(wanted)).count());
-            self.note(
-                key,
-                digest,
-                format!("true in {} cells, false in {}", words::count(on), words::count(off)),
-            );
+            let counted = |wanted: bool| {
+                let count = flags.iter().filter(|&&flag| flag == Some(wanted)).count();
+                (count > 0).then(|| format!("{wanted} in {} cells", words::count(count)))
+            };
+            self.note(key, digest, Vec::from_iter([true, false].into_iter().filter_map(counted)).join(", "));
         }
         Ok(self.on_part(flags))
     }

@@ -98,6 +98,9 @@ pub fn values(key: &Key) -> String {
         (false, true) => "; in time",
         (false, false) => "",
     };
+    if parts.is_empty() {
+        parts.push("a number".into());
+    }
     parts.join(", ") + varies
 }
 

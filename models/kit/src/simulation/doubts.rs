@@ -4,6 +4,7 @@ use poroform::{Point, Step};
 
 use super::Record;
 use crate::case::Scalar;
+use crate::input::Time;
 use crate::values::words::{clip, figure, rounded};
 
 /// A formula is integrated over a step from so many samples.
@@ -12,12 +13,15 @@ const SAMPLES: usize = 64;
 const FLOW_ERROR: f64 = 0.2;
 /// The first step was too long if the second must be shorter by this factor.
 const FIRST_STEP_EXCESS: f64 = 4.0;
+/// After a sudden load that holds for a first step of any length. One within this share of the run does no harm.
+const HARMLESS_FIRST_STEP: f64 = 1e-3;
 
 pub(super) struct Doubts {
     flows: Vec<Delivery>,
     /// Under error control.
     first_step: Option<f64>,
-    has_tolerance: bool,
+    /// The longest first step that draws no notice.
+    harmless_step: f64,
     watches_columns: bool,
 }
 
@@ -57,12 +61,13 @@ impl Delivery {
 
 impl Doubts {
     /// `flows` are the formulas in time that are flows, each with a point at which it holds.
-    pub fn new(flows: Vec<(Scalar, Point)>, has_tolerance: bool) -> Self {
+    pub fn new(flows: Vec<(Scalar, Point)>, time: &Time) -> Self {
+        let harmless_step = time.tolerance().map_or(f64::INFINITY, |_| HARMLESS_FIRST_STEP * time.end());
         let delivery = |(flow, point)| Delivery { flow, point, by_steps: 0.0, exact: 0.0, scale: 0.0 };
         Self {
             flows: flows.into_iter().map(delivery).collect(),
             first_step: None,
-            has_tolerance,
+            harmless_step,
             watches_columns: true,
         }
     }
@@ -78,7 +83,7 @@ impl Doubts {
     }
 
     fn of_first_step(&mut self, step: Step, is_last: bool) -> Option<String> {
-        if self.has_tolerance && step.number == 1 {
+        if step.number == 1 && step.size > self.harmless_step {
             self.first_step = Some(step.size);
         }
         let first = self.first_step?;

@@ -87,7 +87,7 @@ impl<M: Model> Simulation<M> {
         let checkpoint = path.map(|path| read_checkpoint::<M>(path, &input, &setup)).transpose()?.flatten();
         let simulation = Self {
             stepper: Stepper::new(model, setup.time.tolerance().is_some())?,
-            doubts: Doubts::new(std::mem::take(&mut setup.formula_flows), setup.time.tolerance().is_some()),
+            doubts: Doubts::new(std::mem::take(&mut setup.formula_flows), &setup.time),
             position: setup.clock.clone().accept(),
             clock: setup.clock.clone(),
             notices: std::mem::take(&mut setup.notices),

@@ -55,25 +55,27 @@ pub(super) fn free_motion(problem: &Problem, piece: usize, piece_of: &[usize]) -
 /// middles of its facets, where they face as it does.
 fn contacts(problem: &Problem, is_in_piece: &dyn Fn(&usize) -> bool) -> (Vec<(Point, Point)>, bool) {
     let mesh = &problem.mesh;
-    let mut contacts = Vec::new();
+    let all = problem.boundaries.rollers.oblique.iter().flat_map(|roller| roller.facets.indices()).copied();
+    let facets: Vec<_> = all.filter(|&facet| mesh.facet_vertices(facet).all(|v| is_in_piece(&v))).collect();
     let mut normals = HashMap::<usize, Vec<Point>>::new();
-    for &facet in problem.boundaries.rollers.oblique.iter().flat_map(|roller| roller.facets.indices()) {
-        if mesh.facet_vertices(facet).all(|vertex| is_in_piece(&vertex)) {
-            let normal = mesh.facet_normal(facet);
-            contacts.push((mesh.facet_centroid(facet), normal));
-            mesh.facet_vertices(facet).for_each(|vertex| normals.entry(vertex).or_default().push(normal));
+    for &facet in &facets {
+        for vertex in mesh.facet_vertices(facet) {
+            normals.entry(vertex).or_default().push(mesh.facet_normal(facet));
         }
     }
-    let mut is_curved = false;
-    for (vertex, normals) in normals {
-        let bends = |&a: &Point| normals.iter().any(|&b| (SMOOTH_COSINE..1.0 - 1e-12).contains(&dot(a, b)));
-        if normals.iter().any(bends) {
-            is_curved = true;
-        } else {
-            contacts.extend(normals.iter().map(|&normal| (mesh.vertices()[vertex], normal)));
+    let bends = |normals: &Vec<Point>| {
+        let is_bend = |&a: &Point, &b: &Point| (SMOOTH_COSINE..1.0 - 1e-12).contains(&dot(a, b));
+        normals.iter().any(|a| normals.iter().any(|b| is_bend(a, b)))
+    };
+    let mut contacts = Vec::new();
+    for facet in facets {
+        let normal = mesh.facet_normal(facet);
+        contacts.push((mesh.facet_centroid(facet), normal));
+        if !mesh.facet_vertices(facet).any(|vertex| bends(&normals[&vertex])) {
+            contacts.extend(mesh.facet_vertices(facet).map(|vertex| (mesh.vertices()[vertex], normal)));
         }
     }
-    (contacts, is_curved)
+    (contacts, normals.values().any(bends))
 }
 
 /// Whether the rows have full rank in some columns, by Gram–Schmidt with pivoting.

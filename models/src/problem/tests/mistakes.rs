@@ -219,9 +219,12 @@ fn each_piece_needs_its_own_supports() {
 }
 
 #[test]
-fn only_simplices_are_solved() {
+fn only_simplices_have_the_second_degree() {
     let squares = MeshBuilder::grid(CellKind::Quadrilateral, &[1.0, 1.0], &[2, 2]).unwrap().build().unwrap();
-    assert_refused(read(&base().mesh(squares)), "needs simplices");
+    assert_refused(
+        altered(base().mesh(squares), "discretization.degree=2"),
+        "degree 1 only … mesh.simplices",
+    );
 }
 
 #[test]

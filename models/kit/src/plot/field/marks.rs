@@ -9,6 +9,8 @@ use crate::plot::text::{fit, width};
 /// More names would hide the picture, and more segments would only fill the page's bytes.
 const MAX_LABELS: usize = 24;
 const MAX_SEGMENTS: usize = 600;
+/// On a solid, more marks than these are only dots at their starts, with no names.
+const MAX_ON_SOLID: usize = 4;
 /// A mark that is shorter, in pixels, is a dot.
 const SHORTEST: f64 = 4.0;
 
@@ -23,7 +25,8 @@ pub struct Mark {
 
 pub(super) fn draw(svg: &mut Svg, marks: &[Mark], view: &View, frame: Frame) {
     let budget = MAX_SEGMENTS / marks.len().clamp(1, 20);
-    let is_labelled = marks.len() <= MAX_LABELS;
+    let is_crowded = view.dim == 3 && marks.len() > MAX_ON_SOLID;
+    let is_labelled = marks.len() <= MAX_LABELS && !is_crowded;
     let mut labels = Vec::new();
     for mark in marks.iter().take(MAX_SEGMENTS) {
         let inside: Vec<_> = mark.segments.iter().filter_map(|&ends| view.clip(ends)).collect();
@@ -31,7 +34,7 @@ pub(super) fn draw(svg: &mut Svg, marks: &[Mark], view: &View, frame: Frame) {
         let segments: Vec<_> = kept.map(|ends| ends.map(|end| view.on_page(end, frame))).collect();
         let Some(&[[x, y], _]) = segments.first() else { continue };
         let is_dot = segments.iter().flatten().all(|[a, b]| (a - x).hypot(b - y) < SHORTEST);
-        if is_dot && mark.name.is_some() {
+        if (is_dot || is_crowded) && mark.name.is_some() {
             svg.push(&format!(r##"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="#fff" stroke="{INK}"/>"##));
         } else {
             let thickness = if mark.name.is_some() { 1.4 } else { 0.8 };

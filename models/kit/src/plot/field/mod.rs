@@ -137,7 +137,7 @@ impl Panel for Picture {
         let zoom = (room[0] / size[0]).min(room[1] / size[1]);
         let [wide, high] = size.map(|side| (side * zoom).round());
         // Even beside a flat picture, the bar is long enough for its title.
-        let tall = high.max(room[1].min(150.0));
+        let tall = high.max(room[1].min(180.0));
         let left = (left + 0.5 * (room[0] - wide)).round();
         let frame = Frame { left, top: (10.0 + 0.5 * (tall - high)).round(), width: wide, height: high };
 

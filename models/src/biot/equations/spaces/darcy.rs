@@ -41,6 +41,7 @@ where
             open: &flow.open,
             perforated: &flow.perforated,
             mobility: &flow.mobility,
+            solved: &flow.solved,
             stability: &flow.stability,
             beta_interior: flow.beta_interior,
             beta_boundary: flow.beta_boundary,
@@ -54,12 +55,13 @@ where
     #[rustfmt::skip]
     fn flow(&self, medium: &Medium, now: &Present, pressure: &[f64]) -> Result<Vec<f64>> {
         let Self { q: test, girth, .. } = self;
-        let Flow { ref open, ref mobility, ref stability, beta_interior, beta_boundary, head, .. } = medium.flow;
+        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = medium.flow;
+        let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
         let Present { law, drain_law, source, .. } = now;
         let size = &medium.cells.size;
         let pressure = &test.field(pressure.to_vec())?;
         let inside = biot::flow {
-            test, pressure, open, mobility, law, stability, source, beta_interior, head, size, girth,
+            test, pressure, open, mobility, law, solved, stability, source, beta_interior, head, size, girth,
         };
         let mut flow = inside.assemble()?;
         medium.flow.each_drain(now.interval, |facets, value| {
@@ -77,14 +79,15 @@ where
     #[rustfmt::skip]
     fn flow_slopes(&self, medium: &Medium, now: &Present, pressure: &[f64], slopes: &mut Slopes) -> Result<()> {
         let Self { q: test, girth, .. } = self;
-        let Flow { ref open, ref mobility, ref stability, beta_interior, beta_boundary, head, .. } = medium.flow;
+        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = medium.flow;
+        let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
         let Present { law, drain_law, .. } = now;
         let size = &medium.cells.size;
         let trial = &medium.cells.space;
         let pressure = &test.field(pressure.to_vec())?;
         slopes.drains.resize(medium.flow.drains.len(), Matrix::default());
         let inside = biot::flow_slope {
-            test, trial, pressure, open, mobility, law, stability, beta_interior, head, size, girth,
+            test, trial, pressure, open, mobility, law, solved, stability, beta_interior, head, size, girth,
         };
         inside.assemble_into(&mut slopes.inside)?;
         let mut matrices = slopes.drains.iter_mut();

@@ -34,6 +34,7 @@ where
             open: &flow.open,
             perforated: &flow.perforated,
             mobility: &flow.mobility,
+            solved: &flow.solved,
             stability: &flow.stability,
             beta_interior: flow.beta_interior,
             beta_boundary: flow.beta_boundary,
@@ -74,7 +75,8 @@ where
 
     #[rustfmt::skip]
     fn cell_flows(&self, medium: &Medium, now: &Present, pressure: &[f64], rates: ByField<&[f64]>) -> Result<CellFlows> {
-        let Flow { ref open, ref mobility, ref stability, beta_interior, beta_boundary, head, .. } = medium.flow;
+        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = medium.flow;
+        let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
         let Flow { stabilized, compliance, .. } = &medium.flow;
         let Solid { alpha, storage: weight, .. } = &medium.rock;
         let Present { law, drain_law, source, .. } = now;
@@ -93,7 +95,9 @@ where
             biot::cell_outflow { test, facets, value, girth }.add_to(&mut drained)
         })?;
 
-        let inside = biot::cell_flow { test, pressure, open, mobility, law, stability, beta_interior, head, size, girth };
+        let inside = biot::cell_flow {
+            test, pressure, open, mobility, law, solved, stability, beta_interior, head, size, girth,
+        };
         let mut passed = inside.assemble()?;
         medium.flow.each_leak(|facets, value| {
             biot::cell_leakage { test, pressure, facets, value, girth }.add_to(&mut passed)
@@ -109,7 +113,8 @@ where
 
     #[rustfmt::skip]
     fn facet_outflows(&self, medium: &Medium, now: &Present, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>> {
-        let Flow { ref open, ref mobility, ref stability, beta_interior, beta_boundary, head, .. } = medium.flow;
+        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = medium.flow;
+        let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
         let Flow { stabilized, compliance, .. } = &medium.flow;
         let Present { law, drain_law, .. } = now;
         let mesh = medium.mesh();
@@ -117,7 +122,9 @@ where
         let girth = &self.girth;
         let pressure = &self.q.field(pressure.to_vec())?;
 
-        let inside = biot::open_fluxes { mesh, pressure, open, mobility, law, stability, beta_interior, head, size, girth };
+        let inside = biot::open_fluxes {
+            mesh, pressure, open, mobility, law, solved, stability, beta_interior, head, size, girth,
+        };
         let mut out = inside.contributions()?;
         medium.flow.each_drain(now.interval, |facets, value| {
             let fluxes = biot::drained_fluxes {

@@ -76,6 +76,7 @@ impl Steady<'_> {
         let perforated = &mesh.cells_where(|_| false);
         let law = &cells.cellwise(|_| 1.0);
         let drain_law = law;
+        let solved = law;
         let productivity = &cells.space.zero();
         let mobility = &Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| mobilities[cell]);
         let source = &cells.space.per_cell(|cell| -self.sinks[cell] * per_volume.values()[cells.slots[cell]]);
@@ -83,11 +84,11 @@ impl Steady<'_> {
         let beta_interior = ground.discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.interior);
 
         let conduction = biot::conduction {
-            test, trial, facets, open, perforated, mobility, law, drain_law, stability, productivity, beta_interior,
-            beta_boundary, size, girth,
+            test, trial, facets, open, perforated, mobility, law, drain_law, solved, stability, productivity,
+            beta_interior, beta_boundary, size, girth,
         };
         let inside = biot::flow {
-            test, pressure, open, mobility, law, stability, source, beta_interior, head, size, girth,
+            test, pressure, open, mobility, law, solved, stability, source, beta_interior, head, size, girth,
         };
         let value = self.pressure;
         let drainage = biot::drainage {

@@ -1,0 +1,73 @@
+//! Rollers on surfaces that are tilted, that meet in edges, and that are curved.
+
+use poroform::CellKind::{Hexahedron, Quadrilateral, Tetrahedron, Triangle};
+use poroform::Point;
+
+use super::{assert_refused, distorted, ring, steady};
+use crate::{assert_near, last, run};
+
+/// A rotation that leaves no axis in its place.
+fn turned([x, y, z]: Point) -> Point {
+    [(x + 2.0 * y + 2.0 * z) / 3.0, (-2.0 * x - y + 2.0 * z) / 3.0, (2.0 * x - 2.0 * y + z) / 3.0]
+}
+
+#[test]
+fn a_turned_box_on_rollers_does_what_an_upright_one_does() {
+    let text = "material = [{ ROCK }, { young_modulus = { random = 'lognormal', mean = 1e10, variance = 2e19, seed = 1 } }]
+        boundary = [
+            { on = ['left', 'front', 'back', 'bottom'], displacement.normal = 0 },
+            { on = 'right', displacement.normal = '-1e-4 * (1 + t / 0.01)' },
+            { on = 'top', load = 1e6, pressure = 0 },
+        ]
+        alteration.law = 'du-wong'";
+    for (kind, method) in [(Hexahedron, "iterative"), (Tetrahedron, "direct")] {
+        let [upright, tilted] = [std::convert::identity, turned].map(|place| {
+            let case = steady(text).mesh(distorted(kind, 3, 0.1).map_vertices(place).build().unwrap());
+            run(&case.with("time.step", 0.01).with("time.end", 0.02).with("solver.linear", method)).0
+        });
+        assert!(tilted.record()["linear_iterations"] < 100.0);
+        for point in [[0.0, 0.0, 1.0], [1.0, 0.5, 0.0], [0.4, 0.3, 0.6], [1.0, 1.0, 0.5]] {
+            let (expected, pressure) = upright.at(point).unwrap();
+            let found = tilted.at(turned(point)).unwrap();
+            assert!(
+                found.0.iter().zip(turned(expected)).all(|(a, b)| (a - b).abs() < 1e-10),
+                "{kind:?} at {point:?}"
+            );
+            assert!((found.1 - pressure).abs() < 1.0);
+        }
+    }
+}
+
+#[test]
+fn a_curved_roller_lets_the_rock_slide_along_it() {
+    let text = "material = [{ young_modulus = 1e10, poisson_ratio = 0.25, porous = false }]
+        boundary = [{ on = 'right', displacement.normal = 0 }, { on = 'left', displacement = { x = '-1e-3 * y', y = '1e-3 * x' } }]
+        output.probes.rim = ['1.99 * sqrt(0.5)', '1.99 * sqrt(0.5)']";
+    let turned = 1.99e-3 * 0.5f64.sqrt();
+    for kind in [Triangle, Quadrilateral] {
+        // A free end of the arc has the normal of its one facet, which brakes a little.
+        let error = |divisions| last(&steady(text).mesh(ring(kind, divisions)))["rim.uy"] / turned - 1.0;
+        assert!(error(32).abs() < 2e-3 && error(32).abs() < 0.3 * error(16).abs(), "{kind:?}: {}", error(32));
+    }
+}
+
+/// Lamé's ring has u = a (r − 4/r) if its outside stays.
+#[test]
+fn a_curved_roller_holds_the_rock_across_it() {
+    let text = "material = [{ young_modulus = 1e10, poisson_ratio = 0.25, porous = false }]
+        boundary = [{ on = ['right', 'bottom', 'top'], displacement.normal = 0 }, { on = 'left', load = 1e7 }]
+        output.probes.wall = [1, 0]";
+    let a = -1e7 / (16e9 + 4.0 * 8e9);
+    assert_near(last(&steady(text).mesh(ring(Triangle, 32)))["wall.ux"], -3.0 * a, 2e-3);
+}
+
+#[test]
+fn rollers_that_leave_a_motion_free_are_refused() {
+    let on = |groups: &str| {
+        steady(&format!("material = [{{ ROCK }}]\nboundary = [{{ on = {groups}, displacement.normal = 0 }}]"))
+    };
+    assert_refused(&on("['left', 'right']").mesh(ring(Triangle, 8)), "a rotation");
+    let tilted = distorted(Hexahedron, 1, 0.0).map_vertices(turned).build().unwrap();
+    assert_refused(&on("['left', 'right', 'bottom']").mesh(tilted.clone()), "a translation");
+    assert_eq!(last(&on("['left', 'front', 'bottom']").mesh(tilted))["mean_pressure"], 0.0);
+}
