@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use poroform::{CellKind, Communicator, Mesh};
+use poroform::{CellKind, Communicator, DG, Mesh, Space};
 use poroform_biot_forms::biot;
 use tempfile::TempDir;
 
@@ -247,7 +247,9 @@ fn contributions_count_each_facet_once() -> poroform::Result<()> {
     }
     let ranks = Communicator::world()?;
     let mesh = &Mesh::unit_box(CellKind::Triangle, 6)?.distribute(ranks)?;
-    let lengths = biot::given_fluxes { mesh, facets: &mesh.boundary(), value: &|_| 1.0 }.contributions()?;
+    let girth = &Space::<DG<0>>::new(mesh)?.per_cell(|_| 1.0);
+    let lengths =
+        biot::given_fluxes { mesh, facets: &mesh.boundary(), value: &|_| 1.0, girth }.contributions()?;
     assert!((ranks.sum(lengths.iter().map(|length| length.value).sum()) - 4.0).abs() < 1e-12);
     Ok(())
 }

@@ -6,10 +6,10 @@ Usage: check_cases.py BINARY CASE.toml...
 import json
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import jsonschema
-import tomllib
 
 
 def main() -> None:

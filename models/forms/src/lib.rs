@@ -157,8 +157,10 @@ poroform::forms! {
         }
         fn stored(p, q) { weight * p * q * girth * dx + settling(p) * jump(q) * settled }
 
-        /// What crosses a fault whose leakance, over the viscosity, is `value`.
-        fn leaking(p) { value * jump(p) * girth('+') }
+        /// What crosses a fault whose leakance, over the viscosity, is `value`. One that conducts a million times as
+        /// well as a cell is no barrier, and more would only drown the rock in round-off.
+        let most_leakance = 1e6 * min(m('+') / h('+'), m('-') / h('-'));
+        fn leaking(p) { min(value, most_leakance) * jump(p) * girth('+') }
 
         form mass = weight * p * q * girth * dx;
         form storage = stored(p, q);

@@ -159,14 +159,14 @@ impl Biot {
         let places: Vec<_> = self.slip.facets.iter().map(both_sides).collect();
         let stresses = self.added_stress_at(unknowns, places.as_flattened())?;
         let fields = self.equations.solution(unknowns)?;
-        let contact = |((facet, places), stresses): ((&FaultFacet, &[(usize, Point); 2]), &[[Point; 3]])| {
+        let contact = |(index, facet): (usize, &FaultFacet)| {
             let add_half = |sum, stress| plus(sum, 0.5, times(stress, facet.normal));
-            let [first, second] = places.map(|(cell, point)| fields.in_cell(cell, point).1);
+            let [first, second] = places[index].map(|(cell, point)| fields.in_cell(cell, point).1);
             Contact {
-                traction: stresses.iter().fold(facet.initial_traction, add_half),
+                traction: stresses[2 * index..][..2].iter().fold(facet.initial_traction, add_half),
                 pressure: first.max(second),
             }
         };
-        Ok(self.slip.facets.iter().zip(&places).zip(stresses.chunks(2)).map(contact).collect())
+        Ok(self.slip.facets.iter().enumerate().map(contact).collect())
     }
 }

@@ -69,6 +69,7 @@ impl Boundaries {
         if initial_state == InitialState::Equilibrium {
             all.check_at_start(input)?;
         }
+        all.rollers.check_beside(&all.displacement, input)?;
         all.check_plates(input.mesh())?;
         Ok(all)
     }

@@ -102,6 +102,7 @@ impl Problem {
             problem.initial_pressure = InitialPressure::of(Scalar::constant(0.0));
         }
         problem.boundaries.keep_flow_to(&problem.pores, is_axisymmetric, input);
+        problem.pores.notify_of_idle_wells(&problem.wells, input);
         supports::check(&problem, input)?;
         slips::notices(&problem, input).into_iter().for_each(|notice| input.notify(notice));
         Ok(problem)

@@ -37,6 +37,7 @@ fn hexahedra_and_an_axis_resume_with_their_lines_and_faults() {
                 "initial.stress.azimuth=0",
                 "material.1.bedding_dip=0",
                 "material.2.pressure=0",
+                "output.lines=none",
             ] {
                 let key = change.split(['=']).next().unwrap().rsplit('.').next().unwrap();
                 assert_says(&desk.run(2, &format!("--resume --set {change}")), &["differs", key]);

@@ -93,7 +93,11 @@ impl CellReader {
     pub fn checked(&self, item: &Item, range: Range, cells: &[usize], values: Vec<f64>) -> Result<Vec<f64>> {
         let Some((index, cause)) = first_objection(range, &values) else { return Ok(values) };
         let cause = format!("in {}, {cause}", self.describe(cells[index]));
-        Err(item.error(cause, "check its `unit`, or raise low values with `min`"))
+        let remedy = match values[index] > 0.0 {
+            true => "check the array's `unit`; a deck has its porosity as a fraction",
+            false => "raise low values with `min`, or keep this entry to a `region`",
+        };
+        Err(item.error(cause, remedy))
     }
 
     /// The row of each of some cells, in a table that has one for each cell of the file or of the mesh.

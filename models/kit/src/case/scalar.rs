@@ -34,6 +34,7 @@ pub struct Scalar {
     form: Form,
     pub(crate) origin: Origin,
     pub(crate) is_flow: bool,
+    is_of_one_cell: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -46,7 +47,16 @@ enum Form {
 impl Scalar {
     /// A value that was not read from a case.
     pub fn constant(value: f64) -> Self {
-        Self { form: Form::Constant(value), origin: Origin::default(), is_flow: false }
+        Self { form: Form::Constant(value), origin: Origin::default(), is_flow: false, is_of_one_cell: false }
+    }
+
+    pub(crate) fn of_one_cell(value: f64) -> Self {
+        Self { is_of_one_cell: true, ..Self::constant(value) }
+    }
+
+    /// Whether it is one cell's number in a value that is [given cell by cell](crate::Input::cell_scalars).
+    pub fn is_of_one_cell(&self) -> bool {
+        self.is_of_one_cell
     }
 
     /// Where it was written.
@@ -172,16 +182,19 @@ impl Item<'_> {
             Form::Constant(value) if !value.is_finite() => {
                 Err(self.error(Range::ANY.objection(value).unwrap_or_default(), "give a finite number"))
             }
-            _ => Ok(Scalar { form, origin, is_flow: false }),
+            _ => Ok(Scalar { form, origin, is_flow: false, is_of_one_cell: false }),
         }
     }
 
     /// `true`, `false`, or any scalar, which is off while it is zero.
     pub fn switch(&self, scope: Scope) -> Result<Scalar> {
         match self.value.data {
-            Data::Flag(flag) => {
-                Ok(Scalar { form: Form::Constant(flag.into()), origin: self.origin(), is_flow: false })
-            }
+            Data::Flag(flag) => Ok(Scalar {
+                form: Form::Constant(flag.into()),
+                origin: self.origin(),
+                is_flow: false,
+                is_of_one_cell: false,
+            }),
             _ => self.scalar(Measure::RATIO, scope),
         }
     }
@@ -197,6 +210,6 @@ impl Item<'_> {
             Data::Flag(flag) => Form::Constant(flag.into()),
             _ => Form::Formula(self.formula(&scope.variables(), scope.extent)?.into()),
         };
-        Ok(Scalar { form, origin: self.origin(), is_flow: false })
+        Ok(Scalar { form, origin: self.origin(), is_flow: false, is_of_one_cell: false })
     }
 }

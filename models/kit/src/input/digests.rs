@@ -8,9 +8,10 @@ use std::collections::HashSet;
 use poroform::Mesh;
 
 use super::given::{Given, Meaning};
+use super::lines::Station;
 use super::{Input, Pairs};
 use crate::keys::AXISYMMETRIC;
-use crate::keys::common::trailing::{GROWTH, PROBES};
+use crate::keys::common::trailing::{GROWTH, LINES, PROBES};
 use crate::values::random::hash;
 
 #[derive(Clone, Copy, Default)]
@@ -51,6 +52,10 @@ impl Input {
         if !self.probes().is_empty() {
             let with_probe = |digest: Digest, (name, at): &(String, _)| digest.text(name).numbers(*at);
             digests.push((PROBES.path, self.probes().iter().fold(Digest::default(), with_probe)));
+        }
+        if !self.shared.stations.is_empty() {
+            let with_station = |digest: Digest, at: &Station| digest.text(&at.line).numbers(at.point);
+            digests.push((LINES.path, self.shared.stations.iter().fold(Digest::default(), with_station)));
         }
         digests.into_iter().map(|(name, digest)| (name.into(), format!("{:016x}", digest.0))).collect()
     }

@@ -98,7 +98,7 @@ impl Input {
                 cells
                     .iter()
                     .zip(values)
-                    .for_each(|(&cell, value)| scalars[cell] = Some(Scalar::constant(value).into()));
+                    .for_each(|(&cell, value)| scalars[cell] = Some(Scalar::of_one_cell(value).into()));
                 continue;
             }
             let scalar = Arc::new(self.scalar_of(&key, &item)?);

@@ -27,7 +27,7 @@ impl Key {
         Self { presence: Presence::Required, ..self }
     }
 
-    /// What it means, for users. [`keys!`] takes it from the comment.
+    /// What it means, for users. [`keys!`](crate::keys!) takes it from the comment.
     #[must_use]
     pub const fn meaning(self, meaning: &'static str) -> Self {
         Self { meaning, ..self }

@@ -5,6 +5,7 @@ use poroform_kit::{Result, Scalar};
 
 use super::rollers::Rollers;
 use super::{Equations, add_scaled, sampling};
+use crate::vectors::{dot, minus};
 
 impl Equations {
     /// Takes the loads and the displacement conditions at a time.
@@ -52,8 +53,14 @@ impl Equations {
         }
         let mut mistake = None;
         let value = |cell: usize, x| {
-            let value = pores.given_in(cell).map_or(Ok(0.0), |given| given.finite_at(x, time, mesh.dim()));
-            value.map_err(|error| mistake = Some(error)).unwrap_or(0.0)
+            let Some(given) = pores.given_in(cell) else { return 0.0 };
+            let value = given.finite_at(x, time, mesh.dim());
+            let value = value.map_err(|error| mistake = Some(error)).unwrap_or(0.0);
+            // As at the start, a cell's own number is its mean, and the fluid within it is at rest.
+            match given.is_of_one_cell() {
+                true => value + dot(self.medium.flow.head, minus(x, self.problem.centre(cell))),
+                false => value,
+            }
         };
         self.constraints
             .pressure

@@ -29,7 +29,7 @@ fn a_fault_is_a_resistance_in_series_in_every_space() {
     for (mesh, highest) in meshes {
         for space in SPACES.into_iter().filter(|(_, degree)| *degree <= highest) {
             // The rock has a resistance of 1e15 per metre.
-            for (leakance, share) in [(3e-15, 0.75), (1e-9, 1.0 / (1.0 + 1e-6)), (0.0, 0.0)] {
+            for (leakance, share) in [(3e-15, 0.75), (1e-9, 1.0 / (1.0 + 1e-6)), (1e3, 1.0), (0.0, 0.0)] {
                 let case = in_space(&in_series(mesh, &format!("leakance = {leakance}")), space);
                 let (simulation, _) = run(&case.with("solver.linear", "iterative"));
                 let [west, east] = [25.0, 75.0].map(|x| simulation.at([x, 3.0, 3.0]).unwrap().1);

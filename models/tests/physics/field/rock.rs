@@ -43,6 +43,10 @@ fn keys_that_cannot_act_draw_notices() {
     let text = notices(&row_of_blocks("porous = false, porosity = 0.1").with("material.1.where", "x < 20"));
     assert!(text.contains("material.1.porosity has no effect, since its rock is not porous"), "{text}");
     assert!(text.contains("boundary.1.pressure has no effect"), "{text}");
+
+    let mut case = row_of_blocks("pressure = 0");
+    case.set("well = [{ name = 'w', at = [14, 1], rate = 1 }]").unwrap();
+    assert!(notices(&case).contains("well `w` has no effect"));
 }
 
 #[test]
@@ -69,12 +73,17 @@ fn a_pressure_may_be_given_for_each_cell() {
     let case = steady(text).mesh(mesh.clone()).with("time.step", 1).with("time.end", 1);
     let hydrostatic =
         run(&case.clone().with("initial.pressure", "-1e4 * z")).0.cell_values(Quantity::Pressure).unwrap();
-    let (simulation, _) = run(&case.clone().with("initial.pressure", Value::per_cell(hydrostatic)));
+    let (simulation, _) = run(&case.clone().with("initial.pressure", Value::per_cell(hydrostatic.clone())));
     // The centres of warped cells are found to a ten-thousandth of their size.
     assert!((simulation.at([0.3, 0.2, 0.9]).unwrap().1 + 9e3).abs() < 1.0);
 
+    let unchanged = case.clone().with("initial.pressure", "-1e4 * z");
+    let (simulation, _) = run(&unchanged.with("material.0.pressure", Value::per_cell(hydrostatic)));
+    assert!((simulation.at([0.3, 0.2, 0.9]).unwrap().1 + 9e3).abs() < 1.0);
+
     let given: Vec<_> = (0..27).map(|cell| f64::from(cell * cell % 7)).collect();
-    let (simulation, _) = run(&case.with("material.0.pressure", Value::per_cell(given.clone())));
+    let weightless = case.with("gravity", [0, 0, 0]);
+    let (simulation, _) = run(&weightless.with("material.0.pressure", Value::per_cell(given.clone())));
     let found = simulation.cell_values(Quantity::Pressure).unwrap();
     assert!(largest(found.iter().zip(given).map(|(found, given)| found - given)) < 1e-12);
 }

@@ -4,7 +4,7 @@ use poroform::CellKind::{Hexahedron, Quadrilateral, Tetrahedron, Triangle};
 use poroform::Point;
 
 use super::{assert_refused, distorted, ring, steady};
-use crate::{assert_near, last, run};
+use crate::{assert_near, last, notices, run};
 
 /// A rotation that leaves no axis in its place.
 fn turned([x, y, z]: Point) -> Point {
@@ -70,4 +70,36 @@ fn rollers_that_leave_a_motion_free_are_refused() {
     let tilted = distorted(Hexahedron, 1, 0.0).map_vertices(turned).build().unwrap();
     assert_refused(&on("['left', 'right', 'bottom']").mesh(tilted.clone()), "a translation");
     assert_eq!(last(&on("['left', 'front', 'bottom']").mesh(tilted))["mean_pressure"], 0.0);
+}
+
+#[test]
+fn rollers_make_one_surface_whichever_entries_give_them() {
+    let ramp = |[x, y, z]: Point| [x, y + (1.0 - y) * 0.25 * (x - 0.5).max(0.0), z];
+    let text = "material = [{ ROCK, pressure = -1e6 }]
+        boundary = [
+            { on = 'bottom', where = 'x <= 0.5', displacement.normal = 0 },
+            { on = 'bottom', where = 'x >= 0.5', displacement.normal = 0 },
+            { on = ['left', 'right', 'top'], displacement.normal = 0 },
+        ]
+        output = { probes.kink = [0.5, 0], probe_stress = true }";
+    let mut case = steady(text).mesh(distorted(Triangle, 4, 0.0).map_vertices(ramp).build().unwrap());
+    assert_near(last(&case)["kink.sxx"], 0.8e6, 1e-7);
+    assert_eq!(notices(&case), "");
+    case.set("boundary.0.displacement = { y = 0 }").unwrap();
+    assert!(notices(&case).contains("boundary.0.displacement.y meets a sloping roller"));
+}
+
+#[test]
+fn a_roller_and_components_on_one_facet_must_agree() {
+    let text = "material = [{ ROCK }]
+        boundary = [{ on = 'top', displacement.normal = -1e-3 }, { on = 'top', displacement.y = -1e-3 }]
+        output.probes.top = [0.5, 1]";
+    let case = steady(text).with("time.step", 1).with("time.end", 1);
+    let mut case = case.mesh(distorted(Quadrilateral, 2, 0.0).build().unwrap());
+    case.set("boundary.2 = { on = ['left', 'bottom'], displacement.normal = 0 }").unwrap();
+    assert_near(last(&case)["top.uy"], -1e-3, 1e-12);
+    assert_refused(&case.clone().with("boundary.1.displacement.y", "-1e-3 * t"), "by components too");
+    let tilted = distorted(Quadrilateral, 2, 0.0).map_vertices(|[x, y, z]| [x, y + 0.1 * x, z]);
+    case.set("boundary.0 = { on = 'top', displacement.normal = 0 }").unwrap();
+    assert_refused(&case.mesh(tilted.build().unwrap()), "by components too");
 }

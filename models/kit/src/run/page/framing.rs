@@ -12,10 +12,15 @@ const REACH: f64 = 1.5;
 const BELOW: f64 = 0.3;
 /// A slice is kept this share of the window away from the planes that facets are likely to lie in.
 const NUDGE: f64 = 1e-6;
+/// A flat picture closes in on the finer half of the cells if they take less than this share of each axis.
+const CROWDED: f64 = 0.25;
+const MAX_HALVINGS: i32 = 20;
 
 pub struct Framing {
     focus: Option<CellSet>,
-    /// Around the focus.
+    /// Whether `near` is less than the mesh.
+    pub is_close: bool,
+    /// Around the focus, or around crowded cells.
     pub near: Window,
     /// From the focus up to the surface.
     pub wide: Window,
@@ -41,9 +46,10 @@ impl Framing {
         let mut wide = tight.widened([REACH * depth; 3], &whole);
         wide.bounds[up][0] = (tight.bounds[up][0] - BELOW * REACH * depth).max(whole.bounds[up][0]);
         let margin = if part.dim() == 2 { MARGIN } else { 0.0 };
-        let near = tight.widened([0, 1, 2].map(|axis| margin * tight.size(axis)), &whole);
+        let crowd = if focus.is_none() && part.dim() == 2 { crowd(part, &whole) } else { None };
+        let near = crowd.unwrap_or(tight.widened([0, 1, 2].map(|axis| margin * tight.size(axis)), &whole));
         let centre = centre(cells, &tight, &fields.paths);
-        Self { focus, near, wide, centre }
+        Self { is_close: focus.is_some() || crowd.is_some(), focus, near, wide, centre }
     }
 
     pub fn has_focus(&self) -> bool {
@@ -65,6 +71,34 @@ fn window_of(cells: &CellSet) -> Window {
         [-ranks.max(-low), ranks.max(coordinates.fold(f64::MIN, f64::max))]
     };
     Window { bounds: [0, 1, 2].map(along), ..Window::of(part) }
+}
+
+/// A small square that holds half of the cells, as around a borehole, if there is one.
+fn crowd(part: &Mesh, whole: &Window) -> Option<Window> {
+    let [.., total] = sums_within(part, whole);
+    let mut window = *whole;
+    for halvings in 1..=MAX_HALVINGS {
+        let [x, y, count] = sums_within(part, &window);
+        let middle = Window::around(2, [[x / count, y / count, 0.0]].into_iter());
+        let radius = whole.size(0).max(whole.size(1)) / 2f64.powi(halvings);
+        let smaller = Window { bounds: middle.widened([radius; 3], whole).bounds, ..*whole };
+        if sums_within(part, &smaller)[2] < total / 2.0 {
+            break;
+        }
+        window = smaller;
+    }
+    (0..2).all(|axis| window.size(axis) < CROWDED * whole.size(axis)).then_some(window)
+}
+
+/// Of x, y and one, over the centroids within a flat window.
+fn sums_within(part: &Mesh, window: &Window) -> [f64; 3] {
+    let mut sums = [0.0; 3];
+    for centroid in (0..part.cell_count()).filter(|&cell| part.owns(cell)).map(|cell| part.centroid(cell)) {
+        if window.meets(std::iter::once(centroid)) {
+            sums = [sums[0] + centroid[0], sums[1] + centroid[1], sums[2] + 1.0];
+        }
+    }
+    part.communicator().sums(sums)
 }
 
 /// The mean of the cells, which leans to where they are finest, or the middle of the path that is nearest to that.

@@ -63,7 +63,7 @@ impl Page<'_> {
             history: History { columns: &simulation.record().descriptions, rows: self.rows },
             total_dim: setup.total_dim,
             mesh,
-            focus: framing.has_focus().then_some((framing.near, &is_in_focus)),
+            focus: framing.is_close.then_some((framing.near, &is_in_focus)),
             marks: &sheets::marks_on_mesh(mesh, &fields, facets.as_ref()),
             fields: &Vec::from_iter((0..pictured.len()).map(field)),
             galleries: &galleries,

@@ -47,10 +47,13 @@ where
 
     fn cell_leakage(&self, medium: &Medium, cells: &Space<DG<0>>) -> Result<Vec<Matrix>> {
         let girth = &self.girth;
+        let mobility = &medium.flow.mobility;
+        let size = &medium.cells.size;
         let mut matrices = Vec::new();
         medium.flow.each_leak(|facets, value| {
-            matrices
-                .push(biot::cell_leakance { test: cells, trial: cells, facets, value, girth }.assemble()?);
+            let form =
+                biot::cell_leakance { test: cells, trial: cells, facets, value, mobility, size, girth };
+            matrices.push(form.assemble()?);
             Ok(())
         })?;
         Ok(matrices)
@@ -100,7 +103,7 @@ where
         };
         let mut passed = inside.assemble()?;
         medium.flow.each_leak(|facets, value| {
-            biot::cell_leakage { test, pressure, facets, value, girth }.add_to(&mut passed)
+            biot::cell_leakage { test, pressure, facets, value, mobility, size, girth }.add_to(&mut passed)
         })?;
 
         let displacement = &self.v.field(rates.displacement.to_vec())?;
@@ -136,7 +139,8 @@ where
             biot::given_fluxes { mesh, facets, value, girth }.contributions().map(|found| out.extend(found))
         })?;
         medium.flow.each_leak(|facets, value| {
-            biot::leaking_fluxes { mesh, pressure, facets, value, girth }.contributions().map(|found| out.extend(found))
+            let leaking = biot::leaking_fluxes { mesh, pressure, facets, value, mobility, size, girth };
+            leaking.contributions().map(|found| out.extend(found))
         })?;
         let pressure = &self.q.field(rate.to_vec())?;
         let settling = biot::settling_fluxes { mesh, pressure, stabilized, mobility, compliance, size, girth };

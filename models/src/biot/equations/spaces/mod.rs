@@ -112,7 +112,8 @@ where
         let per_volume = &medium.cells.per_volume;
         let mut leakage = Vec::new();
         medium.flow.each_leak(|facets, value| {
-            leakage.push(biot::leakage { test: q, trial: q, facets, value, girth }.assemble()?);
+            leakage
+                .push(biot::leakage { test: q, trial: q, facets, value, mobility, size, girth }.assemble()?);
             Ok(())
         })?;
         Ok(Mechanics {
