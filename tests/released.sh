@@ -25,11 +25,11 @@ edition = "2024"
 poroform = { path = "$repository/runtime" }
 poroform-models = { path = "$repository/models" }
 MANIFEST
-cargo build --quiet --release --examples --manifest-path "$scratch/programs/Cargo.toml" --target-dir target
+cargo build --quiet --examples --manifest-path "$scratch/programs/Cargo.toml" --target-dir target/released
 echo "the examples of $release build unchanged"
 
 export PATH="$repository/target/tools/bin:$PATH"
 if ! command -v cargo-semver-checks >/dev/null; then
-    cargo install --quiet --debug --locked --root target/tools cargo-semver-checks
+    cargo install --quiet --debug --locked --root target/tools cargo-semver-checks@0.51.0
 fi
 cargo semver-checks --package poroform --default-features --baseline-root "$scratch/release" --release-type minor
