@@ -35,19 +35,23 @@ const VERSION: i64 = 1;
 const MAX_CASE_BYTES: u64 = 32 << 20;
 /// The keys under `mesh` that each give a whole mesh.
 const MESH_SOURCES: [&str; 3] = ["file", "box", "grid"];
-/// Setting the second key of a table removes the third, which it replaces.
-const REPLACEMENTS: [[&str; 3]; 10] = [
-    ["mesh", "box", "file"],
-    ["mesh", "box", "grid"],
-    ["mesh", "box", "unit"],
-    ["mesh", "file", "box"],
-    ["mesh", "file", "grid"],
-    ["mesh", "grid", "box"],
-    ["mesh", "grid", "file"],
-    ["mesh", "grid", "unit"],
-    ["output", "every", "times"],
-    ["output", "times", "every"],
-];
+/// The keys under `output` that each say when fields are written.
+const FIELD_TIMES: [&str; 2] = ["every", "times"];
+
+/// The other keys of a table that setting one removes.
+fn replaced_by(table: &str, key: &str) -> Vec<&'static str> {
+    let mut rivals = match table {
+        "mesh" if MESH_SOURCES.contains(&key) => MESH_SOURCES.to_vec(),
+        "output" if FIELD_TIMES.contains(&key) => FIELD_TIMES.to_vec(),
+        _ => return Vec::new(),
+    };
+    rivals.retain(|&rival| rival != key);
+    // Only a file has a unit.
+    if rivals.contains(&"file") {
+        rivals.push("unit");
+    }
+    rivals
+}
 
 /// A problem as its user describes it, in a case file or in code.
 ///
@@ -207,9 +211,9 @@ impl Case {
                     node.remove(key);
                     return Ok(());
                 }
-                let replaced =
-                    REPLACEMENTS.iter().filter(|[a, b, _]| depth == 1 && path[0] == *a && key == b);
-                replaced.filter(|_| value.is_some()).for_each(|[.., old]| node.remove(old));
+                if depth == 1 && value.is_some() {
+                    replaced_by(&path[0], key).into_iter().for_each(|old| node.remove(old));
+                }
                 node = node.slot(key, span);
                 continue;
             }

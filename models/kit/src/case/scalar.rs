@@ -47,7 +47,11 @@ enum Form {
 impl Scalar {
     /// A value that was not read from a case.
     pub fn constant(value: f64) -> Self {
-        Self { form: Form::Constant(value), origin: Origin::default(), is_flow: false, is_of_one_cell: false }
+        Self::new(Form::Constant(value), Origin::default())
+    }
+
+    fn new(form: Form, origin: Origin) -> Self {
+        Self { form, origin, is_flow: false, is_of_one_cell: false }
     }
 
     pub(crate) fn of_one_cell(value: f64) -> Self {
@@ -182,19 +186,14 @@ impl Item<'_> {
             Form::Constant(value) if !value.is_finite() => {
                 Err(self.error(Range::ANY.objection(value).unwrap_or_default(), "give a finite number"))
             }
-            _ => Ok(Scalar { form, origin, is_flow: false, is_of_one_cell: false }),
+            _ => Ok(Scalar::new(form, origin)),
         }
     }
 
     /// `true`, `false`, or any scalar, which is off while it is zero.
     pub fn switch(&self, scope: Scope) -> Result<Scalar> {
         match self.value.data {
-            Data::Flag(flag) => Ok(Scalar {
-                form: Form::Constant(flag.into()),
-                origin: self.origin(),
-                is_flow: false,
-                is_of_one_cell: false,
-            }),
+            Data::Flag(flag) => Ok(Scalar::new(Form::Constant(flag.into()), self.origin())),
             _ => self.scalar(Measure::RATIO, scope),
         }
     }
@@ -210,6 +209,6 @@ impl Item<'_> {
             Data::Flag(flag) => Form::Constant(flag.into()),
             _ => Form::Formula(self.formula(&scope.variables(), scope.extent)?.into()),
         };
-        Ok(Scalar { form, origin: self.origin(), is_flow: false, is_of_one_cell: false })
+        Ok(Scalar::new(form, self.origin()))
     }
 }

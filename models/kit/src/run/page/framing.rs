@@ -75,14 +75,16 @@ fn window_of(cells: &CellSet) -> Window {
 
 /// A small square that holds half of the cells, as around a borehole, if there is one.
 fn crowd(part: &Mesh, whole: &Window) -> Option<Window> {
-    let [.., total] = sums_within(part, whole);
+    let mut sums = sums_within(part, whole);
+    let total = sums[2];
     let mut window = *whole;
     for halvings in 1..=MAX_HALVINGS {
-        let [x, y, count] = sums_within(part, &window);
+        let [x, y, count] = sums;
         let middle = Window::around(2, [[x / count, y / count, 0.0]].into_iter());
         let radius = whole.size(0).max(whole.size(1)) / 2f64.powi(halvings);
         let smaller = Window { bounds: middle.widened([radius; 3], whole).bounds, ..*whole };
-        if sums_within(part, &smaller)[2] < total / 2.0 {
+        sums = sums_within(part, &smaller);
+        if sums[2] < total / 2.0 {
             break;
         }
         window = smaller;
