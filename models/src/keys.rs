@@ -9,6 +9,17 @@ const MASS_RATE: Measure = Measure::new("a mass rate", "kg/s").examples("kg/s, t
 const MASS_FLUX: Measure = Measure::new("a mass flux", "kg/(m² s)").examples("kg/(m^2 s)");
 const ANGLE: Measure = Measure::new("an angle", "1").examples("a plain number of degrees");
 const MASS_SOURCE: Measure = Measure::new("a mass source", "kg/(m³ s)").examples("kg/(m^3 s)");
+const HEAT_CAPACITY: Measure =
+    Measure::new("a specific heat capacity", "J/(kg K)").examples("J/(kg K), kJ/(kg °C) or Btu/(lb °F)");
+const CONDUCTIVITY: Measure =
+    Measure::new("a thermal conductivity", "W/(m K)").examples("W/(m K) or Btu/(h ft °F)");
+const EXPANSION: Measure = Measure::new("a thermal expansion", "1/K").examples("1/K, 1/°C or 1/°F");
+const HEAT_FLUX: Measure = Measure::new("a heat flux", "W/m²").examples("W/m^2 or mW/m^2");
+const HEAT_DENSITY: Measure = Measure::new("a heat source", "W/m³").examples("W/m^3 or µW/m^3");
+
+/// Tells users what holds without a key that only heat needs.
+const WITH_HEAT: &str = "required with heat";
+const ABOVE_ABSOLUTE_ZERO: Range = Range::NOT_NEGATIVE.called("at or above absolute zero");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PressureSpace {
@@ -116,7 +127,7 @@ keys! {
     /// The acceleration of gravity.
     GRAVITY = Key::vector("gravity", Measure::ACCELERATION).optional("none").example("[0, -9.81]");
 
-    /// The space of the pressure: enriched, continuous or discontinuous Galerkin.
+    /// The space of the pressure and of any temperature: enriched, continuous or discontinuous Galerkin.
     SPACE = Key::choice("discretization.pressure", &SPACES);
     /// The degree of the pressure. Displacement has one more.
     DEGREE = Key::count("discretization.degree")
@@ -139,12 +150,16 @@ keys! {
 
     /// The fluid's density.
     DENSITY = positive("fluid.density", Measure::DENSITY).example("1000");
-    /// Its dynamic viscosity.
-    VISCOSITY = positive("fluid.viscosity", DYNAMIC_VISCOSITY).example("\"1 cP\"");
+    /// Its dynamic viscosity. With heat it may follow the temperature, which a formula takes in K.
+    VISCOSITY = positive("fluid.viscosity", DYNAMIC_VISCOSITY).or_law(&["T"], &["water"]).example("\"1 cP\"");
     /// Its compressibility.
     FLUID_COMPRESSIBILITY = Key::number("fluid.compressibility", COMPRESSIBILITY)
         .within(Range::NOT_NEGATIVE)
         .default(0.0);
+    /// Its specific heat capacity.
+    FLUID_HEAT_CAPACITY = positive("fluid.heat_capacity", HEAT_CAPACITY).optional(WITH_HEAT).example("4180");
+    /// Its thermal expansion, by volume.
+    FLUID_EXPANSION = Key::number("fluid.thermal_expansion", EXPANSION).default(0.0);
 
     /// The drained bulk modulus.
     BULK_MODULUS = positive("material.bulk_modulus", Measure::PRESSURE).optional("two of three constants").example("\"2 GPa\"");
@@ -166,7 +181,7 @@ keys! {
     BEDDING_DIP = Key::number("material.bedding_dip", ANGLE).within(Range::ANY.at_least(-90.0).at_most(90.0)).default(0.0);
     /// In 3D, the direction of that dip, in degrees clockwise from y.
     BEDDING_AZIMUTH = Key::number("material.bedding_azimuth", ANGLE).default(0.0);
-    /// Rock that is not porous has no pressure, needs none of the keys below but its density, and seals its neighbours.
+    /// Rock that is not porous has no pressure, needs no key that concerns the fluid, and seals its neighbours.
     POROUS = Key::flag("material.porous").optional("`true`").example("false");
     /// Biot's coefficient.
     BIOT_COEFFICIENT = Key::number("material.biot_coefficient", Measure::RATIO)
@@ -179,11 +194,19 @@ keys! {
     /// The permeability, as in `1e-13`, `[kx, ky]` or `[[kxx, kxy], [kxy, kyy]]`.
     PERMEABILITY = Key::tensor("material.permeability", AREA).example("\"100 mD\"");
     /// The density of the grains, or of rock that is not porous.
-    GRAIN_DENSITY = positive("material.grain_density", Measure::DENSITY).optional("required with gravity");
+    GRAIN_DENSITY = positive("material.grain_density", Measure::DENSITY).optional("required with gravity or heat");
     /// The fluid that is added.
     SOURCE = Key::number("material.source", MASS_SOURCE).in_space().flow().default(0.0);
     /// The pressure from the first step on, in rock where it is given and not solved for.
     GIVEN_PRESSURE = Key::number("material.pressure", Measure::PRESSURE).in_space().in_time().optional("solved for");
+    /// The thermal conductivity of the rock with its fluid.
+    THERMAL_CONDUCTIVITY = Key::tensor("material.thermal_conductivity", CONDUCTIVITY).optional(WITH_HEAT).example("2.5");
+    /// The specific heat capacity of the grains.
+    GRAIN_HEAT_CAPACITY = positive("material.grain_heat_capacity", HEAT_CAPACITY).optional(WITH_HEAT).example("850");
+    /// The thermal expansion of the rock and of its grains, by length.
+    ROCK_EXPANSION = Key::number("material.thermal_expansion", EXPANSION).default(0.0);
+    /// The heat that is added.
+    HEAT_SOURCE = Key::number("material.heat_source", HEAT_DENSITY).in_space().flow().default(0.0);
 
     /// Permeability that changes with strain.
     ALTERATION = Key::table("alteration");
@@ -203,6 +226,12 @@ keys! {
 
     /// The fluid's pressure at t = 0.
     INITIAL_PRESSURE = Key::number("initial.pressure", Measure::PRESSURE).per_cell().example("\"10 MPa\"");
+    /// The temperature at t = 0, which strains nothing. It turns heat on.
+    INITIAL_TEMPERATURE = Key::number("initial.temperature", Measure::TEMPERATURE)
+        .within(ABOVE_ABSOLUTE_ZERO)
+        .per_cell()
+        .optional("no heat")
+        .example("\"80 °C\"");
     /// In `"equilibrium"` with the loads at t = 0, or `"unloaded"`, where they arrive with the first step.
     INITIAL_STATE = Key::choice("initial.state", &INITIAL_STATES);
     /// The total stress in which the rock is at rest, in place of `state`: by components, or from its weight.
@@ -234,6 +263,13 @@ keys! {
     PRESSURE = Key::condition("boundary.pressure", Measure::PRESSURE).also_inside();
     /// The fluid that leaves.
     OUTFLOW = Key::condition("boundary.outflow", MASS_FLUX).flow().instead_of(PRESSURE);
+    /// The temperature, also of any fluid that enters there. Elsewhere that has the initial temperature.
+    TEMPERATURE = Key::condition("boundary.temperature", Measure::TEMPERATURE)
+        .within(ABOVE_ABSOLUTE_ZERO)
+        .also_inside()
+        .example("\"10 °C\"");
+    /// The heat that is conducted out, besides what the fluid carries.
+    HEAT_OUTFLOW = Key::condition("boundary.heat_outflow", HEAT_FLUX).flow().instead_of(TEMPERATURE);
     /// The displacement along x, as in `displacement = { x = 0 }`.
     DISPLACEMENT_X = Key::condition("boundary.displacement.x", Measure::LENGTH).at_nodes();
     /// The displacement along y.
@@ -276,6 +312,11 @@ keys! {
     WELL_RADIUS = positive("well.radius", Measure::LENGTH).optional("none");
     /// The skin factor: positive for damage, and negative for stimulation. Not in 1D.
     WELL_SKIN = Key::number("well.skin", Measure::RATIO).default(0.0);
+    /// The temperature of what it injects.
+    WELL_TEMPERATURE = of_well("well.temperature", Measure::TEMPERATURE)
+        .within(ABOVE_ABSOLUTE_ZERO)
+        .optional("the initial one there")
+        .example("\"30 °C\"");
 
     /// A fault by itself changes nothing, and it never slides.
     FAULT = Key::list("fault");

@@ -116,6 +116,12 @@ impl Simulation {
         self.0.model().solution().pressure()
     }
 
+    /// The temperature as it is written, in K, if the case has heat. For a form of your own, take it as
+    /// [`typed::<DG<1>>()`](AnyField::typed), with the pressure's degree.
+    pub fn temperature(&self) -> Option<&AnyField> {
+        self.0.model().temperature()
+    }
+
     /// The displacement and the pressure at a point of the mesh.
     pub fn at(&self, point: Point) -> Result<(Point, f64)> {
         let outside =

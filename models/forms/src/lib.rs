@@ -4,21 +4,21 @@
 //! alone so that its kernels are not compiled again whenever the simulator is.
 
 poroform::forms! {
-    /// Quasi-static poroelasticity. Tension is positive, and flow terms are volumes per unit time.
+    /// Quasi-static poroelasticity, with heat. Tension is positive, and flow terms are volumes per unit time.
     pub mod biot for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
-        (V, Q, W) in [
-            (Vector<CG<2>>, CG<1>, DG<0>),
-            (Vector<CG<2>>, CG<1> + DG<0>, DG<0>),
-            (Vector<CG<2>>, DG<1>, DG<0>),
-            (Vector<CG<3>>, CG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
-            (Vector<CG<3>>, CG<2> + DG<0>, DG<0>) on [Interval, Triangle, Tetrahedron],
-            (Vector<CG<3>>, DG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
-            (Vector<CG<2>>, CG<1>, CG<1>) on [Triangle, Quadrilateral],
-            (Vector<CG<2>>, CG<1> + DG<0>, CG<1>) on [Triangle, Quadrilateral],
-            (Vector<CG<2>>, DG<1>, CG<1>) on [Triangle, Quadrilateral],
-            (Vector<CG<3>>, CG<2>, CG<1>) on Triangle,
-            (Vector<CG<3>>, CG<2> + DG<0>, CG<1>) on Triangle,
-            (Vector<CG<3>>, DG<2>, CG<1>) on Triangle,
+        (V, Q, D, W) in [
+            (Vector<CG<2>>, CG<1>, DG<1>, DG<0>),
+            (Vector<CG<2>>, CG<1> + DG<0>, DG<1>, DG<0>),
+            (Vector<CG<2>>, DG<1>, DG<1>, DG<0>),
+            (Vector<CG<3>>, CG<2>, DG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
+            (Vector<CG<3>>, CG<2> + DG<0>, DG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
+            (Vector<CG<3>>, DG<2>, DG<2>, DG<0>) on [Interval, Triangle, Tetrahedron],
+            (Vector<CG<2>>, CG<1>, DG<1>, CG<1>) on [Triangle, Quadrilateral],
+            (Vector<CG<2>>, CG<1> + DG<0>, DG<1>, CG<1>) on [Triangle, Quadrilateral],
+            (Vector<CG<2>>, DG<1>, DG<1>, CG<1>) on [Triangle, Quadrilateral],
+            (Vector<CG<3>>, CG<2>, DG<2>, CG<1>) on Triangle,
+            (Vector<CG<3>>, CG<2> + DG<0>, DG<2>, CG<1>) on Triangle,
+            (Vector<CG<3>>, DG<2>, DG<2>, CG<1>) on Triangle,
         ]
     {
         trial u: V;
@@ -160,7 +160,9 @@ poroform::forms! {
         /// What crosses a fault whose leakance, over the viscosity, is `value`. One that conducts a million times as
         /// well as a cell is no barrier, and more would only drown the rock in round-off.
         let most_leakance = 1e6 * min(m('+') / h('+'), m('-') / h('-'));
-        fn leaking(p) { min(value, most_leakance) * jump(p) * girth('+') }
+        /// The viscosity as a multiple of that one.
+        coefficient thickening: DG<0>;
+        fn leaking(p) { min(value, most_leakance) / avg(thickening) * jump(p) * girth('+') }
 
         form mass = weight * p * q * girth * dx;
         form storage = stored(p, q);
@@ -193,6 +195,45 @@ poroform::forms! {
         form settling_fluxes = settling(pressure) * settled;
         form drained_fluxes = drained_flux(drain_law, pressure) * girth * boundary;
         form given_fluxes = value * girth * boundary;
+
+        // Heat. It is conducted as fluid flows, so the forms above serve with its coefficients. Those below take every
+        // field by its values at the nodes of each cell, and so serve CG, EG and DG alike.
+
+        trial t: D;
+        test r: D;
+        coefficient temperature: D;
+        /// The pressure, and its rate of change.
+        coefficient driving, driving_rate: D;
+        /// The stress that a kelvin causes in rock which is held: in every direction, and more across its bedding.
+        coefficient pressing, cross_pressing: DG<0>;
+        /// A time over which a continuous temperature is smeared along the flow, since it has no jumps to upwind.
+        coefficient smearing: DG<0>;
+        /// One or zero, for all facets of a region. Those that are not open leak, and those not drained have an outflow.
+        constant is_open, is_stabilized, is_drained;
+        /// What enters has this temperature, plus this share of `temperature`.
+        function entering;
+        constant share;
+
+        // The very fluxes that balance mass, at the same points.
+        let crossing = is_open * open_flux(law, driving) * girth('+')
+            + is_stabilized * settling(driving_rate)
+            + (1 - is_open) * leaking(driving);
+        let leaving = (is_drained * drained_flux(drain_law, driving) + (1 - is_drained) * value) * girth;
+        fn streaming(t) { solved * dot(darcy(law, driving), grad(t)) }
+
+        /// Upwinded advection, with half of it integrated by parts. It is then stable whatever the fluxes are.
+        form advection = ((streaming(t) * r - t * streaming(r)) / 2 + smearing * streaming(t) * streaming(r)) * girth
+            * affine(t * r);
+        form advection_across = (crossing * (t('-') * r('+') - t('+') * r('-')) + abs(crossing) * jump(t) * jump(r)) / 2
+            * across;
+        form advection_out = abs(leaving) * t * r / 2 * boundary;
+        form brought_in = max(-leaving, 0) * (entering + share * temperature) * r * boundary;
+        form carried_across = (max(crossing, 0) * temperature('+') + min(crossing, 0) * temperature('-')) * across;
+        form carried_out = max(leaving, 0) * temperature * boundary;
+
+        form thermal_force = (pressing * (div(v) + hoop(v)) + cross_pressing * inner(layers, eps(v))) * temperature * girth
+            * bent(div(v) * temperature);
+        form nodal_load = weight * temperature * r * girth * dx;
 
         // The start, stopping tests and output.
 

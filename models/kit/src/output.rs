@@ -1,5 +1,8 @@
 //! What a model reports: a column of the history, or a field.
 
+/// Stands for the unit of a temperature that is no difference.
+pub(crate) const ABSOLUTE: &str = "K above absolute zero";
+
 /// The name, the title and the unit of a result, and how the report shows it.
 ///
 /// ```
@@ -44,7 +47,7 @@ pub(crate) enum Scale {
 
 impl Output {
     /// `name` heads the column or names the array, and `title` labels its figure. The unit is SI, or empty. `Pa`,
-    /// `m` and `s` are shown in a multiple that suits the values.
+    /// `m`, `s` and `W` are shown in a multiple that suits the values.
     pub const fn new(name: &'static str, title: &'static str, unit: &'static str) -> Self {
         Self {
             name,
@@ -57,6 +60,11 @@ impl Output {
             scale: Scale::Automatic,
             summary: Summary::Last,
         }
+    }
+
+    /// A temperature in K, which the report shows in °C. A difference of two is a plain output in `K`.
+    pub const fn temperature(name: &'static str, title: &'static str) -> Self {
+        Self::new(name, title, ABSOLUTE)
     }
 
     /// A count of the solver's work in each step, which the summary adds up.

@@ -16,7 +16,7 @@ mod validity;
 
 use std::sync::OnceLock;
 
-use poroform::{Step, TimePosition};
+use poroform::{AnyField, Step, TimePosition};
 use poroform_kit::{Checkpoint, Error, Fields, Input, Key, Model, Result, Row};
 
 pub(crate) use controls::Order;
@@ -24,9 +24,10 @@ pub use results::{FacetFluxes, Quantity};
 
 use crate::keys::{self, StrainFrom};
 use crate::problem::Problem;
+use equations::heat::HeatReading;
 use equations::{ByField, Equations, Interval, Plan, Reading, Solution, difference, tensor};
 use slip::Slip;
-use solver::{Solver, Work};
+use solver::{Solved, Solver, Work, noise_share, temperature_scale};
 use state::State;
 use validity::{Outcome, Validity};
 
@@ -42,6 +43,8 @@ pub(crate) struct Biot {
     /// The state as fields, and what its wells read.
     solution: Box<dyn Solution>,
     wells: Vec<Reading>,
+    temperature: Option<AnyField>,
+    well_heat: Vec<HeatReading>,
     /// The iterations that the last step took, with its failed attempts.
     work: Work,
     step_error: f64,
@@ -53,7 +56,7 @@ pub(crate) struct Biot {
 impl Model for Biot {
     const NAME: &str = "poroform";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-    const ABOUT: &str = "Biot poroelasticity, with permeability that changes with strain.";
+    const ABOUT: &str = "Biot poroelasticity, with heat, and with permeability that changes with strain.";
     const KEYS: &[Key] = keys::KEYS;
     const STARTERS: &[(&str, &str)] = &[
         ("terzaghi", include_str!("../../starters/terzaghi.toml")),
@@ -62,6 +65,7 @@ impl Model for Biot {
         ("depletion", include_str!("../../starters/depletion.toml")),
         ("wells", include_str!("../../starters/wells.toml")),
         ("wellbore", include_str!("../../starters/wellbore.toml")),
+        ("doublet", include_str!("../../starters/doublet.toml")),
         ("deck", include_str!("../../starters/deck.toml")),
     ];
     const STARTER_FILES: &[(&str, &str, &str)] = &[
@@ -83,6 +87,8 @@ impl Model for Biot {
             solver: Solver::new(&equations)?,
             solution: equations.solution(&state.unknowns)?,
             wells: Vec::new(),
+            temperature: None,
+            well_heat: Vec::new(),
             work: Work::default(),
             step_error: 0.0,
             initial: Vec::new(),
@@ -109,6 +115,7 @@ impl Model for Biot {
 
     fn start(&mut self) -> Result<()> {
         self.state.unknowns = self.solver.start(&mut self.equations)?;
+        self.state.heat = self.solver.start_heat(&mut self.equations)?;
         let alteration = self.equations.problem.alteration.as_ref();
         if alteration.is_some_and(|alteration| alteration.strain_from == StrainFrom::Initial) {
             self.state.reference_strain = self.equations.strain(&self.state.unknowns);
@@ -124,6 +131,9 @@ impl Model for Biot {
         }
         self.apply_controls()?;
         let last_step = Interval { start: position.time - self.state.last_size, end: position.time };
+        if let Some(heat) = &self.state.heat {
+            self.equations.thin(&heat.temperature, &heat.temperature)?;
+        }
         self.equations.return_to(last_step, &self.state.unknowns)?;
         self.look_at_state()?;
         if is_first {
@@ -137,10 +147,16 @@ impl Model for Biot {
         self.state.controls = self.state.next_controls.clone();
         self.apply_controls()?;
         let guess = self.state.extrapolate(step.size, self.state.decay);
-        let solved = self.solver.step(&mut self.equations, &self.state.unknowns, guess, step);
-        let (unknowns, balance) = Error::agree(self.equations.ranks, solved)?;
+        let old = (&self.state.unknowns[..], self.state.heat.as_ref());
+        let solved = self.solver.step(&mut self.equations, old, guess, step);
+        let Solved { unknowns, balance, heated } = Error::agree(self.equations.ranks, solved)?;
         if self.equations.problem.time.tolerance().is_some() {
-            self.step_error = self.estimate_error(&unknowns, step.size)?;
+            let temperature = heated.as_ref().map(|heated| &heated.limited.temperature[..]);
+            self.step_error = self.estimate_error(&unknowns, temperature, step.size)?;
+        }
+        if let Some((state, heated)) = self.state.heat.as_mut().zip(heated) {
+            self.notices.extend(self.validity.of_stream(&self.equations, &heated.stream));
+            state.advance(heated.limited, step.size);
         }
         self.state.advance(&self.equations, unknowns, step.size);
         self.look_at_state()?;
@@ -162,6 +178,7 @@ impl Model for Biot {
             change: &self.state.last_change(),
             unknowns: &self.state.unknowns,
             wells: &self.wells,
+            temperature: self.state.heat.as_ref().map(|heat| &heat.temperature[..]),
         };
         self.notices.extend(self.validity.of_step(&self.equations, &outcome)?);
         self.notices.extend(self.slip.failures(&self.equations.problem, step.end));
@@ -207,11 +224,14 @@ impl Biot {
             0 => self.state.unknowns.clone(),
             _ => self.solver.start(&mut self.equations)?,
         };
+        if position.steps > 0 {
+            self.solver.start_heat(&mut self.equations)?;
+        }
         // That solve is no work of the next step.
         self.solver.take_work();
         self.equations.rest_at(&self.initial)?;
         self.equations.start_alteration(self.state.reference_strain.clone(), &self.initial);
-        let contacts = self.contacts(&self.initial)?;
+        let contacts = self.contacts(&self.initial, None)?;
         self.slip.facets.iter_mut().zip(contacts).for_each(|(facet, contact)| facet.initial = contact);
         Ok(())
     }
@@ -228,18 +248,30 @@ impl Biot {
     fn look_at_state(&mut self) -> Result<()> {
         self.solution = self.equations.solution(&self.state.unknowns)?;
         self.wells = self.equations.well_readings(&self.state.unknowns);
-        let contacts = self.contacts(&self.state.unknowns)?;
+        if let Some((heat, state)) = self.equations.heat.as_ref().zip(self.state.heat.as_ref()) {
+            self.well_heat = heat.well_readings(&self.equations, &self.state.unknowns, &state.temperature)?;
+            self.temperature = Some(heat.shown(state)?);
+        }
+        let contacts = self.contacts(&self.state.unknowns, self.warming()?.as_ref())?;
         self.slip.facets.iter_mut().zip(contacts).for_each(|(facet, contact)| facet.present = contact);
         Ok(())
     }
 
     /// Judges a step by how far it ends from a linear extrapolation, relative to the way travelled.
-    fn estimate_error(&mut self, unknowns: &[f64], size: f64) -> Result<f64> {
+    fn estimate_error(&mut self, unknowns: &[f64], temperature: Option<&[f64]>, size: f64) -> Result<f64> {
         let Self { equations, state, .. } = self;
         let change: ByField<f64> = equations.norms(&difference(unknowns, &state.unknowns))?;
         state.travelled = state.travelled.with(change, |before, change| before + change);
         let miss = difference(unknowns, &state.extrapolate(size, 1.0));
-        let error = self.solver.relative_error(equations, &miss, state.travelled, unknowns)?;
+        let warmth = temperature.map_or(0.0, |temperature| temperature_scale(equations, temperature));
+        let mut error = self.solver.relative_error(equations, &miss, state.travelled, (unknowns, warmth))?;
+        if let Some(((heat, old), new)) = equations.heat.as_ref().zip(state.heat.as_mut()).zip(temperature) {
+            let distance =
+                |from: &[f64]| heat.size(&equations.medium.cells, &heat.at_nodes(&difference(new, from)));
+            old.travelled += distance(&old.temperature);
+            error = error
+                .max(distance(&old.extrapolate(size)) / old.travelled.max(noise_share(equations) * warmth));
+        }
         Ok(error * size / (size + state.last_size))
     }
 }

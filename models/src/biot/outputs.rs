@@ -27,6 +27,17 @@ const MEAN_PERMEABILITY: Output =
 const MEAN_STRAIN: Output =
     Output::new("mean_volumetric_strain", "Mean volumetric strain", "").summary(Summary::Nothing);
 
+const HEAT_ITERATIONS: Output = Output::iterations("heat_iterations", "Linear iterations for heat");
+const MAX_HEAT_RESIDUAL: Output = Output::new("max_heat_residual", "Heat residual", "W")
+    .per_thickness()
+    .of_solver()
+    .logarithmic()
+    .summary(Summary::Largest);
+const MEAN_TEMPERATURE: Output = Output::temperature("mean_temperature", "Mean temperature");
+const TOTAL_POWER: Output =
+    Output::new("well_power", "Thermal power of all wells", "W").per_thickness().of_step();
+
+const PROBED_TEMPERATURE: Output = Output::temperature("T", "Temperature");
 const PROBED_PRESSURE: Output = Output::new("p", "Pressure", "Pa");
 const PROBED_DISPLACEMENT: [Output; 3] = [
     Output::new("ux", "Displacement in x", "m"),
@@ -46,7 +57,11 @@ const SLIP_TENDENCY: Output = Output::new("slip_tendency", "Slip tendency", "");
 const COULOMB_CHANGE: Output = Output::new("coulomb_change", "Coulomb change", "Pa");
 const WELL_RATE: Output = Output::new("rate", "Production rate", "kg/s").per_thickness().of_step();
 const WELL_PRESSURE: Output = Output::new("pressure", "Bottom-hole pressure", "Pa").of_step();
+const WELL_TEMPERATURE: Output = Output::temperature("temperature", "Temperature").of_step();
+const WELL_POWER: Output = Output::new("power", "Thermal power", "W").per_thickness().of_step();
 
+const TEMPERATURE: Output = Output::temperature("temperature", "Temperature");
+const HEAT_RESIDUAL: Output = Output::new("heat_residual", "Heat residual", "W");
 const PRESSURE: Output = Output::new("pressure", "Pressure", "Pa");
 const DISPLACEMENT: Output = Output::new("displacement", "Displacement", "m");
 const TOTAL_STRESS: Output = Output::new("total_stress", "Mean total stress", "Pa");
@@ -63,6 +78,7 @@ const ON_CELLS: [(Quantity, Output); 5] = [
 const PERMEABILITY_TENSOR: Output = Output::new("permeability_tensor", "Permeability", "m²");
 
 const PRESSURE_CHANGE: Output = Output::new("pressure_change", "Pressure change", "Pa");
+const TEMPERATURE_CHANGE: Output = Output::new("temperature_change", "Temperature change", "K");
 const MOVEMENT: Output = Output::new("movement", "Displacement change", "m");
 const SUBSIDENCE: Output = Output::new("subsidence", "Subsidence", "m");
 const STRESS_CHANGE: Output = Output::new("stress_change", "Effective stress change", "Pa");
@@ -88,11 +104,16 @@ impl Biot {
     pub(super) fn fill_row(&self, row: &mut Row) -> Result<()> {
         let problem = &self.equations.problem;
         self.add_totals(row);
+        self.add_heat_totals(row);
         self.add_probes(row)?;
-        for (well, reading) in problem.wells.iter().zip(&self.wells) {
+        for (index, (well, reading)) in problem.wells.iter().zip(&self.wells).enumerate() {
             row.add_for("Well", &well.name, WELL_RATE, reading.rate);
             if well.radius.is_some() {
                 row.add_for("Well", &well.name, WELL_PRESSURE, reading.pressure);
+            }
+            if let Some(heat) = self.well_heat.get(index) {
+                row.add_for("Well", &well.name, WELL_TEMPERATURE, heat.temperature);
+                row.add_for("Well", &well.name, WELL_POWER, heat.power);
             }
         }
         for (index, fault) in problem.faults.iter().enumerate().filter(|(_, fault)| fault.strength.is_some())
@@ -132,14 +153,27 @@ impl Biot {
         row.add(MEAN_STRAIN, cells.mean(&equations.strain(&state.unknowns)));
     }
 
+    fn add_heat_totals(&self, row: &mut Row) {
+        let Ok((heat, state)) = self.heat() else { return };
+        let worst_imbalance = state.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst));
+        row.add(HEAT_ITERATIONS, self.work.heat as f64);
+        row.add(MAX_HEAT_RESIDUAL, self.equations.ranks.max(worst_imbalance));
+        row.add(MEAN_TEMPERATURE, self.equations.medium.cells.mean(&heat.means(&state.temperature)));
+        if !self.well_heat.is_empty() {
+            row.add(TOTAL_POWER, self.well_heat.iter().map(|well| well.power).sum());
+        }
+    }
+
     fn add_probes(&self, row: &mut Row) -> Result<()> {
         let dim = self.mesh().dim();
         let change = self.wanted_change()?;
         let displacement = change.as_ref().unwrap_or(&self.solution).displacement();
-        row.add_probes(&[
-            (self.solution.pressure(), &[PROBED_PRESSURE]),
+        let mut fields = vec![
+            (self.solution.pressure(), &[PROBED_PRESSURE][..]),
             (displacement, &PROBED_DISPLACEMENT[..dim]),
-        ]);
+        ];
+        fields.extend(self.temperature().map(|temperature| (temperature, &[PROBED_TEMPERATURE][..])));
+        row.add_probes(&fields);
         if self.equations.problem.reporting.probe_stress {
             let components = &PROBED_STRESS[..[3, 4, 6][dim - 1]];
             let stresses = self.total_stress_at(&row.probe_places())?;
@@ -153,6 +187,10 @@ impl Biot {
     pub(super) fn fill_fields(&self, fields: &mut Fields) -> Result<()> {
         fields.add(PRESSURE, self.solution.pressure());
         fields.add(DISPLACEMENT, self.wanted_change()?.as_ref().unwrap_or(&self.solution).displacement());
+        if let Some(temperature) = self.temperature() {
+            fields.add(TEMPERATURE, temperature);
+            fields.add_cells(HEAT_RESIDUAL, self.cell_values(Quantity::HeatResidual)?);
+        }
         let stresses = self.mean_stresses()?;
         fields.add_cells(TOTAL_STRESS, stresses.total.as_flattened().concat());
         fields.add_cells(EFFECTIVE_STRESS, stresses.effective.as_flattened().concat());
@@ -174,6 +212,12 @@ impl Biot {
         let problem = &equations.problem;
         let since_start = difference(&state.unknowns, &self.initial);
         let change = self.change()?;
+        if let Some((temperature, (heat, state))) = self.temperature().zip(self.heat().ok()) {
+            fields.add(TEMPERATURE, temperature);
+            if problem.heat.as_ref().is_some_and(|heat| !heat.initial.is_uniform()) {
+                fields.add(TEMPERATURE_CHANGE, &heat.shown_change(state)?);
+            }
+        }
         let started_with_pressure =
             equations.split(&self.initial).pressure.iter().any(|&pressure| pressure != 0.0);
         if equations.ranks.max(f64::from(started_with_pressure)) > 0.0 {

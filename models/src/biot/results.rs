@@ -1,10 +1,11 @@
 //! What can be read from a simulation: fields, values on cells, and fluxes.
 
-use poroform::Mesh;
-use poroform_kit::Result;
+use poroform::{AnyField, ErrorKind, Mesh};
+use poroform_kit::{Error, Result};
 
 use super::Biot;
-use super::equations::{Solution, tensor};
+use super::equations::heat::{HeatEquation, HeatState};
+use super::equations::{Sides, Solution, tensor};
 
 /// Something with one value on each cell. All are in SI units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,10 @@ pub enum Quantity {
     DarcyVelocity,
     /// The imbalance of mass in the last step, in kg/s.
     MassResidual,
+    /// The mean temperature, in a case with heat.
+    Temperature,
+    /// The imbalance of heat in the last step, in W, in a case with heat.
+    HeatResidual,
 }
 
 /// The mass that crosses each facet in the last step, in kg/s. With EG and DG it balances on every cell.
@@ -70,7 +75,7 @@ impl Biot {
             Quantity::VolumetricStrain => cells.by_cell(&equations.strain(&state.unknowns)),
             Quantity::Permeability => cells.by_cell(&self.scalar_permeability()),
             Quantity::PermeabilityTensor => {
-                let altered = rock.permeability.iter().zip(cells.by_cell(equations.now.law.values()));
+                let altered = rock.permeability.iter().zip(cells.by_cell(equations.now.alteration()));
                 altered.flat_map(|(k, law)| k.as_flattened().iter().map(move |entry| law * entry)).collect()
             }
             Quantity::Porosity => rock.porosity.clone(),
@@ -81,13 +86,29 @@ impl Biot {
                 let density = equations.problem.fluid.density;
                 cells.by_cell(&state.imbalance).iter().map(|volume| density * volume).collect()
             }
+            Quantity::Temperature => {
+                cells.by_cell(&self.heat().map(|(heat, state)| heat.means(&state.temperature))?)
+            }
+            Quantity::HeatResidual => cells.by_cell(&self.heat()?.1.imbalance),
         })
+    }
+
+    /// The temperature as it is written.
+    pub fn temperature(&self) -> Option<&AnyField> {
+        self.temperature.as_ref()
+    }
+
+    pub(super) fn heat(&self) -> Result<(&HeatEquation, &HeatState)> {
+        let none = || {
+            Error::new(ErrorKind::InvalidInput, "the case has no heat, since it gives no initial.temperature")
+        };
+        self.equations.heat.as_ref().zip(self.state.heat.as_ref()).ok_or_else(none)
     }
 
     /// Cellwise: its trace over the dimension.
     pub(super) fn scalar_permeability(&self) -> Vec<f64> {
         let equations = &self.equations;
-        let mut permeability = equations.now.law.values().to_vec();
+        let mut permeability = equations.now.alteration().to_vec();
         for (&slot, k) in equations.medium.cells.slots.iter().zip(&equations.problem.rock.permeability) {
             permeability[slot] *= tensor::trace(k) / self.mesh().dim() as f64;
         }
@@ -105,39 +126,24 @@ impl Biot {
     }
 
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
-        let mesh = self.mesh();
-        let medium = &self.equations.medium;
-        let mut outward = vec![[0.0; 2]; mesh.facet_count()];
-        if self.state.last_size == 0.0 {
-            return Ok(FacetFluxes { mesh: mesh.clone(), outward });
-        }
-        let by_cells = self.outflows_by_cells()?;
-        for (cell, &slot) in medium.cells.slots.iter().enumerate() {
-            for (facet, values) in mesh.cell_facets(cell).zip(&by_cells) {
-                let side = usize::from(mesh.facet_cells(facet).0 != cell);
-                outward[facet][side] += values[slot];
-                if medium.flow.joins(facet) {
-                    outward[facet][1 - side] -= values[slot];
-                }
-            }
-        }
-        Ok(FacetFluxes { mesh: mesh.clone(), outward })
-    }
-
-    /// A cellwise field for each of a cell's facets, so that ranks can tell each other theirs.
-    fn outflows_by_cells(&self) -> Result<Vec<Vec<f64>>> {
         let Self { equations, state, .. } = self;
         let mesh = self.mesh();
         let medium = &equations.medium;
-        let mut by_cells = vec![vec![0.0; mesh.cell_count()]; mesh.cell_facets(0).len()];
-        let pressure = equations.split(&state.unknowns).pressure;
-        let rate = equations.split(&state.rate).pressure;
-        for part in equations.forms.facet_outflows(medium, &equations.now, pressure, rate)? {
-            if let Some(local) = mesh.cell_facets(part.cell).position(|facet| Some(facet) == part.facet) {
-                by_cells[local][medium.cells.slots[part.cell]] += medium.flow.density * part.value;
+        let mut outward = vec![[0.0; 2]; mesh.facet_count()];
+        if state.last_size == 0.0 {
+            return Ok(FacetFluxes { mesh: mesh.clone(), outward });
+        }
+        let [pressure, rate] = [&state.unknowns, &state.rate].map(|values| equations.split(values).pressure);
+        let shares = equations.forms.facet_outflows(&medium.flow, &equations.now, pressure, rate)?;
+        let sides = Sides::new(&medium.cells);
+        let volumes = sides.outflows(&medium.cells, &shares, &sides.which(|facet| medium.flow.joins(facet)));
+        for (cell, &slot) in medium.cells.slots.iter().enumerate() {
+            for side in sides.of(slot) {
+                let facet = sides.facets[side];
+                outward[facet][usize::from(mesh.facet_cells(facet).0 != cell)] =
+                    medium.flow.density * volumes[side];
             }
         }
-        by_cells.iter_mut().for_each(|values| medium.cells.space.synchronize(values));
-        Ok(by_cells)
+        Ok(FacetFluxes { mesh: mesh.clone(), outward })
     }
 }

@@ -30,15 +30,20 @@ pub fn of_run(problem: &Problem, plan: &Plan) -> Result<Pairs> {
         Kind::Petsc if plan.ranks.size() == 1 => "PETSc".into(),
         Kind::Petsc => format!("PETSc, on {} ranks", plan.ranks.size()),
     };
-    Ok(vec![
+    let mut sizes = vec![
         ("displacement".into(), format!("{} unknowns, CG{}", count(counts.displacement), degree + 1)),
         (
             "pressure".into(),
             format!("{} unknowns, {family}{degree}{}", count(counts.pressure), enriched.unwrap_or_default()),
         ),
-        ("unknowns".into(), count(counts.total())),
-        ("linear solver".into(), solver),
-    ])
+    ];
+    let temperatures = plan.temperature_count;
+    if problem.heat.is_some() {
+        sizes.push(("temperature".into(), format!("{} unknowns, {family}{degree}", count(temperatures))));
+    }
+    sizes.push(("unknowns".into(), count(counts.total() + temperatures)));
+    sizes.push(("linear solver".into(), solver));
+    Ok(sizes)
 }
 
 pub fn with_memory(problem: &Problem, plan: &Plan) -> Result<Pairs> {
@@ -66,6 +71,20 @@ pub fn show_derived(problem: &Problem, input: &Input) {
         tensor::eigenvalue_range(rock.permeability[cell], mesh.dim()).map(|k| k / fluid.viscosity / storage)
     };
     input.show_derived("bulk modulus", rock.bulk_modulus.iter().copied(), "Pa");
+    if let Some(heat) = &problem.heat {
+        let diffusivity = |(conductivity, capacity): (_, &f64)| {
+            tensor::eigenvalue_range(conductivity, mesh.dim()).map(|k| k / capacity)
+        };
+        input.show_derived("heat capacity", heat.capacity.iter().copied(), "J/(m³ K)");
+        input.show_derived(
+            "thermal diffusivity",
+            heat.conductivity.iter().copied().zip(&heat.capacity).flat_map(diffusivity),
+            "m²/s",
+        );
+    }
+    if problem.has_viscosity_law() {
+        input.show_derived("viscosity at the mean initial temperature", [fluid.viscosity], "Pa s");
+    }
     if !rock.is_porous.contains(&true) {
         return;
     }

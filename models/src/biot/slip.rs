@@ -1,6 +1,6 @@
 //! The tractions on faults, and how near those are to slip. Each facet is judged at its middle.
 
-use poroform::Point;
+use poroform::{AnyField, Point};
 use poroform_kit::Result;
 use poroform_kit::words::{clip, figure, point};
 
@@ -147,7 +147,7 @@ impl Slip {
 
 impl Biot {
     /// Collective. What acts on each facet of the faults in a state.
-    pub(super) fn contacts(&self, unknowns: &[f64]) -> Result<Vec<Contact>> {
+    pub(super) fn contacts(&self, unknowns: &[f64], warming: Option<&AnyField>) -> Result<Vec<Contact>> {
         let mesh = self.mesh();
         if self.equations.problem.faults.is_empty() {
             return Ok(Vec::new());
@@ -157,7 +157,7 @@ impl Biot {
             [first, second.unwrap_or(first)].map(|cell| (cell, mesh.facet_centroid(facet.facet)))
         };
         let places: Vec<_> = self.slip.facets.iter().map(both_sides).collect();
-        let stresses = self.added_stress_at(unknowns, places.as_flattened())?;
+        let stresses = self.added_stress_at(unknowns, warming, places.as_flattened())?;
         let fields = self.equations.solution(unknowns)?;
         let contact = |(index, facet): (usize, &FaultFacet)| {
             let add_half = |sum, stress| plus(sum, 0.5, times(stress, facet.normal));

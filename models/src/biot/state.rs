@@ -3,6 +3,7 @@
 use poroform_kit::State as Sections;
 
 use super::controls::Controls;
+use super::equations::heat::HeatState;
 use super::equations::{ByField, Equations, add_scaled, difference};
 
 /// The names of the sections. Checkpoints store them.
@@ -42,6 +43,7 @@ pub struct State {
     /// Those of the last step, and those for the next.
     pub controls: Controls,
     pub next_controls: Controls,
+    pub heat: Option<HeatState>,
 }
 
 impl State {
@@ -61,6 +63,7 @@ impl State {
             reference_strain: vec![0.0; if equations.permeability.is_some() { cells } else { 0 }],
             controls: Controls::of_case(wells),
             next_controls: Controls::of_case(wells),
+            heat: equations.heat.as_ref().map(HeatState::zero),
         }
     }
 
@@ -69,7 +72,7 @@ impl State {
         let cells = &equations.medium.cells.space;
         let unknowns = equations.split_mut(&mut self.unknowns);
         let rate = equations.split_mut(&mut self.rate);
-        let sections = Sections::new()
+        let mut sections = Sections::new()
             .values(names::DISPLACEMENT, spaces.displacement, unknowns.displacement)
             .values(names::PRESSURE, spaces.pressure, unknowns.pressure)
             .values(names::DISPLACEMENT_RATE, spaces.displacement, rate.displacement)
@@ -83,6 +86,9 @@ impl State {
             .values(names::IMBALANCE, cells, &mut self.imbalance)
             .numbers(names::CONTROLS, self.controls.numbers())
             .numbers(names::NEXT_CONTROLS, self.next_controls.numbers());
+        if let Some((state, heat)) = self.heat.as_mut().zip(equations.heat.as_ref()) {
+            sections = state.add_to(sections, heat, &equations.medium.cells);
+        }
         match equations.permeability {
             Some(_) => sections.values(names::REFERENCE_STRAIN, cells, &mut self.reference_strain),
             None => sections,

@@ -1,6 +1,6 @@
 //! The total and the effective stress: as means on cells, and at points.
 
-use poroform::Point;
+use poroform::{AnyField, Point};
 use poroform_kit::Result;
 use rayon::prelude::*;
 
@@ -31,7 +31,23 @@ impl Biot {
         }
     }
 
-    /// The mean stress that a displacement causes in each cell.
+    /// The change of temperature since the start.
+    pub(super) fn warming(&self) -> Result<Option<AnyField>> {
+        let present = self.equations.heat.as_ref().zip(self.state.heat.as_ref());
+        present.map(|(heat, state)| heat.field(heat.since_start(&state.temperature))).transpose()
+    }
+
+    /// Adds the stress that a change of temperature causes in a cell which is held.
+    fn add_thermal(&self, stress: &mut Matrix, cell: usize, warming: f64) {
+        let equations = &self.equations;
+        if let Some(heat) = &equations.heat {
+            let of_a_kelvin =
+                heat.expansion.stress(&equations.problem, cell, equations.medium.cells.slots[cell]);
+            add_scaled(stress.as_flattened_mut(), warming, of_a_kelvin.as_flattened());
+        }
+    }
+
+    /// The mean stress that a displacement causes in each cell, at the present temperature.
     pub(super) fn elastic_stress(&self, displacement: &[f64]) -> Result<Vec<Matrix>> {
         let medium = &self.equations.medium;
         let dim = self.mesh().dim();
@@ -45,7 +61,15 @@ impl Biot {
             }
             padded(dim, rows, lateral.values()[slot])
         };
-        Ok(medium.cells.slots.iter().map(of_slot).collect())
+        let mut stresses: Vec<_> = medium.cells.slots.iter().map(of_slot).collect();
+        if let Some((heat, state)) = self.equations.heat.as_ref().zip(self.state.heat.as_ref()) {
+            let warming = medium.cells.by_cell(&heat.means_since_start(&state.temperature));
+            stresses
+                .iter_mut()
+                .enumerate()
+                .for_each(|(cell, stress)| self.add_thermal(stress, cell, warming[cell]));
+        }
+        Ok(stresses)
     }
 
     /// The mean total stress of each cell, and with that the effective one.
@@ -76,8 +100,13 @@ impl Biot {
         Ok(MeanStresses { total, effective })
     }
 
-    /// Collective. What some unknowns add to the total stress at points, each as its cell sees it.
-    pub(super) fn added_stress_at(&self, unknowns: &[f64], places: &[(usize, Point)]) -> Result<Vec<Matrix>> {
+    /// Collective. What some unknowns and a `warming` add to the total stress at points, each as its cell sees it.
+    pub(super) fn added_stress_at(
+        &self,
+        unknowns: &[f64],
+        warming: Option<&AnyField>,
+        places: &[(usize, Point)],
+    ) -> Result<Vec<Matrix>> {
         let equations = &self.equations;
         let mesh = self.mesh();
         let mut is_wanted = vec![false; mesh.cell_count()];
@@ -93,6 +122,9 @@ impl Biot {
                 &mut stress,
                 -equations.problem.rock.biot_coefficient[cell] * fields.in_cell(cell, point).1,
             );
+            if let Some(warming) = warming {
+                self.add_thermal(&mut stress, cell, warming.components_in_cell(cell, point)[0]);
+            }
             stress
         };
         Ok(places.iter().map(at).collect())
@@ -100,7 +132,7 @@ impl Biot {
 
     /// Collective. The present total stress there.
     pub(super) fn total_stress_at(&self, places: &[(usize, Point)]) -> Result<Vec<Matrix>> {
-        let mut stresses = self.added_stress_at(&self.state.unknowns, places)?;
+        let mut stresses = self.added_stress_at(&self.state.unknowns, self.warming()?.as_ref(), places)?;
         if let Some(initial) = &self.equations.problem.initial_stress {
             for (stress, &(_, point)) in stresses.iter_mut().zip(places) {
                 add_scaled(stress.as_flattened_mut(), 1.0, initial.at(point).as_flattened());

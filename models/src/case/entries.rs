@@ -43,13 +43,17 @@ impl Material {
         grain_modulus: "The bulk modulus of the grains, in Pa, in place of Biot's coefficient.",
         porosity: "The porosity.",
         permeability: "The permeability, in m²: a scalar, a diagonal or a full symmetric tensor.",
-        grain_density: "The density of the grains, in kg/m³, which gravity needs.",
+        grain_density: "The density of the grains, in kg/m³, which gravity and heat need.",
         source: "Fluid added, in kg/(m³ s).",
         young_modulus_across: "Young's modulus across the bedding of transversely isotropic rock, in Pa.",
         poisson_ratio_across: "The strain along the bedding over that across it, under a load across it.",
         shear_modulus_across: "The shear modulus for sliding along the bedding, in Pa.",
         bedding_dip: "The dip of the bedding, in degrees.",
         bedding_azimuth: "The direction of that dip, in degrees clockwise from y.",
+        thermal_conductivity: "That of the rock with its fluid, in W/(m K): a scalar, a diagonal or a symmetric tensor.",
+        grain_heat_capacity: "The specific heat capacity of the grains, in J/(kg K).",
+        thermal_expansion: "The thermal expansion by length, in 1/K.",
+        heat_source: "Heat added, in W/m³.",
     }
 }
 
@@ -96,6 +100,8 @@ impl Boundary {
         outflow: "The outward mass flux, in kg/(m² s).",
         traction: "The traction vector, in Pa.",
         load: "A normal load, in Pa, positive when it presses in.",
+        temperature: "The temperature, in K, also of any fluid that enters.",
+        heat_outflow: "The heat that is conducted out, in W/m².",
     }
 }
 
@@ -123,6 +129,7 @@ impl Well {
         open: "A value in time. The well is shut at the surface while it is zero.",
         radius: "The radius of the bore, in m.",
         skin: "The skin factor, positive for damage. It needs a radius.",
+        temperature: "The temperature of what it injects, in K.",
     }
 }
 

@@ -101,6 +101,12 @@ impl Case {
         self.with("initial.pressure", pressure)
     }
 
+    /// Sets the initial temperature, and so turns heat on. The fluid then needs `fluid.heat_capacity`.
+    #[must_use]
+    pub fn initial_temperature(self, temperature: impl Into<Value>) -> Self {
+        self.with("initial.temperature", temperature)
+    }
+
     /// Sets the length of a step, and the time at which the run ends.
     #[must_use]
     pub fn time(self, step: impl Into<Value>, end: impl Into<Value>) -> Self {

@@ -4,6 +4,7 @@ mod alteration;
 mod boundaries;
 mod faults;
 pub(crate) mod geometry;
+mod heat;
 mod initial;
 mod moduli;
 mod part;
@@ -15,6 +16,7 @@ mod slips;
 mod supports;
 #[cfg(test)]
 pub(crate) mod tests;
+mod viscosity;
 mod wells;
 
 use poroform::{Mesh, Point};
@@ -23,7 +25,8 @@ use poroform_kit::{CellSchedule, Input, InputError, Scalar, Time};
 pub(crate) use alteration::{Alteration, Law};
 pub(crate) use boundaries::Boundaries;
 pub(crate) use faults::Fault;
-pub(crate) use initial::{InitialPressure, InitialStress};
+pub(crate) use heat::Heat;
+pub(crate) use initial::{InitialField, InitialStress};
 pub(crate) use moduli::Bedding;
 pub(crate) use pores::Pores;
 pub(crate) use rock::Rock;
@@ -47,10 +50,11 @@ pub(crate) struct Problem {
     /// In kg/(m³ s), positive inward.
     pub source: CellSchedule,
     pub alteration: Option<Alteration>,
-    pub initial_pressure: InitialPressure,
+    pub initial_pressure: InitialField,
     pub initial_state: InitialState,
     /// If and only if that state is stressed.
     pub initial_stress: Option<InitialStress>,
+    pub heat: Option<Heat>,
     pub boundaries: Boundaries,
     pub wells: Vec<Well>,
     pub faults: Vec<Fault>,
@@ -65,7 +69,8 @@ impl Problem {
         let input = &input.whole();
         let is_axisymmetric = input.flag(keys::AXISYMMETRIC)?;
         let gravity = read_gravity(input, is_axisymmetric)?;
-        let fluid = Fluid::read(input)?;
+        let initial_temperature = InitialField::temperature(input)?;
+        let fluid = Fluid::read(input, initial_temperature.as_ref())?;
         let rock = Rock::read(input, &fluid, gravity)?;
         let faults = Fault::read_all(input)?;
         let pores = Pores::read(input, &rock, &faults)?;
@@ -80,8 +85,9 @@ impl Problem {
             discretization: Discretization::read(input)?,
             source: solved_for.cell_schedule(keys::SOURCE)?,
             alteration: Alteration::read(input, &rock)?,
-            initial_pressure: InitialPressure::read(input, &rock, &fluid, gravity, is_axisymmetric)?,
+            initial_pressure: InitialField::pressure(input, &rock, &fluid, gravity, is_axisymmetric)?,
             initial_stress: None,
+            heat: None,
             boundaries: Boundaries::read(input, initial_state, is_axisymmetric)?,
             wells: input.entries(keys::WELL).iter().map(read_well).collect::<Result<_>>()?,
             time: input.time(),
@@ -99,10 +105,10 @@ impl Problem {
             problem.initial_stress = Some(InitialStress::read(input, &problem)?);
         }
         if !problem.rock.is_porous.contains(&true) {
-            problem.initial_pressure = InitialPressure::of(Scalar::constant(0.0));
+            problem.initial_pressure = InitialField::of(Scalar::constant(0.0));
         }
+        problem.heat = initial_temperature.map(|initial| Heat::read(input, &problem, initial)).transpose()?;
         problem.boundaries.keep_flow_to(&problem.pores, is_axisymmetric, input);
-        problem.pores.notify_of_idle_wells(&problem.wells, input);
         supports::check(&problem, input)?;
         slips::notices(&problem, input).into_iter().for_each(|notice| input.notify(notice));
         Ok(problem)
@@ -110,7 +116,21 @@ impl Problem {
 
     /// Whether every step has the same matrix, so that one factorisation serves all with a single solve each.
     pub fn has_one_matrix(&self) -> bool {
-        self.alteration.is_none() && self.time.growth() == 1.0 && self.time.tolerance().is_none()
+        !self.mobility_changes() && self.time.growth() == 1.0 && self.time.tolerance().is_none()
+    }
+
+    /// For code that runs only in a case with heat.
+    pub fn with_heat(&self) -> &Heat {
+        self.heat.as_ref().expect("the case has heat")
+    }
+
+    pub fn has_viscosity_law(&self) -> bool {
+        self.heat.as_ref().is_some_and(|heat| heat.viscosity.is_some())
+    }
+
+    /// Whether the permeability or the viscosity follows the state.
+    pub fn mobility_changes(&self) -> bool {
+        self.alteration.is_some() || self.has_viscosity_law()
     }
 
     /// Where a linear function has its mean over a cell, or over the ring that it makes.

@@ -36,6 +36,13 @@ impl Problem {
             *set = part.facets_where(|facet| set.contains(part.whole_facet(facet)));
         }
         self.source = self.source.on_part(part);
+        if let Some(heat) = &mut self.heat {
+            for values in [&mut heat.capacity, &mut heat.expansion, &mut heat.initial.levels] {
+                restrict(part, values);
+            }
+            restrict(part, &mut heat.conductivity);
+            heat.source = heat.source.on_part(part);
+        }
         self.mesh = part.clone();
     }
 
@@ -44,6 +51,7 @@ impl Problem {
         let lists = [&mut all.pressure, &mut all.outflow, &mut all.load, &mut all.rollers.oblique];
         let conditions = lists.into_iter().chain(&mut all.displacement).flatten();
         conditions
+            .chain(self.heat.iter_mut().flat_map(|heat| heat.held.iter_mut().chain(&mut heat.outflows)))
             .map(|condition| &mut condition.facets)
             .chain(all.traction.iter_mut().map(|traction| &mut traction.facets))
             .chain(all.plates.iter_mut().map(|plate| &mut plate.facets))

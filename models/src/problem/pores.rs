@@ -2,16 +2,11 @@
 
 use std::sync::Arc;
 
-use poroform::{CellSet, FacetSet, Point};
-use poroform_kit::words::clip;
+use poroform::{CellSet, FacetSet};
 use poroform_kit::{Input, Scalar};
 
-use super::{Fault, Result, Rock, Well};
+use super::{Fault, Result, Rock};
 use crate::keys;
-use crate::vectors::{minus, plus};
-
-/// Of each segment of a well.
-const SAMPLES: usize = 1000;
 
 /// Whether each part is there does not depend on the rank.
 #[derive(Clone, Debug)]
@@ -49,26 +44,6 @@ impl Pores {
             given: given.iter().any(Option::is_some).then_some(given),
             cut,
         })
-    }
-
-    /// A well changes nothing if all the porous rock that it meets has a given pressure.
-    pub(super) fn notify_of_idle_wells(&self, wells: &[Well], input: &Input) {
-        if self.given.is_none() {
-            return;
-        }
-        for well in wells {
-            let along = |ends: &[Point]| {
-                let [from, to] = [ends[0], ends[1]];
-                (1..=SAMPLES).map(move |index| plus(from, index as f64 / SAMPLES as f64, minus(to, from)))
-            };
-            let points = well.path.windows(2).flat_map(along).chain([well.path[0]]);
-            let cells: Vec<_> = points.flat_map(|x| input.mesh().cells_at(x)).collect();
-            let meets_given = cells.iter().any(|&cell| self.given_in(cell).is_some());
-            if meets_given && !cells.iter().any(|&cell| self.is_free(cell)) {
-                let name = clip(&well.name);
-                input.notify(format!("well `{name}` has no effect, since the pressure around it is given"));
-            }
-        }
     }
 
     pub fn has_pressure(&self, cell: usize) -> bool {

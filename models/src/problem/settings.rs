@@ -2,21 +2,22 @@
 
 use poroform_kit::{Input, Origin};
 
-use super::Result;
+use super::{InitialField, Result, viscosity};
 use crate::keys::{self, DisplacementFrom, Linear, Nonlinear, PressureSpace};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fluid {
     pub density: f64,
+    /// If it follows the temperature, it is that of the mean initial one.
     pub viscosity: f64,
     pub compressibility: f64,
 }
 
 impl Fluid {
-    pub(super) fn read(input: &Input) -> Result<Self> {
+    pub(super) fn read(input: &Input, temperature: Option<&InitialField>) -> Result<Self> {
         Ok(Self {
             density: input.number(keys::DENSITY)?,
-            viscosity: input.number(keys::VISCOSITY)?,
+            viscosity: viscosity::initial(input, temperature)?,
             compressibility: input.number(keys::FLUID_COMPRESSIBILITY)?,
         })
     }

@@ -3,7 +3,7 @@
 use poroform_kit::Input;
 use poroform_kit::words::{figure, rounded};
 
-use super::Problem;
+use super::{Heat, Problem};
 use crate::keys;
 
 /// Peat, the softest of soils, has ten times this. In Pa.
@@ -14,10 +14,23 @@ const STIFFEST: f64 = 1e14;
 const MOST_PERMEABLE: f64 = 1e-6;
 /// No solid or liquid is lighter, and nothing is as heavy in g/cm³. In kg/m³.
 const LIGHTEST: f64 = 25.0;
+/// No ground is colder, and few wells are as hot in °C. In K.
+const COLDEST: f64 = 200.0;
+/// A solid's heat capacity is above this in J/(kg K), and a liquid's below it in kJ/(kg K).
+const LEAST_CAPACITY: f64 = 20.0;
+/// A gas has ten times this viscosity, and bitumen at most that. In Pa s.
+const THINNEST: f64 = 1e-6;
+const THICKEST: f64 = 1e5;
+/// Plastics expand a tenth of this. In 1/K.
+const MOST_EXPANSION: f64 = 1e-3;
 
 pub(super) fn notices(problem: &Problem, input: &Input) -> Vec<String> {
     let mut notices = rock(problem);
     notices.extend(fluid(problem, input));
+    if let Some(heat) = &problem.heat {
+        notices.extend(temperatures(problem, heat));
+        notices.extend(thermal_properties(problem, heat));
+    }
     notices
 }
 
@@ -86,6 +99,60 @@ fn fluid(problem: &Problem, input: &Input) -> Vec<String> {
             "1/Pa",
             "more than any liquid has",
             meant,
+        ));
+    }
+    notices
+}
+
+/// A case that starts from zero is taken to deal in changes of temperature.
+fn temperatures(problem: &Problem, heat: &Heat) -> Vec<String> {
+    let mesh = &problem.mesh;
+    let end = problem.time.end();
+    if heat.viscosity.is_none() && heat.initial.at_centroids(mesh).all(|temperature| temperature == 0.0) {
+        return Vec::new();
+    }
+    let mut lowest = vec![("initial.temperature", heat.initial.at_centroids(mesh).fold(f64::MAX, f64::min))];
+    for held in &heat.held {
+        let values =
+            held.facets.indices().iter().map(|&facet| held.value.at(mesh.facet_centroid(facet), end));
+        lowest.push((held.value.origin().key(), values.fold(f64::MAX, f64::min)));
+    }
+    for (well, value) in problem.wells.iter().zip(&heat.injected) {
+        lowest.extend(value.as_ref().map(|value| (value.origin().key(), value.at(well.path[0], end))));
+    }
+    let too_cold = lowest.into_iter().filter(|&(_, value)| value < COLDEST);
+    too_cold.map(|(key, value)| notice(key, value, "K", "colder than any ground", "°C or °F")).collect()
+}
+
+fn thermal_properties(problem: &Problem, heat: &Heat) -> Vec<String> {
+    let Problem { rock, fluid, .. } = problem;
+    let mut notices = Vec::new();
+    let of_grains = |cell: usize| {
+        let porosity = rock.porosity[cell];
+        (heat.capacity[cell] - porosity * heat.fluid_capacity) / ((1.0 - porosity) * rock.grain_density[cell])
+    };
+    let capacities = (0..heat.capacity.len()).map(of_grains).chain([heat.fluid_capacity / fluid.density]);
+    if let Some(capacity) =
+        capacities.filter(|&capacity| capacity > 0.0).find(|&capacity| capacity < LEAST_CAPACITY)
+    {
+        notices.push(notice(
+            "a heat capacity",
+            capacity,
+            "J/(kg K)",
+            "less than any matter has",
+            "kJ/(kg K)",
+        ));
+    }
+    let mut expansions = heat.expansion.iter().copied().chain([heat.fluid_expansion / 30.0]);
+    if expansions.any(|expansion| expansion.abs() > MOST_EXPANSION) {
+        notices.push(
+            "a thermal_expansion is larger than any rock or liquid has; is a factor of 1e-6 missing?".into(),
+        );
+    }
+    if heat.viscosity.is_some() && !(THINNEST..THICKEST).contains(&fluid.viscosity) {
+        notices.push(format!(
+            "fluid.viscosity is {} Pa s at the initial temperature, which no fluid has; its formula takes T in K",
+            rounded(fluid.viscosity, 3)
         ));
     }
     notices

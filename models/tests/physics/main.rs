@@ -5,6 +5,7 @@
 mod consolidation;
 mod field;
 mod fields;
+mod heat;
 mod layers;
 mod reference;
 mod schedules;

@@ -5,7 +5,7 @@ use poroform::{CellArray, Mesh};
 use super::per_cell::describe_cell;
 use super::{Item, Result};
 use crate::keys::Range;
-use crate::values::units::Measure;
+use crate::values::units::{Conversion, Measure};
 use crate::values::words::{clip, fold, suggest};
 
 /// An array, and how a case asks for it.
@@ -49,7 +49,7 @@ impl<'a> MeshArray<'a> {
     }
 
     pub fn component(&self, component: usize, measure: Measure, cells: &[usize]) -> Result<Vec<f64>> {
-        let factor = self.factor(measure)?;
+        let conversion = self.conversion(measure)?;
         let least = self.item.optional("min", |least| least.number(measure, Range::ANY))?;
         let of_cell = |&cell: &usize| match self.array.values()[cell * self.array.components() + component] {
             value if value.is_nan() => {
@@ -59,19 +59,19 @@ impl<'a> MeshArray<'a> {
                     .item
                     .error(cause, "keep this entry to a `region`, or override it there with a later one"))
             }
-            value => Ok((factor * value).max(least.unwrap_or(f64::NEG_INFINITY))),
+            value => Ok(conversion.apply(value).max(least.unwrap_or(f64::NEG_INFINITY))),
         };
         cells.iter().map(of_cell).collect()
     }
 
-    fn factor(&self, measure: Measure) -> Result<f64> {
-        let Some(unit) = self.item.get("unit") else { return Ok(1.0) };
-        let factor = measure.factor(&unit.text()?).map_err(|fault| unit.origin().blame(fault))?;
-        if self.array.is_in_si() && factor != 1.0 {
+    fn conversion(&self, measure: Measure) -> Result<Conversion> {
+        let Some(unit) = self.item.get("unit") else { return Ok(Conversion::NONE) };
+        let conversion = measure.conversion(&unit.text()?).map_err(|fault| unit.origin().blame(fault))?;
+        if self.array.is_in_si() && conversion != Conversion::NONE {
             let cause =
                 format!("`{}` is converted to SI already, from its deck's units", clip(self.array.name()));
             return Err(unit.error(cause, "remove `unit`"));
         }
-        Ok(factor)
+        Ok(conversion)
     }
 }

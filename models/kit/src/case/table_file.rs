@@ -4,7 +4,7 @@ use super::error::Span;
 use super::{InputError, Item, Origin, Result, read_text};
 use crate::values::Fault;
 use crate::values::cell_table::{Column, read_column};
-use crate::values::units::Measure;
+use crate::values::units::{Conversion, Measure};
 use crate::values::words::clip;
 
 const MAX_TABLE_BYTES: u64 = 8 << 30;
@@ -54,11 +54,11 @@ impl TableFile {
     ) -> Result<()> {
         let shown = &self.shown;
         let given = owner.optional(unit_key, |unit| {
-            measure.factor(&unit.text()?).map_err(|fault| unit.origin().blame(fault))
+            measure.conversion(&unit.text()?).map_err(|fault| unit.origin().blame(fault))
         })?;
-        let stated = column.unit.as_deref().map(|unit| (clip(unit), measure.factor(unit)));
-        let factor = match (given, stated) {
-            (Some(given), Some((unit, Ok(stated)))) if (given / stated - 1.0).abs() > 1e-6 => {
+        let stated = column.unit.as_deref().map(|unit| (clip(unit), measure.conversion(unit)));
+        let conversion = match (given, stated) {
+            (Some(given), Some((unit, Ok(stated)))) if !given.agrees_with(stated) => {
                 let cause = format!("the unit is ambiguous: {shown} gives this column in `{unit}`");
                 return Err(
                     owner.error(cause, format!("make `{unit_key}` agree with the table, or leave it out"))
@@ -77,9 +77,9 @@ impl TableFile {
                     format!("state the unit with `{unit_key} = \"…\"`; \"1\" is that of a pure number");
                 return Err(owner.error(cause, remedy));
             }
-            (None, _) => 1.0,
+            (None, _) => Conversion::NONE,
         };
-        column.values.iter_mut().for_each(|value| *value *= factor);
+        column.values.iter_mut().for_each(|value| *value = conversion.apply(*value));
         Ok(())
     }
 }

@@ -4,8 +4,9 @@ use super::digests::of_facet;
 use super::reader::Reader;
 use super::{Input, Result};
 use crate::case::{CellReader, Item, Scalar};
-use crate::keys::{Key, Kind, Presence, Schema};
+use crate::keys::{Key, Kind, Law, Presence, Schema};
 use crate::values::formula::Formula;
+use crate::values::units::split_quantity;
 use crate::values::words::{count, nearest};
 
 /// One value of a key.
@@ -26,6 +27,10 @@ pub(super) enum Meaning {
 impl Meaning {
     fn word(word: impl ToString) -> Self {
         Self::Text { shown: word.to_string(), canonical: word.to_string() }
+    }
+
+    fn formula(key: &Key, item: &Item) -> Result<Self> {
+        Ok(Self::Text { shown: item.written(), canonical: formula(key, item)?.canonical() })
     }
 
     pub fn canonical(&self) -> String {
@@ -69,12 +74,15 @@ impl Input {
     }
 
     fn meaning_of(&self, key: &Key, item: &Item) -> Result<Option<Meaning>> {
+        let names = key.law.map_or(&[][..], |law| law.names);
         if key.table_name() == "material" && (key.timing.is_none() || CellReader::is_per_cell(item))
             || self.is_per_cell(*key)
         {
             return Ok(None);
-        } else if let Some(word) = key.words.iter().find(|word| item.is_word(word)) {
+        } else if let Some(word) = key.words.iter().chain(names).find(|word| item.is_word(word)) {
             return Ok(Some(Meaning::word(word)));
+        } else if is_law(key, item) {
+            return Meaning::formula(key, item).map(Some);
         }
         let numbers = |items: Vec<Item>| {
             items.iter().map(|item| self.scalar_of(key, item)).collect::<Result<_>>().map(Meaning::Numbers)
@@ -86,9 +94,7 @@ impl Input {
             Kind::Flag => Meaning::word(item.flag()?),
             Kind::Name => Meaning::word(item.text()?),
             Kind::Choice(choices) => Meaning::word(word_of(item, &choices.words())?),
-            Kind::Formula(_) => {
-                Meaning::Text { shown: item.written(), canonical: formula(key, item)?.canonical() }
-            }
+            Kind::Formula(_) => Meaning::formula(key, item)?,
             Kind::Selector => {
                 let facets = self.whole_interior_facets()?;
                 let places = facets.iter().map(|&facet| of_facet(&self.shared.domain.mesh, facet));
@@ -104,17 +110,23 @@ fn word_of(item: &Item, words: &[&'static str]) -> Result<&'static str> {
     item.choice(&Vec::from_iter(words.iter().map(|&word| (word, word))))
 }
 
+/// Whether a number's key has text that is neither a quantity nor plain arithmetic.
+pub(super) fn is_law(key: &Key, item: &Item) -> bool {
+    let is_no_number = |text: String| split_quantity(&text).is_none() && item.formula(&[], 0.0).is_err();
+    key.law.is_some() && item.text().is_ok_and(is_no_number)
+}
+
 pub(super) fn formula(key: &Key, item: &Item) -> Result<Formula> {
-    let variables = if let Kind::Formula(variables) = key.kind { variables } else { &[] };
+    let Law { variables, names } = key.formulas().unwrap_or(Law { variables: &[], names: &[] });
     item.formula(variables, 0.0).map_err(|error| {
         let is_a_word = |text: String| {
-            nearest(&text, key.words.iter().copied()).is_some()
+            nearest(&text, key.words.iter().chain(names).copied()).is_some()
                 || text.chars().all(|c| c.is_alphabetic() || c == '-')
         };
-        if key.words.is_empty() || !item.text().is_ok_and(is_a_word) {
+        if names.is_empty() || !item.text().is_ok_and(is_a_word) {
             return error;
         }
-        let words: Vec<_> = key.words.iter().skip(1).map(|word| format!("{word:?}")).collect();
+        let words: Vec<_> = names.iter().map(|word| format!("{word:?}")).collect();
         let remedy = format!("write {}, or a formula in `{}`", words.join(" or "), variables.join("` and `"));
         item.error(format!("unknown {}", key.path.rsplit('.').next().unwrap_or_default()), remedy)
     })
@@ -131,7 +143,8 @@ pub(super) fn check_constants(schema: &Schema, reader: &Reader) -> Result<()> {
             }
             continue;
         };
-        let is_constant = !key.is_in_space && key.timing.is_none() && !key.is_per_thickness;
+        let is_constant =
+            !key.is_in_space && key.timing.is_none() && !key.is_per_thickness && !is_law(key, &item);
         match key.kind {
             Kind::Number if is_constant => reader.number(key, 0).map(drop)?,
             Kind::Count => reader.count(key).map(drop)?,

@@ -15,6 +15,7 @@ fn method_for(key: &Key) -> &'static [&'static str] {
         ("boundary", Kind::Number) if varies => &["conditions", "scalar"],
         (_, Kind::Number) if key.is_per_cell => &["cell_values", "scalar"],
         (_, Kind::Number) if varies => &["scalar"],
+        (_, Kind::Number) if key.law.is_some() => &["number", "formula"],
         (_, Kind::Number) => &["number"],
         (_, Kind::Switch) => &["scalar"],
         (_, Kind::Count) => &["count"],

@@ -26,6 +26,12 @@ impl Input {
         key.is_per_cell && self.reader().find(&key).is_some_and(|item| CellReader::is_per_cell(&item))
     }
 
+    /// Whether a number that [may be](Key::or_law) is given as a law. Read it with [`has_word`](Self::has_word) or
+    /// [`formula`](Self::formula) then.
+    pub fn has_law(&self, key: Key) -> bool {
+        self.reader().find(&key).is_some_and(|item| given::is_law(&key, &item))
+    }
+
     /// Whether a key is given as a number that says nothing of its unit.
     pub fn has_bare_number(&self, key: Key) -> bool {
         self.reader().find(&key).is_some_and(|item| item.is_bare_number())

@@ -63,6 +63,8 @@ pub struct Key {
     pub(crate) density: Option<&'static str>,
     /// A word that may stand in place of the value.
     pub(crate) words: &'static [&'static str],
+    /// What a number may be instead.
+    pub(crate) law: Option<Law>,
     pub(crate) is_per_thickness: bool,
     pub(crate) is_allowed_inside: bool,
     pub(crate) is_at_nodes: bool,
@@ -90,6 +92,13 @@ pub(crate) enum Kind {
     List,
     /// One that the kit reads in a way of its own.
     Own,
+}
+
+/// A formula in some variables of the model's own, or the name of one that the model knows.
+#[derive(Clone, Copy)]
+pub(crate) struct Law {
+    pub variables: &'static [&'static str],
+    pub names: &'static [&'static str],
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -143,6 +152,7 @@ impl Key {
             rival: None,
             density: None,
             words: &[],
+            law: None,
             is_per_thickness: false,
             is_allowed_inside: false,
             is_at_nodes: false,
@@ -230,6 +240,16 @@ impl Key {
     /// mesh, and takes totals for the whole revolution.
     pub const fn axisymmetric() -> Self {
         Self::flag(AXISYMMETRIC)
+    }
+
+    /// The formulas that it takes, if it is a formula or may be one.
+    pub(crate) fn formulas(&self) -> Option<Law> {
+        match self.kind {
+            Kind::Formula(variables) => {
+                Some(Law { variables, names: self.words.get(1..).unwrap_or_default() })
+            }
+            _ => self.law,
+        }
     }
 
     /// The first part of its path, or nothing for a key at the top level.

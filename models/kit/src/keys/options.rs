@@ -1,6 +1,6 @@
 //! What may be added to the declaration of a key.
 
-use super::{Key, Presence, Range, Timing};
+use super::{Key, Law, Presence, Range, Timing};
 
 impl Key {
     /// The values that it may have.
@@ -73,6 +73,13 @@ impl Key {
     #[must_use]
     pub const fn or_words(self, words: &'static [&'static str]) -> Self {
         Self { words, ..self }
+    }
+
+    /// A constant [number](Self::number) that [may instead](crate::Input::has_law) be a [formula](Self::formula) in
+    /// these variables, or one of these names.
+    #[must_use]
+    pub const fn or_law(self, variables: &'static [&'static str], names: &'static [&'static str]) -> Self {
+        Self { law: Some(Law { variables, names }), ..self }
     }
 
     /// Its unit may have a volume in place of the mass, at the density that another key gives.

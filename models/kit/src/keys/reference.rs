@@ -90,6 +90,10 @@ pub fn values(key: &Key) -> String {
     let volume = if key.density.is_some() { " or as a volume" } else { "" };
     parts.push(format!("{}{volume}", key.measure.symbol()));
     parts.push(key.range.wording());
+    if let Some(law) = key.law {
+        parts.push(format!("or a formula in {}", quoted(law.variables, "").join(" and ")));
+        parts.extend(quoted(law.names, "\"").into_iter().map(|name| format!("or {name}")));
+    }
     parts.retain(|part| !part.is_empty());
     let varies = match (key.is_in_space, key.timing.is_some()) {
         (true, true) => "; in position and time",

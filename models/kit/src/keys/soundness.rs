@@ -14,6 +14,8 @@ pub fn first_fault(own: &[Key], all: &[Key]) -> Option<String> {
 fn fault(key: &Key, all: &[Key]) -> Option<String> {
     let top = key.path.split('.').next().unwrap_or_default();
     let has_default = matches!(key.presence, Presence::Default(_));
+    let varies = key.is_in_space || key.timing.is_some() || top == "material";
+    let is_constant_number = matches!(key.kind, Kind::Number) && !varies;
     let objection = match key.presence {
         Presence::Default(value) => key.range.objection(value),
         _ => None,
@@ -31,10 +33,13 @@ fn fault(key: &Key, all: &[Key]) -> Option<String> {
             "is on cells, where it can be neither a total nor a volume".into()
         }
         _ if top == "boundary" && has_default => "is a condition, which has no default".into(),
-        Kind::Number | Kind::Count | Kind::Switch => return None,
-        Kind::Formula(variables) if !formula::may_be_own(variables) => {
+        _ if key.formulas().is_some_and(|law| !formula::may_be_own(law.variables)) => {
             "may have at most four variables, and none named x, y, z or t".into()
         }
+        _ if key.law.is_some() && !is_constant_number => {
+            "can have no law, since it is no constant number".into()
+        }
+        Kind::Number | Kind::Count | Kind::Switch => return None,
         Kind::Selector if !["on", "where"].contains(&key.inner_path()) => {
             "must be a list's `on` or `where`".into()
         }

@@ -1,17 +1,22 @@
 //! Units that suit the size of a quantity.
 
+use crate::output::ABSOLUTE;
 use crate::plot::{extent, number};
 use crate::values::words::rounded;
 
 /// Next to the largest value of its kind, such as another component's, anything smaller is round-off.
 const ROUND_OFF: f64 = 1e-9;
 const DAY: f64 = 86_400.0;
+const ZERO_CELSIUS: f64 = 273.15;
+/// Temperatures that are all below this stand for changes, or for another scale.
+const COLDEST: f64 = 200.0;
 const MILLIDARCY: f64 = 9.869233e-16;
 
 /// A unit for values given in SI.
 pub(super) struct Unit<'a> {
     pub name: &'a str,
     size: f64,
+    zero: f64,
     largest: f64,
 }
 
@@ -29,12 +34,16 @@ impl<'a> Unit<'a> {
             "kg" => &[("Mt", 1e9, 1.0), ("kt", 1e6, 1.0), ("t", 1e3, 1.0)],
             "kg per m" => &[("kt per m", 1e6, 1.0), ("t per m", 1e3, 1.0)],
             "m²" if largest < 1e-6 => &[("mD", MILLIDARCY, 1e-3)],
-            "" => return Self { name: si, size: 1.0, largest: 0.0 },
+            "W" => &[("MW", 1e6, 1.0), ("kW", 1e3, 1.0)],
+            "W per m" => &[("MW per m", 1e6, 1.0), ("kW per m", 1e3, 1.0)],
+            ABSOLUTE if largest < COLDEST => &[("K", 1.0, 0.0)],
+            ABSOLUTE => return Self { name: "°C", size: 1.0, zero: ZERO_CELSIUS, largest },
+            "" => return Self { name: si, size: 1.0, zero: 0.0, largest: 0.0 },
             _ => &[],
         };
         let multiple = multiples.iter().find(|(_, size, enough)| largest >= size * enough);
         let (name, size) = multiple.map_or((si, 1.0), |&(name, size, _)| (name, size));
-        Self { name, size, largest }
+        Self { name, size, zero: 0.0, largest }
     }
 
     /// For values that stand beside others of their kind, which set the size of round-off.
@@ -44,12 +53,12 @@ impl<'a> Unit<'a> {
     }
 
     pub fn convert(&self, value: f64) -> f64 {
-        value / self.size
+        (value - self.zero) / self.size
     }
 
     /// The size of round-off, in this unit.
     pub fn noise(&self) -> f64 {
-        self.convert(ROUND_OFF * self.largest)
+        ROUND_OFF * self.largest / self.size
     }
 
     /// A value in this unit, without the unit's name.

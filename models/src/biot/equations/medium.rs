@@ -39,6 +39,7 @@ pub struct Flow {
     pub density: f64,
     pub viscosity: f64,
     pub head: Point,
+    pub size: Cellwise,
     pub mobility: Field<Tensor<DG<0>>>,
     pub solved: Cellwise,
     pub stability: Cellwise,
@@ -116,12 +117,7 @@ impl Layers {
 impl Flow {
     fn new(problem: &Problem, cells: &Cells, perforated: CellSet) -> Result<Self> {
         let Problem { mesh, rock, pores, fluid, boundaries, discretization, .. } = problem;
-        let mut drains = boundaries.pressure.clone();
-        let mut drained = mesh.facets_where(|_| false);
-        for drain in &mut drains {
-            drain.facets = drain.facets.both_sides();
-            drained = drained.union(&drain.facets)?;
-        }
+        let (drains, drained) = from_both_sides(mesh, &boundaries.pressure)?;
         let joins_pores = |facet: usize| {
             let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
             let are_porous = rock.is_porous[first] && rock.is_porous[second];
@@ -138,6 +134,7 @@ impl Flow {
             density: fluid.density,
             viscosity: fluid.viscosity,
             head: problem.gravity.map(|g| fluid.density * g),
+            size: cells.size.clone(),
             mobility: Space::<Tensor<DG<0>>>::new(mesh)?.per_cell(|cell| mobilities[cell]),
             solved: cells.space.per_cell(|cell| f64::from(pores.is_free(cell))),
             stability: stabilities(cells, &mobilities, discretization)?,
@@ -148,7 +145,7 @@ impl Flow {
             stabilized: mesh.facets_where(|facet| discretization.stabilize && open.contains(facet)),
             open,
             drains,
-            drained: drained.both_sides(),
+            drained,
             outflows: boundaries.outflow.clone(),
             leaks,
             perforated,
@@ -159,6 +156,17 @@ impl Flow {
     pub fn joins(&self, facet: usize) -> bool {
         self.open.contains(facet) || self.leaks.iter().any(|(facets, _)| facets.contains(facet))
     }
+}
+
+/// Conditions whose interior facets are seen from both sides, and all their facets together.
+pub fn from_both_sides(mesh: &Mesh, conditions: &[Condition]) -> Result<(Vec<Condition>, FacetSet)> {
+    let mut conditions = conditions.to_vec();
+    let mut all = mesh.facets_where(|_| false);
+    for condition in &mut conditions {
+        condition.facets = condition.facets.both_sides();
+        all = all.union(&condition.facets)?;
+    }
+    Ok((conditions, all.both_sides()))
 }
 
 /// Whether a cell has a facet across which the normal permeability differs by `contrast` or more.

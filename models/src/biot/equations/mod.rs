@@ -7,6 +7,7 @@ mod alteration;
 mod by_field;
 mod cells;
 mod discrete;
+pub mod heat;
 mod loading;
 mod medium;
 mod penalty;
@@ -15,6 +16,7 @@ mod present;
 mod response;
 mod rollers;
 mod sampling;
+mod sides;
 mod solution;
 mod spaces;
 pub mod tensor;
@@ -25,10 +27,12 @@ use poroform::{CellSet, Communicator, Constraints, Matrix, Step, System};
 use poroform_kit::{Activity, Input, Result};
 
 pub use by_field::ByField;
+pub use cells::Cellwise;
 pub use discrete::{Discrete, Slopes, Stress};
 pub use medium::Medium;
 pub use plan::Plan;
 pub use present::Interval;
+pub use sides::Sides;
 pub use solution::Solution;
 pub use spaces::select;
 pub use wells::Reading;
@@ -37,6 +41,7 @@ use crate::keys::PressureSpace;
 use crate::problem::Problem;
 use alteration::Permeability;
 use discrete::{CellFlows, Mechanics};
+use heat::{HeatEquation, Warming};
 use present::Present;
 use rollers::Rollers;
 use wells::Wells;
@@ -52,6 +57,7 @@ pub struct Equations {
     pub now: Present,
     pub permeability: Option<Permeability>,
     pub wells: Wells,
+    pub heat: Option<HeatEquation>,
     /// Only cells with a constant of their own can balance their mass. CG has none.
     pub conservative: Option<Constants>,
     pub ranks: Communicator,
@@ -67,6 +73,8 @@ pub struct Equations {
     forces: Option<Vec<f64>>,
     /// What an initial stress adds to the forces. Empty without one.
     initial_forces: Vec<f64>,
+    /// Set with each temperature that a step tries.
+    warming: Option<Warming>,
 }
 
 /// Where the pressure has a constant on each cell.
@@ -79,7 +87,7 @@ impl Equations {
     /// On this rank's part of the mesh, which is all of it if there is one rank.
     pub fn new(mut problem: Problem, plan: Plan, input: &Input) -> Result<Self> {
         let counts = plan.counts();
-        let Plan { ranks, mut forms, mut enriched, perforations, extents } = plan;
+        let Plan { ranks, mut forms, mut enriched, perforations, extents, .. } = plan;
         let can_balance = problem.discretization.pressure != PressureSpace::Cg
             && enriched.as_ref().is_none_or(|cells| !cells.is_empty())
             && (0..problem.mesh.cell_count()).any(|cell| problem.pores.is_free(cell));
@@ -95,20 +103,27 @@ impl Equations {
         let free =
             || (!problem.pores.are_all_free()).then(|| part.cells_where(|cell| problem.pores.is_free(cell)));
         let constants = enriched.or_else(free).map_or(Constants::Everywhere, Constants::On);
+        let now = Present::new(&medium.cells);
+        let heat = problem
+            .heat
+            .as_ref()
+            .map(|heat| HeatEquation::new(&problem, heat, &medium, forms.spaces().pressure));
         Ok(Self {
-            now: Present::new(&medium.cells),
+            heat: heat.transpose()?,
             permeability: Permeability::new(&problem, &medium, forms.spaces().pressure)?,
-            mechanics: forms.mechanics(&medium)?,
+            mechanics: forms.mechanics(&medium, &now)?,
             conduction: Matrix::default(),
             constraints: forms.spaces().map(Constraints::new),
             activity: input.activity(),
             rollers: None,
             forces: None,
             initial_forces: Vec::new(),
+            warming: None,
             conservative: can_balance.then_some(constants),
             problem,
             forms,
             medium,
+            now,
             wells,
             ranks,
             counts,
@@ -143,6 +158,9 @@ impl Equations {
         self.now.interval = Interval { start: step.start, end: step.end };
         let source = self.problem.source.during(step.start, step.end);
         self.now.source = self.medium.cells.space.per_cell(|cell| source[cell] / self.problem.fluid.density);
+        if let Some((equation, heat)) = self.heat.as_mut().zip(self.problem.heat.as_ref()) {
+            equation.begin_step(heat, &self.medium.cells, self.now.interval)?;
+        }
         self.control_wells(old)
     }
 
@@ -214,6 +232,7 @@ impl Equations {
     pub fn force_residual(&self, unknowns: &[f64]) -> Vec<f64> {
         let ByField { displacement, pressure } = self.split(unknowns);
         let mut residual = self.forces.clone().unwrap_or_default();
+        self.warming.iter().for_each(|warming| add_scaled(&mut residual, 1.0, &warming.forces));
         self.mechanics.stiffness.add_product(-1.0, displacement, &mut residual);
         self.mechanics.coupling_transposed.add_product(1.0, pressure, &mut residual);
         self.constraints.displacement.condense(&mut residual);
@@ -224,7 +243,7 @@ impl Equations {
     /// The right-hand side of the system for a correction to `new`.
     pub fn residual(&self, old: &[f64], new: &[f64], size: f64) -> Result<Vec<f64>> {
         let change = difference(new, old);
-        let mut flow = self.forms.flow(&self.medium, &self.now, self.split(new).pressure)?;
+        let mut flow = self.forms.flow(&self.medium.flow, &self.now, self.split(new).pressure)?;
         self.mechanics.well_sinks.add_product(1.0, &self.well_sinks(new), &mut flow);
         self.mechanics
             .leakage
@@ -233,6 +252,7 @@ impl Equations {
         flow.iter_mut().for_each(|flow| *flow *= size);
         self.mechanics.coupling.add_product(1.0, self.split(&change).displacement, &mut flow);
         self.mechanics.storage.add_product(1.0, self.split(&change).pressure, &mut flow);
+        self.warming.iter().for_each(|warming| add_scaled(&mut flow, -1.0, &warming.released));
         if self.problem.pores.given.is_some() {
             self.constraints.pressure.condense(&mut flow);
         }
@@ -242,8 +262,9 @@ impl Equations {
     /// The flow equation with q = 1 on each cell.
     pub fn balance(&self, old: &[f64], new: &[f64], size: f64) -> Result<Balance> {
         let rates: Vec<_> = new.iter().zip(old).map(|(new, old)| (new - old) / size).collect();
-        let CellFlows { drained, passed, gained } =
+        let CellFlows { drained, passed, mut gained } =
             self.forms.cell_flows(&self.medium, &self.now, self.split(new).pressure, self.split(&rates))?;
+        self.warming.iter().for_each(|warming| add_scaled(&mut gained, -1.0 / size, &warming.cell_released));
         let sinks = self.well_sinks(new);
         let mut imbalance = vec![0.0; sinks.len()];
         let mut turnover = 0.0;

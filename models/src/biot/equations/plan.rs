@@ -12,6 +12,7 @@ use super::tensor;
 use super::well_index::{self, Perforation};
 use crate::keys::PressureSpace;
 use crate::problem::Problem;
+use poroform_kit::words::clip;
 use poroform_kit::{Error, Input, Result};
 
 /// A larger flow operator is factorised only if iterating on it raises a doubt.
@@ -23,6 +24,8 @@ pub struct Plan {
     pub enriched: Option<CellSet>,
     pub(super) perforations: Vec<Vec<Perforation>>,
     pub extents: Vec<f64>,
+    /// The unknowns of any temperature.
+    pub temperature_count: usize,
 }
 
 impl Plan {
@@ -34,7 +37,9 @@ impl Plan {
         let extents = (0..problem.mesh.dim())
             .map(|axis| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
             .collect();
+        let of_heat = problem.heat.as_ref().map(|_| super::spaces::for_temperature(problem)).transpose()?;
         let mut plan = Self {
+            temperature_count: of_heat.map_or(0, |forms| forms.spaces().pressure.unknown_count()),
             ranks,
             forms: super::select(problem, enriched.as_ref())?,
             enriched,
@@ -42,7 +47,11 @@ impl Plan {
             extents,
         };
         Error::agree(ranks, if ranks.rank() == 0 { plan.check_penalty(problem) } else { Ok(()) })?;
-        for completion in well_index::complete_all(problem)? {
+        for (well, completion) in problem.wells.iter().zip(well_index::complete_all(problem)?) {
+            if !completion.perforations.iter().any(|perforation| problem.pores.is_free(perforation.cell)) {
+                let name = clip(&well.name);
+                input.notify(format!("well `{name}` has no effect, since the pressure around it is given"));
+            }
             plan.perforations.push(completion.perforations);
             completion.notice.into_iter().for_each(|notice| input.notify(notice));
         }
@@ -70,7 +79,7 @@ impl Plan {
             &problem.mesh.cells_where(|cell| problem.pores.given_in(cell).is_some()),
             |_, _| 0.0,
         )?;
-        self.forms.conduction(&medium, &Present::new(&medium.cells), &mut conduction)?;
+        self.forms.conduction(&medium.flow, &Present::new(&medium.cells), &mut conduction)?;
         let system = System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?;
         if system.unknown_count() > FACTORISE_UP_TO && recovers_noise(&system) {
             return Ok(());

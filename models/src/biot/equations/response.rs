@@ -1,7 +1,7 @@
 //! How the permeability and the wells respond to a state: all that makes a step nonlinear.
 
 use super::alteration::{CellMeans, Permeability};
-use super::wells::{Reading, Surroundings};
+use super::wells::{Draw, Reading, Surroundings};
 use super::{Equations, Slopes};
 use crate::problem::Control;
 use poroform_kit::Result;
@@ -29,6 +29,10 @@ impl Equations {
 
     pub fn well_readings(&self, unknowns: &[f64]) -> Vec<Reading> {
         self.wells.readings(&self.surroundings(unknowns))
+    }
+
+    pub(super) fn well_draws(&self, unknowns: &[f64]) -> Vec<Draw> {
+        self.wells.draws(&self.surroundings(unknowns))
     }
 
     fn surroundings(&self, unknowns: &[f64]) -> Surroundings {
@@ -97,7 +101,7 @@ impl Equations {
     /// Assembles `conduction` at the present permeability.
     pub fn assemble(&mut self) -> Result<()> {
         self.wells.put_in_matrix(&mut self.now.productivity);
-        self.forms.conduction(&self.medium, &self.now, &mut self.conduction)
+        self.forms.conduction(&self.medium.flow, &self.now, &mut self.conduction)
     }
 
     /// Adds to the flow rows of a product with [`Self::system`] what its matrices leave out: the pressure in
@@ -111,8 +115,9 @@ impl Equations {
         };
         if let Some((permeability, slopes)) = altering.zip(slopes) {
             let laws = permeability.law_change(&means, self.split(change).pressure, &self.medium);
-            slopes.inside.add_product(-size, &laws.cells, flow);
-            slopes.drains.iter().for_each(|slope| slope.add_product(-size, &laws.drains, flow));
+            let [cells, drains] = [laws.cells, laws.drains].map(|change| self.now.over_viscosity(&change));
+            slopes.inside.add_product(-size, &cells, flow);
+            slopes.drains.iter().for_each(|slope| slope.add_product(-size, &drains, flow));
         }
         if !self.wells.are_in_matrix() {
             let sinks = self.wells.sinks_beyond_matrix(&means.pressure, altering.map(|_| &means.strain[..]));

@@ -182,6 +182,7 @@ fn of_later_keys(problem: &Problem) -> Named {
         ("initial.pressure for each cell", !problem.initial_pressure.levels.is_empty()),
         ("initial.stress", problem.initial_stress.is_some()),
         ("boundary.displacement.normal", !rollers.aligned.is_empty() || !rollers.oblique.is_empty()),
+        ("initial.temperature", problem.heat.is_some()),
         ("fault.leakance", problem.faults.iter().any(|fault| fault.leakance.is_some())),
         ("output.displacement_from", problem.reporting.displacement_from == DisplacementFrom::Initial),
     ];

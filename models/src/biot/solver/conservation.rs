@@ -54,7 +54,7 @@ impl Conservation {
         let solver = FieldSolver::of_scalars(kind, equations, DirectSolver::approximate(), "balance_");
         Ok(Self {
             constraints: Constraints::new(&space),
-            leakage: equations.forms.cell_leakage(medium, &space)?,
+            leakage: Vec::new(),
             space,
             slots,
             members,
@@ -85,7 +85,10 @@ impl Conservation {
         size: f64,
         imbalance: &[f64],
     ) -> Result<Option<Vec<f64>>> {
-        if self.renewal.is_none() || equations.permeability.is_some() {
+        if self.renewal.is_none() || equations.problem.has_viscosity_law() {
+            self.leakage = equations.forms.cell_leakage(&equations.medium, &equations.now, &self.space)?;
+        }
+        if self.renewal.is_none() || equations.problem.mobility_changes() {
             equations.forms.cell_conduction(
                 &equations.medium,
                 &equations.now,

@@ -25,12 +25,12 @@ impl Correction {
     /// It goes on far below the solver's tolerance.
     pub const BALANCING: Self = Self { has_slopes: false, forcing: 1e-6, tolerance: 0.0 };
 
-    pub fn picard(equations: &Equations, forcing: f64) -> Self {
-        Self { has_slopes: false, forcing, tolerance: equations.problem.solver.tolerance }
+    pub(super) fn picard(attempt: &Attempt, forcing: f64) -> Self {
+        Self { has_slopes: false, forcing, tolerance: attempt.tolerance }
     }
 
-    pub fn newton(equations: &Equations, forcing: f64) -> Self {
-        Self { has_slopes: true, ..Self::picard(equations, forcing) }
+    pub(super) fn newton(attempt: &Attempt, forcing: f64) -> Self {
+        Self { has_slopes: true, ..Self::picard(attempt, forcing) }
     }
 
     /// The error that each field may have, from a `first` estimate of the correction.

@@ -1,10 +1,13 @@
 //! Solves one backward-Euler step: `nonlinear` iterates, by `correction`s from `linear`, and `balancing` finishes it.
+//! With `heat`, `coupling` repeats that.
 
 mod balancing;
 mod choice;
 mod conservation;
 mod correction;
+mod coupling;
 mod field;
+mod heat;
 mod kind;
 mod ladder;
 mod linear;
@@ -19,12 +22,15 @@ mod upkeep;
 use poroform::ErrorKind;
 
 pub use choice::choose;
+pub use coupling::{Heated, temperature_scale};
 pub use kind::Kind;
 pub use memory::Memory;
 
+use super::equations::heat::HeatState;
 use super::equations::{Balance, ByField, Equations, Slopes, add_scaled};
 use crate::keys::{InitialState, Nonlinear};
 use conservation::Conservation;
+use heat::HeatSolver;
 use linear::LinearSolver;
 use poroform_kit::{Error, Result};
 use scales::{Scales, root_mean_square};
@@ -45,6 +51,7 @@ const LOOSEST_FOR_NOISE: f64 = 1e-6;
 pub struct Solver {
     pub linear: LinearSolver,
     conservation: Option<Conservation>,
+    heat: Option<HeatSolver>,
     scales: Scales,
     slopes: Slopes,
     iterations: usize,
@@ -55,6 +62,14 @@ pub struct Solver {
 pub struct Work {
     pub nonlinear: usize,
     pub linear: usize,
+    pub heat: usize,
+}
+
+/// The end of a step.
+pub struct Solved {
+    pub unknowns: Vec<f64>,
+    pub balance: Balance,
+    pub heated: Option<Heated>,
 }
 
 /// A step in progress.
@@ -62,6 +77,7 @@ struct Attempt<'a> {
     old: &'a [f64],
     new: Vec<f64>,
     size: f64,
+    tolerance: f64,
 }
 
 impl Solver {
@@ -73,6 +89,7 @@ impl Solver {
             .map(|constants| Conservation::new(equations, constants, linear.kind()))
             .transpose()?;
         Ok(Self {
+            heat: equations.heat.is_some().then(|| HeatSolver::new(equations, linear.kind())),
             linear,
             conservation,
             scales: Scales::new(equations),
@@ -86,6 +103,7 @@ impl Solver {
         Work {
             nonlinear: std::mem::take(&mut self.iterations),
             linear: std::mem::take(&mut self.linear.iterations),
+            heat: self.heat.as_mut().map_or(0, |heat| std::mem::take(&mut heat.iterations)),
         }
     }
 
@@ -98,7 +116,25 @@ impl Solver {
     /// The initial pressure, with no displacement.
     fn unloaded_start(&self, equations: &Equations) -> Result<Vec<f64>> {
         let displacement = vec![0.0; equations.forms.spaces().displacement.unknown_count()];
-        Ok([displacement, projection::initial_pressure(equations, self.linear.kind())?].concat())
+        let Equations { forms, constraints, problem, .. } = equations;
+        let kind = self.linear.kind();
+        let pressure =
+            projection::project(equations, kind, &**forms, &constraints.pressure, &problem.initial_pressure)?;
+        Ok([displacement, pressure].concat())
+    }
+
+    /// The temperature at time zero, in a case with heat.
+    pub fn start_heat(&self, equations: &mut Equations) -> Result<Option<HeatState>> {
+        let Some((equation, heat)) = equations.heat.as_ref().zip(equations.problem.heat.as_ref()) else {
+            return Ok(None);
+        };
+        let forms = &*equation.conduction.forms;
+        let unknowns =
+            projection::project(equations, self.linear.kind(), forms, &equation.constraints, &heat.initial)?;
+        Ok(equations
+            .heat
+            .as_mut()
+            .map(|equation| equation.start(&equations.medium.cells, &heat.initial, unknowns)))
     }
 
     /// The unknowns at time zero.
@@ -119,28 +155,39 @@ impl Solver {
         Ok(unknowns)
     }
 
-    /// The unknowns at the end of a step, from a guess at them, and their mass balance.
+    /// From the `old` unknowns and temperature, and a guess at the new unknowns.
     pub fn step(
         &mut self,
         equations: &mut Equations,
-        old: &[f64],
+        (old, old_heat): (&[f64], Option<&HeatState>),
         guess: Vec<f64>,
         step: poroform::Step,
-    ) -> Result<(Vec<f64>, Balance)> {
+    ) -> Result<Solved> {
         equations.begin_step(old, step)?;
         self.linear.review(equations, step)?;
-        let mut attempt = Attempt { old, new: guess, size: step.size };
+        let tolerance = equations.problem.solver.tolerance;
+        let mut attempt = Attempt { old, new: guess, size: step.size, tolerance };
         if matches!(equations.problem.solver.nonlinear, Nonlinear::Picard | Nonlinear::Anderson)
             && equations.permeability.is_some()
         {
             attempt.new = old.to_vec();
         }
+        let Some(old_heat) = old_heat else {
+            let balance = self.settle(equations, &mut attempt)?;
+            return Ok(Solved { unknowns: attempt.new, balance, heated: None });
+        };
+        let (balance, heated) = self.couple(equations, &mut attempt, old_heat)?;
+        Ok(Solved { unknowns: attempt.new, balance, heated: Some(heated) })
+    }
+
+    /// Solves for displacement and pressure, and gives their mass balance.
+    fn settle(&mut self, equations: &mut Equations, attempt: &mut Attempt) -> Result<Balance> {
         for _ in 0..MAX_CONTROL_CHANGES {
-            self.converge(equations, &mut attempt)?;
+            self.converge(equations, attempt)?;
             equations.alter(&attempt.new)?;
-            let balance = self.conserve(equations, &mut attempt)?;
+            let balance = self.conserve(equations, attempt)?;
             if !equations.review_wells(&attempt.new)? {
-                return Ok((attempt.new, balance));
+                return Ok(balance);
             }
         }
         Err(Error::new(ErrorKind::NotConverged, "wells keep changing between rate and pressure control"))
@@ -151,18 +198,30 @@ impl Solver {
         equations.assemble()
     }
 
-    /// A step's error relative to `travelled`, the norms of the change of each field since the start.
+    /// A step's error relative to `travelled`, the norms of the change of each field since the start. `warmth` is the
+    /// scale of any temperature.
     pub fn relative_error(
         &self,
         equations: &Equations,
         error: &[f64],
         travelled: ByField<f64>,
-        unknowns: &[f64],
+        (unknowns, warmth): (&[f64], f64),
     ) -> Result<f64> {
-        let share = NOISE * equations.problem.solver.tolerance.min(LOOSEST_FOR_NOISE);
-        let noise = self.scales.of(equations.norms(unknowns)?).map(|scale| share * scale);
+        let mut norms = equations.norms(unknowns)?;
+        // The noise of a temperature stirs fields that are otherwise at rest.
+        if let Some(heat) = &equations.heat {
+            let cells = &equations.medium.cells;
+            let pressure = warmth * cells.mean(heat.expansion.pressing.values()).abs();
+            norms.pressure = norms.pressure.max(pressure * equations.extents.iter().product::<f64>().sqrt());
+        }
+        let noise = self.scales.of(norms).map(|scale| noise_share(equations) * scale);
         Ok(self.scales.relative(equations.norms(error)?, travelled.with(noise, f64::max)))
     }
+}
+
+/// The share of a field's size below which its changes are noise.
+pub fn noise_share(equations: &Equations) -> f64 {
+    NOISE * equations.problem.solver.tolerance.min(LOOSEST_FOR_NOISE)
 }
 
 /// The root mean square of each field.

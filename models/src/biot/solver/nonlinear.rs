@@ -26,20 +26,44 @@ impl Solver {
     /// Solves the step's equations, from the attempt's present unknowns.
     pub(super) fn converge(&mut self, equations: &mut Equations, attempt: &mut Attempt) -> Result<()> {
         match equations.problem.solver.nonlinear {
-            _ if equations.permeability.is_none() => self.solve_at_once(equations, attempt),
+            _ if equations.permeability.is_none() => self.solve_at_once(equations, attempt, 0.0),
             Nonlinear::Picard => self.picard(equations, attempt, 0),
             Nonlinear::Anderson => self.picard(equations, attempt, ANDERSON_DEPTH),
             Nonlinear::Auto | Nonlinear::Newton => self.newton_or_mixing(equations, attempt),
         }
     }
 
-    fn solve_at_once(&mut self, equations: &mut Equations, attempt: &mut Attempt) -> Result<()> {
+    /// Comes closer to the solution, for a pass that another will follow. A nonlinear step is solved to a `tolerance`.
+    pub(super) fn approach(
+        &mut self,
+        equations: &mut Equations,
+        attempt: &mut Attempt,
+        tolerance: f64,
+    ) -> Result<()> {
+        if equations.permeability.is_none() {
+            self.solve_at_once(equations, attempt, USUAL_FORCING)?;
+        } else {
+            let exact = attempt.tolerance;
+            attempt.tolerance = tolerance.max(exact);
+            self.converge(equations, attempt)?;
+            attempt.tolerance = exact;
+            equations.alter(&attempt.new)?;
+        }
+        equations.review_wells(&attempt.new).map(drop)
+    }
+
+    fn solve_at_once(
+        &mut self,
+        equations: &mut Equations,
+        attempt: &mut Attempt,
+        forcing: f64,
+    ) -> Result<()> {
         if !equations.is_assembled() {
             self.assemble(equations)?;
         }
         self.iterations += 1;
         equations.impose(&mut attempt.new);
-        self.correct(equations, attempt, Correction::picard(equations, 0.0)).map(drop)
+        self.correct(equations, attempt, Correction::picard(attempt, forcing)).map(drop)
     }
 
     fn newton_or_mixing(&mut self, equations: &mut Equations, attempt: &mut Attempt) -> Result<()> {
@@ -79,9 +103,9 @@ impl Solver {
                     &mut self.slopes,
                 )?;
             }
-            let correction = self.correct(equations, attempt, Correction::newton(equations, forcing))?;
+            let correction = self.correct(equations, attempt, Correction::newton(attempt, forcing))?;
             let change = self.change(equations, &correction, attempt)?;
-            if has_converged(equations, change, last) {
+            if has_converged(attempt, change, last) {
                 return Ok(());
             }
             if change > STUCK * last {
@@ -104,12 +128,11 @@ impl Solver {
             self.iterations += 1;
             equations.take_iterate(&iterate)?;
             self.assemble(equations)?;
-            let correction =
-                self.correct(equations, attempt, Correction::picard(equations, USUAL_FORCING))?;
+            let correction = self.correct(equations, attempt, Correction::picard(attempt, USUAL_FORCING))?;
             let change = self.change(equations, &correction, attempt)?;
             if equations.review_wells(&attempt.new)? {
                 mixing = Anderson::new(depth).across(equations.ranks);
-            } else if has_converged(equations, change, last) {
+            } else if has_converged(attempt, change, last) {
                 return Ok(());
             }
             mixing.mix(&mut iterate, &equations.iterate(&attempt.new)?);
@@ -139,8 +162,8 @@ fn next_forcing(change: f64, last: f64) -> f64 {
 }
 
 /// A tolerance below round-off counts as met once the changes stop falling.
-fn has_converged(equations: &Equations, change: f64, last: f64) -> bool {
-    change <= equations.problem.solver.tolerance || (change < FLOOR && change > 0.5 * last)
+fn has_converged(attempt: &Attempt, change: f64, last: f64) -> bool {
+    change <= attempt.tolerance || (change < FLOOR && change > 0.5 * last)
 }
 
 fn not_converged(method: &str, iterations: usize, change: f64) -> Error {

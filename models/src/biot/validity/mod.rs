@@ -2,10 +2,13 @@
 //! given once.
 
 mod checkerboard;
+mod heat;
 
+use super::equations::heat::Stream;
 use super::equations::{Equations, Reading};
 use crate::keys::Averaging;
 use checkerboard::Checkerboard;
+use heat::HeatWatch;
 use poroform_kit::Result;
 use poroform_kit::words::{clip, figure, rounded};
 
@@ -32,6 +35,7 @@ pub struct Validity {
     checkerboard: Option<Checkerboard>,
     /// For each well.
     watches_limit: Vec<bool>,
+    heat: Option<HeatWatch>,
 }
 
 /// A step that has been accepted.
@@ -40,6 +44,7 @@ pub struct Outcome<'a> {
     pub change: &'a [f64],
     pub unknowns: &'a [f64],
     pub wells: &'a [Reading],
+    pub temperature: Option<&'a [f64]>,
 }
 
 impl Validity {
@@ -62,6 +67,7 @@ impl Validity {
                 .is_some_and(|law| law.averaging == Averaging::Cell),
             checkerboard: Checkerboard::watch(equations),
             watches_limit: equations.problem.wells.iter().map(|well| well.pressure_limit.is_some()).collect(),
+            heat: equations.problem.heat.as_ref().map(|heat| HeatWatch::new(equations, heat)),
         }
     }
 
@@ -78,7 +84,20 @@ impl Validity {
             self.unresolved_law(equations, step)?,
             self.checkerboard(equations, step)?,
         ];
-        Ok(dated(equations, findings.into_iter().flatten().chain(self.stopped_wells(equations, step.wells))))
+        let mut findings: Vec<_> = findings.into_iter().flatten().collect();
+        findings.extend(self.stopped_wells(equations, step.wells));
+        if let Some(((watch, heat), temperature)) =
+            self.heat.as_mut().zip(equations.heat.as_ref()).zip(step.temperature)
+        {
+            findings.extend(watch.of_state(equations, &heat.means(temperature), step.wells));
+        }
+        Ok(dated(equations, findings.into_iter()))
+    }
+
+    /// For the flow that has carried a step's heat.
+    pub fn of_stream(&mut self, equations: &Equations, stream: &Stream) -> Vec<String> {
+        let Some((watch, heat)) = self.heat.as_mut().zip(equations.heat.as_ref()) else { return Vec::new() };
+        dated(equations, watch.of_flow(equations, heat, stream).into_iter())
     }
 
     fn large_strain(&mut self, equations: &Equations, unknowns: &[f64]) -> Result<Option<String>> {

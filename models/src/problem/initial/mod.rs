@@ -4,7 +4,7 @@ mod balance;
 mod stress;
 mod weight;
 
-use poroform::Point;
+use poroform::{Mesh, Point};
 use poroform_kit::{Input, Scalar};
 
 pub(crate) use stress::InitialStress;
@@ -13,19 +13,19 @@ use super::{Fluid, Result, Rock, geometry};
 use crate::keys;
 use crate::vectors::dot;
 
-/// In each cell, a formula plus that cell's level plus a hydrostatic gradient.
+/// A pressure or a temperature. In each cell it is a formula plus that cell's level plus any hydrostatic gradient.
 #[derive(Clone, Debug)]
-pub(crate) struct InitialPressure {
+pub(crate) struct InitialField {
     pub formula: Scalar,
-    /// Empty unless the pressure is given for each cell.
+    /// Empty unless it is given for each cell.
     pub levels: Vec<f64>,
     /// Zero without levels.
     pub gradient: Point,
 }
 
-impl InitialPressure {
+impl InitialField {
     /// A cell's own number is its mean. Within the cell the fluid is at rest.
-    pub(super) fn read(
+    pub(super) fn pressure(
         input: &Input,
         rock: &Rock,
         fluid: &Fluid,
@@ -44,6 +44,15 @@ impl InitialPressure {
         Ok(Self { formula: Scalar::constant(0.0), levels, gradient })
     }
 
+    /// None in a case without heat.
+    pub(super) fn temperature(input: &Input) -> Result<Option<Self>> {
+        let key = keys::INITIAL_TEMPERATURE;
+        if !input.is_per_cell(key) {
+            return Ok(input.optional(key, Input::scalar)?.map(Self::of));
+        }
+        Ok(Some(Self { levels: input.cell_values(key)?.into_vec(), ..Self::of(Scalar::constant(0.0)) }))
+    }
+
     pub(super) fn of(formula: Scalar) -> Self {
         Self { formula, levels: Vec::new(), gradient: [0.0; 3] }
     }
@@ -58,5 +67,9 @@ impl InitialPressure {
 
     pub fn at(&self, cell: usize, x: Point) -> f64 {
         self.formula.at(x, 0.0) + self.level(cell) + dot(self.gradient, x)
+    }
+
+    pub fn at_centroids(&self, mesh: &Mesh) -> impl Iterator<Item = f64> + Clone {
+        (0..mesh.cell_count()).map(|cell| self.at(cell, mesh.centroid(cell)))
     }
 }

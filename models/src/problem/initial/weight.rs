@@ -3,7 +3,7 @@
 use poroform::{Mesh, Point};
 use poroform_kit::{Input, Scalar};
 
-use super::InitialPressure;
+use super::InitialField;
 use crate::keys;
 use crate::problem::geometry::{neighbour, outward};
 use crate::problem::{Problem, Result};
@@ -25,7 +25,7 @@ pub(super) struct Weight {
     max_ratio: Option<Scalar>,
     azimuth: Scalar,
     /// If the ratios are those of effective stresses.
-    pressure: Option<InitialPressure>,
+    pressure: Option<InitialField>,
 }
 
 impl Weight {

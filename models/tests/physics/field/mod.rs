@@ -25,7 +25,7 @@ fn steady(text: &str) -> Case {
 }
 
 /// A unit box whose inner vertices are moved at random, by up to a share of a cell.
-fn distorted(kind: CellKind, divisions: usize, share: f64) -> MeshBuilder {
+pub fn distorted(kind: CellKind, divisions: usize, share: f64) -> MeshBuilder {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(divisions as u64);
     let dim = kind.dim();
     let mut shift = |x: f64| {
@@ -50,7 +50,7 @@ fn ring(kind: CellKind, divisions: usize) -> Mesh {
 }
 
 /// In a steady state with no sources: the most that leaves a cell, over the most that crosses a facet.
-fn worst_balance(simulation: &Simulation) -> f64 {
+pub fn worst_balance(simulation: &Simulation) -> f64 {
     let mesh = simulation.mesh();
     let fluxes = &simulation.facet_fluxes().unwrap();
     let of_cell = |cell| mesh.cell_facets(cell).map(move |facet| fluxes.out_of(cell, facet));
@@ -59,7 +59,7 @@ fn worst_balance(simulation: &Simulation) -> f64 {
 }
 
 #[track_caller]
-fn assert_refused(case: &Case, phrase: &str) {
+pub fn assert_refused(case: &Case, phrase: &str) {
     let message = Simulation::new(case).unwrap_err().to_string();
     assert!(message.contains(phrase), "{message}");
 }

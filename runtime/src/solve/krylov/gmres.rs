@@ -25,12 +25,13 @@ impl Default for Gmres {
 impl Gmres {
     /// A solver with no work space yet.
     pub fn new() -> Self {
-        Self::across(Communicator::ALONE)
+        Self { basis: Vec::new(), communicator: Communicator::ALONE }
     }
 
-    /// One whose vectors are shared among ranks.
-    pub(super) fn across(communicator: Communicator) -> Self {
-        Self { basis: Vec::new(), communicator }
+    /// For vectors of which each rank has a part. Solving is then [collective](Communicator).
+    #[must_use]
+    pub fn across(self, communicator: Communicator) -> Self {
+        Self { communicator, ..self }
     }
 
     /// Replaces the right-hand side in `vector` by the solution, or by the best found in `max_iterations`.

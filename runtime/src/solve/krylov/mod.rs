@@ -196,7 +196,7 @@ fn gmres_by_members(
     tolerance: f64,
     max_iterations: usize,
 ) -> Convergence {
-    let mut gmres = Gmres::across(system.communicator());
+    let mut gmres = Gmres::new().across(system.communicator());
     let rhs = vector.to_vec();
     let mut step = rhs.clone();
     let solution = vector;

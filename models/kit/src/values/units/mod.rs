@@ -28,6 +28,27 @@ pub struct Measure {
     per_length: i32,
     /// With this, a volume may stand for the mass.
     density: Option<f64>,
+    /// Whether it is a temperature itself, and no difference of two.
+    is_absolute: bool,
+}
+
+/// From a unit to SI.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Conversion {
+    factor: f64,
+    zero: f64,
+}
+
+impl Conversion {
+    pub const NONE: Self = Self { factor: 1.0, zero: 0.0 };
+
+    pub fn apply(self, value: f64) -> f64 {
+        if self.zero == 0.0 { value * self.factor } else { value * self.factor + self.zero }
+    }
+
+    pub fn agrees_with(self, other: Self) -> bool {
+        (self.factor / other.factor - 1.0).abs() <= 1e-6 && self.zero == other.zero
+    }
 }
 
 impl Measure {
@@ -47,10 +68,15 @@ impl Measure {
     pub const ACCELERATION: Self = Self::new("an acceleration", "m/s²").examples("m/s^2");
     /// In N.
     pub const FORCE: Self = Self::new("a force", "N").examples("N, kN or lbf");
+    /// In K, and also given in °C or °F. Within other units those are sizes of a degree.
+    pub const TEMPERATURE: Self = Self {
+        is_absolute: true,
+        ..Self::new("a temperature", "K").examples("K, °C or °F; a formula is in K")
+    };
 
     /// `name` follows "does not measure" in a message, and `si` is the unit of a plain number, such as `"kg/(m² s)"`.
     pub const fn new(name: &'static str, si: &'static str) -> Self {
-        Self { name, si, examples: si, power: 1, per_length: 0, density: None }
+        Self { name, si, examples: si, power: 1, per_length: 0, density: None, is_absolute: false }
     }
 
     /// With the units to suggest to a user who has given a wrong one.
@@ -119,16 +145,32 @@ impl Measure {
         Err(Fault::new(format!("wrong unit: `{}` does not measure {}", clip(unit), self.name), remedy))
     }
 
+    pub(crate) fn conversion(self, unit: &str) -> Result<Conversion, Fault> {
+        let factor = self.factor(unit)?;
+        let cause = match (self.is_absolute, table::zero_of(normalized(unit).trim())) {
+            (true, Some(zero)) => return Ok(Conversion { factor, zero }),
+            (true, None) => "is no scale of temperature",
+            (false, Some(zero)) if zero != 0.0 => "could mean a temperature or a difference of two",
+            (false, _) => return Ok(Conversion { factor, zero: 0.0 }),
+        };
+        Err(Fault::new(format!("wrong unit: `{}` {cause}", clip(unit)), format!("use {}", self.examples)))
+    }
+
     /// A number in `unit`, in SI. Rounding to 15 digits makes `1.1 GPa` the very same number as `1.1e9`.
     pub(crate) fn convert(self, number: f64, unit: &str) -> Result<f64, Fault> {
-        let factor = self.factor(unit)?;
-        let value = number * factor;
-        Ok(if factor == 1.0 { value } else { format!("{value:.14e}").parse().unwrap_or(value) })
+        let conversion = self.conversion(unit)?;
+        let value = conversion.apply(number);
+        Ok(if conversion == Conversion::NONE {
+            value
+        } else {
+            format!("{value:.14e}").parse().unwrap_or(value)
+        })
     }
 }
 
 fn normalized(unit: &str) -> String {
-    clip(unit).nfkc().map(|c| if c == '−' { '-' } else { c }).collect()
+    let text: String = clip(unit).nfkc().map(|c| if c == '−' { '-' } else { c }).collect();
+    text.replace("° ", "°").replace("deg ", "deg")
 }
 
 #[cfg(test)]
@@ -164,6 +206,16 @@ mod tests {
             ("1 mD^2", Measure::new("", "m²").squared(), 9.869233e-16 * 9.869233e-16),
             ("2 kJ/(h m K)", Measure::new("", "W/(m K)"), 2e3 / 3600.0),
             ("25 %", Measure::RATIO, 0.25),
+            ("80 °C", Measure::TEMPERATURE, 353.15),
+            ("80℃", Measure::TEMPERATURE, 353.15),
+            ("80 deg C", Measure::TEMPERATURE, 353.15),
+            ("176° F", Measure::TEMPERATURE, 353.15),
+            ("-40 °F", Measure::TEMPERATURE, 233.15),
+            ("300 K", Measure::TEMPERATURE, 300.0),
+            ("5e-6 1/°F", Measure::new("", "1/K"), 9e-6),
+            ("1e-5/°C", Measure::new("", "1/K"), 1e-5),
+            ("1 Btu/(lb °F)", Measure::new("", "J/(kg K)"), 4186.8),
+            ("1 Btu/(h ft °F)", Measure::new("", "W/(m K)"), 1.730734666),
         ] {
             assert!((read(text, measure).unwrap() / expected - 1.0).abs() < 1e-9, "{text}");
         }
@@ -175,6 +227,8 @@ mod tests {
         assert!(read("2 mD", Measure::PRESSURE).unwrap_err().cause.contains("does not measure a pressure"));
         assert!(read("2 gpa", Measure::PRESSURE).unwrap_err().remedy.contains("`GPa`"));
         assert!(read("5 kN/m", Measure::FORCE.in_dimension(3)).is_err());
+        assert!(read("5 °C m/km", Measure::TEMPERATURE).unwrap_err().cause.contains("no scale"));
+        assert!(read("5 °C", Measure::new("a warming", "K")).unwrap_err().cause.contains("or a difference"));
         for text in ["2 Pa^", "2 (Pa", "2 Pa)", "2 Pa/", "2 ((Pa^99)^99)^99", "2 111 Pa", "2 Pa + 1"] {
             assert!(read(text, Measure::PRESSURE).is_err(), "{text}");
         }

@@ -31,6 +31,12 @@ const POWER: Dimension = [1, 2, -3, 0];
 const TEMPERATURE: Dimension = [0, 0, 0, 1];
 const VOLUME: Dimension = [0, 3, 0, 0];
 
+const KELVIN: &str = "K °K kelvin Kelvin";
+const CELSIUS: &str = "°C degC oC C celsius Celsius";
+const FAHRENHEIT: &str = "°F degF oF F fahrenheit Fahrenheit";
+/// The scales of temperature, each with its zero in K.
+const SCALES: [(&str, f64); 3] = [(KELVIN, 0.0), (CELSIUS, 273.15), (FAHRENHEIT, 459.67 * 5.0 / 9.0)];
+
 /// Names, size in SI and dimension.
 const UNITS: &[(&str, f64, Dimension)] = &[
     ("m metre metres meter meters", 1.0, LENGTH),
@@ -70,7 +76,11 @@ const UNITS: &[(&str, f64, Dimension)] = &[
     ("pcf", POUND / (FOOT * FOOT * FOOT), DENSITY),
     ("J", 1.0, ENERGY),
     ("W", 1.0, POWER),
-    ("K", 1.0, TEMPERATURE),
+    ("cal", 4.184, ENERGY),
+    ("Btu BTU", 1055.05585262, ENERGY),
+    (KELVIN, 1.0, TEMPERATURE),
+    (CELSIUS, 1.0, TEMPERATURE),
+    (FAHRENHEIT, 5.0 / 9.0, TEMPERATURE),
     ("% percent", 0.01, RATIO),
 ];
 const PREFIXES: &[(&str, f64)] = &[
@@ -84,10 +94,15 @@ const PREFIXES: &[(&str, f64)] = &[
     ("M", 1e6),
     ("G", 1e9),
 ];
-const TAKE_PREFIXES: &[&str] = &["m", "s", "g", "t", "N", "Pa", "bar", "D", "P", "L", "l", "J", "W"];
+const TAKE_PREFIXES: &[&str] = &["m", "s", "g", "t", "N", "Pa", "bar", "D", "P", "L", "l", "J", "W", "cal"];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     UNITS.iter().flat_map(|(names, ..)| names.split(' '))
+}
+
+/// The zero of a scale of temperature, in K.
+pub fn zero_of(name: &str) -> Option<f64> {
+    SCALES.iter().find(|(names, _)| names.split(' ').any(|known| known == name)).map(|&(_, zero)| zero)
 }
 
 pub fn named(name: &str) -> Option<Unit> {

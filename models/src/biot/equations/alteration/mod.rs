@@ -43,9 +43,8 @@ impl Laws {
         self
     }
 
-    fn put_into(&self, now: &mut Present) {
-        now.law.values_mut().copy_from_slice(&self.cells);
-        now.drain_law.values_mut().copy_from_slice(&self.drains);
+    fn put_into(self, now: &mut Present) {
+        now.alter(self.cells, self.drains);
     }
 }
 
@@ -155,7 +154,7 @@ impl Permeability {
     ) -> Result<Vec<f64>> {
         if self.follows_paths() {
             self.follow(state, pressure, medium, now)?;
-            return Ok(now.law.values().iter().chain(now.drain_law.values()).map(|law| law.ln()).collect());
+            return Ok(now.alteration().iter().chain(now.drain_alteration()).map(|law| law.ln()).collect());
         }
         Ok(state.strain.iter().zip(&self.cells).map(|(strain, cell)| strain / cell.porosity).collect())
     }
@@ -188,6 +187,6 @@ impl Permeability {
         Ok(means
             .ok()
             .filter(|_| is_finite)
-            .map_or(f64::INFINITY, |means| means.discrepancy(&self.paths, medium, now.law.values())))
+            .map_or(f64::INFINITY, |means| means.discrepancy(&self.paths, medium, now.alteration())))
     }
 }

@@ -10,7 +10,7 @@ use crate::biot::equations::discrete::{Darcy, Slopes};
 use crate::biot::equations::medium::{Flow, Medium};
 use crate::biot::equations::present::Present;
 use crate::biot::equations::sampling::with_value;
-use crate::problem::InitialPressure;
+use crate::problem::InitialField;
 use crate::vectors::dot;
 
 impl<V, Q: biot::Q, W: Girth> Darcy for Spaces<V, Q, W>
@@ -21,22 +21,21 @@ where
         Ok(biot::mass { test: &self.q, trial: &self.q, weight, girth: &self.girth }.assemble()?)
     }
 
-    fn initial_pressure(&self, medium: &Medium, pressure: &InitialPressure) -> Result<Vec<f64>> {
+    fn initial_load(&self, medium: &Medium, initial: &InitialField) -> Result<Vec<f64>> {
         let Self { q: test, girth, .. } = self;
-        let weight = &medium.cells.space.per_cell(|cell| pressure.level(cell));
-        with_value(&pressure.formula, 0.0, test.mesh().dim(), |formula| {
-            let value = &|x| formula(x) + dot(pressure.gradient, x);
+        let weight = &medium.cells.space.per_cell(|cell| initial.level(cell));
+        with_value(&initial.formula, 0.0, test.mesh().dim(), |formula| {
+            let value = &|x| formula(x) + dot(initial.gradient, x);
             biot::initial_pressure { test, value, weight, girth }.assemble()
         })
     }
 
-    fn conduction(&self, medium: &Medium, now: &Present, matrix: &mut Matrix) -> Result<()> {
-        let flow = &medium.flow;
+    fn conduction(&self, flow: &Flow, now: &Present, matrix: &mut Matrix) -> Result<()> {
         let form = biot::conduction {
             test: &self.q,
             trial: &self.q,
             girth: &self.girth,
-            size: &medium.cells.size,
+            size: &flow.size,
             facets: &flow.drained,
             open: &flow.open,
             perforated: &flow.perforated,
@@ -52,28 +51,39 @@ where
         Ok(form.assemble_into(matrix)?)
     }
 
-    #[rustfmt::skip]
-    fn flow(&self, medium: &Medium, now: &Present, pressure: &[f64]) -> Result<Vec<f64>> {
+    fn leakage(&self, flow: &Flow, Present { thickening, .. }: &Present) -> Result<Vec<Matrix>> {
         let Self { q: test, girth, .. } = self;
-        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = medium.flow;
-        let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
+        let Flow { mobility, size, .. } = flow;
+        let mut matrices = Vec::new();
+        flow.each_leak(|facets, value| {
+            let form = biot::leakage { test, trial: test, facets, value, thickening, mobility, size, girth };
+            form.assemble().map(|matrix| matrices.push(matrix))
+        })?;
+        Ok(matrices)
+    }
+
+    #[rustfmt::skip]
+    fn flow(&self, flow: &Flow, now: &Present, pressure: &[f64]) -> Result<Vec<f64>> {
+        let Self { q: test, girth, .. } = self;
+        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = *flow;
+        let Flow { beta_interior, beta_boundary, head, .. } = *flow;
         let Present { law, drain_law, source, .. } = now;
-        let size = &medium.cells.size;
+        let size = &flow.size;
         let pressure = &test.field(pressure.to_vec())?;
         let inside = biot::flow {
             test, pressure, open, mobility, law, solved, stability, source, beta_interior, head, size, girth,
         };
-        let mut flow = inside.assemble()?;
-        medium.flow.each_drain(now.interval, |facets, value| {
+        let mut rows = inside.assemble()?;
+        flow.each_drain(now.interval, |facets, value| {
             let drainage = biot::drainage {
                 test, pressure, facets, value, mobility, drain_law, stability, beta_boundary, head, size, girth,
             };
-            drainage.add_to(&mut flow)
+            drainage.add_to(&mut rows)
         })?;
-        medium.flow.each_outflow(now.interval, |facets, value| {
-            biot::outflow { test, facets, value, girth }.add_to(&mut flow)
+        flow.each_outflow(now.interval, |facets, value| {
+            biot::outflow { test, facets, value, girth }.add_to(&mut rows)
         })?;
-        Ok(flow)
+        Ok(rows)
     }
 
     #[rustfmt::skip]

@@ -45,14 +45,27 @@ where
         Ok(form.assemble_into(matrix)?)
     }
 
-    fn cell_leakage(&self, medium: &Medium, cells: &Space<DG<0>>) -> Result<Vec<Matrix>> {
+    fn cell_leakage(
+        &self,
+        medium: &Medium,
+        Present { thickening, .. }: &Present,
+        cells: &Space<DG<0>>,
+    ) -> Result<Vec<Matrix>> {
         let girth = &self.girth;
         let mobility = &medium.flow.mobility;
         let size = &medium.cells.size;
         let mut matrices = Vec::new();
         medium.flow.each_leak(|facets, value| {
-            let form =
-                biot::cell_leakance { test: cells, trial: cells, facets, value, mobility, size, girth };
+            let form = biot::cell_leakance {
+                test: cells,
+                trial: cells,
+                facets,
+                value,
+                thickening,
+                mobility,
+                size,
+                girth,
+            };
             matrices.push(form.assemble()?);
             Ok(())
         })?;
@@ -82,7 +95,7 @@ where
         let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
         let Flow { stabilized, compliance, .. } = &medium.flow;
         let Solid { alpha, storage: weight, .. } = &medium.rock;
-        let Present { law, drain_law, source, .. } = now;
+        let Present { law, drain_law, thickening, source, .. } = now;
         let Cells { space: test, size, .. } = &medium.cells;
         let girth = &self.girth;
         let pressure = &self.q.field(pressure.to_vec())?;
@@ -103,7 +116,7 @@ where
         };
         let mut passed = inside.assemble()?;
         medium.flow.each_leak(|facets, value| {
-            biot::cell_leakage { test, pressure, facets, value, mobility, size, girth }.add_to(&mut passed)
+            biot::cell_leakage { test, pressure, facets, value, thickening, mobility, size, girth }.add_to(&mut passed)
         })?;
 
         let displacement = &self.v.field(rates.displacement.to_vec())?;
@@ -115,13 +128,13 @@ where
     }
 
     #[rustfmt::skip]
-    fn facet_outflows(&self, medium: &Medium, now: &Present, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>> {
-        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = medium.flow;
-        let Flow { beta_interior, beta_boundary, head, .. } = medium.flow;
-        let Flow { stabilized, compliance, .. } = &medium.flow;
-        let Present { law, drain_law, .. } = now;
-        let mesh = medium.mesh();
-        let size = &medium.cells.size;
+    fn facet_outflows(&self, flow: &Flow, now: &Present, pressure: &[f64], rate: &[f64]) -> Result<Vec<Contribution>> {
+        let Flow { ref open, ref mobility, ref solved, ref stability, .. } = *flow;
+        let Flow { beta_interior, beta_boundary, head, .. } = *flow;
+        let Flow { stabilized, compliance, .. } = flow;
+        let Present { law, drain_law, thickening, .. } = now;
+        let mesh = self.q.mesh();
+        let size = &flow.size;
         let girth = &self.girth;
         let pressure = &self.q.field(pressure.to_vec())?;
 
@@ -129,17 +142,17 @@ where
             mesh, pressure, open, mobility, law, solved, stability, beta_interior, head, size, girth,
         };
         let mut out = inside.contributions()?;
-        medium.flow.each_drain(now.interval, |facets, value| {
+        flow.each_drain(now.interval, |facets, value| {
             let fluxes = biot::drained_fluxes {
                 mesh, pressure, facets, value, mobility, drain_law, stability, beta_boundary, head, size, girth,
             };
             fluxes.contributions().map(|found| out.extend(found))
         })?;
-        medium.flow.each_outflow(now.interval, |facets, value| {
+        flow.each_outflow(now.interval, |facets, value| {
             biot::given_fluxes { mesh, facets, value, girth }.contributions().map(|found| out.extend(found))
         })?;
-        medium.flow.each_leak(|facets, value| {
-            let leaking = biot::leaking_fluxes { mesh, pressure, facets, value, mobility, size, girth };
+        flow.each_leak(|facets, value| {
+            let leaking = biot::leaking_fluxes { mesh, pressure, facets, value, thickening, mobility, size, girth };
             leaking.contributions().map(|found| out.extend(found))
         })?;
         let pressure = &self.q.field(rate.to_vec())?;

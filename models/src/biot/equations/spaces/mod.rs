@@ -1,5 +1,6 @@
 //! Calls the generated forms, on whichever spaces a case has.
 
+mod carrier;
 mod darcy;
 mod derived;
 mod momentum;
@@ -11,10 +12,12 @@ use poroform_biot_forms::biot;
 use poroform_kit::Result;
 
 use super::by_field::ByField;
-use super::discrete::{Discrete, Mechanics};
+use super::discrete::{Carrier, Darcy, Discrete, Mechanics};
 use super::medium::{Flow, Medium, Solid};
+use super::present::Present;
 use crate::keys::PressureSpace;
 use crate::problem::{Pores, Problem};
+use carrier::NodalSpaces;
 
 /// The part of EG that has the constants.
 pub const ENRICHMENT: usize = 1;
@@ -53,11 +56,30 @@ struct Spaces<V, Q, W> {
 
 /// The forms for the spaces that a problem asks for. An `enriched` set restricts those of EG.
 pub fn select(problem: &Problem, enriched: Option<&CellSet>) -> Result<Box<dyn Discrete>> {
+    select_in(problem, &problem.pores, enriched)
+}
+
+/// The same with a scalar that every cell has, and that no fault cuts.
+pub fn for_temperature(problem: &Problem) -> Result<Box<dyn Discrete>> {
+    select_in(problem, &Pores { cells: None, given: None, cut: None }, None)
+}
+
+pub fn carrier(problem: &Problem) -> Result<Box<dyn Carrier>> {
+    let mesh = &problem.mesh;
+    Ok(match (problem.discretization.degree, problem.is_axisymmetric) {
+        (1, false) => Box::new(NodalSpaces::<Vector<CG<2>>, DG<1>, Plane>::new(mesh)?),
+        (1, true) => Box::new(NodalSpaces::<Vector<CG<2>>, DG<1>, Revolved>::new(mesh)?),
+        (_, false) => Box::new(NodalSpaces::<Vector<CG<3>>, DG<2>, Plane>::new(mesh)?),
+        (_, true) => Box::new(NodalSpaces::<Vector<CG<3>>, DG<2>, Revolved>::new(mesh)?),
+    })
+}
+
+fn select_in(problem: &Problem, pores: &Pores, enriched: Option<&CellSet>) -> Result<Box<dyn Discrete>> {
     macro_rules! with {
         ($v:ty, $q:ty) => {
             match problem.is_axisymmetric {
-                true => Box::new(Spaces::<$v, $q, Revolved>::new(problem, enriched)?),
-                false => Box::new(Spaces::<$v, $q, Plane>::new(problem, enriched)?),
+                true => Box::new(Spaces::<$v, $q, Revolved>::new(&problem.mesh, pores, enriched)?),
+                false => Box::new(Spaces::<$v, $q, Plane>::new(&problem.mesh, pores, enriched)?),
             }
         };
     }
@@ -84,7 +106,7 @@ pub fn in_pores<Q: poroform::Element>(mesh: &Mesh, pores: &Pores) -> Result<Spac
 }
 
 impl<V: biot::V, Q: biot::Q, W: Girth> Spaces<V, Q, W> {
-    fn new(Problem { mesh, pores, .. }: &Problem, enriched: Option<&CellSet>) -> Result<Self> {
+    fn new(mesh: &Mesh, pores: &Pores, enriched: Option<&CellSet>) -> Result<Self> {
         let mut q = in_pores::<Q>(mesh, pores)?;
         if let Some(cells) = enriched {
             q = q.restricted(ENRICHMENT, cells)?;
@@ -103,19 +125,13 @@ where
         ByField { displacement: &self.v, pressure: &self.q }
     }
 
-    fn mechanics(&self, medium: &Medium) -> Result<Mechanics> {
+    fn mechanics(&self, medium: &Medium, now: &Present) -> Result<Mechanics> {
         let Self { v, q, girth } = self;
         let Solid { alpha, storage: weight, .. } = &medium.rock;
         let Flow { stabilized, mobility, compliance, perforated, .. } = &medium.flow;
         let cells = &medium.cells.space;
         let size = &medium.cells.size;
         let per_volume = &medium.cells.per_volume;
-        let mut leakage = Vec::new();
-        medium.flow.each_leak(|facets, value| {
-            leakage
-                .push(biot::leakage { test: q, trial: q, facets, value, mobility, size, girth }.assemble()?);
-            Ok(())
-        })?;
         Ok(Mechanics {
             stiffness: self.stiffness(&medium.rock)?,
             coupling: biot::coupling { test: q, trial: v, alpha, girth }.assemble()?,
@@ -135,7 +151,7 @@ where
             .assemble()?,
             well_sinks: biot::well_sinks { test: q, trial: cells, perforated, per_volume, girth }
                 .assemble()?,
-            leakage,
+            leakage: self.leakage(&medium.flow, now)?,
         })
     }
 }

@@ -17,8 +17,10 @@ pub struct Inlet {
     /// In the whole mesh.
     pub cell: usize,
     pub centroid: Point,
-    /// In kg/(s Pa), before alteration.
+    /// In kg/(s Pa), before alteration and at the fluid's first viscosity.
     pub index: f64,
+    /// The present viscosity as a multiple of that.
+    pub thickening: f64,
     /// How much higher the pressure in the well is here than at its first point.
     pub hydrostatic: f64,
     pub law: Option<CellLaw>,
@@ -57,6 +59,13 @@ pub struct Bore {
     dim: usize,
 }
 
+impl Inlet {
+    /// The index at the present viscosity.
+    pub fn unaltered(&self) -> f64 {
+        self.index / self.thickening
+    }
+}
+
 impl Conductance {
     pub fn constant(value: f64) -> Self {
         Self { value, by_drawdown: value, by_strain: 0.0 }
@@ -79,6 +88,19 @@ impl Bore {
         }
     }
 
+    /// Takes the next of some viscosities for each inlet.
+    pub fn thicken(&mut self, values: &mut impl Iterator<Item = f64>) {
+        for ((inlet, conductance), thickening) in
+            self.inlets.iter_mut().zip(&mut self.conductances).zip(values)
+        {
+            let Conductance { value, by_drawdown, by_strain } = conductance;
+            [value, by_drawdown, by_strain]
+                .into_iter()
+                .for_each(|part| *part *= inlet.thickening / thickening);
+            inlet.thickening = thickening;
+        }
+    }
+
     pub fn is_linear_at_fixed_pressure(&self) -> bool {
         self.alteration.is_none() && matches!(self.mode, Mode::Pressure(_))
     }
@@ -96,6 +118,14 @@ impl Bore {
         // Differences keep the digits of a small drawdown.
         let datum = rocks[0].head;
         datum + net_rate(&self.conductances, rocks, datum) / total(&self.conductances)
+    }
+
+    /// In kg/s. One that is given has no round-off.
+    pub fn rate(&self, rocks: &[Rock]) -> f64 {
+        match self.mode {
+            Mode::Rate(rate) => rate,
+            Mode::Pressure(_) => self.rates(rocks).iter().sum(),
+        }
     }
 
     /// What each inlet takes from its cell, in kg/s.
@@ -178,16 +208,16 @@ impl Bore {
     ) -> Result<Vec<Conductance>> {
         let conductance = |(inlet, rock): (&Inlet, &Rock)| {
             let (Some(alteration), Some(cell)) = (&self.alteration, &inlet.law) else {
-                return Ok(Conductance::constant(inlet.index));
+                return Ok(Conductance::constant(inlet.unaltered()));
             };
             let blame = |fault: NotFinite| fault.in_cell(alteration, inlet.cell, &inlet.centroid[..self.dim]);
             let drawdown = rock.head - in_bore(rock);
             let at_wall = rock.strain - cell.strain_per_pressure * drawdown;
             let mean = cell.mean(&alteration.law, rock.strain, at_wall).map_err(blame)?;
             Ok(Conductance {
-                value: inlet.index * mean.value,
-                by_drawdown: inlet.index * cell.at(&alteration.law, at_wall).map_err(blame)?.value,
-                by_strain: inlet.index * (mean.by_from + mean.by_to) * drawdown,
+                value: inlet.unaltered() * mean.value,
+                by_drawdown: inlet.unaltered() * cell.at(&alteration.law, at_wall).map_err(blame)?.value,
+                by_strain: inlet.unaltered() * (mean.by_from + mean.by_to) * drawdown,
             })
         };
         self.inlets.iter().zip(rocks).map(conductance).collect()

@@ -34,6 +34,12 @@ struct Place {
     in_matrix: f64,
 }
 
+impl Place {
+    fn own_slot(place: &Option<Self>) -> Option<usize> {
+        place.filter(|place| place.is_owned).map(|place| place.slot)
+    }
+}
+
 /// The state of the cells of each well.
 #[derive(Default)]
 pub struct Surroundings(Vec<Vec<Rock>>);
@@ -49,6 +55,21 @@ pub struct Reading {
     pub stopped_by: Option<f64>,
 }
 
+/// What a well takes from the rock, in m³/s: in all, and cell by cell.
+pub struct Draw {
+    pub rate: f64,
+    pub intakes: Vec<Intake>,
+}
+
+/// What it takes from one cell.
+pub struct Intake {
+    /// The cell's slot, if it is this rank's own.
+    pub own_slot: Option<usize>,
+    pub rate: f64,
+    /// Its share of the well's conductance.
+    pub share: f64,
+}
+
 fn bore(problem: &Problem, well: &Well, perforations: &[Perforation]) -> Bore {
     let density = problem.fluid.density;
     let inlet = |&Perforation { cell, index }: &Perforation| {
@@ -57,6 +78,7 @@ fn bore(problem: &Problem, well: &Well, perforations: &[Perforation]) -> Bore {
             cell,
             centroid,
             index: density * index,
+            thickening: 1.0,
             hydrostatic: (0..3).map(|i| density * problem.gravity[i] * (centroid[i] - well.path[0][i])).sum(),
             law: problem.alteration.as_ref().map(|alteration| CellLaw::new(problem, alteration, cell)),
         }
@@ -113,19 +135,31 @@ impl Wells {
         self.places.len()
     }
 
-    /// For each well, the state of each of its cells. This rank gives those of the slots that it owns.
-    fn gather(&self, own: impl Fn(usize) -> Rock) -> Vec<Vec<Rock>> {
+    /// Some numbers for each inlet in turn. This rank gives those of the slots that it owns.
+    fn at_inlets<const N: usize>(&self, own: impl Fn(usize) -> [f64; N]) -> Vec<[f64; N]> {
         if self.is_empty() {
             return Vec::new();
         }
-        let mut numbers = Vec::with_capacity(2 * self.places.len());
-        for place in &self.places {
-            let rock = place.filter(|place| place.is_owned).map(|place| own(place.slot));
-            numbers.extend(rock.map_or([0.0; 2], |rock| [rock.head, rock.strain]));
-        }
-        let numbers = self.ranks.sums(numbers);
-        let mut rocks = numbers.chunks(2).map(|pair| Rock { head: pair[0], strain: pair[1] });
+        let of_place = |place: &Option<Place>| Place::own_slot(place).map_or([0.0; N], &own);
+        let mut numbers: Vec<_> = self.places.iter().map(of_place).collect();
+        self.ranks.sums(numbers.as_flattened_mut());
+        numbers
+    }
+
+    /// For each well, the state of each of its cells.
+    fn gather(&self, own: impl Fn(usize) -> Rock) -> Vec<Vec<Rock>> {
+        let numbers = self.at_inlets(|slot| {
+            let Rock { head, strain } = own(slot);
+            [head, strain]
+        });
+        let mut rocks = numbers.into_iter().map(|[head, strain]| Rock { head, strain });
         self.bores.iter().map(|bore| rocks.by_ref().take(bore.inlets.len()).collect()).collect()
+    }
+
+    /// Gives each inlet the viscosity of its cell.
+    pub fn thicken(&mut self, thickening: &Cellwise) {
+        let mut values = self.at_inlets(|slot| [thickening.values()[slot]]).into_iter().flatten();
+        self.bores.iter_mut().for_each(|bore| bore.thicken(&mut values));
     }
 
     pub fn surroundings(&self, state: &CellMeans, permeability: Option<&Permeability>) -> Surroundings {
@@ -170,14 +204,14 @@ impl Wells {
     /// What Picard iteration takes from one solve to the next: the logarithm of each inlet's alteration.
     pub fn iterate(&self) -> Vec<f64> {
         let inlets = self.bores.iter().flat_map(|bore| bore.inlets.iter().zip(&bore.conductances));
-        inlets.map(|(inlet, conductance)| (conductance.value / inlet.index).ln()).collect()
+        inlets.map(|(inlet, conductance)| (conductance.value / inlet.unaltered()).ln()).collect()
     }
 
     pub fn take_iterate(&mut self, iterate: &[f64]) {
         let inlets = self.bores.iter_mut().flat_map(|bore| bore.inlets.iter().zip(&mut bore.conductances));
         for ((inlet, conductance), logarithm) in inlets.zip(iterate) {
             let factor = inlet.law.map_or(1.0, |law| law.bounded(logarithm.exp()));
-            *conductance = Conductance::constant(inlet.index * factor);
+            *conductance = Conductance::constant(inlet.unaltered() * factor);
         }
     }
 
@@ -206,6 +240,22 @@ impl Wells {
         sinks
     }
 
+    pub fn draws(&self, around: &Surroundings) -> Vec<Draw> {
+        let mut places = self.places.iter();
+        let of_bore = |(bore, rocks): (&Bore, &Vec<Rock>)| {
+            let total: f64 = bore.inlets.iter().map(|inlet| inlet.index).sum();
+            let intake = |((inlet, rate), place): ((&Inlet, f64), _)| Intake {
+                own_slot: Place::own_slot(place),
+                rate: rate / self.density,
+                share: inlet.index / total,
+            };
+            let intakes =
+                bore.inlets.iter().zip(bore.rates(rocks)).zip(places.by_ref()).map(intake).collect();
+            Draw { rate: bore.rate(rocks) / self.density, intakes }
+        };
+        self.bores.iter().zip(&around.0).map(of_bore).collect()
+    }
+
     /// Whether the matrix holds all of the derivative of the sinks.
     pub fn are_in_matrix(&self) -> bool {
         self.bores.iter().all(|bore| bore.has_given_rates || bore.is_linear_at_fixed_pressure())
@@ -231,10 +281,7 @@ impl Wells {
 
     pub fn readings(&self, around: &Surroundings) -> Vec<Reading> {
         let reading = |(bore, rocks): (&Bore, &Vec<Rock>)| Reading {
-            rate: match bore.mode {
-                Mode::Rate(rate) => rate,
-                Mode::Pressure(_) => bore.rates(rocks).iter().sum(),
-            },
+            rate: bore.rate(rocks),
             pressure: bore.pressure(rocks),
             stopped_by: bore.setting.pressure.filter(|_| bore.mode == Mode::Rate(0.0)),
         };

@@ -1,0 +1,185 @@
+//! The heat that each cell exchanges in a step, facet by facet: to limit it, and to show that it balances.
+
+use poroform_kit::Result;
+
+use super::bounds::{Evidence, Shown};
+use super::limiter::Limiter;
+use super::span::Span;
+use super::stream::Stream;
+use super::upwind::Upwind;
+use super::{HeatEquation, HeatState};
+use crate::biot::equations::{Equations, add_scaled, difference};
+use crate::keys::PressureSpace;
+
+/// The limiter stops at this share of the solver's tolerance, times the range of the temperatures.
+const SLACK: f64 = 0.01;
+
+/// A solution of the heat equation after limiting.
+pub struct Limited {
+    pub temperature: Vec<f64>,
+    pub shown: Shown,
+    /// Cellwise, in W.
+    pub imbalance: Vec<f64>,
+}
+
+/// In W, and cellwise unless it says otherwise.
+struct Budget {
+    /// Out through each side to another cell.
+    passed: Vec<f64>,
+    /// Out of the mesh, with the fluid or through facets of a given temperature.
+    lost: Vec<f64>,
+    /// In with the fluid, from outside and from wells.
+    brought: Vec<f64>,
+    /// By sources and given outflows, and the least and the most of any one.
+    added: Vec<f64>,
+    added_span: Span,
+    /// In by conduction of any kind, and by sources.
+    conducted: Vec<f64>,
+    /// In W/K: the fluid that enters and does not leave through a side, since it is produced or stored.
+    kept: Vec<f64>,
+}
+
+impl HeatEquation {
+    /// Collective. Limits the `unknowns` that solve a step.
+    pub fn limit(
+        &self,
+        equations: &Equations,
+        stream: &Stream,
+        old: &HeatState,
+        unknowns: &[f64],
+    ) -> Result<Limited> {
+        let cells = &equations.medium.cells;
+        let size = equations.now.interval.length();
+        let slots = 0..cells.slots.len();
+        let means = self.means(unknowns);
+        let old_means = self.means(&old.temperature);
+        let budget = self.budget(equations, stream, unknowns, &means)?;
+        let storing: Vec<_> = self.capacities.iter().map(|capacity| capacity / size).collect();
+
+        let upwind = Upwind::new(cells, self, stream, size, false);
+        let mut given = budget.brought.clone();
+        slots.clone().for_each(|slot| given[slot] += storing[slot] * old_means[slot]);
+        let advected = &upwind.solve(&given, &old_means);
+        add_scaled(&mut given, 1.0, &budget.conducted);
+        let evidence = Evidence {
+            stream,
+            initial: &equations.problem.with_heat().initial,
+            old: &old.shown,
+            old_means: &old_means,
+            advected,
+            driven: &upwind.solve(&self.unsettling(stream), &vec![0.0; means.len()]),
+            conducted: &upwind.solve(&given, advected),
+            added: budget.added_span,
+        };
+        let bounds = self.bounds(cells, &evidence)?;
+
+        let mut limiter = Limiter {
+            cells,
+            sides: &self.sides,
+            holding: storing
+                .iter()
+                .zip(&budget.kept)
+                .map(|(storing, kept)| storing + kept.max(-storing / 2.0))
+                .collect(),
+            means: means.clone(),
+            gains: (0..self.sides.count())
+                .map(|side| self.upwinded(stream, advected, side) - budget.passed[side])
+                .collect(),
+            outer_gains: slots
+                .clone()
+                .map(|slot| self.escaping(stream, slot) * advected[slot] - budget.lost[slot])
+                .collect(),
+        };
+        let first_gains: Vec<_> = slots.clone().map(|slot| limiter.gained(slot)).collect();
+        let mut temperature = unknowns.to_vec();
+        if equations.problem.discretization.pressure != PressureSpace::Cg {
+            let contrast = Span::of(means.iter().copied()).across(equations.ranks).width();
+            limiter.keep_within(
+                &self.bounds_on_means(&bounds),
+                SLACK * equations.problem.solver.tolerance * contrast,
+            );
+            self.levels.add(&difference(&limiter.means, &means), &mut temperature);
+        }
+
+        let imbalance = |slot: usize| {
+            let mean = limiter.means[slot];
+            // The fluid that a cell keeps has its limited temperature, unless a source adds far more than it holds.
+            let following = limiter.holding[slot] - storing[slot];
+            let with_fluid = budget.kept[slot] * means[slot] + following * (mean - means[slot]);
+            let passed: f64 = budget.passed[self.sides.of(slot)].iter().sum();
+            let given_back = first_gains[slot] - limiter.gained(slot);
+            let leaving = with_fluid + passed + budget.lost[slot] + given_back;
+            storing[slot] * (mean - old_means[slot]) + leaving - budget.brought[slot] - budget.added[slot]
+        };
+        let imbalance = slots.map(|slot| if cells.owns(slot) { imbalance(slot) } else { 0.0 }).collect();
+        Ok(Limited { shown: self.flattened(&temperature, &bounds), temperature, imbalance })
+    }
+
+    /// What each cell would gain at the initial temperature, in W.
+    fn unsettling(&self, stream: &Stream) -> Vec<f64> {
+        let initial = self.nodes.means(&self.entering);
+        let mut gains = self.drive.clone();
+        for (side, &flow) in stream.passed.iter().enumerate() {
+            let slot = self.sides.slot(side);
+            gains[slot] += self.fluid_capacity * flow * initial[slot] - self.upwinded(stream, &initial, side);
+        }
+        gains
+    }
+
+    /// What plain upwinding passes out through a side, in W.
+    fn upwinded(&self, stream: &Stream, means: &[f64], side: usize) -> f64 {
+        let flow = stream.passed[side];
+        let upstream = self.sides.beyond(side).filter(|_| flow < 0.0).unwrap_or(self.sides.slot(side));
+        self.fluid_capacity * flow * means[upstream]
+    }
+
+    /// The fluid that leaves a cell for no other, in W/K.
+    fn escaping(&self, stream: &Stream, slot: usize) -> f64 {
+        self.fluid_capacity * (stream.lost[self.sides.of(slot)].iter().sum::<f64>() + stream.inflow[slot])
+    }
+
+    fn budget(
+        &self,
+        equations: &Equations,
+        stream: &Stream,
+        unknowns: &[f64],
+        means: &[f64],
+    ) -> Result<Budget> {
+        let Equations { medium, now, .. } = equations;
+        let Self { sides, conduction, fluid_capacity, .. } = self;
+        let cells = &medium.cells;
+        let shares =
+            self.carrier.carried(medium, now, &stream.driving, &self.of_temperature.at_nodes(unknowns))?;
+        let carried = sides.outflows(cells, &shares, &self.passes);
+        let conducted = conduction.outflows(cells, sides, unknowns)?;
+        let added = conduction.sources(cells);
+        let from_outside = self.nodes.sums(&stream.brought);
+        let from_wells = stream.bores.fed_warmth(means, true);
+        let mut budget = Budget {
+            passed: vec![0.0; sides.count()],
+            lost: vec![0.0; means.len()],
+            brought: from_outside.iter().zip(from_wells).map(|(a, b)| fluid_capacity * (a + b)).collect(),
+            added_span: Span::of(added.iter().copied()),
+            conducted: conduction.gains(cells, sides, &conducted),
+            added,
+            kept: stream.fed.iter().map(|fed| fluid_capacity * fed).collect(),
+        };
+        for side in 0..sides.count() {
+            let slot = sides.slot(side);
+            budget.kept[slot] -= fluid_capacity * (stream.passed[side] + stream.lost[side]);
+            match self.passes[side] {
+                true => budget.passed[side] += fluid_capacity * carried[side],
+                false => budget.lost[slot] += fluid_capacity * carried[side],
+            }
+            if conduction.joins[side] {
+                budget.passed[side] += conducted[side];
+            } else if conduction.is_held[side] {
+                budget.lost[slot] += conducted[side];
+            } else if cells.owns(slot) {
+                budget.added[slot] -= conducted[side];
+                budget.added_span = budget.added_span.with(-conducted[side]);
+            }
+        }
+        Ok(budget)
+    }
+}
