@@ -74,8 +74,12 @@ fn assert_same_history(found: &Path, expected: &Path) {
     for ((name, found), (_, expected)) in
         found.iter().zip(&expected).filter(|(column, _)| !column.0.ends_with("iterations"))
     {
-        let allowed =
-            1e-6 * scale(name) + if name == "max_mass_residual" { 1e-9 * scale("outflow_rate") } else { 0.0 };
+        let round_off = match name.as_str() {
+            "max_mass_residual" => 1e-9 * scale("outflow_rate"),
+            "max_heat_residual" => 1e-8 * scale("well_power"),
+            _ => 0.0,
+        };
+        let allowed = 1e-6 * scale(name) + round_off;
         assert_eq!(found.len(), expected.len());
         assert!(
             found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= allowed),
@@ -265,4 +269,23 @@ fn fields_and_bodies_of_revolution_do_not_depend_on_the_ranks() {
     }
     // Each side of a sealing fault has a constant of its own to hold.
     compare(3, "tests/cases/field.toml", &["fault.0.leakance=0", "material.2=none"]);
+}
+
+#[test]
+fn heat_and_its_limiter_do_not_depend_on_the_ranks() {
+    let case = "tests/samples/heat/case.toml";
+    for (ranks, setting) in [
+        (2, "discretization.pressure=dg"),
+        (3, "discretization.pressure=cg"),
+        (3, "mesh.box.cell=quadrilateral"),
+        (2, "mesh.axisymmetric=true"),
+    ] {
+        compare(ranks, case, &[setting]);
+    }
+    let whole = compare(3, case, &[]);
+    let parts = TempDir::new().unwrap();
+    for (ranks, end) in [(2, "time.end=2e5"), (0, "time.end=4e5"), (3, "time.end=8e5")] {
+        succeed(command(ranks, &source(case), parts.path(), &[end]).arg("--resume"));
+    }
+    assert_same_history(parts.path(), whole.path());
 }

@@ -26,6 +26,10 @@ fn operation_counts_on_tetrahedra() -> Result<()> {
         ("coupling", biot::coupling::<V, Q, W>::inspect(Tetrahedron)?.kernel("dx")?),
         ("conduction in a cell", biot::conduction::<Q, W>::inspect(Tetrahedron)?.kernel("dx")?),
         ("conduction across a facet", biot::conduction::<Q, W>::inspect(Tetrahedron)?.kernel("dS(open)")?),
+        (
+            "advection across a facet",
+            biot::advection_across::<DG<1>, W>::inspect(Tetrahedron)?.kernel("dS(open)")?,
+        ),
         ("flow across a facet", biot::flow::<Q, W>::inspect(Tetrahedron)?.kernel("dS(open)")?),
     ];
     let lines = kernels.map(|(name, kernel)| format!("{name}: {}", kernel.operation_count()));

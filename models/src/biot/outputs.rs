@@ -58,7 +58,7 @@ const COULOMB_CHANGE: Output = Output::new("coulomb_change", "Coulomb change", "
 const WELL_RATE: Output = Output::new("rate", "Production rate", "kg/s").per_thickness().of_step();
 const WELL_PRESSURE: Output = Output::new("pressure", "Bottom-hole pressure", "Pa").of_step();
 const WELL_TEMPERATURE: Output = Output::temperature("temperature", "Temperature").of_step();
-const WELL_POWER: Output = Output::new("power", "Thermal power", "W").per_thickness().of_step();
+const WELL_POWER: Output = Output::new("power", "Heat taken from the rock", "W").per_thickness().of_step();
 
 const TEMPERATURE: Output = Output::temperature("temperature", "Temperature");
 const HEAT_RESIDUAL: Output = Output::new("heat_residual", "Heat residual", "W");

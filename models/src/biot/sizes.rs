@@ -47,7 +47,7 @@ pub fn of_run(problem: &Problem, plan: &Plan) -> Result<Pairs> {
 }
 
 pub fn with_memory(problem: &Problem, plan: &Plan) -> Result<Pairs> {
-    let memory = Memory::of(problem, plan.counts(), choose(problem, plan.counts().total(), plan.ranks)?);
+    let memory = Memory::of(problem, plan, choose(problem, plan.counts().total(), plan.ranks)?);
     let change =
         memory.after_a_change.map(|bytes| format!(", or {} if a factorisation proves faster", size(bytes)));
     let mut sizes = of_run(problem, plan)?;

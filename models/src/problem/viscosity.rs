@@ -9,8 +9,8 @@ use poroform_kit::{Formula, Input, Range};
 use super::{InitialField, Result};
 use crate::keys;
 
-/// The terms a (T / 300 K)^b of liquid water's viscosity in Pa s, from Pátek and others, J. Phys. Chem. Ref. Data 38
-/// (2009) 21.
+/// The terms a (T / 300 K)^b of liquid water's viscosity in Pa s, from IAPWS's supplementary release on
+/// the liquid at 0.1 MPa.
 const WATER: [(f64, f64); 4] =
     [(280.68e-6, -1.9), (511.45e-6, -7.7), (61.131e-6, -19.6), (0.45903e-6, -40.0)];
 /// In K. They are fitted from the first to 383 K, and stay within 1 % of the saturated liquid up to the second.

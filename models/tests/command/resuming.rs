@@ -160,8 +160,36 @@ fn the_results_of_every_version_still_resume() {
             fs::copy(fixture("samples").join(version).join(name), desk.path("out").join(name)).unwrap();
         }
         assert_says(&desk.run(2, "--resume --set fluid.density=999"), &["cannot resume", "fluid.density"]);
+        let heat = "--set initial.temperature=300 --set fluid.heat_capacity=4000 --set material.0.grain_density=2600 \
+            --set material.0.grain_heat_capacity=800 --set material.0.thermal_conductivity=2";
+        assert_says(&desk.run(2, &format!("--resume {heat}")), &["cannot resume", "initial.temperature"]);
         let printed = desk.run(0, "--resume");
         assert!(printed.contains("resuming after step 3") && !printed.contains("initial value"), "{printed}");
         desk.history().assert_matches(&unbroken.history());
     }
+}
+
+#[test]
+fn a_stored_run_with_heat_still_resumes() {
+    let [desk, unbroken] = [(); 2].map(|()| Desk::empty());
+    for desk in [&desk, &unbroken] {
+        fs::copy(fixture("samples/heat/case.toml"), desk.path("case.toml")).unwrap();
+    }
+    unbroken.run(0, "");
+    assert_says(&unbroken.read("out/report.html"), &["Temperature (°C)", "Heat taken from the rock"]);
+    fs::create_dir(desk.path("out")).unwrap();
+    for name in ["checkpoint.bin", "history.csv"] {
+        fs::copy(fixture("samples/heat").join(name), desk.path("out").join(name)).unwrap();
+    }
+    for (setting, name) in [
+        ("fluid.viscosity=1e-3", "fluid.viscosity"),
+        ("initial.temperature=340", "initial.temperature"),
+        ("well.0.temperature=301", "in well"),
+        ("material.0.heat_source=2", "material.heat_source"),
+    ] {
+        assert_says(&desk.run(2, &format!("--resume --set {setting}")), &["cannot resume", name]);
+    }
+    let printed = desk.run(0, "--resume --set well.0.temperature=300");
+    assert!(printed.contains("resuming after step 2") && !printed.contains("initial value"), "{printed}");
+    desk.history().assert_matches(&unbroken.history());
 }

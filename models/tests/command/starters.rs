@@ -18,7 +18,7 @@ fn new_lists_the_starters_and_overwrites_nothing() {
     let desk = Desk::empty();
     let list = desk.call(0, "new");
     let names = list.lines().skip(1).filter_map(|line| line.split_whitespace().next());
-    assert!(names.eq(["terzaghi", "mandel", "footing", "depletion", "wells", "wellbore", "deck"]));
+    assert!(names.eq(["terzaghi", "mandel", "footing", "depletion", "wells", "wellbore", "doublet", "deck"]));
     assert_says(&desk.call(2, "new mandl"), &["did you mean `mandel`"]);
     std::fs::write(desk.path("mandel.toml"), "mine").unwrap();
     assert_says(&desk.call(2, "new mandel"), &["exists"]);
@@ -84,6 +84,20 @@ fn the_wall_of_the_wellbore_has_kirschs_stress() {
             history.last(column)
         );
     }
+}
+
+#[test]
+fn the_cold_front_of_the_doublet_reaches_its_fault_and_its_producer() {
+    let history = run("doublet");
+    let produced = &history.0["producer.temperature"];
+    assert!(
+        (produced[10] - 350.8).abs() < 0.1 && (338.0..345.0).contains(&history.last("producer.temperature"))
+    );
+    assert!(
+        history.last("fault.T") < 320.0
+            && history.last("main.slip_tendency") > 1.2 * history.0["main.slip_tendency"][0]
+    );
+    assert!(history.peak("max_heat_residual") < 1e-9 * history.last("well_power"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::Kind;
 use super::upgrade::Upgrade;
-use crate::biot::equations::ByField;
+use crate::biot::equations::{ByField, Plan};
 use crate::problem::Problem;
 
 /// In bytes.
@@ -13,14 +13,24 @@ pub struct Memory {
 }
 
 impl Memory {
-    /// For so many unknowns.
-    pub fn of(problem: &Problem, counts: ByField<usize>, kind: Kind) -> Self {
+    pub fn of(problem: &Problem, plan: &Plan, kind: Kind) -> Self {
+        let counts = plan.counts();
+        let heat = of_heat(problem, plan.temperature_count);
         let upgrade = Upgrade::of(problem, counts.total(), kind);
         Self {
-            expected: peak(problem, counts, kind),
-            after_a_change: upgrade.map(|upgrade| peak(problem, counts, upgrade.kind)),
+            expected: heat + peak(problem, counts, kind),
+            after_a_change: upgrade.map(|upgrade| heat + peak(problem, counts, upgrade.kind)),
         }
     }
+}
+
+/// The matrices of advection, which join the nodes of neighbouring cells, and those on the unknowns.
+fn of_heat(problem: &Problem, unknowns: usize) -> f64 {
+    let mesh = &problem.mesh;
+    let corners = mesh.cell_kind().vertex_count();
+    let nodes = if problem.discretization.degree == 1 { corners } else { corners * (corners + 1) / 2 };
+    let entries = mesh.cell_count() * nodes * nodes * (1 + mesh.cell_facets(0).len());
+    if problem.heat.is_some() { 25.0 * entries as f64 + 2300.0 * unknowns as f64 } else { 0.0 }
 }
 
 fn peak(problem: &Problem, counts: ByField<usize>, kind: Kind) -> f64 {

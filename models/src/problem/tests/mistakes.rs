@@ -7,7 +7,7 @@ use poroform_kit::__private::mutate;
 
 /// Each line has settings, then `=>`, then the parts of the message.
 #[track_caller]
-fn assert_all_refused(start: &str, table: &str) {
+pub fn assert_all_refused(start: &str, table: &str) {
     for (settings, expected) in table.trim().lines().map(|line| line.trim().split_once(" => ").unwrap()) {
         assert_refused(altered(base(), &format!("{start}; {settings}")), expected);
     }

@@ -1,6 +1,7 @@
 //! From case text to problem: what a case means, the mistakes refused, and the forms of files accepted.
 
 mod files;
+mod heat;
 mod meaning;
 mod mistakes;
 mod resuming;
