@@ -155,7 +155,7 @@ impl Model for Biot {
             self.step_error = self.estimate_error(&unknowns, temperature, step.size)?;
         }
         if let Some((state, heated)) = self.state.heat.as_mut().zip(heated) {
-            self.notices.extend(self.validity.of_stream(&self.equations, &heated.stream));
+            self.notices.extend(self.validity.of_heat(&self.equations, &heated.stream, &heated.limited));
             state.advance(heated.limited, step.size);
         }
         self.state.advance(&self.equations, unknowns, step.size);

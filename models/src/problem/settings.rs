@@ -60,6 +60,11 @@ impl Discretization {
             input.notify("discretization.enrich has no effect, since the pressure is not \"eg\"");
             enrich_contrast = None;
         }
+        if input.has(keys::INITIAL_TEMPERATURE) && enrich_contrast.take().is_some() {
+            input.notify(
+                "discretization.enrich is left out, since heat needs fluxes that balance in every cell",
+            );
+        }
         let mut stabilize = input.flag(keys::STABILIZE)?;
         if pressure == PressureSpace::Cg && stabilize {
             input.notify("discretization.stabilize has no effect, since \"cg\" pressure has no jumps");

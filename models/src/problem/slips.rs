@@ -18,6 +18,8 @@ const LIGHTEST: f64 = 25.0;
 const COLDEST: f64 = 200.0;
 /// A solid's heat capacity is above this in J/(kg K), and a liquid's below it in kJ/(kg K).
 const LEAST_CAPACITY: f64 = 20.0;
+/// Hydrogen has less than half of this, and any rock more than ten times as much in J/(m³ K).
+const MOST_CAPACITY: f64 = 5e4;
 /// A gas has ten times this viscosity, and bitumen at most that. In Pa s.
 const THINNEST: f64 = 1e-6;
 const THICKEST: f64 = 1e5;
@@ -132,6 +134,12 @@ fn thermal_properties(problem: &Problem, heat: &Heat) -> Vec<String> {
         (heat.capacity[cell] - porosity * heat.fluid_capacity) / ((1.0 - porosity) * rock.grain_density[cell])
     };
     let capacities = (0..heat.capacity.len()).map(of_grains).chain([heat.fluid_capacity / fluid.density]);
+    if let Some(capacity) = capacities.clone().find(|&capacity| capacity > MOST_CAPACITY) {
+        notices.push(format!(
+            "a heat capacity is {} J/(kg K), more than any matter has; divide one in J/(m³ K) by the density",
+            rounded(capacity, 3)
+        ));
+    }
     if let Some(capacity) =
         capacities.filter(|&capacity| capacity > 0.0).find(|&capacity| capacity < LEAST_CAPACITY)
     {

@@ -13,7 +13,7 @@ use crate::keys;
 /// the liquid at 0.1 MPa.
 const WATER: [(f64, f64); 4] =
     [(280.68e-6, -1.9), (511.45e-6, -7.7), (61.131e-6, -19.6), (0.45903e-6, -40.0)];
-/// In K. They are fitted from the first to 383 K, and stay within 1 % of the saturated liquid up to the second.
+/// In K. They are fitted from the first to 383 K, and stay within 2 % of the saturated liquid up to the second.
 const WATER_HOLDS: RangeInclusive<f64> = 253.15..=573.15;
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use poroform_kit::words::{clip, rounded};
 
-use crate::biot::equations::heat::{HeatEquation, Span, Stream};
+use crate::biot::equations::heat::{HeatEquation, Limited, Span, Stream};
 use crate::biot::equations::{Equations, Reading};
 use crate::keys::PressureSpace;
 use crate::problem::Heat;
@@ -12,10 +12,17 @@ const ADVECTIVE: f64 = 2.0;
 /// A temperature may undershoot zero by this share of its range.
 const UNDERSHOOT: f64 = 0.05;
 
+/// A given temperature is met weakly. It may be missed by this share of the range, by this many K, and by any amount
+/// in this first share of the run.
+const LAG: f64 = 0.25;
+const SMALL_LAG: f64 = 0.01;
+const EARLY: f64 = 0.01;
+
 /// What has not been told yet.
 pub struct HeatWatch {
     continuous_space: bool,
     crossed_condition: bool,
+    lagging_condition: bool,
     viscosity: bool,
     absolute_zero: bool,
     /// For each well, that it injects and has no temperature.
@@ -32,6 +39,7 @@ impl HeatWatch {
         Self {
             continuous_space: equations.problem.discretization.pressure == PressureSpace::Cg,
             crossed_condition: true,
+            lagging_condition: true,
             viscosity: true,
             absolute_zero: true,
             injectors: heat.injected.iter().map(Option::is_none).collect(),
@@ -57,6 +65,28 @@ impl HeatWatch {
                 .into()
         });
         continuous.into_iter().chain(crossed).collect()
+    }
+
+    /// Collective.
+    pub fn of_conditions(
+        &mut self,
+        equations: &Equations,
+        heat: &HeatEquation,
+        stream: &Stream,
+        limited: &Limited,
+    ) -> Option<String> {
+        if !self.lagging_condition || equations.now.interval.end < EARLY * equations.problem.time.end() {
+            return None;
+        }
+        let lag = heat.largest_lag(&equations.medium.cells, stream, limited);
+        let shown = Span::of(limited.shown.values.iter().copied()).across(equations.ranks);
+        once(&mut self.lagging_condition, lag > SMALL_LAG && lag > LAG * (lag + shown.width()), || {
+            format!(
+                "the rock at a facet with a given temperature is {} K short of it, since heat has not crossed its cell yet; \
+                 refine the cells there if such early times matter",
+                rounded(lag, 2)
+            )
+        })
     }
 
     /// Collective. From the cells' mean temperatures.

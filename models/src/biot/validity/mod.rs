@@ -4,7 +4,7 @@
 mod checkerboard;
 mod heat;
 
-use super::equations::heat::Stream;
+use super::equations::heat::{Limited, Stream};
 use super::equations::{Equations, Reading};
 use crate::keys::Averaging;
 use checkerboard::Checkerboard;
@@ -94,10 +94,12 @@ impl Validity {
         Ok(dated(equations, findings.into_iter()))
     }
 
-    /// For the flow that has carried a step's heat.
-    pub fn of_stream(&mut self, equations: &Equations, stream: &Stream) -> Vec<String> {
+    /// For a step's heat, and the flow that has carried it.
+    pub fn of_heat(&mut self, equations: &Equations, stream: &Stream, limited: &Limited) -> Vec<String> {
         let Some((watch, heat)) = self.heat.as_mut().zip(equations.heat.as_ref()) else { return Vec::new() };
-        dated(equations, watch.of_flow(equations, heat, stream).into_iter())
+        let mut findings = watch.of_flow(equations, heat, stream);
+        findings.extend(watch.of_conditions(equations, heat, stream, limited));
+        dated(equations, findings.into_iter())
     }
 
     fn large_strain(&mut self, equations: &Equations, unknowns: &[f64]) -> Result<Option<String>> {

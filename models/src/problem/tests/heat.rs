@@ -50,6 +50,8 @@ fn likely_slips_and_idle_keys_draw_a_notice() {
         ("initial.temperature=80", "initial.temperature is 80 K"),
         ("boundary.0.temperature=10", "temperature is 10 K"),
         ("fluid.heat_capacity=4.2", "if kJ/(kg K) was meant"),
+        ("fluid.heat_capacity=4.2e6", "divide one in J/(m³ K) by the density"),
+        ("material.0.grain_heat_capacity=2.2e6", "divide one in J/(m³ K) by the density"),
         ("material.0.grain_heat_capacity=0.8", "if kJ/(kg K) was meant"),
         ("material.0.thermal_expansion=10", "factor of 1e-6"),
         ("fluid.viscosity=1e-3 * exp(-0.03 * (T - 20))", "takes T in K"),

@@ -145,7 +145,7 @@ fn a_point_source_in_clay_follows_booker_and_savvidou() {
         material = [{{ ROCK, thermal_expansion = 1e-5 }}, {{ where = 'x > 0', biot_coefficient = 1, permeability = 2e-19 }},
             {{ where = 'max(x, y) < {first}', heat_source = {density} }}]
         boundary = [{{ on = 'bottom', displacement = {{ y = 0 }} }}, {{ on = ['top', 'right'], pressure = 0 }}]
-        time = {{ step = 1e3, growth = 1.008, end = 2e6 }}
+        time = {{ step = 6e2, growth = 1.008, end = 2e6 }}
         solver.tolerance = 1e-5
         output = {{ probe_stress = true, probes.a = [1, 0] }}"
     ));

@@ -190,6 +190,47 @@ fn a_wall_that_is_heated_at_once_cools_nothing() {
     });
 }
 
+/// Fluid is made in the first fifth of a bar, by a source or by a given pressure. Long steps end in a uniform temperature.
+#[test]
+fn rock_that_makes_fluid_keeps_temperatures_within_the_data() {
+    for maker in ["pressure = 1e7", "source = 6.25e-4"] {
+        for (cells, step) in [(10, 1e7), (160, 1e7), (160, 1e9), (40, 1e11)] {
+            let case = warm(&format!(
+                "mesh.box = {{ size = [100], cells = [{cells}] }}
+                material = [{{ ROCK }}, {{ where = 'x < 20', {maker} }}]
+                boundary = [{{ on = 'left', displacement = {{ x = 0 }} }}, {{ on = 'right', pressure = 0 }}]"
+            ));
+            let case = case.time(step, 4.0 * step);
+            let warmed = case.clone().boundary(Boundary::on("left").temperature(400));
+            for case in [&warmed, &case.with("initial.temperature", "if(x < 20, 400, 350)")] {
+                let simulation = watch(case, |simulation| {
+                    let [low, high] = extremes(means(simulation));
+                    assert!(
+                        low > 350.0 - 1e-3 && high < 400.0 + 1e-3,
+                        "{maker}, {cells}, {step}: {low} to {high}"
+                    );
+                    assert!(imbalance(simulation) < 1e-7, "{maker}, {cells}, {step}");
+                });
+                assert!(step < 1e11 || extremes(means(&simulation))[0] > 399.0);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_given_temperature_that_a_coarse_cell_has_not_taken_on_draws_a_notice() {
+    let wall = |cells: usize| {
+        warm(&format!(
+            "mesh.box = {{ size = [10], cells = [{cells}] }}
+            material = [{{ ROCK }}]
+            boundary = [{{ on = 'left', displacement = {{ x = 0 }}, temperature = 400 }}]
+            time = {{ step = 1e4, end = 1e5 }}"
+        ))
+    };
+    assert!(notices(&wall(10)).contains("K short of it, since heat has not crossed its cell yet"));
+    assert_eq!(notices(&wall(200)), "");
+}
+
 #[test]
 fn what_is_not_resolved_draws_a_notice() {
     let (case, passage) = flooded(CellKind::Triangle, 4);

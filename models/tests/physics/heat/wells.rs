@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use poroform::{CellKind, MeshBuilder};
 
 use super::{CAPACITY, WATER, means, warm, watch};
-use crate::{assert_near, last, notices, run};
+use crate::{assert_near, in_space, last, notices, run};
 
 const DOUBLET: &str = "material = [{ ROCK }]
     boundary = [{ where = 'x > -1', displacement = { x = 0, y = 0 } }]
@@ -30,6 +30,20 @@ fn the_power_of_the_wells_is_the_heat_that_the_rock_loses() {
         assert!(row["in.temperature"] == 300.0 && row["out.temperature"] < pair[0]["out.temperature"] + 1e-6);
     }
     assert!(rows[40]["out.temperature"] < 330.0);
+}
+
+#[test]
+fn the_total_of_heat_is_kept_in_every_space() {
+    let case = warm(DOUBLET).with("material.0.biot_coefficient", 1).with("fluid.compressibility", 1e-13);
+    let case = case.with("material.0.young_modulus", 1e14).time(2e6, 2e7);
+    let partly_enriched = case.clone().with("discretization.enrich.contrast", 10);
+    assert!(notices(&partly_enriched).contains("enrich is left out, since heat needs fluxes that balance"));
+    let others = [("cg", 1), ("cg", 2), ("dg", 1)].map(|space| in_space(&case, space));
+    for case in others.iter().chain([&partly_enriched]) {
+        let (_, rows) = run(case);
+        let produced: f64 = rows[1..].iter().map(|row| 2e6 * row["well_power"]).sum();
+        assert_near(produced, CAPACITY * 1e4 * (350.0 - rows[10]["mean_temperature"]), 1e-5);
+    }
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub(crate) fn split_quantity(text: &str) -> Option<(f64, &str)> {
 }
 
 fn is_letter(c: char) -> bool {
-    c.is_alphabetic() || c == '%' || c == '°'
+    c.is_alphabetic() || matches!(c, '%' | '°' | '℃' | '℉')
 }
 
 /// Give it at most the 80 characters that `clip` leaves, which bounds its recursion.

@@ -10,7 +10,7 @@ use super::HeatEquation;
 use super::span::Span;
 use super::stream::Stream;
 use crate::biot::equations::cells::Cells;
-use crate::biot::equations::difference;
+use crate::biot::equations::{Equations, difference};
 use crate::problem::InitialField;
 use crate::vectors::{minus, plus};
 
@@ -27,17 +27,13 @@ const PEAK: f64 = 4.0;
 /// What is known of one step.
 pub struct Evidence<'a> {
     pub stream: &'a Stream,
-    pub initial: &'a InitialField,
-    /// The last state, as it is shown and as means.
-    pub old: &'a Shown,
+    /// The means of the last state.
     pub old_means: &'a [f64],
     /// The new means by plain upwinding: with advection alone, and with the sources and conduction too.
     pub advected: &'a [f64],
     pub conducted: &'a [f64],
     /// The warming that it gives from the sources, and from all that unsettles the initial temperature.
     pub driven: &'a [f64],
-    /// The least and the most heat that any source or given outflow adds.
-    pub added: Span,
 }
 
 /// A temperature with each cell flattened into its bounds.
@@ -55,26 +51,23 @@ pub struct Bounds {
 }
 
 /// All that a step starts from or meets.
-struct Data {
+pub struct Data {
+    /// Over all ranks.
     temperature: Span,
     warming: Vec<Span>,
+    /// The least and the most heat that any source or given outflow adds.
+    added: Span,
 }
 
 impl HeatEquation {
     /// Collective.
-    pub(super) fn bounds(&self, cells: &Cells, evidence: &Evidence) -> Result<Bounds> {
+    pub(super) fn bounds(&self, cells: &Cells, mut data: Data, evidence: &Evidence) -> Bounds {
         let ranks = cells.space.mesh().communicator();
         let Evidence { old_means, advected, driven, conducted, .. } = *evidence;
-        let Data { temperature, mut warming } = self.data(cells, evidence)?;
-        let mut temperature = temperature.across(ranks);
-        let contrast = temperature.width();
-        let added = evidence.added.across(ranks);
-        if added.low < 0.0 {
-            temperature.low = f64::NEG_INFINITY;
-        }
-        if added.high > 0.0 {
-            temperature.high = f64::INFINITY;
-        }
+        data.temperature = data.temperature.joined(Span::of(advected.iter().copied())).across(ranks);
+        let contrast = data.temperature.width();
+        let temperature = data.reach();
+        let mut warming = data.warming;
 
         let initial = self.nodes.means(&self.entering);
         let mut anywhere = Span::EMPTY;
@@ -93,7 +86,7 @@ impl HeatEquation {
             slack => around.widened(contrast * slack.max(0.0)).within(anywhere),
         };
         let warming = around.into_iter().zip(&evidence.stream.largest_peclet).map(of_cell).collect();
-        Ok(Bounds { temperature, warming: synchronized(cells, warming) })
+        Bounds { temperature, warming: synchronized(cells, warming) }
     }
 
     /// Those on each cell's mean.
@@ -111,21 +104,30 @@ impl HeatEquation {
         Shown { values, warming }
     }
 
-    fn data(&self, cells: &Cells, evidence: &Evidence) -> Result<Data> {
+    /// Collective.
+    pub(super) fn data(
+        &self,
+        equations: &Equations,
+        stream: &Stream,
+        old: &Shown,
+        added: Span,
+    ) -> Result<Data> {
         let mut data = Data {
-            temperature: Span::of(evidence.old.values.iter().chain(evidence.advected).copied()),
-            warming: between(&evidence.old.warming),
+            temperature: Span::of(old.values.iter().copied()),
+            warming: between(&old.warming),
+            added: added.across(equations.ranks),
         };
         let initial = self.nodes.spans(&self.entering);
-        for slot in (0..initial.len()).filter(|&slot| evidence.stream.inflow[slot] > 0.0) {
+        for slot in (0..initial.len()).filter(|&slot| stream.inflow[slot] > 0.0) {
             data.temperature = data.temperature.joined(initial[slot]);
             data.warming[slot] = data.warming[slot].with(0.0);
         }
-        for (slot, injected) in evidence.stream.bores.injected() {
+        for (slot, injected) in stream.bores.injected() {
             data.meet(slot, injected, initial[slot].low);
             data.meet(slot, injected, initial[slot].high);
         }
-        self.meet_conditions(cells, evidence.initial, &mut data)?;
+        self.meet_conditions(&equations.medium.cells, &equations.problem.with_heat().initial, &mut data)?;
+        data.temperature = data.temperature.across(equations.ranks);
         Ok(data)
     }
 
@@ -151,6 +153,14 @@ impl HeatEquation {
 }
 
 impl Data {
+    /// The temperatures that the step can reach.
+    pub fn reach(&self) -> Span {
+        Span {
+            low: if self.added.low < 0.0 { f64::NEG_INFINITY } else { self.temperature.low },
+            high: if self.added.high > 0.0 { f64::INFINITY } else { self.temperature.high },
+        }
+    }
+
     fn meet(&mut self, slot: usize, temperature: f64, initial: f64) {
         self.temperature = self.temperature.with(temperature);
         self.warming[slot] = self.warming[slot].with(temperature - initial);

@@ -56,39 +56,44 @@ impl HeatEquation {
         let budget = self.budget(equations, stream, unknowns, &means)?;
         let storing: Vec<_> = self.capacities.iter().map(|capacity| capacity / size).collect();
 
-        let upwind = Upwind::new(cells, self, stream, size, false);
+        let data = self.data(equations, stream, &old.shown, budget.added_span)?;
+
+        // The fluid that a cell keeps follows its limited temperature. What a source makes beyond half of the cell's
+        // own storage counts as entering from outside instead, or else a long step would leave the cell no inertia.
+        let following: Vec<_> =
+            slots.clone().map(|slot| budget.kept[slot].max(-storing[slot] / 2.0)).collect();
+        let made = difference(&following, &budget.kept);
+        let made_at: Vec<_> = means.iter().map(|&mean| data.reach().nearest(mean)).collect();
+
+        let upwind = Upwind::new(cells, self, stream, size, false).with_inflow(&made);
         let mut given = budget.brought.clone();
-        slots.clone().for_each(|slot| given[slot] += storing[slot] * old_means[slot]);
+        for slot in slots.clone() {
+            given[slot] += storing[slot] * old_means[slot] + made[slot] * made_at[slot];
+        }
         let advected = &upwind.solve(&given, &old_means);
         add_scaled(&mut given, 1.0, &budget.conducted);
         let evidence = Evidence {
             stream,
-            initial: &equations.problem.with_heat().initial,
-            old: &old.shown,
             old_means: &old_means,
             advected,
             driven: &upwind.solve(&self.unsettling(stream), &vec![0.0; means.len()]),
             conducted: &upwind.solve(&given, advected),
-            added: budget.added_span,
         };
-        let bounds = self.bounds(cells, &evidence)?;
+        let bounds = self.bounds(cells, data, &evidence);
 
+        let outer_gain = |slot: usize| {
+            let by_making = made[slot] * (means[slot] - made_at[slot]);
+            self.escaping(stream, slot) * advected[slot] - budget.lost[slot] + by_making
+        };
         let mut limiter = Limiter {
             cells,
             sides: &self.sides,
-            holding: storing
-                .iter()
-                .zip(&budget.kept)
-                .map(|(storing, kept)| storing + kept.max(-storing / 2.0))
-                .collect(),
+            holding: storing.iter().zip(&following).map(|(storing, following)| storing + following).collect(),
             means: means.clone(),
             gains: (0..self.sides.count())
                 .map(|side| self.upwinded(stream, advected, side) - budget.passed[side])
                 .collect(),
-            outer_gains: slots
-                .clone()
-                .map(|slot| self.escaping(stream, slot) * advected[slot] - budget.lost[slot])
-                .collect(),
+            outer_gains: slots.clone().map(outer_gain).collect(),
         };
         let first_gains: Vec<_> = slots.clone().map(|slot| limiter.gained(slot)).collect();
         let mut temperature = unknowns.to_vec();
@@ -103,9 +108,7 @@ impl HeatEquation {
 
         let imbalance = |slot: usize| {
             let mean = limiter.means[slot];
-            // The fluid that a cell keeps has its limited temperature, unless a source adds far more than it holds.
-            let following = limiter.holding[slot] - storing[slot];
-            let with_fluid = budget.kept[slot] * means[slot] + following * (mean - means[slot]);
+            let with_fluid = budget.kept[slot] * means[slot] + following[slot] * (mean - means[slot]);
             let passed: f64 = budget.passed[self.sides.of(slot)].iter().sum();
             let given_back = first_gains[slot] - limiter.gained(slot);
             let leaving = with_fluid + passed + budget.lost[slot] + given_back;

@@ -7,6 +7,7 @@ use super::HeatEquation;
 use super::bounds::Shown;
 use super::budget::Limited;
 use super::span::Span;
+use super::stream::Stream;
 use crate::biot::equations::cells::Cells;
 use crate::biot::equations::{add_scaled, difference};
 use crate::problem::InitialField;
@@ -80,6 +81,28 @@ impl HeatEquation {
     /// Its change since the start.
     pub fn shown_change(&self, state: &HeatState) -> Result<AnyField> {
         self.field(difference(&state.shown.values, &self.entering))
+    }
+
+    /// Collective. How far any given temperature lies beyond all that its cell shows, where conduction rules.
+    pub fn largest_lag(&self, cells: &Cells, stream: &Stream, limited: &Limited) -> f64 {
+        let mesh = cells.space.mesh();
+        let spans = self.nodes.spans(&limited.shown.values);
+        let mut largest = 0.0f64;
+        for held in &self.conduction.flow.drains {
+            for &facet in held.facets.indices() {
+                let cell = mesh.facet_cells(facet).0;
+                let slot = cells.slots[cell];
+                if !mesh.owns(cell) || stream.largest_peclet[slot] > 1.0 {
+                    continue;
+                }
+                let middle = mesh.facet_centroid(facet);
+                if let Ok(given) = held.value.finite_at(middle, self.conduction.now.interval.end, mesh.dim())
+                {
+                    largest = largest.max((given - spans[slot].nearest(given)).abs());
+                }
+            }
+        }
+        mesh.communicator().max(largest)
     }
 
     /// Collective. Takes the `projection` of the initial temperature, and gives the state at t = 0.

@@ -7,6 +7,9 @@
 //!
 //! keeps a uniform temperature, is as stable as G, and for q = 1 is the upwinded heat through the facets less T̄ times
 //! the fluid through them.
+//!
+//! CG's fluxes balance no cell, but its temperature is a test function of the mass balance. So it takes
+//! `G(T, q) − r(T q)`, node by node, which is Galerkin's own operator and keeps the total of heat.
 
 use poroform::Matrix;
 use poroform_kit::Result;
@@ -25,6 +28,7 @@ pub struct Stream {
     /// r, and its sum in each cell.
     mismatch: Vec<f64>,
     cell_mismatch: Vec<f64>,
+    is_continuous: bool,
     /// For each node, what enters through the boundary and fractures, times its temperature.
     pub brought: Vec<f64>,
     pub bores: Bores,
@@ -85,6 +89,7 @@ impl Stream {
             inflow: nodes.sums(&entering.fluid),
             fed: bores.fed(medium.cells.slots.len()),
             brought: entering.warmth,
+            is_continuous: equations.problem.discretization.pressure == PressureSpace::Cg,
             driving,
             matrices,
             mismatch,
@@ -110,8 +115,17 @@ impl Stream {
         };
         self.matrices.iter().for_each(|matrix| matrix.add_product(1.0, temperature, &mut carried));
         let means = nodes.means(temperature);
-        let mismatched = nodes.products(&self.mismatch, temperature);
         let fed_warmth = self.bores.fed_warmth(&means, data);
+        if self.is_continuous {
+            for (slot, fed_warmth) in fed_warmth.into_iter().enumerate() {
+                for node in nodes.of(slot) {
+                    let by_wells = (self.fed[slot] * temperature[node] - fed_warmth) * nodes.weights[node];
+                    carried[node] += by_wells - temperature[node] * self.mismatch[node];
+                }
+            }
+            return carried;
+        }
+        let mismatched = nodes.products(&self.mismatch, temperature);
         for (slot, mean) in means.into_iter().enumerate() {
             let evenly =
                 mismatched[slot] + mean * (self.fed[slot] - self.cell_mismatch[slot]) - fed_warmth[slot];

@@ -50,6 +50,12 @@ impl<'a> Upwind<'a> {
         Self { order: downstream(cells, sides, &stream.passed), cells, diagonal, couplings, starts }
     }
 
+    /// With more fluid that enters each cell from outside, in W/K.
+    pub fn with_inflow(mut self, inflow: &[f64]) -> Self {
+        self.diagonal.iter_mut().zip(inflow).for_each(|(diagonal, inflow)| *diagonal += inflow);
+        self
+    }
+
     /// Returns the largest change.
     fn relax(&self, slots: impl Iterator<Item = usize>, heat: &[f64], temperatures: &mut [f64]) -> f64 {
         let mut largest = 0.0f64;
