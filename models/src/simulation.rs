@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use poroform::{AnyField, Communicator, ErrorKind, Mesh, PetscSolver, Point};
+use poroform::{AnyField, Communicator, ErrorKind, Field, Mesh, PetscSolver, Point, RT};
 use poroform_kit::{Error, Record, Result};
 
 use crate::biot::{Biot, FacetFluxes, Order, Quantity};
@@ -142,6 +142,12 @@ impl Simulation {
     /// The numerical fluxes of the last step; zero before the first.
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
         self.0.model().facet_fluxes()
+    }
+
+    /// The same fluxes as a field of kg/(m² s), on triangles or tetrahedra. About an axis it has the factor 2πx. Its
+    /// space is [cut](poroform::Space::cut_along) where a fracture gives a facet two fluxes.
+    pub fn flux_field(&self) -> Result<Field<RT<1>>> {
+        self.facet_fluxes()?.field()
     }
 
     /// Writes all fields to a `.vtu` file.

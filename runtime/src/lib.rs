@@ -30,11 +30,13 @@
 //! |---|---|
 //! | weak forms | [`forms!`], [`Inspection`] |
 //! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`], [`CellArray`], [`Burden`] |
-//! | elements | [`CG`], [`DG`], [`EG`], [`Vector`], [`Tensor`], and tuples of them |
-//! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`] |
+//! | families of elements | [`CG`], [`DG`], [`EG`], [`RT`], [`BDM`], [`N1curl`], [`CR`], [`Bubble`], [`Real`], [`Quadrature`] |
+//! | their combinations | [`Enriched`], [`Vector`], [`Tensor`], [`SymmetricTensor`], and tuples |
+//! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`], [`Periodicity`] |
 //! | linear systems | [`solve()`], [`Matrix`], [`MatrixFree`], [`System`], [`Krylov`] |
 //! | preconditioners | [`Multigrid`], [`DirectSolver`], [`FieldSplit`], [`Petsc`], or your own [`Preconditioner`] |
-//! | nonlinear systems and time | [`Newton`], [`Anderson`], [`TimeLoop`] |
+//! | eigenvalues | [`Eigensolver`] |
+//! | nonlinear systems and time | [`Newton`], [`Residual`], [`Anderson`], [`TimeLoop`] |
 //! | output for ParaView | [`io::Vtu`], [`io::Pvd`] |
 //!
 //! Build with `--release`: debug builds run kernels without SIMD. The repository has a tutorial in
@@ -53,11 +55,12 @@ mod simd;
 mod solve;
 mod space;
 mod time;
+mod warnings;
 
 pub use assembly::inspect::{Inspection, KernelInfo};
 pub use assembly::{Contribution, Matrix, MatrixFree};
 pub use error::{Error, ErrorKind, Result};
-pub use mesh::{Burden, CellArray, CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder};
+pub use mesh::{Burden, CellArray, CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder, Periodicity};
 pub use parallel::Communicator;
 pub use poroform_elements::{CellKind, Point};
 /// Turns weak forms, written with UFL's operators, into Rust types that assemble them.
@@ -109,15 +112,16 @@ pub use poroform_elements::{CellKind, Point};
 ///
 pub use poroform_macros::forms;
 pub use solve::{
-    Anderson, Convergence, DirectSolver, FieldSplit, Gmres, Krylov, Multigrid, Newton, Operator, Petsc,
-    PetscSolver, Preconditioner, Renewal, System, TwoLevel, solve,
+    Anderson, Convergence, DirectSolver, Eigenpair, Eigensolver, FieldSplit, Gmres, Krylov, Multigrid,
+    Newton, Operator, Petsc, PetscSolver, Preconditioner, Renewal, Residual, System, TwoLevel, solve,
 };
 pub use space::{
-    AnyField, AnySpace, CG, Constraints, DG, EG, Element, Enriched, Field, Space, Subspace, Tensor, Value,
-    Vector,
+    AnyField, AnySpace, BDM, Bubble, CG, CR, Constraints, DG, EG, Element, Enriched, Entries, Field, N1curl,
+    Quadrature, RT, Real, Space, Subspace, SymmetricTensor, Tensor, Value, Vector,
 };
 pub use sprs;
 pub use time::{Step, TimeLoop, TimePosition};
+pub use warnings::on_warning;
 
 /// What generated code needs. It may change in any release.
 #[doc(hidden)]

@@ -74,6 +74,7 @@ functions! {
     sinh(s, a) = each(a, a, |a, _| a.sinh());
     cosh(s, a) = each(a, a, |a, _| a.cosh());
     tanh(s, a) = each(a, a, |a, _| a.tanh());
+    erf(s, a) = each(a, a, |a, _| libm::erf(a));
     atan2(s, a, b) = each(a, b, f64::atan2);
     pow(s, a, b) = each(a, b, f64::powf);
 }

@@ -55,13 +55,10 @@ poroform::forms! {
         coefficient w: CG<1>;
         coefficient k: DG<0>;
         form a = derivative(w * u * v * dx, w);
-        form b = derivative(w * v * dx, k);
         form c = derivative(w * v * dx, 2 * w);
         form d = action(u * v * dx, k);
         form e = action(w * dx, w);
         form f = adjoint(w * v * dx);
-        form g = lhs(w * v * dx);
-        form h = rhs(u * v * dx);
         operator n = w * v * dx;
         expression i: EG<1> = w;
         expression j: DG<0> = v;

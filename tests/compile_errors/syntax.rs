@@ -10,7 +10,6 @@ poroform::forms! {
         #[cfg(test)]
         constant c;
         coefficient w: CG<1> * DG<0>;
-        coefficient r: RT<1>;
         coefficient s: CG<k>;
         coefficient t: 1;
         expression e = c;

@@ -39,7 +39,6 @@ poroform::forms! {
         let a = p.dx(2);
         let a = Identity(0);
         let a = outer(Identity(9), Identity(9));
-        let a = grad(w);
         let a = split(p);
         let a = u > 0;
         let a = 2 * (p > 0);

@@ -3,7 +3,7 @@
 use poroform_elements::{CellKind, Derivative, along};
 use rustc_hash::FxHashMap;
 
-use crate::checked::{Expr, Math};
+use crate::checked::{Expr, Math, VariedParts};
 use crate::graph::{Field, Graph, Id, Jacobian, Leaf, Node, ONE, Owner, Source, ZERO};
 
 /// What to differentiate by.
@@ -14,7 +14,7 @@ pub enum Direction {
     /// A labelled value.
     Label(Expr),
     /// The coefficient `of`, varied in the direction of another field.
-    Field { of: usize, towards: Owner },
+    Field { of: usize, towards: Owner, parts: VariedParts },
 }
 
 pub fn raised(derivative: Derivative, by: Derivative) -> Derivative {
@@ -49,10 +49,11 @@ impl Derivatives {
 
 fn leaf_slope(graph: &mut Graph, jacobian: &mut Jacobian, leaf: Leaf, direction: Direction) -> Id {
     match (leaf, direction) {
-        (Leaf::Physical(field), Direction::Field { of, towards })
+        (Leaf::Physical(field), Direction::Field { of, towards, parts })
             if field.source.owner == Owner::Coefficient(of) =>
         {
-            let source = Source { owner: towards, ..field.source };
+            let Some(index) = parts.direction_of(field.source.index) else { return ZERO };
+            let source = Source { owner: towards, index, ..field.source };
             graph.leaf(Leaf::Physical(Field { source, ..field }))
         }
         (Leaf::Physical(field), Direction::Axis(axis)) if field.site.fixed.is_none() => {
@@ -70,7 +71,7 @@ fn field_slope(graph: &mut Graph, cell: CellKind, field: Field, axis: usize) -> 
     let derivative = raised(field.derivative, along(axis));
     let part = field.source.part;
     // Only an affine map keeps a polynomial a polynomial.
-    let vanishes = part.degree == 0 || cell.is_simplex() && part.vanishes(cell, derivative);
+    let vanishes = part.polynomial_degree(cell) == 0 || cell.is_simplex() && part.vanishes(cell, derivative);
     if vanishes { ZERO } else { graph.leaf(Leaf::Physical(Field { derivative, ..field })) }
 }
 
@@ -139,6 +140,12 @@ fn partials(graph: &mut Graph, value: Id, math: Math, a: Id, b: Id) -> (Id, Id) 
         }
         Math::Tan => one_plus_square(graph, 1.0, value),
         Math::Tanh => one_plus_square(graph, -1.0, value),
+        Math::Erf => {
+            let square = graph.multiply(a, a);
+            let exponent = graph.negate(square);
+            let bell = graph.call(Math::Exp, exponent);
+            graph.scale(std::f64::consts::FRAC_2_SQRT_PI, bell)
+        }
         Math::Sinh => graph.call(Math::Cosh, a),
         Math::Cosh => graph.call(Math::Sinh, a),
         Math::Asin | Math::Acos => {

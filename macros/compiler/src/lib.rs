@@ -52,9 +52,13 @@ fn expand_module(module: &Module, mut diagnostics: Diagnostics) -> TokenStream {
         return emit::stub(module, diagnostics);
     }
     let mut writer = emit::ModuleWriter::new(module);
-    for interface in interface::forms(module, &variants) {
+    let interfaces = interface::forms(module, &variants);
+    for interface in &interfaces {
         let compiled: Vec<_> = interface.instances().into_iter().map(compile).collect();
-        writer.add_form(&interface, &compiled);
+        writer.add_form(interface, &compiled);
+    }
+    for linearised in interface::linearised(&interfaces) {
+        writer.add_residual(&linearised);
     }
     writer.finish()
 }
@@ -66,7 +70,8 @@ fn compile(instance: interface::Instance) -> emit::Compiled {
     let mut actions = Vec::new();
     for integral in &form.integrals {
         if let Some(program) = assembly(variant, form, integral) {
-            programs.push((integral, program));
+            let depends_on_sides = lower::depends_on_sides(variant, integral);
+            programs.push(emit::Assembled { integral, program, depends_on_sides });
         }
         if form.is_operator
             && let Some(action) = action(variant, form, integral)

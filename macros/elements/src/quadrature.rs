@@ -5,7 +5,7 @@
 
 use fenris_quadrature::{Rule, polyquad, univariate};
 
-use crate::{CellKind, Point};
+use crate::{CellKind, Point, reference};
 
 /// The highest degree on offer. A tetrahedron then has about 4,600 points.
 pub const MAX_QUADRATURE_DEGREE: usize = 30;
@@ -28,6 +28,23 @@ impl Quadrature {
     /// The same on facet 0, in the coordinates of the cell.
     pub fn on_facet(cell: CellKind, degree: usize) -> Self {
         Self::new(cell.dim() - 1, cell.is_simplex(), degree)
+    }
+
+    /// The vertices of a cell with equal weights, which lumps a linear mass matrix.
+    pub fn at_vertices(cell: CellKind) -> Self {
+        Self::equal(cell, cell.vertex_count(), Self::on_cell(cell, 0))
+    }
+
+    /// The same on facet 0.
+    pub fn at_facet_vertices(cell: CellKind) -> Self {
+        Self::equal(cell, cell.facet_vertex_count(), Self::on_facet(cell, 0))
+    }
+
+    /// The first vertices, with the total weight of another rule.
+    fn equal(cell: CellKind, count: usize, like: Self) -> Self {
+        let weight = like.weights.iter().sum::<f64>() / count as f64;
+        let points = (0..count).map(|vertex| reference::vertex(cell, vertex)).collect();
+        Self { points, weights: vec![weight; count] }
     }
 
     fn new(dim: usize, simplex: bool, degree: usize) -> Self {

@@ -27,7 +27,11 @@ fn check(text: &str) -> Result<Vec<Variant>, Vec<String>> {
 }
 
 fn random_module(seed: u64) -> String {
-    let is_refusal = |message: &String| message.contains("quadrature degree") || message.contains("is zero");
+    let is_refusal = |message: &String| {
+        message.contains("quadrature degree")
+            || message.contains("so this is zero")
+            || message.contains("determinant is zero")
+    };
     let suits = |text: &String| match check(text) {
         Ok(variants) => {
             let integrals = variants[0].forms.iter().flat_map(|form| &form.integrals);

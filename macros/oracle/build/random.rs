@@ -19,16 +19,18 @@ const LINEAR: [&str; 3] = [
 ];
 const NONLINEAR: [&str; 3] = [
     "sqrt(1 + pow(#S, 2)); exp(sin(#S)); ln(2 + cos(#S)); abs(#S + 0.137); sign(#S - 0.137); tan(tanh(#S)); \
-     asin(0.5 * sin(#S)); acos(0.5 * cos(#S)); atan(#S); sinh(cos(#S)); cosh(tanh(#S)); atan2(#S, 2 + sin(#S)); \
+     asin(0.5 * sin(#S)); acos(0.5 * cos(#S)); atan(#S); erf(#S); sinh(cos(#S)); cosh(tanh(#S)); atan2(#S, 2 + sin(#S)); \
      pow(2 + sin(#S), cos(#S)); pow(2 + cos(#S), -1.5); pow(#S, 3); min(#S, #S + 0.137); max(#S - 0.137, #S); \
      det(#M); inner(#V, #V); by_scalar(#S, #S)",
-    "abs(#V); (inv(definite(#M)) * #V); by_vector(#V, #M)",
+    "abs(#V); elem_mult(#V, #V); (inv(definite(#M)) * #V); by_vector(#V, #M)",
     "cofac(#M); inv(definite(#M)); by_matrix(#M, #M)",
 ];
 const HELPERS: &str = "fn definite(a) { a.T * a + identity() }
     fn by_scalar(a, b) { let z = variable(a); diff(diff(sin(z) * z * b, z), z) }
     fn by_vector(a, b) { let z = variable(a); diff(dot(z, b * z), z) }
     fn by_matrix(a, b) { let z = variable(a); diff(det(z) + inner(z * z, b), z) }";
+
+const MAPPED: [&str; 5] = ["RT<1>", "RT<2>", "BDM<1>", "N1curl<1>", "N1curl<2>"];
 
 struct Writer {
     random: ChaCha8Rng,
@@ -50,27 +52,48 @@ pub fn module(seed: u64, attempt: u64) -> String {
     let cell = ["Triangle", "Tetrahedron", "Quadrilateral", "Interval", "Hexahedron"][seed as usize % 5];
     let mut writer = Writer { random: ChaCha8Rng::seed_from_u64(seed << 20 | attempt), cell, ranks: [0; 2] };
     writer.ranks = [0; 2].map(|_| writer.pick(&[0, 0, 0, 1, 1, 2]));
-    let [trial, test] = writer.ranks.map(|rank| writer.space(rank));
+    let [mut trial, mut test] = writer.ranks.map(|rank| writer.space(rank));
+    // Every few seeds go through these in turn, so that none is left to chance.
+    if let Some((rank, space)) = featured(seed) {
+        let argument = seed as usize / 5 % 2;
+        writer.ranks[argument] = rank;
+        *[&mut trial, &mut test][argument] = space.into();
+    }
     let [s, a, m] = [0, 1, 2].map(|rank| writer.space(rank));
     let target = writer.pick(&["DG<0>", "DG<1>", "CG<1>", "CG<2>"]);
     let mut forms = [0, 1].map(|index| writer.form((seed as usize / 5 * 2 + seed as usize + index * 5) % 10));
     if seed % 4 == 3 {
         forms[1] = writer.nested(seed as usize / 4 % 4);
     }
+    let state = writer.state();
     let value = writer.value(1, Context { argument: None, depth: 2, on_facet: false, smooth: false });
     format!(
         "mod random_{seed} for {cell} {{
     trial u: {trial}; coefficient w, z: {trial}; test v: {test};
     coefficient s: {s}; coefficient a: {a}; coefficient m: {m};
+    coefficient kept: Vector<Quadrature<2>>;
     constant c0; constant c1: Vector; constant c2: Tensor; function f0; function f1: Vector; function f2: Tensor;
     region cells, crack, interface;
     {HELPERS}
     form first = {};
     form second = {};
     expression third: Vector<{target}> = {value};
+    {state}
 }}",
         forms[0], forms[1]
     )
+}
+
+/// The rank and the space that one argument has for a seed.
+fn featured(seed: u64) -> Option<(usize, &'static str)> {
+    let round = seed as usize / 5;
+    match seed % 5 {
+        cell @ (0 | 1) => {
+            MAPPED.get((2 * round + cell as usize) % 7).map(|&space| (1, space)).or(Some((0, "CR<1>")))
+        }
+        2 => Some((0, ["CG<1> + Bubble", "Real"][round % 2])).filter(|_| round % 4 < 2),
+        _ => None,
+    }
 }
 
 fn shaped(name: &str, from: usize, to: usize) -> String {
@@ -95,9 +118,20 @@ impl Writer {
     }
 
     fn space(&mut self, rank: usize) -> String {
-        let all = ["CG<1>", "DG<0>", "DG<1>", "EG<1>", "CG<2>", "DG<2>", "CG<2> + DG<1>", "CG<3>", "DG<3>"];
-        let scalar = self.pick(&all[..if self.is_simplex() { 9 } else { 7 }]);
-        [scalar.into(), format!("Vector<{scalar}>"), format!("Tensor<{scalar}>")][rank].clone()
+        let has_facet_families = matches!(self.cell, "Triangle" | "Tetrahedron");
+        if rank == 1 && has_facet_families && self.pick(&[true, false]) {
+            return self.pick(&MAPPED).into();
+        }
+        let mut all = vec!["CG<1>", "DG<0>", "DG<1>", "EG<1>", "CG<2>", "DG<2>", "CG<2> + DG<1>"];
+        all.extend(["CG<1> + Bubble", "Bubble", "Real"]);
+        all.extend(["CG<3>", "DG<3>"].into_iter().filter(|_| self.is_simplex()));
+        all.extend(has_facet_families.then_some("CR<1>"));
+        let scalar = self.pick(&all);
+        match rank {
+            0 => scalar.into(),
+            1 => format!("Vector<{scalar}>"),
+            _ => format!("{}<{scalar}>", self.pick(&["Tensor", "SymmetricTensor"])),
+        }
     }
 
     fn form(&mut self, kind: usize) -> String {
@@ -115,6 +149,19 @@ impl Writer {
             7 => format!("lhs({})", sum(&[Some("(u - w)"), Some("v")])),
             8 => format!("rhs({})", sum(&[Some("(u - w)"), Some("v")])),
             _ => format!("derivative(derivative({}, w, z), w)", sum(&[Some("sin(w)"), Some("w")])),
+        }
+    }
+
+    /// Now and then, an item that reads or writes values at quadrature points.
+    fn state(&mut self) -> String {
+        let context = Context { argument: None, depth: 1, on_facet: false, smooth: false };
+        match self.pick(&[0, 1, 2, 2]) {
+            0 => format!("expression fourth: Quadrature<2> = dot(kept, {});", self.value(1, context)),
+            1 => format!(
+                "form fourth = dot(kept, {}) * dx;",
+                self.value(1, Context { argument: Some("v"), ..context })
+            ),
+            _ => String::new(),
         }
     }
 
@@ -142,7 +189,16 @@ impl Writer {
             }
         };
         let factors: Vec<_> = arguments.iter().map(factor).collect();
-        let options = self.pick(&["", "", "_", "degree = 1", "degree = 2", "_, degree = 3", "degree = 4"]);
+        let options = self.pick(&[
+            "",
+            "",
+            "_",
+            "degree = 1",
+            "degree = 2",
+            "_, degree = 3",
+            "degree = 4",
+            "scheme = vertex",
+        ]);
         format!("inner({}) * {measure}({})", factors.join(", "), options.replace('_', region))
     }
 
@@ -155,7 +211,7 @@ impl Writer {
         templates.extend(match (self.cell, rank) {
             ("Tetrahedron" | "Hexahedron", 1) => &["curl(%V)", "cross(@V, #V)"][..],
             ("Triangle" | "Quadrilateral", 0) => &["curl(%V)"],
-            ("Triangle" | "Quadrilateral", 1) => &["curl(%S)"],
+            ("Triangle" | "Quadrilateral", 1) => &["curl(%S)", "perp(@V)"],
             _ => &[],
         });
         let template = self.pick(&templates);

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use poroform::{CellKind, Mesh, Point};
-use poroform_elements::{Lagrange, Quadrature, reference};
+use poroform_elements::{Lagrange, Part, Quadrature, families, reference};
 
 use crate::jet::Jet;
 
@@ -49,6 +49,36 @@ impl Cell {
                 nodes: nodes.clone(),
                 volume: OnceCell::new(),
             })
+            .collect()
+    }
+
+    /// The functions of a scalar family.
+    pub fn basis_of(&self, part: Part, at: &Coordinates) -> Vec<Jet> {
+        let dim = self.kind.dim();
+        let corners = self.basis(1, at);
+        if part.family == families::CR {
+            return corners.iter().rev().map(|opposite| opposite.scaled(-(dim as f64)).plus(1.0)).collect();
+        }
+        if part.family == families::BUBBLE {
+            // Two opposite corners of a box have each of its facets once.
+            let factors = if self.kind.is_simplex() {
+                corners
+            } else {
+                vec![corners[0].clone(), corners[4 * dim - 6].clone()]
+            };
+            return vec![
+                factors.iter().fold(1.0.into(), |product, factor| {
+                    &product * &factor.scaled(self.vertices.len() as f64)
+                }),
+            ];
+        }
+        let Some(degree) = part.rule() else { return self.basis(part.degree, at) };
+        let here = at.each_ref().map(Jet::real);
+        let is_here = |&point: &Point| dot(minus(point, here), minus(point, here)) < 1e-20;
+        Quadrature::on_cell(self.kind, degree)
+            .points
+            .iter()
+            .map(|point| f64::from(is_here(point)).into())
             .collect()
     }
 
@@ -128,14 +158,16 @@ impl Cell {
 
     /// Reference points with physical weights.
     pub fn rule(&self, degree: usize) -> Vec<(Point, f64)> {
-        let rule = Quadrature::on_cell(self.kind, degree);
+        self.scaled(Quadrature::on_cell(self.kind, degree))
+    }
+
+    pub fn scaled(&self, rule: Quadrature) -> Vec<(Point, f64)> {
         rule.points.into_iter().zip(rule.weights).map(|(at, w)| (at, w * self.determinant(at))).collect()
     }
 
     /// The same on a facet, with the outward unit normal.
-    pub fn facet_rule(&self, facet: usize, degree: usize) -> Vec<(Point, f64, Point)> {
+    pub fn facet_rule(&self, facet: usize, rule: Quadrature) -> Vec<(Point, f64, Point)> {
         let dim = self.kind.dim();
-        let rule = Quadrature::on_facet(self.kind, degree);
         let corners: Vec<_> =
             reference::facets(self.kind)[facet].iter().map(|&v| reference::vertex(self.kind, v)).collect();
         let edges = [1.min(corners.len() - 1), corners.len() - 1].map(|end| minus(corners[end], corners[0]));

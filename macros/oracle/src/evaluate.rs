@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use poroform::{AnyField, CellSet, FacetSet, Point};
-use poroform_compiler::checked::{Expr, Geometry, Op, Role, Side, Variant};
+use poroform_compiler::checked::{Expr, Geometry, Op, Role, Side, Variant, VariedParts};
+use poroform_elements::{Part, families};
 
 use crate::cell::{Cell, Coordinates};
 use crate::jet::Jet;
@@ -42,7 +43,7 @@ pub struct Entity<'a> {
 enum Perturbation {
     Position(usize),
     Node(Expr),
-    Field { of: usize, direction: (usize, Role) },
+    Field { of: usize, direction: (usize, Role), parts: VariedParts },
 }
 
 pub struct Site<'a> {
@@ -53,7 +54,7 @@ pub struct Site<'a> {
     /// One for each unit, outermost first.
     perturbations: Vec<Perturbation>,
     values: HashMap<(Expr, usize), Jet>,
-    bases: HashMap<(usize, usize), Vec<Jet>>,
+    bases: HashMap<(Part, usize), Vec<Jet>>,
     perturbed: HashMap<Perturbation, Site<'a>>,
 }
 
@@ -125,9 +126,11 @@ impl<'a> Site<'a> {
             }
             Op::Dx(axis) => self.slope(Perturbation::Position(axis), operands[0], side),
             Op::Partial => self.slope(Perturbation::Node(operands[1]), operands[0], side),
-            Op::Gateaux { field, direction, role } => {
-                self.slope(Perturbation::Field { of: field, direction: (direction, role) }, operands[0], side)
-            }
+            Op::Gateaux { field, direction, role, parts } => self.slope(
+                Perturbation::Field { of: field, direction: (direction, role), parts },
+                operands[0],
+                side,
+            ),
         }
     }
 
@@ -155,8 +158,9 @@ impl<'a> Site<'a> {
         let Some(unit) = level.checked_sub(1) else { return self.interpolate(field, entry, side) };
         let value = self.field(field, entry, side, unit);
         match self.perturbations[unit] {
-            Perturbation::Field { of, direction } if of == field.0 => {
-                &value + &(&Jet::unit(unit) * &self.field(direction, entry, side, unit))
+            Perturbation::Field { of, direction, parts } if of == field.0 => {
+                let Some(part) = parts.direction_of(entry[0]) else { return value };
+                &value + &(&Jet::unit(unit) * &self.field(direction, [part, entry[1]], side, unit))
             }
             _ => value,
         }
@@ -177,11 +181,26 @@ impl<'a> Site<'a> {
             _ => data.fields.get(&input),
         };
         let field = field.expect("the form takes this field");
-        let family = variant.inputs[input].parts[part];
-        let basis = (self.bases.entry((family.degree, side)))
-            .or_insert_with(|| cells[side].basis(family.degree, &self.at[side]));
-        let unknowns = field.space().cell_unknowns(part, cells[side].index);
-        (unknowns.skip(component).step_by(family.components(variant.cell)).zip(basis))
-            .fold(Jet::from(0.0), |sum, (unknown, function)| &sum + &function.scaled(field.values()[unknown]))
+        let parts = &variant.inputs[input].parts;
+        let cell = cells[side];
+        let own = parts[part];
+        let (nodal, values): (_, Vec<_>) = if own.family.is_mapped() {
+            // The forms have no enriched member before a mapped one.
+            let before: usize = parts[..part].iter().map(|earlier| earlier.entries(cell.kind)).sum();
+            let value =
+                |&node: &Point| field.components_in_cell(cell.index, cell.position(node))[before + component];
+            (Part::new(families::DG, own.degree), cell.nodes[own.degree].iter().map(value).collect())
+        } else {
+            let unknowns = field.space().cell_unknowns(part, cell.index).skip(component);
+            (
+                own,
+                unknowns.step_by(own.components(cell.kind)).map(|unknown| field.values()[unknown]).collect(),
+            )
+        };
+        let basis = self.bases.entry((nodal, side)).or_insert_with(|| cell.basis_of(nodal, &self.at[side]));
+        values
+            .into_iter()
+            .zip(basis)
+            .fold(Jet::from(0.0), |sum, (value, function)| &sum + &function.scaled(value))
     }
 }

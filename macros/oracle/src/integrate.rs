@@ -2,6 +2,7 @@
 
 use poroform::{Mesh, Point};
 use poroform_compiler::checked::{Form, Measure, Variant};
+use poroform_elements::Quadrature;
 
 use crate::cell::Cell;
 use crate::evaluate::{Data, Entity, Site};
@@ -31,7 +32,10 @@ pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Su
             let region = integral.region.map(|region| &data.cells[&region]);
             for cell in cells.iter().filter(|cell| region.is_none_or(|set| set.contains(cell.index))) {
                 let rule = match integral.measure {
-                    Measure::Nodes(part) => cell.nodes[part.degree].iter().map(|&at| (at, 1.0)).collect(),
+                    Measure::Nodes(part) => {
+                        part.basis(cell.kind).nodes().iter().map(|&at| (at, 1.0)).collect()
+                    }
+                    _ if integral.is_at_vertices => cell.scaled(Quadrature::at_vertices(cell.kind)),
                     _ => cell.rule(integral.degree),
                 };
                 rule.into_iter()
@@ -53,11 +57,17 @@ pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Su
             for pair in visits {
                 let local = mesh.cell_facets(pair[0]).position(|own| own == facet).expect("it has the facet");
                 let pair = pair.map(|cell| &cells[cell]);
-                let area = pair[0].facet_rule(local, 2).iter().map(|point| point.1).sum();
-                pair[0]
-                    .facet_rule(local, integral.degree)
-                    .into_iter()
-                    .for_each(|point| add(pair, area, point));
+                let kind = variant.cell;
+                let area = pair[0]
+                    .facet_rule(local, Quadrature::on_facet(kind, 2))
+                    .iter()
+                    .map(|point| point.1)
+                    .sum();
+                let rule = match integral.is_at_vertices {
+                    true => Quadrature::at_facet_vertices(kind),
+                    false => Quadrature::on_facet(kind, integral.degree),
+                };
+                pair[0].facet_rule(local, rule).into_iter().for_each(|point| add(pair, area, point));
             }
         }
     }

@@ -109,6 +109,9 @@ impl Jet {
             Math::Sinh => self.lift(&f64::sinh, &|x| x.call(Math::Cosh)),
             Math::Cosh => self.lift(&f64::cosh, &|x| x.call(Math::Sinh)),
             Math::Tanh => self.lift(&f64::tanh, &|x| x.call(Math::Cosh).power(-2.0)),
+            Math::Erf => self.lift(&|x| math.apply(x, 0.0), &|x| {
+                (x * x).scaled(-1.0).call(Math::Exp).scaled(2.0 / std::f64::consts::PI.sqrt())
+            }),
             // The angle of the real parts, plus the small angle from there.
             Math::Atan2 => {
                 let sine = &self.scaled(b) - &other.scaled(a);

@@ -1,6 +1,6 @@
 //! What can be read from a simulation: fields, values on cells, and fluxes.
 
-use poroform::{AnyField, ErrorKind, Mesh};
+use poroform::{AnyField, ErrorKind, Field, Mesh, RT, Space};
 use poroform_kit::{Error, Result};
 
 use super::Biot;
@@ -53,6 +53,18 @@ impl FacetFluxes {
         let (first, second) = self.mesh.facet_cells(facet);
         assert!(cell == first || Some(cell) == second, "cell {cell} does not have facet {facet}");
         self.outward[facet][usize::from(cell != first)]
+    }
+
+    pub(crate) fn field(&self) -> Result<Field<RT<1>>> {
+        let Self { mesh, outward } = self;
+        let fractures = mesh.facets_where(|facet| outward[facet][0] != -outward[facet][1]).interior();
+        let mut space = Space::<RT<1>>::new(mesh)?;
+        if mesh.communicator().max(fractures.len() as f64) > 0.0 {
+            space = space.cut_along(&fractures)?;
+        }
+        let mut field = space.per_facet(|cell, facet| self.out_of(cell, facet));
+        space.synchronize(field.values_mut());
+        Ok(field)
     }
 }
 

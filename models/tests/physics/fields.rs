@@ -142,3 +142,25 @@ fn facet_fluxes_balance_what_each_cell_stores() {
         assert_near(total, outflow, 1e-10);
     }
 }
+
+/// Steady flow towards a drained fracture in the middle, from both ends.
+#[test]
+fn the_fluxes_make_a_raviart_thomas_field_that_may_jump_at_a_fracture() {
+    let case = parse(&format!(
+        "mesh.box = {{ size = [4, 1], cells = [4, 2] }}
+        fluid = {{ density = 1000, viscosity = 1e-3 }}
+        initial.pressure = 0
+        material = [{{ young_modulus = 1e10, poisson_ratio = 0.25, biot_coefficient = 1, porosity = 0.2, permeability = 1e-12 }}]
+        boundary = [{ROLLERS}, {{ on = 'left', pressure = 2e3 }}, {{ on = 'right', pressure = 6e3 }}]
+        time = {{ step = 1e6, end = 3e6 }}"
+    ));
+    let fracture = Boundary::at("abs(x - 2) < 1e-6").interior().pressure(0);
+    for (case, expected) in [(case.clone(), [-1e-3, -1e-3]), (case.boundary(fracture), [1e-3, -3e-3])] {
+        let flux = run(&case).0.flux_field().unwrap();
+        for (x, expected) in [1.9, 2.1].into_iter().zip(expected) {
+            let [along, across, _] = flux.at([x, 0.3, 0.0]).unwrap();
+            assert_near(along, expected, 1e-7);
+            assert!(across.abs() < 1e-10);
+        }
+    }
+}

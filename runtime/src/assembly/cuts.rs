@@ -18,7 +18,7 @@ impl Bound<'_> {
     }
 
     pub(super) fn check_cuts(&self, space: &AnySpace) -> Result<()> {
-        for part in space.parts().iter().filter(|part| part.part.continuous) {
+        for part in space.parts().iter().filter(|part| part.part.family.is_continuous()) {
             let Some(cut) = &part.cut else { continue };
             for region in self.continuous_regions {
                 let crossing = match region.map(|region| self.bindings[region].1) {

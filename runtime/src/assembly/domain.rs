@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use poroform_elements::reference;
+use poroform_elements::{Turns, reference};
 use rayon::prelude::*;
 
 use super::kernel::Measure;
@@ -38,6 +38,17 @@ pub struct Table {
     /// For each batch and each local node, that of each entity. The last batch is filled up with absent ones.
     nodes: Vec<[u32; BATCH]>,
     pub batches: Vec<Reach>,
+    /// For a mapped family.
+    pub directions: Option<Directions>,
+}
+
+/// The turns of one side of each entity of a domain.
+pub struct Directions {
+    pub turns: Arc<Turns>,
+    /// For each local node, the group that starts there and its size.
+    pub groups: Vec<Option<(usize, usize)>>,
+    /// For each entity, up to the end of the last batch.
+    pub codes: Vec<u8>,
 }
 
 /// The rows that a batch touches.
@@ -188,8 +199,37 @@ impl Domain {
             };
             let batches = nodes.par_chunks_mut(per_entity).zip(self.entities.par_chunks(BATCH));
             let batches = batches.with_min_len(512).map(fill).collect();
-            Table { per_entity, entity_count: self.len(), nodes, batches }
+            Table {
+                per_entity,
+                entity_count: self.len(),
+                nodes,
+                batches,
+                directions: self.directions(map, side),
+            }
         })
+    }
+
+    fn directions(&self, map: &NodeMap, side: usize) -> Option<Directions> {
+        let orientation = map.orientation.as_ref()?;
+        let code = |views: &[View; 2]| {
+            let View { cell, symmetry } = views[side];
+            orientation.code(cell as usize, &self.symmetries[usize::from(symmetry)])
+        };
+        let mut codes: Vec<_> = self.entities.iter().map(code).collect();
+        codes.resize(self.len().next_multiple_of(BATCH), 0);
+        let mut groups = vec![None; map.per_cell()];
+        for (group, (nodes, _)) in map.basis.groups().enumerate() {
+            groups[nodes.start] = Some((group, nodes.len()));
+        }
+        Some(Directions { turns: orientation.turns.clone(), groups, codes })
+    }
+
+    /// At most `count` evenly spaced entities, which start with an `offset`: as they are, and with their sides exchanged.
+    pub fn sample_both_ways(&self, mesh: &Mesh, count: usize, offset: usize) -> [Self; 2] {
+        let step = self.len().div_ceil(count).max(1);
+        let chosen = || self.entities.iter().copied().skip(offset % step).step_by(step);
+        let exchanged = chosen().map(|[plus, minus]| [minus, plus]);
+        [Self::new(mesh, chosen().collect()), Self::new(mesh, exchanged.collect())]
     }
 }
 

@@ -8,8 +8,9 @@ use poroform_elements::Point;
 use super::domain::{BATCH, Domain, Table};
 use super::kernel::{Binding, Input, Kernel, Leg};
 use super::transpose::Transposer;
+use super::turning::Turning;
 use crate::mesh::Mesh;
-use crate::space::{AnySpace, NodeMap, sealed::Components};
+use crate::space::{AnySpace, Flatten as _, NodeMap};
 
 /// The positions of the vertices, as the unknowns of a linear vector field.
 pub struct Positions(Vec<f64>);
@@ -35,6 +36,7 @@ pub enum Gather<'a> {
         nodes: &'static [u8],
         values: &'a [f64],
         components: usize,
+        turning: Option<Turning>,
     },
     Constant(Vec<f64>),
     Function {
@@ -61,6 +63,7 @@ pub fn plan<'a>(
             nodes: leg.nodes,
             values: &positions.0,
             components: dim,
+            turning: None,
         },
         Input::Trial(_) => unreachable!("only a matrix-free operator has a vector to read"),
         Input::Field { binding, leg } => {
@@ -93,8 +96,10 @@ pub fn plan<'a>(
 /// One leg of a vector of the unknowns of a space.
 pub fn unknowns<'a>(domain: &Domain, space: &AnySpace, leg: Leg, values: &'a [f64]) -> Gather<'a> {
     let part = &space.parts()[leg.part];
+    let table = domain.table(&part.nodes, leg.side);
     Gather::Nodes {
-        table: domain.table(&part.nodes, leg.side),
+        turning: Turning::of_input(&table, leg.nodes, 0),
+        table,
         nodes: leg.nodes,
         values: &values[part.unknowns()],
         components: part.components,
@@ -106,14 +111,18 @@ impl Gather<'_> {
     #[inline(always)]
     pub fn fill<const W: usize>(&self, entities: Range<usize>, slots: &mut [[f64; W]]) -> usize {
         match self {
-            Self::Nodes { table, nodes, values, components } => {
+            Self::Nodes { table, nodes, values, components, turning } => {
                 let lanes = table.lanes(entities.start, nodes);
                 match components {
                     1 => copy::<W, 1>(lanes, values, slots),
                     2 => copy::<W, 2>(lanes, values, slots),
                     3 => copy::<W, 3>(lanes, values, slots),
                     4 => copy::<W, 4>(lanes, values, slots),
-                    _ => copy::<W, 9>(lanes, values, slots),
+                    9 => copy::<W, 9>(lanes, values, slots),
+                    _ => copy_any(lanes, values, *components, slots),
+                }
+                if let Some(turning) = turning {
+                    turning.apply(entities.start, slots);
                 }
                 nodes.len() * components
             }
@@ -163,6 +172,21 @@ fn copy<'a, const W: usize, const C: usize>(
         for (lane, &node) in nodes.iter().enumerate() {
             let components = values.as_chunks::<C>().0.get(node as usize).unwrap_or(&[0.0; C]);
             slots.iter_mut().zip(components).for_each(|(slot, &value)| slot[lane] = value);
+        }
+    }
+}
+
+#[inline(never)]
+fn copy_any<'a, const W: usize>(
+    lanes: impl Iterator<Item = &'a [u32; W]>,
+    values: &[f64],
+    components: usize,
+    slots: &mut [[f64; W]],
+) {
+    for (slots, nodes) in slots.chunks_exact_mut(components).zip(lanes) {
+        for (component, slot) in slots.iter_mut().enumerate() {
+            *slot =
+                nodes.map(|node| values.get(node as usize * components + component).copied().unwrap_or(0.0));
         }
     }
 }

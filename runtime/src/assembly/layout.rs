@@ -48,7 +48,7 @@ impl Places {
         let width = trial.locals.len();
         let is_scalar = parts.iter().all(|part| part.components == 1);
         let [_, trial_part] = parts;
-        let has_whole_cells = !trial_part.part.continuous && width == trial_part.nodes.per_cell();
+        let has_whole_cells = trial_part.part.family.is_broken() && width == trial_part.nodes.per_cell();
         match (is_scalar && has_whole_cells).then(|| Runs::new(&positions, height, width)).flatten() {
             Some(runs) => Self::Runs(runs),
             None => Self::Entries { per_entity: height * width, positions },

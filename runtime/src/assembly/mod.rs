@@ -1,8 +1,10 @@
 //! Assembly: binds a form's inputs to its kernels, and sums their output into a matrix, vector or number.
 
+mod algebra;
 mod block;
 mod cuts;
 mod domain;
+mod expression;
 mod gather;
 pub mod inspect;
 pub mod kernel;
@@ -12,8 +14,10 @@ mod matrix_free;
 mod pattern;
 mod runs;
 mod scatter;
+mod sides;
 mod sweep;
 mod transpose;
+mod turning;
 
 use std::sync::Arc;
 
@@ -24,7 +28,7 @@ pub(crate) use pattern::Pattern;
 pub use sweep::skip_kernels;
 
 use crate::mesh::{FacetSet, Mesh};
-use crate::space::{AnyField, AnySpace, Element, Field, Space};
+use crate::space::AnySpace;
 use crate::{Error, Result};
 use domain::Domain;
 use gather::Positions;
@@ -86,7 +90,8 @@ impl Compiled<Kernel> {
 
 impl Bound<'_> {
     pub fn scalar(&self) -> Result<f64> {
-        let own = self.jobs(None)?.iter().fold(0.0, |sum, job| sum + self.own_total(job));
+        let own = self.jobs([None; 2])?.iter().fold(0.0, |sum, job| sum + self.own_total(job));
+        self.watch_sides([None; 2]);
         let total = self.mesh.communicator().sum(own);
         self.mesh.communicator().check()?;
         Ok(total)
@@ -106,7 +111,7 @@ impl Bound<'_> {
 
     pub fn contributions(&self) -> Result<Vec<Contribution>> {
         let mut all = Vec::new();
-        for job in &self.jobs(None)? {
+        for job in &self.jobs([None; 2])? {
             for (entity, value) in sweep::values(job).into_iter().enumerate() {
                 if job.domain.is_own(self.mesh, entity) {
                     let (cell, facet) = job.domain.place(self.mesh, entity);
@@ -125,7 +130,8 @@ impl Bound<'_> {
 
     pub fn add_to_vector(&self, test: &AnySpace, vector: &mut [f64]) -> Result<()> {
         test.check_len(vector.len(), "the vector")?;
-        scatter::add_to_vector(&self.jobs(Some(test))?, test, 1.0, vector);
+        scatter::add_to_vector(&self.jobs([Some(test), None])?, test, 1.0, vector);
+        self.watch_sides([Some(test), None]);
         Ok(())
     }
 
@@ -136,9 +142,9 @@ impl Bound<'_> {
 
     pub fn matrix_into(&self, test: &AnySpace, trial: &AnySpace, matrix: &mut Matrix) -> Result<()> {
         self.mesh.check_same(trial.mesh(), format_args!("the trial space of `{}`", self.name))?;
-        self.check_cuts(trial)?;
-        let jobs = self.jobs(Some(test))?;
         let spaces = [test, trial];
+        let jobs = self.jobs(spaces.map(Some))?;
+        self.watch_sides(spaces.map(Some));
         let layout = match matrix.layout.take().filter(|layout| layout.fits(&jobs, spaces)) {
             Some(layout) => layout,
             None => {
@@ -152,60 +158,32 @@ impl Bound<'_> {
         Ok(())
     }
 
-    pub fn evaluate<E: Element>(&self, space: &Space<E>) -> Result<Field<E>> {
-        let mut field = space.zero();
-        self.evaluate_into(space, &mut field).map(|()| field)
-    }
-
-    fn evaluate_into(&self, space: &AnySpace, field: &mut AnyField) -> Result<()> {
-        if space.is_restricted() {
-            let domain =
-                Domain::cells(&self.mesh.cells_where(|cell| space.cell_unknowns(0, cell).next().is_some()));
-            let job = |kernel| self.job_on(domain.clone(), kernel, Some(space));
-            scatter::add_to_vector(
-                &Vec::from_iter(self.kernels.iter().map(job)),
-                space,
-                1.0,
-                field.values_mut(),
-            );
-        } else {
-            self.add_to_vector(space, field.values_mut())?;
-        }
-        for part in space.parts().iter().filter(|part| part.part.continuous) {
-            let mut cells = vec![0.0; part.nodes.count];
-            for &node in (0..self.mesh.cell_count()).flat_map(|cell| part.nodes.of(cell)) {
-                cells.get_mut(node as usize).into_iter().for_each(|count| *count += 1.0);
-            }
-            for (values, count) in field.values_mut()[part.unknowns()].chunks_mut(part.components).zip(cells)
-            {
-                values.iter_mut().for_each(|value| *value /= count);
-            }
-        }
-        space.synchronize(field.values_mut());
-        Ok(())
-    }
-
-    fn jobs(&self, test: Option<&AnySpace>) -> Result<Vec<Job<'_>>> {
+    /// With the test and the trial space, where the form has them.
+    fn jobs(&self, spaces: [Option<&AnySpace>; 2]) -> Result<Vec<Job<'_>>> {
         self.check_cuts_of_fields()?;
-        test.map_or(Ok(()), |test| self.check_cuts(test))?;
-        self.kernels.iter().map(|kernel| self.job(kernel, test)).collect()
+        spaces.into_iter().flatten().try_for_each(|space| self.check_cuts(space))?;
+        self.kernels.iter().map(|kernel| Ok(self.job_on(self.domain(kernel)?, kernel, spaces))).collect()
     }
 
-    fn job(&self, kernel: &'static Kernel, test: Option<&AnySpace>) -> Result<Job<'_>> {
-        let domain = match kernel.region.map(|region| self.bindings[region]) {
+    fn domain(&self, kernel: &Kernel) -> Result<Arc<Domain>> {
+        Ok(match kernel.region.map(|region| self.bindings[region]) {
             Some((_, Binding::Cells(set))) => Domain::cells(set),
             Some((name, Binding::Facets(set))) => {
                 self.check_facets(name, set, kernel.measure)?;
                 Domain::facets(set, kernel.measure)
             }
             _ => Domain::whole(self.mesh, kernel.measure),
-        };
-        Ok(self.job_on(domain, kernel, test))
+        })
     }
 
-    fn job_on(&self, domain: Arc<Domain>, kernel: &'static Kernel, test: Option<&AnySpace>) -> Job<'_> {
+    fn job_on(
+        &self,
+        domain: Arc<Domain>,
+        kernel: &'static Kernel,
+        spaces: [Option<&AnySpace>; 2],
+    ) -> Job<'_> {
         let gathers = gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings);
-        Job::new(kernel, domain, gathers, test)
+        Job::new(kernel, domain, gathers, spaces)
     }
 
     fn check_facets(&self, name: &str, set: &FacetSet, measure: Measure) -> Result<()> {

@@ -10,6 +10,7 @@ use super::domain::{BATCH, Table};
 use crate::space::ABSENT;
 
 /// Compressed rows of nodes.
+#[derive(PartialEq, Eq)]
 pub(crate) struct Pattern {
     pub starts: Vec<usize>,
     /// In order within each row.

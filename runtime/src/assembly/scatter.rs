@@ -106,6 +106,27 @@ impl Window<'_> {
             }
         }
     }
+
+    /// The same for any number of components.
+    #[inline(never)]
+    fn add_any_nodes<'a, const W: usize>(
+        &mut self,
+        lanes: impl Iterator<Item = &'a [u32; W]>,
+        scale: f64,
+        output: &[[f64; W]],
+    ) {
+        for (nodes, output) in lanes.zip(output.chunks_exact(self.size)) {
+            for (lane, &node) in nodes.iter().enumerate() {
+                let target =
+                    self.values.chunks_exact_mut(self.size).nth((node as usize).wrapping_sub(self.first));
+                target
+                    .into_iter()
+                    .flatten()
+                    .zip(output)
+                    .for_each(|(value, lanes)| *value += scale * lanes[lane]);
+            }
+        }
+    }
 }
 
 fn take<'a>(rest: &mut &'a mut [f64], positions: Range<usize>, size: usize) -> Window<'a> {
@@ -134,7 +155,8 @@ impl Sink for VectorSink<'_> {
                 2 => window.add_nodes::<W, 2>(lanes, self.scale, output),
                 3 => window.add_nodes::<W, 3>(lanes, self.scale, output),
                 4 => window.add_nodes::<W, 4>(lanes, self.scale, output),
-                _ => window.add_nodes::<W, 9>(lanes, self.scale, output),
+                9 => window.add_nodes::<W, 9>(lanes, self.scale, output),
+                _ => window.add_any_nodes(lanes, self.scale, output),
             }
         }
     }

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::domain::{BATCH, Domain, SHARES, Table, share_start};
 use super::gather::Gather;
 use super::kernel::Kernel;
+use super::turning::Turning;
 use crate::simd::{Aligned, Instructions, vectorized};
 use crate::space::AnySpace;
 
@@ -35,6 +36,7 @@ pub struct Job<'a> {
     pub gathers: Vec<Gather<'a>>,
     /// The test nodes of each block.
     pub rows: Vec<Arc<Table>>,
+    turnings: Vec<Turning>,
     stored: Option<&'a Stored>,
 }
 
@@ -43,11 +45,12 @@ impl<'a> Job<'a> {
         kernel: &'static Kernel,
         domain: Arc<Domain>,
         gathers: Vec<Gather<'a>>,
-        test: Option<&AnySpace>,
+        spaces @ [test, _]: [Option<&AnySpace>; 2],
     ) -> Self {
         let legs = kernel.blocks.iter().filter_map(|block| block.test.zip(test));
         let rows = legs.map(|(leg, space)| domain.table(space.parts()[leg.part].rows(), leg.side)).collect();
-        Self { kernel, domain, gathers, rows, stored: None }
+        let turnings = Turning::of_output(kernel, &domain, spaces);
+        Self { kernel, domain, gathers, rows, turnings, stored: None }
     }
 
     pub fn with_stored(self, stored: &'a Stored) -> Self {
@@ -66,6 +69,12 @@ impl Stored {
     #[inline]
     pub fn starting_at(&self, entity: usize) -> &[f64] {
         &self.values[entity * self.per_entity..]
+    }
+
+    /// One output of one entity.
+    pub fn get(&self, entity: usize, slot: usize) -> f64 {
+        let width = self.instructions.width();
+        self.starting_at(entity - entity % width)[slot * width + entity % width]
     }
 }
 
@@ -238,6 +247,9 @@ impl Buffers {
                 );
                 let stored = job.stored.map_or(&[][..], |stored| stored.starting_at(start));
                 (job.kernel.run.call)(self.mode.instructions, stored, input, output);
+                for turning in &job.turnings {
+                    turning.apply(start, output.as_chunks_mut::<W>().0);
+                }
             }
             vectorized(
                 #[inline(always)]

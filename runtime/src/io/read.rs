@@ -24,7 +24,8 @@ impl MeshBuilder {
     ///   elements of higher order become straight-sided.
     /// - Gmsh's physical groups, VTU's integer arrays, and Exodus's blocks and sets become groups of cells, or of
     ///   facets if they are of one dimension less. Others, and empty ones, are left out.
-    /// - Cell data becomes [`Mesh::cell_arrays`]. Gmsh's views are passed over.
+    /// - Cell data becomes [`Mesh::cell_arrays`]. Gmsh's views are passed over, and its `$Periodic` gives
+    ///   [`Mesh::periodicities`].
     /// - A 1D mesh must lie along x and a 2D mesh in a plane z = const. The constants are set to zero. VTU and
     ///   Exodus may use any axis or coordinate plane.
     /// - A deck gives conforming hexahedra in metres, with z as minus the depth, and its arrays in SI.
@@ -46,7 +47,7 @@ impl MeshBuilder {
             Ok(builder)
         };
         let mut builder = match Format::of(&bytes, path).map_err(in_file)? {
-            Format::Gmsh => gmsh::read(&bytes, &file)?.into_builder()?,
+            Format::Gmsh => gmsh::read(&bytes, &file)?,
             Format::Vtu => finish(vtk::read(&bytes, &file))?,
             Format::Exodus => finish(exodus::read(&bytes, &file))?,
             Format::Eclipse => eclipse::read(&bytes, path)?,

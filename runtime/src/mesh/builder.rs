@@ -5,7 +5,7 @@ use std::sync::Arc;
 use poroform_elements::{CellKind, Lagrange, Point};
 use rayon::prelude::*;
 
-use super::{CellData, Data, Group, Mesh, geometry, lattice::Lattice, search, topology::SortedSides};
+use super::{CellData, Data, Group, Links, Mesh, geometry, lattice::Lattice, search, topology::SortedSides};
 use crate::{Error, Result, memo::Memo};
 
 /// The most cells or vertices in a mesh, which keeps all their indices within 32 bits.
@@ -60,6 +60,7 @@ pub struct MeshBuilder {
     pub(crate) facet_groups: Vec<Group>,
     pub(crate) cell_data: CellData,
     pub(crate) lattice: Option<Lattice>,
+    pub(crate) links: Links,
     pub(crate) notices: Vec<String>,
     pub(crate) describe: Describe,
     /// The name of a file whose cells may not conform, which is then looked into.
@@ -78,6 +79,7 @@ impl MeshBuilder {
             facet_groups: Vec::new(),
             cell_data: CellData::default(),
             lattice: None,
+            links: Links::default(),
             notices: Vec::new(),
             describe: Box::new(describe_by_index),
             doubtful_file: None,
@@ -141,7 +143,7 @@ impl MeshBuilder {
             group.members.sort_unstable();
             group.members.dedup();
         }
-        let Self { kind, points, cells, cell_data, lattice, notices, .. } = self;
+        let Self { kind, points, cells, cell_data, lattice, links, notices, .. } = self;
         let shape = Lagrange::new(kind, 1);
         let memo = Memo::default();
         let mut mesh = Mesh(Arc::new(Data {
@@ -154,6 +156,7 @@ impl MeshBuilder {
             groups,
             cell_data,
             lattice,
+            links,
             notices,
             distribution: None,
             memo,

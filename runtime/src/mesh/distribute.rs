@@ -16,6 +16,7 @@ pub(crate) struct Distribution {
     pub owners: Vec<u32>,
     pub whole_cells: Vec<usize>,
     whole_facets: Vec<usize>,
+    whole_vertices: Vec<usize>,
     /// The facets that have one cell here, but two in the whole.
     is_cut: Vec<bool>,
 }
@@ -51,7 +52,11 @@ impl Mesh {
         let mut part = self.extract(&whole_cells)?;
 
         let mut whole_facets = vec![0; part.facet_count()];
+        let mut whole_vertices = vec![0; part.vertices().len()];
         for (cell, &whole) in whole_cells.iter().enumerate() {
+            for (&vertex, &whole) in part.cell_vertices(cell).iter().zip(self.cell_vertices(whole)) {
+                whole_vertices[vertex] = whole;
+            }
             part.cell_facets(cell)
                 .zip(self.cell_facets(whole))
                 .for_each(|(facet, whole)| whole_facets[facet] = whole);
@@ -76,6 +81,7 @@ impl Mesh {
             owners: whole_cells.iter().map(|&cell| owners[cell] as u32).collect(),
             whole_cells,
             whole_facets,
+            whole_vertices,
             is_cut,
         };
         let data = Arc::get_mut(&mut part.0).expect("the part is not shared yet");
@@ -169,6 +175,10 @@ impl Mesh {
     /// A facet's number in the mesh that this is a part of.
     pub fn whole_facet(&self, facet: usize) -> usize {
         self.distribution().map_or(facet, |distribution| distribution.whole_facets[facet])
+    }
+
+    pub(crate) fn whole_vertex(&self, vertex: usize) -> usize {
+        self.distribution().map_or(vertex, |distribution| distribution.whole_vertices[vertex])
     }
 
     pub(crate) fn distribution(&self) -> Option<&Distribution> {

@@ -147,6 +147,11 @@ impl Mesh {
         self.jacobian(cell, at).determinant()
     }
 
+    /// The images of the reference axes.
+    pub(crate) fn tangents(&self, cell: usize, at: Point) -> [Point; 3] {
+        self.jacobian(cell, at).0
+    }
+
     fn jacobian(&self, cell: usize, at: Point) -> Jacobian {
         let corner = |local: usize| self.vertices()[self.cell_vertices(cell)[local]];
         Jacobian([0, 1, 2].map(|axis| match self.cell_kind() {

@@ -115,7 +115,9 @@ impl Mesh {
         if self.distribution().is_some() {
             return Err(Error::invalid("cut the mesh into simplices before distributing it"));
         }
-        simplices::cut(self.to_mixed())?.into_builder()?.build()
+        let mut builder = simplices::cut(self.to_mixed())?.into_builder()?;
+        builder.links = self.0.links.clone();
+        builder.build()
     }
 
     pub(super) fn to_mixed(&self) -> MixedMesh {

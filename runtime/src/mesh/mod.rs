@@ -12,6 +12,8 @@ pub(crate) mod lattice;
 mod lines;
 mod mixed;
 mod partition;
+mod periodicity;
+mod refine;
 mod search;
 mod sets;
 mod shape;
@@ -30,6 +32,8 @@ pub use burden::Burden;
 pub use groups::{Group, GroupKey};
 pub(crate) use mixed::{FacetGroup, MixedMesh};
 pub(crate) use partition::Partition;
+pub use periodicity::Periodicity;
+pub(crate) use periodicity::{Link, Links};
 pub use sets::{CellSet, FacetSet};
 pub(crate) use shape::{Elements, Shape};
 pub(crate) use topology::Side;
@@ -54,6 +58,7 @@ struct Data {
     groups: Vec<Group>,
     cell_data: CellData,
     lattice: Option<lattice::Lattice>,
+    links: Links,
     notices: Vec<String>,
     distribution: Option<distribute::Distribution>,
     memo: Memo,

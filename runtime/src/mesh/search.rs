@@ -7,6 +7,8 @@ use super::Mesh;
 const LEAF: usize = 8;
 /// How far outside a cell, in reference coordinates, a point still counts as inside.
 const SLACK: f64 = 1e-9;
+/// The same for a point that is near the cell.
+const NEAR: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 struct Bounds([Point; 2]);
@@ -22,8 +24,8 @@ impl Bounds {
         self.0[1][axis] - self.0[0][axis]
     }
 
-    fn holds(&self, point: Point, dim: usize) -> bool {
-        let margin = |axis: usize| 4.0 * SLACK * self.width(axis) + 4.0 * f64::EPSILON * point[axis].abs();
+    fn holds(&self, point: Point, dim: usize, slack: f64) -> bool {
+        let margin = |axis: usize| 4.0 * slack * self.width(axis) + 4.0 * f64::EPSILON * point[axis].abs();
         (0..dim).all(|i| point[i] >= self.0[0][i] - margin(i) && point[i] <= self.0[1][i] + margin(i))
     }
 }
@@ -73,13 +75,13 @@ impl Tree {
         }
     }
 
-    fn candidates(&self, cells: &[u32], point: Point, dim: usize, found: &mut Vec<u32>) {
+    fn candidates(&self, cells: &[u32], point: Point, dim: usize, slack: f64, found: &mut Vec<u32>) {
         match self.halves.as_deref() {
-            _ if !self.bounds.holds(point, dim) => {}
+            _ if !self.bounds.holds(point, dim, slack) => {}
             None => found.extend(cells),
             Some([left, right]) => {
-                left.candidates(&cells[..cells.len() / 2], point, dim, found);
-                right.candidates(&cells[cells.len() / 2..], point, dim, found);
+                left.candidates(&cells[..cells.len() / 2], point, dim, slack, found);
+                right.candidates(&cells[cells.len() / 2..], point, dim, slack, found);
             }
         }
     }
@@ -93,19 +95,37 @@ impl Mesh {
 
     /// All cells that hold `point`, in order: several if it lies on a facet, an edge or a vertex.
     pub fn cells_at(&self, point: Point) -> Vec<usize> {
-        let mut found = Vec::new();
-        self.memo().get(0, || Tree::new(self, self.order())).candidates(
-            self.order(),
-            point,
-            self.dim(),
-            &mut found,
-        );
-        found.sort_unstable();
         let holds = |&cell: &usize| {
             self.to_reference(cell, point).is_some_and(|at| {
                 reference::overshoot(self.cell_kind(), at) <= SLACK + self.rounding(cell, point)
             })
         };
-        found.into_iter().map(|cell| cell as usize).filter(holds).collect()
+        self.candidates(point, SLACK).filter(holds).collect()
+    }
+
+    /// The cell that a point lies deepest in, or else least outside, if it is near.
+    pub(crate) fn nearest_cell(&self, point: Point) -> Option<usize> {
+        let nearest = |slack: f64| {
+            let with_distance =
+                |cell| Some((cell, reference::overshoot(self.cell_kind(), self.to_reference(cell, point)?)));
+            let found =
+                self.candidates(point, slack).filter_map(with_distance).min_by(|a, b| a.1.total_cmp(&b.1));
+            found.filter(|&(_, distance)| distance <= slack).map(|(cell, _)| cell)
+        };
+        nearest(SLACK).or_else(|| nearest(NEAR))
+    }
+
+    /// Some cells, among which are those that a point is near.
+    pub(super) fn cells_near(&self, point: Point) -> impl Iterator<Item = usize> + use<> {
+        self.candidates(point, NEAR / 4.0)
+    }
+
+    /// In order.
+    fn candidates(&self, point: Point, slack: f64) -> impl Iterator<Item = usize> + use<> {
+        let mut found = Vec::new();
+        let tree = self.memo().get(0, || Tree::new(self, self.order()));
+        tree.candidates(self.order(), point, self.dim(), slack, &mut found);
+        found.sort_unstable();
+        found.into_iter().map(|cell| cell as usize)
     }
 }

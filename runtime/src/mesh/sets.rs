@@ -171,6 +171,10 @@ impl FacetSet {
         ))
     }
 
+    pub(crate) fn has_chosen_sides(&self) -> bool {
+        self.plus.is_some()
+    }
+
     pub(crate) fn is_two_sided(&self) -> bool {
         self.two_sided
     }

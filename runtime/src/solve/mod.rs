@@ -3,6 +3,7 @@
 mod anderson;
 mod automatic;
 mod direct;
+mod eigen;
 mod field_split;
 mod krylov;
 mod multigrid;
@@ -11,6 +12,7 @@ mod operator;
 mod petsc;
 mod preconditioner;
 mod projection;
+mod reduced;
 mod renewal;
 mod system;
 mod two_level;
@@ -18,10 +20,11 @@ mod vectors;
 
 pub use anderson::Anderson;
 pub use direct::DirectSolver;
+pub use eigen::{Eigenpair, Eigensolver};
 pub use field_split::FieldSplit;
 pub use krylov::{Convergence, Gmres, Krylov};
 pub use multigrid::Multigrid;
-pub use newton::Newton;
+pub use newton::{Newton, Residual};
 pub use operator::Operator;
 pub use petsc::{Petsc, PetscSolver};
 pub use preconditioner::Preconditioner;

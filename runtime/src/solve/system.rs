@@ -7,6 +7,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use sprs::{CsMat, TriMat};
 
 use super::Operator;
+use super::reduced::Reduced;
 use super::vectors::{dot, noise, norm};
 use crate::assembly::Matrix;
 use crate::parallel::Communicator;
@@ -98,8 +99,11 @@ impl<'a> System<'a> {
     }
 
     /// A copy of the matrix that [`apply`](Self::apply) has on the free unknowns, for a preconditioner of your own.
-    /// A tie is gathered in its first unknown. The others, and held ones, have a one on the diagonal.
+    /// A tie is gathered in its first unknown. The others, and held and dependent ones, have a one on the diagonal.
     pub fn to_sprs(&self) -> Result<CsMat<f64>> {
+        if let Some(reduced) = Reduced::of(self)? {
+            return reduced.system()?.to_sprs();
+        }
         self.check_entries()?;
         let mut leaders = Vec::new();
         for (field, range) in self.fields.iter().zip(self.ranges()) {

@@ -1,6 +1,6 @@
 //! Spaces whose functions may jump across some facets, and the spaces of low order that follow them.
 
-use poroform_elements::Part;
+use poroform_elements::{Continuity, Family, Part};
 
 use super::{ABSENT, AnySpace, Element, NodeMap, Sharing, Space, SpacePart};
 use crate::mesh::{FacetSet, Mesh, Partition};
@@ -26,12 +26,12 @@ impl AnySpace {
             ));
         }
         if self.members().any(|parts| matches!(parts, [_, enrichment] if enrichment.part.degree > 0)) {
-            return Err(Error::invalid("only `DG<0>` can enrich a space that is cut"));
+            return Err(Error::invalid("only `DG<0>` and `Bubble` can enrich a space that is cut"));
         }
         let mut parts = self.parts.to_vec();
         for part in &mut parts {
             part.cut = Some(facets.clone());
-            if part.part.continuous {
+            if matches!(part.part.family.continuity(), Continuity::Full | Continuity::Partial) {
                 part.nodes = cut_nodes(&self.mesh, &part.nodes, facets).into();
                 part.sharing = Sharing::of(&self.mesh, &part.nodes)?;
             }
@@ -40,9 +40,9 @@ impl AnySpace {
     }
 
     /// The space of another family that is cut where one part is, and has only the cells that this has.
-    pub(crate) fn following(&self, part: usize, continuous: bool, degree: usize) -> Result<Self> {
+    pub(crate) fn following(&self, part: usize, family: Family, degree: usize) -> Result<Self> {
         let model = &self.parts[part];
-        let mut space = Self::new(&self.mesh, &[vec![Part { continuous, degree, ..model.part }]])?;
+        let mut space = Self::new(&self.mesh, &[vec![Part { family, degree, ..model.part }]])?;
         if let Some(facets) = &model.cut {
             space = space.cut(facets)?;
         }
@@ -55,7 +55,7 @@ impl AnySpace {
 impl SpacePart {
     /// Whether neighbours always share their nodes.
     pub fn is_continuous(&self) -> bool {
-        self.part.continuous && self.cut.is_none()
+        self.part.family.is_continuous() && self.cut.is_none()
     }
 }
 

@@ -1,86 +1,58 @@
-//! Elements as types, and the values that their functions take.
+//! Elements as types.
 
 use std::marker::PhantomData;
 
-use poroform_elements::Part;
+use poroform_elements::{Part, Shape, families};
 
-/// Continuous Lagrange functions of degree `K`: 1 to 3 on simplices, and 1 or 2 on other cells.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct CG<const K: usize>;
+use super::{Entries, Field, Space, Value};
+use crate::Result;
+use sealed::{Axis, Length};
 
-/// Discontinuous Lagrange functions of degree `K`: 0 to 3 on simplices, and 0 to 2 on other cells.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct DG<const K: usize>;
-
-/// The sum of a [`CG`] element and a [`DG`] element of lower degree; `A + B` in `forms!`.
-#[derive(Clone, Copy, Debug)]
-pub struct Enriched<A, B>(PhantomData<(A, B)>);
-
-/// Enriched Galerkin: `CG<K> + DG<0>`.
-pub type EG<const K: usize> = Enriched<CG<K>, DG<0>>;
-
-/// One copy of a scalar element for each dimension.
-#[derive(Clone, Copy, Debug)]
-pub struct Vector<E>(PhantomData<E>);
-
-/// A square matrix of copies of a scalar element.
-#[derive(Clone, Copy, Debug)]
-pub struct Tensor<E>(PhantomData<E>);
+/// A finite element: a family such as [`CG`] or [`RT`], an [`Enriched`] one, a [`Vector`], [`Tensor`] or
+/// [`SymmetricTensor`] of scalar ones, or a tuple of up to six of those for a mixed element.
+pub trait Element: sealed::Element + Copy + Send + Sync + 'static {
+    /// What a function of this element gives at a point.
+    type Value: Value;
+}
 
 pub(crate) mod sealed {
-    use super::Part;
+    use super::{Entries, Part, Value};
 
     pub trait Element {
         /// The members of a mixed element, or just one. Each is a part, or the sum of two.
         fn members() -> Vec<Vec<Part>>;
     }
 
-    /// A value as a flat list of numbers.
-    pub trait Components: Sized {
-        /// Appends the components that a mesh of `dim` dimensions uses.
-        fn flatten(&self, dim: usize, into: &mut Vec<f64>);
-        fn gather(dim: usize, from: &mut dyn Iterator<Item = f64>) -> Self;
-    }
-}
+    /// An axis of `N` entries, or of one for each dimension if that is zero.
+    pub struct Length<const N: usize>;
 
-/// A finite element: [`CG`], [`DG`], [`Enriched`], [`Vector`], [`Tensor`], or a tuple of up to six of
-/// those for a mixed element.
-pub trait Element: sealed::Element + Copy + Send + Sync + 'static {
-    /// What a function of this element gives at a point.
-    type Value: Value;
-}
-
-/// `f64`, `[f64; 3]`, `[[f64; 3]; 3]` or a tuple of those. Entries beyond the dimension of the mesh are
-/// ignored when given, and zero when returned.
-pub trait Value: sealed::Components + Copy + Send + Sync {}
-
-impl Value for f64 {}
-impl sealed::Components for f64 {
-    fn flatten(&self, _: usize, into: &mut Vec<f64>) {
-        into.push(*self);
+    #[diagnostic::on_unimplemented(message = "a vector or tensor has 1 to 24 entries along each axis")]
+    pub trait Axis {
+        type Vector: Value;
+        type Tensor: Value;
     }
 
-    fn gather(_: usize, from: &mut dyn Iterator<Item = f64>) -> Self {
-        from.next().unwrap_or(0.0)
-    }
-}
-
-impl<T: Value + Default> Value for [T; 3] {}
-impl<T: Value + Default> sealed::Components for [T; 3] {
-    fn flatten(&self, dim: usize, into: &mut Vec<f64>) {
-        self[..dim].iter().for_each(|entry| entry.flatten(dim, into));
+    impl Axis for Length<0> {
+        type Vector = [f64; 3];
+        type Tensor = [[f64; 3]; 3];
     }
 
-    fn gather(dim: usize, from: &mut dyn Iterator<Item = f64>) -> Self {
-        std::array::from_fn(|i| if i < dim { T::gather(dim, from) } else { T::default() })
+    macro_rules! lengths {
+        ($($len:literal)*) => {$(
+            impl Axis for Length<$len> {
+                type Vector = Entries<[f64; $len]>;
+                type Tensor = Entries<[[f64; $len]; $len]>;
+            }
+        )*};
     }
+
+    lengths!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24);
+    const _: () = assert!(poroform_elements::MAX_AXIS_LEN == 24);
 }
 
 macro_rules! element {
-    ([$($generics:tt)*] $element:ty, $value:ty, $members:expr) => {
-        impl<$($generics)*> Element for $element {
+    ([$($generics:tt)*] $element:ty, $value:ty, $members:expr $(, where $($bounds:tt)*)?) => {
+        impl<$($generics)*> Element for $element $(where $($bounds)*)? {
             type Value = $value;
         }
         impl<$($generics)*> sealed::Element for $element {
@@ -91,51 +63,122 @@ macro_rules! element {
     };
 }
 
-fn continuous(degree: usize) -> Part {
-    Part { continuous: true, degree, rank: 0 }
+macro_rules! family {
+    ($(#[$doc:meta])* $name:ident<$degree:ident>, $family:ident, $value:ty) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        #[non_exhaustive]
+        pub struct $name<const $degree: usize>;
+        element!([const $degree: usize] $name<$degree>, $value, vec![vec![Part::new(families::$family, $degree)]]);
+    };
+    ($(#[$doc:meta])* $name:ident, $family:ident, $value:ty) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        #[non_exhaustive]
+        pub struct $name;
+        element!([] $name, $value, vec![vec![Part::new(families::$family, 0)]]);
+    };
 }
 
-fn discontinuous(degree: usize) -> Part {
-    Part { continuous: false, degree, rank: 0 }
+family! {
+    /// Continuous Lagrange functions of degree `K`: 1 to 3 on simplices, and 1 or 2 on other cells.
+    CG<K>, CG, f64
+}
+family! {
+    /// Discontinuous Lagrange functions of degree `K`: 0 to 3 on simplices, and 0 to 2 on other cells.
+    DG<K>, DG, f64
+}
+family! {
+    /// Raviart–Thomas vectors of degree 1 or 2, on triangles and tetrahedra. Their normal component is continuous.
+    RT<K>, RT, [f64; 3]
+}
+family! {
+    /// Brezzi–Douglas–Marini vectors of degree 1, on triangles and tetrahedra. Their normal component is continuous.
+    BDM<K>, BDM, [f64; 3]
+}
+family! {
+    /// Nédélec vectors of the first kind and degree 1 or 2, on triangles and tetrahedra. Their tangential components are
+    /// continuous.
+    N1curl<K>, N1CURL, [f64; 3]
+}
+family! {
+    /// Crouzeix–Raviart functions of degree 1, on triangles and tetrahedra. They are continuous at the middle of each facet.
+    CR<K>, CR, f64
+}
+family! {
+    /// One function on each cell that is zero on its boundary. `Enriched<CG<1>, Bubble>` makes the MINI element.
+    Bubble, BUBBLE, f64
+}
+family! {
+    /// One unknown for the whole mesh, which must not be distributed.
+    Real, REAL, f64
+}
+family! {
+    /// Values at the points of each cell's quadrature rule of degree `K`, from 0 to 10. Elsewhere a field has the value
+    /// of the cell's nearest point.
+    Quadrature<K>, QUADRATURE, f64
 }
 
-fn with_rank<E: Element>(rank: usize) -> Vec<Vec<Part>> {
-    vec![E::members().concat().into_iter().map(|part| Part { rank, ..part }).collect()]
+/// The sum of a [`CG`] element and a [`Bubble`], or a [`DG`] element of lower degree; `A + B` in `forms!`.
+#[derive(Clone, Copy, Debug)]
+pub struct Enriched<A, B>(PhantomData<(A, B)>);
+
+/// Enriched Galerkin: `CG<K> + DG<0>`.
+pub type EG<const K: usize> = Enriched<CG<K>, DG<0>>;
+
+/// `N` copies of a scalar element, with [`Entries`] as its values, or without `N` one for each dimension.
+#[derive(Clone, Copy, Debug)]
+pub struct Vector<E, const N: usize = 0>(PhantomData<E>);
+
+/// A square matrix of copies of a scalar element, with `N` rows or else one for each dimension.
+#[derive(Clone, Copy, Debug)]
+pub struct Tensor<E, const N: usize = 0>(PhantomData<E>);
+
+/// A [`Tensor`] that stores only its upper triangle. Of a value that it is given, it takes the symmetric part.
+#[derive(Clone, Copy, Debug)]
+pub struct SymmetricTensor<E, const N: usize = 0>(PhantomData<E>);
+
+fn sum<A: Element, B: Element>() -> Vec<Vec<Part>> {
+    vec![[A::members().concat(), B::members().concat()].concat()]
 }
 
-element!([const K: usize] CG<K>, f64, vec![vec![continuous(K)]]);
-element!([const K: usize] DG<K>, f64, vec![vec![discontinuous(K)]]);
-element!([const K: usize, const M: usize] Enriched<CG<K>, DG<M>>, f64, vec![vec![continuous(K), discontinuous(M)]]);
-element!([E: Element<Value = f64>] Vector<E>, [f64; 3], with_rank::<E>(1));
-element!([E: Element<Value = f64>] Tensor<E>, [[f64; 3]; 3], with_rank::<E>(2));
+fn shaped<E: Element>(shape: fn(Option<usize>) -> Shape, len: usize) -> Vec<Vec<Part>> {
+    let shape = shape((len > 0).then_some(len));
+    vec![E::members().concat().into_iter().map(|part| Part { shape, ..part }).collect()]
+}
+
+element!([const K: usize, const M: usize] Enriched<CG<K>, DG<M>>, f64, sum::<CG<K>, DG<M>>());
+element!([const K: usize] Enriched<CG<K>, Bubble>, f64, sum::<CG<K>, Bubble>());
+element!([E: Element<Value = f64>, const N: usize] Vector<E, N>, <Length<N> as Axis>::Vector,
+    shaped::<E>(Shape::Vector, N), where Length<N>: Axis);
+element!([E: Element<Value = f64>, const N: usize] Tensor<E, N>, <Length<N> as Axis>::Tensor,
+    shaped::<E>(Shape::Tensor, N), where Length<N>: Axis);
+element!([E: Element<Value = f64>, const N: usize] SymmetricTensor<E, N>, <Length<N> as Axis>::Tensor,
+    shaped::<E>(Shape::Symmetric, N), where Length<N>: Axis);
 
 macro_rules! mixed {
-    ($($member:ident $index:tt),*) => {
+    ($($member:ident $field:ident),*) => {
         element!([$($member: Element),*] ($($member,)*), ($($member::Value,)*), [$($member::members()),*].concat());
 
-        impl<$($member: Value),*> Value for ($($member,)*) {}
-        impl<$($member: Value),*> sealed::Components for ($($member,)*) {
-            fn flatten(&self, dim: usize, into: &mut Vec<f64>) {
-                $(self.$index.flatten(dim, into);)*
-            }
-
-            fn gather(dim: usize, from: &mut dyn Iterator<Item = f64>) -> Self {
-                ($($member::gather(dim, from),)*)
+        impl<$($member: Element),*> Field<($($member,)*)> {
+            /// Copies of the members of a mixed field.
+            pub fn split(&self) -> ($(Field<$member>,)*) {
+                let mut first = 0;
+                ($(self.take_members::<$member>(&mut first),)*)
             }
         }
 
-        impl<$($member: Element),*> super::Field<($($member,)*)> {
-            /// Copies of the members of a mixed field.
-            pub fn split(&self) -> ($(super::Field<$member>,)*) {
-                let mut first = 0;
-                ($(self.take_members::<$member>(&mut first),)*)
+        impl<$($member: Element),*> Space<($($member,)*)> {
+            /// The mixed field with copies of these members, which must be on its mesh.
+            pub fn join(&self, $($field: &Field<$member>),*) -> Result<Field<($($member,)*)>> {
+                self.joined(&[$($field),*])
             }
         }
     };
 }
 
-mixed!(A 0, B 1);
-mixed!(A 0, B 1, C 2);
-mixed!(A 0, B 1, C 2, D 3);
-mixed!(A 0, B 1, C 2, D 3, E 4);
-mixed!(A 0, B 1, C 2, D 3, E 4, F 5);
+mixed!(A a, B b);
+mixed!(A a, B b, C c);
+mixed!(A a, B b, C c, D d);
+mixed!(A a, B b, C c, D d, E e);
+mixed!(A a, B b, C c, D d, E e, F f);

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use poroform_elements::Point;
 
-use super::sealed::Components as _;
+use super::value::Flatten as _;
 use super::{AnySpace, Element, Space, SpacePart};
 use crate::{Error, Result};
 
@@ -26,7 +26,7 @@ pub struct AnyField {
 impl<E: Element> Space<E> {
     /// The field that is zero everywhere.
     pub fn zero(&self) -> Field<E> {
-        Field::wrap(AnyField { space: self.any.clone(), values: vec![0.0; self.unknown_count()] })
+        Field::wrap(AnyField::zero(self))
     }
 
     /// The field with these unknowns.
@@ -35,23 +35,24 @@ impl<E: Element> Space<E> {
         Ok(Field::wrap(AnyField { space: self.any.clone(), values }))
     }
 
-    /// The field that equals `function` at the nodes. An enrichment is left at zero.
-    pub fn interpolate(&self, mut function: impl FnMut(Point) -> E::Value) -> Field<E> {
-        let mut field = self.zero();
-        let mesh = self.mesh();
-        field.fill(FilledPart::First, &mut |cell, at, values| {
-            function(mesh.to_physical(cell, at)).flatten(mesh.dim(), values)
-        });
-        field
-    }
-
-    /// The field that is constant on each cell, from the cell's number. An enriched space holds it in
-    /// its discontinuous part; a continuous one takes at each node the value of the first cell there.
-    pub fn per_cell(&self, mut value: impl FnMut(usize) -> E::Value) -> Field<E> {
-        let mut field = self.zero();
-        let dim = self.mesh().dim();
-        field.fill(FilledPart::Last, &mut |cell, _, values| value(cell).flatten(dim, values));
-        field
+    /// The field whose members are those of some fields in turn.
+    pub(super) fn joined(&self, fields: &[&AnyField]) -> Result<Field<E>> {
+        let mut parts = self.parts().iter();
+        for (member, field) in fields.iter().enumerate() {
+            self.mesh().check_same(field.space.mesh(), format_args!("member {member}"))?;
+            if !field
+                .space
+                .parts()
+                .iter()
+                .zip(&mut parts)
+                .all(|(theirs, ours)| theirs.nodes.id == ours.nodes.id)
+            {
+                return Err(Error::invalid(format!(
+                    "member {member} is cut or restricted otherwise than the mixed space; `transfer` it to that"
+                )));
+            }
+        }
+        self.field(fields.iter().flat_map(|field| field.values()).copied().collect())
     }
 }
 
@@ -76,7 +77,8 @@ impl<E: Element> Field<E> {
 
     /// The value at a point as one cell sees it, which matters where the field jumps.
     pub fn in_cell(&self, cell: usize, point: Point) -> E::Value {
-        E::Value::gather(self.space.mesh().dim(), &mut self.components_in_cell(cell, point).into_iter())
+        let entries = self.components_in_cell(cell, point);
+        E::Value::gather(self.space.mesh().dim(), &mut entries.into_iter())
     }
 
     /// The members from `first` on that make up an `M`.
@@ -98,6 +100,10 @@ impl<E: Element> Field<E> {
 }
 
 impl AnyField {
+    pub(crate) fn zero(space: &AnySpace) -> Self {
+        Self { space: space.clone(), values: vec![0.0; space.unknown_count()] }
+    }
+
     /// The space.
     pub fn space(&self) -> &AnySpace {
         &self.space
@@ -130,56 +136,32 @@ impl AnyField {
     /// Every component at a point as one cell sees it: member by member, and a tensor's row by row.
     pub fn components_in_cell(&self, cell: usize, point: Point) -> Vec<f64> {
         let at = self.space.mesh().to_reference(cell, point).unwrap_or([f64::NAN; 3]);
-        let members = self.space.members().flat_map(|parts| {
-            let weights: Vec<_> = parts.iter().map(|part| part.nodes.basis.values([0; 3], at)).collect();
-            (0..parts[0].components).map(move |component| self.combine(parts, &weights, cell, component))
-        });
-        members.collect()
+        self.space.members().flat_map(|parts| self.entries_at(parts, cell, at)).collect()
     }
 
-    /// One component of a member on a cell, from the values of each part's basis at some point.
-    pub(crate) fn combine(
+    /// The entries of the sum of some parts, at a reference point of a cell.
+    pub(super) fn entries_at(&self, parts: &[SpacePart], cell: usize, at: Point) -> Vec<f64> {
+        let tables: Vec<_> = parts.iter().map(|part| part.tabulate([0; 3], at)).collect();
+        let mut entries = vec![0.0; parts[0].part.entries(self.space.mesh().cell_kind())];
+        self.sample(parts, &tables, cell, &mut entries);
+        entries
+    }
+
+    /// The same from each part's [table](SpacePart::tabulate).
+    pub(crate) fn sample(
         &self,
         parts: &[SpacePart],
-        weights: &[Vec<f64>],
+        tables: &[Vec<Point>],
         cell: usize,
-        component: usize,
-    ) -> f64 {
-        let mut sum = 0.0;
-        for (part, weights) in parts.iter().zip(weights) {
-            for (&node, weight) in part.nodes.of(cell).iter().zip(weights) {
-                sum += part.unknown(node, component).map_or(0.0, |unknown| weight * self.values[unknown]);
-            }
-        }
-        sum
-    }
-
-    /// Sets the first or last part of each member from all components at a reference point of a cell.
-    fn fill(&mut self, filled: FilledPart, function: &mut dyn FnMut(usize, Point, &mut Vec<f64>)) {
-        let mut first_component = 0;
-        let mut values = Vec::new();
-        for parts in self.space.members() {
-            let part = match filled {
-                FilledPart::First => &parts[0],
-                FilledPart::Last => &parts[parts.len() - 1],
-            };
-            for (unknowns, (cell, local)) in
-                self.values[part.unknowns()].chunks_mut(part.components).zip(part.nodes.homes())
-            {
-                values.clear();
-                function(cell, part.nodes.basis.nodes()[local], &mut values);
-                unknowns.copy_from_slice(&values[first_component..][..part.components]);
-            }
-            first_component += part.components;
+        entries: &mut [f64],
+    ) {
+        entries.fill(0.0);
+        for (part, table) in parts.iter().zip(tables) {
+            let on_cell = part.on_cell(self.space.mesh(), cell);
+            on_cell
+                .each_term(table, |entry, unknown, weight| entries[entry] += weight * self.values[unknown]);
         }
     }
-}
-
-/// Which part of an enriched member takes the values. Any other member has just one.
-#[derive(Clone, Copy)]
-enum FilledPart {
-    First,
-    Last,
 }
 
 impl<E> Deref for Field<E> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use poroform_elements::Lagrange;
+use poroform_elements::{Part, families};
 
 use super::{AnySpace, support};
 
@@ -10,7 +10,15 @@ impl AnySpace {
     /// Whether its parts are linear if continuous, and else constant. Algebraic multigrid then sees all of it,
     /// and lines have nothing to add.
     pub(crate) fn is_of_lowest_order(&self) -> bool {
-        self.parts().iter().all(|part| part.part.degree == usize::from(part.part.continuous))
+        self.parts().iter().all(|part| {
+            [(families::CG, 1), (families::DG, 0)].contains(&(part.part.family, part.part.degree))
+        })
+    }
+
+    /// Whether it has one member, whose nodes interpolate the continuous linear functions or the cells' constants.
+    pub(crate) fn has_low_order_subspaces(&self) -> bool {
+        let family = self.parts()[0].part.family;
+        self.members().count() == 1 && (family.is_lagrange() || family == families::CR)
     }
 
     /// For each node of all parts in turn, the number of its line. They are numbered in the order of
@@ -21,7 +29,7 @@ impl AnySpace {
     pub(crate) fn node_lines(&self) -> Vec<u32> {
         let mesh = self.mesh();
         let lines = mesh.lines();
-        let shape = Lagrange::new(mesh.cell_kind(), 1);
+        let shape = Part::GEOMETRY.basis(mesh.cell_kind());
         let mut of_nodes = Vec::new();
         let mut count = 0;
         for part in self.parts() {

@@ -1,23 +1,33 @@
 //! Function spaces, their fields, and constraints on their unknowns.
 
+mod arithmetic;
 mod constraints;
 mod cut;
 mod element;
 mod field;
+mod interpolation;
 mod lines;
 mod nodes;
+mod on_cell;
+mod places;
 mod redundancy;
 mod sharing;
+mod value;
 
 use std::{fmt, marker::PhantomData, ops::Deref, ops::Range, sync::Arc};
 
-use poroform_elements::Part;
+use poroform_elements::{CellKind, Continuity, Part};
 
 pub use constraints::{Constraints, Subspace};
-pub(crate) use element::sealed;
-pub use element::{CG, DG, EG, Element, Enriched, Tensor, Value, Vector};
+pub use element::{
+    BDM, Bubble, CG, CR, DG, EG, Element, Enriched, N1curl, Quadrature, RT, Real, SymmetricTensor, Tensor,
+    Vector,
+};
 pub use field::{AnyField, Field};
 pub(crate) use nodes::{ABSENT, NodeMap, support};
+pub(crate) use on_cell::padded;
+pub(crate) use value::Flatten;
+pub use value::{Entries, Value};
 
 use crate::mesh::{CellSet, FacetSet, Mesh};
 use crate::{Error, Result};
@@ -25,7 +35,7 @@ use sharing::Sharing;
 
 /// The functions of an element on a mesh. Clones share their data.
 ///
-/// A space has one *part* for each Lagrange family in its element: two for `EG<1>`, and three for
+/// A space has one *part* for each family in its element: two for `EG<1>`, and three for
 /// `(Vector<CG<2>>, EG<1>)`. Unknowns run part by part, then node by node, then by component. The order
 /// of the nodes is the runtime's choice, and the same for all unrestricted parts of one family and degree.
 #[derive(Clone)]
@@ -69,6 +79,13 @@ impl SpacePart {
         self.sharing.as_ref().map_or(&self.nodes, |sharing| &sharing.rows)
     }
 
+    /// The degree of a rule for the products of a member's functions.
+    pub fn mass_degree(parts: &[Self], cell: CellKind) -> usize {
+        let highest = parts.iter().map(|part| part.part.polynomial_degree(cell)).max().unwrap_or(0);
+        let of_volume = if cell.is_simplex() { 0 } else { cell.dim() - 1 };
+        parts[0].part.rule().unwrap_or(2 * highest + of_volume)
+    }
+
     pub fn unknown(&self, node: u32, component: usize) -> Option<usize> {
         (node != ABSENT).then(|| self.start + node as usize * self.components + component)
     }
@@ -106,23 +123,9 @@ impl AnySpace {
         let cell = mesh.cell_kind();
         let mut parts = Vec::new();
         for (member, sum) in members.iter().enumerate() {
-            if matches!(sum[..], [continuous, enrichment] if enrichment.degree >= continuous.degree) {
-                return Err(Error::invalid("an enriched element is `CG<k> + DG<m>` with m below k"));
-            }
-            if matches!(sum[..], [_, enrichment] if enrichment.degree > 0) && mesh.distribution().is_some() {
-                return Err(Error::invalid("on a distributed mesh, only `DG<0>` can enrich a space"));
-            }
+            check_member(mesh, sum).map_err(Error::invalid)?;
             for &part in sum {
-                let lowest = usize::from(part.continuous);
-                let highest = Part::max_degree(cell);
-                if !(lowest..=highest).contains(&part.degree) {
-                    let family = if part.continuous { "CG" } else { "DG" };
-                    return Err(Error::invalid(format!(
-                        "{family} on a {cell} has degrees {lowest} to {highest}, not {}",
-                        part.degree
-                    )));
-                }
-                let nodes = NodeMap::shared(mesh, part.continuous, part.degree);
+                let nodes = NodeMap::shared(mesh, part.family, part.degree);
                 let sharing = Sharing::of(mesh, &nodes)?;
                 parts.push(SpacePart {
                     part,
@@ -141,10 +144,12 @@ impl AnySpace {
     fn with_part_on(&self, part: usize, cells: &CellSet) -> Result<Self> {
         self.mesh.check_same(cells.mesh(), "the set of cells")?;
         let mut parts = self.parts.to_vec();
-        let count = parts.len();
-        let chosen = parts
-            .get_mut(part)
-            .ok_or_else(|| Error::invalid(format!("the space has no part {part}; it has {count}")))?;
+        if self.part(part)?.part.family.continuity() == Continuity::Global {
+            return Err(Error::invalid(
+                "`Real` is one number on the whole mesh, and cannot be restricted; integrate its terms over a region",
+            ));
+        }
+        let chosen = &mut parts[part];
         chosen.nodes = Arc::new(chosen.nodes.restricted(cells));
         chosen.sharing = Sharing::of(&self.mesh, &chosen.nodes)?;
         Ok(Self::from_parts(&self.mesh, parts))
@@ -174,7 +179,7 @@ impl AnySpace {
         self.parts.iter().map(SpacePart::unknowns)
     }
 
-    /// The unknowns of one part on a cell, by node and then by component. The first nodes are at the
+    /// The unknowns of one part on a cell, by node and then by component. The first Lagrange nodes are at the
     /// cell's vertices, in order. Those that a restricted part leaves out are skipped.
     ///
     /// # Panics
@@ -195,12 +200,19 @@ impl AnySpace {
         let part = &self.parts[part];
         let (side, _) = self.mesh.sides(facet);
         let nodes = part.nodes.of(side.cell as usize);
-        let on_facet = part.nodes.on_facet(self.mesh.cell_kind(), side.local).map(|local| nodes[local]);
+        let on_facet = part.nodes.on_facet(side.local).map(|local| nodes[local]);
         on_facet.filter(|&node| node != ABSENT).flat_map(|node| part.node_unknowns(node))
     }
 
     pub(crate) fn parts(&self) -> &[SpacePart] {
         &self.parts
+    }
+
+    fn part(&self, index: usize) -> Result<&SpacePart> {
+        let count = self.parts.len();
+        self.parts
+            .get(index)
+            .ok_or_else(|| Error::invalid(format!("the space has no part {index}; it has {count}")))
     }
 
     /// The parts of each member.
@@ -214,6 +226,10 @@ impl AnySpace {
         Self::from_parts(&self.mesh, parts.map(|part| SpacePart { member: 0, ..part.clone() }).collect())
     }
 
+    pub(crate) fn member_of(&self, unknown: usize) -> usize {
+        self.parts.iter().find(|part| part.unknowns().contains(&unknown)).map_or(0, |part| part.member)
+    }
+
     /// The unknowns of each member.
     pub(crate) fn member_ranges(&self) -> impl Iterator<Item = Range<usize>> {
         self.members().map(|parts| parts[0].start..parts[parts.len() - 1].unknowns().end)
@@ -222,7 +238,7 @@ impl AnySpace {
     /// Whether some part is cut, or leaves out the nodes of some cells.
     pub(crate) fn is_restricted(&self) -> bool {
         let is_whole = |part: &SpacePart| {
-            part.nodes.id == NodeMap::shared(&self.mesh, part.part.continuous, part.part.degree).id
+            part.nodes.id == NodeMap::shared(&self.mesh, part.part.family, part.part.degree).id
         };
         !self.parts.iter().all(is_whole)
     }
@@ -230,6 +246,25 @@ impl AnySpace {
     pub(crate) fn is(&self, other: &Self) -> bool {
         let key = |part: &SpacePart| (part.nodes.id, part.components);
         self.parts.iter().map(key).eq(other.parts.iter().map(key))
+    }
+}
+
+/// Says why a mesh cannot have the sum of some parts.
+fn check_member(mesh: &Mesh, sum: &[Part]) -> std::result::Result<(), String> {
+    let cell = mesh.cell_kind();
+    if let [continuous, enrichment] = *sum {
+        continuous.check_enrichment(enrichment, cell)?;
+    }
+    sum.iter().try_for_each(|part| part.check(cell))?;
+    match sum {
+        _ if mesh.distribution().is_none() => Ok(()),
+        [_, enrichment] if enrichment.degree > 0 => {
+            Err("on a distributed mesh, only `DG<0>` and `Bubble` can enrich a space".into())
+        }
+        [only] if only.family.continuity() == Continuity::Global => {
+            Err("`Real` is not available on a distributed mesh; hold a constant with `fix_near`".into())
+        }
+        _ => Ok(()),
     }
 }
 

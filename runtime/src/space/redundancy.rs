@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use poroform_elements::{Part, families};
+
 use super::{ABSENT, AnySpace, NodeMap, SpacePart};
 use crate::mesh::{Mesh, Partition};
 
@@ -28,6 +30,9 @@ impl Redundancy {
         let mut found = Self::default();
         for member in space.members() {
             let [continuous, enrichment] = member else { continue };
+            if !enrichment.part.family.is_broken() {
+                continue;
+            }
             if enrichment.part.degree == 0 {
                 found.add_constants(space.mesh(), continuous, enrichment);
             } else {
@@ -91,7 +96,7 @@ fn piece_labels(mesh: &Mesh, continuous: &SpacePart, enrichment: &SpacePart) -> 
 
 /// Gives the copies of other ranks' cells their owners' labels, where those are lower. Tells whether any rank had some.
 fn lower_to_owners(mesh: &Mesh, labels: &mut [f64]) -> bool {
-    let constants = poroform_elements::Part { continuous: false, degree: 0, rank: 0 };
+    let constants = Part::new(families::DG, 0);
     // The communicator remembers a failure, and reports it at the next solve.
     let Some(Ok(space)) = mesh.distribution().map(|_| AnySpace::new(mesh, &[vec![constants]])) else {
         return false;

@@ -4,6 +4,7 @@ mod combined;
 mod constraints;
 mod cuts;
 mod enrichment;
+mod irregular;
 mod linear;
 mod meshes;
 mod multigrid;

@@ -1,11 +1,13 @@
 """Writes the meshes in this folder. Needs `pip install gmsh`."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
 import gmsh
 
 FORMATS = {"22": (2.2, 0), "22b": (2.2, 1), "41": (4.1, 0), "41b": (4.1, 1)}
+IDENTITY: list[list[float]] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
 
 
 def bar() -> None:
@@ -53,6 +55,29 @@ def bricks() -> None:
     block([2], recombine=True)
 
 
+def copy_of(dim: int, copy: int, original: int, rotation: list[list[float]], shift: list[float]) -> None:
+    """Declares an entity a periodic copy of another."""
+    rows = [[*row, along] for row, along in zip(rotation, shift, strict=True)] + [[0, 0, 0, 1]]
+    gmsh.model.mesh.setPeriodic(dim, [copy], [original], [entry for row in rows for entry in row])
+
+
+def cell() -> None:
+    """[0, 2] x [0, 1], periodic along both axes."""
+    gmsh.model.occ.addRectangle(0, 0, 0, 2, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.model.mesh.setSize([(0, 1)], 0.2)
+    copy_of(1, 2, 4, IDENTITY, [2, 0, 0])
+    copy_of(1, 3, 1, IDENTITY, [0, 1, 0])
+
+
+def sector() -> None:
+    """A quarter of a cylinder of radius 1 and height 0.6, periodic about its axis and along it."""
+    gmsh.model.occ.addCylinder(0, 0, 0, 0, 0, 0.6, 1, angle=math.pi / 2)
+    gmsh.model.occ.synchronize()
+    copy_of(2, 5, 4, [[0, -1, 0], [1, 0, 0], [0, 0, 1]], [0, 0, 0])
+    copy_of(2, 2, 3, IDENTITY, [0, 0, 0.6])
+
+
 def save(
     name: str,
     model: Callable[[], None],
@@ -93,6 +118,8 @@ def main() -> None:
     save("block", block, "22b 41")
     save("block-cubic", block, "22 41b", ElementOrder=3, SaveParametric=1)
     save("block-bricks", bricks, "22 41b", ElementOrder=2, SecondOrderIncomplete=1)
+    save("periodic-cell", cell, every, MeshSizeMax=0.45)
+    save("periodic-sector", sector, "22 41b", MeshSizeMax=0.5, MeshSizeMin=0.4)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 //! Tensor algebra in components, with UFL's conventions. An `Err` says why the shapes do not fit.
 
 use super::value::{Tensor, describe_shape};
-use crate::checked::{Expr, Expressions, Op};
+use crate::checked::{Expr, Expressions, Math, Op};
 
 pub type Shaped = Result<Tensor, String>;
 
@@ -130,6 +130,35 @@ impl Expressions {
                 .map(|(j, k)| e.push(Op::Multiply, &[a.entries[(i + j) % 3], b.entries[(i + k) % 3]]));
             e.minus(ab, ba)
         })
+    }
+
+    pub(super) fn perp(&mut self, a: &Tensor) -> Shaped {
+        if a.shape != [2] {
+            return Err(mismatch("perp", "a vector of 2", &[a]));
+        }
+        Ok(Tensor::new(vec![2], vec![self.times(-1.0, a.entries[1]), a.entries[0]]))
+    }
+
+    pub(super) fn elem_mult(&mut self, a: &Tensor, b: &Tensor) -> Shaped {
+        self.entry_by_entry("elem_mult", Op::Multiply, a, b)
+    }
+
+    pub(super) fn elem_div(&mut self, a: &Tensor, b: &Tensor) -> Shaped {
+        if b.entries.iter().any(|&entry| self.is_zero(entry)) {
+            return Err("this divides by zero".into());
+        }
+        self.entry_by_entry("elem_div", Op::Divide, a, b)
+    }
+
+    pub(super) fn elem_pow(&mut self, a: &Tensor, b: &Tensor) -> Shaped {
+        self.entry_by_entry("elem_pow", Op::Math(Math::Pow), a, b)
+    }
+
+    fn entry_by_entry(&mut self, name: &str, op: Op, a: &Tensor, b: &Tensor) -> Shaped {
+        if a.shape != b.shape {
+            return Err(mismatch(name, "two values of one shape", &[a, b]));
+        }
+        self.build(a.shape.clone(), |e, i| e.push(op, &[a.entries[i], b.entries[i]]))
     }
 
     pub(super) fn transpose(&mut self, a: &Tensor) -> Shaped {

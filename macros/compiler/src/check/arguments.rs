@@ -2,7 +2,7 @@
 
 use super::value::Term;
 use super::{Checked, Checker, Poisoned};
-use crate::checked::{Arity, Expr, Role};
+use crate::checked::{Arguments, Arity, Expr, Role};
 use crate::diagnostics::Place;
 
 impl Checker<'_> {
@@ -50,8 +50,19 @@ impl Checker<'_> {
         self.fail(term.place, format!("this term has {own}, but earlier ones have {others}; {remedy}"))
     }
 
+    /// The test and the trial function of some terms. `0 * v * dx` is still a linear form.
+    pub(super) fn test_and_trial(&mut self, terms: &[Term], at: Place) -> Checked<Arguments> {
+        if terms.iter().all(|term| self.expressions.is_zero(term.integrand)) {
+            return Ok(self.expressions.arguments(terms.iter().map(|term| term.integrand)));
+        }
+        Ok(Arguments {
+            test: self.argument(terms, Role::Test, at)?,
+            trial: self.argument(terms, Role::Trial, at)?,
+        })
+    }
+
     /// The one test or trial function of some terms.
-    pub(super) fn argument(&mut self, terms: &[Term], role: Role, at: Place) -> Checked<Option<usize>> {
+    fn argument(&mut self, terms: &[Term], role: Role, at: Place) -> Checked<Option<usize>> {
         let found = self.arguments(terms.iter().map(|term| term.integrand), role);
         let Some((&first, others)) = found.split_first() else { return Ok(None) };
         // One that `derivative` or `adjoint` made stands for any in its space.

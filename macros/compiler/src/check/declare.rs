@@ -1,6 +1,6 @@
 //! Turns declarations into inputs and values.
 
-use super::value::{Blame, Evaluated, Fact, Tensor};
+use super::value::{Blame, Declared, Evaluated, Fact, Tensor};
 use super::variants::Element;
 use super::{Checked, Checker};
 use crate::checked::{Input, Op, Role};
@@ -101,7 +101,8 @@ impl<'a> Checker<'a> {
         };
         let entries =
             (0..shape.iter().product()).map(|component| self.expressions.push(op(component), &[])).collect();
-        let mut tensor = Tensor { input: Some(input), is_variable: true, ..Tensor::new(shape, entries) };
+        let input = Some(Declared { input, member: None });
+        let mut tensor = Tensor { input, is_variable: true, ..Tensor::new(shape, entries) };
         if is_function {
             tensor.facts.set(Fact::Opaque, Blame { place: name.place, what: String::new() });
         }
@@ -111,30 +112,27 @@ impl<'a> Checker<'a> {
     /// The value of a field: each member of its element is the sum of its parts.
     pub(super) fn field(&mut self, input: usize, element: &Element, name: &Name) -> Evaluated<'a> {
         let role = self.inputs[input].role;
+        let cell = self.choice.cell;
         let mut members = Vec::new();
         let mut first_part = 0;
-        for parts in element {
-            let shape = vec![self.dim(); parts[0].rank];
-            let mut entry = |component| {
-                let ops = (first_part..).zip(parts).map(|(part, p)| Op::Field {
-                    input,
-                    role,
-                    part,
-                    component,
-                    degree: p.degree,
-                });
+        for (member, parts) in element.iter().enumerate() {
+            let shape = vec![parts[0].axis_len(cell); parts[0].rank()];
+            let mut entry = |entry| {
+                let component = parts[0].component_of(cell, entry);
+                let op = |(part, &element)| Op::Field { input, role, part, component, element };
+                let ops = (first_part..).zip(parts).map(op);
                 let terms: Vec<_> = ops.map(|op| self.expressions.push(op, &[])).collect();
                 self.expressions.sum(terms)
             };
             let entries = (0..shape.iter().product()).map(&mut entry).collect();
-            let whole = (element.len() == 1).then_some(input);
+            let member = (element.len() > 1).then_some(member);
             let mut tensor = Tensor {
-                input: whole,
+                input: Some(Declared { input, member }),
                 is_variable: role == Role::Coefficient,
                 ..Tensor::new(shape, entries)
             };
-            let fact =
-                if parts.iter().all(|part| part.continuous) { Fact::Continuous } else { Fact::TwoValued };
+            let is_continuous = parts.iter().all(|part| part.family.is_continuous());
+            let fact = if is_continuous { Fact::Continuous } else { Fact::TwoValued };
             tensor.facts.set(fact, Blame { place: name.place, what: String::new() });
             members.push(Evaluated::Tensor(tensor));
             first_part += parts.len();

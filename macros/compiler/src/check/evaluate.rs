@@ -3,7 +3,7 @@
 use super::call::Call;
 use super::limits::{MAX_DEPTH, MAX_NODES, MAX_STEPS};
 use super::value::{Domain, Evaluated, Scope};
-use super::{Checked, Checker, Poisoned, check_all, integrals, vocabulary};
+use super::{Checked, Checker, Poisoned, check_all, foreign, integrals, vocabulary};
 use crate::checked::Side;
 use crate::diagnostics::nearest;
 use crate::parse::ast::{Binding, Expr, ExprKind, Helper, Name, Pattern};
@@ -145,8 +145,7 @@ impl<'a> Checker<'a> {
         }
         let has_keyword = arguments.iter().any(|argument| matches!(argument.kind, ExprKind::Keyword(..)));
         // The `mesh` of `FacetNormal(mesh)` is no second mistake.
-        let is_foreign =
-            matches!(&callee.kind, ExprKind::Name(name) if vocabulary::other_spelling(name).is_some());
+        let is_foreign = matches!(&callee.kind, ExprKind::Name(name) if foreign::explanation(name).is_some());
         if value.is_err() && (has_keyword || is_foreign) {
             return Err(Poisoned);
         }
@@ -185,9 +184,13 @@ impl<'a> Checker<'a> {
                 self.choose_continuity(&mut domains, value)?;
                 continue;
             }
+            if name.text == "scheme" {
+                self.choose_scheme(&mut domains, value)?;
+                continue;
+            }
             if name.text != "degree" {
                 let message = format!(
-                    "unknown option `{}`; a measure has `degree`, and `dS` also `continuous`",
+                    "unknown option `{}`; a measure has `degree` and `scheme`, and `dS` also `continuous`",
                     name.text
                 );
                 return Err(self.fail(name.place, message));
@@ -250,8 +253,8 @@ impl<'a> Checker<'a> {
 
 /// The message for a name that is not in scope, with the likeliest remedy.
 fn unknown_name(name: &str, scope: &Scope) -> String {
-    if let Some(ours) = vocabulary::other_spelling(name) {
-        return format!("unknown name `{name}`; write `{ours}`");
+    if let Some(explanation) = foreign::explanation(name) {
+        return explanation;
     }
     if vocabulary::exists(name) {
         return format!("`{name}` is an operator; call it with parentheses");

@@ -1,5 +1,7 @@
 //! Turns the value of a `form`, `operator` or `expression` into a checked form.
 
+use poroform_elements::{Part, Shape, families::REAL};
+
 use super::value::{Domain, Evaluated, Tensor, Term, describe_shape};
 use super::{Checked, Checker, Poisoned};
 use crate::checked::{Arguments, Form, Input, Integral, Measure, Role};
@@ -11,20 +13,13 @@ impl<'a> Checker<'a> {
         self.uniform_arity(&terms)?;
         let arguments = self.form_arguments(name, &terms)?;
         self.check_estimates(&terms)?;
-        let integrals = self.merge(terms).iter().map(|term| self.integral(term)).collect();
-        self.add_form(name, arguments, integrals);
+        let integrals = self.merge(terms.clone()).iter().map(|term| self.integral(term)).collect();
+        self.add_form(name, arguments, terms, integrals);
         Ok(value)
     }
 
     fn form_arguments(&mut self, name: &Name, terms: &[Term]) -> Checked<Arguments> {
-        // `0 * v * dx` is still a linear form.
-        let arguments = if terms.iter().all(|term| self.expressions.is_zero(term.integrand)) {
-            self.expressions.arguments(terms.iter().map(|term| term.integrand))
-        } else {
-            let test = self.argument(terms, Role::Test, name.place)?;
-            let trial = self.argument(terms, Role::Trial, name.place)?;
-            Arguments { test, trial }
-        };
+        let arguments = self.test_and_trial(terms, name.place)?;
         if arguments.test.is_none() && arguments.trial.is_some() {
             let message = "this form has a trial function but no test function; multiply its terms by one";
             return Err(self.fail(name.place, message));
@@ -45,9 +40,9 @@ impl<'a> Checker<'a> {
     }
 
     fn integral(&self, term: &Term) -> Integral {
-        let Domain { measure, region, degree, is_continuous } = term.domain;
+        let Domain { measure, region, degree, is_at_vertices, is_continuous } = term.domain;
         let degree = degree.unwrap_or(self.expressions.quadrature_degree(term.integrand));
-        Integral { measure, region, degree, is_continuous, integrand: term.integrand }
+        Integral { measure, region, degree, is_at_vertices, is_continuous, integrand: term.integrand }
     }
 
     /// An `operator` is a bilinear form that gets matrix-free kernels too.
@@ -76,17 +71,19 @@ impl<'a> Checker<'a> {
         value: Evaluated<'a>,
         expr: &Expr,
     ) -> Checked<Evaluated<'a>> {
-        let tensor = self.tensor_of(&value, expr, "an `expression`")?;
-        let element = self.resolve(space)?;
-        let [part] = element.concat()[..] else {
-            return Err(self.fail(
-                space.place,
-                "an `expression` needs a space with nodes of its own: not enriched, and not mixed",
-            ));
-        };
-        self.check_nodal_value(&tensor, expr, space, part.rank)?;
+        let mut tensor = self.tensor_of(&value, expr, "an `expression`")?;
+        let part = self.sampled_part(space)?;
+        self.check_nodal_value(&tensor, expr, space, part)?;
         let measure = Measure::Nodes(part);
         self.check_sides(&tensor, measure)?;
+        self.check_rule_at_nodes(&tensor, part, expr.place)?;
+        if let Shape::Symmetric(_) = part.shape {
+            // The test function has each component off the diagonal twice.
+            let len = tensor.shape[0];
+            for (index, entry) in tensor.entries.iter_mut().enumerate() {
+                *entry = self.expressions.times(if index % (len + 1) == 0 { 1.0 } else { 0.5 }, *entry);
+            }
+        }
         let space = Some(space.clone());
         let test = self.add_input(Input {
             name: name.text.clone(),
@@ -96,17 +93,30 @@ impl<'a> Checker<'a> {
             space,
             declaration: None,
         });
-        let test_value = self.field(test, &element, name);
+        let test_value = self.field(test, &vec![vec![part]], name);
         let test_value = self.tensor_of(&test_value, expr, "")?;
         let product = self.expressions.inner(&tensor, &test_value);
         let integrand = product.map_err(|message| self.fail(expr.place, message))?.only_entry();
-        let integral = Integral { measure, region: None, degree: 0, is_continuous: true, integrand };
-        self.add_form(name, Arguments { test: Some(test), trial: None }, vec![integral]);
+        let domain = Domain { degree: Some(0), ..Domain::whole(measure) };
+        let integral = self.integral(&Term { integrand, domain, place: expr.place, mixed_at: None });
+        self.add_form(name, Arguments { test: Some(test), trial: None }, Vec::new(), vec![integral]);
         Ok(value)
     }
 
+    /// The part at whose nodes an `expression` in a space is evaluated.
+    fn sampled_part(&mut self, space: &Space) -> Checked<Part> {
+        let message = match self.resolve(space)?.concat()[..] {
+            [part] if part.family != REAL => return Ok(part.sampled()),
+            [_] => {
+                "`Real` has no nodes for an `expression`; assemble a functional, and divide it by the volume"
+            }
+            _ => "an `expression` needs a space with nodes of its own: not enriched, and not mixed",
+        };
+        Err(self.fail(space.place, message))
+    }
+
     /// The value of an `expression` must be known, and have the rank of its space.
-    fn check_nodal_value(&mut self, tensor: &Tensor, expr: &Expr, space: &Space, rank: usize) -> Checked<()> {
+    fn check_nodal_value(&mut self, tensor: &Tensor, expr: &Expr, space: &Space, part: Part) -> Checked<()> {
         let has_argument = tensor.entries.iter().any(|&entry| {
             let arity = self.expressions.arity(entry);
             arity.has(Role::Test) || arity.has(Role::Trial)
@@ -115,7 +125,7 @@ impl<'a> Checker<'a> {
             let message = "an `expression` cannot hold a test or trial function; use a `coefficient`";
             return Err(self.fail(expr.place, message));
         }
-        let shape = vec![self.dim(); rank];
+        let shape = vec![part.axis_len(self.choice.cell); part.rank()];
         if tensor.shape != shape {
             let wanted = describe_shape(&shape);
             let found = describe_shape(&tensor.shape);
@@ -125,7 +135,10 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn add_form(&mut self, name: &Name, Arguments { test, trial }: Arguments, integrals: Vec<Integral>) {
-        self.forms.push(Form { name: name.text.clone(), test, trial, integrals, is_operator: false });
+    fn add_form(&mut self, name: &Name, arguments: Arguments, terms: Vec<Term>, integrals: Vec<Integral>) {
+        let Arguments { test, trial } = arguments;
+        let name = name.text.clone();
+        self.forms.push(Form { name, test, trial, integrals, is_operator: false, derivative_of: None });
+        self.terms_of_forms.push(terms);
     }
 }

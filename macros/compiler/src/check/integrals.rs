@@ -14,7 +14,7 @@ pub fn measure<'a>(name: &str) -> Option<Evaluated<'a>> {
     let measure = [Measure::Cell, Measure::Exterior, Measure::Interior]
         .into_iter()
         .find(|measure| measure.name() == name)?;
-    Some(Evaluated::Measures(vec![Domain { measure, region: None, degree: None, is_continuous: true }]))
+    Some(Evaluated::Measures(vec![Domain::whole(measure)]))
 }
 
 impl<'a> Checker<'a> {
@@ -23,6 +23,19 @@ impl<'a> Checker<'a> {
         let degree = self.whole_number(call, 0, MAX_QUADRATURE_DEGREE + 1, "the quadrature degree")?;
         for domain in domains {
             domain.degree = Some(degree);
+        }
+        Ok(())
+    }
+
+    /// The `"vertex"` of `dx(scheme = "vertex")`.
+    pub(super) fn choose_scheme(&mut self, domains: &mut [Domain], value: &Expr) -> Checked<()> {
+        let is_at_vertices = match &value.kind {
+            ExprKind::Name(word) if word == "vertex" => true,
+            ExprKind::Name(word) if word == "default" => false,
+            _ => return Err(self.fail(value.place, "expected the scheme \"vertex\" or \"default\"")),
+        };
+        for domain in domains {
+            domain.is_at_vertices = is_at_vertices;
         }
         Ok(())
     }
@@ -114,7 +127,8 @@ impl<'a> Checker<'a> {
         let mixed_at = integrand.facts.get(Fact::MixedArity).map(|blame| blame.place);
         let integrand = integrand.only_entry();
         let place = call.expr.place;
-        Ok(domains.iter().map(|&domain| Term { integrand, domain, place, mixed_at }).collect())
+        let terms = domains.iter().map(|&domain| Term { integrand, domain, place, mixed_at });
+        check_all(terms.map(|term| self.with_its_rule(term, call.at)))
     }
 
     /// `a + b`, `a - b` or `-a`.
@@ -139,7 +153,7 @@ impl<'a> Checker<'a> {
             if call.name == "*" { e.multiply(&integrand, factor) } else { e.divide(&integrand, factor) };
         let scaled = self.finish(call, [factor], scaled)?;
         let mixed_at = term.mixed_at.or(scaled.facts.get(Fact::MixedArity).map(|blame| blame.place));
-        Ok(Term { integrand: scaled.only_entry(), mixed_at, ..*term })
+        self.with_its_rule(Term { integrand: scaled.only_entry(), mixed_at, ..*term }, call.at)
     }
 
     /// The terms of a value that must be a form.

@@ -10,11 +10,15 @@ mod arguments;
 mod calculus;
 mod call;
 mod declare;
+mod derivative;
 mod evaluate;
+mod foreign;
 mod forms;
 mod integrals;
 mod limits;
+mod members;
 mod operators;
+mod rules;
 mod symbols;
 mod terms;
 mod transform;
@@ -27,7 +31,8 @@ use std::collections::BTreeMap;
 use crate::checked::{Expressions, Form, Input, Variant};
 use crate::diagnostics::{Diagnostics, Place};
 use crate::parse::ast::{FormKind, ItemKind, Module, Name};
-use value::{Evaluated, Scope};
+use derivative::Derived;
+use value::{Evaluated, Scope, Term};
 use variants::Choice;
 
 /// The error has been reported.
@@ -45,6 +50,9 @@ struct Checker<'a> {
     inputs: Vec<Input>,
     expressions: Expressions,
     forms: Vec<Form>,
+    /// The terms of each of those, and every `derivative` by a whole coefficient.
+    terms_of_forms: Vec<Vec<Term>>,
+    derivatives: Vec<Derived>,
     /// The degree that a `function` counts as: one more than the module's highest.
     function_degree: usize,
     /// For each region in use.
@@ -113,13 +121,16 @@ impl<'a> Checker<'a> {
             _ => None,
         });
         let parts = spaces.flat_map(|space| choice.resolve(space)).flatten().flatten();
-        let highest_degree = parts.map(|part| part.degree).fold(1, usize::max);
+        let parts = parts.filter(|part| part.rule().is_none());
+        let highest_degree = parts.map(|part| part.polynomial_degree(choice.cell)).fold(1, usize::max);
         Self {
             function_degree: highest_degree + 1,
             expressions: Expressions::new(choice.cell),
             choice,
             inputs: Vec::new(),
             forms: Vec::new(),
+            terms_of_forms: Vec::new(),
+            derivatives: Vec::new(),
             region_is_on_facets: BTreeMap::new(),
             steps: 0,
             depth: 0,
@@ -162,6 +173,7 @@ impl<'a> Checker<'a> {
                 }
             }
         }
+        checker.link_derivatives();
         checker
     }
 

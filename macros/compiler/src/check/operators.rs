@@ -19,6 +19,9 @@ impl<'a> Checker<'a> {
             unreachable!("only an operator that exists is called")
         };
         self.count(call, operator.argument_counts())?;
+        if let Some(result) = self.of_mixed_functions(call) {
+            return result;
+        }
         let dim = self.dim();
         match operator {
             Operator::Unary(rule) => self.algebraic(call, |e, operands| rule(e, &operands[0])),
@@ -218,6 +221,7 @@ impl<'a> Checker<'a> {
             );
             return Err(self.fail(*place, message));
         }
+        self.refuse_rule(&operand.entries, call.at, "it has no derivatives in space")?;
         let result = rule(&mut self.expressions);
         let mut result = self.finish(call, [operand], result)?;
         if result.facts.clear(Fact::Continuous).is_some() {
@@ -259,6 +263,7 @@ impl<'a> Checker<'a> {
             ));
         }
         for &entry in &operand.entries {
+            self.only_rule(&[entry], call.at)?;
             self.estimate_degree(entry, call.at, "simplify it, or compute it into a coefficient")?;
         }
         let result = self.expressions.map(&operand, |e, entry| e.push(Op::CellAverage, &[entry]));

@@ -15,6 +15,9 @@ impl<'a> Checker<'a> {
         if matches!(call.name, "&&" | "||" | "!" | "<" | ">" | "<=" | ">=" | "==" | "!=") {
             return self.condition(call, call.name);
         }
+        if let Some(result) = self.of_mixed_functions(call) {
+            return result;
+        }
         let operands = self.tensors(call)?;
         let e = &mut self.expressions;
         let result = match (call.name, &operands[..]) {

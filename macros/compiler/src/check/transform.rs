@@ -1,53 +1,51 @@
-//! Operators that make forms from forms: `derivative`, `lhs`, `rhs`, `action` and `adjoint`.
+//! Operators that make forms from forms: `lhs`, `rhs`, `action` and `adjoint`, and what `derivative` shares with them.
 
 use super::call::Call;
-use super::limits::{MAX_ESTIMATED_DEGREE, MAX_NODE_DEPTH};
+use super::limits::MAX_NODE_DEPTH;
 use super::terms::Replacement;
-use super::value::{Domain, Evaluated, Term};
+use super::value::{Declared, Domain, Evaluated, Term};
 use super::{Checked, Checker};
-use crate::checked::{Expr, Expressions, Input, Op, Role};
+use crate::checked::{Arguments, Expr, Expressions, Input, Measure, Op, Role, VariedParts};
 
 impl<'a> Checker<'a> {
     pub(super) fn transform(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let terms = self.terms(&call.values[0], &call.arguments[0])?;
         match call.name {
-            "lhs" => self.left_side(call, &terms),
-            "rhs" => self.right_side(call, &terms),
+            "lhs" => self.left_side(call, &terms).map(Evaluated::Form),
+            "rhs" => self.right_side(call, &terms).map(Evaluated::Form),
             "system" => {
-                let left = self.left_side(call, &terms)?;
-                let right = self.right_side(call, &terms)?;
-                Ok(Evaluated::Tuple(vec![left, right], None))
+                let sides = [self.left_side(call, &terms)?, self.right_side(call, &terms)?];
+                Ok(Evaluated::Tuple(sides.map(Evaluated::Form).into(), None))
             }
-            _ => self.change_arguments(call, &terms),
+            _ => self.change_arguments(call, &terms).map(Evaluated::Form),
         }
     }
 
     /// `derivative`, `action` and `adjoint`, whose terms must all have the same test and trial functions.
-    fn change_arguments(&mut self, call: &Call<'a, '_>, terms: &[Term]) -> Checked<Evaluated<'a>> {
+    fn change_arguments(&mut self, call: &Call<'a, '_>, terms: &[Term]) -> Checked<Vec<Term>> {
         self.uniform_arity(terms)?;
-        let test = self.argument(terms, Role::Test, call.at)?;
-        let trial = self.argument(terms, Role::Trial, call.at)?;
+        let Arguments { test, trial } = self.test_and_trial(terms, call.at)?;
         match (call.name, test, trial) {
-            ("derivative", None, None) => self.derivative(call, terms, Role::Test),
-            ("derivative", Some(_), None) => self.derivative(call, terms, Role::Trial),
+            ("derivative", _, None) => self.derivative(call, terms, test),
             ("derivative", ..) => {
                 Err(self.fail(call.at, "this form is bilinear already; take its `action` first"))
             }
-            ("action", Some(test), _) => self.action(call, terms, trial.unwrap_or(test)),
+            ("action", Some(test), Some(trial)) => self.action(call, terms, trial, Some(test)),
+            ("action", Some(test), None) => self.action(call, terms, test, None),
             ("action", ..) => Err(self.fail(call.at, "`action` needs a linear or bilinear form")),
             (_, Some(test), Some(trial)) => self.adjoint(call, terms, test, trial),
             _ => Err(self.fail(call.at, "`adjoint` needs a bilinear form")),
         }
     }
 
-    /// Rewrites each integrand, and drops those that become zero.
-    fn rewrite(
+    /// Rewrites each integrand, and drops those that become zero. If all do, it gives a zero with these `arguments`.
+    pub(super) fn rewrite(
         &mut self,
         call: &Call,
         terms: &[Term],
-        empty: &str,
+        arguments: Arguments,
         rule: impl Fn(&mut Expressions, Expr) -> Expr,
-    ) -> Checked<Evaluated<'a>> {
+    ) -> Checked<Vec<Term>> {
         let mut terms: Vec<_> = terms
             .iter()
             .map(|term| Term { integrand: rule(&mut self.expressions, term.integrand), ..*term })
@@ -57,57 +55,51 @@ impl<'a> Checker<'a> {
             return Err(self.too_large(call.at));
         }
         if terms.is_empty() {
-            return Err(self.fail(call.at, format!("`{}` of this form is zero: {empty}", call.name)));
+            let integrand = self.expressions.zero_of(arguments);
+            terms.push(Term {
+                integrand,
+                domain: Domain::whole(Measure::Cell),
+                place: call.at,
+                mixed_at: None,
+            });
         }
-        Ok(Evaluated::Form(terms))
+        Ok(terms)
     }
 
-    fn left_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Evaluated<'a>> {
+    fn left_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Vec<Term>> {
+        let Arguments { test, trial } = self.expressions.arguments(terms.iter().map(|term| term.integrand));
+        // Made whether it is needed or not, since all variants must have the same inputs.
+        let like_test = test.map(|test| self.new_argument(test, Role::Trial));
         let is_trial =
             |op| matches!(op, Op::Field { role: Role::Trial, .. } | Op::Gateaux { role: Role::Trial, .. });
-        self.rewrite(call, terms, "no term has a trial function", |e, integrand| {
-            e.terms_with(integrand, is_trial)
-        })
+        let arguments = Arguments { test, trial: trial.or(like_test) };
+        self.rewrite(call, terms, arguments, |e, integrand| e.terms_with(integrand, is_trial))
     }
 
-    fn right_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Evaluated<'a>> {
+    fn right_side(&mut self, call: &Call, terms: &[Term]) -> Checked<Vec<Term>> {
+        let test = self.expressions.arguments(terms.iter().map(|term| term.integrand)).test;
         let without_trial = |role| if role == Role::Trial { Replacement::Zero } else { Replacement::Keep };
-        let empty = "every term has a trial function, so use a vector of zeros";
-        self.rewrite(call, terms, empty, |e, integrand| {
+        self.rewrite(call, terms, Arguments { test, trial: None }, |e, integrand| {
             let rest = e.replace(integrand, without_trial);
             e.times(-1.0, rest)
         })
     }
 
-    fn derivative(&mut self, call: &Call<'a, '_>, terms: &[Term], role: Role) -> Checked<Evaluated<'a>> {
-        let field = self.whole_field(call, 1, &[Role::Coefficient], None)?;
-        let direction = match call.values.len() {
-            3 => self.whole_field(call, 2, &[role, Role::Coefficient], Some(field))?,
-            _ => self.new_argument(field, role),
-        };
-        let role = self.inputs[direction].role;
-        let empty = format!("it does not depend on `{}`", self.inputs[field].name);
-        let terms = self.with_degrees_fixed(terms);
-        self.rewrite(call, &terms, &empty, |e, integrand| {
-            let dependent = e.terms_with(integrand, |op| op.input() == Some(field));
-            e.push(Op::Gateaux { field, direction, role }, &[dependent])
-        })
-    }
-
-    /// A derivative keeps the rule of the whole integral, even where the term that set it drops out.
-    fn with_degrees_fixed(&self, terms: &[Term]) -> Vec<Term> {
-        let fix = |term: &Term| {
-            let alike = terms.iter().filter(|other| other.domain == term.domain);
-            let highest = alike.map(|other| self.expressions.quadrature_degree(other.integrand)).max();
-            let estimate = highest.filter(|&degree| degree <= MAX_ESTIMATED_DEGREE);
-            let degree = term.domain.degree.or(estimate);
-            Term { domain: Domain { degree, ..term.domain }, ..*term }
-        };
-        terms.iter().map(fix).collect()
-    }
-
-    fn action(&mut self, call: &Call<'a, '_>, terms: &[Term], argument: usize) -> Checked<Evaluated<'a>> {
-        let field = self.whole_field(call, 1, &[Role::Coefficient], Some(argument))?;
+    /// Puts a coefficient in the place of one argument, which leaves any other as the `test` function.
+    fn action(
+        &mut self,
+        call: &Call<'a, '_>,
+        terms: &[Term],
+        argument: usize,
+        test: Option<usize>,
+    ) -> Checked<Vec<Term>> {
+        let field = self.declared_field(call, 1, &[Role::Coefficient])?;
+        self.check_same_space(call, 1, field, Declared { input: argument, member: None })?;
+        if field.member.is_some() {
+            let message = "`action` needs a whole `coefficient`, not a member of one";
+            return Err(self.fail(call.arguments[1].place, message));
+        }
+        let field = field.input;
         let replaced = self.inputs[argument].role;
         let by = |input: usize| {
             move |role| {
@@ -118,23 +110,28 @@ impl<'a> Checker<'a> {
                 }
             }
         };
+        let arguments = Arguments { test, trial: None };
         let nodes = self.expressions.reachable(terms.iter().map(|term| term.integrand));
         let is_by_field =
             |expr| matches!(self.expressions.op(expr), Op::Gateaux { field: of, .. } if of == field);
-        if !nodes.into_iter().any(is_by_field) {
-            return self
-                .rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, by(field)));
+        let is_differentiated = nodes.into_iter().any(is_by_field);
+        let stand_in = self.new_argument(field, Role::Coefficient);
+        if !is_differentiated {
+            return self.rewrite(call, terms, arguments, |e, integrand| e.replace(integrand, by(field)));
         }
         // Put in directly, the field would be differentiated too. The form is linear in a stand-in for its
         // argument, so its derivative along the field puts that in after the others have been taken.
-        let stand_in = self.new_argument(field, Role::Coefficient);
-        self.rewrite(call, terms, "it has no terms", |e, integrand| {
+        let parts = VariedParts { first: 0, count: self.inputs[field].parts.len(), first_of_direction: 0 };
+        self.rewrite(call, terms, arguments, |e, integrand| {
             let linear = e.replace(integrand, by(stand_in));
-            e.push(Op::Gateaux { field: stand_in, direction: field, role: Role::Coefficient }, &[linear])
+            e.push(
+                Op::Gateaux { field: stand_in, direction: field, role: Role::Coefficient, parts },
+                &[linear],
+            )
         })
     }
 
-    fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Evaluated<'a>> {
+    fn adjoint(&mut self, call: &Call, terms: &[Term], test: usize, trial: usize) -> Checked<Vec<Term>> {
         let new_trial = self.new_argument(test, Role::Trial);
         let new_test = self.new_argument(trial, Role::Test);
         let swap = |role| match role {
@@ -142,40 +139,49 @@ impl<'a> Checker<'a> {
             Role::Trial => Replacement::Field { input: new_test, role: Role::Test },
             _ => Replacement::Keep,
         };
-        self.rewrite(call, terms, "it has no terms", |e, integrand| e.replace(integrand, swap))
+        let arguments = Arguments { test: Some(new_test), trial: Some(new_trial) };
+        self.rewrite(call, terms, arguments, |e, integrand| e.replace(integrand, swap))
     }
 
-    fn new_argument(&mut self, like: usize, role: Role) -> usize {
+    pub(super) fn new_argument(&mut self, like: usize, role: Role) -> usize {
         self.add_input(Input { role, declaration: None, ..self.inputs[like].clone() })
     }
 
-    /// An argument that must be a declared field, in one of `roles` and in the space of `like`.
-    fn whole_field(
+    /// An argument that must be a declared field in one of `roles`, or a member of one.
+    pub(super) fn declared_field(
         &mut self,
         call: &Call<'a, '_>,
         index: usize,
         roles: &[Role],
-        like: Option<usize>,
-    ) -> Checked<usize> {
-        let what = call.arguments[index].describe();
-        let place = call.arguments[index].place;
-        let Some(input) =
-            call.values[index].input().filter(|&input| roles.contains(&self.inputs[input].role))
-        else {
-            let wanted: Vec<_> = roles.iter().map(|role| format!("{role:?}").to_lowercase()).collect();
-            let message = format!(
-                "`{}` needs a whole declared `{}` here, and {what} is not one",
-                call.name,
-                wanted.join("` or `")
-            );
-            return Err(self.fail(place, message));
-        };
-        if let Some(like) = like
-            && !self.same_space(input, like)
+    ) -> Checked<Declared> {
+        let declared = call.values[index].declared();
+        if let Some(declared) = declared.filter(|declared| roles.contains(&self.inputs[declared.input].role))
         {
-            let message = format!("{what} must be in the same space as `{}`", self.inputs[like].name);
-            return Err(self.fail(place, message));
+            return Ok(declared);
         }
-        Ok(input)
+        let wanted: Vec<_> = roles.iter().map(|role| format!("{role:?}").to_lowercase()).collect();
+        let what = call.arguments[index].describe();
+        let message = format!(
+            "`{}` needs a declared `{}` here, and {what} is not one",
+            call.name,
+            wanted.join("` or `")
+        );
+        Err(self.fail(call.arguments[index].place, message))
+    }
+
+    pub(super) fn check_same_space(
+        &mut self,
+        call: &Call,
+        index: usize,
+        field: Declared,
+        like: Declared,
+    ) -> Checked<()> {
+        if self.members_of(field).1 == self.members_of(like).1 {
+            return Ok(());
+        }
+        let what = call.arguments[index].describe();
+        let name = &self.inputs[like.input].name;
+        let other = like.member.map_or(format!("`{name}`"), |member| format!("`{name}[{member}]`"));
+        Err(self.fail(call.arguments[index].place, format!("{what} must be in the same space as {other}")))
     }
 }

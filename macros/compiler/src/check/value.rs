@@ -39,11 +39,11 @@ impl Evaluated<'_> {
         }
     }
 
-    /// The input, if this is one just as it was declared.
-    pub fn input(&self) -> Option<usize> {
+    /// What it is, if it is an input or a member of one, just as it was declared.
+    pub fn declared(&self) -> Option<Declared> {
         match self {
             Self::Tensor(tensor) => tensor.input,
-            Self::Tuple(_, input) => *input,
+            Self::Tuple(_, input) => input.map(|input| Declared { input, member: None }),
             _ => None,
         }
     }
@@ -69,13 +69,20 @@ pub fn describe_shape(shape: &[usize]) -> String {
     }
 }
 
+/// A whole input, or one member of a mixed one.
+#[derive(Clone, Copy)]
+pub struct Declared {
+    pub input: usize,
+    pub member: Option<usize>,
+}
+
 /// Entries in row-major order.
 #[derive(Clone)]
 pub struct Tensor {
     pub shape: Vec<usize>,
     pub entries: Vec<Expr>,
     pub facts: Facts,
-    pub input: Option<usize>,
+    pub input: Option<Declared>,
     /// Whether `diff` may differentiate with respect to it.
     pub is_variable: bool,
 }
@@ -153,7 +160,14 @@ pub struct Domain {
     pub measure: Measure,
     pub region: Option<usize>,
     pub degree: Option<usize>,
+    pub is_at_vertices: bool,
     pub is_continuous: bool,
+}
+
+impl Domain {
+    pub fn whole(measure: Measure) -> Self {
+        Self { measure, region: None, degree: None, is_at_vertices: false, is_continuous: true }
+    }
 }
 
 /// One integral of a form.

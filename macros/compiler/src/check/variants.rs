@@ -1,6 +1,6 @@
 //! Reads the `for` clause into variants, and resolves spaces in each of them.
 
-use poroform_elements::{CellKind, Part, reference::CELLS};
+use poroform_elements::{CellKind, Family, Part, Shape, reference::CELLS};
 
 use crate::diagnostics::{Diagnostic, Diagnostics, nearest};
 use crate::parse::ast::{Module, Name, Space, SpaceKind, SpaceList};
@@ -122,30 +122,25 @@ impl Choice<'_> {
             }),
         };
         match &space.kind {
-            &SpaceKind::Lagrange { continuous, degree } => {
-                let family = ["DG", "CG"][usize::from(continuous)];
-                let lowest = usize::from(continuous);
-                let highest = Part::max_degree(self.cell);
-                if !(lowest..=highest).contains(&degree) {
-                    return fail(format!(
-                        "`{family}` on {} cells has degrees {lowest} to {highest}",
-                        self.cell
-                    ));
-                }
-                Ok(vec![vec![Part { continuous, degree, rank: 0 }]])
+            &SpaceKind::Family { family, degree } => {
+                let part = Part::new(family, degree);
+                part.check(self.cell).map_or_else(fail, |()| Ok(vec![vec![part]]))
             }
-            SpaceKind::Shaped { rank, of } => match single(of)? {
-                parts if parts[0].rank == 0 => {
-                    Ok(vec![parts.iter().map(|&part| Part { rank: *rank, ..part }).collect()])
+            &SpaceKind::Shaped { shape, ref of } => match single(of)? {
+                parts if parts[0].rank() == 0 => {
+                    Ok(vec![parts.iter().map(|&part| Part { shape, ..part }).collect()])
                 }
+                parts if parts[0].family.is_mapped() => fail(format!(
+                    "`{of}` is a vector already; for several, write a mixed space such as `({of}, {of})`"
+                )),
                 _ => fail(format!("`{of}` is not scalar; write a matrix-valued space as `Tensor<CG<1>>`")),
             },
             SpaceKind::Sum(terms) => match [single(&terms[0])?, single(&terms[1])?].concat()[..] {
-                [a, b] if a.rank + b.rank > 0 => {
+                [a, b] if a.shape != Shape::Single || b.shape != Shape::Single => {
                     fail("enrich inside the brackets, as in `Vector<CG<1> + DG<0>>`".into())
                 }
-                [a, b] if a.continuous && !b.continuous && b.degree < a.degree => Ok(vec![vec![a, b]]),
-                _ => fail("an enriched space is `CG<k> + DG<m>`, in that order and with m below k".into()),
+                [a, b] => a.check_enrichment(b, self.cell).map_or_else(fail, |()| Ok(vec![vec![a, b]])),
+                _ => fail("an enriched space has two terms".into()),
             },
             SpaceKind::Mixed(members) if (2..=MAX_MEMBERS).contains(&members.len()) => {
                 members.iter().map(single).collect()
@@ -155,6 +150,9 @@ impl Choice<'_> {
                 let visible = || self.variables().filter(|_| variables == Variables::Visible);
                 if let Some((_, listed)) = visible().find(|(variable, _)| variable == name) {
                     return self.resolve_listed(listed);
+                }
+                if Family::named(name).is_some() {
+                    return fail(format!("`{name}` needs a degree, as in `{name}<1>`"));
                 }
                 match nearest(name, visible().map(|(variable, _)| variable)) {
                     Some(variable) => fail(format!("unknown space `{name}`; did you mean `{variable}`?")),

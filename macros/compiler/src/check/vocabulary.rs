@@ -71,6 +71,10 @@ const OPERATORS: &[(&str, Operator)] = &[
     ("dot", Operator::Binary(Expressions::dot)),
     ("outer", Operator::Binary(Expressions::outer)),
     ("cross", Operator::Binary(Expressions::cross)),
+    ("elem_mult", Operator::Binary(Expressions::elem_mult)),
+    ("elem_div", Operator::Binary(Expressions::elem_div)),
+    ("elem_pow", Operator::Binary(Expressions::elem_pow)),
+    ("perp", Operator::Unary(Expressions::perp)),
     ("transpose", Operator::Unary(Expressions::transpose)),
     ("tr", Operator::Unary(Expressions::trace)),
     ("det", Operator::Unary(Expressions::det)),
@@ -135,29 +139,4 @@ pub fn names<'a>() -> impl Iterator<Item = &'a str> {
 
 pub fn exists(name: &str) -> bool {
     names().any(|known| known == name)
-}
-
-/// Our spelling of a name from UFL or from Rust.
-pub fn other_spelling(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "FacetNormal" => "facet_normal()",
-        "SpatialCoordinate" => "position()",
-        "CellVolume" => "cell_volume()",
-        "CellDiameter" => "cell_diameter()",
-        "Circumradius" => "circumradius()",
-        "FacetArea" => "facet_area()",
-        "Constant" => "constant name;",
-        "TestFunction" | "TestFunctions" => "test v: CG<1>;",
-        "TrialFunction" | "TrialFunctions" => "trial u: CG<1>;",
-        "Function" | "Coefficient" => "coefficient w: CG<1>;",
-        "Expression" => "function f;",
-        "n" => "let n = facet_normal();",
-        "x" => "let x = position();",
-        "I" => "let I = identity();",
-        "log" => "ln",
-        "trace" => "tr",
-        "rot" => "curl",
-        "powi" | "powf" => "pow",
-        _ => return None,
-    })
 }

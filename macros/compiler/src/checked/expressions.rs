@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use poroform_elements::CellKind;
 
 use super::fold::{Folded, fold};
-use super::{Arguments, Arity, Geometry, Math, Op, Role};
+use super::{Arguments, Arity, Geometry, Math, Op, Role, Rule};
 
 /// A node of [`Expressions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,6 +16,7 @@ struct Node {
     operands: Vec<Expr>,
     arity: Arity,
     degree: usize,
+    rule: Rule,
     depth: usize,
     /// A test and a trial function that it was made from, even if it has folded to zero.
     arguments: Arguments,
@@ -42,10 +43,18 @@ impl Expressions {
         &self.nodes[expr.0].operands
     }
 
-    /// The quadrature degree for integrating a node over cells or facets. The estimate follows UFL's
-    /// rules, and adds the degree of the volume element on cells that are not affine.
+    /// The quadrature degree for integrating a node over cells or facets. Unless a `Quadrature` field sets it, the
+    /// estimate follows UFL's rules, and adds the degree of the volume element on cells that are not affine.
     pub fn quadrature_degree(&self, expr: Expr) -> usize {
-        self.polynomial_degree(expr) + if self.cell.is_simplex() { 0 } else { self.cell.dim() - 1 }
+        match self.rule(expr) {
+            Rule::Only(degree) => degree,
+            _ if self.cell.is_simplex() => self.polynomial_degree(expr),
+            _ => self.polynomial_degree(expr) + self.cell.dim() - 1,
+        }
+    }
+
+    pub(crate) fn rule(&self, expr: Expr) -> Rule {
+        self.nodes[expr.0].rule
     }
 
     pub(crate) fn polynomial_degree(&self, expr: Expr) -> usize {
@@ -80,6 +89,13 @@ impl Expressions {
         self.push(Op::Number(value), &[])
     }
 
+    /// The zero that a form with these arguments has become.
+    pub(crate) fn zero_of(&mut self, arguments: Arguments) -> Expr {
+        let zero = self.number(0.0);
+        self.nodes[zero.0].arguments = arguments;
+        zero
+    }
+
     /// Adds a node, unless it folds to a number or to one of its operands.
     pub(crate) fn push(&mut self, op: Op, operands: &[Expr]) -> Expr {
         let first_new = self.len();
@@ -107,11 +123,18 @@ impl Expressions {
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let arity = self.arity_of(op, operands);
         let degree = self.degree_of(op, operands).min(1_000_000);
+        let rule = match op {
+            Op::Field { element, .. } => element.rule().map_or(Rule::Any, Rule::Only),
+            Op::CellAverage => Rule::Any,
+            Op::Partial => self.rule(operands[0]),
+            _ => operands.iter().fold(Rule::Any, |rule, &operand| rule.and(self.rule(operand))),
+        };
         self.nodes.push(Node {
             op,
             operands: operands.to_vec(),
             arity,
             degree,
+            rule,
             depth,
             arguments: Arguments::default(),
         });
@@ -141,7 +164,8 @@ impl Expressions {
         let degree = |index: usize| self.nodes[operands[index].0].degree;
         let highest = || (0..operands.len()).map(degree).max().unwrap_or(0);
         match op {
-            Op::Field { degree, .. } | Op::Function { degree, .. } => degree,
+            Op::Field { element, .. } => element.polynomial_degree(self.cell),
+            Op::Function { degree, .. } => degree,
             Op::Geometry(Geometry::Position(_)) => 1,
             Op::Number(_) | Op::Constant { .. } | Op::Geometry(_) | Op::CellAverage => 0,
             Op::Multiply | Op::Divide => degree(0) + degree(1),

@@ -18,6 +18,7 @@ pub enum Math {
     Sinh,
     Cosh,
     Tanh,
+    Erf,
     Atan2,
     Pow,
     Min,
@@ -29,7 +30,7 @@ pub enum Math {
 
 impl Math {
     /// Those that a user calls by name.
-    pub(crate) const NAMED: [(&str, Self); 20] = [
+    pub(crate) const NAMED: [(&str, Self); 21] = [
         ("sqrt", Self::Sqrt),
         ("exp", Self::Exp),
         ("ln", Self::Ln),
@@ -44,6 +45,7 @@ impl Math {
         ("sinh", Self::Sinh),
         ("cosh", Self::Cosh),
         ("tanh", Self::Tanh),
+        ("erf", Self::Erf),
         ("atan2", Self::Atan2),
         ("pow", Self::Pow),
         ("min", Self::Min),
@@ -87,6 +89,7 @@ impl Math {
             Self::Sinh => a.sinh(),
             Self::Cosh => a.cosh(),
             Self::Tanh => a.tanh(),
+            Self::Erf => libm::erf(a),
             Self::Atan2 => a.atan2(b),
             Self::Pow => a.powf(b),
             Self::Min | Self::Max if a.is_nan() || b.is_nan() => f64::NAN,

@@ -5,6 +5,7 @@ mod expressions;
 mod fold;
 mod math;
 mod op;
+mod rule;
 
 use poroform_elements::{CellKind, Part};
 
@@ -12,7 +13,8 @@ pub(crate) use arity::Arguments;
 pub use arity::Arity;
 pub use expressions::{Expr, Expressions};
 pub use math::Math;
-pub use op::{Geometry, Op, Side};
+pub use op::{Geometry, Op, Side, VariedParts};
+pub(crate) use rule::Rule;
 
 use crate::parse::ast;
 
@@ -75,6 +77,8 @@ pub struct Form {
     pub integrals: Vec<Integral>,
     /// Whether it gets matrix-free kernels too.
     pub is_operator: bool,
+    /// The form, and the whole coefficient, that it is the `derivative` of and by.
+    pub(crate) derivative_of: Option<(usize, usize)>,
 }
 
 /// Where an integrand is summed.
@@ -115,6 +119,8 @@ pub struct Integral {
     pub region: Option<usize>,
     /// The quadrature degree, chosen or estimated.
     pub degree: usize,
+    /// Whether the rule is that of the vertices instead.
+    pub is_at_vertices: bool,
     /// Whether continuous fields have one value on an interior facet. They have two where their space is cut.
     pub is_continuous: bool,
     /// A scalar.

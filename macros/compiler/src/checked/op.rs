@@ -1,5 +1,7 @@
 //! The operations that checked expressions are made of.
 
+use poroform_elements::Part;
+
 use super::{Math, Role};
 
 /// A side of a facet. Cells and exterior facets have only `Plus`.
@@ -34,7 +36,8 @@ pub enum Op {
         role: Role,
         part: usize,
         component: usize,
-        degree: usize,
+        /// That part's description.
+        element: Part,
     },
     Constant {
         input: usize,
@@ -65,7 +68,25 @@ pub enum Op {
         field: usize,
         direction: usize,
         role: Role,
+        parts: VariedParts,
     },
+}
+
+/// Which parts of a field a derivative varies: all, or those of one member.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VariedParts {
+    pub(crate) first: usize,
+    pub(crate) count: usize,
+    /// The part of the direction that varies the first.
+    pub(crate) first_of_direction: usize,
+}
+
+impl VariedParts {
+    /// The part of the direction that varies one of the field, if any does.
+    pub fn direction_of(self, part: usize) -> Option<usize> {
+        let offset = part.checked_sub(self.first).filter(|&offset| offset < self.count)?;
+        Some(self.first_of_direction + offset)
+    }
 }
 
 impl Op {

@@ -34,17 +34,28 @@ impl Interface<'_> {
         }
     }
 
+    pub fn parameters(&self) -> Vec<Ident> {
+        self.selections.iter().flat_map(|selection| selection.parameters(self.module)).collect()
+    }
+
+    /// What its type parameters must implement, each with a comma.
+    pub fn bounds(&self) -> TokenStream {
+        let subjects = self.selections.iter().map(|selection| selection.subject(self.module));
+        let traits = self.selections.iter().map(|selection| selection.trait_name(self.module));
+        quote!(#(#subjects: self::#traits,)*)
+    }
+
     pub fn definition(&self, name: &Ident, attributes: &TokenStream) -> TokenStream {
         let module = self.module;
-        let parameters: Vec<_> =
-            self.selections.iter().flat_map(|selection| selection.parameters(module)).collect();
+        let parameters = self.parameters();
         let subjects: Vec<_> = self.selections.iter().map(|selection| selection.subject(module)).collect();
         let traits: Vec<_> = self.selections.iter().map(|selection| selection.trait_name(module)).collect();
         let choices = quote!(&[#(<#subjects as self::#traits>::CHOICE),*]);
         let (fields, bindings): (Vec<_>, Vec<_>) =
             self.bindings.iter().map(|&input| self.input(input)).unzip();
         // On an impl, an unmet bound would only make the methods missing, without the trait's own message.
-        let bounds = quote!(where #(#subjects: self::#traits),*);
+        let bounds = self.bounds();
+        let bounds = quote!(where #bounds);
         let Kind { own_fields, mesh, methods } = self.kind(&bounds);
         let matrix_free = self.form().is_operator.then(|| self.matrix_free_methods(&choices, &bounds));
         let (kernels, infos) = Table::Assembly.names(self.index);

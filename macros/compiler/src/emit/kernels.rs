@@ -22,6 +22,7 @@ pub struct Origin<'a> {
     pub integral: &'a Integral,
     /// The inputs, in the order in which the form passes them.
     pub bindings: &'a [usize],
+    pub depends_on_sides: bool,
 }
 
 pub struct Emitted {
@@ -102,9 +103,11 @@ impl Origin<'_> {
         let blocks = program.outputs.iter().map(block);
         let input_len = program.input_len();
         let output_len = program.output_len;
+        let depends_on_sides = self.depends_on_sides;
         quote!(Kernel {
             measure: Measure::#measure,
             region: #region,
+            depends_on_sides: #depends_on_sides,
             inputs: &[#(#inputs),*],
             input_len: #input_len,
             blocks: &[#(#blocks),*],

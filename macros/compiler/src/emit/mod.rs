@@ -2,6 +2,7 @@
 
 mod form;
 mod kernels;
+mod residual;
 mod source;
 mod tables;
 mod types;
@@ -11,10 +12,10 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-pub use tables::Compiled;
+pub use tables::{Assembled, Compiled};
 
 use crate::diagnostics::Diagnostics;
-use crate::interface::{Interface, Selection};
+use crate::interface::{Interface, Linearised, Selection};
 use crate::parse::ast::{ItemKind, Module};
 use kernels::Kernels;
 use tables::Table;
@@ -45,15 +46,17 @@ impl<'a> ModuleWriter<'a> {
         if interface.form().is_operator {
             self.tables.extend(Table::Actions.define(interface, compiled, &mut self.kernels));
         }
-        let Some((name, attributes)) = form_names(self.module).nth(interface.index) else {
-            unreachable!("each checked form comes from an item")
-        };
+        let (name, attributes) = interface.item();
         self.definitions.extend(interface.definition(name, attributes));
         for selection in &interface.selections {
             if !self.selections.contains(selection) {
                 self.selections.push(selection.clone());
             }
         }
+    }
+
+    pub fn add_residual(&mut self, linearised: &Linearised) {
+        self.definitions.extend(linearised.implementation());
     }
 
     pub fn finish(self) -> TokenStream {
@@ -101,6 +104,13 @@ fn wrap(Module { attributes, visibility, name, .. }: &Module, contents: TokenStr
         #visibility mod #name {
             #contents
         }
+    }
+}
+
+impl<'a> Interface<'a> {
+    /// Its name and its attributes, as the user wrote them.
+    fn item(&self) -> (&'a Ident, &'a TokenStream) {
+        form_names(self.module).nth(self.index).expect("each checked form comes from an item")
     }
 }
 

@@ -52,16 +52,16 @@ fn header(variant: &Variant, integral: &Integral, program: &Program) -> Vec<Stri
             Owner::Test => "test",
             Owner::Trial => "trial",
         };
-        format!(
-            "{name}{} {}{} at nodes {nodes:?}",
-            side(*on),
-            if source.part.continuous { "CG" } else { "DG" },
-            source.part.degree
-        )
+        let family = source.part.family;
+        let degree = if family.has_degrees() { source.part.degree.to_string() } else { String::new() };
+        format!("{name}{} {}{degree} at nodes {nodes:?}", side(*on), family.name())
     };
     let points = format!("{} point{}", program.point_count, if program.point_count == 1 { "" } else { "s" });
     let mut lines = vec![match integral.measure {
         Measure::Nodes(_) => format!("// {} at {points}", variant.cell),
+        measure if integral.is_at_vertices => {
+            format!("// {} {} at the vertices", variant.cell, measure.name())
+        }
         measure => format!(
             "// {} {}, quadrature degree {} ({points})",
             variant.cell,

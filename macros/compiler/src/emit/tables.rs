@@ -11,9 +11,16 @@ use crate::schedule::{Action, Program};
 /// An instance of a form with its kernels. An integral that vanishes has none.
 pub struct Compiled<'a> {
     pub instance: Instance<'a>,
-    pub programs: Vec<(&'a Integral, Program)>,
+    pub programs: Vec<Assembled<'a>>,
     /// Empty unless the form is an `operator`.
     pub actions: Vec<(&'a Integral, Action)>,
+}
+
+pub struct Assembled<'a> {
+    pub integral: &'a Integral,
+    pub program: Program,
+    /// Whether exchanging `'+'` and `'-'` may change it.
+    pub depends_on_sides: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -63,14 +70,20 @@ impl Table {
 
     fn add_kernels(self, interface: &Interface, compiled: &Compiled, kernels: &mut Kernels) -> Vec<Emitted> {
         let Compiled { instance, programs, actions } = compiled;
-        let origin = |integral| Origin { variant: instance.variant, integral, bindings: &interface.bindings };
+        let origin = |integral, depends_on_sides| Origin {
+            variant: instance.variant,
+            integral,
+            bindings: &interface.bindings,
+            depends_on_sides,
+        };
         match self {
-            Self::Assembly => {
-                programs.iter().map(|(integral, program)| kernels.add(origin(integral), program)).collect()
-            }
+            Self::Assembly => programs
+                .iter()
+                .map(|each| kernels.add(origin(each.integral, each.depends_on_sides), &each.program))
+                .collect(),
             Self::Actions => actions
                 .iter()
-                .map(|(integral, action)| kernels.add_action(origin(integral), action))
+                .map(|(integral, action)| kernels.add_action(origin(integral, false), action))
                 .collect(),
         }
     }

@@ -1,22 +1,24 @@
 //! Spaces as Rust types, and the `for` clause as traits on them.
 
+use poroform_elements::Shape;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::interface::Selection;
-use crate::parse::ast::{Module, Space, SpaceKind};
+use crate::parse::ast::{Module, Space, SpaceKind, shape_name};
 
 pub fn element(space: &Space) -> TokenStream {
     match &space.kind {
-        SpaceKind::Lagrange { continuous, degree } => {
-            let family = format_ident!("{}", if *continuous { "CG" } else { "DG" });
+        SpaceKind::Family { family, degree } => {
+            let name = format_ident!("{}", family.name());
             let degree = Literal::usize_unsuffixed(*degree);
-            quote!(::poroform::#family<#degree>)
+            if family.has_degrees() { quote!(::poroform::#name<#degree>) } else { quote!(::poroform::#name) }
         }
-        SpaceKind::Shaped { rank, of } => {
-            let shape = format_ident!("{}", if *rank == 1 { "Vector" } else { "Tensor" });
+        SpaceKind::Shaped { shape, of } => {
+            let name = format_ident!("{}", shape_name(*shape));
             let of = element(of);
-            quote!(::poroform::#shape<#of>)
+            let len = shape.stated_len().map(Literal::usize_unsuffixed).into_iter();
+            quote!(::poroform::#name<#of #(, #len)*>)
         }
         SpaceKind::Sum(terms) => {
             let terms = terms.iter().map(element);
@@ -35,12 +37,21 @@ pub fn element(space: &Space) -> TokenStream {
 
 /// The Rust type of a scalar, a vector or a matrix.
 pub fn of_rank(rank: usize) -> TokenStream {
-    (0..rank).fold(quote!(::core::primitive::f64), |entry, _| quote!([#entry; 3]))
+    nested(rank, 3)
+}
+
+fn nested(rank: usize, len: usize) -> TokenStream {
+    let len = Literal::usize_unsuffixed(len);
+    (0..rank).fold(quote!(::core::primitive::f64), |entry, _| quote!([#entry; #len]))
 }
 
 fn value(space: &Space) -> TokenStream {
     match &space.kind {
-        SpaceKind::Shaped { rank, .. } => of_rank(*rank),
+        SpaceKind::Family { family, .. } => of_rank(usize::from(family.is_mapped())),
+        SpaceKind::Shaped { shape, .. } => {
+            let rank = if matches!(shape, Shape::Vector(_)) { 1 } else { 2 };
+            nested(rank, shape.stated_len().unwrap_or(3))
+        }
         SpaceKind::Mixed(members) => tuple(members.iter().map(value).collect()),
         _ => of_rank(0),
     }

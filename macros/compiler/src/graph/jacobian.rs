@@ -1,6 +1,6 @@
 //! The Jacobian of the map from the reference cell, as nodes of a graph.
 
-use poroform_elements::{CellKind, Derivative, Part, along};
+use poroform_elements::{CellKind, Derivative, Mapping, Part, along};
 use rustc_hash::FxHashMap;
 
 use super::{Field, Graph, Id, Leaf, ONE, Owner, Site, Source, ZERO};
@@ -10,7 +10,7 @@ impl Graph {
     /// A reference derivative of one coordinate.
     pub fn position(&mut self, side: Side, component: usize, derivative: Derivative) -> Id {
         let source = Source { owner: Owner::Geometry, index: 0, part: Part::GEOMETRY };
-        self.leaf(Leaf::Reference(Field { source, site: Site::on(side), component, derivative }))
+        self.leaf(Leaf::Reference(Field { source, site: Site::on(side), component, axis: 0, derivative }))
     }
 }
 
@@ -58,6 +58,25 @@ impl Jacobian {
             products.push((entry, cofactor));
         }
         graph.add_products(ZERO, products)
+    }
+
+    /// What a reference component of a mapped vector adds to a physical one.
+    pub fn push_forward(
+        &mut self,
+        graph: &mut Graph,
+        mapping: Mapping,
+        side: Side,
+        [reference, physical]: [usize; 2],
+    ) -> Id {
+        match mapping {
+            Mapping::Identity => unreachable!("a scalar has no components to map"),
+            Mapping::Covariant => self.inverse(graph, side, reference, physical),
+            Mapping::Contravariant => {
+                let entry = graph.position(side, physical, along(reference));
+                let determinant = self.determinant(graph, side);
+                graph.divide(entry, determinant)
+            }
+        }
     }
 
     /// ∂X_reference / ∂x_physical.

@@ -50,6 +50,8 @@ pub struct Field {
     pub source: Source,
     pub site: Site,
     pub component: usize,
+    /// On the reference cell a mapped family has one component, whose basis functions have this axis.
+    pub axis: usize,
     pub derivative: Derivative,
 }
 

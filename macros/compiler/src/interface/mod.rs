@@ -1,11 +1,13 @@
 //! Stage 3: settles what users see of a form, before anything is optimised.
 
 mod inputs;
+mod linearised;
 mod selection;
 
 use std::collections::BTreeSet;
 
 pub use inputs::required_inputs;
+pub use linearised::{Linearised, linearised};
 pub use selection::Selection;
 
 use crate::checked::{Form, Measure, Variant};

@@ -5,9 +5,12 @@
 
 mod geometry;
 mod pull_back;
+mod sides;
 
-use poroform_elements::{CellKind, Lagrange, Point, Quadrature};
+use poroform_elements::{CellKind, Point, Quadrature};
 use rustc_hash::FxHashMap;
+
+pub use sides::depends_on_sides;
 
 use crate::checked::{Expr, Integral, Measure, Op, Role, Side, Variant};
 use crate::differentiate::{Derivatives, Direction};
@@ -34,6 +37,17 @@ impl Lowering {
         }
     }
 
+    /// With `plus` as the side that the form calls `'+'`.
+    fn integrand(&mut self, variant: &Variant, integral: &Integral, plus: Side) -> Id {
+        let expressions = &variant.expressions;
+        let nodes = expressions.reachable([integral.integrand]).into_iter();
+        let partials = nodes.filter(|&expr| expressions.op(expr) == Op::Partial);
+        let labelled = partials.map(|partial| expressions.operands(partial)[1]).collect();
+        let mut walk = Walk { variant, context: self, plus, labelled, done: FxHashMap::default() };
+        let integrand = walk.lower(integral.integrand, Side::Plus);
+        self.on_reference_cell(integrand, integral.is_continuous)
+    }
+
     fn differentiate(&mut self, root: Id, direction: Direction) -> Id {
         self.derivatives.take(&mut self.graph, &mut self.jacobian, root, direction)
     }
@@ -49,25 +63,22 @@ pub struct Lowered {
 
 pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
     let cell = variant.cell;
-    let expressions = &variant.expressions;
     let mut context = Lowering::new(cell);
-    let partials = expressions
-        .reachable([integral.integrand])
-        .into_iter()
-        .filter(|&expr| expressions.op(expr) == Op::Partial);
-    let labelled = partials.map(|partial| expressions.operands(partial)[1]).collect();
-    let mut walk = Walk { variant, context: &mut context, labelled, done: FxHashMap::default() };
-    let integrand = walk.lower(integral.integrand, Side::Plus);
-    let integrand = context.on_reference_cell(integrand, integral.is_continuous);
-    let (scale, rule) = match integral.measure {
-        Measure::Cell => (context.volume_scale(Side::Plus), Quadrature::on_cell(cell, integral.degree)),
-        Measure::Exterior | Measure::Interior => {
-            (context.area_scale(), Quadrature::on_facet(cell, integral.degree))
-        }
+    let integrand = context.integrand(variant, integral, Side::Plus);
+    let scale = match integral.measure {
+        Measure::Cell => context.volume_scale(Side::Plus),
+        Measure::Exterior | Measure::Interior => context.area_scale(),
+        Measure::Nodes(_) => ONE,
+    };
+    let rule = match integral.measure {
+        Measure::Cell if integral.is_at_vertices => Quadrature::at_vertices(cell),
+        Measure::Cell => Quadrature::on_cell(cell, integral.degree),
         Measure::Nodes(part) => {
-            let points = Lagrange::new(cell, part.degree).nodes().to_vec();
-            (ONE, Quadrature { weights: vec![1.0; points.len()], points })
+            let points = part.basis(cell).nodes().to_vec();
+            Quadrature { weights: vec![1.0; points.len()], points }
         }
+        _ if integral.is_at_vertices => Quadrature::at_facet_vertices(cell),
+        _ => Quadrature::on_facet(cell, integral.degree),
     };
     Lowered { context, integrand, scale, rule }
 }
@@ -75,6 +86,7 @@ pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
 struct Walk<'a> {
     variant: &'a Variant,
     context: &'a mut Lowering,
+    plus: Side,
     /// The nodes that some `diff` names.
     labelled: Vec<Expr>,
     done: FxHashMap<(Expr, Side), Id>,
@@ -86,7 +98,11 @@ impl Walk<'_> {
             return id;
         }
         let expressions = &self.variant.expressions;
-        let inner_side = if let Op::Restrict(chosen) = expressions.op(expr) { chosen } else { side };
+        let inner_side = match expressions.op(expr) {
+            Op::Restrict(chosen) if chosen == self.plus => Side::Plus,
+            Op::Restrict(_) => Side::Minus,
+            _ => side,
+        };
         let mut operands = [ZERO; 3];
         for (lowered, &operand) in operands.iter_mut().zip(expressions.operands(expr)) {
             *lowered = self.lower(operand, inner_side);
@@ -105,13 +121,9 @@ impl Walk<'_> {
         let graph = &mut self.context.graph;
         match expressions.op(expr) {
             Op::Number(value) => graph.number(value),
-            Op::Field { input, role, part, component, .. } => {
-                let source = Source {
-                    owner: owner(input, role),
-                    index: part,
-                    part: self.variant.inputs[input].parts[part],
-                };
-                graph.leaf(Leaf::Physical(Field { source, site, component, derivative: [0; 3] }))
+            Op::Field { input, role, part, component, element } => {
+                let source = Source { owner: owner(input, role), index: part, part: element };
+                graph.leaf(Leaf::Physical(Field { source, site, component, axis: 0, derivative: [0; 3] }))
             }
             Op::Constant { input, component } => graph.leaf(Leaf::Constant { input, component }),
             Op::Function { input, component, .. } => graph.leaf(Leaf::Function { input, component, site }),
@@ -129,8 +141,9 @@ impl Walk<'_> {
             ),
             Op::Dx(axis) => self.context.differentiate(a, Direction::Axis(axis)),
             Op::Partial => self.context.differentiate(a, Direction::Label(expressions.operands(expr)[1])),
-            Op::Gateaux { field, direction, role } => {
-                self.context.differentiate(a, Direction::Field { of: field, towards: owner(direction, role) })
+            Op::Gateaux { field, direction, role, parts } => {
+                let towards = owner(direction, role);
+                self.context.differentiate(a, Direction::Field { of: field, towards, parts })
             }
         }
     }

@@ -13,7 +13,23 @@ use crate::graph::{Field, Id, Leaf, Node, ONE, Owner, ZERO};
 impl Lowering {
     /// The reference derivatives that add up to a physical one, each with its factor.
     pub fn pull_back(&mut self, field: Field) -> Vec<(Field, Id)> {
-        let mut terms: BTreeMap<Derivative, Id> = BTreeMap::from([([0; 3], ONE)]);
+        let family = field.source.part.family;
+        if !family.is_mapped() {
+            return self.by_reference_axes(field, ONE);
+        }
+        let mut terms = Vec::new();
+        for axis in 0..self.cell.dim() {
+            let entry = [axis, field.component];
+            let factor =
+                self.jacobian.push_forward(&mut self.graph, family.mapping(), field.site.side, entry);
+            terms.extend(self.by_reference_axes(Field { component: 0, axis, ..field }, factor));
+        }
+        terms
+    }
+
+    /// The chain rule, for a physical derivative of a factor times a function on the reference cell.
+    fn by_reference_axes(&mut self, field: Field, factor: Id) -> Vec<(Field, Id)> {
+        let mut terms: BTreeMap<Derivative, Id> = BTreeMap::from([([0; 3], factor)]);
         for axis in (0..3).flat_map(|axis| std::iter::repeat_n(axis, field.derivative[axis].into())) {
             for (derivative, factor) in std::mem::take(&mut terms) {
                 let mut found = vec![(derivative, ONE, self.differentiate(factor, Direction::Axis(axis)))];
@@ -66,7 +82,7 @@ impl Lowering {
 fn one_sided(mut leaf: Leaf, are_fields_continuous: bool) -> Leaf {
     let is_continuous = |field: &Field| {
         let is_whole = are_fields_continuous || field.source.owner == Owner::Geometry;
-        is_whole && field.source.part.continuous && field.derivative == [0; 3]
+        is_whole && field.source.part.family.is_continuous() && field.derivative == [0; 3]
     };
     let site = match &mut leaf {
         Leaf::Physical(field) | Leaf::Reference(field) if is_continuous(field) => &mut field.site,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use poroform_elements::{Family, Shape};
 use proc_macro2::{Ident, TokenStream};
 
 use crate::diagnostics::Place;
@@ -120,13 +121,14 @@ pub struct Space {
 
 #[derive(Clone)]
 pub enum SpaceKind {
-    Lagrange {
-        continuous: bool,
+    /// One that is written without a degree has zero.
+    Family {
+        family: Family,
         degree: usize,
     },
-    /// `Vector<..>` has rank 1 and `Tensor<..>` rank 2.
+    /// `Vector<..>`, `Tensor<..>` or `SymmetricTensor<..>`.
     Shaped {
-        rank: usize,
+        shape: Shape,
         of: Box<Space>,
     },
     Sum(Box<[Space; 2]>),
@@ -138,7 +140,7 @@ pub enum SpaceKind {
 impl Space {
     pub fn mentions(&self, variable: &str) -> bool {
         match &self.kind {
-            SpaceKind::Lagrange { .. } => false,
+            SpaceKind::Family { .. } => false,
             SpaceKind::Shaped { of, .. } => of.mentions(variable),
             SpaceKind::Sum(terms) => terms.iter().any(|term| term.mentions(variable)),
             SpaceKind::Mixed(members) => members.iter().any(|member| member.mentions(variable)),
@@ -147,15 +149,26 @@ impl Space {
     }
 }
 
+/// Its spelling in forms, and the name of its type.
+pub fn shape_name(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Single | Shape::Vector(_) => "Vector",
+        Shape::Tensor(_) => "Tensor",
+        Shape::Symmetric(_) => "SymmetricTensor",
+    }
+}
+
 impl fmt::Display for Space {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.kind {
-            SpaceKind::Lagrange { continuous, degree } => {
-                write!(f, "{}<{degree}>", if *continuous { "CG" } else { "DG" })
+            SpaceKind::Family { family, degree } if family.has_degrees() => {
+                write!(f, "{}<{degree}>", family.name())
             }
-            SpaceKind::Shaped { rank, of } => {
-                write!(f, "{}<{of}>", if *rank == 1 { "Vector" } else { "Tensor" })
-            }
+            SpaceKind::Family { family, .. } => f.write_str(family.name()),
+            SpaceKind::Shaped { shape, of } => match shape.stated_len() {
+                Some(len) => write!(f, "{}<{of}, {len}>", shape_name(*shape)),
+                None => write!(f, "{}<{of}>", shape_name(*shape)),
+            },
             SpaceKind::Sum(terms) => write!(f, "{} + {}", terms[0], terms[1]),
             SpaceKind::Mixed(all) => {
                 write!(f, "({})", all.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))

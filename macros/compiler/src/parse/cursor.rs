@@ -18,10 +18,12 @@ pub type Parsed<T> = Result<T, Reported>;
 pub struct Context {
     places: Cell<usize>,
     pub diagnostics: RefCell<Diagnostics>,
+    /// Those of the present module's `for` clause, once that has been read.
+    pub variables: RefCell<Vec<String>>,
 }
 
 pub struct Cursor<'a> {
-    context: &'a Context,
+    pub context: &'a Context,
     tokens: Vec<TokenTree>,
     position: usize,
     /// Where to point when the tokens run out.

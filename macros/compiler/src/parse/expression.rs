@@ -72,7 +72,20 @@ fn argument(input: &mut Cursor) -> Parsed<Expr> {
     let name = input.name()?;
     input.expect("=")?;
     let start = name.place.start;
-    Ok(Expr { kind: ExprKind::Keyword(name, Box::new(parse(input)?)), place: input.place_since(start) })
+    let value = match name.text.as_str() {
+        "scheme" => word_in_quotes(input)?,
+        _ => parse(input)?,
+    };
+    Ok(Expr { kind: ExprKind::Keyword(name, Box::new(value)), place: input.place_since(start) })
+}
+
+/// A name, which may be in quotes as UFL has it.
+fn word_in_quotes(input: &mut Cursor) -> Parsed<Expr> {
+    let start = input.span();
+    let Some(TokenTree::Literal(token)) = input.peek(0).cloned() else { return parse(input) };
+    let Lit::Str(text) = Lit::new(token) else { return parse(input) };
+    input.advance();
+    Ok(Expr { kind: ExprKind::Name(text.value()), place: input.place_since(start) })
 }
 
 fn atom(input: &mut Cursor) -> Parsed<Expr> {

@@ -100,9 +100,12 @@ fn module(input: &mut Cursor) -> Parsed<Module> {
     } else {
         header(&mut input.take_until(|next| next.at_group(Delimiter::Brace)))
     };
-    let items = input.group(Delimiter::Brace, |body| Ok(items(body)))?;
     let has_header = header.is_ok();
     let (cells, lists) = header.unwrap_or_default();
+    let variables = lists.iter().flat_map(|list| &list.variables);
+    input.context.variables.replace(variables.map(|variable| variable.text.clone()).collect());
+    let items = input.group(Delimiter::Brace, |body| Ok(items(body)))?;
+    input.context.variables.take();
     Ok(Module { attributes, visibility, name, cells, lists, items, has_header })
 }
 

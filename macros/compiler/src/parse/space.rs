@@ -1,5 +1,6 @@
 //! Reads spaces, and the lists of them in a `for` clause.
 
+use poroform_elements::{Family, MAX_AXIS_LEN, Shape, families};
 use proc_macro2::{Delimiter, TokenTree};
 
 use super::ast::{Name, Space, SpaceKind, SpaceList};
@@ -78,23 +79,32 @@ fn term(input: &mut Cursor) -> Parsed<Space> {
         return Err(input.error("expected a space, such as `CG<1>`, `Vector<CG<2>>` or `CG<1> + DG<0>`"));
     }
     let name = input.name()?;
+    let family = Family::named(&name.text);
     if !input.eat("<") {
-        return Ok(Space { kind: SpaceKind::Named(name.text), place: name.place });
+        let is_variable = input.context.variables.borrow().contains(&name.text);
+        let kind = match family.filter(|family| !family.has_degrees() && !is_variable) {
+            Some(family) => SpaceKind::Family { family, degree: 0 },
+            None => SpaceKind::Named(name.text),
+        };
+        return Ok(Space { kind, place: name.place });
     }
-    let continuous = |degree| SpaceKind::Lagrange { continuous: true, degree };
-    let discontinuous = |degree| SpaceKind::Lagrange { continuous: false, degree };
-    let kind = match name.text.as_str() {
-        "CG" => continuous(degree(input)?),
-        "DG" => discontinuous(degree(input)?),
-        "EG" => {
-            let terms = [continuous(degree(input)?), discontinuous(0)];
-            SpaceKind::Sum(Box::new(terms.map(|kind| Space { kind, place: name.place })))
+    let kind = match (family, name.text.as_str()) {
+        (Some(family), _) if family.has_degrees() => SpaceKind::Family { family, degree: degree(input)? },
+        (Some(_), text) => return Err(input.report(name.place, format!("`{text}` takes no degree"))),
+        (None, "EG") => {
+            let terms = [(families::CG, degree(input)?), (families::DG, 0)];
+            let term =
+                |(family, degree)| Space { kind: SpaceKind::Family { family, degree }, place: name.place };
+            SpaceKind::Sum(Box::new(terms.map(term)))
         }
-        "Vector" => SpaceKind::Shaped { rank: 1, of: Box::new(input.nested(parse)?) },
-        "Tensor" => SpaceKind::Shaped { rank: 2, of: Box::new(input.nested(parse)?) },
-        other => {
-            let message =
-                format!("unknown space `{other}`; there are `CG`, `DG`, `EG`, `Vector` and `Tensor`");
+        (None, "Vector") => shaped(input, Shape::Vector)?,
+        (None, "Tensor") => shaped(input, Shape::Tensor)?,
+        (None, "SymmetricTensor") => shaped(input, Shape::Symmetric)?,
+        (None, other) => {
+            let known = families::ALL.map(Family::name).join("`, `");
+            let message = format!(
+                "unknown space `{other}`; there are `{known}`, `EG`, `Vector`, `Tensor` and `SymmetricTensor`"
+            );
             return Err(input.report(name.place, message));
         }
     };
@@ -102,12 +112,31 @@ fn term(input: &mut Cursor) -> Parsed<Space> {
     Ok(Space { kind, place: input.place_since(start) })
 }
 
+/// What is between the brackets of `Vector<S>` or `Vector<S, 4>`.
+fn shaped(input: &mut Cursor, shape: fn(Option<usize>) -> Shape) -> Parsed<SpaceKind> {
+    let of = Box::new(input.nested(parse)?);
+    if !input.eat(",") {
+        return Ok(SpaceKind::Shaped { shape: shape(None), of });
+    }
+    let start = input.span();
+    let expected = format!("expected a length from 1 to {MAX_AXIS_LEN}, as in `Vector<CG<1>, 4>`");
+    let len = whole_number(input, &expected)?;
+    if !(1..=MAX_AXIS_LEN).contains(&len) {
+        return Err(input.report(input.place_since(start), expected));
+    }
+    Ok(SpaceKind::Shaped { shape: shape(Some(len)), of })
+}
+
 fn degree(input: &mut Cursor) -> Parsed<usize> {
+    whole_number(input, "expected a degree, as in `CG<1>`")
+}
+
+fn whole_number(input: &mut Cursor, expected: &str) -> Parsed<usize> {
     if input.at_group(Delimiter::None) {
-        return input.group(Delimiter::None, degree);
+        return input.group(Delimiter::None, |inner| whole_number(inner, expected));
     }
-    match input.peek(0).map(TokenTree::to_string).and_then(|text| text.parse().ok()) {
-        Some(degree) => Ok(degree).inspect(|_| drop(input.advance())),
-        None => Err(input.error("expected a degree, as in `CG<1>`")),
-    }
+    let number = input.peek(0).map(TokenTree::to_string).and_then(|text| text.parse().ok());
+    let number = number.ok_or_else(|| input.error(expected))?;
+    input.advance();
+    Ok(number)
 }

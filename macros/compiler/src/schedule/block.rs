@@ -83,7 +83,7 @@ impl Builder {
             let (source, side) = block.legs[argument]?;
             let mut nodes = BTreeSet::new();
             for field in block.terms.keys().filter_map(|pair| pair[argument]) {
-                nodes.extend(self.tables.basis(field).nonzero_nodes());
+                nodes.extend(self.tables.basis(field).needed_nodes());
             }
             Some(Nodes { source, side, nodes: nodes.into_iter().collect() })
         });

@@ -39,7 +39,7 @@ pub fn load(
         if let Node::Leaf(leaf) = graph.node(id) {
             let nodes = groups.entry(group(leaf)).or_default();
             if let Leaf::Reference(field) = leaf {
-                nodes.extend(tables.basis(field).nonzero_nodes());
+                nodes.extend(tables.basis(field).needed_nodes());
             }
         }
     }
@@ -68,6 +68,14 @@ pub fn load(
     let mut loaded = FxHashMap::default();
     for id in live {
         let value = match graph.node(id) {
+            // The nodes are the kernel's own points.
+            Node::Leaf(leaf @ Leaf::Reference(field))
+                if field.source.part.rule().is_some() && field.site.fixed.is_none() =>
+            {
+                let point = Index::counter(Loop::Point, tables.rule.points.len());
+                let first = Index::at(starts[&group(leaf)] + field.component);
+                graph.leaf(Leaf::Input(point.then(field.source.part.components(cell), first)))
+            }
             Node::Leaf(leaf @ Leaf::Reference(field)) => {
                 let basis = tables.basis(field);
                 let stride = field.source.part.components(cell);

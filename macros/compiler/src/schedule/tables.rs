@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use poroform_elements::{CellKind, Derivative, Lagrange, Point, Quadrature};
+use poroform_elements::{CellKind, Derivative, Part, Point, Quadrature};
 use rustc_hash::FxHashMap;
 
 use super::program::Table;
@@ -13,12 +13,14 @@ use crate::graph::{Field, Graph, Id, Index, Leaf, Loop};
 pub struct Basis {
     pub name: String,
     pub rows: Vec<Vec<f64>>,
+    /// The nodes that matter: those that are not zero, and those that turn with them.
+    needed: Vec<usize>,
 }
 
 impl Basis {
     /// What stands in for the argument that a form lacks.
     pub fn one() -> Self {
-        Self { name: String::new(), rows: vec![vec![1.0]] }
+        Self { name: String::new(), rows: vec![vec![1.0]], needed: vec![0] }
     }
 
     pub fn at(&self, point: usize, node: usize) -> f64 {
@@ -29,14 +31,15 @@ impl Basis {
         self.rows.len() > 1
     }
 
-    pub fn nonzero_nodes(&self) -> impl Iterator<Item = usize> {
-        (0..self.rows[0].len()).filter(|&node| self.rows.iter().any(|row| row[node] != 0.0))
+    pub fn needed_nodes(&self) -> impl Iterator<Item = usize> {
+        self.needed.iter().copied()
     }
 
     pub fn restricted(&self, nodes: &[usize]) -> Self {
         Self {
             name: self.name.clone(),
             rows: self.rows.iter().map(|row| nodes.iter().map(|&node| row[node]).collect()).collect(),
+            needed: (0..nodes.len()).collect(),
         }
     }
 }
@@ -46,8 +49,9 @@ pub struct Tables {
     pub rule: Quadrature,
     pub fixed_points: Vec<Point>,
     pub constants: Vec<Table>,
-    elements: FxHashMap<usize, Lagrange>,
-    bases: FxHashMap<(usize, Derivative, Option<usize>), Rc<Basis>>,
+    elements: FxHashMap<Part, poroform_elements::Basis>,
+    /// By element, axis, derivative and fixed point.
+    bases: FxHashMap<(Part, usize, Derivative, Option<usize>), Rc<Basis>>,
 }
 
 impl Tables {
@@ -68,24 +72,28 @@ impl Tables {
     }
 
     pub fn basis(&mut self, field: Field) -> Rc<Basis> {
-        let key @ (degree, derivative, fixed) =
-            (field.source.part.degree, field.derivative, field.site.fixed);
+        let part = Part::new(field.source.part.family, field.source.part.degree);
+        let key = (part, field.axis, field.derivative, field.site.fixed);
         if !self.bases.contains_key(&key) {
-            let points = self.points(fixed);
-            let element = self.elements.entry(degree).or_insert_with(|| Lagrange::new(self.cell, degree));
-            let mut rows: Vec<Vec<_>> = points
-                .iter()
-                .map(|&point| element.values(derivative, point).into_iter().map(tidy).collect())
-                .collect();
-            if rows.iter().all(|row| *row == rows[0]) {
-                rows.truncate(1);
-            }
-            let axes: String =
-                (0..3).map(|axis| "XYZ"[axis..=axis].repeat(derivative[axis].into())).collect();
-            let name = format!("BASIS{degree}{}{axes}", if axes.is_empty() { "" } else { "_D" });
-            self.bases.insert(key, Rc::new(Basis { name, rows }));
+            let basis = self.tabulate(part, field);
+            self.bases.insert(key, Rc::new(basis));
         }
         self.bases[&key].clone()
+    }
+
+    fn tabulate(&mut self, part: Part, field: Field) -> Basis {
+        let points = self.points(field.site.fixed);
+        let element = self.elements.entry(part).or_insert_with(|| part.basis(self.cell));
+        let row =
+            |point| element.components(field.axis, field.derivative, point).into_iter().map(tidy).collect();
+        let mut rows: Vec<Vec<_>> = points.into_iter().map(row).collect();
+        if rows.iter().all(|row| *row == rows[0]) {
+            rows.truncate(1);
+        }
+        let is_nonzero = |node: usize| rows.iter().any(|row| row[node] != 0.0);
+        let groups = element.groups().map(|(nodes, _)| nodes);
+        let needed = groups.filter(|nodes| nodes.clone().any(is_nonzero)).flatten().collect();
+        Basis { name: table_name(part, field), rows, needed }
     }
 
     /// The value of a basis function at the current point.
@@ -131,6 +139,21 @@ impl Tables {
         });
         graph.leaf(Leaf::Table(table, index))
     }
+}
+
+/// Such as `BASIS2_DX`, or `RT1_Y_DX` for the second component.
+fn table_name(part: Part, field: Field) -> String {
+    let letter = |axis: usize| &"XYZ"[axis..=axis];
+    let family = if part.family.is_lagrange() { "BASIS".into() } else { part.family.name().to_uppercase() };
+    let mut name = format!("{family}{}", part.degree);
+    if part.family.is_mapped() {
+        name = format!("{name}_{}", letter(field.axis));
+    }
+    if field.derivative != [0; 3] {
+        name += "_D";
+        name.extend((0..3).map(|axis| letter(axis).repeat(field.derivative[axis].into())));
+    }
+    name
 }
 
 /// Removes the round-off from a value that is really a simple fraction, so that zeros and ones fold.

@@ -54,6 +54,10 @@ fn algebra() {
         ("1 + 2 * 3 - 4 / 8 - -1", "7.5"),
         ("8 / 4 / 2 - 3 - 1", "-3"),
         ("inner(a, b)", "15"),
+        ("perp([1, 2])", "[-2, 1]"),
+        ("elem_mult(A, A)", "[[1, 4], [9, 25]]"),
+        ("elem_div(b, [2, 5, 7]) + elem_pow(a, a)", "[3, 3, 28]"),
+        ("inner((a, 2), 2 * (b, 3) - (a, 1) / 1)", "26"),
         ("inner(A, [[1, 10], [100, 1000]])", "5321"),
         ("dot(a, b)", "15"),
         ("dot(A, [1, 10])", "[21, 53]"),
@@ -91,6 +95,7 @@ fn scalar_functions() {
     let table = [
         ("sqrt(2 * t)", SQRT_2),
         ("exp(t)", E),
+        ("erf(t)", 0.8427007929497149),
         ("ln(2 * t)", LN_2),
         ("abs(-3 * t)", 3.0),
         ("sign(-3 * t) + 10 * sign(t) + 100 * sign(t - t)", 9.0),
@@ -210,6 +215,8 @@ fn forms_from_forms() {
         ("derivative(p * p * v * dx, p, u)", 168.0),
         ("derivative(3 * p * dx, p, p)", 150.0),
         ("-(2 * (u * v * dx) / 4)", -9.0),
+        ("lhs(p * v * dx) + u * v * dx", 18.0),
+        ("action(adjoint(derivative(rhs(u * v * dx), p)), p) + p * v * dx", 50.0),
     ];
     check_forms(&rectangle(), "", &table);
 }

@@ -75,10 +75,10 @@ impl Plan {
         let mass = self.forms.mass(&slight)?;
         let mut conduction = Matrix::default();
         let mut constraints = Constraints::new(self.forms.spaces().pressure);
-        constraints.fix_in_cells(
-            &problem.mesh.cells_where(|cell| problem.pores.given_in(cell).is_some()),
-            |_, _| 0.0,
-        )?;
+        let given = problem.mesh.cells_where(|cell| problem.pores.given_in(cell).is_some());
+        if !given.is_empty() {
+            constraints.fix_in_cells(&given, |_, _| 0.0)?;
+        }
         self.forms.conduction(&medium.flow, &Present::new(&medium.cells), &mut conduction)?;
         let system = System::of(&conduction, &constraints)?.with([0, 0], 1.0, &mass)?;
         if system.unknown_count() > FACTORISE_UP_TO && recovers_noise(&system) {

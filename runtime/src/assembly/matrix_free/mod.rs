@@ -83,13 +83,14 @@ impl Bound<'_> {
         self.check_cuts(trial)?;
         let mut integrals = Vec::new();
         for action in actions.select(self.mesh.cell_kind(), choices)? {
-            let job = self.job(&action.prepare, None)?;
+            let job = self.job_on(self.domain(&action.prepare)?, &action.prepare, [None; 2]);
             integrals.push(Integral {
                 kernel: &action.apply,
                 stored: sweep::store(&job),
                 domain: job.domain,
             });
         }
+        self.watch_sides([Some(test), Some(trial)]);
         let mut coupled = BTreeSet::new();
         for kernel in self.kernels {
             let pairs = kernel.blocks.iter().filter_map(|block| block.test.zip(block.trial));
@@ -131,7 +132,7 @@ impl MatrixFree {
         let Data { test, trial, .. } = &*self.0;
         self.entries(|[test_part, trial_part], row, column| {
             let rows = &test.parts()[test_part];
-            let block_len = if rows.part.continuous { 1 } else { rows.nodes.per_cell() as u32 };
+            let block_len = if rows.part.family.is_broken() { rows.nodes.per_cell() as u32 } else { 1 };
             test_part == trial_part
                 && rows.nodes.id == trial.parts()[trial_part].nodes.id
                 && row / block_len == column / block_len
@@ -174,7 +175,7 @@ impl Integral {
 
     fn job<'a>(&'a self, test: &AnySpace, trial: &AnySpace, x: &'a [f64]) -> Job<'a> {
         let gathers = self.trial_legs().map(|leg| gather::unknowns(&self.domain, trial, leg, x)).collect();
-        Job::new(self.kernel, self.domain.clone(), gathers, Some(test)).with_stored(&self.stored)
+        Job::new(self.kernel, self.domain.clone(), gathers, [Some(test), None]).with_stored(&self.stored)
     }
 }
 

@@ -11,6 +11,7 @@ use super::{Data, Integral, LegPair};
 use crate::assembly::domain::{BATCH, SHARES};
 use crate::assembly::kernel::Leg;
 use crate::assembly::pattern::{Coupling, LocalNodes, Pattern};
+use crate::assembly::turning::Turning;
 use crate::assembly::{Matrix, MatrixBlock, sweep};
 use crate::simd::{Aligned, vectorized};
 use crate::space::{ABSENT, AnySpace, NodeMap, SpacePart};
@@ -42,6 +43,8 @@ struct Probed<'a> {
     trials: Vec<Probes>,
     /// The test and trial legs that are coupled.
     pairs: Vec<[usize; 2]>,
+    /// Of the input, and of the output.
+    turnings: [Vec<Turning>; 2],
 }
 
 /// What one thread fills.
@@ -134,8 +137,9 @@ impl Probes {
         let mut locals = Vec::new();
         let mut values = Vec::new();
         for function in 0..probing.per_cell() {
-            let value = |&node: &u8| {
-                probing.basis.value(function, [0; 3], own.nodes.basis.nodes()[usize::from(node)])
+            let value = |&node: &u8| match own.part.family.is_mapped() {
+                true => f64::from(usize::from(node) == function),
+                false => probing.basis.value(function, [0; 3], own.nodes.basis.nodes()[usize::from(node)]),
             };
             let at_nodes =
                 leg.nodes.iter().map(value).enumerate().map(|(place, value)| Nonzero { place, value });
@@ -196,7 +200,11 @@ impl<'a> Probed<'a> {
         };
         let all_pairs = (0..tests.len()).flat_map(|test| (0..trials.len()).map(move |trial| [test, trial]));
         let pairs = all_pairs.filter(is_coupled).collect();
-        Self { integral, tests, trials, pairs }
+        let of_input =
+            |trial: &Probes| Turning::of_input(&trial.nodes.table, trial.leg.nodes, trial.first_slot);
+        let of_output = Turning::of_output(integral.kernel, &integral.domain, [Some(&operator.test), None]);
+        let turnings = [trials.iter().filter_map(of_input).collect(), of_output];
+        Self { integral, tests, trials, pairs, turnings }
     }
 
     fn coupled_legs(&self) -> impl Iterator<Item = (&Probes, &Probes)> {
@@ -217,7 +225,7 @@ impl<'a> Probed<'a> {
             if self.tests.iter().all(|test| test.nodes.table.batches[start / BATCH].shares & mask == 0) {
                 continue;
             }
-            local.compute(self.integral, start);
+            local.compute(self, start);
             for (test, trial) in self.coupled_legs() {
                 let parts = [test.leg.part, trial.leg.part];
                 let Some(rows) = blocks.iter_mut().find(|rows| rows.parts == parts) else { continue };
@@ -251,13 +259,16 @@ impl<const W: usize> LocalMatrix<W> {
         }
     }
 
-    fn compute(&mut self, Integral { kernel, stored, .. }: &Integral, first_entity: usize) {
+    fn compute(&mut self, probed: &Probed, first_entity: usize) {
+        let Integral { kernel, stored, .. } = probed.integral;
+        let [of_input, of_output] = &probed.turnings;
         vectorized(
             #[inline(always)]
             || {
                 for (trial, column) in self.trials.iter().zip(self.entries.chunks_mut(self.tests.len())) {
                     let input = self.input.as_chunks_mut::<W>().0;
                     trial.iter().for_each(|&Nonzero { place, value }| input[place] = [value; W]);
+                    of_input.iter().for_each(|turning| turning.apply(first_entity, input));
                     (kernel.run.call)(
                         stored.instructions,
                         stored.starting_at(first_entity),
@@ -266,8 +277,12 @@ impl<const W: usize> LocalMatrix<W> {
                     );
                     let input = self.input.as_chunks_mut::<W>().0;
                     trial.iter().for_each(|&Nonzero { place, .. }| input[place] = [0.0; W]);
+                    if !of_input.is_empty() {
+                        input.fill([0.0; W]);
+                    }
 
-                    let output = self.output.as_chunks::<W>().0;
+                    let output = self.output.as_chunks_mut::<W>().0;
+                    of_output.iter().for_each(|turning| turning.apply(first_entity, output));
                     for (test, entry) in self.tests.iter().zip(column) {
                         let mut sum = [0.0; W];
                         for &Nonzero { place, value } in test {

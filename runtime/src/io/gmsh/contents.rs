@@ -33,6 +33,14 @@ impl Elements {
     }
 }
 
+/// An entity that copies another.
+pub(super) struct PeriodicEntity {
+    pub dim: usize,
+    pub rotation: Option<[[f64; 3]; 3]>,
+    /// The numbers of a node, and of the one that it copies.
+    pub pairs: Vec<[u64; 2]>,
+}
+
 #[derive(Default)]
 pub(super) struct Contents {
     pub nodes: Nodes,
@@ -48,6 +56,9 @@ pub(super) struct Contents {
     pub common_partitions: [Option<Vec<u32>>; 4],
     /// On the encoding of the names in a binary file.
     pub notice: Option<String>,
+    pub periodic: Vec<PeriodicEntity>,
+    /// Why `$Periodic` could not be read.
+    pub periodic_fault: Option<String>,
 }
 
 impl Contents {
@@ -203,7 +214,7 @@ impl Nodes {
         Ok(())
     }
 
-    fn index(&self, number: u64) -> Option<u32> {
+    pub fn index(&self, number: u64) -> Option<u32> {
         if number < self.table_limit {
             *self.table.get(number as usize)?
         } else {

@@ -11,6 +11,7 @@ pub(super) struct Binary {
 }
 
 /// A position in a file. The `what` of each method describes the expected value to the user.
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -163,6 +164,15 @@ impl<'a> Cursor<'a> {
             parse(word)
         };
         value.ok_or_else(|| self.unexpected(what, word))
+    }
+
+    /// Passes over the next word if it is this one.
+    pub fn eat_word(&mut self, word: &[u8]) -> bool {
+        let is_next = self.clone().word() == word;
+        if is_next {
+            self.word();
+        }
+        is_next
     }
 
     /// The next word on this line, which is empty at the line's end.

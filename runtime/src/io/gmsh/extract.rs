@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use super::contents::{Contents, Origin};
 use super::error::{GmshError, Result};
 use super::header::Version;
+use super::periodic;
 use crate::io::unstructured::BY_CORNERS;
-use crate::mesh::{Elements, FacetGroup, Group, MixedMesh, Shape};
+use crate::mesh::{Elements, FacetGroup, Group, Links, MixedMesh, Shape};
 
 const ENTITIES: [&str; 4] = ["Point", "Curve", "Surface", "Volume"];
 const UNUSED: u32 = u32::MAX;
@@ -17,6 +18,7 @@ pub(super) struct GmshMesh {
     pub cell_origins: Vec<Origin>,
     /// For each facet of each group.
     pub facet_origins: Vec<Vec<Origin>>,
+    pub links: Links,
 }
 
 pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh> {
@@ -35,7 +37,12 @@ pub(super) fn extract(contents: &Contents, version: Version) -> Result<GmshMesh>
     mesh.notices = notices(contents, &mesh);
     mesh.notices.extend(missing_part(contents, dim));
     mesh.notices.extend(contents.notice.clone());
-    Ok(GmshMesh { mesh, cell_origins: cells.origins, facet_origins })
+    mesh.notices.extend(contents.periodic_fault.clone());
+    let vertex = |node: u32| {
+        vertex_of.get(node as usize).filter(|&&vertex| vertex != UNUSED).map(|&vertex| vertex as usize)
+    };
+    let links = periodic::links(contents, dim - 1, vertex);
+    Ok(GmshMesh { mesh, cell_origins: cells.origins, facet_origins, links })
 }
 
 fn shapes_of(dim: usize) -> impl Iterator<Item = Shape> {

@@ -9,6 +9,7 @@ mod element_type;
 mod error;
 mod extract;
 mod header;
+mod periodic;
 mod v2;
 mod v4;
 
@@ -20,11 +21,11 @@ use header::Version;
 
 use super::{decode_text, encoding_notice};
 use crate::Error;
-use crate::mesh::{Entity, MixedMesh};
+use crate::mesh::{Entity, MeshBuilder};
 
 /// Reads the bytes of the named `file`.
-pub(super) fn read(bytes: &[u8], file: &str) -> crate::Result<MixedMesh> {
-    let GmshMesh { mut mesh, cell_origins, facet_origins } =
+pub(super) fn read(bytes: &[u8], file: &str) -> crate::Result<MeshBuilder> {
+    let GmshMesh { mut mesh, cell_origins, facet_origins, links } =
         parse(bytes).map_err(|GmshError { place, message }| match place {
             Some(place) => Error::invalid(format!("{file}, {place}: {message}")),
             None => Error::invalid(format!("{file}: {message}")),
@@ -37,7 +38,9 @@ pub(super) fn read(bytes: &[u8], file: &str) -> crate::Result<MixedMesh> {
         };
         format!("element {} ({file}, {})", origin.number, origin.place)
     });
-    Ok(mesh)
+    let mut builder = mesh.into_builder()?;
+    builder.links = links;
+    Ok(builder)
 }
 
 fn parse(bytes: &[u8]) -> Result<GmshMesh, GmshError> {
@@ -88,6 +91,10 @@ fn read_sections(
             (Version::FourOne, b"PartitionedEntities") => v4::read_entities(cursor, contents, true)?,
             (Version::FourOne, b"Nodes") => v4::read_nodes(cursor, contents)?,
             (Version::FourOne, b"Elements") => v4::read_elements(cursor, contents)?,
+            (_, b"Periodic") => {
+                periodic::read(cursor, contents, version)?;
+                continue;
+            }
             _ => {
                 cursor.skip_section()?;
                 continue;

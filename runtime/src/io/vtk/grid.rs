@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
-use poroform_elements::{Lagrange, Point};
+use poroform_elements::{Basis, Point, families};
 use pulp::bytemuck::{Pod, cast_slice};
 use rayon::prelude::*;
 
+use super::samples::{self, Home};
 use super::{OPENING, cells, compress, escape, facets, piece_name};
 use crate::io::write_atomically;
 use crate::mesh::{FacetSet, Mesh};
@@ -17,8 +19,8 @@ use crate::{Error, Result};
 /// A mesh and some fields on it, to write for ParaView.
 ///
 /// Cells are written in the mesh's order, at the highest degree among the fields. If any field jumps, each
-/// cell gets points of its own. `DG<0>` fields become cell data. Vectors get 3 components and matrices 9.
-/// The arrays are compressed with zlib.
+/// cell gets points of its own. `DG<0>` and `Real` fields become cell data, as do the means of `Quadrature`
+/// fields. Vectors get 3 components and matrices 9, unless their length is stated. The arrays are compressed with zlib.
 #[derive(Debug)]
 #[must_use]
 pub struct Vtu<'a> {
@@ -29,18 +31,11 @@ pub struct Vtu<'a> {
     arrays: Vec<(&'a str, &'a [f64])>,
 }
 
-/// A cell, and a node of the basis, that lie at a point.
-#[derive(Clone, Copy)]
-struct Home {
-    cell: usize,
-    node: usize,
-}
-
 /// The points of the file.
 struct Points {
     homes: Vec<Home>,
     degree: usize,
-    basis: Lagrange,
+    basis: Arc<Basis>,
     connectivity: Vec<i64>,
 }
 
@@ -128,11 +123,11 @@ impl<'a> Vtu<'a> {
     }
 
     fn point_fields(&self) -> impl Iterator<Item = (&'a str, &'a AnyField)> {
-        self.fields.iter().copied().filter(|(_, field)| !is_cell_data(field))
+        self.fields.iter().copied().filter(|(_, field)| !samples::is_cell_data(field))
     }
 
     fn cell_fields(&self) -> impl Iterator<Item = (&'a str, &'a AnyField)> {
-        self.fields.iter().copied().filter(|(_, field)| is_cell_data(field))
+        self.fields.iter().copied().filter(|(_, field)| samples::is_cell_data(field))
     }
 
     fn list_pieces(&self, path: &Path, file: &mut dyn Write) -> io::Result<()> {
@@ -142,7 +137,7 @@ impl<'a> Vtu<'a> {
                 escape(name)
             )
         };
-        let declare_field = |(name, field): (&str, &AnyField)| declare(name, padded_components(field));
+        let declare_field = |(name, field): (&str, &AnyField)| declare(name, samples::width(field));
         let positions = declare("position", 3);
         let point_fields: String = self.point_fields().map(declare_field).collect();
         let cell_fields: String = self.cell_fields().map(declare_field).collect();
@@ -182,7 +177,7 @@ impl<'a> Vtu<'a> {
     fn write_piece(&self, file: &mut dyn Write) -> io::Result<()> {
         let mesh = self.mesh;
         let parts = || self.point_fields().flat_map(|(_, field)| field.space().parts());
-        let degree = parts().map(|part| part.part.degree).fold(1, usize::max);
+        let degree = parts().map(|part| samples::degree(mesh, part)).fold(1, usize::max);
         let is_continuous = parts().all(SpacePart::is_continuous);
         let own_cells: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
         let points = Points::new(mesh, &own_cells, degree, is_continuous);
@@ -218,16 +213,16 @@ impl<'a> Vtu<'a> {
     fn write_point_data(&self, file: &mut dyn Write, points: &Points) -> io::Result<()> {
         writeln!(file, "<PointData>")?;
         for (name, field) in self.point_fields() {
-            sample(file, name, field, points.basis.nodes(), &points.homes)?;
+            let values = samples::at_points(field, points.basis.nodes(), &points.homes);
+            array(file, "Float64", name, samples::width(field), &values)?;
         }
         writeln!(file, "</PointData>")
     }
 
     fn write_cell_data(&self, file: &mut dyn Write, cells: &[usize]) -> io::Result<()> {
         writeln!(file, "<CellData>")?;
-        let homes: Vec<_> = cells.iter().map(|&cell| Home { cell, node: 0 }).collect();
         for (name, field) in self.cell_fields() {
-            sample(file, name, field, &[[0.0; 3]], &homes)?;
+            array(file, "Float64", name, samples::width(field), &samples::of_cells(field, cells))?;
         }
         for (name, values) in &self.arrays {
             let width = values.len() / self.mesh.cell_count();
@@ -239,19 +234,10 @@ impl<'a> Vtu<'a> {
     }
 }
 
-fn is_cell_data(field: &AnyField) -> bool {
-    field.space().parts()[0].part.degree == 0
-}
-
-/// VTK's vectors and matrices have three entries along each axis, in any dimension.
-fn padded_components(field: &AnyField) -> usize {
-    3usize.pow(field.space().parts()[0].part.rank as u32)
-}
-
 impl Points {
     fn new(mesh: &Mesh, cells: &[usize], degree: usize, is_continuous: bool) -> Self {
         let kind = mesh.cell_kind();
-        let map = NodeMap::shared(mesh, is_continuous, degree);
+        let map = NodeMap::shared(mesh, if is_continuous { families::CG } else { families::DG }, degree);
         let node_at = |at: Point| {
             map.basis.nodes().iter().position(|node| (0..3).all(|i| (node[i] - at[i]).abs() < 1e-9))
         };
@@ -276,31 +262,6 @@ impl Points {
         }
         Self { homes, degree, basis: map.basis.clone(), connectivity }
     }
-}
-
-/// Writes a field's values at some reference points of some cells.
-fn sample(
-    file: &mut dyn Write,
-    name: &str,
-    field: &AnyField,
-    points: &[Point],
-    homes: &[Home],
-) -> io::Result<()> {
-    let parts = field.space().parts();
-    let dim = field.space().mesh().dim();
-    let weights: Vec<Vec<_>> = points
-        .iter()
-        .map(|&at| parts.iter().map(|part| part.nodes.basis.values([0; 3], at)).collect())
-        .collect();
-    let width = padded_components(field);
-    let mut values = vec![0.0; homes.len() * width];
-    values.par_chunks_mut(width).zip(homes).with_min_len(1024).for_each(|(values, &Home { cell, node })| {
-        for component in 0..parts[0].components {
-            let padded_place = component / dim * 3 + component % dim;
-            values[padded_place] = field.combine(parts, &weights[node], cell, component);
-        }
-    });
-    array(file, "Float64", name, width, &values)
 }
 
 pub(super) fn array<T: Pod>(

@@ -6,6 +6,7 @@ mod compress;
 mod facets;
 mod grid;
 mod read;
+mod samples;
 
 pub use collection::Pvd;
 pub use grid::Vtu;

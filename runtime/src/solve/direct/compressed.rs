@@ -98,9 +98,8 @@ impl Compressed {
     }
 
     pub fn fits(&self, system: &System, numbers: &[u32]) -> bool {
-        let ours = self.blocks.iter().map(|(pattern, origin)| (Arc::as_ptr(pattern), *origin));
-        self.numbers == numbers
-            && ours.eq(blocks(system).map(|(pattern, origin)| (Arc::as_ptr(pattern), origin)))
+        let ours = self.blocks.iter().map(|(pattern, origin)| (pattern, *origin));
+        self.numbers == numbers && ours.eq(blocks(system))
     }
 
     /// Of the system, with the constrained ones.

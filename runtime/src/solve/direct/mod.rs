@@ -4,10 +4,11 @@ mod compressed;
 mod ldlt;
 mod lu;
 mod memory;
-
 mod panels;
+mod stretch;
 
 use super::preconditioner::{check_len, unprepared};
+use super::reduced::{Dependence, Reduced};
 use super::system::Term;
 use super::{Preconditioner, System};
 use crate::{Error, ErrorKind, Result};
@@ -23,6 +24,7 @@ pub struct DirectSolver {
     method: Method,
     memory_limit: Option<usize>,
     analysis: Option<(Compressed, Factors)>,
+    dependence: Dependence,
     is_ready: bool,
 }
 
@@ -76,7 +78,13 @@ impl DirectSolver {
     }
 
     fn new(method: Method) -> Self {
-        Self { method, memory_limit: None, analysis: None, is_ready: false }
+        Self {
+            method,
+            memory_limit: None,
+            analysis: None,
+            dependence: Dependence::default(),
+            is_ready: false,
+        }
     }
 
     /// Refuses LDLᵀ factors larger than this. The default is the memory available, where that is known.
@@ -88,6 +96,14 @@ impl DirectSolver {
     /// Factorises a system.
     pub fn factor(&mut self, system: &System) -> Result<()> {
         self.is_ready = false;
+        self.dependence = Dependence::of(system);
+        match Reduced::of(system)? {
+            Some(reduced) => self.factor_reduced(&reduced.system()?),
+            None => self.factor_reduced(system),
+        }
+    }
+
+    fn factor_reduced(&mut self, system: &System) -> Result<()> {
         if system.communicator().size() > 1 {
             return Err(Error::invalid("a system on a distributed mesh needs `PetscSolver`"));
         }
@@ -131,12 +147,22 @@ impl DirectSolver {
         let Some((matrix, factors)) = self.analysis.as_ref().filter(|_| self.is_ready) else {
             panic!("`solve` needs a successful `factor`")
         };
-        let mut free = matrix.restrict(vector);
+        let mut free = self.restrict(matrix, vector);
         match factors {
             Factors::Ldlt(factors) => factors.solve(&mut free),
             Factors::Lu(factors) => factors.solve(&mut free),
         }
         matrix.extend(&free, vector);
+        self.dependence.spread(vector);
+    }
+
+    fn restrict(&self, matrix: &Compressed, residual: &[f64]) -> Vec<f64> {
+        if self.dependence.is_empty() {
+            return matrix.restrict(residual);
+        }
+        let mut condensed = residual.to_vec();
+        self.dependence.condense(&mut condensed);
+        matrix.restrict(&condensed)
     }
 
     /// After a symmetric factorisation, the number of the system's negative eigenvalues.
@@ -170,7 +196,7 @@ impl DirectSolver {
     pub(super) fn residual_norm(&self, residual: &[f64]) -> f64 {
         self.analysis
             .as_ref()
-            .map_or(f64::NAN, |(matrix, _)| super::vectors::norm(&matrix.restrict(residual)))
+            .map_or(f64::NAN, |(matrix, _)| super::vectors::norm(&self.restrict(matrix, residual)))
     }
 }
 

@@ -25,9 +25,10 @@ where
     Sparse<N, N>: Coarsen,
 {
     let kinds = subspaces::kinds(space);
+    let is_lagrange = space.parts().iter().all(|part| part.part.family.is_lagrange());
     let operators: Option<Vec<_>> =
         system.terms.iter().map(|term| Some((term.scale, term.operator.matrix_free()?.clone()))).collect();
-    match operators.filter(|_| kinds == [Kind::Linear] && !space.is_restricted()) {
+    match operators.filter(|_| kinds == [Kind::Linear] && is_lagrange && !space.is_restricted()) {
         Some(operators) => without_a_matrix::<N>(Operators(operators), space, is_held),
         None => {
             let terms: Vec<_> = system.terms.iter().map(|term| (term.scale, term.matrix())).collect();

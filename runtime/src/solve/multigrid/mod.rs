@@ -14,8 +14,11 @@ mod sparse;
 mod spectrum;
 mod subspaces;
 
+use poroform_elements::Shape;
+
 use super::krylov::conjugate_gradients;
 use super::preconditioner::{check_len, unprepared};
+use super::reduced::{Dependence, Reduced};
 use super::vectors::{add_scaled, copy_scaled, dot, noise};
 use super::{Preconditioner, System};
 use crate::parallel::Communicator;
@@ -34,12 +37,13 @@ const MAX_GROWTH: f64 = 10.0;
 /// One cycle of multigrid, as a [`Preconditioner`] for a symmetric definite problem such as diffusion or
 /// elasticity. It is symmetric, so it suits conjugate gradients.
 ///
-/// It takes a scalar or vector field of any family and degree, from matrices or [matrix-free](crate::MatrixFree)
+/// It takes a scalar or vector field of `CG`, `DG`, `CR` or an enriched element, in any degree, from matrices or [matrix-free](crate::MatrixFree)
 /// operators. Iterations grow neither with the mesh nor with the flatness of cells that lie in layers. They do
 /// near incompressibility.
 #[derive(Default)]
 pub struct Multigrid {
     prepared: Option<Prepared>,
+    dependence: Dependence,
 }
 
 struct Prepared {
@@ -70,7 +74,9 @@ impl Multigrid {
     /// Whether it can take the fields of a system.
     pub(super) fn suits(system: &System) -> bool {
         let is_plain = |field: &Constraints| {
-            field.space().members().count() == 1 && field.space().parts()[0].part.rank <= 1
+            let space = field.space();
+            space.has_low_order_subspaces()
+                && matches!(space.parts()[0].part.shape, Shape::Single | Shape::Vector(None))
         };
         matches!(system.fields[..], [field] if is_plain(field))
     }
@@ -84,9 +90,33 @@ impl Preconditioner for Multigrid {
         }
         if !Self::suits(system) {
             return Err(Error::invalid(
-                "`Multigrid` takes one scalar or vector field; divide others with `FieldSplit`",
+                "`Multigrid` takes one scalar or vector field of `CG`, `DG` or `CR`; divide a mixed one with `FieldSplit`, and factorise others",
             ));
         }
+        self.dependence = Dependence::of(system);
+        self.prepared = Some(match Reduced::of(system)? {
+            Some(reduced) => Prepared::new(&reduced.system()?)?,
+            None => Prepared::new(system)?,
+        });
+        Ok(())
+    }
+
+    fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
+        let prepared = self.prepared.as_mut().ok_or_else(unprepared)?;
+        check_len(vector, prepared.rhs.len())?;
+        self.dependence.condense(vector);
+        prepared.correct(vector);
+        self.dependence.spread(vector);
+        Ok(())
+    }
+
+    fn cost_in_iterations(&self) -> f64 {
+        SETUP_IN_CYCLES
+    }
+}
+
+impl Prepared {
+    fn new(system: &System) -> Result<Self> {
         system.check_entries()?;
         let constraints = system.fields[0];
         let space = constraints.space();
@@ -99,7 +129,7 @@ impl Preconditioner for Multigrid {
             2 => finest::cycle::<2>(system, space, &is_held),
             _ => finest::cycle::<3>(system, space, &is_held),
         }?;
-        let mut prepared = Prepared { scaled, rhs: vec![0.0; is_held.len()], ties: Vec::new() };
+        let mut prepared = Self { scaled, rhs: vec![0.0; is_held.len()], ties: Vec::new() };
         for first in
             (0..leaders.len()).filter(|&unknown| is_held[unknown] && leaders[unknown] == Some(unknown))
         {
@@ -107,23 +137,9 @@ impl Preconditioner for Multigrid {
                 .add_tie(system, leaders.iter().map(|&leader| f64::from(leader == Some(first))).collect());
         }
         prepared.check_stable(system)?;
-        self.prepared = Some(prepared);
-        Ok(())
+        Ok(prepared)
     }
 
-    fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
-        let prepared = self.prepared.as_mut().ok_or_else(unprepared)?;
-        check_len(vector, prepared.rhs.len())?;
-        prepared.correct(vector);
-        Ok(())
-    }
-
-    fn cost_in_iterations(&self) -> f64 {
-        SETUP_IN_CYCLES
-    }
-}
-
-impl Prepared {
     fn correct(&mut self, vector: &mut [f64]) {
         let moves: Vec<_> = self.ties.iter().map(|tie| dot(&tie.shape, vector) / tie.energy).collect();
         copy_scaled(&mut self.rhs, 1.0 / self.scaled.unit, vector);

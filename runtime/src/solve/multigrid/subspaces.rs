@@ -3,6 +3,7 @@
 //! On a whole high-order or enriched space it does not, and smoothing an enriched one around its continuous
 //! part alone needs more iterations on every finer mesh.
 
+use poroform_elements::families::{CG, DG};
 use rayon::prelude::*;
 
 use super::algebraic::Frame;
@@ -32,8 +33,8 @@ pub struct Subspace {
 /// The subspaces that a space needs: none if algebraic multigrid can take it as it is.
 pub fn kinds(space: &AnySpace) -> Vec<Kind> {
     match space.parts() {
-        [only] if only.part.degree == usize::from(only.part.continuous) => Vec::new(),
-        [only] if only.part.continuous => vec![Kind::Linear],
+        [_] if space.is_of_lowest_order() => Vec::new(),
+        [.., last] if !last.part.family.is_broken() => vec![Kind::Linear],
         [_] => vec![Kind::Linear, Kind::Constants],
         _ => vec![Kind::Linear, Kind::Differences, Kind::Constants],
     }
@@ -43,8 +44,8 @@ impl Subspace {
     /// Its functions are zero wherever the whole space is held.
     pub fn new(kind: Kind, whole: &AnySpace, is_held: &[bool]) -> Result<Self> {
         let space = match kind {
-            Kind::Constants => whole.following(whole.parts().len() - 1, false, 0)?,
-            Kind::Linear | Kind::Differences => whole.following(0, true, 1)?,
+            Kind::Constants => whole.following(whole.parts().len() - 1, DG, 0)?,
+            Kind::Linear | Kind::Differences => whole.following(0, CG, 1)?,
         };
         let coarse = &space.parts()[0];
         let mut subspace = Self {
@@ -78,7 +79,7 @@ impl Subspace {
             fine.nodes.basis.nodes().iter().map(|&node| support(&coarse.basis, node)).collect();
         for ((cell, local), is_held) in fine.nodes.homes().into_iter().zip(is_held.chunks(fine.components)) {
             // What an enrichment holds is only redundant, and is no reason to hold its neighbours.
-            let is_left_out = factor == 0.0 || (!fine.part.continuous && is_held.contains(&true));
+            let is_left_out = factor == 0.0 || (fine.part.family.is_broken() && is_held.contains(&true));
             let of_cell = (fine.part.degree == 0).then(|| lines.shares(mesh.cell_vertices(cell)));
             let support = of_cell.as_ref().filter(|_| coarse.per_cell() > 1).unwrap_or(&supports[local]);
             for &(function, weight) in support.iter().filter(|_| !is_left_out) {

@@ -1,5 +1,7 @@
 //! Newton's method with a line search.
 
+mod bounds;
+mod residual;
 mod weights;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -7,8 +9,10 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use super::vectors::{add_scaled, scale};
 use super::{Automatic, Krylov, System, matrix_not_finite};
 use crate::assembly::Matrix;
-use crate::space::{AnySpace, Constraints, Element, Field};
+use crate::space::{AnyField, AnySpace, Constraints, Element, Field};
 use crate::{Error, ErrorKind, Result};
+use bounds::{Bounds, Limits, Linearised};
+pub use residual::Residual;
 use weights::{Weights, member_sizes};
 
 /// How often the line search halves a step.
@@ -22,6 +26,7 @@ pub struct Newton {
     max_iterations: usize,
     jacobian: Matrix,
     solver: Linear,
+    limits: Limits,
 }
 
 // Every iteration prepares its preconditioner afresh.
@@ -59,6 +64,7 @@ impl Newton {
             max_iterations: 50,
             jacobian: Matrix::default(),
             solver: Linear::Automatic(Box::default()),
+            limits: Limits::default(),
         }
     }
 
@@ -82,6 +88,35 @@ impl Newton {
         Self { solver: Linear::Chosen(solver.into()), ..self }
     }
 
+    /// Keeps each unknown at or above that of a field, which may be −∞. Where a bound holds an unknown, it takes the
+    /// place of its equation, as in contact with an obstacle. The forms are never evaluated out of bounds.
+    #[must_use]
+    pub fn at_least(mut self, bound: &AnyField) -> Self {
+        self.limits.lower = Some(bound.clone());
+        self
+    }
+
+    /// Likewise at or below.
+    #[must_use]
+    pub fn at_most(mut self, bound: &AnyField) -> Self {
+        self.limits.upper = Some(bound.clone());
+        self
+    }
+
+    /// Like [`solve`](Self::solve), from a residual form with its inputs, which its Jacobian takes too. The form's own
+    /// unknown is the first guess. Returns the solution and the norms.
+    pub fn solve_form<R: Residual>(
+        &mut self,
+        form: &R,
+        constraints: &Constraints,
+    ) -> Result<(Field<R::Element>, Vec<f64>)> {
+        let mut field = form.guess().clone();
+        let residual = |field: &_| form.residual_at(field);
+        let norms =
+            self.solve(&mut field, constraints, residual, |field, matrix| form.jacobian_at(field, matrix))?;
+        Ok((field, norms))
+    }
+
     /// Starts from `field`, which need not obey the constraints yet, and leaves the last iterate there.
     /// Returns the norm of the residual before the first iteration and after each.
     pub fn solve<E: Element>(
@@ -92,6 +127,11 @@ impl Newton {
         mut jacobian: impl FnMut(&Field<E>, &mut Matrix) -> Result<()>,
     ) -> Result<Vec<f64>> {
         constraints.check_field(field)?;
+        let bounds = Bounds::new(&self.limits, constraints)?;
+        let bounds = bounds.as_ref();
+        if let Some(bounds) = bounds {
+            bounds.clamp(field.values_mut());
+        }
         let mut current = residual(field)?;
         field.space().check_len(current.len(), "the residual")?;
         if !constraints.free_norm(&current).is_finite() {
@@ -101,9 +141,9 @@ impl Newton {
         }
         let mut norms = Vec::new();
         let mut first_residual = None;
-        for _ in 0..self.max_iterations {
+        for iteration in 0..self.max_iterations {
             jacobian(field, &mut self.jacobian)?;
-            let step = self.step(field.values(), current, constraints)?;
+            let step = self.step(field.values(), current, constraints, bounds)?;
             if norms.is_empty() {
                 norms.push(constraints.free_norm(&step.residual));
             }
@@ -113,16 +153,27 @@ impl Newton {
             let is_last = before <= ROUND_OFF || step.is_within(self.tolerance, field.space());
 
             let is_good = |length: f64, residual: &[f64]| {
-                let after = weights.norm(residual);
+                let after = weights.norm(&step.unbalanced(residual));
                 after <= (1.0 - 1e-4 * length) * before
                     || (after.is_finite() && (is_last || !step.was_admissible))
             };
-            let (length, reached) = step.search(field, constraints, &mut residual, is_good)?;
+            let mut found = step.search(field, constraints, bounds, &mut residual, is_good)?;
+            if found.is_none() && iteration == 0 {
+                // A guess often lies on a kink, as on a yield surface, where the Jacobian is that of the wrong side.
+                let is_finite = |_, residual: &[f64]| weights.norm(residual).is_finite();
+                found = step.search(field, constraints, bounds, &mut residual, is_finite)?;
+            }
+            let Some((length, reached)) = found else {
+                let before = constraints.free_norm(&step.residual);
+                return Err(failure(format!("found no step that lowers the residual below {before:.2e}")));
+            };
             current = reached;
-            norms.push(constraints.free_norm(&current));
-            let has_fallen =
-                weights.norm(&current) <= self.tolerance * first && weights.sees_all_of(&current);
-            if (step.was_admissible || length == 1.0) && (is_last || has_fallen) {
+            let left = step.unbalanced(&current);
+            norms.push(constraints.free_norm(&left));
+            let has_fallen = weights.norm(&left) <= self.tolerance * first && weights.sees_all_of(&left);
+            // Only a whole step reaches the boundary values, and the bounds that take up a residual.
+            let has_arrived = length == 1.0 || (step.was_admissible && bounds.is_none());
+            if has_arrived && (is_last || has_fallen) {
                 return Ok(norms);
             }
         }
@@ -130,24 +181,40 @@ impl Newton {
     }
 
     /// Solves with the present Jacobian.
-    fn step(&mut self, start: &[f64], mut residual: Vec<f64>, constraints: &Constraints) -> Result<Step> {
+    fn step(
+        &mut self,
+        start: &[f64],
+        mut residual: Vec<f64>,
+        constraints: &Constraints,
+        bounds: Option<&Bounds>,
+    ) -> Result<Step> {
         let communicator = constraints.space().mesh().communicator();
         let system = System::of(&self.jacobian, constraints)?;
         // Moving the boundary alone could turn cells inside out, so its move is part of the step.
-        let mut change = start.to_vec();
-        constraints.impose(&mut change);
-        let was_admissible = communicator.max(f64::from(change != start)) == 0.0;
+        let mut point = start.to_vec();
+        constraints.impose(&mut point);
+        let was_admissible = communicator.max(f64::from(point != start)) == 0.0;
+        let mut change = point.clone();
         add_scaled(&mut change, -1.0, start);
         self.jacobian.add_product(1.0, &change, &mut residual);
         if communicator.max(f64::from(!self.jacobian.is_finite())) > 0.0 {
             return Err(matrix_not_finite());
         }
 
+        if let Some(bounds) = bounds {
+            let problem =
+                Linearised { jacobian: &self.jacobian, constraints, point: &point, residual: &residual };
+            let [mut change, reactions] = bounds.solve(&problem, &mut self.solver)?;
+            bounds.check(constraints, &change)?;
+            add_scaled(&mut change, -1.0, start);
+            add_scaled(&mut residual, -1.0, &reactions);
+            return Ok(Step { start: start.to_vec(), change, residual, reactions, was_admissible });
+        }
         let mut correction = residual.clone();
         scale(&mut correction, -1.0);
         self.solver.solve(&system, &mut correction)?;
         add_scaled(&mut change, 1.0, &correction);
-        Ok(Step { start: start.to_vec(), change, residual, was_admissible })
+        Ok(Step { start: start.to_vec(), change, residual, reactions: Vec::new(), was_admissible })
     }
 }
 
@@ -160,11 +227,19 @@ struct Step {
     change: Vec<f64>,
     /// What it cancels: the residual at the start, with the move of the boundary to first order.
     residual: Vec<f64>,
+    /// What bounds take up of the residual at its end. Empty without bounds.
+    reactions: Vec<f64>,
     /// Whether the start obeyed the constraints.
     was_admissible: bool,
 }
 
 impl Step {
+    fn unbalanced(&self, residual: &[f64]) -> Vec<f64> {
+        let mut left = residual.to_vec();
+        add_scaled(&mut left, -1.0, &self.reactions);
+        left
+    }
+
     fn is_within(&self, tolerance: f64, space: &AnySpace) -> bool {
         let changes = member_sizes(space, &self.change);
         changes
@@ -174,28 +249,31 @@ impl Step {
     }
 
     /// Halves it until `is_good` accepts its length and the residual there. It leaves the field there, and
-    /// returns both.
+    /// returns both. If none is good, it leaves the field at the start.
     fn search<E: Element>(
         &self,
         field: &mut Field<E>,
         constraints: &Constraints,
+        bounds: Option<&Bounds>,
         residual: &mut impl FnMut(&Field<E>) -> Result<Vec<f64>>,
         is_good: impl Fn(f64, &[f64]) -> bool,
-    ) -> Result<(f64, Vec<f64>)> {
+    ) -> Result<Option<(f64, Vec<f64>)>> {
         for length in (0..=MAX_HALVINGS).map(|halvings| 0.5f64.powi(halvings)) {
             field.values_mut().copy_from_slice(&self.start);
             add_scaled(field.values_mut(), length, &self.change);
-            if length == 1.0 {
+            if let Some(bounds) = bounds {
+                bounds.clamp(field.values_mut());
+            }
+            if length == 1.0 || self.was_admissible {
                 constraints.impose(field.values_mut());
             }
             let reached = residual(field)?;
             if is_good(length, &reached) {
-                return Ok((length, reached));
+                return Ok(Some((length, reached)));
             }
         }
         field.values_mut().copy_from_slice(&self.start);
-        let before = constraints.free_norm(&self.residual);
-        Err(failure(format!("found no step that lowers the residual below {before:.2e}")))
+        Ok(None)
     }
 }
 

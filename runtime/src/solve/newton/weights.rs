@@ -51,13 +51,27 @@ impl<'a> Weights<'a> {
 
     /// The root mean square of the weighted residual.
     pub fn norm(&self, residual: &[f64]) -> f64 {
-        let weighted: Vec<_> =
-            residual.iter().zip(&self.of_rows).map(|(entry, weight)| entry * weight).collect();
+        let weighted: Vec<_> = self
+            .of_equations(residual)
+            .iter()
+            .zip(&self.of_rows)
+            .map(|(entry, weight)| entry * weight)
+            .collect();
         self.constraints.free_norm(&weighted) / self.row_count.max(1.0).sqrt()
+    }
+
+    /// The row of a dependent unknown is a part of others' equations, and takes their weights.
+    fn of_equations(&self, residual: &[f64]) -> Vec<f64> {
+        let mut condensed = residual.to_vec();
+        if self.constraints.has_dependents() {
+            self.constraints.condense(&mut condensed);
+        }
+        condensed
     }
 
     /// Whether the equations that have no weight are met.
     pub fn sees_all_of(&self, residual: &[f64]) -> bool {
+        let residual = self.of_equations(residual);
         let unseen = residual
             .iter()
             .zip(&self.of_rows)

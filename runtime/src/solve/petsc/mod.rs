@@ -23,7 +23,7 @@ const MAX_ROUNDS: usize = 200;
 ///
 /// Several fields are split, and two as a Schur complement for which the second's diagonal block stands in.
 /// Each field is smoothed around algebraic multigrid on its low-order subspaces, with rigid-body modes if it
-/// is a vector on well-shaped cells; a mixed one is factorised. `PETSC_OPTIONS` overrides all of this. Every method is
+/// is a vector on well-shaped cells; one that is mixed or not Lagrange is factorised. `PETSC_OPTIONS` overrides all of this. Every method is
 /// [collective](Communicator).
 pub struct PetscSolver {
     solver: binding::Solver,

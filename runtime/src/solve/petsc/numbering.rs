@@ -2,6 +2,8 @@
 //!
 //! Constrained unknowns keep their rows, as rows of the identity, so that nodes stay whole for multigrid.
 
+use poroform_elements::{Part, Shape};
+
 use crate::parallel::{Communicator, Lines};
 use crate::space::{AnySpace, Constraints};
 use crate::{Error, ErrorKind, Result};
@@ -23,6 +25,12 @@ pub struct Numbering {
     pub ties: Vec<(i32, Vec<usize>)>,
 }
 
+/// Whether a field is smoothed around multigrid. Any other is factorised.
+pub fn is_smoothed(space: &AnySpace) -> bool {
+    let is_plain = |part: Part| part.family.is_lagrange() && part.shape.stated_len().is_none();
+    space.members().count() == 1 && space.parts().iter().all(|part| is_plain(part.part))
+}
+
 /// Where this rank's run of rows starts, and how many all have.
 pub fn divide(communicator: Communicator, count: usize) -> Result<(i32, i32)> {
     let counts = communicator.exchange(vec![vec![count as u64]; communicator.size()])?.concat();
@@ -34,6 +42,11 @@ pub fn divide(communicator: Communicator, count: usize) -> Result<(i32, i32)> {
 
 impl Numbering {
     pub fn new(constraints: &Constraints) -> Result<Self> {
+        if constraints.has_dependents() {
+            return Err(Error::invalid(
+                "PETSc takes no periodic or linear constraints; use `DirectSolver` or `Multigrid`",
+            ));
+        }
         Self::with(
             constraints.space(),
             &constraints.leaders().iter().map(Option::is_none).collect::<Vec<_>>(),
@@ -124,7 +137,7 @@ impl Numbering {
     /// incompressibility, sweeps that run side by side on several ranks diverge.
     pub fn lines(&self) -> Option<Lines> {
         let space = &self.space;
-        if space.members().count() > 1 {
+        if !is_smoothed(space) {
             return None;
         }
         let mesh = space.mesh();
@@ -148,6 +161,7 @@ impl Numbering {
             let (cell, local) = homes[unknown / part.components];
             mesh.to_physical(cell, part.nodes.basis.nodes()[local])[unknown % part.components]
         };
-        (part.part.rank == 1).then(|| self.own.iter().map(coordinate).collect())
+        (part.part.shape == Shape::Vector(None) && is_smoothed(&self.space))
+            .then(|| self.own.iter().map(coordinate).collect())
     }
 }

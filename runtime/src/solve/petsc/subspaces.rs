@@ -8,8 +8,10 @@
 //! - `differences`: in an enriched space, linear functions less their copies in the enrichment. They are
 //!   nearly zero, so neither part sees their error when the mass term rules.
 
+use poroform_elements::families::CG;
+
 use super::blocks::{self, Columns};
-use super::numbering::{HELD, Numbering, divide};
+use super::numbering::{HELD, Numbering, divide, is_smoothed};
 use crate::Result;
 use crate::parallel::binding::Mat;
 use crate::space::{SpacePart, support};
@@ -17,14 +19,14 @@ use crate::space::{SpacePart, support};
 pub fn interpolations(fine: &Numbering) -> Result<Vec<(&'static str, Mat)>> {
     let parts = fine.space.parts();
     let mut found = Vec::new();
-    if fine.space.members().count() > 1 {
+    if !is_smoothed(&fine.space) {
         return Ok(found);
     }
     let vertices = (parts[0].part.degree > 0).then(|| Vertices::new(fine)).transpose()?;
     if let Some(vertices) = &vertices {
         found.push(("linear", vertices.interpolation(fine, &[1.0, 0.0])?));
     }
-    if let Some(part) = parts.last().filter(|part| !part.part.continuous) {
+    if let Some(part) = parts.last().filter(|part| part.part.family.is_broken()) {
         found.push(("constants", constants(fine, part)?));
     }
     if let Some(vertices) = vertices.filter(|_| parts.len() == 2) {
@@ -57,7 +59,7 @@ struct Vertices {
 impl Vertices {
     fn new(fine: &Numbering) -> Result<Self> {
         let part = &fine.space.parts()[0];
-        let space = fine.space.following(0, true, 1)?;
+        let space = fine.space.following(0, CG, 1)?;
         let homes = space.parts()[0].nodes.homes().into_iter();
         let number = |(cell, local): (usize, usize), c| {
             part.unknown(part.nodes.of(cell)[local], c).map_or(HELD, |unknown| fine.numbers[unknown])

@@ -1,16 +1,22 @@
-//! Strong conditions, tied unknowns, and the removal of an enriched space's null vectors.
+//! Strong conditions, tied unknowns, linear equations, and the removal of an enriched space's null vectors.
 
+mod linear;
+mod periodic;
+mod relations;
 mod subspace;
 
 use std::collections::BTreeMap;
+use std::panic::Location;
 use std::sync::Arc;
 
 use poroform_elements::Point;
 
 use super::redundancy::{Redundancy, SharedConstant};
 use super::{AnySpace, Value};
-use crate::mesh::{CellSet, FacetSet};
+use crate::mesh::{CellSet, FacetSet, Mesh, Periodicity};
+use crate::warnings::warn_once;
 use crate::{Error, Result};
+use relations::Relations;
 pub use subspace::Subspace;
 
 /// Which unknowns of a space are not free. Solvers change only the others.
@@ -33,6 +39,9 @@ pub struct Constraints {
     redundant: Vec<usize>,
     constants: Arc<[SharedConstant]>,
     fixed: BTreeMap<usize, f64>,
+    /// Of all that have been prescribed on each member, as a scale for round-off.
+    largest_values: Vec<f64>,
+    relations: Relations,
     /// Each unknown of a tie, the first too, and the first.
     tied: BTreeMap<usize, usize>,
     /// For each request to tie, one of its unknowns here. Ranks know a tie by its place in this list.
@@ -48,6 +57,8 @@ impl Constraints {
             constants: constants.into(),
             redundant,
             fixed: BTreeMap::new(),
+            largest_values: vec![0.0; space.members().count()],
+            relations: Relations::default(),
             tied: BTreeMap::new(),
             requests: Vec::new(),
         }
@@ -59,21 +70,33 @@ impl Constraints {
     }
 
     /// Prescribes all components on some facets; on a mixed space, from a tuple. See [`Subspace::fix`].
+    #[track_caller]
     pub fn fix<V: Value>(&mut self, on: &FacetSet, value: impl FnMut(Point) -> V) -> Result<()> {
         self.whole().fix(on, value)
     }
 
     /// Prescribes a scalar field at all the nodes of some cells, from the cell and the node's position. An enrichment
     /// must be [restricted](crate::Space::restricted) to other cells.
+    #[track_caller]
     pub fn fix_in_cells(
         &mut self,
         cells: &CellSet,
         mut value: impl FnMut(usize, Point) -> f64,
     ) -> Result<()> {
-        let mesh = self.space.mesh();
+        warn_if_empty(cells.mesh(), cells.len(), "fix_in_cells", Location::caller());
+        self.change(|constraints| constraints.prescribe_in_cells(cells, &mut value))
+    }
+
+    fn prescribe_in_cells(
+        &mut self,
+        cells: &CellSet,
+        value: &mut dyn FnMut(usize, Point) -> f64,
+    ) -> Result<()> {
+        let space = self.space.clone();
+        let mesh = space.mesh();
         mesh.check_same(cells.mesh(), "the set of cells")?;
-        let part = &self.space.parts()[0];
-        if self.space.members().count() > 1 || part.part.rank > 0 {
+        let part = &space.parts()[0];
+        if self.space.members().count() > 1 || part.part.rank() > 0 {
             return Err(Error::invalid("only a scalar field can be fixed in cells"));
         }
         let is_enriched = |&cell: &usize| self.space.cell_unknowns(1, cell).next().is_some();
@@ -93,7 +116,7 @@ impl Constraints {
                         "the value at {point:?} is {value}, which is not finite"
                     )));
                 }
-                self.fixed.insert(self.tied.get(&unknown).copied().unwrap_or(unknown), value);
+                self.prescribe(unknown, value);
             }
         }
         Ok(())
@@ -105,8 +128,14 @@ impl Constraints {
     }
 
     /// Ties all components on some facets. See [`Subspace::tie`].
+    #[track_caller]
     pub fn tie(&mut self, on: &FacetSet) -> Result<()> {
         self.whole().tie(on)
+    }
+
+    /// Makes all components periodic. See [`Subspace::periodic`].
+    pub fn periodic(&mut self, periodicity: &Periodicity) -> Result<()> {
+        self.whole().periodic(periodicity)
     }
 
     fn whole(&mut self) -> Subspace<'_> {
@@ -118,29 +147,36 @@ impl Constraints {
         &self.space
     }
 
-    /// Gives the prescribed unknowns their values, and tied ones a common value. On a distributed mesh
+    /// Gives the prescribed unknowns their values, tied ones a common value, and dependent ones theirs. On a distributed mesh
     /// this is [collective](crate::Communicator), as is making constraints.
     ///
     /// # Panics
     /// This and the next three methods panic if the vector is shorter than the space.
     pub fn impose(&self, values: &mut [f64]) {
         self.fixed.iter().for_each(|(&unknown, &value)| values[unknown] = value);
-        self.spread(values);
+        self.relations.extend(values, 1.0);
+        self.spread_ties(values);
         self.space.synchronize(values);
     }
 
     /// Makes a residual that of the free unknowns: it is zero where they are held, and the first unknown
-    /// of a tie gets the sum of all.
+    /// of a tie gets the sum of all. A dependent unknown passes its share to those that it depends on.
     pub fn condense(&self, residual: &mut [f64]) {
         for (&unknown, &first) in &self.tied {
             let share = std::mem::take(&mut residual[unknown]);
             residual[first] += share;
         }
+        self.relations.condense(residual);
         self.held().for_each(|unknown| residual[unknown] = 0.0);
     }
 
-    /// Gives all unknowns of a tie the value of its first.
+    /// Makes the dependent unknowns of a correction follow the free ones, and gives all of a tie the value of its first.
     pub fn spread(&self, values: &mut [f64]) {
+        self.relations.extend(values, 0.0);
+        self.spread_ties(values);
+    }
+
+    fn spread_ties(&self, values: &mut [f64]) {
         self.tied.iter().for_each(|(&unknown, &first)| values[unknown] = values[first]);
     }
 
@@ -168,10 +204,10 @@ impl Constraints {
         self.fixed.keys().chain(&self.redundant).copied()
     }
 
-    /// For each unknown, the one that determines it: itself if it is free, and none if it is held.
+    /// For each unknown, the one that determines it: itself if it is free, and none if it is held or dependent.
     pub(crate) fn leaders(&self) -> Vec<Option<usize>> {
         let mut leaders: Vec<_> = (0..self.space.unknown_count()).map(Some).collect();
-        self.held().for_each(|unknown| leaders[unknown] = None);
+        self.held().chain(self.relations.solved.keys().copied()).for_each(|unknown| leaders[unknown] = None);
         self.tied.iter().for_each(|(&unknown, &first)| leaders[unknown] = leaders[first]);
         leaders
     }
@@ -219,6 +255,7 @@ impl Constraints {
         Self {
             fixed: fixed.collect(),
             tied: tied.collect(),
+            relations: self.relations.within(&range),
             requests: self.requests.iter().map(request).collect(),
             ..Self::new(&self.space.member(member))
         }
@@ -231,5 +268,15 @@ impl Constraints {
 
     pub(crate) fn is_tied(&self, unknown: usize) -> bool {
         self.tied.contains_key(&unknown)
+    }
+}
+
+/// On a distributed mesh a set is often empty on some ranks.
+fn warn_if_empty(mesh: &Mesh, len: usize, method: &str, caller: &Location) {
+    if len == 0 && mesh.distribution().is_none() {
+        warn_once(format!(
+            "`{method}` at {caller} has an empty set, and constrains nothing; check what selects the set, and allow for \
+             round-off in any test of coordinates"
+        ));
     }
 }

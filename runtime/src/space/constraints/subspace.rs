@@ -1,15 +1,18 @@
 //! States constraints: finds the unknowns of some components on facets or near a point, and fixes or ties them.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::panic::Location;
 
-use poroform_elements::{Point, reference};
+use poroform_elements::{Continuity, Point, Shape};
 
-use super::Constraints;
-use crate::mesh::FacetSet;
-use crate::space::Value;
+use super::{Constraints, periodic, warn_if_empty};
+use crate::mesh::{FacetSet, Periodicity};
+use crate::space::on_cell::{Sampling, padded};
+use crate::space::{SpacePart, Value};
 use crate::{Error, Result};
 
-/// Appends the components of a value at a point.
+/// Appends the entries of a value at a point.
 type Flat<'a> = &'a mut dyn FnMut(Point, &mut Vec<f64>);
 
 /// Some components of a space, to constrain. See [`Constraints::sub`].
@@ -17,6 +20,14 @@ type Flat<'a> = &'a mut dyn FnMut(Point, &mut Vec<f64>);
 pub struct Subspace<'a> {
     pub(super) constraints: &'a mut Constraints,
     pub(super) path: Vec<usize>,
+}
+
+/// What a path leads to.
+struct Selected {
+    part: SpacePart,
+    /// Of the part's values.
+    entries: Range<usize>,
+    is_whole: bool,
 }
 
 impl Subspace<'_> {
@@ -29,34 +40,79 @@ impl Subspace<'_> {
 
     /// Prescribes these components at the nodes on some facets. A later value replaces an earlier one.
     ///
-    /// Only continuous spaces take strong conditions; impose those of other spaces weakly.
+    /// Of a vector, [`RT`](crate::RT) and [`BDM`](crate::BDM) take the normal part, and [`N1curl`](crate::N1curl) the
+    /// tangential part. Spaces with a discontinuous part take no strong conditions; impose theirs weakly.
+    #[track_caller]
     pub fn fix<V: Value>(self, on: &FacetSet, mut value: impl FnMut(Point) -> V) -> Result<()> {
+        warn_if_empty(on.mesh(), on.len(), "fix", Location::caller());
         let dim = self.constraints.space.mesh().dim();
-        let mut flat = |point, values: &mut Vec<f64>| value(point).flatten(dim, values);
-        self.by_members(&mut flat, |member, value| {
-            let nodes = member.nodes_on(on)?;
-            member.prescribe(nodes, value)
-        })
+        let mut flat = |point, entries: &mut Vec<f64>| value(point).flatten(dim, entries);
+        self.by_members(&mut flat, |member, value| member.prescribe_on(on, value))
     }
 
     /// Prescribes these components at the node nearest to a point, which removes a free constant.
     /// Of an enriched space, it prescribes the continuous part.
     pub fn fix_near<V: Value>(self, point: Point, value: V) -> Result<()> {
         let dim = self.constraints.space.mesh().dim();
-        self.by_members(&mut |_, values| value.flatten(dim, values), |member, value| {
-            member.prescribe_near(point, value)
+        let mut flat = |_, entries: &mut Vec<f64>| value.flatten(dim, entries);
+        self.by_members(&mut flat, |member, value| {
+            let selected = member.with_point_values("fix at a point")?;
+            let nearest = member.constraints.space.nearest_node(&selected.part, point)?;
+            member.prescribe(&selected, nearest.into_iter().collect(), value)
         })
+    }
+
+    /// Makes each of these components take one unknown value on some facets, as under a rigid plate.
+    /// Ties that meet become one, and a tie that meets a prescribed value takes it.
+    #[track_caller]
+    pub fn tie(self, on: &FacetSet) -> Result<()> {
+        warn_if_empty(on.mesh(), on.len(), "tie", Location::caller());
+        self.by_members(&mut |_, _| {}, |member, _| member.tie_member(on))
+    }
+
+    /// Makes these components repeat on the copy what they are on the original. Vectors and tensors turn with it,
+    /// unless their length is stated. A whole mixed space passes over its members that have no unknowns on facets.
+    ///
+    /// Where the two sides' meshes do not match, the copy interpolates the original; the finer side should be the copy.
+    pub fn periodic(self, periodicity: &Periodicity) -> Result<()> {
+        let is_whole_mixed = self.path.is_empty() && self.constraints.space.members().count() > 1;
+        self.constraints.space.mesh().check_same(periodicity.copy().mesh(), "the periodicity")?;
+        let mut equations = Vec::new();
+        let paths = match is_whole_mixed {
+            true => (0..self.constraints.space.members().count()).map(|member| vec![member]).collect(),
+            false => vec![self.path],
+        };
+        for path in paths {
+            let member = Subspace { constraints: &mut *self.constraints, path };
+            let family = member.select()?.part.part.family;
+            if is_whole_mixed && matches!(family.continuity(), Continuity::None | Continuity::Global) {
+                continue;
+            }
+            let selected = member.on_facets(periodicity.copy())?;
+            periodic::check_turning(&selected.part, selected.is_whole, periodicity)?;
+            equations.extend(periodic::equations(
+                &selected.part,
+                &selected.components(&member),
+                periodicity,
+            )?);
+        }
+        let mut changed = self.constraints.clone();
+        changed.add_equations(equations)?;
+        *self.constraints = changed;
+        Ok(())
     }
 
     /// Does some work on these components, or on each member of a whole mixed space with its share of a value.
     /// If it fails on any, none is changed.
     fn by_members(self, value: Flat, mut work: impl FnMut(Subspace, Flat) -> Result<()>) -> Result<()> {
-        let sizes: Vec<_> = self.constraints.space.members().map(|parts| parts[0].components).collect();
-        if sizes.len() == 1 || !self.path.is_empty() {
-            return work(self, value);
+        let Self { constraints, path } = self;
+        let kind = constraints.space.mesh().cell_kind();
+        let sizes: Vec<_> = constraints.space.members().map(|parts| parts[0].part.entries(kind)).collect();
+        if sizes.len() == 1 || !path.is_empty() {
+            return constraints.change(|constraints| work(Subspace { constraints, path }, value));
         }
         let wanted: usize = sizes.iter().sum();
-        let mut changed = self.constraints.clone();
+        let mut changed = constraints.clone();
         let mut given = wanted;
         let mut first = 0;
         for (member, size) in sizes.into_iter().enumerate() {
@@ -67,7 +123,7 @@ impl Subspace<'_> {
                 values.truncate(first + size);
                 values.drain(..first);
             };
-            work(changed.sub(member), &mut share)?;
+            changed.change(|changed| work(changed.sub(member), &mut share))?;
             first += size;
         }
         if given != wanted {
@@ -75,55 +131,19 @@ impl Subspace<'_> {
                 "the value has {given} components, but the mixed space has {wanted}; give a tuple, or choose a member with `sub`"
             )));
         }
-        *self.constraints = changed;
+        *constraints = changed;
         Ok(())
     }
 
-    fn prescribe_near(self, point: Point, value: Flat) -> Result<()> {
-        let space = &self.constraints.space;
-        let (part, _) = self.select()?;
-        let map = &space.parts()[part].nodes;
-        let dim = space.mesh().dim();
-        if point[..dim].iter().any(|x| !x.is_finite()) {
-            return Err(Error::invalid(format!("the point {:?} is not finite", &point[..dim])));
-        }
-        let positions = map
-            .homes()
-            .into_iter()
-            .map(|(cell, local)| space.mesh().to_physical(cell, map.basis.nodes()[local]));
-        let distance = |other: Point| (0..dim).map(|i| (other[i] - point[i]).powi(2)).sum::<f64>();
-        let nearest = (0..).zip(positions).min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
-        // On a distributed mesh, the lowest of the ranks that have a node so near names the one.
-        let communicator = space.mesh().communicator();
-        let gap = nearest.map_or(f64::MAX, |(_, at)| distance(at));
-        let is_nearest = -communicator.max(-gap) == gap;
-        let is_chosen = -communicator.max(if is_nearest { -(communicator.rank() as f64) } else { f64::MIN })
-            == communicator.rank() as f64;
-        let chosen: Point = communicator.sums(nearest.filter(|_| is_chosen).map_or([0.0; 3], |(_, at)| at));
-        let homes = map
-            .homes()
-            .into_iter()
-            .map(|(cell, local)| space.mesh().to_physical(cell, map.basis.nodes()[local]));
-        let is_there = |at: Point| {
-            (0..dim).all(|i| (at[i] - chosen[i]).abs() <= 1e-13 * (chosen[i].abs() + gap.sqrt()) + 1e-300)
-        };
-        let nearest = if is_chosen { nearest } else { (0..).zip(homes).find(|&(_, at)| is_there(at)) };
-        self.prescribe(nearest.into_iter().collect(), value)
-    }
-
-    /// Makes each of these components take one unknown value on some facets, as under a rigid plate.
-    /// Ties that meet become one, and a tie that meets a prescribed value takes it.
-    pub fn tie(self, on: &FacetSet) -> Result<()> {
-        self.by_members(&mut |_, _| {}, |member, _| member.tie_member(on))
-    }
-
     fn tie_member(self, on: &FacetSet) -> Result<()> {
-        let nodes = self.nodes_on(on)?;
-        let (part, components) = self.select()?;
-        let Constraints { space, fixed, tied, requests, .. } = self.constraints;
+        self.with_point_values("tie")?;
+        let selected = self.on_facets(on)?;
+        let nodes = selected.nodes_on(on);
+        let components = selected.components(&self);
+        let Constraints { fixed, tied, requests, .. } = self.constraints;
         for component in components {
             let mut members: Vec<_> =
-                nodes.keys().filter_map(|&node| space.parts()[part].unknown(node, component)).collect();
+                nodes.keys().filter_map(|&node| selected.part.unknown(node, component)).collect();
             let mut met: Vec<_> = members.iter().filter_map(|member| tied.get(member).copied()).collect();
             met.dedup();
             requests.push(members.first().copied());
@@ -136,37 +156,41 @@ impl Subspace<'_> {
         Ok(())
     }
 
-    fn prescribe(self, nodes: BTreeMap<u32, Point>, value: Flat) -> Result<()> {
-        let (part, components) = self.select()?;
-        let Constraints { space, fixed, tied, .. } = self.constraints;
-        let mut values = Vec::new();
-        for (node, point) in nodes {
-            values.clear();
-            value(point, &mut values);
-            if values.len() != components.len() {
-                let given = values.len();
-                let wanted = components.len();
-                return Err(Error::invalid(format!(
-                    "the value has {given} components, but {wanted} are being fixed; choose some with `sub`"
-                )));
+    fn prescribe_on(self, facets: &FacetSet, value: Flat) -> Result<()> {
+        let selected = self.on_facets(facets)?;
+        if !selected.part.part.family.is_mapped() {
+            return self.prescribe(&selected, selected.nodes_on(facets), value);
+        }
+        let mesh = facets.mesh();
+        let mut entries = Vec::new();
+        for (cell, sampling) in selected.part.samplings_on(facets) {
+            let mut vectors = Vec::new();
+            for &at in sampling.points {
+                selected.evaluate(value, mesh.to_physical(cell, at), mesh.dim(), &mut entries)?;
+                vectors.push(padded(&entries));
             }
-            if values.iter().any(|value| !value.is_finite()) {
-                return Err(Error::invalid(format!(
-                    "the value at {:?} is {values:?}, which is not finite",
-                    &point[..space.mesh().dim()]
-                )));
-            }
-            for (unknown, &value) in
-                components.clone().filter_map(|c| space.parts()[part].unknown(node, c)).zip(&values)
-            {
-                fixed.insert(tied.get(&unknown).copied().unwrap_or(unknown), value);
+            for (node, moment) in sampling.moments(&vectors) {
+                self.constraints.prescribe(selected.part.start + node as usize, moment);
             }
         }
         Ok(())
     }
 
-    /// The part and the components that the path leads to.
-    fn select(&self) -> Result<(usize, std::ops::Range<usize>)> {
+    fn prescribe(self, selected: &Selected, nodes: BTreeMap<u32, Point>, value: Flat) -> Result<()> {
+        let mesh = self.constraints.space.mesh().clone();
+        let components = selected.components(&self);
+        let mut entries = Vec::new();
+        let mut values = vec![0.0; components.len()];
+        for (node, point) in nodes {
+            selected.evaluate(value, point, mesh.dim(), &mut entries)?;
+            selected.part.store(mesh.cell_kind(), &entries, &mut values);
+            let unknowns = components.iter().filter_map(|&component| selected.part.unknown(node, component));
+            unknowns.zip(&values).for_each(|(unknown, &value)| self.constraints.prescribe(unknown, value));
+        }
+        Ok(())
+    }
+
+    fn select(&self) -> Result<Selected> {
         let space = &self.constraints.space;
         let is_mixed = space.members().count() > 1;
         let (member, path) = match &self.path[..] {
@@ -174,41 +198,96 @@ impl Subspace<'_> {
             path => (0, path),
         };
         let missing = || Error::invalid(format!("the space has no subspace {:?}", self.path));
-        let index = space.parts().iter().position(|part| part.member == member).ok_or_else(missing)?;
-        let part = &space.parts()[index];
-        let dim = space.mesh().dim();
-        if path.len() > part.part.rank || path.iter().any(|&axis| axis >= dim) {
+        let part = space.parts().iter().find(|part| part.member == member).ok_or_else(missing)?;
+        if part.part.shape == Shape::Single && part.part.rank() > 0 && !path.is_empty() {
+            return Err(Error::invalid(format!(
+                "the unknowns of `{}` are not components; give the whole vector, of which it takes its own part",
+                part.part.family.name()
+            )));
+        }
+        let kind = space.mesh().cell_kind();
+        let len = part.part.axis_len(kind);
+        if path.len() > part.part.rank() || path.iter().any(|&axis| axis >= len) {
             return Err(missing());
         }
-        let count = part.components / dim.pow(path.len() as u32);
-        let first = path.iter().fold(0, |first, axis| first * dim + axis) * count;
-        Ok((index, first..first + count))
+        let count = part.part.entries(kind) / len.pow(path.len() as u32);
+        let first = path.iter().fold(0, |first, axis| first * len + axis) * count;
+        Ok(Selected { part: part.clone(), entries: first..first + count, is_whole: path.is_empty() })
     }
 
-    fn nodes_on(&self, facets: &FacetSet) -> Result<BTreeMap<u32, Point>> {
-        let mesh = self.constraints.space.mesh();
-        mesh.check_same(facets.mesh(), "the set of facets")?;
-        let parts = self.constraints.space.parts();
-        let part = &parts[self.select()?.0];
-        if parts.iter().any(|other| other.member == part.member && !other.part.continuous) {
+    /// The same, if its unknowns are values at points.
+    fn with_point_values(&self, purpose: &str) -> Result<Selected> {
+        let selected = self.select()?;
+        let family = selected.part.part.family;
+        if family.is_mapped() {
+            return Err(Error::invalid(format!(
+                "`{}` has no values at nodes to {purpose}; use `fix` on facets",
+                family.name()
+            )));
+        }
+        Ok(selected)
+    }
+
+    /// The same, if the unknowns on a facet are all that the member has there.
+    fn on_facets(&self, facets: &FacetSet) -> Result<Selected> {
+        let space = &self.constraints.space;
+        space.mesh().check_same(facets.mesh(), "the set of facets")?;
+        let selected = self.select()?;
+        let mut parts = space.parts().iter().filter(|part| part.member == selected.part.member);
+        if parts.any(|part| part.part.family.is_broken()) {
             return Err(Error::invalid(
                 "a discontinuous or enriched space has no values on facets to fix; impose the condition weakly, with a `ds` term",
             ));
         }
-        let kind = mesh.cell_kind();
-        let nodes = part.nodes.basis.nodes();
-        let on_facet = |facet: usize| Vec::from_iter(part.nodes.on_facet(kind, facet as u8));
-        let locals: Vec<_> = (0..reference::facets(kind).len()).map(on_facet).collect();
-        let mut found = BTreeMap::new();
-        let sides = facets.indices().iter().map(|&facet| mesh.sides(facet));
-        for side in sides.flat_map(|(first, second)| std::iter::once(first).chain(second)) {
-            for &local in &locals[usize::from(side.local)] {
-                let cell = side.cell as usize;
-                found
-                    .entry(part.nodes.of(cell)[local])
-                    .or_insert_with(|| mesh.to_physical(cell, nodes[local]));
-            }
+        if selected.part.part.family.continuity() == Continuity::Global {
+            return Err(Error::invalid(
+                "`Real` has no unknowns on facets; choose other members with `sub`, or use `fix_near`",
+            ));
         }
-        Ok(found)
+        Ok(selected)
+    }
+}
+
+impl Selected {
+    /// In the order in which [`SpacePart::store`] gives them.
+    fn components(&self, within: &Subspace) -> Vec<usize> {
+        let kind = within.constraints.space.mesh().cell_kind();
+        match self.is_whole {
+            true => (0..self.part.components).collect(),
+            false => self.entries.clone().map(|entry| self.part.part.component_of(kind, entry)).collect(),
+        }
+    }
+
+    fn nodes_on(&self, facets: &FacetSet) -> BTreeMap<u32, Point> {
+        let mut found = BTreeMap::new();
+        for (cell, Sampling { nodes, points, .. }) in self.part.samplings_on(facets) {
+            found.entry(nodes[0]).or_insert_with(|| facets.mesh().to_physical(cell, points[0]));
+        }
+        found
+    }
+
+    /// Sets `entries` to those of a value, which must fit and be finite.
+    fn evaluate(&self, value: Flat, point: Point, dim: usize, entries: &mut Vec<f64>) -> Result<()> {
+        entries.clear();
+        value(point, entries);
+        let given = entries.len();
+        let wanted = self.entries.len();
+        if given != wanted {
+            let remedy = if self.part.part.family.is_mapped() {
+                "give the whole vector"
+            } else {
+                "choose some with `sub`"
+            };
+            return Err(Error::invalid(format!(
+                "the value has {given} components, but {wanted} are being fixed; {remedy}"
+            )));
+        }
+        if entries.iter().any(|entry| !entry.is_finite()) {
+            return Err(Error::invalid(format!(
+                "the value at {:?} is {entries:?}, which is not finite",
+                &point[..dim]
+            )));
+        }
+        Ok(())
     }
 }

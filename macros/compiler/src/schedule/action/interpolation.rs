@@ -39,18 +39,20 @@ impl Interpolation {
     ) -> Self {
         let Field { source, site, .. } = fields[0];
         let cell = space.tables.cell;
-        let basis = Lagrange::new(cell, source.part.degree);
         let derivatives: BTreeSet<_> = fields.iter().map(|&field| Field { component: 0, ..field }).collect();
         let mut nodes = BTreeSet::new();
         for &field in &derivatives {
-            nodes.extend(space.tables.basis(field).nonzero_nodes());
+            nodes.extend(space.tables.basis(field).needed_nodes());
         }
         let mut nodes = Vec::from_iter(nodes);
 
-        let is_product = |field: &Field| !cell.is_simplex() && space.tables.basis(*field).varies();
+        let points = &space.tables.rule.points;
+        let can_factorise = !cell.is_simplex() && source.part.family.is_lagrange() && is_lattice(points);
+        let is_product = |field: &Field| can_factorise && space.tables.basis(*field).varies();
         let (factorised, dense): (Vec<Field>, Vec<Field>) = derivatives.into_iter().partition(is_product);
         let mut axes = Vec::new();
         if !factorised.is_empty() {
+            let basis = Lagrange::new(cell, source.part.degree);
             let positions: Vec<Point> = nodes.iter().map(|&node| basis.nodes()[node]).collect();
             let along = |axis| Axis {
                 nodes: coordinates(&positions, axis),
@@ -160,6 +162,16 @@ fn coordinates(points: &[Point], axis: usize) -> Vec<f64> {
         }
     }
     distinct
+}
+
+/// Whether x varies fastest and then y, as in a Gauss rule and not among the vertices.
+fn is_lattice(points: &[Point]) -> bool {
+    let axes = [0, 1, 2].map(|axis| coordinates(points, axis));
+    let [width, depth, _] = axes.each_ref().map(Vec::len);
+    let expected = |index: usize| {
+        [axes[0][index % width], axes[1][index / width % depth], axes[2][index / width / depth]]
+    };
+    points.iter().enumerate().all(|(index, point)| *point == expected(index))
 }
 
 /// The nodes at all combinations of the axes' coordinates, with x varying fastest, as in a rule.

@@ -79,7 +79,7 @@ fn results(map: &Terms) -> BTreeSet<Field> {
 /// Drops the terms that no basis function feeds, and then those that reach none.
 fn prune(chain: &mut Chain, tables: &mut Tables) {
     let mut with_a_basis = |mut fields: BTreeSet<Field>| {
-        fields.retain(|&field| tables.basis(field).nonzero_nodes().next().is_some());
+        fields.retain(|&field| tables.basis(field).needed_nodes().next().is_some());
         fields
     };
     let mut fed = with_a_basis(chain.maps.first().map(operands).unwrap_or_default());

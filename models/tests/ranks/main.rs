@@ -1,12 +1,12 @@
 //! Runs on several ranks of this machine, compared with direct solves on one.
 
+mod library;
+
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use poroform::{CellKind, Communicator, DG, Mesh, Space};
-use poroform_biot_forms::biot;
 use tempfile::TempDir;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_poroform");
@@ -240,24 +240,6 @@ fn a_closed_pipe_does_not_end_a_run_with_petsc() {
 }
 
 /// Starts itself again on two ranks.
-#[test]
-fn contributions_count_each_facet_once() -> poroform::Result<()> {
-    if Communicator::launched() == 1 {
-        succeed(
-            mpirun(2, std::env::current_exe().unwrap())
-                .args(["--exact", "contributions_count_each_facet_once"]),
-        );
-        return Ok(());
-    }
-    let ranks = Communicator::world()?;
-    let mesh = &Mesh::unit_box(CellKind::Triangle, 6)?.distribute(ranks)?;
-    let girth = &Space::<DG<0>>::new(mesh)?.per_cell(|_| 1.0);
-    let lengths =
-        biot::given_fluxes { mesh, facets: &mesh.boundary(), value: &|_| 1.0, girth }.contributions()?;
-    assert!((ranks.sum(lengths.iter().map(|length| length.value).sum()) - 4.0).abs() < 1e-12);
-    Ok(())
-}
-
 #[test]
 fn fields_and_bodies_of_revolution_do_not_depend_on_the_ranks() {
     for (ranks, space) in [(2, "eg"), (3, "eg"), (2, "cg"), (2, "dg")] {

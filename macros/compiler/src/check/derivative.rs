@@ -1,0 +1,109 @@
+//! `derivative`, by a whole coefficient or by one member of a mixed one.
+
+use super::call::Call;
+use super::limits::MAX_ESTIMATED_DEGREE;
+use super::value::{Declared, Domain, Term};
+use super::variants::Element;
+use super::{Checked, Checker};
+use crate::checked::{Arguments, Op, Role, VariedParts};
+use crate::parse::ast::SpaceKind;
+
+/// A derivative that has been taken by a whole coefficient.
+pub struct Derived {
+    of: Vec<Term>,
+    by: usize,
+    result: Vec<Term>,
+}
+
+impl<'a> Checker<'a> {
+    /// Of terms with this `test` function, or with none.
+    pub(super) fn derivative(
+        &mut self,
+        call: &Call<'a, '_>,
+        terms: &[Term],
+        test: Option<usize>,
+    ) -> Checked<Vec<Term>> {
+        let role = if test.is_some() { Role::Trial } else { Role::Test };
+        let varied = self.declared_field(call, 1, &[Role::Coefficient])?;
+        let along = match call.values.len() {
+            3 => self.declared_field(call, 2, &[role, Role::Coefficient])?,
+            _ => self.new_direction(call, varied, role)?,
+        };
+        self.check_same_space(call, call.values.len() - 1, along, varied)?;
+        let (first, members) = self.members_of(varied);
+        let parts = VariedParts {
+            first,
+            count: members.concat().len(),
+            first_of_direction: self.members_of(along).0,
+        };
+
+        let field = varied.input;
+        let direction = along.input;
+        let role = self.inputs[direction].role;
+        let arguments = match role {
+            Role::Test => Arguments { test: Some(direction), trial: None },
+            Role::Trial => Arguments { test, trial: Some(direction) },
+            _ => Arguments { test, trial: None },
+        };
+        let result = self.rewrite(call, &self.with_degrees_fixed(terms), arguments, |e, integrand| {
+            let dependent = e.terms_with(integrand, |op| op.input() == Some(field));
+            e.push(Op::Gateaux { field, direction, role, parts }, &[dependent])
+        })?;
+        if varied.member.is_none() {
+            self.derivatives.push(Derived { of: terms.to_vec(), by: field, result: result.clone() });
+        }
+        Ok(result)
+    }
+
+    /// A test or trial function in the space of a field or of its member.
+    fn new_direction(&mut self, call: &Call, like: Declared, role: Role) -> Checked<Declared> {
+        let input = self.new_argument(like.input, role);
+        if let Some(member) = like.member {
+            let Some(SpaceKind::Mixed(members)) = self.inputs[input].space.take().map(|space| space.kind)
+            else {
+                let message = "this member's space has no name of its own; declare a test or trial function in it, \
+                               and pass that as the third argument";
+                return Err(self.fail(call.arguments[1].place, message));
+            };
+            self.inputs[input].space = Some(members[member].clone());
+            self.inputs[input].parts = self.members_of(like).1.concat();
+        }
+        Ok(Declared { input, member: None })
+    }
+
+    /// The first part of a field or of its member, and its element.
+    pub(super) fn members_of(&self, Declared { input, member }: Declared) -> (usize, Element) {
+        let space = self.inputs[input].space.as_ref();
+        let whole = space.and_then(|space| self.choice.resolve(space).ok()).unwrap_or_default();
+        match member {
+            Some(member) => (whole[..member].concat().len(), vec![whole[member].clone()]),
+            None => (0, whole),
+        }
+    }
+
+    /// A derivative keeps the rule of the whole integral, even where the term that set it drops out.
+    fn with_degrees_fixed(&self, terms: &[Term]) -> Vec<Term> {
+        let fix = |term: &Term| {
+            let alike = terms.iter().filter(|other| other.domain == term.domain);
+            let highest = alike.map(|other| self.expressions.quadrature_degree(other.integrand)).max();
+            let estimate = highest.filter(|&degree| degree <= MAX_ESTIMATED_DEGREE);
+            let degree = term.domain.degree.or(estimate);
+            Term { domain: Domain { degree, ..term.domain }, ..*term }
+        };
+        terms.iter().map(fix).collect()
+    }
+
+    /// Marks each form that is nothing but the derivative of another.
+    pub(super) fn link_derivatives(&mut self) {
+        let key = |term: &Term| (term.integrand, term.domain);
+        let is_same = |a: &[Term], b: &[Term]| a.iter().map(key).eq(b.iter().map(key));
+        for (form, terms) in self.forms.iter_mut().zip(&self.terms_of_forms) {
+            let Some(derived) = self.derivatives.iter().find(|derived| is_same(&derived.result, terms))
+            else {
+                continue;
+            };
+            let origin = self.terms_of_forms.iter().position(|terms| is_same(&derived.of, terms));
+            form.derivative_of = origin.map(|origin| (origin, derived.by));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Evaluates an `expression` into a field.
+
+use super::domain::Domain;
+use super::{Bound, scatter};
+use crate::Result;
+use crate::space::{ABSENT, AnyField, AnySpace, Element, Field, Space, SpacePart, padded};
+
+impl Bound<'_> {
+    pub fn evaluate<E: Element>(&self, space: &Space<E>) -> Result<Field<E>> {
+        let mut field = space.zero();
+        self.evaluate_into(&mut field).map(|()| field)
+    }
+
+    fn evaluate_into(&self, field: &mut AnyField) -> Result<()> {
+        let space = &field.space().clone();
+        let part = &space.parts()[0];
+        if part.part.family.is_mapped() {
+            let mut sampled = AnyField::zero(&AnySpace::new(self.mesh, &[vec![part.part.sampled()]])?);
+            self.evaluate_into(&mut sampled)?;
+            add_moments(&sampled, part, field.values_mut());
+        } else if space.is_restricted() {
+            let cells = self.mesh.cells_where(|cell| space.cell_unknowns(0, cell).next().is_some());
+            let domain = Domain::cells(&cells);
+            let job = |kernel| self.job_on(domain.clone(), kernel, [Some(space), None]);
+            scatter::add_to_vector(
+                &Vec::from_iter(self.kernels.iter().map(job)),
+                space,
+                1.0,
+                field.values_mut(),
+            );
+        } else {
+            self.add_to_vector(space, field.values_mut())?;
+        }
+        if !part.part.family.is_broken() {
+            self.divide_by_cells(part, field.values_mut());
+        }
+        space.synchronize(field.values_mut());
+        Ok(())
+    }
+
+    /// Turns the sums over the cells at each node into means.
+    fn divide_by_cells(&self, part: &SpacePart, values: &mut [f64]) {
+        let mut counts = vec![0.0; part.nodes.count];
+        let nodes = (0..self.mesh.cell_count()).flat_map(|cell| part.nodes.of(cell));
+        nodes.filter(|&&node| node != ABSENT).for_each(|&node| counts[node as usize] += 1.0);
+        for (values, count) in values.chunks_mut(part.components).zip(counts) {
+            values.iter_mut().for_each(|value| *value /= count);
+        }
+    }
+}
+
+/// Adds the unknowns of a mapped part that each cell finds in a discontinuous vector field.
+fn add_moments(sampled: &AnyField, part: &SpacePart, sums: &mut [f64]) {
+    let mesh = sampled.space().mesh();
+    let parts = sampled.space().parts();
+    let tabulate = |points: &[_]| Vec::from_iter(points.iter().map(|&at| [parts[0].tabulate([0; 3], at)]));
+    let tables: Vec<_> =
+        part.nodes.basis.groups().map(|(nodes, group)| (nodes, tabulate(&group.points))).collect();
+    let mut entries = vec![0.0; mesh.dim()];
+    for cell in 0..mesh.cell_count() {
+        let on_cell = part.on_cell(mesh, cell);
+        for (nodes, tables) in &tables {
+            let vector = |table: &[_; 1]| {
+                sampled.sample(parts, table, cell, &mut entries);
+                padded(&entries)
+            };
+            let vectors: Vec<_> = tables.iter().map(vector).collect();
+            for sampling in on_cell.samplings(|others| others == nodes) {
+                sampling.moments(&vectors).for_each(|(node, moment)| sums[node as usize] += moment);
+            }
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Finds the unknowns of a space by where they are.
+
+use poroform_elements::{Point, reference};
+
+use super::on_cell::Sampling;
+use super::{AnySpace, SpacePart};
+use crate::mesh::FacetSet;
+use crate::{Error, Result};
+
+impl SpacePart {
+    /// The groups of unknowns on some facets, once from each cell at each facet.
+    pub fn samplings_on<'a>(&'a self, facets: &FacetSet) -> Vec<(usize, Sampling<'a>)> {
+        let mesh = facets.mesh();
+        let on_facet = |facet: usize| Vec::from_iter(self.nodes.on_facet(facet as u8));
+        let locals: Vec<_> = (0..reference::facets(mesh.cell_kind()).len()).map(on_facet).collect();
+        let sides = facets.indices().iter().map(|&facet| mesh.sides(facet));
+        let mut found = Vec::new();
+        for side in sides.flat_map(|(first, second)| std::iter::once(first).chain(second)) {
+            let cell = side.cell as usize;
+            let locals = &locals[usize::from(side.local)];
+            let on_cell = self.on_cell(mesh, cell);
+            found.extend(
+                on_cell.samplings(|nodes| locals.contains(&nodes.start)).map(|sampling| (cell, sampling)),
+            );
+        }
+        found
+    }
+}
+
+impl AnySpace {
+    /// The unknowns of a part at its node nearest to a point, one for each component. On a distributed mesh it is
+    /// [collective](crate::Communicator), and ranks that lack the node get none.
+    pub fn unknowns_near(&self, part: usize, point: Point) -> Result<Vec<usize>> {
+        let part = self.part(part)?;
+        let nearest = self.nearest_node(part, point)?;
+        Ok(nearest.into_iter().flat_map(|(node, _)| part.node_unknowns(node)).collect())
+    }
+
+    pub(super) fn nearest_node(&self, part: &SpacePart, point: Point) -> Result<Option<(u32, Point)>> {
+        let dim = self.mesh().dim();
+        if point[..dim].iter().any(|x| !x.is_finite()) {
+            return Err(Error::invalid(format!("the point {:?} is not finite", &point[..dim])));
+        }
+        let position =
+            |(cell, local): (usize, usize)| self.mesh().to_physical(cell, part.nodes.basis.nodes()[local]);
+        let nodes: Vec<(u32, Point)> = (0..).zip(part.nodes.homes().into_iter().map(position)).collect();
+        let distance = |other: Point| (0..dim).map(|i| (other[i] - point[i]).powi(2)).sum::<f64>();
+        let nearest = nodes.iter().copied().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
+        // On a distributed mesh, the lowest of the ranks that have a node so near names the one.
+        let communicator = self.mesh().communicator();
+        let gap = nearest.map_or(f64::MAX, |(_, at)| distance(at));
+        let is_nearest = -communicator.max(-gap) == gap;
+        let is_chosen = -communicator.max(if is_nearest { -(communicator.rank() as f64) } else { f64::MIN })
+            == communicator.rank() as f64;
+        let chosen: Point = communicator.sums(nearest.filter(|_| is_chosen).map_or([0.0; 3], |(_, at)| at));
+        let is_there = |at: Point| {
+            (0..dim).all(|i| (at[i] - chosen[i]).abs() <= 1e-13 * (chosen[i].abs() + gap.sqrt()) + 1e-300)
+        };
+        Ok(if is_chosen { nearest } else { nodes.into_iter().find(|&(_, at)| is_there(at)) })
+    }
+
+    /// Of its node, for messages.
+    pub(crate) fn position_of(&self, unknown: usize) -> Point {
+        let Some(part) = self.parts().iter().find(|part| part.unknowns().contains(&unknown)) else {
+            return [0.0; 3];
+        };
+        let (cell, local) = part.nodes.homes()[(unknown - part.start) / part.components];
+        self.mesh().to_physical(cell, part.nodes.basis.nodes()[local])
+    }
+}

@@ -1,0 +1,28 @@
+//! Tells a program's user of what is valid, but is most likely a mistake.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+type Handler = Arc<dyn Fn(&str) + Send + Sync>;
+
+static HANDLER: Mutex<Option<Handler>> = Mutex::new(None);
+static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+
+/// Sends warnings to a function instead of the standard error, in the whole process.
+///
+/// Each is given once. They are of an integral that depends on an arbitrary choice of `'+'`, and of a constraint on an
+/// empty set.
+pub fn on_warning(handler: impl Fn(&str) + Send + Sync + 'static) {
+    *HANDLER.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(handler));
+}
+
+pub(crate) fn warn_once(message: String) {
+    if !TOLD.lock().unwrap_or_else(PoisonError::into_inner).insert(message.clone()) {
+        return;
+    }
+    let handler = HANDLER.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    match handler {
+        Some(handler) => handler(&message),
+        None => eprintln!("warning: {message}"),
+    }
+}

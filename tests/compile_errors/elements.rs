@@ -1,0 +1,52 @@
+poroform::forms! {
+    mod spaces for Triangle {
+        coefficient a: RT<3>;
+        coefficient b: CR<2>;
+        coefficient c: RT;
+        coefficient d: Bubble<3>;
+        coefficient e: N2curl<1>;
+        coefficient f: Vector<BDM<1>>;
+        coefficient g: Vector<CG<1>, 0>;
+        coefficient h: Tensor<CG<1>, many>;
+        coefficient i: CG<3> + Bubble;
+        coefficient j: RT<1> + Bubble;
+        coefficient k: CG<2> + Bubble + DG<0>;
+        expression l: Real = 1;
+    }
+
+    mod cells for Quadrilateral {
+        coefficient a: N1curl<1>;
+    }
+
+    mod rules for Triangle {
+        coefficient s: Quadrature<2>;
+        coefficient t: Quadrature<4>;
+        let a = s * dx(degree = 3);
+        let a = s * dx(scheme = "vertex");
+        let a = s * ds;
+        let a = s * t * dx;
+        let a = t * (s * dx);
+        let a = grad(s);
+        expression b: DG<1> = s;
+        let a = 1 * dx(scheme = "canonical");
+        let a = 1 * dx(scheme = "vertex", degree = 2);
+    }
+
+    mod members for Triangle, W in [(CG<1>, DG<0>)] {
+        coefficient w: W;
+        coefficient z: (CG<1>, DG<0>, DG<0>);
+        test v: CG<1>;
+        let a = inner(w, z);
+        let a = derivative(w[0] * dx, w[0]);
+        let a = derivative(w[1] * dx, w[1], v);
+        let a = action(v * dx, z[0]);
+        let a = perp([1, 2, 3]);
+        let a = elem_mult([1, 2], [1, 2, 3]);
+        let a = elem_div([1, 2], [1, 0]);
+        let a = bessel_J(0, w[0]);
+        let a = MinCellEdgeLength(mesh);
+        let a = w[0] * dP;
+    }
+}
+
+fn main() {}
