@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Uses the committed state of this repository from a new crate, through a git URL. Runs two examples unchanged
+# Uses the committed state of this repository from a new crate, through a git URL. Runs three programs unchanged
 # as its main.rs, checks a kernel snapshot, and times a release rebuild after an edit to each form.
 #
 # Usage: benches/rebuild.sh. Set CARGO_TARGET_DIR to keep the compiled dependencies between runs.
@@ -16,9 +16,9 @@ git -C "$repository" show HEAD:Cargo.lock >Cargo.lock
 cargo add --quiet poroform --git "file://$repository" --rev "$revision"
 cargo add --quiet --dev insta
 
-# Arguments: an example, a sed script that edits its form, and the seconds that a rebuild should take at most.
+# Arguments: a program, a sed script that edits its form, and the seconds that a rebuild should take at most.
 rebuild() {
-    git -C "$repository" show "HEAD:examples/$1.rs" >original.rs
+    git -C "$repository" show "HEAD:$1.rs" >original.rs
     cp original.rs src/main.rs
     cargo run --quiet --release
     sed "$2" original.rs >src/main.rs
@@ -30,8 +30,10 @@ rebuild() {
     time cargo build --quiet --release
 }
 
-rebuild hyperelasticity 's|pow(ln(J), 2)|pow(J - 1, 2)|' 30
-rebuild poisson 's|form a = dot|form a = 2 * dot|' 10
+rebuild benches/fibres 's|pow(ln(J), 2)|pow(J - 1, 2)|' 30
+rebuild benches/fibres 's|Tetrahedron|Hexahedron|' 24
+rebuild examples/hyperelasticity 's|pow(ln(J), 2)|pow(J - 1, 2)|' 30
+rebuild examples/poisson 's|form a = dot|form a = 2 * dot|' 10
 
 snapshot() {
     cat >>src/main.rs <<'RUST'

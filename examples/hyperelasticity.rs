@@ -30,14 +30,7 @@ fn twist(space: &Space<Vector<CG<2>>>, angle: f64) -> Result<(Field<Vector<CG<2>
         [0.0, cos * y - sin * z - y, sin * y + cos * z - z]
     })?;
 
-    let mut u = space.zero();
-    let residuals = Newton::new().solve(
-        &mut u,
-        &grips,
-        |u| rubber::residual { test: space, u }.assemble(),
-        |u, matrix| rubber::jacobian { test: space, trial: space, u }.assemble_into(matrix),
-    )?;
-    Ok((u, residuals))
+    Newton::new().solve_form(&rubber::residual { test: space, u: &space.zero() }, &grips)
 }
 
 fn main() -> Result<()> {
