@@ -34,8 +34,10 @@ impl Case {
         let whole = Space::<E>::new(&self.mesh).unwrap();
         let random = &mut ChaCha8Rng::seed_from_u64(seed as u64);
         let last = whole.part_ranges().len() - 1;
-        let cells = if self.restricted { self.some_cells(seed) } else { self.mesh.cells_where(|_| true) };
-        let space = if self.restricted { whole.restricted(last, &cells).unwrap() } else { whole.clone() };
+        let is_real = whole.cell_unknowns(last, 0).eq(whole.cell_unknowns(last, 1));
+        let restricted = self.restricted && !is_real;
+        let cells = if restricted { self.some_cells(seed) } else { self.mesh.cells_where(|_| true) };
+        let space = if restricted { whole.restricted(last, &cells).unwrap() } else { whole.clone() };
         let mut field = space.zero();
         let mut extended = whole.zero();
         field.values_mut().fill_with(|| random.random_range(-1.0..1.0));
