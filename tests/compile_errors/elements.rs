@@ -46,6 +46,11 @@ poroform::forms! {
         let a = bessel_J(0, w[0]);
         let a = MinCellEdgeLength(mesh);
         let a = w[0] * dP;
+        let a = cross([1, 2, 3], [1, 2]);
+    }
+
+    mod lengths for Triangle {
+        constant k: Vector<4>;
     }
 }
 

@@ -127,7 +127,9 @@ impl Part {
     pub fn check(self, cell: CellKind) -> Result<(), String> {
         let name = self.family.name();
         let Some(degrees) = self.family.degrees(cell) else {
-            return Err(format!("`{name}` is for Triangle and Tetrahedron cells, not for {cell}"));
+            return Err(format!(
+                "`{name}` is for Triangle and Tetrahedron cells, not for {cell}; `Mesh::to_simplices` cuts boxes into those"
+            ));
         };
         match [*degrees.start(), *degrees.end()] {
             _ if degrees.contains(&self.degree) => Ok(()),

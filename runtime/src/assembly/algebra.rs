@@ -9,6 +9,15 @@ use crate::space::{AnySpace, SpacePart};
 use crate::{Error, Result};
 
 impl Matrix {
+    /// Of a square one.
+    pub(crate) fn diagonal(&self) -> Vec<f64> {
+        let mut diagonal = vec![0.0; self.shape()[0]];
+        for block in &self.blocks {
+            block.for_each(|row, column, value| diagonal[row] += if row == column { value } else { 0.0 });
+        }
+        diagonal
+    }
+
     /// A copy of a matrix with a row for each unknown of `test` and a column for each of `trial`, which every solver takes.
     pub fn from_sprs(test: &AnySpace, trial: &AnySpace, entries: &CsMat<f64>) -> Result<Self> {
         let (rows, columns) = entries.shape();

@@ -3,6 +3,7 @@
 use super::krylov::conjugate_gradients;
 use super::vectors::{add_scaled, dot};
 use super::{DirectSolver, Multigrid, Operator, PetscSolver, Preconditioner, System, check_finite, direct};
+use crate::warnings::warn_once;
 use crate::{ErrorKind, Result};
 
 /// From these numbers of unknowns on, in two and three dimensions, multigrid is faster than factorising.
@@ -21,6 +22,9 @@ const LAST_RESORT: usize = 10_000;
 const SMALL_RESIDUAL: f64 = 1e-10;
 const LARGEST_RESIDUAL: f64 = 1e-4;
 const SMALL_ERROR: f64 = 1e-7;
+/// An ill-conditioned system, as of a slender beam, leaves more of both. Up to these it is solved, with a warning.
+const ROUGH_RESIDUAL: f64 = 1e-2;
+const ROUGH_ERROR: f64 = 1e-4;
 
 /// Multigrid for as long as it serves, then the symmetric factorisation, and then the general one.
 #[derive(Default)]
@@ -54,7 +58,7 @@ impl Automatic {
         let factors = self.factors.get_or_insert_with(|| {
             if system.is_symmetric() { DirectSolver::symmetric() } else { DirectSolver::general() }
         });
-        match factors.factor(system).and_then(|()| refine(factors, system, vector)) {
+        match factors.prepare(system).and_then(|()| refine(factors, system, vector)) {
             Err(error) if error.kind() == ErrorKind::Singular && factors.is_symmetric() => {
                 *factors = DirectSolver::general();
                 self.by_factors(system, vector)
@@ -125,16 +129,29 @@ fn refine(factors: &DirectSolver, system: &System, rhs: &[f64]) -> Result<Vec<f6
         last = size;
         factors.solve(&mut residual);
         if has_stalled {
-            let is_settled =
-                factors.solution_norm(&residual) <= SMALL_ERROR * factors.solution_norm(&solution);
-            return if is_settled && size <= LARGEST_RESIDUAL * first {
-                Ok(solution)
-            } else {
-                Err(direct::singular())
-            };
+            let error = factors.solution_norm(&residual) / factors.solution_norm(&solution);
+            return judge(factors, size / first, error).map(|()| solution);
         }
         add_scaled(&mut solution, 1.0, &residual);
         system.apply(&solution, &mut residual);
         residual.iter_mut().zip(rhs).for_each(|(product, rhs)| *product = rhs - *product);
     }
+}
+
+/// Whether a solution will do, from the relative residual and error at which refinement has stalled.
+fn judge(factors: &DirectSolver, residual: f64, error: f64) -> Result<()> {
+    if error <= SMALL_ERROR && residual <= LARGEST_RESIDUAL {
+        return Ok(());
+    }
+    // Without pivoting, an indefinite matrix may lose digits that pivoting keeps.
+    let is_stable = factors.negative_eigenvalues().is_none_or(|count| count == 0);
+    if !(is_stable && error <= ROUGH_ERROR && residual <= ROUGH_RESIDUAL) {
+        return Err(direct::singular());
+    }
+    // The entries were rounded too, which the correction does not show.
+    let power = error.max(residual).log10().ceil() + 1.0;
+    warn_once(format!(
+        "the matrix is ill-conditioned, so round-off may be as much as 1e{power} of the solution"
+    ));
+    Ok(())
 }

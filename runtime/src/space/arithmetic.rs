@@ -3,15 +3,15 @@
 use poroform_elements::{Derivative, Mapping, Point, Quadrature, along};
 use rayon::prelude::*;
 
-use super::{AnyField, SpacePart};
+use super::{AnyField, Field, SpacePart};
 use crate::{Error, Result};
 
 /// Cells are summed in runs of this length, so that the result does not depend on the threads.
 const RUN: usize = 256;
 
-impl AnyField {
+impl<E> Field<E> {
     /// Adds a multiple of another field of the same space.
-    pub fn add_scaled(&mut self, factor: f64, other: &AnyField) -> Result<()> {
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) -> Result<()> {
         if !self.space().is(other.space()) {
             return Err(Error::invalid(
                 "the fields belong to different spaces; `transfer` one to the other's",
@@ -20,7 +20,9 @@ impl AnyField {
         self.values_mut().iter_mut().zip(other.values()).for_each(|(value, other)| *value += factor * other);
         Ok(())
     }
+}
 
+impl AnyField {
     /// Multiplies it by a number.
     pub fn scale(&mut self, factor: f64) {
         self.values_mut().iter_mut().for_each(|value| *value *= factor);
@@ -32,7 +34,7 @@ impl AnyField {
         self.root_of_squares(&[[0; 3]])
     }
 
-    /// That of its gradient within each cell: the H¹ seminorm.
+    /// That of its gradient within each cell: the H¹ seminorm. A `Quadrature` field has none, and adds nothing.
     pub fn gradient_norm(&self) -> f64 {
         self.root_of_squares(&Vec::from_iter((0..self.space().mesh().dim()).map(along)))
     }

@@ -16,7 +16,7 @@ type Sample<'a> = &'a mut dyn FnMut(usize, Point, &mut Vec<f64>);
 
 impl<E: Element> Space<E> {
     /// The field that equals `function` at the nodes, or has its moments on facets and edges. An enrichment is left
-    /// at zero.
+    /// at zero, and `Real` takes the mean over the middles of the cells, by volume.
     pub fn interpolate(&self, mut function: impl FnMut(Point) -> E::Value) -> Field<E> {
         let mut field = self.zero();
         let mesh = self.mesh();
@@ -91,6 +91,9 @@ impl AnyField {
         let mesh = &self.space().mesh().clone();
         let kind = mesh.cell_kind();
         let own = first..first + part.part.entries(kind);
+        if part.part.family == families::REAL {
+            return part.store(kind, &mean(mesh, sample)[own], &mut self.values_mut()[part.unknowns()]);
+        }
         let mut entries = Vec::new();
         for (node, (cell, local)) in (0..).zip(part.nodes.homes()) {
             if !part.part.family.is_mapped() {
@@ -174,6 +177,21 @@ impl AnyField {
             unknowns.iter_mut().zip(&share).for_each(|(unknown, share)| *unknown -= share);
         }
     }
+}
+
+/// Updated cell by cell, so that a constant stays exact.
+fn mean(mesh: &Mesh, sample: Sample) -> Vec<f64> {
+    let mut mean = Vec::new();
+    let mut volume = 0.0;
+    for cell in 0..mesh.cell_count() {
+        let mut entries = Vec::new();
+        sample(cell, reference::centre(mesh.cell_kind()), &mut entries);
+        mean.resize(entries.len(), 0.0);
+        volume += mesh.cell_volume(cell);
+        let share = mesh.cell_volume(cell) / volume;
+        mean.iter_mut().zip(entries).for_each(|(mean, entry)| *mean += share * (entry - *mean));
+    }
+    mean
 }
 
 /// Whether an enrichment has room for a discontinuous part of a field.

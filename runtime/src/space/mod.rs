@@ -10,6 +10,7 @@ mod lines;
 mod nodes;
 mod on_cell;
 mod places;
+mod quantities;
 mod redundancy;
 mod sharing;
 mod value;
@@ -224,10 +225,6 @@ impl AnySpace {
     pub(crate) fn member(&self, member: usize) -> Self {
         let parts = self.parts.iter().filter(|part| part.member == member);
         Self::from_parts(&self.mesh, parts.map(|part| SpacePart { member: 0, ..part.clone() }).collect())
-    }
-
-    pub(crate) fn member_of(&self, unknown: usize) -> usize {
-        self.parts.iter().find(|part| part.unknowns().contains(&unknown)).map_or(0, |part| part.member)
     }
 
     /// The unknowns of each member.

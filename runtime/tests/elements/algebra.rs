@@ -19,7 +19,7 @@ fn fields_add_scale_and_have_norms() -> Result<()> {
             &[3f64.sqrt(), 3.0, 3.0],
             1e-13,
         );
-        assert_fails(field.add_scaled(1.0, &Space::<DG<1>>::new(mesh)?.zero()), "different spaces");
+        assert_fails(field.add_scaled(1.0, &Space::new(&irregular(kind, 1)?)?.zero()), "different spaces");
     }
     let flux = Space::<RT<2>>::new(&irregular(Triangle, 3)?)?.interpolate(|[x, y, _]| [2.0 * y, x, 0.0]);
     assert_close(&[flux.l2_norm(), flux.gradient_norm()], &[(5f64 / 3.0).sqrt(), 5f64.sqrt()], 1e-13);

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod bounds;
+mod conditioning;
 mod continuity;
 mod eigenpairs;
 mod fenics;

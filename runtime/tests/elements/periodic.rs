@@ -217,6 +217,11 @@ fn mistakes_are_refused_and_change_nothing() -> Result<()> {
     assert_fails(constraints.relate(&[(0, f64::NAN)], 0.0), "must be finite");
     assert_fails(space.unknowns_near(1, [0.0; 3]), "no part 1");
     assert_fails(constraints.periodic(&Periodicity::shifted(&left, &top)?), "which is not on the original");
+    let broken = Space::<DG<1>>::new(mesh)?;
+    assert_fails(
+        Constraints::new(&broken).periodic(&Periodicity::shifted(&left, &right)?),
+        "cannot be periodic",
+    );
     assert_fails(Periodicity::shifted(&left, &mesh.boundary()), "they must be alike");
     assert_fails(Periodicity::shifted(&left, &left.interior()), "neither may be empty");
     assert_fails(Periodicity::rotated(&left, &right, [[2.0; 3]; 3]), "is no rotation");

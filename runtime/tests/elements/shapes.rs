@@ -56,6 +56,16 @@ fn a_symmetric_tensor_keeps_the_symmetric_part() -> Result<()> {
 }
 
 #[test]
+fn a_real_takes_the_mean() -> Result<()> {
+    let mesh = &irregular(Tetrahedron, 2)?;
+    let space = Space::<Vector<Real, 2>>::new(mesh)?;
+    let level = space.interpolate(|[x, _, z]| Entries([0.1, x + 4.0 * z]));
+    assert_eq!(level.values()[0], 0.1);
+    assert_close(&level.values()[1..], &[2.5], 1e-14);
+    Ok(())
+}
+
+#[test]
 fn what_an_element_cannot_do_is_refused() -> Result<()> {
     let mesh = &Mesh::unit_box(Triangle, 2)?;
     let walls = &mesh.boundary();

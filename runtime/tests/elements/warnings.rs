@@ -1,7 +1,6 @@
-//! What is valid but most likely a mistake is told once, and what is sound is not. The handler is the process's, so
-//! one test has it.
+//! What is valid but most likely a mistake is told once, and what is sound is not.
 
-use std::sync::{Arc, Mutex};
+use std::cell::RefCell;
 
 use poroform::CellKind::Triangle;
 use poroform::{Constraints, Result, Space, forms, on_warning};
@@ -30,13 +29,16 @@ forms! {
     }
 }
 
+/// The warnings on this test's thread since the last call.
+pub fn heard() -> Vec<String> {
+    thread_local!(static HEARD: RefCell<Vec<String>> = RefCell::default());
+    on_warning(|message| HEARD.with_borrow_mut(|heard| heard.push(message.into())));
+    HEARD.take()
+}
+
 #[test]
 fn an_arbitrary_side_and_an_empty_set_are_told_of_once() -> Result<()> {
-    let heard = Arc::new(Mutex::new(Vec::<String>::new()));
-    let log = heard.clone();
-    on_warning(move |message| log.lock().unwrap().push(message.into()));
-    let take = || std::mem::take(&mut *heard.lock().unwrap());
-
+    heard();
     let mesh = &irregular(Triangle, 4)?;
     let space = &Space::new(mesh)?;
     let chosen = &mesh.cells_where(|cell| mesh.centroid(cell)[0] < 0.5).boundary().interior();
@@ -49,7 +51,7 @@ fn an_arbitrary_side_and_an_empty_set_are_told_of_once() -> Result<()> {
     sides::tangential { mesh, p }.assemble()?;
     sides::carried { test: space, w }.assemble()?;
     sides::later { test: space, trial: space, k: &Space::new(mesh)?.per_cell(|_| 2.0) }.assemble()?;
-    assert_eq!(take(), [""; 0]);
+    assert_eq!(heard(), [""; 0]);
 
     for _ in 0..3 {
         sides::flux { mesh, face }.assemble()?;
@@ -57,10 +59,10 @@ fn an_arbitrary_side_and_an_empty_set_are_told_of_once() -> Result<()> {
     let expected = "the integral of `sides::flux` over `dS(face)` depends on which cell is '+', and that is just the one \
         with the lower number; bind a region from `facets.with_plus_side(&cells)` or `cells.boundary()`, or write it with \
         `jump(a, n)` and `avg`";
-    assert_eq!(take(), [expected]);
+    assert_eq!(heard(), [expected]);
     sides::later { test: space, trial: space, k: &Space::new(mesh)?.per_cell(|cell| cell as f64) }
         .assemble()?;
-    assert!(take()[0].starts_with("the integral of `sides::later` over `dS` depends"));
+    assert!(heard()[0].starts_with("the integral of `sides::later` over `dS` depends"));
 
     let nowhere = &mesh.facets_where(|_| false);
     let continuous = linear(mesh)?;
@@ -70,7 +72,7 @@ fn an_arbitrary_side_and_an_empty_set_are_told_of_once() -> Result<()> {
         constraints.tie(nowhere)?;
         constraints.fix_in_cells(&mesh.cells_where(|_| false), |_, _| 0.0)?;
     }
-    let messages = take();
+    let messages = heard();
     assert_eq!(messages.len(), 3);
     assert!(
         messages[0].starts_with("`fix` at runtime") && messages[0].contains("warnings.rs:"),

@@ -122,6 +122,9 @@ impl Expressions {
     }
 
     pub(super) fn cross(&mut self, a: &Tensor, b: &Tensor) -> Shaped {
+        if a.shape == [2] && b.shape == [2] {
+            return Err("`cross` needs two vectors of 3; in the plane, write `dot(perp(a), b)`".into());
+        }
         if a.shape != [3] || b.shape != [3] {
             return Err(mismatch("cross", "two vectors of 3", &[a, b]));
         }

@@ -114,6 +114,12 @@ fn term(input: &mut Cursor) -> Parsed<Space> {
 
 /// What is between the brackets of `Vector<S>` or `Vector<S, 4>`.
 fn shaped(input: &mut Cursor, shape: fn(Option<usize>) -> Shape) -> Parsed<SpaceKind> {
+    if input.word(0).is_none() && !input.at_group(Delimiter::None) && !input.at_group(Delimiter::Parenthesis)
+    {
+        return Err(input.error(
+            "expected a space, as in `Vector<CG<1>, 4>`; a `constant` or a `function` has no length but the dimension",
+        ));
+    }
     let of = Box::new(input.nested(parse)?);
     if !input.eat(",") {
         return Ok(SpaceKind::Shaped { shape: shape(None), of });

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 
+use super::equilibration;
 use crate::assembly::Pattern;
 use crate::solve::System;
 use crate::{Error, ErrorKind, Result};
@@ -151,16 +152,9 @@ impl Compressed {
             self.divide(&mut values, &sizes, &sizes)?;
         } else {
             // Ruiz's equilibration, which also serves a zero diagonal.
-            for _ in 0..6 {
-                let mut row_sizes = vec![0.0f64; self.size()];
-                let mut column_sizes = vec![0.0f64; self.size()];
-                for (column, size) in column_sizes.iter_mut().enumerate() {
-                    for position in self.starts[column]..self.starts[column + 1] {
-                        *size = size.max(values[position].abs());
-                        row_sizes[self.rows[position]] =
-                            row_sizes[self.rows[position]].max(values[position].abs());
-                    }
-                }
+            let is_global = equilibration::global_unknowns(system, &self.numbers, self.size());
+            for _ in 0..equilibration::ROUNDS {
+                let [row_sizes, column_sizes] = equilibration::sizes(self.with(&values), &is_global);
                 self.divide(&mut values, &row_sizes, &column_sizes)?;
             }
         }

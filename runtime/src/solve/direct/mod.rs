@@ -1,6 +1,7 @@
 //! Sparse direct solvers that keep their analysis.
 
 mod compressed;
+mod equilibration;
 mod ldlt;
 mod lu;
 mod memory;
@@ -11,6 +12,7 @@ use super::preconditioner::{check_len, unprepared};
 use super::reduced::{Dependence, Reduced};
 use super::system::Term;
 use super::{Preconditioner, System};
+use crate::warnings::warn_once;
 use crate::{Error, ErrorKind, Result};
 use compressed::Compressed;
 use ldlt::Ldlt;
@@ -50,6 +52,12 @@ fn entry_count(system: &System) -> usize {
         None => term.matrix().entry_count(),
     };
     system.terms.iter().map(count).sum()
+}
+
+/// Whether no block is left out because it mirrors another.
+fn has_both_triangles(system: &System) -> bool {
+    let is_there = |block: [usize; 2]| system.terms.iter().any(|term| term.block == block);
+    system.terms.iter().all(|term| is_there([term.block[1], term.block[0]]))
 }
 
 pub(super) fn singular() -> Error {
@@ -93,8 +101,21 @@ impl DirectSolver {
         Self { memory_limit: Some(bytes), ..self }
     }
 
-    /// Factorises a system.
+    /// Factorises a system. [`symmetric`](Self::symmetric) warns of one that is not.
     pub fn factor(&mut self, system: &System) -> Result<()> {
+        self.factor_as_given(system)?;
+        if self.method == Method::Symmetric && has_both_triangles(system) && !system.is_symmetric() {
+            warn_once(
+                "`DirectSolver::symmetric()` was given a system that is not symmetric, and solves another; use \
+                 `DirectSolver::general()`"
+                    .into(),
+            );
+        }
+        Ok(())
+    }
+
+    /// A preconditioner may well be made from the lower triangle alone.
+    fn factor_as_given(&mut self, system: &System) -> Result<()> {
         self.is_ready = false;
         self.dependence = Dependence::of(system);
         match Reduced::of(system)? {
@@ -202,7 +223,7 @@ impl DirectSolver {
 
 impl Preconditioner for DirectSolver {
     fn prepare(&mut self, system: &System) -> Result<()> {
-        self.factor(system)
+        self.factor_as_given(system)
     }
 
     fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {

@@ -9,8 +9,13 @@ use super::System;
 use super::vectors::{dot, scale};
 use crate::assembly::Matrix;
 use crate::space::{Constraints, Element, Field, Space};
+use crate::warnings::warn_once;
 use crate::{Error, Result};
 use shift::{Pencil, Shifted};
+
+/// An eigenvalue of which round-off is the first share counts as zero, and from the second on it is doubtful.
+const AS_ZERO: f64 = 0.1;
+const DOUBTFUL: f64 = 1e-3;
 
 /// Finds some solutions of `A x = λ B x`, where A is symmetric, and B symmetric and not negative.
 ///
@@ -115,7 +120,18 @@ impl Eigensolver {
         let mut pairs: Vec<_> =
             iteration::dominant(&shifted, self.count)?.into_iter().map(with_value).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        warn_of_round_off(&pencil, &pairs);
         Ok(pairs)
+    }
+}
+
+/// A zero is always lost in round-off, so the first eigenvalue that stands out from it is judged.
+fn warn_of_round_off(pencil: &Pencil, pairs: &[(f64, Vec<f64>)]) {
+    let shares = pairs.iter().map(|(value, vector)| pencil.round_off(vector) / value.abs());
+    match shares.filter(|&share| share < AS_ZERO).max_by(f64::total_cmp) {
+        Some(share) if share < DOUBTFUL => {}
+        Some(_) => warn_once("round-off leaves some eigenvalues fewer than three digits; the problem is too ill-conditioned, as a very slender body is".into()),
+        None => warn_once("round-off is as large as all the eigenvalues found; they are zeros, or the problem is too ill-conditioned".into()),
     }
 }
 

@@ -2,14 +2,14 @@
 
 use crate::assembly::Matrix;
 use crate::solve::vectors::{add_scaled, dot, noise, norm, scale};
-use crate::solve::{DirectSolver, Operator, System};
+use crate::solve::{DirectSolver, Operator, Preconditioner, System};
 use crate::space::Constraints;
 use crate::{Error, ErrorKind, Result};
 
 /// A shift that will not do is lowered by this share of a high eigenvalue, and then by ever more.
 const FIRST_MOVE: f64 = 1e-11;
 const GROWTH: f64 = 30.0;
-const MOVES: usize = 12;
+const MOVES: usize = 18;
 /// How often a shift that was lowered far is brought back halfway, since iterations grow with its distance.
 const BISECTIONS: usize = 3;
 /// A shift is as good as on an eigenvalue if round-off is this share of its distance.
@@ -35,13 +35,7 @@ pub struct Shifted<'a> {
 
 impl<'a> Pencil<'a> {
     pub fn new(a: &'a Matrix, b: &'a Matrix, constraints: &'a Constraints) -> Result<Self> {
-        let [diagonal, masses] = [a, b].map(|matrix| {
-            let mut diagonal = vec![0.0; matrix.shape()[0]];
-            for block in &matrix.blocks {
-                block.for_each(|row, column, value| diagonal[row] += if row == column { value } else { 0.0 });
-            }
-            diagonal
-        });
+        let [diagonal, masses] = [a, b].map(Matrix::diagonal);
         let heaviest = masses.iter().copied().fold(0.0, f64::max);
         if heaviest == 0.0 || masses.iter().any(|&mass| mass < -f64::EPSILON * heaviest) {
             return Err(negative_mass());
@@ -77,7 +71,8 @@ impl<'a> Pencil<'a> {
 
 pub fn negative_mass() -> Error {
     Error::invalid(
-        "the matrix B of `A x = λ B x` is zero, or has a negative eigenvalue; exchange A and B if A is definite",
+        "the matrix B of `A x = λ B x` is zero, or has a negative eigenvalue; if A is definite, as in buckling, find the lowest \
+         μ of `−B x = μ A x`, and take λ = −1/μ",
     )
 }
 
@@ -123,7 +118,7 @@ impl<'a> Shifted<'a> {
 
     fn at(pencil: &'a Pencil, shift: f64, mut factors: DirectSolver) -> Result<Option<Self>> {
         let system = System::of(pencil.a, pencil.constraints)?.with([0, 0], -shift, pencil.b)?;
-        match factors.factor(&system) {
+        match factors.prepare(&system) {
             Ok(()) => Ok(Some(Self { pencil, system, factors })),
             Err(error) if error.kind() == ErrorKind::Singular => Ok(None),
             Err(error) => Err(error),

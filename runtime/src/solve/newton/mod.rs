@@ -13,7 +13,7 @@ use crate::space::{AnyField, AnySpace, Constraints, Element, Field};
 use crate::{Error, ErrorKind, Result};
 use bounds::{Bounds, Limits, Linearised};
 pub use residual::Residual;
-use weights::{Weights, member_sizes};
+use weights::Weights;
 
 /// How often the line search halves a step.
 const MAX_HALVINGS: i32 = 20;
@@ -68,8 +68,9 @@ impl Newton {
         }
     }
 
-    /// Stops when the residual has fallen by this factor, or a step is this fraction of each member of the field.
-    /// Each equation counts relative to the size of its terms, so neither test depends on units.
+    /// Stops when the residual has fallen by this factor, or a step is this fraction of each member of the field, and of
+    /// each component of a vector of a stated length. Each equation counts relative to the size of its terms, so neither
+    /// test depends on units.
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
@@ -91,15 +92,15 @@ impl Newton {
     /// Keeps each unknown at or above that of a field, which may be −∞. Where a bound holds an unknown, it takes the
     /// place of its equation, as in contact with an obstacle. The forms are never evaluated out of bounds.
     #[must_use]
-    pub fn at_least(mut self, bound: &AnyField) -> Self {
-        self.limits.lower = Some(bound.clone());
+    pub fn at_least<E>(mut self, bound: &Field<E>) -> Self {
+        self.limits.lower = Some(AnyField::clone(bound));
         self
     }
 
     /// Likewise at or below.
     #[must_use]
-    pub fn at_most(mut self, bound: &AnyField) -> Self {
-        self.limits.upper = Some(bound.clone());
+    pub fn at_most<E>(mut self, bound: &Field<E>) -> Self {
+        self.limits.upper = Some(AnyField::clone(bound));
         self
     }
 
@@ -241,10 +242,10 @@ impl Step {
     }
 
     fn is_within(&self, tolerance: f64, space: &AnySpace) -> bool {
-        let changes = member_sizes(space, &self.change);
+        let changes = space.quantity_sizes(&self.change);
         changes
             .into_iter()
-            .zip(member_sizes(space, &self.start))
+            .zip(space.quantity_sizes(&self.start))
             .all(|(change, size)| change <= tolerance * size)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::assembly::Matrix;
-use crate::space::{AnySpace, Constraints};
+use crate::space::Constraints;
 
 pub struct Weights<'a> {
     constraints: &'a Constraints,
@@ -11,28 +11,14 @@ pub struct Weights<'a> {
     row_count: f64,
 }
 
-/// The root mean square of each member's unknowns, over all ranks.
-pub fn member_sizes(space: &AnySpace, values: &[f64]) -> Vec<f64> {
-    let size = |unknowns: std::ops::Range<usize>| {
-        let own = space.own_unknowns().filter(|unknown| unknowns.contains(unknown));
-        let sums =
-            own.fold([0.0; 2], |[squares, count], unknown| [squares + values[unknown].powi(2), count + 1.0]);
-        let [squares, count] = space.mesh().communicator().sums(sums);
-        (squares / count.max(1.0)).sqrt()
-    };
-    space.member_ranges().map(size).collect()
-}
-
 impl<'a> Weights<'a> {
-    /// A term's size is its entry of the Jacobian times the size of that member, or of its step if that is larger.
+    /// A term's size is its entry of the Jacobian times the size of that quantity, or of its step if that is larger.
     pub fn new(jacobian: &Matrix, constraints: &'a Constraints, field: &[f64], step: &[f64]) -> Result<Self> {
         let space = constraints.space();
         let communicator = space.mesh().communicator();
-        let mut sizes = Vec::with_capacity(field.len());
-        let of_members = member_sizes(space, field).into_iter().zip(member_sizes(space, step));
-        for (unknowns, (of_field, of_step)) in space.member_ranges().zip(of_members) {
-            sizes.resize(unknowns.end, of_field.max(of_step));
-        }
+        let both = space.quantity_sizes(field).into_iter().zip(space.quantity_sizes(step));
+        let larger: Vec<_> = both.map(|(of_field, of_step)| of_field.max(of_step)).collect();
+        let sizes = space.spread_quantities(&larger);
 
         let mut terms = vec![0.0; field.len()];
         for block in &jacobian.blocks {

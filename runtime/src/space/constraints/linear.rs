@@ -52,7 +52,7 @@ impl Constraints {
 
     pub(super) fn prescribe(&mut self, unknown: usize, value: f64) {
         self.fixed.insert(self.tied.get(&unknown).copied().unwrap_or(unknown), value);
-        let largest = &mut self.largest_values[self.space.member_of(unknown)];
+        let largest = &mut self.largest_values[self.space.quantity_of(unknown)];
         *largest = largest.max(value.abs());
     }
 
@@ -104,6 +104,6 @@ impl Others for Constraints {
     }
 
     fn scale(&self, unknown: usize) -> f64 {
-        self.largest_values[self.space.member_of(unknown)]
+        self.largest_values[self.space.quantity_of(unknown)]
     }
 }

@@ -3,6 +3,7 @@
 mod linear;
 mod periodic;
 mod relations;
+mod selection;
 mod subspace;
 
 use std::collections::BTreeMap;
@@ -39,7 +40,7 @@ pub struct Constraints {
     redundant: Vec<usize>,
     constants: Arc<[SharedConstant]>,
     fixed: BTreeMap<usize, f64>,
-    /// Of all that have been prescribed on each member, as a scale for round-off.
+    /// Of all that have been prescribed for each quantity, as a scale for round-off.
     largest_values: Vec<f64>,
     relations: Relations,
     /// Each unknown of a tie, the first too, and the first.
@@ -57,7 +58,7 @@ impl Constraints {
             constants: constants.into(),
             redundant,
             fixed: BTreeMap::new(),
-            largest_values: vec![0.0; space.members().count()],
+            largest_values: vec![0.0; space.quantity_count()],
             relations: Relations::default(),
             tied: BTreeMap::new(),
             requests: Vec::new(),

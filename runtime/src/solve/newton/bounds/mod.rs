@@ -4,7 +4,6 @@ mod limits;
 
 use std::collections::BTreeSet;
 
-use super::weights::member_sizes;
 use super::{Linear, failure};
 use crate::assembly::Matrix;
 use crate::solve::System;
@@ -175,28 +174,22 @@ impl Linearised<'_> {
     }
 }
 
-/// For each unknown, −1 if its member's equations are written with a negative diagonal, and else 1.
+/// For each unknown, −1 if its quantity's equations are written with a negative diagonal, and else 1.
 fn signs(problem: &Linearised) -> Vec<f64> {
     let space = problem.constraints.space();
-    let mut diagonal = vec![0.0; problem.point.len()];
-    for block in &problem.jacobian.blocks {
-        block.for_each(|row, column, value| diagonal[row] += if row == column { value } else { 0.0 });
+    let mut traces = vec![0.0; space.quantity_count()];
+    for (unknown, entry) in problem.jacobian.diagonal().into_iter().enumerate() {
+        traces[space.quantity_of(unknown)] += entry;
     }
-    let mut signs = Vec::new();
-    for unknowns in space.member_ranges() {
-        let trace = space.mesh().communicator().sum(diagonal[unknowns.clone()].iter().sum());
-        signs.resize(unknowns.end, if trace < 0.0 { -1.0 } else { 1.0 });
-    }
-    signs
+    let sign = |trace| if space.mesh().communicator().sum(trace) < 0.0 { -1.0 } else { 1.0 };
+    space.spread_quantities(&Vec::from_iter(traces.into_iter().map(sign)))
 }
 
 fn slacks(constraints: &Constraints, values: &[f64]) -> Vec<f64> {
     let space = constraints.space();
-    let mut slacks = Vec::new();
-    for (unknowns, size) in space.member_ranges().zip(member_sizes(space, values)) {
-        slacks.resize(unknowns.end, SLACK * size);
-    }
-    slacks
+    let mut sizes = space.quantity_sizes(values);
+    scale(&mut sizes, SLACK);
+    space.spread_quantities(&sizes)
 }
 
 /// Tells active sets apart.
