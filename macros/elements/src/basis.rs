@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::dense::{right_inverse, snapped};
-use crate::polynomial::{Function, in_component};
+use crate::polynomial::{Function, Polynomial, in_component};
 use crate::{CellKind, Derivative, Group, Lagrange, Point, reference};
 
 /// Each *node* has one unknown, and one function that gives one for that unknown and zero for the others.
@@ -85,6 +85,14 @@ impl Basis {
         self.vector(node, derivative, point)[0]
     }
 
+    /// A derivative of every function at a point. A scalar is the first component.
+    pub fn vectors(&self, derivative: Derivative, point: Point) -> Vec<Point> {
+        if self.functions.is_empty() {
+            return self.values(derivative, point).into_iter().map(|value| [value, 0.0, 0.0]).collect();
+        }
+        self.functions.iter().map(|function| evaluate(function, derivative, point)).collect()
+    }
+
     /// A derivative of every scalar function at a point.
     pub fn values(&self, derivative: Derivative, point: Point) -> Vec<f64> {
         self.components(0, derivative, point)
@@ -128,5 +136,8 @@ impl Basis {
 }
 
 fn evaluate(function: &Function, derivative: Derivative, point: Point) -> Point {
-    function.each_ref().map(|polynomial| polynomial.value(derivative, point))
+    let component = |polynomial: &Polynomial| {
+        if polynomial.is_zero() { 0.0 } else { polynomial.value(derivative, point) }
+    };
+    [component(&function[0]), component(&function[1]), component(&function[2])]
 }

@@ -51,7 +51,20 @@ impl Polynomial {
         Self(changed.filter(|term| term.0 != 0.0).collect())
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn value(&self, derivative: Derivative, point: Point) -> f64 {
+        // Pictures ask for the plain value at many points, so it gets a copy without the derivative's loops.
+        match derivative {
+            [0, 0, 0] => self.sum_of_terms([0; 3], point),
+            _ => self.sum_of_terms(derivative, point),
+        }
+    }
+
+    #[inline(always)]
+    fn sum_of_terms(&self, derivative: Derivative, point: Point) -> f64 {
         let mut sum = 0.0;
         for &(mut term, powers) in &self.0 {
             for axis in 0..3 {

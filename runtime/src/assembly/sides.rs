@@ -13,8 +13,9 @@ use super::sweep::{self, Job};
 use crate::space::{ABSENT, AnySpace};
 use crate::warnings::warn_once;
 
-/// The most facets that one trial visits.
-const FACETS: usize = 2048;
+/// The most facets that the first trial visits, and each later one. A trial costs several assemblies of its facets.
+const FIRST_FACETS: usize = 512;
+const LATER_FACETS: usize = 128;
 /// A smaller share of the terms is round-off.
 const NOTICEABLE: f64 = 1e-8;
 
@@ -33,7 +34,8 @@ impl Bound<'_> {
             let runs = self.mesh.memo().get(std::ptr::from_ref(kernel) as u64, Runs::default);
             let run = runs.0.fetch_add(1, Ordering::Relaxed) + 1;
             let Some(Ok(domain)) = run.is_power_of_two().then(|| self.domain(kernel)) else { continue };
-            let samples = domain.sample_both_ways(self.mesh, FACETS, run.ilog2() as usize);
+            let count = if run == 1 { FIRST_FACETS } else { LATER_FACETS };
+            let samples = domain.sample_both_ways(self.mesh, count, run.ilog2() as usize);
             let [own, exchanged] = samples.map(|sample| self.probe(Arc::new(sample), kernel, spaces));
             let largest = own.iter().map(|[_, magnitude]| *magnitude).fold(0.0, f64::max);
             if own.iter().zip(&exchanged).any(|([a, _], [b, _])| (a - b).abs() > NOTICEABLE * largest) {
@@ -96,7 +98,7 @@ impl Factors {
         for entity in 0..domain.len() {
             for &[node] in table.lanes::<1>(entity, leg.nodes) {
                 let factor = |unknown: usize| {
-                    if node == ABSENT { 0.0 } else { ((2 * unknown + argument + 1) as f64).sin() }
+                    if node == ABSENT { 0.0 } else { scrambled(2 * unknown + argument) }
                 };
                 values.extend(part.node_unknowns(if node == ABSENT { 0 } else { node }).map(factor));
             }
@@ -108,4 +110,13 @@ impl Factors {
         let len = self.nodes * self.components;
         self.values[entity * len..][..len].chunks(self.components)
     }
+}
+
+/// A number from −1 to 1, in which neighbouring keys leave no pattern.
+fn scrambled(key: usize) -> f64 {
+    /// 2⁶⁴ over the golden ratio.
+    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let spread = (key as u64 + 1).wrapping_mul(SPREAD);
+    let mixed = (spread ^ (spread >> 32)).wrapping_mul(SPREAD);
+    mixed.cast_signed() as f64 / i64::MAX as f64
 }

@@ -136,18 +136,25 @@ impl AnyField {
     /// Every component at a point as one cell sees it: member by member, and a tensor's row by row.
     pub fn components_in_cell(&self, cell: usize, point: Point) -> Vec<f64> {
         let at = self.space.mesh().to_reference(cell, point).unwrap_or([f64::NAN; 3]);
-        self.space.members().flat_map(|parts| self.entries_at(parts, cell, at)).collect()
-    }
-
-    /// The entries of the sum of some parts, at a reference point of a cell.
-    pub(super) fn entries_at(&self, parts: &[SpacePart], cell: usize, at: Point) -> Vec<f64> {
-        let tables: Vec<_> = parts.iter().map(|part| part.tabulate([0; 3], at)).collect();
-        let mut entries = vec![0.0; parts[0].part.entries(self.space.mesh().cell_kind())];
-        self.sample(parts, &tables, cell, &mut entries);
+        let mut entries = Vec::new();
+        for parts in self.space.members() {
+            self.append_entries(parts, cell, at, &mut entries);
+        }
         entries
     }
 
-    /// The same from each part's [table](SpacePart::tabulate).
+    /// Appends the entries of the sum of some parts, at a reference point of a cell.
+    pub(super) fn append_entries(&self, parts: &[SpacePart], cell: usize, at: Point, entries: &mut Vec<f64>) {
+        let mesh = self.space.mesh();
+        let first = entries.len();
+        entries.resize(first + parts[0].part.entries(mesh.cell_kind()), 0.0);
+        for part in parts {
+            let table = part.tabulate([0; 3], at);
+            part.on_cell(mesh, cell).add_value(&table, &self.values, &mut entries[first..]);
+        }
+    }
+
+    /// Sets the same from each part's [table](SpacePart::tabulate).
     pub(crate) fn sample(
         &self,
         parts: &[SpacePart],
@@ -157,9 +164,7 @@ impl AnyField {
     ) {
         entries.fill(0.0);
         for (part, table) in parts.iter().zip(tables) {
-            let on_cell = part.on_cell(self.space.mesh(), cell);
-            on_cell
-                .each_term(table, |entry, unknown, weight| entries[entry] += weight * self.values[unknown]);
+            part.on_cell(self.space.mesh(), cell).add_value(table, &self.values, entries);
         }
     }
 }

@@ -159,7 +159,7 @@ impl AnyField {
                 outside.get_or_insert(mesh.to_physical(cell, at));
             }
             let (cell, at) = found.unwrap_or_default();
-            entries.extend(source.entries_at(source_parts, cell, at));
+            source.append_entries(source_parts, cell, at, entries);
         });
         outside.map_or(Ok(()), |point| {
             Err(Error::invalid(format!("the point {:?} is outside the field's mesh", &point[..mesh.dim()])))
@@ -171,7 +171,13 @@ impl AnyField {
         let kind = self.space().mesh().cell_kind();
         let mut share = vec![0.0; part.components];
         for (node, (cell, local)) in (0..).zip(part.nodes.homes()) {
-            let entries = self.entries_at(std::slice::from_ref(other), cell, part.nodes.basis.nodes()[local]);
+            let mut entries = Vec::new();
+            self.append_entries(
+                std::slice::from_ref(other),
+                cell,
+                part.nodes.basis.nodes()[local],
+                &mut entries,
+            );
             part.store(kind, &entries, &mut share);
             let unknowns = &mut self.values_mut()[part.node_unknowns(node)];
             unknowns.iter_mut().zip(&share).for_each(|(unknown, share)| *unknown -= share);

@@ -38,11 +38,7 @@ impl SpacePart {
 
     /// A reference derivative of each reference function at a point, for [`OnCell::each_term`].
     pub fn tabulate(&self, derivative: Derivative, at: Point) -> Vec<Point> {
-        let basis = &self.nodes.basis;
-        match self.part.family.is_mapped() {
-            true => (0..basis.nodes().len()).map(|node| basis.vector(node, derivative, at)).collect(),
-            false => basis.values(derivative, at).into_iter().map(|value| [value, 0.0, 0.0]).collect(),
-        }
+        self.nodes.basis.vectors(derivative, at)
     }
 
     /// Sets the unknowns of a node from the entries of a value. Mirrored entries of a symmetric one are averaged.
@@ -95,6 +91,25 @@ impl<'a> OnCell<'a> {
                     .into_iter()
                     .for_each(|unknown| visit(entry, unknown, function[0]));
             }
+        }
+    }
+
+    /// Adds the part's value to some entries, from all unknowns of its space.
+    #[inline]
+    pub fn add_value(&self, reference: &[Point], unknowns: &[f64], entries: &mut [f64]) {
+        if self.mapped.is_some() {
+            return self
+                .each_term(reference, |entry, unknown, weight| entries[entry] += weight * unknowns[unknown]);
+        }
+        // Pictures and files spend their time here, so each sum stays in a register.
+        for (index, entry) in entries.iter_mut().enumerate() {
+            let component = self.part.part.component_of(self.kind, index);
+            let mut sum = *entry;
+            for (&node, function) in self.nodes.iter().zip(reference) {
+                sum +=
+                    self.part.unknown(node, component).map_or(0.0, |unknown| function[0] * unknowns[unknown]);
+            }
+            *entry = sum;
         }
     }
 
