@@ -1,9 +1,12 @@
 //! Sums, multiples and norms of fields.
 
+use std::panic::Location;
+
 use poroform_elements::{Derivative, Mapping, Point, Quadrature, along};
 use rayon::prelude::*;
 
 use super::{AnyField, Field, SpacePart};
+use crate::warnings::warn_once;
 use crate::{Error, Result};
 
 /// Cells are summed in runs of this length, so that the result does not depend on the threads.
@@ -34,8 +37,17 @@ impl AnyField {
         self.root_of_squares(&[[0; 3]])
     }
 
-    /// That of its gradient within each cell: the H¹ seminorm. A `Quadrature` field has none, and adds nothing.
+    /// That of its gradient within each cell: the H¹ seminorm. A `Quadrature` field has none: it adds nothing, with a
+    /// [warning](crate::on_warning).
+    #[track_caller]
     pub fn gradient_norm(&self) -> f64 {
+        if self.space().parts().iter().any(|part| part.part.rule().is_some()) {
+            let caller = Location::caller();
+            warn_once(format!(
+                "`gradient_norm` at {caller} counts a `Quadrature` field as zero, since it has no derivatives in space; \
+                 project it into a `CG` or `DG` space first"
+            ));
+        }
         self.root_of_squares(&Vec::from_iter((0..self.space().mesh().dim()).map(along)))
     }
 

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use poroform::CellKind::Triangle;
-use poroform::{Constraints, Result, Space, forms, on_warning};
+use poroform::{Constraints, Quadrature, Result, Space, forms, on_warning};
 
 use crate::problems::linear;
 use crate::samples::irregular;
@@ -79,5 +79,20 @@ fn an_arbitrary_side_and_an_empty_set_are_told_of_once() -> Result<()> {
         "{messages:?}"
     );
     assert!(messages.iter().all(|message| message.contains("has an empty set, and constrains nothing")));
+    Ok(())
+}
+
+#[test]
+fn the_gradient_of_values_at_quadrature_points_is_told_to_be_missing() -> Result<()> {
+    heard();
+    let mesh = &irregular(Triangle, 2)?;
+    linear(mesh)?.interpolate(|[x, _, _]| x).gradient_norm();
+    assert_eq!(heard(), [""; 0]);
+
+    Space::<Quadrature<2>>::new(mesh)?.interpolate(|[x, _, _]| x).gradient_norm();
+    let messages = heard();
+    assert_eq!(messages.len(), 1);
+    assert!(messages[0].starts_with("`gradient_norm` at runtime"), "{messages:?}");
+    assert!(messages[0].contains("counts a `Quadrature` field as zero"), "{messages:?}");
     Ok(())
 }
