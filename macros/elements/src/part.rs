@@ -85,6 +85,7 @@ impl Part {
     }
 
     /// The component that holds an entry of a value. In a mapped family that is the entry itself.
+    #[inline]
     pub fn component_of(self, cell: CellKind, entry: usize) -> usize {
         let Shape::Symmetric(_) = self.shape else { return entry };
         let len = self.axis_len(cell);

@@ -155,6 +155,7 @@ impl AnyField {
     }
 
     /// Sets the same from each part's [table](SpacePart::tabulate).
+    #[inline]
     pub(crate) fn sample(
         &self,
         parts: &[SpacePart],

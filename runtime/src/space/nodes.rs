@@ -85,6 +85,7 @@ impl NodeMap {
     }
 
     /// How a cell's unknowns become those of the reference basis, if they have directions.
+    #[inline]
     pub fn turn_of(&self, cell: usize) -> Option<&Turn> {
         let orientation = self.orientation.as_ref()?;
         Some(orientation.turns.of(orientation.code(cell, &[0, 1, 2, 3][..self.basis.cell().vertex_count()])))

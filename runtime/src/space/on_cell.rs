@@ -30,6 +30,7 @@ pub(crate) struct Sampling<'a> {
 }
 
 impl SpacePart {
+    #[inline]
     pub fn on_cell<'a>(&'a self, mesh: &Mesh, cell: usize) -> OnCell<'a> {
         let mapped =
             self.nodes.turn_of(cell).map(|turn| Mapped { turn, tangents: mesh.tangents(cell, [0.0; 3]) });
@@ -98,8 +99,7 @@ impl<'a> OnCell<'a> {
     #[inline]
     pub fn add_value(&self, reference: &[Point], unknowns: &[f64], entries: &mut [f64]) {
         if self.mapped.is_some() {
-            return self
-                .each_term(reference, |entry, unknown, weight| entries[entry] += weight * unknowns[unknown]);
+            return self.add_mapped_value(reference, unknowns, entries);
         }
         // Pictures and files spend their time here, so each sum stays in a register.
         for (index, entry) in entries.iter_mut().enumerate() {
@@ -111,6 +111,12 @@ impl<'a> OnCell<'a> {
             }
             *entry = sum;
         }
+    }
+
+    /// Out of line, so that the case of plain values stays small enough to inline.
+    #[inline(never)]
+    fn add_mapped_value(&self, reference: &[Point], unknowns: &[f64], entries: &mut [f64]) {
+        self.each_term(reference, |entry, unknown, weight| entries[entry] += weight * unknowns[unknown]);
     }
 
     /// That of each group whose local nodes are `wanted`, unless a restricted part lacks it.
