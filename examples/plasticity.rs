@@ -80,7 +80,8 @@ impl Cylinder {
         Ok(residuals)
     }
 
-    /// Raises the pressure in ever smaller steps, as long as it finds an equilibrium.
+    /// Raises the pressure in ever smaller steps, as long as it finds an equilibrium. The tangent turns singular at
+    /// collapse, so the last steps may warn of an ill-conditioned matrix.
     fn limit_pressure(&mut self) -> Result<f64> {
         let mut pressure = 0.0;
         let mut increment = STRENGTH / 20.0;
