@@ -50,6 +50,7 @@ mod memo;
 mod mesh;
 mod metis;
 mod parallel;
+mod scramble;
 #[allow(missing_docs, reason = "likewise")]
 mod simd;
 mod solve;

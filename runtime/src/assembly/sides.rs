@@ -10,6 +10,7 @@ use super::Bound;
 use super::domain::Domain;
 use super::kernel::{Binding, Kernel, Leg};
 use super::sweep::{self, Job};
+use crate::scramble::scramble;
 use crate::space::{ABSENT, AnySpace};
 use crate::warnings::warn_once;
 
@@ -114,9 +115,5 @@ impl Factors {
 
 /// A number from −1 to 1, in which neighbouring keys leave no pattern.
 fn scrambled(key: usize) -> f64 {
-    /// 2⁶⁴ over the golden ratio.
-    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let spread = (key as u64 + 1).wrapping_mul(SPREAD);
-    let mixed = (spread ^ (spread >> 32)).wrapping_mul(SPREAD);
-    mixed.cast_signed() as f64 / i64::MAX as f64
+    scramble(key as u64).cast_signed() as f64 / i64::MAX as f64
 }

@@ -170,14 +170,11 @@ impl AnyField {
     fn subtract_from(&mut self, part: &SpacePart, other: &SpacePart) {
         let kind = self.space().mesh().cell_kind();
         let mut share = vec![0.0; part.components];
+        let mut entries = Vec::new();
         for (node, (cell, local)) in (0..).zip(part.nodes.homes()) {
-            let mut entries = Vec::new();
-            self.append_entries(
-                std::slice::from_ref(other),
-                cell,
-                part.nodes.basis.nodes()[local],
-                &mut entries,
-            );
+            let at = part.nodes.basis.nodes()[local];
+            entries.clear();
+            self.append_entries(std::slice::from_ref(other), cell, at, &mut entries);
             part.store(kind, &entries, &mut share);
             let unknowns = &mut self.values_mut()[part.node_unknowns(node)];
             unknowns.iter_mut().zip(&share).for_each(|(unknown, share)| *unknown -= share);

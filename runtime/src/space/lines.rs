@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use poroform_elements::{Part, families};
 
 use super::{AnySpace, support};
+use crate::scramble::scramble;
 
 impl AnySpace {
     /// Whether its parts are linear if continuous, and else constant. Algebraic multigrid then sees all of it,
@@ -40,7 +41,7 @@ impl AnySpace {
                 let vertices = mesh.cell_vertices(cell);
                 let terms = supports[local].iter().map(|&(vertex, weight)| {
                     let share = (weight * WHOLE).round() as u64;
-                    scramble(lines.of_vertices[vertices[vertex]]).wrapping_mul(share)
+                    scramble(lines.of_vertices[vertices[vertex]].into()).wrapping_mul(share)
                 });
                 // A chance agreement of two such sums would only join two lines.
                 let line = *known.entry(terms.fold(0, u64::wrapping_add)).or_insert(count);
@@ -54,11 +55,3 @@ impl AnySpace {
 
 /// Every weight of a vertex at a node is a whole number of these parts.
 const WHOLE: f64 = 72.0;
-
-/// The finaliser of the SplitMix64 generator.
-fn scramble(number: u32) -> u64 {
-    let mut bits = u64::from(number).wrapping_add(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
-}
