@@ -19,6 +19,13 @@ pub(crate) struct Memo(Mutex<Entries>);
 #[derive(Default)]
 pub(crate) struct Life(Arc<()>);
 
+/// A copy starts empty, since its owner is about to change.
+impl Clone for Memo {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 impl Memo {
     pub fn get<T: Any + Send + Sync>(&self, key: u64, compute: impl FnOnce() -> T) -> Arc<T> {
         self.get_or_insert(key, None, compute)

@@ -10,9 +10,8 @@ static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 /// Sends warnings to a function instead of the standard error, in the whole process.
 ///
-/// Each is given once. They are of an integral that depends on an arbitrary choice of `'+'`, a constraint on an empty
-/// set, a symmetric factorisation of what is not symmetric, the norm of a gradient that does not exist, and a result
-/// that has lost most digits to round-off.
+/// Each is given once. They are of a constraint on an empty set, a symmetric factorisation of what is not symmetric,
+/// the norm of a gradient that does not exist, and a result that has lost most digits to round-off.
 pub fn on_warning(handler: impl Fn(&str) + Send + Sync + 'static) {
     *HANDLER.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(handler));
 }

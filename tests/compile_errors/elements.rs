@@ -29,6 +29,8 @@ poroform::forms! {
         let a = grad(s);
         expression b: DG<1> = s;
         let a = 1 * dx(scheme = "canonical");
+        coefficient w: CG<2>;
+        let a = (1 - s) * w * w * dx;
         let a = 1 * dx(scheme = "vertex", degree = 2);
     }
 

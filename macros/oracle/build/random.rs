@@ -73,7 +73,7 @@ pub fn module(seed: u64, attempt: u64) -> String {
     coefficient s: {s}; coefficient a: {a}; coefficient m: {m};
     coefficient kept: Vector<Quadrature<2>>;
     constant c0; constant c1: Vector; constant c2: Tensor; function f0; function f1: Vector; function f2: Tensor;
-    region cells, crack, interface;
+    region cells, crack, interface, anywhere;
     {HELPERS}
     form first = {};
     form second = {};
@@ -199,7 +199,14 @@ impl Writer {
             "degree = 4",
             "scheme = vertex",
         ]);
-        format!("inner({}) * {measure}({})", factors.join(", "), options.replace('_', region))
+        // Most of these depend on which cell is '+', which only a region can leave open.
+        let needs_region = measure == "dS" && !options.contains('_');
+        let options = match options {
+            "" if needs_region => "anywhere".into(),
+            _ if needs_region => format!("anywhere, {options}"),
+            _ => options.replace('_', region),
+        };
+        format!("inner({}) * {measure}({options})", factors.join(", "))
     }
 
     fn value(&mut self, rank: usize, context: Context) -> String {

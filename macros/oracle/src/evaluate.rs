@@ -99,7 +99,7 @@ impl<'a> Site<'a> {
                 self.field((input, role), [part, component], side, self.perturbations.len())
             }
             Op::Constant { input, component } => function(input, entry(input, component), [0.0; 3]).into(),
-            Op::Function { input, component, .. } => {
+            Op::Function { input, component } => {
                 function(input, entry(input, component), cell.map(&self.at[side]).map(|x| x.real())).into()
             }
             Op::Geometry(Geometry::Position(axis)) => cell.map(&self.at[side])[axis].clone(),

@@ -138,7 +138,7 @@ poroform::forms! {
         fn inside(k, p, q) {
             let symmetry = dot(weighted(k, k * mobility * grad(q)), n('+')) * jump(p);
             -dot(darcy(k, p), grad(q)) * girth * affine(dot(grad(p), grad(q)))
-                + (open_flux(k, p) * jump(q) - symmetry) * girth('+') * across
+                + (open_flux(k, p) * jump(q) - symmetry) * avg(girth) * across
         }
         fn drained(k, p, q) {
             (drained_flux(k, p) * q - k * dot(mobility * grad(q), n) * (p - value)) * girth * boundary
@@ -153,7 +153,7 @@ poroform::forms! {
         fn settling(p) {
             let harmonic = 2 * compliance('+') * compliance('-') / (compliance('+') + compliance('-'));
             let likeness = m('+') / avg(m) * m('-') / avg(m);
-            avg(h) * harmonic * likeness * jump(p) * girth('+')
+            avg(h) * harmonic * likeness * jump(p) * avg(girth)
         }
         fn stored(p, q) { weight * p * q * girth * dx + settling(p) * jump(q) * settled }
 
@@ -162,7 +162,7 @@ poroform::forms! {
         let most_leakance = 1e6 * min(m('+') / h('+'), m('-') / h('-'));
         /// The viscosity as a multiple of that one.
         coefficient thickening: DG<0>;
-        fn leaking(p) { min(value, most_leakance) / avg(thickening) * jump(p) * girth('+') }
+        fn leaking(p) { min(value, most_leakance) / avg(thickening) * jump(p) * avg(girth) }
 
         form mass = weight * p * q * girth * dx;
         form storage = stored(p, q);
@@ -190,7 +190,7 @@ poroform::forms! {
         /// With the rate of displacement, and that of pressure.
         form cell_swelling = swelling(displacement, one);
         form cell_gain = stored(pressure, one) - source * one * girth * dx;
-        form open_fluxes = open_flux(law, pressure) * girth('+') * across;
+        form open_fluxes = open_flux(law, pressure) * avg(girth) * across;
         form leaking_fluxes = leaking(pressure) * fault;
         form settling_fluxes = settling(pressure) * settled;
         form drained_fluxes = drained_flux(drain_law, pressure) * girth * boundary;
@@ -215,7 +215,7 @@ poroform::forms! {
         constant share;
 
         // The very fluxes that balance mass, at the same points.
-        let crossing = is_open * open_flux(law, driving) * girth('+')
+        let crossing = is_open * open_flux(law, driving) * avg(girth)
             + is_stabilized * settling(driving_rate)
             + (1 - is_open) * leaking(driving);
         let leaving = (is_drained * drained_flux(drain_law, driving) + (1 - is_drained) * value) * girth;

@@ -122,7 +122,10 @@ impl Domain {
             let own = mesh.cell_vertices(side.cell as usize);
             let leading = mesh.cell_vertices(leader.cell as usize);
             let facet = reference::facets(kind)[usize::from(leader.local)].iter();
-            let mut locals = facet.filter_map(|&v| own.iter().position(|&w| w == leading[v]));
+            let vertex =
+                |v: usize| if side == leader { leading[v] } else { mesh.vertex_across(leader, leading[v]) };
+            let mut locals =
+                facet.map(|&v| vertex(v)).filter_map(|wanted| own.iter().position(|&w| w == wanted));
             View { cell: side.cell, symmetry: by_facet[code(&mut locals)] }
         };
         let mut entities = Vec::with_capacity(set.len());
@@ -169,12 +172,16 @@ impl Domain {
     }
 
     /// The `'+'` cell of an entity, and the facet that it is turned to.
-    pub fn place(&self, mesh: &Mesh, entity: usize) -> (usize, Option<usize>) {
-        let [View { cell, symmetry }, _] = self.entities[entity];
+    pub fn place(&self, mesh: &Mesh, entity: usize) -> (usize, usize) {
+        let [plus, _] = self.entities[entity];
+        (plus.cell as usize, mesh.listed_facet(self.facet_in_front(mesh, plus)))
+    }
+
+    fn facet_in_front(&self, mesh: &Mesh, View { cell, symmetry }: View) -> usize {
         let vertices = &self.symmetries[usize::from(symmetry)][..mesh.cell_kind().facet_vertex_count()];
-        let mut facets = reference::facets(mesh.cell_kind()).iter().zip(mesh.cell_facets(cell as usize));
-        let found = facets.find(|(own, _)| vertices.iter().all(|v| own.contains(v)));
-        (cell as usize, found.map(|(_, facet)| facet))
+        let mut facets = reference::facets(mesh.cell_kind()).iter();
+        let local = facets.position(|own| vertices.iter().all(|v| own.contains(v))).unwrap_or(0);
+        mesh.facet_of(Side { cell, local: local as u8 })
     }
 
     pub fn table(&self, map: &NodeMap, side: usize) -> Arc<Table> {
@@ -224,12 +231,28 @@ impl Domain {
         Some(Directions { turns: orientation.turns.clone(), groups, codes })
     }
 
-    /// At most `count` evenly spaced entities, which start with an `offset`: as they are, and with their sides exchanged.
-    pub fn sample_both_ways(&self, mesh: &Mesh, count: usize, offset: usize) -> [Self; 2] {
-        let step = self.len().div_ceil(count).max(1);
-        let chosen = || self.entities.iter().copied().skip(offset % step).step_by(step);
-        let exchanged = chosen().map(|[plus, minus]| [minus, plus]);
-        [Self::new(mesh, chosen().collect()), Self::new(mesh, exchanged.collect())]
+    /// The vertices of the `'-'` cells, as rows of [`Positions`](super::gather::Positions). A cell beyond a seam has
+    /// copies of its own, which lie beside the `'+'` cell.
+    pub fn minus_vertices(&self, mesh: &Mesh, vertices: &NodeMap) -> Arc<Table> {
+        let plain = self.table(vertices, 1);
+        if mesh.seams().is_empty() {
+            return plain;
+        }
+        self.memo.get(u64::MAX, || {
+            let per_entity = plain.per_entity;
+            let mut nodes = plain.nodes.clone();
+            for (entity, [_, minus]) in self.entities.iter().enumerate() {
+                let facet = self.facet_in_front(mesh, *minus);
+                let Some(seam) = mesh.seam_at(facet) else { continue };
+                let side = usize::from(facet != mesh.listed_facet(facet));
+                let first = vertices.count + (2 * seam + side) * per_entity;
+                let batch = &mut nodes[entity / BATCH * per_entity..][..per_entity];
+                for (lanes, &local) in batch.iter_mut().zip(&self.symmetries[usize::from(minus.symmetry)]) {
+                    lanes[entity % BATCH] = (first + local) as u32;
+                }
+            }
+            Table { per_entity, entity_count: self.len(), nodes, batches: Vec::new(), directions: None }
+        })
     }
 }
 

@@ -12,19 +12,28 @@ use super::turning::Turning;
 use crate::mesh::Mesh;
 use crate::space::{AnySpace, Flatten as _, NodeMap};
 
-/// The positions of the vertices, as the unknowns of a linear vector field.
+/// The positions of the vertices, as the unknowns of a linear vector field. For each seam there follow those of the
+/// original's cell and of the copy's, each moved beside the other.
 pub struct Positions(Vec<f64>);
 
 impl Positions {
     pub fn of(mesh: &Mesh) -> Arc<Self> {
         mesh.memo().get(0, || {
+            let dim = mesh.dim();
             let homes = NodeMap::continuous(mesh, 1).homes().into_iter();
-            Self(
-                homes
-                    .flat_map(|(cell, local)| &mesh.vertices()[mesh.cell_vertices(cell)[local]][..mesh.dim()])
-                    .copied()
-                    .collect(),
-            )
+            let corners =
+                homes.flat_map(|(cell, local)| &mesh.vertices()[mesh.cell_vertices(cell)[local]][..dim]);
+            let mut all: Vec<_> = corners.copied().collect();
+            for seam in mesh.seams() {
+                for (facet, sign) in seam.facets.into_iter().zip([1.0, -1.0]) {
+                    for &vertex in mesh.cell_vertices(mesh.facet_cells(facet).0) {
+                        all.extend(
+                            (0..dim).map(|axis| mesh.vertices()[vertex][axis] + sign * seam.shift[axis]),
+                        );
+                    }
+                }
+            }
+            Self(all)
         })
     }
 }
@@ -59,7 +68,11 @@ pub fn plan<'a>(
     let vertices = NodeMap::continuous(mesh, 1);
     let gather = |input: &Input| match *input {
         Input::Position(leg) => Gather::Nodes {
-            table: domain.table(&vertices, leg.side),
+            table: if leg.side == 0 {
+                domain.table(&vertices, 0)
+            } else {
+                domain.minus_vertices(mesh, &vertices)
+            },
             nodes: leg.nodes,
             values: &positions.0,
             components: dim,

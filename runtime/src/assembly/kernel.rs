@@ -42,7 +42,7 @@ pub struct Kernel {
     pub measure: Measure,
     /// The binding of its region.
     pub region: Option<usize>,
-    /// Whether exchanging `'+'` and `'-'` may change it.
+    /// Whether exchanging `'+'` and `'-'` changes it.
     pub depends_on_sides: bool,
     /// What the input array holds, in order.
     pub inputs: &'static [Input],

@@ -22,6 +22,7 @@ mod turning;
 use std::sync::Arc;
 
 pub(crate) use block::{MatrixBlock, row_product};
+use matrix::FacetParts;
 pub use matrix::Matrix;
 pub use matrix_free::MatrixFree;
 pub(crate) use pattern::Pattern;
@@ -90,8 +91,8 @@ impl Compiled<Kernel> {
 
 impl Bound<'_> {
     pub fn scalar(&self) -> Result<f64> {
+        self.check_sides()?;
         let own = self.jobs([None; 2])?.iter().fold(0.0, |sum, job| sum + self.own_total(job));
-        self.watch_sides([None; 2]);
         let total = self.mesh.communicator().sum(own);
         self.mesh.communicator().check()?;
         Ok(total)
@@ -115,7 +116,7 @@ impl Bound<'_> {
             for (entity, value) in sweep::values(job).into_iter().enumerate() {
                 if job.domain.is_own(self.mesh, entity) {
                     let (cell, facet) = job.domain.place(self.mesh, entity);
-                    let facet = facet.filter(|_| job.kernel.measure != Measure::Cell);
+                    let facet = (job.kernel.measure != Measure::Cell).then_some(facet);
                     all.push(Contribution { cell, facet, value });
                 }
             }
@@ -130,8 +131,8 @@ impl Bound<'_> {
 
     pub fn add_to_vector(&self, test: &AnySpace, vector: &mut [f64]) -> Result<()> {
         test.check_len(vector.len(), "the vector")?;
+        self.check_sides()?;
         scatter::add_to_vector(&self.jobs([Some(test), None])?, test, 1.0, vector);
-        self.watch_sides([Some(test), None]);
         Ok(())
     }
 
@@ -144,7 +145,7 @@ impl Bound<'_> {
         self.mesh.check_same(trial.mesh(), format_args!("the trial space of `{}`", self.name))?;
         let spaces = [test, trial];
         let jobs = self.jobs(spaces.map(Some))?;
-        self.watch_sides(spaces.map(Some));
+        self.check_sides()?;
         let layout = match matrix.layout.take().filter(|layout| layout.fits(&jobs, spaces)) {
             Some(layout) => layout,
             None => {
@@ -155,7 +156,22 @@ impl Bound<'_> {
         };
         scatter::overwrite_matrix(&jobs, &layout, &mut matrix.blocks);
         matrix.layout = Some(layout);
+        matrix.facet_parts = self.facet_parts()?;
         Ok(())
+    }
+
+    /// The test parts and the trial parts that have terms on most interior facets, as a discontinuous method has.
+    fn facet_parts(&self) -> Result<FacetParts> {
+        let side_count = self.mesh.cell_count() * self.mesh.cell_facets(0).len();
+        let interior_count = side_count - self.mesh.facet_count();
+        let mut parts = FacetParts::default();
+        for kernel in self.kernels.iter().filter(|kernel| kernel.measure == Measure::Interior) {
+            if 2 * self.domain(kernel)?.len() > interior_count {
+                parts[0].extend(kernel.blocks.iter().filter_map(|block| Some(block.test?.part)));
+                parts[1].extend(kernel.blocks.iter().filter_map(|block| Some(block.trial?.part)));
+            }
+        }
+        Ok(parts)
     }
 
     /// With the test and the trial space, where the form has them.

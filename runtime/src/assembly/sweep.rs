@@ -70,12 +70,6 @@ impl Stored {
     pub fn starting_at(&self, entity: usize) -> &[f64] {
         &self.values[entity * self.per_entity..]
     }
-
-    /// One output of one entity.
-    pub fn get(&self, entity: usize, slot: usize) -> f64 {
-        let width = self.instructions.width();
-        self.starting_at(entity - entity % width)[slot * width + entity % width]
-    }
 }
 
 /// Takes the output of kernels, one entity to a lane.

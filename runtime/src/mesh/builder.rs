@@ -157,6 +157,7 @@ impl MeshBuilder {
             cell_data,
             lattice,
             links,
+            seams: Default::default(),
             notices,
             distribution: None,
             memo,

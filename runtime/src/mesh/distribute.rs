@@ -10,6 +10,7 @@ use crate::{Error, Result, metis};
 const ACROSS_LINES: u8 = 30;
 
 /// What a rank's part of a mesh knows of the whole.
+#[derive(Clone)]
 pub(crate) struct Distribution {
     pub communicator: Communicator,
     /// For each cell, its rank, and its number in the whole mesh.
@@ -32,6 +33,7 @@ impl Mesh {
         if communicator.size() == 1 {
             return Ok(self.clone());
         }
+        self.check_not_joined("distributed")?;
         if self.distribution().is_some() {
             return Err(Error::invalid("the mesh is distributed already"));
         }

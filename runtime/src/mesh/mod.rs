@@ -12,7 +12,7 @@ pub(crate) mod lattice;
 mod lines;
 mod mixed;
 mod partition;
-mod periodicity;
+mod periodic;
 mod refine;
 mod search;
 mod sets;
@@ -29,11 +29,12 @@ pub(crate) use arrays::CellData;
 pub use builder::MeshBuilder;
 pub(crate) use builder::{Describe, Entity, MAX_CELLS};
 pub use burden::Burden;
+pub(crate) use geometry::{cross, difference, dot};
 pub use groups::{Group, GroupKey};
 pub(crate) use mixed::{FacetGroup, MixedMesh};
 pub(crate) use partition::Partition;
-pub use periodicity::Periodicity;
-pub(crate) use periodicity::{Link, Links};
+pub use periodic::Periodicity;
+pub(crate) use periodic::{Covered, IDENTITY, Link, Links, MATCHING, Rotation};
 pub use sets::{CellSet, FacetSet};
 pub(crate) use shape::{Elements, Shape};
 pub(crate) use topology::Side;
@@ -47,6 +48,7 @@ use crate::memo::Memo;
 #[derive(Clone)]
 pub struct Mesh(Arc<Data>);
 
+#[derive(Clone)]
 struct Data {
     kind: CellKind,
     shape: Lagrange,
@@ -59,6 +61,7 @@ struct Data {
     cell_data: CellData,
     lattice: Option<lattice::Lattice>,
     links: Links,
+    seams: periodic::Seams,
     notices: Vec<String>,
     distribution: Option<distribute::Distribution>,
     memo: Memo,
@@ -110,7 +113,8 @@ impl Mesh {
     }
 
     /// The cells at a facet: the one with the lower number, which is `'+'` unless a [`FacetSet`] says
-    /// otherwise, and the other if the facet is interior.
+    /// otherwise, and the other if the facet is interior. Across a [periodic](Self::periodic) boundary, the original's
+    /// cell is the first.
     pub fn facet_cells(&self, facet: usize) -> (usize, Option<usize>) {
         let (first, second) = self.sides(facet);
         (first.cell as usize, second.map(|side| side.cell as usize))
@@ -129,6 +133,11 @@ impl Mesh {
 
     pub(crate) fn sides(&self, facet: usize) -> (Side, Option<Side>) {
         self.0.facets.sides[facet]
+    }
+
+    pub(crate) fn facet_of(&self, side: Side) -> usize {
+        let count = reference::facets(self.0.kind).len();
+        self.0.facets.of_cells[side.cell as usize * count + usize::from(side.local)] as usize
     }
 
     pub(crate) fn order(&self) -> &[u32] {

@@ -38,6 +38,7 @@ impl Mesh {
         if self.distribution().is_some() {
             return Err(Error::invalid("refine the mesh before distributing it"));
         }
+        self.check_not_joined("refined; refine it first")?;
         let edges = Edges::new(self);
         let mut points = self.vertices().to_vec();
         let middles = edges.middles(&edges.to_halve(self, marked), &mut points);

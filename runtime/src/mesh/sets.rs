@@ -26,6 +26,8 @@ pub struct FacetSet {
     mesh: Mesh,
     members: Arc<Members>,
     plus: Option<CellSet>,
+    /// Whether the user lets either cell be `'+'`.
+    takes_any_side: bool,
     two_sided: bool,
 }
 
@@ -106,7 +108,7 @@ impl CellSet {
     /// The facets around these cells, with the cells on the `'+'` side.
     pub fn boundary(&self) -> FacetSet {
         let facets = self.indices().iter().flat_map(|&cell| self.mesh.cell_facets(cell));
-        let facets = facets.filter(|&facet| self.cells_at(facet) == 1).collect();
+        let facets = facets.filter(|&facet| self.cells_at(self.mesh.listed_facet(facet)) == 1).collect();
         FacetSet { plus: Some(self.clone()), ..FacetSet::new(&self.mesh, facets) }
     }
 
@@ -123,7 +125,10 @@ impl CellSet {
 impl FacetSet {
     pub(super) fn new(mesh: &Mesh, mut indices: Vec<usize>) -> Self {
         indices.retain(|&facet| !mesh.is_cut(facet));
-        Self { mesh: mesh.clone(), members: Arc::default(), plus: None, two_sided: false }.with(indices)
+        indices.iter_mut().for_each(|facet| *facet = mesh.listed_facet(*facet));
+        let members = Arc::default();
+        Self { mesh: mesh.clone(), members, plus: None, takes_any_side: false, two_sided: false }
+            .with(indices)
     }
 
     /// Those between two cells, as `dS` needs.
@@ -148,6 +153,12 @@ impl FacetSet {
         Ok(Self { plus: Some(cells.clone()), ..self.filter(|_| true) })
     }
 
+    /// The same facets, for an integral that depends on which cell is `'+'` but is as good with either, as an alternating
+    /// flux is. Unless the set has chosen already, `'+'` is the cell with the lower number.
+    pub fn with_any_plus_side(&self) -> Self {
+        Self { takes_any_side: true, ..self.filter(|_| true) }
+    }
+
     /// The same facets as a crack: `ds` then visits an interior one twice, once from each of its cells.
     pub fn both_sides(&self) -> Self {
         Self { two_sided: true, ..self.filter(|_| true) }
@@ -159,7 +170,9 @@ impl FacetSet {
             (Some(a), Some(b)) => Some(a.union(b)?),
             (a, b) => a.clone().or(b.clone()),
         };
-        let union = Self { plus, two_sided: first.two_sided || second.two_sided, ..self };
+        let takes_any_side = [first, second].iter().all(|set| set.has_chosen_sides())
+            && (first.takes_any_side || second.takes_any_side);
+        let union = Self { plus, takes_any_side, two_sided: first.two_sided || second.two_sided, ..self };
         let agrees = |set: &Self| {
             set.plus.is_none() || set.indices().iter().all(|&facet| set.sides(facet) == union.sides(facet))
         };
@@ -171,8 +184,15 @@ impl FacetSet {
         ))
     }
 
+    /// Whether no facet's `'+'` side is left to the numbering of the cells.
     pub(crate) fn has_chosen_sides(&self) -> bool {
-        self.plus.is_some()
+        struct AreChosen(bool);
+        self.memo().get(0, || AreChosen(self.indices().iter().all(|&facet| self.has_chosen_side(facet)))).0
+    }
+
+    pub(crate) fn has_chosen_side(&self, facet: usize) -> bool {
+        let is_exterior = self.mesh.facet_cells(facet).1.is_none();
+        is_exterior || self.takes_any_side || self.plus.as_ref().is_some_and(|plus| plus.cells_at(facet) == 1)
     }
 
     pub(crate) fn is_two_sided(&self) -> bool {
@@ -198,7 +218,8 @@ impl Mesh {
 
     /// The facets for whose number `keep` holds.
     pub fn facets_where(&self, mut keep: impl FnMut(usize) -> bool) -> FacetSet {
-        FacetSet::new(self, (0..self.facet_count()).filter(|&facet| keep(facet)).collect())
+        let listed = (0..self.facet_count()).filter(|&facet| self.listed_facet(facet) == facet);
+        FacetSet::new(self, listed.filter(|&facet| keep(facet)).collect())
     }
 
     /// All exterior facets.

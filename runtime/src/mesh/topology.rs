@@ -12,6 +12,7 @@ pub(crate) struct Side {
     pub local: u8,
 }
 
+#[derive(Clone)]
 pub(super) struct Facets {
     pub sides: Vec<(Side, Option<Side>)>,
     pub of_cells: Vec<u32>,

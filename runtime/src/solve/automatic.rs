@@ -25,6 +25,8 @@ const SMALL_ERROR: f64 = 1e-7;
 /// An ill-conditioned system, as of a slender beam, leaves more of both. Up to these it is solved, with a warning.
 const ROUGH_RESIDUAL: f64 = 1e-2;
 const ROUGH_ERROR: f64 = 1e-4;
+/// Only a singular matrix leaves this error under any load.
+const NULL_ERROR: f64 = 3e-3;
 
 /// Multigrid for as long as it serves, then the symmetric factorisation, and then the general one.
 #[derive(Default)]
@@ -37,6 +39,7 @@ impl Automatic {
     /// Replaces a residual by the correction that cancels it.
     pub fn solve(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
         check_finite(vector)?;
+        system.check_is_held()?;
         if system.communicator().size() > 1 {
             return by_petsc(system, vector);
         }
@@ -58,7 +61,8 @@ impl Automatic {
         let factors = self.factors.get_or_insert_with(|| {
             if system.is_symmetric() { DirectSolver::symmetric() } else { DirectSolver::general() }
         });
-        match factors.prepare(system).and_then(|()| refine(factors, system, vector)) {
+        let outcome = factors.prepare(system).and_then(|()| check_regular(factors, system));
+        match outcome.and_then(|()| refine(factors, system, vector)) {
             Err(error) if error.kind() == ErrorKind::Singular && factors.is_symmetric() => {
                 *factors = DirectSolver::general();
                 self.by_factors(system, vector)
@@ -114,10 +118,25 @@ fn by_petsc(system: &System, vector: &mut [f64]) -> Result<()> {
     solver.solve(vector, |x, y| system.apply(x, y), allowed).map(drop)
 }
 
+/// A load that happens to balance hides a mechanism, so it tries one with no pattern. That excites any null vector, of
+/// which a second solve then finds about as much again.
+fn check_regular(factors: &DirectSolver, system: &System) -> Result<()> {
+    let mut residual = factors.noisy_residual();
+    let mut solution = residual.clone();
+    factors.solve(&mut solution);
+    system.add_product(-1.0, &solution, &mut residual);
+    factors.solve(&mut residual);
+    let is_regular = factors.solution_norm(&residual) <= NULL_ERROR * factors.solution_norm(&solution);
+    if is_regular { Ok(()) } else { Err(direct::singular()) }
+}
+
 /// Iterative refinement, until the residual is round-off or stops falling.
 fn refine(factors: &DirectSolver, system: &System, rhs: &[f64]) -> Result<Vec<f64>> {
     let mut solution = vec![0.0; rhs.len()];
-    let mut residual = rhs.to_vec();
+    // Loads on tied unknowns may cancel, and their round-off must not come back with each residual.
+    let rhs = &mut rhs.to_vec();
+    system.condense(rhs);
+    let mut residual = rhs.clone();
     let first = factors.residual_norm(rhs);
     let mut last = f64::INFINITY;
     loop {
@@ -134,7 +153,7 @@ fn refine(factors: &DirectSolver, system: &System, rhs: &[f64]) -> Result<Vec<f6
         }
         add_scaled(&mut solution, 1.0, &residual);
         system.apply(&solution, &mut residual);
-        residual.iter_mut().zip(rhs).for_each(|(product, rhs)| *product = rhs - *product);
+        residual.iter_mut().zip(&*rhs).for_each(|(product, rhs)| *product = rhs - *product);
     }
 }
 

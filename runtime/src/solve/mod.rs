@@ -5,6 +5,7 @@ mod automatic;
 mod direct;
 mod eigen;
 mod field_split;
+mod free_motions;
 mod krylov;
 mod multigrid;
 mod newton;
@@ -43,7 +44,7 @@ use vectors::{add_scaled, norm};
 /// A large symmetric definite problem goes to conjugate gradients with [`Multigrid`]. Any other, and one on
 /// which that does not serve, is factorised. On a distributed mesh, a [`PetscSolver`] solves it.
 ///
-/// The answer is checked, so a problem that has none is an error. To solve with one matrix many times, keep
+/// The answer is checked, so a problem that has none, or many, is an error. To solve with one matrix many times, keep
 /// a [`DirectSolver`] or a [`Krylov`] solver.
 pub fn solve(matrix: &Matrix, field: &mut AnyField, rhs: &[f64], constraints: &Constraints) -> Result<()> {
     solve_by(matrix, field, rhs, constraints, |system, vector| Automatic::default().solve(system, vector))

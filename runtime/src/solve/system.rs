@@ -78,6 +78,13 @@ impl<'a> System<'a> {
                 "a {rows} × {columns} matrix does not fit block {block:?} of fields with {sizes:?} unknowns"
             )));
         }
+        let facet_parts = match operator.matrix_free() {
+            Some(form) => Some(form.facet_parts()),
+            None => operator.matrix().map(|matrix| &matrix.facet_parts),
+        };
+        for (field, parts) in block.into_iter().zip(facet_parts.into_iter().flatten()) {
+            self.fields[field].check_facet_terms(parts)?;
+        }
         let origin = block.map(|field| sizes[..field].iter().sum());
         self.terms.push(Term { block, origin, scale, operator });
         Ok(self)

@@ -67,7 +67,8 @@ impl Space<RT<1>> {
                 for (node, of_normal) in
                     sampling.moments(&vec![mesh.facet_normal(facet); sampling.points.len()])
                 {
-                    field.values_mut()[node as usize] = sign * of_normal.signum() * outflow(cell, facet);
+                    field.values_mut()[node as usize] =
+                        sign * of_normal.signum() * outflow(cell, mesh.listed_facet(facet));
                 }
             }
         }

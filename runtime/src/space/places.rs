@@ -1,23 +1,34 @@
 //! Finds the unknowns of a space by where they are.
 
+use std::collections::BTreeMap;
+
 use poroform_elements::{Point, reference};
 
 use super::on_cell::Sampling;
-use super::{AnySpace, SpacePart};
-use crate::mesh::FacetSet;
+use super::{ABSENT, AnySpace, SpacePart};
+use crate::mesh::{FacetSet, Mesh, Partition};
 use crate::{Error, Result};
+
+/// The local nodes on each facet of the reference cell.
+struct FacetNodes(Vec<Vec<usize>>);
 
 impl SpacePart {
     /// The groups of unknowns on some facets, once from each cell at each facet.
     pub fn samplings_on<'a>(&'a self, facets: &FacetSet) -> Vec<(usize, Sampling<'a>)> {
-        let mesh = facets.mesh();
-        let on_facet = |facet: usize| Vec::from_iter(self.nodes.on_facet(facet as u8));
-        let locals: Vec<_> = (0..reference::facets(mesh.cell_kind()).len()).map(on_facet).collect();
-        let sides = facets.indices().iter().map(|&facet| mesh.sides(facet));
+        self.samplings_at(facets.mesh(), facets.indices())
+    }
+
+    /// The groups of unknowns on the facets of some numbers, once from each cell at each facet.
+    pub fn samplings_at<'a>(&'a self, mesh: &Mesh, facets: &[usize]) -> Vec<(usize, Sampling<'a>)> {
+        let locals = mesh.memo().get_for(&self.nodes.life, self.nodes.id, || {
+            let on_facet = |facet: usize| Vec::from_iter(self.nodes.on_facet(facet as u8));
+            FacetNodes((0..reference::facets(mesh.cell_kind()).len()).map(on_facet).collect())
+        });
+        let sides = facets.iter().map(|&facet| mesh.sides(facet));
         let mut found = Vec::new();
         for side in sides.flat_map(|(first, second)| std::iter::once(first).chain(second)) {
             let cell = side.cell as usize;
-            let locals = &locals[usize::from(side.local)];
+            let locals = &locals.0[usize::from(side.local)];
             let on_cell = self.on_cell(mesh, cell);
             found.extend(
                 on_cell.samplings(|nodes| locals.contains(&nodes.start)).map(|sampling| (cell, sampling)),
@@ -25,11 +36,31 @@ impl SpacePart {
         }
         found
     }
+
+    /// For each cell, the number of the piece that shared nodes join it to. A discontinuous part has the mesh's pieces.
+    pub fn pieces(&self, mesh: &Mesh) -> Vec<usize> {
+        if self.part.family.is_broken() {
+            return mesh.pieces();
+        }
+        let homes = self.nodes.homes();
+        let mut pieces = Partition::new(mesh.cell_count());
+        for cell in 0..mesh.cell_count() {
+            for &node in self.nodes.of(cell).iter().filter(|&&node| node != ABSENT) {
+                pieces.join(cell, homes[node as usize].0);
+            }
+        }
+        let mut numbers = BTreeMap::new();
+        for &(cell, _) in &homes {
+            let next = numbers.len();
+            numbers.entry(pieces.first_of(cell)).or_insert(next);
+        }
+        (0..mesh.cell_count()).map(|cell| numbers.get(&pieces.first_of(cell)).copied().unwrap_or(0)).collect()
+    }
 }
 
 impl AnySpace {
-    /// The unknowns of a part at its node nearest to a point, one for each component. On a distributed mesh it is
-    /// [collective](crate::Communicator), and ranks that lack the node get none.
+    /// The unknowns of a part at its node nearest to a point, one for each component. The point may lie outside the mesh
+    /// by a quarter of a cell at most. On a distributed mesh it is [collective](crate::Communicator), and ranks that lack the node get none.
     pub fn unknowns_near(&self, part: usize, point: Point) -> Result<Vec<usize>> {
         let part = self.part(part)?;
         let nearest = self.nearest_node(part, point)?;
@@ -41,13 +72,19 @@ impl AnySpace {
         if point[..dim].iter().any(|x| !x.is_finite()) {
             return Err(Error::invalid(format!("the point {:?} is not finite", &point[..dim])));
         }
+        let communicator = self.mesh().communicator();
+        if communicator.max(f64::from(self.mesh().nearest_cell(point).is_some())) == 0.0 {
+            return Err(Error::invalid(format!(
+                "the point {:?} lies outside the mesh; check its units, and give a point in or on the mesh",
+                &point[..dim]
+            )));
+        }
         let position =
             |(cell, local): (usize, usize)| self.mesh().to_physical(cell, part.nodes.basis.nodes()[local]);
         let nodes: Vec<(u32, Point)> = (0..).zip(part.nodes.homes().into_iter().map(position)).collect();
         let distance = |other: Point| (0..dim).map(|i| (other[i] - point[i]).powi(2)).sum::<f64>();
         let nearest = nodes.iter().copied().min_by(|a, b| distance(a.1).total_cmp(&distance(b.1)));
         // On a distributed mesh, the lowest of the ranks that have a node so near names the one.
-        let communicator = self.mesh().communicator();
         let gap = nearest.map_or(f64::MAX, |(_, at)| distance(at));
         let is_nearest = -communicator.max(-gap) == gap;
         let is_chosen = -communicator.max(if is_nearest { -(communicator.rank() as f64) } else { f64::MIN })

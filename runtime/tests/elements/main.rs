@@ -6,12 +6,18 @@ mod conditioning;
 mod continuity;
 mod eigenpairs;
 mod fenics;
+mod held;
 mod language;
+mod mortar;
+mod newton;
 mod orders;
 mod periodic;
 mod problems;
 mod refinement;
+mod rules;
 #[path = "../api/irregular.rs"]
 mod samples;
+mod seams;
 mod shapes;
+mod sides;
 mod warnings;

@@ -131,7 +131,7 @@ fn fields_turn_with_a_rotated_copy() -> Result<()> {
 }
 
 #[test]
-fn a_copy_that_does_not_match_interpolates_the_original() -> Result<()> {
+fn a_finer_copy_interpolates_the_original() -> Result<()> {
     let coarse = Mesh::unit_box(Triangle, 4)?;
     let mesh = &coarse.refine(&coarse.cells_where(|cell| coarse.centroid(cell)[0] > 0.8))?;
     let space = &linear(mesh)?;

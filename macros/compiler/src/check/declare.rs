@@ -90,14 +90,9 @@ impl<'a> Checker<'a> {
     fn data(&mut self, input: Input, name: &Name) -> Evaluated<'a> {
         let shape = vec![self.dim(); input.rank];
         let is_function = input.role == Role::Function;
-        let degree = self.function_degree;
         let input = self.add_input(input);
         let op = |component| {
-            if is_function {
-                Op::Function { input, component, degree }
-            } else {
-                Op::Constant { input, component }
-            }
+            if is_function { Op::Function { input, component } } else { Op::Constant { input, component } }
         };
         let entries =
             (0..shape.iter().product()).map(|component| self.expressions.push(op(component), &[])).collect();

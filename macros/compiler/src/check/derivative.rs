@@ -83,9 +83,10 @@ impl<'a> Checker<'a> {
 
     /// A derivative keeps the rule of the whole integral, even where the term that set it drops out.
     fn with_degrees_fixed(&self, terms: &[Term]) -> Vec<Term> {
+        let estimates = self.estimates(terms);
         let fix = |term: &Term| {
-            let alike = terms.iter().filter(|other| other.domain == term.domain);
-            let highest = alike.map(|other| self.expressions.quadrature_degree(other.integrand)).max();
+            let alike = terms.iter().zip(&estimates).filter(|(other, _)| other.domain == term.domain);
+            let highest = alike.map(|(_, &estimate)| estimate).max();
             let estimate = highest.filter(|&degree| degree <= MAX_ESTIMATED_DEGREE);
             let degree = term.domain.degree.or(estimate);
             Term { domain: Domain { degree, ..term.domain }, ..*term }

@@ -30,9 +30,9 @@ impl<'a> Checker<'a> {
     /// Reports every term whose estimated quadrature degree is too high.
     fn check_estimates(&mut self, terms: &[Term]) -> Checked<()> {
         let mut outcome = Ok(());
-        for term in terms.iter().filter(|term| term.domain.degree.is_none()) {
+        for (term, degree) in terms.iter().zip(self.estimates(terms)) {
             let remedy = format!("choose one, as in `{}(degree = 6)`", term.domain.measure.name());
-            if self.estimate_degree(term.integrand, term.place, &remedy).is_err() {
+            if term.domain.degree.is_none() && self.check_estimate(degree, term.place, &remedy).is_err() {
                 outcome = Err(Poisoned);
             }
         }
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
 
     fn integral(&self, term: &Term) -> Integral {
         let Domain { measure, region, degree, is_at_vertices, is_continuous } = term.domain;
-        let degree = degree.unwrap_or(self.expressions.quadrature_degree(term.integrand));
+        let degree = degree.unwrap_or_else(|| self.expressions.quadrature_degree(term.integrand));
         Integral { measure, region, degree, is_at_vertices, is_continuous, integrand: term.integrand }
     }
 

@@ -98,7 +98,7 @@ impl<'a> Checker<'a> {
             }
             ("*", [Evaluated::Tensor(factor), Evaluated::Form(terms)])
             | ("*" | "/", [Evaluated::Form(terms), Evaluated::Tensor(factor)]) => {
-                terms.iter().map(|term| self.scale(call, term, factor)).collect::<Checked<_>>()?
+                terms.iter().map(|term| self.scale(call, term, factor)).collect::<Checked<Vec<_>>>()?.concat()
             }
             ("+" | "-", _) => self.add_forms(call)?,
             ("==", [Evaluated::Form(_), _]) => {
@@ -128,7 +128,7 @@ impl<'a> Checker<'a> {
         let integrand = integrand.only_entry();
         let place = call.expr.place;
         let terms = domains.iter().map(|&domain| Term { integrand, domain, place, mixed_at });
-        check_all(terms.map(|term| self.with_its_rule(term, call.at)))
+        Ok(check_all(terms.map(|term| self.with_their_rules(term, call.at)))?.concat())
     }
 
     /// `a + b`, `a - b` or `-a`.
@@ -145,7 +145,7 @@ impl<'a> Checker<'a> {
         Ok(forms.concat())
     }
 
-    fn scale(&mut self, call: &Call, term: &Term, factor: &Tensor) -> Checked<Term> {
+    fn scale(&mut self, call: &Call, term: &Term, factor: &Tensor) -> Checked<Vec<Term>> {
         self.admit(factor, term.domain.measure, call.at)?;
         let e = &mut self.expressions;
         let integrand = Tensor::scalar(term.integrand);
@@ -153,7 +153,7 @@ impl<'a> Checker<'a> {
             if call.name == "*" { e.multiply(&integrand, factor) } else { e.divide(&integrand, factor) };
         let scaled = self.finish(call, [factor], scaled)?;
         let mixed_at = term.mixed_at.or(scaled.facts.get(Fact::MixedArity).map(|blame| blame.place));
-        self.with_its_rule(Term { integrand: scaled.only_entry(), mixed_at, ..*term }, call.at)
+        self.with_their_rules(Term { integrand: scaled.only_entry(), mixed_at, ..*term }, call.at)
     }
 
     /// The terms of a value that must be a form.

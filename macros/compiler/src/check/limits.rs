@@ -1,7 +1,6 @@
 //! Limits that end a runaway expansion, such as helpers that each call the last one twice.
 
 use super::{Checked, Checker, Poisoned};
-use crate::checked::Expr;
 use crate::diagnostics::Place;
 
 /// The most expressions that are evaluated in one variant.
@@ -21,13 +20,13 @@ impl Checker<'_> {
         self.fail(place, "this expands to too large an expression; compute a part of it into a coefficient")
     }
 
-    pub(super) fn estimate_degree(&mut self, integrand: Expr, at: Place, remedy: &str) -> Checked<usize> {
-        match self.expressions.quadrature_degree(integrand) {
-            degree if degree <= MAX_ESTIMATED_DEGREE => Ok(degree),
-            degree => Err(self.fail(
-                at,
-                format!("the estimated quadrature degree is {degree}, which would be very slow; {remedy}"),
-            )),
+    pub(super) fn check_estimate(&mut self, degree: usize, at: Place, remedy: &str) -> Checked<()> {
+        if degree <= MAX_ESTIMATED_DEGREE {
+            return Ok(());
         }
+        Err(self.fail(
+            at,
+            format!("the estimated quadrature degree is {degree}, which would be very slow; {remedy}"),
+        ))
     }
 }

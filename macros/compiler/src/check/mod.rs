@@ -19,6 +19,7 @@ mod limits;
 mod members;
 mod operators;
 mod rules;
+mod state_terms;
 mod symbols;
 mod terms;
 mod transform;
@@ -53,8 +54,6 @@ struct Checker<'a> {
     /// The terms of each of those, and every `derivative` by a whole coefficient.
     terms_of_forms: Vec<Vec<Term>>,
     derivatives: Vec<Derived>,
-    /// The degree that a `function` counts as: one more than the module's highest.
-    function_degree: usize,
     /// For each region in use.
     region_is_on_facets: BTreeMap<usize, bool>,
     /// Expressions evaluated so far, and how deep the current one is.
@@ -115,16 +114,8 @@ fn compare_arguments(module: &Module, checkers: &[Checker], diagnostics: &mut Di
 }
 
 impl<'a> Checker<'a> {
-    fn new(module: &Module, choice: Choice<'a>) -> Self {
-        let spaces = module.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Inputs { space, .. } => space.as_ref(),
-            _ => None,
-        });
-        let parts = spaces.flat_map(|space| choice.resolve(space)).flatten().flatten();
-        let parts = parts.filter(|part| part.rule().is_none());
-        let highest_degree = parts.map(|part| part.polynomial_degree(choice.cell)).fold(1, usize::max);
+    fn new(choice: Choice<'a>) -> Self {
         Self {
-            function_degree: highest_degree + 1,
             expressions: Expressions::new(choice.cell),
             choice,
             inputs: Vec::new(),
@@ -139,7 +130,7 @@ impl<'a> Checker<'a> {
     }
 
     fn run(module: &'a Module, choice: Choice<'a>) -> Self {
-        let mut checker = Self::new(module, choice.clone());
+        let mut checker = Self::new(choice.clone());
         for error in choice.variables().filter_map(|(_, space)| choice.resolve_listed(space).err()) {
             checker.fail(error.place, error.message);
         }

@@ -59,8 +59,7 @@ impl<'a> Checker<'a> {
 
     fn polynomial_degree(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
         let operand = self.tensor_at(call, 0)?;
-        let degrees = operand.entries.iter().map(|&entry| self.expressions.polynomial_degree(entry));
-        let highest = degrees.max().unwrap_or(0);
+        let highest = self.expressions.polynomial_degrees(&operand.entries).into_iter().max().unwrap_or(0);
         Ok(self.number(highest as f64))
     }
 
@@ -264,7 +263,8 @@ impl<'a> Checker<'a> {
         }
         for &entry in &operand.entries {
             self.only_rule(&[entry], call.at)?;
-            self.estimate_degree(entry, call.at, "simplify it, or compute it into a coefficient")?;
+            let degree = self.expressions.quadrature_degree(entry);
+            self.check_estimate(degree, call.at, "simplify it, or compute it into a coefficient")?;
         }
         let result = self.expressions.map(&operand, |e, entry| e.push(Op::CellAverage, &[entry]));
         let mut result = self.finish(call, [&operand], Ok(result))?;

@@ -2,14 +2,52 @@
 
 use poroform_elements::Part;
 
+use super::state_terms::{MayCancel, Separated};
 use super::value::{Tensor, Term};
 use super::{Checked, Checker};
 use crate::checked::{Expr, Measure, Op, Rule};
 use crate::diagnostics::Place;
 
 impl Checker<'_> {
+    /// The quadrature degree that each term needs, beside the others on its domain.
+    pub(super) fn estimates(&self, terms: &[Term]) -> Vec<usize> {
+        let mut estimates = vec![None; terms.len()];
+        while let Some(first) = estimates.iter().position(Option::is_none) {
+            let is_alike = |&index: &usize| terms[index].domain == terms[first].domain;
+            let alike: Vec<_> = (first..terms.len()).filter(is_alike).collect();
+            let integrands: Vec<_> = alike.iter().map(|&index| terms[index].integrand).collect();
+            for (index, degree) in alike.into_iter().zip(self.expressions.quadrature_degrees(&integrands)) {
+                estimates[index] = Some(degree);
+            }
+        }
+        estimates.into_iter().flatten().collect()
+    }
+
+    /// A term as one or two, each with its rule. What holds no state keeps its estimate, unless the measure has a degree.
+    pub(super) fn with_their_rules(&mut self, term: Term, at: Place) -> Checked<Vec<Term>> {
+        let bound = self.with_its_rule(term.clone(), at)?;
+        let (None, Rule::Only(degree)) = (term.domain.degree, self.expressions.rule(term.integrand)) else {
+            return Ok(vec![bound]);
+        };
+        match self.expressions.separate_state(term.integrand, degree) {
+            Ok(Separated { without_state, .. }) if self.expressions.is_zero(without_state) => Ok(vec![bound]),
+            Ok(Separated { with_state, without_state }) => {
+                Ok(vec![Term { integrand: with_state, ..bound }, Term { integrand: without_state, ..term }])
+            }
+            Err(MayCancel(input)) => {
+                let state = self.name_with_rule(&[term.integrand], degree);
+                let field = &self.inputs[input].name;
+                let message = format!(
+                    "`{field}` stands in terms with and without `{state}`, whose rule is too low for the latter; write \
+                     `dx(degree = {degree})` to take that rule for all, or give each term a `dx` of its own"
+                );
+                Err(self.fail(at, message))
+            }
+        }
+    }
+
     /// The term with the degree that its rule has, if that is no matter of choice.
-    pub(super) fn with_its_rule(&mut self, mut term: Term, at: Place) -> Checked<Term> {
+    fn with_its_rule(&mut self, mut term: Term, at: Place) -> Checked<Term> {
         let domain = &mut term.domain;
         if domain.is_at_vertices && *domain.degree.get_or_insert(1) != 1 {
             return Err(self.fail(at, "the scheme \"vertex\" has degree 1; leave `degree` out"));

@@ -1,11 +1,11 @@
-//! Scalar expressions as the user wrote them. Each knows its arity and its polynomial degree.
+//! Scalar expressions as the user wrote them. Each knows its arity, and the quadrature rule that it is bound to.
 
 use std::collections::BTreeSet;
 
 use poroform_elements::CellKind;
 
 use super::fold::{Folded, fold};
-use super::{Arguments, Arity, Geometry, Math, Op, Role, Rule};
+use super::{Arguments, Arity, Op, Role, Rule};
 
 /// A node of [`Expressions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,7 +15,6 @@ struct Node {
     op: Op,
     operands: Vec<Expr>,
     arity: Arity,
-    degree: usize,
     rule: Rule,
     depth: usize,
     /// A test and a trial function that it was made from, even if it has folded to zero.
@@ -43,22 +42,12 @@ impl Expressions {
         &self.nodes[expr.0].operands
     }
 
-    /// The quadrature degree for integrating a node over cells or facets. Unless a `Quadrature` field sets it, the
-    /// estimate follows UFL's rules, and adds the degree of the volume element on cells that are not affine.
-    pub fn quadrature_degree(&self, expr: Expr) -> usize {
-        match self.rule(expr) {
-            Rule::Only(degree) => degree,
-            _ if self.cell.is_simplex() => self.polynomial_degree(expr),
-            _ => self.polynomial_degree(expr) + self.cell.dim() - 1,
-        }
+    pub(crate) fn cell(&self) -> CellKind {
+        self.cell
     }
 
     pub(crate) fn rule(&self, expr: Expr) -> Rule {
         self.nodes[expr.0].rule
-    }
-
-    pub(crate) fn polynomial_degree(&self, expr: Expr) -> usize {
-        self.nodes[expr.0].degree
     }
 
     pub(crate) fn arity(&self, expr: Expr) -> Arity {
@@ -122,7 +111,6 @@ impl Expressions {
     fn append(&mut self, op: Op, operands: &[Expr]) -> Expr {
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let arity = self.arity_of(op, operands);
-        let degree = self.degree_of(op, operands).min(1_000_000);
         let rule = match op {
             Op::Field { element, .. } => element.rule().map_or(Rule::Any, Rule::Only),
             Op::CellAverage => Rule::Any,
@@ -133,7 +121,6 @@ impl Expressions {
             op,
             operands: operands.to_vec(),
             arity,
-            degree,
             rule,
             depth,
             arguments: Arguments::default(),
@@ -157,27 +144,6 @@ impl Expressions {
             Op::Select => arity(1).sum(arity(2)),
             Op::Dx(_) | Op::Restrict(_) | Op::CellAverage | Op::Partial => arity(0),
             Op::Gateaux { role, .. } => arity(0).product(Arity::of(role)),
-        }
-    }
-
-    fn degree_of(&self, op: Op, operands: &[Expr]) -> usize {
-        let degree = |index: usize| self.nodes[operands[index].0].degree;
-        let highest = || (0..operands.len()).map(degree).max().unwrap_or(0);
-        match op {
-            Op::Field { element, .. } => element.polynomial_degree(self.cell),
-            Op::Function { degree, .. } => degree,
-            Op::Geometry(Geometry::Position(_)) => 1,
-            Op::Number(_) | Op::Constant { .. } | Op::Geometry(_) | Op::CellAverage => 0,
-            Op::Multiply | Op::Divide => degree(0) + degree(1),
-            Op::Math(Math::Pow) if self.value(operands[1]).is_some_and(|n| n >= 0.0 && n.fract() == 0.0) => {
-                degree(0).saturating_mul(self.value(operands[1]).unwrap_or(0.0) as usize)
-            }
-            Op::Add | Op::Math(Math::Abs | Math::Sign | Math::Min | Math::Max) => highest(),
-            Op::Math(_) => highest() + if highest() > 0 { 2 } else { 0 },
-            Op::Select => degree(1).max(degree(2)),
-            Op::Dx(_) if self.cell.is_simplex() => degree(0).saturating_sub(1),
-            // A derivative keeps the degree of its terms, so that a Jacobian has the rule that they have.
-            Op::Dx(_) | Op::Restrict(_) | Op::Variable | Op::Partial | Op::Gateaux { .. } => degree(0),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Checked forms: well formed, and spelled out in scalar components, but not yet simplified.
 
 mod arity;
+mod degree;
 mod expressions;
 mod fold;
 mod math;

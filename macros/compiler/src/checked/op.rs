@@ -46,7 +46,6 @@ pub enum Op {
     Function {
         input: usize,
         component: usize,
-        degree: usize,
     },
     Geometry(Geometry),
     Add,

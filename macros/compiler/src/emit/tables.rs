@@ -19,7 +19,7 @@ pub struct Compiled<'a> {
 pub struct Assembled<'a> {
     pub integral: &'a Integral,
     pub program: Program,
-    /// Whether exchanging `'+'` and `'-'` may change it.
+    /// Whether exchanging `'+'` and `'-'` changes it.
     pub depends_on_sides: bool,
 }
 

@@ -4,13 +4,10 @@
 //! sum or product counts as one more unknown. Two different polynomials of degree n agree there with
 //! probability n / 2⁶⁴ (Schwartz and Zippel).
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use rustc_hash::FxHashMap;
 
+use super::modular::{blend, negative, number, product, sum, unknown};
 use super::{Graph, Id, Node, ZERO};
-
-const PRIME: u64 = u64::MAX - 58;
 
 #[derive(Default)]
 pub struct Fingerprints {
@@ -27,7 +24,7 @@ impl Fingerprints {
         match self.of_nodes[&id] {
             0 => ZERO,
             print => {
-                self.representatives.entry(PRIME - print).or_insert_with(|| graph.negate(id));
+                self.representatives.entry(negative(print)).or_insert_with(|| graph.negate(id));
                 *self.representatives.entry(print).or_insert(id)
             }
         }
@@ -36,54 +33,17 @@ impl Fingerprints {
     fn compute(&self, node: Node) -> u64 {
         let of = |id: Id| self.of_nodes[&id];
         match node {
-            Node::Number(bits) if f64::from_bits(bits).is_finite() => number(bits),
-            Node::Number(bits) => unknown(bits),
+            Node::Number(bits) => number(bits),
             Node::Leaf(leaf) => unknown(leaf),
             Node::Negate(a) => negative(of(a)),
             Node::Add(a, b) => sum(of(a), of(b)),
             Node::Multiply(a, b) => product(of(a), of(b)),
             Node::Reciprocal(a) => unknown(of(a)),
             Node::Math(math, ..) => unknown((math, node.operands().map(of).collect::<Vec<_>>())),
-            Node::Select(condition, a, b) => {
-                sum(of(b), product(unknown((of(condition), 0u8)), sum(of(a), negative(of(b)))))
-            }
+            Node::Select(condition, a, b) => blend(unknown((of(condition), 0u8)), of(a), of(b)),
             Node::Label(_, a) => of(a),
         }
     }
-}
-
-fn sum(a: u64, b: u64) -> u64 {
-    ((u128::from(a) + u128::from(b)) % u128::from(PRIME)) as u64
-}
-
-fn product(a: u64, b: u64) -> u64 {
-    (u128::from(a) * u128::from(b) % u128::from(PRIME)) as u64
-}
-
-fn negative(a: u64) -> u64 {
-    (PRIME - a) % PRIME
-}
-
-fn unknown(what: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    what.hash(&mut hasher);
-    hasher.finish() % PRIME
-}
-
-/// A float is exactly an integer times a power of two.
-fn number(bits: u64) -> u64 {
-    let exponent = (bits >> 52) as i32;
-    let fraction = bits & ((1 << 52) - 1);
-    let (mut value, shift) =
-        if exponent == 0 { (fraction, -1074) } else { (fraction | 1 << 52, exponent - 1075) };
-    let mut base = if shift < 0 { PRIME.div_ceil(2) } else { 2 };
-    for bit in 0..11 {
-        if shift.unsigned_abs() >> bit & 1 == 1 {
-            value = product(value, base);
-        }
-        base = product(base, base);
-    }
-    value
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod fingerprint;
 mod jacobian;
 mod leaves;
+pub mod modular;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

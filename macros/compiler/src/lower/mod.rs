@@ -126,7 +126,7 @@ impl Walk<'_> {
                 graph.leaf(Leaf::Physical(Field { source, site, component, axis: 0, derivative: [0; 3] }))
             }
             Op::Constant { input, component } => graph.leaf(Leaf::Constant { input, component }),
-            Op::Function { input, component, .. } => graph.leaf(Leaf::Function { input, component, site }),
+            Op::Function { input, component } => graph.leaf(Leaf::Function { input, component, site }),
             Op::Geometry(quantity) => self.context.geometry(quantity, side),
             Op::Add => graph.add(a, b),
             Op::Multiply => graph.multiply(a, b),

@@ -27,6 +27,14 @@ impl Lowering {
         terms
     }
 
+    /// A physical derivative as a sum over reference ones.
+    pub(super) fn in_reference_terms(&mut self, field: Field) -> Id {
+        let terms = self.pull_back(field).into_iter();
+        let pairs: Vec<_> =
+            terms.map(|(field, factor)| (self.graph.leaf(Leaf::Reference(field)), factor)).collect();
+        self.graph.add_products(ZERO, pairs)
+    }
+
     /// The chain rule, for a physical derivative of a factor times a function on the reference cell.
     fn by_reference_axes(&mut self, field: Field, factor: Id) -> Vec<(Field, Id)> {
         let mut terms: BTreeMap<Derivative, Id> = BTreeMap::from([([0; 3], factor)]);
@@ -63,11 +71,7 @@ impl Lowering {
                 Node::Label(_, inner) => new[&inner],
                 Node::Leaf(leaf) => match one_sided(leaf, are_fields_continuous) {
                     Leaf::Physical(field) if matches!(field.source.owner, Owner::Coefficient(_)) => {
-                        let terms = self.pull_back(field).into_iter();
-                        let pairs: Vec<_> = terms
-                            .map(|(field, factor)| (self.graph.leaf(Leaf::Reference(field)), factor))
-                            .collect();
-                        self.graph.add_products(ZERO, pairs)
+                        self.in_reference_terms(field)
                     }
                     leaf => self.graph.leaf(leaf),
                 },

@@ -79,6 +79,13 @@ impl Case {
         self.facets(input, self.some_cells(input).boundary().interior())
     }
 
+    /// All interior facets, with the lower cell as `'+'`.
+    pub fn anywhere(&self, input: usize) -> FacetSet {
+        let set = self.mesh.facets_where(|_| true).interior().with_any_plus_side();
+        self.data.borrow_mut().facets.insert(input, (set.clone(), self.mesh.cells_where(|_| false)));
+        set
+    }
+
     pub fn crack(&self, input: usize) -> FacetSet {
         self.facets(input, self.mesh.facets_where(|facet| facet % 3 != 1).both_sides())
     }

@@ -20,7 +20,7 @@ forms! {
         region part;
         form stiffness = k * dot(grad(p), grad(q)) * dx(part);
         form a = stiffness + avg(k) * jump(p) * jump(q) * dS + p * q * ds;
-        form l = f * q * dx + f * jump(k * q) * dS;
+        form l = f * q * dx + f * jump(k) * jump(q) * dS;
         form total = f * k * dx + f * avg(k) * dS;
     }
 

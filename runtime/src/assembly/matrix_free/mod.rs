@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use super::domain::Domain;
 use super::kernel::{Action, Compiled, Input, Kernel, Leg, Measure};
 use super::sweep::{self, Job, Stored};
-use super::{Bound, Matrix, gather, scatter};
+use super::{Bound, FacetParts, Matrix, gather, scatter};
 use crate::Result;
 use crate::space::AnySpace;
 
@@ -47,6 +47,7 @@ struct Data {
     integrals: Vec<Integral>,
     /// The blocks that the form's matrix has.
     coupled: BTreeSet<LegPair>,
+    facet_parts: FacetParts,
     assembled: OnceLock<Matrix>,
 }
 
@@ -81,6 +82,7 @@ impl Bound<'_> {
         self.check_cuts_of_fields()?;
         self.check_cuts(test)?;
         self.check_cuts(trial)?;
+        self.check_sides()?;
         let mut integrals = Vec::new();
         for action in actions.select(self.mesh.cell_kind(), choices)? {
             let job = self.job_on(self.domain(&action.prepare)?, &action.prepare, [None; 2]);
@@ -90,14 +92,19 @@ impl Bound<'_> {
                 domain: job.domain,
             });
         }
-        self.watch_sides([Some(test), Some(trial)]);
         let mut coupled = BTreeSet::new();
         for kernel in self.kernels {
             let pairs = kernel.blocks.iter().filter_map(|block| block.test.zip(block.trial));
             coupled.extend(pairs.map(|(test, trial)| LegPair::new(kernel.measure, test, trial)));
         }
-        let data =
-            Data { test: test.clone(), trial: trial.clone(), integrals, coupled, assembled: OnceLock::new() };
+        let data = Data {
+            test: test.clone(),
+            trial: trial.clone(),
+            integrals,
+            coupled,
+            facet_parts: self.facet_parts()?,
+            assembled: OnceLock::new(),
+        };
         Ok(MatrixFree(Arc::new(data)))
     }
 }
@@ -156,6 +163,10 @@ impl MatrixFree {
             let _ = self.0.assembled.set(self.entries(|_, _, _| true));
         }
         self.0.assembled.get().expect("it has just been set")
+    }
+
+    pub(crate) fn facet_parts(&self) -> &FacetParts {
+        &self.0.facet_parts
     }
 
     /// About how many entries the matrix has. Neighbouring cells share up to half of theirs.

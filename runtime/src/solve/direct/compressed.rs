@@ -7,6 +7,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use super::equilibration;
 use crate::assembly::Pattern;
 use crate::solve::System;
+use crate::solve::vectors::noise;
 use crate::{Error, ErrorKind, Result};
 
 const DROPPED: u32 = u32::MAX;
@@ -192,6 +193,13 @@ impl Compressed {
             free[number as usize] += value * self.row_scales[number as usize];
         }
         free
+    }
+
+    pub fn noisy_residual(&self) -> Vec<f64> {
+        let entry = |(&number, noise): (&u32, f64)| {
+            self.row_scales.get(number as usize).map_or(0.0, |scale| noise / scale)
+        };
+        self.numbers.iter().zip(noise(3)).map(entry).collect()
     }
 
     pub fn solution_norm(&self, solution: &[f64]) -> f64 {

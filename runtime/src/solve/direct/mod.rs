@@ -101,9 +101,12 @@ impl DirectSolver {
         Self { memory_limit: Some(bytes), ..self }
     }
 
-    /// Factorises a system. [`symmetric`](Self::symmetric) warns of one that is not.
+    /// Factorises a system, unless it leaves a constant or a rigid motion free. [`symmetric`](Self::symmetric) warns of one that is not.
     pub fn factor(&mut self, system: &System) -> Result<()> {
         self.factor_as_given(system)?;
+        if has_both_triangles(system) {
+            system.check_is_held().inspect_err(|_| self.is_ready = false)?;
+        }
         if self.method == Method::Symmetric && has_both_triangles(system) && !system.is_symmetric() {
             warn_once(
                 "`DirectSolver::symmetric()` was given a system that is not symmetric, and solves another; use \
@@ -206,6 +209,11 @@ impl DirectSolver {
 
     pub(super) fn is_symmetric(&self) -> bool {
         self.method != Method::General
+    }
+
+    /// A residual with no pattern, whose entries are alike in the scaling of the factors.
+    pub(super) fn noisy_residual(&self) -> Vec<f64> {
+        self.analysis.as_ref().map_or_else(Vec::new, |(matrix, _)| matrix.noisy_residual())
     }
 
     /// The size of a solution in the scaling of the factors.

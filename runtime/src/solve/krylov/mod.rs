@@ -63,6 +63,8 @@ pub struct Krylov {
     preconditioner: Box<dyn Preconditioner>,
     tolerance: f64,
     max_iterations: usize,
+    /// Whether a system has been found to leave no motion free, since the last one was prepared.
+    is_checked: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,7 +85,7 @@ impl Krylov {
     }
 
     fn new(method: Method, preconditioner: Box<dyn Preconditioner>) -> Self {
-        Self { method, preconditioner, tolerance: 1e-10, max_iterations: 1000 }
+        Self { method, preconditioner, tolerance: 1e-10, max_iterations: 1000, is_checked: false }
     }
 
     /// Stops when the preconditioner estimates the error to be this fraction of the solution. GMRES judges
@@ -108,14 +110,20 @@ impl Krylov {
         rhs: &[f64],
         constraints: &Constraints,
     ) -> Result<usize> {
-        solve_by(operator, field, rhs, constraints, |system, vector| {
-            self.prepare(system)?;
-            self.solve_prepared(system, vector)
-        })
+        solve_by(operator, field, rhs, constraints, |system, vector| self.prepare_and_solve(system, vector))
+    }
+
+    /// Looks for a free motion first, which a preconditioner would blame on something else.
+    pub(super) fn prepare_and_solve(&mut self, system: &System, vector: &mut [f64]) -> Result<usize> {
+        system.check_is_held()?;
+        self.prepare(system)?;
+        self.is_checked = true;
+        self.solve_prepared(system, vector)
     }
 
     /// Prepares the preconditioner, for any number of calls of [`solve_prepared`](Self::solve_prepared).
     pub fn prepare(&mut self, system: &System) -> Result<()> {
+        self.is_checked = false;
         self.preconditioner.prepare(system)
     }
 
@@ -129,6 +137,10 @@ impl Krylov {
                 "the tolerance is {}; it must be between 0 and 1",
                 self.tolerance
             )));
+        }
+        if !self.is_checked {
+            system.check_is_held()?;
+            self.is_checked = true;
         }
         let outcome = self.iterate(system, vector)?;
         if outcome.converged {
@@ -150,7 +162,7 @@ impl Krylov {
     }
 
     fn iterate(&mut self, system: &System, vector: &mut [f64]) -> Result<Convergence> {
-        let Self { method, preconditioner, tolerance, max_iterations } = self;
+        let Self { method, preconditioner, tolerance, max_iterations, .. } = self;
         let mut failure = Ok(());
         let mut precondition = |vector: &mut [f64]| {
             if let Err(error) = preconditioner.precondition(vector) {

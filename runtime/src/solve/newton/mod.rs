@@ -2,6 +2,7 @@
 
 mod bounds;
 mod residual;
+mod stopping;
 mod weights;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -9,16 +10,15 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use super::vectors::{add_scaled, scale};
 use super::{Automatic, Krylov, System, matrix_not_finite};
 use crate::assembly::Matrix;
-use crate::space::{AnyField, AnySpace, Constraints, Element, Field};
+use crate::space::{AnyField, Constraints, Element, Field};
 use crate::{Error, ErrorKind, Result};
 use bounds::{Bounds, Limits, Linearised};
 pub use residual::Residual;
+use stopping::{Residuals, Stopping};
 use weights::Weights;
 
 /// How often the line search halves a step.
 const MAX_HALVINGS: i32 = 20;
-/// A weighted residual this small is round-off.
-const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
 
 /// Solves `residual(field) = 0`. It keeps the Jacobian's pattern and analysis from one solve to the next.
 pub struct Newton {
@@ -42,10 +42,7 @@ impl Linear {
     fn solve(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
         match self {
             Self::Automatic(solver) => solver.solve(system, vector),
-            Self::Chosen(solver) => {
-                solver.prepare(system)?;
-                solver.solve_prepared(system, vector).map(drop)
-            }
+            Self::Chosen(solver) => solver.prepare_and_solve(system, vector).map(drop),
         }
     }
 }
@@ -68,9 +65,9 @@ impl Newton {
         }
     }
 
-    /// Stops when the residual has fallen by this factor, or a step is this fraction of each member of the field, and of
-    /// each component of a vector of a stated length. Each equation counts relative to the size of its terms, so neither
-    /// test depends on units.
+    /// Stops when a step is this fraction of each member of the field, and of each component of a vector of a stated
+    /// length. It stops sooner if the residual has fallen by this factor, and so fast that the next step would be that
+    /// small. Each equation counts relative to the size of its terms, so neither test depends on units.
     #[must_use]
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
@@ -142,6 +139,8 @@ impl Newton {
         }
         let mut norms = Vec::new();
         let mut first_residual = None;
+        let space = constraints.space();
+        let mut stopping = Stopping::new(self.tolerance, space, field.values());
         for iteration in 0..self.max_iterations {
             jacobian(field, &mut self.jacobian)?;
             let step = self.step(field.values(), current, constraints, bounds)?;
@@ -151,11 +150,13 @@ impl Newton {
             let weights = Weights::new(&self.jacobian, constraints, &step.start, &step.change)?;
             let first = weights.norm(first_residual.get_or_insert_with(|| step.residual.clone()));
             let before = weights.norm(&step.residual);
-            let is_last = before <= ROUND_OFF || step.is_within(self.tolerance, field.space());
+            let changes = space.quantity_sizes(&step.change);
+            let is_last = stopping.is_last(before, &changes, &space.quantity_sizes(&step.start));
 
             let is_good = |length: f64, residual: &[f64]| {
                 let after = weights.norm(&step.unbalanced(residual));
                 after <= (1.0 - 1e-4 * length) * before
+                    || (stopping.may_be_noise(before) && stopping.may_be_noise(after))
                     || (after.is_finite() && (is_last || !step.was_admissible))
             };
             let mut found = step.search(field, constraints, bounds, &mut residual, is_good)?;
@@ -171,10 +172,13 @@ impl Newton {
             current = reached;
             let left = step.unbalanced(&current);
             norms.push(constraints.free_norm(&left));
-            let has_fallen = weights.norm(&left) <= self.tolerance * first && weights.sees_all_of(&left);
+            let after = if weights.sees_all_of(&left) { weights.norm(&left) } else { f64::INFINITY };
+            let sizes = space.quantity_sizes(field.values());
+            let is_accurate =
+                stopping.is_accurate_after(Residuals { first, before, after }, &changes, &sizes);
             // Only a whole step reaches the boundary values, and the bounds that take up a residual.
             let has_arrived = length == 1.0 || (step.was_admissible && bounds.is_none());
-            if has_arrived && (is_last || has_fallen) {
+            if has_arrived && (is_last || is_accurate) {
                 return Ok(norms);
             }
         }
@@ -239,14 +243,6 @@ impl Step {
         let mut left = residual.to_vec();
         add_scaled(&mut left, -1.0, &self.reactions);
         left
-    }
-
-    fn is_within(&self, tolerance: f64, space: &AnySpace) -> bool {
-        let changes = space.quantity_sizes(&self.change);
-        changes
-            .into_iter()
-            .zip(space.quantity_sizes(&self.start))
-            .all(|(change, size)| change <= tolerance * size)
     }
 
     /// Halves it until `is_good` accepts its length and the residual there. It leaves the field there, and

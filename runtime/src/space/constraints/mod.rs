@@ -1,6 +1,7 @@
 //! Strong conditions, tied unknowns, linear equations, and the removal of an enriched space's null vectors.
 
 mod linear;
+mod normal;
 mod periodic;
 mod relations;
 mod selection;
@@ -47,11 +48,19 @@ pub struct Constraints {
     tied: BTreeMap<usize, usize>,
     /// For each request to tie, one of its unknowns here. Ranks know a tie by its place in this list.
     requests: Vec<Option<usize>>,
+    /// Whether a periodicity has left out members that have no unknowns on facets.
+    passes_over_members: bool,
 }
 
 impl Constraints {
-    /// No conditions yet.
+    /// No conditions yet, but for those of a [periodic mesh](Mesh::periodic).
     pub fn new(space: &AnySpace) -> Self {
+        let mut constraints = Self::without_seams(space);
+        constraints.close_seams();
+        constraints
+    }
+
+    fn without_seams(space: &AnySpace) -> Self {
         let Redundancy { unknowns: redundant, constants } = Redundancy::of(space);
         Self {
             space: space.clone(),
@@ -62,6 +71,7 @@ impl Constraints {
             relations: Relations::default(),
             tied: BTreeMap::new(),
             requests: Vec::new(),
+            passes_over_members: false,
         }
     }
 
@@ -201,6 +211,11 @@ impl Constraints {
         self.spread(correction);
     }
 
+    /// The unknowns that are held, tied or dependent.
+    pub(crate) fn constrained(&self) -> Vec<usize> {
+        self.held().chain(self.tied.keys().chain(self.relations.solved.keys()).copied()).collect()
+    }
+
     fn held(&self) -> impl Iterator<Item = usize> {
         self.fixed.keys().chain(&self.redundant).copied()
     }
@@ -258,7 +273,7 @@ impl Constraints {
             tied: tied.collect(),
             relations: self.relations.within(&range),
             requests: self.requests.iter().map(request).collect(),
-            ..Self::new(&self.space.member(member))
+            ..Self::without_seams(&self.space.member(member))
         }
     }
 

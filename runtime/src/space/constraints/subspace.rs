@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::panic::Location;
 
-use poroform_elements::{Continuity, Point};
+use poroform_elements::Point;
 
 use super::selection::{Flat, Selected};
-use super::{Constraints, periodic, warn_if_empty};
-use crate::mesh::{FacetSet, Periodicity};
+use super::{Constraints, warn_if_empty};
+use crate::mesh::FacetSet;
 use crate::space::Value;
 use crate::space::on_cell::padded;
 use crate::{Error, Result};
@@ -40,7 +40,7 @@ impl Subspace<'_> {
     }
 
     /// Prescribes these components at the node nearest to a point, which removes a free constant.
-    /// Of an enriched space, it prescribes the continuous part.
+    /// Of an enriched space, it prescribes the continuous part. A point outside the mesh is an error.
     pub fn fix_near<V: Value>(self, point: Point, value: V) -> Result<()> {
         let dim = self.constraints.space.mesh().dim();
         let mut flat = |_, entries: &mut Vec<f64>| value.flatten(dim, entries);
@@ -57,44 +57,6 @@ impl Subspace<'_> {
     pub fn tie(self, on: &FacetSet) -> Result<()> {
         warn_if_empty(on.mesh(), on.len(), "tie", Location::caller());
         self.by_members(&mut |_, _| {}, |member, _| member.tie_member(on))
-    }
-
-    /// Makes these components repeat on the copy what they are on the original. Vectors and tensors turn with it,
-    /// unless their length is stated. A whole mixed space passes over its members that have no unknowns on facets.
-    ///
-    /// Where the two sides' meshes do not match, the copy interpolates the original; the finer side should be the copy.
-    pub fn periodic(self, periodicity: &Periodicity) -> Result<()> {
-        let is_whole_mixed = self.path.is_empty() && self.constraints.space.members().count() > 1;
-        self.constraints.space.mesh().check_same(periodicity.copy().mesh(), "the periodicity")?;
-        let mut equations = Vec::new();
-        let paths = match is_whole_mixed {
-            true => (0..self.constraints.space.members().count()).map(|member| vec![member]).collect(),
-            false => vec![self.path],
-        };
-        for path in paths {
-            let member = Subspace { constraints: &mut *self.constraints, path };
-            let family = member.select()?.part.part.family;
-            if is_whole_mixed && matches!(family.continuity(), Continuity::None | Continuity::Global) {
-                continue;
-            }
-            if member.is_broken()? {
-                return Err(Error::invalid(
-                    "a discontinuous or enriched space cannot be periodic, since a periodicity relates unknowns on \
-                     facets, and `dS` does not reach across it",
-                ));
-            }
-            let selected = member.on_facets(periodicity.copy())?;
-            periodic::check_turning(&selected.part, selected.is_whole, periodicity)?;
-            equations.extend(periodic::equations(
-                &selected.part,
-                &selected.components(&member),
-                periodicity,
-            )?);
-        }
-        let mut changed = self.constraints.clone();
-        changed.add_equations(equations)?;
-        *self.constraints = changed;
-        Ok(())
     }
 
     /// Does some work on these components, or on each member of a whole mixed space with its share of a value.

@@ -1,16 +1,23 @@
 //! Pairs of boundaries of which one repeats the other.
 
+mod overlaps;
+mod seams;
+
 use std::collections::BTreeSet;
 
 use poroform_elements::{Point, reference};
 
-use super::geometry::{difference, dot};
+use super::geometry::{cross, difference, dot, mean};
 use super::{FacetSet, Mesh};
 use crate::{Error, Result};
+pub(crate) use overlaps::Covered;
+pub(super) use seams::Seams;
 
-type Rotation = [[f64; 3]; 3];
+pub(crate) type Rotation = [[f64; 3]; 3];
 
-const IDENTITY: Rotation = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+pub(crate) const IDENTITY: Rotation = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+/// Meshes that differ by this share of a facet match, up to the digits of their files.
+pub(crate) const MATCHING: f64 = 1e-3;
 /// Two meshes of one curved boundary differ. This much is allowed, as a share of a cell and of the whole area.
 const MISFIT: f64 = 0.05;
 /// A point's source is looked for this share of the way to the middle of its facet, which picks the right side of a cut.
@@ -34,6 +41,8 @@ pub struct Periodicity {
     rotation: Rotation,
     /// The centroids of the two.
     centres: [Point; 2],
+    /// Whether the two have changed places since the user named them.
+    is_reversed: bool,
 }
 
 /// What a mesh's file says of its periodicities.
@@ -100,6 +109,7 @@ impl Periodicity {
             copy: copy.clone(),
             rotation,
             centres: [original_centre, copy_centre],
+            is_reversed: false,
         })
     }
 
@@ -121,38 +131,78 @@ impl Periodicity {
         self.rotation.as_flattened().iter().zip(IDENTITY.as_flattened()).any(|(a, b)| (a - b).abs() > 1e-12)
     }
 
+    /// The same relation, in which the side with more facets is the copy.
+    pub(crate) fn with_finer_copy(&self) -> Self {
+        if self.copy.len() >= self.original.len() {
+            return self.clone();
+        }
+        Self {
+            original: self.copy.clone(),
+            copy: self.original.clone(),
+            rotation: [0, 1, 2].map(|column| self.rotation.map(|row| row[column])),
+            centres: [self.centres[1], self.centres[0]],
+            is_reversed: !self.is_reversed,
+        }
+    }
+
     /// The cell and the reference point on the original that such a place on the copy repeats.
     pub(crate) fn source(&self, cell: usize, at: Point) -> Result<(usize, Point)> {
         let mesh = self.original.mesh();
         let on_copy = mesh.to_physical(cell, at);
+        let facet = self.facet_under(self.moved_inward(cell, on_copy));
+        let cell = facet.map(|facet| mesh.facet_cells(facet).0);
+        let place = cell.and_then(|cell| Some((cell, mesh.to_reference(cell, self.taken_back(on_copy))?)));
+        place.ok_or_else(|| self.stray_point(on_copy))
+    }
+
+    /// The facet of the original that the middle of one on the copy repeats.
+    fn source_facet(&self, facet: usize) -> Result<usize> {
+        let middle = self.copy.mesh().facet_centroid(facet);
+        self.facet_under(middle).ok_or_else(|| self.stray_point(middle))
+    }
+
+    fn facet_under(&self, on_copy: Point) -> Option<usize> {
+        let mesh = self.original.mesh();
         let point = self.taken_back(on_copy);
-        let inside = self.taken_back(self.moved_inward(cell, on_copy));
         let mut places = Vec::new();
-        for cell in mesh.cells_near(inside) {
-            let Some(at) = mesh.to_reference(cell, inside) else { continue };
+        for cell in mesh.cells_near(point) {
+            let Some(at) = mesh.to_reference(cell, point) else { continue };
             for facet in mesh.cell_facets(cell).filter(|&facet| self.original.contains(facet)) {
                 let height = mesh.dim() as f64 * mesh.cell_volume(cell) / mesh.facet_area(facet);
-                let misfit =
-                    reference::overshoot(mesh.cell_kind(), at).max(gap(mesh, facet, inside) / height);
-                places.push((misfit, cell));
+                let misfit = reference::overshoot(mesh.cell_kind(), at).max(gap(mesh, facet, point) / height);
+                places.push((misfit, facet));
             }
         }
         let best = places.into_iter().filter(|place| place.0 <= MISFIT).min_by(|a, b| a.0.total_cmp(&b.0));
-        match best.and_then(|(_, cell)| Some((cell, mesh.to_reference(cell, point)?))) {
-            Some(place) => Ok(place),
-            None => Err(Error::invalid(format!(
-                "the point {:?} of the periodic copy comes from {:?}, which is not on the original; check the two sets, \
-                 and any rotation",
-                &on_copy[..mesh.dim()],
-                &point[..mesh.dim()]
-            ))),
-        }
+        best.map(|(_, facet)| facet)
     }
 
-    fn taken_back(&self, on_copy: Point) -> Point {
+    fn stray_point(&self, on_copy: Point) -> Error {
+        let dim = self.copy.mesh().dim();
+        let relation = if self.is_reversed { "original goes to" } else { "copy comes from" };
+        let other = if self.is_reversed { "copy" } else { "original" };
+        Error::invalid(format!(
+            "the point {:?} of the periodic {relation} {:?}, which is not on the {other}; check the two sets, and any \
+             rotation",
+            &on_copy[..dim],
+            &self.taken_back(on_copy)[..dim]
+        ))
+    }
+
+    pub(crate) fn taken_back(&self, on_copy: Point) -> Point {
         let [original_centre, copy_centre] = self.centres;
         let offset = difference(on_copy, copy_centre);
         [0, 1, 2].map(|i| original_centre[i] + dot(self.rotation.map(|row| row[i]), offset))
+    }
+
+    fn carried_over(&self, on_original: Point) -> Point {
+        let [original_centre, copy_centre] = self.centres;
+        let offset = self.turned(difference(on_original, original_centre));
+        [0, 1, 2].map(|i| copy_centre[i] + offset[i])
+    }
+
+    fn turned(&self, direction: Point) -> Point {
+        self.rotation.map(|row| dot(row, direction))
     }
 
     /// A point on one of a cell's facets of the copy, a little nearer to its middle.
@@ -170,6 +220,19 @@ fn gap(mesh: &Mesh, facet: usize, point: Point) -> f64 {
     dot(difference(point, mesh.facet_centroid(facet)), mesh.facet_normal(facet)).abs()
 }
 
+/// The mean of a quadrilateral's vertices is not its centroid, and would shift two meshes of one face apart.
+fn centre_of_area(mesh: &Mesh, facet: usize) -> Point {
+    let corners: Vec<_> = mesh.facet_vertices(facet).map(|vertex| mesh.vertices()[vertex]).collect();
+    let [a, b, c, d] = corners[..] else { return mesh.facet_centroid(facet) };
+    let normal = mesh.facet_normal(facet);
+    let halves = [[a, b, c], [c, d, a], [b, c, d], [d, a, b]];
+    let areas = halves.map(|[a, b, c]| dot(cross(difference(b, a), difference(c, a)), normal));
+    let total: f64 = areas.iter().sum();
+    let centres = halves.map(|half| difference(mean(half.into_iter()), a));
+    [0, 1, 2]
+        .map(|i| a[i] + centres.iter().zip(areas).map(|(centre, area)| centre[i] * area / total).sum::<f64>())
+}
+
 fn area_and_centroid(facets: &FacetSet) -> (f64, Point) {
     let mesh = facets.mesh();
     let origin = mesh.facet_centroid(facets.indices()[0]);
@@ -177,7 +240,7 @@ fn area_and_centroid(facets: &FacetSet) -> (f64, Point) {
     let mut moment = [0.0; 3];
     for &facet in facets.indices() {
         let area = mesh.facet_area(facet);
-        let offset = difference(mesh.facet_centroid(facet), origin);
+        let offset = difference(centre_of_area(mesh, facet), origin);
         total += area;
         moment = [0, 1, 2].map(|i| moment[i] + area * offset[i]);
     }
