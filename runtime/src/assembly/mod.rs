@@ -91,8 +91,9 @@ impl Compiled<Kernel> {
 
 impl Bound<'_> {
     pub fn scalar(&self) -> Result<f64> {
+        let jobs = self.jobs([None; 2])?;
         self.check_sides()?;
-        let own = self.jobs([None; 2])?.iter().fold(0.0, |sum, job| sum + self.own_total(job));
+        let own = jobs.iter().fold(0.0, |sum, job| sum + self.own_total(job));
         let total = self.mesh.communicator().sum(own);
         self.mesh.communicator().check()?;
         Ok(total)
@@ -131,8 +132,9 @@ impl Bound<'_> {
 
     pub fn add_to_vector(&self, test: &AnySpace, vector: &mut [f64]) -> Result<()> {
         test.check_len(vector.len(), "the vector")?;
+        let jobs = self.jobs([Some(test), None])?;
         self.check_sides()?;
-        scatter::add_to_vector(&self.jobs([Some(test), None])?, test, 1.0, vector);
+        scatter::add_to_vector(&jobs, test, 1.0, vector);
         Ok(())
     }
 

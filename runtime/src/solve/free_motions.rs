@@ -69,7 +69,13 @@ impl System<'_> {
             let relative = |(force, size): (&f64, &f64)| if *size == 0.0 { 0.0 } else { force / size };
             (shares, image.iter().zip(&sizes).map(relative).collect())
         };
-        null_combinations(allowed.into_iter().map(resistance), ROUND_OFF * equations.sqrt(), ranks).pop()
+        // A body of one node, as `Real` has, is not moved by every rotation.
+        let moves = |shares: &Vec<f64>| {
+            let motion = body.moved(field.space(), shares);
+            ranks.sum(dot(&motion, &motion)).sqrt() > OBEYS
+        };
+        let tolerance = ROUND_OFF * equations.sqrt();
+        null_combinations(allowed.into_iter().map(resistance), tolerance, ranks).into_iter().find(moves)
     }
 }
 
@@ -78,12 +84,13 @@ impl<'a> Body<'a> {
     fn all(space: &'a AnySpace, part: &'a SpacePart) -> impl Iterator<Item = Self> {
         let mesh = space.mesh();
         let homes = part.nodes.homes();
-        let pieces = if mesh.distribution().is_some() { Vec::new() } else { part.pieces(mesh) };
-        let count = pieces.iter().max().map_or(0, |last| last + 1);
+        let pieces = part.pieces(mesh);
+        let count = if mesh.distribution().is_some() { 1 } else { pieces.count };
         let separate = if (2..=MAX_PIECES).contains(&count) { 0..count } else { 0..0 };
         separate.map(Some).chain([None]).map(move |piece| {
-            let is_inside =
-                |&(_, &(cell, _)): &(u32, &(usize, usize))| piece.is_none_or(|piece| pieces[cell] == piece);
+            let is_inside = |&(_, &(cell, _)): &(u32, &(usize, usize))| {
+                piece.is_none_or(|piece| pieces.of_cells[cell] == piece)
+            };
             Self::new(space, part, (0..).zip(&homes).filter(is_inside))
         })
     }
@@ -133,21 +140,7 @@ impl<'a> Body<'a> {
             field.admit(&mut admitted);
             (shares, constrained.iter().map(|&unknown| motion[unknown] - admitted[unknown]).collect())
         };
-        let ranks = space.mesh().communicator();
-        let allowed = null_combinations((0..self.motions.len()).map(miss), OBEYS, ranks);
-        // A body of one node, as `Real` has, is not moved by every rotation.
-        let motion = |shares: Vec<f64>| {
-            let values = self.moved(space, &shares);
-            (shares, values)
-        };
-        let mut independent = Vec::new();
-        for (shares, values) in allowed.into_iter().map(motion) {
-            independent.push((shares, values));
-            if !null_combinations(independent.iter().cloned(), OBEYS, ranks).is_empty() {
-                independent.pop();
-            }
-        }
-        independent.into_iter().map(|(shares, _)| shares).collect()
+        null_combinations((0..self.motions.len()).map(miss), OBEYS, space.mesh().communicator())
     }
 
     /// All unknowns of the space, for a share of each motion.

@@ -9,6 +9,7 @@ mod interpolation;
 mod lines;
 mod nodes;
 mod on_cell;
+mod pieces;
 mod places;
 mod quantities;
 mod redundancy;

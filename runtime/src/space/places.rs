@@ -1,12 +1,10 @@
 //! Finds the unknowns of a space by where they are.
 
-use std::collections::BTreeMap;
-
 use poroform_elements::{Point, reference};
 
 use super::on_cell::Sampling;
-use super::{ABSENT, AnySpace, SpacePart};
-use crate::mesh::{FacetSet, Mesh, Partition};
+use super::{AnySpace, SpacePart};
+use crate::mesh::{FacetSet, Mesh};
 use crate::{Error, Result};
 
 /// The local nodes on each facet of the reference cell.
@@ -35,26 +33,6 @@ impl SpacePart {
             );
         }
         found
-    }
-
-    /// For each cell, the number of the piece that shared nodes join it to. A discontinuous part has the mesh's pieces.
-    pub fn pieces(&self, mesh: &Mesh) -> Vec<usize> {
-        if self.part.family.is_broken() {
-            return mesh.pieces();
-        }
-        let homes = self.nodes.homes();
-        let mut pieces = Partition::new(mesh.cell_count());
-        for cell in 0..mesh.cell_count() {
-            for &node in self.nodes.of(cell).iter().filter(|&&node| node != ABSENT) {
-                pieces.join(cell, homes[node as usize].0);
-            }
-        }
-        let mut numbers = BTreeMap::new();
-        for &(cell, _) in &homes {
-            let next = numbers.len();
-            numbers.entry(pieces.first_of(cell)).or_insert(next);
-        }
-        (0..mesh.cell_count()).map(|cell| numbers.get(&pieces.first_of(cell)).copied().unwrap_or(0)).collect()
     }
 }
 
