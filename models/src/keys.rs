@@ -4,6 +4,7 @@ use poroform_kit::{Key, Measure, Range, keys};
 
 const COMPRESSIBILITY: Measure = Measure::new("a compressibility", "1/Pa").examples("1/Pa, 1/bar or 1/psi");
 const AREA: Measure = Measure::new("a permeability", "m²").examples("m^2, D or mD");
+const AREA_OR_SPEED: Measure = AREA.examples("m^2, D or mD, or m/s for a hydraulic conductivity");
 const DYNAMIC_VISCOSITY: Measure = Measure::new("a viscosity", "Pa s").examples("Pa s or cP");
 const MASS_RATE: Measure = Measure::new("a mass rate", "kg/s").examples("kg/s, t/day, m^3/day or bbl/day");
 const MASS_FLUX: Measure = Measure::new("a mass flux", "kg/(m² s)").examples("kg/(m^2 s)");
@@ -191,8 +192,9 @@ keys! {
     /// The share of pores. It is above 0 in some cell, and in all with alteration.
     POROSITY = Key::number("material.porosity", Measure::RATIO)
         .within(Range::ANY.at_least(0.0).below(1.0).called("a fraction, at least 0 and below 1"));
-    /// The permeability, as in `1e-13`, `[kx, ky]` or `[[kxx, kxy], [kxy, kyy]]`.
-    PERMEABILITY = Key::tensor("material.permeability", AREA).example("\"100 mD\"");
+    /// The permeability, as in `1e-13`, `[kx, ky]` or `[[kxx, kxy], [kxy, kyy]]`. With a unit such as m/s it is a
+    /// hydraulic conductivity.
+    PERMEABILITY = Key::tensor("material.permeability", AREA_OR_SPEED).example("\"100 mD\"");
     /// The density of the grains, or of rock that is not porous.
     GRAIN_DENSITY = positive("material.grain_density", Measure::DENSITY).optional("required with gravity or heat");
     /// The fluid that is added.
@@ -279,7 +281,7 @@ keys! {
     /// The displacement along the outward normal. 0 is a roller, on a surface of any shape.
     DISPLACEMENT_NORMAL = Key::condition("boundary.displacement.normal", Measure::LENGTH).at_nodes();
     /// The force on each unit of area.
-    TRACTION = Key::vector("boundary.traction", Measure::PRESSURE).in_space().in_time().optional("none");
+    TRACTION = Key::vector_condition("boundary.traction", Measure::PRESSURE);
     /// A normal pressure, positive pressing in. It adds to any traction.
     LOAD = Key::condition("boundary.load", Measure::PRESSURE);
     /// A rigid, frictionless plate, as in `{ axis = "y", force = -1e4 }`.
@@ -299,13 +301,15 @@ keys! {
     WELL_PATH = Key::polyline("well.path").instead_of(WELL_AT);
     /// The rate, positive producing.
     WELL_RATE = of_well("well.rate", MASS_RATE).flow().per_thickness().or_volume_at(DENSITY);
-    /// The bottom-hole pressure: at the first point, and hydrostatic along the path.
-    WELL_PRESSURE = of_well("well.pressure", Measure::PRESSURE).instead_of(WELL_RATE);
+    /// The bottom-hole pressure: at the first point, and hydrostatic along the path. The well is shut until a history of
+    /// it begins.
+    WELL_PRESSURE = of_well("well.pressure", Measure::PRESSURE).idle_before_history().instead_of(WELL_RATE);
     /// With `rate`: the lowest bottom-hole pressure while it produces, and the highest while it injects.
     WELL_PRESSURE_LIMIT = of_well("well.pressure_limit", Measure::PRESSURE).optional("none");
     /// It never flows the other way.
     WELL_KIND = Key::choice("well.kind", &WELL_KINDS).optional("either way");
-    /// The well is shut at the surface while this is zero. A formula is taken in the middle of each step.
+    /// The well is shut at the surface while this is zero, and before the first row of its table. A formula is taken in
+    /// the middle of each step.
     WELL_OPEN = Key::switch("well.open").in_space().optional("`true`");
     /// The radius of the bore, which `pressure`, `pressure_limit` and `skin` need. With it the history has a
     /// bottom-hole pressure.

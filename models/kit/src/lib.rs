@@ -46,6 +46,7 @@ pub mod __private {
     pub use crate::cli::{exit_code, say, with_threads};
     pub use crate::report::STYLE;
     pub use crate::values::mutate;
+    pub use crate::values::random::hash;
 
     pub mod plot {
         pub use crate::plot::*;

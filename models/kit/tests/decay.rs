@@ -141,6 +141,15 @@ fn a_flow_delivers_its_integral_whatever_the_steps() {
 }
 
 #[test]
+fn a_flow_is_zero_before_its_first_row() {
+    for kind in ["table", "steps"] {
+        let mut case = case::<First>().with("material.0.rate", 1e-30).with("initial.amount", 0);
+        case.set(&format!("material.0.source={{{kind} = [[0.6, 5]]}}")).unwrap();
+        assert!((final_amount(&case) - 2.0).abs() < 1e-13);
+    }
+}
+
+#[test]
 fn a_restored_run_ends_as_an_unbroken_one() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("state");

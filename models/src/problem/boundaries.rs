@@ -58,13 +58,12 @@ impl Boundaries {
             ..Self::default()
         };
         for entry in input.boundary_entries() {
-            check_axes(&entry)?;
             let plate = entry.has(keys::PLATE).then(|| Plate::read(&entry)).transpose()?;
             let is_new = |plate: &Plate| !all.plates.iter().any(|known| known.repeats(plate));
             all.plates.extend(plate.filter(is_new));
         }
-        for (conditions, key) in all.displacement.iter_mut().zip(keys::DISPLACEMENTS) {
-            *conditions = input.conditions(key)?;
+        for (axis, conditions) in input.component_conditions(keys::DISPLACEMENTS)?.into_iter().enumerate() {
+            all.displacement[axis] = conditions;
         }
         if initial_state == InitialState::Equilibrium {
             all.check_at_start(input)?;
@@ -176,14 +175,4 @@ impl Boundaries {
 /// The vertices of some facets, with repeats.
 pub(super) fn vertices(facets: &FacetSet) -> impl Iterator<Item = usize> + Clone {
     facets.indices().iter().flat_map(|&facet| facets.mesh().facet_vertices(facet))
-}
-
-/// Refuses a displacement along an axis that the mesh lacks.
-fn check_axes(entry: &Input) -> Result<()> {
-    let dim = entry.mesh().dim();
-    let names = keys::AXES.map(|(name, _)| name);
-    let Some(axis) = (dim..3).find(|&axis| entry.has(keys::DISPLACEMENTS[axis])) else { return Ok(()) };
-    let cause = format!("the mesh is {dim}D, and has no axis {}", names[axis]);
-    let remedy = format!("give only {}", names[..dim].join(" and "));
-    Err(entry.origin(keys::DISPLACEMENTS[axis]).error(cause).remedy(remedy))
 }

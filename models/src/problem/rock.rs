@@ -2,7 +2,7 @@
 
 use poroform::Point;
 use poroform_kit::words::figure;
-use poroform_kit::{CellValues, Input};
+use poroform_kit::{CellValues, Input, Key, Measure};
 
 use super::moduli::Moduli;
 use super::{Bedding, Fluid, Result};
@@ -11,6 +11,8 @@ use crate::keys;
 type Tensor = [[f64; 3]; 3];
 
 const NOT_POROUS: &str = "its rock is not porous";
+/// In m/s².
+const STANDARD_GRAVITY: f64 = 9.80665;
 
 /// One value for each cell, in the mesh's order. Rock that is not porous has zero for all that concerns the fluid.
 #[derive(Clone, Debug)]
@@ -54,7 +56,7 @@ impl Rock {
             bedding: moduli.bedding,
             porosity: porosity.into_vec(),
             grain_density: input.cell_values(keys::GRAIN_DENSITY)?.into_vec(),
-            permeability: porous.cell_tensors(keys::PERMEABILITY)?,
+            permeability: porous.cell_tensors(permeability_key(fluid))?,
             is_porous,
         };
         rock.check_storage(input, &coupling, fluid)?;
@@ -121,6 +123,11 @@ impl Rock {
         let phi = self.porosity[cell];
         phi * fluid.compressibility + (alpha - phi) * (1.0 - alpha) / self.bulk_modulus[cell]
     }
+}
+
+/// A hydraulic conductivity K stands for the permeability K μ / (ρ g), whether or not the case has gravity.
+fn permeability_key(fluid: &Fluid) -> Key {
+    keys::PERMEABILITY.or_measured_as(Measure::SPEED, fluid.viscosity / (fluid.density * STANDARD_GRAVITY))
 }
 
 /// `coupling` has Biot's coefficient or the modulus of the grains.

@@ -62,11 +62,8 @@ fn rock(problem: &Problem) -> Vec<String> {
         rock.permeability.iter().flat_map(|tensor| (0..problem.mesh.dim()).map(|axis| tensor[axis][axis]));
     let most_permeable = diagonals.fold(0.0, f64::max);
     if most_permeable > MOST_PERMEABLE {
-        let mut text = notice("a permeability", most_permeable, "m²", "more than gravel has", "mD or D");
-        if most_permeable < 0.1 {
-            text += ", and divide a hydraulic conductivity in m/s by 1e7";
-        }
-        notices.push(text);
+        let meant = if most_permeable < 0.1 { "mD, D or a hydraulic conductivity in m/s" } else { "mD or D" };
+        notices.push(notice("a permeability", most_permeable, "m²", "more than gravel has", meant));
     }
     if let Some(&density) = rock.grain_density.iter().find(|&&density| density > 0.0 && density < LIGHTEST) {
         notices.push(notice("a grain density", density, "kg/m³", "lighter than any solid", "g/cm^3"));

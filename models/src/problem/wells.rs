@@ -51,7 +51,8 @@ impl Well {
 
     /// Whether it has its given pressure at all times.
     pub fn always_holds_pressure(&self) -> bool {
-        matches!(self.control, Control::Pressure(_)) && self.kind.is_none() && self.open.is_none()
+        let is_from_the_start = matches!(&self.control, Control::Pressure(value) if value.onset().is_none());
+        is_from_the_start && self.kind.is_none() && self.open.is_none()
     }
 
     pub(super) fn read(entry: &Input, is_axisymmetric: bool) -> Result<Self> {

@@ -43,6 +43,48 @@ fn a_pulse_of_any_flow_arrives_whole() {
 }
 
 #[test]
+fn no_flow_begins_before_its_first_row() {
+    let mass = 1e-3 * 20.0 * DAY;
+    let rise = mass / 800.0 / 1e4 / (0.2 * 4e-10 + 1.0 / 1.2e10);
+    for (key, flow) in [("well.0.rate", -1e-3), ("material.0.source", 1e-7), ("boundary.2.outflow", -1e-5)] {
+        let rows = [(100.0 * DAY, flow), (110.0 * DAY, flow)];
+        for table in [Value::time_table(rows), Value::time_steps(rows)] {
+            let history = run(&parse(BLOCK).with(key, table)).1;
+            let before = history.iter().find(|row| row.time() == 100.0 * DAY).unwrap();
+            assert_near(before["mean_pressure"], 1e7, 1e-9);
+            assert_near(history.last().unwrap()["mean_pressure"] - 1e7, rise, 1e-5);
+        }
+    }
+}
+
+#[test]
+fn a_well_is_shut_until_its_history_begins() {
+    let produced = |settings: &[&str]| {
+        let mut case = parse(BLOCK);
+        ["time.start=2024-01-01", "well.0.rate=none"]
+            .iter()
+            .chain(settings)
+            .for_each(|setting| case.set(setting).unwrap());
+        let rows = run(&case).1;
+        let by_then = rows.iter().rfind(|row| row.time() <= 45.0 * DAY).unwrap();
+        [by_then["produced_mass"], rows.last().unwrap()["produced_mass"]]
+    };
+    // A pressure that is 1 MPa lower drains the block's storage.
+    let mass = 1e6 * 800.0 * 1e4 * (0.2 * 4e-10 + 1.0 / 1.2e10);
+    for settings in [
+        &["well.0.pressure={steps = [[45 day, 9 MPa]]}"][..],
+        &["well.0.pressure={table = [['15/02/2024', 9 MPa], ['01/03/2024', 9 MPa]]}"],
+        &["well.0.pressure=9 MPa", "well.0.open={steps = [[45 day, 1]]}"],
+    ] {
+        let [before, after] = produced(settings);
+        assert!(before.abs() < 1e-9 * mass, "{settings:?}");
+        assert_near(after, mass, 1e-4);
+    }
+    let ramp = produced(&["well.0.pressure={table = [[45 day, 9 MPa], [50 day, 8 MPa]]}"]);
+    assert_near(ramp[0], mass, 0.01);
+}
+
+#[test]
 fn a_pulse_of_load_that_the_steps_miss_draws_a_notice() {
     let notices = |case: &Case| Simulation::new(case).unwrap().take_notices().join("\n");
     let case = parse(BLOCK).with("boundary.2.load", pulse(1e6));
@@ -87,6 +129,17 @@ fn a_production_history_comes_from_a_file_with_dates() {
     check(outcome("when,oil (bbl/day)\n2024-01-01,0.5\n2024-03-01,0.25\n", ""));
     check(outcome("When;Oil\r\n01.02.2024;0,5\r\n01.03.2024;0,25\r\n", ", unit = 'bbl/day'"));
     check(outcome("when,oil\n0,0.5\n29,0.25\n", ", unit = 'bbl/day', time_unit = 'day'"));
+    for (history, more) in [
+        ("when;oil\n01.02.2024 00:00;0,5\n01.03.2024 00:00;0,25\n", ""),
+        ("when,oil\n2024-02-01 0:00,0.5\n2024-03-01 0:00,0.25\n", ""),
+        ("when,oil\n01/02/2024,0.5\n01/03/2024,0.25\n30/04/2024,9\n", ""),
+        ("when,oil\n1/31/2024,0.5\n3/1/2024,0.25\n", ""),
+        ("when,oil\n01/02/2024,0.5\n01/03/2024,0.25\n", ", date_order = 'day-first'"),
+        ("well,when,oil\n#1,2024-02-01,0.5\n# choked\n#1,2024-03-01,0.25\n", ""),
+        ("when;oil\n2024-02-01;0.5\n#2024-02-15;9\n2024-03-01;0.25\n", ", decimal = 'point'"),
+    ] {
+        check(outcome(history, &format!(", unit = 'STB/day'{more}")));
+    }
     for (history, words) in [
         ("when,oil\n01/02/2024,1\n", "ambiguous"),
         ("when,oil\n0,1\n29,2\n", "time_unit"),

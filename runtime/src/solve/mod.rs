@@ -13,6 +13,7 @@ mod petsc;
 mod preconditioner;
 mod projection;
 mod reduced;
+pub(crate) mod rehearsal;
 mod renewal;
 mod system;
 mod two_level;

@@ -8,6 +8,7 @@ use sprs::{CsMat, TriMat};
 
 use super::Operator;
 use super::reduced::Reduced;
+use super::rehearsal::permit_solving;
 use super::vectors::{dot, noise, norm};
 use crate::assembly::Matrix;
 use crate::parallel::Communicator;
@@ -78,6 +79,7 @@ impl<'a> System<'a> {
                 "a {rows} × {columns} matrix does not fit block {block:?} of fields with {sizes:?} unknowns"
             )));
         }
+        permit_solving()?;
         let origin = block.map(|field| sizes[..field].iter().sum());
         self.terms.push(Term { block, origin, scale, operator });
         Ok(self)

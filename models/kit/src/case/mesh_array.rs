@@ -3,7 +3,7 @@
 use poroform::{CellArray, Mesh};
 
 use super::per_cell::describe_cell;
-use super::{Item, Result};
+use super::{Item, Result, refuse_bare_numbers};
 use crate::keys::Range;
 use crate::values::units::{Conversion, Measure};
 use crate::values::words::{clip, fold, suggest};
@@ -50,6 +50,10 @@ impl<'a> MeshArray<'a> {
 
     pub fn component(&self, component: usize, measure: Measure, cells: &[usize]) -> Result<Vec<f64>> {
         let conversion = self.conversion(measure)?;
+        refuse_bare_numbers(
+            &Vec::from_iter(["unit", "min"].iter().filter_map(|key| self.item.get(key))),
+            measure,
+        )?;
         let least = self.item.optional("min", |least| least.number(measure, Range::ANY))?;
         let of_cell = |&cell: &usize| match self.array.values()[cell * self.array.components() + component] {
             value if value.is_nan() => {

@@ -1,5 +1,6 @@
 //! A case as the user gave it: a tree of values, each of which knows where it was written.
 
+mod equivalent;
 mod error;
 mod item;
 mod mesh_array;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use poroform::Mesh;
 
+pub(crate) use equivalent::refuse_bare_numbers;
 use error::Span;
 pub use error::{InputError, Origin};
 pub(crate) use item::{Item, Notices};

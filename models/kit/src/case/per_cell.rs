@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::table_file::TableFile;
 use super::value::Data;
-use super::{Item, MeshArray, Result, Scope};
+use super::{Item, MeshArray, Result, Scope, refuse_bare_numbers};
 use crate::keys::Range;
 use crate::values::random::{Distribution, GaussianField};
 use crate::values::units::Measure;
@@ -121,20 +121,23 @@ impl CellReader {
 
     /// A column in SI, with its file and the line of each value.
     fn column(&mut self, item: &Item, measure: Measure) -> Result<(Vec<f64>, TableFile, Vec<usize>)> {
-        item.allow_only(&["file", "column", "unit", "array"])?;
+        item.allow_only(&["file", "column", "unit", "decimal", "array"])?;
         let file = item.require("file", "\"fields.csv\"")?;
         let name = item.require("column", "\"porosity\"")?;
-        let table = match self.files.entry(file.file()?) {
+        let file = match self.files.entry(file.file()?) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(new) => new.insert(TableFile::open(&file)?).clone(),
         };
-        let mut column = table.column(&name)?;
-        table.convert(&mut column, &name, item, "unit", measure)?;
-        Ok((column.values, table, column.lines))
+        let table = file.table(&[&name.text()?], &name)?;
+        let mut column = file.column(&table, 0, &name, item)?;
+        file.convert(&mut column, &name, item, "unit", measure)?;
+        Ok((column.values, file.clone(), table.lines))
     }
 
     fn random(&mut self, item: &Item, measure: Measure, cells: &[usize]) -> Result<Vec<f64>> {
         item.allow_only(&["random", "mean", "variance", "min", "max", "seed", "correlation_length"])?;
+        let parameters = ["mean", "variance", "min", "max"].into_iter().filter_map(|key| item.get(key));
+        refuse_bare_numbers(&Vec::from_iter(parameters), measure)?;
         let logarithmic =
             item.require("random", "\"normal\"")?.choice(&[("normal", false), ("lognormal", true)])?;
         let mean = item.require("mean", "0.2")?.number(measure, Range::ANY)?;

@@ -35,6 +35,7 @@ pub struct Scalar {
     pub(crate) origin: Origin,
     pub(crate) is_flow: bool,
     is_of_one_cell: bool,
+    onset: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,7 +52,7 @@ impl Scalar {
     }
 
     fn new(form: Form, origin: Origin) -> Self {
-        Self { form, origin, is_flow: false, is_of_one_cell: false }
+        Self { form, origin, is_flow: false, is_of_one_cell: false, onset: None }
     }
 
     pub(crate) fn of_one_cell(value: f64) -> Self {
@@ -61,6 +62,26 @@ impl Scalar {
     /// Whether it is one cell's number in a value that is [given cell by cell](crate::Input::cell_scalars).
     pub fn is_of_one_cell(&self) -> bool {
         self.is_of_one_cell
+    }
+
+    /// Makes a table zero before its first row.
+    pub(crate) fn start_from_zero(&mut self) {
+        if let Form::Table(table) = &mut self.form {
+            Arc::make_mut(table).is_zero_before = true;
+            self.onset = table.late_start().filter(|_| table.rows()[0][1] != 0.0);
+        }
+    }
+
+    /// Makes a history set in with its first row.
+    pub(crate) fn start_with_history(&mut self) {
+        self.onset = self.table().filter(|table| table.is_history).and_then(TimeTable::late_start);
+    }
+
+    /// The time after t = 0 at which it sets in, on which a step lands. It is that of the first row of a
+    /// [flow](crate::Key::flow) or a [switch](crate::Key::switch) that jumps from zero there, or of a history that is
+    /// [idle before](crate::Key::idle_before_history).
+    pub fn onset(&self) -> Option<f64> {
+        self.onset
     }
 
     /// Where it was written.

@@ -3,7 +3,7 @@
 use super::error::Span;
 use super::{InputError, Item, Origin, Result, read_text};
 use crate::values::Fault;
-use crate::values::cell_table::{Column, read_column};
+use crate::values::cell_table::{Column, Decimal, Table};
 use crate::values::units::{Conversion, Measure};
 use crate::values::words::clip;
 
@@ -25,10 +25,6 @@ impl TableFile {
         Ok(Self { span: Span::whole(Some(shown.clone()), text), shown })
     }
 
-    pub fn text(&self) -> &str {
-        &self.span.document.text
-    }
-
     pub fn line(&self, number: usize) -> Origin {
         self.span.line(number).into()
     }
@@ -39,8 +35,15 @@ impl TableFile {
         place.blame(fault).note(&name.origin(), "the column is asked for here")
     }
 
-    pub fn column(&self, name: &Item) -> Result<Column> {
-        read_column(self.text(), &name.text()?).map_err(|fault| self.blame(fault, name))
+    /// The columns with these names, which `owner` asks for.
+    pub fn table(&self, names: &[&str], owner: &Item) -> Result<Table<'_>> {
+        Table::read(&self.span.document.text, names).map_err(|fault| self.blame(fault, owner))
+    }
+
+    /// The numbers of a column of the table, with the decimal mark that `owner` may state.
+    pub fn column(&self, table: &Table, column: usize, name: &Item, owner: &Item) -> Result<Column> {
+        let decimal = owner.optional("decimal", |decimal| decimal.choice(&Decimal::WORDS))?;
+        table.numbers(column, decimal).map_err(|fault| self.blame(fault, name))
     }
 
     /// Converts a column to SI, from the unit under `unit_key` of `owner`, or else from the table's own.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use poroform::{FacetSet, Mesh};
+use poroform::{FacetSet, Mesh, Point, Step};
 
 use super::{Entry, Input, Result};
 use crate::case::{InputError, Origin, Scalar};
@@ -30,6 +30,13 @@ pub struct VectorCondition {
     pub components: [Scalar; 3],
 }
 
+impl VectorCondition {
+    /// The vector at a point in a step, with each component as [`Scalar::in_step`] has it.
+    pub fn in_step(&self, x: Point, step: Step) -> Point {
+        self.components.each_ref().map(|component| component.in_step(x, step))
+    }
+}
+
 /// The components that one entry gives, and the facets of the whole mesh that no earlier entry has given any.
 struct Claim {
     components: Vec<Scalar>,
@@ -47,7 +54,7 @@ impl Input {
         Ok(self.claims(key)?.into_iter().map(condition).collect())
     }
 
-    /// The same for a [vector](Key::vector).
+    /// The same for a [vector](Key::vector_condition).
     pub fn vector_conditions(&self, key: Key) -> Result<Vec<VectorCondition>> {
         self.reading(&key, "vector_conditions")?;
         let condition = |claim: Claim| VectorCondition {
@@ -56,6 +63,20 @@ impl Input {
                 .map(|axis| claim.components.get(axis).cloned().unwrap_or(Scalar::constant(0.0))),
         };
         Ok(self.claims(key)?.into_iter().map(condition).collect())
+    }
+
+    /// The conditions along each axis of the mesh, for a vector whose components are given one by one, by a key for each
+    /// of x, y and z. A component along an axis that the mesh lacks is refused.
+    pub fn component_conditions(&self, keys: [Key; 3]) -> Result<Vec<Vec<Condition>>> {
+        let dim = self.mesh.dim();
+        let axes = ["x", "y", "z"];
+        for (key, axis) in keys.into_iter().zip(axes).skip(dim) {
+            if let Some(entry) = self.entries(BOUNDARY).iter().find(|entry| entry.has(key)) {
+                let error = entry.origin(key).error(format!("the mesh is {dim}D, and has no axis {axis}"));
+                return Err(error.remedy(format!("give only {}", axes[..dim].join(" and "))));
+            }
+        }
+        keys[..dim].iter().map(|&key| self.conditions(key)).collect()
     }
 
     /// Checks a key's conditions at t = 0 too, for a model that uses them in its initial state.

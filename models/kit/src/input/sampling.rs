@@ -15,6 +15,8 @@ const BUDGET: usize = 20_000_000;
 /// An integral never takes a formula at a vertex, so it is tried this far from there towards the centre.
 const INSET: f64 = 0.05;
 
+const REMEDY: &str = "check its sign and its unit";
+
 pub(super) struct Sampler {
     mesh: Mesh,
     /// Increasing and positive. The first step and the end are among them.
@@ -52,11 +54,12 @@ impl Sampler {
         range: Range,
         points: impl Iterator<Item = [f64; 3]> + Clone,
     ) -> Result<()> {
+        if let Some(rows) = value.rows() {
+            let objection = rows.iter().find_map(|&[_, value]| range.objection(value));
+            return objection.map_or(Ok(()), |cause| Err(value.origin.error(cause).remedy(REMEDY)));
+        }
         let points = points.take(if value.varies_in_space() { usize::MAX } else { 1 });
-        let times = match value.rows() {
-            Some(rows) => rows.iter().map(|&[time, _]| time).chain([f64::MAX]).collect(),
-            None => self.times(value, points.clone().count()),
-        };
+        let times = self.times(value, points.clone().count());
         times.into_iter().try_for_each(|time| self.check_at(time, value, range, points.clone()))
     }
 
@@ -73,7 +76,7 @@ impl Sampler {
             cause.extend(value.varies_in_space().then(|| format!(", at {}", point(&x[..dim]))));
             let has_a_time = value.varies_in_time() && value.rows().is_none();
             cause.extend(has_a_time.then(|| format!(", at t = {} s", figure(time))));
-            return Err(value.origin.error(cause).remedy("check its sign and its unit"));
+            return Err(value.origin.error(cause).remedy(REMEDY));
         }
         Ok(())
     }

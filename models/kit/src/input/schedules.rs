@@ -24,6 +24,7 @@ pub(super) fn clock(time: &Time, schedules: &[Schedule], fields: &FieldTimes) ->
     let mut stops = Vec::new();
     for Schedule { value, timing } in schedules {
         let Some(table) = value.table() else { continue };
+        stops.extend(value.onset());
         if table.between == Between::Held || *timing == Timing::Exact || time.tolerance().is_some() {
             stops.extend(table.rows().iter().map(|&[time, _]| time));
         }

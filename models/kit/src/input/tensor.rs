@@ -4,7 +4,7 @@ use poroform::Mesh;
 
 use super::Result;
 use super::materials::Layer;
-use crate::case::{CellReader, Item, MeshArray, describe_cell};
+use crate::case::{CellReader, Item, MeshArray, describe_cell, refuse_bare_numbers};
 use crate::keys::Range;
 
 /// Padded with zeros.
@@ -19,6 +19,7 @@ pub(super) fn read(layer: &Layer, reader: &mut CellReader, mesh: &Mesh, all: &mu
         Some(array) => parts_of_array(item, array.width(), dim)?,
         None => parts_of_list(item, dim)?,
     };
+    refuse_bare_numbers(&Vec::from_iter(parts.iter().map(|part| part.item.clone())), key.measure)?;
     for Part { item, component, places } in &parts {
         let range = if places[0][0] == places[0][1] { Range::POSITIVE } else { Range::ANY };
         let values = match &array {

@@ -4,7 +4,9 @@ use std::ops::Bound;
 
 use serde_json::{Map, Value, json};
 
-use super::{Key, Kind, Presence, Schema, reference};
+use super::{Choices, Key, Kind, Presence, Schema, reference};
+use crate::values::cell_table::Decimal;
+use crate::values::dates::DateOrder;
 use crate::values::words::join;
 
 pub fn document(schema: &Schema, title: &str) -> String {
@@ -20,7 +22,11 @@ fn definitions() -> Value {
     let text = json!({ "type": "string" });
     let file = json!({
         "type": "object",
-        "properties": { "file": text, "time": text, "column": constant, "unit": text, "time_unit": text },
+        "properties": {
+            "file": text, "time": text, "column": constant, "unit": text, "time_unit": text,
+            "decimal": { "enum": Decimal::WORDS.words() },
+            "date_order": { "enum": DateOrder::WORDS.words() },
+        },
         "required": ["file", "column"],
         "additionalProperties": false,
     });

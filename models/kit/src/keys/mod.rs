@@ -69,6 +69,7 @@ pub struct Key {
     pub(crate) is_allowed_inside: bool,
     pub(crate) is_at_nodes: bool,
     pub(crate) is_per_cell: bool,
+    pub(crate) is_idle_before_history: bool,
     pub(crate) may_change: bool,
 }
 
@@ -157,6 +158,7 @@ impl Key {
             is_allowed_inside: false,
             is_at_nodes: false,
             is_per_cell: false,
+            is_idle_before_history: false,
             may_change: false,
         }
     }
@@ -171,6 +173,11 @@ impl Key {
         Self::number(path, measure).in_space().in_time().optional("none")
     }
 
+    /// A vector on facets, such as a traction, which may vary in space and time, and need not be given.
+    pub const fn vector_condition(path: &'static str, measure: Measure) -> Self {
+        Self::vector(path, measure).in_space().in_time().optional("none")
+    }
+
     /// A whole number that is not negative.
     pub const fn count(path: &'static str) -> Self {
         Self::of_kind(path, Kind::Count).within(Range::ANY.at_least(0.0))
@@ -181,7 +188,8 @@ impl Key {
         Self { presence: Presence::First, ..Self::of_kind(path, Kind::Flag) }
     }
 
-    /// `true`, `false`, or a value in time that is off while it is zero. Steps land on the rows of its table.
+    /// `true`, `false`, or a value in time that is off while it is zero. Steps land on the rows of its table, and it
+    /// is off before the first.
     pub const fn switch(path: &'static str) -> Self {
         Self { timing: Some(Timing::Exact), ..Self::of_kind(path, Kind::Switch) }
     }

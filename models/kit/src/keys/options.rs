@@ -1,6 +1,7 @@
 //! What may be added to the declaration of a key.
 
 use super::{Key, Law, Presence, Range, Timing};
+use crate::values::units::Measure;
 
 impl Key {
     /// The values that it may have.
@@ -57,10 +58,18 @@ impl Key {
         Self { timing: Some(Timing::AtEnd), ..self }
     }
 
-    /// It may vary in time, and is a flow: [`Scalar::in_step`](crate::Scalar::in_step) takes the mean of its table.
+    /// It may vary in time, and is a flow: [`Scalar::in_step`](crate::Scalar::in_step) takes the mean of its table,
+    /// which is zero before its first row.
     #[must_use]
     pub const fn flow(self) -> Self {
         Self { timing: Some(Timing::Mean), ..self }
+    }
+
+    /// It drives something that is idle until its history begins, as the pressure of a well does. A history is a table
+    /// of `steps`, or with dates, or from a file. The model asks for its [`onset`](crate::Scalar::onset).
+    #[must_use]
+    pub const fn idle_before_history(self) -> Self {
+        Self { is_idle_before_history: true, ..self }
     }
 
     /// It is an alternative to another key of its table, and the two may not hold in one place.
@@ -86,6 +95,13 @@ impl Key {
     #[must_use]
     pub const fn or_volume_at(self, density: Self) -> Self {
         Self { density: Some(density.path), ..self }
+    }
+
+    /// A material's value may have a unit of another measure, whose SI unit is worth `factor` of its own. The factor
+    /// may follow from the case: apply this to the declared key when reading it.
+    #[must_use]
+    pub const fn or_measured_as(self, other: Measure, factor: f64) -> Self {
+        Self { measure: self.measure.or_equivalent(other, factor), ..self }
     }
 
     /// It is a total, per metre in 2D and per square metre in 1D, whether or not its unit says so.

@@ -2,6 +2,7 @@
 
 mod facets;
 mod fields;
+mod rehearsal;
 mod row;
 mod state;
 
@@ -58,7 +59,7 @@ pub trait Model: Sized {
     fn state(&mut self) -> State<'_>;
 
     /// Advances the state to the end of a step. After an error of kind `NotConverged` or `Singular`, or a state that is
-    /// not finite, the step is cut. Any other error ends the run.
+    /// not finite, the step is cut, unless the shortest step is singular too. Any other error ends the run.
     fn step(&mut self, step: Step) -> Result<()>;
 
     /// Adds the present values to a row of the history. Every row has the same columns.
@@ -67,7 +68,7 @@ pub trait Model: Sized {
     /// Adds the present fields, for the VTU files and the report's pictures.
     fn fields(&self, fields: &mut Fields) -> Result<()>;
 
-    /// Finishes an initial state that takes a solve. `check` and a resumed run skip it.
+    /// Finishes an initial state that takes a solve. A resumed run skips it, and `check` stops it at that solve.
     fn start(&mut self) -> Result<()> {
         Ok(())
     }
@@ -102,9 +103,13 @@ pub trait Model: Sized {
         self.state().sections.into_iter().filter_map(size).collect()
     }
 
-    /// Makes every check that [`new`](Self::new) makes, and gives the sizes. A model may do that more cheaply.
+    /// Refuses what a run would refuse, and gives the sizes. It makes the model, and takes its start, its outputs and its
+    /// first step as far as their first solve, which returns an error. A model may do its checks more cheaply.
     fn check(input: &Input) -> Result<Vec<(String, String)>> {
-        Ok(Self::new(input)?.sizes())
+        let mut model = Self::new(input)?;
+        let sizes = model.sizes();
+        rehearsal::of_first_step(&mut model, input)?;
+        Ok(sizes)
     }
 
     /// Reads a checkpoint of version 1, which a model has only if it is older than the kit. `body` follows the file's

@@ -1,7 +1,10 @@
 //! One row of the history, as a model fills it in.
 
-use poroform::{AnyField, Communicator, Point};
+use std::collections::HashSet;
 
+use poroform::{AnyField, Communicator, ErrorKind, Point};
+
+use crate::error::{Error, Result};
 use crate::input::Probe;
 use crate::output::{Column, Output, Place, TIME};
 
@@ -19,6 +22,17 @@ pub struct Row<'a> {
 impl<'a> Row<'a> {
     pub(crate) fn new(time: f64, probes: &'a [Probe], ranks: Communicator) -> Self {
         Self { probes, ranks, columns: vec![Column { output: TIME, place: None }], values: vec![time] }
+    }
+
+    /// The names of the columns, no two of which may be the same.
+    pub(crate) fn names(&self) -> Result<Vec<String>> {
+        let names = Vec::from_iter(self.columns.iter().map(Column::name));
+        let mut seen = HashSet::new();
+        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+            let message = format!("the history has two columns `{name}`; rename one");
+            return Err(Error::new(ErrorKind::InvalidInput, message));
+        }
+        Ok(names)
     }
 
     /// A value for the whole model. On several ranks it must be the same on all, as a functional's is.

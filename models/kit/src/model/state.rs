@@ -1,6 +1,8 @@
 //! The parts of a model that change from step to step, by name.
 
-use poroform::{AnyField, AnySpace};
+use poroform::{AnyField, AnySpace, ErrorKind};
+
+use crate::error::{Error, Result};
 
 /// Borrows the parts of a model that a checkpoint holds, as in `State::new().field("head", &mut self.head)`.
 ///
@@ -58,8 +60,17 @@ impl<'a> State<'a> {
         self.with(name, Contents::Numbers, numbers)
     }
 
-    /// What the model has got wrong, if anything.
-    pub(crate) fn fault(&self) -> Option<String> {
+    /// Refuses what the model has got wrong. It needs a field if the kit is to estimate the error of its steps.
+    pub(crate) fn check(&self, needs_a_field: bool) -> Result<()> {
+        let has_a_field = self.sections.iter().any(|section| matches!(section.contents, Contents::Field(_)));
+        let lack = || "time.tolerance needs a field, and the model has none".into();
+        match self.fault().or_else(|| (needs_a_field && !has_a_field).then(lack)) {
+            Some(fault) => Err(Error::new(ErrorKind::InvalidInput, fault)),
+            None => Ok(()),
+        }
+    }
+
+    fn fault(&self) -> Option<String> {
         for (index, Section { name, contents, values }) in self.sections.iter().enumerate() {
             if self.sections[..index].iter().any(|earlier| earlier.name == *name) {
                 return Some(format!("the model's state has two sections named `{name}`"));

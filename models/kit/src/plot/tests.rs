@@ -6,13 +6,13 @@ use super::line::thin;
 use super::scale::Scale;
 use super::text::SUPERSCRIPTS;
 use super::*;
+use crate::values::random::hash;
 
 pub(crate) const AWKWARD: &str = "</text><script>&\"'\u{0}\u{1b}\u{ffff}\u{202e}é";
 
 /// A number in [0, 1) that looks random and depends only on `seed`.
 pub(crate) fn noise(seed: usize) -> f64 {
-    let mix = |x: u64| (x ^ (x >> 31)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mix(mix(mix(seed as u64 + 1))) >> 11) as f64 / (1u64 << 53) as f64
+    (hash(0, seed as u64) >> 11) as f64 / (1u64 << 53) as f64
 }
 
 /// The text of each element with this tag. Panics unless the markup is well formed, with finite numbers.

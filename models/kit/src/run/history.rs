@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use poroform::ErrorKind;
 
-use super::csv::{cell, number};
+use super::csv::{self, Record, cell, number};
 use crate::error::{Error, Result};
 
 /// The open file, with a lock that keeps a second run out of the folder.
@@ -19,33 +19,28 @@ pub struct History {
 }
 
 fn header(columns: &[String]) -> String {
-    columns.iter().map(|name| cell(name)).collect::<Vec<_>>().join(",") + "\n"
+    csv::row(columns.iter().map(|name| cell(name)))
 }
 
 /// For each column, whether a header has it. None if that has others.
-fn stored_columns(header: &str, columns: &[String]) -> Option<Vec<bool>> {
-    let mut rest = header;
-    let mut is_stored = Vec::new();
-    for column in columns {
-        let after = rest.strip_prefix(&cell(column)).and_then(|after| after.strip_prefix([',', '\n']));
-        is_stored.push(after.is_some());
-        rest = after.unwrap_or(rest);
-    }
-    rest.is_empty().then_some(is_stored)
+fn stored_columns(header: &Record, columns: &[String]) -> Option<Vec<bool>> {
+    let mut names = header.cells.iter().peekable();
+    let is_stored = columns.iter().map(|column| names.next_if_eq(&&cell(column)[..]).is_some()).collect();
+    names.next().is_none().then_some(is_stored)
 }
 
-fn parse_row(line: &str, is_stored: &[bool]) -> Option<Vec<f64>> {
-    let mut cells = line.strip_suffix('\n')?.split(',');
+fn parse_row(line: &Record, is_stored: &[bool]) -> Option<Vec<f64>> {
+    let mut cells = line.cells.iter();
     let value = |&is_stored: &bool| match if is_stored { cells.next()? } else { "" } {
         "" => Some(f64::NAN),
         text => text.parse().ok(),
     };
     let row = is_stored.iter().map(value).collect::<Option<_>>()?;
-    cells.next().is_none().then_some(row)
+    (line.is_whole() && cells.next().is_none()).then_some(row)
 }
 
 fn line(row: &[f64]) -> String {
-    row.iter().map(|&value| number(value)).collect::<Vec<_>>().join(",") + "\n"
+    csv::row(row.iter().map(|&value| number(value)))
 }
 
 impl History {
@@ -84,13 +79,13 @@ impl History {
         let mut bytes = Vec::new();
         self.file.read_to_end(&mut bytes).map_err(|cause| failure(&self.path, cause))?;
         let text = String::from_utf8_lossy(&bytes);
-        let mut lines = text.split_inclusive('\n');
+        let mut lines = csv::records(&text);
         let first_line = lines.next().unwrap_or_default();
-        let is_stored = stored_columns(first_line, columns).unwrap_or_default();
-        let mut len = first_line.len();
+        let is_stored = stored_columns(&first_line, columns).unwrap_or_default();
+        let mut len = first_line.text.len();
         for line in lines.take(count) {
-            self.rows.extend(parse_row(line, &is_stored));
-            len += line.len();
+            self.rows.extend(parse_row(&line, &is_stored));
+            len += line.text.len();
         }
         if self.rows.len() != count || self.rows.last().is_none_or(|last| last.first() != Some(&time)) {
             let message = format!(

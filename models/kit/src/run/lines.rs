@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use poroform::io::write_atomically;
 
-use super::csv::{cell, number};
+use super::csv::{self, Record, cell, number};
 use super::history::failure;
 use crate::error::Result;
 use crate::model::{Model, PROBE};
@@ -35,12 +35,11 @@ impl Lines {
             let removed = if text.starts_with(OPENING) { fs::remove_file(&self.path) } else { Ok(()) };
             return removed.map_err(|cause| failure(&self.path, cause));
         };
-        let is_kept = |line: &&str| {
-            let is_early =
-                line.split(',').next().and_then(|first| first.parse().ok()).is_some_and(|at: f64| at <= time);
-            line.ends_with('\n') && (is_early || line.starts_with(OPENING))
+        let is_kept = |line: &Record| {
+            let is_early = line.cells[0].parse().is_ok_and(|at: f64| at <= time);
+            line.is_whole() && (is_early || line.text.starts_with(OPENING))
         };
-        let kept: String = text.split_inclusive('\n').take_while(is_kept).collect();
+        let kept: String = csv::records(&text).take_while(is_kept).map(|line| line.text).collect();
         Ok(write_atomically(&self.path, |file| file.write_all(kept.as_bytes()))?)
     }
 
@@ -55,23 +54,25 @@ impl Lines {
             return Ok(());
         }
         let dim = setup.mesh.dim();
-        let mut header = OPENING.to_owned() + ["", ",y", ",y,z"][dim - 1];
+        let mut header = Vec::from_iter(
+            ["time", "line", "distance", "x", "y", "z"][..3 + dim].iter().map(|name| cell(name)),
+        );
         let mut values = vec![Vec::new(); setup.stations.len()];
         for (column, &value) in row.columns.iter().zip(&row.values) {
             let Some(place) = column.place.as_ref().filter(|place| place.kind == PROBE) else { continue };
             let Ok(station) = place.name.parse::<usize>() else { continue };
             values[station].push(if setup.stations[station].is_inside { value } else { f64::NAN });
             if station == 0 {
-                header += &format!(",{}", cell(column.output.name));
+                header.push(cell(column.output.name));
             }
         }
         let mut text = String::new();
         for (station, values) in setup.stations.iter().zip(values) {
             let numbers = [&[station.distance], &station.point[..dim], &values].concat();
-            let numbers = Vec::from_iter(numbers.into_iter().map(number)).join(",");
-            text += &format!("{},{},{numbers}\n", number(simulation.position.time), cell(&station.line));
+            let opening = [number(simulation.position.time), cell(&station.line)];
+            text += &csv::row(opening.into_iter().chain(numbers.into_iter().map(number)));
         }
-        self.append(&(header + "\n"), &text).map_err(|cause| failure(&self.path, cause))
+        self.append(&csv::row(header), &text).map_err(|cause| failure(&self.path, cause))
     }
 
     /// A file with other columns is started afresh.

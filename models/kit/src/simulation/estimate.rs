@@ -47,10 +47,6 @@ impl Estimate {
         Self { last_size: 0.0, fields: state.sections.iter().enumerate().filter_map(trend).collect() }
     }
 
-    pub fn has_no_fields(&self) -> bool {
-        self.fields.is_empty()
-    }
-
     /// Adds its own sections to a model's.
     pub fn extend<'a>(&'a mut self, state: State<'a>) -> State<'a> {
         self.fields.iter_mut().fold(

@@ -22,6 +22,10 @@ use crate::values::words::figure;
 use doubts::Doubts;
 use stepper::Stepper;
 
+const SUPPORT_ADVICE: &str = "the equations have no single solution, whatever the step. Check the supports and the other \
+    boundary conditions: each piece of the mesh must be held against sliding and turning, and a field with no storage \
+    needs a given value somewhere";
+
 /// A case of a [`Model`] in progress. It writes no files unless asked.
 ///
 /// On several ranks, all must make the same calls.
@@ -194,16 +198,33 @@ impl<M: Model> Simulation<M> {
         if !matches!(failure.kind(), ErrorKind::NotConverged | ErrorKind::Singular) {
             return Err(failure);
         }
+        let is_beyond_cutting = failure.kind() == ErrorKind::Singular && self.is_singular_when_short()?;
         let failure = format!(
             "the step of {} s from t = {} s failed: {failure}",
             figure(step.size),
             figure(step.start)
         );
+        if is_beyond_cutting {
+            return Err(Error::new(ErrorKind::Singular, format!("{failure}\n  help: {SUPPORT_ADVICE}")));
+        }
         if !self.may_cut || self.clock.cut().is_err() {
             return Err(Error::new(ErrorKind::NotConverged, format!("{failure}\n  help: {}", M::ADVICE)));
         }
         self.notices.push(format!("{failure}; cutting it to {} s", figure(step.size / 4.0)));
         Ok(())
+    }
+
+    /// Whether the shortest step that cuts could reach is singular too. A shorter step does cure a matrix that was
+    /// spoilt by a wild iterate, or whose storage was lost in round-off.
+    fn is_singular_when_short(&mut self) -> Result<bool> {
+        let mut clock = self.clock.clone();
+        let Some(shortest) = std::iter::from_fn(|| clock.cut().ok().and_then(|()| clock.next())).last()
+        else {
+            return Ok(true);
+        };
+        let outcome = self.stepper.attempt(shortest, self.setup.mesh.communicator());
+        self.stepper.take_back(self.position)?;
+        Ok(outcome.is_err_and(|failure| failure.kind() == ErrorKind::Singular))
     }
 
     fn row(&self) -> Result<Row<'_>> {

@@ -1,11 +1,8 @@
 //! One row of the history.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use poroform::ErrorKind;
-
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::Row;
 use crate::output::Column;
 
@@ -19,14 +16,7 @@ pub struct Record {
 
 impl Record {
     pub(super) fn new(row: Row) -> Result<Self> {
-        let names: Arc<[String]> = row.columns.iter().map(Column::name).collect();
-        let mut seen = HashSet::new();
-        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
-            return Err(Error::new(
-                ErrorKind::InvalidInput,
-                format!("the history has two columns `{name}`; rename one"),
-            ));
-        }
+        let names = row.names()?.into();
         Ok(Self { names, descriptions: row.columns.into(), values: row.values })
     }
 

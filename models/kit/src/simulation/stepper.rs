@@ -18,13 +18,8 @@ impl<M: Model> Stepper<M> {
     pub fn new(mut model: M, has_tolerance: bool) -> Result<Self> {
         let state = model.state();
         let estimate = (has_tolerance && !M::HAS_STEP_ERROR).then(|| Estimate::new(&state));
-        let is_blind = estimate.as_ref().is_some_and(Estimate::has_no_fields);
-        let fault =
-            state.fault().or(is_blind.then(|| "time.tolerance needs a field, and the model has none".into()));
-        match fault {
-            Some(fault) => Err(Error::new(ErrorKind::InvalidInput, fault)),
-            None => Ok(Self { estimate, model, backup: Vec::new() }),
-        }
+        state.check(estimate.is_some())?;
+        Ok(Self { estimate, model, backup: Vec::new() })
     }
 
     pub fn start(&mut self) -> Result<()> {

@@ -5,15 +5,19 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
 use super::Fault;
 
-/// The `index`th output of a SplitMix64 generator, whose start is itself a hash of the seed.
-pub(crate) fn hash(seed: u64, index: u64) -> u64 {
+/// How far each output moves the state of SplitMix64, so that any output can be had without the earlier ones.
+const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The `index`th output of a SplitMix64 generator, whose start is itself a hash of the seed. Stored runs hold digests
+/// made of it, so its values never change.
+pub fn hash(seed: u64, index: u64) -> u64 {
     let output = |start: u64, index: u64| {
-        let z = start.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
+        SplitMix64::seed_from_u64(start.wrapping_add(index.wrapping_mul(STRIDE))).next_u64()
     };
     output(output(seed, 0), index)
 }

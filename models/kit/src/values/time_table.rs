@@ -1,4 +1,4 @@
-//! A value tabulated in time, which is constant before the first row and after the last.
+//! A value tabulated in time, which is constant after the last row. Before the first it is constant too, or zero.
 
 /// A time this close to a row's, as a fraction of it, is that row's. Steps land as closely.
 const SAME_TIME: f64 = 1e-13;
@@ -10,11 +10,14 @@ pub(crate) enum Between {
     Held,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TimeTable {
     /// Of time and value. There is at least one, and times increase.
     rows: Vec<[f64; 2]>,
     pub between: Between,
+    /// Whether it records what happened from its first row on. Otherwise it is a ramp, which says what holds before too.
+    pub is_history: bool,
+    pub is_zero_before: bool,
 }
 
 impl TimeTable {
@@ -23,7 +26,7 @@ impl TimeTable {
         match rows.windows(2).position(|pair| pair[1][0] <= pair[0][0]) {
             Some(row) => Err(row + 1),
             None if rows.is_empty() => Err(0),
-            None => Ok(Self { rows, between }),
+            None => Ok(Self { rows, between, is_history: false, is_zero_before: false }),
         }
     }
 
@@ -31,7 +34,16 @@ impl TimeTable {
         &self.rows
     }
 
+    /// The time of the first row, if that is after the start of the run.
+    pub fn late_start(&self) -> Option<f64> {
+        Some(self.rows[0][0]).filter(|&first| first > 0.0)
+    }
+
     pub fn at(&self, t: f64) -> f64 {
+        // A step that ends on the first row lies wholly before it.
+        if self.is_zero_before && self.late_start().is_some_and(|first| t - SAME_TIME * t.abs() <= first) {
+            return 0.0;
+        }
         if self.between == Between::Held {
             let next = self.rows.partition_point(|row| row[0] < t - SAME_TIME * t.abs());
             return self.rows[next.saturating_sub(1)][1];
@@ -81,10 +93,26 @@ mod tests {
     }
 
     #[test]
+    fn a_flow_is_zero_before_its_first_row() {
+        for (between, values) in [
+            (Between::Linear, [0.0, 0.0, 15.0, 20.0, 10.0, 0.0]),
+            (Between::Held, [0.0, 0.0, 10.0, 10.0, 20.0, 0.0]),
+        ] {
+            let table = TimeTable { is_zero_before: true, ..TimeTable::new(ROWS.into(), between).unwrap() };
+            assert_eq!(TIMES.map(|t| table.at(t)), values);
+        }
+    }
+
+    #[test]
     fn any_steps_deliver_the_whole_integral() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
-        for (between, integral) in [(Between::Linear, 50.0), (Between::Held, 50.0)] {
-            let table = TimeTable::new(ROWS.into(), between).unwrap();
+        for (between, is_zero_before, integral) in [
+            (Between::Linear, false, 50.0),
+            (Between::Held, false, 50.0),
+            (Between::Linear, true, 40.0),
+            (Between::Held, true, 40.0),
+        ] {
+            let table = TimeTable { is_zero_before, ..TimeTable::new(ROWS.into(), between).unwrap() };
             for count in 0..20 {
                 let mut ends: Vec<f64> =
                     (0..count).map(|_| random.random_range(0.0..6.0)).chain([0.0, 6.0]).collect();

@@ -1,6 +1,7 @@
 //! The digests by which a checkpoint of version 1 tells its problem. Stored runs hold them, so they never change.
 
 use poroform::{FacetSet, Point};
+use poroform_kit::__private::hash;
 use poroform_kit::{Condition, VectorCondition};
 
 use crate::keys::{self, Averaging, DisplacementFrom, InitialState, StrainFrom};
@@ -18,17 +19,6 @@ pub fn of(problem: &Problem, probes: &[(String, Point)]) -> Vec<(String, String)
         |(name, at): &(String, Point)| format!("{name} {:x?}", at.map(|x| (x as f32 + 0.0).to_bits()));
     digests.push(("output.probes".into(), Vec::from_iter(probes.iter().map(probe)).join("\n")));
     digests
-}
-
-/// The `index`th output of a SplitMix64 generator, whose start is itself a hash of the seed.
-fn hash(seed: u64, index: u64) -> u64 {
-    let output = |start: u64, index: u64| {
-        let z = start.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
-    };
-    output(output(seed, 0), index)
 }
 
 #[derive(Clone, Copy)]

@@ -102,3 +102,65 @@ fn mistakes_in_files_name_the_file() {
     assert_refused(saved([CASE, &MESH[..150], TABLE].map(Vec::from), &[]), "case.toml:1: … column.msh");
     assert!(Case::read("absent.toml", &[]).unwrap_err().to_string().contains("absent.toml"));
 }
+
+/// The permeability that conducts 1 m/s of a fluid with 1 cP and 1000 kg/m³, in m².
+const ONE_METRE_A_SECOND: f64 = 1.019_716_212_977_928e-7;
+
+#[track_caller]
+fn assert_conducts(permeability: f64, speed: f64) {
+    assert!((permeability / (speed * ONE_METRE_A_SECOND) - 1.0).abs() < 1e-12, "{permeability} for {speed}");
+}
+
+#[test]
+fn a_permeability_may_be_a_hydraulic_conductivity() {
+    let tensor =
+        |settings: &str| resolved(&format!("material.0.permeability={settings}")).rock.permeability[0];
+    for (text, speed) in
+        [("1e-5 m/s", 1e-5), ("8.64 m/day", 1e-4), ("1e-3 cm/s", 1e-5), ("86.4 ft/day", 3.048e-4)]
+    {
+        assert_conducts(tensor(text)[1][1], speed);
+    }
+    let full = tensor("[[2e-5 m/s, 0], [0, 1e-13 m^2]]");
+    assert_conducts(full[0][0], 2e-5);
+    assert_eq!(full[1][1], 1e-13);
+    assert_conducts(
+        tensor(
+            "1e-5 m/s; fluid.viscosity=4 cP; fluid.density=800; gravity=[0, -1.6]; material.0.grain_density=2600",
+        )[0][0],
+        5e-5,
+    );
+
+    let field = |mean: &str, variance: &str| {
+        format!("{{random = lognormal, seed = 1, mean = {mean}, variance = {variance}}}")
+    };
+    let in_area = field(
+        &format!("{:e}", 1e-5 * ONE_METRE_A_SECOND),
+        &format!("{:e}", (1e-5 * ONE_METRE_A_SECOND).powi(2)),
+    );
+    assert_conducts(
+        tensor(&field("1e-5 m/s", "1e-10 m^2/s^2"))[0][0],
+        tensor(&in_area)[0][0] / ONE_METRE_A_SECOND,
+    );
+    for mixed in ["[1e-5 m/s, 1e-6]", &field("1e-5 m/s", "1e-10")] {
+        assert_refused(
+            altered(base(), &format!("material.0.permeability={mixed}")),
+            "ambiguous beside a value in `m/s`",
+        );
+    }
+}
+
+#[test]
+fn a_conductivity_may_come_from_a_table_or_an_array() {
+    for (header, unit) in [("k", "m/day"), ("K (m/d)", "none")] {
+        let table = format!("porosité,{header}\n0.1,5\n0.3,8.64\n");
+        let (problem, _) = with_table(&table, &[&format!("material.1.permeability.unit={unit}")]).unwrap();
+        assert_conducts(problem.rock.permeability[1][0][0], 1e-4);
+    }
+    let mesh = format!("{MESH}$ElementData\n1\n\"K\"\n1\n0\n3\n0\n1\n2\n3 0.5\n4 0.01\n$EndElementData\n");
+    let read = |more: &str| {
+        let setting = format!("material.1.permeability={{array = K, unit = cm/s{more}}}");
+        saved([CASE, &mesh, TABLE].map(Vec::from), &[&setting])
+    };
+    assert_conducts(read("").unwrap().0.rock.permeability[1][0][0], 1e-4);
+    assert_refused(read(", min = 1e-9"), "ambiguous beside a value in `cm/s`");
+}

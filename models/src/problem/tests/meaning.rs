@@ -79,9 +79,9 @@ fn tables_and_sources_follow_time() {
     );
     assert_eq!(problem.boundaries.pressure[0].value.at([0.0; 3], 15.0 * 86400.0), 7.5e6);
     assert_eq!(problem.wells[0].path, [[1.0, 0.5, 0.0]]);
-    assert_eq!(problem.wells[0].control.value().at([0.0; 3], 0.0), 1000.0);
+    assert_eq!(problem.wells[0].control.value().at([0.0; 3], 5.0), 1000.0);
     assert!(problem.source.varying().next().is_some());
-    assert_eq!(problem.wells[0].control.value().during(0.0, 8.0).at([0.0; 3], 8.0), 1000.0);
+    assert_eq!(problem.wells[0].control.value().during(0.0, 8.0).at([0.0; 3], 8.0), 500.0);
     for (cell, source) in problem.source.during(3.0, 3.0).into_iter().enumerate() {
         let x = problem.mesh.centroid(cell)[0];
         assert_eq!(source, if x > 1.0 { 3.0 * x } else { 2.0 });

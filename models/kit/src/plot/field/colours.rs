@@ -6,9 +6,6 @@ use crate::plot::scale::{Scale, Ticks};
 use crate::plot::svg::{Frame, Svg};
 use crate::plot::text::number;
 
-/// Even samples of viridis, which brightens steadily, also in grey and to colour-blind readers.
-const VIRIDIS: [u32; 9] =
-    [0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725];
 /// The last colour of the map. It is even, so that round-off cannot split the middle between two colours.
 pub(super) const TOP: u8 = 200;
 /// Grey, for values that the scale cannot show.
@@ -20,12 +17,12 @@ pub(super) fn index(fraction: f64) -> u8 {
     if fraction.is_nan() { MISSING } else { (fraction.clamp(0.0, 1.0) * f64::from(TOP) + 0.5) as u8 }
 }
 
+/// Viridis brightens steadily, also in grey and to colour-blind readers.
 pub(super) fn palette() -> Vec<[u8; 4]> {
     let colour = |index: u8| {
-        let place = f64::from(index) / f64::from(TOP) * 8.0;
-        let below = (place as usize).min(7);
-        let [from, to] = [below, below + 1].map(|i| (VIRIDIS[i] << 8 | 0xff).to_be_bytes().map(f64::from));
-        [0, 1, 2, 3].map(|i| (from[i] + (place - below as f64) * (to[i] - from[i])).round() as u8)
+        let [red, green, blue] =
+            colorous::VIRIDIS.eval_continuous(f64::from(index) / f64::from(TOP)).into_array();
+        [red, green, blue, 255]
     };
     (0..=TOP).map(colour).chain([[190, 190, 190, 255], [255, 255, 255, 0]]).collect()
 }

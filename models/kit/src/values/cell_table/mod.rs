@@ -1,212 +1,151 @@
 //! Tables with a row for each cell or each time, as spreadsheets and scripts save them.
 
+mod comments;
+mod convention;
+mod header;
 mod numbers;
+mod rows;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use numbers::Decimal;
+
 use super::Fault;
-use super::words::{clip, fold, suggest};
+use super::words::clip;
+use comments::Comments;
+use header::Header;
+use numbers::{is_value, looks_numeric, without_percent};
+use rows::{Row, Sheet};
 
-/// How far down the header may be.
-const HEADER_LINES: usize = 200;
-
-/// One column of a table.
+/// The numbers of one column.
 #[derive(Debug)]
 pub(crate) struct Column {
     pub values: Vec<f64>,
-    /// The line of each value, counted from 1.
-    pub lines: Vec<usize>,
     /// The unit that the table itself states: after the name, in a row below it, or as percent signs.
     pub unit: Option<String>,
 }
 
-/// What separates fields. A space stands for any run of blanks, and a newline for a lone column.
-const SEPARATORS: [char; 6] = ['\t', ';', ',', '|', '\n', ' '];
-
-struct Header<'a> {
-    line: usize,
-    separator: char,
-    names: Vec<&'a str>,
-    /// The columns that bear the wanted name.
-    matches: Vec<usize>,
-}
-
-/// A column as it is written.
-pub(crate) struct Texts<'a> {
-    pub texts: Vec<&'a str>,
+/// Some columns of a table, as they are written. They are numbered in the order in which they were asked for.
+pub(crate) struct Table<'a> {
+    sheet: Sheet<'a>,
+    columns: Vec<Written>,
+    /// The line of each row of data, counted from 1.
     pub lines: Vec<usize>,
-    unit: Option<&'a str>,
-    /// What shows the decimal mark: the first fields of the whole table, and its separator.
-    neighbours: Vec<&'a str>,
-    separator: char,
 }
 
-/// Reads the column called `name` from decoded text.
-pub(crate) fn read_column(text: &str, name: &str) -> Result<Column, Fault> {
-    let Texts { mut texts, lines, mut unit, neighbours, separator } = read_texts(text, name)?;
-    if !texts.is_empty() && texts.iter().all(|text| text.ends_with('%')) {
-        texts.iter_mut().for_each(|text| *text = text[..text.len() - 1].trim_end());
-        unit = Some("%");
-    }
-    let values = numbers::read(&texts, &neighbours, separator == ';').map_err(|(row, fault)| {
-        Fault { cause: format!("in column `{}`, {}", clip(name), fault.cause), ..fault }.on_line(lines[row])
-    })?;
-    let unit = unit.filter(|unit| !["", "-", "fraction", "frac"].contains(unit));
-    Ok(Column { values, lines, unit: unit.map(String::from) })
+struct Written {
+    name: String,
+    /// In the header.
+    place: usize,
+    unit: Option<String>,
+    texts: csv::StringRecord,
 }
 
-pub(crate) fn read_texts<'a>(text: &'a str, name: &str) -> Result<Texts<'a>, Fault> {
-    let header = find_header(text, name)?;
-    let &[column] = &header.matches[..] else {
-        let cause =
-            format!("{} columns are called `{}`, so it is ambiguous", header.matches.len(), clip(name));
-        return Err(Fault::new(cause, "rename all but one").on_line(header.line));
-    };
-    let mut unit = split_unit(header.names[column]).1;
-    let mut texts = Vec::new();
-    let mut lines = Vec::new();
-    let mut fields = Vec::new();
-    let mut neighbours = Vec::new();
-    let mut is_first = true;
-    for (row, line) in rows(text).filter(|&(row, line)| line > header.line && !is_comment(row)) {
-        let count = split(row, header.separator, &mut fields);
-        let text = fields.get(column).copied().unwrap_or("");
-        if std::mem::take(&mut is_first) && is_unit_row(&fields, text) {
-            unit = Some(text.trim_matches(['(', ')', '[', ']'])).filter(|unit| !unit.is_empty()).or(unit);
-            continue;
-        }
-        let width = header.names.len();
-        if fields.len() > width || count < width {
-            let cause = format!("this row has {count} fields but the header has {width}, so it is ambiguous");
-            let remedy = "give every row one field per name; with decimal commas, separate by semicolons";
-            return Err(Fault::new(cause, remedy).on_line(line));
-        }
-        if texts.len() < 100 {
-            neighbours.extend(&fields);
-        }
-        texts.push(text);
-        lines.push(line);
-    }
-    Ok(Texts { texts, lines, unit, neighbours, separator: header.separator })
-}
-
-/// The rows that hold more than separators, with their line numbers. A quoted field may span lines.
-fn rows(text: &str) -> impl Iterator<Item = (&str, usize)> {
-    let mut rest = text;
-    let mut next_line = 1;
-    let all = std::iter::from_fn(move || {
-        let line_end = |from: usize| rest[from..].find('\n').map_or(rest.len(), |end| from + end);
-        let mut end = line_end(0);
-        let first = &rest[..end];
-        let opens =
-            |quote: usize| first[..quote].trim_end_matches(' ').ends_with(['\t', ';', ',']) || quote == 0;
-        if first.contains('"') && first.matches('"').count() % 2 == 1 && first.rfind('"').is_some_and(opens) {
-            end = rest[end..].find('"').map_or(end, |quote| line_end(end + quote));
-        }
-        let row = (!rest.is_empty()).then_some(&rest[..end])?;
-        let line = next_line;
-        next_line += 1 + row.matches('\n').count();
-        rest = rest.get(end + 1..).unwrap_or("");
-        Some((row, line))
-    });
-    all.filter(|(row, _)| row.contains(|c: char| !c.is_whitespace() && !",;|\"\u{1a}".contains(c)))
-}
-
-/// `#N/A` and its like are spreadsheet errors, not comments.
-fn is_comment(row: &str) -> bool {
-    row.trim_start().starts_with('#')
-        && !["#N", "#DIV", "#VALUE", "#REF"].iter().any(|error| row.starts_with(error))
-}
-
-fn is_unit_row(fields: &[&str], wanted: &str) -> bool {
-    let is_missing_value = ["nan", "na", "n/a", "inf", "null"].contains(&wanted.to_lowercase().as_str());
-    !is_missing_value && !wanted.starts_with('#') && !fields.iter().any(|field| numbers::looks_numeric(field))
-}
-
-/// Splits a row into trimmed, unquoted fields, counts them, and drops the empty ones at its end.
-fn split<'a>(row: &'a str, separator: char, fields: &mut Vec<&'a str>) -> usize {
-    // A quote in the middle of a plain field, as in `7" casing`, opens nothing.
-    let mut quoted = false;
-    let mut may_open = true;
-    let pieces = row.split(|c: char| {
-        quoted ^= c == '"' && may_open;
-        let ends = !quoted && (c == separator || (separator == ' ' && c.is_whitespace()));
-        may_open = ends || quoted || (may_open && (c == '"' || c.is_whitespace()));
-        ends
-    });
-    let pieces =
-        pieces.map(|piece| if separator == '\n' { piece.trim_end_matches([',', ';', ' ']) } else { piece });
-    fields.clear();
-    fields.extend(
-        pieces.filter(|p| separator != ' ' || !p.is_empty()).map(|p| p.trim().trim_matches('"').trim()),
-    );
-    let count = fields.len();
-    while fields.last().is_some_and(|field| field.is_empty()) {
-        fields.pop();
-    }
-    count
-}
-
-/// `k (mD)` and `k [mD]` are the column `k`, with a unit.
-fn split_unit(name: &str) -> (&str, Option<&str>) {
-    match name.strip_suffix([')', ']', '）']).and_then(|name| name.split_once(['(', '[', '（'])) {
-        Some((name, unit)) => (name, Some(unit.trim())),
-        None => (name, None),
-    }
-}
-
-/// The ways to read a row as a header, likeliest first.
-fn readings(row: &str, line: usize) -> impl Iterator<Item = Header<'_>> {
-    let row = row.trim_start_matches(['#', ' ']);
-    let tabs_only_pad = row.contains(",\t") || row.contains(";\t");
-    SEPARATORS.into_iter().filter_map(move |separator| {
-        let mut names = Vec::new();
-        split(row, separator, &mut names);
-        let applies = match separator {
-            '\n' => true,
-            '\t' if tabs_only_pad => false,
-            ' ' => !row.contains([',', ';', '|']),
-            _ => row.contains(separator),
+impl<'a> Table<'a> {
+    /// Reads the columns with these names from decoded text.
+    pub fn read(text: &'a str, names: &[&str]) -> Result<Self, Fault> {
+        let header = header::find(text, names)?;
+        let written = |name: &&str| {
+            let place = header.column(name)?;
+            let unit = header.unit(place).map(String::from);
+            Ok(Written { name: clip(name), place, unit, texts: csv::StringRecord::new() })
         };
-        applies.then_some(Header { line, separator, names, matches: Vec::new() })
-    })
+        let mut columns: Vec<Written> = names.iter().map(written).collect::<Result<_, Fault>>()?;
+        let sheet = Sheet::new(text, header.separator);
+        let comments = Comments::new(&sheet, &header, columns.iter().any(|column| column.place == 0));
+        let mut lines = Vec::new();
+        let mut is_first = true;
+        for row in sheet.rows().filter(|row| row.line > header.line) {
+            check_quotes(&row, &header)?;
+            if comments.is_comment(&row)? {
+                continue;
+            }
+            if std::mem::take(&mut is_first) && is_unit_row(&row, &columns) {
+                columns.iter_mut().for_each(|column| column.take_unit(&row));
+                continue;
+            }
+            check_width(&row, &header)?;
+            columns.iter_mut().for_each(|column| column.texts.push_field(row.field(column.place)));
+            lines.push(row.line);
+        }
+        Ok(Self { sheet, columns, lines })
+    }
+
+    pub fn texts(&self, column: usize) -> Vec<&str> {
+        self.columns[column].texts.iter().collect()
+    }
+
+    /// Unless the decimal mark is given, the table must show it wherever it matters.
+    pub fn numbers(&self, column: usize, decimal: Option<Decimal>) -> Result<Column, Fault> {
+        let mut texts = self.texts(column);
+        let Written { name, unit, .. } = &self.columns[column];
+        let mut unit = unit.as_deref().filter(|unit| !["", "-", "fraction", "frac"].contains(unit));
+        if !texts.is_empty() && texts.iter().all(|text| text.ends_with('%')) {
+            texts.iter_mut().for_each(|text| *text = without_percent(text));
+            unit = Some("%");
+        }
+        let values = self
+            .values_of(&texts, decimal)
+            .map_err(|fault| Fault { cause: format!("in column `{name}`, {}", fault.cause), ..fault })?;
+        Ok(Column { values, unit: unit.map(String::from) })
+    }
+
+    fn values_of(&self, texts: &[&str], given: Option<Decimal>) -> Result<Vec<f64>, Fault> {
+        let data = self.sheet.rows().filter(|row| self.lines.binary_search(&row.line).is_ok());
+        let settle = || convention::settle(texts, &self.lines, self.sheet.separator, data);
+        let decimal = given.map_or_else(settle, Ok)?;
+        let read = |(text, &line): (&&str, &usize)| {
+            decimal.read(text).ok_or_else(|| {
+                let what =
+                    if text.is_empty() { "an empty field".into() } else { format!("`{}`", clip(text)) };
+                let how = given.map_or(String::new(), |given| format!(" with a decimal {}", given.word()));
+                let cause = format!("{what} is not a finite number{how}");
+                Fault::new(cause, "give every row a plain number").on_line(line)
+            })
+        };
+        texts.iter().zip(&self.lines).map(read).collect()
+    }
 }
 
-/// The last row above the numbers that has the name: a title may have it too.
-fn find_header<'a>(text: &'a str, name: &str) -> Result<Header<'a>, Fault> {
-    let folded = fold(name);
-    let tests: [&dyn Fn(&str) -> bool; 3] =
-        [&|found| found == name, &|found| fold(found) == folded, &|found| {
-            fold(split_unit(found).0) == folded
-        }];
-    let (mut found, mut likeliest): (Option<Header>, Option<Header>) = (None, None);
-    for (row, line) in rows(text).take(HEADER_LINES) {
-        let named = readings(row, line).find_map(|header| {
-            let matching = |test: &&dyn Fn(&str) -> bool| {
-                let matches: Vec<_> = (0..header.names.len()).filter(|&i| test(header.names[i])).collect();
-                (!matches.is_empty()).then_some(matches)
-            };
-            Some(Header { matches: tests.iter().find_map(matching)?, ..header })
-        });
-        let Some(plain) = readings(row, line).next() else { continue };
-        let has_number = plain.names.iter().any(|field| numbers::looks_numeric(field));
-        match named {
-            // Neither a data row that derived the name nor a remark below the header replaces the header.
-            Some(_) if found.is_some() && (has_number || is_comment(row)) => {}
-            Some(header) => found = Some(header),
-            None if has_number && found.is_some() && !is_comment(row) => break,
-            None if !has_number && likeliest.as_ref().is_none_or(|l| l.names.len() <= plain.names.len()) => {
-                likeliest = Some(plain);
-            }
-            None => {}
+impl Written {
+    /// Dashes stand for no unit, and also rule off the header of a table in Markdown.
+    fn take_unit(&mut self, row: &Row) {
+        let unit = row.field(self.place).trim_matches(['(', ')', '[', ']']);
+        if unit.contains(|c: char| !"-=:".contains(c)) {
+            self.unit = Some(unit.into());
         }
     }
-    found.ok_or_else(|| {
-        let cause = format!("the table has no column `{}`", clip(name));
-        match likeliest {
-            Some(header) => Fault::new(cause, suggest(name, "columns", &header.names)).on_line(header.line),
-            None if text.trim().is_empty() => Fault::new("the table is empty", "save it again, as CSV"),
-            None => Fault::new(cause, "put a row of column names above the numbers"),
-        }
-    })
+}
+
+fn is_unit_row(row: &Row, columns: &[Written]) -> bool {
+    let is_missing_value = |text: &str| {
+        text.starts_with('#') || ["nan", "na", "n/a", "inf", "null"].contains(&text.to_lowercase().as_str())
+    };
+    !row.fields().any(looks_numeric)
+        && !columns.iter().any(|column| is_missing_value(row.field(column.place)))
+}
+
+fn check_width(row: &Row, header: &Header) -> Result<(), Fault> {
+    let width = header.names.len();
+    if row.has_width(width) {
+        return Ok(());
+    }
+    let count = row.fields().count();
+    let cause = format!("this row has {count} fields but the header has {width}, so it is ambiguous");
+    let remedy = "give every row one field per name; with decimal commas, separate by semicolons";
+    Err(Fault::new(cause, remedy).on_line(row.line))
+}
+
+/// A stray quote makes one field of all the rows up to the next quote, which would then be lost.
+fn check_quotes(row: &Row, header: &Header) -> Result<(), Fault> {
+    let separator = char::from(header.separator.byte());
+    let is_a_row = |line: &str| {
+        let fields = || line.split(separator).map(str::trim);
+        fields().count() >= header.names.len() && fields().any(is_value)
+    };
+    if row.fields().any(|field| field.lines().skip(1).any(is_a_row)) {
+        let cause = "a quote opens on this line and takes in the rows below";
+        return Err(Fault::new(cause, "close the quote, or remove it").on_line(row.line));
+    }
+    Ok(())
 }

@@ -1,16 +1,78 @@
-//! Numbers with a decimal point or a decimal comma. Where the two cannot be told apart, that is an error.
+//! Numbers with a decimal point or a decimal comma.
 
-use crate::values::Fault;
-use crate::values::words::clip;
+use crate::values::dates::is_meant_as_date;
 
+/// What separates the decimals. The other mark may group thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    pub const WORDS: [(&str, Self); 2] = [("point", Self::Point), ("comma", Self::Comma)];
+
+    pub fn word(self) -> &'static str {
+        Self::WORDS[self as usize].0
+    }
+
+    /// None if the text is no finite number under this convention.
+    pub(super) fn read(self, text: &str) -> Option<f64> {
+        let value = match (self, text.parse()) {
+            (Self::Point, Ok(value)) => Some(value),
+            (Self::Point, _) => respelt(text, '.', ',')?.parse().ok(),
+            (Self::Comma, _) => respelt(text, ',', '.')?.parse().ok(),
+        };
+        value.filter(|value: &f64| value.is_finite())
+    }
+
+    /// The convention that alone makes a number of the text. `1,234` proves none.
+    pub(super) fn proven_by(text: &str) -> Option<Self> {
+        match readings(text) {
+            [Some(_), None] => Some(Self::Point),
+            [None, Some(_)] => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}
+
+/// With a decimal point, and with a decimal comma.
+fn readings(text: &str) -> [Option<f64>; 2] {
+    [Decimal::Point, Decimal::Comma].map(|decimal| decimal.read(without_percent(text)))
+}
+
+pub(super) fn without_percent(text: &str) -> &str {
+    text.strip_suffix('%').map_or(text, str::trim_end)
+}
+
+/// Whether the two conventions make different numbers of it.
+pub(super) fn is_in_doubt(text: &str) -> bool {
+    matches!(readings(text), [Some(one), Some(other)] if one != other)
+}
+
+/// Whether it is a number under some convention, or a date.
+pub(super) fn is_value(text: &str) -> bool {
+    readings(text) != [None; 2] || is_meant_as_date(text)
+}
+
+/// Whether it starts as a number does.
 pub(super) fn looks_numeric(text: &str) -> bool {
     let text = text.trim_start_matches(['-', '−', '+', '.', ',']);
-    text.starts_with(|c: char| c.is_ascii_digit()) && !text.starts_with("1/")
+    text.starts_with(|c: char| narrow(c).is_ascii_digit()) && !text.starts_with("1/")
+}
+
+/// East Asian keyboards type digits and signs at full width.
+fn narrow(letter: char) -> char {
+    match letter {
+        '＋'..='９' => char::from((u32::from(letter) - 0xfee0) as u8),
+        '−' => '-',
+        _ => letter,
+    }
 }
 
 /// Whether `text` is digits in groups of three, as in `12,345`.
 fn is_grouped(text: &str, marks: &[char]) -> bool {
-    let mut groups = text.trim_start_matches(['-', '−', '+']).split(marks);
+    let mut groups = text.trim_start_matches(['-', '+']).split(marks);
     let digits = |group: &str| group.bytes().all(|b| b.is_ascii_digit());
     let first = groups.next().unwrap_or("");
     (1..=3).contains(&first.len())
@@ -19,61 +81,18 @@ fn is_grouped(text: &str, marks: &[char]) -> bool {
         && groups.all(|g| g.len() == 3 && digits(g))
 }
 
-/// The decimal mark that a number proves. `1,234` proves nothing.
-fn proven_mark(text: &str) -> Option<char> {
-    let mark = text.chars().rfind(|&c| c == '.' || c == ',')?;
-    (looks_numeric(text) && !is_grouped(text, &[mark])).then_some(mark)
-}
-
-/// Reads a column. `neighbours` are fields of the whole table, consulted if the column leaves its decimal
-/// mark in doubt. An error comes with its row.
-pub(super) fn read(
-    texts: &[&str],
-    neighbours: &[&str],
-    semicolons: bool,
-) -> Result<Vec<f64>, (usize, Fault)> {
-    let proven = texts.iter().find_map(|text| proven_mark(text));
-    let mark = match (proven, texts.iter().position(|text| text.contains(',') && looks_numeric(text))) {
-        (Some(mark), _) => mark,
-        (None, None) => '.',
-        (None, Some(_)) if semicolons || neighbours.iter().any(|text| proven_mark(text) == Some(',')) => ',',
-        (None, Some(row)) => return Err((row, ambiguous(texts[row]))),
-    };
-    let other = if mark == '.' { ',' } else { '.' };
-    let groups_thousands = texts.iter().any(|text| text.contains(mark) && text.contains(other));
-    let read_one = |text: &str| {
-        let value = match text.parse() {
-            Ok(value) if mark == '.' => Some(value),
-            _ if looks_numeric(text) && text.contains(other) && !groups_thousands => {
-                return Err(ambiguous(text));
-            }
-            _ => respell(text, mark, other).parse().ok(),
-        };
-        value.filter(|value: &f64| value.is_finite()).ok_or_else(|| {
-            let what = if text.is_empty() { "an empty field".into() } else { format!("`{}`", clip(text)) };
-            Fault::new(format!("{what} is not a finite number"), "give every cell a plain number")
-        })
-    };
-    texts.iter().enumerate().map(|(row, text)| read_one(text).map_err(|fault| (row, fault))).collect()
-}
-
-fn ambiguous(text: &str) -> Fault {
-    let cause = format!("`{}` is ambiguous: its mark may separate decimals or thousands", clip(text));
-    Fault::new(cause, "save the table with decimal points throughout, and no thousands separators")
-}
-
-/// The number as Rust spells it. `D` is Fortran's exponent.
-fn respell(text: &str, mark: char, other: char) -> String {
-    let separators = [other, ' ', '\u{a0}', '\u{202f}', '\''];
+/// The number as Rust spells it. None if `other` stands anywhere but between thousands.
+fn respelt(text: &str, mark: char, other: char) -> Option<String> {
+    let separators = [other, ' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', '’'];
+    let text: String = text.chars().map(narrow).collect();
     let (whole, fraction) = text.split_at(text.find(mark).unwrap_or(text.len()));
-    let drop = is_grouped(whole, &separators);
-    let kept = whole.chars().filter(|c| !(drop && separators.contains(c))).chain(fraction.chars());
-    let respelt = kept.map(|c| match c {
-        '−' => '-',
-        'd' | 'D' => 'e',
-        _ if c == mark => '.',
-        _ if c == other => '?',
-        _ => c,
-    });
-    respelt.collect()
+    let has_groups = is_grouped(whole, &separators);
+    let kept = whole.chars().filter(|c| !(has_groups && separators.contains(c))).chain(fraction.chars());
+    let respell = |c: char| match c {
+        // Fortran's exponent.
+        'd' | 'D' => Some('e'),
+        _ if c == mark => Some('.'),
+        _ => (c != other).then_some(c),
+    };
+    kept.map(respell).collect()
 }

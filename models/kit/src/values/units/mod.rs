@@ -1,5 +1,6 @@
 //! Units of measure: products, quotients and powers of named units, checked by dimension.
 
+mod misleading;
 mod parse;
 mod table;
 
@@ -28,6 +29,8 @@ pub struct Measure {
     per_length: i32,
     /// With this, a volume may stand for the mass.
     density: Option<f64>,
+    /// The SI unit of another measure that may stand for this one, and what that is worth.
+    equivalent: Option<(&'static str, f64)>,
     /// Whether it is a temperature itself, and no difference of two.
     is_absolute: bool,
 }
@@ -76,7 +79,16 @@ impl Measure {
 
     /// `name` follows "does not measure" in a message, and `si` is the unit of a plain number, such as `"kg/(m² s)"`.
     pub const fn new(name: &'static str, si: &'static str) -> Self {
-        Self { name, si, examples: si, power: 1, per_length: 0, density: None, is_absolute: false }
+        Self {
+            name,
+            si,
+            examples: si,
+            power: 1,
+            per_length: 0,
+            density: None,
+            equivalent: None,
+            is_absolute: false,
+        }
     }
 
     /// With the units to suggest to a user who has given a wrong one.
@@ -100,10 +112,22 @@ impl Measure {
         Self { density: Some(density), ..self }
     }
 
+    pub(crate) const fn or_equivalent(self, other: Self, factor: f64) -> Self {
+        Self { equivalent: Some((other.si, factor)), ..self }
+    }
+
+    /// Whether a unit is one of the equivalent measure, or the square of one.
+    pub(crate) fn takes_as_equivalent(self, unit: &str) -> bool {
+        let Some((si, _)) = self.equivalent else { return false };
+        let other = Self::new("", si);
+        other.factor(unit).is_ok() || other.squared().factor(unit).is_ok()
+    }
+
     /// The measure of a variance.
     pub(crate) fn squared(self) -> Self {
         Self {
             power: 2,
+            equivalent: self.equivalent,
             ..Self::new("a variance", self.si).examples("the square of the mean's unit, such as mD^2")
         }
     }
@@ -121,6 +145,7 @@ impl Measure {
                 let guess = near.map_or(String::new(), |near| format!("did you mean `{near}`? Otherwise "));
                 Fault::new(format!("unknown unit `{name}`"), guess + remedy)
             }
+            Trouble::Misleading(fault) => fault,
             Trouble::Malformed => Fault::new(format!("cannot read the unit `{}`", clip(unit)), remedy),
         })
     }
@@ -128,9 +153,9 @@ impl Measure {
     /// The size of `unit` in SI.
     pub(crate) fn factor(self, unit: &str) -> Result<f64, Fault> {
         let remedy = format!("use {}", self.examples);
-        let Unit { size: factor, dimension } = self.read(unit, &remedy)?;
-        let [mass, length, time, temperature] =
-            self.read(self.si, &remedy)?.dimension.map(|power| self.power * power);
+        let Unit { size: factor, dimension, is_at_surface } = self.read(unit, &remedy)?;
+        let dimension_of = |si: &str| Ok(self.read(si, &remedy)?.dimension.map(|power| self.power * power));
+        let [mass, length, time, temperature] = dimension_of(self.si)?;
         let fits = |mass: i32, length: i32| {
             [length, length - self.per_length]
                 .map(|length| [mass, length, time, temperature])
@@ -140,7 +165,15 @@ impl Measure {
             return Ok(factor);
         }
         if let Some(density) = self.density.filter(|_| fits(mass - 1, length + 3)) {
+            if is_at_surface {
+                misleading::check_surface_density(unit, density)?;
+            }
             return Ok(factor * density);
+        }
+        if let Some((si, worth)) = self.equivalent
+            && dimension_of(si)? == dimension
+        {
+            return Ok(factor * libm::pow(worth, self.power.into()));
         }
         Err(Fault::new(format!("wrong unit: `{}` does not measure {}", clip(unit), self.name), remedy))
     }
@@ -223,6 +256,47 @@ mod tests {
     }
 
     #[test]
+    fn rates_are_read_as_engineers_write_them() {
+        let rate = Measure::new("", "kg/s").or_volume(800.0);
+        let cubic_metre = 800.0 / 86_400.0;
+        let barrel = 0.158_987_294_928 * cubic_metre;
+        for (units, expected) in [
+            ("Sm3/d sm3/day SM3/DAY Sm³/d Sm^3/d scm/d rm3/d M3/DAY m3/D m³/Day", cubic_metre),
+            ("kSm3/d", 1e3 * cubic_metre),
+            ("STB/day stb/d STB/D STB/DAY bbl/D bbls/day BBL/DAY RB/day bpd BOPD bwpd STBD", barrel),
+            ("MSTB/day Mstb/d kbbl/d", 1e3 * barrel),
+            ("MMSTB/day MMbbl/d", 1e6 * barrel),
+            ("gpm", 1440.0 / 42.0 * barrel),
+            ("Mt/year Mt/a Mt/y Mtpa", 1e9 / 31_557_600.0),
+            ("kt/yr", 1e6 / 31_557_600.0),
+        ] {
+            for unit in units.split(' ') {
+                assert!((rate.factor(unit).unwrap() / expected - 1.0).abs() < 1e-12, "{unit}");
+            }
+        }
+    }
+
+    #[test]
+    fn units_with_two_meanings_are_refused_with_both() {
+        let rate = Measure::new("", "kg/s").or_volume(800.0);
+        for (units, cause) in [
+            ("mt/year MT/yr Mton/a ton/day mtpa", "megatonne"),
+            ("Mbbl/day mbbl/d mstb/d MSm3/d Mm3/d Mm^3/d km³/d", "a thousand"),
+            ("Mscf/d MMscf/day scf/d Mcf/d MMSCFD Nm3/h nm3/h", "gas"),
+            ("kg/hs", "hours"),
+            ("ct/day", "unknown unit"),
+        ] {
+            for unit in units.split(' ') {
+                let fault = rate.factor(unit).unwrap_err();
+                assert!(format!("{} {}", fault.cause, fault.remedy).contains(cause), "{unit}: {fault:?}");
+            }
+        }
+        let compressed_gas = rate.or_volume(150.0);
+        assert!(compressed_gas.factor("Sm3/d").unwrap_err().cause.contains("at the surface"));
+        assert!(compressed_gas.factor("m3/d").is_ok());
+    }
+
+    #[test]
     fn wrong_units_are_refused() {
         assert!(read("2 mD", Measure::PRESSURE).unwrap_err().cause.contains("does not measure a pressure"));
         assert!(read("2 gpa", Measure::PRESSURE).unwrap_err().remedy.contains("`GPa`"));
@@ -236,7 +310,9 @@ mod tests {
 
     #[test]
     fn formulas_are_not_quantities() {
-        for text in ["2 * x", "1/t", "2/sqrt(x)", "1/3", "1e7 + y", "1 and x", "x", "12", "1/min(x, 1)"] {
+        for text in
+            ["2 * x", "1/t", "2/y", "2/sqrt(x)", "1/3", "1e7 + y", "1 and x", "x", "12", "1/min(x, 1)"]
+        {
             assert_eq!(split_quantity(text), None, "{text}");
         }
     }

@@ -1,13 +1,16 @@
 //! Reads a number with its unit, and a unit as products, quotients and powers of named ones.
 
+use super::misleading;
 use super::table::{RATIO, Unit, named};
+use crate::values::Fault;
 
-const ONE: Unit = Unit { size: 1.0, dimension: RATIO };
+const ONE: Unit = Unit { size: 1.0, dimension: RATIO, is_at_surface: false };
 /// No real unit has a higher power of anything.
 const MAX_POWER: i32 = 99;
 
 pub enum Trouble<'a> {
     Unknown(&'a str),
+    Misleading(Fault),
     Malformed,
 }
 
@@ -36,7 +39,7 @@ pub(crate) fn split_quantity(text: &str) -> Option<(f64, &str)> {
     let name = &name[..name.find(|c| !is_letter(c)).unwrap_or(name.len())];
     // After a slash only a known name is a unit, for `1/t` and `2/sqrt(x)` are formulas.
     let is_unit = match unit.starts_with('/') {
-        true => name != "t" && named(name).is_some() && !unit.contains(','),
+        true => !["t", "y"].contains(&name) && named(name).is_some() && !unit.contains(','),
         false => !["", "and", "or"].contains(&name),
     };
     is_unit.then_some((sign * number, unit))
@@ -72,7 +75,12 @@ impl<'a> Parser<'a> {
         let mut unit = ONE;
         let mut sign = if self.eat(&["/"]) { -1 } else { 1 };
         loop {
+            // In `STB/D` the oil industry's D is a day, and no darcy.
+            if sign < 0 && unit.dimension != RATIO && self.rest.trim() == "D" {
+                self.rest = "day";
+            }
             let factor = self.power()?;
+            unit.is_at_surface |= factor.is_at_surface;
             unit.size *= if sign < 0 { 1.0 / factor.size } else { factor.size };
             unit.dimension = std::array::from_fn(|base| unit.dimension[base] + sign * factor.dimension[base]);
             if self.eat(&["/"]) {
@@ -96,7 +104,7 @@ impl<'a> Parser<'a> {
         if dimension.iter().any(|power| power.abs() > MAX_POWER) {
             return Err(Trouble::Malformed);
         }
-        Ok(Unit { size: libm::pow(base.size, exponent.into()), dimension })
+        Ok(Unit { size: libm::pow(base.size, exponent.into()), dimension, ..base })
     }
 
     fn base(&mut self) -> Parsed<'a, Unit> {
@@ -105,8 +113,18 @@ impl<'a> Parser<'a> {
             return self.eat(&[")"]).then_some(inner).ok_or(Trouble::Malformed);
         }
         let (name, rest) = self.rest.split_at(self.rest.find(|c| !is_letter(c)).unwrap_or(self.rest.len()));
-        self.rest = rest;
-        named(name).ok_or(if name.is_empty() { Trouble::Malformed } else { Trouble::Unknown(name) })
+        // In a name such as `Sm3`, the power belongs to the metre alone.
+        let after_cube = ["3", "^3", "**3"].iter().find_map(|cube| rest.strip_prefix(cube));
+        let as_cube = after_cube.map(|rest| (format!("{name}3"), rest));
+        for (name, rest) in as_cube.into_iter().chain([(name.to_owned(), rest)]) {
+            if let Some(fault) = misleading::fault_of(&name) {
+                return Err(Trouble::Misleading(fault));
+            } else if let Some(unit) = named(&name) {
+                self.rest = rest;
+                return Ok(unit);
+            }
+        }
+        Err(if name.is_empty() { Trouble::Malformed } else { Trouble::Unknown(name) })
     }
 
     /// As in `^2`, `**2`, `2` or `-1`.

@@ -8,15 +8,19 @@ pub struct Unit {
     /// In SI.
     pub size: f64,
     pub dimension: Dimension,
+    /// Whether it counts volumes at standard conditions.
+    pub is_at_surface: bool,
 }
 
 const DAY: f64 = 86400.0;
+const YEAR: f64 = 365.25 * DAY;
 const FOOT: f64 = 0.3048;
 const POUND: f64 = 0.45359237;
 const POUND_FORCE: f64 = POUND * 9.80665;
 const PSI: f64 = POUND_FORCE / (0.0254 * 0.0254);
 const DARCY: f64 = 9.869233e-13;
 const GALLON: f64 = 3.785411784e-3;
+const BARREL: f64 = 42.0 * GALLON;
 pub const RATIO: Dimension = [0; 4];
 const MASS: Dimension = [1, 0, 0, 0];
 const LENGTH: Dimension = [0, 1, 0, 0];
@@ -30,6 +34,8 @@ const ENERGY: Dimension = [1, 2, -2, 0];
 const POWER: Dimension = [1, 2, -3, 0];
 const TEMPERATURE: Dimension = [0, 0, 0, 1];
 const VOLUME: Dimension = [0, 3, 0, 0];
+const VOLUME_RATE: Dimension = [0, 3, -1, 0];
+const MASS_RATE: Dimension = [1, 0, -1, 0];
 
 const KELVIN: &str = "K °K kelvin Kelvin";
 const CELSIUS: &str = "°C degC oC C celsius Celsius";
@@ -44,15 +50,21 @@ const UNITS: &[(&str, f64, Dimension)] = &[
     ("in inch inches", 0.0254, LENGTH),
     ("yd", 3.0 * FOOT, LENGTH),
     ("mi mile miles", 5280.0 * FOOT, LENGTH),
-    ("s sec second seconds", 1.0, TIME),
-    ("min minute minutes", 60.0, TIME),
-    ("h hr hour hours", 3600.0, TIME),
-    ("day days d", DAY, TIME),
+    ("s sec secs second seconds", 1.0, TIME),
+    ("min mins minute minutes", 60.0, TIME),
+    ("h hr hrs HR hour hours", 3600.0, TIME),
+    ("day days d Day Days DAY DAYS", DAY, TIME),
     ("week weeks", 7.0 * DAY, TIME),
     ("month months", 365.25 / 12.0 * DAY, TIME),
-    ("year years yr a", 365.25 * DAY, TIME),
+    ("year years yr yrs y a Year Years YEAR YEARS", YEAR, TIME),
     ("g", 1e-3, MASS),
     ("t tonne tonnes", 1e3, MASS),
+    ("kt", 1e6, MASS),
+    ("Mt", 1e9, MASS),
+    ("Gt", 1e12, MASS),
+    ("tpd", 1e3 / DAY, MASS_RATE),
+    ("tpa", 1e3 / YEAR, MASS_RATE),
+    ("Mtpa", 1e9 / YEAR, MASS_RATE),
     ("lb lbm", POUND, MASS),
     ("N", 1.0, FORCE),
     ("lbf", POUND_FORCE, FORCE),
@@ -71,7 +83,13 @@ const UNITS: &[(&str, f64, Dimension)] = &[
     ("L l litre liter", 1e-3, VOLUME),
     ("cc", 1e-6, VOLUME),
     ("gal", GALLON, VOLUME),
-    ("bbl", 42.0 * GALLON, VOLUME),
+    ("M3 rm3 Rm3 RM3", 1.0, VOLUME),
+    ("bbl bbls BBL barrel barrels rb RB", BARREL, VOLUME),
+    ("kbbl", 1e3 * BARREL, VOLUME),
+    ("MMbbl MMBBL", 1e6 * BARREL, VOLUME),
+    ("bpd BPD", BARREL / DAY, VOLUME_RATE),
+    ("bpm BPM", BARREL / 60.0, VOLUME_RATE),
+    ("gpm GPM", GALLON / 60.0, VOLUME_RATE),
     ("ppg", POUND / GALLON, DENSITY),
     ("pcf", POUND / (FOOT * FOOT * FOOT), DENSITY),
     ("J", 1.0, ENERGY),
@@ -82,6 +100,15 @@ const UNITS: &[(&str, f64, Dimension)] = &[
     (CELSIUS, 1.0, TEMPERATURE),
     (FAHRENHEIT, 5.0 / 9.0, TEMPERATURE),
     ("% percent", 0.01, RATIO),
+];
+/// Volumes at standard conditions. In the oil industry, M is a thousand.
+const SURFACE_UNITS: &[(&str, f64, Dimension)] = &[
+    ("Sm3 sm3 SM3 scm", 1.0, VOLUME),
+    ("kSm3 ksm3", 1e3, VOLUME),
+    ("STB stb Stb", BARREL, VOLUME),
+    ("MSTB Mstb", 1e3 * BARREL, VOLUME),
+    ("MMSTB MMstb", 1e6 * BARREL, VOLUME),
+    ("STBD stbd BOPD bopd BWPD bwpd", BARREL / DAY, VOLUME_RATE),
 ];
 const PREFIXES: &[(&str, f64)] = &[
     ("n", 1e-9),
@@ -94,10 +121,10 @@ const PREFIXES: &[(&str, f64)] = &[
     ("M", 1e6),
     ("G", 1e9),
 ];
-const TAKE_PREFIXES: &[&str] = &["m", "s", "g", "t", "N", "Pa", "bar", "D", "P", "L", "l", "J", "W", "cal"];
+const TAKE_PREFIXES: &[&str] = &["m", "s", "g", "N", "Pa", "bar", "D", "P", "L", "l", "J", "W", "cal"];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    UNITS.iter().flat_map(|(names, ..)| names.split(' '))
+    UNITS.iter().chain(SURFACE_UNITS).flat_map(|(names, ..)| names.split(' '))
 }
 
 /// The zero of a scale of temperature, in K.
@@ -106,10 +133,12 @@ pub fn zero_of(name: &str) -> Option<f64> {
 }
 
 pub fn named(name: &str) -> Option<Unit> {
-    if let Some(&(_, size, dimension)) =
-        UNITS.iter().find(|(names, ..)| names.split(' ').any(|known| known == name))
-    {
-        return Some(Unit { size, dimension });
+    for (units, is_at_surface) in [(UNITS, false), (SURFACE_UNITS, true)] {
+        if let Some(&(_, size, dimension)) =
+            units.iter().find(|(names, ..)| names.split(' ').any(|known| known == name))
+        {
+            return Some(Unit { size, dimension, is_at_surface });
+        }
     }
     let mut letters = name.chars();
     let first = letters.next()?;

@@ -35,6 +35,9 @@ impl Setting {
         if well.open.as_ref().map(|open| at(open, middle)).transpose()? == Some(0.0) {
             return Ok(Self::default());
         }
+        if control.value().onset().is_some_and(|onset| middle < onset) {
+            return Ok(Self::default());
+        }
         let lowest = if well.kind == Some(WellKind::Producer) { 0.0 } else { f64::NEG_INFINITY };
         let highest = if well.kind == Some(WellKind::Injector) { 0.0 } else { f64::INFINITY };
         let rate = match control {

@@ -1,0 +1,90 @@
+//! Settles whether a table has decimal points or decimal commas. Where that matters and nothing shows it, it is an error.
+
+use super::numbers::{Decimal, is_in_doubt};
+use super::rows::{Row, Separator};
+use crate::values::Fault;
+use crate::values::words::clip;
+
+/// A number that only one convention can read.
+struct Proof {
+    decimal: Decimal,
+    text: String,
+    line: usize,
+}
+
+impl std::fmt::Display for Proof {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "`{}` on line {} has a decimal {}", self.text, self.line, self.decimal.word())
+    }
+}
+
+/// The first proof of each convention, in the order found.
+#[derive(Default)]
+struct Proofs(Vec<Proof>);
+
+impl Proofs {
+    fn add(&mut self, text: &str, line: usize) {
+        let is_new = |decimal: &Decimal| self.0.iter().all(|proof| proof.decimal != *decimal);
+        if let Some(decimal) = Decimal::proven_by(text).filter(is_new) {
+            self.0.push(Proof { decimal, text: clip(text), line });
+        }
+    }
+}
+
+/// The convention for a column. The table's `rows` are looked at only if the column has a number such as `1.250`.
+pub(super) fn settle(
+    texts: &[&str],
+    lines: &[usize],
+    separator: Separator,
+    rows: impl Iterator<Item = Row>,
+) -> Result<Decimal, Fault> {
+    let mut proofs = Proofs::default();
+    texts.iter().zip(lines).for_each(|(text, &line)| proofs.add(text, line));
+    if let [first, second] = &proofs.0[..] {
+        let cause = format!("`{}` is ambiguous, since {first}", second.text);
+        return Err(Fault::new(cause, "write all numbers with the same decimal mark").on_line(second.line));
+    }
+    let Some(doubt) = texts.iter().position(|text| is_in_doubt(text)) else {
+        return Ok(proofs.0.first().map_or(Decimal::Point, |proof| proof.decimal));
+    };
+    let mut has_dotted_dates = false;
+    for row in rows {
+        row.fields().for_each(|field| proofs.add(field, row.line));
+        has_dotted_dates |= row.fields().any(is_dotted_date);
+    }
+    let reason = match &proofs.0[..] {
+        [only] => return Ok(only.decimal),
+        [first, second] => format!("{first}, but {second}"),
+        _ => match customary(texts, separator, has_dotted_dates) {
+            Some(decimal) => return Ok(decimal),
+            None => "no other number shows which".into(),
+        },
+    };
+    let cause = format!(
+        "`{}` is ambiguous: its mark may separate decimals or thousands, and {reason}",
+        clip(texts[doubt])
+    );
+    let remedy = "beside `file`, state the decimal mark with `decimal = \"point\"` or `decimal = \"comma\"`";
+    Err(Fault::new(cause, remedy).on_line(lines[doubt]))
+}
+
+/// What a column means in a table that proves nothing, unless it looks as if its thousands may be grouped.
+fn customary(texts: &[&str], separator: Separator, has_dotted_dates: bool) -> Option<Decimal> {
+    let has = |mark: char| texts.iter().any(|text| text.contains(mark));
+    let is_hundreds = |text: &&str| {
+        let digits = text.trim_start_matches('-');
+        digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    // Spreadsheets separate by semicolons where the comma marks decimals, and there a point groups thousands.
+    match (separator, has('.'), has(',')) {
+        (Separator::SEMICOLON, false, true) => Some(Decimal::Comma),
+        (Separator::SEMICOLON, ..) | (.., true) => None,
+        (Separator::COMMA, ..) => Some(Decimal::Point),
+        _ if has_dotted_dates || texts.iter().any(is_hundreds) => None,
+        _ => Some(Decimal::Point),
+    }
+}
+
+fn is_dotted_date(field: &str) -> bool {
+    field.starts_with(|first: char| first.is_ascii_digit()) && field.matches('.').count() == 2
+}
