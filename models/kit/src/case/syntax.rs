@@ -35,6 +35,8 @@ pub(super) fn parse_document(whole: &Span) -> Result<Value, InputError> {
 fn syntax_remedy(message: &str, line: &str) -> &'static str {
     if message.contains("duplicate") {
         "give each key and table once; entries that repeat have double brackets, as in [[material]]"
+    } else if line.starts_with("```") {
+        "remove the lines of backticks, which only fence the text on the page that it was copied from"
     } else if line.contains(['“', '”', '‘', '’']) {
         "use straight quotes, not a word processor's"
     } else if line.contains('\\') {

@@ -58,10 +58,13 @@ pub(crate) struct Moment(DateTime);
 impl Moment {
     /// `order` is that of the dates around it, if it is known.
     pub fn parse(text: &str, order: Option<DateOrder>) -> Result<Self, Fault> {
-        let shown = clip(bare(text));
-        let refuse = |cause: &str, remedy: &str| Err(Fault::new(format!("`{shown}` {cause}"), remedy));
+        let shown = if text.is_empty() { "an empty field".into() } else { format!("`{}`", clip(bare(text))) };
+        let refuse = |cause: &str, remedy: &str| Err(Fault::new(format!("{shown} {cause}"), remedy));
         let in_iso = "write dates as 2024-01-31, or 2024-01-31 18:00";
         match (readings(text), order) {
+            ([None, None], _) if !is_meant_as_date(text) => {
+                refuse("is not a date", "give a date such as 2024-01-31; a table may have no row of totals")
+            }
             ([None, None], _) => refuse("is not a date with a year of four digits", in_iso),
             ([Some(moment), _], Some(DateOrder::DayFirst)) => Ok(Self(moment)),
             ([_, Some(moment)], Some(DateOrder::MonthFirst)) => Ok(Self(moment)),

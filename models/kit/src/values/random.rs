@@ -219,6 +219,26 @@ mod tests {
         }
     }
 
+    /// The values are those that release 0.1.0 writes for four cells of 1 m.
+    #[test]
+    fn fields_keep_their_values_to_the_bit() {
+        let values = |distribution: Result<Distribution, Fault>, field: GaussianField| {
+            let distribution = distribution.unwrap();
+            [0, 1, 2, 3].map(|cell| distribution.value(field.at(cell, [cell as f64 + 0.5, 0.0, 0.0])))
+        };
+        let independent =
+            values(Distribution::new(false, 0.25, 0.0009765625, FREE), GaussianField::new(7, &[]));
+        assert_eq!(
+            independent,
+            [0.26835399072480226, 0.26201632372602, 0.2538775230221446, 0.25826012009762056]
+        );
+        let correlated = values(Distribution::new(true, 1e-13, 1e-26, FREE), GaussianField::new(3, &[2.0]));
+        assert_eq!(
+            correlated,
+            [1.662420580152928e-13, 2.1296710529882953e-13, 6.267107137797236e-13, 7.436847267868213e-13]
+        );
+    }
+
     #[test]
     fn seeds_give_unrelated_fields() {
         for lengths in [&[][..], &[1.0]] {

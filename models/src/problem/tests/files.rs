@@ -100,6 +100,7 @@ fn mistakes_in_files_name_the_file() {
     );
     assert_refused(with_table(TABLE, &["material.1.region=gres fin"]), "did you mean `grès fin`");
     assert_refused(saved([CASE, &MESH[..150], TABLE].map(Vec::from), &[]), "case.toml:1: … column.msh");
+    assert!(Case::parse("```toml\n", "").unwrap_err().to_string().contains("lines of backticks"));
     assert!(Case::read("absent.toml", &[]).unwrap_err().to_string().contains("absent.toml"));
 }
 
@@ -156,11 +157,20 @@ fn a_conductivity_may_come_from_a_table_or_an_array() {
         let (problem, _) = with_table(&table, &[&format!("material.1.permeability.unit={unit}")]).unwrap();
         assert_conducts(problem.rock.permeability[1][0][0], 1e-4);
     }
-    let mesh = format!("{MESH}$ElementData\n1\n\"K\"\n1\n0\n3\n0\n1\n2\n3 0.5\n4 0.01\n$EndElementData\n");
+    let folder = TempDir::new().unwrap();
+    let mesh = resolved("").mesh;
+    poroform::io::Vtu::new(&mesh)
+        .cell_values("K", &[0.01; 16])
+        .write(folder.path().join("rock.vtu"))
+        .unwrap();
     let read = |more: &str| {
-        let setting = format!("material.1.permeability={{array = K, unit = cm/s{more}}}");
-        saved([CASE, &mesh, TABLE].map(Vec::from), &[&setting])
+        let settings = format!(
+            "mesh.file=rock.vtu; boundary=[{{where = 'y == 0', pressure = 0, displacement = {{x = 0, y = 0}}}}]; \
+             material.0.permeability={{array = K, unit = cm/s{more}}}"
+        );
+        altered(Case::parse(BASE, folder.path()).unwrap(), &settings)
     };
-    assert_conducts(read("").unwrap().0.rock.permeability[1][0][0], 1e-4);
+    assert_conducts(read("").unwrap().rock.permeability[1][0][0], 1e-4);
+    assert_conducts(read(", min = 1 mm/s").unwrap().rock.permeability[1][0][0], 1e-3);
     assert_refused(read(", min = 1e-9"), "ambiguous beside a value in `cm/s`");
 }

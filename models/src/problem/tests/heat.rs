@@ -23,6 +23,24 @@ fn temperatures_are_read_in_any_scale_and_from_files() {
 }
 
 #[test]
+fn flows_of_heat_are_zero_before_their_first_row() {
+    let table = "{table = [[4, 10]]}";
+    let problem =
+        resolved(&format!("{HEAT}; material.0.heat_source={table}; boundary.0.heat_outflow={table}"));
+    let heat = problem.heat.unwrap();
+    assert_eq!(heat.source.during(0.0, 5.0)[0], 2.0);
+    assert_eq!(heat.outflows[0].value.during(0.0, 5.0).at([0.0; 3], 5.0), 2.0);
+}
+
+#[test]
+fn a_conductivity_holds_at_the_mean_initial_temperature() {
+    let problem = resolved(&format!(
+        "{HEAT}; initial.temperature=300 + 50 * x; fluid.viscosity=0.7 / T; material.0.permeability=9.80665e-5 m/s"
+    ));
+    assert!(problem.rock.permeability.iter().all(|tensor| (tensor[0][0] / 2e-11 - 1.0).abs() < 1e-12));
+}
+
+#[test]
 fn mistakes_are_refused() {
     assert_all_refused(
         HEAT,

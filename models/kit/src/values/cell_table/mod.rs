@@ -100,7 +100,7 @@ impl<'a> Table<'a> {
                     if text.is_empty() { "an empty field".into() } else { format!("`{}`", clip(text)) };
                 let how = given.map_or(String::new(), |given| format!(" with a decimal {}", given.word()));
                 let cause = format!("{what} is not a finite number{how}");
-                Fault::new(cause, "give every row a plain number").on_line(line)
+                Fault::new(cause, "give every row a plain number, such as -1250.5").on_line(line)
             })
         };
         texts.iter().zip(&self.lines).map(read).collect()
