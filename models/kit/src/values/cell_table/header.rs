@@ -108,7 +108,8 @@ impl Candidate {
         let header = Header::of(&rows[0], separator)?;
         let columns: Vec<usize> =
             wanted.iter().map(|name| header.matches(name).first().copied()).collect::<Option<_>>()?;
-        let below = || rows[1..].iter().filter(|row| !row.has_hash);
+        let may_be_data = |row: &&Row| !row.has_hash || looks_numeric(row.field(0).trim_start_matches('#'));
+        let below = || rows[1..].iter().filter(may_be_data);
         // In `k, mD;phi` above `1,5;2`, the commas separate nothing.
         let has_other = |field: &str| field.contains([';', '\t']);
         if separator == Separator::COMMA

@@ -139,11 +139,11 @@ fn check_width(row: &Row, header: &Header) -> Result<(), Fault> {
 /// A stray quote makes one field of all the rows up to the next quote, which would then be lost.
 fn check_quotes(row: &Row, header: &Header) -> Result<(), Fault> {
     let separator = char::from(header.separator.byte());
-    let is_a_row = |line: &str| {
-        let fields = || line.split(separator).map(str::trim);
-        fields().count() >= header.names.len() && fields().any(is_value)
+    let holds_a_row = |field: &str| {
+        field.matches(separator).count() + 1 >= header.names.len()
+            && field.split([separator, '\n']).map(str::trim).any(is_value)
     };
-    if row.fields().any(|field| field.lines().skip(1).any(is_a_row)) {
+    if row.fields_of_several_lines().any(holds_a_row) {
         let cause = "a quote opens on this line and takes in the rows below";
         return Err(Fault::new(cause, "close the quote, or remove it").on_line(row.line));
     }

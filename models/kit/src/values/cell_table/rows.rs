@@ -48,6 +48,10 @@ impl Row {
         fields.filter(|field| self.separator != Separator::Blanks || !field.is_empty())
     }
 
+    pub fn fields_of_several_lines(&self) -> impl Iterator<Item = &str> {
+        self.record.iter().filter(|field| field.contains('\n'))
+    }
+
     /// Empty if the row is too short.
     pub fn field(&self, column: usize) -> &str {
         match self.separator {

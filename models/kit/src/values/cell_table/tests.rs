@@ -83,6 +83,7 @@ fn faults_name_their_line() {
         ("perm,\n1,5\n2,7", 2, "2 fields"),
         ("perm,note\n1,\"open\n2,b\n3,c", 2, "a quote opens"),
         ("perm,note\n1,a\n\n2,\"\n3,\"\n4,b", 4, "a quote opens"),
+        ("a,note,perm\n1,\"b,5\n2,\"c,6", 2, "a quote opens"),
         ("# phi perm\n# perm values\n1 2", 1, "this line or line 2"),
         ("a,perm\n1,2\na,perm\n3,4\n5,6\n7,8", 3, "not a finite number"),
         ("a;perm\n1;1 2", 2, "not a finite number"),
@@ -141,6 +142,7 @@ fn a_decimal_mark_in_doubt_is_refused_unless_it_is_stated() {
 fn rows_that_begin_with_a_hash_are_data_and_comments_are_not() {
     for text in [
         "well,q\n#1,5\n#1,7",
+        "Daily q\nRows: 2\nwell,q\n#1,5\n#1,7",
         "well;q\n# 1;5\n# 2;7",
         "well q\n#1 5\n# 3 9\n#2 7",
         "well,q\nA,5\n#2,7",

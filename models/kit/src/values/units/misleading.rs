@@ -52,3 +52,12 @@ pub fn check_surface_density(unit: &str, density: f64) -> Result<(), Fault> {
     );
     Err(Fault::new(cause, "multiply by the density at the surface, and give the mass, as in `t/day`"))
 }
+
+/// For a total that may be per metre.
+pub fn check_per_metre(unit: &str) -> Result<(), Fault> {
+    if !unit.ends_with("/ms") {
+        return Ok(());
+    }
+    let cause = format!("`{}` is ambiguous: it may be per millisecond, or per metre and second", clip(unit));
+    Err(Fault::new(cause, "write `/s`, or `/(m s)`"))
+}

@@ -161,6 +161,9 @@ impl Measure {
                 .map(|length| [mass, length, time, temperature])
                 .contains(&dimension)
         };
+        if self.per_length > 0 {
+            misleading::check_per_metre(unit)?;
+        }
         if fits(mass, length) {
             return Ok(factor);
         }
@@ -291,6 +294,7 @@ mod tests {
                 assert!(format!("{} {}", fault.cause, fault.remedy).contains(cause), "{unit}: {fault:?}");
             }
         }
+        assert!(rate.in_dimension(2).factor("kg/ms").unwrap_err().cause.contains("per metre and second"));
         let compressed_gas = rate.or_volume(150.0);
         assert!(compressed_gas.factor("Sm3/d").unwrap_err().cause.contains("at the surface"));
         assert!(compressed_gas.factor("m3/d").is_ok());
