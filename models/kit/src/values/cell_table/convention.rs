@@ -25,6 +25,10 @@ struct Proofs(Vec<Proof>);
 impl Proofs {
     fn add(&mut self, text: &str, line: usize) {
         let is_new = |decimal: &Decimal| self.0.iter().all(|proof| proof.decimal != *decimal);
+        let is_worth_reading = |decimal: &Decimal| is_new(decimal) && decimal.may_be_proven_by(text);
+        if ![Decimal::Point, Decimal::Comma].iter().any(is_worth_reading) {
+            return;
+        }
         if let Some(decimal) = Decimal::proven_by(text).filter(is_new) {
             self.0.push(Proof { decimal, text: clip(text), line });
         }

@@ -26,6 +26,15 @@ impl Decimal {
         value.filter(|value: &f64| value.is_finite())
     }
 
+    /// A quick test that every number which proves this convention passes: it has its mark, or the other one twice.
+    pub(super) fn may_be_proven_by(self, text: &str) -> bool {
+        let count = |mark: char| text.chars().filter(|&letter| narrow(letter) == mark).count();
+        match self {
+            Self::Point => count('.') > 0 || count(',') > 1,
+            Self::Comma => count(',') > 0 || count('.') > 1,
+        }
+    }
+
     /// The convention that alone makes a number of the text. `1,234` proves none.
     pub(super) fn proven_by(text: &str) -> Option<Self> {
         match readings(text) {
@@ -47,7 +56,9 @@ pub(super) fn without_percent(text: &str) -> &str {
 
 /// Whether the two conventions make different numbers of it.
 pub(super) fn is_in_doubt(text: &str) -> bool {
-    matches!(readings(text), [Some(one), Some(other)] if one != other)
+    let has_three_last =
+        without_percent(text).chars().nth_back(3).is_some_and(|mark| ".,".contains(narrow(mark)));
+    has_three_last && matches!(readings(text), [Some(one), Some(other)] if one != other)
 }
 
 /// Whether it is a number under some convention, or a date.
