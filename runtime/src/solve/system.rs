@@ -79,9 +79,9 @@ impl<'a> System<'a> {
                 "a {rows} × {columns} matrix does not fit block {block:?} of fields with {sizes:?} unknowns"
             )));
         }
-        permit_solving()?;
         let origin = block.map(|field| sizes[..field].iter().sum());
         self.terms.push(Term { block, origin, scale, operator });
+        permit_solving()?;
         Ok(self)
     }
 

@@ -138,12 +138,12 @@ impl Input {
             Kind::Switch => item.switch(scope)?,
             _ => item.scalar(self.reader().measure(key, self.total_dim())?, scope)?,
         };
-        scalar.is_flow = key.timing == Some(Timing::Mean);
-        if scalar.is_flow || matches!(key.kind, Kind::Switch) {
+        if key.timing == Some(Timing::Mean) || matches!(key.kind, Kind::Switch) {
             scalar.start_from_zero();
         } else if key.is_idle_before_history {
             scalar.start_with_history();
         }
+        scalar.is_flow = key.timing == Some(Timing::Mean);
         Ok(scalar)
     }
 }

@@ -103,8 +103,8 @@ pub trait Model: Sized {
         self.state().sections.into_iter().filter_map(size).collect()
     }
 
-    /// Refuses what a run would refuse, and gives the sizes. It makes the model, and takes its start, its outputs and its
-    /// first step as far as their first solve, which returns an error. A model may do its checks more cheaply.
+    /// Refuses what a run would refuse, and gives the sizes. It makes the model, and takes its start, its outputs and
+    /// its first step as far as their first solve, which returns an error. A model may do its checks more cheaply.
     fn check(input: &Input) -> Result<Vec<(String, String)>> {
         let mut model = Self::new(input)?;
         let sizes = model.sizes();

@@ -22,9 +22,9 @@ use crate::values::words::figure;
 use doubts::Doubts;
 use stepper::Stepper;
 
-const SUPPORT_ADVICE: &str = "the equations have no single solution, whatever the step. Check the supports and the other \
-    boundary conditions: each piece of the mesh must be held against sliding and turning, and a field with no storage \
-    needs a given value somewhere";
+const SUPPORT_ADVICE: &str = "the equations have no single solution, whatever the step. Check the supports and \
+    the other boundary conditions: each piece of the mesh must be held against sliding and turning, and a field with \
+    no storage needs a given value somewhere";
 
 /// A case of a [`Model`] in progress. It writes no files unless asked.
 ///

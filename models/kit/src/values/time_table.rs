@@ -30,13 +30,13 @@ impl TimeTable {
         }
     }
 
-    pub fn rows(&self) -> &[[f64; 2]] {
-        &self.rows
-    }
-
     /// The time of the first row, if that is after the start of the run.
     pub fn late_start(&self) -> Option<f64> {
         Some(self.rows[0][0]).filter(|&first| first > 0.0)
+    }
+
+    pub fn rows(&self) -> &[[f64; 2]] {
+        &self.rows
     }
 
     pub fn at(&self, t: f64) -> f64 {

@@ -1,4 +1,4 @@
-//! Settles whether a table has decimal points or decimal commas. Where that matters and nothing shows it, it is an error.
+//! Settles whether a table has decimal points or decimal commas. A doubt that matters is an error.
 
 use super::numbers::{Decimal, is_in_doubt};
 use super::rows::{Row, Separator};

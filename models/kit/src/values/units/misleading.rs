@@ -23,8 +23,8 @@ const MISLEADING: &[(&str, &str, &str)] = &[
         "write the number in full, in `m^3` or `Sm3`",
     ),
     (
-        "scf SCF Mscf MSCF mscf MMscf MMSCF mmscf Mcf MCF mcf MMcf MMCF mmcf Bcf BCF Bscf scfd Mscfd MSCFD MMscfd MMSCFD \
-         mmscfd Nm3 nm3 NM3",
+        "scf SCF Mscf MSCF mscf MMscf MMSCF mmscf Mcf MCF mcf MMcf MMCF mmcf Bcf BCF Bscf scfd Mscfd MSCFD \
+         MMscfd MMSCFD mmscfd Nm3 nm3 NM3",
         "is a volume of gas at the surface, whose density the case does not have",
         "multiply it by that density, and give the mass, as in `t/day`",
     ),
