@@ -5,15 +5,19 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
 use super::Fault;
 
-/// The `index`th output of a SplitMix64 generator, whose start is itself a hash of the seed.
-pub(crate) fn hash(seed: u64, index: u64) -> u64 {
+/// How far each output moves the state of SplitMix64, so that any output can be had without the earlier ones.
+const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The `index`th output of a SplitMix64 generator, whose start is itself a hash of the seed. Stored runs hold digests
+/// made of it, so its values never change.
+pub fn hash(seed: u64, index: u64) -> u64 {
     let output = |start: u64, index: u64| {
-        let z = start.wrapping_add(index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
+        SplitMix64::seed_from_u64(start.wrapping_add(index.wrapping_mul(STRIDE))).next_u64()
     };
     output(output(seed, 0), index)
 }
@@ -213,6 +217,26 @@ mod tests {
             let covariance = mean(shifted.zip(&values).map(|(a, b)| a * b));
             assert!((covariance - (-lag.iter().map(|r| r * r).sum::<f64>()).exp()).abs() < 0.04, "{lag:?}");
         }
+    }
+
+    /// The values are those that release 0.1.0 writes for four cells of 1 m.
+    #[test]
+    fn fields_keep_their_values_to_the_bit() {
+        let values = |distribution: Result<Distribution, Fault>, field: GaussianField| {
+            let distribution = distribution.unwrap();
+            [0, 1, 2, 3].map(|cell| distribution.value(field.at(cell, [cell as f64 + 0.5, 0.0, 0.0])))
+        };
+        let independent =
+            values(Distribution::new(false, 0.25, 0.0009765625, FREE), GaussianField::new(7, &[]));
+        assert_eq!(
+            independent,
+            [0.26835399072480226, 0.26201632372602, 0.2538775230221446, 0.25826012009762056]
+        );
+        let correlated = values(Distribution::new(true, 1e-13, 1e-26, FREE), GaussianField::new(3, &[2.0]));
+        assert_eq!(
+            correlated,
+            [1.662420580152928e-13, 2.1296710529882953e-13, 6.267107137797236e-13, 7.436847267868213e-13]
+        );
     }
 
     #[test]
