@@ -8,8 +8,6 @@ const HEAD_LENGTH: usize = 1 << 16;
 const BY_MESHIO: &str = "convert it with `meshio convert FILE mesh.vtu` (`pip install meshio h5py`)";
 const BY_GMSH: &str = "convert it with `gmsh FILE -save -o mesh.msh`";
 const MESH_IT: &str = "mesh its volume in Gmsh, and give the .msh file";
-const BY_NCCOPY: &str = "convert it with `nccopy -k cdf5 FILE mesh.exo` (in Debian's `netcdf-bin`), or if that \
-     fails with `meshio convert FILE mesh.vtu`, which loses the blocks and sets";
 /// VTK's own filters cut each polyhedron by itself, which leaves cracks between them.
 pub(super) const BY_SCRIPT: &str =
     "cut the cells into simplices with the script in Poroform's docs/meshes.md";
@@ -21,7 +19,6 @@ pub(super) const BY_PYVISTA: &str = "convert it with \
 /// A format without a reader: its name, and the remedy.
 type Foreign = (&'static str, &'static str);
 
-const NETCDF_4: Foreign = ("in netCDF-4 (HDF5), but Exodus is read in classic netCDF only", BY_NCCOPY);
 const HDF_5: Foreign =
     ("HDF5, which is not read", "if it belongs to an XDMF file, run `meshio convert` on that");
 const XDMF: Foreign = ("XDMF, which is not read", BY_MESHIO);
@@ -81,10 +78,11 @@ type Verdict = Option<Result<Format, Foreign>>;
 fn by_signature(bytes: &[u8], extension: &str) -> Verdict {
     match bytes {
         [b'C', b'D', b'F', 1 | 2 | 5, ..] => Some(Ok(Format::Exodus)),
-        [0x89, b'H', b'D', b'F', ..] => Some(Err(match extension {
-            "h5" | "hdf5" => HDF_5,
-            _ => by_extension(extension).and_then(Result::err).unwrap_or(NETCDF_4),
-        })),
+        // netCDF-4 is one of several formats within HDF5.
+        [0x89, b'H', b'D', b'F', ..] => Some(match extension {
+            "h5" | "hdf5" => Err(HDF_5),
+            _ => by_extension(extension).filter(Result::is_err).unwrap_or(Ok(Format::Exodus)),
+        }),
         [0, 0, 0, 16, name @ ..] if name.starts_with(b"FILEHEAD") || name.starts_with(b"DIMENS") => {
             Some(Err(EGRID))
         }

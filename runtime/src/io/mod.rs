@@ -5,6 +5,7 @@ mod eclipse;
 mod exodus;
 mod format;
 mod gmsh;
+mod hidden;
 mod read;
 mod regions;
 mod scalar;

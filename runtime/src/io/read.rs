@@ -15,7 +15,7 @@ impl Mesh {
 }
 
 impl MeshBuilder {
-    /// Reads a Gmsh mesh (format 2.2 or 4.1), a VTU file, an Exodus file in classic netCDF, or an Eclipse deck or
+    /// Reads a Gmsh mesh (format 2.2 or 4.1), a VTU file, an Exodus file, or an Eclipse deck or
     /// GRDECL file. The format is told from the content, and from the extension only if that fails.
     ///
     /// - The cells are the elements of the highest dimension, in the file's order. Prisms, pyramids and mixed

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
 
 /// Why [`decode_text`] refused some bytes. The message leaves it to the caller to name the file.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -13,8 +14,13 @@ pub struct TextError(Cause);
 enum Cause {
     #[error("the file is {0}; save it as plain UTF-8 text")]
     Format(&'static str),
-    #[error("the file looks like UTF-16 text but is damaged or cut short; save it again as UTF-8")]
-    BrokenUtf16,
+    #[error("the file starts as {0} text but is damaged or cut short; save it again as UTF-8")]
+    Malformed(&'static str),
+    #[error(
+        "the file is binary, damaged, or UTF-16 with no byte-order mark: line {line} holds a zero byte; \
+         save it as plain UTF-8 text"
+    )]
+    Zero { line: usize },
     #[error(
         "the file is binary or damaged: line {line} holds the control character {byte:#04x}; \
          save it as plain UTF-8 text"
@@ -32,11 +38,13 @@ const SIGNATURES: [(&[u8], &str); 6] = [
     (b"\0\0\xFE\xFF", "in UTF-32"),
 ];
 
+/// The detector leans to the code page of a country. A few signs, as in `20°C`, then stay those of Windows-1252.
+const WESTERN_DOMAIN: &[u8] = b"fr";
+
 /// Decodes a text file, and ends its lines with `\n` whether they ended with LF, CRLF or CR.
 ///
-/// UTF-8 and UTF-16 of either byte order are recognised with or without a byte-order mark, which is
-/// removed. What is not valid UTF-8 is read as Windows-1252, of which [`encoding_notice`] tells. Clean UTF-8
-/// is not copied.
+/// A byte-order mark names UTF-8 or UTF-16, and is removed. Without one, `chardetng` tells UTF-8 from the
+/// code pages, of which [`encoding_notice`] tells. Clean UTF-8 is not copied.
 ///
 /// ```
 /// let text = poroform::io::decode_text(b"gr\xE8s\r\n")?;
@@ -45,21 +53,18 @@ const SIGNATURES: [(&[u8], &str); 6] = [
 /// ```
 ///
 /// # Errors
-/// If the bytes are not text: a workbook, an archive, or anything else with control characters.
+/// If the bytes are not text: a workbook, an archive, UTF-16 with no byte-order mark, or anything else with
+/// control characters.
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, TextError> {
     if let Some((_, format)) = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)) {
         return Err(TextError(Cause::Format(format)));
     }
-    let mut text = match utf16_encoding(bytes) {
-        Some(encoding) => {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-            Cow::Owned(trim_marks(&text.ok_or(TextError(Cause::BrokenUtf16))?).to_owned())
-        }
-        None => match std::str::from_utf8(bytes) {
-            Ok(text) => Cow::Borrowed(trim_marks(text)),
-            Err(_) => Cow::Owned(trim_marks(&decode_lines(bytes)).to_owned()),
-        },
-    };
+    // DOS tools end a file with Ctrl-Z.
+    let bytes = bytes.strip_suffix(b"\x1A").unwrap_or(bytes);
+    let (mut text, encoding, is_malformed) = likeliest_encoding(bytes).decode(bytes);
+    if is_malformed {
+        return Err(TextError(Cause::Malformed(encoding.name())));
+    }
     if text.contains('\r') {
         text = Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n"));
     }
@@ -67,57 +72,31 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, TextError> {
     Ok(text)
 }
 
-/// Without a mark, UTF-16 shows in the zero high bytes of digits, punctuation and Latin letters.
-fn utf16_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    if let Some((encoding, 2)) = Encoding::for_bom(bytes) {
-        return Some(encoding);
-    }
-    let sample = &bytes[..bytes.len().min(4096)];
-    let zeros = |parity| sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let dominates = |high: usize, low: usize| 8 * high > sample.len() && high > 8 * low;
-    match (zeros(0), zeros(1)) {
-        (even, odd) if dominates(odd, even) => Some(UTF_16LE),
-        (even, odd) if dominates(even, odd) => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-/// What to tell the user if [`decode_text`] has to take some of these bytes for Windows-1252. Other code
-/// pages cannot be told from that, and come out garbled.
+/// What to tell the user if [`decode_text`] reads these bytes in a code page, which is a guess.
 pub fn encoding_notice(bytes: &[u8]) -> Option<String> {
-    if utf16_encoding(bytes).is_some() || std::str::from_utf8(bytes).is_ok() {
+    let (text, encoding, _) = likeliest_encoding(bytes).decode(bytes);
+    if encoding.output_encoding() == UTF_8 {
         return None;
     }
-    let word = bytes
-        .split(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric())
-        .find(|word| std::str::from_utf8(word).is_err())?;
-    let shown: String = decode_lines(word).chars().filter(|letter| !letter.is_control()).take(40).collect();
+    let mut words = text.split(|letter: char| letter.is_ascii() && !letter.is_ascii_alphanumeric());
+    let word = words.find(|word| !word.is_ascii())?;
+    let shown: String = word.chars().filter(|letter| !letter.is_control()).take(40).collect();
     Some(format!(
-        "some text is not UTF-8, and is read as Windows-1252, as in `{shown}`; if that is garbled, save the file as UTF-8"
+        "the text is not UTF-8, and is read as {}, as in `{shown}`; if that is garbled, save the file as UTF-8",
+        encoding.name()
     ))
 }
 
-/// Chooses the encoding for each line, since two editors may have worked on one file. In a file that is mostly
-/// UTF-8, only the stray bytes are taken for Windows-1252.
-fn decode_lines(bytes: &[u8]) -> String {
-    let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
-    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let letters =
-        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
-    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-    if letters.count() >= strays {
-        return bytes
-            .utf8_chunks()
-            .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), legacy(chunk.invalid())])
-            .collect();
-    }
+/// The encoding of bytes that have no byte-order mark.
+fn likeliest_encoding(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // Lines of ASCII are no evidence, and a mesh has millions of them.
     let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-    lines.map(|line| std::str::from_utf8(line).map_or_else(|_| legacy(line), Cow::Borrowed)).collect()
-}
-
-/// Removes byte-order marks, and the Ctrl-Z with which DOS tools end a file.
-fn trim_marks(text: &str) -> &str {
-    text.trim_start_matches('\u{FEFF}').trim_end_matches('\x1A')
+    for line in lines.filter(|line| !line.is_ascii()) {
+        detector.feed(line, false);
+    }
+    detector.feed(&[], true);
+    detector.guess(Some(WESTERN_DOMAIN), Utf8Detection::Allow)
 }
 
 fn reject_controls(text: &[u8]) -> Result<(), TextError> {
@@ -128,11 +107,15 @@ fn reject_controls(text: &[u8]) -> Result<(), TextError> {
     }
     let at = text.iter().take_while(|&&byte| !is_control(byte)).count();
     let line = 1 + text[..at].iter().filter(|&&byte| byte == b'\n').count();
-    Err(TextError(Cause::Control { line, byte: text[at] }))
+    Err(TextError(match text[at] {
+        0 => Cause::Zero { line },
+        byte => Cause::Control { line, byte },
+    }))
 }
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
     use rand::{Rng, SeedableRng};
 
     use super::*;
@@ -144,12 +127,15 @@ mod tests {
         for end in ["\n", "\r\n", "\r"] {
             let plain = TEXT.replace('\n', end);
             assert_eq!(decode_text(&WINDOWS_1252.encode(&plain).0).unwrap(), TEXT);
-            for text in [format!("\u{FEFF}{plain}"), format!("{plain}\x1A"), plain] {
+            let marked = format!("\u{FEFF}{plain}");
+            for order in [u16::to_le_bytes, u16::to_be_bytes] {
+                let bytes: Vec<u8> = marked.encode_utf16().flat_map(order).collect();
+                assert_eq!(decode_text(&bytes).unwrap(), TEXT);
+                assert_eq!(encoding_notice(&bytes), None);
+                assert!(decode_text(&bytes[2..]).unwrap_err().to_string().contains("no byte-order mark"));
+            }
+            for text in [marked, format!("{plain}\x1A"), plain] {
                 assert_eq!(decode_text(text.as_bytes()).unwrap(), TEXT);
-                for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                    let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
-                    assert_eq!(decode_text(&bytes).unwrap(), TEXT);
-                }
             }
         }
     }
@@ -161,15 +147,29 @@ mod tests {
     }
 
     #[test]
-    fn lines_may_differ_in_encoding() {
-        assert_eq!(decode_text(b"\xEF\xBB\xBF\xE9\ngr\xC3\xA8s\ngr\xE8s").unwrap(), "é\ngrès\ngrès");
+    fn code_pages_are_told_apart() {
+        let texts = [
+            (WINDOWS_1251, "name = \"песчаник\" # верхний пласт месторождения"),
+            (SHIFT_JIS, "name = \"砂岩\" # これは上部の貯留層です"),
+            (GBK, "name = \"砂岩\" # 这是油田的上部储层"),
+        ];
+        for (encoding, text) in texts {
+            let bytes = encoding.encode(text).0;
+            assert_eq!(decode_text(&bytes).unwrap(), text);
+            assert!(encoding_notice(&bytes).unwrap().contains(encoding.name()));
+        }
     }
 
     #[test]
-    fn a_stray_byte_spoils_nothing_else_and_is_told_of() {
-        let bytes = b"name = \"gr\xC3\xA8s\" # 20\xB0C";
-        assert_eq!(decode_text(bytes).unwrap(), "name = \"grès\" # 20°C");
-        assert!(encoding_notice(bytes).unwrap().contains("`20°C`"));
+    fn a_few_western_signs_are_read_as_such() {
+        for sign in
+            ["20°C", "m³/d", "Sm³", "µm²", "1/°C", "kg/m³", "Pa·s", "grès", "Brønn", "Å", "Süd", "±5", "año"]
+        {
+            let text = format!("time,value [{sign}]\n1,2\n");
+            let bytes = WINDOWS_1252.encode(&text).0;
+            assert_eq!(decode_text(&bytes).unwrap(), text);
+            assert!(encoding_notice(&bytes).unwrap().contains("windows-1252"));
+        }
         assert_eq!(encoding_notice(TEXT.as_bytes()), None);
     }
 

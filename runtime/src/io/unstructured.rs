@@ -156,15 +156,31 @@ fn turn_arrays(mesh: &mut MixedMesh, axes: [usize; 3]) {
     let mut notice =
         format!("the mesh does not lie in the first axes, so the file's {}", moves.join(" and its "));
     for array in &mut mesh.cell_data.arrays {
-        match array.components() {
-            1 | 2 => {}
-            3 => {
-                let (vectors, _) = array.values.as_chunks_mut::<3>();
-                vectors.iter_mut().for_each(|vector| *vector = axes.map(|axis| vector[axis]));
-                notice += &format!("; the components of `{}` follow", array.name());
+        let name = array.name().to_owned();
+        match turned_components(array.components(), axes) {
+            Some(sources) => {
+                for row in array.values.chunks_exact_mut(sources.len()) {
+                    let before = row.to_vec();
+                    row.iter_mut().zip(&sources).for_each(|(value, &source)| *value = before[source]);
+                }
+                notice += &format!("; the components of `{name}` follow");
             }
-            _ => notice += &format!("; the components of `{}` stay as in the file", array.name()),
+            None if array.components() <= 2 => {}
+            None => notice += &format!("; the components of `{name}` stay as in the file"),
         }
     }
     mesh.notices.push(notice);
+}
+
+/// For a vector or a tensor in 3D, the file's component that each of its components is once the axes are moved.
+fn turned_components(count: usize, axes: [usize; 3]) -> Option<Vec<usize>> {
+    // VTK orders a symmetric tensor as xx, yy, zz, xy, yz, xz.
+    const SYMMETRIC: [[usize; 3]; 3] = [[0, 3, 5], [3, 1, 4], [5, 4, 2]];
+    const ENTRIES: [[usize; 2]; 6] = [[0, 0], [1, 1], [2, 2], [0, 1], [1, 2], [0, 2]];
+    match count {
+        3 => Some(axes.into()),
+        6 => Some(ENTRIES.map(|[row, column]| SYMMETRIC[axes[row]][axes[column]]).into()),
+        9 => Some((0..9).map(|entry| 3 * axes[entry / 3] + axes[entry % 3]).collect()),
+        _ => None,
+    }
 }

@@ -164,7 +164,7 @@ impl MeshBuilder {
 
         if let Some(index) = (0..mesh.cell_count()).into_par_iter().find_first(|&c| mesh.is_degenerate(c)) {
             let fault =
-                if kind.is_simplex() { "it has no volume" } else { "it is flat, twisted or not convex" };
+                if kind.is_simplex() { "it has no volume" } else { "it is flat, twisted or far from convex" };
             let cell = cell(index);
             let near = &mesh.centroid(index)[..kind.dim()];
             return Err(Error::invalid(format!(

@@ -12,8 +12,12 @@ pub(super) fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-fn cross(a: Point, b: Point) -> Point {
+pub(super) fn cross(a: Point, b: Point) -> Point {
     [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
+}
+
+pub(super) fn determinant([a, b, c]: [Point; 3]) -> f64 {
+    dot(a, cross(b, c))
 }
 
 pub(super) fn mean(points: impl ExactSizeIterator<Item = Point>) -> Point {
@@ -26,7 +30,7 @@ struct Jacobian([Point; 3]);
 
 impl Jacobian {
     fn determinant(&self) -> f64 {
-        dot(self.0[0], cross(self.0[1], self.0[2]))
+        determinant(self.0)
     }
 
     fn solve(&self, vector: Point) -> Point {
@@ -114,22 +118,6 @@ impl Mesh {
         let shift =
             |axis| jacobian.solve(along(axis).map(|on| f64::from(on) * 2.0 * f64::EPSILON * point[axis]));
         (0..self.dim()).flat_map(shift).map(f64::abs).sum()
-    }
-
-    /// Whether a cell is flat, or its map turns inside out somewhere.
-    pub(super) fn is_degenerate(&self, cell: usize) -> bool {
-        let kind = self.cell_kind();
-        let points = || self.cell_vertices(cell).iter().map(|&v| self.vertices()[v]);
-        let origin = self.vertices()[self.cell_vertices(cell)[0]];
-        let longest =
-            |from| points().map(|p| difference(p, from)).map(|d| dot(d, d)).fold(0.0, f64::max).sqrt();
-        let size = longest(origin);
-        // Far from the origin, the rounding of coordinates hides that a cell is flat.
-        let smallest =
-            (1e-12 * size).max(4.0 * f64::EPSILON * longest([0.0; 3])) * size.powi(kind.dim() as i32 - 1);
-        let sign = self.determinant(cell, [0.0; 3]).signum();
-        let corners = if kind.is_simplex() { 1 } else { kind.vertex_count() };
-        !(0..corners).all(|v| sign * self.determinant(cell, reference::vertex(kind, v)) > smallest)
     }
 
     /// Whether two cells lie on the same side of their facet. On a warped face too, each side's

@@ -18,6 +18,7 @@ mod search;
 mod sets;
 mod shape;
 mod simplices;
+pub(crate) mod soundness;
 mod topology;
 
 use std::{fmt, sync::Arc};

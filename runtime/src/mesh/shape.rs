@@ -144,6 +144,15 @@ impl Elements {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    /// The elements with these indices.
+    pub fn select(&self, indices: impl Iterator<Item = usize>) -> Self {
+        let mut chosen = Self::default();
+        for element in indices.map(|index| self.get(index)) {
+            chosen.push(element.shape, element.corners.iter().copied());
+        }
+        chosen
+    }
+
     /// The sides of these elements whose vertices are all `chosen`. One between two elements comes twice.
     pub fn sides_among(&self, chosen: impl Fn(usize) -> bool) -> Self {
         let mut sides = Self::default();

@@ -1,19 +1,23 @@
 //! Cuts cells of any shape into simplices that conform.
 //!
-//! Every four-sided face is cut through its vertex of the lowest number, so the cells on both sides agree. A solid
-//! is then the cone from its own lowest vertex over the faces that do not touch that vertex.
+//! Every four-sided face is cut through its vertex of the lowest number, so the cells on both sides agree; if it is
+//! concave or nearly so, through the corner that makes it so. A solid is then the cone from its own lowest vertex over the faces
+//! that do not touch that vertex.
 
 use std::collections::HashMap;
 
-use poroform_elements::Point;
+use poroform_elements::{CellKind, Point, reference};
 
-use super::geometry::{difference, dot, mean};
+use super::geometry::{cross, determinant, difference, dot, mean};
 use super::shape::Element;
 use super::{Elements, Entity, MixedMesh, Shape};
 use crate::{Error, Result};
 
 /// A cut is not taken if one of its simplices has less than this share of the cell.
 const LEAST_SHARE: f64 = 1e-3;
+
+/// A face is cut the other way if that avoids a triangle with less than this share of it.
+const SLIVER: f64 = 0.05;
 
 pub(super) fn cut(mut mesh: MixedMesh) -> Result<MixedMesh> {
     let simplex = Shape::simplex(mesh.dim());
@@ -42,7 +46,7 @@ pub(super) fn cut(mut mesh: MixedMesh) -> Result<MixedMesh> {
         group.members = group.members.iter().flat_map(|&cell| firsts[cell]..firsts[cell + 1]).collect();
     }
     let facet_parents: Vec<_> =
-        mesh.facet_groups.iter_mut().map(|group| cut_facets(&mut group.facets)).collect();
+        mesh.facet_groups.iter_mut().map(|group| cut_facets(&mut group.facets, &mesh.points)).collect();
     mesh.cell_data = mesh.cell_data.inherited(mesh.cells.len(), &parents);
     mesh.cells = simplices;
     let describe = mesh.describe;
@@ -82,7 +86,7 @@ fn cut_quadrilateral(corners: &[usize], points: &[Point]) -> Option<Vec<usize>> 
 }
 
 fn cut_solid(cell: Element, points: &mut Vec<Point>) -> Option<Vec<usize>> {
-    let skin: Vec<_> = cell.sides().flat_map(triangles).collect();
+    let skin: Vec<_> = cell.sides().flat_map(|side| triangles(side, points)).collect();
     let cone = |apex: usize| -> Vec<usize> {
         let bases = skin.iter().filter(|triangle| !triangle.contains(&apex));
         bases.flat_map(|&[a, b, c]| [apex, a, b, c]).collect()
@@ -97,7 +101,44 @@ fn cut_solid(cell: Element, points: &mut Vec<Point>) -> Option<Vec<usize>> {
         return Some(from_middle);
     }
     points.pop();
-    is_even(&from_corner, 3, points, 0.0).then_some(from_corner)
+    if is_even(&from_corner, 3, points, 0.0) {
+        return Some(from_corner);
+    }
+    // A face that is not cut through the apex would give a tetrahedron whose volume is only rounding.
+    let from_others = cell.corners.iter().map(|&apex| cone(apex));
+    from_others.chain(cuts_of_halves(cell, &skin)).find(|cut| is_even(cut, 3, points, 1e-9))
+}
+
+/// The cuts of a hexahedron into two prisms, each of which is the cone from one end of a diagonal of the cell. One
+/// that is thin and warped has no point from which all its faces are seen.
+fn cuts_of_halves(cell: Element, skin: &[[usize; 3]]) -> Vec<Vec<usize>> {
+    let mut cuts = Vec::new();
+    if cell.shape != Shape::Hexahedron || cell.is_collapsed() {
+        return cuts;
+    }
+    let corners =
+        || reference::corners(CellKind::Hexahedron).iter().copied().zip(cell.corners.iter().copied());
+    for ((start, first), axis) in corners().flat_map(|corner| (0..3).map(move |axis| (corner, axis))) {
+        let is_opposite = |corner: [u8; 3]| (0..3).all(|axis| corner[axis] != start[axis]);
+        let second = corners().find(|&(corner, _)| is_opposite(corner)).map_or(first, |(_, vertex)| vertex);
+        // The prisms meet in the plane of the diagonal and the axis. Each has one edge outside it.
+        let cone = |apex: usize, [along, across]: [usize; 2]| {
+            let is_outside =
+                move |corner: [u8; 3]| corner[along] != start[along] && corner[across] == start[across];
+            let edge: Vec<_> =
+                corners().filter(|&(corner, _)| is_outside(corner)).map(|(_, vertex)| vertex).collect();
+            let half =
+                skin.iter().filter(move |triangle| triangle.iter().any(|vertex| edge.contains(vertex)));
+            half.map(move |&[a, b, c]| [apex, a, b, c])
+        };
+        let [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
+        let pieces: Vec<_> = cone(first, [u, v]).chain(cone(second, [v, u])).collect();
+        // A triangle that crosses the plane is counted twice.
+        if pieces.len() == skin.len() {
+            cuts.push(pieces.into_iter().filter(|piece| !piece[1..].contains(&piece[0])).flatten().collect());
+        }
+    }
+    cuts
 }
 
 /// The vertices around a face, without those that repeat their neighbour.
@@ -110,18 +151,34 @@ fn distinct_ring(vertices: impl Iterator<Item = usize>) -> Vec<usize> {
     ring
 }
 
-/// The same, from the lowest vertex on.
-fn ring_from_lowest(vertices: impl Iterator<Item = usize>) -> Vec<usize> {
+/// The distinct vertices around a face, from the one through which it is cut.
+fn ring_from_cut(vertices: impl Iterator<Item = usize>, points: &[Point]) -> Vec<usize> {
     let mut ring = distinct_ring(vertices);
     let lowest = (0..ring.len()).min_by_key(|&place| ring[place]).unwrap_or(0);
     ring.rotate_left(lowest);
+    if let [a, b, c, d] = ring[..] {
+        let share = lesser_share([a, b, c, d], points);
+        if share < SLIVER && lesser_share([b, c, d, a], points) > 4.0 * share.max(0.0) {
+            ring.rotate_left(1);
+        }
+    }
     ring
 }
 
+/// The share of a face that the smaller triangle on the diagonal from its first vertex has. It is negative if the
+/// diagonal lies outside, and has the same bits whichever way the face turns.
+fn lesser_share([a, b, c, d]: [usize; 4], points: &[Point]) -> f64 {
+    let start = points[a.min(c)];
+    let diagonal = difference(points[a.max(c)], start);
+    let [left, right] = [b, d].map(|vertex| cross(diagonal, difference(points[vertex], start)));
+    let normal = difference(left, right);
+    dot(left, normal).min(-dot(right, normal)) / dot(normal, normal)
+}
+
 /// The triangles of a face, which turn as it does. A face that has collapsed to an edge has none.
-fn triangles(face: impl Iterator<Item = usize>) -> impl Iterator<Item = [usize; 3]> {
-    let ring = ring_from_lowest(face);
-    (2..ring.len()).map(move |last| [ring[0], ring[last - 1], ring[last]])
+fn triangles(face: impl Iterator<Item = usize>, points: &[Point]) -> Vec<[usize; 3]> {
+    let ring = ring_from_cut(face, points);
+    (2..ring.len()).map(|last| [ring[0], ring[last - 1], ring[last]]).collect()
 }
 
 /// Whether there are simplices, and each has more than `share` of their signed sum.
@@ -136,18 +193,16 @@ fn is_even(corners: &[usize], dim: usize, points: &[Point], share: f64) -> bool 
     total != 0.0 && volumes().all(|volume| volume / total > share)
 }
 
-pub(super) fn determinant([a, b, c]: [Point; 3]) -> f64 {
-    (0..3).map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum()
-}
-
 /// Cuts the facets of a group as their cells were cut, and gives the old index of each new one.
-fn cut_facets(facets: &mut Elements) -> Vec<usize> {
+fn cut_facets(facets: &mut Elements, points: &[Point]) -> Vec<usize> {
     let whole = std::mem::take(facets);
     let mut parents = Vec::new();
     for (index, facet) in whole.iter().enumerate() {
         let corners = facet.corners.iter().copied();
         match facet.shape {
-            Shape::Quadrilateral => triangles(corners).for_each(|piece| facets.push_facet(piece.into_iter())),
+            Shape::Quadrilateral => {
+                triangles(corners, points).into_iter().for_each(|piece| facets.push_facet(piece.into_iter()))
+            }
             _ if facet.is_collapsed() => {}
             shape => facets.push(shape, corners),
         }
@@ -161,7 +216,9 @@ fn check_diagonals(mesh: &MixedMesh) -> Result<()> {
     let edge = |a: usize, b: usize| [a.min(b), a.max(b)];
     let faces = || {
         let cells = mesh.cells.iter().enumerate();
-        cells.flat_map(|(index, cell)| cell.sides().map(move |side| (index, ring_from_lowest(side))))
+        cells.flat_map(|(index, cell)| {
+            cell.sides().map(move |side| (index, ring_from_cut(side, &mesh.points)))
+        })
     };
     let has_triangles = mesh.cells.iter().any(|cell| cell.shape != Shape::Hexahedron);
     if mesh.dim() < 3 || !has_triangles {

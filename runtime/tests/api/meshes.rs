@@ -131,7 +131,7 @@ fn flat_folded_and_repeated_cells_are_refused() -> Result<()> {
     for kind in [Quadrilateral, Hexahedron] {
         let dent = |[x, y, z]: Point| if x + y == 2.0 { [0.3, 0.3, z] } else { [x, y, z] };
         let cell = MeshBuilder::grid(kind, &[1.0; 3][..kind.dim()], &[1; 3][..kind.dim()])?;
-        assert_fails(cell.map_vertices(dent).build(), "not convex");
+        assert_fails(cell.map_vertices(dent).build(), "far from convex");
     }
     Ok(())
 }

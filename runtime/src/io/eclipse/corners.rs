@@ -35,8 +35,63 @@ impl Corners {
 
     /// The depth of a `corner`, which is 0 or 1 along each of i, j and k.
     pub fn depth(&self, cell: [usize; 3], corner: [usize; 3]) -> f64 {
+        self.depths[self.index(cell, corner)]
+    }
+
+    fn index(&self, cell: [usize; 3], corner: [usize; 3]) -> usize {
         let doubled = [0, 1, 2].map(|axis| 2 * cell[axis] + corner[axis]);
-        self.depths[flat_index(doubled, self.grid.map(|count| 2 * count))]
+        flat_index(doubled, self.grid.map(|count| 2 * count))
+    }
+
+    /// Lowers each corner of these cells of one column that lies above the one before it, as OPM Flow does, and gives
+    /// the largest change.
+    pub fn remove_overlaps(&mut self, cells: impl Iterator<Item = [usize; 3]>) -> f64 {
+        let mut largest = 0.0f64;
+        let mut deepest = [[f64::MIN; 2]; 2];
+        for cell in cells {
+            for corner @ [a, b, _] in indices([2; 3]) {
+                let index = self.index(cell, corner);
+                largest = largest.max(deepest[a][b] - self.depths[index]);
+                deepest[a][b] = deepest[a][b].max(self.depths[index]);
+                self.depths[index] = deepest[a][b];
+            }
+        }
+        largest
+    }
+
+    /// Adds a layer that spans the gap below each layer that `has_gap`.
+    pub fn insert_gap_layers(&mut self, has_gap: &[bool]) {
+        if !has_gap.contains(&true) {
+            return;
+        }
+        let surface = 4 * self.grid[0] * self.grid[1];
+        let mut depths = Vec::new();
+        for (k, &has_gap) in has_gap.iter().enumerate() {
+            depths.extend(&self.depths[2 * k * surface..][..2 * surface]);
+            if has_gap {
+                depths.extend(&self.depths[(2 * k + 1) * surface..][..2 * surface]);
+            }
+        }
+        self.grid[2] = depths.len() / (2 * surface);
+        self.depths = depths;
+    }
+
+    /// The area of a cell's top, seen from above.
+    pub fn plan_area(&self, cell: [usize; 3]) -> f64 {
+        let point =
+            |[a, b]: [usize; 2]| self.on_pillar(cell[0] + a, cell[1] + b, self.depth(cell, [a, b, 0]));
+        let [p, q, r, s] = [[0, 0], [1, 0], [1, 1], [0, 1]].map(point);
+        ((r[0] - p[0]) * (s[1] - q[1]) - (r[1] - p[1]) * (s[0] - q[0])).abs() / 2.0
+    }
+
+    /// How far the top of `lower` lies below the bottom of `upper`, at the pillar where that is most.
+    pub fn gap(&self, upper: [usize; 3], lower: [usize; 3]) -> f64 {
+        self.spans(lower, upper).into_iter().map(|span| -span).fold(f64::MIN, f64::max)
+    }
+
+    /// The thickness of a cell at its thickest corner.
+    pub fn greatest_thickness(&self, cell: [usize; 3]) -> f64 {
+        self.spans(cell, cell).into_iter().fold(f64::MIN, f64::max)
     }
 
     /// How far the bottom of `lower` lies below the top of `upper`, at each of their four pillars.
@@ -68,7 +123,7 @@ fn from_blocks(deck: &mut Deck, grid: [usize; 3], metres: f64) -> Result<Corners
     let pillars = xs.into_iter().zip(ys).flat_map(|(x, y)| [x, y, 0.0, x, y, 1.0]).collect();
     let heights = sizes(deck, grid, 2)?;
     let levels = deck.geometry.remove("DEPTHZ");
-    let tops = tops(deck, &heights, grid, levels.is_some())?;
+    let tops = tops(deck, &heights, grid, levels.is_some(), metres)?;
     let depth = |doubled: [usize; 3]| {
         let cell = flat_index(doubled.map(|index| index / 2), grid);
         let pillar = doubled[0].div_ceil(2) + (nx + 1) * doubled[1].div_ceil(2);
@@ -116,20 +171,40 @@ pub(super) fn fill_from_above(values: &mut [f64], [nx, ny, _]: [usize; 3]) -> us
 }
 
 /// The depth of the top of each cell, or its depth below the top of the grid if that is given `by_pillar`.
-fn tops(deck: &mut Deck, heights: &[f64], grid: [usize; 3], by_pillar: bool) -> Result<Vec<f64>, String> {
+///
+/// As in OPM Flow, each block lies on the one below it, whatever TOPS says of the lower layers. Blocks exchange fluid
+/// with their neighbours in k even if TOPS parts them, which cells can only do if they touch.
+fn tops(
+    deck: &mut Deck,
+    heights: &[f64],
+    grid: [usize; 3],
+    by_pillar: bool,
+    metres: f64,
+) -> Result<Vec<f64>, String> {
     let layer = grid[0] * grid[1];
     let mut tops = deck.arrays.remove("TOPS").unwrap_or_else(|| vec![f64::NAN; heights.len()]);
     if by_pillar {
         tops.fill(f64::NAN);
         tops[..layer].fill(0.0);
     }
-    for cell in 0..tops.len() {
-        if tops[cell].is_nan() {
-            let above = cell
-                .checked_sub(layer)
-                .ok_or_else(|| format!("TOPS is missing in {}", cell_name(cell, grid)))?;
-            tops[cell] = tops[above] + heights[above];
+    if let Some(cell) = tops[..layer].iter().position(|top| top.is_nan()) {
+        return Err(format!("TOPS is missing in {}", cell_name(cell, grid)));
+    }
+    let mut shift = 0.0f64;
+    for cell in layer..tops.len() {
+        let stacked = tops[cell - layer] + heights[cell - layer];
+        // One value for a whole column, as from EQUALS, is meant for its top.
+        if tops[cell] != tops[cell % layer] {
+            shift = shift.max((tops[cell] - stacked).abs() * metres);
         }
+        tops[cell] = stacked;
+    }
+    if shift > 1e-3 {
+        deck.notices.push(format!(
+            "TOPS puts lower layers up to {shift:.3} m from the cells above them; as in OPM Flow they are stacked \
+             under the top layer with their own DZ, and flow crosses between them. To keep their depths, give the \
+             rock between them as inactive layers"
+        ));
     }
     Ok(tops)
 }

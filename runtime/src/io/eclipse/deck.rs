@@ -2,14 +2,17 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::keywords::{FOOT, METRIC, Meaning, Operation, RADIAL, Role, Section, Units, meaning, role};
-use super::scanner::{Record, Scanner};
+use super::keywords::{FOOT, METRIC, Meaning, RADIAL, Role, Section, Units, meaning, role};
+use super::record::COMMAS;
+use super::scanner::{Numbers, Scanner};
 use super::window::Window;
 use crate::Result;
 use crate::io::unstructured::{MAX_VALUES, check_limit};
 
 /// The most cells in a deck, active or not. A few repeat counts can fill that many.
 const MAX_GRID_CELLS: usize = 20_000_000;
+
+const BELOW: &str = "; they start on the line below it";
 
 /// The sides of the cells in a box that lie on a fault.
 pub(super) struct FaultFaces {
@@ -26,6 +29,8 @@ pub(super) struct Deck {
     pub units: Option<Units>,
     /// The grid's unit of length in metres, if GRIDUNIT gives one.
     pub grid_unit: Option<f64>,
+    /// The array whose regions an operation means if it names none.
+    pub default_regions: &'static str,
     /// The present box, once the grid has a size.
     pub window: Option<Window>,
     /// One value for each cell, which is NaN if none was given.
@@ -45,6 +50,7 @@ impl Deck {
             has_runspec: false,
             units: None,
             grid_unit: None,
+            default_regions: "FLUXNUM",
             window: None,
             arrays: BTreeMap::new(),
             geometry: HashMap::new(),
@@ -72,7 +78,7 @@ impl Deck {
         }
     }
 
-    fn window(&self, scanner: &Scanner, keyword: &str) -> Result<Window> {
+    pub fn window(&self, scanner: &Scanner, keyword: &str) -> Result<Window> {
         self.window.ok_or_else(|| {
             scanner.error(format!(
                 "{keyword} comes before DIMENS or SPECGRID, so the size of the grid is not known; give the file \
@@ -135,9 +141,17 @@ impl Deck {
         Ok(())
     }
 
+    /// MULTNUM becomes the default once GRIDOPTS makes room for its regions.
+    pub fn read_grid_options(&mut self, scanner: &mut Scanner) -> Result<()> {
+        let record = scanner.record("GRIDOPTS")?;
+        let has_regions = record.get(1).is_some() && record.whole(1)? > 0;
+        self.default_regions = if has_regions { "MULTNUM" } else { "FLUXNUM" };
+        Ok(())
+    }
+
     pub fn read_box(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let whole = Window::whole(self.window(scanner, "BOX")?.grid);
-        self.window = Some(whole.changed_by(&scanner.record("BOX")?, 0)?);
+        let before = self.window(scanner, "BOX")?;
+        self.window = Some(before.next(&scanner.record("BOX")?, 0)?);
         Ok(())
     }
 
@@ -153,10 +167,12 @@ impl Deck {
             _ => pillars,
         };
         self.spend(count, scanner)?;
-        let values = scanner.numbers(keyword, count)?;
+        let values = scanner.numbers(keyword, count)?.values;
         let given = values.iter().filter(|value| !value.is_nan()).count();
         if given != count {
-            return Err(scanner.error(format!("{keyword} has {given} values, but the grid needs {count}")));
+            return Err(
+                scanner.error(format!("{keyword} has {given} values, but the grid needs {count}{BELOW}"))
+            );
         }
         self.geometry.insert(keyword.into(), values);
         Ok(())
@@ -165,27 +181,62 @@ impl Deck {
     pub fn read_array(&mut self, scanner: &mut Scanner, name: &str) -> Result<()> {
         let window = self.window(scanner, name)?;
         let place = scanner.place();
-        let values = scanner.numbers(name, window.len())?;
+        let role = role(name);
+        let Numbers { mut values, doubtful_commas } = scanner.numbers(name, window.len())?;
+        let found = values.len();
         // The sizes of lower layers follow from the upper ones.
-        let is_upper_layers = role(name) == Role::Extent && values.len().is_multiple_of(window.layer_len());
-        if values.len() < window.len() && !is_upper_layers {
-            let found = values.len();
-            return Err(scanner.error(format!("{name} has {found} values, but needs {}", window.len())));
+        let may_be_upper_layers =
+            |count: usize| role == Role::Extent && count > 0 && count.is_multiple_of(window.layer_len());
+        if doubtful_commas > 0 && may_be_upper_layers(found.saturating_sub(doubtful_commas)) {
+            return Err(scanner.error(format!("{name} seems to have decimal commas; {COMMAS}")));
         }
-        match role(name) {
-            Role::Multiplier if values.iter().all(|&value| value == 1.0 || value.is_nan()) => {}
-            Role::Multiplier | Role::Derived => self.pass_over(name, place),
-            _ => self.assign(scanner, name, window, &values)?,
+        if found < window.len() && !may_be_upper_layers(found) {
+            return Err(
+                scanner.error(format!("{name} has {found} values, but needs {}{BELOW}", window.len()))
+            );
+        }
+        if name != "TOPS" {
+            (found..window.len()).for_each(|cell| values.push(values[cell - window.layer_len()]));
+        }
+        self.assign(scanner, name, window, &values)?;
+        if role.is_filled_from_above() {
+            self.fill_from_top_layer(name, window, &values);
+        }
+        let is_neutral = |&value: &f64| value.is_nan() || (role == Role::Multiplier && value == 1.0);
+        if matches!(role, Role::Multiplier | Role::Derived) && !values.iter().all(is_neutral) {
+            self.pass_over(name, place);
         }
         Ok(())
+    }
+
+    /// Gives the `values` that were just read for the top layer to the cells below it that have none.
+    fn fill_from_top_layer(&mut self, name: &str, window: Window, values: &[f64]) {
+        let [nx, ny, _] = window.grid;
+        let Some(array) = self.arrays.get_mut(name) else { return };
+        let mut count = 0;
+        let in_top_layer = window.cells().zip(values).take_while(|&(cell, _)| cell < nx * ny);
+        for (top, &value) in in_top_layer.filter(|(_, value)| !value.is_nan()) {
+            for below in array[top..].iter_mut().step_by(nx * ny).filter(|below| below.is_nan()) {
+                *below = value;
+                count += 1;
+            }
+        }
+        // After a box, other boxes mostly give the lower layers.
+        if count > 0 && window == Window::whole(window.grid) {
+            self.notices
+                .push(format!("{name} is not given in {count} cells, which take it from the top layer"));
+        }
     }
 
     /// Reads a keyword of the user's own as an array, if it has a number for each cell of the box.
     pub fn try_array(&mut self, scanner: &mut Scanner, name: &str) -> Result<bool> {
         let Some(window) = self.window else { return Ok(false) };
         let mut ahead = scanner.clone();
-        let Some(values) =
-            ahead.numbers(name, window.len()).ok().filter(|values| values.len() == window.len())
+        let Some(values) = ahead
+            .numbers(name, window.len())
+            .ok()
+            .map(|numbers| numbers.values)
+            .filter(|values| values.len() == window.len())
         else {
             return Ok(false);
         };
@@ -194,7 +245,8 @@ impl Deck {
         Ok(true)
     }
 
-    fn array(&mut self, scanner: &Scanner, name: &str, window: Window) -> Result<&mut Vec<f64>> {
+    /// An array, which starts with its default if it is new.
+    pub fn array(&mut self, scanner: &Scanner, name: &str, window: Window) -> Result<&mut Vec<f64>> {
         let count = Window::whole(window.grid).len();
         if !self.arrays.contains_key(name) {
             self.spend(count, scanner)?;
@@ -209,85 +261,6 @@ impl Deck {
             .zip(values)
             .filter(|(_, value)| !value.is_nan())
             .for_each(|(cell, &value)| array[cell] = value);
-        Ok(())
-    }
-
-    /// A record that gives no box takes that of the record before it.
-    pub fn read_operations(
-        &mut self,
-        scanner: &mut Scanner,
-        keyword: &str,
-        operation: Operation,
-    ) -> Result<()> {
-        let mut window = self.window(scanner, keyword)?;
-        while let Some(record) = scanner.next_record(keyword)? {
-            if record.len() > 8 {
-                return Err(
-                    record.error(format!("a record of {keyword} has more than 8 items; is a `/` missing?"))
-                );
-            }
-            window = self.operation_window(window, &record)?;
-            let target = record.text(usize::from(operation == Operation::Copy), "an array")?.to_uppercase();
-            if matches!(role(&target), Role::Multiplier | Role::Derived) {
-                self.pass_over(&target, record.place);
-            } else if role(&target) != Role::Other || self.takes_own_arrays(&target) {
-                self.operate(scanner, &record, operation, &target, window)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a name that is not known is taken for an array here.
-    pub fn takes_own_arrays(&self, name: &str) -> bool {
-        self.section == Section::Grid || (self.section == Section::Later && name.starts_with("FIP"))
-    }
-
-    fn operation_window(&mut self, before: Window, record: &Record) -> Result<Window> {
-        let window = before.changed_by(record, 2)?;
-        let gives_limits = (2..8).any(|index| record.get(index).is_some());
-        if gives_limits && Window::whole(before.grid).changed_by(record, 2)? != window {
-            self.notices.push(format!(
-                "the box at {} gives only some limits, and takes the others from the box before it; OPM Flow \
-                 would take them from the whole grid",
-                record.place
-            ));
-        }
-        Ok(window)
-    }
-
-    fn operate(
-        &mut self,
-        scanner: &Scanner,
-        record: &Record,
-        operation: Operation,
-        target: &str,
-        window: Window,
-    ) -> Result<()> {
-        let source = record.text(0, "an array")?.to_uppercase();
-        let is_defined = self.arrays.contains_key(&source) || !role(&source).default_value().is_nan();
-        if operation != Operation::Equals && !is_defined {
-            // Outside the grid the source may be one of the arrays that are not read.
-            if role(target) == Role::Other || self.section != Section::Grid {
-                self.pass_over(target, record.place.clone());
-                return Ok(());
-            }
-            return Err(record.error(format!("{source:.40} is used here, but has no values yet")));
-        }
-        let change: fn(f64, f64) -> f64 = match operation {
-            Operation::Copy => {
-                let source = self.array(scanner, &source, window)?;
-                let values: Vec<_> = window.cells().map(|cell| source[cell]).collect();
-                return self.assign(scanner, target, window, &values);
-            }
-            Operation::Equals => |_, given| given,
-            Operation::Add => |old, given| old + given,
-            Operation::Multiply => |old, given| old * given,
-            Operation::AtLeast => |old, given| old.clamp(given, f64::INFINITY),
-            Operation::AtMost => |old, given| old.clamp(f64::NEG_INFINITY, given),
-        };
-        let given = record.number(1)?;
-        let array = self.array(scanner, target, window)?;
-        window.cells().for_each(|cell| array[cell] = change(array[cell], given));
         Ok(())
     }
 

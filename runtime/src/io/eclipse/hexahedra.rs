@@ -1,7 +1,10 @@
 //! Makes the hexahedra of a deck's mesh, their groups of facets, and the lattice that a burden needs.
 
+use std::ops::Range;
+
 use poroform_elements::{CellKind, Point, reference};
 
+use super::activity::Activity;
 use super::deck::FaultFaces;
 use super::nodes::Nodes;
 use crate::mesh::lattice::{Gaps, Lattice, flat_index, indices};
@@ -9,9 +12,8 @@ use crate::{Group, MeshBuilder};
 
 /// The smallest box of the grid that holds all the cells of the mesh. Its own layers count upward.
 pub(super) struct Hexahedra<'a> {
-    grid: [usize; 3],
-    parents: &'a [Option<usize>],
-    /// The deck's indices of its first cell.
+    activity: &'a Activity,
+    /// The grid's indices of its first cell.
     origin: [usize; 3],
     divisions: [usize; 3],
     /// The vertex at each of its nodes. Those of the mesh's cells come first.
@@ -20,10 +22,9 @@ pub(super) struct Hexahedra<'a> {
 }
 
 impl<'a> Hexahedra<'a> {
-    /// The mesh has the cells with a parent, of which there must be one.
-    pub fn new(grid: [usize; 3], parents: &'a [Option<usize>]) -> Self {
+    pub fn new(activity: &'a Activity) -> Self {
         let mut new =
-            Self { grid, parents, origin: [0; 3], divisions: [0; 3], vertices: Vec::new(), used_count: 0 };
+            Self { activity, origin: [0; 3], divisions: [0; 3], vertices: Vec::new(), used_count: 0 };
         for axis in 0..3 {
             new.origin[axis] = new.cells().map(|at| at[axis]).min().unwrap_or(0);
             new.divisions[axis] = new.cells().map(|at| at[axis]).max().unwrap_or(0) + 1 - new.origin[axis];
@@ -33,11 +34,11 @@ impl<'a> Hexahedra<'a> {
     }
 
     fn has(&self, at: [usize; 3]) -> bool {
-        (0..3).all(|axis| at[axis] < self.grid[axis]) && self.parents[flat_index(at, self.grid)].is_some()
+        self.activity.is_in_mesh(at)
     }
 
     fn cells(&self) -> impl Iterator<Item = [usize; 3]> {
-        indices(self.grid).filter(|&at| self.has(at))
+        self.activity.cells()
     }
 
     fn node_counts(&self) -> [usize; 3] {
@@ -111,11 +112,20 @@ impl<'a> Hexahedra<'a> {
         outer.flat_map(|cell| self.face(cell, axis, is_forward)).collect()
     }
 
+    /// The layers that have the faces across an axis of a layer of the deck. An upright fault runs on through a gap.
+    fn layers_of(&self, deck_layer: usize, axis: usize) -> Range<usize> {
+        let layers = &self.activity.deck_layers;
+        let first = layers.partition_point(|&layer| layer < deck_layer);
+        first..if axis == 2 { first + 1 } else { layers.partition_point(|&layer| layer <= deck_layer) }
+    }
+
     /// The group of those faces of a fault that have a cell of the mesh on either side, if there are any.
     pub fn fault(&self, name: &str, parts: &[FaultFaces]) -> Option<Group> {
         let mut vertices = Vec::new();
         for &FaultFaces { window, axis, is_forward } in parts {
-            for cell in window.positions() {
+            let places =
+                window.positions().flat_map(|[i, j, k]| self.layers_of(k, axis).map(move |k| [i, j, k]));
+            for cell in places {
                 let sides = [(cell, is_forward), (neighbour(cell, axis, is_forward), !is_forward)];
                 if let Some((cell, is_forward)) = sides.into_iter().find(|&(cell, _)| self.has(cell)) {
                     vertices.extend(self.face(cell, axis, is_forward));

@@ -1,5 +1,7 @@
 //! What each keyword of a deck means for the mesh.
 
+use super::shapes::shape;
+
 /// The sections that are read. A file without any, as GRDECL is, counts as the grid's.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Section {
@@ -11,7 +13,7 @@ pub(super) enum Section {
     Later,
 }
 
-/// A change to the values of an array within a box.
+/// A change to the values of an array.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Operation {
     Equals,
@@ -20,6 +22,15 @@ pub(super) enum Operation {
     AtLeast,
     AtMost,
     Copy,
+    /// By a function that the record names.
+    Operate,
+}
+
+/// The cells that an operation changes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scope {
+    Box,
+    Region,
 }
 
 /// The size in SI of a deck's units.
@@ -35,17 +46,6 @@ const MILLIDARCY: f64 = 9.869_232_667_160_13e-16;
 const PSI: f64 = 6_894.757_293_168_361;
 const ATMOSPHERE: f64 = 101_325.0;
 
-/// What follows a keyword that is passed over.
-#[derive(Clone, Copy)]
-pub(super) enum Body {
-    Nothing,
-    Record,
-    /// Records up to an empty one.
-    Records,
-    /// Everything up to this keyword.
-    Until(&'static str),
-}
-
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
     Section(Section),
@@ -59,24 +59,27 @@ pub(super) enum Meaning {
     Units(Units),
     FileUnit,
     GridUnit,
+    GridOptions,
     Box,
     EndBox,
-    Operation(Operation),
+    Operation(Operation, Scope),
     /// A value for each cell of the box.
     Array,
     /// Values that place the cells, and are not one to a cell.
     Geometry,
     Faults,
-    /// It does not change the mesh or its arrays.
-    Harmless(Body),
-    NotHonoured(Body),
+    /// It does not change the mesh or its arrays, in any section.
+    Harmless,
+    /// It could change them, in any section.
+    NotHonoured,
     /// The deck has this, which cannot be read.
     Refused(&'static str),
-    Unknown,
+    /// It could change them in GRID and EDIT only.
+    Other,
 }
 
 pub(super) fn meaning(keyword: &str) -> Meaning {
-    use Meaning::{Harmless, NotHonoured, Refused};
+    use Meaning::Refused;
     match keyword {
         "RUNSPEC" => Meaning::Section(Section::Runspec),
         "GRID" | "EDIT" => Meaning::Section(Section::Grid),
@@ -94,35 +97,41 @@ pub(super) fn meaning(keyword: &str) -> Meaning {
         "PVT-M" => Meaning::Units(Units { length: 1.0, pressure: ATMOSPHERE }),
         "FILEUNIT" => Meaning::FileUnit,
         "GRIDUNIT" => Meaning::GridUnit,
+        "GRIDOPTS" => Meaning::GridOptions,
         "BOX" => Meaning::Box,
         "ENDBOX" => Meaning::EndBox,
-        "EQUALS" => Meaning::Operation(Operation::Equals),
-        "ADD" => Meaning::Operation(Operation::Add),
-        "MULTIPLY" => Meaning::Operation(Operation::Multiply),
-        "MINVALUE" => Meaning::Operation(Operation::AtLeast),
-        "MAXVALUE" => Meaning::Operation(Operation::AtMost),
-        "COPY" => Meaning::Operation(Operation::Copy),
+        "EQUALS" => Meaning::Operation(Operation::Equals, Scope::Box),
+        "ADD" => Meaning::Operation(Operation::Add, Scope::Box),
+        "MULTIPLY" => Meaning::Operation(Operation::Multiply, Scope::Box),
+        "MINVALUE" => Meaning::Operation(Operation::AtLeast, Scope::Box),
+        "MAXVALUE" => Meaning::Operation(Operation::AtMost, Scope::Box),
+        "COPY" => Meaning::Operation(Operation::Copy, Scope::Box),
+        "OPERATE" => Meaning::Operation(Operation::Operate, Scope::Box),
+        "EQUALREG" => Meaning::Operation(Operation::Equals, Scope::Region),
+        "ADDREG" => Meaning::Operation(Operation::Add, Scope::Region),
+        "MULTIREG" => Meaning::Operation(Operation::Multiply, Scope::Region),
+        "COPYREG" => Meaning::Operation(Operation::Copy, Scope::Region),
+        "OPERATER" => Meaning::Operation(Operation::Operate, Scope::Region),
         "COORD" | "ZCORN" | "DXV" | "DYV" | "DZV" | "DEPTHZ" => Meaning::Geometry,
         "FAULTS" => Meaning::Faults,
         "ECHO" | "NOECHO" | "INIT" | "NEWTRAN" | "OLDTRAN" | "NOGGF" | "NONNC" | "NOWARN" | "WARN"
-        | "RPTRUNSP" | "SKIP300" | "ENDSKIP" => Harmless(Body::Nothing),
-        "GRIDFILE" | "MAPUNITS" | "GDORIENT" | "MESSAGES" | "OUTSOL" => Harmless(Body::Record),
-        "SKIP" | "SKIP100" => Harmless(Body::Until("ENDSKIP")),
-        "COORDSYS" => Harmless(Body::Record),
-        "CARFIN" | "RADFIN" | "RADFIN4" | "REFINE" => NotHonoured(Body::Until("ENDFIN")),
-        "PINCH" | "MINPV" | "MINPORV" | "MAPAXES" | "GDFILE" | "IMPORT" => NotHonoured(Body::Record),
-        "EQUALREG" | "ADDREG" | "MULTIREG" | "COPYREG" | "COPYBOX" | "OPERATE" | "OPERATER" | "MULTFLT"
-        | "MULTREGT" | "MULTREGP" | "NNC" | "EDITNNC" | "ADDZCORN" | "EQLZCORN" | "AQUNUM" | "AQUCON" => {
-            NotHonoured(Body::Records)
-        }
+        | "GRIDFILE" | "MAPUNITS" | "GDORIENT" | "MESSAGE" | "MESSAGES" | "OUTSOL" | "COORDSYS"
+        | "COLUMNS" | "DEBUG" | "FORMFEED" | "EXTRAPMS" | "RPTRUNSP" | "RPTGRID" | "RPTGRIDL" | "RPTINIT"
+        | "RPTISOL" => Meaning::Harmless,
+        "CARFIN" | "RADFIN" | "RADFIN4" | "REFINE" | "COPYBOX" | "GDFILE" | "IMPORT" | "MULTFLT"
+        | "MULTREGT" | "PYINPUT" => Meaning::NotHonoured,
         "RADIAL" | "SPIDER" | "INRAD" | "DRV" | "DTHETAV" => Refused(RADIAL),
         "DUALPORO" | "DUALPERM" => {
             Refused("dual porosity, which is not read; give the matrix's layers alone")
         }
-        _ if keyword.starts_with("RPT") => Harmless(Body::Record),
         _ if role(keyword) != Role::Other => Meaning::Array,
-        _ => Meaning::Unknown,
+        _ => Meaning::Other,
     }
+}
+
+/// Whether a word is a keyword that simulators know.
+pub(super) fn is_known(keyword: &str) -> bool {
+    shape(keyword).is_some() || !matches!(meaning(keyword), Meaning::Other)
 }
 
 pub(super) const RADIAL: &str =
@@ -144,6 +153,8 @@ pub(super) enum Role {
     Multiplier,
     /// It replaces what a simulator derives from the cells.
     Derived,
+    /// It holds a step of a calculation by OPERATE.
+    Scratch,
     Other,
 }
 
@@ -157,10 +168,13 @@ pub(super) fn role(name: &str) -> Role {
         "PRESSURE" => Role::Pressure,
         "SWAT" | "SGAS" | "SOIL" => Role::Saturation,
         "SATNUM" | "FIPNUM" | "PVTNUM" | "EQLNUM" | "ROCKNUM" | "IMBNUM" | "FLUXNUM" | "MULTNUM"
-        | "OPERNUM" => Role::Region,
+        | "OPERNUM" | "ISOLNUM" | "MISCNUM" | "ENDNUM" => Role::Region,
         "MULTX" | "MULTY" | "MULTZ" | "MULTX-" | "MULTY-" | "MULTZ-" | "MULTPV" => Role::Multiplier,
         "TRANX" | "TRANY" | "TRANZ" | "PORV" | "DEPTH" | "DZNET" | "MINPVV" | "PERMXY" | "PERMYZ"
         | "PERMZX" => Role::Derived,
+        // Users name further sets of regions as they like, after these letters.
+        _ if name.len() > 3 && name.starts_with("FIP") && shape(name).is_none() => Role::Region,
+        _ if name.strip_prefix("WORK").is_some_and(|number| number.parse::<u8>().is_ok()) => Role::Scratch,
         _ => Role::Other,
     }
 }
@@ -168,7 +182,20 @@ pub(super) fn role(name: &str) -> Role {
 impl Role {
     /// The value of a cell that the deck says nothing of.
     pub fn default_value(self) -> f64 {
-        if matches!(self, Self::Activity | Self::NetToGross | Self::Region) { 1.0 } else { f64::NAN }
+        match self {
+            Self::Activity | Self::NetToGross | Self::Region | Self::Multiplier => 1.0,
+            _ => f64::NAN,
+        }
+    }
+
+    /// Whether its values are whole numbers.
+    pub fn is_whole(self) -> bool {
+        matches!(self, Self::Activity | Self::Region)
+    }
+
+    /// Whether lower layers without a value take that of an upper one.
+    pub fn is_filled_from_above(self) -> bool {
+        matches!(self, Self::Porosity | Self::Permeability)
     }
 
     /// The size in SI of the unit of an array that the mesh keeps.

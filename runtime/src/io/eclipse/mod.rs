@@ -1,18 +1,27 @@
 //! Reads Eclipse decks and GRDECL files into conforming hexahedra.
 //!
-//! `parser` walks through the files with `scanner` and `keywords`, and fills a `deck`. Then `corners` places the
-//! cells as the deck does, `activity` picks those of the mesh, `nodes` joins them, `hexahedra` numbers them, and
-//! `properties` gives them their arrays.
+//! `parser` walks through the files with `scanner` and `keywords`, and fills a `deck`, whose arrays `operations` change.
+//! What it does not read it passes over by its `shapes`. Then `corners` places the cells as the deck does, `activity`
+//! picks those of the mesh, `nodes` joins them on each `pillar`, `dents` straightens those that are too concave,
+//! `outskirts` tidies the pillars around them, `hexahedra` numbers them, and `properties` gives them their arrays.
 
 mod activity;
 mod corners;
 mod deck;
+mod dents;
+mod functions;
 mod hexahedra;
 mod keywords;
 mod nodes;
+mod operations;
+mod outskirts;
 mod parser;
+mod pillar;
 mod properties;
+mod record;
 mod scanner;
+mod shapes;
+mod skipping;
 mod window;
 
 use std::path::Path;
@@ -40,20 +49,21 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
         .grid;
     let units = deck.units.unwrap_or(keywords::METRIC);
     let metres = deck.grid_unit.unwrap_or(units.length);
-    let corners = Corners::take(&mut deck, grid, metres)?;
+    let mut corners = Corners::take(&mut deck, grid, metres)?;
     tell_of_keywords(&mut deck);
     properties::fill_lower_layers(&mut deck, grid);
-    let activity = Activity::new(&mut deck, &corners)?;
-    let nodes = Nodes::new(&corners, &activity);
+    let activity = Activity::new(&mut deck, &mut corners)?;
+    let mut nodes = Nodes::new(&corners, &activity);
     deck.notices.extend(nodes.notice(&corners, &activity));
+    deck.notices.extend(dents::straighten(&mut nodes, &activity));
+    outskirts::untangle(&mut nodes, &activity);
 
-    let hexahedra = Hexahedra::new(grid, &activity.parents);
+    let hexahedra = Hexahedra::new(&activity);
     let mut builder = hexahedra.builder(&nodes);
     builder.facet_groups.extend(deck.faults.iter().filter_map(|(name, parts)| hexahedra.fault(name, parts)));
-    let cells: Vec<_> =
-        (0..activity.parents.len()).filter(|&cell| activity.parents[cell].is_some()).collect();
-    let parents: Vec<_> = cells.iter().map(|&cell| activity.parents[cell]).collect();
-    builder.cell_data = properties::cell_data(&mut deck, units, activity.parents.len(), &parents);
+    let cells: Vec<_> = activity.cells().map(|at| activity.parent(at)).collect();
+    let parents: Vec<_> = cells.iter().copied().map(Some).collect();
+    builder.cell_data = properties::cell_data(&mut deck, units, grid.iter().product(), &parents);
     builder.cell_groups = properties::region_groups(&builder.cell_data);
     builder.is_in_metres = deck.has_runspec || deck.units.is_some() || deck.grid_unit.is_some();
     builder.notices = deck.notices;
@@ -69,7 +79,7 @@ fn tell_of_keywords(deck: &mut Deck) {
     for (keyword, place) in &deck.passed_over {
         let effect = match keyword.as_str() {
             "MAPAXES" => "x and y are the grid's own, not the map's",
-            "PINCH" => "cells are joined across layers of no thickness, and across no others",
+            "PINCH" => "cells are joined across layers and gaps of up to 1 mm, and across no others",
             "MINPV" | "MINPORV" | "MINPVV" => "cells of small pore volume stay active",
             "CARFIN" | "RADFIN" | "RADFIN4" | "REFINE" => "the local grid is left out",
             _ => "results may differ from those of a reservoir simulator",

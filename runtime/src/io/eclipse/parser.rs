@@ -1,13 +1,15 @@
 //! Walks through the keywords of a deck and of the files that it includes.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::deck::Deck;
-use super::keywords::{Body, Meaning, Section, meaning};
-use super::scanner::{Opening, Scanner};
+use super::keywords::{Meaning, Section, is_known, meaning};
+use super::operations;
+use super::scanner::{Line, Scanner};
+use super::shapes::{Shape, shape};
+use super::skipping::{is_keyword, name_of, skip, skip_to_keyword};
 use crate::io::decode_text;
 use crate::{Error, ErrorKind, Result};
 
@@ -19,7 +21,9 @@ const MAX_INCLUDES: usize = 10_000;
 pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Deck> {
     let folder = path.parent().unwrap_or(Path::new("")).to_owned();
     let mut parser = Parser { deck: Deck::new(), folder, aliases: BTreeMap::new(), depth: 0, includes: 0 };
-    let _ = parser.read_file(bytes, path)?;
+    if parser.read_file(bytes, path)? == Next::Skip {
+        parser.deck.notices.push("a SKIP has no ENDSKIP, so all that follows it is passed over".into());
+    }
     Ok(parser.deck)
 }
 
@@ -33,101 +37,147 @@ struct Parser {
     includes: usize,
 }
 
-/// How to go on after a keyword.
+/// How to go on after a keyword or a file.
+#[derive(PartialEq)]
 enum Next {
     Keyword,
-    /// The lines that follow may be data of the keyword, whose form is not known.
-    SkipData,
+    /// The file has ended between SKIP and ENDSKIP.
+    Skip,
     LeaveFile,
+    /// The rest of the deck is of no interest.
     Stop,
 }
 
 impl Parser {
-    /// Reads one file, and breaks if the rest of the deck is of no interest.
-    fn read_file(&mut self, bytes: &[u8], path: &Path) -> Result<ControlFlow<()>> {
+    fn read_file(&mut self, bytes: &[u8], path: &Path) -> Result<Next> {
         let file = path.display().to_string();
         let text = decode_text(bytes)
             .map_err(|error| Error::invalid(format!("{file}: not readable as an Eclipse deck: {error}")))?;
         let scanner = &mut Scanner::new(&text, &file);
-        let mut is_skipping = false;
-        while let Some(opening) = scanner.next_opening() {
-            let Some(keyword) = keyword_of(&opening, is_skipping) else {
-                if !is_skipping && !opening.word.is_empty() {
-                    self.note_stray(scanner, opening.word);
-                    is_skipping = true;
-                }
-                scanner.finish_line();
+        while let Some(line) = scanner.next_line() {
+            let Some(keyword) = name_of(&line) else {
+                self.skip_stray(scanner, &line);
                 continue;
             };
-            match self.read_keyword(scanner, &keyword, opening.is_alone)? {
-                Next::Keyword => is_skipping = false,
-                Next::SkipData => is_skipping = true,
+            match self.read_keyword(scanner, &keyword, &line)? {
+                Next::Keyword => {}
+                Next::Skip => scanner.is_skipping = true,
                 Next::LeaveFile => break,
-                Next::Stop => return Ok(ControlFlow::Break(())),
+                Next::Stop => return Ok(Next::Stop),
             }
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(if scanner.is_skipping { Next::Skip } else { Next::Keyword })
     }
 
-    fn note_stray(&mut self, scanner: &Scanner, word: &str) {
-        let place = scanner.place();
-        self.deck.notices.push(format!(
-            "the text from `{word:.40}` on ({place}) belongs to no keyword, and is passed over"
-        ));
+    fn skip_stray(&mut self, scanner: &mut Scanner, line: &Line) {
+        scanner.finish_line();
+        // A slash too many is common, and loses nothing.
+        if !line.word.is_empty() {
+            self.deck.notices.push(format!(
+                "the text from `{:.40}` on ({}) belongs to no keyword, and is passed over",
+                line.word,
+                scanner.place()
+            ));
+            skip_to_keyword(scanner);
+        }
     }
 
-    fn read_keyword(&mut self, scanner: &mut Scanner, keyword: &str, is_alone: bool) -> Result<Next> {
+    fn read_keyword(&mut self, scanner: &mut Scanner, keyword: &str, line: &Line) -> Result<Next> {
+        if !has_record_beside(scanner, keyword, line) {
+            self.tell_of_comment(scanner, keyword, line);
+            scanner.finish_line();
+        }
         let deck = &mut self.deck;
         match meaning(keyword) {
-            Meaning::Section(section) => {
-                deck.enter(section);
-                // Decks often rule a line after the name.
-                scanner.finish_line();
-            }
+            Meaning::Section(section) => deck.enter(section),
             Meaning::End => return Ok(Next::Stop),
             Meaning::EndOfFile => return Ok(Next::LeaveFile),
             Meaning::Include => return self.include(scanner),
             Meaning::Paths => self.read_paths(scanner)?,
-            Meaning::Title => skip_title(scanner, is_alone),
+            Meaning::Title => self.skip_title(scanner, line),
             Meaning::Dimensions => deck.read_dimensions(scanner, keyword)?,
             Meaning::Units(units) => deck.units = Some(units),
             Meaning::FileUnit => deck.read_file_unit(scanner)?,
             Meaning::GridUnit => deck.read_grid_unit(scanner)?,
+            Meaning::GridOptions => deck.read_grid_options(scanner)?,
             Meaning::Box => deck.read_box(scanner)?,
             Meaning::EndBox => deck.end_box(),
-            Meaning::Operation(operation) => deck.read_operations(scanner, keyword, operation)?,
-            // In these sections the name of an array is an option of another keyword, as in ROCKOPTS.
+            Meaning::Operation(operation, scope) => {
+                operations::read(deck, scanner, keyword, operation, scope)?
+            }
+            // No array of the mesh belongs in these sections, and simulators pass over any that is there.
             Meaning::Array if matches!(deck.section, Section::Runspec | Section::Props) => {
-                return self.read_unknown(scanner, keyword);
+                let place = scanner.place();
+                deck.notices.push(format!("{keyword} ({place}) is in the wrong section, and is passed over"));
+                skip_to_keyword(scanner);
             }
             Meaning::Array => deck.read_array(scanner, keyword)?,
             Meaning::Geometry => deck.read_geometry(scanner, keyword)?,
             Meaning::Faults => deck.read_faults(scanner)?,
-            Meaning::Harmless(body) => skip(scanner, keyword, body)?,
-            Meaning::NotHonoured(body) => {
-                deck.pass_over(keyword, scanner.place());
-                skip(scanner, keyword, body)?;
-            }
             Meaning::Refused(what) => return Err(scanner.error(format!("{keyword} gives {what}"))),
-            Meaning::Unknown => return self.read_unknown(scanner, keyword),
+            Meaning::Harmless | Meaning::NotHonoured | Meaning::Other => self.read_other(scanner, keyword)?,
         }
         Ok(Next::Keyword)
     }
 
-    fn read_unknown(&mut self, scanner: &mut Scanner, keyword: &str) -> Result<Next> {
-        if self.deck.takes_own_arrays(keyword) && self.deck.try_array(scanner, keyword)? {
-            return Ok(Next::Keyword);
+    /// Gives a notice if the writer of a keyword's line may have meant something else by it.
+    fn tell_of_comment(&mut self, scanner: &Scanner, keyword: &str, line: &Line) {
+        let is_doubtful = match meaning(keyword) {
+            Meaning::End | Meaning::EndOfFile | Meaning::Units(_) => {
+                line.remainder.contains(char::is_alphabetic)
+            }
+            Meaning::Operation(..) | Meaning::Faults | Meaning::Paths => line.remainder.ends_with('/'),
+            _ => false,
+        };
+        if is_doubtful {
+            self.deck.notices.push(format!(
+                "`{} {:.40}` ({}) is read as the keyword {keyword} and a comment",
+                line.word,
+                line.remainder,
+                scanner.place()
+            ));
         }
-        if self.deck.section == Section::Grid {
-            self.deck.pass_over(keyword, scanner.place());
+    }
+
+    /// The title is the line after the keyword, even if that is empty.
+    fn skip_title(&mut self, scanner: &mut Scanner, line: &Line) {
+        let mut ahead = scanner.clone();
+        let title = ahead.take_next_line().to_uppercase();
+        match meaning(&title) {
+            // The title stood beside its keyword. No deck can do without its size.
+            Meaning::Dimensions if !line.is_one_word() => return,
+            Meaning::Units(_) => {
+                let place = ahead.place();
+                self.deck
+                    .notices
+                    .push(format!("{title} ({place}) follows TITLE, so it is the title, not the units"));
+            }
+            _ => {}
         }
-        scanner.finish_line();
-        Ok(Next::SkipData)
+        *scanner = ahead;
+    }
+
+    /// Keeps an array of the grid that has no role, and passes over anything else.
+    fn read_other(&mut self, scanner: &mut Scanner, keyword: &str) -> Result<()> {
+        let is_in_grid = self.deck.section == Section::Grid;
+        let shape = shape(keyword);
+        let may_be_array = is_in_grid && shape.is_none_or(|shape| shape == Shape::Array);
+        if may_be_array && self.deck.try_array(scanner, keyword)? {
+            return Ok(());
+        }
+        match meaning(keyword) {
+            Meaning::NotHonoured => self.deck.pass_over(keyword, scanner.place()),
+            Meaning::Other if is_in_grid => self.deck.pass_over(keyword, scanner.place()),
+            _ => {}
+        }
+        skip(scanner, keyword, shape.unwrap_or(Shape::Tables))
     }
 
     fn read_paths(&mut self, scanner: &mut Scanner) -> Result<()> {
         while let Some(record) = scanner.next_record("PATHS")? {
-            self.aliases.insert(record.text(0, "an alias")?.into(), record.text(1, "a folder")?.into());
+            let alias = record.text(0, "an alias")?;
+            let folder = record.text(1, "a folder")?;
+            self.aliases.entry(alias.into()).or_insert(folder.into());
         }
         Ok(())
     }
@@ -147,9 +197,9 @@ impl Parser {
             Err(cause) => return self.lack(scanner, &path, cause),
         };
         self.depth += 1;
-        let flow = self.read_file(&bytes, &path)?;
+        let next = self.read_file(&bytes, &path)?;
         self.depth -= 1;
-        Ok(if flow.is_break() { Next::Stop } else { Next::Keyword })
+        Ok(next)
     }
 
     /// The grid is whole without the files of later sections.
@@ -160,20 +210,30 @@ impl Parser {
             return Err(Error::new(ErrorKind::Io, message));
         }
         self.deck.notices.push(format!("{message}; any arrays in it are missing"));
-        Ok(Next::SkipData)
+        Ok(Next::Keyword)
     }
 
     /// A name starts from the main file's folder, or failing that from the folder of the file that gives it.
     fn resolve(&self, name: &str, including: &str) -> PathBuf {
-        let name = name.replace('\\', "/");
-        let aliased = name.strip_prefix('$').and_then(|rest| {
-            let (alias, rest) = rest.split_once('/')?;
-            Some(format!("{}/{rest}", self.aliases.get(alias)?.replace('\\', "/")))
-        });
-        let name = aliased.unwrap_or(name);
+        let name = self.expand_aliases(name).replace('\\', "/");
         let from_main = self.folder.join(&name);
         let from_including = Path::new(including).with_file_name(&name);
         if !from_main.exists() && from_including.exists() { from_including } else { from_main }
+    }
+
+    /// Puts its folder in the place of each `$ALIAS` that PATHS has named.
+    fn expand_aliases(&self, name: &str) -> String {
+        let mut parts = name.split('$');
+        let mut expanded = parts.next().unwrap_or_default().to_owned();
+        for part in parts {
+            let after =
+                part.trim_start_matches(|letter: char| letter.is_alphanumeric() || "-_".contains(letter));
+            match self.aliases.get(&part[..part.len() - after.len()]) {
+                Some(folder) => expanded.extend([folder, after]),
+                None => expanded.extend(["$", part]),
+            }
+        }
+        expanded
     }
 }
 
@@ -185,52 +245,17 @@ fn read_plain_file(path: &Path) -> io::Result<Vec<u8>> {
     fs::read(path)
 }
 
-/// The keyword that opens a line. Among data that is being skipped, it must be known or stand alone.
-fn keyword_of(opening: &Opening, is_skipping: bool) -> Option<String> {
-    let word = opening.word;
-    let is_name = word.len() <= 40
-        && word.starts_with(|letter: char| letter.is_ascii_alphabetic())
-        && word.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-+".contains(letter));
-    let keyword = is_name.then(|| word.to_uppercase())?;
-    // Prose that lacks its `--` must not pass for `END` or `FIELD`.
-    let is_prose = keyword != word && !opening.is_alone && is_flag(&keyword);
-    let is_known = !matches!(meaning(&keyword), Meaning::Unknown);
-    (!is_prose && (is_known || opening.is_alone || !is_skipping)).then_some(keyword)
-}
-
-fn is_flag(keyword: &str) -> bool {
-    matches!(meaning(keyword), Meaning::Section(_) | Meaning::End | Meaning::Units(_))
-}
-
-/// A title is the rest of its line, or else the next line. An empty one must not swallow the units.
-fn skip_title(scanner: &mut Scanner, is_on_next_line: bool) {
-    if is_on_next_line {
-        let mut ahead = scanner.clone();
-        let is_needed = |word| matches!(meaning(word), Meaning::Units(_) | Meaning::Dimensions);
-        if ahead.next_opening().is_some_and(|next| next.is_alone && is_needed(next.word)) {
-            return;
-        }
-        *scanner = ahead;
+/// The rest of a keyword's line is a comment, unless it is a whole record and the keyword would else have none.
+fn has_record_beside(scanner: &Scanner, keyword: &str, line: &Line) -> bool {
+    let takes_one_record = match shape(keyword) {
+        Some(shape) => matches!(shape, Shape::Record | Shape::Array | Shape::Mnemonics),
+        None => !is_known(keyword) || matches!(meaning(keyword), Meaning::Include | Meaning::Array),
+    };
+    if !takes_one_record || !line.remainder.contains('/') {
+        return false;
     }
-    scanner.finish_line();
-}
-
-fn skip(scanner: &mut Scanner, keyword: &str, body: Body) -> Result<()> {
-    match body {
-        Body::Nothing => {}
-        Body::Record => drop(scanner.record(keyword)?),
-        Body::Records => while scanner.next_record(keyword)?.is_some() {},
-        Body::Until(end) => {
-            let unclosed = scanner.error(format!("{keyword} has no {end} in this file"));
-            loop {
-                scanner.finish_line();
-                match scanner.next_opening() {
-                    Some(opening) if opening.word.eq_ignore_ascii_case(end) => break,
-                    Some(_) => {}
-                    None => return Err(unclosed),
-                }
-            }
-        }
-    }
-    Ok(())
+    let is_above_keyword = scanner.line_below().is_none_or(|below| is_keyword(&below));
+    let opens_with_value =
+        line.remainder.starts_with(|first: char| first.is_ascii_digit() || ".-'\"".contains(first));
+    is_above_keyword && (opens_with_value || line.remainder.ends_with('/'))
 }

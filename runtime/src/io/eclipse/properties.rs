@@ -9,10 +9,10 @@ use crate::mesh::{CellArray, CellData, Group};
 /// NTG scales pore volume and level flow, and not vertical flow.
 const SCALED_BY_NTG: [&str; 3] = ["PORO", "PERMX", "PERMY"];
 
-/// Eclipse takes a porosity or permeability that is not given from the layer above.
+/// As in Eclipse, a porosity or permeability that the whole deck leaves open is that of the layer above.
 pub(super) fn fill_lower_layers(deck: &mut Deck, grid: [usize; 3]) {
     for (name, values) in &mut deck.arrays {
-        if matches!(role(name), Role::Porosity | Role::Permeability) {
+        if role(name).is_filled_from_above() {
             let count = fill_from_above(values, grid);
             if count > 0 {
                 deck.notices.push(format!(
@@ -33,8 +33,10 @@ pub(super) fn cell_data(
     let mut whole = CellData::default();
     for (name, mut values) in std::mem::take(&mut deck.arrays) {
         let role = role(&name);
-        if !matches!(role, Role::Extent | Role::Activity) {
-            values.iter_mut().for_each(|value| *value *= role.unit(units));
+        if !matches!(role, Role::Extent | Role::Activity | Role::Multiplier | Role::Derived | Role::Scratch) {
+            // An operation, such as the inverse of zero, may have left a cell without a number.
+            let in_si = |value: f64| if value.is_finite() { value * role.unit(units) } else { f64::NAN };
+            values.iter_mut().for_each(|value| *value = in_si(*value));
             let mut array = CellArray::new(&name, 1, values);
             array.is_in_si = role != Role::Other;
             whole.arrays.push(array);
@@ -43,7 +45,7 @@ pub(super) fn cell_data(
     let mut data = whole.inherited(cell_count, parents);
     deck.notices.extend(apply_net_to_gross(&mut data.arrays));
     deck.notices.extend(data.arrays.iter().filter_map(missing_values));
-    let own = data.arrays.iter().filter(|array| role(array.name()) == Role::Other && !is_region(array));
+    let own = data.arrays.iter().filter(|array| role(array.name()) == Role::Other);
     let own: Vec<_> = own.map(CellArray::name).collect();
     if !own.is_empty() {
         deck.notices
@@ -69,7 +71,7 @@ fn missing_values(array: &CellArray) -> Option<String> {
 }
 
 fn is_region(array: &CellArray) -> bool {
-    role(array.name()) == Role::Region || array.name().starts_with("FIP")
+    role(array.name()) == Role::Region
 }
 
 pub(super) fn region_groups(data: &CellData) -> Vec<Group> {

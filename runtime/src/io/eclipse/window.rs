@@ -1,6 +1,6 @@
 //! A box of cells, within which keywords give and change values.
 
-use super::scanner::Record;
+use super::record::Record;
 use crate::Result;
 use crate::mesh::lattice::{flat_index, indices};
 
@@ -17,7 +17,14 @@ impl Window {
         Self { grid, limits: [1, grid[0], 1, grid[1], 1, grid[2]] }
     }
 
-    /// The box of the six items of a record from `first` on. Those left to their defaults are as in this box.
+    /// The box of the six items of a record from `first` on. If all are left to their defaults it is this box,
+    /// and otherwise defaults are the ends of the grid.
+    pub fn next(self, record: &Record, first: usize) -> Result<Self> {
+        let has_limits = (first..first + 6).any(|index| record.get(index).is_some());
+        if has_limits { Self::whole(self.grid).changed_by(record, first) } else { Ok(self) }
+    }
+
+    /// This box with the limits that the six items of a record from `first` on give.
     pub fn changed_by(mut self, record: &Record, first: usize) -> Result<Self> {
         for (index, limit) in (first..).zip(&mut self.limits) {
             if record.get(index).is_some() {

@@ -5,7 +5,8 @@ use super::netcdf::NetCdf;
 use crate::mesh::{CellArray, MixedMesh};
 
 pub(super) fn add(mesh: &mut MixedMesh, source: &NetCdf, blocks: &Blocks) -> Result<(), String> {
-    let variables = if source.record_count > 0 { source.names("name_elem_var")? } else { Vec::new() };
+    let steps = source.step_count();
+    let variables = if steps > 0 { source.names("name_elem_var")? } else { Vec::new() };
     let mut first = 0;
     for block in blocks.of_dim(mesh.dim()) {
         let ordinal = block.ordinal;
@@ -21,8 +22,7 @@ pub(super) fn add(mesh: &mut MixedMesh, source: &NetCdf, blocks: &Blocks) -> Res
         }
         first += count;
     }
-    if source.record_count > 1 && !variables.is_empty() {
-        let steps = source.record_count;
+    if steps > 1 && !variables.is_empty() {
         mesh.notices
             .push(format!("the variables of the elements are those of the last of {steps} time steps"));
     }

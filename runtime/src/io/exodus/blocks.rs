@@ -94,14 +94,6 @@ impl Blocks {
     pub fn holding(&self, row: usize) -> &Block {
         &self.list[self.list.partition_point(|block| block.rows.end <= row)]
     }
-
-    pub fn elements_at(&self, rows: impl Iterator<Item = usize>) -> Elements {
-        let mut elements = Elements::default();
-        for element in rows.map(|row| self.elements.get(row)) {
-            elements.push(element.shape, element.corners.iter().copied());
-        }
-        elements
-    }
 }
 
 /// As in the Exodus library, the first letters of a type decide.

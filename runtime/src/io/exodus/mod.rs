@@ -1,4 +1,4 @@
-//! Reads Exodus meshes in classic netCDF.
+//! Reads Exodus meshes in classic netCDF and netCDF-4.
 //!
 //! `netcdf` gives the file's variables, `blocks` its elements, `sets` its groups of facets, and `arrays` the
 //! attributes and variables of its elements.
@@ -12,6 +12,7 @@ use blocks::Blocks;
 use netcdf::NetCdf;
 use poroform_elements::Point;
 
+use super::hidden;
 use super::unstructured::{BY_CORNERS, check_counts, tidy};
 use crate::mesh::{Elements, Entity, FacetGroup, Group, MixedMesh};
 
@@ -29,7 +30,7 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<MixedMesh, String> {
     let dim = blocks.dim()?;
     let rows: Vec<_> = blocks.of_dim(dim).flat_map(|block| block.rows.clone()).collect();
 
-    let mut mesh = MixedMesh::new(points, blocks.elements_at(rows.iter().copied()));
+    let mut mesh = MixedMesh::new(points, blocks.elements.select(rows.iter().copied()));
     add_blocks(&mut mesh, &blocks);
     sets::add_side_sets(&mut mesh, source, &blocks)?;
     sets::add_node_sets(&mut mesh, source)?;
@@ -43,6 +44,7 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<MixedMesh, String> {
         Entity::Cell(cell) => format!("element {} ({file})", rows[cell] + 1),
         Entity::Facet { facet, .. } => format!("member {} ({file})", facet + 1),
     });
+    hidden::drop_cells(&mut mesh)?;
     tidy(&mut mesh, false)?;
     Ok(mesh)
 }

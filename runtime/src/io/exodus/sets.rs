@@ -115,7 +115,7 @@ pub(super) fn add_node_sets(mesh: &mut MixedMesh, source: &NetCdf) -> Result<(),
 
 pub(super) fn add_facet_blocks(mesh: &mut MixedMesh, blocks: &Blocks) {
     for block in blocks.of_dim(mesh.dim() - 1) {
-        add_group(mesh, &block.label, "block", blocks.elements_at(block.rows.clone()));
+        add_group(mesh, &block.label, "block", blocks.elements.select(block.rows.clone()));
     }
 }
 

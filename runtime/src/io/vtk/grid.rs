@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use poroform_elements::{Basis, Point, families};
+use poroform_elements::{Basis, Point, families, reference};
 use pulp::bytemuck::{Pod, cast_slice};
 use rayon::prelude::*;
 
@@ -250,7 +250,7 @@ impl Points {
         let mut homes = Vec::new();
         let mut connectivity = Vec::with_capacity(cells.len() * map.per_cell());
         for &cell in cells {
-            let is_left_handed = mesh.determinant(cell, [0.0; 3]) < 0.0;
+            let is_left_handed = mesh.determinant(cell, reference::centre(kind)) < 0.0;
             let order = if is_left_handed { &mirrored_order } else { &plain_order };
             for &node in order {
                 let number = numbers[map.of(cell)[node] as usize].get_or_insert_with(|| {

@@ -5,10 +5,10 @@ use poroform_elements::{CellKind, Point, reference};
 use super::reservoir::{GROUPS, Reservoir};
 use super::ring::Frame;
 use crate::Result;
-use crate::mesh::geometry::difference;
 use crate::mesh::grid::SIDES;
 use crate::mesh::lattice::indices;
-use crate::mesh::simplices::{self, determinant};
+use crate::mesh::simplices;
+use crate::mesh::soundness::determinant_at;
 use crate::mesh::{Entity, FacetGroup, Group, Mesh, MixedMesh, Shape};
 
 /// In the order of [`GROUPS`].
@@ -135,16 +135,9 @@ impl Body {
 
     /// The determinant of a cell's map at each corner.
     fn corner_volumes(&self, cell: &[usize]) -> Vec<f64> {
-        let corners = reference::corners(self.kind);
-        let edge = |corner: [u8; 3], axis: usize| {
-            let end = |side: u8| {
-                let mut wanted = corner;
-                wanted[axis] = side;
-                corners.iter().position(|&other| other == wanted).map(|local| self.point(cell[local]))
-            };
-            end(1).zip(end(0)).map_or([0.0, 0.0, 1.0], |(to, from)| difference(to, from))
-        };
-        corners.iter().map(|&corner| determinant([0, 1, 2].map(|axis| edge(corner, axis)))).collect()
+        let points: Vec<_> = cell.iter().map(|&vertex| self.point(vertex)).collect();
+        let at_corner = |corner| determinant_at(self.kind, &points, reference::vertex(self.kind, corner));
+        (0..cell.len()).map(at_corner).collect()
     }
 
     pub fn into_mesh(mut self, reservoir: &Mesh, frame: Frame) -> Result<Mesh> {

@@ -7,6 +7,8 @@ use crate::mesh::Shape;
 const CUT_IT: &str = "cut the mesh into simplices with \
      `pyvista.read(\"FILE\").triangulate().save(\"mesh.vtu\")`";
 
+pub(super) const EMPTY: f64 = 0.0;
+
 /// Pixels and voxels list their corners row by row, not around each face.
 const ROW_BY_ROW: [usize; 8] = [0, 1, 3, 2, 4, 5, 7, 6];
 const IN_ORDER: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];

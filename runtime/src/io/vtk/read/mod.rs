@@ -11,9 +11,10 @@ mod piece;
 
 use piece::Grid;
 
+use crate::io::hidden::{self, DUPLICATE_CELL, GHOST_TYPE, is_marked};
 use crate::io::regions::regions;
 use crate::io::unstructured::{BY_CORNERS, tidy};
-use crate::mesh::{CellArray, Elements, Entity, FacetGroup, Group, MixedMesh};
+use crate::mesh::{CellArray, Entity, FacetGroup, Group, MixedMesh};
 
 /// The remedy for a file that VTK cannot have written as it is.
 const SAVE_AGAIN: &str = "correct the file, or save it again";
@@ -39,16 +40,18 @@ pub(in crate::io) fn read(bytes: &[u8], file: &str) -> Result<MixedMesh, String>
     let xml = parts.parse()?;
     let mut grid = piece::read_all(&xml, &parts)?;
 
-    let dim = grid.cells.iter().map(|cell| cell.shape.dim()).max().unwrap_or(0);
+    let dims = grid.dims();
+    let dim = dims.iter().copied().max().unwrap_or(0);
     if dim == 0 {
         return Err("the file has no cells other than points; save the mesh itself".into());
     }
-    let cell_rows = grid.rows_of_dim(dim);
-    let mut mesh = MixedMesh::new(std::mem::take(&mut grid.points), grid.elements(&cell_rows));
+    let cell_rows = grid.rows_of_dim(&dims, dim);
+    let mut mesh =
+        MixedMesh::new(std::mem::take(&mut grid.points), grid.cells.select(cell_rows.iter().copied()));
     mesh.cell_data.arrays = grid.arrays_at(&cell_rows);
     mesh.cell_groups = groups(&grid, &mesh.cell_data.arrays);
-    let facet_rows = add_facet_groups(&mut mesh, &grid, &grid.rows_of_dim(dim - 1));
-    mesh.notices = notices(&grid, dim);
+    let facet_rows = add_facet_groups(&mut mesh, &grid, &grid.rows_of_dim(&dims, dim - 1));
+    mesh.notices = notices(&grid, &dims, dim);
     mesh.notices.extend(parts.notice.clone());
     let file = file.to_owned();
     mesh.describe = Box::new(move |entity| {
@@ -58,26 +61,28 @@ pub(in crate::io) fn read(bytes: &[u8], file: &str) -> Result<MixedMesh, String>
         };
         format!("cell {row} ({file})")
     });
+    hidden::drop_cells(&mut mesh)?;
     tidy(&mut mesh, grid.piece_count > 1)?;
     Ok(mesh)
 }
 
 impl Grid {
-    fn rows_of_dim(&self, dim: usize) -> Vec<usize> {
-        let rows = (0..self.cells.len()).filter(|&row| self.cells.get(row).shape.dim() == dim);
-        let ghosts = self.arrays.iter().find(|array| array.name() == "vtkGhostType");
-        // The lowest bit marks a copy of a cell of another piece, which is that piece's to give.
-        let is_copy = |row: usize| ghosts.is_some_and(|ghosts| ghosts.values()[row] as u8 & 1 == 1);
-        let own: Vec<_> = rows.clone().filter(|&row| !is_copy(row)).collect();
-        if own.is_empty() { rows.collect() } else { own }
+    /// The dimension of each cell. Empty ones count among the highest, so that they keep their rows in tables.
+    fn dims(&self) -> Vec<usize> {
+        let mut dims: Vec<_> = self.cells.iter().map(|cell| cell.shape.dim()).collect();
+        let highest = dims.iter().copied().max().unwrap_or(0);
+        self.empty_rows.iter().for_each(|&row| dims[row] = highest);
+        dims
     }
 
-    fn elements(&self, rows: &[usize]) -> Elements {
-        let mut elements = Elements::default();
-        for cell in rows.iter().map(|&row| self.cells.get(row)) {
-            elements.push(cell.shape, cell.corners.iter().copied());
-        }
-        elements
+    fn rows_of_dim(&self, dims: &[usize], dim: usize) -> Vec<usize> {
+        let rows = (0..dims.len()).filter(|&row| dims[row] == dim);
+        let ghosts = self.arrays.iter().find(|array| array.name() == GHOST_TYPE);
+        // A copy of a cell of another piece is that piece's to give.
+        let is_copy =
+            |row: usize| ghosts.is_some_and(|ghosts| is_marked(ghosts.values()[row], DUPLICATE_CELL));
+        let own: Vec<_> = rows.clone().filter(|&row| !is_copy(row)).collect();
+        if own.is_empty() { rows.collect() } else { own }
     }
 
     fn arrays_at(&self, rows: &[usize]) -> Vec<CellArray> {
@@ -116,24 +121,28 @@ fn add_facet_groups(mesh: &mut MixedMesh, grid: &Grid, rows: &[usize]) -> Vec<Ve
     let mut add = |group: &Group| {
         let members: Vec<_> = group.members().iter().map(|&member| rows[member]).collect();
         let name = group.name().map(String::from);
-        mesh.facet_groups.push(FacetGroup::new(name, group.number(), grid.elements(&members)));
+        mesh.facet_groups.push(FacetGroup::new(
+            name,
+            group.number(),
+            grid.cells.select(members.iter().copied()),
+        ));
         members
     };
     groups.iter().map(&mut add).collect()
 }
 
-fn notices(grid: &Grid, dim: usize) -> Vec<String> {
+fn notices(grid: &Grid, dims: &[usize], dim: usize) -> Vec<String> {
     let mut notices = Vec::new();
     if grid.is_high_order {
         notices.push(BY_CORNERS.to_owned());
     }
-    let left_out = grid.cells.iter().filter(|cell| cell.shape.dim() + 1 < dim).count();
+    let left_out = dims.iter().filter(|&&own| own + 1 < dim).count();
     if left_out > 0 {
         notices
             .push(format!("{left_out} cells are left out, as they are of lower dimension than the facets"));
     }
-    let with_ghosts = grid.cells.iter().filter(|cell| cell.shape.dim() == dim).count();
-    if grid.piece_count == 1 && grid.rows_of_dim(dim).len() < with_ghosts {
+    let with_ghosts = dims.iter().filter(|&&own| own == dim).count();
+    if grid.piece_count == 1 && grid.rows_of_dim(dims, dim).len() < with_ghosts {
         notices.push(
             "the file has ghost cells, which are left out, so it seems to be one piece of a larger mesh"
                 .into(),

@@ -7,6 +7,7 @@ use super::data::{self, ArrayReader, at};
 use super::document::Parts;
 use super::{SAVE_AGAIN, cell_type};
 use crate::io::format::BY_PYVISTA;
+use crate::io::hidden::{GHOST_TYPE, HIDDEN_CELL, HIDDEN_POINT, is_marked};
 use crate::io::scalar::{Scalar, index_below};
 use crate::io::unstructured::{MAX_VALUES, check_counts};
 use crate::mesh::{CellArray, Elements, Shape};
@@ -19,6 +20,8 @@ pub(super) struct Grid {
     pub arrays: Vec<CellArray>,
     /// The names of those that the file stores as integers.
     pub integer_arrays: Vec<String>,
+    /// The cells of VTK's empty type, which a blanked cell of a structured grid gets. They stand here as points.
+    pub empty_rows: Vec<usize>,
     pub is_high_order: bool,
     pub piece_count: usize,
 }
@@ -28,6 +31,7 @@ pub(super) fn read_all(xml: &Document, parts: &Parts) -> Result<Grid, String> {
     check_kind(root)?;
     let mut reader = ArrayReader::new(xml, &parts.appended)?;
     let mut grid = Grid::default();
+    let mut hidden_points = Vec::new();
     for piece in children(child(root, "UnstructuredGrid")?, "Piece") {
         let point_count = data::count(piece, "NumberOfPoints", None)?;
         let cell_count = data::count(piece, "NumberOfCells", None)?;
@@ -36,12 +40,25 @@ pub(super) fn read_all(xml: &Document, parts: &Parts) -> Result<Grid, String> {
         check_counts(total_points, total_cells).map_err(|error| at(piece, error))?;
         if cell_count > 0 {
             grid.add_cells(&mut reader, child(piece, "Cells")?, cell_count, point_count)?;
+            let hidden = hidden_points_of(&mut reader, piece, point_count)?;
+            hidden_points.extend(hidden.into_iter().map(|point| grid.points.len() + point));
             grid.add_points(&mut reader, child(piece, "Points")?, point_count)?;
             grid.add_cell_data(&mut reader, piece, cell_count)?;
             grid.piece_count += 1;
         }
     }
+    grid.mark_hidden(&hidden_points);
     Ok(grid)
+}
+
+/// The hidden ones among the `count` points of a piece, in order.
+fn hidden_points_of(reader: &mut ArrayReader, piece: Node, count: usize) -> Result<Vec<usize>, String> {
+    let mut arrays = children(piece, "PointData").flat_map(|section| children(section, "DataArray"));
+    let Some(array) = arrays.find(|array| array.attribute("Name") == Some(GHOST_TYPE)) else {
+        return Ok(Vec::new());
+    };
+    let marks = reader.read(array, count)?;
+    Ok((0..count).filter(|&point| is_marked(marks[point], HIDDEN_POINT)).collect())
 }
 
 fn check_kind(root: Node) -> Result<(), String> {
@@ -70,6 +87,25 @@ fn child<'a, 'b>(node: Node<'a, 'b>, tag: &'static str) -> Result<Node<'a, 'b>, 
 }
 
 impl Grid {
+    /// Marks as hidden the empty cells, and those that have any of these `points`, which are in order.
+    fn mark_hidden(&mut self, points: &[usize]) {
+        if points.is_empty() && self.empty_rows.is_empty() {
+            return;
+        }
+        let known = self.arrays.iter().position(|array| array.name() == GHOST_TYPE);
+        let index = known.unwrap_or(self.arrays.len());
+        if known.is_none() {
+            self.arrays.push(CellArray::new(GHOST_TYPE, 1, vec![0.0; self.cells.len()]));
+        }
+        let is_hidden = |point: &usize| points.binary_search(point).is_ok();
+        let at_points =
+            (0..self.cells.len()).filter(|&row| self.cells.get(row).corners.iter().any(is_hidden));
+        let marks = &mut self.arrays[index].values;
+        for row in at_points.chain(self.empty_rows.iter().copied()) {
+            marks[row] = f64::from(marks[row] as u8 | HIDDEN_CELL);
+        }
+    }
+
     fn add_points(&mut self, reader: &mut ArrayReader, section: Node, count: usize) -> Result<(), String> {
         let array = child(section, "DataArray")?;
         let width = data::count(array, "NumberOfComponents", Some(3))?;
@@ -112,6 +148,11 @@ impl Grid {
     }
 
     fn add_cell(&mut self, number: f64, points: &[f64], point_count: usize) -> Result<(), String> {
+        if number == cell_type::EMPTY {
+            self.empty_rows.push(self.cells.len());
+            self.cells.push(Shape::Point, [0]);
+            return Ok(());
+        }
         let (shape, corners) = cell_type::corners(number, points.len())?;
         if let Some(point) = points.iter().find(|&&point| index_below(point, point_count).is_none()) {
             return Err(format!(
@@ -128,6 +169,9 @@ impl Grid {
         for array in children(piece, "CellData").flat_map(|section| children(section, "DataArray")) {
             let (Some(name), Some(scalar)) = (array.attribute("Name"), data::scalar(array)) else { continue };
             let width = data::count(array, "NumberOfComponents", Some(1))?.max(1);
+            if name == GHOST_TYPE && width > 1 {
+                return Err(at(array, format!("`{GHOST_TYPE}` has {width} components; {SAVE_AGAIN}")));
+            }
             let values = reader.read(array, count.saturating_mul(width))?;
             match self.arrays.iter_mut().find(|known| known.name() == name) {
                 Some(known) => known.values.extend(values),
