@@ -63,11 +63,16 @@ fn drop_facets(mesh: &mut MixedMesh, hidden: &[usize], shown: &[usize]) -> Vec<V
     for side in sides(&mesh.cells, shown) {
         lost.remove(&side);
     }
+    // An empty cell has no sides to tell its facets by.
+    let mut is_shown = vec![false; mesh.points.len()];
+    shown.iter().flat_map(|&cell| mesh.cells.get(cell).corners).for_each(|&point| is_shown[point] = true);
+    let is_lost = |corners: &[usize]| {
+        corners.iter().any(|&point| !is_shown[point]) || lost.contains(&sorted(corners.iter().copied()))
+    };
     let mut origins = Vec::new();
     for (group, mut members) in std::mem::take(&mut mesh.facet_groups).into_iter().enumerate() {
         let facets = &members.facets;
-        let remains = |&facet: &usize| !lost.contains(&sorted(facets.get(facet).corners.iter().copied()));
-        let kept: Vec<_> = (0..facets.len()).filter(remains).collect();
+        let kept: Vec<_> = (0..facets.len()).filter(|&facet| !is_lost(facets.get(facet).corners)).collect();
         if !kept.is_empty() {
             members.facets = facets.select(kept.iter().copied());
             mesh.facet_groups.push(members);

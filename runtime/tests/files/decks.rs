@@ -6,26 +6,15 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::*;
 
-const FOOT: f64 = 0.3048;
-const MILLIDARCY: f64 = 1e-3 * 1e-6 * 1e-3 * 1e-2 / 1e-4 / 101_325.0;
+pub const FOOT: f64 = 0.3048;
+pub const MILLIDARCY: f64 = 1e-3 * 1e-6 * 1e-3 * 1e-2 / 1e-4 / 101_325.0;
 
 /// Three by two by two cells of 10 by 20 by 2 m, from a depth of 100 m.
-const BLOCKS: &str = "RUNSPEC\nDIMENS\n3 2 2 /\nGRID\nDX\n12*10 /\nDY\n12*20 /\nDZ\n12*2 /\nTOPS\n6*100 /\n";
+pub const BLOCKS: &str =
+    "RUNSPEC\nDIMENS\n3 2 2 /\nGRID\nDX\n12*10 /\nDY\n12*20 /\nDZ\n12*2 /\nTOPS\n6*100 /\n";
 
 pub fn blocks(more: &str) -> Result<Mesh> {
     read("a.DATA", format!("{BLOCKS}{more}"))
-}
-
-/// One column of cells of 1 by 1 m, each with the depths of the two ends in x of its top and of its bottom.
-fn column(cells: &[[f64; 4]], more: &str) -> Mesh {
-    let depths = cells.iter().map(|[a, b, c, d]| format!("{a} {b} {a} {b} {c} {d} {c} {d}\n"));
-    let pillars = "0 0 0 0 0 1  1 0 0 1 0 1  0 1 0 0 1 1  1 1 0 1 1 1";
-    let depths: String = depths.collect();
-    read(
-        "a.grdecl",
-        format!("SPECGRID\n1 1 {} 1 F /\nCOORD\n{pillars} /\nZCORN\n{depths}/\n{more}", cells.len()),
-    )
-    .unwrap()
 }
 
 #[test]
@@ -80,20 +69,6 @@ fn units_and_options_are_not_mistaken() {
 }
 
 #[test]
-fn boxes_and_operations_act_as_in_opm_flow() {
-    let mesh = &blocks(
-        "BOX\n1 3 1 2 1 1 /\nPORO\n.1 .2 .3 .4 .5 .6 /\nENDBOX\n\
-         EQUALS\nA 1 /\nB 1 /\nA 2 2 2 1 1 1 1 /\nB 3 /\n/\n\
-         BOX\n1 3 2 2 2 2 /\nADD\nA 10 /\n/\nMULTIPLY\nA 2 3 3 1 2 2 2 /\n/\nCOPY\nA B /\n/\nMAXVALUE\nB 20 /\n/",
-    )
-    .unwrap();
-    assert_eq!(values(mesh, "PORO"), [0.1, 0.2, 0.3, 0.4, 0.5, 0.6].repeat(2));
-    assert_eq!(values(mesh, "A"), [1, 2, 1, 1, 1, 1, 1, 1, 2, 11, 11, 22].map(f64::from));
-    assert_eq!(values(mesh, "B"), [1, 3, 1, 1, 1, 1, 1, 1, 1, 11, 11, 20].map(f64::from));
-    assert_notes(mesh, &["PORO is not given in 6 cells", "no change of unit: A, B"]);
-}
-
-#[test]
 fn net_to_gross_scales_pore_volume_and_level_flow() {
     let mesh =
         &blocks("NTG\n0 11*0.5 /\nEQUALS\nPORO 0.25 /\nPERMX 8 /\n/\nCOPY\nPERMX PERMY /\nPERMX PERMZ /\n/")
@@ -103,23 +78,6 @@ fn net_to_gross_scales_pore_volume_and_level_flow() {
         assert_close(values(mesh, name)[0], millidarcies * MILLIDARCY);
     }
     assert_notes(mesh, &["multiplied by NTG", "inactive because their NTG is 0"]);
-}
-
-#[test]
-fn pinch_outs_are_opened_and_leave_no_crack() {
-    let wedge = &column(&[[10.0, 10.0, 12.0, 10.0], [12.0, 10.0, 14.0, 14.0]], "");
-    assert_eq!((wedge.cell_count(), wedge.boundary().len()), (2, 10));
-    assert_notes(wedge, &["largest shift is 0.01 m", "taken as metres"]);
-
-    let cells = [[10.0; 4], [10.0, 10.0, 12.0, 12.0], [12.0; 4], [12.0, 12.0, 14.0, 14.0]];
-    let bridged = &column(&cells, "ACTNUM\n1 1 0 1 /\nPORO\n.1 .2 0 .4 /");
-    assert_eq!(values(bridged, "PORO"), [0.2, 0.2, 0.4]);
-    assert_eq!(bridged.facets_in("top").unwrap().len(), 1);
-    assert_close(volume(bridged), 4.0);
-    assert_notes(bridged, &["1 active cells have no thickness", "1 pinched-out cells"]);
-
-    let layers = [0.0, 2.0, 4.0].map(|top| [top, top, top + 2.0, top + 2.0]);
-    assert_notes(&column(&layers, "ACTNUM\n1 0 1 /"), &["cavities"]);
 }
 
 /// A turned grid on leaning pillars, with folds, throws, pinch-outs and inactive cells.
@@ -154,8 +112,34 @@ fn rough_grids_give_valid_cells_and_take_a_burden() {
         let mesh = read("a.grdecl", rough_deck(rng)).unwrap();
         let named: usize = mesh.facet_groups().map(|group| group.members().len()).sum();
         assert_eq!(named, mesh.boundary().len());
+        assert_eq!(mesh.to_simplices().unwrap().boundary().len(), 2 * named);
         burden::check_box(&mesh.with_burden(&Burden::new()).unwrap());
     }
+}
+
+#[test]
+fn tangled_pillars_of_inactive_columns_do_not_spoil_a_burden() {
+    let pillar = |(i, j)| match (i, j) {
+        (3, 2..) => "6*0\n".into(),
+        _ => format!("{i}0 {j}0 0 {i}0 {j}0 1\n"),
+    };
+    let pillars: String = (0..4).flat_map(|j| (0..4).map(move |i| (i, j))).map(pillar).collect();
+    let deck = format!("DIMENS\n3 3 1 /\nCOORD\n{pillars}/\nZCORN\n36*100 36*102 /\nACTNUM\n5*1 0 1 1 0 /");
+    let mesh = &read("a.grdecl", deck).unwrap().with_burden(&Burden::new()).unwrap();
+    burden::check_box(mesh);
+    assert_close(volume_in(mesh, "reservoir"), 7.0 * 200.0);
+}
+
+#[test]
+fn an_alias_may_stand_anywhere_in_a_path() {
+    let main = edit(BLOCKS, "GRID", "PATHS\nCASE 'high' /\nIN '.\\in' /\n/\nGRID");
+    for name in ["in/$CASE/high.inc", "$IN/high/$CASE.inc", "./$IN/$CASE/$CASE.inc"] {
+        let main = format!("{main}INCLUDE\n'{name}' /");
+        let mesh =
+            read_all(&[("a.DATA", main.as_bytes()), ("in/high/high.inc", b"PORO\n12*0.25 /")]).unwrap();
+        assert_eq!(values(&mesh, "PORO"), [0.25; 12]);
+    }
+    assert_refused(blocks("INCLUDE\n'$LOW/a.inc' /"), &["line 14", "$LOW/a.inc"]);
 }
 
 #[test]
@@ -189,7 +173,7 @@ fn keywords_that_are_not_honoured_draw_notices() {
         ("MULTX-", "EQUALS\n'MULTX-' 0.5 /\n/"),
         ("PORV", "EDIT\nMULTIPLY\nPORV 2 /\n/"),
         ("MULTFLT", "MULTFLT\nF 0 /\n/"),
-        ("EQUALREG", "EQUALREG\nPORO 0.3 1 /\n/"),
+        ("COPYBOX", "COPYBOX\nPORO 1 1 1 1 1 1 2 2 1 1 1 1 /\n/"),
         ("MAPAXES", "MAPAXES\n0 1 0 0 1 0 /"),
         ("CARFIN", "CARFIN\nL 1 1 1 1 1 1 2 1 1 /\nPORO\n2*0.3 /\nENDFIN"),
         ("NOVEL", "NOVEL\nYES 1 /"),
@@ -211,7 +195,10 @@ fn faults_are_named_and_located() {
     let refused = |more, phrases| assert_refused(blocks(more), phrases);
     refused("PORO\n11*0.2 /", &["a.DATA, line 14", "PORO has 11 values, but needs 12"]);
     refused("PORO\n99999999999*0.2 /", &["line 14", "more than the 12"]);
-    refused("PORO\n12*0,2 /", &["line 14", "`12*0,2`"]);
+    refused("PORO\n12*0,2 /", &["line 14", "a comma separates"]);
+    refused("DZ\n2,5 2,5 2,5 2,5 2,5 2,5 /", &["line 14", "decimal commas"]);
+    refused("EQUALS\nPORO 0,2 /\n/", &["line 14", "`0,2` could be one value or two"]);
+    refused("PORO 6*0.2\n6*0.3 /", &["PORO has 6 values", "the line below"]);
     refused("PORO\n12*0.2\nNTG\n12*1 /", &["line 15", "`NTG`", "`/`"]);
     refused("PORO\n12*0.2", &["ends within PORO"]);
     refused("BOX\n1 4 1 1 1 1 /", &["line 14", "beyond the grid"]);

@@ -4,8 +4,8 @@ use crate::*;
 
 #[test]
 fn every_version_gives_the_house() {
-    for version in [1, 2, 5] {
-        let mesh = &sample(&format!("house-cdf{version}.exo"));
+    for version in ["cdf1", "cdf2", "cdf5", "netcdf4", "netcdf4-classic"] {
+        let mesh = &sample(&format!("house-{version}.exo"));
         check_house(mesh);
         assert_close(volume_in(mesh, "roof"), 1.0 / 3.0);
         assert_close(volume_in(mesh, "30"), 0.5);
@@ -87,7 +87,19 @@ fn faults_are_named() {
     assert_refused(edited(b"num_el_blk", b"other"), &["not an Exodus mesh"]);
     assert_refused(edited(b"num_nodes", b"num_nodes\0\0\0\x7F"), &["MAX_NODES"]);
     assert_refused(edited(b"num_elem\0", b"num_elem\x7F"), &["MAX_CELLS"]);
-    for length in (4..clean.len()).step_by(11) {
-        assert_refused(read("a.exo", &clean[..length]), &["truncated"]);
+}
+
+#[test]
+fn a_truncated_file_is_refused() {
+    for (name, step) in [("house-cdf1.exo", 11), ("house-netcdf4.exo", 211)] {
+        let clean = std::fs::read(sample_path(name)).unwrap();
+        for length in (4..clean.len()).step_by(step) {
+            assert_refused(read("a.exo", &clean[..length]), &["a.exo", "truncated"]);
+        }
     }
+}
+
+#[test]
+fn variables_that_are_declared_and_not_stored_take_no_memory() {
+    assert_refused(Mesh::read(sample_path("hollow.nc")), &["`coordx`", "cannot hold its 150000000 values"]);
 }

@@ -14,7 +14,7 @@ fn the_content_decides_before_the_extension() {
 fn other_formats_are_named_with_a_remedy() {
     let hdf = b"\x89HDF\r\n\x1a\n";
     let cases: [(&str, &[u8], [&str; 2]); 9] = [
-        ("a.exo", hdf, ["netCDF-4", "nccopy"]),
+        ("a.exo", hdf, ["netCDF", "truncated"]),
         ("a.med", hdf, ["MED", "meshio convert"]),
         ("a.h5", hdf, ["XDMF", "meshio convert"]),
         ("a", b"<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">", ["XDMF", "meshio convert"]),

@@ -101,7 +101,7 @@ class Exodus:
         for dimension, length in zip(dimensions, np.shape(values), strict=True):
             if dimension not in self.file.dimensions:
                 self.file.createDimension(dimension, length)
-        variable = self.file.createVariable(name, kind, dimensions)
+        variable = self.file.createVariable(name, kind, dimensions, zlib=self.file.data_model == "NETCDF4")
         variable[:] = values
         return variable
 
@@ -148,14 +148,26 @@ def write_exodus_house(name: str, version: str) -> None:
     out.file.close()
 
 
-def write_exodus_shells() -> None:
+def write_exodus_shells(name: str, ghost_types: list[int]) -> None:
     """A rectangle of 2 by 3 and a triangle beside it, in 3D as Cubit writes surfaces, with their lower edges."""
-    out = Exodus("shells", "NETCDF3_CLASSIC", [[0, 0, 0], [2, 0, 0], [2, 3, 0], [0, 3, 0], [6, 0, 0]])
+    out = Exodus(name, "NETCDF3_CLASSIC", [[0, 0, 0], [2, 0, 0], [2, 3, 0], [0, 3, 0], [6, 0, 0]])
     out.labels("eb", "num_el_blk", {1: "", 2: ""})
     out.blocks([("SHELL4", [[0, 1, 2, 3]]), ("TRI3", [[2, 1, 4]])])
     out.labels("ss", "num_side_sets", {1: "base"})
     out.side_sets([[(1, 3), (2, 4)]])
+    if ghost_types:
+        out.names("name_elem_var", "num_elem_var", ["vtkGhostType"])
+    for n, marks in enumerate(ghost_types, 1):
+        out.put(f"vals_elem_var1eb{n}", "f8", ["time_step", f"num_el_in_blk{n}"], [[marks], [marks]])
     out.file.close()
+
+
+def write_hollow_exodus() -> None:
+    """A small file that declares very many nodes and stores none, as netCDF-4 allows."""
+    with netCDF4.Dataset(FOLDER / "hollow.nc", "w") as file:
+        for name, length in {"num_dim": 1, "num_nodes": 150_000_000, "num_el_blk": 1}.items():
+            file.createDimension(name, length)
+        file.createVariable("coordx", "f8", ["num_nodes"], zlib=True)
 
 
 def write_gmsh(name: str, order: int, version: float, binary: int) -> None:
@@ -184,7 +196,11 @@ def main() -> None:
     write_vtus()
     for number, version in [(1, "CLASSIC"), (2, "64BIT_OFFSET"), (5, "64BIT_DATA")]:
         write_exodus_house(f"house-cdf{number}", f"NETCDF3_{version}")
-    write_exodus_shells()
+    write_exodus_house("house-netcdf4", "NETCDF4")
+    write_exodus_house("house-netcdf4-classic", "NETCDF4_CLASSIC")
+    write_exodus_shells("shells", [])
+    write_exodus_shells("hidden", [0, 32])
+    write_hollow_exodus()
     write_gmsh("hybrid-22", 1, 2.2, 0)
     write_gmsh("hybrid-quadratic-41b", 2, 4.1, 1)
 

@@ -2,11 +2,16 @@
 //! `generate.py` describes the samples that other programs wrote.
 
 mod burden;
+mod concave;
 mod cutting;
 mod decks;
 mod exodus;
 mod foreign;
+mod hidden;
+mod layers;
 mod mutations;
+mod operations;
+mod spellings;
 mod vtu;
 
 use std::{fs, path::PathBuf};

@@ -31,6 +31,12 @@ pub fn ascii(pieces: &[(&[[f64; 3]], Cells)]) -> String {
     text + "</UnstructuredGrid></VTKFile>"
 }
 
+/// Adds an array of whole numbers to the `section` of a file with one piece.
+pub fn with_data(file: &str, section: &str, attributes: &str, numbers: &str) -> String {
+    let array = format!("<DataArray type='Int32' {attributes} format='ascii'>{numbers}</DataArray>");
+    edit(file, "</Piece>", &format!("<{section}>{array}</{section}></Piece>"))
+}
+
 const SQUARE: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]];
 
 #[test]
@@ -60,6 +66,24 @@ fn an_upright_section_is_turned_with_its_vectors() {
     assert_notes(mesh, &["z is read as y", "`k`"]);
     let tilted = SQUARE.map(|[x, y, _]| [x, y, y]);
     assert_refused(read("a.vtu", ascii(&[(&tilted, &[(8, &[0, 1, 2, 3])])])), &["a.vtu", "rotate"]);
+}
+
+#[test]
+fn the_tensors_of_an_upright_section_are_turned() {
+    // The digits of each entry are the file's axes, from 1.
+    let planes = [
+        (SQUARE.map(|[x, y, _]| [x, 0.0, y]), [11, 33, 22, 13, 23, 12], [11, 13, 12, 31, 33, 32, 21, 23, 22]),
+        (SQUARE.map(|[x, y, _]| [5.0, x, y]), [22, 33, 11, 23, 13, 12], [22, 23, 21, 32, 33, 31, 12, 13, 11]),
+    ];
+    for (points, symmetric, full) in planes {
+        let file = ascii(&[(&points, &[(8, &[0, 1, 2, 3])])]);
+        let file = with_data(&file, "CellData", "Name='six' NumberOfComponents='6'", "11 22 33 12 23 13");
+        let file =
+            with_data(&file, "CellData", "Name='nine' NumberOfComponents='9'", "11 12 13 21 22 23 31 32 33");
+        let mesh = &read("a.vtu", file).unwrap();
+        assert_eq!(values(mesh, "six"), symmetric.map(f64::from));
+        assert_eq!(values(mesh, "nine"), full.map(f64::from));
+    }
 }
 
 #[test]

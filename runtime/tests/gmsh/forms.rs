@@ -23,7 +23,10 @@ fn encodings_line_ends_and_spacing_do_not_matter() {
             assert_same(text.trim_end(), &clean);
             assert_same(format!("\u{FEFF}{text}"), &clean);
             assert_same(text.chars().map(|c| c as u8).collect::<Vec<_>>(), &clean);
-            assert_same(text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>(), &clean);
+            assert_same(
+                format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>(),
+                &clean,
+            );
         }
     }
 }
