@@ -79,6 +79,18 @@ fn gaps_between_corner_points_are_cavities_or_burden() {
 }
 
 #[test]
+fn pinch_lets_flow_cross_a_gap() {
+    let sands = [100.0, 150.0].map(|top| [top, top, top + 10.0, top + 10.0]);
+    for (record, is_crossed) in
+        [("/", true), ("0.5 GAP 50 /", true), ("0.5 GAP 30 /", false), ("1* NOGAP /", false)]
+    {
+        let mesh = &column(&sands, &format!("PINCH\n{record}"));
+        assert_volumes(mesh, &[10.0; 2]);
+        assert_eq!(mesh.boundary().len(), if is_crossed { 10 } else { 12 }, "{record}");
+    }
+}
+
+#[test]
 fn layers_touch_where_their_gap_is_closed() {
     let surfaces: [&[f64]; 4] = [
         &[100.0; 6],

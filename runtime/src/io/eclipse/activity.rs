@@ -33,8 +33,9 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    /// Also removes overlaps from the `corners`, and adds the layers of the gaps to them.
-    pub fn new(deck: &mut Deck, corners: &mut Corners) -> Result<Self, String> {
+    /// Also removes overlaps from the `corners`, and adds the layers of the gaps to them. The deck's unit of length
+    /// is so many `metres`.
+    pub fn new(deck: &mut Deck, corners: &mut Corners, metres: f64) -> Result<Self, String> {
         let grid = corners.grid;
         let states = with_pore_volume(deck, grid);
         let mut activity = Self { grid, states, deck_layers: (0..grid[2]).collect(), mean_thickness: 0.0 };
@@ -50,7 +51,7 @@ impl Activity {
         if !activity.states.contains(&State::Active) {
             return Err("no active cell of the deck has any thickness".into());
         }
-        activity.insert_gap_layers(corners);
+        activity.insert_gap_layers(corners, activity.touching().max(deck.widest_crossed_gap * metres));
         let bridged = activity.bridge_pinched(corners);
         let [gaps, enclosed] = activity.count_enclosed();
         let tellings = [
@@ -97,10 +98,15 @@ impl Activity {
         indices(self.grid).filter(|&at| self.is_in_mesh(at))
     }
 
-    /// The number in the deck of the cell whose data a cell of the mesh has.
-    pub fn parent(&self, [i, j, k]: [usize; 3]) -> usize {
-        let active = (0..=k).rev().find(|&k| self.is_active([i, j, k])).unwrap_or(k);
-        flat_index([i, j, self.deck_layers[active]], self.grid)
+    /// The active cell whose data a cell of the mesh has: itself, or the one that it is a slice of.
+    pub fn owner(&self, at @ [i, j, k]: [usize; 3]) -> [usize; 3] {
+        (0..=k).rev().map(|k| [i, j, k]).find(|&above| self.is_active(above)).unwrap_or(at)
+    }
+
+    /// The number in the deck of a cell's [owner](Self::owner).
+    pub fn parent(&self, at: [usize; 3]) -> usize {
+        let [i, j, k] = self.owner(at);
+        flat_index([i, j, self.deck_layers[k]], self.grid)
     }
 
     pub fn name(&self, at: [usize; 3]) -> String {
@@ -138,10 +144,11 @@ impl Activity {
         count
     }
 
-    /// A gap is like a layer of inactive cells, which pinches out where the gap is closed.
-    fn insert_gap_layers(&mut self, corners: &mut Corners) {
+    /// A gap is like a layer of inactive cells, which pinches out where the gap is closed. Layers whose gaps are
+    /// all within `crossed` get none, and are later moved together.
+    fn insert_gap_layers(&mut self, corners: &mut Corners, crossed: f64) {
         let is_parted = |upper: [usize; 3], lower: [usize; 3]| {
-            self.is_active(upper) && self.is_active(lower) && corners.gap(upper, lower) > self.touching()
+            self.is_active(upper) && self.is_active(lower) && corners.gap(upper, lower) > crossed
         };
         let has_gap = |k: usize| self.columns().any(|[i, j]| is_parted([i, j, k], [i, j, k + 1]));
         let has_gap: Vec<_> = (0..self.grid[2]).map(has_gap).collect();

@@ -31,6 +31,8 @@ pub(super) struct Deck {
     pub grid_unit: Option<f64>,
     /// The array whose regions an operation means if it names none.
     pub default_regions: &'static str,
+    /// The widest gap between two layers that flow crosses.
+    pub widest_crossed_gap: f64,
     /// The present box, once the grid has a size.
     pub window: Option<Window>,
     /// One value for each cell, which is NaN if none was given.
@@ -51,6 +53,7 @@ impl Deck {
             units: None,
             grid_unit: None,
             default_regions: "FLUXNUM",
+            widest_crossed_gap: 0.0,
             window: None,
             arrays: BTreeMap::new(),
             geometry: HashMap::new(),
@@ -146,6 +149,16 @@ impl Deck {
         let record = scanner.record("GRIDOPTS")?;
         let has_regions = record.get(1).is_some() && record.whole(1)? > 0;
         self.default_regions = if has_regions { "MULTNUM" } else { "FLUXNUM" };
+        Ok(())
+    }
+
+    /// Only what PINCH says of empty gaps is read. Flow crosses any, unless NOGAP or a width limits that.
+    pub fn read_pinch(&mut self, scanner: &mut Scanner) -> Result<()> {
+        self.pass_over("PINCH", scanner.place());
+        let record = scanner.record("PINCH")?;
+        let is_limited = record.get(1).is_some_and(|option| option.eq_ignore_ascii_case("NOGAP"));
+        self.widest_crossed_gap =
+            if is_limited { record.number_or(0, 1e-3)? } else { record.number_or(2, f64::INFINITY)? };
         Ok(())
     }
 

@@ -12,9 +12,8 @@ const NAMES: &str =
 /// The function that item `first` of a record names. The source and two constants follow that.
 pub(super) fn read(record: &Record, first: usize) -> Result<Function> {
     let name = record.text(first, "a function")?.to_uppercase();
-    let constant = |index: usize| record.get(index).map_or(Ok(0.0), |_| record.number(index));
-    let a = constant(first + 2)?;
-    let b = constant(first + 3)?;
+    let a = record.number_or(first + 2, 0.0)?;
+    let b = record.number_or(first + 3, 0.0)?;
     let function: fn(f64, f64, f64, f64) -> f64 = match name.as_str() {
         "MULTA" => |_, x, a, b| a * x + b,
         "POLY" => |old, x, a, b| old + a * libm::pow(x, b),

@@ -52,7 +52,7 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
     let mut corners = Corners::take(&mut deck, grid, metres)?;
     tell_of_keywords(&mut deck);
     properties::fill_lower_layers(&mut deck, grid);
-    let activity = Activity::new(&mut deck, &mut corners)?;
+    let activity = Activity::new(&mut deck, &mut corners, metres)?;
     let mut nodes = Nodes::new(&corners, &activity);
     deck.notices.extend(nodes.notice(&corners, &activity));
     deck.notices.extend(dents::straighten(&mut nodes, &activity));
@@ -79,7 +79,7 @@ fn tell_of_keywords(deck: &mut Deck) {
     for (keyword, place) in &deck.passed_over {
         let effect = match keyword.as_str() {
             "MAPAXES" => "x and y are the grid's own, not the map's",
-            "PINCH" => "cells are joined across layers and gaps of up to 1 mm, and across no others",
+            "PINCH" => "cells are joined across empty gaps, but across inactive layers of up to 1 mm only",
             "MINPV" | "MINPORV" | "MINPVV" => "cells of small pore volume stay active",
             "CARFIN" | "RADFIN" | "RADFIN4" | "REFINE" => "the local grid is left out",
             _ => "results may differ from those of a reservoir simulator",

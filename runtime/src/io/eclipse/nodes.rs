@@ -63,7 +63,7 @@ impl Nodes {
         let &(at, largest) = moved.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let rounded: f64 = format!("{largest:.3e}").parse().unwrap_or(largest);
         Some(format!(
-            "throws are closed and pinch-outs opened to make the mesh conform, so each layer meets itself across a \
+            "throws, pinch-outs and gaps that flow crosses are closed to make the mesh conform, so each layer meets itself across a \
              fault: corners of {} cells are moved, and the largest shift is {rounded} m, in {}",
             moved.len(),
             activity.name(at)

@@ -100,6 +100,7 @@ impl Parser {
             Meaning::FileUnit => deck.read_file_unit(scanner)?,
             Meaning::GridUnit => deck.read_grid_unit(scanner)?,
             Meaning::GridOptions => deck.read_grid_options(scanner)?,
+            Meaning::Pinch => deck.read_pinch(scanner)?,
             Meaning::Box => deck.read_box(scanner)?,
             Meaning::EndBox => deck.end_box(),
             Meaning::Operation(operation, scope) => {

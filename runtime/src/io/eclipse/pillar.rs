@@ -16,7 +16,7 @@ const OPENING: f64 = 1e-2;
 #[derive(Clone, Copy)]
 struct Layer {
     thickness: f64,
-    /// The thickness that the thinnest of its active cells reaches elsewhere.
+    /// The thickness that the thinnest of its cells, or of those that they are slices of, reaches anywhere.
     scale: f64,
 }
 
@@ -76,9 +76,9 @@ fn layer(node: [usize; 3], corners: &Corners, activity: &Activity) -> Option<Lay
         let volume: f64 = cells.clone().map(|cell| area(cell) * thickness_of(cell)).sum();
         thickness = volume / cells.clone().map(area).sum::<f64>();
     }
-    let active = cells.filter(|&(cell, _)| activity.is_active(cell));
-    let scale = active.map(|(cell, _)| corners.greatest_thickness(cell)).reduce(f64::min);
-    Some(Layer { thickness, scale: scale.unwrap_or(activity.mean_thickness) })
+    let scale =
+        cells.map(|(cell, _)| corners.greatest_thickness(activity.owner(cell))).fold(f64::MAX, f64::min);
+    Some(Layer { thickness, scale })
 }
 
 /// Gives each pinched-out layer some thickness, of at `least` so much. The layer above yields that, or else the one

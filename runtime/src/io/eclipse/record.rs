@@ -74,6 +74,10 @@ impl<'a> Record<'a> {
         self.parsed(index, "a number", parse_number)
     }
 
+    pub fn number_or(&self, index: usize, default: f64) -> Result<f64> {
+        if self.get(index).is_some() { self.number(index) } else { Ok(default) }
+    }
+
     pub fn whole(&self, index: usize) -> Result<i32> {
         self.parsed(index, "a whole number", |word| word.parse().ok())
     }
