@@ -68,7 +68,8 @@ fn layer(node: [usize; 3], corners: &Corners, activity: &Activity) -> Option<Lay
         cells_at(node, corners.grid).filter(|&(cell, corner)| corner[2] == 0 && activity.is_in_mesh(cell));
     let thickness_of = |(cell, [a, b, _]): ([usize; 3], [usize; 3])| {
         let own = corners.depth(cell, [a, b, 1]) - corners.depth(cell, [a, b, 0]);
-        if activity.is_active(cell) { own } else { 0.0 }
+        // The corners of an inactive cell need not lie between those of the cells that it joins.
+        if activity.is_active(cell) { own } else { own.clamp(0.0, activity.touching()) }
     };
     let mut thickness = thickness_of(cells.clone().next()?);
     if cells.clone().any(|cell| thickness_of(cell) != thickness) {
