@@ -2,7 +2,7 @@
 
 use super::Result;
 use super::reader::Reader;
-use crate::keys::common::trailing::{END, GROWTH, MAX_STEP, START, STEP, TOLERANCE};
+use crate::keys::common::trailing::{END, FIXED, GROWTH, MAX_STEP, START, STEP, TOLERANCE};
 use crate::keys::{Key, Range};
 use crate::values::words::figure;
 
@@ -25,6 +25,7 @@ impl Time {
     pub(super) fn read(reader: &Reader) -> Result<Self> {
         let optional = |key: &Key| reader.find(key).map(|_| reader.number(key, 0)).transpose();
         reader.find(&START).map(|start| start.moment()).transpose()?;
+        refuse_fixed_with_tolerance(reader)?;
         let growth = optional(&GROWTH)?;
         let mut time = Self {
             step: reader.number(&STEP, 0)?,
@@ -101,4 +102,16 @@ impl Time {
         let ends = std::iter::successors(Some((self.step, self.step)), next);
         ends.map(move |(time, _)| time.min(self.end)).take(MAX_STEPS)
     }
+}
+
+fn refuse_fixed_with_tolerance(reader: &Reader) -> Result<()> {
+    let (Some(fixed), Some(tolerance)) = (reader.find(&FIXED), reader.find(&TOLERANCE)) else {
+        return Ok(());
+    };
+    if !fixed.flag()? {
+        return Ok(());
+    }
+    let cause = "fixed steps contradict `time.tolerance`, which chooses steps by their error";
+    let error = fixed.error(cause, "keep one of them; `--set KEY=none` removes a key");
+    Err(error.note(&tolerance.origin(), "the tolerance is here"))
 }

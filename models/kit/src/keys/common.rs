@@ -123,6 +123,8 @@ pub(crate) mod trailing {
             .within(Range::OPEN_FRACTION)
             .optional("fixed steps")
             .example("1e-3");
+        /// `true` takes exactly the given steps, by backward Euler. It needs `step`, and excludes `tolerance`.
+        FIXED = Key::flag("time.fixed").may_change_on_resuming();
         /// `NAME = [x, y]`: points whose values go into the history.
         PROBES = own("output.probes", "none").example("{ middle = [0.5, 0.5] }");
         /// `NAME = { from = [x, y], to = [x, y], points = 101 }`: lines along which the same values go into `lines.csv`,

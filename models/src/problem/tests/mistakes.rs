@@ -78,6 +78,9 @@ fn mistakes_in_values() {
         fluid.density=true => expected a number
         time.step=3 dys => unknown unit `dys` … `days`
         time.growth=0.5 => at least 1
+        time.fixed=true; time.tolerance=1e-3 => time.fixed: fixed steps contradict `time.tolerance`
+        time.fixed=true; time.step=none => `time.step` is missing
+        time.fixed=1 => expected true or false
         output.every=1.5 => whole number
         gravity=[0, 0, -9.81] => length is 3, but the mesh is 2D
         gravity=[0, -9.81] => no `grain_density` … gravity needs it

@@ -15,6 +15,15 @@ fn spelling_and_run_control_change_nothing() {
 }
 
 #[test]
+fn fixed_steps_are_the_given_ones_and_may_be_asked_for_on_resuming() {
+    let mut simulation = started("time.fixed=true; time.step=4");
+    let times = std::iter::from_fn(|| simulation.step().unwrap().map(|record| record.time()));
+    assert_eq!(Vec::from_iter(times), [4.0, 8.0, 10.0]);
+    resumed("time.fixed=true").unwrap();
+    resume(&with_settings(base(), "time.fixed=true").unwrap(), &base()).unwrap();
+}
+
+#[test]
 fn each_change_is_named() {
     for (setting, name) in [
         ("mesh.box.size=[2, 1.000001]", "mesh"),
