@@ -62,7 +62,8 @@ impl Simulation {
     }
 
     /// Runs from the present state to the end, and writes the history, the fields, the checkpoint and the report into a
-    /// folder, as the command does. Earlier results there are replaced. Returns the notices.
+    /// folder, as the command does. Earlier results there are moved into a numbered subfolder. A folder in which the
+    /// results would replace a file that the case reads is refused. Returns the notices.
     pub fn run_to_folder(&mut self, folder: impl AsRef<Path>) -> Result<Vec<String>> {
         self.0.run_to_folder(folder)
     }

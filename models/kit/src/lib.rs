@@ -25,7 +25,7 @@ mod values;
 pub use activity::Activity;
 pub use case::{Case, InputError, Origin, Scalar, Value};
 pub use checkpoint::Checkpoint;
-pub use cli::main;
+pub use cli::{Allocator, main};
 pub use error::{Error, Result};
 pub use input::{CellSchedule, CellValues, Condition, Input, Time, VectorCondition};
 pub use keys::{Choices, Key, Range};

@@ -121,13 +121,15 @@ impl Model for Biot {
             self.state.reference_strain = self.equations.strain(&self.state.unknowns);
         }
         self.work = self.solver.take_work();
-        self.restored(TimePosition::default())
+        self.count_from(self.state.unknowns.clone())?;
+        self.restored(TimePosition::default())?;
+        self.doubt_first_state(0.0)
     }
 
     fn restored(&mut self, position: TimePosition) -> Result<()> {
-        let is_first = self.initial.is_empty();
-        if is_first {
-            self.recall_start(position)?;
+        let is_resumed = self.initial.is_empty();
+        if is_resumed {
+            self.recall_start()?;
         }
         self.apply_controls()?;
         let last_step = Interval { start: position.time - self.state.last_size, end: position.time };
@@ -136,9 +138,8 @@ impl Model for Biot {
         }
         self.equations.return_to(last_step, &self.state.unknowns)?;
         self.look_at_state()?;
-        if is_first {
-            self.notices.extend(self.validity.of_start(&self.equations, &self.state.unknowns)?);
-            self.notices.extend(self.slip.failures(&self.equations.problem, position.time));
+        if is_resumed {
+            self.doubt_first_state(position.time)?;
         }
         Ok(())
     }
@@ -218,17 +219,25 @@ impl Biot {
         self.state.next_controls.set(&self.equations.problem.wells, well, order)
     }
 
-    /// Finds the initial state, which changes are counted from.
-    fn recall_start(&mut self, position: TimePosition) -> Result<()> {
-        self.initial = match position.steps {
-            0 => self.state.unknowns.clone(),
-            _ => self.solver.start(&mut self.equations)?,
-        };
-        if position.steps > 0 {
-            self.solver.start_heat(&mut self.equations)?;
-        }
-        // That solve is no work of the next step.
+    /// Works out the initial state again, which a checkpoint does not hold.
+    fn recall_start(&mut self) -> Result<()> {
+        let initial = self.solver.start(&mut self.equations)?;
+        self.solver.start_heat(&mut self.equations)?;
+        // These solves are no work of the next step.
         self.solver.take_work();
+        self.count_from(initial)
+    }
+
+    /// Gives the notices of the state that a run starts or resumes from.
+    fn doubt_first_state(&mut self, time: f64) -> Result<()> {
+        self.notices.extend(self.validity.of_start(&self.equations, &self.state.unknowns)?);
+        self.notices.extend(self.slip.failures(&self.equations.problem, time));
+        Ok(())
+    }
+
+    /// Takes the unknowns at t = 0, which changes are counted from.
+    fn count_from(&mut self, initial: Vec<f64>) -> Result<()> {
+        self.initial = initial;
         self.equations.rest_at(&self.initial)?;
         self.equations.start_alteration(self.state.reference_strain.clone(), &self.initial);
         let contacts = self.contacts(&self.initial, None)?;

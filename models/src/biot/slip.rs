@@ -109,9 +109,9 @@ impl Slip {
         Problem { mesh, .. }: &'a Problem,
         fault: usize,
     ) -> impl Iterator<Item = &'a FaultFacet> {
-        self.facets
-            .iter()
-            .filter(move |facet| facet.fault == fault && mesh.owns(mesh.facet_cells(facet.facet).0))
+        let [first, end] =
+            [fault, fault + 1].map(|fault| self.facets.partition_point(|facet| facet.fault < fault));
+        self.facets[first..end].iter().filter(|facet| mesh.owns(mesh.facet_cells(facet.facet).0))
     }
 
     /// Collective. A notice for each fault that has failed for the first time.

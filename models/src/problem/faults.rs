@@ -1,5 +1,7 @@
 //! Faults: interior facets that may hinder flow, and whose tractions are watched.
 
+use std::collections::HashMap;
+
 use poroform::FacetSet;
 use poroform_kit::words::{clip, point};
 use poroform_kit::{Input, Scalar};
@@ -26,12 +28,29 @@ pub(crate) struct Strength {
 impl Fault {
     pub(super) fn read_all(input: &Input) -> Result<Vec<Self>> {
         let mut faults: Vec<Self> = Vec::new();
+        let mut owners = HashMap::new();
         for entry in input.entries(keys::FAULT) {
             let fault = Self::read(&entry)?;
-            faults.iter().try_for_each(|earlier| fault.check_overlap(earlier))?;
+            for &facet in fault.leaky_facets() {
+                if let Some(earlier) = owners.insert(facet, faults.len()) {
+                    fault.check_overlap(&faults[earlier])?;
+                }
+            }
             faults.push(fault);
         }
         Ok(faults)
+    }
+
+    /// The fault that gives each facet its leakance, for the facets that have one.
+    pub fn by_leaky_facet(faults: &[Self]) -> HashMap<usize, &Self> {
+        faults
+            .iter()
+            .flat_map(|fault| fault.leaky_facets().iter().map(move |&facet| (facet, fault)))
+            .collect()
+    }
+
+    fn leaky_facets(&self) -> &[usize] {
+        if self.leakance.is_some() { self.facets.indices() } else { &[] }
     }
 
     fn read(entry: &Input) -> Result<Self> {

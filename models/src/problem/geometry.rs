@@ -33,6 +33,28 @@ pub(crate) fn sides(mesh: &Mesh, cell: usize) -> Vec<Side> {
     sides
 }
 
+/// The z of a face of four corners above or below a point. None for other facets, and for a point beside the face.
+pub(crate) fn level_of_warped(mesh: &Mesh, facet: usize, x: Point) -> Option<f64> {
+    let corners = Vec::from_iter(mesh.facet_vertices(facet).map(|vertex| minus(mesh.vertices()[vertex], x)));
+    let [a, b, c, d] = corners.try_into().ok()?;
+    let twist = minus(minus(c, d), minus(b, a));
+    // Newton's method finds where the bilinear surface has the x and the y of the point.
+    let [mut s, mut t] = [0.5; 2];
+    for _ in 0..20 {
+        let along_s = plus(minus(b, a), t, twist);
+        let along_t = plus(minus(d, a), s, twist);
+        let miss = plus(plus(a, s, along_s), t, minus(d, a));
+        let determinant = cross(along_s, along_t)[2];
+        let changes = [cross(miss, along_t)[2] / determinant, cross(along_s, miss)[2] / determinant];
+        if changes.iter().all(|change| change.abs() < 1e-12) {
+            return [s, t].iter().all(|share| (share - 0.5).abs() <= 0.5 + 1e-6).then_some(x[2] + miss[2]);
+        }
+        s -= changes[0];
+        t -= changes[1];
+    }
+    None
+}
+
 /// The unit normal of a facet that points out of one of its cells.
 pub(crate) fn outward(mesh: &Mesh, cell: usize, facet: usize) -> Point {
     mesh.facet_normal(facet).map(|n| if mesh.facet_cells(facet).0 == cell { n } else { -n })

@@ -28,15 +28,14 @@ impl Pores {
         if porous.is_empty() {
             given.fill(Some(Arc::new(Scalar::constant(0.0))));
         }
+        let leaky = Fault::by_leaky_facet(faults);
         let parts = |facet: usize| {
             let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
             let has_two_values = match (&given[first], &given[second]) {
                 (Some(one), Some(other)) => !Arc::ptr_eq(one, other),
                 _ => false,
             };
-            let is_leaky =
-                || faults.iter().any(|fault| fault.leakance.is_some() && fault.facets.contains(facet));
-            rock.is_porous[first] != rock.is_porous[second] || has_two_values || is_leaky()
+            rock.is_porous[first] != rock.is_porous[second] || has_two_values || leaky.contains_key(&facet)
         };
         let cut = Some(mesh.facets_where(parts)).filter(|cut| !cut.is_empty());
         Ok(Self {

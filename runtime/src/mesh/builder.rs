@@ -66,6 +66,7 @@ pub struct MeshBuilder {
     /// The name of a file whose cells may not conform, which is then looked into.
     pub(crate) doubtful_file: Option<String>,
     pub(crate) is_in_metres: bool,
+    pub(crate) included_files: Vec<std::path::PathBuf>,
 }
 
 impl MeshBuilder {
@@ -84,6 +85,7 @@ impl MeshBuilder {
             describe: Box::new(describe_by_index),
             doubtful_file: None,
             is_in_metres: false,
+            included_files: Vec::new(),
         }
     }
 
@@ -102,6 +104,11 @@ impl MeshBuilder {
     /// Whether its file stated a unit of length, from which it has been converted. Only decks do.
     pub fn is_in_metres(&self) -> bool {
         self.is_in_metres
+    }
+
+    /// The files that were read besides its own, such as those that a deck includes.
+    pub fn included_files(&self) -> &[std::path::PathBuf] {
+        &self.included_files
     }
 
     /// Moves every vertex: to scale, shift or grade the mesh.

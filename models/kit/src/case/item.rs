@@ -1,5 +1,6 @@
 //! Typed reading of the values in a case. Every refusal points at the value.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -11,19 +12,25 @@ use crate::values::words::{clip, fold, join, nearest, suggest};
 
 /// What the user should know of how a case was read. Clones share the list.
 #[derive(Clone, Default)]
-pub(crate) struct Notices(Arc<Mutex<Vec<String>>>);
+pub(crate) struct Notices(Arc<Mutex<Told>>);
+
+#[derive(Default)]
+struct Told {
+    in_order: Vec<String>,
+    seen: HashSet<String>,
+}
 
 impl Notices {
     /// Unless it is there already.
     pub fn add(&self, notice: String) {
         let mut notices = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if !notices.contains(&notice) {
-            notices.push(notice);
+        if notices.seen.insert(notice.clone()) {
+            notices.in_order.push(notice);
         }
     }
 
     pub fn all(&self) -> Vec<String> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).in_order.clone()
     }
 }
 
@@ -158,6 +165,15 @@ impl<'a> Item<'a> {
     /// The entries of `[[key]]`.
     pub fn repeated(&self, key: &str) -> Vec<Self> {
         self.get(key).map_or(Vec::new(), |list| list.one_or_many())
+    }
+
+    /// The entry of `[[key]]` with an index, in a time that does not depend on how many there are.
+    pub fn entry(&self, key: &str, index: usize) -> Option<Self> {
+        let list = self.get(key)?;
+        match &list.value.data {
+            Data::List(items) => Some(list.child(&index.to_string(), items.get(index)?)),
+            _ => (index == 0).then_some(list),
+        }
     }
 
     /// One item for each axis.

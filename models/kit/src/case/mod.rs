@@ -61,6 +61,8 @@ fn replaced_by(table: &str, key: &str) -> Vec<&'static str> {
 pub struct Case {
     pub(crate) schema: Schema,
     root: Value,
+    /// The case file, if it was read from one.
+    file: Option<PathBuf>,
     /// What paths are relative to.
     folder: PathBuf,
     mesh: Option<Mesh>,
@@ -76,6 +78,7 @@ impl Case {
         Self {
             schema: Schema::new(keys),
             root: Value::table(),
+            file: None,
             folder: PathBuf::new(),
             mesh: None,
             mistake: None,
@@ -90,6 +93,7 @@ impl Case {
         let mut case =
             Self::new(keys).with_text(&text, path.display().to_string(), path.parent().unwrap_or(path))?;
         case.notices.extend(notice);
+        case.file = Some(path.into());
         Ok(case)
     }
 
@@ -175,6 +179,13 @@ impl Case {
     /// The mesh that was given in code.
     pub(crate) fn given_mesh(&self) -> Option<&Mesh> {
         self.mesh.as_ref()
+    }
+
+    /// The case file, and every file that it names.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let mut files = Vec::from_iter(self.file.clone());
+        names::add_files(&Item::root(self, &Notices::default()), &mut files);
+        files
     }
 
     /// Every dotted key and its value, as written.

@@ -1,5 +1,7 @@
 //! Checks that a case has no keys but its model's, and no two that are rivals.
 
+use std::path::PathBuf;
+
 use super::error::{Origin, Span};
 use super::value::Data;
 use super::{Item, Result};
@@ -78,5 +80,15 @@ pub(super) fn flatten(item: &Item, table: &str, inputs: &mut Vec<(String, String
             }
         }
         _ => inputs.push((item.key.clone(), item.value.to_string())),
+    }
+}
+
+/// Lists the files that are named under `item`. Meshes and tables of every kind name theirs by the key `file`.
+pub(super) fn add_files(item: &Item, files: &mut Vec<PathBuf>) {
+    files.extend(item.get("file").and_then(|name| name.file().ok()));
+    if item.is_list() {
+        item.one_or_many().iter().for_each(|inner| add_files(inner, files));
+    } else if item.is_table() {
+        item.entries().unwrap_or_default().iter().for_each(|(_, inner)| add_files(inner, files));
     }
 }

@@ -115,6 +115,10 @@ impl Scalar {
         if let Form::Table(table) = &self.form { Some(table) } else { None }
     }
 
+    pub(crate) fn with_table(self, table: TimeTable) -> Self {
+        Self { form: Form::Table(table.into()), ..self }
+    }
+
     /// The rows of time and value, if it is a table.
     pub fn rows(&self) -> Option<&[[f64; 2]]> {
         self.table().map(TimeTable::rows)

@@ -9,8 +9,8 @@ use super::{Checkpoint, Inputs, Places, Progress, damaged, refusal};
 use crate::error::{Error, Result};
 use crate::input::Pairs;
 
-const MAGIC: &str = "poroform checkpoint ";
-const VERSION: u32 = 2;
+pub(crate) const MAGIC: &str = "poroform checkpoint ";
+const VERSION: u32 = 3;
 const SEED: u64 = 0xcbf2_9ce4_8422_2325;
 /// A vector of all ranks passes through rank 0 in runs of this length, so that no rank has to hold all of it.
 const RUN: usize = 1 << 14;
@@ -68,7 +68,12 @@ pub(crate) fn read(
     };
     let checkpoint = match split_version(&bytes) {
         Some((1, body)) => migrate(body)?,
-        Some((VERSION, body)) => checked_words(body).and_then(|words| Reader(&words).checkpoint()),
+        Some((2, body)) => {
+            checked_words(body).and_then(|words| Reader(&words).checkpoint(Inputs::WholeTables))
+        }
+        Some((VERSION, body)) => {
+            checked_words(body).and_then(|words| Reader(&words).checkpoint(Inputs::SoFar))
+        }
         Some((version, _)) => {
             let cause = format!("it has version {version}, and this release reads up to version {VERSION}");
             return Err(refusal(path, &cause, "use the release that wrote it, or a later one"));
@@ -151,11 +156,11 @@ impl Writer<'_> {
 struct Reader<'a>(&'a [u64]);
 
 impl Reader<'_> {
-    fn checkpoint(&mut self) -> Option<Checkpoint> {
+    fn checkpoint(&mut self, inputs: fn(Pairs) -> Inputs) -> Option<Checkpoint> {
         let digests = (0..self.count()?).map(|_| self.text().zip(self.text())).collect::<Option<_>>()?;
         let progress = self.progress()?;
         let sections = (0..self.count()?).map(|_| self.text().zip(self.numbers())).collect::<Option<_>>()?;
-        Some(Checkpoint { progress, inputs: Inputs::Digests(digests), sections })
+        Some(Checkpoint { progress, inputs: inputs(digests), sections })
     }
 
     fn progress(&mut self) -> Option<Progress> {

@@ -33,7 +33,10 @@ pub(crate) struct Progress {
 /// What is known of the case that a checkpoint was written for.
 #[derive(Debug)]
 pub(crate) enum Inputs {
-    Digests(Pairs),
+    /// Digests of all that has borne on the solution up to the checkpoint.
+    SoFar(Pairs),
+    /// Digests in which all rows of a table count, as version 2 has them.
+    WholeTables(Pairs),
     /// The names of those that differ now, as the model has found.
     Changed(Vec<String>),
 }
@@ -51,31 +54,6 @@ impl Checkpoint {
     pub fn with(mut self, name: &str, values: Vec<f64>) -> Self {
         self.sections.push((name.into(), values));
         self
-    }
-
-    /// Refuses a checkpoint that was written for other physics.
-    pub(crate) fn check_inputs(&self, digests: &Pairs, path: &Path) -> Result<(), Error> {
-        let mut changed = match &self.inputs {
-            Inputs::Changed(names) => names.clone(),
-            Inputs::Digests(stored) => {
-                let altered = stored.iter().filter(|digest| !digests.contains(digest));
-                let added = digests.iter().filter(|(name, _)| stored.iter().all(|(other, _)| other != name));
-                altered.chain(added).map(|(name, _)| name.clone()).collect()
-            }
-        };
-        // Another mesh changes every value that lives on it.
-        if changed.iter().any(|name| name == "mesh") {
-            changed = vec!["mesh".into()];
-        }
-        if changed.is_empty() {
-            return Ok(());
-        }
-        let cause = format!("the case differs from the one it was written for, in {}", changed.join(", "));
-        Err(refusal(
-            path,
-            &cause,
-            "undo that change, or start afresh: without --resume, or with another --out",
-        ))
     }
 }
 

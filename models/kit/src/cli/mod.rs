@@ -2,6 +2,7 @@
 
 mod check;
 mod console;
+mod memory;
 mod starters;
 
 use std::io::Write;
@@ -13,12 +14,13 @@ use poroform::{Communicator, ErrorKind, PetscSolver};
 use rayon::ThreadPoolBuilder;
 
 pub use console::say;
+pub use memory::Allocator;
 
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::keys::{Schema, json, reference};
 use crate::model::Model;
-use crate::run::{self, Request};
+use crate::run::{self, Earlier, Request};
 use console::{Console, table};
 
 #[derive(Parser)]
@@ -37,6 +39,9 @@ enum Command {
         /// Go on from the checkpoint in the folder, or from the start if there is none
         #[arg(long)]
         resume: bool,
+        /// Drop earlier results in the folder, instead of moving them into a numbered subfolder
+        #[arg(long)]
+        overwrite: bool,
         /// Print errors only
         #[arg(long)]
         quiet: bool,
@@ -89,6 +94,7 @@ fn ignore_the_file_size_signal() {
 
 /// The whole command of a model: `fn main() -> ExitCode { poroform_kit::main::<MyModel>() }`.
 pub fn main<M: Model>() -> ExitCode {
+    memory::end_cleanly_when_short();
     ignore_the_file_size_signal();
     let arguments = Command::command().name(M::NAME).version(M::VERSION).about(M::ABOUT).get_matches();
     let command = Command::from_arg_matches(&arguments).unwrap_or_else(|error| error.exit());
@@ -123,7 +129,9 @@ pub fn exit_code(outcome: Result<()>) -> ExitCode {
 }
 
 fn status(error: &Error) -> ExitCode {
-    ExitCode::from(if error.kind() == ErrorKind::InvalidInput { 2 } else { 1 })
+    // A file that does not fit in memory is blamed on the key that names it, though that is no mistake.
+    let is_short_of_memory = error.to_string().contains(&format!(": {}", std::io::ErrorKind::OutOfMemory));
+    ExitCode::from(if error.kind() == ErrorKind::InvalidInput && !is_short_of_memory { 2 } else { 1 })
 }
 
 /// Runs `work` inside a pool, where handing work to its threads is much cheaper than from outside.
@@ -136,9 +144,11 @@ fn pool_of(threads: Option<u16>) -> ThreadPoolBuilder {
 }
 
 fn within<T: Send>(pool: ThreadPoolBuilder, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    pool.build()
-        .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?
-        .install(work)
+    let refused = |cause| {
+        let help = "memory may be short: raise the limit (`ulimit -v`), or lower --threads";
+        Error::new(ErrorKind::Io, format!("cannot start threads: {cause}\n  help: {help}"))
+    };
+    pool.build().map_err(refused)?.install(work)
 }
 
 fn execute<M: Model>(command: Command, ranks: Communicator) -> Result<()> {
@@ -149,11 +159,12 @@ fn execute<M: Model>(command: Command, ranks: Communicator) -> Result<()> {
         Command::Schema { markdown: true } => print(reference::markdown(&Schema::new(M::KEYS))),
         Command::Schema { markdown: false } => print(json::document(&Schema::new(M::KEYS), M::ABOUT)),
         Command::Check { source } => print(check::describe::<M>(&source.read::<M>()?)?),
-        Command::Run { source, out, resume, quiet, .. } => {
+        Command::Run { source, out, resume, overwrite, quiet, .. } => {
             let quiet = quiet || ranks.rank() > 0;
             let stem = source.case.file_stem().unwrap_or_default().to_string_lossy();
             let folder = &out.unwrap_or_else(|| format!("{stem}-results").into());
-            let request = Request { title: &source.case.to_string_lossy(), folder, resume, ranks };
+            let earlier = if overwrite { Earlier::Drop } else { Earlier::Keep };
+            let request = Request { title: &source.case.to_string_lossy(), folder, resume, earlier, ranks };
             let summary = run::run::<M>(&source.read::<M>()?, &request, &mut Console::new(quiet))?;
             if !quiet {
                 say(format_args!(

@@ -1,5 +1,7 @@
 //! The mesh of a case, and the cells and facets that its entries select.
 
+use std::path::PathBuf;
+
 use poroform::{Group, Mesh};
 
 use super::meshing;
@@ -13,6 +15,8 @@ pub(super) struct Domain {
     /// The coordinates of this mesh, without time.
     pub scope: Scope,
     pub is_axisymmetric: bool,
+    /// The files that the mesh file draws on.
+    pub included_files: Vec<PathBuf>,
     /// The lowest and the highest coordinates.
     bounds: [[f64; 3]; 2],
 }
@@ -27,11 +31,17 @@ impl Domain {
     pub fn read(case: &Case, reader: &Reader) -> Result<Self> {
         let mut axis = reader.root.get(AXISYMMETRIC);
         let is_axisymmetric = axis.as_ref().map_or(Ok(false), Item::flag)?;
-        let mesh = meshing::read(case, reader, is_axisymmetric)?;
+        let mut included_files = Vec::new();
+        let mesh = meshing::read(case, reader, is_axisymmetric, &mut included_files)?;
         let bounds = bounds(mesh.vertices().iter().copied());
         let extent = (0..3).map(|i| bounds[1][i] - bounds[0][i]).fold(0.0, f64::max);
-        let domain =
-            Self { scope: Scope { dim: mesh.dim(), extent, time: false }, mesh, is_axisymmetric, bounds };
+        let domain = Self {
+            scope: Scope { dim: mesh.dim(), extent, time: false },
+            mesh,
+            is_axisymmetric,
+            included_files,
+            bounds,
+        };
         axis.take_if(|_| is_axisymmetric).map_or(Ok(()), |item| domain.check_axis(&item))?;
         Ok(domain)
     }

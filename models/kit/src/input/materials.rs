@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use poroform::{DG, Field, Space};
 
-use super::digests::Digest;
+use super::digests::{Digest, Timed};
 use super::tensor::{self, Tensor};
 use super::{Input, Result, listing};
 use crate::case::{Item, Origin, describe_cell};
@@ -49,6 +49,8 @@ pub(super) struct Layer<'a> {
 pub(super) struct Reading {
     pub path: &'static str,
     pub digest: Digest,
+    /// If the key may vary in time.
+    pub timed: Option<Timed>,
     pub description: String,
 }
 
@@ -264,10 +266,14 @@ impl Input {
         }
     }
 
-    pub(super) fn note(&self, key: Key, digest: Digest, description: String) {
+    fn note(&self, key: Key, digest: Digest, description: String) {
+        self.keep(Reading { path: key.path, digest, timed: None, description });
+    }
+
+    pub(super) fn keep(&self, reading: Reading) {
         let mut readings = self.shared.readings.borrow_mut();
-        readings.retain(|reading| reading.path != key.path);
-        readings.push(Reading { path: key.path, digest, description });
+        readings.retain(|earlier| earlier.path != reading.path);
+        readings.push(reading);
     }
 
     /// Keeps the values of the cells that this view's mesh has.

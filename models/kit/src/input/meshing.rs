@@ -1,5 +1,7 @@
 //! The table `[mesh]`: a file, a box or a grid, perhaps within a burden.
 
+use std::path::PathBuf;
+
 use poroform::{Burden, CellKind, Mesh, MeshBuilder};
 
 use super::reader::Reader;
@@ -16,8 +18,14 @@ use crate::values::words::figure;
 /// The most cells in a box or a grid, counted after it is cut into triangles or tetrahedra.
 const MAX_BOX_CELLS: u64 = 20_000_000;
 
-pub(super) fn read(case: &Case, reader: &Reader, is_axisymmetric: bool) -> Result<Mesh> {
-    let mut mesh = read_source(case, reader)?;
+/// `included_files` gets those that a mesh file draws on.
+pub(super) fn read(
+    case: &Case,
+    reader: &Reader,
+    is_axisymmetric: bool,
+    included_files: &mut Vec<PathBuf>,
+) -> Result<Mesh> {
+    let mut mesh = read_source(case, reader, included_files)?;
     if let Some(item) = reader.find(&BURDEN) {
         let burden = read_burden(reader, is_axisymmetric)?;
         mesh = mesh.with_burden(&burden).map_err(|error| blame(&item, &error))?;
@@ -32,7 +40,7 @@ fn blame(item: &Item, error: &poroform::Error) -> crate::case::InputError {
     item.origin().error(error.to_string())
 }
 
-fn read_source(case: &Case, reader: &Reader) -> Result<Mesh> {
+fn read_source(case: &Case, reader: &Reader, included_files: &mut Vec<PathBuf>) -> Result<Mesh> {
     reader.root.refuse_both(MESH_FILE.path, GRID.path)?;
     reader.root.refuse_both(BOX.path, GRID.path)?;
     let unit = reader.find(&MESH_UNIT);
@@ -45,6 +53,7 @@ fn read_source(case: &Case, reader: &Reader) -> Result<Mesh> {
     let unit = unit.filter(|_| scale != 1.0);
     if let Some(file) = reader.find(&MESH_FILE) {
         let builder = MeshBuilder::read(file.file()?);
+        included_files.extend(builder.iter().flat_map(MeshBuilder::included_files).cloned());
         if let Some(unit) = unit.filter(|_| builder.as_ref().is_ok_and(MeshBuilder::is_in_metres)) {
             return Err(unit.error("a deck states its own units, and is read in metres", "remove `unit`"));
         }

@@ -3,6 +3,7 @@
 mod boundaries;
 mod digests;
 mod domain;
+mod files;
 mod given;
 mod lines;
 mod listing;
@@ -56,6 +57,8 @@ pub struct Input {
     entry: Option<Entry>,
     /// The cells in which materials are read, if not in all.
     scope: Option<Rc<materials::CellScope>>,
+    /// Set while an old checkpoint is matched with tables that have grown since.
+    shortening: Option<digests::Shortening>,
 }
 
 /// An entry of a repeated table.
@@ -137,7 +140,7 @@ impl Input {
 
     fn reader(&self) -> Reader<'_> {
         let root = Item::root(&self.shared.case, &self.shared.notices);
-        let entry = self.entry.map(|Entry { list, index }| (list, root.repeated(list).swap_remove(index)));
+        let entry = self.entry.and_then(|Entry { list, index }| Some((list, root.entry(list, index)?)));
         Reader { root, entry }
     }
 

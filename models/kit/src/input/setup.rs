@@ -2,6 +2,8 @@
 
 use poroform::{CellKind, Mesh, Point, TimeLoop};
 
+use super::digests::Digests;
+use super::files::InputFiles;
 use super::given::{Given, Meaning};
 use super::output::FieldTimes;
 use super::schedules::{self, Schedule};
@@ -32,9 +34,10 @@ pub(crate) struct Setup {
     /// The dimension of the body that totals are for.
     pub total_dim: usize,
     /// For each input that a resumed run must share.
-    pub digests: Pairs,
+    pub digests: Digests,
     /// Each key and its value, as the user wrote them.
     pub inputs: Pairs,
+    pub files: InputFiles,
     pub notices: Vec<String>,
     pub activity: Activity,
     /// The flows that are formulas in time, each with a point at which it holds.
@@ -78,6 +81,7 @@ impl Input {
             total_dim: self.total_dim(),
             digests: self.digests(&given),
             inputs: shared.case.inputs(),
+            files: InputFiles::new([shared.case.files(), shared.domain.included_files.clone()].concat()),
             notices: self.notices(),
             activity: self.activity(),
         })

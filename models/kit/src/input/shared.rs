@@ -73,7 +73,13 @@ impl Input {
             time,
             field_times,
         };
-        let input = Self { mesh: shared.part.clone(), shared: Rc::new(shared), entry: None, scope: None };
+        let input = Self {
+            mesh: shared.part.clone(),
+            shared: Rc::new(shared),
+            entry: None,
+            scope: None,
+            shortening: None,
+        };
         input.check_boundaries()?;
         input.check_names()?;
         Ok(input)

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use poroform::Mesh;
 
-use super::digests::Digest;
-use super::materials::Layer;
+use super::digests::{Digest, Past, Place, Timed};
+use super::materials::{Layer, Reading};
 use super::{Input, Result, listing};
 use crate::case::{CellReader, Scalar};
 use crate::keys::{Key, Presence};
@@ -77,7 +77,7 @@ impl Input {
         }
         let schedule = CellSchedule { mesh: mesh.clone(), steady, varying };
         if !schedule.varying.is_empty() || schedule.steady.iter().any(|&value| value != default) {
-            self.note_schedule(key, &schedule);
+            self.note_schedule(key, &schedule, default);
         }
         Ok(if self.is_whole() { schedule } else { schedule.on_part(&self.mesh) })
     }
@@ -89,12 +89,16 @@ impl Input {
         let mesh = &self.shared.domain.mesh;
         let mut scalars = vec![None; mesh.cell_count()];
         let mut digest = Digest::default();
+        let mut timed = Timed::new(None);
         for Layer { item, cells, .. } in self.layers(key)? {
+            // A model can tell which cells share an entry.
+            let place = place_of(&cells).as_a_whole();
             digest = digest.words(cells.iter().map(|&cell| cell as u64));
             if CellReader::is_per_cell(&item) {
                 let values =
                     self.shared.cell_reader.borrow_mut().read(&item, key.measure, key.range, &cells)?;
                 digest = digest.numbers(values.iter().copied());
+                timed.add(place, vec![Past::Fixed(Digest::default().numbers(values.iter().copied()))]);
                 cells
                     .iter()
                     .zip(values)
@@ -108,24 +112,42 @@ impl Input {
                 .map(|&vertex| mesh.vertices()[vertex]);
             self.shared.sampler.check(&scalar, key.range, corners)?;
             digest = digest.text(&scalar.canonical());
+            timed.add(place, vec![Past::of(&scalar)]);
             cells.iter().for_each(|&cell| scalars[cell] = Some(scalar.clone()));
         }
         if scalars.iter().any(Option::is_some) {
             let at_end =
                 |cell: usize| Some(scalars[cell].as_ref()?.at(mesh.centroid(cell), self.time().end()));
             let range = listing::range((0..scalars.len()).filter_map(at_end), key.measure.symbol());
-            self.note(key, digest, range + " at the end");
+            self.keep(Reading {
+                path: key.path,
+                digest,
+                timed: Some(timed),
+                description: range + " at the end",
+            });
         }
         Ok(self.on_part(scalars))
     }
 
-    fn note_schedule(&self, key: Key, schedule: &CellSchedule) {
+    fn note_schedule(&self, key: Key, schedule: &CellSchedule, default: f64) {
         let mut digest = Digest::default().numbers(schedule.steady.iter().copied());
+        let mut timed = Timed::new(Some(default));
+        let mut is_steady = vec![true; schedule.steady.len()];
         for (scalar, cells) in schedule.varying() {
             digest = digest.text(&scalar.canonical()).words(cells.iter().map(|&cell| cell as u64));
+            timed.add(place_of(cells), vec![Past::of(scalar)]);
+            cells.iter().for_each(|&cell| is_steady[cell] = false);
+        }
+        for (cell, &value) in schedule.steady.iter().enumerate().filter(|&(cell, _)| is_steady[cell]) {
+            timed.add(place_of(&[cell]), vec![Past::constant(value)]);
         }
         let end = self.time().end();
         let range = listing::range(schedule.during(end, end), key.measure.symbol());
-        self.note(key, digest, if schedule.varying.is_empty() { range } else { range + " at the end" });
+        let description = if schedule.varying.is_empty() { range } else { range + " at the end" };
+        self.keep(Reading { path: key.path, digest, timed: Some(timed), description });
     }
+}
+
+fn place_of(cells: &[usize]) -> Place {
+    Place::each_of(cells.iter().map(|&cell| cell as u64))
 }

@@ -139,6 +139,9 @@ impl Input {
             _ => item.scalar(self.reader().measure(key, self.total_dim())?, scope)?,
         };
         scalar.is_flow = key.timing == Some(Timing::Mean);
-        Ok(scalar)
+        Ok(match self.shortening {
+            Some(shortening) => shortening.apply(scalar),
+            None => scalar,
+        })
     }
 }

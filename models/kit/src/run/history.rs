@@ -5,17 +5,30 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use poroform::ErrorKind;
+use poroform::io::write_atomically;
 
 use super::csv::{cell, number};
+use super::inventory::HISTORY;
 use crate::error::{Error, Result};
 
 /// The open file, with a lock that keeps a second run out of the folder.
 pub struct History {
     path: PathBuf,
     file: File,
-    _lock: File,
+    /// On Windows a lock keeps readers out too, so there it is on a file of its own.
+    _lock: Option<File>,
+    /// Whether the folder had no history.
+    is_new: bool,
     len: u64,
     pub rows: Vec<Vec<f64>>,
+}
+
+/// What the file of a run that is resumed holds.
+pub struct Stored {
+    /// The bytes up to the end of the checkpoint's row.
+    len: usize,
+    has_all_columns: bool,
+    pub later_rows: usize,
 }
 
 fn header(columns: &[String]) -> String {
@@ -51,36 +64,29 @@ fn line(row: &[f64]) -> String {
 impl History {
     /// Opens and locks the file, without changing it.
     pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join("history.csv");
-        let file = OpenOptions::new()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&path)
-            .map_err(|cause| failure(&path, cause))?;
-        // On Windows a lock keeps readers out too, so there it is on a file of its own.
-        let lock = if cfg!(windows) { File::create(folder.join("history.lock")) } else { file.try_clone() };
-        let lock = lock.map_err(|cause| failure(&path, cause))?;
-        // Some network file systems have no locks, which is no reason to refuse a run.
-        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            return Err(Error::new(
-                ErrorKind::InvalidInput,
-                format!("another run is writing to {}; choose another folder with --out", folder.display()),
-            ));
-        }
-        Ok(Self { path, file, _lock: lock, len: 0, rows: Vec::new() })
+        let path = folder.join(HISTORY);
+        let is_new = path.symlink_metadata().is_err();
+        let lock = cfg!(windows).then(|| open_file(&folder.join("history.lock"), true)).transpose()?;
+        let file = open_file(&path, lock.is_none())?;
+        Ok(Self { path, file, _lock: lock, is_new, len: 0, rows: Vec::new() })
     }
 
-    /// Empties the file but for its header.
+    /// Goes over to the file that has the name by now. The former is unlocked only once the new one is locked.
+    fn reopen(&mut self) -> Result<()> {
+        self.file = open_file(&self.path, !cfg!(windows))?;
+        Ok(())
+    }
+
+    /// Begins with a header, once any earlier history has left the folder.
     pub fn restart(&mut self, columns: &[String]) -> Result<()> {
-        self.truncate()?;
+        if self.file.metadata().map_err(|cause| failure(&self.path, cause))?.len() > 0 {
+            self.reopen()?;
+        }
         self.append(&header(columns))
     }
 
-    /// Reads the rows up to the one at `time`, which must be the `count`th, and drops any after it. Columns that the
-    /// file lacks are added, and left blank in its rows.
-    pub fn resume(&mut self, columns: &[String], count: usize, time: f64) -> Result<()> {
+    /// Reads the rows up to the one at `time`, which must be the `count`th. Changes nothing in the file.
+    pub fn read(&mut self, columns: &[String], count: usize, time: f64) -> Result<Stored> {
         let mut bytes = Vec::new();
         self.file.read_to_end(&mut bytes).map_err(|cause| failure(&self.path, cause))?;
         let text = String::from_utf8_lossy(&bytes);
@@ -88,7 +94,7 @@ impl History {
         let first_line = lines.next().unwrap_or_default();
         let is_stored = stored_columns(first_line, columns).unwrap_or_default();
         let mut len = first_line.len();
-        for line in lines.take(count) {
+        for line in lines.by_ref().take(count) {
             self.rows.extend(parse_row(line, &is_stored));
             len += line.len();
         }
@@ -100,20 +106,19 @@ impl History {
             );
             return Err(Error::new(ErrorKind::InvalidInput, message));
         }
-        if is_stored.contains(&false) {
-            return self.rewrite(columns);
-        }
-        self.len = len as u64;
-        self.truncate()
+        Ok(Stored { len, has_all_columns: !is_stored.contains(&false), later_rows: lines.count() })
     }
 
-    /// The file holds the lock, so it is written in place, with a copy beside it meanwhile.
-    fn rewrite(&mut self, columns: &[String]) -> Result<()> {
-        let copy = self.path.with_extension("old.csv");
-        std::fs::copy(&self.path, &copy).map_err(|cause| failure(&copy, cause))?;
-        self.restart(columns)?;
-        self.append(&self.rows.iter().map(|row| line(row)).collect::<String>())?;
-        std::fs::remove_file(&copy).map_err(|cause| failure(&copy, cause))
+    /// Drops the rows that were not read. Columns that the file lacks are added, and left blank in its rows.
+    pub fn resume(&mut self, columns: &[String], stored: &Stored) -> Result<()> {
+        self.len = stored.len as u64;
+        if !stored.has_all_columns {
+            let text = header(columns) + &self.rows.iter().map(|row| line(row)).collect::<String>();
+            write_atomically(&self.path, |file| file.write_all(text.as_bytes()))?;
+            self.reopen()?;
+            self.len = text.len() as u64;
+        }
+        self.truncate()
     }
 
     pub fn add(&mut self, row: &[f64]) -> Result<()> {
@@ -141,6 +146,27 @@ impl History {
         };
         shorten(&mut self.file, self.len).map_err(|cause| failure(&self.path, cause))
     }
+}
+
+/// A run that is refused leaves no empty history behind.
+impl Drop for History {
+    fn drop(&mut self) {
+        if self.is_new && self.path.metadata().is_ok_and(|about| about.len() == 0) {
+            let _ = std::fs::remove_file(&self.path);
+        }
+    }
+}
+
+fn open_file(path: &Path, is_locked: bool) -> Result<File> {
+    let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path);
+    let file = file.map_err(|cause| failure(path, cause))?;
+    // Some network file systems have no locks, which is no reason to refuse a run.
+    if is_locked && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        let folder = path.parent().unwrap_or(path).display();
+        let message = format!("another run is writing to {folder}; choose another folder with --out");
+        return Err(Error::new(ErrorKind::InvalidInput, message));
+    }
+    Ok(file)
 }
 
 pub fn failure(path: &Path, cause: io::Error) -> Error {

@@ -1,19 +1,18 @@
 //! `lines.csv`: the probes' values along lines, with a row for each point and time.
 
-use std::fs::{self, OpenOptions};
-use std::io::{ErrorKind, Write};
+use std::fs::{self, File, OpenOptions};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use poroform::io::write_atomically;
 
 use super::csv::{cell, number};
 use super::history::failure;
+use super::inventory::{LINES, LINES_OPENING as OPENING, is_taken};
+use super::room::Room;
 use crate::error::Result;
 use crate::model::{Model, PROBE};
 use crate::simulation::Simulation;
-
-/// How the header starts, which tells the file from a user's own of that name.
-const OPENING: &str = "time,line,distance,x";
 
 pub struct Lines {
     path: PathBuf,
@@ -21,20 +20,19 @@ pub struct Lines {
 
 impl Lines {
     pub fn in_folder(folder: &Path) -> Self {
-        Self { path: folder.join("lines.csv") }
+        Self { path: folder.join(LINES) }
     }
 
-    /// Drops the rows after a time, or without one the whole file.
-    pub fn shorten(&self, time: Option<f64>) -> Result<()> {
+    /// Drops the rows after a time.
+    pub fn shorten(&self, time: f64) -> Result<()> {
         let bytes = match fs::read(&self.path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
             bytes => bytes.map_err(|cause| failure(&self.path, cause))?,
         };
         let text = String::from_utf8_lossy(&bytes);
-        let Some(time) = time else {
-            let removed = if text.starts_with(OPENING) { fs::remove_file(&self.path) } else { Ok(()) };
-            return removed.map_err(|cause| failure(&self.path, cause));
-        };
+        if !text.starts_with(OPENING) {
+            return Ok(());
+        }
         let is_kept = |line: &&str| {
             let is_early =
                 line.split(',').next().and_then(|first| first.parse().ok()).is_some_and(|at: f64| at <= time);
@@ -45,7 +43,7 @@ impl Lines {
     }
 
     /// Collective. Adds the rows of the present state.
-    pub fn add<M: Model>(&self, simulation: &Simulation<M>) -> Result<()> {
+    pub fn add<M: Model>(&self, simulation: &Simulation<M>, room: &mut Room) -> Result<()> {
         let setup = &simulation.setup;
         if setup.stations.is_empty() {
             return Ok(());
@@ -71,17 +69,21 @@ impl Lines {
             let numbers = Vec::from_iter(numbers.into_iter().map(number)).join(",");
             text += &format!("{},{},{numbers}\n", number(simulation.position.time), cell(&station.line));
         }
-        self.append(&(header + "\n"), &text).map_err(|cause| failure(&self.path, cause))
+        self.append(&(header + "\n"), &text, room)
     }
 
-    /// A file with other columns is started afresh.
-    fn append(&self, header: &str, rows: &str) -> std::io::Result<()> {
-        let mut file = OpenOptions::new().read(true).append(true).create(true).open(&self.path)?;
-        let mut first_line = String::new();
-        std::io::BufRead::read_line(&mut std::io::BufReader::new(&file), &mut first_line).ok();
-        if first_line != header {
-            return fs::write(&self.path, [header, rows].concat());
+    /// A file with other columns gives way to a new one.
+    fn append(&self, header: &str, rows: &str, room: &mut Room) -> Result<()> {
+        let mut opening = vec![0; header.len()];
+        let is_read = File::open(&self.path).and_then(|mut file| file.read_exact(&mut opening)).is_ok();
+        if is_read && opening == header.as_bytes() {
+            let file = OpenOptions::new().append(true).open(&self.path);
+            let appended = file.and_then(|mut file| file.write_all(rows.as_bytes()));
+            return appended.map_err(|cause| failure(&self.path, cause));
         }
-        file.write_all(rows.as_bytes())
+        if is_taken(&self.path) {
+            room.move_out_of_the_way(&[&self.path])?;
+        }
+        Ok(write_atomically(&self.path, |file| file.write_all([header, rows].concat().as_bytes()))?)
     }
 }

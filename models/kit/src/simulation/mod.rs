@@ -2,6 +2,7 @@
 
 mod doubts;
 mod estimate;
+mod matching;
 mod record;
 mod stepper;
 mod storing;
@@ -14,12 +15,13 @@ use poroform::{Communicator, ErrorKind, Step, TimeLoop, TimePosition};
 pub use record::Record;
 
 use crate::case::Case;
-use crate::checkpoint::{Checkpoint, Places, format, refusal};
+use crate::checkpoint::{Checkpoint, Places, refusal};
 use crate::error::{Error, Result};
 use crate::input::{Input, MAX_STEPS, Pairs, Probe, Setup};
 use crate::model::{Fields, Model, Row};
 use crate::values::words::figure;
 use doubts::Doubts;
+use matching::read_checkpoint;
 use stepper::Stepper;
 
 /// A case of a [`Model`] in progress. It writes no files unless asked.
@@ -228,25 +230,23 @@ impl<M: Model> Simulation<M> {
 
     /// Writes all fields to a `.vtu` file.
     pub fn write_fields(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.protect_inputs(path.as_ref())?;
         Ok(self.fields()?.vtu(&self.setup.mesh).write(path)?)
     }
 
     /// Writes the state to a file, for [`restore`](Self::restore).
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.protect_inputs(path.as_ref())?;
         let written = self.write_checkpoint(path.as_ref(), 0, &[]);
         Error::agree(self.setup.mesh.communicator(), written)
     }
-}
 
-fn read_checkpoint<M: Model>(path: &Path, input: &Input, setup: &Setup) -> Result<Option<Checkpoint>> {
-    let Some(checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
-    checkpoint.check_inputs(&setup.digests, path)?;
-    let time = checkpoint.progress.position.time;
-    if time > setup.time.end() * (1.0 + 1e-12) {
-        let cause = format!("the run has reached t = {time} s, which is past time.end");
-        return Err(refusal(path, &cause, "set a later time.end, or run without --resume"));
+    fn protect_inputs(&self, written: &Path) -> Result<()> {
+        Error::agree(
+            self.setup.mesh.communicator(),
+            self.setup.files.protect([written], "choose another name"),
+        )
     }
-    Ok(Some(checkpoint))
 }
 
 impl<M> std::fmt::Debug for Simulation<M> {

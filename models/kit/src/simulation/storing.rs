@@ -35,7 +35,8 @@ impl<M: Model> Simulation<M> {
                 places: places.get(&section.name),
             })
             .collect();
-        format::write(path, self.setup.mesh.communicator(), &self.setup.digests, &progress, &sections)
+        let digests = self.setup.digests.until(self.position.time);
+        format::write(path, self.setup.mesh.communicator(), &digests, &progress, &sections)
     }
 
     pub(super) fn load(&mut self, checkpoint: &Checkpoint, path: &Path) -> Result<()> {

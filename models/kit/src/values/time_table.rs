@@ -31,6 +31,11 @@ impl TimeTable {
         &self.rows
     }
 
+    /// The table with only its first rows, of which there must be some.
+    pub fn first_rows(&self, count: usize) -> Self {
+        Self { rows: self.rows[..count].to_vec(), ..*self }
+    }
+
     pub fn at(&self, t: f64) -> f64 {
         if self.between == Between::Held {
             let next = self.rows.partition_point(|row| row[0] < t - SAME_TIME * t.abs());

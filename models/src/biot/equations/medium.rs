@@ -1,5 +1,7 @@
 //! The rock and the fluid as the coefficients and regions that the forms take. None changes during a run.
 
+use std::collections::HashSet;
+
 use poroform::{CellSet, DG, FacetSet, Field, Mesh, Point, Space, Tensor, Vector};
 use poroform_kit::{Condition, Result, Scalar};
 
@@ -55,6 +57,8 @@ pub struct Flow {
     pub outflows: Vec<Condition>,
     /// The facets of each fault that fluid leaks through, with its leakance.
     pub leaks: Vec<(FacetSet, Scalar)>,
+    /// The facets of all those faults together.
+    pub leaking: HashSet<usize>,
     pub perforated: CellSet,
 }
 
@@ -125,7 +129,7 @@ impl Flow {
         };
         let open = mesh.facets_where(|facet| joins_pores(facet) && !pores.is_cut(facet));
         let leaky = problem.faults.iter().filter(|fault| !fault.seals());
-        let leaks = leaky
+        let leaks: Vec<_> = leaky
             .filter_map(|fault| Some((fault.facets.filter(joins_pores), fault.leakance.clone()?)))
             .collect();
         let mobilities: Vec<_> =
@@ -147,6 +151,7 @@ impl Flow {
             drains,
             drained,
             outflows: boundaries.outflow.clone(),
+            leaking: leaks.iter().flat_map(|(facets, _)| facets.indices()).copied().collect(),
             leaks,
             perforated,
         })
@@ -154,7 +159,7 @@ impl Flow {
 
     /// Whether what leaves one cell through a facet enters the other.
     pub fn joins(&self, facet: usize) -> bool {
-        self.open.contains(facet) || self.leaks.iter().any(|(facets, _)| facets.contains(facet))
+        self.open.contains(facet) || self.leaking.contains(&facet)
     }
 }
 

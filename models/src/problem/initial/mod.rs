@@ -2,6 +2,7 @@
 
 mod balance;
 mod stress;
+mod undersides;
 mod weight;
 
 use poroform::{Mesh, Point};

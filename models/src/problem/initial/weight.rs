@@ -4,8 +4,9 @@ use poroform::{Mesh, Point};
 use poroform_kit::{Input, Scalar};
 
 use super::InitialField;
+use super::undersides::Undersides;
 use crate::keys;
-use crate::problem::geometry::{neighbour, outward};
+use crate::problem::geometry::{level_of_warped, neighbour, outward};
 use crate::problem::{Problem, Result};
 use crate::vectors::{along, dot, minus, norm, plus};
 
@@ -20,6 +21,7 @@ pub(super) struct Weight {
     /// Of each cell with its fluid, in Pa/m.
     unit_weights: Vec<f64>,
     highest: f64,
+    undersides: Undersides,
     overburden: Scalar,
     ratio: Scalar,
     max_ratio: Option<Scalar>,
@@ -46,7 +48,9 @@ impl Weight {
             return refuse(cause, "give total ratios, or the initial pressure as a formula");
         }
         let max_ratio = input.optional(keys::STRESS_MAX_RATIO, Input::scalar)?;
+        let undersides = mesh.boundary().filter(|facet| mesh.facet_normal(facet)[up] < -UPRIGHT);
         Ok(Self {
+            undersides: Undersides::new(mesh, undersides.indices()),
             mesh: mesh.clone(),
             unit_weights: (0..mesh.cell_count())
                 .map(|cell| -gravity[up] * rock.bulk_density(cell, fluid))
@@ -88,9 +92,12 @@ impl Weight {
         let up = self.mesh.dim() - 1;
         let mut weight = 0.0;
         for _ in 0..self.mesh.cell_count() {
-            let (mut rise, mut next) = self.way_out(cell, x);
+            let (mut rise, facet) = self.way_out(cell, x);
+            let mut next = facet.and_then(|facet| neighbour(&self.mesh, cell, facet));
             if next.is_none() {
-                let beyond = self.rock_above(plus(x, rise, along(up, 1.0)));
+                let bulge = facet.and_then(|facet| level_of_warped(&self.mesh, facet, x));
+                rise = bulge.map_or(rise, |level| rise.max(level - x[up]));
+                let beyond = self.rock_above(cell, plus(x, rise, along(up, 1.0)));
                 rise += beyond.map_or(0.0, |(gap, _)| gap);
                 next = beyond.map(|(_, cell)| cell);
             }
@@ -102,28 +109,34 @@ impl Weight {
         weight + self.overburden.at(x, 0.0)
     }
 
-    /// How far it is up to a cell's top, and the cell beyond that.
+    /// How far it is up to the plane of a cell's top, and the facet there.
     fn way_out(&self, cell: usize, x: Point) -> (f64, Option<usize>) {
         let mesh = &self.mesh;
         let up = mesh.dim() - 1;
         let through = |facet: usize| {
             let normal = outward(mesh, cell, facet);
             let rise = dot(minus(mesh.facet_centroid(facet), x), normal) / normal[up];
-            (normal[up] > UPRIGHT).then(|| (rise.max(0.0), neighbour(mesh, cell, facet)))
+            (normal[up] > UPRIGHT).then(|| (rise.max(0.0), Some(facet)))
         };
         mesh.cell_facets(cell).filter_map(through).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, None))
     }
 
-    /// The first cell that is found above a point on the boundary, and how far up.
-    fn rock_above(&self, x: Point) -> Option<(f64, usize)> {
+    /// The first cell that is found above a point on the exterior top of a cell, and how far up.
+    fn rock_above(&self, below: usize, x: Point) -> Option<(f64, usize)> {
         let up = self.mesh.dim() - 1;
         let room = self.highest - x[up];
         if room <= 1e-9 * (x[up].abs() + self.highest.abs()) {
             return None;
         }
-        (1..=TRIES_IN_A_GAP).find_map(|index| {
-            let gap = room * (index as f64 / TRIES_IN_A_GAP as f64).powi(2);
-            Some((gap, self.mesh.locate(plus(x, gap, along(up, 1.0)))?))
+        let gaps = (1..=TRIES_IN_A_GAP).map(|index| room * (index as f64 / TRIES_IN_A_GAP as f64).powi(2));
+        let rock_at = |gap: f64| {
+            let cell = self.mesh.locate(plus(x, gap, along(up, 1.0)))?;
+            (cell != below).then_some((gap, cell))
+        };
+        // A taller neighbour touches the point. Any other rock above it has an underside.
+        gaps.clone().take(1).find_map(rock_at).or_else(|| {
+            let lowest = self.undersides.lowest_above(x)?;
+            gaps.filter(|gap| x[up] + gap >= lowest - 1e-9 * room).find_map(rock_at)
         })
     }
 }

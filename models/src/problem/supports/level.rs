@@ -1,7 +1,9 @@
 //! Finds a body of fluid to whose pressure a constant can be added.
 
-use crate::problem::Problem;
+use poroform::FacetSet;
+
 use crate::problem::geometry::{neighbour, outward};
+use crate::problem::{Fault, Problem};
 
 /// A cell of the first one: it stores nothing, no condition sees it, and it pushes on nothing that can move. Also
 /// tells whether it is all of the mesh.
@@ -15,11 +17,13 @@ pub(super) fn undetermined(problem: &Problem) -> Option<(usize, bool)> {
     for well in problem.wells.iter().filter(|well| well.always_holds_pressure()) {
         well.path.iter().flat_map(|&x| mesh.cells_at(x)).for_each(|cell| is_known[cell] = true);
     }
+    let leaky = Fault::by_leaky_facet(&problem.faults);
+    let sealed = &mesh.facets_where(|facet| leaky.get(&facet).is_some_and(|fault| fault.seals()));
     let mut is_seen = vec![false; mesh.cell_count()];
     for first in 0..mesh.cell_count() {
         if !is_seen[first] && !is_known[first] {
-            let body = body_of(problem, first, &mut is_seen);
-            if !body.iter().any(|&cell| is_known[cell] || pushes(problem, cell)) {
+            let body = body_of(problem, sealed, first, &mut is_seen);
+            if !body.iter().any(|&cell| is_known[cell] || pushes(problem, sealed, cell)) {
                 return Some((first, body.len() == mesh.cell_count()));
             }
         }
@@ -33,17 +37,17 @@ fn sets_level(problem: &Problem, cell: usize) -> bool {
 }
 
 /// The cell beyond a facet, if fluid can get there.
-fn reached(problem: &Problem, cell: usize, facet: usize) -> Option<usize> {
-    let is_sealed = || problem.faults.iter().any(|fault| fault.seals() && fault.facets.contains(facet));
-    neighbour(&problem.mesh, cell, facet).filter(|&other| problem.pores.has_pressure(other) && !is_sealed())
+fn reached(problem: &Problem, sealed: &FacetSet, cell: usize, facet: usize) -> Option<usize> {
+    neighbour(&problem.mesh, cell, facet)
+        .filter(|&other| problem.pores.has_pressure(other) && !sealed.contains(facet))
 }
 
-fn body_of(problem: &Problem, first: usize, is_seen: &mut [bool]) -> Vec<usize> {
+fn body_of(problem: &Problem, sealed: &FacetSet, first: usize, is_seen: &mut [bool]) -> Vec<usize> {
     is_seen[first] = true;
     let mut body = vec![first];
     let mut next = 0;
     while let Some(&cell) = body.get(next) {
-        let others = problem.mesh.cell_facets(cell).filter_map(|facet| reached(problem, cell, facet));
+        let others = problem.mesh.cell_facets(cell).filter_map(|facet| reached(problem, sealed, cell, facet));
         body.extend(others.filter(|&other| !std::mem::replace(&mut is_seen[other], true)));
         next += 1;
     }
@@ -51,10 +55,10 @@ fn body_of(problem: &Problem, first: usize, is_seen: &mut [bool]) -> Vec<usize> 
 }
 
 /// Whether a uniform pressure would move a facet of a cell.
-fn pushes(problem: &Problem, cell: usize) -> bool {
+fn pushes(problem: &Problem, sealed: &FacetSet, cell: usize) -> bool {
     let Problem { mesh, rock, boundaries, .. } = problem;
     mesh.cell_facets(cell).any(|facet| {
-        let beyond = reached(problem, cell, facet).map_or(0.0, |other| rock.biot_coefficient[other]);
+        let beyond = reached(problem, sealed, cell, facet).map_or(0.0, |other| rock.biot_coefficient[other]);
         let is_held = |axis: usize| boundaries.held(axis).any(|(facets, _)| facets.contains(facet));
         let is_loose = |axis: usize| outward(mesh, cell, facet)[axis].abs() > 1e-8 && !is_held(axis);
         (rock.biot_coefficient[cell] - beyond).abs() > 1e-12

@@ -35,6 +35,7 @@ pub(super) struct Deck {
     /// The keywords that are not honoured, each with its first place.
     pub passed_over: BTreeMap<String, String>,
     pub notices: Vec<String>,
+    pub included_files: Vec<std::path::PathBuf>,
     values_stored: usize,
 }
 
@@ -51,6 +52,7 @@ impl Deck {
             faults: BTreeMap::new(),
             passed_over: BTreeMap::new(),
             notices: Vec::new(),
+            included_files: Vec::new(),
             values_stored: 0,
         }
     }

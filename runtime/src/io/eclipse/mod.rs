@@ -57,6 +57,7 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
     builder.cell_groups = properties::region_groups(&builder.cell_data);
     builder.is_in_metres = deck.has_runspec || deck.units.is_some() || deck.grid_unit.is_some();
     builder.notices = deck.notices;
+    builder.included_files = deck.included_files;
     builder.describe = Box::new(move |entity| match entity {
         Entity::Cell(cell) => format!("{} of {file}", window::cell_name(cells[cell], grid)),
         Entity::Facet { facet, .. } => format!("face {facet} of {file}"),

@@ -146,6 +146,7 @@ impl Parser {
             Ok(bytes) => bytes,
             Err(cause) => return self.lack(scanner, &path, cause),
         };
+        self.deck.included_files.push(path.clone());
         self.depth += 1;
         let flow = self.read_file(&bytes, &path)?;
         self.depth -= 1;

@@ -117,6 +117,7 @@ fn as_flow(problem: &Problem, heat: &Heat, cells: &Cells) -> Result<Flow> {
         drained,
         outflows: heat.outflows.clone(),
         leaks: Vec::new(),
+        leaking: Default::default(),
         perforated: mesh.cells_where(|_| false),
     })
 }

@@ -7,7 +7,7 @@ use poroform_kit::Result;
 
 use crate::biot::equations::medium;
 use crate::biot::equations::tensor::{self, Matrix};
-use crate::problem::{Discretization, Problem};
+use crate::problem::{Discretization, Fault, Problem};
 
 /// A fault seals a bore from the rock beyond it if it lets through less than this share of what a cell would.
 const SEALING: f64 = 0.3;
@@ -32,7 +32,10 @@ impl<'a> Ground<'a> {
         if whole_cells.is_empty() {
             return Ok(None);
         }
-        let walls = whole.facets_where(|facet| problem.pores.is_cut(facet) && seals(problem, facet));
+        let leaky = Fault::by_leaky_facet(&problem.faults);
+        let is_wall =
+            |facet| problem.pores.is_cut(facet) && seals(problem, facet, leaky.get(&facet).copied());
+        let walls = whole.facets_where(is_wall);
         let mesh = if walls.is_empty() && whole_cells.len() == whole.cell_count() {
             whole.clone()
         } else {
@@ -62,18 +65,15 @@ impl<'a> Ground<'a> {
     }
 }
 
-fn seals(problem: &Problem, facet: usize) -> bool {
-    let Problem { mesh, rock, faults, .. } = problem;
+fn seals(problem: &Problem, facet: usize, fault: Option<&Fault>) -> bool {
+    let Problem { mesh, rock, .. } = problem;
     let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
     let normal = mesh.facet_normal(facet);
     let of_cell = tensor::between(normal, &rock.permeability[first], normal) * mesh.facet_area(facet)
         / mesh.cell_volume(first);
-    let mut leakances = faults
-        .iter()
-        .filter(|fault| fault.facets.contains(facet))
-        .filter_map(|fault| fault.leakance.as_ref());
+    let leakance = fault.and_then(|fault| fault.leakance.as_ref());
     rock.is_porous[first] != rock.is_porous[second]
-        || leakances.any(|leakance| leakance.at(mesh.facet_centroid(facet), 0.0) < SEALING * of_cell)
+        || leakance.is_some_and(|leakance| leakance.at(mesh.facet_centroid(facet), 0.0) < SEALING * of_cell)
 }
 
 /// Some cells of a mesh, each with its vertices in the same order. They share those to which `names` gives one name.

@@ -1,0 +1,95 @@
+//! Reads a checkpoint, and refuses one that was written for another case.
+
+use std::path::Path;
+
+use crate::checkpoint::{Checkpoint, Inputs, damaged, format, refusal};
+use crate::error::Result;
+use crate::input::{Input, Pairs, Setup};
+use crate::model::Model;
+use crate::values::words::figure;
+
+/// None if there is no such file.
+pub(super) fn read_checkpoint<M: Model>(
+    path: &Path,
+    input: &Input,
+    setup: &Setup,
+) -> Result<Option<Checkpoint>> {
+    let Some(checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
+    let time = checkpoint.progress.position.time;
+    let changed = match &checkpoint.inputs {
+        Inputs::SoFar(stored) => differing(stored, &setup.digests.until(time)),
+        Inputs::WholeTables(stored) => {
+            let changed = differing(stored, &input.digests_of_whole_tables()?);
+            but_for_appended_rows(changed, input, time, |view, changed| {
+                // Only the model knows in which cells it reads a material.
+                if changed.iter().any(|name| name.starts_with("material.") && setup.digests.has_tables(name))
+                {
+                    M::check(view)?;
+                }
+                Ok(differing(stored, &view.digests_of_whole_tables()?))
+            })?
+        }
+        Inputs::Changed(changed) => but_for_appended_rows(changed.clone(), input, time, |view, _| {
+            match format::read(path, |body| M::migrate(view, body))? {
+                Some(Checkpoint { inputs: Inputs::Changed(changed), .. }) => Ok(changed),
+                _ => Err(damaged(path)),
+            }
+        })?,
+    };
+    refuse_changes(changed, path, setup, time)?;
+    if time > setup.time.end() * (1.0 + 1e-12) {
+        let cause = format!("the run has reached t = {time} s, which is past time.end");
+        return Err(refusal(path, &cause, "set a later time.end, or run without --resume"));
+    }
+    Ok(Some(checkpoint))
+}
+
+/// The names of the digests that were altered, removed or added.
+fn differing(stored: &Pairs, present: &Pairs) -> Vec<String> {
+    let altered = stored.iter().filter(|digest| !present.contains(digest));
+    let added = present.iter().filter(|(name, _)| stored.iter().all(|(other, _)| other != name));
+    altered.chain(added).map(|(name, _)| name.clone()).collect()
+}
+
+/// Takes out of `changed` the inputs that match once their tables are cut short after `time`. `compare` gets such a
+/// view of the case and the names still in doubt, and gives those that differ in it.
+fn but_for_appended_rows(
+    mut changed: Vec<String>,
+    input: &Input,
+    time: f64,
+    compare: impl Fn(&Input, &[String]) -> Result<Vec<String>>,
+) -> Result<Vec<String>> {
+    if changed.is_empty() || changed.iter().any(|name| name == "mesh") {
+        return Ok(changed);
+    }
+    for view in input.with_shorter_tables(&changed, time)? {
+        // Tables with which the case is not valid were not those of the run.
+        let Ok(differing) = compare(&view, &changed) else { continue };
+        changed.retain(|name| differing.contains(name));
+        if changed.is_empty() {
+            break;
+        }
+    }
+    Ok(changed)
+}
+
+fn refuse_changes(mut changed: Vec<String>, path: &Path, setup: &Setup, time: f64) -> Result<()> {
+    if changed.is_empty() {
+        return Ok(());
+    }
+    // Another mesh changes every value that lives on it.
+    if changed.iter().any(|name| name == "mesh") {
+        changed = vec!["mesh".into()];
+    }
+    let cause = format!("the case differs from the one it was written for, in {}", changed.join(", "));
+    let mut remedy =
+        String::from("undo that change, or start afresh: without --resume, or with another --out");
+    if changed.iter().any(|name| setup.digests.has_tables(name)) {
+        remedy += &format!(
+            ". A table may differ only after t = {} s; a linear `table` that ended earlier needs a row there, with \
+             its last value",
+            figure(time)
+        );
+    }
+    Err(refusal(path, &cause, &remedy))
+}
