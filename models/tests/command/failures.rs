@@ -47,26 +47,6 @@ fn the_penalty_of_the_paper_is_refused_on_two_layers() {
 }
 
 #[test]
-fn a_shorter_run_removes_its_own_stale_files_and_no_others() {
-    let desk = Desk::new();
-    desk.run(0, "--set output.every=1");
-    let theirs = ["notes.txt", "fields_000005.vtu", "fields_000099.vtu", "fields_old.vtu", "history.csv.bak"];
-    theirs.iter().for_each(|name| fs::write(desk.path("out").join(name), "mine").unwrap());
-    desk.run(0, "--set output.every=1 --set time.end=1");
-    let mut results = desk.results();
-    theirs.iter().for_each(|&name| assert_eq!(results.remove(name).unwrap(), b"mine"));
-    let ours = [
-        "checkpoint.bin",
-        "fields.pvd",
-        "fields_000000.vtu",
-        "fields_000001.vtu",
-        "history.csv",
-        "report.html",
-    ];
-    assert!(results.keys().eq(ours), "{:?}", results.keys());
-}
-
-#[test]
 fn a_step_that_cannot_converge_exits_1_and_keeps_earlier_output() {
     let desk = Desk::new();
     // This law has no value once the rock has compacted a little, however short the steps.

@@ -1,10 +1,15 @@
 //! The `poroform` command, run as a user runs it.
 
+mod earlier;
 mod failures;
 mod field;
+mod inputs;
 mod keys;
+#[cfg(target_os = "linux")]
+mod memory;
 mod resuming;
 mod starters;
+mod tables;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -59,10 +64,30 @@ impl Desk {
         Table::parse(&self.read("out/history.csv"))
     }
 
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+    }
+
     /// The name and the contents of every file in `out`.
     fn results(&self) -> BTreeMap<String, Vec<u8>> {
-        let files = fs::read_dir(self.path("out")).unwrap().map(Result::unwrap);
-        files.map(|file| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap())).collect()
+        self.files_in("out")
+    }
+
+    /// A subfolder counts as an empty file.
+    fn files_in(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let contents = |path: PathBuf| if path.is_dir() { Vec::new() } else { fs::read(path).unwrap() };
+        let files = fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
+        files.map(|file| (file.file_name().into_string().unwrap(), contents(file.path()))).collect()
+    }
+
+    /// Runs until the fields of a step cannot be written, so that the checkpoint is that of the step before.
+    fn stop_in_step(&self, step: usize, options: &str) {
+        let obstacle = self.path(&format!("out/fields_{step:06}.vtu"));
+        fs::create_dir_all(&obstacle).unwrap();
+        self.run(1, &format!("{options} --set output.every=1"));
+        fs::remove_dir(obstacle).unwrap();
     }
 }
 

@@ -193,3 +193,34 @@ fn a_stored_run_with_heat_still_resumes() {
     assert!(printed.contains("resuming after step 2") && !printed.contains("initial value"), "{printed}");
     desk.history().assert_matches(&unbroken.history());
 }
+
+#[test]
+fn a_run_resumes_from_the_checkpoint_of_each_step_with_every_feature() {
+    let cut_steps = "--set solver.max_iterations=4 --set alteration.law=exp(3000*strain) --set time.end=3";
+    for (case, options) in [
+        ("samples/heat/case.toml", ""),
+        ("samples/heat/case.toml", "--set time.tolerance=0.1 --set alteration.law=exp(100*strain)"),
+        ("samples/heat/case.toml", "--set initial.stress.ratio=0.7 --set discretization.pressure=dg"),
+        (
+            "samples/heat/case.toml",
+            "--set initial.state=unloaded --set well.1.rate=none --set well.1.pressure=5e5",
+        ),
+        ("samples/version-1/case.toml", cut_steps),
+        ("cases/controls.toml", ""),
+        ("cases/field.toml", ""),
+    ] {
+        let [desk, unbroken] = [(); 2].map(|()| Desk::empty());
+        for desk in [&desk, &unbroken] {
+            fs::copy(fixture(case), desk.path("case.toml")).unwrap();
+        }
+        let printed = unbroken.run(0, &format!("{options} --set output.every=1"));
+        assert!(options != cut_steps || printed.contains("cutting it"), "{printed}");
+        for step in 1..unbroken.history().0["time"].len() {
+            desk.stop_in_step(step, &format!("--resume {options}"));
+            assert_eq!(desk.history().0["time"].len(), step);
+        }
+        desk.run(0, &format!("--resume {options} --set output.every=1"));
+        desk.history().assert_matches(&unbroken.history());
+        assert!(desk.results().keys().eq(unbroken.results().keys()), "{case} {options}");
+    }
+}

@@ -1,4 +1,6 @@
 //! The simulator as a library.
 
+mod folders;
+mod many;
 mod released;
 mod steering;

@@ -66,6 +66,21 @@ fn rock_below_a_hole_bears_the_rock_that_was_there() {
     assert_near(row["floor.szz"], -20.0 * 2e4, 1e-9);
 }
 
+#[test]
+fn rock_under_a_warped_top_bears_the_column_up_to_it() {
+    let top = |x: f64, y: f64| 100.0 + 0.1 * x + 1e-3 * x * y;
+    let raised = |[x, y, z]: [f64; 3]| [x, y, z * top(x, y)];
+    let mesh = MeshBuilder::grid(Hexahedron, &[300.0, 200.0, 1.0], &[3, 2, 2]).unwrap().map_vertices(raised);
+    let text = "gravity = [0, 0, -10]
+        initial.stress.ratio = 0.5
+        material = [{ young_modulus = 1e10, poisson_ratio = 0.25, porous = false, grain_density = 2000 }]
+        boundary = [{ on = 'bottom', displacement = { x = 0, y = 0, z = 0 } }]
+        output = { probes = { far = [190, 180, 10], near = [10, 20, 10] }, probe_stress = true }";
+    let row = last(&steady(text).mesh(mesh.build().unwrap()));
+    assert_near(row["far.szz"], -2e4 * (top(190.0, 180.0) - 10.0), 1e-9);
+    assert_near(row["near.szz"], -2e4 * (top(10.0, 20.0) - 10.0), 1e-9);
+}
+
 /// Lamé's ring, whose outside keeps its traction while the inside is given a total one.
 #[test]
 fn a_load_is_a_total_and_a_side_without_one_keeps_its_traction() {
