@@ -127,3 +127,29 @@ mod platform {
 
     pub fn catch_aborts() {}
 }
+
+/// The test starts itself again, as a program with Rust's own allocator.
+#[cfg(target_os = "linux")]
+#[test]
+fn without_the_allocator_only_a_lack_of_memory_ends_with_the_message() {
+    const FAILURE: &str = "POROFORM_TEST_FAILURE";
+    if let Ok(failure) = std::env::var(FAILURE) {
+        end_cleanly_when_short();
+        let too_many = std::hint::black_box(1 << 60);
+        let mut bytes = Vec::<u8>::new();
+        match failure.as_str() {
+            "abort" => bytes.reserve(too_many),
+            "panic" => bytes.try_reserve(too_many).unwrap(),
+            _ => panic!("a mistake of the model"),
+        }
+        std::hint::black_box(bytes);
+        return;
+    }
+    for (failure, status) in [("abort", 1), ("panic", 1), ("mistake", 101)] {
+        let mut command = std::process::Command::new("sh");
+        command.args(["-c", "ulimit -v 4000000 && exec \"$0\" without_the_allocator"]);
+        let output = command.arg(std::env::current_exe().unwrap()).env(FAILURE, failure).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{failure}");
+        assert_eq!(output.stderr.ends_with(MESSAGE.as_bytes()), status == 1, "{failure}");
+    }
+}

@@ -36,6 +36,21 @@ struct Claim {
     facets: Vec<usize>,
 }
 
+/// A key that no facet may have beside another.
+struct Rival<'a> {
+    key: Key,
+    /// The first entry that gives it to each facet.
+    givers: HashMap<usize, &'a Input>,
+}
+
+impl<'a> Rival<'a> {
+    fn new(key: Key, entries: &'a [Input]) -> Self {
+        let giving = entries.iter().rev().filter(|entry| entry.has(key));
+        let givers = giving.flat_map(|entry| entry.whole_facets().iter().map(move |&facet| (facet, entry)));
+        Self { key, givers: givers.collect() }
+    }
+}
+
 impl Input {
     /// The [conditions](Key::condition) of one key. No facet is in two of them.
     pub fn conditions(&self, key: Key) -> Result<Vec<Condition>> {
@@ -147,7 +162,9 @@ impl Input {
         let sampler = &self.shared.sampler;
         let mut claims: Vec<Claim> = Vec::new();
         let mut owners: HashMap<usize, usize> = HashMap::new();
-        for entry in self.entries(BOUNDARY).iter().filter(|entry| entry.has(key)) {
+        let entries = self.entries(BOUNDARY);
+        let rival = self.schema().rival_of(&key).map(|&rival| Rival::new(rival, &entries));
+        for entry in entries.iter().filter(|entry| entry.has(key)) {
             let components = entry.components(&key)?;
             for value in &components {
                 sampler.check(
@@ -156,7 +173,7 @@ impl Input {
                     sampler.facet_points(entry.whole_facets(), key.is_at_nodes),
                 )?;
             }
-            entry.refuse_rival(key)?;
+            rival.iter().try_for_each(|rival| entry.refuse_rival(key, rival))?;
             let mut by_owner = BTreeMap::<Option<usize>, Vec<usize>>::new();
             for &facet in entry.whole_facets() {
                 by_owner.entry(owners.get(&facet).copied()).or_default().push(facet);
@@ -177,17 +194,12 @@ impl Input {
     }
 
     /// Refuses a facet of this entry that any entry gives the key's rival.
-    fn refuse_rival(&self, key: Key) -> Result<()> {
-        let Some(&rival) = self.schema().rival_of(&key) else { return Ok(()) };
-        for other in self.entries(BOUNDARY).iter().filter(|other| other.has(rival)) {
-            let is_shared = |facet: &&usize| other.whole_facets().binary_search(facet).is_ok();
-            if let Some(&facet) = self.whole_facets().iter().find(is_shared) {
-                let place = place(&self.shared.domain.mesh, facet);
-                let cause = format!("{place} has both `{}` and `{}`", key.inner_path(), rival.inner_path());
-                return Err(conflict(&self.origin(key), &other.origin(rival), cause));
-            }
-        }
-        Ok(())
+    fn refuse_rival(&self, key: Key, rival: &Rival) -> Result<()> {
+        let shared = self.whole_facets().iter().find_map(|facet| rival.givers.get_key_value(facet));
+        let Some((&facet, other)) = shared else { return Ok(()) };
+        let place = place(&self.shared.domain.mesh, facet);
+        let cause = format!("{place} has both `{}` and `{}`", key.inner_path(), rival.key.inner_path());
+        Err(conflict(&self.origin(key), &other.origin(rival.key), cause))
     }
 
     /// Refuses two values that differ on a facet by more than round-off. They may agree though spelt differently.
