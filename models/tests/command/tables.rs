@@ -73,6 +73,13 @@ fn later_rows_may_change_or_go_and_a_constant_may_become_a_table() {
 }
 
 #[test]
+fn a_late_first_row_counts_once_the_run_has_passed_it() {
+    let desk = Desk::new();
+    desk.run(0, "--set time.end=6 --set well.0.rate={table=[[1,0.01],[3,0.02]]}");
+    assert_says(&desk.run(2, "--resume --set well.0.rate={table=[[1,0.03],[3,0.02]]}"), &["in well.rate"]);
+}
+
+#[test]
 fn a_table_that_differs_up_to_the_checkpoint_is_refused() {
     let with_tables = [
         ("boundary.1.load={table=[[0,1e5],[3,2e5],[7,0]]}", "boundary.load"),

@@ -37,7 +37,10 @@ impl Piece {
             let level = value.during(start, end).at([0.0; 3], (start + end) / 2.0);
             return Self { first: level, last: level, slope: 0.0 };
         }
-        let [first, last] = [start, end].map(|time| value.at([0.0; 3], time));
+        // A table may jump at its first row, and a step that ends there has the value from before.
+        let [first_time, first_value] = table.rows()[0];
+        let first = if start == first_time { first_value } else { value.at([0.0; 3], start) };
+        let last = value.at([0.0; 3], end);
         Self { first, last, slope: (last - first) / (end - start) }
     }
 
