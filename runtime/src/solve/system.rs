@@ -8,6 +8,7 @@ use sprs::{CsMat, TriMat};
 
 use super::Operator;
 use super::reduced::Reduced;
+use super::rehearsal::permit_solving;
 use super::vectors::{dot, noise, norm};
 use crate::assembly::Matrix;
 use crate::parallel::Communicator;
@@ -80,6 +81,7 @@ impl<'a> System<'a> {
         }
         let origin = block.map(|field| sizes[..field].iter().sum());
         self.terms.push(Term { block, origin, scale, operator });
+        permit_solving()?;
         Ok(self)
     }
 
