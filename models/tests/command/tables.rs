@@ -80,6 +80,20 @@ fn a_late_first_row_counts_once_the_run_has_passed_it() {
 }
 
 #[test]
+fn the_time_at_which_a_history_sets_in_counts_once_the_run_has_passed_it() {
+    let desk = Desk::new();
+    let from = |time: u32| {
+        format!(
+            "--resume --set well.0.rate=none --set well.0.radius=0.01 --set well.0.pressure={{steps=[[{time},5e6]]}}"
+        )
+    };
+    desk.run(0, &format!("{} --set time.end=3", from(9)));
+    assert_says(&desk.run(2, &from(1)), &["in well.pressure"]);
+    desk.run(0, &format!("{} --set time.end=9", from(6)));
+    assert_says(&desk.run(2, &from(9)), &["in well.pressure"]);
+}
+
+#[test]
 fn a_table_that_differs_up_to_the_checkpoint_is_refused() {
     let with_tables = [
         ("boundary.1.load={table=[[0,1e5],[3,2e5],[7,0]]}", "boundary.load"),

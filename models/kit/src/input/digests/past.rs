@@ -12,6 +12,9 @@ const SAME_TIME: f64 = 1e-12;
 /// Slopes that differ by less than this share are one line.
 const SAME_SLOPE: f64 = 1e-9;
 
+/// Stands for the value of a history that has not begun.
+const IDLE: f64 = f64::MIN;
+
 #[derive(Clone)]
 pub(in crate::input) enum Past {
     /// Of a constant or a formula, which may not change at all.
@@ -33,6 +36,9 @@ struct Piece {
 
 impl Piece {
     fn new(value: &Scalar, table: &TimeTable, start: f64, end: f64) -> Self {
+        if is_idle_at_first(value, table) && end <= table.rows()[0][0] {
+            return Self { first: IDLE, last: IDLE, slope: 0.0 };
+        }
         if table.between == Between::Held || end <= table.rows()[0][0] {
             let level = value.during(start, end).at([0.0; 3], (start + end) / 2.0);
             return Self { first: level, last: level, slope: 0.0 };
@@ -68,7 +74,8 @@ impl Past {
         times.push(2.0 * times[times.len() - 1] + 1.0);
         let mut before = Piece::new(value, table, 0.0, times[1]);
         // A flow has no effect at an instant, but a load at t = 0 shapes the initial state.
-        let initial = if value.is_flow { before.first } else { value.at([0.0; 3], 0.0) };
+        let has_no_start = value.is_flow || is_idle_at_first(value, table);
+        let initial = if has_no_start { before.first } else { value.at([0.0; 3], 0.0) };
         before.last = initial;
 
         let mut digest = Digest::default().numbers([initial]);
@@ -99,6 +106,10 @@ impl Past {
         let digest = passed.last().map_or(opening, |corner| corner.1);
         digest.numbers([Piece::new(value, table, start, end).last])
     }
+}
+
+fn is_idle_at_first(value: &Scalar, table: &TimeTable) -> bool {
+    value.onset().is_some() && !table.is_zero_before
 }
 
 fn rows_before(table: &TimeTable, time: f64) -> usize {
