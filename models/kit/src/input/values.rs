@@ -144,6 +144,9 @@ impl Input {
             scalar.start_with_history();
         }
         scalar.is_flow = key.timing == Some(Timing::Mean);
-        Ok(scalar)
+        Ok(match self.shortening {
+            Some(shortening) => shortening.apply(scalar),
+            None => scalar,
+        })
     }
 }

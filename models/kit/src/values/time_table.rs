@@ -39,6 +39,11 @@ impl TimeTable {
         &self.rows
     }
 
+    /// The table with only its first rows, of which there must be some.
+    pub fn first_rows(&self, count: usize) -> Self {
+        Self { rows: self.rows[..count].to_vec(), ..*self }
+    }
+
     pub fn at(&self, t: f64) -> f64 {
         // A step that ends on the first row lies wholly before it.
         if self.is_zero_before && self.late_start().is_some_and(|first| t - SAME_TIME * t.abs() <= first) {
