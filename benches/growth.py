@@ -44,7 +44,24 @@ def well(index: int, x: int, y: int) -> str:
     return f'[[well]]\nname = "W{index}"\nat = [{x + 0.5}, {y + 0.5}]\nrate = 1e-5\nradius = 0.01\n'
 
 
-ENTRIES: dict[str, Callable[[int, int, int], str]] = {"materials": material, "faults": fault, "wells": well}
+def well_with_history(index: int, x: int, y: int) -> str:
+    rate = f'{{ steps = {{ file = "rates.csv", time = "time", column = "W{index}" }} }}'
+    return well(index, x, y).replace("1e-5", rate)
+
+
+def write_rates(folder: Path, count: int) -> None:
+    """One table, with a column for each well."""
+    header = ",".join(["time (s)", *(f"W{index}" for index in range(count))])
+    rows = [",".join([str(1000 * row), *["1e-5"] * count]) for row in range(100)]
+    (folder / "rates.csv").write_text("\n".join([header, *rows]))
+
+
+ENTRIES: dict[str, Callable[[int, int, int], str]] = {
+    "materials": material,
+    "faults": fault,
+    "wells": well,
+    "histories": well_with_history,
+}
 
 
 def cpu_seconds(folder: Path, words: list[str]) -> float:
@@ -63,11 +80,14 @@ def cpu_seconds(folder: Path, words: list[str]) -> float:
 
 
 def by_count(binary: str, folder: Path, what: str) -> None:
-    for count in COUNTS:
+    def seconds(command: str, count: int) -> float:
         entries = (ENTRIES[what](index, index % COLUMNS, index // COLUMNS) for index in range(count))
         (folder / f"{what}-{count}.toml").write_text(BASE + "".join(entries))
+        write_rates(folder, count)
+        return cpu_seconds(folder, [binary, command, f"{what}-{count}.toml"])
+
     for command in ["check", "run"]:
-        few, many = (cpu_seconds(folder, [binary, command, f"{what}-{count}.toml"]) for count in COUNTS)
+        few, many = (seconds(command, count) for count in COUNTS)
         print(f"{what:9} {command:5} {few:7.3f} s for {COUNTS[0]}, {many:7.3f} s for {COUNTS[1]}: {many / few:4.1f} times")
 
 
@@ -82,7 +102,7 @@ def by_stress(binary: str, folder: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", nargs="*", default=[*ENTRIES, "stress"], help="materials, faults, wells or stress")
+    parser.add_argument("what", nargs="*", default=[*ENTRIES, "stress"], help="materials, faults, wells, histories or stress")
     parser.add_argument("--binary", default=str(BINARY))
     parser.add_argument("--keep", metavar="DIR", help="an empty folder in which to leave the cases")
     args = parser.parse_args()

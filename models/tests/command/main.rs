@@ -35,6 +35,17 @@ impl Desk {
         desk
     }
 
+    /// With the case and the results of a stored sample.
+    fn stored(sample: &str) -> Self {
+        let desk = Self::empty();
+        for file in fs::read_dir(fixture("samples").join(sample)).unwrap().map(Result::unwrap) {
+            let name = file.file_name().into_string().unwrap();
+            let folder = if ["checkpoint.bin", "history.csv"].contains(&name.as_str()) { "out" } else { "." };
+            desk.write(&format!("{folder}/{name}"), fs::read(file.path()).unwrap());
+        }
+        desk
+    }
+
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -224,3 +224,17 @@ fn a_run_resumes_from_the_checkpoint_of_each_step_with_every_feature() {
         assert!(desk.results().keys().eq(unbroken.results().keys()), "{case} {options}");
     }
 }
+
+#[test]
+fn a_stored_run_on_a_deck_goes_on_though_its_fault_is_closed_differently() {
+    let desk = Desk::stored("scissor-fault");
+    let refusal = desk.run(2, "--resume --set time.end=3e6 --set material.0.young_modulus=2e10");
+    assert_says(&refusal, &["closed differently", "material.young_modulus"]);
+    assert_says(&desk.run(0, "--resume --set time.end=3e6"), &["carried over cell by cell"]);
+    let resumed = desk.history();
+    desk.run(0, "--set time.end=3e6");
+    let unbroken = desk.history();
+    assert_eq!(resumed.0["time"], unbroken.0["time"]);
+    let ratio = resumed.last("mean_pressure") / unbroken.last("mean_pressure");
+    assert!((ratio - 1.0).abs() < 1e-3, "{ratio}");
+}

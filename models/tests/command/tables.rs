@@ -1,19 +1,6 @@
 //! Resuming with tables that have changed.
 
-use std::fs;
-
-use crate::{Desk, assert_says, fixture};
-
-/// With the case and the results of a stored sample.
-fn stored(sample: &str) -> Desk {
-    let desk = Desk::empty();
-    for file in fs::read_dir(fixture("samples").join(sample)).unwrap().map(Result::unwrap) {
-        let name = file.file_name().into_string().unwrap();
-        let folder = if ["checkpoint.bin", "history.csv"].contains(&name.as_str()) { "out" } else { "." };
-        desk.write(&format!("{folder}/{name}"), fs::read(file.path()).unwrap());
-    }
-    desk
-}
+use crate::{Desk, assert_says};
 
 fn options(settings: &[&str]) -> String {
     settings.iter().map(|setting| format!("--set {setting} ")).collect()
@@ -30,14 +17,14 @@ fn assert_resumes_as_if_unbroken(desk: &Desk, settings: &[&str]) {
 #[test]
 fn the_samples_with_tables_resume_as_they_are() {
     for sample in ["tables", "version-3"] {
-        assert_resumes_as_if_unbroken(&stored(sample), &[]);
+        assert_resumes_as_if_unbroken(&Desk::stored(sample), &[]);
     }
 }
 
 #[test]
 fn rows_may_be_appended_to_every_table_in_every_version() {
     for sample in ["tables", "version-3"] {
-        let desk = stored(sample);
+        let desk = Desk::stored(sample);
         desk.write("rates.csv", desk.read("rates.csv") + "6,0.04\n7,0.05\n");
         let settings = [
             "material.0.source={steps=[[0,1e-3],[2,2e-3],[3,2e-3],[4,5e-3]]}",
@@ -50,7 +37,7 @@ fn rows_may_be_appended_to_every_table_in_every_version() {
     }
     for sample in ["version-1", "version-2"] {
         assert_resumes_as_if_unbroken(
-            &stored(sample),
+            &Desk::stored(sample),
             &["boundary.0.pressure={table=[[0,1e7],[4,1e6],[6,1e6],[12,5e6]]}"],
         );
     }
@@ -65,7 +52,7 @@ fn later_rows_may_change_or_go_and_a_constant_may_become_a_table() {
         "material.1.pressure={table=[[0,0],[1,2500],[8,2e4]]}",
         "boundary.0.displacement.normal={table=[[4,0],[8,1e-4]]}",
     ] {
-        assert_resumes_as_if_unbroken(&stored("version-3"), &[setting]);
+        assert_resumes_as_if_unbroken(&Desk::stored("version-3"), &[setting]);
     }
     let desk = Desk::new();
     desk.run(0, "--set time.end=6 --set material.0.source=none");
@@ -108,7 +95,7 @@ fn a_table_that_differs_up_to_the_checkpoint_is_refused() {
     for (sample, changes) in
         [("tables", &with_tables[..]), ("version-3", &with_tables), ("version-1", &of_first_release)]
     {
-        let desk = stored(sample);
+        let desk = Desk::stored(sample);
         let before = desk.results();
         for (setting, name) in changes {
             assert_says(

@@ -66,6 +66,7 @@ pub struct MeshBuilder {
     /// The name of a file whose cells may not conform, which is then looked into.
     pub(crate) doubtful_file: Option<String>,
     pub(crate) is_in_metres: bool,
+    pub(crate) is_reshaped: bool,
     pub(crate) included_files: Vec<std::path::PathBuf>,
 }
 
@@ -85,6 +86,7 @@ impl MeshBuilder {
             describe: Box::new(describe_by_index),
             doubtful_file: None,
             is_in_metres: false,
+            is_reshaped: false,
             included_files: Vec::new(),
         }
     }
@@ -104,6 +106,11 @@ impl MeshBuilder {
     /// Whether its file stated a unit of length, from which it has been converted. Only decks do.
     pub fn is_in_metres(&self) -> bool {
         self.is_in_metres
+    }
+
+    /// Whether corners were moved from where its file has them, as a deck's are to close its throws and pinch-outs.
+    pub fn is_reshaped(&self) -> bool {
+        self.is_reshaped
     }
 
     /// The files that were read besides its own, such as those that a deck includes.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::value::{Data, Value};
-use super::{Case, InputError, Origin, Result, Scope};
+use super::{Case, InputError, Origin, Result, Scope, TableFiles};
 use crate::keys::Range;
 use crate::values::units::Measure;
 use crate::values::words::{clip, fold, join, nearest, suggest};
@@ -41,20 +41,33 @@ pub(crate) struct Item<'a> {
     pub(super) key: String,
     pub(super) case: &'a Case,
     notices: Notices,
+    pub(super) tables: TableFiles,
 }
 
 impl<'a> Item<'a> {
     pub fn root(case: &'a Case, notices: &Notices) -> Self {
-        Self { value: &case.root, key: String::new(), case, notices: notices.clone() }
+        Self {
+            value: &case.root,
+            key: String::new(),
+            case,
+            notices: notices.clone(),
+            tables: TableFiles::default(),
+        }
+    }
+
+    /// The same, reading each file only once among all items that share these.
+    pub fn with_tables(self, tables: &TableFiles) -> Self {
+        Self { tables: tables.clone(), ..self }
     }
 
     /// The value at a dotted path from the top of the case.
     pub fn at_top(&self, path: &str) -> Option<Self> {
-        Self::root(self.case, &self.notices).get(path)
+        Self::root(self.case, &self.notices).with_tables(&self.tables).get(path)
     }
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
-        Self { value, key: join(&self.key, &clip(key)), case: self.case, notices: self.notices.clone() }
+        let key = join(&self.key, &clip(key));
+        Self { value, key, case: self.case, notices: self.notices.clone(), tables: self.tables.clone() }
     }
 
     pub fn notify(&self, notice: String) {

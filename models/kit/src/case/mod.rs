@@ -25,6 +25,7 @@ pub(crate) use mesh_array::MeshArray;
 pub(crate) use per_cell::{CellReader, describe_cell};
 pub use scalar::Scalar;
 pub(crate) use scalar::Scope;
+pub(crate) use table_file::TableFiles;
 use value::Data;
 pub use value::Value;
 

@@ -1,8 +1,5 @@
 //! Material values, which may differ from cell to cell: formulas, arrays of the mesh, columns of files and random fields.
 
-use std::collections::hash_map::{Entry, HashMap};
-use std::path::PathBuf;
-
 use poroform::Mesh;
 use rayon::prelude::*;
 
@@ -24,16 +21,15 @@ fn first_objection(range: Range, values: &[f64]) -> Option<(usize, String)> {
     values.iter().enumerate().find_map(|(index, &value)| Some((index, range.objection(value)?)))
 }
 
-/// Evaluates material values on the cells of one mesh, reading each file once.
+/// Evaluates material values on the cells of one mesh.
 pub(crate) struct CellReader {
     mesh: Mesh,
     scope: Scope,
-    files: HashMap<PathBuf, TableFile>,
 }
 
 impl CellReader {
     pub fn new(mesh: &Mesh, scope: Scope) -> Self {
-        Self { mesh: mesh.clone(), scope, files: HashMap::new() }
+        Self { mesh: mesh.clone(), scope }
     }
 
     fn describe(&self, cell: usize) -> String {
@@ -46,7 +42,7 @@ impl CellReader {
     }
 
     /// The values of `item` in `cells`, each of which must be within `range`.
-    pub fn read(&mut self, item: &Item, measure: Measure, range: Range, cells: &[usize]) -> Result<Vec<f64>> {
+    pub fn read(&self, item: &Item, measure: Measure, range: Range, cells: &[usize]) -> Result<Vec<f64>> {
         if let Some(array) = MeshArray::of(item, &self.mesh)? {
             return self.checked(item, range, cells, array.values(measure, cells)?);
         }
@@ -120,21 +116,18 @@ impl CellReader {
     }
 
     /// A column in SI, with its file and the line of each value.
-    fn column(&mut self, item: &Item, measure: Measure) -> Result<(Vec<f64>, TableFile, Vec<usize>)> {
+    fn column(&self, item: &Item, measure: Measure) -> Result<(Vec<f64>, TableFile, Vec<usize>)> {
         item.allow_only(&["file", "column", "unit", "decimal", "array"])?;
         let file = item.require("file", "\"fields.csv\"")?;
         let name = item.require("column", "\"porosity\"")?;
-        let file = match self.files.entry(file.file()?) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(new) => new.insert(TableFile::open(&file)?).clone(),
-        };
+        let file = TableFile::open(&file)?;
         let table = file.table(&[&name.text()?], &name)?;
         let mut column = file.column(&table, 0, &name, item)?;
         file.convert(&mut column, &name, item, "unit", measure)?;
-        Ok((column.values, file.clone(), table.lines))
+        Ok((column.values, file.clone(), table.lines().to_vec()))
     }
 
-    fn random(&mut self, item: &Item, measure: Measure, cells: &[usize]) -> Result<Vec<f64>> {
+    fn random(&self, item: &Item, measure: Measure, cells: &[usize]) -> Result<Vec<f64>> {
         item.allow_only(&["random", "mean", "variance", "min", "max", "seed", "correlation_length"])?;
         let parameters = ["mean", "variance", "min", "max"].into_iter().filter_map(|key| item.get(key));
         refuse_bare_numbers(&Vec::from_iter(parameters), measure)?;

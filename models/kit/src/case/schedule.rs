@@ -73,7 +73,7 @@ impl Item<'_> {
         let times = self.times_of_file(&file, &table, &time)?;
         let mut column = file.column(&table, 1, &name, self)?;
         file.convert(&mut column, &name, self, "unit", measure)?;
-        let lines = table.lines;
+        let lines = table.lines().to_vec();
         Ok(Rows {
             rows: times.into_iter().zip(column.values).map(Into::into).collect(),
             are_records: true,
@@ -93,7 +93,7 @@ impl Item<'_> {
                     Moment::parse(text, order).map_err(|fault| file.blame(fault.on_line(line), name))?;
                 Ok(moment.seconds_since(start))
             };
-            return texts.iter().zip(&table.lines).map(since_start).collect();
+            return texts.iter().zip(table.lines()).map(since_start).collect();
         }
         let mut column = file.column(table, 0, name, self)?;
         if column.unit.is_none() && self.get("time_unit").is_none() && !column.values.is_empty() {

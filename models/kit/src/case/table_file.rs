@@ -1,9 +1,13 @@
 //! A file of columns that a case refers to, and the units of those columns.
 
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::error::Span;
 use super::{InputError, Item, Origin, Result, read_text};
 use crate::values::Fault;
-use crate::values::cell_table::{Column, Decimal, Table};
+use crate::values::cell_table::{Column, Decimal, Kept, Table};
 use crate::values::units::{Conversion, Measure};
 use crate::values::words::clip;
 
@@ -14,15 +18,25 @@ const MAX_TABLE_BYTES: u64 = 8 << 30;
 pub(super) struct TableFile {
     span: Span,
     pub shown: String,
+    kept: Arc<Kept>,
 }
+
+/// The files that one reading of a case has opened, by their paths. Clones share them.
+#[derive(Clone, Default)]
+pub(crate) struct TableFiles(Arc<Mutex<HashMap<PathBuf, TableFile>>>);
 
 impl TableFile {
     pub fn open(file: &Item) -> Result<Self> {
         let path = file.file()?;
+        let mut opened = file.tables.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = opened.get(&path) {
+            return Ok(known.clone());
+        }
         let (text, notice) = read_text(&path, "table", MAX_TABLE_BYTES, &file.origin())?;
         notice.into_iter().for_each(|notice| file.notify(notice));
         let shown = path.display().to_string();
-        Ok(Self { span: Span::whole(Some(shown.clone()), text), shown })
+        let new = Self { span: Span::whole(Some(shown.clone()), text), shown, kept: Arc::default() };
+        Ok(opened.entry(path).or_insert(new).clone())
     }
 
     pub fn line(&self, number: usize) -> Origin {
@@ -37,7 +51,7 @@ impl TableFile {
 
     /// The columns with these names, which `owner` asks for.
     pub fn table(&self, names: &[&str], owner: &Item) -> Result<Table<'_>> {
-        Table::read(&self.span.document.text, names).map_err(|fault| self.blame(fault, owner))
+        Table::read(&self.span.document.text, names, &self.kept).map_err(|fault| self.blame(fault, owner))
     }
 
     /// The numbers of a column of the table, with the decimal mark that `owner` may state.

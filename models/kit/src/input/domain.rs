@@ -1,10 +1,8 @@
 //! The mesh of a case, and the cells and facets that its entries select.
 
-use std::path::PathBuf;
-
 use poroform::{Group, Mesh};
 
-use super::meshing;
+use super::meshing::{self, Provenance};
 use super::reader::Reader;
 use crate::case::{Case, Item, Result, Scope};
 use crate::keys::AXISYMMETRIC;
@@ -15,8 +13,7 @@ pub(super) struct Domain {
     /// The coordinates of this mesh, without time.
     pub scope: Scope,
     pub is_axisymmetric: bool,
-    /// The files that the mesh file draws on.
-    pub included_files: Vec<PathBuf>,
+    pub provenance: Provenance,
     /// The lowest and the highest coordinates.
     bounds: [[f64; 3]; 2],
 }
@@ -31,15 +28,15 @@ impl Domain {
     pub fn read(case: &Case, reader: &Reader) -> Result<Self> {
         let mut axis = reader.root.get(AXISYMMETRIC);
         let is_axisymmetric = axis.as_ref().map_or(Ok(false), Item::flag)?;
-        let mut included_files = Vec::new();
-        let mesh = meshing::read(case, reader, is_axisymmetric, &mut included_files)?;
+        let mut provenance = Provenance::default();
+        let mesh = meshing::read(case, reader, is_axisymmetric, &mut provenance)?;
         let bounds = bounds(mesh.vertices().iter().copied());
         let extent = (0..3).map(|i| bounds[1][i] - bounds[0][i]).fold(0.0, f64::max);
         let domain = Self {
             scope: Scope { dim: mesh.dim(), extent, time: false },
             mesh,
             is_axisymmetric,
-            included_files,
+            provenance,
             bounds,
         };
         axis.take_if(|_| is_axisymmetric).map_or(Ok(()), |item| domain.check_axis(&item))?;

@@ -125,7 +125,7 @@ impl Input {
         let mut values = vec![if let Presence::Default(value) = key.presence { value } else { 0.0 }; count];
         let mut sources = vec![None; count];
         for (source, Layer { key, item, cells, .. }) in (0..).zip(&layers) {
-            let read = self.shared.cell_reader.borrow_mut().read(item, key.measure, key.range, cells)?;
+            let read = self.shared.cell_reader.read(item, key.measure, key.range, cells)?;
             for (&cell, value) in cells.iter().zip(read) {
                 values[cell] = value;
                 sources[cell] = Some(source);
@@ -163,7 +163,7 @@ impl Input {
         let mut tensors: Vec<Tensor> = vec![[[0.0; 3]; 3]; mesh.cell_count()];
         let layers = self.layers(key)?;
         for layer in &layers {
-            tensor::read(layer, &mut self.shared.cell_reader.borrow_mut(), mesh, &mut tensors)?;
+            tensor::read(layer, &self.shared.cell_reader, mesh, &mut tensors)?;
         }
         if !layers.is_empty() {
             let given = layers.iter().flat_map(|layer| &layer.cells).map(|&cell| &tensors[cell]);

@@ -18,14 +18,22 @@ use crate::values::words::figure;
 /// The most cells in a box or a grid, counted after it is cut into triangles or tetrahedra.
 const MAX_BOX_CELLS: u64 = 20_000_000;
 
-/// `included_files` gets those that a mesh file draws on.
+/// What a mesh's file tells besides the mesh.
+#[derive(Default)]
+pub(super) struct Provenance {
+    /// The files that it draws on.
+    pub included_files: Vec<PathBuf>,
+    /// Whether corners were moved to make the mesh conform.
+    pub is_reshaped: bool,
+}
+
 pub(super) fn read(
     case: &Case,
     reader: &Reader,
     is_axisymmetric: bool,
-    included_files: &mut Vec<PathBuf>,
+    provenance: &mut Provenance,
 ) -> Result<Mesh> {
-    let mut mesh = read_source(case, reader, included_files)?;
+    let mut mesh = read_source(case, reader, provenance)?;
     if let Some(item) = reader.find(&BURDEN) {
         let burden = read_burden(reader, is_axisymmetric)?;
         mesh = mesh.with_burden(&burden).map_err(|error| blame(&item, &error))?;
@@ -40,7 +48,7 @@ fn blame(item: &Item, error: &poroform::Error) -> crate::case::InputError {
     item.origin().error(error.to_string())
 }
 
-fn read_source(case: &Case, reader: &Reader, included_files: &mut Vec<PathBuf>) -> Result<Mesh> {
+fn read_source(case: &Case, reader: &Reader, provenance: &mut Provenance) -> Result<Mesh> {
     reader.root.refuse_both(MESH_FILE.path, GRID.path)?;
     reader.root.refuse_both(BOX.path, GRID.path)?;
     let unit = reader.find(&MESH_UNIT);
@@ -53,7 +61,10 @@ fn read_source(case: &Case, reader: &Reader, included_files: &mut Vec<PathBuf>) 
     let unit = unit.filter(|_| scale != 1.0);
     if let Some(file) = reader.find(&MESH_FILE) {
         let builder = MeshBuilder::read(file.file()?);
-        included_files.extend(builder.iter().flat_map(MeshBuilder::included_files).cloned());
+        if let Ok(builder) = &builder {
+            provenance.included_files = builder.included_files().to_vec();
+            provenance.is_reshaped = builder.is_reshaped();
+        }
         if let Some(unit) = unit.filter(|_| builder.as_ref().is_ok_and(MeshBuilder::is_in_metres)) {
             return Err(unit.error("a deck states its own units, and is read in metres", "remove `unit`"));
         }

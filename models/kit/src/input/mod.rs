@@ -139,7 +139,7 @@ impl Input {
     }
 
     fn reader(&self) -> Reader<'_> {
-        let root = Item::root(&self.shared.case, &self.shared.notices);
+        let root = Item::root(&self.shared.case, &self.shared.notices).with_tables(&self.shared.tables);
         let entry = self.entry.and_then(|Entry { list, index }| Some((list, root.entry(list, index)?)));
         Reader { root, entry }
     }

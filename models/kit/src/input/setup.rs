@@ -81,7 +81,9 @@ impl Input {
             total_dim: self.total_dim(),
             digests: self.digests(&given),
             inputs: shared.case.inputs(),
-            files: InputFiles::new([shared.case.files(), shared.domain.included_files.clone()].concat()),
+            files: InputFiles::new(
+                [shared.case.files(), shared.domain.provenance.included_files.clone()].concat(),
+            ),
             notices: self.notices(),
             activity: self.activity(),
         })

@@ -12,7 +12,7 @@ use super::reader::Reader;
 use super::sampling::Sampler;
 use super::{FieldTimes, Input, Pairs, Result, Station, Time, given, lines, places};
 use crate::activity::Activity;
-use crate::case::{Case, CellReader, Item, Notices};
+use crate::case::{Case, CellReader, Item, Notices, TableFiles};
 use crate::error::Error;
 use crate::keys::Key;
 use crate::keys::common::selecting::{BOUNDARY, MATERIAL};
@@ -20,6 +20,7 @@ use crate::keys::common::selecting::{BOUNDARY, MATERIAL};
 pub(super) struct Shared {
     pub case: Case,
     pub notices: Notices,
+    pub tables: TableFiles,
     pub domain: Domain,
     /// This rank's part of the domain's mesh.
     pub part: Mesh,
@@ -32,7 +33,7 @@ pub(super) struct Shared {
     /// What each entry selects, in the whole mesh.
     pub material_cells: Vec<Vec<usize>>,
     pub boundary_facets: Vec<Vec<usize>>,
-    pub cell_reader: RefCell<CellReader>,
+    pub cell_reader: CellReader,
     pub readings: RefCell<Vec<Reading>>,
     pub derived: RefCell<Pairs>,
     pub read_paths: RefCell<HashSet<&'static str>>,
@@ -44,7 +45,8 @@ impl Input {
     #[doc(hidden)]
     pub fn new(case: &Case, ranks: Communicator) -> std::result::Result<Self, Error> {
         let notices = case.check()?;
-        let root = Item::root(case, &notices);
+        let tables = TableFiles::default();
+        let root = Item::root(case, &notices).with_tables(&tables);
         let reader = Reader { root: root.clone(), entry: None };
         // What needs no mesh comes first, so that its mistakes are reported at once.
         given::check_constants(&case.schema, &reader)?;
@@ -61,13 +63,14 @@ impl Input {
             stations: lines::read(&reader, &domain)?,
             part: if ranks.size() > 1 { domain.mesh.distribute(ranks)? } else { domain.mesh.clone() },
             sampler: Sampler::new(&domain.mesh, &time),
-            cell_reader: RefCell::new(CellReader::new(&domain.mesh, domain.scope)),
+            cell_reader: CellReader::new(&domain.mesh, domain.scope),
             readings: RefCell::default(),
             derived: RefCell::default(),
             read_paths: RefCell::default(),
             activity: Activity::default(),
             case: case.clone(),
             notices,
+            tables,
             domain,
             ranks,
             time,

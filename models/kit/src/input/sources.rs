@@ -63,7 +63,7 @@ impl Input {
         let mut varying = Vec::new();
         for Layer { item, cells, .. } in self.layers(key)? {
             let values = if CellReader::is_per_cell(&item) {
-                self.shared.cell_reader.borrow_mut().read(&item, key.measure, key.range, &cells)?
+                self.shared.cell_reader.read(&item, key.measure, key.range, &cells)?
             } else {
                 let scalar = self.scalar_of(&key, &item)?;
                 let centroids = cells.iter().map(|&cell| mesh.centroid(cell));
@@ -95,8 +95,7 @@ impl Input {
             let place = place_of(&cells).as_a_whole();
             digest = digest.words(cells.iter().map(|&cell| cell as u64));
             if CellReader::is_per_cell(&item) {
-                let values =
-                    self.shared.cell_reader.borrow_mut().read(&item, key.measure, key.range, &cells)?;
+                let values = self.shared.cell_reader.read(&item, key.measure, key.range, &cells)?;
                 digest = digest.numbers(values.iter().copied());
                 timed.add(place, vec![Past::Fixed(Digest::default().numbers(values.iter().copied()))]);
                 cells

@@ -11,7 +11,7 @@ use crate::keys::Range;
 pub(super) type Tensor = [[f64; 3]; 3];
 
 /// Reads a scalar, a diagonal or a full tensor. Each component may take any form of a material value.
-pub(super) fn read(layer: &Layer, reader: &mut CellReader, mesh: &Mesh, all: &mut [Tensor]) -> Result<()> {
+pub(super) fn read(layer: &Layer, reader: &CellReader, mesh: &Mesh, all: &mut [Tensor]) -> Result<()> {
     let Layer { item, cells, key, .. } = layer;
     let dim = mesh.dim();
     let array = MeshArray::of(item, mesh)?.filter(|array| array.width() > 1);

@@ -8,26 +8,45 @@ use crate::input::{Input, Pairs, Setup};
 use crate::model::Model;
 use crate::values::words::figure;
 
+/// The release that wrote checkpoints of version 2 put a deck's corners elsewhere.
+const RESHAPED: &str =
+    "the deck's throws, gaps or pinch-outs are now closed differently than when the checkpoint was written";
+
 /// None if there is no such file.
 pub(super) fn read_checkpoint<M: Model>(
     path: &Path,
     input: &Input,
-    setup: &Setup,
+    setup: &mut Setup,
 ) -> Result<Option<Checkpoint>> {
     let Some(checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
     let time = checkpoint.progress.position.time;
     let changed = match &checkpoint.inputs {
         Inputs::SoFar(stored) => differing(stored, &setup.digests.until(time)),
         Inputs::WholeTables(stored) => {
-            let changed = differing(stored, &input.digests_of_whole_tables()?);
-            but_for_appended_rows(changed, input, time, |view, changed| {
+            let mut changed = differing(stored, &input.digests_of_whole_tables()?);
+            // The digests of materials and boundaries still hold the cells and their order to those of the run.
+            let is_reshaped =
+                input.has_reshaped_mesh() && changed.extract_if(.., |name| name == "mesh").count() > 0;
+            let changed = but_for_appended_rows(changed, input, time, |view, changed| {
                 // Only the model knows in which cells it reads a material.
                 if changed.iter().any(|name| name.starts_with("material.") && setup.digests.has_tables(name))
                 {
                     M::check(view)?;
                 }
                 Ok(differing(stored, &view.digests_of_whole_tables()?))
-            })?
+            })?;
+            if is_reshaped && !changed.is_empty() {
+                let cause = format!("{RESHAPED}, and the case differs in {}", changed.join(", "));
+                return Err(refusal(
+                    path,
+                    &cause,
+                    "undo any change to the case, or start afresh without --resume",
+                ));
+            }
+            setup
+                .notices
+                .extend(is_reshaped.then(|| format!("{RESHAPED}; the state is carried over cell by cell")));
+            changed
         }
         Inputs::Changed(changed) => but_for_appended_rows(changed.clone(), input, time, |view, _| {
             match format::read(path, |body| M::migrate(view, body))? {

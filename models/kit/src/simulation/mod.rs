@@ -90,7 +90,8 @@ impl<M: Model> Simulation<M> {
         let input = Input::new(case, ranks)?;
         let model = M::new(&input)?;
         let mut setup = input.setup()?;
-        let checkpoint = path.map(|path| read_checkpoint::<M>(path, &input, &setup)).transpose()?.flatten();
+        let checkpoint =
+            path.map(|path| read_checkpoint::<M>(path, &input, &mut setup)).transpose()?.flatten();
         let simulation = Self {
             stepper: Stepper::new(model, setup.time.tolerance().is_some())?,
             doubts: Doubts::new(std::mem::take(&mut setup.formula_flows), &setup.time),

@@ -54,7 +54,9 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
     properties::fill_lower_layers(&mut deck, grid);
     let activity = Activity::new(&mut deck, &mut corners, metres)?;
     let mut nodes = Nodes::new(&corners, &activity);
-    deck.notices.extend(nodes.notice(&corners, &activity));
+    let shifts = nodes.notice(&corners, &activity);
+    let is_reshaped = shifts.is_some();
+    deck.notices.extend(shifts);
     deck.notices.extend(dents::straighten(&mut nodes, &activity));
     outskirts::untangle(&mut nodes, &activity);
 
@@ -66,6 +68,7 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
     builder.cell_data = properties::cell_data(&mut deck, units, grid.iter().product(), &parents);
     builder.cell_groups = properties::region_groups(&builder.cell_data);
     builder.is_in_metres = deck.has_runspec || deck.units.is_some() || deck.grid_unit.is_some();
+    builder.is_reshaped = is_reshaped;
     builder.notices = deck.notices;
     builder.included_files = deck.included_files;
     builder.describe = Box::new(move |entity| match entity {

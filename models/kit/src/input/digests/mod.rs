@@ -63,6 +63,11 @@ impl Input {
         Ok(all.iter().filter_map(|named| Some(named.whole?.named(named.name))).collect())
     }
 
+    /// Whether the mesh is a deck's whose corners were moved to make it conform.
+    pub(crate) fn has_reshaped_mesh(&self) -> bool {
+        self.shared.domain.provenance.is_reshaped
+    }
+
     pub(super) fn digests(&self, given: &[Given]) -> Digests {
         let mesh = &self.shared.domain.mesh;
         let mut digests = vec![Named::steady("mesh", of_mesh(mesh))];

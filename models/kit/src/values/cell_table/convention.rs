@@ -35,12 +35,29 @@ impl Proofs {
     }
 }
 
-/// The convention for a column. The table's `rows` are looked at only if the column has a number such as `1.250`.
-pub(super) fn settle(
+/// What all the columns of a table show of its convention.
+pub(super) struct Evidence {
+    proofs: Proofs,
+    has_dotted_dates: bool,
+}
+
+impl Evidence {
+    pub fn of(rows: impl Iterator<Item = Row>) -> Self {
+        let mut evidence = Self { proofs: Proofs::default(), has_dotted_dates: false };
+        for row in rows {
+            row.fields().for_each(|field| evidence.proofs.add(field, row.line));
+            evidence.has_dotted_dates |= row.fields().any(is_dotted_date);
+        }
+        evidence
+    }
+}
+
+/// The convention for a column. The table's `evidence` is asked for only if the column has a number such as `1.250`.
+pub(super) fn settle<'a>(
     texts: &[&str],
     lines: &[usize],
     separator: Separator,
-    rows: impl Iterator<Item = Row>,
+    evidence: impl FnOnce() -> &'a Evidence,
 ) -> Result<Decimal, Fault> {
     let mut proofs = Proofs::default();
     texts.iter().zip(lines).for_each(|(text, &line)| proofs.add(text, line));
@@ -51,15 +68,12 @@ pub(super) fn settle(
     let Some(doubt) = texts.iter().position(|text| is_in_doubt(text)) else {
         return Ok(proofs.0.first().map_or(Decimal::Point, |proof| proof.decimal));
     };
-    let mut has_dotted_dates = false;
-    for row in rows {
-        row.fields().for_each(|field| proofs.add(field, row.line));
-        has_dotted_dates |= row.fields().any(is_dotted_date);
-    }
+    let evidence = evidence();
+    evidence.proofs.0.iter().for_each(|proof| proofs.add(&proof.text, proof.line));
     let reason = match &proofs.0[..] {
         [only] => return Ok(only.decimal),
         [first, second] => format!("{first}, but {second}"),
-        _ => match customary(texts, separator, has_dotted_dates) {
+        _ => match customary(texts, separator, evidence.has_dotted_dates) {
             Some(decimal) => return Ok(decimal),
             None => "no other number shows which".into(),
         },

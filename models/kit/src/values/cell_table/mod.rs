@@ -8,11 +8,15 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
 pub(crate) use numbers::Decimal;
 
 use super::Fault;
 use super::words::clip;
 use comments::Comments;
+use convention::Evidence;
 use header::Header;
 use numbers::{is_value, looks_numeric, without_percent};
 use rows::{Row, Sheet};
@@ -25,34 +29,51 @@ pub(crate) struct Column {
     pub unit: Option<String>,
 }
 
+/// A table with more columns is split once for all of them, since each of many wells may ask for its own.
+const WIDE: usize = 16;
+
 /// Some columns of a table, as they are written. They are numbered in the order in which they were asked for.
 pub(crate) struct Table<'a> {
-    sheet: Sheet<'a>,
-    columns: Vec<Written>,
-    /// The line of each row of data, counted from 1.
-    pub lines: Vec<usize>,
+    text: &'a str,
+    contents: Arc<Contents>,
+    /// The name of each as it was asked for, and its place in the header.
+    wanted: Vec<(String, usize)>,
+}
+
+/// What has been read of a wide table, for the next columns that are asked of it.
+#[derive(Default)]
+pub(crate) struct Kept(Mutex<Option<Arc<Contents>>>);
+
+struct Contents {
+    header: Header,
+    /// It decides which rows are comments.
+    is_first_column_read: bool,
+    /// By their places in the header.
+    columns: BTreeMap<usize, Written>,
+    lines: Vec<usize>,
+    evidence: OnceLock<Evidence>,
 }
 
 struct Written {
-    name: String,
-    /// In the header.
     place: usize,
     unit: Option<String>,
     texts: csv::StringRecord,
 }
 
-impl<'a> Table<'a> {
-    /// Reads the columns with these names from decoded text.
-    pub fn read(text: &'a str, names: &[&str]) -> Result<Self, Fault> {
+impl Contents {
+    fn read(text: &str, names: &[&str]) -> Result<Self, Fault> {
         let header = header::find(text, names)?;
-        let written = |name: &&str| {
-            let place = header.column(name)?;
+        let wanted: Vec<_> = names.iter().map(|name| header.column(name)).collect::<Result<_, _>>()?;
+        let places =
+            if header.names.len() > WIDE { (0..header.names.len()).collect() } else { wanted.clone() };
+        let written = |place: usize| {
             let unit = header.unit(place).map(String::from);
-            Ok(Written { name: clip(name), place, unit, texts: csv::StringRecord::new() })
+            (place, Written { place, unit, texts: csv::StringRecord::new() })
         };
-        let mut columns: Vec<Written> = names.iter().map(written).collect::<Result<_, Fault>>()?;
+        let mut columns: BTreeMap<_, _> = places.into_iter().map(written).collect();
         let sheet = Sheet::new(text, header.separator);
-        let comments = Comments::new(&sheet, &header, columns.iter().any(|column| column.place == 0));
+        let is_first_column_read = wanted.contains(&0);
+        let comments = Comments::new(&sheet, &header, is_first_column_read);
         let mut lines = Vec::new();
         let mut is_first = true;
         for row in sheet.rows().filter(|row| row.line > header.line) {
@@ -60,26 +81,65 @@ impl<'a> Table<'a> {
             if comments.is_comment(&row)? {
                 continue;
             }
-            if std::mem::take(&mut is_first) && is_unit_row(&row, &columns) {
-                columns.iter_mut().for_each(|column| column.take_unit(&row));
+            if std::mem::take(&mut is_first) && is_unit_row(&row, &wanted) {
+                columns.values_mut().for_each(|column| column.take_unit(&row));
                 continue;
             }
             check_width(&row, &header)?;
-            columns.iter_mut().for_each(|column| column.texts.push_field(row.field(column.place)));
+            columns.values_mut().for_each(|column| column.texts.push_field(row.field(column.place)));
             lines.push(row.line);
         }
-        Ok(Self { sheet, columns, lines })
+        Ok(Self { header, is_first_column_read, columns, lines, evidence: OnceLock::new() })
+    }
+
+    /// Whether reading these columns would give the same rows.
+    fn serves(&self, names: &[&str]) -> bool {
+        let places: Result<Vec<_>, _> = names.iter().map(|name| self.header.column(name)).collect();
+        places.is_ok_and(|places| places.contains(&0) == self.is_first_column_read)
+    }
+}
+
+impl<'a> Table<'a> {
+    /// Reads the columns with these names from decoded text. `kept` belongs to that text.
+    pub fn read(text: &'a str, names: &[&str], kept: &Kept) -> Result<Self, Fault> {
+        let mut kept = kept.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let contents = match kept.as_ref().filter(|contents| contents.serves(names)) {
+            Some(contents) => contents.clone(),
+            None => Arc::new(Contents::read(text, names)?),
+        };
+        if contents.header.names.len() > WIDE {
+            *kept = Some(contents.clone());
+        }
+        let wanted = names.iter().map(|name| Ok((clip(name), contents.header.column(name)?)));
+        Ok(Self { text, wanted: wanted.collect::<Result<_, Fault>>()?, contents })
+    }
+
+    /// The line of each row of data, counted from 1.
+    pub fn lines(&self) -> &[usize] {
+        &self.contents.lines
     }
 
     pub fn texts(&self, column: usize) -> Vec<&str> {
-        self.columns[column].texts.iter().collect()
+        self.written(column).texts.iter().collect()
+    }
+
+    fn written(&self, column: usize) -> &Written {
+        &self.contents.columns[&self.wanted[column].1]
+    }
+
+    fn evidence(&self) -> &Evidence {
+        self.contents.evidence.get_or_init(|| {
+            let sheet = Sheet::new(self.text, self.contents.header.separator);
+            Evidence::of(sheet.rows().filter(|row| self.lines().binary_search(&row.line).is_ok()))
+        })
     }
 
     /// Unless the decimal mark is given, the table must show it wherever it matters.
     pub fn numbers(&self, column: usize, decimal: Option<Decimal>) -> Result<Column, Fault> {
         let mut texts = self.texts(column);
-        let Written { name, unit, .. } = &self.columns[column];
-        let mut unit = unit.as_deref().filter(|unit| !["", "-", "fraction", "frac"].contains(unit));
+        let (name, _) = &self.wanted[column];
+        let mut unit =
+            self.written(column).unit.as_deref().filter(|unit| !["", "-", "fraction", "frac"].contains(unit));
         if !texts.is_empty() && texts.iter().all(|text| text.ends_with('%')) {
             texts.iter_mut().for_each(|text| *text = without_percent(text));
             unit = Some("%");
@@ -91,8 +151,8 @@ impl<'a> Table<'a> {
     }
 
     fn values_of(&self, texts: &[&str], given: Option<Decimal>) -> Result<Vec<f64>, Fault> {
-        let data = self.sheet.rows().filter(|row| self.lines.binary_search(&row.line).is_ok());
-        let settle = || convention::settle(texts, &self.lines, self.sheet.separator, data);
+        let separator = self.contents.header.separator;
+        let settle = || convention::settle(texts, self.lines(), separator, || self.evidence());
         let decimal = given.map_or_else(settle, Ok)?;
         let read = |(text, &line): (&&str, &usize)| {
             decimal.read(text).ok_or_else(|| {
@@ -103,7 +163,7 @@ impl<'a> Table<'a> {
                 Fault::new(cause, "give every row a plain number, such as -1250.5").on_line(line)
             })
         };
-        texts.iter().zip(&self.lines).map(read).collect()
+        texts.iter().zip(self.lines()).map(read).collect()
     }
 }
 
@@ -117,12 +177,11 @@ impl Written {
     }
 }
 
-fn is_unit_row(row: &Row, columns: &[Written]) -> bool {
+fn is_unit_row(row: &Row, wanted: &[usize]) -> bool {
     let is_missing_value = |text: &str| {
         text.starts_with('#') || ["nan", "na", "n/a", "inf", "null"].contains(&text.to_lowercase().as_str())
     };
-    !row.fields().any(looks_numeric)
-        && !columns.iter().any(|column| is_missing_value(row.field(column.place)))
+    !row.fields().any(looks_numeric) && !wanted.iter().any(|&place| is_missing_value(row.field(place)))
 }
 
 fn check_width(row: &Row, header: &Header) -> Result<(), Fault> {

@@ -76,7 +76,7 @@ impl Row {
 /// A text that is ready to be split.
 pub(super) struct Sheet<'a> {
     text: Cow<'a, str>,
-    pub separator: Separator,
+    separator: Separator,
 }
 
 impl<'a> Sheet<'a> {

@@ -8,7 +8,7 @@ use super::*;
 use crate::values::mutate;
 
 fn read_column(text: &str, name: &str) -> Result<Column, Fault> {
-    Table::read(text, &[name])?.numbers(0, None)
+    Table::read(text, &[name], &Kept::default())?.numbers(0, None)
 }
 
 #[track_caller]
@@ -133,7 +133,7 @@ fn a_decimal_mark_in_doubt_is_refused_unless_it_is_stated() {
     ] {
         assert_refused(text, line, expected);
     }
-    let table = Table::read("q;p\n980;3,5\n1.250;4", &["q", "p"]).unwrap();
+    let table = Table::read("q;p\n980;3,5\n1.250;4", &["q", "p"], &Kept::default()).unwrap();
     assert_eq!(table.numbers(0, Some(Decimal::Point)).unwrap().values, [980.0, 1.25]);
     assert!(table.numbers(1, Some(Decimal::Point)).unwrap_err().cause.contains("with a decimal point"));
 }
@@ -220,4 +220,24 @@ fn mutated_tables_give_finite_numbers_or_a_fault() {
         let read = (0..10_000).filter_map(|seed| read_column(&mutate(text, seed), "k").ok());
         assert!(read.inspect(|column| assert!(column.values.iter().all(|v| v.is_finite()))).count() > 100);
     }
+}
+
+#[test]
+fn each_column_of_a_wide_table_is_its_own() {
+    let row = |first: &str, entry: fn(usize) -> String| {
+        Vec::from_iter([first.to_owned()].into_iter().chain((1..40).map(entry))).join(";")
+    };
+    let rows = [
+        row("day", |well| format!("w{well}")),
+        row("0,5", |well| format!("{well}.250")),
+        row("2", |well| well.to_string()),
+    ];
+    let text = &rows.join("\n");
+    let kept = Kept::default();
+    for well in 1..40 {
+        let table = Table::read(text, &["day", &format!("w{well}")], &kept).unwrap();
+        assert_eq!(table.numbers(0, None).unwrap().values, [0.5, 2.0]);
+        assert_eq!(table.numbers(1, None).unwrap().values, [1000.0 * well as f64 + 250.0, well as f64]);
+    }
+    assert!(Table::read(text, &["day", "w40"], &kept).is_err());
 }
