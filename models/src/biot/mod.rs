@@ -116,10 +116,7 @@ impl Model for Biot {
     fn start(&mut self) -> Result<()> {
         self.state.unknowns = self.solver.start(&mut self.equations)?;
         self.state.heat = self.solver.start_heat(&mut self.equations)?;
-        let alteration = self.equations.problem.alteration.as_ref();
-        if alteration.is_some_and(|alteration| alteration.strain_from == StrainFrom::Initial) {
-            self.state.reference_strain = self.equations.strain(&self.state.unknowns);
-        }
+        self.take_reference_strain(&self.state.unknowns.clone());
         self.work = self.solver.take_work();
         self.count_from(self.state.unknowns.clone())?;
         self.restored(TimePosition::default())?;
@@ -141,6 +138,22 @@ impl Model for Biot {
         if is_resumed {
             self.doubt_first_state(position.time)?;
         }
+        Ok(())
+    }
+
+    /// The stored displacement does not fit the moved corners, and the next step would take the misfit for swelling.
+    fn carried_over(&mut self, position: TimePosition) -> Result<()> {
+        if position.steps == 0 {
+            return self.start();
+        }
+        self.recall_start()?;
+        self.take_reference_strain(&self.initial.clone());
+        self.count_from(self.initial.clone())?;
+        if let Some(heat) = &self.state.heat {
+            self.equations.warm(&heat.temperature, &heat.temperature)?;
+        }
+        self.solver.equilibrate(&mut self.equations, &mut self.state.unknowns, position.time)?;
+        self.solver.take_work();
         Ok(())
     }
 
@@ -226,6 +239,14 @@ impl Biot {
         // These solves are no work of the next step.
         self.solver.take_work();
         self.count_from(initial)
+    }
+
+    /// Takes the strain of the unknowns at t = 0 as the one at which permeability is unaltered, if the case says so.
+    fn take_reference_strain(&mut self, initial: &[f64]) {
+        let alteration = self.equations.problem.alteration.as_ref();
+        if alteration.is_some_and(|alteration| alteration.strain_from == StrainFrom::Initial) {
+            self.state.reference_strain = self.equations.strain(initial);
+        }
     }
 
     /// Gives the notices of the state that a run starts or resumes from.

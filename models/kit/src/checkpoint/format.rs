@@ -160,7 +160,7 @@ impl Reader<'_> {
         let digests = (0..self.count()?).map(|_| self.text().zip(self.text())).collect::<Option<_>>()?;
         let progress = self.progress()?;
         let sections = (0..self.count()?).map(|_| self.text().zip(self.numbers())).collect::<Option<_>>()?;
-        Some(Checkpoint { progress, inputs: inputs(digests), sections })
+        Some(Checkpoint { progress, inputs: inputs(digests), sections, is_mesh_reshaped: false })
     }
 
     fn progress(&mut self) -> Option<Progress> {

@@ -18,6 +18,8 @@ pub struct Checkpoint {
     pub(crate) progress: Progress,
     pub(crate) inputs: Inputs,
     pub(crate) sections: Vec<(String, Vec<f64>)>,
+    /// Whether the mesh has the same cells, with their corners a little elsewhere.
+    pub(crate) is_mesh_reshaped: bool,
 }
 
 /// How far a run and its folder have come.
@@ -45,7 +47,7 @@ impl Checkpoint {
     /// At a position, with fields written at some times. `changed` names the inputs in which the present case differs.
     pub fn new(position: TimePosition, field_times: Vec<f64>, changed: Vec<String>) -> Self {
         let progress = Progress { position, rows: position.steps + 1, field_times };
-        Self { progress, inputs: Inputs::Changed(changed), sections: Vec::new() }
+        Self { progress, inputs: Inputs::Changed(changed), sections: Vec::new(), is_mesh_reshaped: false }
     }
 
     /// With a section of the [`State`](crate::State). Unknowns come part by part, in the order in which the cells of

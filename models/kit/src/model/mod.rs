@@ -112,6 +112,12 @@ pub trait Model: Sized {
         Ok(sizes)
     }
 
+    /// Brings a stored state into balance on a deck whose corners lie a little elsewhere than when it was stored, as
+    /// they may for a checkpoint of version 2. It comes before [`restored`](Self::restored).
+    fn carried_over(&mut self, _position: TimePosition) -> Result<()> {
+        Ok(())
+    }
+
     /// Reads a checkpoint of version 1, which a model has only if it is older than the kit. `body` follows the file's
     /// first line. `None` says that it is damaged.
     fn migrate(_input: &Input, _body: &[u8]) -> Result<Option<Checkpoint>> {

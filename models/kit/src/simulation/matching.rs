@@ -18,7 +18,7 @@ pub(super) fn read_checkpoint<M: Model>(
     input: &Input,
     setup: &mut Setup,
 ) -> Result<Option<Checkpoint>> {
-    let Some(checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
+    let Some(mut checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
     let time = checkpoint.progress.position.time;
     let changed = match &checkpoint.inputs {
         Inputs::SoFar(stored) => differing(stored, &setup.digests.until(time)),
@@ -43,6 +43,7 @@ pub(super) fn read_checkpoint<M: Model>(
                     "undo any change to the case, or start afresh without --resume",
                 ));
             }
+            checkpoint.is_mesh_reshaped = is_reshaped;
             setup
                 .notices
                 .extend(is_reshaped.then(|| format!("{RESHAPED}; the state is carried over cell by cell")));

@@ -116,6 +116,9 @@ impl<M: Model> Simulation<M> {
         self.load(checkpoint, path)?;
         self.position = checkpoint.progress.position;
         self.clock = self.clock.clone().resuming(self.position);
+        if checkpoint.is_mesh_reshaped {
+            self.stepper.model.carried_over(self.position)?;
+        }
         self.stepper.model.restored(self.position)?;
         self.record = Record::new(self.row()?)?;
         Ok(())

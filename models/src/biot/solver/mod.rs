@@ -141,18 +141,21 @@ impl Solver {
     pub fn start(&mut self, equations: &mut Equations) -> Result<Vec<f64>> {
         let mut unknowns = self.unloaded_start(equations)?;
         if equations.problem.initial_state == InitialState::Equilibrium {
-            equations.load(0.0)?;
-            equations.impose_displacement(&mut unknowns);
-            let mut correction = self.linear.equilibrium(
-                equations,
-                &unknowns,
-                (EQUILIBRIUM_SHARE * equations.problem.solver.tolerance)
-                    .clamp(ROUND_OFF, LOOSEST_EQUILIBRIUM),
-            )?;
-            equations.admit(&mut correction);
-            add_scaled(&mut unknowns, 1.0, &correction);
+            self.equilibrate(equations, &mut unknowns, 0.0)?;
         }
         Ok(unknowns)
+    }
+
+    /// Gives some unknowns the displacement that balances their pressure and the loads at a time.
+    pub fn equilibrate(&mut self, equations: &mut Equations, unknowns: &mut [f64], time: f64) -> Result<()> {
+        equations.load(time)?;
+        equations.impose_displacement(unknowns);
+        let tolerance = EQUILIBRIUM_SHARE * equations.problem.solver.tolerance;
+        let mut correction =
+            self.linear.equilibrium(equations, unknowns, tolerance.clamp(ROUND_OFF, LOOSEST_EQUILIBRIUM))?;
+        equations.admit(&mut correction);
+        add_scaled(unknowns, 1.0, &correction);
+        Ok(())
     }
 
     /// From the `old` unknowns and temperature, and a guess at the new unknowns.
