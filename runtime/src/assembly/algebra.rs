@@ -70,7 +70,6 @@ impl Matrix {
             }
             own.add_scaled(factor, block);
         }
-        self.facet_parts.iter_mut().zip(&other.facet_parts).for_each(|(own, other)| own.extend(other));
         Ok(())
     }
 }

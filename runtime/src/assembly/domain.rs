@@ -184,6 +184,19 @@ impl Domain {
         mesh.facet_of(Side { cell, local: local as u8 })
     }
 
+    /// Whether some cell has two interior facets or more, and all are in this domain of interior facets.
+    pub fn surrounds_a_cell(&self, mesh: &Mesh) -> bool {
+        struct Surrounds(bool);
+        let find = || {
+            let mut counts = vec![0; mesh.cell_count()];
+            self.entities.iter().flatten().for_each(|view| counts[view.cell as usize] += 1);
+            let interior =
+                |cell| mesh.cell_facets(cell).filter(|&facet| mesh.facet_cells(facet).1.is_some()).count();
+            Surrounds((0..mesh.cell_count()).any(|cell| counts[cell] >= interior(cell).max(2)))
+        };
+        self.memo.get(0, find).0
+    }
+
     pub fn table(&self, map: &NodeMap, side: usize) -> Arc<Table> {
         self.memo.get_for(&map.life, 2 * map.id + side as u64, || {
             let turned = self
@@ -280,7 +293,7 @@ fn the_tables_of_a_restricted_space_go_when_it_has_gone() -> crate::Result<()> {
     let mesh = Mesh::unit_box(crate::CellKind::Triangle, 4)?;
     let domain = Domain::whole(&mesh, Measure::Cell);
     let table = || {
-        let map = NodeMap::continuous(&mesh, 1).restricted(&mesh.cells_where(|cell| cell < 5));
+        let map = NodeMap::continuous(&mesh, 1).restricted(&mesh.cells_where(|cell| cell < 5), &[]);
         Arc::downgrade(&domain.table(&map, 0))
     };
     let first = table();

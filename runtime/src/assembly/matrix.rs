@@ -1,6 +1,5 @@
 //! Sparse matrices, held as one block for each pair of parts that a form couples.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::{fmt, sync::Arc};
 
@@ -9,9 +8,6 @@ use sprs::CsMat;
 use super::block::MatrixBlock;
 use super::layout::Layout;
 use crate::space::AnySpace;
-
-/// The parts of the test space, and of the trial space, that a form couples across the facets of its mesh.
-pub(crate) type FacetParts = [BTreeSet<usize>; 2];
 
 /// The matrix of a bilinear form, with a row for each test unknown and a column for each trial unknown.
 ///
@@ -22,12 +18,11 @@ pub struct Matrix {
     shape: [usize; 2],
     pub(crate) blocks: Vec<MatrixBlock>,
     pub(super) layout: Option<Arc<Layout>>,
-    pub(crate) facet_parts: FacetParts,
 }
 
 impl Matrix {
     pub(crate) fn from_blocks(spaces: [&AnySpace; 2], blocks: Vec<MatrixBlock>) -> Self {
-        Self { shape: spaces.map(AnySpace::unknown_count), blocks, ..Self::default() }
+        Self { shape: spaces.map(AnySpace::unknown_count), blocks, layout: None }
     }
 
     /// A copy of the blocks within some rows and columns, which must not cut through a part.
@@ -42,7 +37,7 @@ impl Matrix {
             block
         };
         let blocks = self.blocks.iter().filter(is_inside).map(shifted).collect();
-        Self { shape: ranges.map(Range::len), blocks, ..Self::default() }
+        Self { shape: ranges.map(Range::len), blocks, layout: None }
     }
 
     pub(crate) fn is_finite(&self) -> bool {

@@ -22,7 +22,6 @@ mod turning;
 use std::sync::Arc;
 
 pub(crate) use block::{MatrixBlock, row_product};
-use matrix::FacetParts;
 pub use matrix::Matrix;
 pub use matrix_free::MatrixFree;
 pub(crate) use pattern::Pattern;
@@ -134,6 +133,8 @@ impl Bound<'_> {
         test.check_len(vector.len(), "the vector")?;
         let jobs = self.jobs([Some(test), None])?;
         self.check_sides()?;
+        self.mark_facet_terms(test)?;
+        test.check_facet_terms()?;
         scatter::add_to_vector(&jobs, test, 1.0, vector);
         Ok(())
     }
@@ -158,22 +159,23 @@ impl Bound<'_> {
         };
         scatter::overwrite_matrix(&jobs, &layout, &mut matrix.blocks);
         matrix.layout = Some(layout);
-        matrix.facet_parts = self.facet_parts()?;
-        Ok(())
+        self.mark_facet_terms(test)
     }
 
-    /// The test parts and the trial parts that have terms on most interior facets, as a discontinuous method has.
-    fn facet_parts(&self) -> Result<FacetParts> {
-        let side_count = self.mesh.cell_count() * self.mesh.cell_facets(0).len();
-        let interior_count = side_count - self.mesh.facet_count();
-        let mut parts = FacetParts::default();
+    /// Tells a mixed space if a discontinuous member has terms all around some cell, as it has in a discontinuous
+    /// method and not at a membrane.
+    fn mark_facet_terms(&self, test: &AnySpace) -> Result<()> {
+        if test.members().count() == 1 {
+            return Ok(());
+        }
+        let is_broken = |leg: kernel::Leg| test.parts()[leg.part].part.family.is_broken();
         for kernel in self.kernels.iter().filter(|kernel| kernel.measure == Measure::Interior) {
-            if 2 * self.domain(kernel)?.len() > interior_count {
-                parts[0].extend(kernel.blocks.iter().filter_map(|block| Some(block.test?.part)));
-                parts[1].extend(kernel.blocks.iter().filter_map(|block| Some(block.trial?.part)));
+            let has_terms = kernel.blocks.iter().filter_map(|block| block.test).any(is_broken);
+            if has_terms && self.domain(kernel)?.surrounds_a_cell(self.mesh) {
+                test.mark_facet_terms();
             }
         }
-        Ok(parts)
+        Ok(())
     }
 
     /// With the test and the trial space, where the form has them.

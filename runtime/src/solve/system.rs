@@ -79,13 +79,7 @@ impl<'a> System<'a> {
                 "a {rows} × {columns} matrix does not fit block {block:?} of fields with {sizes:?} unknowns"
             )));
         }
-        let facet_parts = match operator.matrix_free() {
-            Some(form) => Some(form.facet_parts()),
-            None => operator.matrix().map(|matrix| &matrix.facet_parts),
-        };
-        for (field, parts) in block.into_iter().zip(facet_parts.into_iter().flatten()) {
-            self.fields[field].check_facet_terms(parts)?;
-        }
+        self.fields[block[0]].check_facet_terms()?;
         let origin = block.map(|field| sizes[..field].iter().sum());
         self.terms.push(Term { block, origin, scale, operator });
         permit_solving()?;

@@ -53,6 +53,30 @@ impl AnySpace {
 }
 
 impl SpacePart {
+    pub fn is_cut_at(&self, facet: usize) -> bool {
+        self.cut.as_ref().is_some_and(|cut| cut.contains(facet))
+    }
+
+    /// The pairs of nodes that the seams of a periodic mesh make one.
+    pub fn twin_nodes(&self, mesh: &Mesh) -> Vec<[u32; 2]> {
+        let places = self.nodes.basis.nodes();
+        let mut twins = Vec::new();
+        let is_joined = |facet| !self.part.family.is_broken() && !self.is_cut_at(facet);
+        for seam in mesh.seams().iter().filter(|seam| is_joined(seam.facets[0])) {
+            let (copy, _) = mesh.sides(seam.facets[1]);
+            for local in self.nodes.on_facet(copy.local) {
+                let (cell, source) = mesh.source_across(seam, places[local]);
+                let is_there =
+                    |other: &usize| (0..3).all(|axis| (places[*other][axis] - source[axis]).abs() < 1e-9);
+                let own = self.nodes.of(copy.cell as usize)[local];
+                twins.extend(
+                    (0..places.len()).filter(is_there).map(|other| [own, self.nodes.of(cell)[other]]),
+                );
+            }
+        }
+        twins
+    }
+
     /// Whether neighbours always share their nodes.
     pub fn is_continuous(&self) -> bool {
         self.part.family.is_continuous() && self.cut.is_none()

@@ -4,6 +4,7 @@ mod arithmetic;
 mod constraints;
 mod cut;
 mod element;
+mod facet_terms;
 mod field;
 mod interpolation;
 mod lines;
@@ -152,7 +153,7 @@ impl AnySpace {
             ));
         }
         let chosen = &mut parts[part];
-        chosen.nodes = Arc::new(chosen.nodes.restricted(cells));
+        chosen.nodes = Arc::new(chosen.nodes.restricted(cells, &chosen.twin_nodes(&self.mesh)));
         chosen.sharing = Sharing::of(&self.mesh, &chosen.nodes)?;
         Ok(Self::from_parts(&self.mesh, parts))
     }

@@ -91,11 +91,17 @@ impl NodeMap {
         Some(orientation.turns.of(orientation.code(cell, &[0, 1, 2, 3][..self.basis.cell().vertex_count()])))
     }
 
-    /// Only the nodes of some cells, in the same order.
-    pub fn restricted(&self, cells: &CellSet) -> Self {
+    /// Only the nodes of some cells, and their twins across seams, in the same order.
+    pub fn restricted(&self, cells: &CellSet, twins: &[[u32; 2]]) -> Self {
         let mut numbers = vec![ABSENT; self.count];
         let kept = cells.indices().iter().flat_map(|&cell| self.of(cell)).filter(|&&node| node != ABSENT);
         kept.for_each(|&node| numbers[node as usize] = 0);
+        // A corner of a periodic box reaches its farthest twin over one seam for each axis.
+        for pair in std::iter::repeat_n(twins, 3).flatten().filter(|pair| !pair.contains(&ABSENT)) {
+            let [a, b] = pair.map(|node| node as usize);
+            let kept = numbers[a].min(numbers[b]);
+            (numbers[a], numbers[b]) = (kept, kept);
+        }
         let count = numbers
             .iter_mut()
             .filter(|number| **number == 0)

@@ -160,3 +160,26 @@ fn edge_elements_keep_a_uniform_field_or_are_refused() -> Result<()> {
     assert_fails(periodic_box(&mut Constraints::new(&space)), "matches or refines the other's");
     Ok(())
 }
+
+#[test]
+fn layers_keep_their_flux_on_faces_that_differ_along_them() -> Result<()> {
+    let grid = MeshBuilder::grid(Hexahedron, &[1.0; 3], &[4; 3])?;
+    let mesh = &grid.map_vertices(|[x, y, z]| [x, y, z + 0.1 * x * (TAU * z).sin()]).build()?;
+    assert!(fluctuation::<CG<1>>(mesh, 100.0, [1.0, 0.0, 0.0])? < 1e-2);
+    Ok(())
+}
+
+#[test]
+fn prescribed_values_win_where_they_meet_sides_that_differ() -> Result<()> {
+    for mesh in &[refined_at(Tetrahedron, 0.0)?, refined_at(Tetrahedron, 1.0)?] {
+        let space = Space::<CG<1>>::new(mesh)?;
+        let mut constraints = Constraints::new(&space);
+        constraints.periodic(&Periodicity::shifted(&side(mesh, 0, 0.0), &side(mesh, 0, 1.0))?)?;
+        constraints.fix(&side(mesh, 2, 1.0), |[_, y, _]| y * y)?;
+        let mut u = space.zero();
+        constraints.impose(u.values_mut());
+        assert_close(&[u.at([0.0, 0.5, 1.0])?, u.at([1.0, 0.5, 1.0])?], &[0.25; 2], 1e-14);
+        assert_fails(constraints.fix(&side(mesh, 2, 0.0), |[x, _, _]| x), "contradicts");
+    }
+    Ok(())
+}

@@ -14,6 +14,14 @@ forms! {
         form jacobian = derivative(residual, u);
     }
 
+    mod reaction for Interval {
+        coefficient u: CG<1>;
+        test v: CG<1>;
+        constant diffusion, steep;
+        form residual = (diffusion * u.dx(0) * v.dx(0) + conditional(steep > 0, exp(u) - 1, atan(u - 1)) * v) * dx;
+        form jacobian = derivative(residual, u);
+    }
+
     mod boltzmann for Interval {
         coefficient u: CG<2>;
         test v: CG<2>;
@@ -59,6 +67,33 @@ fn a_double_layer_has_its_closed_form() -> Result<()> {
         for x in [0.01, 0.5, 2.0] {
             assert_close(&[u.at([x, 0.0, 0.0])? / exact(x)], &[1.0], 1e-4);
         }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_rough_guess_does_not_pass_for_progress() -> Result<()> {
+    let mesh = &Mesh::unit_box(Interval, 100)?;
+    let test = &Space::new(mesh)?;
+    for start in [2.5, 3.0] {
+        let u = &test.interpolate(|[x, _, _]| start + 0.5 * (100.0 * std::f64::consts::PI * x).cos());
+        let form = reaction::residual { test, u, diffusion: 1e6, steep: 0.0 };
+        match Newton::new().solve_form(&form, &Constraints::new(test)) {
+            Ok((u, _)) => assert_close(u.values(), &[1.0; 101], 1e-4),
+            Err(error) => assert_eq!(error.kind(), poroform::ErrorKind::NotConverged),
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn an_answer_of_zero_is_found_among_terms_that_cancel() -> Result<()> {
+    let test = &Space::new(&Mesh::unit_box(Interval, 20)?)?;
+    for diffusion in [0.01, 1.0] {
+        let u = &test.interpolate(|[x, _, _]| 1.0 + x);
+        let form = reaction::residual { test, u, diffusion, steep: 1.0 };
+        let (u, norms) = Newton::new().solve_form(&form, &Constraints::new(test))?;
+        assert!(u.max_norm() < 1e-14 && norms.len() < 15, "{norms:?}");
     }
     Ok(())
 }

@@ -36,6 +36,9 @@ forms! {
         trial (u, p): (CG<1>, DG<0>);
         test (v, q): (CG<1>, DG<0>);
         form local = (u * v + p * q) * dx;
+        coefficient c: DG<0>;
+        region channel;
+        form explicit = jump(c) * jump(q) * dS(channel);
         operator across = (u * v + p * q) * dx + jump(p) * jump(q) * dS;
     }
 }
@@ -134,6 +137,18 @@ fn constraints_alone_refuse_a_member_with_facet_terms() -> Result<()> {
     let mut solver = Krylov::gmres(poroform::DirectSolver::general());
     let outcome = solver.solve(&across.matrix_free()?, &mut test.zero(), rhs.values(), constraints);
     assert_fails(outcome, "has `dS` terms");
+
+    let mesh = &Mesh::unit_box(Triangle, 8)?;
+    let test = &Space::new(mesh)?;
+    let constraints = &mut Constraints::new(test);
+    periodic_box(constraints)?;
+    let mass = pair::local { test, trial: test }.assemble()?;
+    solve(&mass, &mut test.zero(), test.zero().values(), constraints)?;
+    let c = &Space::new(mesh)?.zero();
+    let strip = mesh.cells_where(|cell| mesh.centroid(cell)[1] < 0.25);
+    pair::explicit { test, c, channel: &strip.boundary().interior() }.assemble()?;
+    let channel = &mesh.facets_where(|facet| mesh.facet_centroid(facet)[1] < 0.25).interior();
+    assert_fails(pair::explicit { test, c, channel }.assemble(), "has `dS` terms");
     Ok(())
 }
 
@@ -148,5 +163,23 @@ fn sides_that_cannot_be_joined_are_refused() -> Result<()> {
     assert_fails(square.periodic(&[along_x.clone(), along_x]), "joined twice");
     let torus = joined(&square)?;
     assert_fails(torus.refine(&torus.cells_where(|_| true)), "refine it first");
+    Ok(())
+}
+
+#[test]
+fn a_space_may_be_cut_or_end_on_a_seam() -> Result<()> {
+    let mesh = &joined(&shuffled(Triangle, 4)?)?;
+    for half in [0.0, 1.0] {
+        let is_inside = |cell| (mesh.centroid(cell)[0] - half).abs() < 0.5;
+        let strip = &mesh.cells_where(is_inside);
+        let whole = Space::<CG<2>>::new(mesh)?;
+        let step = whole.cut_along(&strip.boundary())?.per_cell(|cell| f64::from(is_inside(cell)));
+        let one = whole.restricted(0, strip)?.interpolate(|_| 1.0);
+        for field in [step, one] {
+            let mut imposed = field.clone();
+            Constraints::new(field.space()).impose(imposed.values_mut());
+            assert_close(imposed.values(), field.values(), 1e-14);
+        }
+    }
     Ok(())
 }

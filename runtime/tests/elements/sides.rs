@@ -41,6 +41,12 @@ forms! {
         form fastest = max(max(max(a('+'), b('+')), a('-')), b('-')) * dS;
         form fitted = (bernoulli(-wind) * a('+') - bernoulli(wind) * a('-')) * jump(b) * dS(degree = 2);
         form logarithmic = jump(a) / ln(a('+') / a('-')) * tanh(wind) * sin(jump(b)) * dS(degree = 2);
+        let slow = min(wind - abs(a('+')), wind - abs(a('-')));
+        let fast = max(wind + abs(a('+')), wind + abs(a('-')));
+        let between = (fast * b('+') - slow * b('-')) / (fast - slow) * wind;
+        form waves = conditional(slow >= 0, wind * b('+'), conditional(fast <= 0, wind * b('-'), between)) * jump(b)
+            * dS(degree = 2);
+        form dead_band = conditional(wind > 1e-12, a('+'), conditional(wind < -1e-12, a('-'), avg(a))) * dS;
         form sizes = facet_area() / avg(cell_diameter()) * abs(jump(cell_avg(a))) * dS;
     }
 
@@ -102,7 +108,7 @@ fn symmetric_integrals_are_the_same_in_either_order_of_the_cells() -> Result<()>
         let reversed =
             (0..mesh.cell_count()).rev().flat_map(|cell| mesh.cell_vertices(cell)).copied().collect();
         let reversed = poroform::MeshBuilder::new(kind, mesh.vertices().to_vec(), reversed).build()?;
-        let values = |mesh: &poroform::Mesh| -> Result<[f64; 7]> {
+        let values = |mesh: &poroform::Mesh| -> Result<[f64; 9]> {
             let p = &Space::new(mesh)?.interpolate(|[x, y, z]| x * x * y + z);
             let w = &Space::new(mesh)?.interpolate(|_| [1.0, 0.3, 0.7]);
             let e = &Space::new(mesh)?.interpolate(|[x, y, _]| [-y, x, 1.0]);
@@ -118,6 +124,8 @@ fn symmetric_integrals_are_the_same_in_either_order_of_the_cells() -> Result<()>
                 symmetric::fastest { mesh, a, b }.assemble()?,
                 symmetric::fitted { mesh, a, b, w }.assemble()?,
                 symmetric::logarithmic { mesh, a, b, w }.assemble()?,
+                symmetric::waves { mesh, a, b, w }.assemble()?,
+                symmetric::dead_band { mesh, a, w }.assemble()?,
                 symmetric::sizes { mesh, a }.assemble()?,
             ])
         };

@@ -120,6 +120,8 @@ fn thin_seals_keep_their_thickness() {
     let parted = &column(&cells, "ACTNUM\n1 0 1 /");
     assert_volumes(parted, &[100.0, 0.0, 99.95]);
     assert_eq!(parted.boundary().len(), 12);
+    // A support on `bottom` must not hold the roof of the slit.
+    assert_eq!(["top", "bottom"].map(|name| parted.facets_in(name).unwrap().len()), [1, 1]);
 }
 
 #[test]

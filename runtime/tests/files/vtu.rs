@@ -148,3 +148,15 @@ fn every_cut_within_the_data_is_refused() {
         }
     }
 }
+
+#[test]
+fn a_tensor_that_names_its_components_is_put_in_order() {
+    let names = ["XX", "XY", "XZ", "YY", "ZY", "k_zz"].into_iter().enumerate();
+    let names: String = names.map(|(place, name)| format!(" ComponentName{place}='{name}'")).collect();
+    let data = format!(
+        "<CellData><DataArray type='Float64' Name='k' NumberOfComponents='6'{names} format='ascii'>1 4 6 2 5 3\
+         </DataArray></CellData></Piece>"
+    );
+    let mesh = read("a.vtu", edit(&ascii(&[(&SQUARE, &[(9, &[0, 1, 3, 2])])]), "</Piece>", &data)).unwrap();
+    assert_eq!(mesh.cell_array("k").unwrap().values(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+}

@@ -57,10 +57,13 @@ impl Expressions {
 
         // The strain of a return map stands both inside the law and beside it, and all of that is one stress.
         let is_law = |&&expr: &&Expr| self.has_state(expr) && self.linear_operands(expr).is_empty();
-        let in_laws = self.varying_inputs(nodes.iter().filter(is_law).copied());
-        let is_exact = self.polynomial_degrees(&[separated.without_state])[0] <= degree;
-        if is_exact || !in_laws.is_disjoint(&without_state) {
+        let operands = nodes.iter().filter(is_law).flat_map(|&law| self.operands(law));
+        let in_laws = self.varying_inputs(operands.map(|operand| known[operand].without_state));
+        if !in_laws.is_disjoint(&without_state) {
             return Ok(Separated { with_state: product, without_state: self.number(0.0) });
+        }
+        if self.polynomial_degrees(&[separated.without_state])[0] <= degree {
+            return Ok(separated);
         }
         Err(MayCancel(shared))
     }

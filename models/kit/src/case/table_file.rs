@@ -81,6 +81,13 @@ impl TableFile {
                     owner.error(cause, format!("make `{unit_key}` agree with the table, or leave it out"))
                 );
             }
+            (Some(given), Some((unit, Err(fault)))) if measure.rules_out(&unit, given) => {
+                let cause = format!(
+                    "{shown} gives this column in `{unit}`, which `{unit_key}` is no reading of: {}",
+                    fault.cause
+                );
+                return Err(owner.error(cause, format!("make `{unit_key}` and the table agree")));
+            }
             (Some(given), _) => given,
             (None, Some((unit, Ok(stated)))) => {
                 owner.notify(format!("{} is read in {unit}, as {shown} states", owner.key));

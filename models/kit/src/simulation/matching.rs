@@ -56,7 +56,8 @@ pub(super) fn read_checkpoint<M: Model>(
             }
         })?,
     };
-    refuse_changes(changed, path, setup, time)?;
+    let is_earlier = !matches!(checkpoint.inputs, Inputs::SoFar(_));
+    refuse_changes(changed, path, setup, time, is_earlier)?;
     if time > setup.time.end() * (1.0 + 1e-12) {
         let cause = format!("the run has reached t = {time} s, which is past time.end");
         return Err(refusal(path, &cause, "set a later time.end, or run without --resume"));
@@ -93,7 +94,13 @@ fn but_for_appended_rows(
     Ok(changed)
 }
 
-fn refuse_changes(mut changed: Vec<String>, path: &Path, setup: &Setup, time: f64) -> Result<()> {
+fn refuse_changes(
+    mut changed: Vec<String>,
+    path: &Path,
+    setup: &Setup,
+    time: f64,
+    is_earlier: bool,
+) -> Result<()> {
     if changed.is_empty() {
         return Ok(());
     }
@@ -110,6 +117,10 @@ fn refuse_changes(mut changed: Vec<String>, path: &Path, setup: &Setup, time: f6
              its last value",
             figure(time)
         );
+    }
+    if is_earlier {
+        remedy +=
+            ". If nothing was changed, an earlier release misread a file of this case; see the changelog";
     }
     Err(refusal(path, &cause, &remedy))
 }

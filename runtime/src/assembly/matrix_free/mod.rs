@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use super::domain::Domain;
 use super::kernel::{Action, Compiled, Input, Kernel, Leg, Measure};
 use super::sweep::{self, Job, Stored};
-use super::{Bound, FacetParts, Matrix, gather, scatter};
+use super::{Bound, Matrix, gather, scatter};
 use crate::Result;
 use crate::space::AnySpace;
 
@@ -47,7 +47,6 @@ struct Data {
     integrals: Vec<Integral>,
     /// The blocks that the form's matrix has.
     coupled: BTreeSet<LegPair>,
-    facet_parts: FacetParts,
     assembled: OnceLock<Matrix>,
 }
 
@@ -83,6 +82,7 @@ impl Bound<'_> {
         self.check_cuts(test)?;
         self.check_cuts(trial)?;
         self.check_sides()?;
+        self.mark_facet_terms(test)?;
         let mut integrals = Vec::new();
         for action in actions.select(self.mesh.cell_kind(), choices)? {
             let job = self.job_on(self.domain(&action.prepare)?, &action.prepare, [None; 2]);
@@ -97,14 +97,8 @@ impl Bound<'_> {
             let pairs = kernel.blocks.iter().filter_map(|block| block.test.zip(block.trial));
             coupled.extend(pairs.map(|(test, trial)| LegPair::new(kernel.measure, test, trial)));
         }
-        let data = Data {
-            test: test.clone(),
-            trial: trial.clone(),
-            integrals,
-            coupled,
-            facet_parts: self.facet_parts()?,
-            assembled: OnceLock::new(),
-        };
+        let data =
+            Data { test: test.clone(), trial: trial.clone(), integrals, coupled, assembled: OnceLock::new() };
         Ok(MatrixFree(Arc::new(data)))
     }
 }
@@ -163,10 +157,6 @@ impl MatrixFree {
             let _ = self.0.assembled.set(self.entries(|_, _, _| true));
         }
         self.0.assembled.get().expect("it has just been set")
-    }
-
-    pub(crate) fn facet_parts(&self) -> &FacetParts {
-        &self.0.facet_parts
     }
 
     /// About how many entries the matrix has. Neighbouring cells share up to half of theirs.

@@ -1,5 +1,7 @@
 //! Decides which cells of a deck become cells of the mesh, and makes room for the gaps between its layers.
 
+use std::collections::BTreeSet;
+
 use super::corners::{Corners, mean};
 use super::deck::Deck;
 use super::window::cell_name;
@@ -12,6 +14,9 @@ pub(super) const NO_THICKNESS: f64 = 1e-6;
 const TOUCHING_METRES: f64 = 1e-3;
 /// In a grid of thin layers they must also be nearer than this share of the mean thickness.
 const TOUCHING_SHARE: f64 = 1e-3;
+
+/// A cavity thinner than this share of the mean thickness is a slit within the rock, and no surface of it.
+const SLIT: f64 = 1e-2;
 
 /// What becomes of a cell of the grid.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +35,10 @@ pub(super) struct Activity {
     pub deck_layers: Vec<usize>,
     /// The mean thickness of the active cells.
     pub mean_thickness: f64,
+    /// Whether some corner was moved out of an overlap.
+    pub had_overlaps: bool,
+    /// The cells that have a slit above them, and those that have one below.
+    pub beside_slits: [BTreeSet<[usize; 3]>; 2],
 }
 
 impl Activity {
@@ -38,7 +47,14 @@ impl Activity {
     pub fn new(deck: &mut Deck, corners: &mut Corners, metres: f64) -> Result<Self, String> {
         let grid = corners.grid;
         let states = with_pore_volume(deck, grid);
-        let mut activity = Self { grid, states, deck_layers: (0..grid[2]).collect(), mean_thickness: 0.0 };
+        let mut activity = Self {
+            grid,
+            states,
+            deck_layers: (0..grid[2]).collect(),
+            mean_thickness: 0.0,
+            had_overlaps: false,
+            beside_slits: Default::default(),
+        };
         let active = indices(grid).filter(|&at| activity.is_active(at));
         let thicknesses = active.flat_map(|at| corners.spans(at, at));
         activity.mean_thickness =
@@ -47,12 +63,14 @@ impl Activity {
             return Err("the cells have no thickness, or a negative one; depths must grow with k".into());
         }
         let overlapping = activity.remove_overlaps(corners);
+        activity.had_overlaps = overlapping > 0;
         let dropped = activity.drop_pinched(corners);
         if !activity.states.contains(&State::Active) {
             return Err("no active cell of the deck has any thickness".into());
         }
         activity.insert_gap_layers(corners, activity.touching().max(deck.widest_crossed_gap * metres));
         let bridged = activity.bridge_pinched(corners);
+        activity.beside_slits = activity.find_slits(corners);
         let [gaps, enclosed] = activity.count_enclosed();
         let tellings = [
             (
@@ -185,6 +203,20 @@ impl Activity {
             }
         }
         count
+    }
+
+    fn find_slits(&self, corners: &Corners) -> [BTreeSet<[usize; 3]>; 2] {
+        let [mut below_slits, mut above_slits] = [BTreeSet::new(), BTreeSet::new()];
+        for column in self.columns() {
+            let active: Vec<_> = self.active_in(column).collect();
+            for pair in active.windows(2).filter(|pair| pair[1][2] > pair[0][2] + 1) {
+                if corners.gap(pair[0], pair[1]) < SLIT * self.mean_thickness {
+                    above_slits.insert(pair[0]);
+                    below_slits.insert(pair[1]);
+                }
+            }
+        }
+        [below_slits, above_slits]
     }
 
     /// The numbers of gaps and of inactive cells that have active cells above and below.

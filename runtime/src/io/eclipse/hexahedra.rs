@@ -109,7 +109,10 @@ impl<'a> Hexahedra<'a> {
 
     fn outer_faces(&self, axis: usize, is_forward: bool) -> Vec<usize> {
         let outer = self.cells().filter(|&cell| !self.has(neighbour(cell, axis, is_forward)));
-        outer.flat_map(|cell| self.face(cell, axis, is_forward)).collect()
+        let is_in_slit = |cell: &[usize; 3]| {
+            axis == 2 && self.activity.beside_slits[usize::from(is_forward)].contains(cell)
+        };
+        outer.filter(|cell| !is_in_slit(cell)).flat_map(|cell| self.face(cell, axis, is_forward)).collect()
     }
 
     /// The layers that have the faces across an axis of a layer of the deck. An upright fault runs on through a gap.

@@ -54,9 +54,8 @@ fn into_builder(mut deck: Deck, file: String) -> Result<MeshBuilder, String> {
     properties::fill_lower_layers(&mut deck, grid);
     let activity = Activity::new(&mut deck, &mut corners, metres)?;
     let mut nodes = Nodes::new(&corners, &activity);
-    let shifts = nodes.notice(&corners, &activity);
-    let is_reshaped = shifts.is_some();
-    deck.notices.extend(shifts);
+    let is_reshaped = nodes.are_moved(&corners, &activity);
+    deck.notices.extend(nodes.notice(&corners, &activity));
     deck.notices.extend(dents::straighten(&mut nodes, &activity));
     outskirts::untangle(&mut nodes, &activity);
 

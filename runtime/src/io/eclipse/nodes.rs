@@ -47,8 +47,8 @@ impl Nodes {
         std::array::from_fn(|corner| self.at(node_of(cell, corner)))
     }
 
-    /// How far the corners of active cells have moved, if any has.
-    pub fn notice(&self, corners: &Corners, activity: &Activity) -> Option<String> {
+    /// How far each active cell's corners have moved at most, if that is more than a share of the mean thickness.
+    fn shifts(&self, corners: &Corners, activity: &Activity, share: f64) -> Vec<([usize; 3], f64)> {
         let shift = |at: [usize; 3], corner: [usize; 3]| {
             let node = [0, 1, 2].map(|axis| at[axis] + corner[axis]);
             let before = corners.on_pillar(node[0], node[1], corners.depth(at, corner));
@@ -56,10 +56,20 @@ impl Nodes {
             (0..3).map(|axis| (after[axis] - before[axis]).powi(2)).sum::<f64>().sqrt()
         };
         let active = indices(corners.grid).filter(|&at| activity.is_active(at));
-        let moved: Vec<_> = active
+        active
             .map(|at| (at, indices([2; 3]).map(|corner| shift(at, corner)).fold(0.0, f64::max)))
-            .filter(|&(_, shift)| shift > NEGLIGIBLE * activity.mean_thickness)
-            .collect();
+            .filter(|&(_, shift)| shift > share * activity.mean_thickness)
+            .collect()
+    }
+
+    /// Whether any corner has moved by more than round-off.
+    pub fn are_moved(&self, corners: &Corners, activity: &Activity) -> bool {
+        activity.had_overlaps || !self.shifts(corners, activity, 1e-9).is_empty()
+    }
+
+    /// How far the corners of active cells have moved, if any has.
+    pub fn notice(&self, corners: &Corners, activity: &Activity) -> Option<String> {
+        let moved = self.shifts(corners, activity, NEGLIGIBLE);
         let &(at, largest) = moved.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let rounded: f64 = format!("{largest:.3e}").parse().unwrap_or(largest);
         Some(format!(

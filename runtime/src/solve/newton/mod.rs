@@ -14,7 +14,7 @@ use crate::space::{AnyField, Constraints, Element, Field};
 use crate::{Error, ErrorKind, Result};
 use bounds::{Bounds, Limits, Linearised};
 pub use residual::Residual;
-use stopping::{Residuals, Stopping};
+use stopping::{Proposal, Stopping};
 use weights::Weights;
 
 /// How often the line search halves a step.
@@ -150,14 +150,14 @@ impl Newton {
             let weights = Weights::new(&self.jacobian, constraints, &step.start, &step.change)?;
             let first = weights.norm(first_residual.get_or_insert_with(|| step.residual.clone()));
             let before = weights.norm(&step.residual);
-            let changes = space.quantity_sizes(&step.change);
-            let is_last = stopping.is_last(before, &changes, &space.quantity_sizes(&step.start));
+            let [changes, sizes] = [&step.change, &step.start].map(|values| space.quantity_sizes(values));
+            let proposal = Proposal { changes, sizes, residual: before };
+            let is_last = stopping.is_last(&proposal);
+            let needs_no_descent = is_last || stopping.is_negligible(&proposal) || !step.was_admissible;
 
             let is_good = |length: f64, residual: &[f64]| {
                 let after = weights.norm(&step.unbalanced(residual));
-                after <= (1.0 - 1e-4 * length) * before
-                    || (stopping.may_be_noise(before) && stopping.may_be_noise(after))
-                    || (after.is_finite() && (is_last || !step.was_admissible))
+                after <= (1.0 - 1e-4 * length) * before || (after.is_finite() && needs_no_descent)
             };
             let mut found = step.search(field, constraints, bounds, &mut residual, is_good)?;
             if found.is_none() && iteration == 0 {
@@ -174,8 +174,7 @@ impl Newton {
             norms.push(constraints.free_norm(&left));
             let after = if weights.sees_all_of(&left) { weights.norm(&left) } else { f64::INFINITY };
             let sizes = space.quantity_sizes(field.values());
-            let is_accurate =
-                stopping.is_accurate_after(Residuals { first, before, after }, &changes, &sizes);
+            let is_accurate = stopping.is_accurate_after(&proposal, &sizes, [first, after]);
             // Only a whole step reaches the boundary values, and the bounds that take up a residual.
             let has_arrived = length == 1.0 || (step.was_admissible && bounds.is_none());
             if has_arrived && (is_last || is_accurate) {

@@ -4,12 +4,15 @@ use crate::space::AnySpace;
 
 /// A weighted residual this small is round-off.
 const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
-/// Terms that cancel within an equation may leave this much, which no step lowers.
-const NOISE: f64 = 1e-11;
-/// A step that leaves more of the residual than this share has met that noise.
-const STALLED: f64 = 0.9;
-/// A quantity whose answer is zero has no size of its own. It is solved to this share of the largest that it had.
+/// A quantity whose answer is zero has no size of its own, and is judged by the largest that it had. A step below the
+/// first share of that may be noise, and an error below the second is none.
+const NEGLIGIBLE: f64 = 1e-10;
 const VANISHED: f64 = f64::EPSILON * f64::EPSILON;
+/// A quantity that has been noise all along is told by a weighted residual this small.
+const NOISE: f64 = 1e-14;
+/// So many negligible steps have met the residual's noise, if none lowers it much faster than the one before.
+const STALLS: usize = 4;
+const SPEED_UP: f64 = 3.0;
 
 /// What the iterations so far have shown.
 pub struct Stopping {
@@ -17,53 +20,56 @@ pub struct Stopping {
     /// Of each quantity.
     largest_sizes: Vec<f64>,
     steps: usize,
-    has_fallen: bool,
+    stalls: usize,
+    /// The share of the residual that the last step left.
+    rate: f64,
 }
 
-/// The weighted norms of the residual at the first guess, and on either side of a step.
-#[derive(Clone, Copy)]
-pub struct Residuals {
-    pub first: f64,
-    pub before: f64,
-    /// Infinite if an equation that has no weight is not met.
-    pub after: f64,
+/// A step, by the size of each quantity in it and at its start, and by the weighted residual there.
+pub struct Proposal {
+    pub changes: Vec<f64>,
+    pub sizes: Vec<f64>,
+    pub residual: f64,
 }
 
 impl Stopping {
     pub fn new(tolerance: f64, space: &AnySpace, guess: &[f64]) -> Self {
-        Self { tolerance, largest_sizes: space.quantity_sizes(guess), steps: 0, has_fallen: false }
+        Self { tolerance, largest_sizes: space.quantity_sizes(guess), steps: 0, stalls: 0, rate: 0.0 }
     }
 
-    /// Whether a step is the last, whatever it does to the residual. It takes the size of each quantity.
-    pub fn is_last(&self, before: f64, changes: &[f64], sizes: &[f64]) -> bool {
-        before <= ROUND_OFF
-            || changes.iter().zip(sizes).all(|(change, size)| *change <= self.tolerance * size)
+    /// Whether a step is the last, whatever it does to the residual.
+    pub fn is_last(&self, step: &Proposal) -> bool {
+        let is_small = |(change, size): (&f64, &f64)| *change <= self.tolerance * size;
+        step.residual <= ROUND_OFF || step.changes.iter().zip(&step.sizes).all(is_small)
     }
 
-    /// Whether a residual may be noise, so that a step need not lower it.
-    pub fn may_be_noise(&self, residual: f64) -> bool {
-        self.has_fallen && residual <= NOISE
+    /// Whether a step is so small that it may be noise, and need not lower the residual.
+    pub fn is_negligible(&self, step: &Proposal) -> bool {
+        let is_small = |quantity: usize| {
+            let floor = self.tolerance.min(NEGLIGIBLE) * self.largest_sizes[quantity];
+            step.changes[quantity] <= floor.max(self.tolerance * step.sizes[quantity])
+        };
+        let mut quantities = 0..step.changes.len();
+        if step.residual <= NOISE { quantities.any(is_small) } else { quantities.all(is_small) }
     }
 
-    /// Takes note of a step, with the size of each quantity in it and after it. Tells whether its error is small enough.
-    pub fn is_accurate_after(&mut self, residuals: Residuals, changes: &[f64], sizes: &[f64]) -> bool {
-        let Residuals { first, before, after } = residuals;
-        let rate = after / before;
-        if self.may_be_noise(before) && after <= NOISE && rate >= STALLED {
-            return true;
-        }
-        self.has_fallen = after <= self.tolerance * first;
+    /// Takes note of a step that has led to some sizes and a weighted residual, and tells whether its error is small
+    /// enough. `first` is the residual of the first guess.
+    pub fn is_accurate_after(&mut self, step: &Proposal, sizes: &[f64], [first, residual]: [f64; 2]) -> bool {
+        let rate = residual / step.residual;
+        let is_stalled = self.is_negligible(step) && SPEED_UP * rate >= self.rate.min(1.0);
+        self.stalls = if is_stalled { self.stalls + 1 } else { 0 };
+        self.rate = rate;
         self.steps += 1;
         self.largest_sizes.iter_mut().zip(sizes).for_each(|(largest, size)| *largest = size.max(*largest));
 
+        let is_small = |quantity: usize| {
+            let allowed = (self.tolerance * sizes[quantity]).max(VANISHED * self.largest_sizes[quantity]);
+            rate * step.changes[quantity] <= allowed
+        };
+        let has_fallen = residual <= self.tolerance * first;
         // A first residual is rough where boundary values enter, so its fall says little about a smooth error.
-        let is_rate_known = self.steps > 1 || after <= ROUND_OFF;
-        let allowed = sizes
-            .iter()
-            .zip(&self.largest_sizes)
-            .map(|(size, largest)| (self.tolerance * size).max(VANISHED * largest));
-        self.has_fallen
-            && is_rate_known
-            && changes.iter().zip(allowed).all(|(change, allowed)| rate * change <= allowed)
+        let is_rate_known = self.steps > 1 || residual <= ROUND_OFF;
+        self.stalls >= STALLS || (has_fallen && is_rate_known && (0..sizes.len()).all(is_small))
     }
 }

@@ -25,7 +25,7 @@ impl Constraints {
                 "a linear constraint needs some terms, and all its numbers must be finite",
             ));
         }
-        self.add_equations(vec![Combination { terms: terms.to_vec(), constant: -value }])
+        self.add_equations(vec![Combination::new(terms.to_vec(), -value)])
     }
 
     /// If one fails, those before it stay.

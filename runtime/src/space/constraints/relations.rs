@@ -12,6 +12,8 @@ const PIVOT: f64 = 0.5;
 pub struct Combination {
     pub terms: Vec<(usize, f64)>,
     pub constant: f64,
+    /// Whether it stands for continuity between two meshes, which values that are prescribed on both need not obey.
+    pub is_interpolation: bool,
 }
 
 /// What other constraints make of an unknown.
@@ -71,7 +73,7 @@ impl Relations {
         let mut candidates = equation.terms.iter().map(|term| term.0).chain(terms.keys().copied());
         match candidates.find(|unknown| terms.get(unknown).is_some_and(|c| c.abs() >= PIVOT * most)) {
             Some(dependent) => self.solve_for(dependent, terms, constant),
-            None if constant.abs() <= CANCELLED * largest_constant => {}
+            None if equation.is_interpolation || constant.abs() <= CANCELLED * largest_constant => {}
             None => return Err(Contradiction(equation.terms.first().map_or(0, |term| term.0))),
         }
         self.equations.push(equation);
@@ -80,10 +82,10 @@ impl Relations {
 
     fn in_free_terms(&self, known: Known) -> Combination {
         match known {
-            Known::Value(constant) => Combination { terms: Vec::new(), constant },
+            Known::Value(constant) => Combination::new(Vec::new(), constant),
             Known::Leader(leader) => match self.solved.get(&leader) {
                 Some(combination) => combination.clone(),
-                None => Combination { terms: vec![(leader, 1.0)], constant: 0.0 },
+                None => Combination::new(vec![(leader, 1.0)], 0.0),
             },
         }
     }
@@ -91,7 +93,7 @@ impl Relations {
     fn solve_for(&mut self, dependent: usize, mut terms: BTreeMap<usize, f64>, constant: f64) {
         let pivot = terms.remove(&dependent).unwrap_or(1.0);
         let terms = terms.into_iter().map(|(free, coefficient)| (free, -coefficient / pivot)).collect();
-        let solution = Combination { terms, constant: -constant / pivot };
+        let solution = Combination::new(terms, -constant / pivot);
         let mut changed = self.users.remove(&dependent).unwrap_or_default();
         for user in &changed {
             self.solved.entry(*user).and_modify(|combination| combination.substitute(dependent, &solution));
@@ -105,7 +107,7 @@ impl Relations {
 
     /// Gives the dependent unknowns their values, with `share` times their constants.
     pub fn extend(&self, values: &mut [f64], share: f64) {
-        for (&dependent, Combination { terms, constant }) in &self.solved {
+        for (&dependent, Combination { terms, constant, .. }) in &self.solved {
             values[dependent] =
                 terms.iter().fold(share * constant, |sum, &(free, factor)| sum + factor * values[free]);
         }
@@ -125,13 +127,17 @@ impl Relations {
         for (dependent, combination) in self.solved.range(range.clone()) {
             let inside = combination.terms.iter().filter(|(free, _)| range.contains(free));
             let terms = inside.map(|&(free, factor)| (free - range.start, factor)).collect();
-            own.solved.insert(dependent - range.start, Combination { terms, constant: combination.constant });
+            own.solved.insert(dependent - range.start, Combination::new(terms, combination.constant));
         }
         own
     }
 }
 
 impl Combination {
+    pub fn new(terms: Vec<(usize, f64)>, constant: f64) -> Self {
+        Self { terms, constant, is_interpolation: false }
+    }
+
     fn times(&self, factor: f64) -> impl Iterator<Item = (usize, f64)> {
         self.terms.iter().map(move |&(unknown, coefficient)| (unknown, factor * coefficient))
     }

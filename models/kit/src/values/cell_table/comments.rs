@@ -36,7 +36,8 @@ fn is_spreadsheet_error(field: &str) -> bool {
     let is_in_capitals =
         word.contains(char::is_uppercase) && !word.contains(|c: char| c.is_lowercase() || c == ' ');
     let is_short_pair = word.contains('/') && word.chars().count() == 3;
-    is_in_capitals && (word.ends_with(['!', '?']) || is_short_pair || word == "NV")
+    word.starts_with("N/A ")
+        || is_in_capitals && (word.ends_with(['!', '?']) || is_short_pair || word == "NV")
 }
 
 impl<'a> Comments<'a> {
@@ -65,7 +66,7 @@ impl<'a> Comments<'a> {
         let holds_values = others.names.is_empty() && (others.has_whole_numbers || others.has_other_values);
         let is_like_the_others = others.names.contains(name)
             || (others.has_whole_numbers && !others.has_other_values && is_whole_number(name));
-        if is_like_the_others && !is_spaced {
+        if (is_like_the_others || holds_values && !is_value(name)) && !is_spaced {
             let first = clip(first);
             let cause = format!("this row is ambiguous: `{first}` may be a name, or start a comment");
             let remedy =

@@ -1,6 +1,6 @@
 //! Settles whether a table has decimal points or decimal commas. A doubt that matters is an error.
 
-use super::numbers::{Decimal, is_in_doubt};
+use super::numbers::{Decimal, is_in_doubt, is_missing, is_value};
 use super::rows::{Row, Separator};
 use crate::values::Fault;
 use crate::values::words::clip;
@@ -42,13 +42,25 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn of(rows: impl Iterator<Item = Row>) -> Self {
-        let mut evidence = Self { proofs: Proofs::default(), has_dotted_dates: false };
+    /// A column that holds text, such as the list `1,2,3`, proves nothing.
+    pub fn of(rows: impl Iterator<Item = Row>, separator: Separator) -> Self {
+        let mut columns: Vec<Option<Proofs>> = Vec::new();
+        let mut has_dotted_dates = false;
         for row in rows {
-            row.fields().for_each(|field| evidence.proofs.add(field, row.line));
-            evidence.has_dotted_dates |= row.fields().any(is_dotted_date);
+            columns.resize_with(columns.len().max(row.fields().count()), || Some(Proofs::default()));
+            for (column, field) in columns.iter_mut().zip(row.fields()) {
+                has_dotted_dates |= is_dotted_date(field);
+                column.take_if(|_| !is_value(field) && !is_missing(field));
+                // Between commas, `10.100.200` is a tag and no number.
+                let may_prove = separator != Separator::COMMA || field.matches('.').count() < 2;
+                column.iter_mut().filter(|_| may_prove).for_each(|proofs| proofs.add(field, row.line));
+            }
         }
-        evidence
+        let mut proofs = Proofs::default();
+        for proof in columns.into_iter().flatten().flat_map(|column| column.0) {
+            proofs.add(&proof.text, proof.line);
+        }
+        Self { proofs, has_dotted_dates }
     }
 }
 

@@ -18,7 +18,7 @@ use super::words::clip;
 use comments::Comments;
 use convention::Evidence;
 use header::Header;
-use numbers::{is_value, looks_numeric, without_percent};
+use numbers::{is_named_missing, is_value, looks_numeric, without_percent};
 use rows::{Row, Sheet};
 
 /// The numbers of one column.
@@ -78,6 +78,10 @@ impl Contents {
         let mut is_first = true;
         for row in sheet.rows().filter(|row| row.line > header.line) {
             check_quotes(&row, &header)?;
+            if is_first && is_hashed_unit_row(&row, &header) {
+                columns.values_mut().for_each(|column| column.take_unit(&row));
+                continue;
+            }
             if comments.is_comment(&row)? {
                 continue;
             }
@@ -130,7 +134,10 @@ impl<'a> Table<'a> {
     fn evidence(&self) -> &Evidence {
         self.contents.evidence.get_or_init(|| {
             let sheet = Sheet::new(self.text, self.contents.header.separator);
-            Evidence::of(sheet.rows().filter(|row| self.lines().binary_search(&row.line).is_ok()))
+            Evidence::of(
+                sheet.rows().filter(|row| self.lines().binary_search(&row.line).is_ok()),
+                self.contents.header.separator,
+            )
         })
     }
 
@@ -170,7 +177,7 @@ impl<'a> Table<'a> {
 impl Written {
     /// Dashes stand for no unit, and also rule off the header of a table in Markdown.
     fn take_unit(&mut self, row: &Row) {
-        let unit = row.field(self.place).trim_matches(['(', ')', '[', ']']);
+        let unit = row.field(self.place).trim_start_matches(['#', ' ']).trim_matches(['(', ')', '[', ']']);
         if unit.contains(|c: char| !"-=:".contains(c)) {
             self.unit = Some(unit.into());
         }
@@ -178,10 +185,19 @@ impl Written {
 }
 
 fn is_unit_row(row: &Row, wanted: &[usize]) -> bool {
-    let is_missing_value = |text: &str| {
-        text.starts_with('#') || ["nan", "na", "n/a", "inf", "null"].contains(&text.to_lowercase().as_str())
-    };
-    !row.fields().any(looks_numeric) && !wanted.iter().any(|&place| is_missing_value(row.field(place)))
+    !row.fields().any(looks_numeric) && !wanted.iter().any(|&place| is_named_missing(row.field(place)))
+}
+
+/// As in `# -,kg/day`, below a header that is written as a comment too.
+fn is_hashed_unit_row(row: &Row, header: &Header) -> bool {
+    let fields = || row.fields().map(|field| field.trim_start_matches(['#', ' ']));
+    let is_word = |field: &str| !field.contains(' ') && !looks_numeric(field);
+    let is_unit = |field: &str| field == "-" || field.contains(['/', '[', '(']);
+    row.has_hash
+        && header.names.len() > 1
+        && row.has_width(header.names.len())
+        && fields().all(is_word)
+        && fields().any(is_unit)
 }
 
 fn check_width(row: &Row, header: &Header) -> Result<(), Fault> {

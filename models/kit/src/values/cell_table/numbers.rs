@@ -66,6 +66,15 @@ pub(super) fn is_value(text: &str) -> bool {
     readings(text) != [None; 2] || is_meant_as_date(text)
 }
 
+/// Whether it stands for a number that is not known.
+pub(super) fn is_missing(text: &str) -> bool {
+    text.trim_matches('-').is_empty() || is_named_missing(text)
+}
+
+pub(super) fn is_named_missing(text: &str) -> bool {
+    text.starts_with('#') || ["nan", "na", "n/a", "inf", "null"].contains(&text.to_lowercase().as_str())
+}
+
 /// Whether it starts as a number does.
 pub(super) fn looks_numeric(text: &str) -> bool {
     let text = text.trim_start_matches(['-', '−', '+', '.', ',']);

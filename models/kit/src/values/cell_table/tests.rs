@@ -241,3 +241,17 @@ fn each_column_of_a_wide_table_is_its_own() {
     }
     assert!(Table::read(text, &["day", "w40"], &kept).is_err());
 }
+
+#[test]
+fn text_proves_no_decimal_mark_and_no_row_or_unit_is_lost_behind_a_hash() {
+    let rates = |text| Table::read(text, &["rate"], &Kept::default())?.numbers(0, None);
+    for text in
+        ["rate,layers\n1.250,\"1,2\"\n1.980,\"1,2,3\"", "rate,tag\n1.250,10.100.200\n1.980,10.100.300"]
+    {
+        assert_eq!(rates(text).unwrap().values, [1.25, 1.98]);
+    }
+    assert_eq!(rates("rate;bhp\n1.250;n/a\n1.980;210,5").unwrap().values, [1250.0, 1980.0]);
+    assert_eq!(rates("x,rate\n1.5,10\n#N/A N/A,20").unwrap().values, [10.0, 20.0]);
+    assert!(rates("well,rate\n1,10\n#1 ST,20\n1,30").unwrap_err().cause.contains("ambiguous"));
+    assert_eq!(rates("# day,rate\n# -,kg/day\n1,10").unwrap().unit.as_deref(), Some("kg/day"));
+}

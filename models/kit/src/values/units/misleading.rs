@@ -40,6 +40,24 @@ pub fn fault_of(name: &str) -> Option<Fault> {
     Some(Fault::new(format!("the unit `{name}` {cause}"), *remedy))
 }
 
+/// If a unit has a misleading name: the unit with a plain name in its place, and the multiples of that which it may mean.
+pub fn meanings(unit: &str) -> Option<(String, &'static [f64])> {
+    const PLAIN: [(&str, &[f64]); 5] = [
+        ("t", &[1.0, 1e3, 1e6]),
+        ("bbl", &[1e3, 1e6]),
+        ("m3", &[1e3, 1e6, 1e9]),
+        ("m3", &[]),
+        ("s", &[100.0, 3600.0]),
+    ];
+    let row_of =
+        |name: &str| MISLEADING.iter().position(|(names, ..)| names.split(' ').any(|known| known == name));
+    let (name, row) =
+        unit.split(|c: char| !c.is_alphanumeric()).find_map(|name| Some((name, row_of(name)?)))?;
+    let (plain, multiples) = PLAIN[row];
+    // Names such as `Mbpd` hold their own unit of time.
+    unit.contains('/').then(|| (unit.replacen(name, plain, 1), multiples))
+}
+
 /// A volume at the surface counts at the fluid's one density, which suits a liquid but not a gas at depth.
 pub fn check_surface_density(unit: &str, density: f64) -> Result<(), Fault> {
     if !COMPRESSED_GAS.contains(&density) {

@@ -192,6 +192,15 @@ impl Measure {
         Err(Fault::new(format!("wrong unit: `{}` {cause}", clip(unit)), format!("use {}", self.examples)))
     }
 
+    /// Whether `unit` has a misleading name, and none of its meanings is this conversion.
+    pub(crate) fn rules_out(self, unit: &str, conversion: Conversion) -> bool {
+        let Some((plain, multiples)) = misleading::meanings(&normalized(unit)) else { return false };
+        let Ok(plain) = self.conversion(&plain) else { return false };
+        !multiples
+            .iter()
+            .any(|multiple| conversion.agrees_with(Conversion { factor: multiple * plain.factor, ..plain }))
+    }
+
     /// A number in `unit`, in SI. Rounding to 15 digits makes `1.1 GPa` the very same number as `1.1e9`.
     pub(crate) fn convert(self, number: f64, unit: &str) -> Result<f64, Fault> {
         let conversion = self.conversion(unit)?;
@@ -212,6 +221,16 @@ fn normalized(unit: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_misleading_unit_rules_out_what_it_cannot_mean() {
+        let rate = Measure::new("a rate", "m^3/s");
+        let rules_out = |stated, given| rate.rules_out(stated, rate.conversion(given).unwrap());
+        assert!(
+            rules_out("Mbbl/d", "bbl/day") && rules_out("Mm3/d", "m3/day") && rules_out("Mscf/d", "bbl/day")
+        );
+        assert!(!rules_out("Mbbl/d", "kbbl/day") && !rules_out("barrels a day", "bbl/day"));
+    }
 
     fn read(text: &str, measure: Measure) -> Result<f64, Fault> {
         let (number, unit) = split_quantity(text).expect(text);

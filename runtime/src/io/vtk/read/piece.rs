@@ -172,7 +172,10 @@ impl Grid {
             if name == GHOST_TYPE && width > 1 {
                 return Err(at(array, format!("`{GHOST_TYPE}` has {width} components; {SAVE_AGAIN}")));
             }
-            let values = reader.read(array, count.saturating_mul(width))?;
+            let mut values = reader.read(array, count.saturating_mul(width))?;
+            if let Some(order) = named_order(array).filter(|_| width == 6) {
+                values.as_chunks_mut::<6>().0.iter_mut().for_each(|own| *own = order.map(|place| own[place]));
+            }
             match self.arrays.iter_mut().find(|known| known.name() == name) {
                 Some(known) => known.values.extend(values),
                 None => self.arrays.push(CellArray::new(name, width, values)),
@@ -192,4 +195,17 @@ impl Grid {
             None => Ok(()),
         }
     }
+}
+
+/// Where an array that names its components has xx, yy, zz, xy, yz and xz, which is VTK's own order.
+fn named_order(array: Node) -> Option<[usize; 6]> {
+    let axes_of = |place: usize| {
+        let name = array.attribute(format!("ComponentName{place}").as_str())?.to_lowercase();
+        let mut axes: Vec<_> = name.chars().rev().take(2).collect();
+        axes.sort_unstable();
+        Some(String::from_iter(axes))
+    };
+    let place_of = |axes| (0..6).find(|&place| axes_of(place).as_deref() == Some(axes));
+    let places: Option<Vec<_>> = ["xx", "yy", "zz", "xy", "yz", "xz"].into_iter().map(place_of).collect();
+    places?.try_into().ok()
 }

@@ -1,15 +1,11 @@
 //! Chooses the members of a space that a periodicity ties, and refuses those that equations cannot make periodic.
 
-use std::collections::BTreeSet;
-
 use poroform_elements::Continuity;
 
 use super::{across_seams, equations};
 use crate::mesh::Periodicity;
 use crate::space::{Constraints, SpacePart, Subspace};
 use crate::{Error, Result};
-
-const JOIN_THE_MESH: &str = "join the sides with `mesh.periodic(..)`, and make the space on that mesh";
 
 impl Subspace<'_> {
     /// Makes these components repeat on the copy what they are on the original. Vectors and tensors turn with it,
@@ -33,10 +29,10 @@ impl Subspace<'_> {
                 continue;
             }
             if member.is_broken()? {
-                return Err(Error::invalid(format!(
+                return Err(Error::invalid(
                     "a discontinuous or enriched space cannot be periodic by constraints, since `dS` must reach across; \
-                     {JOIN_THE_MESH}"
-                )));
+                     join the sides with `mesh.periodic(..)`, and make the space on that mesh",
+                ));
             }
             let selected = member.on_facets(periodicity.copy())?;
             check_turning(&selected.part, selected.is_whole, periodicity)?;
@@ -62,16 +58,13 @@ impl Constraints {
         }
     }
 
-    /// Refuses terms over `dS` in some parts, if a periodicity has passed over one of those.
-    pub(crate) fn check_facet_terms(&self, parts: &BTreeSet<usize>) -> Result<()> {
-        let is_broken =
-            |&part: &usize| self.space.parts().get(part).is_some_and(|part| part.part.family.is_broken());
-        if self.passes_over_members && parts.iter().any(is_broken) {
-            return Err(Error::invalid(format!(
-                "a discontinuous member has `dS` terms, so it cannot be periodic by constraints; {JOIN_THE_MESH}"
-            )));
+    /// Refuses terms over `dS` in a member that a periodicity has passed over.
+    pub(crate) fn check_facet_terms(&self) -> Result<()> {
+        if !self.passes_over_members {
+            return Ok(());
         }
-        Ok(())
+        self.space.mark_solved_as_periodic();
+        self.space.check_facet_terms()
     }
 }
 

@@ -47,7 +47,7 @@ fn across_seams(mesh: &Mesh, part: &SpacePart) -> Vec<Combination> {
     let components = &Vec::from_iter(0..part.components);
     let tie = Tie { mesh, part, components, rotation: IDENTITY };
     let mut equations = Vec::new();
-    for seam in mesh.seams() {
+    for seam in mesh.seams().iter().filter(|seam| !part.is_cut_at(seam.facets[0])) {
         for (_, sampling) in part.samplings_at(mesh, &seam.facets[1..]) {
             let sources: Vec<_> = sampling.points.iter().map(|&at| mesh.source_across(seam, at)).collect();
             equations.extend(tie.sampled(&sampling, &sources));
@@ -64,7 +64,9 @@ impl Tie<'_> {
             None => self.of_values(&[(sampling.nodes[0], 1.0)], &self.weights_at(sources[0])),
         };
         // These are the round-off of a basis or of a rotation.
-        equations.iter_mut().for_each(|equation| equation.terms.retain(|term| term.1.abs() > CANCELLED));
+        for equation in &mut equations {
+            equation.terms.retain(|term| term.1.abs() > CANCELLED);
+        }
         equations
     }
 
@@ -86,7 +88,7 @@ impl Tie<'_> {
             for (other, factor) in self.turned(component) {
                 all.extend(terms(on_original, other, -factor));
             }
-            Combination { terms: all, constant: 0.0 }
+            Combination { terms: all, constant: 0.0, is_interpolation: on_copy.len() + on_original.len() > 2 }
         };
         self.components.iter().map(equation).collect()
     }
@@ -134,7 +136,8 @@ impl Tie<'_> {
             }
             let mut terms = vec![(part.start + node as usize, 1.0)];
             terms.extend(rounded_if_whole(sums.into_iter().collect()));
-            Combination { terms, constant: 0.0 }
+            let is_interpolation = terms.iter().any(|term| term.1.abs() != 1.0);
+            Combination { terms, constant: 0.0, is_interpolation }
         };
         sampling.nodes.iter().zip(weights).map(equation).collect()
     }

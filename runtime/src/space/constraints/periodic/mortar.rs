@@ -11,7 +11,7 @@ use poroform_elements::{Mapping, Part, Point};
 
 use super::super::relations::Combination;
 use super::{Tie, rounded_if_whole};
-use crate::mesh::{Covered, Mesh, Periodicity, dot};
+use crate::mesh::{Covered, Mesh, Periodicity, difference, dot};
 use crate::space::{ABSENT, SpacePart, support};
 use crate::{Error, Result};
 
@@ -42,6 +42,7 @@ struct Jump([BTreeMap<u32, f64>; 2]);
 /// One node of one facet of the copy.
 struct Trace {
     node: u32,
+    position: Point,
     /// The integral of its basis function over the facet.
     mass: f64,
     /// Its value, less that of the original's projection onto the facet.
@@ -138,40 +139,49 @@ impl Mortar<'_> {
         self.part.nodes.of(cell).iter().copied().zip(values).collect()
     }
 
-    /// Nodes on the rim have no multiplier, since other sides and conditions claim them too. Their neighbours take over
-    /// their share of the constant.
+    /// Nodes on the rim have no multiplier, since other sides and conditions claim them too. The nearest inner node takes
+    /// over their share of the constant.
     fn of_nodal_values(&self, copy: &[Covered]) -> Result<Vec<Combination>> {
         let rim = self.rim_nodes(copy)?;
         let is_inner = |trace: &&Trace| trace.node != ABSENT && !rim.contains(&trace.node);
         let traces: Vec<_> = copy.iter().map(|covered| self.projected(covered)).collect();
-        let hosts: Vec<Vec<_>> = traces
-            .iter()
-            .map(|own| {
-                own.iter().filter(is_inner).filter(|trace| trace.mass > 0.0).map(|trace| trace.node).collect()
-            })
-            .collect();
+        let mut at_vertices = BTreeMap::<usize, Vec<usize>>::new();
+        for (index, covered) in copy.iter().enumerate() {
+            self.mesh
+                .facet_vertices(covered.facet)
+                .for_each(|vertex| at_vertices.entry(vertex).or_default().push(index));
+        }
         let mut jumps = BTreeMap::<u32, Jump>::new();
         let mut equations = Vec::new();
         for (index, covered) in copy.iter().enumerate() {
-            let mut on_rim = Jump::default();
+            // In two dimensions a neighbour lies beyond a vertex at which the flux may jump.
+            let touching = self.mesh.facet_vertices(covered.facet).flat_map(|vertex| &at_vertices[&vertex]);
+            let is_beside = |other: usize| {
+                self.mesh.dim() == 3 && is_smooth(self.mesh, [covered.facet, copy[other].facet])
+            };
+            let near = touching
+                .filter(|&&other| other == index || is_beside(other))
+                .flat_map(|&other| &traces[other]);
+            let hosts: Vec<_> = near.filter(is_inner).filter(|trace| trace.mass > 0.0).collect();
+            let mut unhosted = Jump::default();
             for trace in &traces[index] {
                 if is_inner(&trace) {
                     let weight =
                         if trace.mass > 0.0 { trace.mass } else { self.mesh.facet_area(covered.facet) };
                     jumps.entry(trace.node).or_default().add(weight, &trace.jump);
-                } else {
-                    on_rim.add(trace.mass, &trace.jump);
+                    continue;
+                }
+                let distance = |host: &Trace| {
+                    let offset = difference(host.position, trace.position);
+                    dot(offset, offset)
+                };
+                match hosts.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+                    Some(host) => jumps.entry(host.node).or_default().add(trace.mass, &trace.jump),
+                    None => unhosted.add(trace.mass, &trace.jump),
                 }
             }
-            let own_hosts = match &hosts[index][..] {
-                [] => self.hosts_beside(covered.facet, copy, &hosts),
-                own => own,
-            };
-            for &host in own_hosts {
-                jumps.entry(host).or_default().add(1.0 / own_hosts.len() as f64, &on_rim);
-            }
-            if own_hosts.is_empty() && !covered.is_matched(self.mesh) {
-                equations.extend(self.equations_of(ABSENT, &on_rim));
+            if hosts.is_empty() && !covered.is_matched(self.mesh) {
+                equations.extend(self.equations_of(ABSENT, &unhosted));
             }
         }
         let mut all = self.of_shared_nodes(&rim)?;
@@ -204,21 +214,10 @@ impl Mortar<'_> {
             (0..count).for_each(|column| jump.add(inverse[(row, column)], &moments[column]));
             let mass: f64 = mass_matrix.row(row).iter().sum();
             let has_mass = mass.abs() > MASSLESS * self.mesh.facet_area(covered.facet);
-            Trace { node, mass: if has_mass { mass } else { 0.0 }, jump }
+            let position = self.mesh.to_physical(cell, basis.nodes()[local]);
+            Trace { node, position, mass: if has_mass { mass } else { 0.0 }, jump }
         };
         locals.iter().enumerate().map(trace).collect()
-    }
-
-    /// The nodes that take over for a face which has only nodes on the rim: those of a neighbour in its plane.
-    fn hosts_beside<'a>(&self, facet: usize, copy: &[Covered], hosts: &'a [Vec<u32>]) -> &'a [u32] {
-        let mesh = self.mesh;
-        let is_beside = |other: usize| {
-            let touches =
-                mesh.facet_vertices(other).any(|vertex| mesh.facet_vertices(facet).any(|own| own == vertex));
-            mesh.dim() == 3 && touches && is_smooth(mesh, [facet, other])
-        };
-        let found = copy.iter().zip(hosts).find(|(other, hosts)| !hosts.is_empty() && is_beside(other.facet));
-        found.map_or(&[], |(_, hosts)| hosts)
     }
 
     /// Those on the border of the copy or on a crease. In two dimensions a vertex that both sides have is one too, so

@@ -1,7 +1,10 @@
 //! Decides whether an integral over `dS` changes when `'+'` and `'-'` are exchanged.
 //!
 //! Both integrands are evaluated exactly, modulo a prime, so no term is too small to count. Leaves are unrelated, but
-//! for what the two cells share on their facet. A function of scalars keeps only its symmetries.
+//! for what the two cells share on their facet. A function of scalars keeps only its symmetries, so integrands that differ
+//! get a second hearing at real leaves.
+
+mod real;
 
 use poroform_elements::{Continuity, Mapping};
 use rustc_hash::FxHashMap;
@@ -32,14 +35,15 @@ pub fn depends_on_sides(variant: &Variant, integral: &Integral) -> bool {
         let normal_axis = variant.cell.dim() - 1;
         let values = FxHashMap::default();
         Sample { graph, normal_axis, is_continuous: integral.is_continuous, seed, branching, values }
-            .evaluated(&nodes)
     };
     let differs = |sample: &Sample| sample.values[&roots[0]] != sample.values[&roots[1]];
-    if !differs(&sample(0, Branching::Blended)) {
+    if !differs(&sample(0, Branching::Blended).evaluated(&nodes)) {
         return false;
     }
-    let samples = (1..=SAMPLES).map(|seed| sample(seed, Branching::Decided));
+    let samples = (1..=SAMPLES).map(|seed| sample(seed, Branching::Decided).evaluated(&nodes));
+    let leaf = |seed, id| sample(seed, Branching::Decided).value_of(id);
     samples.filter(|sample| sample.is_real(area)).any(|sample| differs(&sample))
+        && !real::agree_on_all_branches(graph, &nodes, roots, leaf)
 }
 
 /// How a sample treats the sign of a value, on which every condition rests.
