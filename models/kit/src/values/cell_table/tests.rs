@@ -151,7 +151,7 @@ fn rows_that_begin_with_a_hash_are_data_and_comments_are_not() {
         "well,q\nP1,5\n# P1,6\n\"#P1\",7",
         "x,q\n0.5,5\n#N/A,7",
         "x,q\n#DIV/0!,5\n#####,7",
-        "x,q\n0.5,5\n#0.6,6\n#1,6\n#Note,6\n0.7,7",
+        "x,q\n0.5,5\n#0.6,6\n#1,6\n# Note,6\n0.7,7",
         "date,q\n2024-01-01,5\n#2024-02-01,6\n2024-03-01,7",
         "n,q\n1,5\n# 2,6\n3,7",
         "q,x\n5,1\n#6,2\n7,3",
@@ -161,6 +161,7 @@ fn rows_that_begin_with_a_hash_are_data_and_comments_are_not() {
         assert_read(text, &[5.0, 7.0]);
     }
     assert_refused("well,q\nP1,5\n#P1,6", 3, "`#P1` may be a name … in quotes");
+    assert_refused("x,q\n0.5,5\n#Note,6", 3, "`#Note` may be a name");
     assert_refused("well,q\n1,5\n#2,6", 3, "`#2` may be a name");
     assert_refused("well,q\n#1,5\n#2,", 3, "empty field");
     assert_refused("well,q,p\n#1,5,1\n#2,6", 3, "2 fields");
