@@ -52,6 +52,8 @@ struct Contents {
     columns: BTreeMap<usize, Written>,
     lines: Vec<usize>,
     evidence: OnceLock<Evidence>,
+    /// The place of each name that it was read for. Every well asks for the same times, perhaps in another spelling.
+    first_asked: Vec<(String, usize)>,
 }
 
 struct Written {
@@ -93,12 +95,20 @@ impl Contents {
             columns.values_mut().for_each(|column| column.texts.push_field(row.field(column.place)));
             lines.push(row.line);
         }
-        Ok(Self { header, is_first_column_read, columns, lines, evidence: OnceLock::new() })
+        let first_asked = names.iter().map(|&name| name.into()).zip(wanted).collect();
+        Ok(Self { header, is_first_column_read, columns, lines, evidence: OnceLock::new(), first_asked })
+    }
+
+    fn place_of(&self, name: &str) -> Result<usize, Fault> {
+        match self.first_asked.iter().find(|(asked, _)| asked == name) {
+            Some(&(_, place)) => Ok(place),
+            None => self.header.column(name),
+        }
     }
 
     /// Whether reading these columns would give the same rows.
     fn serves(&self, names: &[&str]) -> bool {
-        let places: Result<Vec<_>, _> = names.iter().map(|name| self.header.column(name)).collect();
+        let places: Result<Vec<_>, _> = names.iter().map(|name| self.place_of(name)).collect();
         places.is_ok_and(|places| places.contains(&0) == self.is_first_column_read)
     }
 }
@@ -114,7 +124,7 @@ impl<'a> Table<'a> {
         if contents.header.names.len() > WIDE {
             *kept = Some(contents.clone());
         }
-        let wanted = names.iter().map(|name| Ok((clip(name), contents.header.column(name)?)));
+        let wanted = names.iter().map(|name| Ok((clip(name), contents.place_of(name)?)));
         Ok(Self { text, wanted: wanted.collect::<Result<_, Fault>>()?, contents })
     }
 
