@@ -146,6 +146,12 @@ impl Model for Biot {
         if position.steps == 0 {
             return self.start();
         }
+        if self.equations.problem.start_varies_with_place() {
+            let message = "cannot resume: the deck's throws, gaps or pinch-outs are now closed differently, and with \
+                           gravity or an initial formula of x, y or z the stored state does not fit the moved \
+                           corners. The stored results still open; start afresh, with another --out to keep them";
+            return Err(Error::new(poroform::ErrorKind::InvalidInput, message));
+        }
         self.recall_start()?;
         self.take_reference_strain(&self.initial.clone());
         self.count_from(self.initial.clone())?;

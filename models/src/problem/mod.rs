@@ -64,6 +64,13 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    /// Whether a corner that is moved would start from another pressure or temperature.
+    pub(crate) fn start_varies_with_place(&self) -> bool {
+        self.gravity != [0.0; 3]
+            || self.initial_pressure.formula.varies_in_space()
+            || self.heat.as_ref().is_some_and(|heat| heat.initial.formula.varies_in_space())
+    }
+
     /// On the whole mesh.
     pub fn read(input: &Input) -> Result<Self> {
         let input = &input.whole();

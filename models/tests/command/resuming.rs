@@ -238,3 +238,14 @@ fn a_stored_run_on_a_deck_goes_on_though_its_fault_is_closed_differently() {
     let ratio = resumed.last("mean_pressure") / unbroken.last("mean_pressure");
     assert!((ratio - 1.0).abs() < 1e-3, "{ratio}");
 }
+
+#[test]
+fn a_stored_run_under_gravity_is_refused_and_kept_if_its_corners_have_moved() {
+    let desk = Desk::stored("scissor-fault-gravity");
+    let stored = desk.results();
+    assert_says(
+        &desk.run(2, "--resume --set time.end=3e6"),
+        &["closed differently", "gravity", "start afresh"],
+    );
+    assert_eq!(desk.results(), stored);
+}
