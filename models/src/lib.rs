@@ -3,15 +3,14 @@
 //! Read or build a [`Case`], and step it as a [`Simulation`]. The `poroform` command does the same, and
 //! writes the results to a folder. Both stand on [`poroform_kit`].
 
-mod biot;
 mod case;
-mod keys;
-mod problem;
+mod medium;
+mod model;
+mod physics;
 mod simulation;
-mod vectors;
 
-pub use biot::{FacetFluxes, Quantity};
 pub use case::{Boundary, Case, Fault, Material, Well};
+pub use model::{FacetFluxes, Quantity};
 pub use poroform_kit::{Error, InputError, Origin, Record, Value};
 pub use simulation::Simulation;
 
@@ -19,6 +18,6 @@ pub use simulation::Simulation;
 #[doc(hidden)]
 pub mod __private {
     pub fn poroform() -> std::process::ExitCode {
-        poroform_kit::main::<crate::biot::Biot>()
+        poroform_kit::main::<crate::model::Biot>()
     }
 }

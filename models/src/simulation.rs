@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
-use poroform::{AnyField, Communicator, ErrorKind, Field, Mesh, PetscSolver, Point, RT};
+use poroform::{AnyField, ErrorKind, Field, Mesh, Point, RT};
+use poroform_kit::coupled::Settings;
 use poroform_kit::{Error, Record, Result};
 
-use crate::biot::{Biot, FacetFluxes, Order, Quantity};
 use crate::case::Case;
-use crate::keys;
+use crate::model::{Biot, FacetFluxes, Quantity};
+use crate::physics::flow::Flow;
+use crate::physics::mechanics::Mechanics;
+use crate::physics::wells::{Order, Wells, unknown_well};
 
 /// A case in progress. It writes no files unless asked.
 ///
@@ -35,13 +38,13 @@ impl Simulation {
     /// With `solver.linear = "petsc"` under `mpirun`, the ranks share the case. Each then has its part of
     /// the mesh and fields, and all must make the same calls.
     pub fn new(case: &Case) -> Result<Self> {
-        poroform_kit::Simulation::on_ranks(&case.0, ranks_of(case)?).map(Self)
+        poroform_kit::Simulation::on_ranks(&case.0, Settings::ranks_of(&case.0)?).map(Self)
     }
 
     /// Goes on from a file that [`save`](Self::save) wrote, or from the `checkpoint.bin` of a run. A case with other
     /// physics is refused.
     pub fn restore(case: &Case, path: impl AsRef<Path>) -> Result<Self> {
-        poroform_kit::Simulation::restore_on_ranks(&case.0, path, ranks_of(case)?).map(Self)
+        poroform_kit::Simulation::restore_on_ranks(&case.0, path, Settings::ranks_of(&case.0)?).map(Self)
     }
 
     /// Writes the state to a file, with the controls that wells have been given.
@@ -71,23 +74,18 @@ impl Simulation {
     /// Gives a well this rate from the next step on, in kg/s and positive producing. Its `pressure_limit`, `kind` and
     /// `open` still hold.
     pub fn set_well_rate(&mut self, well: &str, rate: f64) -> Result<()> {
-        self.0.model_mut().order(well, Order::Rate(rate))
+        self.order(well, Order::Rate(rate))
     }
 
     /// Gives a well with a radius this bottom-hole pressure from the next step on, in Pa. Its `kind` and `open` still
     /// hold.
     pub fn set_well_pressure(&mut self, well: &str, pressure: f64) -> Result<()> {
-        self.0.model_mut().order(well, Order::Pressure(pressure))
+        self.order(well, Order::Pressure(pressure))
     }
 
     /// The history's row for the present state.
     pub fn record(&self) -> &Record {
         self.0.record()
-    }
-
-    /// The numbers of displacement and of pressure unknowns.
-    pub fn unknown_counts(&self) -> [usize; 2] {
-        self.0.model().unknown_counts()
     }
 
     /// Whether the end time has been reached.
@@ -102,25 +100,25 @@ impl Simulation {
 
     /// The mesh. Cells are numbered as in its file.
     pub fn mesh(&self) -> &Mesh {
-        self.0.model().mesh()
+        self.0.model().domain.mesh()
     }
 
     /// The displacement, in m. For a form of your own, take it as [`typed::<Vector<CG<2>>>()`](AnyField::typed), with
     /// one degree more than the pressure.
     pub fn displacement(&self) -> &AnyField {
-        self.0.model().solution().displacement()
+        &self.mechanics().displacement
     }
 
     /// The pressure, in Pa. For a form of your own, take it as [`typed::<EG<1>>()`](AnyField::typed), or in the
     /// case's other space.
     pub fn pressure(&self) -> &AnyField {
-        self.0.model().solution().pressure()
+        &self.flow().pressure
     }
 
     /// The temperature as it is written, in K, if the case has heat. For a form of your own, take it as
     /// [`typed::<DG<1>>()`](AnyField::typed), with the pressure's degree.
     pub fn temperature(&self) -> Option<&AnyField> {
-        self.0.model().temperature()
+        self.0.model().coupled.offered("temperature")
     }
 
     /// The displacement and the pressure at a point of the mesh.
@@ -130,9 +128,9 @@ impl Simulation {
         Ok(self.in_cell(self.mesh().locate(point).ok_or_else(outside)?, point))
     }
 
-    /// The same as one cell sees them, which matters where pressure jumps.
+    /// The displacement and the pressure at a point as one cell sees them, which matters where pressure jumps.
     pub fn in_cell(&self, cell: usize, point: Point) -> (Point, f64) {
-        self.0.model().solution().in_cell(cell, point)
+        (self.mechanics().displacement.in_cell(cell, point), self.flow().pressure.in_cell(cell, point))
     }
 
     /// The components of a quantity on each cell in turn.
@@ -145,7 +143,7 @@ impl Simulation {
         self.0.model().facet_fluxes()
     }
 
-    /// The same fluxes as a field of kg/(m² s), on triangles or tetrahedra. About an axis it has the factor 2πx. Its
+    /// The numerical fluxes of the last step as a field of kg/(m² s), on triangles or tetrahedra. About an axis it has the factor 2πx. Its
     /// space is [cut](poroform::Space::cut_along) where a fracture gives a facet two fluxes.
     pub fn flux_field(&self) -> Result<Field<RT<1>>> {
         self.facet_fluxes()?.field()
@@ -155,16 +153,25 @@ impl Simulation {
     pub fn write_fields(&self, path: impl AsRef<Path>) -> Result<()> {
         self.0.write_fields(path)
     }
-}
 
-fn ranks_of(case: &Case) -> Result<Communicator> {
-    let uses_ranks = PetscSolver::IS_AVAILABLE && case.0.has_word(keys::LINEAR, "petsc");
-    Ok(if uses_ranks { Communicator::world()? } else { Communicator::ALONE })
+    fn flow(&self) -> &Flow {
+        Flow::of(&self.0.model().coupled.at())
+    }
+
+    fn mechanics(&self) -> &Mechanics {
+        Mechanics::of(&self.0.model().coupled.at())
+    }
+
+    fn order(&mut self, well: &str, order: Order) -> Result<()> {
+        let wells = self.0.model_mut().coupled.physics_mut::<Wells>();
+        wells.ok_or_else(|| unknown_well(&[], well))?.order(well, order)
+    }
 }
 
 impl std::fmt::Debug for Simulation {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let unknowns: usize = self.unknown_counts().iter().sum();
+        let unknowns: usize =
+            [self.displacement(), self.pressure()].iter().map(|field| field.values().len()).sum();
         write!(f, "Simulation of {unknowns} unknowns at t = {} s", self.record().time())
     }
 }

@@ -31,7 +31,7 @@
 //! | weak forms | [`forms!`], [`Inspection`] |
 //! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`], [`CellArray`], [`Burden`] |
 //! | families of elements | [`CG`], [`DG`], [`EG`], [`RT`], [`BDM`], [`N1curl`], [`CR`], [`Bubble`], [`Real`], [`Quadrature`] |
-//! | their combinations | [`Enriched`], [`Vector`], [`Tensor`], [`SymmetricTensor`], and tuples |
+//! | their combinations | [`Enriched`], [`Vector`], [`Tensor`], [`SymmetricTensor`], and tuples; [`Dynamic`] to choose at run time |
 //! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`], [`Periodicity`] |
 //! | linear systems | [`solve()`], [`Matrix`], [`MatrixFree`], [`System`], [`Krylov`] |
 //! | preconditioners | [`Multigrid`], [`DirectSolver`], [`FieldSplit`], [`Petsc`], or your own [`Preconditioner`] |
@@ -44,6 +44,7 @@
 
 #[allow(missing_docs, reason = "what it makes public for generated code is hidden")]
 mod assembly;
+pub mod dense;
 mod error;
 pub mod io;
 mod memo;
@@ -55,6 +56,7 @@ mod scramble;
 mod simd;
 mod solve;
 mod space;
+mod threads;
 mod time;
 mod warnings;
 
@@ -113,12 +115,13 @@ pub use poroform_elements::{CellKind, Point};
 ///
 pub use poroform_macros::forms;
 pub use solve::{
-    Anderson, Convergence, DirectSolver, Eigenpair, Eigensolver, FieldSplit, Gmres, Krylov, Multigrid,
-    Newton, Operator, Petsc, PetscSolver, Preconditioner, Renewal, Residual, System, TwoLevel, solve,
+    Anderson, Convergence, Descent, DirectSolver, Eigenpair, Eigensolver, FieldSplit, Krylov, LinearProblem,
+    Multigrid, Newton, NonlinearProblem, Operator, Petsc, Preconditioner, Proposal, Reached, Renewal,
+    Request, Residual, System, solve,
 };
 pub use space::{
-    AnyField, AnySpace, BDM, Bubble, CG, CR, Constraints, DG, EG, Element, Enriched, Entries, Field, N1curl,
-    Quadrature, RT, Real, Space, Subspace, SymmetricTensor, Tensor, Value, Vector,
+    AnyField, AnySpace, BDM, Bubble, CG, CR, Constraints, DG, Dynamic, EG, Element, Enriched, Entries, Field,
+    N1curl, Quadrature, RT, Real, Space, Subspace, SymmetricTensor, Tensor, Value, Vector,
 };
 pub use sprs;
 pub use time::{Step, TimeLoop, TimePosition};

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::ops::{Add, Deref, DerefMut, Mul, Neg, Sub};
 
-pub use pulp::Simd;
-use pulp::{Arch, Scalar, WithSimd, bytemuck};
+use pulp::{Arch, WithSimd, bytemuck};
+pub use pulp::{Scalar, Simd};
 
 /// One number for each lane. The token proves that the processor has the instructions.
 #[derive(Clone, Copy)]
@@ -41,6 +41,17 @@ impl<S: Simd> Neg for Lanes<S> {
 #[inline(always)]
 pub fn splat<S: Simd>(s: S, value: f64) -> Lanes<S> {
     Lanes(s.splat_f64s(value), s)
+}
+
+/// A number as a single lane.
+#[inline(always)]
+pub fn lane(value: f64) -> Lanes<Scalar> {
+    splat(Scalar::new(), value)
+}
+
+#[inline(always)]
+pub fn number(Lanes(value, _): Lanes<Scalar>) -> f64 {
+    value
 }
 
 macro_rules! functions {
@@ -148,6 +159,22 @@ impl Instructions {
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(work)
+}
+
+/// Runs plain code compiled for the instructions whose registers have `W` lanes, and for no others. The processor
+/// must have them, and the closure must be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn in_lanes<const W: usize>(work: impl FnOnce()) {
+    #[cfg(target_arch = "x86_64")]
+    if W == 8 {
+        pulp::x86::V4::try_new().expect("the width is that of the processor").vectorize(work);
+    } else if W == 4 {
+        pulp::x86::V3::try_new().expect("the width is that of the processor").vectorize(work);
+    } else {
+        work();
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    work();
 }
 
 /// Numbers that start on a cache line, as the arrays of a kernel must.
@@ -259,13 +286,18 @@ pub fn array_mut<S: Simd, const N: usize>(_: S, buffer: &mut [f64]) -> &mut [Lan
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __kernel_entry {
-    (stored $kernel:ident) => {
-        $crate::__kernel_entry!(|s, stored, x, y| $kernel(s, array(s, stored), array(s, x), array_mut(s, y)));
+    ($lanes:ident, stored $kernel:ident) => {
+        $crate::__kernel_entry!($lanes, |s, stored, x, y| $kernel(
+            s,
+            array(s, stored),
+            array(s, x),
+            array_mut(s, y)
+        ));
     };
-    ($kernel:ident) => {
-        $crate::__kernel_entry!(|s, _stored, x, y| $kernel(s, array(s, x), array_mut(s, y)));
+    ($lanes:ident, $kernel:ident) => {
+        $crate::__kernel_entry!($lanes, |s, _stored, x, y| $kernel(s, array(s, x), array_mut(s, y)));
     };
-    (|$s:ident, $stored:ident, $x:ident, $y:ident| $call:expr) => {
+    ($lanes:ident, |$s:ident, $stored:ident, $x:ident, $y:ident| $call:expr) => {
         struct This;
 
         impl Body for This {
@@ -278,6 +310,6 @@ macro_rules! __kernel_entry {
         #[cfg(debug_assertions)]
         pub const RUN: Entry = Entry::scalar::<This>();
         #[cfg(not(debug_assertions))]
-        pub const RUN: Entry = Entry::vector::<This>();
+        pub const RUN: Entry = Entry::$lanes::<This>();
     };
 }

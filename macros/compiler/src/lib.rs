@@ -29,6 +29,7 @@ mod parse;
 mod schedule;
 
 use proc_macro2::TokenStream;
+use quote::quote;
 
 pub use interface::required_inputs;
 
@@ -38,10 +39,15 @@ use parse::ast::Module;
 
 /// Expands the contents of a `forms!` block. Mistakes become `compile_error!`s at the user's tokens.
 pub fn expand(input: TokenStream) -> TokenStream {
-    let (modules, stray_errors) = parse::block(input);
+    let (units, stray_errors) = parse::block(input);
     let mut output = stray_errors.into_compile_errors();
-    for (module, diagnostics) in modules {
-        output.extend(expand_module(&module, diagnostics));
+    for unit in units {
+        output.extend(match unit.request {
+            Some((library, tokens)) => quote!(#library! { #tokens }),
+            None if !unit.is_library => expand_module(&unit.module, unit.diagnostics),
+            None if unit.diagnostics.is_empty() => emit::library(&unit),
+            None => emit::stub(&unit.module, unit.diagnostics),
+        });
     }
     output
 }
@@ -59,6 +65,12 @@ fn expand_module(module: &Module, mut diagnostics: Diagnostics) -> TokenStream {
     }
     for linearised in interface::linearised(&interfaces) {
         writer.add_residual(&linearised);
+    }
+    if let Some(variant) = variants.first() {
+        for exported in &variant.exported {
+            let program = assembly(variant, &exported.form, &exported.form.integrals[0]);
+            writer.add_function(variant, exported, program.as_ref());
+        }
     }
     writer.finish()
 }
@@ -98,9 +110,9 @@ fn action(variant: &Variant, form: &Form, integral: &Integral) -> Option<schedul
 
 /// Stops after checking: every variant of every module, or else the messages.
 pub fn check(input: TokenStream) -> Result<Vec<Variant>, Vec<String>> {
-    let (modules, mut all): (_, Diagnostics) = parse::block(input);
+    let (units, mut all): (_, Diagnostics) = parse::block(input);
     let mut variants = Vec::new();
-    for (module, mut diagnostics) in modules {
+    for parse::Unit { module, mut diagnostics, .. } in units.into_iter().filter(|unit| !unit.is_library) {
         variants.extend(check::module(&module, &mut diagnostics));
         all.append(diagnostics);
     }

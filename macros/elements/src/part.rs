@@ -20,6 +20,16 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// Its spelling in forms, and the name of its type. A single copy has none.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Single => "",
+            Self::Vector(_) => "Vector",
+            Self::Tensor(_) => "Tensor",
+            Self::Symmetric(_) => "SymmetricTensor",
+        }
+    }
+
     /// The length of its axes, unless they are those of space.
     pub fn stated_len(self) -> Option<usize> {
         match self {

@@ -9,7 +9,7 @@ use poroform_kit::{InputError, Value};
 
 pub use entries::{Boundary, Fault, Material, Well};
 
-use crate::keys::KEYS;
+use crate::physics::KEYS;
 
 /// A Biot problem as its user describes it, in a case file or in code.
 ///

@@ -2,5 +2,4 @@
 
 mod folders;
 mod many;
-mod released;
 mod steering;

@@ -1,8 +1,8 @@
 //! The runtime's own interface on several ranks.
 
 use poroform::{
-    CG, CellKind, Communicator, Constraints, DG, Eigensolver, Enriched, Matrix, Mesh, PetscSolver, Real,
-    Result, Space, System, forms, solve, sprs,
+    CG, CellKind, Communicator, Constraints, DG, Eigensolver, Enriched, Matrix, Mesh, Petsc, Preconditioner,
+    Real, Result, Space, System, forms, solve, sprs,
 };
 use poroform_biot_forms::biot;
 
@@ -77,7 +77,7 @@ fn every_family_of_elements_solves_alike_on_three_ranks() -> Result<()> {
     related.relate(&[(0, 1.0), (1, 2.0)], 0.0)?;
     let unit = Matrix::from_sprs(undivided, undivided, &sprs::CsMat::eye(undivided.unknown_count()))?;
     for (error, words) in [
-        (PetscSolver::new("", &System::of(&unit, related)?, &[("u", 1.0)]).err(), "PETSc takes no periodic"),
+        (Petsc::new("").prepare(&System::of(&unit, related)?).err(), "PETSc takes no periodic"),
         (Space::<Enriched<CG<2>, DG<1>>>::new(part).err(), "only `DG<0>` and `Bubble` can enrich"),
         (undivided.transfer(&space.zero()).err(), "cannot be moved to another mesh"),
         (Space::<Real>::new(part).err(), "`Real` is not available on a distributed mesh"),

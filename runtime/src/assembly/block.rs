@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::pattern::Pattern;
 use crate::simd::vectorized;
 use crate::space::SpacePart;
+use crate::threads;
 
 /// Compressed rows of nodes. Each position holds a small dense matrix of components, row by row.
 #[derive(Clone)]
@@ -65,7 +64,7 @@ impl MatrixBlock {
         let y = &mut y[row_range];
         // About 50,000 values to a task.
         let run = (50_000 * self.pattern.row_count()).div_ceil(self.values.len().max(1)).max(1);
-        y.par_chunks_mut(run * rows_per_node).enumerate().for_each(|(index, y)| match self.shape {
+        threads::for_each(y.chunks_mut(run * rows_per_node).enumerate(), |(index, y)| match self.shape {
             [1, 1] => self.add_rows::<1, 1>(index * run, scale, x, y),
             [1, 2] => self.add_rows::<1, 2>(index * run, scale, x, y),
             [1, 3] => self.add_rows::<1, 3>(index * run, scale, x, y),

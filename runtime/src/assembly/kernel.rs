@@ -4,7 +4,7 @@ use poroform_elements::{CellKind, Point};
 
 use crate::mesh::{CellSet, FacetSet};
 use crate::simd::Entry;
-use crate::space::AnyField;
+use crate::space::{AnyField, AnySpace};
 use crate::{Error, Result};
 
 /// Something for each variant of a form.
@@ -23,8 +23,42 @@ pub struct Variant<T: 'static> {
     pub kernels: &'static [T],
 }
 
+/// The choice of a list whose spaces are `Dynamic`.
+pub const AT_RUN_TIME: usize = usize::MAX;
+
+/// The entry of a list of spaces. Each of the `entries` spells the spaces of some variables, and each of the `inputs`
+/// has its name, the place of its variable among those, and its space.
+pub fn choose(
+    form: &str,
+    by_types: usize,
+    entries: &[(usize, &[&str])],
+    inputs: &[(&str, usize, &AnySpace)],
+) -> Result<usize> {
+    if by_types != AT_RUN_TIME {
+        return Ok(by_types);
+    }
+    let given: Vec<_> =
+        inputs.iter().map(|&(name, place, space)| (name, place, space.element_name())).collect();
+    let fits = |listed: &[&str]| given.iter().all(|(_, place, element)| listed[*place] == element);
+    entries.iter().find(|(_, listed)| fits(listed)).map(|&(choice, _)| choice).ok_or_else(|| {
+        let given = Vec::from_iter(given.iter().map(|(name, _, element)| format!("`{name}` in `{element}`")));
+        let listed = Vec::from_iter(entries.iter().map(|(_, listed)| format!("`{}`", listed.join(", "))));
+        Error::invalid(format!(
+            "`{form}` is not compiled for {}, but for {}; add that to the list after `for`",
+            given.join(" and "),
+            listed.join(", ")
+        ))
+    })
+}
+
 impl<T> Compiled<T> {
     pub(super) fn select(&self, cell: CellKind, choices: &[usize]) -> Result<&'static [T]> {
+        if choices.contains(&AT_RUN_TIME) {
+            return Err(Error::invalid(format!(
+                "to inspect `{}`, name its spaces in place of `Dynamic`",
+                self.name
+            )));
+        }
         let listed = || self.variants.iter().filter(|variant| variant.choices == choices);
         listed().find(|variant| variant.cell == cell).map(|variant| variant.kernels).ok_or_else(|| {
             let cells = listed().map(|variant| variant.cell.to_string()).collect::<Vec<_>>().join(", ");

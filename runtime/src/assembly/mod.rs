@@ -2,6 +2,7 @@
 
 mod algebra;
 mod block;
+mod constants;
 mod cuts;
 mod domain;
 mod expression;

@@ -4,10 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use rayon::prelude::*;
-
 use super::domain::{BATCH, Table};
 use crate::space::ABSENT;
+use crate::threads;
 
 /// Compressed rows of nodes.
 #[derive(PartialEq, Eq)]
@@ -137,7 +136,7 @@ impl Pattern {
         };
         let positions: Vec<_> = couplings.iter().map(absent).collect();
         let run = rows_per_task(self.row_count());
-        (0..self.row_count()).into_par_iter().step_by(run).for_each(|first| {
+        threads::for_each((0..self.row_count()).step_by(run), |first| {
             let mut of_columns = vec![0; column_count];
             for row in first..self.row_count().min(first + run) {
                 self.positions(row)
@@ -198,7 +197,7 @@ impl Pattern {
             (ends, columns)
         };
         let mut pattern = Self { starts: vec![0], columns: Vec::new() };
-        for (ends, columns) in (0..row_count).into_par_iter().step_by(run).map(build).collect::<Vec<_>>() {
+        for (ends, columns) in threads::map((0..row_count).step_by(run), build) {
             pattern.starts.extend(ends.iter().map(|end| pattern.columns.len() + end));
             pattern.columns.extend(columns);
         }

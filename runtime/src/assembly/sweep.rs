@@ -8,14 +8,13 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::domain::{BATCH, Domain, SHARES, Table, share_start};
 use super::gather::Gather;
 use super::kernel::Kernel;
 use super::turning::Turning;
-use crate::simd::{Aligned, Instructions, vectorized};
+use crate::simd::{Aligned, Instructions, in_lanes};
 use crate::space::AnySpace;
+use crate::threads;
 
 /// Integrals take turns over this many cells, so that they find each other's rows in the cache.
 const STRIPE: u32 = 256;
@@ -104,7 +103,7 @@ pub fn mask(shares: &Range<usize>) -> u64 {
 /// Gives each sink all the output that touches its shares.
 pub fn by_rows(jobs: &[Job], sinks: Vec<(Range<usize>, impl Sink)>) {
     let mode = Mode::of(jobs);
-    sinks.into_par_iter().for_each(|(shares, mut sink)| {
+    threads::for_each(sinks, |(shares, mut sink)| {
         let mask = mask(&shares);
         let mut buffers = Buffers::new(jobs, mode);
         let mut next = vec![0; jobs.len()];
@@ -141,7 +140,7 @@ pub fn values(job: &Job) -> Vec<f64> {
     let jobs = std::slice::from_ref(job);
     let mode = Mode::of(jobs);
     let mut values = vec![0.0; job.domain.len()];
-    values.par_chunks_mut(RUN).enumerate().for_each(|(run, values)| {
+    threads::for_each(values.chunks_mut(RUN).enumerate(), |(run, values)| {
         Buffers::new(jobs, mode).run(0, job, run * RUN..run * RUN + values.len(), &mut FirstOutputs(values));
     });
     values
@@ -163,7 +162,7 @@ pub fn store(job: &Job) -> Stored {
     let mode = Mode::of(jobs);
     let per_entity = job.kernel.output_len;
     let mut values = Aligned::zeros(job.domain.len().next_multiple_of(BATCH) * per_entity);
-    values.par_chunks_mut(RUN * per_entity.max(1)).enumerate().for_each(|(run, values)| {
+    threads::for_each(values.chunks_mut(RUN * per_entity.max(1)).enumerate(), |(run, values)| {
         let entities = run * RUN..job.domain.len().min((run + 1) * RUN);
         Buffers::new(jobs, mode).run(0, job, entities, &mut Store { values, per_entity });
     });
@@ -212,6 +211,7 @@ impl Buffers {
         match self.width {
             8 => self.run_with::<8>(index, job, entities, sink),
             4 => self.run_with::<4>(index, job, entities, sink),
+            #[cfg(not(target_arch = "x86_64"))]
             2 => self.run_with::<2>(index, job, entities, sink),
             _ => self.run_with::<1>(index, job, entities, sink),
         }
@@ -224,31 +224,38 @@ impl Buffers {
         entities: Range<usize>,
         sink: &mut impl Sink,
     ) {
-        let input = &mut *self.input;
-        let output = &mut *self.output;
         for start in entities.clone().step_by(W) {
             // The results of lanes past the end are not used.
             let lanes = start..entities.end.min(start + W);
             if !self.mode.skip {
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        let mut filled = 0;
-                        for gather in &job.gathers {
-                            filled += gather.fill(lanes.clone(), &mut input.as_chunks_mut::<W>().0[filled..]);
-                        }
-                    },
-                );
-                let stored = job.stored.map_or(&[][..], |stored| stored.starting_at(start));
-                (job.kernel.run.call)(self.mode.instructions, stored, input, output);
-                for turning in &job.turnings {
-                    turning.apply(start, output.as_chunks_mut::<W>().0);
-                }
+                self.compute::<W>(job, lanes.clone());
             }
-            vectorized(
+            let output = self.output.as_chunks::<W>().0;
+            in_lanes::<W>(
                 #[inline(always)]
-                || sink.add(index, lanes, output.as_chunks::<W>().0),
+                || sink.add(index, lanes, output),
             );
+        }
+    }
+
+    /// Gathers the inputs of some entities, and runs the kernel. It is compiled once for all sinks.
+    #[inline(never)]
+    fn compute<const W: usize>(&mut self, job: &Job, lanes: Range<usize>) {
+        let input = &mut *self.input;
+        let output = &mut *self.output;
+        in_lanes::<W>(
+            #[inline(always)]
+            || {
+                let mut filled = 0;
+                for gather in &job.gathers {
+                    filled += gather.fill(lanes.clone(), &mut input.as_chunks_mut::<W>().0[filled..]);
+                }
+            },
+        );
+        let stored = job.stored.map_or(&[][..], |stored| stored.starting_at(lanes.start));
+        (job.kernel.run.call)(self.mode.instructions, stored, input, output);
+        for turning in &job.turnings {
+            turning.apply(lanes.start, output.as_chunks_mut::<W>().0);
         }
     }
 }

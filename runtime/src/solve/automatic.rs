@@ -2,7 +2,7 @@
 
 use super::krylov::conjugate_gradients;
 use super::vectors::{add_scaled, dot};
-use super::{DirectSolver, Multigrid, Operator, PetscSolver, Preconditioner, System, check_finite, direct};
+use super::{DirectSolver, Multigrid, Operator, Petsc, Preconditioner, System, check_finite, direct};
 use crate::warnings::warn_once;
 use crate::{ErrorKind, Result};
 
@@ -114,8 +114,9 @@ fn by_petsc(system: &System, vector: &mut [f64]) -> Result<()> {
         let count = system.communicator().sum(space.own_unknowns().count() as f64);
         vec![1e-12 * space.norm(first) / count.sqrt()]
     };
-    let mut solver = PetscSolver::new("", system, &[("field", 1.0)])?;
-    solver.solve(vector, |x, y| system.apply(x, y), allowed).map(drop)
+    let mut solver = Petsc::new("");
+    solver.prepare(system)?;
+    solver.solve(vector, &mut |x, y| system.apply(x, y), &allowed).map(drop)
 }
 
 /// A load that happens to balance hides a mechanism, so it tries one with no pattern. That excites any null vector, of

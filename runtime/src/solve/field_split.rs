@@ -17,6 +17,8 @@ use crate::{Error, Result};
 #[derive(Default)]
 pub struct FieldSplit {
     splits: Vec<Split>,
+    /// Of the fields that were prepared last, in iterations.
+    cost: f64,
     is_ready: bool,
 }
 
@@ -67,8 +69,9 @@ impl FieldSplit {
     }
 }
 
-impl Preconditioner for FieldSplit {
-    fn prepare(&mut self, system: &System) -> Result<()> {
+impl FieldSplit {
+    /// Prepares the fields that `is_due` accepts, by their place in the system.
+    fn prepare_some(&mut self, system: &System, is_due: &dyn Fn(usize) -> bool) -> Result<()> {
         self.is_ready = false;
         system.check_entries()?;
         let ranges: Vec<_> = system.member_ranges().collect();
@@ -79,22 +82,38 @@ impl Preconditioner for FieldSplit {
                 self.splits.len()
             )));
         }
-        let members = system
-            .fields
-            .iter()
-            .flat_map(|field| (0..field.space().members().count()).map(|member| field.of_member(member)));
-        for (index, (split, constraints)) in self.splits.iter_mut().zip(members).enumerate() {
+        let members = system.fields.iter().enumerate().flat_map(|(field, constraints)| {
+            (0..constraints.space().members().count()).map(move |member| (field, member))
+        });
+        self.cost = 0.0;
+        for (index, (split, (field, member))) in self.splits.iter_mut().zip(members).enumerate() {
             split.unknowns = ranges[index].clone();
             let later = &ranges[index + 1..];
             split.couplings =
                 later.iter().flat_map(|columns| couplings(system, &ranges[index], columns)).collect();
-            let named =
-                |error: Error| Error::new(error.kind(), format!("field {index} of the split: {error}"));
-            split.prepare(system, &constraints).map_err(named)?;
-            split.constraints = Some(constraints);
+            if is_due(field) || split.constraints.is_none() {
+                split.constraints = Some(system.fields[field].of_member(member));
+            }
+            if is_due(field) {
+                let named =
+                    |error: Error| Error::new(error.kind(), format!("field {index} of the split: {error}"));
+                split.prepare(system).map_err(named)?;
+                self.cost = self.cost.max(split.preconditioner.cost_in_iterations());
+            }
         }
         self.is_ready = true;
         Ok(())
+    }
+}
+
+impl Preconditioner for FieldSplit {
+    fn prepare(&mut self, system: &System) -> Result<()> {
+        self.prepare_some(system, &|_| true)
+    }
+
+    /// The other fields keep their preconditioners, which may have been prepared before the split was made.
+    fn renew(&mut self, system: &System, changed_fields: &[usize]) -> Result<()> {
+        self.prepare_some(system, &|field| changed_fields.contains(&field))
     }
 
     fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
@@ -116,46 +135,56 @@ impl Preconditioner for FieldSplit {
     }
 
     fn cost_in_iterations(&self) -> f64 {
-        self.splits.iter().map(|split| split.preconditioner.cost_in_iterations()).fold(0.0, f64::max)
+        self.cost
     }
 }
 
 impl Split {
-    fn prepare(&mut self, whole: &System, constraints: &Constraints) -> Result<()> {
+    fn prepare(&mut self, whole: &System) -> Result<()> {
+        let constraints = self.constraints.as_ref().ok_or_else(unprepared)?;
         if let Some(matrix) = &self.stand_in {
             return self.preconditioner.prepare(&System::of(matrix, constraints)?);
         }
-        let diagonal = couplings(whole, &self.unknowns, &self.unknowns);
-        if diagonal.is_empty() {
+        let unknowns = &self.unknowns;
+        let is_whole =
+            |term: &&Term| term.origin == [unknowns.start; 2] && term.operator.shape() == [unknowns.len(); 2];
+        let others = whole.terms.iter().filter(|term| !is_whole(term));
+        let windows: Vec<_> = others.filter_map(|term| coupling(term, unknowns, unknowns)).collect();
+        let mut system = System::new([constraints]);
+        for term in whole.terms.iter().filter(is_whole) {
+            system = system.with([0, 0], term.scale, term.operator)?;
+        }
+        for window in &windows {
+            system = system.with([0, 0], window.scale, &*window.operator)?;
+        }
+        if system.terms.is_empty() {
             return Err(Error::invalid(
                 "its diagonal block is zero; give a stand-in for it with `field_from`",
             ));
-        }
-        let mut system = System::new([constraints]);
-        for coupling in &diagonal {
-            system = system.with_operator([0, 0], coupling.scale, &*coupling.operator)?;
         }
         self.preconditioner.prepare(&system)
     }
 }
 
-/// Copies of what the terms of a system have in some rows and columns.
+/// What the terms of a system have in some rows and columns.
 fn couplings(system: &System, rows: &Range<usize>, columns: &Range<usize>) -> Vec<Coupling> {
-    let coupling = |term: &Term| {
-        let shape = term.operator.shape();
-        let own_rows = within(rows, term.origin[0], shape[0])?;
-        let own_columns = within(columns, term.origin[1], shape[1])?;
-        let is_whole = [rows.len(), columns.len()] == shape;
-        let operator: Box<dyn Operator + Send> = match term.operator.matrix_free().filter(|_| is_whole) {
-            Some(form) => Box::new(form.clone()),
-            None => {
-                let window = term.matrix().window([&own_rows, &own_columns]);
-                Box::new(Some(window).filter(|window| !window.blocks.is_empty())?)
-            }
-        };
-        Some(Coupling { columns: columns.clone(), scale: term.scale, operator })
+    system.terms.iter().filter_map(|term| coupling(term, rows, columns)).collect()
+}
+
+/// It shares the term's data if it can, and else copies it.
+fn coupling(term: &Term, rows: &Range<usize>, columns: &Range<usize>) -> Option<Coupling> {
+    let shape = term.operator.shape();
+    let own_rows = within(rows, term.origin[0], shape[0])?;
+    let own_columns = within(columns, term.origin[1], shape[1])?;
+    let is_whole = [rows.len(), columns.len()] == shape;
+    let operator = match term.operator.shared().filter(|_| is_whole) {
+        Some(shared) => shared,
+        None => {
+            let window = term.matrix().window([&own_rows, &own_columns]);
+            Box::new(Some(window).filter(|window| !window.blocks.is_empty())?)
+        }
     };
-    system.terms.iter().filter_map(coupling).collect()
+    Some(Coupling { columns: columns.clone(), scale: term.scale, operator })
 }
 
 /// A range as seen from `origin`, if it lies in the `len` unknowns from there on.

@@ -2,6 +2,7 @@
 
 mod anderson;
 mod automatic;
+mod convergence;
 mod direct;
 mod eigen;
 mod field_split;
@@ -17,22 +18,21 @@ mod reduced;
 pub(crate) mod rehearsal;
 mod renewal;
 mod system;
-mod two_level;
 mod vectors;
 
 pub use anderson::Anderson;
+pub use convergence::Convergence;
 pub use direct::DirectSolver;
 pub use eigen::{Eigenpair, Eigensolver};
 pub use field_split::FieldSplit;
-pub use krylov::{Convergence, Gmres, Krylov};
+pub use krylov::{Krylov, LinearProblem};
 pub use multigrid::Multigrid;
-pub use newton::{Newton, Residual};
+pub use newton::{Descent, Newton, NonlinearProblem, Proposal, Reached, Request, Residual};
 pub use operator::Operator;
-pub use petsc::{Petsc, PetscSolver};
+pub use petsc::Petsc;
 pub use preconditioner::Preconditioner;
 pub use renewal::Renewal;
 pub use system::System;
-pub use two_level::TwoLevel;
 
 use crate::assembly::Matrix;
 use crate::space::{AnyField, AnySpace, Constraints};
@@ -43,7 +43,7 @@ use vectors::{add_scaled, norm};
 /// Solves `matrix * field = rhs` under constraints, to round-off.
 ///
 /// A large symmetric definite problem goes to conjugate gradients with [`Multigrid`]. Any other, and one on
-/// which that does not serve, is factorised. On a distributed mesh, a [`PetscSolver`] solves it.
+/// which that does not serve, is factorised. On a distributed mesh, [`Petsc`] solves it.
 ///
 /// The answer is checked, so a problem that has none, or many, is an error. To solve with one matrix many times, keep
 /// a [`DirectSolver`] or a [`Krylov`] solver.
@@ -61,7 +61,7 @@ fn solve_by<T>(
 ) -> Result<T> {
     constraints.check_field(field)?;
     field.space().check_len(rhs.len(), "the right-hand side")?;
-    let system = System::new([constraints]).with_operator([0, 0], 1.0, operator)?;
+    let system = System::of(operator, constraints)?;
     let mut start = vec![0.0; rhs.len()];
     constraints.impose(&mut start);
     check_finite(rhs)?;

@@ -11,6 +11,12 @@ pub trait Preconditioner: Send + Sync {
     /// Makes it for a system, in the place of the last one. It keeps its own copy of what it needs.
     fn prepare(&mut self, system: &System) -> Result<()>;
 
+    /// Makes it for a system that is the last one but for the diagonal blocks of some fields. The others may keep
+    /// what they have.
+    fn renew(&mut self, system: &System, _changed_fields: &[usize]) -> Result<()> {
+        self.prepare(system)
+    }
+
     /// Replaces a residual by a correction, which is a linear function of it. Ours keep the constraints.
     /// Yours need only treat the unknowns as [`System::to_sprs`] has them: the solver sees to the rest.
     fn precondition(&mut self, vector: &mut [f64]) -> Result<()>;
@@ -24,6 +30,10 @@ pub trait Preconditioner: Send + Sync {
 impl<P: Preconditioner + ?Sized> Preconditioner for Box<P> {
     fn prepare(&mut self, system: &System) -> Result<()> {
         (**self).prepare(system)
+    }
+
+    fn renew(&mut self, system: &System, changed_fields: &[usize]) -> Result<()> {
+        (**self).renew(system, changed_fields)
     }
 
     fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use sprs::{CsMat, TriMat};
 
@@ -21,10 +20,6 @@ pub struct System<'a> {
     pub(super) fields: Vec<&'a Constraints>,
     pub(super) terms: Vec<Term<'a>>,
 }
-
-// It only reads its operators.
-impl UnwindSafe for System<'_> {}
-impl RefUnwindSafe for System<'_> {}
 
 #[derive(Clone)]
 pub(super) struct Term<'a> {
@@ -55,23 +50,14 @@ impl<'a> System<'a> {
         Self { fields: fields.into_iter().collect(), terms: Vec::new() }
     }
 
-    /// The system of a single matrix.
-    pub fn of(matrix: &'a Matrix, constraints: &'a Constraints) -> Result<Self> {
-        Self::new([constraints]).with([0, 0], 1.0, matrix)
+    /// The system of a single operator.
+    pub fn of(operator: &'a dyn Operator, constraints: &'a Constraints) -> Result<Self> {
+        Self::new([constraints]).with([0, 0], 1.0, operator)
     }
 
-    /// Adds `scale * matrix` to the block in the rows of one field and the columns of another.
-    pub fn with(self, block: [usize; 2], scale: f64, matrix: &'a Matrix) -> Result<Self> {
-        self.with_operator(block, scale, matrix)
-    }
-
-    /// Like [`with`](Self::with), for a matrix-free form or any other operator.
-    pub fn with_operator(
-        mut self,
-        block: [usize; 2],
-        scale: f64,
-        operator: &'a dyn Operator,
-    ) -> Result<Self> {
+    /// Adds `scale * operator` to the block in the rows of one field and the columns of another. The operator may be
+    /// a [`Matrix`], a matrix-free form or one of your own.
+    pub fn with(mut self, block: [usize; 2], scale: f64, operator: &'a dyn Operator) -> Result<Self> {
         let sizes: Vec<_> = self.sizes().collect();
         if block.map(|field| sizes.get(field).copied()) != operator.shape().map(Some) {
             let [rows, columns] = operator.shape();
@@ -228,5 +214,14 @@ impl Operator for System<'_> {
             let x = &x[first_column..][..columns];
             term.operator.add_product(scale * term.scale, x, &mut y[first_row..][..rows]);
         }
+    }
+
+    fn add_transposed_product(&self, scale: f64, x: &[f64], y: &mut [f64]) -> Result<()> {
+        self.terms.iter().try_for_each(|term| {
+            let [first_row, first_column] = term.origin;
+            let [rows, columns] = term.operator.shape();
+            let y = &mut y[first_column..][..columns];
+            term.operator.add_transposed_product(scale * term.scale, &x[first_row..][..rows], y)
+        })
     }
 }

@@ -1,8 +1,7 @@
 //! Operations on long vectors, in runs of a fixed length so that sums do not depend on the threads.
 
-use rayon::prelude::*;
-
 use crate::simd::vectorized;
+use crate::threads;
 
 const RUN: usize = 1 << 14;
 
@@ -13,7 +12,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
             || short_dot(a, b),
         )
     };
-    a.par_chunks(RUN).zip(b.par_chunks(RUN)).map(run).collect::<Vec<_>>().iter().sum()
+    threads::map(a.chunks(RUN).zip(b.chunks(RUN)), run).iter().sum()
 }
 
 /// With many sums side by side, which no addition has to wait for.
@@ -48,7 +47,7 @@ fn combine(y: &mut [f64], x: &[f64], change: impl Fn(&mut f64, f64) + Sync) {
             },
         );
     };
-    y.par_chunks_mut(RUN).zip(x.par_chunks(RUN)).for_each(run);
+    threads::for_each(y.chunks_mut(RUN).zip(x.chunks(RUN)), run);
 }
 
 pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
@@ -68,7 +67,7 @@ pub fn copy_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
 }
 
 pub fn scale(y: &mut [f64], factor: f64) {
-    y.par_chunks_mut(RUN).for_each(|y| y.iter_mut().for_each(|y| *y *= factor));
+    threads::for_each(y.chunks_mut(RUN), |y| y.iter_mut().for_each(|y| *y *= factor));
 }
 
 /// Numbers between -1 and 1 with no pattern, the same on every machine.

@@ -3,9 +3,9 @@
 use std::panic::Location;
 
 use poroform_elements::{Derivative, Mapping, Point, Quadrature, along};
-use rayon::prelude::*;
 
 use super::{AnyField, Field, SpacePart};
+use crate::threads;
 use crate::warnings::warn_once;
 use crate::{Error, Result};
 
@@ -92,8 +92,7 @@ impl AnyField {
             sum
         };
         let cells: Vec<_> = (0..mesh.cell_count()).filter(|&cell| mesh.owns(cell)).collect();
-        let runs: Vec<f64> =
-            cells.par_chunks(RUN).map(|run| run.iter().copied().map(of_cell).sum()).collect();
+        let runs: Vec<f64> = threads::map(cells.chunks(RUN), |run| run.iter().copied().map(of_cell).sum());
         runs.iter().sum()
     }
 }

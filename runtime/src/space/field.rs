@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 use poroform_elements::Point;
 
 use super::value::Flatten as _;
-use super::{AnySpace, Element, Space, SpacePart};
+use super::{AnySpace, Dynamic, Element, Space, SpacePart};
 use crate::{Error, Result};
 
 /// A function of a [`Space`], held as one number for each unknown.
@@ -79,6 +79,11 @@ impl<E: Element> Field<E> {
     pub fn in_cell(&self, cell: usize, point: Point) -> E::Value {
         let entries = self.components_in_cell(cell, point);
         E::Value::gather(self.space.mesh().dim(), &mut entries.into_iter())
+    }
+
+    /// The same field, with its element known only at run time.
+    pub fn erased(self) -> Field<Dynamic<E::Value>> {
+        Field::wrap(self.any)
     }
 
     /// The members from `first` on that make up an `M`.

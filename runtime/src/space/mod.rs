@@ -19,12 +19,12 @@ mod value;
 
 use std::{fmt, marker::PhantomData, ops::Deref, ops::Range, sync::Arc};
 
-use poroform_elements::{CellKind, Continuity, Part};
+use poroform_elements::{CellKind, Continuity, Part, Shape};
 
 pub use constraints::{Constraints, Subspace};
 pub use element::{
-    BDM, Bubble, CG, CR, DG, EG, Element, Enriched, N1curl, Quadrature, RT, Real, SymmetricTensor, Tensor,
-    Vector,
+    BDM, Bubble, CG, CR, DG, Dynamic, EG, Element, Enriched, N1curl, Quadrature, RT, Real, SymmetricTensor,
+    Tensor, Vector,
 };
 pub use field::{AnyField, Field};
 pub(crate) use nodes::{ABSENT, NodeMap, support};
@@ -108,6 +108,11 @@ impl<E: Element> Space<E> {
         self.with_part_on(part, cells).map(Self::wrap)
     }
 
+    /// The same space, with its element known only at run time.
+    pub fn erased(&self) -> Space<Dynamic<E::Value>> {
+        Space::wrap(self.any.clone())
+    }
+
     fn wrap(any: AnySpace) -> Self {
         Self { any, element: PhantomData }
     }
@@ -175,6 +180,27 @@ impl AnySpace {
     /// The number of unknowns.
     pub fn unknown_count(&self) -> usize {
         self.parts.last().map_or(0, |part| part.unknowns().end)
+    }
+
+    /// Its element, as `forms!` spells it.
+    pub(crate) fn element_name(&self) -> String {
+        let family = |SpacePart { part, .. }: &SpacePart| match part.family.has_degrees() {
+            true => format!("{}<{}>", part.family.name(), part.degree),
+            false => part.family.name().into(),
+        };
+        let member = |parts: &[SpacePart]| {
+            let sum = Vec::from_iter(parts.iter().map(family)).join(" + ");
+            let shape = parts[0].part.shape;
+            match shape.stated_len() {
+                _ if shape == Shape::Single => sum,
+                Some(len) => format!("{}<{sum}, {len}>", shape.name()),
+                None => format!("{}<{sum}>", shape.name()),
+            }
+        };
+        match &Vec::from_iter(self.members().map(member))[..] {
+            [only] => only.clone(),
+            members => format!("({})", members.join(", ")),
+        }
     }
 
     /// The unknowns of each part.
@@ -256,6 +282,7 @@ fn check_member(mesh: &Mesh, sum: &[Part]) -> std::result::Result<(), String> {
     }
     sum.iter().try_for_each(|part| part.check(cell))?;
     match sum {
+        [] => Err("`Dynamic` names no element; make a space of a known one, and take its `erased()`".into()),
         _ if mesh.distribution().is_none() => Ok(()),
         [_, enrichment] if enrichment.degree > 0 => {
             Err("on a distributed mesh, only `DG<0>` and `Bubble` can enrich a space".into())

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 /// `f64`, a vector `[f64; 3]`, a matrix `[[f64; 3]; 3]`, [`Entries`], or a tuple of those. Entries of the plain arrays
 /// beyond the dimension of the mesh are ignored when given, and zero when returned.
-pub trait Value: Flatten + Copy + Send + Sync {}
+pub trait Value: Flatten + Copy + Send + Sync + 'static {}
 
 /// The value of a vector or tensor of a stated length, such as `Entries([x, y, 0.0, 1.0])` for `Vector<S, 4>`.
 /// All of its entries count, in any dimension.

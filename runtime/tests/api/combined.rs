@@ -130,7 +130,7 @@ fn users_bring_their_own_operators_and_preconditioners() -> Result<()> {
     let laplacian = matrix(&space, 1.0, 0.0, 0.0)?;
     let shift = Shift(space.unknown_count());
     let plain = System::of(&laplacian, &walls)?;
-    let shifted = plain.clone().with_operator([0, 0], 0.1, &shift)?;
+    let shifted = plain.clone().with([0, 0], 0.1, &shift)?;
     let (solution, rhs) = problem(&shifted, &[&walls]);
     for mut solver in [
         Krylov::conjugate_gradients(Multigrid::new()),

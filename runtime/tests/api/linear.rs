@@ -2,7 +2,8 @@
 
 use poroform::CellKind::{self, Tetrahedron, Triangle};
 use poroform::{
-    CG, Constraints, DirectSolver, ErrorKind, Gmres, Matrix, Mesh, Result, Space, System, TwoLevel, solve,
+    CG, Constraints, DirectSolver, ErrorKind, Krylov, LinearProblem, Matrix, Mesh, Multigrid, Preconditioner,
+    Result, Space, System, solve,
 };
 
 use crate::samples::{assert_close, assert_fails, irregular, points, problem, scalar, solid};
@@ -123,16 +124,42 @@ fn singular_oversized_and_misfitting_problems_are_errors() -> Result<()> {
     Ok(())
 }
 
+/// A system, with the root mean square error that its solution may have.
+struct Within<'a>(&'a System<'a>, f64);
+
+impl LinearProblem for Within<'_> {
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        self.0.apply(x, y);
+    }
+
+    fn allowed_errors(&self, _: &[f64]) -> Vec<f64> {
+        vec![self.1]
+    }
+}
+
+struct Unpreconditioned;
+
+impl Preconditioner for Unpreconditioned {
+    fn prepare(&mut self, _: &System) -> Result<()> {
+        Ok(())
+    }
+
+    fn precondition(&mut self, _: &mut [f64]) -> Result<()> {
+        Ok(())
+    }
+}
+
 #[test]
 fn gmres_restarts_and_tells_when_it_runs_out() -> Result<()> {
     let (space, walls) = &square(10)?;
     let matrix = matrix(space, [1.0, 0.0, 10.0])?;
     let system = System::of(&matrix, walls)?;
-    let mut gmres = Gmres::new();
+    let mut gmres = Krylov::gmres(Unpreconditioned);
+    gmres.prepare(&system)?;
+    let within = Within(&system, 1e-11 / (space.unknown_count() as f64).sqrt());
     let (solution, rhs) = problem(&system, &[walls]);
     let mut run = |mut vector: Vec<f64>, limit| {
-        let end =
-            gmres.solve(&mut vector, |x, y| system.apply(x, y), |_| {}, |x| vec![1e-11; x.len()], limit);
+        let end = gmres.solve_problem(&within, &mut vector, limit).unwrap();
         (end, vector)
     };
     let (end, found) = run(rhs.clone(), 1000);
@@ -146,7 +173,7 @@ fn gmres_restarts_and_tells_when_it_runs_out() -> Result<()> {
     Ok(())
 }
 
-fn two_level_iterations(kind: CellKind, divisions: usize, has_plate: bool) -> Result<usize> {
+fn multigrid_iterations(kind: CellKind, divisions: usize, has_plate: bool) -> Result<usize> {
     let mesh = Mesh::unit_box(kind, divisions)?;
     let space = &Space::new(&mesh)?;
     let mut supports = Constraints::new(space);
@@ -157,39 +184,23 @@ fn two_level_iterations(kind: CellKind, divisions: usize, has_plate: bool) -> Re
     }
     let matrix = solid::a { test: space, trial: space }.assemble()?;
     let system = System::of(&matrix, &supports)?;
-    let cycle = TwoLevel::new(&matrix, &supports)?;
+    let mut solver = Krylov::gmres(Multigrid::new());
+    solver.prepare(&system)?;
     let (solution, mut vector) = problem(&system, &[&supports]);
-    let allowed = |x: &[f64]| vec![1e-9 * (x.len() as f64).sqrt(); x.len()];
-    let end = Gmres::new().solve(&mut vector, |x, y| system.apply(x, y), |x| cycle.solve(x), allowed, 100);
+    let end = solver.solve_problem(&Within(&system, 1e-9), &mut vector, 100)?;
     assert_close(&vector, &solution, 1e-6);
     Ok(end.iterations)
 }
 
 #[test]
-fn two_level_iterations_do_not_grow_with_the_mesh() -> Result<()> {
+fn multigrid_iterations_do_not_grow_with_the_mesh() -> Result<()> {
     // Counts vary by a few with the order of the nodes.
     for (kind, sizes) in [(Triangle, [8, 24, 64]), (Tetrahedron, [4, 6, 8])] {
         for (divisions, has_plate) in sizes.into_iter().flat_map(|size| [(size, false), (size, true)]) {
-            let count = two_level_iterations(kind, divisions, has_plate)?;
+            let count = multigrid_iterations(kind, divisions, has_plate)?;
             assert!(count < 25, "{count} iterations on {kind} cells, {divisions} to a side");
         }
     }
-    Ok(())
-}
-
-#[test]
-fn one_two_level_cycle_serves_many_tasks_at_once() -> Result<()> {
-    use rayon::prelude::*;
-
-    let (space, walls) = square(80)?;
-    let cycle = TwoLevel::new(&matrix(&space, [1.0, 0.0, 0.0])?, &walls)?;
-    let correction = |_| {
-        let mut vector = vec![1.0; space.unknown_count()];
-        cycle.solve(&mut vector);
-        vector
-    };
-    let expected = correction(0);
-    assert!((0..16).into_par_iter().map(correction).all(|found| found == expected));
     Ok(())
 }
 

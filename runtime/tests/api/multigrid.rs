@@ -40,7 +40,7 @@ forms! {
 
 /// Solves for a random field, and returns the iterations that took.
 fn iterations(operator: &dyn Operator, constraints: &Constraints, accuracy: f64) -> Result<usize> {
-    let system = System::new([constraints]).with_operator([0, 0], 1.0, operator)?;
+    let system = System::new([constraints]).with([0, 0], 1.0, operator)?;
     let (solution, mut vector) = problem(&system, &[constraints]);
     let mut solver = Krylov::conjugate_gradients(Multigrid::new()).tolerance(1e-9);
     solver.prepare(&system)?;
@@ -244,7 +244,7 @@ fn a_cycle_has_the_same_bits_on_any_number_of_threads() -> Result<()> {
             let modulus = &Space::new(mesh)?.per_cell(|cell| 1.0 + (cell % 7) as f64);
             let operator = rock::a { test: space, trial: space, modulus }.matrix_free()?;
             let mut multigrid = Multigrid::new();
-            multigrid.prepare(&System::new([&base]).with_operator([0, 0], 1.0, &operator)?)?;
+            multigrid.prepare(&System::new([&base]).with([0, 0], 1.0, &operator)?)?;
             let mut vector = vec![1.0; space.unknown_count()];
             multigrid.precondition(&mut vector).map(|()| vector)
         })

@@ -7,7 +7,7 @@ use crate::checked::{Input, Op, Role};
 use crate::parse::ast::{Keyword, Name, Pattern, Space, SpaceKind};
 
 /// The fields that generated types have besides the user's inputs.
-const RESERVED: [&str; 4] = ["test", "trial", "mesh", "space"];
+pub(super) const RESERVED: [&str; 4] = ["test", "trial", "mesh", "space"];
 
 impl<'a> Checker<'a> {
     pub(super) fn declare(
@@ -64,6 +64,18 @@ impl<'a> Checker<'a> {
                 Ok(self.field(input, &element, name))
             }
         }
+    }
+
+    /// A region in a group, which is declared to hold `Cells` or `Facets`.
+    pub(super) fn typed_region(
+        &mut self,
+        item: usize,
+        pattern: &Pattern,
+        set: &Space,
+    ) -> Checked<Evaluated<'a>> {
+        let region = self.declare(item, Keyword::Region, pattern, None)?;
+        self.region_is_on_facets.insert(self.inputs.len() - 1, set.is_named("Facets"));
+        Ok(region)
     }
 
     pub(super) fn resolve(&mut self, space: &Space) -> Checked<Element> {

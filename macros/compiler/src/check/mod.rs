@@ -12,6 +12,7 @@ mod call;
 mod declare;
 mod derivative;
 mod evaluate;
+mod exported;
 mod foreign;
 mod forms;
 mod integrals;
@@ -29,9 +30,9 @@ mod vocabulary;
 
 use std::collections::BTreeMap;
 
-use crate::checked::{Expressions, Form, Input, Variant};
+use crate::checked::{Exported, Expressions, Form, Input, Variant};
 use crate::diagnostics::{Diagnostics, Place};
-use crate::parse::ast::{FormKind, ItemKind, Module, Name};
+use crate::parse::ast::{FormKind, Group, ItemKind, Keyword, Module, Name};
 use derivative::Derived;
 use value::{Evaluated, Scope, Term};
 use variants::Choice;
@@ -51,6 +52,7 @@ struct Checker<'a> {
     inputs: Vec<Input>,
     expressions: Expressions,
     forms: Vec<Form>,
+    exported: Vec<Exported>,
     /// The terms of each of those, and every `derivative` by a whole coefficient.
     terms_of_forms: Vec<Vec<Term>>,
     derivatives: Vec<Derived>,
@@ -72,12 +74,13 @@ pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
     if diagnostics.is_empty() {
         compare_arguments(module, &checkers, diagnostics);
     }
-    let variant = |Checker { choice, inputs, expressions, forms, .. }| Variant {
+    let variant = |Checker { choice, inputs, expressions, forms, exported, .. }| Variant {
         cell: choice.cell,
         choices: choice.entries,
         inputs,
         expressions,
         forms,
+        exported,
     };
     checkers.into_iter().map(variant).collect()
 }
@@ -120,6 +123,7 @@ impl<'a> Checker<'a> {
             choice,
             inputs: Vec::new(),
             forms: Vec::new(),
+            exported: Vec::new(),
             terms_of_forms: Vec::new(),
             derivatives: Vec::new(),
             region_is_on_facets: BTreeMap::new(),
@@ -136,21 +140,31 @@ impl<'a> Checker<'a> {
         }
         // Inputs, forms and variables all become Rust names, so only `let` and `fn` may shadow.
         let mut taken: Vec<&Name> = module.lists.iter().flat_map(|list| &list.variables).collect();
+        module.groups.iter().for_each(|group| checker.claim_group(module, group, &mut taken));
         let mut scope = Scope::default();
         for (index, item) in module.items.iter().enumerate() {
             match &item.kind {
                 ItemKind::Inputs { keyword, patterns, space } => {
                     for pattern in patterns {
-                        let value = checker.declare(index, *keyword, pattern, space.as_ref());
+                        let value = match (keyword, space, item.group) {
+                            (Keyword::Region, Some(set), Some(_)) => {
+                                checker.typed_region(index, pattern, set)
+                            }
+                            _ => checker.declare(index, *keyword, pattern, space.as_ref()),
+                        };
                         pattern.names().iter().for_each(|name| checker.claim(name, &mut taken));
                         checker.bind(pattern, value.unwrap_or(Evaluated::Poison), &mut scope);
                     }
                 }
                 ItemKind::Let(binding) => checker.binding(binding, &mut scope),
                 ItemKind::Helper(helper) => {
+                    if helper.is_exported {
+                        checker.claim(&helper.name, &mut taken);
+                        let _ = checker.export(index, helper, scope.clone());
+                    }
                     scope.bind(&helper.name.text, Evaluated::Helper(helper, scope.clone()))
                 }
-                ItemKind::Form { name, kind, value } => {
+                ItemKind::Form { name, kind, value, .. } => {
                     checker.claim(name, &mut taken);
                     let value = checker.evaluate(value, &scope).and_then(|result| match kind {
                         FormKind::Assembled => checker.form(name, result, value),
@@ -176,6 +190,25 @@ impl<'a> Checker<'a> {
             );
         }
         taken.push(name);
+    }
+
+    /// A group names a struct, and a field of each form that takes it.
+    fn claim_group<'n>(&mut self, module: &Module, group: &'n Group, taken: &mut Vec<&'n Name>) {
+        self.claim(&group.name, taken);
+        let field = group.field();
+        let loose = module.items.iter().filter(|item| item.group.is_none());
+        let is_input = loose.into_iter().any(|item| match &item.kind {
+            ItemKind::Inputs { keyword: Keyword::Test | Keyword::Trial, .. } => false,
+            ItemKind::Inputs { patterns, .. } => {
+                patterns.iter().flat_map(|pattern| pattern.names()).any(|name| name.text == field)
+            }
+            _ => false,
+        });
+        if is_input || declare::RESERVED.contains(&field.as_str()) {
+            let message =
+                format!("forms take this group as their field `{field}`, which is in use; rename one");
+            self.fail(group.name.place, message);
+        }
     }
 
     fn fail(&mut self, place: Place, message: impl Into<String>) -> Poisoned {

@@ -31,6 +31,17 @@ pub struct Variant {
     pub expressions: Expressions,
     /// The forms and pointwise expressions, in order.
     pub forms: Vec<Form>,
+    pub(crate) exported: Vec<Exported>,
+}
+
+/// A `pub fn`, as an expression of constants.
+pub(crate) struct Exported {
+    pub item: usize,
+    pub form: Form,
+    /// Its parameters among the inputs.
+    pub parameters: std::ops::Range<usize>,
+    /// The length of its result, if that is a list.
+    pub len: Option<usize>,
 }
 
 /// What an input is to a form.

@@ -1,11 +1,10 @@
 //! The type that a form becomes: its inputs as fields, and methods that hand them to the runtime.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
 use super::tables::Table;
 use super::types;
-use crate::checked::{Input, Role};
 use crate::interface::Interface;
 
 /// What sets expressions, bilinear forms, linear forms and functionals apart.
@@ -24,7 +23,7 @@ impl Interface<'_> {
         quote! {
             /// The form as an operator that stores no matrix. It keeps the present values of the inputs.
             pub fn matrix_free(&self) -> ::poroform::Result<::poroform::MatrixFree> #bounds {
-                self.bind()?.matrix_free(&__compiled::#actions, #choices, self.test, self.trial)
+                self.bind()?.matrix_free(&__compiled::#actions, &self.choices()?, self.test, self.trial)
             }
 
             /// The matrix-free kernels that were generated for a kind of cell.
@@ -51,8 +50,10 @@ impl Interface<'_> {
         let subjects: Vec<_> = self.selections.iter().map(|selection| selection.subject(module)).collect();
         let traits: Vec<_> = self.selections.iter().map(|selection| selection.trait_name(module)).collect();
         let choices = quote!(&[#(<#subjects as self::#traits>::CHOICE),*]);
-        let (fields, bindings): (Vec<_>, Vec<_>) =
-            self.bindings.iter().map(|&input| self.input(input)).unzip();
+        let fields = self.fields().into_iter().map(|input| self.field(input));
+        let bindings = self.bindings.iter().map(|&input| self.binding(input));
+        let selection_count = self.selections.len();
+        let chosen = self.selections.iter().map(|selection| self.choice(selection));
         // On an impl, an unmet bound would only make the methods missing, without the trait's own message.
         let bounds = self.bounds();
         let bounds = quote!(where #bounds);
@@ -78,8 +79,12 @@ impl Interface<'_> {
                     __compiled::#infos.inspect(cell, #choices)
                 }
 
+                fn choices(&self) -> ::poroform::Result<[::core::primitive::usize; #selection_count]> #bounds {
+                    ::core::result::Result::Ok([#(#chosen),*])
+                }
+
                 fn bind(&self) -> ::poroform::Result<::poroform::__private::Bound<'_>> #bounds {
-                    __compiled::#kernels.bind(#mesh, #choices, ::std::vec![#(#bindings),*])
+                    __compiled::#kernels.bind(#mesh, &self.choices()?, ::std::vec![#(#bindings),*])
                 }
             }
         }
@@ -95,38 +100,6 @@ impl Interface<'_> {
             (None, _) => Kind::functional(bounds),
         }
     }
-
-    /// The field for an input, and its binding.
-    fn input(&self, index: usize) -> (TokenStream, TokenStream) {
-        let Input { name, role, rank, space, declaration, .. } = &self.variants[0].inputs[index];
-        let Some((item, declared)) = declaration else { unreachable!("only arguments are implicit") };
-        let field = &declared.ident;
-        let value = types::of_rank(*rank);
-        let (kind, rust_type) = match role {
-            Role::Constant => (format_ident!("{}", ["Scalar", "Vector", "Tensor"][*rank]), value),
-            Role::Function => (
-                format_ident!("{}Function", ["Scalar", "Vector", "Tensor"][*rank]),
-                quote!(&'a (dyn ::core::ops::Fn(::poroform::Point) -> #value + ::core::marker::Sync)),
-            ),
-            Role::Region if self.is_on_facets(index) => {
-                (format_ident!("Facets"), quote!(&'a ::poroform::FacetSet))
-            }
-            Role::Region => (format_ident!("Cells"), quote!(&'a ::poroform::CellSet)),
-            _ => {
-                let element = space.as_ref().map(types::element);
-                (format_ident!("Field"), quote!(&'a ::poroform::Field<#element>))
-            }
-        };
-        let attributes = &self.module.items[*item].attributes;
-        let doc = attributes
-            .is_empty()
-            .then(|| format!("The {} `{name}`.", format!("{role:?}").to_lowercase()))
-            .into_iter();
-        (
-            quote!(#(#[doc = #doc])* #attributes pub #field: #rust_type),
-            quote!((#name, ::poroform::__private::Binding::#kind(self.#field))),
-        )
-    }
 }
 
 impl Kind {
@@ -137,7 +110,9 @@ impl Kind {
         };
         let methods = quote! {
             /// The values at the nodes of the space. Where cells share a node, their mean.
-            pub fn evaluate(&self) -> ::poroform::Result<::poroform::Field<#element>> #bounds {
+            pub fn evaluate(&self) -> ::poroform::Result<::poroform::Field<#element>>
+            #bounds #element: ::poroform::Element
+            {
                 self.bind()?.evaluate(self.space)
             }
         };

@@ -12,7 +12,14 @@ use crate::schedule::{Action, Input, InputKind, Nodes, Output, Program, Purpose}
 /// The distinct kernels of a module. Variants often share some.
 #[derive(Default)]
 pub struct Kernels {
-    sources: Vec<(String, Purpose)>,
+    sources: Vec<Source>,
+}
+
+struct Source {
+    text: String,
+    purpose: Purpose,
+    /// Whether only `#[cold]` forms have it.
+    is_cold: bool,
 }
 
 /// One integral of one variant of a form.
@@ -23,6 +30,7 @@ pub struct Origin<'a> {
     /// The inputs, in the order in which the form passes them.
     pub bindings: &'a [usize],
     pub depends_on_sides: bool,
+    pub is_cold: bool,
 }
 
 pub struct Emitted {
@@ -56,29 +64,32 @@ impl Kernels {
 
     /// The name of a kernel's module, which is added if it is new.
     fn module(&mut self, origin: Origin, program: &Program) -> Ident {
-        let source = (source::kernel(origin.variant, origin.integral, program), program.purpose);
-        if !self.sources.contains(&source) {
-            self.sources.push(source.clone());
+        let text = source::kernel(origin.variant, origin.integral, program);
+        let purpose = program.purpose;
+        let known = self.sources.iter().position(|known| known.text == text && known.purpose == purpose);
+        let index = known.unwrap_or(self.sources.len());
+        if known.is_none() {
+            self.sources.push(Source { text, purpose, is_cold: true });
         }
-        module_name(self.sources.iter().position(|known| *known == source).unwrap_or_default())
+        self.sources[index].is_cold &= origin.is_cold;
+        module_name(index)
     }
 
     pub fn modules(&self) -> TokenStream {
-        let module = |(index, (text, purpose)): (usize, &(String, Purpose))| {
+        let module = |(index, Source { text, purpose, is_cold }): (usize, &Source)| {
             let name = module_name(index);
-            let code: TokenStream = text.parse().unwrap_or_else(
-                |_| quote!(::core::compile_error!("poroform wrote a kernel that is not Rust");),
-            );
+            let code = source::tokens(text);
             let entry = match purpose {
                 Purpose::Apply { .. } => quote!(stored kernel),
                 Purpose::Assemble | Purpose::Prepare => quote!(kernel),
             };
+            let lanes = if *is_cold { quote!(scalar) } else { quote!(vector) };
             quote! {
                 mod #name {
                     use ::poroform::__private::simd::*;
                     #code
                     pub const SOURCE: &str = #text;
-                    ::poroform::__kernel_entry!(#entry);
+                    ::poroform::__kernel_entry!(#lanes, #entry);
                 }
             }
         };

@@ -1,7 +1,10 @@
 //! Stage 8: writes the Rust module that a block of forms becomes.
 
+mod exported;
 mod form;
+mod inputs;
 mod kernels;
+mod library;
 mod residual;
 mod source;
 mod tables;
@@ -12,11 +15,14 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
+pub use library::definition as library;
 pub use tables::{Assembled, Compiled};
 
+use crate::checked::{Exported, Variant};
 use crate::diagnostics::Diagnostics;
 use crate::interface::{Interface, Linearised, Selection};
 use crate::parse::ast::{ItemKind, Module};
+use crate::schedule::Program;
 use kernels::Kernels;
 use tables::Table;
 
@@ -59,11 +65,19 @@ impl<'a> ModuleWriter<'a> {
         self.definitions.extend(linearised.implementation());
     }
 
+    pub fn add_function(&mut self, variant: &Variant, exported: &Exported, program: Option<&Program>) {
+        self.definitions.extend(exported::function(self.module, variant, exported, program));
+    }
+
     pub fn finish(self) -> TokenStream {
         let Self { module, selections, definitions, tables, kernels } = self;
         let traits = selections.iter().map(|selection| selection.define_trait(module));
         let kernels = kernels.modules();
+        let imports = library::imports(module);
+        let groups = module.group_definitions();
         let contents = quote! {
+            #imports
+            #groups
             #(#traits)*
             #definitions
             #[allow(unused, clippy::all, clippy::pedantic)]
@@ -83,7 +97,13 @@ impl<'a> ModuleWriter<'a> {
 /// `compile_error!`, and accepts any use of a name whose import has failed.
 pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
     let traits = Selection::declared(module).map(|selection| selection.trait_name(module));
-    let names: BTreeSet<_> = traits.chain(form_names(module).map(|(name, _)| name.clone())).collect();
+    let groups = module.groups.iter().map(|group| group.name.ident.clone());
+    let functions = module.items.iter().filter_map(|item| match &item.kind {
+        ItemKind::Helper(helper) if helper.is_exported => Some(helper.name.ident.clone()),
+        _ => None,
+    });
+    let forms = form_names(module).map(|(name, _)| name.clone());
+    let names: BTreeSet<_> = traits.chain(groups).chain(functions).chain(forms).collect();
     let errors = diagnostics.into_compile_errors();
     let names = names.iter();
     wrap(

@@ -9,18 +9,15 @@ use crate::interface::Linearised;
 impl Linearised<'_> {
     pub fn implementation(&self) -> TokenStream {
         let Self { residual, jacobian, unknown, space } = *self;
-        let field = |input: usize| {
-            residual.variants[0].inputs[input].declaration.as_ref().map(|(_, name)| &name.ident)
-        };
         let (residual_name, _) = residual.item();
         let (jacobian_name, _) = jacobian.item();
         let parameters = residual.parameters();
         let own_bounds = residual.bounds();
         let other_bounds = (jacobian.selections != residual.selections).then(|| jacobian.bounds());
         let element = types::element(space);
-        let unknown_field = field(unknown);
-        let inputs = jacobian.bindings.iter().map(|&input| {
-            let name = field(input);
+        let unknown_field = residual.field_name(unknown);
+        let inputs = jacobian.fields().into_iter().map(|input| {
+            let name = jacobian.field_name(input);
             if input == unknown { quote!(#name: __field) } else { quote!(#name: self.#name) }
         });
         quote! {

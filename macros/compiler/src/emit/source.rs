@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::TokenStream;
+use quote::quote;
 use rustc_hash::FxHashMap;
 
 use crate::checked::{Integral, Measure, Side, Variant};
@@ -36,6 +38,12 @@ pub fn kernel(variant: &Variant, integral: &Integral, program: &Program) -> Stri
         lines.push("];".into());
     }
     lines.join("\n") + "\n"
+}
+
+pub fn tokens(kernel: &str) -> TokenStream {
+    kernel
+        .parse()
+        .unwrap_or_else(|_| quote!(::core::compile_error!("poroform wrote a kernel that is not Rust");))
 }
 
 /// Comments that say what the arrays hold.

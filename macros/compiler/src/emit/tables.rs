@@ -75,6 +75,8 @@ impl Table {
             integral,
             bindings: &interface.bindings,
             depends_on_sides,
+            // An operator is applied in every iteration of a solver, however seldom it is assembled.
+            is_cold: interface.is_cold() && matches!(self, Self::Assembly),
         };
         match self {
             Self::Assembly => programs

@@ -5,7 +5,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::interface::Selection;
-use crate::parse::ast::{Module, Space, SpaceKind, shape_name};
+use crate::parse::ast::{Module, Space, SpaceKind};
 
 pub fn element(space: &Space) -> TokenStream {
     match &space.kind {
@@ -15,7 +15,7 @@ pub fn element(space: &Space) -> TokenStream {
             if family.has_degrees() { quote!(::poroform::#name<#degree>) } else { quote!(::poroform::#name) }
         }
         SpaceKind::Shaped { shape, of } => {
-            let name = format_ident!("{}", shape_name(*shape));
+            let name = format_ident!("{}", shape.name());
             let of = element(of);
             let len = shape.stated_len().map(Literal::usize_unsuffixed).into_iter();
             quote!(::poroform::#name<#of #(, #len)*>)
@@ -88,21 +88,48 @@ impl Selection {
         tuple(self.parameters(module).iter().map(|parameter| quote!(#parameter)).collect())
     }
 
-    /// A single variable is an element, whose values have a known type if all its spaces agree on one.
+    /// The type of a single variable's values, if all its spaces agree on one.
+    fn value(&self, module: &Module) -> Option<TokenStream> {
+        let [variable] = self.variables[..] else { return None };
+        let mut values = module.lists[self.list].choices.iter().map(|choice| value(&choice[variable]));
+        let first = values.next()?;
+        values.all(|other| other.to_string() == first.to_string()).then_some(first)
+    }
+
+    /// A single variable is an element.
     fn parent(&self, module: &Module) -> TokenStream {
-        let [variable] = self.variables[..] else { return quote!(::core::marker::Sized) };
-        let values: Vec<_> =
-            module.lists[self.list].choices.iter().map(|choice| value(&choice[variable])).collect();
-        let first = &values[0];
-        let agree = values.iter().all(|other| other.to_string() == values[0].to_string());
-        if agree { quote!(::poroform::Element<Value = #first>) } else { quote!(::poroform::Element) }
+        match self.value(module) {
+            Some(value) => quote!(::poroform::Element<Value = #value>),
+            None if self.variables.len() == 1 => quote!(::poroform::Element),
+            None => quote!(::core::marker::Sized),
+        }
+    }
+
+    /// Lets the variables be chosen at run time.
+    fn implement_dynamic(&self, module: &Module) -> TokenStream {
+        let name = self.trait_name(module);
+        let (generics, values) = match self.value(module) {
+            Some(value) => (Vec::new(), vec![value]),
+            None => {
+                let generics: Vec<_> =
+                    self.variables.iter().map(|index| format_ident!("__V{index}")).collect();
+                let values = generics.iter().map(|generic| quote!(#generic)).collect();
+                (generics, values)
+            }
+        };
+        let subject = tuple(values.iter().map(|value| quote!(::poroform::Dynamic<#value>)).collect());
+        quote! {
+            #[diagnostic::do_not_recommend]
+            impl<#(#generics: ::poroform::Value),*> #name for #subject {
+                const CHOICE: ::core::primitive::usize = ::poroform::__private::AT_RUN_TIME;
+            }
+        }
     }
 
     pub fn define_trait(&self, module: &Module) -> TokenStream {
         let name = self.trait_name(module);
         let list = &module.lists[self.list];
-        let choices: Vec<_> =
-            (0..list.choices.len()).filter(|&choice| self.representative(module, choice) == choice).collect();
+        let choices: Vec<_> = self.entries(module).collect();
         let listed = choices
             .iter()
             .map(|&choice| format!("`{}`", self.spelling(module, choice)))
@@ -115,6 +142,7 @@ impl Selection {
             tuple(self.variables.iter().map(|&variable| element(&list.choices[choice][variable])).collect())
         });
         let parent = self.parent(module);
+        let dynamic = self.implement_dynamic(module);
         quote! {
             #[doc = #doc]
             #[diagnostic::on_unimplemented(message = #message, note = #note)]
@@ -123,6 +151,7 @@ impl Selection {
                 const CHOICE: ::core::primitive::usize;
             }
             #(impl #name for #types { const CHOICE: ::core::primitive::usize = #choices; })*
+            #dynamic
         }
     }
 }

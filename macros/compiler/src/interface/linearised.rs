@@ -34,6 +34,7 @@ fn with_its_residual<'a>(jacobian: &'a Interface<'a>, forms: &'a [Interface<'a>]
         && [residual.test_space, jacobian.test_space, jacobian.trial_space].into_iter().all(is_that_space)
         && residual.trial_space.is_none()
         && residual.bindings.contains(&unknown)
+        && residual.group_of(unknown).is_none()
         && jacobian.bindings.iter().all(|input| residual.bindings.contains(input));
     fits.then_some(Linearised { residual, jacobian, unknown, space })
 }

@@ -11,7 +11,7 @@ pub use linearised::{Linearised, linearised};
 pub use selection::Selection;
 
 use crate::checked::{Form, Measure, Variant};
-use crate::parse::ast::{Module, Space};
+use crate::parse::ast::{ItemKind, Module, Space};
 
 /// One form, across the variants of its module. It becomes one Rust type.
 pub struct Interface<'a> {
@@ -40,7 +40,17 @@ pub fn forms<'a>(module: &'a Module, variants: &'a [Variant]) -> Vec<Interface<'
     (0..count).map(|index| Interface::new(module, variants, index)).collect()
 }
 
+fn group_of(module: &Module, variant: &Variant, input: usize) -> Option<usize> {
+    let (item, _) = variant.inputs[input].declaration.as_ref()?;
+    module.items[*item].group
+}
+
 impl<'a> Interface<'a> {
+    /// The group that holds an input.
+    pub fn group_of(&self, input: usize) -> Option<usize> {
+        group_of(self.module, &self.variants[0], input)
+    }
+
     fn new(module: &'a Module, variants: &'a [Variant], index: usize) -> Self {
         let space_of = |input: usize| variants[0].inputs[input].space.as_ref();
         let forms = || variants.iter().map(|variant| &variant.forms[index]);
@@ -49,6 +59,9 @@ impl<'a> Interface<'a> {
         let bindings = required_inputs(variants, index);
 
         let mut spaces: Vec<_> = bindings.iter().copied().filter_map(space_of).collect();
+        // A form takes a whole group, whose type has the variables of all its members.
+        let groups = bindings.iter().filter_map(|&input| group_of(module, &variants[0], input));
+        spaces.extend(groups.flat_map(|group| module.spaces_in(group)));
         spaces.extend(test_space);
         spaces.extend(trial_space);
         let selections = Selection::of(module, &spaces);
@@ -58,6 +71,14 @@ impl<'a> Interface<'a> {
     /// The form in the first variant, for what is the same in all.
     pub fn form(&self) -> &'a Form {
         &self.variants[0].forms[self.index]
+    }
+
+    pub fn is_cold(&self) -> bool {
+        let flags = self.module.items.iter().filter_map(|item| match item.kind {
+            ItemKind::Form { is_cold, .. } => Some(is_cold),
+            _ => None,
+        });
+        flags.into_iter().nth(self.index) == Some(true)
     }
 
     pub fn is_expression(&self) -> bool {

@@ -46,6 +46,12 @@ impl Selection {
         spaces.collect::<Vec<_>>().join(", ")
     }
 
+    /// The entries of the list that differ in these variables.
+    pub fn entries<'a>(&'a self, module: &'a Module) -> impl Iterator<Item = usize> + 'a {
+        let count = module.lists[self.list].choices.len();
+        (0..count).filter(move |&choice| self.representative(module, choice) == choice)
+    }
+
     /// The first entry of the list that agrees with `choice` in these variables.
     pub fn representative(&self, module: &Module, choice: usize) -> usize {
         (0..choice)

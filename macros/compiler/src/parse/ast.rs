@@ -13,9 +13,24 @@ pub struct Module {
     pub name: Ident,
     pub cells: Vec<Name>,
     pub lists: Vec<SpaceList>,
+    /// Those of its libraries come first.
     pub items: Vec<Item>,
+    pub groups: Vec<Group>,
+    /// The path after each `use`.
+    pub imports: Vec<TokenStream>,
     /// Whether the `for` clause could be read. If not, the items cannot be checked.
     pub has_header: bool,
+}
+
+impl Module {
+    /// The spaces of the coefficients in a group.
+    pub fn spaces_in(&self, group: usize) -> impl Iterator<Item = &Space> {
+        let members = self.items.iter().filter(move |item| item.group == Some(group));
+        members.filter_map(|item| match &item.kind {
+            ItemKind::Inputs { keyword: Keyword::Coefficient, space, .. } => space.as_ref(),
+            _ => None,
+        })
+    }
 }
 
 /// `Q in [..]`, or `(V, Q) in [(.., ..), ..]`. Each choice has one space for each variable.
@@ -34,17 +49,45 @@ pub struct Name {
 }
 
 impl Name {
-    /// Whether it cannot name a Rust item. Generated items start with `__`.
     pub fn is_reserved(&self) -> bool {
-        syn::parse_str::<syn::Ident>(&self.text).is_err()
-            || self.text == "gen"
-            || self.text.starts_with("__")
-            || self.text.starts_with("r#")
+        is_reserved(&self.text)
+    }
+}
+
+/// Whether a word cannot name a Rust item. Generated items start with `__`.
+pub fn is_reserved(word: &str) -> bool {
+    syn::parse_str::<syn::Ident>(word).is_err()
+        || word == "gen"
+        || word.starts_with("__")
+        || word.starts_with("r#")
+}
+
+/// `inputs Name { .. }`: inputs that are bound once, in one struct.
+pub struct Group {
+    pub attributes: TokenStream,
+    pub name: Name,
+    /// Whether a library has defined its struct.
+    pub is_imported: bool,
+}
+
+impl Group {
+    /// The name of the field by which forms take it: its own, in snake case.
+    pub fn field(&self) -> String {
+        let mut field = String::new();
+        for letter in self.name.text.chars() {
+            if letter.is_uppercase() && !field.is_empty() {
+                field.push('_');
+            }
+            field.extend(letter.to_lowercase());
+        }
+        field
     }
 }
 
 pub struct Item {
     pub attributes: TokenStream,
+    /// The group that holds these inputs.
+    pub group: Option<usize>,
     pub kind: ItemKind,
 }
 
@@ -60,6 +103,8 @@ pub enum ItemKind {
         name: Name,
         kind: FormKind,
         value: Expr,
+        /// Whether it has `#[cold]`, and so gets no SIMD.
+        is_cold: bool,
     },
     /// An item with a syntax error, and the names that it seems to define.
     Broken {
@@ -93,6 +138,8 @@ pub struct Binding {
 }
 
 pub struct Helper {
+    /// Whether it is `pub`, and so becomes a Rust function too.
+    pub is_exported: bool,
     pub name: Name,
     pub parameters: Vec<Name>,
     pub bindings: Vec<Binding>,
@@ -138,23 +185,24 @@ pub enum SpaceKind {
 }
 
 impl Space {
-    pub fn mentions(&self, variable: &str) -> bool {
+    /// The variables in it, with repeats.
+    pub fn variables(&self) -> Vec<&str> {
         match &self.kind {
-            SpaceKind::Family { .. } => false,
-            SpaceKind::Shaped { of, .. } => of.mentions(variable),
-            SpaceKind::Sum(terms) => terms.iter().any(|term| term.mentions(variable)),
-            SpaceKind::Mixed(members) => members.iter().any(|member| member.mentions(variable)),
-            SpaceKind::Named(name) => name == variable,
+            SpaceKind::Family { .. } => Vec::new(),
+            SpaceKind::Shaped { of, .. } => of.variables(),
+            SpaceKind::Sum(terms) => terms.iter().flat_map(Self::variables).collect(),
+            SpaceKind::Mixed(members) => members.iter().flat_map(Self::variables).collect(),
+            SpaceKind::Named(name) => vec![name],
         }
     }
-}
 
-/// Its spelling in forms, and the name of its type.
-pub fn shape_name(shape: Shape) -> &'static str {
-    match shape {
-        Shape::Single | Shape::Vector(_) => "Vector",
-        Shape::Tensor(_) => "Tensor",
-        Shape::Symmetric(_) => "SymmetricTensor",
+    pub fn mentions(&self, variable: &str) -> bool {
+        self.variables().contains(&variable)
+    }
+
+    /// Whether it is just this word.
+    pub fn is_named(&self, word: &str) -> bool {
+        matches!(&self.kind, SpaceKind::Named(name) if name == word)
     }
 }
 
@@ -166,8 +214,8 @@ impl fmt::Display for Space {
             }
             SpaceKind::Family { family, .. } => f.write_str(family.name()),
             SpaceKind::Shaped { shape, of } => match shape.stated_len() {
-                Some(len) => write!(f, "{}<{of}, {len}>", shape_name(*shape)),
-                None => write!(f, "{}<{of}>", shape_name(*shape)),
+                Some(len) => write!(f, "{}<{of}, {len}>", shape.name()),
+                None => write!(f, "{}<{of}>", shape.name()),
             },
             SpaceKind::Sum(terms) => write!(f, "{} + {}", terms[0], terms[1]),
             SpaceKind::Mixed(all) => {

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
-use super::ast::Name;
+use super::ast::{Name, Pattern};
 use crate::diagnostics::{Diagnostics, Place};
 
 /// The deepest nesting of brackets and prefix operators, which protects the compiler's stack.
@@ -120,6 +120,30 @@ impl<'a> Cursor<'a> {
             );
         }
         Ok(name)
+    }
+
+    /// One name, or several in parentheses.
+    pub fn pattern(&mut self, name: fn(&mut Self) -> Parsed<Name>) -> Parsed<Pattern> {
+        let start = self.span();
+        if self.at_group(Delimiter::Parenthesis) {
+            let names = self.list(Delimiter::Parenthesis, name)?;
+            return Ok(Pattern::Tuple(names, self.place_since(start)));
+        }
+        name(self).map(Pattern::Name)
+    }
+
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    /// What it has read from a position on.
+    pub fn tokens_since(&self, position: usize) -> TokenStream {
+        self.tokens[position..self.position].iter().cloned().collect()
+    }
+
+    /// All that it has not read yet.
+    pub fn into_tokens(self) -> TokenStream {
+        self.tokens.into_iter().skip(self.position).collect()
     }
 
     pub fn at_group(&self, delimiter: Delimiter) -> bool {

@@ -8,7 +8,7 @@ use super::cursor::{Cursor, Parsed};
 
 pub fn list(input: &mut Cursor) -> Parsed<SpaceList> {
     let start = input.span();
-    let variables = super::pattern(input, Cursor::rust_name)?.names().to_vec();
+    let variables = input.pattern(Cursor::rust_name)?.names().to_vec();
     if variables.is_empty() {
         return Err(input.report(
             input.place_since(start),

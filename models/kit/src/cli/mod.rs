@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
-use poroform::{Communicator, ErrorKind, PetscSolver};
+use poroform::{Communicator, ErrorKind, Petsc};
 use rayon::ThreadPoolBuilder;
 
 pub use console::say;
@@ -103,8 +103,7 @@ pub fn main<M: Model>() -> ExitCode {
     let threads = threads.or((Communicator::launched() > 1).then_some(1));
     let mut rank = Communicator::launched_rank();
     // MPI must end on the thread that started it, and it ends when the main thread does.
-    let pool =
-        if PetscSolver::IS_AVAILABLE { pool_of(threads).use_current_thread() } else { pool_of(threads) };
+    let pool = if Petsc::IS_AVAILABLE { pool_of(threads).use_current_thread() } else { pool_of(threads) };
     let outcome = within(pool, || {
         // Only a run needs MPI, which a shell within a batch job may be unable to start.
         if !matches!(command, Command::Run { .. }) {

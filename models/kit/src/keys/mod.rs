@@ -41,6 +41,28 @@ macro_rules! keys {
     };
 }
 
+/// The number of keys in some lists, for [`join_keys`].
+pub const fn key_count(lists: &[&[Key]]) -> usize {
+    match lists {
+        [] => 0,
+        [first, rest @ ..] => first.len() + key_count(rest),
+    }
+}
+
+/// The keys of some lists in turn, for a model whose parts each declare their own:
+/// `const KEYS: &[Key] = &join_keys::<{ key_count(LISTS) }>(LISTS);`.
+pub const fn join_keys<const COUNT: usize>(lists: &[&[Key]]) -> [Key; COUNT] {
+    let mut keys = [Key::flag(""); COUNT];
+    let mut filled = 0;
+    let mut rest = lists;
+    while let [list, others @ ..] = rest {
+        keys.split_at_mut(filled).1.split_at_mut(list.len()).0.copy_from_slice(list);
+        filled += list.len();
+        rest = others;
+    }
+    keys
+}
+
 /// One key of a case: its dotted path, its kind of value, and what holds without it.
 ///
 /// A key is required unless it has a default or is [optional](Self::optional). Those in `material` may differ from

@@ -15,7 +15,9 @@ pub(crate) struct Schema {
 impl Schema {
     pub fn new(own: &[Key]) -> Self {
         let mut keys = leading::KEYS.to_vec();
-        for key in own {
+        let (of_output, others): (Vec<&Key>, Vec<_>) =
+            own.iter().partition(|key| key.table_name() == "output");
+        for key in others.into_iter().chain(of_output) {
             let table = key.table_name();
             if !keys.iter().any(|known| known.path == table) {
                 let selects = |selector: &&Key| selector.path == table || selector.table_name() == table;

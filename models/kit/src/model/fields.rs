@@ -53,6 +53,11 @@ impl Fields {
         self.entries.push((output, Data::Nodal(field.clone())));
     }
 
+    /// A field that comes before all that have been added, so that the report opens with it.
+    pub fn add_first(&mut self, output: Output, field: &AnyField) {
+        self.entries.insert(0, (output, Data::Nodal(field.clone())));
+    }
+
     /// The 1, 3 or 9 components of each cell in turn, in the mesh's order.
     pub fn add_cells(&mut self, output: Output, values: Vec<f64>) {
         self.entries.push((output, Data::Cells(values)));
@@ -86,10 +91,12 @@ impl Fields {
         })
     }
 
-    /// Those that the report shows.
+    /// Those that the report shows: the fields, and then the values on cells.
     pub(crate) fn pictured(&self) -> Vec<Pictured<'_>> {
         let shown = self.entries.iter().filter(|(output, _)| output.is_shown);
-        shown.map(|(output, data)| Pictured { output: *output, data }).collect()
+        let mut all: Vec<_> = shown.map(|(output, data)| Pictured { output: *output, data }).collect();
+        all.sort_by_key(|picture| !picture.is_nodal());
+        all
     }
 }
 

@@ -1,6 +1,6 @@
 //! One row of the history, as a model fills it in.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use poroform::{AnyField, Communicator, ErrorKind, Point};
 
@@ -17,11 +17,19 @@ pub struct Row<'a> {
     ranks: Communicator,
     pub(crate) columns: Vec<Column>,
     pub(crate) values: Vec<f64>,
+    /// The columns that are the values of fields at probes.
+    probed_fields: Vec<std::ops::Range<usize>>,
 }
 
 impl<'a> Row<'a> {
     pub(crate) fn new(time: f64, probes: &'a [Probe], ranks: Communicator) -> Self {
-        Self { probes, ranks, columns: vec![Column { output: TIME, place: None }], values: vec![time] }
+        Self {
+            probes,
+            ranks,
+            columns: vec![Column { output: TIME, place: None }],
+            values: vec![time],
+            probed_fields: Vec::new(),
+        }
     }
 
     /// The names of the columns, no two of which may be the same.
@@ -59,7 +67,26 @@ impl<'a> Row<'a> {
                 );
             }
         }
+        let first = self.columns.len();
         self.add_probe_values(&outputs, &values);
+        self.probed_fields.push(first..self.columns.len());
+    }
+
+    /// Puts the totals first, then the fields at each probe, then other values at each probe, and then those of each
+    /// other place.
+    pub(crate) fn group_by_place(&mut self) {
+        let mut places = HashMap::new();
+        let mut rank = |(index, column): (usize, &Column)| {
+            let Some(Place { kind, name }) = &column.place else { return (0, 0) };
+            let is_field = self.probed_fields.iter().any(|columns| columns.contains(&index));
+            let class = if is_field { 1 } else { 2 + usize::from(*kind != PROBE) };
+            (class, *places.entry((class, *kind, name.clone())).or_insert(index))
+        };
+        let ranks: Vec<_> = self.columns.iter().enumerate().map(&mut rank).collect();
+        let mut all: Vec<_> =
+            ranks.into_iter().zip(self.columns.drain(..).zip(self.values.drain(..))).collect();
+        all.sort_by_key(|(rank, _)| *rank);
+        (self.columns, self.values) = all.into_iter().map(|(_, entry)| entry).unzip();
     }
 
     /// The cell and the point of each probe that lies in this rank's own cells.

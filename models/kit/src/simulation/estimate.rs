@@ -26,8 +26,8 @@ struct Trend {
 }
 
 impl Trend {
-    fn norm(&self, value: impl Fn(usize) -> f64) -> f64 {
-        let squares = self.space.own_unknowns().map(|unknown| value(unknown).powi(2)).sum();
+    fn norm(&self, values: &[f64]) -> f64 {
+        let squares = self.space.own_unknowns().map(|unknown| values[unknown].powi(2)).sum();
         self.space.mesh().communicator().sum(squares).sqrt()
     }
 }
@@ -68,13 +68,23 @@ impl Estimate {
         let mut error = 0f64;
         for trend in &mut self.fields {
             let new = &*new.sections[trend.section].values;
-            let change = |unknown: usize| new[unknown] - old[trend.section][unknown];
-            trend.travelled += trend.norm(change);
-            let miss = trend.norm(|unknown| change(unknown) - size * trend.rates[unknown]);
-            let scale = trend.travelled.max(NOISE * trend.norm(|unknown| new[unknown]));
+            let change: Vec<_> = new.iter().zip(&old[trend.section]).map(|(new, old)| new - old).collect();
+            trend.travelled += trend.norm(&change);
+            let miss = trend.norm(&miss_of_trend(&change, &trend.rates, size));
+            let scale = trend.travelled.max(NOISE * trend.norm(new));
             error = error.max(miss / scale.max(f64::MIN_POSITIVE));
-            trend.rates = (0..new.len()).map(|unknown| change(unknown) / size).collect();
+            trend.rates = change.iter().map(|change| change / size).collect();
         }
-        error * size / (size + std::mem::replace(&mut self.last_size, size))
+        error_of_step(error, size, std::mem::replace(&mut self.last_size, size))
     }
+}
+
+/// How far the `change` of a step of some `size` is from what the last step's `rates` would have made it.
+pub(crate) fn miss_of_trend(change: &[f64], rates: &[f64], size: f64) -> Vec<f64> {
+    change.iter().zip(rates).map(|(change, rate)| change - size * rate).collect()
+}
+
+/// The share of such a miss that is the step's own error. The rest is that of the extrapolation.
+pub(crate) fn error_of_step(miss: f64, size: f64, last_size: f64) -> f64 {
+    miss * size / (size + last_size)
 }

@@ -1,7 +1,7 @@
 //! A model in progress: its steps, their control, and its rows.
 
 mod doubts;
-mod estimate;
+pub(crate) mod estimate;
 mod matching;
 mod record;
 mod stepper;

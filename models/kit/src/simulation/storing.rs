@@ -43,7 +43,13 @@ impl<M: Model> Simulation<M> {
         let state = self.stepper.state();
         let places = self.places.insert(places_of(&state, self.setup.whole_cell_count)?);
         let is_unknown = |name: &&String| state.sections.iter().all(|section| section.name != **name);
-        if let Some(name) = checkpoint.sections.iter().map(|(name, _)| name).find(is_unknown) {
+        if let Some(name) = checkpoint
+            .sections
+            .iter()
+            .filter(|(_, values)| !values.is_empty())
+            .map(|(name, _)| name)
+            .find(is_unknown)
+        {
             let cause = format!("it holds `{name}`, which this model lacks");
             return Err(refusal(path, &cause, "use the program that wrote it"));
         }

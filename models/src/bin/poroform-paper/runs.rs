@@ -52,7 +52,7 @@ impl Run {
         let space = simulation.pressure().space();
         let has_constant = |cell| space.part_ranges().len() == 2 && space.cell_unknowns(1, cell).count() == 1;
         let enriched = (0..residuals.len()).map(has_constant).collect();
-        let unknowns = simulation.unknown_counts();
+        let unknowns = [simulation.displacement(), simulation.pressure()].map(|field| field.values().len());
         let pressures = simulation.cell_values(Quantity::Pressure)?;
         Ok((Self { records, unknowns, seconds, enriched, residuals, pressures }, seen))
     }

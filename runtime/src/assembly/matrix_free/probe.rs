@@ -5,8 +5,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{Data, Integral, LegPair};
 use crate::assembly::domain::{BATCH, SHARES};
 use crate::assembly::kernel::Leg;
@@ -15,6 +13,7 @@ use crate::assembly::turning::Turning;
 use crate::assembly::{Matrix, MatrixBlock, sweep};
 use crate::simd::{Aligned, vectorized};
 use crate::space::{ABSENT, AnySpace, NodeMap, SpacePart};
+use crate::threads;
 
 /// A value of a basis function that is not zero.
 #[derive(Clone, Copy)]
@@ -69,7 +68,7 @@ pub fn matrix(
     let all: Vec<_> =
         operator.integrals.iter().map(|integral| Probed::new(operator, integral, spaces)).collect();
     let mut blocks = zero_blocks(&all, spaces, &keep);
-    divide_rows(&mut blocks).into_par_iter().for_each(|Task { shares, mut rows }| {
+    threads::for_each(divide_rows(&mut blocks), |Task { shares, mut rows }| {
         for probed in &all {
             match probed.integral.stored.instructions.width() {
                 8 => probed.add_to::<8>(&shares, &mut rows, &keep),

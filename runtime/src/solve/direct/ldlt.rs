@@ -146,7 +146,7 @@ impl Ldlt {
 
     /// Moving the entries costs about 15 solves, and dense products run about 50 operations in the time
     /// that a solve takes for one entry.
-    pub fn cost_in_solves(&self) -> f64 {
+    pub fn cost_in_iterations(&self) -> f64 {
         15.0 + self.operations / (50.0 * self.symbolic.len_val().max(1) as f64)
     }
 }

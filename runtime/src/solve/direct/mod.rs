@@ -129,7 +129,7 @@ impl DirectSolver {
 
     fn factor_reduced(&mut self, system: &System) -> Result<()> {
         if system.communicator().size() > 1 {
-            return Err(Error::invalid("a system on a distributed mesh needs `PetscSolver`"));
+            return Err(Error::invalid("a system on a distributed mesh needs `Petsc`"));
         }
         system.check_entries()?;
         let (numbers, count) = system.free_numbers();
@@ -194,12 +194,6 @@ impl DirectSolver {
         self.ldlt().map(Ldlt::negative_pivots)
     }
 
-    /// About how many solves take as long as one more factorisation. It comes from operation counts,
-    /// not from a clock, so that decisions based on it can be repeated.
-    pub fn cost_in_solves(&self) -> f64 {
-        self.ldlt().map_or(50.0, Ldlt::cost_in_solves)
-    }
-
     fn ldlt(&self) -> Option<&Ldlt> {
         match &self.analysis {
             Some((_, Factors::Ldlt(factors))) if self.is_ready => Some(factors),
@@ -241,8 +235,9 @@ impl Preconditioner for DirectSolver {
         Ok(())
     }
 
+    /// It comes from operation counts, not from a clock, so that decisions based on it can be repeated.
     fn cost_in_iterations(&self) -> f64 {
-        self.cost_in_solves()
+        self.ldlt().map_or(50.0, Ldlt::cost_in_iterations)
     }
 }
 

@@ -3,11 +3,11 @@
 //! The block has more vectors than are wanted, so an eigenvalue cannot repeat more often than it can see.
 
 use faer::{Mat, Side};
-use rayon::prelude::*;
 
 use super::shift::{Shifted, negative_mass};
 use super::too_few;
 use crate::solve::vectors::{add_scaled, dot, scale};
+use crate::threads;
 use crate::{Error, ErrorKind, Result};
 
 /// The least number of vectors beyond those wanted.
@@ -77,7 +77,7 @@ impl<'a> Basis<'a> {
         let first = self.vectors.len();
         block.into_iter().try_for_each(|vector| self.add(vector))?;
         let shifted = self.shifted;
-        Ok(self.loads[first..].par_iter().map(|load| shifted.solve(load)).collect())
+        Ok(threads::map(&self.loads[first..], |load| shifted.solve(load)))
     }
 
     fn add(&mut self, mut vector: Vec<f64>) -> Result<()> {
@@ -144,6 +144,6 @@ impl<'a> Basis<'a> {
             }
             sum
         };
-        Ok(order[..count.min(size)].par_iter().map(combine).collect())
+        Ok(threads::map(&order[..count.min(size)], combine))
     }
 }

@@ -1,7 +1,7 @@
 //! Preconditioned conjugate gradients, for symmetric definite systems.
 
-use super::Convergence;
 use crate::parallel::Communicator;
+use crate::solve::convergence::Convergence;
 use crate::solve::vectors::{add_scaled, copy, dot, scale_and_add};
 
 /// Replaces the right-hand side in `vector` by the solution, or by the last iterate.

@@ -1,7 +1,7 @@
 //! Restarted GMRES, preconditioned from the left.
 
-use super::Convergence;
 use crate::parallel::Communicator;
+use crate::solve::convergence::Convergence;
 use crate::solve::vectors::{add_scaled, dot, scale};
 
 const RESTART: usize = 60;
@@ -10,30 +10,13 @@ const RESTART: usize = 60;
 ///
 /// It minimises the preconditioned residual. That estimates the error, in the units of the unknowns, so
 /// the stopping test can treat fields of very different size alike.
-#[derive(Clone, Debug)]
+#[derive(Default)]
 pub struct Gmres {
     basis: Vec<Vec<f64>>,
-    communicator: Communicator,
-}
-
-impl Default for Gmres {
-    fn default() -> Self {
-        Self::new()
-    }
+    pub communicator: Communicator,
 }
 
 impl Gmres {
-    /// A solver with no work space yet.
-    pub fn new() -> Self {
-        Self { basis: Vec::new(), communicator: Communicator::ALONE }
-    }
-
-    /// For vectors of which each rank has a part. Solving is then [collective](Communicator).
-    #[must_use]
-    pub fn across(self, communicator: Communicator) -> Self {
-        Self { communicator, ..self }
-    }
-
     /// Replaces the right-hand side in `vector` by the solution, or by the best found in `max_iterations`.
     ///
     /// `apply(x, y)` sets `y` to the product with `x`, and `precondition` replaces a residual by a

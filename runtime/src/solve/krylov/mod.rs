@@ -2,33 +2,23 @@
 
 mod conjugate;
 mod gmres;
+mod problem;
 mod sizes;
 
 pub(super) use conjugate::conjugate_gradients;
-pub use gmres::Gmres;
+pub use problem::LinearProblem;
 
 use super::direct::singular;
 use super::vectors::add_scaled;
-use super::{Operator, Preconditioner, System, check_finite, solve_by};
+use super::{Convergence, Operator, Petsc, Preconditioner, System, check_finite, solve_by};
 use crate::space::{AnyField, Constraints};
 use crate::{Error, ErrorKind, Result};
+use gmres::Gmres;
+use problem::Prepared;
 use sizes::Members;
 
 /// GMRES starts again if a member of the solution proves this much smaller than was first estimated.
 const OVERESTIMATE: f64 = 10.0;
-
-/// How a solve ended.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-#[must_use = "the solve may not have converged"]
-pub struct Convergence {
-    /// Whether the estimated error is within what was allowed.
-    pub converged: bool,
-    /// Applications of the preconditioner.
-    pub iterations: usize,
-    /// The last estimate of the error as a fraction of the first.
-    pub reduction: f64,
-}
 
 /// An iterative solver with any [`Preconditioner`].
 ///
@@ -60,32 +50,52 @@ pub struct Convergence {
 /// ```
 pub struct Krylov {
     method: Method,
-    preconditioner: Box<dyn Preconditioner>,
     tolerance: f64,
     max_iterations: usize,
+    prepared: Prepared,
     /// Whether a system has been found to leave no motion free, since the last one was prepared.
     is_checked: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
 enum Method {
-    ConjugateGradients,
-    Gmres,
+    ConjugateGradients(Box<dyn Preconditioner>),
+    Gmres(Box<dyn Preconditioner>, Gmres),
+    Petsc(Box<Petsc>),
+}
+
+impl Method {
+    fn preconditioner(&mut self) -> &mut dyn Preconditioner {
+        match self {
+            Self::ConjugateGradients(preconditioner) | Self::Gmres(preconditioner, _) => preconditioner,
+            Self::Petsc(petsc) => &mut **petsc,
+        }
+    }
 }
 
 impl Krylov {
     /// Conjugate gradients, for a system and a preconditioner that are both symmetric and definite.
     pub fn conjugate_gradients(preconditioner: impl Preconditioner + 'static) -> Self {
-        Self::new(Method::ConjugateGradients, Box::new(preconditioner))
+        Self::new(Method::ConjugateGradients(Box::new(preconditioner)))
     }
 
     /// Restarted GMRES, for any system.
     pub fn gmres(preconditioner: impl Preconditioner + 'static) -> Self {
-        Self::new(Method::Gmres, Box::new(preconditioner))
+        Self::new(Method::Gmres(Box::new(preconditioner), Gmres::default()))
     }
 
-    fn new(method: Method, preconditioner: Box<dyn Preconditioner>) -> Self {
-        Self { method, preconditioner, tolerance: 1e-10, max_iterations: 1000, is_checked: false }
+    /// PETSc's own method: GMRES, unless `PETSC_OPTIONS` chooses another. Those options also limit its iterations.
+    pub fn petsc(preconditioner: Petsc) -> Self {
+        Self::new(Method::Petsc(Box::new(preconditioner)))
+    }
+
+    fn new(method: Method) -> Self {
+        Self {
+            method,
+            tolerance: 1e-10,
+            max_iterations: 1000,
+            prepared: Prepared::default(),
+            is_checked: false,
+        }
     }
 
     /// Stops when the preconditioner estimates the error to be this fraction of the solution. GMRES judges
@@ -124,7 +134,51 @@ impl Krylov {
     /// Prepares the preconditioner, for any number of calls of [`solve_prepared`](Self::solve_prepared).
     pub fn prepare(&mut self, system: &System) -> Result<()> {
         self.is_checked = false;
-        self.preconditioner.prepare(system)
+        self.prepared = Prepared::of(system);
+        self.method.preconditioner().prepare(system)
+    }
+
+    /// Prepares it for a system that is the last one but for the diagonal blocks of some fields, which may be faster.
+    pub fn renew(&mut self, system: &System, changed_fields: &[usize]) -> Result<()> {
+        self.is_checked = false;
+        self.prepared = Prepared::of(system);
+        self.method.preconditioner().renew(system, changed_fields)
+    }
+
+    /// The preconditioner, as for its [cost](Preconditioner::cost_in_iterations).
+    pub fn preconditioner(&mut self) -> &mut dyn Preconditioner {
+        self.method.preconditioner()
+    }
+
+    /// Gives the preconditioner back, as it was last prepared.
+    pub fn into_preconditioner(self) -> Box<dyn Preconditioner> {
+        match self.method {
+            Method::ConjugateGradients(preconditioner) | Method::Gmres(preconditioner, _) => preconditioner,
+            Method::Petsc(petsc) => petsc,
+        }
+    }
+
+    /// Replaces a residual by its correction, or by the best found in `max_iterations`, for an operator and a stopping
+    /// test of your own. The preconditioner must have been [prepared](Self::prepare) from a system that resembles the
+    /// operator. The method is GMRES, or PETSc's.
+    pub fn solve_problem(
+        &mut self,
+        problem: &dyn LinearProblem,
+        vector: &mut [f64],
+        max_iterations: usize,
+    ) -> Result<Convergence> {
+        self.prepared.check(vector)?;
+        match &mut self.method {
+            Method::Gmres(preconditioner, gmres) => {
+                self.prepared.solve(problem, (gmres, preconditioner), vector, max_iterations)
+            }
+            Method::Petsc(petsc) => {
+                petsc.solve(vector, &mut |x, y| problem.apply(x, y), &|first| problem.allowed_errors(first))
+            }
+            Method::ConjugateGradients(_) => {
+                Err(Error::invalid("a `LinearProblem` needs `Krylov::gmres` or `Krylov::petsc`"))
+            }
+        }
     }
 
     /// Replaces a residual by the correction that cancels it, and returns the number of iterations. The system
@@ -148,7 +202,7 @@ impl Krylov {
         }
         let Convergence { iterations, reduction, .. } = outcome;
         let remedy = match self.method {
-            Method::ConjugateGradients if iterations < self.max_iterations => {
+            Method::ConjugateGradients(_) if iterations < self.max_iterations => {
                 "conjugate gradients need a symmetric definite system and preconditioner; try `Krylov::gmres`"
             }
             _ => "check that the problem is not singular, or try a stronger preconditioner",
@@ -162,7 +216,13 @@ impl Krylov {
     }
 
     fn iterate(&mut self, system: &System, vector: &mut [f64]) -> Result<Convergence> {
-        let Self { method, preconditioner, tolerance, max_iterations, .. } = self;
+        let Self { method, tolerance, max_iterations, prepared, .. } = self;
+        if let Method::Petsc(petsc) = method {
+            let allowed = |first: &[f64]| Vec::from_iter(prepared.sizes(first).map(|size| *tolerance * size));
+            return petsc.solve(vector, &mut |x, y| system.apply(x, y), &allowed);
+        }
+        let is_symmetric = matches!(method, Method::ConjugateGradients(_));
+        let preconditioner = method.preconditioner();
         let mut failure = Ok(());
         let mut precondition = |vector: &mut [f64]| {
             if let Err(error) = preconditioner.precondition(vector) {
@@ -175,8 +235,8 @@ impl Krylov {
         let members = Members::new(system, &mut precondition);
         system.condense(vector);
         let rhs = vector.to_vec();
-        let outcome = match method {
-            Method::ConjugateGradients => {
+        let outcome = match is_symmetric {
+            true => {
                 let apply = |x: &[f64], y: &mut [f64]| system.apply(x, y);
                 conjugate_gradients(
                     vector,
@@ -187,9 +247,7 @@ impl Krylov {
                     system.communicator(),
                 )
             }
-            Method::Gmres => {
-                gmres_by_members(system, &members, vector, precondition, *tolerance, *max_iterations)
-            }
+            false => gmres_by_members(system, &members, vector, precondition, *tolerance, *max_iterations),
         };
         failure?;
         if outcome.converged && members.is_lost_in_round_off(vector, &rhs) {
@@ -208,7 +266,8 @@ fn gmres_by_members(
     tolerance: f64,
     max_iterations: usize,
 ) -> Convergence {
-    let mut gmres = Gmres::new().across(system.communicator());
+    let mut gmres = Gmres::default();
+    gmres.communicator = system.communicator();
     let rhs = vector.to_vec();
     let mut step = rhs.clone();
     let solution = vector;
@@ -251,6 +310,6 @@ impl<P: Preconditioner + 'static> From<P> for Krylov {
 impl std::fmt::Debug for Krylov {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let mut fields = f.debug_struct("Krylov");
-        fields.field("method", &self.method).field("tolerance", &self.tolerance).finish_non_exhaustive()
+        fields.field("tolerance", &self.tolerance).finish_non_exhaustive()
     }
 }

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::dense::{self, Dense};
 use crate::assembly::row_product;
 use crate::simd::vectorized;
+use crate::threads;
 
 /// A task multiplies about this many values.
 const VALUES_PER_TASK: usize = 40_000;
@@ -124,7 +123,7 @@ impl<const R: usize, const C: usize, T: Copy + Send + Sync> Sparse<R, C, T> {
     {
         let x = x.as_chunks::<C>().0;
         let run = self.rows_per_task();
-        y.as_chunks_mut::<R>().0.par_chunks_mut(run).enumerate().for_each(|(index, y)| {
+        threads::for_each(y.as_chunks_mut::<R>().0.chunks_mut(run).enumerate(), |(index, y)| {
             vectorized(
                 #[inline(always)]
                 || {
@@ -175,7 +174,7 @@ impl<const R: usize, const C: usize> Sparse<R, C> {
             );
             row.matrix
         };
-        let pieces: Vec<Self> = (0..row_count).into_par_iter().step_by(run).map(build).collect();
+        let pieces: Vec<Self> = threads::map((0..row_count).step_by(run), build);
         Self::stacked(pieces, column_count)
     }
 
@@ -211,7 +210,7 @@ impl<const R: usize, const C: usize> Sparse<R, C> {
         Sparse {
             starts: self.starts.clone(),
             columns: self.columns.clone(),
-            values: self.values.par_iter().with_min_len(4096).map(dense::rounded).collect(),
+            values: self.values.iter().map(dense::rounded).collect(),
             column_count: self.column_count,
         }
     }
@@ -233,8 +232,7 @@ impl<const N: usize> Sparse<N, N> {
     }
 
     pub fn diagonal(&self) -> Vec<[f64; N]> {
-        let nodes = (0..self.row_count()).into_par_iter().with_min_len(4096);
-        nodes.map(|node| dense::diagonal(&self.diagonal_block(node))).collect()
+        threads::tabulate(self.row_count(), 4096, |node| dense::diagonal(&self.diagonal_block(node)))
     }
 
     /// The inverse of each diagonal block, unless one is indefinite.
@@ -243,7 +241,7 @@ impl<const N: usize> Sparse<N, N> {
             let block = self.diagonal_block(node);
             dense::pseudo_inverse(block, dense::diagonal(&block), NEGLIGIBLE_PIVOT)
         };
-        (0..self.row_count()).into_par_iter().with_min_len(4096).map(invert).collect()
+        threads::tabulate(self.row_count(), 4096, invert).into_iter().collect()
     }
 
     /// Clears the rows and columns of some unknowns. One with a zero diagonal takes no part in a cycle.

@@ -4,13 +4,13 @@
 //! part alone needs more iterations on every finer mesh.
 
 use poroform_elements::families::{CG, DG};
-use rayon::prelude::*;
 
 use super::algebraic::Frame;
 use super::dense;
 use super::sparse::Sparse;
 use crate::Result;
 use crate::space::{ABSENT, AnySpace, SpacePart, support};
+use crate::threads;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -156,7 +156,7 @@ pub fn frames(space: &AnySpace) -> Vec<Frame> {
 pub fn transfer<const N: usize>(weights: &Sparse<1, 1>, x: &[f64], y: &mut [f64]) {
     let x = x.as_chunks::<N>().0;
     let run = weights.rows_per_task().div_ceil(N);
-    y.as_chunks_mut::<N>().0.par_chunks_mut(run).enumerate().for_each(|(task, y)| {
+    threads::for_each(y.as_chunks_mut::<N>().0.chunks_mut(run).enumerate(), |(task, y)| {
         for (node, y) in (task * run..).zip(y) {
             let mut sum = *y;
             for (&[[weight]], &other) in weights.row(node) {

@@ -1,24 +1,23 @@
-//! Newton's method with a line search.
+//! Newton's method: for one field from its forms, or for any problem that finds its own steps.
 
 mod bounds;
+mod field;
+mod iteration;
+mod linear;
+mod problem;
 mod residual;
 mod stopping;
 mod weights;
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
-
-use super::vectors::{add_scaled, scale};
-use super::{Automatic, Krylov, System, matrix_not_finite};
+use super::krylov::Krylov;
+use crate::Result;
 use crate::assembly::Matrix;
 use crate::space::{AnyField, Constraints, Element, Field};
-use crate::{Error, ErrorKind, Result};
-use bounds::{Bounds, Limits, Linearised};
+use bounds::{Bounds, Limits};
+use field::{FieldProblem, Progress};
+use linear::Linear;
+pub use problem::{Descent, NonlinearProblem, Proposal, Reached, Request};
 pub use residual::Residual;
-use stopping::{Proposal, Stopping};
-use weights::Weights;
-
-/// How often the line search halves a step.
-const MAX_HALVINGS: i32 = 20;
 
 /// Solves `residual(field) = 0`. It keeps the Jacobian's pattern and analysis from one solve to the next.
 pub struct Newton {
@@ -27,24 +26,6 @@ pub struct Newton {
     jacobian: Matrix,
     solver: Linear,
     limits: Limits,
-}
-
-// Every iteration prepares its preconditioner afresh.
-impl UnwindSafe for Newton {}
-impl RefUnwindSafe for Newton {}
-
-enum Linear {
-    Automatic(Box<Automatic>),
-    Chosen(Krylov),
-}
-
-impl Linear {
-    fn solve(&mut self, system: &System, vector: &mut [f64]) -> Result<()> {
-        match self {
-            Self::Automatic(solver) => solver.solve(system, vector),
-            Self::Chosen(solver) => solver.prepare_and_solve(system, vector).map(drop),
-        }
-    }
 }
 
 impl Default for Newton {
@@ -130,146 +111,17 @@ impl Newton {
         if let Some(bounds) = bounds {
             bounds.clamp(field.values_mut());
         }
-        let mut current = residual(field)?;
-        field.space().check_len(current.len(), "the residual")?;
-        if !constraints.free_norm(&current).is_finite() {
-            return Err(Error::invalid(
-                "the residual is not finite at the first guess; start from a field for which the form is defined",
-            ));
-        }
-        let mut norms = Vec::new();
-        let mut first_residual = None;
-        let space = constraints.space();
-        let mut stopping = Stopping::new(self.tolerance, space, field.values());
-        for iteration in 0..self.max_iterations {
-            jacobian(field, &mut self.jacobian)?;
-            let step = self.step(field.values(), current, constraints, bounds)?;
-            if norms.is_empty() {
-                norms.push(constraints.free_norm(&step.residual));
-            }
-            let weights = Weights::new(&self.jacobian, constraints, &step.start, &step.change)?;
-            let first = weights.norm(first_residual.get_or_insert_with(|| step.residual.clone()));
-            let before = weights.norm(&step.residual);
-            let [changes, sizes] = [&step.change, &step.start].map(|values| space.quantity_sizes(values));
-            let proposal = Proposal { changes, sizes, residual: before };
-            let is_last = stopping.is_last(&proposal);
-            let needs_no_descent = is_last || stopping.is_negligible(&proposal) || !step.was_admissible;
-
-            let is_good = |length: f64, residual: &[f64]| {
-                let after = weights.norm(&step.unbalanced(residual));
-                after <= (1.0 - 1e-4 * length) * before || (after.is_finite() && needs_no_descent)
-            };
-            let mut found = step.search(field, constraints, bounds, &mut residual, is_good)?;
-            if found.is_none() && iteration == 0 {
-                // A guess often lies on a kink, as on a yield surface, where the Jacobian is that of the wrong side.
-                let is_finite = |_, residual: &[f64]| weights.norm(residual).is_finite();
-                found = step.search(field, constraints, bounds, &mut residual, is_finite)?;
-            }
-            let Some((length, reached)) = found else {
-                let before = constraints.free_norm(&step.residual);
-                return Err(failure(format!("found no step that lowers the residual below {before:.2e}")));
-            };
-            current = reached;
-            let left = step.unbalanced(&current);
-            norms.push(constraints.free_norm(&left));
-            let after = if weights.sees_all_of(&left) { weights.norm(&left) } else { f64::INFINITY };
-            let sizes = space.quantity_sizes(field.values());
-            let is_accurate = stopping.is_accurate_after(&proposal, &sizes, [first, after]);
-            // Only a whole step reaches the boundary values, and the bounds that take up a residual.
-            let has_arrived = length == 1.0 || (step.was_admissible && bounds.is_none());
-            if has_arrived && (is_last || is_accurate) {
-                return Ok(norms);
-            }
-        }
-        Err(failure(format!("did not converge in {} iterations", self.max_iterations)))
+        let kept = (&mut self.jacobian, &mut self.solver);
+        let progress = Progress::new(constraints, bounds, kept, residual(field)?)?;
+        let mut problem = FieldProblem { field, residual: &mut residual, jacobian: &mut jacobian, progress };
+        iteration::iterate(&mut problem, self.tolerance, self.max_iterations)?;
+        Ok(problem.progress.norms)
     }
 
-    /// Solves with the present Jacobian.
-    fn step(
-        &mut self,
-        start: &[f64],
-        mut residual: Vec<f64>,
-        constraints: &Constraints,
-        bounds: Option<&Bounds>,
-    ) -> Result<Step> {
-        let communicator = constraints.space().mesh().communicator();
-        let system = System::of(&self.jacobian, constraints)?;
-        // Moving the boundary alone could turn cells inside out, so its move is part of the step.
-        let mut point = start.to_vec();
-        constraints.impose(&mut point);
-        let was_admissible = communicator.max(f64::from(point != start)) == 0.0;
-        let mut change = point.clone();
-        add_scaled(&mut change, -1.0, start);
-        self.jacobian.add_product(1.0, &change, &mut residual);
-        if communicator.max(f64::from(!self.jacobian.is_finite())) > 0.0 {
-            return Err(matrix_not_finite());
-        }
-
-        if let Some(bounds) = bounds {
-            let problem =
-                Linearised { jacobian: &self.jacobian, constraints, point: &point, residual: &residual };
-            let [mut change, reactions] = bounds.solve(&problem, &mut self.solver)?;
-            bounds.check(constraints, &change)?;
-            add_scaled(&mut change, -1.0, start);
-            add_scaled(&mut residual, -1.0, &reactions);
-            return Ok(Step { start: start.to_vec(), change, residual, reactions, was_admissible });
-        }
-        let mut correction = residual.clone();
-        scale(&mut correction, -1.0);
-        self.solver.solve(&system, &mut correction)?;
-        add_scaled(&mut change, 1.0, &correction);
-        Ok(Step { start: start.to_vec(), change, residual, reactions: Vec::new(), was_admissible })
-    }
-}
-
-fn failure(cause: String) -> Error {
-    Error::new(ErrorKind::NotConverged, format!("Newton's method {cause}; try a smaller load or time step"))
-}
-
-struct Step {
-    start: Vec<f64>,
-    change: Vec<f64>,
-    /// What it cancels: the residual at the start, with the move of the boundary to first order.
-    residual: Vec<f64>,
-    /// What bounds take up of the residual at its end. Empty without bounds.
-    reactions: Vec<f64>,
-    /// Whether the start obeyed the constraints.
-    was_admissible: bool,
-}
-
-impl Step {
-    fn unbalanced(&self, residual: &[f64]) -> Vec<f64> {
-        let mut left = residual.to_vec();
-        add_scaled(&mut left, -1.0, &self.reactions);
-        left
-    }
-
-    /// Halves it until `is_good` accepts its length and the residual there. It leaves the field there, and
-    /// returns both. If none is good, it leaves the field at the start.
-    fn search<E: Element>(
-        &self,
-        field: &mut Field<E>,
-        constraints: &Constraints,
-        bounds: Option<&Bounds>,
-        residual: &mut impl FnMut(&Field<E>) -> Result<Vec<f64>>,
-        is_good: impl Fn(f64, &[f64]) -> bool,
-    ) -> Result<Option<(f64, Vec<f64>)>> {
-        for length in (0..=MAX_HALVINGS).map(|halvings| 0.5f64.powi(halvings)) {
-            field.values_mut().copy_from_slice(&self.start);
-            add_scaled(field.values_mut(), length, &self.change);
-            if let Some(bounds) = bounds {
-                bounds.clamp(field.values_mut());
-            }
-            if length == 1.0 || self.was_admissible {
-                constraints.impose(field.values_mut());
-            }
-            let reached = residual(field)?;
-            if is_good(length, &reached) {
-                return Ok(Some((length, reached)));
-            }
-        }
-        field.values_mut().copy_from_slice(&self.start);
-        Ok(None)
+    /// Iterates on a problem that finds its own steps. Of this solver it takes only the tolerance and the limit on
+    /// iterations.
+    pub fn solve_problem<P: NonlinearProblem>(&self, problem: &mut P) -> Result<(), P::Error> {
+        iteration::iterate(problem, self.tolerance, self.max_iterations)
     }
 }
 

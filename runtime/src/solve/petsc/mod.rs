@@ -1,243 +1,82 @@
-//! Krylov solves by PETSc, on one rank or many.
+//! Preconditioners and Krylov solves by PETSc, on one rank or many.
 
 mod blocks;
 mod numbering;
-mod preconditioner;
+mod solver;
 mod subspaces;
 
-use std::ops::Range;
+use super::convergence::Convergence;
+use super::preconditioner::{Preconditioner, unprepared};
+use super::system::System;
+use crate::Result;
+use crate::parallel::binding;
+use solver::Solver;
 
-use super::system::Term;
-use super::vectors::{add_scaled, dot};
-use super::{Convergence, System};
-use crate::parallel::{Communicator, Split, binding};
-use crate::{Error, ErrorKind, Result};
-use blocks::Columns;
-use numbering::Numbering;
-pub use preconditioner::Petsc;
-
-/// How often PETSc is called for one solve, if its own test is not the one that was asked for.
-const MAX_ROUNDS: usize = 200;
-
-/// PETSc's GMRES with a preconditioner made from a [`System`]. It needs the `petsc` feature.
+/// A [`Preconditioner`] by PETSc, on one rank or many. It needs the `petsc` feature. Any [`Krylov`](crate::Krylov)
+/// method takes it, and [`Krylov::petsc`](crate::Krylov::petsc) uses PETSc's own.
 ///
 /// Several fields are split, and two as a Schur complement for which the second's diagonal block stands in.
 /// Each field is smoothed around algebraic multigrid on its low-order subspaces, with rigid-body modes if it
-/// is a vector on well-shaped cells; one that is mixed or not Lagrange is factorised. `PETSC_OPTIONS` overrides all of this. Every method is
-/// [collective](Communicator).
-pub struct PetscSolver {
-    solver: binding::Solver,
-    splits: Vec<Split<binding::Mat>>,
-    fields: Vec<Field>,
-    communicator: Communicator,
+/// is a vector on well-shaped cells; one that is mixed or not Lagrange is factorised. `PETSC_OPTIONS` overrides all of
+/// this. Every method is [collective](crate::Communicator).
+pub struct Petsc {
+    prefix: String,
+    fields: Vec<(String, f64)>,
+    solver: Option<Solver>,
 }
 
-struct Field {
-    numbering: Numbering,
-    /// Its unknowns in the system, and its rows among PETSc's local ones.
-    unknowns: Range<usize>,
-    rows: Range<usize>,
-    /// PETSc sees unknowns divided by `unit`, and equations multiplied by `weight`.
-    unit: f64,
-    weight: f64,
-}
-
-fn terms<'a>(system: &'a System, block: [usize; 2]) -> Vec<&'a Term<'a>> {
-    system.terms.iter().filter(|term| term.block == block).collect()
-}
-
-/// A residual as PETSc's rows.
-fn restrict(fields: &[Field], residual: &[f64], rows: &mut [f64]) {
-    for field in fields {
-        field.numbering.restrict(
-            &residual[field.unknowns.clone()],
-            field.weight,
-            &mut rows[field.rows.clone()],
-        );
-    }
-}
-
-/// PETSc's rows as a correction.
-fn extend(fields: &[Field], rows: &[f64], correction: &mut [f64]) {
-    for field in fields {
-        field.numbering.extend(
-            &rows[field.rows.clone()],
-            field.unit,
-            &mut correction[field.unknowns.clone()],
-        );
-    }
-}
-
-/// Numbers and scales the fields of a system, given their names and units.
-fn number_fields(system: &System, units: &[(&str, f64)]) -> Result<Vec<Field>> {
-    let mut fields = Vec::<Field>::new();
-    for (index, (constraints, &(_, unit))) in system.fields.iter().zip(units).enumerate() {
-        let numbering = Numbering::new(constraints)?;
-        // A positive diagonal of about one, since multigrid expects that sign and PETSc has absolute thresholds.
-        let diagonal = blocks::mean_diagonal(&terms(system, [index; 2]), &numbering);
-        let inverse = (unit * diagonal).recip();
-        let weight = if inverse.is_normal() { inverse } else { 1.0 };
-        let first_unknown = fields.last().map_or(0, |last| last.unknowns.end);
-        let first_row = fields.last().map_or(0, |last| last.rows.end);
-        let unknowns = first_unknown..first_unknown + numbering.numbers.len();
-        let rows = first_row..first_row + numbering.own.len();
-        fields.push(Field { numbering, unknowns, rows, unit, weight });
-    }
-    Ok(fields)
-}
-
-/// PETSc's matrices for the equations of one field.
-fn split(system: &System, fields: &[Field], index: usize, name: &str) -> Result<Split<binding::Mat>> {
-    let row = &fields[index];
-    let mut matrices = Vec::new();
-    for (other, column) in fields.iter().enumerate() {
-        let terms = terms(system, [index, other]);
-        if other != index && terms.is_empty() {
-            matrices.push(None);
-            continue;
-        }
-        let numberings = [&row.numbering, &column.numbering];
-        let entries =
-            |visit: blocks::Visit| blocks::entries(&terms, numberings, row.weight * column.unit, visit);
-        matrices.push(Some(blocks::build(&row.numbering, &Columns::of(&column.numbering), &entries)?));
-    }
-    if let Some((lines, diagonal)) = row.numbering.lines().zip(matrices[index].as_mut()) {
-        diagonal.set_lines(&lines)?;
-    }
-    let subspaces = subspaces::interpolations(&row.numbering)?;
-    Ok(Split { name: name.to_string(), blocks: matrices, subspaces })
-}
-
-impl PetscSolver {
+impl Petsc {
     /// Whether this build has PETSc.
     pub const IS_AVAILABLE: bool = binding::IS_PRESENT;
 
-    /// Prepares the preconditioner. Its options start with `prefix`, which may be empty.
-    ///
-    /// Each field has a name, as in `-fieldsplit_pressure_pc_type`, and a unit: errors of one unit in
-    /// any field count alike in the stopping test.
-    pub fn new(prefix: &str, system: &System, fields: &[(&str, f64)]) -> Result<Self> {
-        Communicator::start()?;
-        system.check_entries()?;
-        if fields.len() != system.fields.len() || fields.is_empty() {
-            return Err(Error::invalid(format!(
-                "the system has {} fields, but {} are named",
-                system.fields.len(),
-                fields.len()
-            )));
-        }
-        let communicator = system.fields[0].space().mesh().communicator();
-        let all = number_fields(system, fields)?;
-        let mut splits = Vec::new();
-        for (index, (name, _)) in fields.iter().enumerate() {
-            splits.push(split(system, &all, index, name)?);
-        }
-        communicator.barrier()?;
-        let is_shared = communicator.size() > 1;
-        let solver = binding::Solver::new(is_shared, prefix, &splits)?;
-        Ok(Self { solver, splits, fields: all, communicator })
+    /// One whose options in `PETSC_OPTIONS` start with `prefix`, which may be empty.
+    pub fn new(prefix: &str) -> Self {
+        Self { prefix: prefix.into(), fields: Vec::new(), solver: None }
     }
 
-    /// Takes new values for one field's diagonal block, from a system with the same patterns and constraints.
-    /// The other fields keep their preconditioners.
-    pub fn update(&mut self, system: &System, field: usize) -> Result<()> {
-        let (Some(Field { numbering, unit, weight, .. }), Some(Some(block))) =
-            (self.fields.get(field), self.splits.get_mut(field).map(|split| &mut split.blocks[field]))
-        else {
-            return Err(Error::invalid(format!("the system has no field {field}")));
-        };
-        system.check_entries()?;
-        self.communicator.barrier()?;
-        block.zero()?;
-        blocks::fill(block, &|visit| {
-            blocks::entries(&terms(system, [field; 2]), [numbering; 2], weight * unit, visit)
-        })?;
-        self.solver.refresh()
+    /// Names the next field, as in `-fieldsplit_pressure_pc_type`, and gives its unit: errors of one unit in any field
+    /// count alike in PETSc's stopping test. Without this, fields are named by their numbers and have units of one.
+    #[must_use]
+    pub fn field(mut self, name: &str, unit: f64) -> Self {
+        self.fields.push((name.into(), unit));
+        self
     }
 
-    /// Like [`Gmres::solve`](super::Gmres::solve), for an operator that need not be the preconditioner's
-    /// system. `allowed` gives the root mean square error allowed in each field. A solve that does not
-    /// converge is an error.
-    pub fn solve(
+    pub(super) fn solve(
         &mut self,
         vector: &mut [f64],
-        mut apply: impl FnMut(&[f64], &mut [f64]),
-        allowed: impl FnOnce(&[f64]) -> Vec<f64>,
+        apply: &mut dyn FnMut(&[f64], &mut [f64]),
+        allowed: &dyn Fn(&[f64]) -> Vec<f64>,
     ) -> Result<Convergence> {
-        let Self { solver, fields, communicator, .. } = self;
-        let len = vector.len();
-        let restrict = |residual: &[f64], rows: &mut [f64]| restrict(fields, residual, rows);
-        let extend = |rows: &[f64], values: &mut [f64]| extend(fields, rows, values);
-        let mut x = vec![0.0; len];
-        let mut y = vec![0.0; len];
-        let mut product = |rows: &[f64], result: &mut [f64]| {
-            extend(rows, &mut x);
-            apply(&x, &mut y);
-            restrict(&y, result);
-            // Constrained rows are those of the identity.
-            let all_rows = fields.iter().flat_map(|field| field.numbering.rows());
-            all_rows
-                .zip(result.iter_mut().zip(rows))
-                .filter(|((.., is_free), _)| !is_free)
-                .for_each(|(_, (result, row))| *result = *row);
-        };
-        let mut rhs = vec![0.0; fields.last().map_or(0, |field| field.rows.end)];
-        restrict(vector, &mut rhs);
-
-        // The preconditioner's own corrections estimate the error, whatever Krylov method the user chose.
-        let mut solution = vec![0.0; rhs.len()];
-        let mut allowed = Some(allowed);
-        let mut goal = 0.0;
-        let mut first_size = 0.0;
-        let mut iterations = 0;
-        for round in 0..2 * MAX_ROUNDS {
-            // Rounds alternate between the preconditioner alone and the Krylov method.
-            let is_krylov_round = round % 2 == 1;
-            let mut step = vec![0.0; rhs.len()];
-            if round > 0 {
-                product(&solution, &mut step);
-            }
-            step.iter_mut().zip(&rhs).for_each(|(step, rhs)| *step = rhs - *step);
-            communicator.barrier()?;
-            let krylov = solver.apply(&mut step, &mut product, is_krylov_round.then_some(goal))?;
-            let size = communicator.sum(dot(&step, &step)).sqrt();
-            iterations += krylov.iterations + 1;
-            add_scaled(&mut solution, 1.0, &step);
-            if let Some(allowed) = allowed.take() {
-                extend(&solution, vector);
-                let limits = allowed(vector)
-                    .into_iter()
-                    .zip(&*fields)
-                    .map(|(error, field)| error / field.unit * f64::from(field.numbering.total).sqrt());
-                goal = limits.fold(f64::MAX, f64::min).max(1e-150);
-                first_size = size;
-            }
-            if let Some(reason) =
-                krylov.failure.or((!size.is_finite()).then(|| "a result that is not finite".into()))
-            {
-                return Err(Error::new(
-                    ErrorKind::NotConverged,
-                    format!("PETSc's solver stopped after {iterations} iterations with {reason}"),
-                ));
-            }
-            if krylov.is_within || (!is_krylov_round && size <= goal) {
-                extend(&solution, vector);
-                return Ok(Convergence {
-                    converged: true,
-                    iterations,
-                    reduction: (goal / first_size).min(1.0),
-                });
-            }
-        }
-        Err(Error::new(
-            ErrorKind::NotConverged,
-            format!("PETSc's solver had not converged after {iterations} iterations"),
-        ))
+        self.solver.as_mut().ok_or_else(unprepared)?.solve(vector, apply, allowed)
     }
 }
 
-impl std::fmt::Debug for PetscSolver {
+impl Preconditioner for Petsc {
+    fn prepare(&mut self, system: &System) -> Result<()> {
+        self.solver = None;
+        let numbered: Vec<_> = (0..system.fields.len()).map(|field| (field.to_string(), 1.0)).collect();
+        let fields = if self.fields.is_empty() { &numbered } else { &self.fields };
+        let fields: Vec<_> = fields.iter().map(|(name, unit)| (name.as_str(), *unit)).collect();
+        self.solver = Some(Solver::new(&self.prefix, system, &fields)?);
+        Ok(())
+    }
+
+    /// The changed blocks must have the patterns that they had.
+    fn renew(&mut self, system: &System, changed_fields: &[usize]) -> Result<()> {
+        match &mut self.solver {
+            Some(solver) => changed_fields.iter().try_for_each(|&field| solver.update(system, field)),
+            None => self.prepare(system),
+        }
+    }
+
+    fn precondition(&mut self, vector: &mut [f64]) -> Result<()> {
+        self.solver.as_mut().ok_or_else(unprepared)?.precondition(vector)
+    }
+}
+
+impl std::fmt::Debug for Petsc {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("PetscSolver").field("communicator", &self.communicator).finish_non_exhaustive()
+        f.debug_struct("Petsc").field("prefix", &self.prefix).finish_non_exhaustive()
     }
 }

@@ -205,6 +205,11 @@ impl Constraints {
         }
     }
 
+    /// Whether [`recentre`](Self::recentre) does anything.
+    pub(crate) fn has_shared_constants(&self) -> bool {
+        !self.constants.is_empty()
+    }
+
     /// Makes any vector a correction that keeps the constraints.
     pub(crate) fn admit(&self, correction: &mut [f64]) {
         self.held().for_each(|unknown| correction[unknown] = 0.0);
@@ -261,6 +266,9 @@ impl Constraints {
 
     /// Those of one member of a mixed space, on that member's own space.
     pub(crate) fn of_member(&self, member: usize) -> Self {
+        if self.space.members().count() == 1 {
+            return self.clone();
+        }
         let range = self.space.member_ranges().nth(member).unwrap_or_default();
         let shifted = |unknown: usize| unknown - range.start;
         let fixed = self.fixed.range(range.clone()).map(|(&unknown, &value)| (shifted(unknown), value));

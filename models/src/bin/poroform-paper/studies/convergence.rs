@@ -1,7 +1,6 @@
 //! The L² error of EG and DG for Poisson's equation, against the size of the cells.
 
 use poroform::{CellKind, Constraints, DG, EG, Mesh, Point, Space, solve};
-use poroform_biot_forms::poisson;
 
 use super::{BLACK, DOTTED, Size, chart, figure, key, line, pairs};
 use crate::cases::Method;
@@ -9,6 +8,28 @@ use crate::page::{Section, row};
 use crate::runs::side_by_side;
 use poroform_kit::__private::plot::{Axis, Series};
 use poroform_kit::Result;
+
+poroform::forms! {
+    /// Poisson's equation with a symmetric interior penalty, to measure orders of convergence.
+    mod poisson for Cell in [Triangle, Tetrahedron], Q in [CG<1> + DG<0>, DG<1>, CG<2> + DG<0>, DG<2>] {
+        trial p: Q;
+        test q: Q;
+        coefficient solution: Q;
+        constant beta;
+        function source, exact;
+
+        let n = facet_normal();
+        let h = cell_volume() / facet_area();
+
+        #[cold] form a = dot(grad(p), grad(q)) * dx
+            + (beta / avg(h) * dot(jump(p, n), jump(q, n))
+                - dot(avg(grad(p)), jump(q, n))
+                - dot(avg(grad(q)), jump(p, n))) * dS
+            + (beta / h * p * q - dot(grad(p), n) * q - dot(grad(q), n) * p) * ds;
+        #[cold] form l = source * q * dx(degree = 5) + exact * (beta / h * q - dot(grad(q), n)) * ds(degree = 6);
+        #[cold] form error_squared = (solution - exact) * (solution - exact) * dx(degree = 7);
+    }
+}
 
 /// The error and the number of unknowns, for EG or DG on the unit square or cube.
 pub fn error(method: Method, degree: usize, dim: usize, divisions: usize) -> Result<(f64, usize)> {

@@ -3,10 +3,9 @@
 //! In flat cells only the couplings across them are strong, so levels coarsen in that direction alone
 //! until the others have caught up.
 
-use rayon::prelude::*;
-
 use crate::solve::multigrid::dense::Dense;
 use crate::solve::multigrid::sparse::Sparse;
+use crate::threads;
 
 /// A coupling is strong if it is at least this fraction of the strongest of its node.
 const STRONG: f64 = 0.27;
@@ -52,7 +51,7 @@ impl<'a, const N: usize> Strength<'a, N> {
             }
             if total > DOMINATED * diagonal { STRONG * strongest } else { f64::INFINITY }
         };
-        let thresholds = (0..matrix.row_count()).into_par_iter().with_min_len(4096).map(threshold).collect();
+        let thresholds = threads::tabulate(matrix.row_count(), 4096, threshold);
         Self { matrix, translations, thresholds }
     }
 

@@ -2,12 +2,11 @@
 //!
 //! It needs only products, so the matrix need not be stored, and the lines make it indifferent to flat cells.
 
-use rayon::prelude::*;
-
 use super::{LineSolver, Smoother};
 use crate::simd::vectorized;
 use crate::solve::multigrid::dense;
 use crate::solve::multigrid::spectrum::largest_eigenvalue;
+use crate::threads;
 
 const DEGREE: usize = 2;
 /// The ratio of the largest eigenvalue to the smallest that the polynomial damps.
@@ -54,9 +53,9 @@ impl<const N: usize> Chebyshev<N> {
     /// Takes one step from `x`, or from zero.
     fn advance(&mut self, Step { keep, weight }: Step, residual: &[f64], x: &mut [f64], is_from_zero: bool) {
         let solution = self.lines.solve(residual);
-        let directions = self.direction.as_chunks_mut::<N>().0.par_chunks_mut(NODES_PER_TASK);
-        let tasks = x.as_chunks_mut::<N>().0.par_chunks_mut(NODES_PER_TASK).zip(directions).enumerate();
-        tasks.for_each(|(task, (x, directions))| {
+        let directions = self.direction.as_chunks_mut::<N>().0.chunks_mut(NODES_PER_TASK);
+        let tasks = x.as_chunks_mut::<N>().0.chunks_mut(NODES_PER_TASK).zip(directions).enumerate();
+        threads::for_each(tasks, |(task, (x, directions))| {
             vectorized(
                 #[inline(always)]
                 || {

@@ -6,13 +6,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::Smoother;
 use crate::assembly::row_product;
 use crate::simd::vectorized;
 use crate::solve::multigrid::dense::{self, Dense, difference, sum, times};
 use crate::solve::multigrid::sparse::{NEGLIGIBLE_PIVOT, Sparse};
+use crate::threads;
 
 const NODES_PER_RUN: usize = 16_384;
 /// Fewer values than this do not repay a thread.
@@ -44,16 +43,16 @@ impl<const N: usize> GaussSeidel<N> {
         let run_len = count.div_ceil(count.div_ceil(NODES_PER_RUN).next_power_of_two().max(fewest)).max(1);
         let diagonal = matrix.diagonal();
         let run = |first: usize| Run::new(matrix, &diagonal, first..count.min(first + run_len));
-        let runs = (0..count).into_par_iter().step_by(run_len).map(run).collect::<Option<_>>()?;
+        let runs = threads::map((0..count).step_by(run_len), run).into_iter().collect::<Option<_>>()?;
         Some(Self { run_len, runs })
     }
 
-    fn by_runs<'a>(&self, vector: &'a [f64]) -> rayon::slice::Chunks<'a, [f64; N]> {
-        vector.as_chunks::<N>().0.par_chunks(self.run_len)
+    fn by_runs<'a>(&self, vector: &'a [f64]) -> std::slice::Chunks<'a, [f64; N]> {
+        vector.as_chunks::<N>().0.chunks(self.run_len)
     }
 
-    fn by_runs_mut<'a>(&self, vector: &'a mut [f64]) -> rayon::slice::ChunksMut<'a, [f64; N]> {
-        vector.as_chunks_mut::<N>().0.par_chunks_mut(self.run_len)
+    fn by_runs_mut<'a>(&self, vector: &'a mut [f64]) -> std::slice::ChunksMut<'a, [f64; N]> {
+        vector.as_chunks_mut::<N>().0.chunks_mut(self.run_len)
     }
 }
 
@@ -104,7 +103,7 @@ impl<const N: usize> Smoother for GaussSeidel<N> {
     fn before(&mut self, rhs: &[f64], x: &mut [f64], residual: &mut [f64]) {
         let tasks =
             self.by_runs_mut(x).zip(self.by_runs_mut(residual)).zip(self.by_runs(rhs)).zip(&self.runs);
-        tasks.for_each(|(((x, residual), rhs), run)| {
+        threads::for_each(tasks, |(((x, residual), rhs), run)| {
             vectorized(
                 #[inline(always)]
                 || {
@@ -117,24 +116,29 @@ impl<const N: usize> Smoother for GaussSeidel<N> {
             );
         });
         let all = x.as_chunks::<N>().0;
-        self.by_runs_mut(residual).zip(self.by_runs(x)).zip(&self.runs).for_each(|((residual, x), run)| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (row, residual) in residual.iter_mut().enumerate() {
-                        let later =
-                            sum(row_product(run.upper.row(row), x), row_product(run.outside.row(row), all));
-                        *residual = difference(*residual, later);
-                    }
-                },
-            );
-        });
+        threads::for_each(
+            self.by_runs_mut(residual).zip(self.by_runs(x)).zip(&self.runs),
+            |((residual, x), run)| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (row, residual) in residual.iter_mut().enumerate() {
+                            let later = sum(
+                                row_product(run.upper.row(row), x),
+                                row_product(run.outside.row(row), all),
+                            );
+                            *residual = difference(*residual, later);
+                        }
+                    },
+                );
+            },
+        );
     }
 
     fn after(&mut self, rhs: &[f64], x: &mut [f64], scratch: &mut [f64]) {
         scratch.copy_from_slice(x);
         let old = scratch.as_chunks::<N>().0;
-        self.by_runs_mut(x).zip(self.by_runs(rhs)).zip(&self.runs).for_each(|((x, rhs), run)| {
+        threads::for_each(self.by_runs_mut(x).zip(self.by_runs(rhs)).zip(&self.runs), |((x, rhs), run)| {
             vectorized(
                 #[inline(always)]
                 || {

@@ -1,11 +1,10 @@
 //! Solves exactly for the unknowns of each line, as if the lines were not coupled.
 
-use rayon::prelude::*;
-
 use crate::simd::vectorized;
 use crate::solve::multigrid::cholesky::Cholesky;
 use crate::solve::multigrid::dense::{self, Dense};
 use crate::solve::multigrid::sparse::Sparse;
+use crate::threads;
 
 /// Lines are factorised in bundles of about this many nodes, which stay in the cache for both sweeps.
 const NODES_PER_BUNDLE: usize = 1024;
@@ -83,7 +82,7 @@ impl<const N: usize> Lines<N> {
             factors.order.iter_mut().for_each(|node| *node = nodes[*node as usize]);
             Some(factors)
         };
-        let bundles: Vec<_> = members.par_iter().map(factorise).collect::<Option<_>>()?;
+        let bundles: Vec<_> = threads::map(&members, factorise).into_iter().collect::<Option<_>>()?;
         let order = bundles.iter().flat_map(|factors| &factors.order);
         order.zip(0..).for_each(|(&node, place)| places[node as usize] = place);
         Some(Self { bundles, places, solution: vec![[0.0; N]; lines.len()] })
@@ -97,7 +96,7 @@ impl<const N: usize> Lines<N> {
             tasks.push((factors, own));
             rest = tail;
         }
-        tasks.into_par_iter().for_each(|(factors, solution)| {
+        threads::for_each(tasks, |(factors, solution)| {
             vectorized(
                 #[inline(always)]
                 || factors.solve(|node| rhs[node], solution),

@@ -4,7 +4,9 @@ mod limits;
 
 use std::collections::BTreeSet;
 
-use super::{Linear, failure};
+use super::iteration::failure_of;
+use super::linear::Linear;
+use super::problem::NEWTON;
 use crate::assembly::Matrix;
 use crate::solve::System;
 use crate::solve::vectors::{add_scaled, noise, scale};
@@ -131,7 +133,7 @@ impl Bounds {
             changes.truncate(if is_cycling { 1 } else { usize::MAX });
             changes.into_iter().for_each(|(unknown, bound)| held[unknown] = bound);
         }
-        Err(failure(format!("did not find which bounds hold in {MAX_ROUNDS} rounds")))
+        Err(failure_of(NEWTON, format!("did not find which bounds hold in {MAX_ROUNDS} rounds")))
     }
 
     /// The unknowns that have crossed a bound, with that, and those that a bound pulls, with NaN.

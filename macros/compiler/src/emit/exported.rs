@@ -1,0 +1,63 @@
+//! Writes a `pub fn` as a Rust function, which runs its kernel on one lane.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::{source, types};
+use crate::checked::{Exported, Variant};
+use crate::parse::ast::{ItemKind, Module};
+use crate::schedule::{InputKind, Program};
+
+/// A function that is zero has no `program`.
+pub fn function(
+    module: &Module,
+    variant: &Variant,
+    exported: &Exported,
+    program: Option<&Program>,
+) -> TokenStream {
+    let item = &module.items[exported.item];
+    let ItemKind::Helper(helper) = &item.kind else { unreachable!("only helpers are exported") };
+    let name = &helper.name.ident;
+    let parameters: Vec<_> = helper.parameters.iter().map(|name| &name.ident).collect();
+    let number = types::of_rank(0);
+    let entries = 0..exported.len.unwrap_or(1);
+    let (body, entries): (_, Vec<_>) = match program {
+        None => (TokenStream::new(), entries.map(|_| quote!(0.0)).collect()),
+        Some(program) => {
+            let code = source::tokens(&source::kernel(variant, &exported.form.integrals[0], program));
+            let inputs = program.inputs.iter().map(|input| match input.kind {
+                InputKind::Constant(input) => parameters[input - exported.parameters.start],
+                _ => unreachable!("it knows only its parameters"),
+            });
+            let output_len = program.output_len;
+            let body = quote! {
+                mod __one_lane {
+                    pub use ::poroform::__private::simd::*;
+                    #code
+                    #[inline(always)]
+                    pub fn run(x: &[Lanes<Scalar>]) -> [Lanes<Scalar>; #output_len] {
+                        let mut y = [lane(0.0); #output_len];
+                        kernel(Scalar::new(), x.try_into().unwrap(), &mut y);
+                        y
+                    }
+                }
+                let __values = __one_lane::run(&[#(__one_lane::lane(#inputs)),*]);
+            };
+            (body, entries.map(|entry| quote!(__one_lane::number(__values[#entry]))).collect())
+        }
+    };
+    let (result, value) = match exported.len {
+        Some(len) => (quote!([#number; #len]), quote!([#(#entries),*])),
+        None => (number.clone(), quote!(#(#entries)*)),
+    };
+    let attributes = &item.attributes;
+    quote! {
+        #attributes
+        #[allow(unused, missing_docs, clippy::all, clippy::pedantic)]
+        #[inline]
+        pub fn #name(#(#parameters: #number),*) -> #result {
+            #body
+            #value
+        }
+    }
+}

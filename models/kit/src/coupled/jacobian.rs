@@ -1,0 +1,186 @@
+//! The derivative of the residual, as blocks between named fields.
+
+use std::ops::Range;
+
+use poroform::Operator;
+
+use super::operators::Held;
+use super::unknown::Layout;
+
+/// ∂R/∂x + shift · ∂R/∂ẋ for the fields that are being solved, as a sum of terms that it borrows. Terms in the rows or
+/// the columns of other fields are left out.
+///
+/// A block is named by the field of its rows and that of its columns.
+pub struct Jacobian<'a> {
+    pub(super) layout: &'a Layout,
+    pub(super) fields: Range<usize>,
+    pub(super) shift: f64,
+    is_exact: bool,
+    pub(super) terms: Vec<Term<'a>>,
+    /// For the fields that are numbers, by their index.
+    pub(super) diagonals: Vec<(usize, Vec<f64>)>,
+    pub(super) coefficients: Vec<f64>,
+    pub(super) first_stage: Option<Box<dyn Operator + 'a>>,
+}
+
+pub(super) struct Term<'a> {
+    pub row: usize,
+    pub columns: Range<usize>,
+    pub scale: f64,
+    pub operator: Held<'a>,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// In the operator and in its preconditioner.
+    Constant,
+    Varying,
+    Product,
+    StandIn,
+    Schur,
+}
+
+impl Role {
+    fn is_in_operator(self) -> bool {
+        matches!(self, Self::Constant | Self::Varying | Self::Product)
+    }
+}
+
+impl<'a> Jacobian<'a> {
+    pub(super) fn new(layout: &'a Layout, fields: Range<usize>, shift: f64, is_exact: bool) -> Self {
+        let (terms, diagonals, coefficients) = Default::default();
+        Self { layout, fields, shift, is_exact, terms, diagonals, coefficients, first_stage: None }
+    }
+
+    /// The factor of ∂R/∂ẋ. In a step of backward Euler it is one over the step's length.
+    pub fn shift(&self) -> f64 {
+        self.shift
+    }
+
+    /// Whether it is Newton's. If not, [lagged](super::Physics::lagged) coefficients count as constants.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// Whether a field is being solved.
+    pub fn has(&self, field: &str) -> bool {
+        self.fields.contains(&self.layout.index(field))
+    }
+
+    /// Adds a multiple of a matrix, or of a matrix-free form, that is the same for the whole run.
+    pub fn add_constant(&mut self, [row, column]: [&str; 2], scale: f64, operator: &'a dyn Operator) {
+        self.push(row, [column; 2], scale, Held::Borrowed(operator), Role::Constant);
+    }
+
+    /// Adds a multiple of a matrix that [`linearize`](super::Physics::linearize) may assemble again.
+    pub fn add(&mut self, [row, column]: [&str; 2], scale: f64, operator: &'a dyn Operator) {
+        self.push(row, [column; 2], scale, Held::Borrowed(operator), Role::Varying);
+    }
+
+    /// Adds an operator that gives only products, so that preconditioners do without it. Its columns are those of the
+    /// fields from the first that is named to the last.
+    pub fn add_product(&mut self, row: &str, columns: [&str; 2], operator: impl Operator + 'a) {
+        self.push(row, columns, 1.0, Held::Owned(Box::new(operator)), Role::Product);
+    }
+
+    /// Gives the block of a field of [numbers](super::Unknown::numbers) with itself, which is diagonal.
+    pub fn set_diagonal(&mut self, field: &str, entries: Vec<f64>) {
+        if self.has(field) {
+            self.diagonals.push((self.layout.index(field), entries));
+        }
+    }
+
+    /// Adds a matrix to a field's own block in the preconditioner alone, in place of some products.
+    pub fn add_stand_in(&mut self, field: &str, scale: f64, operator: &'a dyn Operator) {
+        self.push(field, [field; 2], scale, Held::Borrowed(operator), Role::StandIn);
+    }
+
+    /// Adds a matrix that resembles what the earlier fields add to a field's own block once they are eliminated. A field
+    /// split takes it, as the fixed-stress split takes α²/K.
+    pub fn add_schur(&mut self, field: &str, scale: f64, operator: &'a dyn Operator) {
+        self.push(field, [field; 2], scale, Held::Borrowed(operator), Role::Schur);
+    }
+
+    /// Gives a rough inverse for a field that is solved apart. Its preconditioner takes what that leaves.
+    pub fn set_first_stage(&mut self, field: &str, inverse: impl Operator + 'a) {
+        if self.has(field) {
+            self.first_stage = Some(Box::new(inverse));
+        }
+    }
+
+    /// Tells the positive coefficients that a field's matrices were assembled with. Each that has changed threefold
+    /// costs a kept preconditioner about an iteration, so it is renewed when enough have.
+    pub fn watch(&mut self, field: &str, coefficients: impl Iterator<Item = f64>) {
+        if self.has(field) {
+            self.coefficients.extend(coefficients);
+        }
+    }
+
+    fn push(&mut self, row: &str, [first, last]: [&str; 2], scale: f64, operator: Held<'a>, role: Role) {
+        if [row, first, last].into_iter().all(|field| self.has(field)) {
+            let columns = self.layout.index(first)..self.layout.index(last) + 1;
+            self.terms.push(Term { row: self.layout.index(row), columns, scale, operator, role });
+        }
+    }
+
+    /// Where the unknowns of some fields lie among those that are being solved.
+    pub(super) fn span(&self, fields: &Range<usize>) -> Range<usize> {
+        let origin = self.layout.span(&self.fields).start;
+        let span = self.layout.span(fields);
+        span.start - origin..span.end - origin
+    }
+
+    /// The terms of the operator within some rows and columns.
+    pub(super) fn terms_in(
+        &self,
+        rows: Range<usize>,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = &Term<'a>> {
+        let terms = self.terms.iter().filter(|term| term.role.is_in_operator());
+        terms.filter(move |term| rows.contains(&term.row) && columns.contains(&term.columns.start))
+    }
+
+    /// Adds the product of a term, with its rows times a `weight`, where the vectors start with the first field.
+    pub(super) fn add_term(&self, term: &Term, weight: f64, x: &[f64], y: &mut [f64]) {
+        let y = &mut y[self.span(&(term.row..term.row + 1))];
+        term.operator.get().add_product(weight * term.scale, &x[self.span(&term.columns)], y);
+    }
+
+    fn add_diagonals(&self, scale: f64, x: &[f64], y: &mut [f64]) {
+        for (field, entries) in &self.diagonals {
+            let span = self.span(&(*field..field + 1));
+            y[span.clone()]
+                .iter_mut()
+                .zip(&x[span])
+                .zip(entries)
+                .for_each(|((y, x), entry)| *y += scale * entry * x);
+        }
+    }
+}
+
+/// The sum of its terms, on the unknowns of the fields that are being solved, without their conditions.
+impl Operator for Jacobian<'_> {
+    fn shape(&self) -> [usize; 2] {
+        [self.layout.span(&self.fields).len(); 2]
+    }
+
+    fn add_product(&self, scale: f64, x: &[f64], y: &mut [f64]) {
+        self.terms_in(self.fields.clone(), self.fields.clone())
+            .for_each(|term| self.add_term(term, scale, x, y));
+        self.add_diagonals(scale, x, y);
+    }
+
+    fn add_transposed_product(&self, scale: f64, x: &[f64], y: &mut [f64]) -> poroform::Result<()> {
+        for term in self.terms_in(self.fields.clone(), self.fields.clone()) {
+            let x = &x[self.span(&(term.row..term.row + 1))];
+            term.operator.get().add_transposed_product(
+                scale * term.scale,
+                x,
+                &mut y[self.span(&term.columns)],
+            )?;
+        }
+        self.add_diagonals(scale, x, y);
+        Ok(())
+    }
+}

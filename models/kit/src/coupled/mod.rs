@@ -1,0 +1,36 @@
+//! Models of several physics, with one residual R(x, ẋ, t) over named fields.
+//!
+//! Each [`Physics`] declares its [`Unknown`]s and adds its terms to the [`Residual`] and the [`Jacobian`]. [`Coupled`]
+//! does the rest: steps and their error, Newton's method or Picard iteration, field splits with multigrid or PETSc, a
+//! balance on each cell, and checkpoints. `docs/coupled-models.md` builds one up.
+
+mod balancing;
+mod conditions;
+mod correction;
+mod equations;
+mod history;
+mod jacobian;
+mod linear;
+mod model;
+mod nonlinear;
+mod operators;
+mod physics;
+mod scales;
+mod settings;
+mod stage;
+mod terms;
+mod unknown;
+mod vectors;
+mod verification;
+
+pub use conditions::{Conditions, Hold, Rollers};
+pub use jacobian::Jacobian;
+pub use linear::Method;
+pub use model::Coupled;
+pub use operators::{Chain, Diagonal};
+pub use physics::{At, Change, Interval, Physics, Start};
+pub use settings::Settings;
+pub use terms::{CellBalance, Replacements, Residual};
+pub use unknown::Unknown;
+pub use vectors::{add_scaled, difference};
+pub use verification::Mismatch;

@@ -1,0 +1,158 @@
+//! Solves R(x, shift · (x − base), t) = 0 for all fields. Those that are solved apart take turns with the others.
+
+use std::ops::Range;
+
+use poroform::{Anderson, ErrorKind};
+
+use super::balancing::balance;
+use super::correction::{Accuracy, Attempt, Block};
+use super::equations::Equations;
+use super::nonlinear::{FORCING, converge};
+use super::physics::Moment;
+use super::scales::since_start;
+use super::terms::CellBalance;
+use super::vectors::difference;
+use crate::error::{Error, Result};
+
+/// A stage is given up if its equations still switch after so many solves.
+const MAX_SWITCHES: usize = 50;
+const ANDERSON_DEPTH: usize = 5;
+/// By how much a pass lowers the error of a field apart. If one pass is all, it takes this share of the tolerance.
+const FORCING_APART: f64 = 1e-4;
+const ONLY_PASS: f64 = 1e-2;
+/// A pass that is expected to change the fields apart by more than this multiple of the tolerance need not be exact. It
+/// solves the others to this share of the last change, and at least to this tolerance.
+const ROUGH_ABOVE: f64 = 3.0;
+const ROUGH_SHARE: f64 = 1e-2;
+const ROUGHEST: f64 = 1e-5;
+/// Below this, a change that no longer halves comes from the error left in the other fields.
+const NOISE: f64 = 1e-6;
+
+pub(super) struct Stage<'a> {
+    pub equations: &'a mut Equations,
+    /// That of the fields which are solved together, and then one for each field apart.
+    pub blocks: &'a mut [Block],
+    pub moment: Moment<'a>,
+    /// The unknowns at the start of the step, and a guess that becomes the solution.
+    pub old: &'a [f64],
+    pub values: &'a mut [f64],
+}
+
+impl Stage<'_> {
+    fn attempt(&mut self, block: usize, fields: Range<usize>) -> Attempt<'_> {
+        let Self { equations, blocks, moment, old, values, .. } = self;
+        Attempt {
+            equations,
+            block: &mut blocks[block],
+            moment: Moment { fields, ..moment.clone() },
+            old,
+            values,
+        }
+    }
+
+    pub fn solve(&mut self) -> Result<Vec<CellBalance>> {
+        let layout = self.moment.layout;
+        let apart = layout.span(&layout.apart());
+        let tolerance = self.moment.settings.tolerance;
+        let mut unlimited = self.values[apart.clone()].to_vec();
+        if !layout.fields.iter().any(|field| field.apart.is_some_and(|apart| apart.acts_back)) {
+            let balances = self.solve_together()?;
+            self.solve_apart(&mut unlimited, ONLY_PASS * tolerance)?;
+            return Ok(balances);
+        }
+
+        let mut mixing = Anderson::new(ANDERSON_DEPTH).across(layout.ranks);
+        let mut mixed = unlimited.clone();
+        let mut last = f64::INFINITY;
+        let mut is_exact = false;
+        for _ in 0..self.moment.settings.max_iterations {
+            self.values[apart.clone()].copy_from_slice(&mixed);
+            self.equations.couple(&self.moment, self.values)?;
+            let balances = match is_exact {
+                true => Some(self.solve_together()?),
+                false => self.approach((ROUGH_SHARE * last).min(ROUGHEST)).map(|()| None)?,
+            };
+            self.solve_apart(&mut unlimited, FORCING_APART)?;
+            let change = self.change_apart(&mixed)?;
+            let has_stalled = change < NOISE && change > 0.5 * last;
+            if let Some(balances) = balances.filter(|_| change <= tolerance || has_stalled) {
+                return Ok(balances);
+            }
+            let expected = if last.is_finite() { change * change / last } else { change };
+            is_exact |= expected <= ROUGH_ABOVE * tolerance || has_stalled;
+            mixing.mix(&mut mixed, &self.values[apart.clone()]);
+            last = change;
+        }
+        let message = format!(
+            "the fields did not converge together: pass {} still changed the {} by {last:.1e} of its change since the start",
+            self.moment.settings.max_iterations,
+            layout.fields[layout.apart().start].name
+        );
+        Err(Error::new(ErrorKind::NotConverged, message))
+    }
+
+    /// Solves the fields that go together, and gives their balances.
+    fn solve_together(&mut self) -> Result<Vec<CellBalance>> {
+        let settings = self.moment.settings;
+        let mut attempt = self.attempt(0, self.moment.layout.together());
+        for _ in 0..MAX_SWITCHES {
+            converge(&mut attempt, Accuracy { forcing: 0.0, tolerance: settings.tolerance })?;
+            attempt.update()?;
+            let balances = balance(&mut attempt, settings.tolerance)?;
+            if !attempt.switch()? {
+                return Ok(balances);
+            }
+        }
+        Err(Error::new(
+            ErrorKind::NotConverged,
+            "the equations keep switching, as wells may between their controls",
+        ))
+    }
+
+    /// Comes closer to their solution, for a pass that another will follow. Nonlinear ones are solved to a `tolerance`.
+    fn approach(&mut self, tolerance: f64) -> Result<()> {
+        let settings = self.moment.settings;
+        let mut attempt = self.attempt(0, self.moment.layout.together());
+        let rough = if attempt.is_linear() { 0.0 } else { tolerance };
+        converge(&mut attempt, Accuracy { forcing: FORCING, tolerance: rough.max(settings.tolerance) })?;
+        attempt.update()?;
+        attempt.switch().map(drop)
+    }
+
+    /// Improves the `unlimited` values of each field apart by a linear solve, and puts their limited ones in the iterate.
+    fn solve_apart(&mut self, unlimited: &mut [f64], forcing: f64) -> Result<()> {
+        let layout = self.moment.layout;
+        for (block, field) in (1..).zip(layout.apart()) {
+            let unlimited = &mut unlimited[layout.range_from(layout.apart().start, field)];
+            let mut attempt = self.attempt(block, field..field + 1);
+            attempt.values[layout.range(field)].copy_from_slice(unlimited);
+            attempt.equations.impose(&attempt.moment, attempt.values);
+            attempt.linearize(false)?;
+            attempt.correct(false, Accuracy { forcing, tolerance: 0.0 })?;
+            attempt.equations.impose(&attempt.moment, attempt.values);
+            unlimited.copy_from_slice(attempt.own());
+            attempt
+                .equations
+                .replace(&attempt.moment, attempt.values, |physics, at, own| physics.limit(at, own))?;
+        }
+        Ok(())
+    }
+
+    /// The largest relative change of a field apart from what the others were solved with.
+    fn change_apart(&self, before: &[f64]) -> Result<f64> {
+        let layout = self.moment.layout;
+        let mut largest = 0.0f64;
+        for field in layout.apart() {
+            let before = &before[layout.range_from(layout.apart().start, field)];
+            let change = layout.norm(field, &difference(&self.values[layout.range(field)], before))?;
+            if !change.is_finite() {
+                return Err(Error::new(
+                    ErrorKind::NotConverged,
+                    format!("the {} diverged", layout.fields[field].name),
+                ));
+            }
+            largest = largest.max(change / since_start(layout, field, self.values, self.moment.initial)?);
+        }
+        Ok(largest)
+    }
+}

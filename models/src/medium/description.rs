@@ -1,0 +1,142 @@
+//! What a case says of its rock and its fluid, checked and in SI.
+
+use poroform::{CellSet, Mesh, Point};
+use poroform_kit::{Input, InputError, Scalar};
+
+use super::discretization::Discretization;
+use super::fluid::Fluid;
+use super::initial::InitialField;
+use super::keys::{self, PressureSpace};
+use super::part::Part;
+use super::pores::Pores;
+use super::rock::Rock;
+use super::{geometry, tensor};
+
+/// Vectors are padded with zeros beyond the mesh's dimension.
+pub struct Medium {
+    pub mesh: Mesh,
+    pub is_axisymmetric: bool,
+    pub gravity: Point,
+    pub fluid: Fluid,
+    pub discretization: Discretization,
+    pub rock: Rock,
+    pub pores: Pores,
+    pub initial_pressure: InitialField,
+    /// For each cell, whether a well draws on it. Planning the wells tells.
+    pub is_perforated: Vec<bool>,
+    /// The size of the whole mesh along each axis.
+    pub extents: Vec<f64>,
+}
+
+/// What a physics settles before the medium is read.
+#[derive(Default)]
+pub struct Presets {
+    /// The reference of a viscosity that changes.
+    pub viscosity: Option<f64>,
+    /// The name of a physics that needs every cell to balance its mass.
+    pub needs_balance: Option<&'static str>,
+}
+
+impl Medium {
+    /// On the whole mesh.
+    pub fn read(input: &Input, presets: &Presets) -> Result<Self, InputError> {
+        let mesh = input.mesh();
+        let is_axisymmetric = input.flag(keys::AXISYMMETRIC)?;
+        let gravity = read_gravity(input, is_axisymmetric)?;
+        let fluid = Fluid::read(input, presets.viscosity)?;
+        let rock = Rock::read(input, &fluid, gravity)?;
+        let along = |axis: usize| mesh.vertices().iter().map(move |vertex| vertex[axis]);
+        let extent =
+            |axis: usize| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min);
+        Ok(Self {
+            mesh: mesh.clone(),
+            pores: Pores::read(input, &rock)?,
+            discretization: Discretization::read(input, presets.needs_balance)?,
+            initial_pressure: InitialField::pressure(input, &rock, &fluid, gravity, is_axisymmetric)?,
+            is_perforated: vec![false; mesh.cell_count()],
+            extents: (0..mesh.dim()).map(extent).collect(),
+            is_axisymmetric,
+            gravity,
+            fluid,
+            rock,
+        })
+    }
+
+    /// Drops the initial pressure if no rock is porous. Until then an initial stress may read it.
+    pub fn finish(&mut self) {
+        if !self.rock.is_porous.contains(&true) {
+            self.initial_pressure = InitialField::of(Scalar::constant(0.0));
+        }
+    }
+
+    /// Keeps what concerns one rank's part of the mesh.
+    pub fn restrict(&mut self, mesh: &Mesh) {
+        let part = Part::of(mesh);
+        let Self { rock, pores, .. } = self;
+        let Rock { bulk_modulus, poisson_ratio, biot_coefficient, porosity, grain_density, .. } = rock;
+        let levels = &mut self.initial_pressure.levels;
+        for values in [bulk_modulus, poisson_ratio, biot_coefficient, porosity, grain_density, levels] {
+            part.values(values);
+        }
+        part.values(&mut rock.permeability);
+        part.values(&mut rock.is_porous);
+        part.values(&mut rock.bedding);
+        part.values(&mut self.is_perforated);
+        pores.given.iter_mut().for_each(|given| part.values(given));
+        pores.cells.iter_mut().for_each(|cells| part.cells(cells));
+        pores
+            .leaks
+            .iter_mut()
+            .map(|leak| &mut leak.facets)
+            .chain(&mut pores.cut)
+            .for_each(|set| part.facets(set));
+        self.mesh = mesh.clone();
+    }
+
+    /// Where a linear function has its mean over a cell, or over the ring that it makes.
+    pub fn centre(&self, cell: usize) -> Point {
+        geometry::centre(&self.mesh, cell, self.is_axisymmetric)
+    }
+
+    /// The fluid's density times gravity.
+    pub fn specific_weight(&self) -> Point {
+        self.gravity.map(|component| self.fluid.density * component)
+    }
+
+    /// The permeability of a cell over the reference viscosity.
+    pub fn mobility(&self, cell: usize) -> tensor::Matrix {
+        self.rock.permeability[cell].map(|row| row.map(|entry| entry / self.fluid.viscosity))
+    }
+
+    /// Whether a cell is among those that `discretization.enrich` keeps.
+    pub fn deserves_enrichment(&self, cell: usize) -> bool {
+        let Some(contrast) = self.discretization.enrich_contrast else { return true };
+        let mesh = &self.mesh;
+        let jumps = |facet| {
+            let (first, Some(second)) = mesh.facet_cells(facet) else { return false };
+            let normal = mesh.facet_normal(facet);
+            let [a, b] =
+                [first, second].map(|cell| tensor::between(normal, &self.rock.permeability[cell], normal));
+            // A contrast that is typed exactly must not be lost to round-off.
+            a.min(b) > 0.0 && a.max(b) >= contrast * (1.0 - 1e-12) * a.min(b)
+        };
+        contrast <= 1.0 || mesh.cell_facets(cell).any(jumps)
+    }
+
+    /// The cells that EG gives a constant, unless it is all. A pressure that is given needs none.
+    pub fn enriched_cells(&self) -> Option<CellSet> {
+        let is_partial = self.discretization.enrich_contrast.is_some() || !self.pores.are_all_free();
+        (self.discretization.pressure == PressureSpace::Eg && is_partial)
+            .then(|| self.mesh.cells_where(|cell| self.pores.is_free(cell) && self.deserves_enrichment(cell)))
+    }
+}
+
+fn read_gravity(input: &Input, is_axisymmetric: bool) -> Result<Point, InputError> {
+    let gravity = input.optional(keys::GRAVITY, Input::vector)?.unwrap_or_default();
+    if is_axisymmetric && gravity[0] != 0.0 {
+        let error =
+            input.origin(keys::GRAVITY).error("gravity must be along the axis of an axisymmetric mesh");
+        return Err(error.remedy("write [0, -9.81], since x is the radius"));
+    }
+    Ok(gravity)
+}

@@ -1,0 +1,185 @@
+//! A scalar field that diffuses, with its conditions: the pressure by Darcy's law, or the temperature by Fourier's.
+
+use std::sync::Arc;
+
+use poroform::{Contribution, Dynamic, FacetSet, Matrix, Mesh, Space};
+use poroform_kit::coupled::{Interval, Replacements};
+use poroform_kit::{Condition, Result};
+
+use super::cells::{Cells, Cellwise};
+use super::discretization::Discretization;
+use super::forms::interior_penalty::Conductor;
+use super::forms::scalar;
+use super::initial::InitialField;
+use super::penalty::penalties;
+use super::sampling::{Function, with_value};
+use super::tensor;
+use super::vectors::dot;
+
+pub struct Diffusion {
+    pub space: Space<Dynamic>,
+    pub cells: Arc<Cells>,
+    pub conductor: Conductor,
+    pub boundary: Boundary,
+}
+
+/// The conditions on a scalar field. They hold weakly.
+pub struct Boundary {
+    /// Each condition on its value, and all their facets together. Interior ones are seen from both sides.
+    pub held: Vec<Condition>,
+    pub held_facets: FacetSet,
+    pub outflows: Vec<Condition>,
+    /// What the outflows are divided by, as a flux of mass is by the density.
+    pub outflow_unit: f64,
+}
+
+/// Work on some facets, with their data.
+type OnFacets<'a> = &'a mut dyn FnMut(&FacetSet, Function) -> poroform::Result<()>;
+
+impl Conductor {
+    /// With factors and weights of one, and at rest without a gradient.
+    pub fn new(
+        cells: &Cells,
+        conductivities: &[tensor::Matrix],
+        discretization: &Discretization,
+        open: FacetSet,
+    ) -> Result<Self> {
+        let ones = cells.cellwise(|_| 1.0);
+        let given = discretization.penalty.as_ref();
+        Ok(Self {
+            conductivity: Space::new(cells.mesh())?.per_cell(|cell| conductivities[cell]),
+            factor: ones.clone(),
+            boundary_factor: ones.clone(),
+            weight: ones,
+            penalty: penalties(cells, conductivities, discretization)?,
+            beta_interior: given.map_or(0.0, |penalty| penalty.interior),
+            beta_boundary: given.map_or(0.0, |penalty| penalty.boundary),
+            resting_gradient: [0.0; 3],
+            open,
+        })
+    }
+}
+
+impl Boundary {
+    pub fn new(
+        mesh: &Mesh,
+        mut held: Vec<Condition>,
+        outflows: Vec<Condition>,
+        outflow_unit: f64,
+    ) -> Result<Self> {
+        let mut all = mesh.facets_where(|_| false);
+        for condition in &mut held {
+            condition.facets = condition.facets.both_sides();
+            all = all.union(&condition.facets)?;
+        }
+        Ok(Self { held, held_facets: all.both_sides(), outflows, outflow_unit })
+    }
+
+    /// Does some work for each condition on the value, as that is at the end of a step.
+    pub fn each_held(&self, step: Interval, work: OnFacets) -> Result<()> {
+        self.held.iter().try_for_each(|Condition { facets, value, .. }| {
+            with_value(value, step.end, facets.mesh().dim(), |data| work(facets, data))
+        })
+    }
+
+    /// Does some work for each given outflow, with its mean during a step.
+    pub fn each_outflow(&self, step: Interval, work: OnFacets) -> Result<()> {
+        self.outflows.iter().try_for_each(|Condition { facets, value, .. }| {
+            let in_units = |given: Function| work(facets, &|x| given(x) / self.outflow_unit);
+            with_value(&value.during(step.start, step.end), step.end, facets.mesh().dim(), in_units)
+        })
+    }
+}
+
+impl Diffusion {
+    pub fn assemble(&self, matrix: &mut Matrix) -> Result<()> {
+        let Self { space: test, conductor, .. } = self;
+        let geometry = &self.cells.geometry;
+        let facets = &self.boundary.held_facets;
+        Ok(scalar::conduction { test, trial: test, geometry, conductor, facets }.assemble_into(matrix)?)
+    }
+
+    /// The mass matrix, with a weight in each cell.
+    pub fn mass(&self, cellwise: &Cellwise) -> Result<Matrix> {
+        let test = &self.space;
+        Ok(scalar::mass { test, trial: test, geometry: &self.cells.geometry, cellwise }.assemble()?)
+    }
+
+    /// Adds what flows out of each row during a step, less a `source` in each cell.
+    pub fn add_residual(
+        &self,
+        step: Interval,
+        values: &[f64],
+        source: &Cellwise,
+        rows: &mut [f64],
+    ) -> Result<()> {
+        let Self { space: test, conductor, boundary, .. } = self;
+        let geometry = &self.cells.geometry;
+        let field = &test.field(values.to_vec())?;
+        scalar::interior { test, geometry, conductor, field, cellwise: source }.add_to(rows)?;
+        boundary.each_held(step, &mut |facets, data| {
+            scalar::held { test, geometry, conductor, field, facets, data }.add_to(rows)
+        })?;
+        boundary.each_outflow(step, &mut |facets, data| {
+            scalar::outflow { test, geometry, facets, data }.add_to(rows)
+        })
+    }
+
+    /// What each cell passes to others through open facets.
+    pub fn passed_by_cells(&self, values: &[f64]) -> Result<Vec<f64>> {
+        let Cells { space: test, geometry, .. } = &*self.cells;
+        let field = &self.space.field(values.to_vec())?;
+        Ok(scalar::passed_by_cells { test, geometry, conductor: &self.conductor, field }.assemble()?)
+    }
+
+    /// What leaves through each facet that has a condition.
+    pub fn boundary_fluxes(&self, step: Interval, values: &[f64]) -> Result<Vec<Contribution>> {
+        let Self { conductor, boundary, .. } = self;
+        let mesh = self.cells.mesh();
+        let geometry = &self.cells.geometry;
+        let field = &self.space.field(values.to_vec())?;
+        let mut fluxes = Vec::new();
+        boundary.each_held(step, &mut |facets, data| {
+            let held = scalar::held_fluxes { mesh, geometry, conductor, field, facets, data };
+            held.contributions().map(|found| fluxes.extend(found))
+        })?;
+        boundary.each_outflow(step, &mut |facets, data| {
+            scalar::given_fluxes { mesh, geometry, facets, data }
+                .contributions()
+                .map(|found| fluxes.extend(found))
+        })?;
+        Ok(fluxes)
+    }
+
+    /// What leaves through each open facet from its `'+'` cell, and through each facet that has a condition.
+    pub fn fluxes(&self, step: Interval, values: &[f64]) -> Result<Vec<Contribution>> {
+        let Self { cells, conductor, .. } = self;
+        let field = &self.space.field(values.to_vec())?;
+        let open =
+            scalar::interior_fluxes { mesh: cells.mesh(), geometry: &cells.geometry, conductor, field };
+        Ok([open.contributions()?, self.boundary_fluxes(step, values)?].concat())
+    }
+
+    /// Gives the field of this `name` the L² projection of its initial values.
+    pub fn project(
+        &self,
+        name: &'static str,
+        initial: &InitialField,
+        values: &mut Replacements,
+    ) -> Result<()> {
+        let test = &self.space;
+        if initial.is_uniform() {
+            let mut unknowns = vec![0.0; test.unknown_count()];
+            unknowns[test.part_ranges().next().unwrap_or_default()].fill(initial.at(0, [0.0; 3]));
+            values.set(name, unknowns);
+            return Ok(());
+        }
+        let cellwise = &self.cells.space.per_cell(|cell| initial.level(cell));
+        let load = with_value(&initial.formula, 0.0, test.mesh().dim(), |formula| {
+            let data = &|x| formula(x) + dot(initial.gradient, x);
+            scalar::load { test, geometry: &self.cells.geometry, data, cellwise }.assemble()
+        })?;
+        values.project(name, self.mass(&self.cells.cellwise(|_| 1.0))?, load);
+        Ok(())
+    }
+}

@@ -1,0 +1,33 @@
+//! The porous medium, which all physics share: its rock, its fluid, its cells and its spaces.
+
+pub mod cells;
+mod description;
+pub mod diffusion;
+mod discretization;
+mod domain;
+mod fluid;
+pub mod forms;
+pub mod geometry;
+mod initial;
+pub mod keys;
+mod moduli;
+pub mod notices;
+mod part;
+pub mod penalty;
+pub mod pieces;
+pub mod plausibility;
+mod pores;
+mod rock;
+pub mod sampling;
+pub mod sides;
+pub mod spaces;
+pub mod tensor;
+pub mod vectors;
+
+pub use description::{Medium, Presets};
+pub use discretization::Discretization;
+pub use domain::{DISPLACEMENT, Domain, FREE_STRAIN, PRESSURE, VISCOSITY_RATIO};
+pub use initial::InitialField;
+pub use part::Part;
+pub use pores::Leak;
+pub use rock::Rock;

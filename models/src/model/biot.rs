@@ -1,0 +1,131 @@
+//! The simulator as the kit sees it.
+
+use std::sync::Arc;
+
+use poroform::{Step, TimePosition};
+use poroform_kit::coupled::{Coupled, Physics};
+use poroform_kit::{Checkpoint, Error, Fields, Input, Key, Model, Result, Row, State};
+
+use super::problem::Problem;
+use super::{migration, sizes};
+use crate::medium::Domain;
+use crate::physics;
+use crate::physics::mechanics::keys::InitialState;
+
+pub struct Biot {
+    pub domain: Arc<Domain>,
+    pub coupled: Coupled,
+    sizes: Vec<(String, String)>,
+    /// Whether a corner that is moved would start from other values.
+    start_varies_with_place: bool,
+}
+
+impl Model for Biot {
+    const NAME: &str = "poroform";
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    const ABOUT: &str = "Biot poroelasticity, with heat, and with permeability that changes with strain.";
+    const KEYS: &[Key] = physics::KEYS;
+    const STARTERS: &[(&str, &str)] = &[
+        ("terzaghi", include_str!("../../starters/terzaghi.toml")),
+        ("mandel", include_str!("../../starters/mandel.toml")),
+        ("footing", include_str!("../../starters/footing.toml")),
+        ("depletion", include_str!("../../starters/depletion.toml")),
+        ("wells", include_str!("../../starters/wells.toml")),
+        ("wellbore", include_str!("../../starters/wellbore.toml")),
+        ("doublet", include_str!("../../starters/doublet.toml")),
+        ("deck", include_str!("../../starters/deck.toml")),
+    ];
+    const STARTER_FILES: &[(&str, &str, &str)] = &[
+        ("wellbore", "wellbore.msh", include_str!("../../starters/wellbore.msh")),
+        ("deck", "deck.DATA", include_str!("../../starters/deck.DATA")),
+    ];
+    const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
+    const FOOTNOTE: &str = "Tension is positive. Changes count from the start, and a stress with no direction is the mean of the three normal ones.";
+    const FACET_SERIES: &str = "faults";
+    const HAS_STEP_ERROR: bool = true;
+
+    fn new(input: &Input) -> Result<Self> {
+        let mut problem = Problem::read(input)?;
+        let plan = problem.plan(input)?;
+        let sizes = sizes::of_run(&problem.medium, &plan, input)?;
+        let is_in_equilibrium = problem.mechanics().initial_state == InitialState::Equilibrium;
+        let Problem { medium, physics, .. } = problem;
+        let start_varies_with_place = medium.gravity != [0.0; 3]
+            || medium.initial_pressure.formula.varies_in_space()
+            || plan.traits.iter().any(|traits| traits.start_varies_with_place);
+
+        let domain = Arc::new(Domain::new(medium, plan.spaces, input.mesh())?);
+        let mut parts: Vec<Box<dyn Physics>> = Vec::new();
+        for description in physics.0 {
+            parts.push(description.build(&domain, &parts)?);
+        }
+        let coupled = Coupled::new(input, plan.settings, parts)?.starting_in_equilibrium(is_in_equilibrium);
+        Ok(Self { domain, coupled, sizes, start_varies_with_place })
+    }
+
+    fn check(input: &Input) -> Result<Vec<(String, String)>> {
+        let mut problem = Problem::read(input)?;
+        let plan = problem.plan(input)?;
+        input.show_derived("bulk modulus", problem.medium.rock.bulk_modulus.iter().copied(), "Pa");
+        problem.physics.0.iter().for_each(|physics| physics.show_derived(input, &problem.medium));
+        sizes::with_memory(&problem.medium, &plan, input)
+    }
+
+    fn state(&mut self) -> State<'_> {
+        self.coupled.state()
+    }
+
+    fn start(&mut self) -> Result<()> {
+        self.coupled.start()
+    }
+
+    fn restored(&mut self, position: TimePosition) -> Result<()> {
+        self.coupled.restored(position)
+    }
+
+    /// The stored displacement does not fit the moved corners, and the next step would take the misfit for swelling.
+    fn carried_over(&mut self, position: TimePosition) -> Result<()> {
+        if position.steps == 0 {
+            return self.start();
+        }
+        if self.start_varies_with_place {
+            let message = "cannot resume: the deck's throws, gaps or pinch-outs are now closed differently, and with \
+                           gravity or an initial formula of x, y or z the stored state does not fit the moved \
+                           corners. The stored results still open; start afresh, with another --out to keep them";
+            return Err(Error::new(poroform::ErrorKind::InvalidInput, message));
+        }
+        self.coupled.carried_over(position)
+    }
+
+    fn step(&mut self, step: Step) -> Result<()> {
+        self.coupled.step(step)
+    }
+
+    fn step_error(&self) -> f64 {
+        self.coupled.step_error()
+    }
+
+    fn accepted(&mut self, step: Step) -> Result<()> {
+        self.coupled.accepted(step)
+    }
+
+    fn row(&self, row: &mut Row) -> Result<()> {
+        self.coupled.row(row)
+    }
+
+    fn fields(&self, fields: &mut Fields) -> Result<()> {
+        self.coupled.fields(fields)
+    }
+
+    fn take_notices(&mut self) -> Vec<String> {
+        self.coupled.take_notices()
+    }
+
+    fn sizes(&mut self) -> Vec<(String, String)> {
+        self.sizes.clone()
+    }
+
+    fn migrate(input: &Input, body: &[u8]) -> Result<Option<Checkpoint>> {
+        migration::from_version_1(input, body)
+    }
+}

@@ -1,0 +1,175 @@
+//! The permeability law within the bounds of one cell: at a strain, and as a mean between two.
+
+use poroform::ErrorKind;
+use poroform_kit::Error;
+use poroform_kit::words::{figure, point};
+
+use super::input::{Alteration, Law};
+use crate::medium::{Medium, tensor};
+
+/// A larger k/k₀ counts as infinite, since products of it would overflow.
+const HUGE: f64 = 1e100;
+/// A part of an interval is fine enough when rules of degree 3 and 5 agree this well. The second, which is
+/// taken, is then good to about 1e-11.
+const AGREEMENT: f64 = 1e-7;
+/// So is a part that adds less than this share to the error. That ends the search at a kink.
+const NEGLIGIBLE: f64 = 1e-14;
+/// Where the law changes by a smaller share over an interval, differences of its values are mostly round-off.
+const FLAT: f64 = 1e-6;
+
+/// What the law needs to know of a cell.
+#[derive(Clone, Copy)]
+pub struct CellLaw {
+    pub porosity: f64,
+    /// The bounds on k/k₀. A cell that starts outside the user's bounds may stay where it is.
+    lowest: f64,
+    highest: f64,
+    /// The strain that a local change of pressure brings about: α / (λ + 2G).
+    pub strain_per_pressure: f64,
+}
+
+/// k/k₀, and its derivative by the strain. At a bound that is zero.
+#[derive(Clone, Copy)]
+pub struct Factor {
+    pub value: f64,
+    pub slope: f64,
+}
+
+/// The mean of k/k₀ between two strains, and its derivative by each.
+#[derive(Clone, Copy)]
+pub struct Mean {
+    pub value: f64,
+    pub by_from: f64,
+    pub by_to: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct NotFinite {
+    value: f64,
+    strain: f64,
+}
+
+/// A part of an interval of strain, with the law at its ends.
+struct Part {
+    start: f64,
+    width: f64,
+    first: Factor,
+    last: Factor,
+}
+
+impl CellLaw {
+    pub fn new(medium: &Medium, alteration: &Alteration, cell: usize) -> Self {
+        let rock = &medium.rock;
+        if !rock.is_porous[cell] {
+            return Self { porosity: 1.0, lowest: 1.0, highest: 1.0, strain_per_pressure: 0.0 };
+        }
+        let [smallest, largest] = tensor::eigenvalue_range(rock.permeability[cell], medium.mesh.dim());
+        Self {
+            porosity: rock.porosity[cell],
+            lowest: (alteration.minimum / smallest).min(1.0),
+            highest: alteration.maximum.map_or(f64::MAX, |maximum| (maximum / largest).max(1.0)),
+            strain_per_pressure: rock.biot_coefficient[cell] / rock.constrained_modulus(cell),
+        }
+    }
+
+    pub fn bounded(&self, value: f64) -> f64 {
+        value.clamp(self.lowest, self.highest.min(HUGE))
+    }
+
+    pub fn at(&self, law: &Law, strain: f64) -> Result<Factor, NotFinite> {
+        if self.lowest == self.highest {
+            return Ok(Factor { value: self.lowest, slope: 0.0 });
+        }
+        let (free, slope) = law.value_and_slope(strain, self.porosity);
+        if free.is_nan() || free.min(self.highest) > HUGE {
+            return Err(NotFinite { value: free, strain });
+        }
+        let value = self.bounded(free);
+        Ok(Factor { value, slope: if value == free && slope.is_finite() { slope } else { 0.0 } })
+    }
+
+    pub fn mean(&self, law: &Law, from: f64, to: f64) -> Result<Mean, NotFinite> {
+        let first = self.at(law, from)?;
+        let last = self.at(law, to)?;
+        let width = to - from;
+        let scale = first.value.max(last.value);
+        let value = match width {
+            0.0 => first.value,
+            _ => self.mean_of(law, Part { start: from, width, first, last }, NEGLIGIBLE * scale)?,
+        };
+        if (last.value - value).abs().max((value - first.value).abs()) <= FLAT * scale {
+            return Ok(Mean { value, by_from: first.slope / 2.0, by_to: last.slope / 2.0 });
+        }
+        Ok(Mean { value, by_from: (value - first.value) / width, by_to: (last.value - value) / width })
+    }
+
+    /// Hermite quadrature, by halving. Each half may have twice the error, since it counts half as much.
+    fn mean_of(&self, law: &Law, part: Part, allowed: f64) -> Result<f64, NotFinite> {
+        let Part { start, width, first, last } = part;
+        let half = width / 2.0;
+        let middle = self.at(law, start + half)?;
+        let ends = first.value + last.value;
+        let bend = width * (first.slope - last.slope);
+        let cubic = ends / 2.0 + bend / 12.0;
+        let quintic = (7.0 * ends + 16.0 * middle.value) / 30.0 + bend / 60.0;
+        let error = (quintic - cubic).abs();
+        if error <= AGREEMENT * quintic {
+            return Ok(quintic);
+        } else if error <= allowed || start + half == start {
+            return Ok((ends + 4.0 * middle.value) / 6.0);
+        }
+        let left = Part { start, width: half, first, last: middle };
+        let right = Part { start: start + half, width: half, first: middle, last };
+        Ok((self.mean_of(law, left, 2.0 * allowed)? + self.mean_of(law, right, 2.0 * allowed)?) / 2.0)
+    }
+}
+
+impl NotFinite {
+    /// Shorter steps may avoid the strain, so this counts as a failure to converge.
+    pub fn in_cell(self, alteration: &Alteration, cell: usize, centroid: &[f64]) -> Error {
+        let cause = format!(
+            "alteration.law gives {:e} at a strain of {} in cell {} at {}; its formula is `{}`",
+            self.value,
+            figure(self.strain),
+            cell + 1,
+            point(centroid),
+            alteration.law.text()
+        );
+        Error::new(ErrorKind::NotConverged, cause)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::model::tests::resolved;
+
+    const CELL: CellLaw = CellLaw { porosity: 0.1, lowest: 1e-6, highest: 1e5, strain_per_pressure: 0.0 };
+
+    /// Of exp(1000 e) within the bounds of `CELL`.
+    fn antiderivative(strain: f64) -> f64 {
+        let inside = strain.clamp(CELL.lowest.ln() / 1e3, CELL.highest.ln() / 1e3);
+        (1e3 * inside).exp() * (1e-3 + (strain - inside))
+    }
+
+    #[test]
+    fn means_and_their_derivatives_match_the_antiderivative() {
+        let law = resolved("alteration.law=exp(1000 * strain)").flow().alteration.clone().unwrap().law;
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..300 {
+            let from = random.random_range(-0.02..0.02);
+            let to = from + random.random_range(-1.0..1.0) * 10f64.powf(random.random_range(-5.0..1.0));
+            let exact = |from: f64, to: f64| (antiderivative(to) - antiderivative(from)) / (to - from);
+            let mean = CELL.mean(&law, from, to).unwrap();
+            assert!((mean.value / exact(from, to) - 1.0).abs() < 1e-8, "from {from} to {to}");
+
+            let step = 1e-8;
+            let by_to = (exact(from, to + step) - exact(from, to - step)) / (2.0 * step);
+            let by_from = (exact(from + step, to) - exact(from - step, to)) / (2.0 * step);
+            assert!((mean.by_to - by_to).abs() < 1e-1 * mean.value, "from {from} to {to}");
+            assert!((mean.by_from - by_from).abs() < 1e-1 * mean.value, "from {from} to {to}");
+        }
+    }
+}

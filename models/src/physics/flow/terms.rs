@@ -1,0 +1,369 @@
+//! The terms of flow in the residual and in its Jacobian, and the balance of each cell.
+
+use std::sync::Arc;
+
+use poroform::{DG, Dynamic, Field, Matrix, Space, Step};
+use poroform_kit::coupled::{
+    At, CellBalance, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown,
+    add_scaled,
+};
+use poroform_kit::{CellSchedule, Fields, Result, Row, State};
+
+use super::alteration::{Linearization, Permeability, Ratios};
+use super::darcy::Darcy;
+use super::forms::mass_balance;
+use super::input::FlowInput;
+use super::outputs::{Outputs, Totals};
+use super::validity::Validity;
+use crate::medium::cells::Cellwise;
+use crate::medium::forms::scalar;
+use crate::medium::keys::PressureSpace;
+use crate::medium::vectors::{dot, minus};
+use crate::medium::{DISPLACEMENT, Domain, Medium, PRESSURE, Part, VISCOSITY_RATIO};
+
+/// Changes of a factor below this do not wear a preconditioner, since storage rules in a cell that is nearly closed.
+const CLOSED: f64 = 0.01;
+
+pub struct Flow {
+    domain: Arc<Domain>,
+    pub darcy: Darcy,
+    pub permeability: Option<Permeability>,
+    /// The present k/k₀, and the viscosity as a multiple of its reference.
+    ratios: Ratios,
+    pub viscosity_ratio: Cellwise,
+    schedule: CellSchedule,
+    /// During the present step, in volumes per second and unit volume.
+    source: Cellwise,
+    biot_coefficient: Cellwise,
+    storage_coefficient: Cellwise,
+    /// The constants of the cells that can balance their mass. CG has none.
+    constants: Option<Space<DG<0>>>,
+    matrices: Matrices,
+    totals: Totals,
+    pub pressure: Field<Dynamic>,
+    pub validity: Validity,
+}
+
+struct Matrices {
+    coupling: Matrix,
+    storage: Matrix,
+    /// The storage that the rock adds when its mean stress is held fixed.
+    fixed_stress: Matrix,
+    conduction: Matrix,
+    /// Whether that has other factors than the present ones.
+    is_stale: bool,
+    /// The derivative of the flow by each cell's factor, and for each drain by its boundary factor.
+    by_factor: Matrix,
+    by_boundary_factor: Vec<Matrix>,
+}
+
+impl Flow {
+    pub fn new(mut input: FlowInput, domain: &Arc<Domain>) -> Result<Self> {
+        let Domain { medium, cells, spaces, .. } = &**domain;
+        let Medium { mesh, rock, fluid, .. } = medium;
+        let part = Part::of(mesh);
+        part.conditions(&mut input.drains);
+        part.conditions(&mut input.outflows);
+        part.schedule(&mut input.source);
+        let darcy = Darcy::new(&input, medium, cells, &spaces.pressure)?;
+
+        let Darcy { diffusion, stabilization, .. } = &darcy;
+        let (test, geometry, conductor) = (&spaces.pressure, &cells.geometry, &diffusion.conductor);
+        let biot_coefficient = &cells.space.per_cell(|cell| rock.biot_coefficient[cell]);
+        let storage_coefficient = &cells.space.per_cell(|cell| rock.storage(cell, fluid));
+        let storage = mass_balance::storage {
+            test,
+            trial: test,
+            geometry,
+            conductor,
+            stabilization,
+            storage_coefficient,
+        };
+        let fixed_stress =
+            |cell: usize| rock.biot_coefficient[cell].powi(2) / rock.mean_modulus(cell, mesh.dim());
+        let matrices = Matrices {
+            coupling: mass_balance::coupling {
+                test,
+                trial: &spaces.displacement,
+                geometry,
+                biot_coefficient,
+            }
+            .assemble()?,
+            storage: storage.assemble()?,
+            fixed_stress: diffusion.mass(&cells.space.per_cell(fixed_stress))?,
+            conduction: Matrix::default(),
+            is_stale: true,
+            by_factor: Matrix::default(),
+            by_boundary_factor: vec![Matrix::default(); input.drains.len()],
+        };
+        let permeability =
+            input.alteration.map(|alteration| Permeability::new(alteration, domain, &diffusion.boundary));
+        let permeability = permeability.transpose()?;
+        Ok(Self {
+            validity: Validity::new(domain, &darcy, permeability.as_ref()),
+            ratios: Ratios::alike(vec![1.0; cells.slots.len()]),
+            viscosity_ratio: cells.cellwise(|_| 1.0),
+            schedule: input.source,
+            source: cells.space.zero(),
+            biot_coefficient: biot_coefficient.clone(),
+            storage_coefficient: storage_coefficient.clone(),
+            constants: constants(domain)?,
+            totals: Totals { produced: 0.0, outflow_rate: 0.0, imbalance: vec![0.0; cells.slots.len()] },
+            pressure: spaces.pressure.zero(),
+            domain: domain.clone(),
+            darcy,
+            permeability,
+            matrices,
+        })
+    }
+
+    /// Among the other physics of a model, which always has it.
+    pub fn of<'a>(at: &At<'a>) -> &'a Self {
+        at.physics().expect("flow is always on")
+    }
+
+    pub fn outputs(&self) -> Outputs<'_> {
+        let Self { domain, darcy, ratios, totals, pressure, .. } = self;
+        Outputs { domain, darcy, ratios: &ratios.cells, totals, pressure }
+    }
+
+    /// Gives the forms the present permeability over the present viscosity.
+    fn set_factors(&mut self) {
+        let conductor = &mut self.darcy.diffusion.conductor;
+        let Ratios { cells, drains } = &self.ratios;
+        for (factors, ratios) in [(&mut conductor.factor, cells), (&mut conductor.boundary_factor, drains)] {
+            let quotients =
+                ratios.iter().zip(self.viscosity_ratio.values()).map(|(ratio, viscosity)| ratio / viscosity);
+            factors.values_mut().iter_mut().zip(quotients).for_each(|(factor, quotient)| *factor = quotient);
+        }
+        self.matrices.is_stale = true;
+    }
+
+    /// Takes the pressure that some rock is given at a time.
+    fn prescribe_pressure(&self, time: f64, conditions: &mut Conditions) -> Result<()> {
+        let medium @ Medium { mesh, pores, .. } = &self.domain.medium;
+        let mut mistake = None;
+        let value = |cell: usize, x| {
+            let Some(given) = pores.given_in(cell) else { return 0.0 };
+            let value = given.finite_at(x, time, mesh.dim());
+            let value = value.map_err(|error| mistake = Some(error)).unwrap_or(0.0);
+            // As at the start, a cell's own number is its mean, and the fluid within it is at rest.
+            match given.is_of_one_cell() {
+                true => value + dot(medium.specific_weight(), minus(x, medium.centre(cell))),
+                false => value,
+            }
+        };
+        let cells = mesh.cells_where(|cell| pores.given_in(cell).is_some());
+        conditions.constraints(PRESSURE).fix_in_cells(&cells, value)?;
+        mistake.map_or(Ok(()), |mistake| Err(mistake.into()))
+    }
+
+    fn assemble_derivatives(&mut self, at: &At) -> Result<()> {
+        let diffusion = &self.darcy.diffusion;
+        let (test, trial) = (&diffusion.space, &diffusion.cells.space);
+        let (geometry, conductor) = (&diffusion.cells.geometry, &diffusion.conductor);
+        let pressure = &test.field(at.values(PRESSURE).to_vec())?;
+        let interior = mass_balance::interior_by_factor { test, trial, geometry, conductor, pressure };
+        interior.assemble_into(&mut self.matrices.by_factor)?;
+        let mut matrices = self.matrices.by_boundary_factor.iter_mut();
+        diffusion.boundary.each_held(at.interval(), &mut |facets, data| {
+            let held =
+                mass_balance::held_by_factor { test, trial, geometry, conductor, pressure, facets, data };
+            matrices.next().map_or(Ok(()), |matrix| held.assemble_into(matrix))
+        })
+    }
+
+    /// Cellwise: what each of this rank's cells stores in a second, less its source.
+    fn gained_by_cells(&self, at: &At, pressure_rates: &[f64]) -> Vec<f64> {
+        let domain = &self.domain;
+        let strain_rates = domain.mean_strain.product(&at.rates(DISPLACEMENT));
+        let mean_rates = domain.cell_pressures(pressure_rates);
+        let [alpha, storage, source, volume] =
+            [&self.biot_coefficient, &self.storage_coefficient, &self.source, &domain.cells.volume]
+                .map(|field| field.values());
+        let gained =
+            |slot: usize| alpha[slot] * strain_rates[slot] + storage[slot] * mean_rates[slot] - source[slot];
+        (0..volume.len()).map(|slot| volume[slot] * gained(slot)).collect()
+    }
+}
+
+fn constants(Domain { medium, cells, spaces, .. }: &Domain) -> Result<Option<Space<DG<0>>>> {
+    let Medium { mesh, pores, discretization, .. } = medium;
+    let free = spaces.enriched.clone().unwrap_or_else(|| mesh.cells_where(|cell| pores.is_free(cell)));
+    if discretization.pressure == PressureSpace::Cg || mesh.communicator().max(free.len() as f64) == 0.0 {
+        return Ok(None);
+    }
+    let are_all = spaces.enriched.is_none() && pores.are_all_free();
+    Ok(Some(if are_all { cells.space.clone() } else { cells.space.restricted(0, &free)? }))
+}
+
+impl Physics for Flow {
+    fn unknowns(&self) -> Vec<Unknown> {
+        let space = self.darcy.diffusion.space.clone();
+        let pressure = Unknown::balance(PRESSURE, &space);
+        let norm = move |values: &[f64]| {
+            let field = &space.field(values.to_vec())?;
+            Ok(scalar::square { mesh: space.mesh(), field }.assemble()?.abs().sqrt())
+        };
+        vec![pressure.with_norm(norm).balanced_on(&self.domain.cells.space, self.constants.as_deref())]
+    }
+
+    fn residual(&self, at: &At, residual: &mut Residual) -> Result<()> {
+        let Some(rows) = residual.rows(PRESSURE) else { return Ok(()) };
+        self.matrices.coupling.add_product(1.0, &at.rates(DISPLACEMENT), rows);
+        self.matrices.storage.add_product(1.0, &at.rates(PRESSURE), rows);
+        self.darcy.diffusion.add_residual(at.interval(), at.values(PRESSURE), &self.source, rows)
+    }
+
+    fn jacobian<'a>(&'a self, _: &At<'a>, jacobian: &mut Jacobian<'a>) {
+        let Matrices { coupling, storage, fixed_stress, conduction, by_factor, by_boundary_factor, .. } =
+            &self.matrices;
+        let shift = jacobian.shift();
+        jacobian.add_constant([PRESSURE, DISPLACEMENT], shift, coupling);
+        jacobian.add_constant([PRESSURE; 2], shift, storage);
+        jacobian.add([PRESSURE; 2], 1.0, conduction);
+        jacobian.add_schur(PRESSURE, shift, fixed_stress);
+        jacobian.watch(
+            PRESSURE,
+            self.darcy.diffusion.conductor.factor.values().iter().map(|factor| factor + CLOSED),
+        );
+        if let Some(permeability) = self.permeability.as_ref().filter(|_| jacobian.is_exact()) {
+            let viscosity_ratio = self.viscosity_ratio.values();
+            let term = Linearization { permeability, by_factor, by_boundary_factor, viscosity_ratio };
+            jacobian.add_product(PRESSURE, [DISPLACEMENT, PRESSURE], term);
+        }
+    }
+
+    fn initial_values(&self, values: &mut Replacements) -> Result<()> {
+        self.darcy.diffusion.project(PRESSURE, &self.domain.medium.initial_pressure, values)
+    }
+
+    fn start(&mut self, at: &At, start: Start) -> Result<()> {
+        self.permeability.iter_mut().for_each(|permeability| permeability.start(at, start));
+        Ok(())
+    }
+
+    fn begin(&mut self, at: &At, conditions: &mut Conditions) -> Result<()> {
+        if !at.solves(PRESSURE) {
+            return Ok(());
+        }
+        let Domain { medium, cells, .. } = &*self.domain;
+        let step = at.interval();
+        let source = self.schedule.during(step.start, step.end);
+        self.source = cells.space.per_cell(|cell| source[cell] / medium.fluid.density);
+        if medium.pores.given.is_some() { self.prescribe_pressure(step.end, conditions) } else { Ok(()) }
+    }
+
+    fn commit(&mut self, at: &At) -> Result<()> {
+        self.pressure.values_mut().copy_from_slice(at.values(PRESSURE));
+        if let Some(balance) = at.balance(PRESSURE) {
+            self.totals.outflow_rate = self.domain.medium.fluid.density * balance.outflow;
+            self.totals.produced += at.step_size() * self.totals.outflow_rate;
+            self.totals.imbalance.clone_from(&balance.imbalance);
+        }
+        Ok(())
+    }
+
+    fn state<'a>(&'a mut self, state: State<'a>) -> State<'a> {
+        let cells = &self.domain.cells.space;
+        let Totals { produced, outflow_rate, imbalance } = &mut self.totals;
+        let state = state.number("produced mass", produced).number("outflow rate", outflow_rate);
+        let state = state.values("imbalance", cells, imbalance);
+        match &mut self.permeability {
+            Some(permeability) => state.values("reference strain", cells, &mut permeability.reference_strain),
+            None => state,
+        }
+    }
+
+    fn restore(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
+        self.commit(at)?;
+        self.update(at, values)
+    }
+
+    fn is_linear(&self, at: &At) -> bool {
+        self.permeability.is_none() || !at.solves(PRESSURE)
+    }
+
+    fn update(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
+        // An initial equilibrium comes before the state that the law counts from.
+        let is_equilibrium = at.solves(DISPLACEMENT) && !at.solves(PRESSURE);
+        if let Some(permeability) = self.permeability.as_mut().filter(|_| !is_equilibrium) {
+            self.ratios = permeability.follow(at)?;
+            self.set_factors();
+        }
+        Ok(())
+    }
+
+    fn linearize(&mut self, at: &At, is_exact: bool) -> Result<Change> {
+        if !at.solves(PRESSURE) {
+            return Ok(Change::None);
+        }
+        if is_exact && self.permeability.is_some() {
+            self.assemble_derivatives(at)?;
+        }
+        if !std::mem::take(&mut self.matrices.is_stale) {
+            return Ok(Change::None);
+        }
+        self.darcy.diffusion.assemble(&mut self.matrices.conduction).map(|()| Change::Drifted)
+    }
+
+    fn lagged(&mut self, at: &At) -> Result<Vec<f64>> {
+        self.permeability.as_mut().map_or(Ok(Vec::new()), |permeability| permeability.lagged(at))
+    }
+
+    fn lag(&mut self, numbers: &[f64]) -> Result<()> {
+        if let Some(permeability) = &mut self.permeability {
+            self.ratios = permeability.lag(numbers)?;
+            self.set_factors();
+        }
+        Ok(())
+    }
+
+    fn couple(&mut self, at: &At) -> Result<()> {
+        if let Some(ratio) = at.offered(VISCOSITY_RATIO) {
+            self.viscosity_ratio.values_mut().copy_from_slice(ratio.values());
+            self.set_factors();
+        }
+        Ok(())
+    }
+
+    /// It comes after all other physics, and so sees what each cell lacks in all.
+    fn balance(&self, at: &At, balance: &mut CellBalance) -> Result<()> {
+        let Domain { medium, cells, .. } = &*self.domain;
+        let (pressure, rates) = (at.values(PRESSURE), at.rates(PRESSURE));
+        let mut drained = vec![0.0; cells.slots.len()];
+        for flux in self.darcy.diffusion.boundary_fluxes(at.interval(), pressure)? {
+            drained[cells.slots[flux.cell]] += flux.value;
+        }
+        balance.add(1.0, &drained);
+        balance.outflow += drained.iter().sum::<f64>();
+        balance.add(1.0, &self.gained_by_cells(at, &rates));
+        add_scaled(&mut balance.imbalance, 1.0, &self.darcy.passed_by_cells(pressure, &rates)?);
+        if let Some(given) = &medium.pores.given {
+            // Whatever a given pressure takes to hold it leaves the model there.
+            balance.outflow -= balance.imbalance.iter().sum::<f64>();
+            for (&slot, _) in cells.slots.iter().zip(given).filter(|(_, given)| given.is_some()) {
+                balance.turnover += std::mem::take(&mut balance.imbalance[slot]).abs();
+            }
+        }
+        Ok(())
+    }
+
+    fn row(&self, _: &At, row: &mut Row) -> Result<()> {
+        self.outputs().row(row);
+        Ok(())
+    }
+
+    fn fields(&self, at: &At, fields: &mut Fields) -> Result<()> {
+        if fields.is_for_report() {
+            self.outputs().pictures(at, fields)
+        } else {
+            self.outputs().arrays(fields)
+        }
+    }
+
+    fn notices(&mut self, at: &At, step: Option<Step>) -> Result<Vec<String>> {
+        let law = self.permeability.as_ref().map(|permeability| (permeability, &self.ratios.cells[..]));
+        self.validity.notices(at, step, law)
+    }
+}

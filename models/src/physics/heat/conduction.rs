@@ -1,0 +1,112 @@
+//! The conduction of heat, by Fourier's law.
+
+use std::sync::Arc;
+
+use poroform::Matrix;
+use poroform_kit::Result;
+use poroform_kit::coupled::Interval;
+
+use super::input::HeatInput;
+use crate::medium::cells::{Cells, Cellwise};
+use crate::medium::diffusion::{Boundary, Diffusion};
+use crate::medium::forms::interior_penalty::Conductor;
+use crate::medium::sides::Sides;
+use crate::medium::{Discretization, Domain, Medium, geometry, spaces, tensor};
+
+pub struct Conduction {
+    pub diffusion: Diffusion,
+    pub matrix: Matrix,
+    /// What each side conducts for a kelvin across its whole cell, in W/K.
+    pub conductances: Vec<f64>,
+    /// For each side: whether it conducts to another cell, and whether its temperature is given.
+    pub joins: Vec<bool>,
+    pub is_held: Vec<bool>,
+    /// During the present step, in W/m³.
+    source: Cellwise,
+}
+
+impl Conduction {
+    pub fn new(Domain { medium, cells, .. }: &Domain, heat: &HeatInput, sides: &Sides) -> Result<Self> {
+        let mesh = &medium.mesh;
+        let boundary = Boundary::new(mesh, heat.held.clone(), heat.outflows.clone(), 1.0)?;
+        let open = mesh.facets_where(|facet| {
+            mesh.facet_cells(facet).1.is_some() && !boundary.held_facets.contains(facet)
+        });
+        // A user's penalty is checked only for the fluid.
+        let automatic = Discretization { penalty: None, ..medium.discretization.clone() };
+        let joins = sides.which(|facet| open.contains(facet));
+        let is_held = sides.which(|facet| boundary.held_facets.contains(facet));
+        let conductor = Conductor::new(cells, &heat.conductivity, &automatic, open)?;
+        let diffusion = Diffusion {
+            space: spaces::scalar(mesh, &automatic)?,
+            cells: Arc::clone(cells),
+            conductor,
+            boundary,
+        };
+        let mut matrix = Matrix::default();
+        diffusion.assemble(&mut matrix)?;
+        let conductances = conductances(medium, heat, cells, sides);
+        Ok(Self { diffusion, matrix, conductances, joins, is_held, source: cells.space.zero() })
+    }
+
+    /// Takes the data of a step. Returns what they take from each row, in W.
+    pub fn begin(&mut self, heat: &HeatInput, step: Interval) -> Result<Vec<f64>> {
+        let source = heat.source.during(step.start, step.end);
+        self.source = self.diffusion.cells.space.per_cell(|cell| source[cell]);
+        let mut rows = vec![0.0; self.matrix.shape()[1]];
+        self.diffusion.add_residual(step, &rows.clone(), &self.source, &mut rows).map(|()| rows)
+    }
+
+    /// Collective. What leaves through each side, in W.
+    pub fn outflows(&self, step: Interval, sides: &Sides, temperature: &[f64]) -> Result<Vec<f64>> {
+        Ok(sides.outflows(&self.diffusion.cells, &self.diffusion.fluxes(step, temperature)?, &self.joins))
+    }
+
+    /// Collective. What would leave through each side if facets with a given temperature had that of this field.
+    pub fn unforced_outflows(
+        &mut self,
+        step: Interval,
+        sides: &Sides,
+        temperature: &[f64],
+    ) -> Result<Vec<f64>> {
+        let mut outflows = self.outflows(step, sides, temperature)?;
+        let penalty =
+            std::mem::replace(&mut self.diffusion.conductor.penalty, self.diffusion.cells.space.zero());
+        let without_penalty = self.outflows(step, sides, temperature);
+        self.diffusion.conductor.penalty = penalty;
+        for (side, outflow) in
+            without_penalty?.into_iter().enumerate().filter(|&(side, _)| self.is_held[side])
+        {
+            outflows[side] = outflow;
+        }
+        Ok(outflows)
+    }
+
+    /// What the source adds to each of this rank's cells, in W.
+    pub fn sources(&self) -> Vec<f64> {
+        let volumes = self.diffusion.cells.volume.values();
+        self.source.values().iter().zip(volumes).map(|(source, volume)| source * volume).collect()
+    }
+
+    /// What the source adds to each cell, less some outflows through its sides.
+    pub fn gains(&self, sides: &Sides, outflows: &[f64]) -> Vec<f64> {
+        let net = |(slot, source): (usize, f64)| source - outflows[sides.of(slot)].iter().sum::<f64>();
+        self.sources().into_iter().enumerate().map(net).collect()
+    }
+}
+
+fn conductances(medium: &Medium, heat: &HeatInput, cells: &Cells, sides: &Sides) -> Vec<f64> {
+    let mesh = &medium.mesh;
+    let mut conductances = vec![0.0; sides.count()];
+    for (cell, &slot) in cells.slots.iter().enumerate() {
+        let circumference = geometry::volume(mesh, cell, medium.is_axisymmetric) / mesh.cell_volume(cell);
+        for (side, facet) in sides.of(slot).zip(mesh.cell_facets(cell)) {
+            let normal = mesh.facet_normal(facet);
+            let area = mesh.facet_area(facet);
+            let height = mesh.cell_volume(cell) / area;
+            conductances[side] =
+                tensor::between(normal, &heat.conductivity[cell], normal) * circumference * area / height;
+        }
+    }
+    conductances
+}

@@ -1,0 +1,210 @@
+//! The terms of heat in the residual and in its Jacobian.
+
+use std::sync::Arc;
+
+use poroform::{AnyField, Step};
+use poroform_kit::coupled::{
+    At, CellBalance, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown,
+    add_scaled,
+};
+use poroform_kit::{Fields, Result, Row, State};
+
+use super::advection::Advection;
+use super::budget::Limited;
+use super::equation::{HeatEquation, TEMPERATURE};
+use super::feedback::Feedback;
+use super::input::HeatInput;
+use super::operators::{Carrying, StandIn, Sweep};
+use super::outputs::Results;
+use super::span::Span;
+use super::upwind::Upwind;
+use super::validity::Validity;
+use crate::medium::notices::dated;
+use crate::medium::{Domain, FREE_STRAIN, PRESSURE, Part, VISCOSITY_RATIO};
+
+pub struct Heat {
+    equation: HeatEquation,
+    feedback: Feedback,
+    /// Of the flow that the temperature was last solved with, and what limiting made of that solution.
+    advection: Option<Advection>,
+    limited: Option<Limited>,
+    stand_in: StandIn,
+    results: Results,
+    validity: Validity,
+}
+
+impl Heat {
+    pub fn new(mut input: HeatInput, domain: &Arc<Domain>, earlier: &[Box<dyn Physics>]) -> Result<Self> {
+        input.restrict(Part::of(domain.mesh()));
+        let equation = HeatEquation::new(input, domain, earlier)?;
+        Ok(Self {
+            feedback: Feedback::new(&equation),
+            advection: None,
+            limited: None,
+            stand_in: StandIn::default(),
+            results: Results::new(&equation),
+            validity: Validity::new(&equation),
+            equation,
+        })
+    }
+
+    /// While the temperature is being solved.
+    fn carrying(&self, at: &At) -> Option<Carrying<'_>> {
+        let advection = self.advection.as_ref().filter(|_| at.solves(TEMPERATURE))?;
+        Some(Carrying { heat: &self.equation, advection, shift: at.shift() })
+    }
+}
+
+impl Physics for Heat {
+    fn unknowns(&self) -> Vec<Unknown> {
+        let heat = &self.equation;
+        let (domain, nodes, embedding) =
+            (heat.domain.clone(), heat.nodes.clone(), heat.of_temperature.clone());
+        // The root mean square at the nodes, scaled as an L² norm is.
+        let root_volume = domain.medium.extents.iter().product::<f64>().sqrt();
+        let norm = move |values: &[f64]| {
+            Ok(root_volume * nodes.root_mean_square(&domain.cells, &embedding.at_nodes(values)))
+        };
+        let temperature = Unknown::balance(TEMPERATURE, heat.space()).apart("heat_", heat.input.acts_back());
+        vec![temperature.with_norm(norm).with_unit(1.0 / Feedback::pressure_per_kelvin(heat))]
+    }
+
+    fn residual(&self, at: &At, residual: &mut Residual) -> Result<()> {
+        if let Some(rows) = residual.rows(PRESSURE) {
+            add_scaled(rows, -1.0, &self.feedback.released);
+        }
+        if let Some((rows, carrying)) = residual.rows(TEMPERATURE).zip(self.carrying(at)) {
+            let heat = &self.equation;
+            add_scaled(rows, 1.0, &heat.given);
+            add_scaled(rows, 1.0, &carrying.advected(at.values(TEMPERATURE), true));
+            heat.conduction.matrix.add_product(1.0, at.values(TEMPERATURE), rows);
+            heat.storage.add_product(1.0, &at.rates(TEMPERATURE), rows);
+        }
+        Ok(())
+    }
+
+    fn jacobian<'a>(&'a self, at: &At<'a>, jacobian: &mut Jacobian<'a>) {
+        let Some(carrying @ Carrying { heat, advection, shift }) = self.carrying(at) else { return };
+        jacobian.add_constant([TEMPERATURE; 2], 1.0, &heat.conduction.matrix);
+        jacobian.add_product(TEMPERATURE, [TEMPERATURE; 2], carrying);
+        jacobian.add_stand_in(TEMPERATURE, 1.0, &self.stand_in.matrix);
+        jacobian.set_first_stage(
+            TEMPERATURE,
+            Sweep { heat, upwind: Upwind::new(heat, advection, 1.0 / shift, true) },
+        );
+    }
+
+    fn initial_values(&self, values: &mut Replacements) -> Result<()> {
+        self.equation.conduction.diffusion.project(TEMPERATURE, &self.equation.input.initial, values)
+    }
+
+    fn start(&mut self, at: &At, start: Start) -> Result<()> {
+        self.equation.start(at.initial(TEMPERATURE));
+        if start == Start::Afresh {
+            self.results.shown.field.values_mut().copy_from_slice(&self.equation.entering);
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, at: &At, _: &mut Conditions) -> Result<()> {
+        if at.solves(TEMPERATURE) {
+            self.equation.begin(at.interval(), at.initial(TEMPERATURE))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn commit(&mut self, at: &At) -> Result<()> {
+        if let Some(Limited { shown, imbalance, .. }) = self.limited.take() {
+            self.results.shown = shown;
+            self.results.imbalance.values_mut().copy_from_slice(&imbalance);
+        }
+        self.feedback.expand(&self.equation, at)?;
+        self.results.follow(&self.equation, at)
+    }
+
+    fn state<'a>(&'a mut self, state: State<'a>) -> State<'a> {
+        let cells = &self.equation.domain.cells.space;
+        let Results { shown, imbalance, .. } = &mut self.results;
+        let [least, most] = &mut shown.warming;
+        state
+            .values("shown temperature", &self.equation.nodal, shown.field.values_mut())
+            .values("least warming", cells, least)
+            .values("most warming", cells, most)
+            .values("imbalance of heat", cells, imbalance.values_mut())
+    }
+
+    fn restore(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
+        self.limited = None;
+        self.results.follow(&self.equation, at)
+    }
+
+    fn is_linear(&self, _: &At) -> bool {
+        true
+    }
+
+    fn linearize(&mut self, at: &At, _: bool) -> Result<Change> {
+        if !at.solves(TEMPERATURE) {
+            return Ok(Change::None);
+        }
+        let matrices = self.advection.take().map(Advection::into_matrices).unwrap_or_default();
+        let advection = self.advection.insert(Advection::new(&self.equation, at, matrices)?);
+        self.stand_in.follow(&self.equation, advection, at)
+    }
+
+    fn couple(&mut self, at: &At) -> Result<()> {
+        let Self { equation: heat, feedback, limited, .. } = self;
+        if !heat.input.acts_back() {
+            return Ok(());
+        }
+        let latest = limited.as_ref().filter(|_| at.shift() > 0.0);
+        let trusted = heat.means(latest.map_or(at.base(TEMPERATURE), |limited| &limited.temperature));
+        feedback.expand(heat, at)?;
+        feedback.release(heat, at)?;
+        feedback.set_viscosity(heat, at, Span::of(trusted).across(at.ranks()))
+    }
+
+    fn limit(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
+        if let Some(advection) = self.advection.as_ref().filter(|_| at.solves(TEMPERATURE)) {
+            let limited = self.limited.insert(self.equation.limit(at, advection, &self.results.shown)?);
+            values.set(TEMPERATURE, limited.temperature.clone());
+        }
+        Ok(())
+    }
+
+    fn balance(&self, _: &At, balance: &mut CellBalance) -> Result<()> {
+        balance.add(-1.0, &self.feedback.released_by_cells);
+        Ok(())
+    }
+
+    fn field(&self, name: &str) -> Option<&AnyField> {
+        match name {
+            FREE_STRAIN => self.feedback.free_strain.as_deref(),
+            VISCOSITY_RATIO => self.feedback.viscosity_ratio.as_deref(),
+            TEMPERATURE => Some(&self.results.shown.field),
+            "mean temperature" => Some(&self.results.means),
+            "heat residual" => Some(&self.results.imbalance),
+            _ => None,
+        }
+    }
+
+    fn row(&self, at: &At, row: &mut Row) -> Result<()> {
+        self.results.row(&self.equation, at, row);
+        Ok(())
+    }
+
+    fn fields(&self, _: &At, fields: &mut Fields) -> Result<()> {
+        self.results.fields(&self.equation, fields)
+    }
+
+    fn notices(&mut self, at: &At, step: Option<Step>) -> Result<Vec<String>> {
+        let Self { equation: heat, results, validity, .. } = self;
+        let Some(advection) = self.advection.as_ref().filter(|_| step.is_some()) else {
+            return Ok(Vec::new());
+        };
+        let mut findings = validity.of_flow(at, heat, advection);
+        findings.extend(validity.of_conditions(at, heat, advection, &results.shown));
+        findings.extend(validity.of_state(at, heat, results.means.values()));
+        Ok(dated(at, findings))
+    }
+}

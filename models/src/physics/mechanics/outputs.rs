@@ -1,0 +1,110 @@
+//! The results of mechanics: columns of the history, arrays of the fields, and pictures of the report.
+
+use poroform::{Dynamic, Field, Point};
+use poroform_kit::coupled::{At, add_scaled, difference};
+use poroform_kit::{Fields, Output, Result, Row, Summary};
+
+use super::elasticity::Elasticity;
+use super::input::MechanicsInput;
+use super::keys::DisplacementFrom;
+use crate::medium::vectors::along;
+use crate::medium::{self, Domain};
+
+const MEAN_STRAIN: Output =
+    Output::new("mean_volumetric_strain", "Mean volumetric strain", "").summary(Summary::Nothing);
+const PROBED_DISPLACEMENT: [Output; 3] = [
+    Output::new("ux", "Displacement in x", "m"),
+    Output::new("uy", "Displacement in y", "m"),
+    Output::new("uz", "Displacement in z", "m"),
+];
+/// With its row and column. A mesh has the first 3, 4 or 6.
+const PROBED_STRESS: [(Output, usize, usize); 6] = [
+    (Output::new("sxx", "Total stress xx", "Pa"), 0, 0),
+    (Output::new("syy", "Total stress yy", "Pa"), 1, 1),
+    (Output::new("szz", "Total stress zz", "Pa"), 2, 2),
+    (Output::new("sxy", "Total stress xy", "Pa"), 0, 1),
+    (Output::new("syz", "Total stress yz", "Pa"), 1, 2),
+    (Output::new("sxz", "Total stress xz", "Pa"), 0, 2),
+];
+const DISPLACEMENT: Output = Output::new("displacement", "Displacement", "m");
+const TOTAL_STRESS: Output = Output::new("total_stress", "Mean total stress", "Pa");
+const EFFECTIVE_STRESS: Output = Output::new("effective_stress", "Mean effective stress", "Pa");
+const MOVEMENT: Output = Output::new("movement", "Displacement change", "m");
+const SUBSIDENCE: Output = Output::new("subsidence", "Subsidence", "m");
+const STRESS_CHANGE: Output = Output::new("stress_change", "Effective stress change", "Pa");
+const STRAIN_CHANGE: Output = Output::new("strain_change", "Volume change", "");
+const VOLUMETRIC_STRAIN: Output = Output::new("volumetric_strain", "Volumetric strain", "");
+
+pub struct Outputs<'a> {
+    pub domain: &'a Domain,
+    pub input: &'a MechanicsInput,
+    pub elasticity: &'a Elasticity,
+    pub at: &'a At<'a>,
+}
+
+impl Outputs<'_> {
+    fn displacement_from(&self, origin: DisplacementFrom) -> Result<Field<Dynamic<Point>>> {
+        let values = self.at.values(medium::DISPLACEMENT);
+        Ok(self.domain.spaces.displacement.field(match origin {
+            DisplacementFrom::Unloaded => values.to_vec(),
+            DisplacementFrom::Initial => difference(values, self.at.initial(medium::DISPLACEMENT)),
+        })?)
+    }
+
+    /// Collective. The mean of each cell, in the mesh's order.
+    pub fn volumetric_strains(&self) -> Vec<f64> {
+        self.domain.cells.by_cell(&self.domain.cell_strains(self.at.values(medium::DISPLACEMENT)))
+    }
+
+    /// Collective. The nine components of each cell's mean in turn.
+    pub fn stresses(&self, is_effective: bool) -> Result<Vec<f64>> {
+        Ok(self.elasticity.cell_stresses(self.at, is_effective)?.as_flattened().concat())
+    }
+
+    pub fn row(&self, row: &mut Row) -> Result<()> {
+        let Self { domain, input, elasticity, at } = self;
+        let dim = domain.mesh().dim();
+        row.add(MEAN_STRAIN, domain.cells.mean(&domain.cell_strains(at.values(medium::DISPLACEMENT))));
+        let displacement = self.displacement_from(input.displacement_from)?;
+        row.add_probes(&[(&displacement, &PROBED_DISPLACEMENT[..dim])]);
+        if input.probe_stress {
+            let components = &PROBED_STRESS[..[3, 4, 6][dim - 1]];
+            let places = row.probe_places();
+            let mut values = Vec::new();
+            for (mut stress, &(_, point)) in
+                elasticity.added_stresses_at(at, &places)?.into_iter().zip(&places)
+            {
+                add_scaled(
+                    stress.as_flattened_mut(),
+                    1.0,
+                    elasticity.initial_stress_at(point).as_flattened(),
+                );
+                values.extend(components.iter().map(|&(_, i, j)| stress[i][j]));
+            }
+            row.add_probe_values(&Vec::from_iter(components.iter().map(|&(output, ..)| output)), &values);
+        }
+        Ok(())
+    }
+
+    pub fn arrays(&self, fields: &mut Fields) -> Result<()> {
+        let displacement = self.displacement_from(self.input.displacement_from)?;
+        fields.add(DISPLACEMENT, &displacement);
+        fields.add_cells(TOTAL_STRESS, self.stresses(false)?);
+        fields.add_cells(EFFECTIVE_STRESS, self.stresses(true)?);
+        fields.add_cells(VOLUMETRIC_STRAIN, self.volumetric_strains());
+        Ok(())
+    }
+
+    /// They show changes, since settlement under the initial loads would hide all else.
+    pub fn pictures(&self, fields: &mut Fields) -> Result<()> {
+        let Self { domain, elasticity, at, .. } = self;
+        let change = self.displacement_from(DisplacementFrom::Initial)?;
+        let no_pressure = vec![0.0; domain.spaces.pressure.unknown_count()];
+        let stresses = elasticity.mean_stresses(at, change.values().to_vec(), no_pressure)?;
+        fields.add(MOVEMENT, &change);
+        fields.add_cells(STRESS_CHANGE, stresses.as_flattened().concat());
+        fields.add_cells(STRAIN_CHANGE, domain.cells.by_cell(&domain.cell_strains(change.values())));
+        fields.set_map(SUBSIDENCE, &change, along(domain.mesh().dim() - 1, -1.0));
+        Ok(())
+    }
+}

@@ -1,0 +1,29 @@
+//! The physics of the simulator. Each folder has its keys, forms, terms, outputs and checks, and may build on those that
+//! are listed before it.
+
+pub mod module;
+
+use poroform_kit::coupled::Settings;
+use poroform_kit::{Key, join_keys, key_count};
+
+use module::Module;
+
+macro_rules! physics {
+    ($($name:ident,)*) => {
+        $(pub mod $name;)*
+
+        pub const MODULES: &[Module] = &[$($name::MODULE),*];
+        const KEY_LISTS: &[&[Key]] = &[crate::medium::keys::KEYS, $($name::MODULE.keys,)* Settings::KEYS];
+    };
+}
+
+physics! {
+    flow,
+    mechanics,
+    wells,
+    faults,
+    heat,
+}
+
+/// All keys of a case, but for the kit's own.
+pub const KEYS: &[Key] = &join_keys::<{ key_count(KEY_LISTS) }>(KEY_LISTS);

@@ -1,0 +1,60 @@
+//! Estimates how much of the resistance near a bore is due to rock that its calibration does not describe.
+
+use std::f64::consts::PI;
+
+use poroform::Point;
+
+use super::ground::Ground;
+use super::layers::Stack;
+use super::metric::Metric;
+use super::patch::{Patch, extents};
+use super::pieces::Piece;
+use crate::medium::vectors::{normals_to, plus, unit};
+
+/// The rock is looked at on rings around the bore, in so many directions.
+const RINGS: usize = 8;
+const DIRECTIONS: usize = 8;
+/// A cell's mean pressure is that at about this share of its extent. The cells resolve what lies beyond.
+const OUTER_RING: f64 = 0.4;
+/// Rock that differs by this factor along the well is a layer that it crosses, and has an index of its own.
+const CROSSING: f64 = 1.5;
+
+/// The share by which the true resistance between a cell and the bore exceeds the calibrated one.
+pub fn excess_resistance(ground: &Ground, patch: &Patch, stack: &Stack, piece: &Piece, radius: f64) -> f64 {
+    let Patch { mesh, metric, .. } = patch;
+    let outer = OUTER_RING * extents(mesh, metric, piece)[0];
+    if mesh.dim() == 1 || outer <= radius || piece.holders.len() > 1 {
+        return 0.0;
+    }
+    // The true mobility over the calibration's, at an offset in isotropic coordinates.
+    let ratio = |distance: f64, direction: Point| {
+        let x = plus(piece.at(0.5), distance, metric.physical(direction));
+        let cell = mesh.locate(x).filter(|cell| patch.cells.binary_search(cell).is_ok())?;
+        let layer = stack.of_cell(patch, cell);
+        (!layer.is_extreme()).then(|| Metric::of(ground, cell).mobility / layer.metric.mobility)
+    };
+    let Some(own) = ratio(0.0, [0.0; 3]) else { return 0.0 };
+    let axis = unit(metric.vector(piece.direction()));
+    let [first, second] = normals_to(if axis == [0.0; 3] { [0.0, 0.0, 1.0] } else { axis });
+    let mut excess = 0.0;
+    let mut total = 0.0;
+    for ring in 0..RINGS {
+        let distance = radius * (outer / radius).powf((ring as f64 + 0.5) / RINGS as f64);
+        // Around a sphere nearly all the resistance lies close by.
+        let weight = if mesh.dim() == 3 && axis == [0.0; 3] { radius / distance } else { 1.0 };
+        total += weight;
+        let mut along = [-distance, distance].into_iter().filter_map(|distance| ratio(distance, axis));
+        if along.any(|other| !(1.0 / CROSSING..CROSSING).contains(&(other / own))) {
+            continue;
+        }
+        let towards = |number: usize| {
+            let (sine, cosine) = (2.0 * PI * (number as f64 + 0.25) / DIRECTIONS as f64).sin_cos();
+            plus(first.map(|component| cosine * component), sine, second)
+        };
+        let around: Vec<_> = (0..DIRECTIONS).filter_map(|number| ratio(distance, towards(number))).collect();
+        if !around.is_empty() {
+            excess += weight * (own * around.len() as f64 / around.iter().sum::<f64>() - 1.0);
+        }
+    }
+    excess / total
+}

@@ -1,0 +1,83 @@
+//! Wells: the pressure in each bore, and what it takes from the cells that it passes through.
+//!
+//! Every rank has all of each well, and learns the state of its cells from their owners.
+
+mod bore;
+mod control;
+mod forms;
+mod index;
+pub mod keys;
+mod links;
+mod orders;
+mod terms;
+mod well;
+
+use std::sync::Arc;
+
+use poroform_kit::coupled::Physics;
+use poroform_kit::words::clip;
+use poroform_kit::{Condition, Input, InputError, Result};
+
+use super::flow::FlowInput;
+use super::flow::alteration::Alteration;
+use super::module::{Description, Descriptions, Module};
+use crate::medium::spaces::Spaces;
+use crate::medium::{Domain, Medium};
+use bore::Bore;
+pub use orders::{Order, unknown_well};
+pub use terms::{Draw, Intake, Wells};
+pub use well::{Control, Well};
+
+pub const MODULE: Module = Module { keys: keys::KEYS, preset: None, read };
+
+/// What a case says of its wells. It has some.
+pub struct WellsInput {
+    pub wells: Vec<Well>,
+    drains: Vec<Condition>,
+    alteration: Option<Alteration>,
+    /// One for each well, once they are planned.
+    bores: Vec<Bore>,
+}
+
+fn read(
+    input: &Input,
+    medium: &mut Medium,
+    earlier: &Descriptions,
+) -> Result<Option<Box<dyn Description>>, InputError> {
+    let read_well = |entry| Well::read(entry, medium.is_axisymmetric);
+    let wells = input.entries(keys::WELL).iter().map(read_well).collect::<Result<Vec<_>, _>>()?;
+    if wells.is_empty() {
+        return Ok(None);
+    }
+    let FlowInput { drains, alteration, .. } = earlier.of();
+    Ok(Some(Box::new(WellsInput {
+        wells,
+        drains: drains.clone(),
+        alteration: alteration.clone(),
+        bores: Vec::new(),
+    })))
+}
+
+impl Description for WellsInput {
+    fn plan(&mut self, input: &Input, medium: &mut Medium, _: &Spaces) -> Result<()> {
+        for (well, completion) in
+            self.wells.iter().zip(index::complete_all(medium, &self.drains, &self.wells)?)
+        {
+            let perforations = &completion.perforations;
+            if !perforations.iter().any(|perforation| medium.pores.is_free(perforation.cell)) {
+                input.notify(format!(
+                    "well `{}` has no effect, since the pressure around it is given",
+                    clip(&well.name)
+                ));
+            }
+            completion.notice.into_iter().for_each(|notice| input.notify(notice));
+            perforations.iter().for_each(|perforation| medium.is_perforated[perforation.cell] = true);
+            self.bores.push(Bore::new(medium, self.alteration.as_ref(), well, perforations));
+        }
+        Ok(())
+    }
+
+    fn build(self: Box<Self>, domain: &Arc<Domain>, _: &[Box<dyn Physics>]) -> Result<Box<dyn Physics>> {
+        Ok(Box::new(Wells::new(self.wells, self.bores, domain)?))
+    }
+}
