@@ -1,35 +1,41 @@
 #!/usr/bin/env bash
-# Checks that programs written against the last release still build: its examples, unchanged, and by
-# cargo-semver-checks all of the runtime's interface. `models/tests/library/released.rs` pins the simulator's.
+# Builds and runs the examples and the manual's programs of the last release, against the present crates.
+# `tests/upgrade.sed` first takes those upgrade steps of the changelog that they need.
 set -euo pipefail
-release=e2311ab
+release=${1:-20907a0}
 
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 cd "$repository"
 if ! git cat-file -e "$release^{commit}"; then
-    echo "NOT CHECKED: this clone lacks the release $release; run \`git fetch --unshallow\`" >&2
-    exit 0
+    echo "this clone lacks the release $release; run \`git fetch --unshallow\`" >&2
+    exit 1
 fi
+
+# The programs link to the libraries of the tests, since a crate of their own would build those again.
+artifacts=$(cargo test --release --no-run --quiet --message-format json)
+flags=(--edition 2024 -C opt-level=1 -C debug-assertions=on)
+for crate in poroform poroform_kit poroform_models insta; do
+    library=$(grep -o "[^\"]*/lib$crate-[0-9a-f]*\.rmeta" <<< "$artifacts" | head -n 1)
+    flags+=(--extern "$crate=${library%.rmeta}.rlib")
+done
+flags+=(-L "dependency=$(dirname "$library")")
+
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
+git archive "$release" | tar -x -C "$scratch"
+cd "$scratch"
+programs=(examples/*.rs models/examples/*.rs)
+sed -i -f "$repository/tests/upgrade.sed" "${programs[@]}" README.md docs/*.md
 
-mkdir "$scratch/release" "$scratch/programs"
-git archive "$release" | tar -x -C "$scratch/release"
-cp -r "$scratch/release/examples" "$scratch/release/models/examples" Cargo.lock "$scratch/programs"
-cat > "$scratch/programs/Cargo.toml" <<MANIFEST
-[package]
-name = "released-programs"
-edition = "2024"
-
-[dependencies]
-poroform = { path = "$repository/runtime" }
-poroform-models = { path = "$repository/models" }
-MANIFEST
-cargo build --quiet --examples --manifest-path "$scratch/programs/Cargo.toml" --target-dir target/released
-echo "the examples of $release build unchanged"
-
-export PATH="$repository/target/tools/bin:$PATH"
-if ! command -v cargo-semver-checks >/dev/null; then
-    cargo install --quiet --debug --locked --root target/tools cargo-semver-checks@0.51.0
-fi
-cargo semver-checks --package poroform --default-features --baseline-root "$scratch/release" --release-type minor
+for program in "${programs[@]}"; do
+    rustc "${flags[@]}" -o program "$program"
+    case_file=${program%.rs}.toml
+    if [ -f "$case_file" ]; then
+        ./program run "$case_file" --quiet
+    else
+        ./program >/dev/null
+    fi
+    echo "$program of $release runs"
+done
+rustdoc --test "${flags[@]}" tests/docs/lib.rs | tee manual.log
+grep --quiet "test result: ok. [1-9]" manual.log

@@ -38,7 +38,7 @@ poroform::forms! {
         inputs Conductor {
             /// The mobility of the fluid, or the thermal conductivity.
             coefficient conductivity: Tensor<DG<0>>;
-            /// Its present multiple: in a cell, and between the cell and its facets that have a given value.
+            /// The present multiple of the conductivity: in a cell, and between the cell and its facets that have a given value.
             coefficient factor, boundary_factor: DG<0>;
             /// One in a cell whose field is solved for. Where it is given this is zero, and the cell has no say in a flux.
             coefficient weight: DG<0>;

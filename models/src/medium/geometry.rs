@@ -9,7 +9,7 @@ use super::vectors::{cross, dot, mean, minus, plus};
 /// A flat piece of a cell's surface.
 pub struct Side {
     pub corners: Vec<Point>,
-    /// Its outward normal, times its area.
+    /// The facet's outward normal, times its area.
     pub area: Point,
 }
 

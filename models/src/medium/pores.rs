@@ -26,7 +26,7 @@ pub struct Pores {
 #[derive(Clone, Debug)]
 pub struct Leak {
     pub facets: FacetSet,
-    /// Their permeability over their thickness, in m.
+    /// The facets' permeability over their thickness, in m.
     pub leakance: Scalar,
 }
 

@@ -12,7 +12,7 @@ pub const ENRICHMENT: usize = 1;
 
 pub struct Spaces {
     pub displacement: Space<Dynamic<Point>>,
-    /// It jumps where the pores are cut, and ends where they end.
+    /// The pressure jumps where the pores are cut, and ends where they end.
     pub pressure: Space<Dynamic>,
     /// The cells that EG gives a constant, unless it is all.
     pub enriched: Option<CellSet>,

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use poroform::{Step, TimePosition};
+use poroform::TimePosition;
 use poroform_kit::coupled::{Coupled, Physics};
-use poroform_kit::{Checkpoint, Error, Fields, Input, Key, Model, Result, Row, State};
+use poroform_kit::{Checkpoint, Error, Input, Key, Model, Result, coupled_methods};
 
 use super::problem::Problem;
 use super::{migration, sizes};
@@ -42,7 +42,6 @@ impl Model for Biot {
     const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
     const FOOTNOTE: &str = "Tension is positive. Changes count from the start, and a stress with no direction is the mean of the three normal ones.";
     const FACET_SERIES: &str = "faults";
-    const HAS_STEP_ERROR: bool = true;
 
     fn new(input: &Input) -> Result<Self> {
         let mut problem = Problem::read(input)?;
@@ -66,22 +65,11 @@ impl Model for Biot {
     fn check(input: &Input) -> Result<Vec<(String, String)>> {
         let mut problem = Problem::read(input)?;
         let plan = problem.plan(input)?;
-        input.show_derived("bulk modulus", problem.medium.rock.bulk_modulus.iter().copied(), "Pa");
         problem.physics.0.iter().for_each(|physics| physics.show_derived(input, &problem.medium));
         sizes::with_memory(&problem.medium, &plan, input)
     }
 
-    fn state(&mut self) -> State<'_> {
-        self.coupled.state()
-    }
-
-    fn start(&mut self) -> Result<()> {
-        self.coupled.start()
-    }
-
-    fn restored(&mut self, position: TimePosition) -> Result<()> {
-        self.coupled.restored(position)
-    }
+    coupled_methods!(coupled);
 
     /// The stored displacement does not fit the moved corners, and the next step would take the misfit for swelling.
     fn carried_over(&mut self, position: TimePosition) -> Result<()> {
@@ -95,30 +83,6 @@ impl Model for Biot {
             return Err(Error::new(poroform::ErrorKind::InvalidInput, message));
         }
         self.coupled.carried_over(position)
-    }
-
-    fn step(&mut self, step: Step) -> Result<()> {
-        self.coupled.step(step)
-    }
-
-    fn step_error(&self) -> f64 {
-        self.coupled.step_error()
-    }
-
-    fn accepted(&mut self, step: Step) -> Result<()> {
-        self.coupled.accepted(step)
-    }
-
-    fn row(&self, row: &mut Row) -> Result<()> {
-        self.coupled.row(row)
-    }
-
-    fn fields(&self, fields: &mut Fields) -> Result<()> {
-        self.coupled.fields(fields)
-    }
-
-    fn take_notices(&mut self) -> Vec<String> {
-        self.coupled.take_notices()
     }
 
     fn sizes(&mut self) -> Vec<(String, String)> {

@@ -4,7 +4,6 @@ use poroform::{
     CG, CellKind, Communicator, Constraints, DG, Eigensolver, Enriched, Matrix, Mesh, Petsc, Preconditioner,
     Real, Result, Space, System, forms, solve, sprs,
 };
-use poroform_biot_forms::biot;
 
 use crate::{mpirun, succeed};
 
@@ -27,14 +26,16 @@ fn contributions_count_each_facet_once() -> Result<()> {
     }
     let ranks = Communicator::world()?;
     let mesh = &Mesh::unit_box(CellKind::Triangle, 6)?.distribute(ranks)?;
-    let girth = &Space::<DG<0>>::new(mesh)?.per_cell(|_| 1.0);
-    let lengths =
-        biot::given_fluxes { mesh, facets: &mesh.boundary(), value: &|_| 1.0, girth }.contributions()?;
+    let lengths = outline::length { mesh }.contributions()?;
     assert!((ranks.sum(lengths.iter().map(|length| length.value).sum()) - 4.0).abs() < 1e-12);
     Ok(())
 }
 
 forms! {
+    mod outline for Triangle {
+        form length = 1 * ds;
+    }
+
     mod families for Tetrahedron {
         trial (w, e, c, m): (RT<2>, N1curl<2>, CR<1>, CG<1> + Bubble);
         test (v, f, d, n): (RT<2>, N1curl<2>, CR<1>, CG<1> + Bubble);

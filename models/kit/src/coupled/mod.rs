@@ -11,6 +11,7 @@ mod equations;
 mod history;
 mod jacobian;
 mod linear;
+mod methods;
 mod model;
 mod nonlinear;
 mod operators;

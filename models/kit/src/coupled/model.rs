@@ -30,8 +30,8 @@ const LOOSEST_EQUILIBRIUM: f64 = 1e-10;
 const ITERATIONS: Output = Output::iterations("iterations", "Nonlinear iterations");
 const LINEAR_ITERATIONS: Output = Output::iterations("linear_iterations", "Linear iterations");
 
-/// Some [`Physics`] with one residual, and all that solves it. A [`Model`](crate::Model) passes its methods on to the
-/// ones here of the same names.
+/// Some [`Physics`] with one residual, and all that solves it. [`coupled_methods!`](crate::coupled_methods) passes the
+/// methods of a [`Model`](crate::Model) on to it.
 pub struct Coupled {
     pub(super) equations: Equations,
     blocks: Vec<Block>,

@@ -20,13 +20,13 @@ use crate::model::{Fields, Row, State};
 /// unless it says otherwise, and on all ranks.
 #[allow(unused_variables, reason = "the defaults do nothing")]
 pub trait Physics: Any + Send + Sync {
-    /// Its own fields, if it has any.
+    /// The fields that this physics solves for, if it has any.
     fn unknowns(&self) -> Vec<Unknown>;
 
     /// Adds its terms of the residual.
     fn residual(&self, at: &At, residual: &mut Residual) -> Result<()>;
 
-    /// Adds the blocks of their derivative.
+    /// Adds the blocks of the derivative of its terms.
     fn jacobian<'a>(&'a self, at: &At<'a>, jacobian: &mut Jacobian<'a>);
 
     // Initial values, loads and state.
@@ -89,7 +89,7 @@ pub trait Physics: Any + Send + Sync {
         Ok(Vec::new())
     }
 
-    /// Takes such numbers in place of an [`update`](Self::update).
+    /// Takes mixed [`lagged`](Self::lagged) numbers in place of an [`update`](Self::update).
     fn lag(&mut self, numbers: &[f64]) -> Result<()> {
         Ok(())
     }
@@ -148,11 +148,11 @@ pub enum Start {
 /// What has become of the matrices that preconditioners are made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Change {
-    /// They are as they were.
+    /// The matrices are as they were.
     None,
-    /// They have new values. A kept preconditioner may still serve.
+    /// The matrices have new values. A kept preconditioner may still serve.
     Drifted,
-    /// They have changed so much that it cannot.
+    /// The matrices have changed so much that no kept preconditioner serves.
     Replaced,
 }
 
@@ -168,7 +168,7 @@ pub struct Interval {
 /// How the rates of the unknowns are known.
 #[derive(Clone, Copy)]
 pub(super) enum Rates<'a> {
-    /// They are `shift * (x - base)`, which any implicit scheme comes down to.
+    /// The rates are `shift * (x - base)`, which any implicit scheme comes down to.
     Implicit {
         shift: f64,
         base: &'a [f64],
@@ -209,7 +209,7 @@ impl<'a> At<'a> {
         &self.values[self.range(field)]
     }
 
-    /// Their rates of change. Outside a step they are those of the last.
+    /// The rates of change of a field's unknowns. Outside a step they are those of the last.
     pub fn rates(&self, field: &str) -> Vec<f64> {
         let range = self.range(field);
         match self.moment.rates {
@@ -249,7 +249,7 @@ impl<'a> At<'a> {
         self.moment.interval
     }
 
-    /// The length of that step. Steps that are meant to be equal have exactly the same one.
+    /// The length of the step that is being solved, or else of the last. Steps that are meant to be equal have exactly the same one.
     pub fn step_size(&self) -> f64 {
         self.moment.step_size
     }

@@ -30,7 +30,7 @@ const NOISE: f64 = 1e-6;
 
 pub(super) struct Stage<'a> {
     pub equations: &'a mut Equations,
-    /// That of the fields which are solved together, and then one for each field apart.
+    /// The solvers of the fields which are solved together, and then one for each field apart.
     pub blocks: &'a mut [Block],
     pub moment: Moment<'a>,
     /// The unknowns at the start of the step, and a guess that becomes the solution.

@@ -125,7 +125,7 @@ impl Layout {
         self.together().end..self.fields.len()
     }
 
-    /// Those of some fields that lie on the mesh. They come before the numbers.
+    /// The fields of a range that lie on the mesh. They come before the numbers.
     pub fn on_mesh(&self, fields: &Range<usize>) -> Range<usize> {
         let count = self.fields[fields.clone()].iter().take_while(|field| field.space.is_some()).count();
         fields.start..fields.start + count

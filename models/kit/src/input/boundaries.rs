@@ -31,6 +31,11 @@ pub struct VectorCondition {
 }
 
 impl VectorCondition {
+    /// The vector at a point and a time.
+    pub fn at(&self, x: Point, time: f64) -> Point {
+        self.components.each_ref().map(|component| component.at(x, time))
+    }
+
     /// The vector at a point in a step, with each component as [`Scalar::in_step`] has it.
     pub fn in_step(&self, x: Point, step: Step) -> Point {
         self.components.each_ref().map(|component| component.in_step(x, step))

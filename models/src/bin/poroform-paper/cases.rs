@@ -38,7 +38,7 @@ impl Method {
 
 /// The load on the column, in Pa.
 pub const COLUMN_LOAD: f64 = 1e3;
-/// Its coefficient of consolidation over its height squared, in 1/s.
+/// The column's coefficient of consolidation over its height squared, in 1/s.
 pub const CONSOLIDATION: f64 = 3e6 * (1.0 - 0.25) / (1.0 + 0.25) * 1e-12 / 1e-3;
 
 /// Terzaghi's column, as a unit square or interval with so many divisions. Porosity has no effect on it.
@@ -58,7 +58,7 @@ pub fn column(dim: usize, divisions: usize, end: f64) -> Case {
     if dim == 1 { case } else { case.boundary(Boundary::on(["left", "right"]).displacement("x", 0)) }
 }
 
-/// The same, with a lower half that is 10,000 times less permeable.
+/// Terzaghi's column with a lower half that is 10,000 times less permeable.
 pub fn two_layers(dim: usize, divisions: usize, end: f64) -> Case {
     let lower = Material::at(if dim == 1 { "x < 0.5" } else { "y < 0.5" });
     column(dim, divisions, end).material(lower.permeability(1e-16))

@@ -1,6 +1,8 @@
 //! Reads a checkpoint of version 1, as `docs/results.md` describes it.
 
 mod digests;
+#[cfg(test)]
+mod tests;
 
 use poroform::TimePosition;
 use poroform_kit::{Checkpoint, Input, Result};

@@ -14,7 +14,7 @@ type Result<T> = std::result::Result<T, InputError>;
 pub struct Fault {
     pub name: String,
     pub facets: FacetSet,
-    /// Its permeability over its thickness, in m. No facet has two.
+    /// The fault's permeability over its thickness, in m. No facet has two.
     pub leakance: Option<Scalar>,
     pub strength: Option<Strength>,
 }

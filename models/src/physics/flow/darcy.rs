@@ -15,7 +15,7 @@ use crate::medium::diffusion::{Boundary, Diffusion};
 use crate::medium::forms::interior_penalty::Conductor;
 
 pub struct Darcy {
-    /// Its conductivity is the mobility, and its factors are k/k₀ over the ratio of the viscosity.
+    /// The conductivity is the mobility, and the factors are k/k₀ over the ratio of the viscosity.
     pub diffusion: Diffusion,
     pub stabilization: Stabilization,
     /// Whether any rank has stabilised facets.

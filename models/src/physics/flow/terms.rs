@@ -50,7 +50,7 @@ struct Matrices {
     /// The storage that the rock adds when its mean stress is held fixed.
     fixed_stress: Matrix,
     conduction: Matrix,
-    /// Whether that has other factors than the present ones.
+    /// Whether the conduction has other factors than the present ones.
     is_stale: bool,
     /// The derivative of the flow by each cell's factor, and for each drain by its boundary factor.
     by_factor: Matrix,
@@ -327,7 +327,7 @@ impl Physics for Flow {
         Ok(())
     }
 
-    /// It comes after all other physics, and so sees what each cell lacks in all.
+    /// Flow is asked after all other physics, and so sees what each cell lacks in all.
     fn balance(&self, at: &At, balance: &mut CellBalance) -> Result<()> {
         let Domain { medium, cells, .. } = &*self.domain;
         let (pressure, rates) = (at.values(PRESSURE), at.rates(PRESSURE));

@@ -22,7 +22,7 @@ use super::transport::Transport;
 use crate::physics::faults::side_outflows;
 
 pub struct Advection {
-    /// They add up to G.
+    /// The terms of the skew-symmetric operator G.
     matrices: Vec<Matrix>,
     /// r, and its sum in each cell.
     mismatch: Vec<f64>,

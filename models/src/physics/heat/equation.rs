@@ -37,7 +37,7 @@ pub struct HeatEquation {
     pub storage: Matrix,
     /// The temperature at t = 0, at the nodes. Empty until the run has started.
     pub initial: Vec<f64>,
-    /// That temperature without its ripples, for fluid that enters.
+    /// The initial temperature without its ripples, for fluid that enters.
     pub entering: Vec<f64>,
     /// What the conditions and sources of the present step take from each row.
     pub given: Vec<f64>,

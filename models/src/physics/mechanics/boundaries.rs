@@ -13,7 +13,7 @@ type Result<T> = std::result::Result<T, InputError>;
 /// Facets that share one displacement along an axis.
 #[derive(Clone, Debug)]
 pub struct Plate {
-    /// They share no vertex with a displacement condition or another plate on the same axis.
+    /// A plate shares no vertex with a displacement condition or another plate on the same axis.
     pub facets: FacetSet,
     pub axis: usize,
     /// Along the axis. It varies only in time.

@@ -18,7 +18,7 @@ pub struct Elasticity {
     domain: Arc<Domain>,
     pub moduli: Moduli,
     pub initial_stress: Option<InitialStress>,
-    /// That stress in each cell, once it is asked for.
+    /// The initial stress in each cell, once it is asked for.
     initial_in_cells: OnceLock<Vec<Matrix>>,
 }
 

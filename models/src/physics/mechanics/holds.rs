@@ -15,12 +15,12 @@ pub type Source = (usize, Point);
 
 /// The facets at a node that face about the same way.
 struct Surface {
-    /// Their normals times their areas, so that a uniform pressure pushes a node along the sum.
+    /// The sum of the facets' normals times their areas, so that a uniform pressure pushes a node along the sum.
     area: Point,
     roller: usize,
 }
 
-/// Their values are still zero. `supports` has the conditions along axes.
+/// The holds of some rollers, with values of zero. `supports` has the conditions along axes.
 pub fn find(domain: &Domain, rollers: &Rollers, supports: &Constraints) -> (Vec<Hold>, Vec<Source>) {
     let space = &domain.spaces.displacement;
     let positions = space.interpolate(|x| x);

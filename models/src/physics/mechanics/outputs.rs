@@ -95,7 +95,7 @@ impl Outputs<'_> {
         Ok(())
     }
 
-    /// They show changes, since settlement under the initial loads would hide all else.
+    /// Pictures show changes, since settlement under the initial loads would hide all else.
     pub fn pictures(&self, fields: &mut Fields) -> Result<()> {
         let Self { domain, elasticity, at, .. } = self;
         let change = self.displacement_from(DisplacementFrom::Initial)?;

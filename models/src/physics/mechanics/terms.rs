@@ -32,11 +32,11 @@ pub struct Mechanics {
     watches_strain: bool,
 }
 
-/// Each is None until there is any.
+/// The forces on the nodes, by their cause. Each is None until there is any.
 #[derive(Default)]
 struct Forces {
     of_loads: Option<Vec<f64>>,
-    /// They make the rock rest in its initial stress, so that only changes load it.
+    /// What makes the rock rest in its initial stress, so that only changes load it.
     of_initial_stress: Option<Vec<f64>>,
     of_free_strain: Option<Vec<f64>>,
 }

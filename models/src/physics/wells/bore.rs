@@ -1,6 +1,6 @@
 //! One well: the flow between its bore and each cell, and the pressure in the bore.
 //!
-//! That pressure is an unknown of the step. A steep law would throw it about, so it is also solved for by itself at each
+//! The pressure in the bore is an unknown of the step. A steep law would throw it about, so it is also solved for by itself at each
 //! iterate of the cells, within a bracket.
 
 use poroform::{ErrorKind, Point};

@@ -9,7 +9,7 @@ use super::well::{Control, Well};
 /// Every control is a pressure that the well keeps while its rate stays between two bounds.
 #[derive(Clone, Copy, Default)]
 pub struct Setting {
-    /// Without one, the bounds are equal.
+    /// Without a pressure, the bounds are equal.
     pub pressure: Option<f64>,
     /// In kg/s, positive producing.
     lowest: f64,

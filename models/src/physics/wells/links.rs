@@ -35,7 +35,7 @@ pub struct Incidence {
     shape: [usize; 2],
     /// The row and the column of each one.
     ones: Vec<[usize; 2]>,
-    /// Its products are summed over these.
+    /// The ranks over which products are summed.
     ranks: Communicator,
 }
 

@@ -56,7 +56,7 @@ pub struct Intake {
     /// The cell's slot, if it is this rank's own.
     pub own_slot: Option<usize>,
     pub rate: f64,
-    /// Its share of the well's conductance.
+    /// The cell's share of the well's conductance.
     pub share: f64,
 }
 

@@ -11,7 +11,7 @@ type Result<T> = std::result::Result<T, InputError>;
 /// A formula's direction is tried at so many times.
 const SAMPLES: usize = 2000;
 
-/// Its formulas are to be taken at the first point of the path.
+/// What a case says of a well. Its formulas are to be taken at the first point of the path.
 #[derive(Clone, Debug)]
 pub struct Well {
     /// Unique among wells. It may hold commas and quotes.

@@ -110,8 +110,8 @@ impl PointSource {
         let diffusivity = 2.0 / CAPACITY;
         let consolidation = Self::MOBILITY * modulus;
         let undrained_expansion = 0.8 * 3e-5 + 0.2 * 4e-4;
-        let pressing = BULK * 3e-5;
-        let x = (undrained_expansion * modulus - pressing) / (1.0 - consolidation / diffusivity);
+        let thermal_stress = BULK * 3e-5;
+        let x = (undrained_expansion * modulus - thermal_stress) / (1.0 - consolidation / diffusivity);
         let f = |spread: f64| erfc(radius / (2.0 * (spread * time).sqrt()));
         let g = |spread: f64| {
             let s = spread * time / (radius * radius);
@@ -119,13 +119,14 @@ impl PointSource {
         };
         let steady = Self::POWER / (4.0 * PI * 2.0 * radius);
         let combined = |h: &dyn Fn(f64) -> f64| {
-            steady * ((x + pressing) * h(diffusivity) - x * h(consolidation)) / modulus
+            steady * ((x + thermal_stress) * h(diffusivity) - x * h(consolidation)) / modulus
         };
         let warming = steady * f(diffusivity);
         let pressure = steady * x * (f(diffusivity) - f(consolidation));
         let volumetric = combined(&f);
         let hoop = combined(&g);
-        let stress = |strain: f64| 2.0 * shear * strain + lambda * volumetric - pressing * warming - pressure;
+        let stress =
+            |strain: f64| 2.0 * shear * strain + lambda * volumetric - thermal_stress * warming - pressure;
         [warming, pressure, radius * hoop, stress(volumetric - 2.0 * hoop), stress(hoop)]
     }
 }

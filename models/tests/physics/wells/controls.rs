@@ -38,11 +38,11 @@ fn a_sealed_sand_gives_nothing_and_stands_at_the_pressure_of_the_bore() {
     let case = two_sands().boundary(drain("z >= 20", 0.0));
     for space in &SPACES[..3] {
         let row = last(&in_space(&case.clone().well(through_both().rate(2).radius(RADIUS)), *space));
-        assert_near(row["w.pressure"], -2.0 * resistance(), 0.01);
+        assert_near(row["w.pressure"], -2.0 * resistance(), 0.005);
         assert_near(row["lower.p"], row["w.pressure"], 1e-5);
         assert!(space.0 == "cg" || row["max_mass_residual"] < 1e-11);
     }
-    assert_near(last(&case.well(through_both().rate(2)))["lower.p"], -2.0 * resistance(), 0.01);
+    assert_near(last(&case.well(through_both().rate(2)))["lower.p"], -2.0 * resistance(), 0.005);
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn a_well_that_is_shut_lets_fluid_cross_between_sands() {
     let upper = (0..mesh.cell_count()).filter(|&cell| mesh.centroid(cell)[2] > 20.0);
     let crossing =
         upper.map(|cell| mesh.cell_facets(cell).map(|facet| fluxes.out_of(cell, facet)).sum::<f64>());
-    assert_near(crossing.sum(), 1e6 / resistance(), 0.01);
+    assert_near(crossing.sum(), 1e6 / resistance(), 0.005);
 }
 
 /// A square of one metre's thickness that is drained all round, in steps long enough to be steady.

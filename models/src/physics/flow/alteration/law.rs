@@ -12,7 +12,7 @@ const HUGE: f64 = 1e100;
 /// A part of an interval is fine enough when rules of degree 3 and 5 agree this well. The second, which is
 /// taken, is then good to about 1e-11.
 const AGREEMENT: f64 = 1e-7;
-/// So is a part that adds less than this share to the error. That ends the search at a kink.
+/// A part that adds less than this share to the error is fine enough. That ends the search at a kink.
 const NEGLIGIBLE: f64 = 1e-14;
 /// Where the law changes by a smaller share over an interval, differences of its values are mostly round-off.
 const FLAT: f64 = 1e-6;
@@ -22,8 +22,8 @@ const FLAT: f64 = 1e-6;
 pub struct CellLaw {
     pub porosity: f64,
     /// The bounds on k/k₀. A cell that starts outside the user's bounds may stay where it is.
-    lowest: f64,
-    highest: f64,
+    pub(super) lowest: f64,
+    pub(super) highest: f64,
     /// The strain that a local change of pressure brings about: α / (λ + 2G).
     pub strain_per_pressure: f64,
 }
@@ -136,40 +136,5 @@ impl NotFinite {
             alteration.law.text()
         );
         Error::new(ErrorKind::NotConverged, cause)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-
-    use super::*;
-    use crate::model::tests::resolved;
-
-    const CELL: CellLaw = CellLaw { porosity: 0.1, lowest: 1e-6, highest: 1e5, strain_per_pressure: 0.0 };
-
-    /// Of exp(1000 e) within the bounds of `CELL`.
-    fn antiderivative(strain: f64) -> f64 {
-        let inside = strain.clamp(CELL.lowest.ln() / 1e3, CELL.highest.ln() / 1e3);
-        (1e3 * inside).exp() * (1e-3 + (strain - inside))
-    }
-
-    #[test]
-    fn means_and_their_derivatives_match_the_antiderivative() {
-        let law = resolved("alteration.law=exp(1000 * strain)").flow().alteration.clone().unwrap().law;
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
-        for _ in 0..300 {
-            let from = random.random_range(-0.02..0.02);
-            let to = from + random.random_range(-1.0..1.0) * 10f64.powf(random.random_range(-5.0..1.0));
-            let exact = |from: f64, to: f64| (antiderivative(to) - antiderivative(from)) / (to - from);
-            let mean = CELL.mean(&law, from, to).unwrap();
-            assert!((mean.value / exact(from, to) - 1.0).abs() < 1e-8, "from {from} to {to}");
-
-            let step = 1e-8;
-            let by_to = (exact(from, to + step) - exact(from, to - step)) / (2.0 * step);
-            let by_from = (exact(from + step, to) - exact(from - step, to)) / (2.0 * step);
-            assert!((mean.by_to - by_to).abs() < 1e-1 * mean.value, "from {from} to {to}");
-            assert!((mean.by_from - by_from).abs() < 1e-1 * mean.value, "from {from} to {to}");
-        }
     }
 }

@@ -7,6 +7,8 @@ mod input;
 mod law;
 mod path;
 mod permeability;
+#[cfg(test)]
+mod tests;
 
 pub use cells::Ratios;
 pub use input::{Alteration, Law};

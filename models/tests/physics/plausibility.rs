@@ -1,4 +1,4 @@
-//! A likely slip of units, and a result beyond the model, draw a notice. Ordinary values draw none.
+//! A likely mistake of units, and a result beyond the model, draw a notice. Ordinary values draw none.
 
 use crate::schedules::BLOCK;
 use crate::{parse, run};
@@ -10,7 +10,7 @@ fn notices(setting: &str) -> Vec<String> {
 }
 
 #[test]
-fn slips_name_the_unit_that_was_likely_meant() {
+fn notices_name_the_unit_that_was_likely_meant() {
     for (setting, words) in [
         ("material.0.young_modulus=10", "GPa"),
         ("material.0.young_modulus=10000", "MPa"),
