@@ -46,11 +46,13 @@
 mod assembly;
 pub mod dense;
 mod error;
+mod files;
 pub mod io;
 mod memo;
 mod mesh;
 mod metis;
 mod parallel;
+mod reservoir;
 mod scramble;
 #[allow(missing_docs, reason = "likewise")]
 mod simd;
@@ -63,7 +65,7 @@ mod warnings;
 pub use assembly::inspect::{Inspection, KernelInfo};
 pub use assembly::{Contribution, Matrix, MatrixFree};
 pub use error::{Error, ErrorKind, Result};
-pub use mesh::{Burden, CellArray, CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder, Periodicity};
+pub use mesh::{CellArray, CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder, Periodicity};
 pub use parallel::Communicator;
 pub use poroform_elements::{CellKind, Point};
 /// Turns weak forms, written with UFL's operators, into Rust types that assemble them.
@@ -114,6 +116,7 @@ pub use poroform_elements::{CellKind, Point};
 /// parts of a form. The repository's `docs/language.md` lists every operator.
 ///
 pub use poroform_macros::forms;
+pub use reservoir::Burden;
 pub use solve::{
     Anderson, Convergence, Descent, DirectSolver, Eigenpair, Eigensolver, FieldSplit, Krylov, LinearProblem,
     Multigrid, Newton, NonlinearProblem, Operator, Petsc, Preconditioner, Proposal, Reached, Renewal,

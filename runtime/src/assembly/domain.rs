@@ -290,7 +290,7 @@ impl Table {
 
 #[test]
 fn the_tables_of_a_restricted_space_go_when_it_has_gone() -> crate::Result<()> {
-    let mesh = Mesh::unit_box(crate::CellKind::Triangle, 4)?;
+    let mesh = Mesh::unit_box(poroform_elements::CellKind::Triangle, 4)?;
     let domain = Domain::whole(&mesh, Measure::Cell);
     let table = || {
         let map = NodeMap::continuous(&mesh, 1).restricted(&mesh.cells_where(|cell| cell < 5), &[]);

@@ -2,19 +2,10 @@
 
 use std::path::Path;
 
+use crate::files::remedies::{BY_GMSH, BY_MESHIO, BY_PYVISTA, BY_XTGEO, MESH_IT};
+
 /// How much of a file is looked at.
 const HEAD_LENGTH: usize = 1 << 16;
-
-const BY_MESHIO: &str = "convert it with `meshio convert FILE mesh.vtu` (`pip install meshio h5py`)";
-const BY_GMSH: &str = "convert it with `gmsh FILE -save -o mesh.msh`";
-const MESH_IT: &str = "mesh its volume in Gmsh, and give the .msh file";
-/// VTK's own filters cut each polyhedron by itself, which leaves cracks between them.
-pub(super) const BY_SCRIPT: &str =
-    "cut the cells into simplices with the script in Poroform's docs/meshes.md";
-pub(super) const BY_XTGEO: &str = "give the deck with its grid as text; xtgeo writes that with \
-     `xtgeo.grid_from_file(\"FILE\").to_file(\"grid.grdecl\", fformat=\"grdecl\")`";
-pub(super) const BY_PYVISTA: &str = "convert it with \
-     `pyvista.read(\"FILE\").cast_to_unstructured_grid().save(\"mesh.vtu\")` (`pip install pyvista`)";
 
 /// A format without a reader: its name, and the remedy.
 type Foreign = (&'static str, &'static str);

@@ -1,18 +1,14 @@
 //! Reading and writing files.
 
-mod atomic;
-mod eclipse;
+// The formats. Eclipse decks are in `crate::reservoir`, and what all formats share is in `crate::files`.
 mod exodus;
-mod format;
 mod gmsh;
-mod hidden;
-mod read;
-mod regions;
-mod scalar;
-mod text;
-mod unstructured;
 mod vtk;
 
-pub use atomic::write_atomically;
-pub use text::{TextError, decode_text, encoding_notice};
+// `read` tells a file's `format` and calls its reader. VTU and Exodus share the steps in `unstructured`.
+mod format;
+mod read;
+mod unstructured;
+
+pub use crate::files::{TextError, decode_text, encoding_notice, write_atomically};
 pub use vtk::{Pvd, Vtu};

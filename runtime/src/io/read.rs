@@ -3,8 +3,9 @@
 use std::{fs, path::Path};
 
 use super::format::Format;
-use super::{eclipse, exodus, gmsh, vtk};
+use super::{exodus, gmsh, vtk};
 use crate::mesh::MixedMesh;
+use crate::reservoir::deck;
 use crate::{Error, Mesh, MeshBuilder, Result};
 
 impl Mesh {
@@ -50,7 +51,7 @@ impl MeshBuilder {
             Format::Gmsh => gmsh::read(&bytes, &file)?,
             Format::Vtu => finish(vtk::read(&bytes, &file))?,
             Format::Exodus => finish(exodus::read(&bytes, &file))?,
-            Format::Eclipse => eclipse::read(&bytes, path)?,
+            Format::Eclipse => deck::read(&bytes, path)?,
         };
         builder.notices.iter_mut().for_each(|notice| *notice = format!("{file}: {notice}"));
         Ok(builder)

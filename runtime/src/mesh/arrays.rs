@@ -1,6 +1,5 @@
 //! What a mesh knows of each cell: named arrays of numbers, and the cell of the file that it came from.
 
-use super::{Mesh, MeshBuilder};
 use crate::{Error, Result};
 
 /// Named numbers for each cell of a mesh, such as the porosity in its file.
@@ -74,14 +73,14 @@ impl CellData {
         Self { arrays, sources: Some(Sources { cells, count }) }
     }
 
-    fn source(&self, cell: usize) -> Option<usize> {
+    pub(super) fn source(&self, cell: usize) -> Option<usize> {
         match &self.sources {
             Some(sources) => sources.cells[cell].map(|source| source as usize),
             None => Some(cell),
         }
     }
 
-    fn source_count(&self, cell_count: usize) -> usize {
+    pub(super) fn source_count(&self, cell_count: usize) -> usize {
         self.sources.as_ref().map_or(cell_count, |sources| sources.count)
     }
 
@@ -95,40 +94,5 @@ impl CellData {
             }
         }
         Ok(())
-    }
-}
-
-impl MeshBuilder {
-    /// Attaches `components` numbers to each cell in turn, in place of any array of this name.
-    pub fn cell_array(mut self, name: &str, components: usize, values: Vec<f64>) -> Self {
-        self.cell_data.arrays.retain(|array| array.name != name);
-        self.cell_data.arrays.push(CellArray::new(name, components, values));
-        self
-    }
-}
-
-impl Mesh {
-    /// The arrays of cell data, from the mesh's file or from [`MeshBuilder::cell_array`].
-    pub fn cell_arrays(&self) -> &[CellArray] {
-        &self.0.cell_data.arrays
-    }
-
-    /// The array with exactly this name.
-    pub fn cell_array(&self, name: &str) -> Option<&CellArray> {
-        self.cell_arrays().iter().find(|array| array.name == name)
-    }
-
-    /// The row of this cell in a table with one row for each cell of the file, or of the builder. The simplices
-    /// that were cut from one cell share its row, and a cell of a burden has none.
-    ///
-    /// Only a file's cells of the highest dimension count. In an Eclipse deck inactive cells count too.
-    pub fn source_cell(&self, cell: usize) -> Option<usize> {
-        assert!(cell < self.cell_count(), "there is no cell {cell} in a {self:?}");
-        self.0.cell_data.source(cell)
-    }
-
-    /// The number of rows of such a table.
-    pub fn source_cell_count(&self) -> usize {
-        self.0.cell_data.source_count(self.cell_count())
     }
 }

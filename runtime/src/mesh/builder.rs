@@ -5,7 +5,10 @@ use std::sync::Arc;
 use poroform_elements::{CellKind, Lagrange, Point};
 use rayon::prelude::*;
 
-use super::{CellData, Data, Group, Links, Mesh, geometry, lattice::Lattice, search, topology::SortedSides};
+use super::data::Data;
+use super::{
+    CellArray, CellData, Group, Links, Mesh, geometry, lattice::Lattice, search, topology::SortedSides,
+};
 use crate::{Error, Result, memo::Memo};
 
 /// The most cells or vertices in a mesh, which keeps all their indices within 32 bits.
@@ -100,6 +103,13 @@ impl MeshBuilder {
     /// Adds a named group of facets, interior or exterior, from the vertices of each facet in turn.
     pub fn facet_group(mut self, name: &str, vertices: Vec<usize>) -> Self {
         self.facet_groups.push(Group::new(Some(name.into()), None, vertices));
+        self
+    }
+
+    /// Attaches `components` numbers to each cell in turn, in place of any array of this name.
+    pub fn cell_array(mut self, name: &str, components: usize, values: Vec<f64>) -> Self {
+        self.cell_data.arrays.retain(|array| array.name() != name);
+        self.cell_data.arrays.push(CellArray::new(name, components, values));
         self
     }
 

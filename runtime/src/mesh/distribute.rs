@@ -2,25 +2,13 @@
 
 use std::sync::Arc;
 
+use super::distribution::Distribution;
 use super::{Group, Mesh, MeshBuilder};
 use crate::parallel::Communicator;
 use crate::{Error, Result, metis};
 
 /// How much worse it is to cut through a facet that lines cross than through any other.
 const ACROSS_LINES: u8 = 30;
-
-/// What a rank's part of a mesh knows of the whole.
-#[derive(Clone)]
-pub(crate) struct Distribution {
-    pub communicator: Communicator,
-    /// For each cell, its rank, and its number in the whole mesh.
-    pub owners: Vec<u32>,
-    pub whole_cells: Vec<usize>,
-    whole_facets: Vec<usize>,
-    whole_vertices: Vec<usize>,
-    /// The facets that have one cell here, but two in the whole.
-    is_cut: Vec<bool>,
-}
 
 impl Mesh {
     /// This rank's part of the mesh. Every rank calls it with the same mesh, and may then drop that.

@@ -20,7 +20,7 @@ pub(super) fn determinant([a, b, c]: [Point; 3]) -> f64 {
     dot(a, cross(b, c))
 }
 
-pub(super) fn mean(points: impl ExactSizeIterator<Item = Point>) -> Point {
+pub(crate) fn mean(points: impl ExactSizeIterator<Item = Point>) -> Point {
     let count = points.len() as f64;
     points.fold([0.0; 3], |sum, point| [0, 1, 2].map(|i| sum[i] + point[i])).map(|sum| sum / count)
 }

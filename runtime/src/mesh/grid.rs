@@ -6,7 +6,7 @@ use super::lattice::{Lattice, flat_index, indices};
 use super::{Group, MAX_CELLS, Mesh, MeshBuilder};
 use crate::{Error, Result};
 
-pub(super) const SIDES: [&[&str]; 3] = [
+pub(crate) const SIDES: [&[&str]; 3] = [
     &["left", "right"],
     &["left", "right", "bottom", "top"],
     &["left", "right", "front", "back", "bottom", "top"],

@@ -1,4 +1,4 @@
-//! The rows, columns and layers of a structured mesh, which a burden continues outward.
+//! The rows, columns and layers of a structured mesh.
 
 use poroform_elements::Point;
 
@@ -18,21 +18,6 @@ pub(crate) struct Gaps {
     pub spare_points: Vec<Point>,
     /// Whether each division is a cell of the mesh.
     pub is_filled: Vec<bool>,
-}
-
-impl Lattice {
-    pub fn vertex(&self, node: [usize; 3]) -> usize {
-        let index = flat_index(node, self.divisions.map(|count| count + 1));
-        self.gaps.as_ref().map_or(index, |gaps| gaps.vertices[index])
-    }
-
-    pub fn is_filled(&self, division: [usize; 3]) -> bool {
-        self.gaps.as_ref().is_none_or(|gaps| gaps.is_filled[flat_index(division, self.divisions)])
-    }
-
-    pub fn spare_points(&self) -> &[Point] {
-        self.gaps.as_ref().map_or(&[], |gaps| &gaps.spare_points)
-    }
 }
 
 /// All indices below `counts`, with the first varying fastest.

@@ -1,8 +1,12 @@
 //! Chooses a solver for a system, and changes it when it does not serve.
 
+use super::constrained::solve_by;
+use super::errors::{check_finite, singular};
 use super::krylov::conjugate_gradients;
 use super::vectors::{add_scaled, dot};
-use super::{DirectSolver, Multigrid, Operator, Petsc, Preconditioner, System, check_finite, direct};
+use super::{DirectSolver, Multigrid, Operator, Petsc, Preconditioner, System};
+use crate::assembly::Matrix;
+use crate::space::{AnyField, Constraints};
 use crate::warnings::warn_once;
 use crate::{ErrorKind, Result};
 
@@ -27,6 +31,17 @@ const ROUGH_RESIDUAL: f64 = 1e-2;
 const ROUGH_ERROR: f64 = 1e-4;
 /// Only a singular matrix leaves this error under any load.
 const NULL_ERROR: f64 = 3e-3;
+
+/// Solves `matrix * field = rhs` under constraints, to round-off.
+///
+/// A large symmetric definite problem goes to conjugate gradients with [`Multigrid`]. Any other, and one on
+/// which that does not serve, is factorised. On a distributed mesh, [`Petsc`] solves it.
+///
+/// The answer is checked, so a problem that has none, or many, is an error. To solve with one matrix many times, keep
+/// a [`DirectSolver`] or a [`Krylov`](super::Krylov) solver.
+pub fn solve(matrix: &Matrix, field: &mut AnyField, rhs: &[f64], constraints: &Constraints) -> Result<()> {
+    solve_by(matrix, field, rhs, constraints, |system, vector| Automatic::default().solve(system, vector))
+}
 
 /// Multigrid for as long as it serves, then the symmetric factorisation, and then the general one.
 #[derive(Default)]
@@ -128,7 +143,7 @@ fn check_regular(factors: &DirectSolver, system: &System) -> Result<()> {
     system.add_product(-1.0, &solution, &mut residual);
     factors.solve(&mut residual);
     let is_regular = factors.solution_norm(&residual) <= NULL_ERROR * factors.solution_norm(&solution);
-    if is_regular { Ok(()) } else { Err(direct::singular()) }
+    if is_regular { Ok(()) } else { Err(singular()) }
 }
 
 /// Iterative refinement, until the residual is round-off or stops falling.
@@ -166,7 +181,7 @@ fn judge(factors: &DirectSolver, residual: f64, error: f64) -> Result<()> {
     // Without pivoting, an indefinite matrix may lose digits that pivoting keeps.
     let is_stable = factors.negative_eigenvalues().is_none_or(|count| count == 0);
     if !(is_stable && error <= ROUGH_ERROR && residual <= ROUGH_RESIDUAL) {
-        return Err(direct::singular());
+        return Err(singular());
     }
     // The entries were rounded too, which the correction does not show.
     let power = error.max(residual).log10().ceil() + 1.0;

@@ -2,7 +2,8 @@
 
 use poroform_elements::{Continuity, Family, Part};
 
-use super::{ABSENT, AnySpace, Element, NodeMap, Sharing, Space, SpacePart};
+use super::sharing::Sharing;
+use super::{ABSENT, AnySpace, Element, NodeMap, Space, SpacePart};
 use crate::mesh::{FacetSet, Mesh, Partition};
 use crate::{Error, Result};
 

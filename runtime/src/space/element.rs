@@ -4,8 +4,7 @@ use std::marker::PhantomData;
 
 use poroform_elements::{Part, Shape, families};
 
-use super::{Entries, Field, Space, Value};
-use crate::Result;
+use super::{Entries, Value};
 use sealed::{Axis, Length};
 
 /// A finite element: a family such as [`CG`] or [`RT`], an [`Enriched`] one, a [`Vector`], [`Tensor`] or
@@ -164,28 +163,13 @@ element!([E: Element<Value = f64>, const N: usize] SymmetricTensor<E, N>, <Lengt
     shaped::<E>(Shape::Symmetric, N), where Length<N>: Axis);
 
 macro_rules! mixed {
-    ($($member:ident $field:ident),*) => {
+    ($($member:ident),*) => {
         element!([$($member: Element),*] ($($member,)*), ($($member::Value,)*), [$($member::members()),*].concat());
-
-        impl<$($member: Element),*> Field<($($member,)*)> {
-            /// Copies of the members of a mixed field.
-            pub fn split(&self) -> ($(Field<$member>,)*) {
-                let mut first = 0;
-                ($(self.take_members::<$member>(&mut first),)*)
-            }
-        }
-
-        impl<$($member: Element),*> Space<($($member,)*)> {
-            /// The mixed field with copies of these members, which must be on its mesh.
-            pub fn join(&self, $($field: &Field<$member>),*) -> Result<Field<($($member,)*)>> {
-                self.joined(&[$($field),*])
-            }
-        }
     };
 }
 
-mixed!(A a, B b);
-mixed!(A a, B b, C c);
-mixed!(A a, B b, C c, D d);
-mixed!(A a, B b, C c, D d, E e);
-mixed!(A a, B b, C c, D d, E e, F f);
+mixed!(A, B);
+mixed!(A, B, C);
+mixed!(A, B, C, D);
+mixed!(A, B, C, D, E);
+mixed!(A, B, C, D, E, F);

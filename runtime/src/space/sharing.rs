@@ -1,10 +1,10 @@
-//! On a distributed mesh, which rank owns each node, and how the others get its values.
+//! On a distributed mesh, which rank owns each node, and which others have copies of it.
 //!
 //! A node belongs to the lowest rank among the cells that have it.
 
 use std::sync::Arc;
 
-use super::{ABSENT, AnySpace, NodeMap};
+use super::{ABSENT, NodeMap};
 use crate::Result;
 use crate::mesh::Mesh;
 
@@ -15,8 +15,8 @@ pub(crate) struct Sharing {
     pub rows: Arc<NodeMap>,
     pub is_own: Vec<bool>,
     /// For each rank, the nodes whose values go to it, and those whose values come from it.
-    sends: Vec<Vec<u64>>,
-    receives: Vec<Vec<u32>>,
+    pub(super) sends: Vec<Vec<u64>>,
+    pub(super) receives: Vec<Vec<u32>>,
 }
 
 /// For each rank, the cells of ours that it has copies of, and our copies of its cells.
@@ -107,46 +107,5 @@ impl Copies {
             })
             .collect();
         Ok(Self([lent, borrowed]))
-    }
-}
-
-impl AnySpace {
-    /// On a distributed mesh, gives the copies of other ranks' unknowns their owners' values. It is
-    /// [collective](crate::Communicator), and does nothing on other meshes.
-    ///
-    /// # Panics
-    /// If the vector is shorter than the space.
-    pub fn synchronize(&self, values: &mut [f64]) {
-        let communicator = self.mesh().communicator();
-        let shared = || self.parts().iter().filter_map(|part| Some((part, part.sharing.as_ref()?)));
-        if communicator.size() == 1 {
-            return;
-        }
-        let mut outgoing = vec![Vec::new(); communicator.size()];
-        for (part, sharing) in shared() {
-            for (words, nodes) in outgoing.iter_mut().zip(&sharing.sends) {
-                words.extend(
-                    nodes
-                        .iter()
-                        .flat_map(|&node| part.node_unknowns(node as u32))
-                        .map(|unknown| values[unknown].to_bits()),
-                );
-            }
-        }
-        for (rank, words) in communicator.exchange(outgoing).unwrap_or_default().into_iter().enumerate() {
-            let unknowns = shared().flat_map(|(part, sharing)| {
-                sharing.receives[rank].iter().flat_map(|&node| part.node_unknowns(node))
-            });
-            unknowns.zip(words).for_each(|(unknown, word)| values[unknown] = f64::from_bits(word));
-        }
-    }
-
-    /// The unknowns that this rank owns, in order: all of them, unless the mesh is distributed.
-    pub fn own_unknowns(&self) -> impl Iterator<Item = usize> + Clone {
-        self.parts().iter().flat_map(|part| {
-            let is_own =
-                move |&node: &u32| part.sharing.as_ref().is_none_or(|sharing| sharing.is_own[node as usize]);
-            (0..part.nodes.count as u32).filter(is_own).flat_map(|node| part.node_unknowns(node))
-        })
     }
 }

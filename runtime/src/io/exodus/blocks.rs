@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::netcdf::NetCdf;
-use super::{Label, SAVE_AGAIN};
-use crate::io::format::BY_SCRIPT;
-use crate::io::scalar::index_below;
+use super::label::Label;
+use super::netcdf::{NetCdf, SAVE_AGAIN};
+use crate::files::remedies::BY_SCRIPT;
+use crate::files::scalar::index_below;
 use crate::mesh::{Elements, Shape};
 
 pub(super) struct Block {

@@ -5,19 +5,17 @@
 
 mod arrays;
 mod blocks;
+mod label;
 mod netcdf;
 mod sets;
 
 use blocks::Blocks;
-use netcdf::NetCdf;
+use netcdf::{NetCdf, SAVE_AGAIN};
 use poroform_elements::Point;
 
-use super::hidden;
-use super::unstructured::{BY_CORNERS, check_counts, tidy};
-use crate::mesh::{Elements, Entity, FacetGroup, Group, MixedMesh};
-
-/// The remedy for a file that the Exodus library cannot have written as it is.
-const SAVE_AGAIN: &str = "export the mesh again";
+use super::unstructured::{BY_CORNERS, hidden, tidy};
+use crate::files::limits::check_counts;
+use crate::mesh::{Entity, Group, MixedMesh};
 
 pub(super) fn read(bytes: &[u8], file: &str) -> Result<MixedMesh, String> {
     let source = &NetCdf::open(bytes)?;
@@ -80,43 +78,5 @@ fn add_blocks(mesh: &mut MixedMesh, blocks: &Blocks) {
     }
     for block in (0..dim - 1).flat_map(|lower| blocks.of_dim(lower)) {
         mesh.notices.push(format!("block {} is left out, as it holds {}", block.label, block.shape.plural()));
-    }
-}
-
-/// The id and the name of a block or a set.
-struct Label {
-    id: i64,
-    name: Option<String>,
-}
-
-impl Label {
-    /// Those of all the blocks or sets that `dimension` counts, whose variables start with `prefix`.
-    fn read_all(source: &NetCdf, dimension: &str, prefix: &str) -> Result<Vec<Self>, String> {
-        let count = source.dimension(dimension);
-        if count == 0 {
-            return Ok(Vec::new());
-        }
-        let ids = source.numbers(&format!("{prefix}_prop1"), count)?;
-        let mut names = source.names(&format!("{prefix}_names"))?.into_iter();
-        let label = |id: f64| Self { id: id as i64, name: names.next().filter(|name| !name.is_empty()) };
-        Ok(ids.into_iter().map(label).collect())
-    }
-
-    /// A group of facets that no earlier one can be mistaken for. Each `kind` has ids and names of its own.
-    fn facet_group(&self, kind: &str, facets: Elements, earlier: &[FacetGroup]) -> FacetGroup {
-        let labels = || earlier.iter().map(|group| &group.label);
-        let number = Some(self.id).filter(|&id| labels().all(|label| label.number() != Some(id)));
-        let name = self.name.clone().filter(|name| labels().all(|label| label.name() != Some(name)));
-        let name = name.unwrap_or_else(|| format!("{kind}_{}", self.id));
-        FacetGroup::new(Some(name), number, facets)
-    }
-}
-
-impl std::fmt::Display for Label {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match &self.name {
-            Some(name) => write!(f, "`{name}` ({})", self.id),
-            None => write!(f, "{}", self.id),
-        }
     }
 }

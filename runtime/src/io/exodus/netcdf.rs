@@ -5,8 +5,10 @@ use std::collections::HashMap;
 
 use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcVariable};
 
-use super::SAVE_AGAIN;
-use crate::io::unstructured::{MAX_VALUES, check_limit};
+use crate::files::limits::{MAX_VALUES, check_limit};
+
+/// The remedy for a file that the Exodus library cannot have written as it is.
+pub(super) const SAVE_AGAIN: &str = "export the mesh again";
 
 /// The most that deflate can shrink data by. netCDF-4 may declare variables of any size without storing them.
 const MOST_COMPRESSION: usize = 1032;

@@ -1,9 +1,9 @@
 //! Makes groups of facets from side sets, node sets and blocks of lower dimension, in that order of right to an id.
 
 use super::blocks::Blocks;
-use super::netcdf::NetCdf;
-use super::{Label, SAVE_AGAIN};
-use crate::io::scalar::index_below;
+use super::label::Label;
+use super::netcdf::{NetCdf, SAVE_AGAIN};
+use crate::files::scalar::index_below;
 use crate::mesh::{Elements, MixedMesh, Shape};
 
 /// The two faces of a shell come before its edges.

@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::cursor::{Cursor, mismatch, parse};
 use super::element_type::ElementType;
 use super::error::{Place, Result, SAVE_AGAIN};
-use crate::io::unstructured::MAX_NODES;
-use crate::io::{decode_text, encoding_notice};
+use crate::files::limits::MAX_NODES;
+use crate::files::{decode_text, encoding_notice};
 use crate::mesh::{MAX_CELLS, Shape};
 
 /// Where an element came from, for messages.

@@ -19,8 +19,8 @@ use error::GmshError;
 use extract::GmshMesh;
 use header::Version;
 
-use super::{decode_text, encoding_notice};
 use crate::Error;
+use crate::files::{decode_text, encoding_notice};
 use crate::mesh::{Entity, MeshBuilder};
 
 /// Reads the bytes of the named `file`.

@@ -4,8 +4,9 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::{OPENING, Vtu, escape, piece_name};
-use crate::io::write_atomically;
+use super::Vtu;
+use super::xml::{OPENING, escape, piece_name};
+use crate::files::write_atomically;
 use crate::{Error, Result};
 
 const CLOSING: &str = "</Collection>\n</VTKFile>\n";

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use super::grid::array;
+use super::xml::array;
 use crate::mesh::FacetSet;
 
 /// VTK's numbers for a vertex, a line, a triangle and a quadrilateral.

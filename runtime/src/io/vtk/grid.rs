@@ -6,12 +6,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use poroform_elements::{Basis, Point, families, reference};
-use pulp::bytemuck::{Pod, cast_slice};
 use rayon::prelude::*;
 
 use super::samples::{self, Home};
-use super::{OPENING, cells, compress, escape, facets, piece_name};
-use crate::io::write_atomically;
+use super::xml::{OPENING, array, escape, piece_name};
+use super::{cells, facets};
+use crate::files::write_atomically;
 use crate::mesh::{FacetSet, Mesh};
 use crate::space::{AnyField, NodeMap, SpacePart};
 use crate::{Error, Result};
@@ -262,20 +262,4 @@ impl Points {
         }
         Self { homes, degree, basis: map.basis.clone(), connectivity }
     }
-}
-
-pub(super) fn array<T: Pod>(
-    file: &mut dyn Write,
-    kind: &str,
-    name: &str,
-    components: usize,
-    values: &[T],
-) -> io::Result<()> {
-    write!(
-        file,
-        "<DataArray type=\"{kind}\" Name=\"{}\" NumberOfComponents=\"{components}\" format=\"binary\">",
-        escape(name)
-    )?;
-    compress::write(file, cast_slice(values))?;
-    writeln!(file, "</DataArray>")
 }

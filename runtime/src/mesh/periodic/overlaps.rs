@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use poroform_elements::{CellKind, Point, Quadrature};
 
-use super::{MATCHING, MISFIT, Periodicity};
+use super::periodicity::{MATCHING, MISFIT, Periodicity};
 use crate::Result;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::{cross, difference, dot};

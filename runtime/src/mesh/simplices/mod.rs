@@ -16,7 +16,7 @@ use crate::{Error, Result};
 use cells::{cut_cell, volume_within};
 use faces::{Diagonals, Face};
 
-pub(super) fn cut(mut mesh: MixedMesh) -> Result<MixedMesh> {
+pub(crate) fn cut(mut mesh: MixedMesh) -> Result<MixedMesh> {
     let simplex = Shape::simplex(mesh.dim());
     let diagonals = choose_diagonals(&mesh);
     let mut simplices = Elements::default();

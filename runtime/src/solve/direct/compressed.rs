@@ -7,6 +7,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use super::equilibration;
 use crate::assembly::Pattern;
 use crate::solve::System;
+use crate::solve::errors::singular;
 use crate::solve::vectors::noise;
 use crate::{Error, ErrorKind, Result};
 
@@ -166,11 +167,7 @@ impl Compressed {
     fn divide(&mut self, values: &mut [f64], row_sizes: &[f64], column_sizes: &[f64]) -> Result<()> {
         if row_sizes.contains(&0.0) || column_sizes.contains(&0.0) {
             let remedy = "the matrix has a zero on its diagonal; factorise it with `DirectSolver::general()`";
-            return Err(if self.is_symmetric {
-                Error::new(ErrorKind::Singular, remedy)
-            } else {
-                super::singular()
-            });
+            return Err(if self.is_symmetric { Error::new(ErrorKind::Singular, remedy) } else { singular() });
         }
         let [rows, columns] = [row_sizes, column_sizes]
             .map(|sizes| Vec::from_iter(sizes.iter().map(|size| size.sqrt().recip())));

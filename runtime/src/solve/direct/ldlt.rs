@@ -12,8 +12,9 @@ use faer::sparse::linalg::cholesky::{
 use faer::{Par, Side};
 
 use super::compressed::Compressed;
+use super::memory;
 use super::panels::{Panels, Supernode};
-use super::{memory, singular};
+use crate::solve::errors::singular;
 use crate::{Result, metis};
 
 /// From these sizes on, in two and three dimensions, METIS saves more time than it takes.

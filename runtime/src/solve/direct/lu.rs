@@ -7,9 +7,10 @@ use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_
 use faer::{Conj, MatMut, Par};
 
 use super::compressed::Compressed;
+use super::memory;
 use super::stretch::Stretched;
-use super::{memory, singular};
 use crate::Result;
+use crate::solve::errors::singular;
 
 pub struct Lu {
     stretched: Option<Stretched>,

@@ -13,7 +13,7 @@ use super::reduced::{Dependence, Reduced};
 use super::system::Term;
 use super::{Preconditioner, System};
 use crate::warnings::warn_once;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 use compressed::Compressed;
 use ldlt::Ldlt;
 use lu::Lu;
@@ -58,13 +58,6 @@ fn entry_count(system: &System) -> usize {
 fn has_both_triangles(system: &System) -> bool {
     let is_there = |block: [usize; 2]| system.terms.iter().any(|term| term.block == block);
     system.terms.iter().all(|term| is_there([term.block[1], term.block[0]]))
-}
-
-pub(super) fn singular() -> Error {
-    Error::new(
-        ErrorKind::Singular,
-        "the matrix is singular, or so nearly that round-off spoils the answer; check that the boundary conditions leave no constant or rigid motion free",
-    )
 }
 
 impl DirectSolver {

@@ -8,9 +8,10 @@ mod sizes;
 pub(super) use conjugate::conjugate_gradients;
 pub use problem::LinearProblem;
 
-use super::direct::singular;
+use super::constrained::solve_by;
+use super::errors::{check_finite, singular};
 use super::vectors::add_scaled;
-use super::{Convergence, Operator, Petsc, Preconditioner, System, check_finite, solve_by};
+use super::{Convergence, Operator, Petsc, Preconditioner, System};
 use crate::space::{AnyField, Constraints};
 use crate::{Error, ErrorKind, Result};
 use gmres::Gmres;

@@ -2,12 +2,13 @@
 
 use super::algebraic::{Coarsen, hierarchy};
 use super::cycle::{CoarseLevel, Cycle};
+use super::dense;
 use super::smoothers::{Chebyshev, GaussSeidel, LineSolver, Product, Smoother, joins_nodes};
 use super::sparse::Sparse;
 use super::subspaces::{self, Kind, Subspace, transfer};
-use super::{dense, indefinite};
 use crate::assembly::{Matrix, MatrixFree};
 use crate::solve::System;
+use crate::solve::errors::indefinite;
 use crate::space::AnySpace;
 use crate::{Error, ErrorKind, Result};
 

@@ -16,6 +16,7 @@ mod subspaces;
 
 use poroform_elements::Shape;
 
+use super::errors::indefinite;
 use super::krylov::conjugate_gradients;
 use super::preconditioner::{check_len, unprepared};
 use super::reduced::{Dependence, Reduced};
@@ -23,7 +24,7 @@ use super::vectors::{add_scaled, copy_scaled, dot, noise};
 use super::{Preconditioner, System};
 use crate::parallel::Communicator;
 use crate::space::Constraints;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 use finest::Scaled;
 
 /// About how many cycles it costs to prepare one.
@@ -56,13 +57,6 @@ struct Prepared {
 struct TieMotion {
     shape: Vec<f64>,
     energy: f64,
-}
-
-fn indefinite() -> Error {
-    Error::new(
-        ErrorKind::Singular,
-        "the matrix is not definite, as multigrid needs; check the form's signs and penalties",
-    )
 }
 
 impl Multigrid {

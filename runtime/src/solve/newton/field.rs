@@ -5,7 +5,7 @@ use super::linear::Linear;
 use super::problem::{Descent, NonlinearProblem, Proposal, Reached, Request};
 use super::weights::Weights;
 use crate::assembly::Matrix;
-use crate::solve::matrix_not_finite;
+use crate::solve::errors::matrix_not_finite;
 use crate::solve::system::System;
 use crate::solve::vectors::{add_scaled, scale};
 use crate::space::{Constraints, Element, Field};

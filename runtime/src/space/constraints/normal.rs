@@ -4,7 +4,8 @@ use std::panic::Location;
 
 use poroform_elements::{Mapping, Point};
 
-use super::{Constraints, Subspace, warn_if_empty};
+use super::statements::warn_if_empty;
+use super::{Constraints, Subspace};
 use crate::mesh::FacetSet;
 use crate::{Error, Result};
 

@@ -5,11 +5,18 @@ use std::ops::Range;
 
 use poroform_elements::{Continuity, Point, Shape};
 
-use super::Subspace;
+use super::Constraints;
 use crate::mesh::FacetSet;
 use crate::space::SpacePart;
 use crate::space::on_cell::Sampling;
 use crate::{Error, Result};
+
+/// Some components of a space, to constrain. See [`Constraints::sub`].
+#[must_use]
+pub struct Subspace<'a> {
+    pub(super) constraints: &'a mut Constraints,
+    pub(super) path: Vec<usize>,
+}
 
 /// Appends the entries of a value at a point.
 pub type Flat<'a> = &'a mut dyn FnMut(Point, &mut Vec<f64>);

@@ -6,7 +6,7 @@ use std::io::Read;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 
-use crate::io::scalar::Scalar;
+use crate::files::scalar::Scalar;
 
 /// The most memory that an LZMA block may ask for. The highest preset needs 65 MiB.
 const LZMA_KIB: u32 = 128 << 10;

@@ -1,7 +1,7 @@
 //! The shapes of VTK's cell types.
 
-use super::SAVE_AGAIN;
-use crate::io::format::BY_SCRIPT;
+use super::document::SAVE_AGAIN;
+use crate::files::remedies::BY_SCRIPT;
 use crate::mesh::Shape;
 
 const CUT_IT: &str = "cut the mesh into simplices with \

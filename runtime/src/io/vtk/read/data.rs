@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use roxmltree::{Document, Node};
 
-use super::SAVE_AGAIN;
 use super::binary::{Compressor, Layout, decode_base64};
-use crate::io::scalar::Scalar;
-use crate::io::unstructured::{MAX_VALUES, check_limit};
+use super::document::SAVE_AGAIN;
+use crate::files::limits::{MAX_VALUES, check_limit};
+use crate::files::scalar::Scalar;
 
 /// A message about an element, with its line.
 pub(super) fn at(node: Node, message: impl std::fmt::Display) -> String {

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use roxmltree::Document;
 
-use super::SAVE_AGAIN;
-use crate::io::{decode_text, encoding_notice};
+use crate::files::{decode_text, encoding_notice};
+
+/// The remedy for a file that VTK cannot have written as it is.
+pub(super) const SAVE_AGAIN: &str = "correct the file, or save it again";
 
 /// The deepest nesting of XML elements, since the parser recurses.
 const MAX_DEPTH: usize = 64;

@@ -11,13 +11,10 @@ mod piece;
 
 use piece::Grid;
 
-use crate::io::hidden::{self, DUPLICATE_CELL, GHOST_TYPE, is_marked};
-use crate::io::regions::regions;
+use crate::io::unstructured::hidden::{self, DUPLICATE_CELL, GHOST_TYPE, is_marked};
 use crate::io::unstructured::{BY_CORNERS, tidy};
+use crate::mesh::regions::regions;
 use crate::mesh::{CellArray, Entity, FacetGroup, Group, MixedMesh};
-
-/// The remedy for a file that VTK cannot have written as it is.
-const SAVE_AGAIN: &str = "correct the file, or save it again";
 
 /// What OpenGeoSys, GEOS, meshio, Gmsh and others call the array of regions, in order of preference.
 const REGION_NAMES: [&str; 9] = [

@@ -3,13 +3,13 @@
 use poroform_elements::Point;
 use roxmltree::{Document, Node};
 
+use super::cell_type;
 use super::data::{self, ArrayReader, at};
-use super::document::Parts;
-use super::{SAVE_AGAIN, cell_type};
-use crate::io::format::BY_PYVISTA;
-use crate::io::hidden::{GHOST_TYPE, HIDDEN_CELL, HIDDEN_POINT, is_marked};
-use crate::io::scalar::{Scalar, index_below};
-use crate::io::unstructured::{MAX_VALUES, check_counts};
+use super::document::{Parts, SAVE_AGAIN};
+use crate::files::limits::{MAX_VALUES, check_counts};
+use crate::files::remedies::BY_PYVISTA;
+use crate::files::scalar::{Scalar, index_below};
+use crate::io::unstructured::hidden::{GHOST_TYPE, HIDDEN_CELL, HIDDEN_POINT, is_marked};
 use crate::mesh::{CellArray, Elements, Shape};
 
 /// A file's cells of every dimension, in its order.

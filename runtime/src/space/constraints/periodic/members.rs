@@ -2,7 +2,7 @@
 
 use poroform_elements::Continuity;
 
-use super::{across_seams, equations};
+use super::equations::{across_seams, equations};
 use crate::mesh::Periodicity;
 use crate::space::{Constraints, SpacePart, Subspace};
 use crate::{Error, Result};

@@ -10,7 +10,7 @@ use faer::linalg::solvers::DenseSolveCore;
 use poroform_elements::{Mapping, Part, Point};
 
 use super::super::relations::Combination;
-use super::{Tie, rounded_if_whole};
+use super::tie::{Tie, rounded_if_whole};
 use crate::mesh::{Covered, Mesh, Periodicity, difference, dot};
 use crate::space::{ABSENT, SpacePart, support};
 use crate::{Error, Result};
