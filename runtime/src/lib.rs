@@ -54,7 +54,7 @@ mod metis;
 mod parallel;
 mod reservoir;
 mod scramble;
-#[allow(missing_docs, reason = "likewise")]
+#[allow(missing_docs, reason = "what it makes public for generated code is hidden")]
 mod simd;
 mod solve;
 mod space;

@@ -100,7 +100,7 @@ impl MatrixBlock {
         })
     }
 
-    /// Its pattern must hold the other's.
+    /// Adds a multiple of another block. This block's pattern must hold the other's.
     fn add_scaled(&mut self, factor: f64, other: &Self) {
         let size = self.values_per_position();
         for row in 0..self.pattern.row_count() {

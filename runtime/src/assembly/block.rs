@@ -12,7 +12,7 @@ use crate::threads;
 #[derive(Clone)]
 pub(crate) struct MatrixBlock {
     pub parts: [usize; 2],
-    /// Its rows and its columns in the whole matrix.
+    /// The block's rows and columns in the whole matrix.
     pub ranges: [Range<usize>; 2],
     /// The components of a test node and of a trial node.
     pub shape: [usize; 2],

@@ -9,7 +9,7 @@ use crate::space::{ABSENT, AnySpace};
 use crate::{Error, Result};
 
 impl Matrix {
-    /// Its matrix between functions that are one on a cell and zero elsewhere. It must be square on a scalar `space`
+    /// This matrix between functions that are one on a cell and zero elsewhere. It must be square on a scalar `space`
     /// that is `DG` or enriched by it. `constants` is `DG<0>`, on some or all of the cells where the space has those.
     pub fn on_constants(&self, space: &AnySpace, constants: &AnySpace) -> Result<Self> {
         let last = space.parts().len() - 1;

@@ -274,7 +274,7 @@ impl Table {
         self.entity_count
     }
 
-    /// For each local node, those of the whole batch that an entity is in.
+    /// For each local node, the nodes of the whole batch that an entity is in.
     #[inline(always)]
     pub fn batch_of(&self, entity: usize) -> &[[u32; BATCH]] {
         &self.nodes[entity / BATCH * self.per_entity..][..self.per_entity]

@@ -39,7 +39,7 @@ impl Compiled<KernelInfo> {
 }
 
 impl Inspection {
-    /// One for each integral that does not vanish.
+    /// The kernels: one for each integral that does not vanish.
     pub fn kernels(&self) -> &'static [KernelInfo] {
         self.kernels
     }
@@ -54,7 +54,7 @@ impl Inspection {
 }
 
 impl KernelInfo {
-    /// Its measure as written, without a degree; `"nodes"` for an `expression`.
+    /// The kernel's measure as written, without a degree; `"nodes"` for an `expression`.
     pub fn measure(&self) -> &'static str {
         self.measure
     }

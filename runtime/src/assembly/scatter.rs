@@ -107,7 +107,7 @@ impl Window<'_> {
         }
     }
 
-    /// The same for any number of components.
+    /// Adds `scale` times the output at the nodes of each lane, for any number of components.
     #[inline(never)]
     fn add_any_nodes<'a, const W: usize>(
         &mut self,

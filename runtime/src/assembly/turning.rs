@@ -24,13 +24,13 @@ pub struct Turning {
 }
 
 impl Turning {
-    /// Of the values of a leg from slot `start` on, unless its family has no directions.
+    /// The turning of the values of a leg from slot `start` on, unless its family has no directions.
     pub fn of_input(table: &Arc<Table>, nodes: &'static [u8], start: usize) -> Option<Self> {
         table.directions.as_ref()?;
         Some(Self { table: table.clone(), nodes, start, outer: 1, inner: 1, is_transposed: false })
     }
 
-    /// Of all the rows and columns of a kernel's output.
+    /// The turning of all the rows and columns of a kernel's output.
     pub fn of_output(kernel: &Kernel, domain: &Domain, [test, trial]: [Option<&AnySpace>; 2]) -> Vec<Self> {
         let mut found = Vec::new();
         for block in kernel.blocks {
@@ -60,7 +60,7 @@ impl Turning {
         found
     }
 
-    /// For the `W` entities from `first` on.
+    /// Turns the values of the `W` entities from `first` on.
     #[inline(never)]
     pub fn apply<const W: usize>(&self, first: usize, slots: &mut [[f64; W]]) {
         let Some(directions) = &self.table.directions else { return };

@@ -16,12 +16,12 @@ impl CellArray {
         Self { name: name.into(), components, values, is_in_si: false }
     }
 
-    /// Whether it is known to be in SI, as the properties of a deck are. Other files say nothing of units.
+    /// Whether the array is known to be in SI, as the properties of a deck are. Other files say nothing of units.
     pub fn is_in_si(&self) -> bool {
         self.is_in_si
     }
 
-    /// Its name.
+    /// The array's name.
     pub fn name(&self) -> &str {
         &self.name
     }

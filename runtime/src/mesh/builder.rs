@@ -59,7 +59,7 @@ pub struct MeshBuilder {
     points: Vec<Point>,
     cells: Vec<usize>,
     pub(crate) cell_groups: Vec<Group>,
-    /// Their members are still vertices, not facets.
+    /// The members of these groups are still vertices, not facets.
     pub(crate) facet_groups: Vec<Group>,
     pub(crate) cell_data: CellData,
     pub(crate) lattice: Option<Lattice>,
@@ -113,17 +113,18 @@ impl MeshBuilder {
         self
     }
 
-    /// Whether its file stated a unit of length, from which it has been converted. Only decks do.
+    /// Whether the mesh's file stated a unit of length, from which it has been converted. Only decks do.
     pub fn is_in_metres(&self) -> bool {
         self.is_in_metres
     }
 
-    /// Whether corners were moved from where its file has them, as a deck's are to close its throws and pinch-outs.
+    /// Whether corners were moved from where the mesh's file has them, as a deck's are to close its throws and
+    /// pinch-outs.
     pub fn is_reshaped(&self) -> bool {
         self.is_reshaped
     }
 
-    /// The files that were read besides its own, such as those that a deck includes.
+    /// The files that were read besides the mesh's own, such as those that a deck includes.
     pub fn included_files(&self) -> &[std::path::PathBuf] {
         &self.included_files
     }

@@ -8,7 +8,8 @@ use super::Mesh;
 const PROBE: f64 = 1e-3;
 
 impl Mesh {
-    /// Such facets act as boundaries, which changes every result and shows in no picture.
+    /// A notice of exterior facets that touch another cell. They act as boundaries, which changes every result and
+    /// shows in no picture.
     pub(super) fn crack_notice(&self) -> Option<String> {
         let touches_another = |&facet: &usize| {
             let (cell, None) = self.facet_cells(facet) else { return false };

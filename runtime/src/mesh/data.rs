@@ -115,7 +115,7 @@ impl Mesh {
         self.0.cell_data.source(cell)
     }
 
-    /// The number of rows of such a table.
+    /// The number of rows of a table that [`source_cell`](Self::source_cell) points into.
     pub fn source_cell_count(&self) -> usize {
         self.0.cell_data.source_count(self.cell_count())
     }

@@ -16,17 +16,17 @@ impl Group {
         Self { name, number, holds_facets: false, members }
     }
 
-    /// Its name, if it has one.
+    /// The group's name, if it has one.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
 
-    /// Its number, if it has one.
+    /// The group's number, if it has one.
     pub fn number(&self) -> Option<i64> {
         self.number
     }
 
-    /// Its cells or facets, in order.
+    /// The group's cells or facets, in order.
     pub fn members(&self) -> &[usize] {
         &self.members
     }

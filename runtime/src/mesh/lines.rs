@@ -27,7 +27,7 @@ pub(crate) struct Lines {
 #[derive(Clone, Copy)]
 struct Edge {
     ends: [u32; 2],
-    /// As a fraction of the longest in its cell.
+    /// The length, as a fraction of the longest edge of the cell.
     length: f64,
 }
 

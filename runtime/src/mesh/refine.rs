@@ -16,7 +16,7 @@ type Edge = [usize; 2];
 struct Edges {
     numbers: HashMap<Edge, usize>,
     ends: Vec<Edge>,
-    /// For each, the first of those that periodicity makes it one with. They are marked and ordered together.
+    /// For each edge, the first of the edges that periodicity makes it one with. They are marked and ordered together.
     leaders: Vec<usize>,
     squared_lengths: Vec<f64>,
 }
@@ -114,7 +114,7 @@ impl Edges {
         self.ends.iter().enumerate().filter_map(pair).collect()
     }
 
-    /// Those of the first mesh that join any two of some vertices.
+    /// The edges of the first mesh that join any two of some vertices.
     fn among(&self, vertices: &[usize]) -> impl Iterator<Item = usize> {
         let pairs = (0..vertices.len()).flat_map(move |b| (0..b).map(move |a| [vertices[a], vertices[b]]));
         pairs.filter_map(|pair| self.numbers.get(&sorted(pair)).copied())

@@ -6,7 +6,7 @@ use super::{CellArray, Group};
 
 /// An array with more values than this counts things, and does not mark regions.
 const MOST_REGIONS: usize = 256;
-/// The same for the main array.
+/// The most values that the main array may have and still mark regions.
 const MOST_MAIN_REGIONS: usize = 10_000;
 
 /// The groups `NAME=VALUE` of an array, if it marks regions. Those of the `main` array may be many, and have their

@@ -7,7 +7,7 @@ use super::Mesh;
 const LEAF: usize = 8;
 /// How far outside a cell, in reference coordinates, a point still counts as inside.
 const SLACK: f64 = 1e-9;
-/// The same for a point that is near the cell.
+/// How far outside a cell, in reference coordinates, a point still counts as near.
 const NEAR: f64 = 0.25;
 
 #[derive(Clone, Copy)]

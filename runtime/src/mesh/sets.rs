@@ -131,17 +131,17 @@ impl FacetSet {
             .with(indices)
     }
 
-    /// Those between two cells, as `dS` needs.
+    /// The facets of this set between two cells, as `dS` needs.
     pub fn interior(&self) -> Self {
         self.filter(|facet| self.mesh.facet_cells(facet).1.is_some())
     }
 
-    /// Those on the boundary of the mesh, as `ds` needs.
+    /// The facets of this set on the boundary of the mesh, as `ds` needs.
     pub fn exterior(&self) -> Self {
         self.filter(|facet| self.mesh.facet_cells(facet).1.is_none())
     }
 
-    /// The same facets with `cells` on the `'+'` side. Exactly one cell of each facet must be among them.
+    /// This set with `cells` on the `'+'` side. Exactly one cell of each facet must be among them.
     pub fn with_plus_side(&self, cells: &CellSet) -> Result<Self> {
         self.mesh.check_same(&cells.mesh, "the set of cells")?;
         if let Some(&facet) = self.indices().iter().find(|&&facet| cells.cells_at(facet) != 1) {
@@ -153,13 +153,13 @@ impl FacetSet {
         Ok(Self { plus: Some(cells.clone()), ..self.filter(|_| true) })
     }
 
-    /// The same facets, for an integral that depends on which cell is `'+'` but is as good with either, as an alternating
+    /// This set, for an integral that depends on which cell is `'+'` but is as good with either, as an alternating
     /// flux is. Unless the set has chosen already, `'+'` is the cell with the lower number.
     pub fn with_any_plus_side(&self) -> Self {
         Self { takes_any_side: true, ..self.filter(|_| true) }
     }
 
-    /// The same facets as a crack: `ds` then visits an interior one twice, once from each of its cells.
+    /// This set as a crack: `ds` then visits an interior facet twice, once from each of its cells.
     pub fn both_sides(&self) -> Self {
         Self { two_sided: true, ..self.filter(|_| true) }
     }

@@ -85,7 +85,7 @@ impl Communicator {
         LAUNCHERS.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()).unwrap_or(1)
     }
 
-    /// This process's number among those, without starting MPI.
+    /// This process's number among the launched ranks, without starting MPI.
     pub fn launched_rank() -> usize {
         let ranks = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID"];
         let rank = ranks.iter().find_map(|name| std::env::var(name).ok()?.parse().ok());
@@ -116,7 +116,7 @@ impl Communicator {
         self.sums([value])[0]
     }
 
-    /// The same for several values at once.
+    /// The sums of several values over all ranks, with the same bits on each.
     pub fn sums<T: AsMut<[f64]>>(self, mut values: T) -> T {
         self.combine(values.as_mut(), |a, b| a + b);
         values

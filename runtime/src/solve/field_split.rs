@@ -111,7 +111,7 @@ impl Preconditioner for FieldSplit {
         self.prepare_some(system, &|_| true)
     }
 
-    /// The other fields keep their preconditioners, which may have been prepared before the split was made.
+    /// Unchanged fields keep their preconditioners, which may have been prepared before the split was made.
     fn renew(&mut self, system: &System, changed_fields: &[usize]) -> Result<()> {
         self.prepare_some(system, &|field| changed_fields.contains(&field))
     }
@@ -171,7 +171,7 @@ fn couplings(system: &System, rows: &Range<usize>, columns: &Range<usize>) -> Ve
     system.terms.iter().filter_map(|term| coupling(term, rows, columns)).collect()
 }
 
-/// It shares the term's data if it can, and else copies it.
+/// The part of a term within some rows and columns. It shares the term's data if it can, and else copies it.
 fn coupling(term: &Term, rows: &Range<usize>, columns: &Range<usize>) -> Option<Coupling> {
     let shape = term.operator.shape();
     let own_rows = within(rows, term.origin[0], shape[0])?;

@@ -29,7 +29,7 @@ pub trait Operator: Sync {
         None
     }
 
-    /// Its entries, which preconditioners are made from. A matrix-free form assembles them on the first
+    /// The operator's entries, which preconditioners are made from. A matrix-free form assembles them on the first
     /// call, and keeps them.
     fn matrix(&self) -> Option<&Matrix> {
         None

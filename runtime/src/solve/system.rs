@@ -28,7 +28,7 @@ pub(super) struct Term<'a> {
 }
 
 impl<'a> Term<'a> {
-    /// Its entries, once [`System::check_entries`] has passed.
+    /// The term's entries, once [`System::check_entries`] has passed.
     pub fn matrix(&self) -> &'a Matrix {
         self.operator.matrix().expect("the system has entries")
     }

@@ -72,7 +72,7 @@ impl AnySpace {
         self.parts.last().map_or(0, |part| part.unknowns().end)
     }
 
-    /// Its element, as `forms!` spells it.
+    /// The space's element, as `forms!` spells it.
     pub(crate) fn element_name(&self) -> String {
         let family = |SpacePart { part, .. }: &SpacePart| match part.family.has_degrees() {
             true => format!("{}<{}>", part.family.name(), part.degree),
@@ -111,7 +111,7 @@ impl AnySpace {
             .flat_map(move |&node| (0..part.components).filter_map(move |c| part.unknown(node, c)))
     }
 
-    /// Those of them that lie on a facet, as the first of its [cells](Mesh::facet_cells) has them.
+    /// The unknowns of one part that lie on a facet, as the first of its [cells](Mesh::facet_cells) has them.
     ///
     /// # Panics
     /// If there is no such part or facet.

@@ -31,14 +31,14 @@ impl AnyField {
         self.values_mut().iter_mut().for_each(|value| *value *= factor);
     }
 
-    /// The root of the integral of its square, with all members together. Like the other norms, it is
+    /// The root of the integral of the field's square, with all members together. Like the other norms, it is
     /// [collective](crate::Communicator).
     pub fn l2_norm(&self) -> f64 {
         self.root_of_squares(&[[0; 3]])
     }
 
-    /// That of its gradient within each cell: the H¹ seminorm. A `Quadrature` field has none: it adds nothing, with a
-    /// [warning](crate::on_warning).
+    /// The L² norm of the field's gradient within each cell: the H¹ seminorm. A `Quadrature` field has none: it adds
+    /// nothing, with a [warning](crate::on_warning).
     #[track_caller]
     pub fn gradient_norm(&self) -> f64 {
         if self.space().parts().iter().any(|part| part.part.rule().is_some()) {

@@ -138,7 +138,7 @@ pub struct Tensor<E, const N: usize = 0>(PhantomData<E>);
 pub struct SymmetricTensor<E, const N: usize = 0>(PhantomData<E>);
 
 /// An element that is chosen at run time, and whose values are `V`s. It may stand for any variable of a `for` clause:
-/// the form then picks its kernels by the spaces that it is given. [`Space::erased`] makes such a space.
+/// the form then picks its kernels by the spaces that it is given. [`Space::erased`](super::Space::erased) makes such a space.
 #[derive(Clone, Copy, Debug)]
 pub struct Dynamic<V = f64>(PhantomData<V>);
 

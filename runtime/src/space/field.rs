@@ -81,7 +81,7 @@ impl<E: Element> Field<E> {
         E::Value::gather(self.space.mesh().dim(), &mut entries.into_iter())
     }
 
-    /// The same field, with its element known only at run time.
+    /// This field, with its element known only at run time.
     pub fn erased(self) -> Field<Dynamic<E::Value>> {
         Field::wrap(self.any)
     }
@@ -124,7 +124,7 @@ impl AnyField {
         &mut self.values
     }
 
-    /// The same field with its element type, as forms take it. Fails if `E` is not its element.
+    /// This field with its element type, as forms take it. Fails if `E` is not its element.
     pub fn typed<E: Element>(&self) -> Result<Field<E>> {
         let own: Vec<Vec<_>> =
             self.space.members().map(|parts| parts.iter().map(|part| part.part).collect()).collect();

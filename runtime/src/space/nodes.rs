@@ -58,7 +58,7 @@ impl Orientation {
         }
     }
 
-    /// That of a cell's turn, with its vertices in the order of a symmetry.
+    /// The code of a cell's turn, with its vertices in the order of a symmetry.
     pub fn code(&self, cell: usize, symmetry: &[usize]) -> u8 {
         let rank = |place: usize| symmetry.get(place).map_or(0, |&old| usize::from(self.ranks[cell][old]));
         order_code(&[0, 1, 2, 3].map(rank)[..symmetry.len()])
@@ -113,7 +113,7 @@ impl NodeMap {
         self.renumbered(count, of_cells)
     }
 
-    /// The same family with other numbers: those of each cell in turn.
+    /// This map's family with other numbers: those of each cell in turn.
     pub fn renumbered(&self, count: usize, of_cells: Vec<u32>) -> Self {
         let orientation = self.orientation.clone();
         Self {
@@ -126,7 +126,7 @@ impl NodeMap {
         }
     }
 
-    /// The same numbers, with only some nodes present.
+    /// This map's numbers, with only some nodes present.
     pub fn masked(&self, is_kept: &[bool]) -> Self {
         let keep = |&node: &u32| if is_kept.get(node as usize) == Some(&true) { node } else { ABSENT };
         self.renumbered(self.count, self.of_cells.iter().map(keep).collect())

@@ -119,7 +119,7 @@ impl<'a> OnCell<'a> {
         self.each_term(reference, |entry, unknown, weight| entries[entry] += weight * unknowns[unknown]);
     }
 
-    /// That of each group whose local nodes are `wanted`, unless a restricted part lacks it.
+    /// The sampling of each group whose local nodes are `wanted`, unless a restricted part lacks it.
     pub fn samplings(&self, wanted: impl Fn(&Range<usize>) -> bool) -> impl Iterator<Item = Sampling<'a>> {
         let groups = self.part.nodes.basis.groups().enumerate();
         let chosen = groups.filter(move |(_, (nodes, _))| wanted(nodes) && self.nodes[nodes.start] != ABSENT);

@@ -18,7 +18,7 @@ pub(crate) struct SpacePart {
     /// The facets across which its functions may jump.
     pub cut: Option<FacetSet>,
     pub components: usize,
-    /// Its first unknown.
+    /// The part's first unknown.
     pub start: usize,
 }
 

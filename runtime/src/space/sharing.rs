@@ -11,7 +11,7 @@ use crate::mesh::Mesh;
 const UNKNOWN: u64 = u64::MAX;
 
 pub(crate) struct Sharing {
-    /// The same numbers, with only this rank's nodes present: the rows that it assembles.
+    /// The part's node numbers, with only this rank's nodes present: the rows that it assembles.
     pub rows: Arc<NodeMap>,
     pub is_own: Vec<bool>,
     /// For each rank, the nodes whose values go to it, and those whose values come from it.

@@ -31,7 +31,7 @@ impl<E: Element> Space<E> {
         self.with_part_on(part, cells).map(Self::wrap)
     }
 
-    /// The same space, with its element known only at run time.
+    /// This space, with its element known only at run time.
     pub fn erased(&self) -> Space<Dynamic<E::Value>> {
         Space::wrap(self.any.clone())
     }

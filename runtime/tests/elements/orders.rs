@@ -167,7 +167,7 @@ fn a_real_holds_the_mean_and_takes_up_the_load_on_every_cell() -> Result<()> {
     KINDS.into_iter().try_for_each(|kind| solve_neumann(kind, 3))
 }
 
-/// Its row is full, and the factors must not be.
+/// The row of a `Real` is full, and the factors must not be.
 #[test]
 fn a_real_on_a_large_mesh_is_factorised() -> Result<()> {
     solve_neumann(Triangle, 250)

@@ -67,7 +67,7 @@ const HARMLESS: [&str; 7] = [
     "TITLE ====\nLAB TEST 7\n",
 ];
 
-/// Such keywords for the sections in which no others draw a notice.
+/// Keywords that change nothing, for the sections in which no others draw a notice.
 const OF_FLOW: [&str; 7] = [
     "ROCKOPTS\nPRESSURE\nSTORE /\n",
     "TRACER\nLAB WAT /\nEND OIL /\n/\n",

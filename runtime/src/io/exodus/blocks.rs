@@ -9,13 +9,13 @@ use crate::files::scalar::index_below;
 use crate::mesh::{Elements, Shape};
 
 pub(super) struct Block {
-    /// Its place among the blocks, from 1, which the names of its variables hold.
+    /// The block's place among the blocks, from 1, which the names of its variables hold.
     pub ordinal: usize,
     pub label: Label,
     pub shape: Shape,
     pub is_shell: bool,
     pub is_high_order: bool,
-    /// Its elements among those of the file.
+    /// The block's elements among those of the file.
     pub rows: Range<usize>,
 }
 

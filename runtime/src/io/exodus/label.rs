@@ -10,7 +10,7 @@ pub(super) struct Label {
 }
 
 impl Label {
-    /// Those of all the blocks or sets that `dimension` counts, whose variables start with `prefix`.
+    /// The labels of all the blocks or sets that `dimension` counts, whose variables start with `prefix`.
     pub fn read_all(source: &NetCdf, dimension: &str, prefix: &str) -> Result<Vec<Self>, String> {
         let count = source.dimension(dimension);
         if count == 0 {

@@ -71,7 +71,7 @@ impl Contents {
         check_limit(count, self.nodes.points.len(), "nodes", ("MAX_NODES", MAX_NODES), place)
     }
 
-    /// As [`Self::expect_nodes`], for elements.
+    /// Checks a header's count of elements, and reserves nothing for it.
     pub fn expect_elements(&self, count: u64, place: Place) -> Result<()> {
         let present = self.elements.iter().map(|list| list.owners.len()).sum();
         check_limit(count, present, "elements", ("MAX_CELLS", MAX_CELLS), place)

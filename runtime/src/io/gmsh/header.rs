@@ -37,7 +37,7 @@ pub(super) fn read(cursor: &mut Cursor, bytes: &[u8]) -> Result<Version> {
     read_format(cursor)
 }
 
-/// The same, from just after the section's name.
+/// Reads `$MeshFormat` from just after its name, and tells the cursor how numbers are stored.
 pub(super) fn read_format(cursor: &mut Cursor) -> Result<Version> {
     cursor.binary = None;
     let (line, place) = cursor.line()?;

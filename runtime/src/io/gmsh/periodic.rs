@@ -58,7 +58,7 @@ fn read_entity(cursor: &mut Cursor, version: Version) -> Result<PeriodicEntity> 
     Ok(PeriodicEntity { dim, rotation, pairs })
 }
 
-/// Those of the entities of one dimension, with the vertex of each node that the mesh has.
+/// The periodic links of the entities of one dimension, with the vertex of each node that the mesh has.
 pub(super) fn links(contents: &Contents, dim: usize, vertex_of: impl Fn(u32) -> Option<usize>) -> Links {
     let indices = |entity: &PeriodicEntity| -> Vec<[u32; 2]> {
         let index = |number: u64| contents.nodes.index(number);

@@ -25,7 +25,7 @@ use crate::{Error, Result};
 #[must_use]
 pub struct Vtu<'a> {
     pub(super) mesh: &'a Mesh,
-    /// They take the place of the mesh's cells.
+    /// Facets that take the place of the mesh's cells.
     facets: Option<&'a FacetSet>,
     fields: Vec<(&'a str, &'a AnyField)>,
     arrays: Vec<(&'a str, &'a [f64])>,

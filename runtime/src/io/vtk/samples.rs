@@ -34,7 +34,7 @@ pub fn width(field: &AnyField) -> usize {
     padded_len(field).pow(field.space().parts()[0].part.rank() as u32)
 }
 
-/// At some reference points of some cells.
+/// A field's values at some reference points of some cells.
 pub fn at_points(field: &AnyField, points: &[Point], homes: &[Home]) -> Vec<f64> {
     let parts = field.space().parts();
     let kind = field.space().mesh().cell_kind();

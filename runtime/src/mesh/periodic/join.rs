@@ -12,7 +12,7 @@ use crate::mesh::{Mesh, Side};
 use crate::{Error, Result};
 
 impl Mesh {
-    /// The same mesh with each copy joined to its original. `dS` then reaches across them, `ds` leaves them out, and
+    /// This mesh with each copy joined to its original. `dS` then reaches across them, `ds` leaves them out, and
     /// every [`Constraints`](crate::Constraints) on it is periodic. Discontinuous and enriched spaces need this.
     ///
     /// The copies must be shifted, not rotated, and meshed like their originals. Cells, vertices and groups keep their

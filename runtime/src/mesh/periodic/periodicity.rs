@@ -32,19 +32,20 @@ pub struct Periodicity {
     pub(super) original: FacetSet,
     pub(super) copy: FacetSet,
     rotation: Rotation,
-    /// The centroids of the two.
+    /// The centroids of the original and of the copy.
     centres: [Point; 2],
-    /// Whether the two have changed places since the user named them.
+    /// Whether the original and the copy have changed places since the user named them.
     is_reversed: bool,
 }
 
 impl Periodicity {
-    /// The shift is that between the centroids of the two.
+    /// A periodicity whose copy is shifted, from the original's centroid to its own.
     pub fn shifted(original: &FacetSet, copy: &FacetSet) -> Result<Self> {
         Self::rotated(original, copy, IDENTITY)
     }
 
-    /// With an orthogonal matrix, by rows, that takes directions on the original to those on the copy.
+    /// A periodicity whose copy is rotated. The orthogonal matrix, by rows, takes directions on the original to those
+    /// on the copy.
     pub fn rotated(original: &FacetSet, copy: &FacetSet, rotation: [[f64; 3]; 3]) -> Result<Self> {
         let mesh = original.mesh();
         mesh.check_same(copy.mesh(), "the copy")?;
@@ -86,7 +87,7 @@ impl Periodicity {
         &self.original
     }
 
-    /// The facets that repeat them.
+    /// The facets that repeat the original.
     pub fn copy(&self) -> &FacetSet {
         &self.copy
     }
@@ -99,7 +100,7 @@ impl Periodicity {
         self.rotation.as_flattened().iter().zip(IDENTITY.as_flattened()).any(|(a, b)| (a - b).abs() > 1e-12)
     }
 
-    /// The same relation, in which the side with more facets is the copy.
+    /// This periodicity, with the side that has more facets as the copy.
     pub(crate) fn with_finer_copy(&self) -> Self {
         if self.copy.len() >= self.original.len() {
             return self.clone();
@@ -216,7 +217,8 @@ fn area_and_centroid(facets: &FacetSet) -> (f64, Point) {
 }
 
 impl Mesh {
-    /// Those of the `$Periodic` section of its Gmsh file: one for each periodic point, curve or surface that bounds it.
+    /// The periodicities in the `$Periodic` section of the mesh's Gmsh file: one for each periodic point, curve or
+    /// surface that bounds it.
     pub fn periodicities(&self) -> Result<Vec<Periodicity>> {
         self.check_takes_equations()?;
         if let Some(fault) = &self.0.links.fault {

@@ -64,7 +64,7 @@ impl Body {
         Self { faces: vec![0; mesh.points.len()], mesh, kind, zones: Vec::new() }
     }
 
-    /// As [`Reservoir::up`].
+    /// The coordinate that is the height. It is also the number of level axes.
     pub fn up(&self) -> usize {
         self.kind.dim() - 1
     }

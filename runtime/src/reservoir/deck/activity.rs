@@ -22,7 +22,8 @@ const SLIT: f64 = 1e-2;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum State {
     Active,
-    /// It has no thickness and lies between active cells that touch. The mesh keeps it as a slice of the upper one.
+    /// The cell has no thickness and lies between active cells that touch. The mesh keeps it as a slice of the upper
+    /// one.
     Bridge,
     Absent,
 }
@@ -42,8 +43,8 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    /// Also removes overlaps from the `corners`, and adds the layers of the gaps to them. The deck's unit of length
-    /// is so many `metres`.
+    /// Finds the state of each cell, removes overlaps from the `corners`, and adds the layers of the gaps to them.
+    /// The deck's unit of length is so many `metres`.
     pub fn new(deck: &mut Deck, corners: &mut Corners, metres: f64) -> Result<Self, String> {
         let grid = corners.grid;
         let states = with_pore_volume(deck, grid);

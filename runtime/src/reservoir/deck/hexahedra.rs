@@ -139,7 +139,7 @@ impl<'a> Hexahedra<'a> {
     }
 }
 
-/// It may lie outside the grid.
+/// The next cell along an axis, which may lie outside the grid.
 fn neighbour(mut cell: [usize; 3], axis: usize, is_forward: bool) -> [usize; 3] {
     cell[axis] = cell[axis].wrapping_add_signed(if is_forward { 1 } else { -1 });
     cell

@@ -69,13 +69,13 @@ pub(super) enum Meaning {
     /// Values that place the cells, and are not one to a cell.
     Geometry,
     Faults,
-    /// It does not change the mesh or its arrays, in any section.
+    /// The keyword does not change the mesh or its arrays, in any section.
     Harmless,
-    /// It could change them, in any section.
+    /// The keyword could change the mesh or its arrays, in any section.
     NotHonoured,
     /// The deck has this, which cannot be read.
     Refused(&'static str),
-    /// It could change them in GRID and EDIT only.
+    /// The keyword could change the mesh or its arrays in GRID and EDIT only.
     Other,
 }
 
@@ -151,11 +151,11 @@ pub(super) enum Role {
     Pressure,
     Saturation,
     Region,
-    /// It scales what a simulator derives from the cells, and is harmless while it is 1.
+    /// The array scales what a simulator derives from the cells, and is harmless while it is 1.
     Multiplier,
-    /// It replaces what a simulator derives from the cells.
+    /// The array replaces what a simulator derives from the cells.
     Derived,
-    /// It holds a step of a calculation by OPERATE.
+    /// The array holds a step of a calculation by OPERATE.
     Scratch,
     Other,
 }

@@ -42,7 +42,7 @@ struct Edit<'a> {
     operation: Operation,
     scope: Scope,
     layout: &'a Layout,
-    /// Its box. An operation on a region has none, and takes no notice of the deck's.
+    /// The box of the edit. An operation on a region has none, and takes no notice of the deck's.
     window: Window,
 }
 

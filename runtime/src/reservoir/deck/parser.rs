@@ -29,7 +29,7 @@ pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Deck> {
 
 struct Parser {
     deck: Deck,
-    /// That of the main file, from which all names start.
+    /// The folder of the main file, from which all names start.
     folder: PathBuf,
     /// The folders that PATHS names.
     aliases: BTreeMap<String, String>,

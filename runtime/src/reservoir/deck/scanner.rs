@@ -19,7 +19,7 @@ pub(super) struct Scanner<'a> {
 
 /// A line that has more than blanks and a comment.
 pub(super) struct Line<'a> {
-    /// Its first word, which is empty if it starts with a slash.
+    /// The first word, which is empty if the line starts with a slash.
     pub word: &'a str,
     /// What follows that, up to any comment.
     pub remainder: &'a str,

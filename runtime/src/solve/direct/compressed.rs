@@ -105,7 +105,7 @@ impl Compressed {
         self.numbers == numbers && ours.eq(blocks(system))
     }
 
-    /// Of the system, with the constrained ones.
+    /// The number of the system's unknowns, with the constrained ones.
     pub fn unknown_count(&self) -> usize {
         self.numbers.len()
     }

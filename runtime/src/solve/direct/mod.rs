@@ -67,8 +67,8 @@ impl DirectSolver {
         Self::new(Method::Symmetric)
     }
 
-    /// The same, with the factors rounded to single precision. As a preconditioner it is as good, and
-    /// up to twice as fast.
+    /// LDLᵀ with the factors rounded to single precision. As a preconditioner it is as good as
+    /// [`symmetric`](Self::symmetric), and up to twice as fast.
     pub fn approximate() -> Self {
         Self::new(Method::Approximate)
     }
@@ -228,7 +228,7 @@ impl Preconditioner for DirectSolver {
         Ok(())
     }
 
-    /// It comes from operation counts, not from a clock, so that decisions based on it can be repeated.
+    /// The cost comes from operation counts, not from a clock, so that decisions based on it can be repeated.
     fn cost_in_iterations(&self) -> f64 {
         self.ldlt().map_or(50.0, Ldlt::cost_in_iterations)
     }

@@ -62,12 +62,12 @@ pub struct Eigenpair<E> {
 }
 
 impl Eigensolver {
-    /// For so many of the lowest eigenvalues. A may be singular or indefinite, but no saddle point.
+    /// A solver for the `count` lowest eigenvalues. A may be singular or indefinite, but no saddle point.
     pub fn lowest(count: usize) -> Self {
         Self { count, target: None }
     }
 
-    /// For so many of those nearest to a `shift`.
+    /// A solver for the `count` eigenvalues nearest to a `shift`.
     pub fn near(shift: f64, count: usize) -> Self {
         Self { count, target: Some(shift) }
     }

@@ -41,7 +41,7 @@ pub fn kinds(space: &AnySpace) -> Vec<Kind> {
 }
 
 impl Subspace {
-    /// Its functions are zero wherever the whole space is held.
+    /// A subspace whose functions are zero wherever the whole space is held.
     pub fn new(kind: Kind, whole: &AnySpace, is_held: &[bool]) -> Result<Self> {
         let space = match kind {
             Kind::Constants => whole.following(whole.parts().len() - 1, DG, 0)?,

@@ -75,7 +75,7 @@ impl Newton {
         self
     }
 
-    /// Likewise at or below.
+    /// Keeps each unknown at or below that of a field, as [`at_least`](Self::at_least) keeps it above one.
     #[must_use]
     pub fn at_most<E>(mut self, bound: &Field<E>) -> Self {
         self.limits.upper = Some(AnyField::clone(bound));

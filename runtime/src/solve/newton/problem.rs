@@ -36,7 +36,7 @@ pub struct Request {
 pub struct Proposal {
     /// The size of each quantity in the step, such as a field.
     pub changes: Vec<f64>,
-    /// The size that each of those changes is measured against.
+    /// The size that each change is measured against.
     pub sizes: Vec<f64>,
     /// With this, a line search makes the residual fall. Without it, a step that is not much shorter than the one
     /// before is halved, which suits a linear solver that minimises the error and not the residual.
@@ -48,13 +48,13 @@ pub struct Proposal {
 /// The residual at the start of a step, in a norm that weighs each equation by the size of its terms.
 #[derive(Clone, Copy, Debug)]
 pub struct Descent {
-    /// That of the first guess, with the present weights.
+    /// The residual's norm at the first guess, with the present weights.
     pub first: f64,
-    /// That of the iterate.
+    /// The residual's norm at the iterate.
     pub before: f64,
-    /// That of the iterate with no weights, for messages.
+    /// The residual's norm at the iterate with no weights, for messages.
     pub unweighted: f64,
-    /// Whether it must fall. It need not in a step that also moves the boundary.
+    /// Whether the norm must fall. It need not in a step that also moves the boundary.
     pub is_required: bool,
 }
 

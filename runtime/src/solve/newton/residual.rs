@@ -13,7 +13,7 @@ use crate::space::{Element, Field};
     note = "declare exactly one `form jacobian = derivative(residual, u);`, with `u` in the test space"
 )]
 pub trait Residual {
-    /// That of the unknown.
+    /// The element of the unknown.
     type Element: Element;
 
     /// Where to start.

@@ -29,7 +29,7 @@ impl Petsc {
     /// Whether this build has PETSc.
     pub const IS_AVAILABLE: bool = binding::IS_PRESENT;
 
-    /// One whose options in `PETSC_OPTIONS` start with `prefix`, which may be empty.
+    /// A solver whose options in `PETSC_OPTIONS` start with `prefix`, which may be empty.
     pub fn new(prefix: &str) -> Self {
         Self { prefix: prefix.into(), fields: Vec::new(), solver: None }
     }

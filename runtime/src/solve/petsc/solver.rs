@@ -24,7 +24,7 @@ pub struct Solver {
 
 struct Field {
     numbering: Numbering,
-    /// Its unknowns in the system, and its rows among PETSc's local ones.
+    /// The field's unknowns in the system, and its rows among PETSc's local ones.
     unknowns: Range<usize>,
     rows: Range<usize>,
     /// PETSc sees unknowns divided by `unit`, and equations multiplied by `weight`.

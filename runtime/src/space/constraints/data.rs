@@ -40,7 +40,7 @@ pub struct Constraints {
 }
 
 impl Constraints {
-    /// No conditions yet, but for those of a [periodic mesh](Mesh::periodic).
+    /// No conditions yet, but for those of a [periodic mesh](crate::Mesh::periodic).
     pub fn new(space: &AnySpace) -> Self {
         let mut constraints = Self::without_seams(space);
         constraints.close_seams();
@@ -173,7 +173,7 @@ impl Constraints {
         Ok((0..labels.len()).filter(|&request| labels[request] == request as f64).map(members).collect())
     }
 
-    /// Those of one member of a mixed space, on that member's own space.
+    /// The constraints of one member of a mixed space, on that member's own space.
     pub(crate) fn of_member(&self, member: usize) -> Self {
         if self.space.members().count() == 1 {
             return self.clone();

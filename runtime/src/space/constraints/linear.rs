@@ -64,7 +64,7 @@ impl Constraints {
         ))
     }
 
-    /// The same with more prescribed values, of unknowns that are free here.
+    /// These constraints with more prescribed values, of unknowns that are free here.
     pub(crate) fn holding(&self, values: impl Iterator<Item = (usize, f64)>) -> Result<Self> {
         let mut held = self.clone();
         held.change(|held| {
@@ -85,7 +85,7 @@ impl Constraints {
         self.relations.solved.get(leader).map(|combination| &combination.terms[..])
     }
 
-    /// The same with the dependent unknowns held instead.
+    /// These constraints with the dependent unknowns held instead.
     pub(crate) fn without_dependents(&self) -> Self {
         let mut held = Self { relations: Relations::default(), ..self.clone() };
         held.fixed.extend(self.relations.solved.keys().map(|&dependent| (dependent, 0.0)));

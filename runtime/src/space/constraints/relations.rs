@@ -23,7 +23,7 @@ pub enum Known {
     Leader(usize),
 }
 
-/// The other constraints.
+/// The constraints that are not equations, as the equations see them.
 pub trait Others {
     fn known(&self, unknown: usize) -> Known;
     /// The size of the prescribed values that have an unknown's units, against which round-off is judged.
@@ -35,7 +35,7 @@ pub struct Contradiction(pub usize);
 
 #[derive(Clone, Debug, Default)]
 pub struct Relations {
-    /// As they were stated. Each is zero.
+    /// The equations as they were stated. Each is zero.
     equations: Vec<Combination>,
     /// Each dependent unknown, in terms of free ones.
     pub solved: BTreeMap<usize, Combination>,
@@ -48,7 +48,7 @@ impl Relations {
         self.equations.is_empty()
     }
 
-    /// The same equations under other constraints.
+    /// These equations, solved under other constraints.
     pub fn solved_again(&self, others: &impl Others) -> Result<Self, Contradiction> {
         let mut fresh = Self::default();
         self.equations.iter().try_for_each(|equation| fresh.add(equation.clone(), others))?;

@@ -61,7 +61,7 @@ impl Subspace<'_> {
         Ok(parts.any(|part| part.part.family.is_broken()))
     }
 
-    /// The same, if its unknowns are values at points.
+    /// The selected components, if their unknowns are values at points.
     pub(super) fn with_point_values(&self, purpose: &str) -> Result<Selected> {
         let selected = self.select()?;
         let family = selected.part.part.family;
@@ -74,7 +74,7 @@ impl Subspace<'_> {
         Ok(selected)
     }
 
-    /// The same, if the unknowns on a facet are all that the member has there.
+    /// The selected components, if the unknowns on a facet are all that the member has there.
     pub(super) fn on_facets(&self, facets: &FacetSet) -> Result<Selected> {
         let space = &self.constraints.space;
         space.mesh().check_same(facets.mesh(), "the set of facets")?;

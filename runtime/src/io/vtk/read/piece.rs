@@ -18,7 +18,7 @@ pub(super) struct Grid {
     pub points: Vec<Point>,
     pub cells: Elements,
     pub arrays: Vec<CellArray>,
-    /// The names of those that the file stores as integers.
+    /// The names of the arrays that the file stores as integers.
     pub integer_arrays: Vec<String>,
     /// The cells of VTK's empty type, which a blanked cell of a structured grid gets. They stand here as points.
     pub empty_rows: Vec<usize>,

@@ -63,7 +63,7 @@ impl<'a, const N: usize> Strength<'a, N> {
         couplings.filter(move |&(_, coupling)| coupling >= self.thresholds[node])
     }
 
-    /// Those to which the node matters too. No such pair crosses a large jump in the coefficient.
+    /// The neighbours to which the node matters too. No such pair crosses a large jump in the coefficient.
     fn mutual_neighbours(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
         self.neighbours(node)
             .filter(|&(other, coupling)| coupling >= self.thresholds[other])

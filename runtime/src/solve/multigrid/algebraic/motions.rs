@@ -10,7 +10,7 @@ use crate::solve::multigrid::sparse::Sparse;
 
 /// A motion is left out if the earlier ones leave less than this fraction of its energy.
 const DEPENDENT: f64 = 1e-4;
-/// So is a rotation with less than this fraction of the energy of the aggregate's largest.
+/// A rotation is left out if it has less than this fraction of the energy of the aggregate's largest.
 const SLIGHT: f64 = 1e-6;
 /// The square of a lever arm, as a fraction of the mesh's extent, that is no longer a real distance.
 const ROUND_OFF: f64 = 1e-24;

@@ -8,7 +8,8 @@ pub use chebyshev::{Chebyshev, Product};
 pub use gauss_seidel::GaussSeidel;
 pub use lines::{LineSolver, joins_nodes};
 
-/// Its two halves are each other's transposes, so that a cycle is symmetric.
+/// Smoothing before and after a coarse correction. The two halves are each other's transposes, so that a cycle is
+/// symmetric.
 pub trait Smoother: Send + Sync {
     /// Sets `x` to a first guess at the solution, and `residual` to what that leaves of `rhs`.
     fn before(&mut self, rhs: &[f64], x: &mut [f64], residual: &mut [f64]);

@@ -3,7 +3,7 @@
 use crate::space::{AnyField, AnySpace, Constraints};
 use crate::{Error, Result};
 
-/// As the user gave them.
+/// The bounds on the unknowns, as the user gave them.
 #[derive(Default)]
 pub struct Limits {
     pub lower: Option<AnyField>,

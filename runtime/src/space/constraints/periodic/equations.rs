@@ -9,7 +9,7 @@ use crate::mesh::{Covered, IDENTITY, Mesh, Periodicity};
 use crate::space::SpacePart;
 use crate::space::constraints::relations::Combination;
 
-/// For some components of a part.
+/// The equations of a periodicity, for some components of a part.
 pub(super) fn equations(
     part: &SpacePart,
     components: &[usize],
@@ -33,7 +33,7 @@ pub(super) fn equations(
     Ok(equations)
 }
 
-/// For all components of a part, on a mesh whose sides are joined.
+/// The equations across seams, for all components of a part, on a mesh whose sides are joined.
 pub(super) fn across_seams(mesh: &Mesh, part: &SpacePart) -> Vec<Combination> {
     let components = &Vec::from_iter(0..part.components);
     let tie = Tie { mesh, part, components, rotation: IDENTITY };

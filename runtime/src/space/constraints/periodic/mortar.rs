@@ -45,7 +45,7 @@ struct Trace {
     position: Point,
     /// The integral of its basis function over the facet.
     mass: f64,
-    /// Its value, less that of the original's projection onto the facet.
+    /// The trace's value, less that of the original's projection onto the facet.
     jump: Jump,
 }
 
@@ -220,8 +220,8 @@ impl Mortar<'_> {
         locals.iter().enumerate().map(trace).collect()
     }
 
-    /// Those on the border of the copy or on a crease. In two dimensions a vertex that both sides have is one too, so
-    /// that the flux may jump there, as between layers.
+    /// The nodes on the border of the copy or on a crease. In two dimensions a vertex that both sides have is one
+    /// too, so that the flux may jump there, as between layers.
     fn rim_nodes(&self, copy: &[Covered]) -> Result<BTreeSet<u32>> {
         let mesh = self.mesh;
         let mut at_ridges = BTreeMap::<BTreeSet<usize>, Vec<usize>>::new();
