@@ -1,17 +1,17 @@
 //! Bilinear forms that are applied cell by cell, from a few stored coefficients and with no matrix.
 
+mod data;
 mod probe;
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::domain::Domain;
-use super::kernel::{Action, Compiled, Input, Kernel, Leg, Measure};
-use super::sweep::{self, Job, Stored};
-use super::{Bound, Matrix, gather, scatter};
+use super::kernel::{Action, Compiled};
+use super::{Bound, Matrix, scatter, sweep};
 use crate::Result;
 use crate::space::AnySpace;
+use data::{Data, Integral, LegPair};
 
 /// An `operator` of [`forms!`](crate::forms), which gives the products of its [`Matrix`] without storing it.
 ///
@@ -40,34 +40,6 @@ use crate::space::AnySpace;
 /// ```
 #[derive(Clone)]
 pub struct MatrixFree(Arc<Data>);
-
-struct Data {
-    test: AnySpace,
-    trial: AnySpace,
-    integrals: Vec<Integral>,
-    /// The blocks that the form's matrix has.
-    coupled: BTreeSet<LegPair>,
-    assembled: OnceLock<Matrix>,
-}
-
-struct Integral {
-    kernel: &'static Kernel,
-    domain: Arc<Domain>,
-    stored: Stored,
-}
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct LegPair {
-    measure: Measure,
-    parts: [usize; 2],
-    sides: [usize; 2],
-}
-
-impl LegPair {
-    fn new(measure: Measure, test: Leg, trial: Leg) -> Self {
-        Self { measure, parts: [test.part, trial.part], sides: [test.side, trial.side] }
-    }
-}
 
 impl Bound<'_> {
     pub fn matrix_free(
@@ -163,20 +135,6 @@ impl MatrixFree {
     pub(crate) fn estimated_entry_count(&self) -> usize {
         let local = |integral: &Integral| integral.domain.len() * integral.kernel.input_len.pow(2);
         self.0.integrals.iter().map(local).sum::<usize>() / 2
-    }
-}
-
-impl Integral {
-    fn trial_legs(&self) -> impl Iterator<Item = Leg> {
-        self.kernel.inputs.iter().filter_map(|input| match *input {
-            Input::Trial(leg) => Some(leg),
-            _ => None,
-        })
-    }
-
-    fn job<'a>(&'a self, test: &AnySpace, trial: &AnySpace, x: &'a [f64]) -> Job<'a> {
-        let gathers = self.trial_legs().map(|leg| gather::unknowns(&self.domain, trial, leg, x)).collect();
-        Job::new(self.kernel, self.domain.clone(), gathers, [Some(test), None]).with_stored(&self.stored)
     }
 }
 

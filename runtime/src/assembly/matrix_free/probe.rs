@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Data, Integral, LegPair};
+use super::data::{Data, Integral, LegPair};
 use crate::assembly::domain::{BATCH, SHARES};
 use crate::assembly::kernel::Leg;
 use crate::assembly::pattern::{Coupling, LocalNodes, Pattern};
