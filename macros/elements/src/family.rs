@@ -5,7 +5,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
-use crate::{Basis, CellKind, Mapping, families};
+use crate::{Basis, CellKind, Mapping};
 
 /// What two neighbouring cells agree on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,16 +31,16 @@ pub(crate) struct Definition {
     pub basis: fn(CellKind, usize) -> Basis,
 }
 
-/// One of [`families`].
+/// The degrees of a family that is for triangles and tetrahedra only.
+pub(crate) fn on_simplices(cell: CellKind, degrees: RangeInclusive<usize>) -> Option<RangeInclusive<usize>> {
+    matches!(cell, CellKind::Triangle | CellKind::Tetrahedron).then_some(degrees)
+}
+
+/// One of [`families`](crate::families).
 #[derive(Clone, Copy)]
 pub struct Family(pub(crate) &'static Definition);
 
 impl Family {
-    /// The family that forms spell so.
-    pub fn named(name: &str) -> Option<Self> {
-        families::ALL.into_iter().find(|family| family.name() == name)
-    }
-
     /// Its spelling in forms, and the name of its type.
     pub fn name(self) -> &'static str {
         self.0.name
@@ -79,11 +79,6 @@ impl Family {
     /// Whether each cell has its nodes to itself, wherever they lie.
     pub fn is_broken(self) -> bool {
         self.continuity() == Continuity::None
-    }
-
-    /// Whether it is `CG` or `DG`.
-    pub fn is_lagrange(self) -> bool {
-        self == families::CG || self == families::DG
     }
 }
 

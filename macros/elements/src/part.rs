@@ -1,6 +1,6 @@
 //! The description of an element that compiler and runtime agree on.
 
-use crate::families::{BUBBLE, CG, DG, QUADRATURE};
+use crate::families::{BUBBLE, CG, DG, QUADRATURE, max_lagrange_degree};
 use crate::{Basis, CellKind, Derivative, Family};
 
 /// The most entries along one axis of a vector or matrix.
@@ -131,7 +131,7 @@ impl Part {
 
     /// The highest degree of `CG` and `DG` on a cell.
     pub const fn max_degree(cell: CellKind) -> usize {
-        if cell.is_simplex() { 3 } else { 2 }
+        max_lagrange_degree(cell)
     }
 
     /// Says why it does not exist on a cell.

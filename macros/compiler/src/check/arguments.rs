@@ -1,7 +1,7 @@
 //! Finds the test and trial functions of a form, and checks that its terms agree on them.
 
+use super::checker::{Checked, Checker, Poisoned};
 use super::value::Term;
-use super::{Checked, Checker, Poisoned};
 use crate::checked::{Arguments, Arity, Expr, Role};
 use crate::diagnostics::Place;
 

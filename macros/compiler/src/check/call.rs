@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::algebra::Shaped;
+use super::checker::{Checked, Checker};
 use super::limits::MAX_NODE_DEPTH;
 use super::value::{Blame, Evaluated, Fact, Tensor};
-use super::{Checked, Checker};
 use crate::checked::Role;
 use crate::diagnostics::Place;
 use crate::parse::ast::Expr;

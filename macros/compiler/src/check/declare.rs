@@ -1,8 +1,8 @@
 //! Turns declarations into inputs and values.
 
+use super::checker::{Checked, Checker};
 use super::value::{Blame, Declared, Evaluated, Fact, Tensor};
 use super::variants::Element;
-use super::{Checked, Checker};
 use crate::checked::{Input, Op, Role};
 use crate::parse::ast::{Keyword, Name, Pattern, Space, SpaceKind};
 

@@ -1,19 +1,12 @@
 //! `derivative`, by a whole coefficient or by one member of a mixed one.
 
 use super::call::Call;
+use super::checker::{Checked, Checker, Derived};
 use super::limits::MAX_ESTIMATED_DEGREE;
 use super::value::{Declared, Domain, Term};
 use super::variants::Element;
-use super::{Checked, Checker};
 use crate::checked::{Arguments, Op, Role, VariedParts};
 use crate::parse::ast::SpaceKind;
-
-/// A derivative that has been taken by a whole coefficient.
-pub struct Derived {
-    of: Vec<Term>,
-    by: usize,
-    result: Vec<Term>,
-}
 
 impl<'a> Checker<'a> {
     /// Of terms with this `test` function, or with none.

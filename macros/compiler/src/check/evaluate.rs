@@ -1,9 +1,10 @@
 //! Walks an expression: resolves names, applies helpers, and hands operators their evaluated arguments.
 
 use super::call::Call;
+use super::checker::{Checked, Checker, Poisoned, check_all};
 use super::limits::{MAX_DEPTH, MAX_NODES, MAX_STEPS};
 use super::value::{Domain, Evaluated, Scope};
-use super::{Checked, Checker, Poisoned, check_all, foreign, integrals, vocabulary};
+use super::{foreign, integrals, vocabulary};
 use crate::checked::Side;
 use crate::diagnostics::nearest;
 use crate::parse::ast::{Binding, Expr, ExprKind, Helper, Name, Pattern};

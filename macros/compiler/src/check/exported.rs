@@ -2,8 +2,8 @@
 
 use poroform_elements::{Shape, families::DG};
 
+use super::checker::{Checked, Checker, Poisoned};
 use super::value::Scope;
-use super::{Checked, Checker, Poisoned};
 use crate::checked::{Exported, Op};
 use crate::parse::ast::{Helper, Keyword, Pattern, Space, SpaceKind};
 

@@ -2,8 +2,8 @@
 
 use poroform_elements::{Part, Shape, families::REAL};
 
+use super::checker::{Checked, Checker, Poisoned};
 use super::value::{Domain, Evaluated, Tensor, Term, describe_shape};
-use super::{Checked, Checker, Poisoned};
 use crate::checked::{Arguments, Form, Input, Integral, Measure, Role};
 use crate::parse::ast::{Expr, Name, Space};
 

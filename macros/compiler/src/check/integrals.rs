@@ -3,9 +3,9 @@
 use poroform_elements::MAX_QUADRATURE_DEGREE;
 
 use super::call::Call;
+use super::checker::{Checked, Checker, check_all};
 use super::limits::{MAX_NODE_DEPTH, MAX_TERMS};
 use super::value::{Blame, Domain, Evaluated, Fact, Tensor, Term, describe_shape};
-use super::{Checked, Checker, check_all};
 use crate::checked::{Measure, Op};
 use crate::diagnostics::Place;
 use crate::parse::ast::{Expr, ExprKind};

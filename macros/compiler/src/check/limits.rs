@@ -1,6 +1,6 @@
 //! Limits that end a runaway expansion, such as helpers that each call the last one twice.
 
-use super::{Checked, Checker, Poisoned};
+use super::checker::{Checked, Checker, Poisoned};
 use crate::diagnostics::Place;
 
 /// The most expressions that are evaluated in one variant.

@@ -1,8 +1,8 @@
 //! Arithmetic on whole mixed functions, which goes member by member.
 
 use super::call::Call;
+use super::checker::{Checked, Checker};
 use super::value::Evaluated;
-use super::{Checked, Checker};
 
 impl<'a> Checker<'a> {
     /// The result of a call, if it is one that takes these mixed functions.

@@ -9,6 +9,7 @@ mod algebra;
 mod arguments;
 mod calculus;
 mod call;
+mod checker;
 mod declare;
 mod derivative;
 mod evaluate;
@@ -28,41 +29,12 @@ mod value;
 mod variants;
 mod vocabulary;
 
-use std::collections::BTreeMap;
-
-use crate::checked::{Exported, Expressions, Form, Input, Variant};
-use crate::diagnostics::{Diagnostics, Place};
+use crate::checked::Variant;
+use crate::diagnostics::Diagnostics;
 use crate::parse::ast::{FormKind, Group, ItemKind, Keyword, Module, Name};
-use derivative::Derived;
-use value::{Evaluated, Scope, Term};
+use checker::Checker;
+use value::{Evaluated, Scope};
 use variants::Choice;
-
-/// The error has been reported.
-struct Poisoned;
-type Checked<T> = Result<T, Poisoned>;
-
-/// Runs every check before giving up, so that each reports its errors.
-fn check_all<T>(checks: impl Iterator<Item = Checked<T>>) -> Checked<Vec<T>> {
-    let outcomes: Vec<_> = checks.collect();
-    outcomes.into_iter().collect()
-}
-
-struct Checker<'a> {
-    choice: Choice<'a>,
-    inputs: Vec<Input>,
-    expressions: Expressions,
-    forms: Vec<Form>,
-    exported: Vec<Exported>,
-    /// The terms of each of those, and every `derivative` by a whole coefficient.
-    terms_of_forms: Vec<Vec<Term>>,
-    derivatives: Vec<Derived>,
-    /// For each region in use.
-    region_is_on_facets: BTreeMap<usize, bool>,
-    /// Expressions evaluated so far, and how deep the current one is.
-    steps: usize,
-    depth: usize,
-    diagnostics: Diagnostics,
-}
 
 pub fn module(module: &Module, diagnostics: &mut Diagnostics) -> Vec<Variant> {
     if !module.has_header {
@@ -117,22 +89,6 @@ fn compare_arguments(module: &Module, checkers: &[Checker], diagnostics: &mut Di
 }
 
 impl<'a> Checker<'a> {
-    fn new(choice: Choice<'a>) -> Self {
-        Self {
-            expressions: Expressions::new(choice.cell),
-            choice,
-            inputs: Vec::new(),
-            forms: Vec::new(),
-            exported: Vec::new(),
-            terms_of_forms: Vec::new(),
-            derivatives: Vec::new(),
-            region_is_on_facets: BTreeMap::new(),
-            steps: 0,
-            depth: 0,
-            diagnostics: Diagnostics::default(),
-        }
-    }
-
     fn run(module: &'a Module, choice: Choice<'a>) -> Self {
         let mut checker = Self::new(choice.clone());
         for error in choice.variables().filter_map(|(_, space)| choice.resolve_listed(space).err()) {
@@ -209,14 +165,5 @@ impl<'a> Checker<'a> {
                 format!("forms take this group as their field `{field}`, which is in use; rename one");
             self.fail(group.name.place, message);
         }
-    }
-
-    fn fail(&mut self, place: Place, message: impl Into<String>) -> Poisoned {
-        self.diagnostics.report(place, message.into());
-        Poisoned
-    }
-
-    fn dim(&self) -> usize {
-        self.choice.cell.dim()
     }
 }

@@ -2,9 +2,9 @@
 
 use super::algebra::{Shaped, mismatch};
 use super::call::Call;
+use super::checker::{Checked, Checker};
 use super::value::{Blame, Evaluated, Fact, Tensor};
 use super::vocabulary::{self, Operator, Special};
-use super::{Checked, Checker};
 use crate::checked::{Expressions, Geometry, Math, Op};
 
 /// The most rows of `Identity(n)`.

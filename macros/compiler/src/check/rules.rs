@@ -2,9 +2,9 @@
 
 use poroform_elements::Part;
 
+use super::checker::{Checked, Checker};
 use super::state_terms::{MayCancel, Separated};
 use super::value::{Tensor, Term};
-use super::{Checked, Checker};
 use crate::checked::{Expr, Measure, Op, Rule};
 use crate::diagnostics::Place;
 

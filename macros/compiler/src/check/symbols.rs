@@ -2,8 +2,8 @@
 
 use super::algebra::mismatch;
 use super::call::Call;
+use super::checker::{Checked, Checker};
 use super::value::{Evaluated, Tensor, describe_shape};
-use super::{Checked, Checker};
 use crate::checked::{Math, Op};
 use crate::parse::ast::Expr;
 

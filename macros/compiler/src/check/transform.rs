@@ -1,10 +1,10 @@
 //! Operators that make forms from forms: `lhs`, `rhs`, `action` and `adjoint`, and what `derivative` shares with them.
 
 use super::call::Call;
+use super::checker::{Checked, Checker};
 use super::limits::MAX_NODE_DEPTH;
 use super::terms::Replacement;
 use super::value::{Declared, Domain, Evaluated, Term};
-use super::{Checked, Checker};
 use crate::checked::{Arguments, Expr, Expressions, Input, Measure, Op, Role, VariedParts};
 
 impl<'a> Checker<'a> {

@@ -25,6 +25,7 @@ use crate::parse::ast::{ItemKind, Module};
 use crate::schedule::Program;
 use kernels::Kernels;
 use tables::Table;
+use types::form_names;
 
 /// Takes one form at a time, so that the graphs of only one are in memory.
 pub struct ModuleWriter<'a> {
@@ -132,14 +133,4 @@ impl<'a> Interface<'a> {
     fn item(&self) -> (&'a Ident, &'a TokenStream) {
         form_names(self.module).nth(self.index).expect("each checked form comes from an item")
     }
-}
-
-fn form_names(module: &Module) -> impl Iterator<Item = (&Ident, &TokenStream)> {
-    module.items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Form { name, .. } => Some((&name.ident, &item.attributes)),
-        ItemKind::Broken { names, is_form: true } => {
-            Some((&names.first().filter(|name| !name.is_reserved())?.ident, &item.attributes))
-        }
-        _ => None,
-    })
 }

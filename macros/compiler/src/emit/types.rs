@@ -5,7 +5,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::interface::Selection;
-use crate::parse::ast::{Module, Space, SpaceKind};
+use crate::parse::ast::{ItemKind, Module, Space, SpaceKind};
 
 pub fn element(space: &Space) -> TokenStream {
     match &space.kind {
@@ -75,7 +75,7 @@ impl Selection {
         let name: String = self.variables.iter().map(|&variable| variables[variable].text.as_str()).collect();
         let all = || module.lists.iter().flat_map(|list| &list.variables).map(|variable| &variable.text);
         let is_ambiguous = all().any(|a| all().any(|b| a != b && b.starts_with(a) && name.contains(a)));
-        let is_form = super::form_names(module).any(|(form, _)| *form == name);
+        let is_form = form_names(module).any(|(form, _)| *form == name);
         if is_ambiguous || is_form || name == "gen" || syn::parse_str::<Ident>(&name).is_err() {
             let positions: String = self.variables.iter().map(|variable| format!("_{variable}")).collect();
             return format_ident!("{name}_{}{positions}", self.list);
@@ -158,4 +158,14 @@ impl Selection {
 
 fn tuple(mut members: Vec<TokenStream>) -> TokenStream {
     if members.len() == 1 { members.remove(0) } else { quote!((#(#members),*)) }
+}
+
+pub fn form_names(module: &Module) -> impl Iterator<Item = (&Ident, &TokenStream)> {
+    module.items.iter().filter_map(|item| match &item.kind {
+        ItemKind::Form { name, .. } => Some((&name.ident, &item.attributes)),
+        ItemKind::Broken { names, is_form: true } => {
+            Some((&names.first().filter(|name| !name.is_reserved())?.ident, &item.attributes))
+        }
+        _ => None,
+    })
 }

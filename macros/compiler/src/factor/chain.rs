@@ -3,7 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Terms, physical_terms, pull_back_both, simplify};
+use super::coefficients::{physical_terms, pull_back_both, simplify};
+use super::terms::Terms;
 use crate::checked::Form;
 use crate::graph::{Field, Fingerprints, Graph};
 use crate::lower::{Lowered, Lowering};

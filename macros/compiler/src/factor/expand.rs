@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Pair, TEST, TRIAL, Terms};
+use super::terms::{Pair, TEST, TRIAL, Terms};
 use crate::graph::{Graph, Id, Leaf, Node, ONE, Owner, ZERO};
 
 #[derive(Default)]

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::expand::Expansion;
-use super::{TEST, Terms};
+use super::terms::{TEST, Terms};
 use crate::graph::{Graph, Id, Leaf, Node, ONE, Owner, ZERO};
 
 /// Nested choices are swept once for each path through them. Beyond so many sweeps it gives up.

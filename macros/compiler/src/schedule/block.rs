@@ -2,13 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::tables::{Basis, tidy};
-use super::{Bound, Builder, Nodes, Output, Statement, looped};
+use super::program::{Bound, Nodes, Output, Statement, looped};
+use super::tables::{Basis, Tables, tidy};
 use crate::factor::{FactoredBlock, Pair, TEST, TRIAL};
-use crate::graph::{Field, Id, Index, Leaf, Loop, ZERO};
+use crate::graph::{Field, Graph, Id, Index, Leaf, Loop, ZERO};
 
 /// A block with more nonzero moments than this keeps its loops, which bounds the build time.
 const MAX_UNROLLED: usize = 320;
+
+/// The statements of a kernel, in the order in which they must run.
+pub(super) struct Builder {
+    pub graph: Graph,
+    pub tables: Tables,
+    pub output_len: usize,
+    pub clear: Vec<Statement>,
+    pub each_point: Vec<Statement>,
+    pub moments: Vec<Statement>,
+    pub copies: Vec<Statement>,
+}
 
 /// Where a block's entries are in the output. A missing leg has one node and one component.
 pub struct Layout {

@@ -16,21 +16,11 @@ pub use program::{Bound, Input, InputKind, Nodes, Output, Program, Purpose, Stat
 
 use crate::checked;
 use crate::factor::FactoredBlock;
-use crate::graph::{Graph, Loop};
+use crate::graph::Loop;
 use crate::lower::Lowered;
-use block::{Extent, Layout};
+use block::{Builder, Extent, Layout};
+use program::looped;
 use tables::Tables;
-
-/// The statements of a kernel, in the order in which they must run.
-struct Builder {
-    graph: Graph,
-    tables: Tables,
-    output_len: usize,
-    clear: Vec<Statement>,
-    each_point: Vec<Statement>,
-    moments: Vec<Statement>,
-    copies: Vec<Statement>,
-}
 
 /// The program for some blocks, unless there are none.
 pub fn program(
@@ -80,14 +70,4 @@ pub fn program(
         body,
         point_count,
     })
-}
-
-/// A loop, unless it has no body or a single turn.
-fn looped(counter: Loop, bound: Bound, body: Vec<Statement>) -> Vec<Statement> {
-    match bound {
-        _ if body.is_empty() => body,
-        Bound::Count(1) | Bound::Triangle { size: 1, diagonal: true } => body,
-        Bound::Triangle { size: 1, .. } => Vec::new(),
-        _ => vec![Statement::Loop(counter, bound, body)],
-    }
 }

@@ -85,6 +85,16 @@ pub enum Bound {
     },
 }
 
+/// A loop, unless it has no body or a single turn.
+pub(super) fn looped(counter: Loop, bound: Bound, body: Vec<Statement>) -> Vec<Statement> {
+    match bound {
+        _ if body.is_empty() => body,
+        Bound::Count(1) | Bound::Triangle { size: 1, diagonal: true } => body,
+        Bound::Triangle { size: 1, .. } => Vec::new(),
+        _ => vec![Statement::Loop(counter, bound, body)],
+    }
+}
+
 impl Program {
     pub fn input_len(&self) -> usize {
         self.inputs.iter().map(|input| input.len).sum()

@@ -1,6 +1,6 @@
 //! The H(div) element of Brezzi, Douglas and Marini.
 
-use crate::family::Definition;
+use crate::family::{Definition, on_simplices};
 use crate::polynomial::vectors;
 use crate::unknowns::Entity;
 use crate::{Basis, CellKind, Continuity, Family, Mapping};
@@ -10,7 +10,7 @@ pub const BDM: Family = Family(&Definition {
     name: "BDM",
     mapping: Mapping::Contravariant,
     continuity: Continuity::Partial,
-    degrees: |cell| super::on_simplices(cell, 1..=1),
+    degrees: |cell| on_simplices(cell, 1..=1),
     polynomial_degree: |_, degree| degree,
     basis,
 });

@@ -1,6 +1,6 @@
 //! The nonconforming element of Crouzeix and Raviart.
 
-use crate::family::Definition;
+use crate::family::{Definition, on_simplices};
 use crate::polynomial::scalars;
 use crate::unknowns::Entity;
 use crate::{Basis, CellKind, Continuity, Family, Group, Mapping};
@@ -10,7 +10,7 @@ pub const CR: Family = Family(&Definition {
     name: "CR",
     mapping: Mapping::Identity,
     continuity: Continuity::Partial,
-    degrees: |cell| super::on_simplices(cell, 1..=1),
+    degrees: |cell| on_simplices(cell, 1..=1),
     polynomial_degree: |_, degree| degree,
     basis,
 });

@@ -1,14 +1,19 @@
 //! The families whose basis is Lagrange's.
 
 use crate::family::Definition;
-use crate::{Basis, Continuity, Family, Mapping, Part};
+use crate::{Basis, CellKind, Continuity, Family, Mapping};
+
+/// The highest degree of `CG` and `DG` on a cell.
+pub(crate) const fn max_lagrange_degree(cell: CellKind) -> usize {
+    if cell.is_simplex() { 3 } else { 2 }
+}
 
 /// Continuous Lagrange functions.
 pub const CG: Family = Family(&Definition {
     name: "CG",
     mapping: Mapping::Identity,
     continuity: Continuity::Full,
-    degrees: |cell| Some(1..=Part::max_degree(cell)),
+    degrees: |cell| Some(1..=max_lagrange_degree(cell)),
     polynomial_degree: |_, degree| degree,
     basis: Basis::lagrange,
 });
@@ -18,7 +23,7 @@ pub const DG: Family = Family(&Definition {
     name: "DG",
     mapping: Mapping::Identity,
     continuity: Continuity::None,
-    degrees: |cell| Some(0..=Part::max_degree(cell)),
+    degrees: |cell| Some(0..=max_lagrange_degree(cell)),
     polynomial_degree: |_, degree| degree,
     basis: Basis::lagrange,
 });

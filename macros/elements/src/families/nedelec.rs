@@ -1,6 +1,6 @@
 //! Nédélec's H(curl) element of the first kind.
 
-use crate::family::Definition;
+use crate::family::{Definition, on_simplices};
 use crate::polynomial::{homogeneous, times_linear_field, vectors};
 use crate::unknowns::Entity;
 use crate::{Basis, CellKind, Continuity, Family, Mapping, reference};
@@ -10,7 +10,7 @@ pub const N1CURL: Family = Family(&Definition {
     name: "N1curl",
     mapping: Mapping::Covariant,
     continuity: Continuity::Partial,
-    degrees: |cell| super::on_simplices(cell, 1..=2),
+    degrees: |cell| on_simplices(cell, 1..=2),
     polynomial_degree: |_, degree| degree,
     basis,
 });

@@ -1,7 +1,7 @@
 //! The H(div) element of Raviart and Thomas.
 
 use crate::dense::unit;
-use crate::family::Definition;
+use crate::family::{Definition, on_simplices};
 use crate::polynomial::{homogeneous, times_linear_field, vectors};
 use crate::unknowns::Entity;
 use crate::{Basis, CellKind, Continuity, Family, Mapping};
@@ -11,7 +11,7 @@ pub const RT: Family = Family(&Definition {
     name: "RT",
     mapping: Mapping::Contravariant,
     continuity: Continuity::Partial,
-    degrees: |cell| super::on_simplices(cell, 1..=2),
+    degrees: |cell| on_simplices(cell, 1..=2),
     polynomial_degree: |_, degree| degree,
     basis,
 });

@@ -1,7 +1,7 @@
 //! What every family must satisfy on the reference cell.
 
 use super::*;
-use crate::{Basis, Part, Turns, along, order_code, reference};
+use crate::{Basis, CellKind, Part, Turns, along, order_code, reference};
 
 fn every_basis() -> Vec<(Part, Basis)> {
     let mut all = Vec::new();

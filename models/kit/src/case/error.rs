@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use crate::values::Fault;
 
+pub(crate) type Result<T> = std::result::Result<T, InputError>;
+
 /// A text that the user wrote: a file, or a `--set` flag.
 pub(super) struct Document {
     /// `None` for a flag.

@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::value::{Data, Value};
-use super::{Case, InputError, Origin, Result, Scope, TableFiles};
-use crate::keys::Range;
-use crate::values::units::Measure;
+use super::{InputError, Origin, Result, TableFiles};
 use crate::values::words::{clip, fold, join, nearest, suggest};
 
 /// What the user should know of how a case was read. Clones share the list.
@@ -39,17 +37,21 @@ impl Notices {
 pub(crate) struct Item<'a> {
     pub(super) value: &'a Value,
     pub(super) key: String,
-    pub(super) case: &'a Case,
+    /// The whole case, and what its paths are relative to.
+    top: &'a Value,
+    folder: &'a Path,
     notices: Notices,
     pub(super) tables: TableFiles,
 }
 
 impl<'a> Item<'a> {
-    pub fn root(case: &'a Case, notices: &Notices) -> Self {
+    /// The top of a case, whose paths are relative to `folder`.
+    pub(super) fn root(top: &'a Value, folder: &'a Path, notices: &Notices) -> Self {
         Self {
-            value: &case.root,
+            value: top,
             key: String::new(),
-            case,
+            top,
+            folder,
             notices: notices.clone(),
             tables: TableFiles::default(),
         }
@@ -62,12 +64,19 @@ impl<'a> Item<'a> {
 
     /// The value at a dotted path from the top of the case.
     pub fn at_top(&self, path: &str) -> Option<Self> {
-        Self::root(self.case, &self.notices).with_tables(&self.tables).get(path)
+        Self::root(self.top, self.folder, &self.notices).with_tables(&self.tables).get(path)
     }
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
         let key = join(&self.key, &clip(key));
-        Self { value, key, case: self.case, notices: self.notices.clone(), tables: self.tables.clone() }
+        Self {
+            value,
+            key,
+            top: self.top,
+            folder: self.folder,
+            notices: self.notices.clone(),
+            tables: self.tables.clone(),
+        }
     }
 
     pub fn notify(&self, notice: String) {
@@ -204,36 +213,6 @@ impl<'a> Item<'a> {
         Ok(items)
     }
 
-    /// A vector, padded with zeros.
-    pub fn vector(&self, dim: usize, measure: Measure, range: Range) -> Result<[f64; 3]> {
-        let mut vector = [0.0; 3];
-        for (component, item) in vector.iter_mut().zip(self.components(dim)?) {
-            *component = item.number(measure, range)?;
-        }
-        Ok(vector)
-    }
-
-    /// A constant in SI: a number, a number with a unit, or arithmetic.
-    pub fn number(&self, measure: Measure, range: Range) -> Result<f64> {
-        let value = self.scalar(measure, Scope::CONSTANT)?.at([0.0; 3], 0.0);
-        range
-            .objection(value)
-            .map_or(Ok(value), |cause| Err(self.error(cause, "check its sign and its unit")))
-    }
-
-    /// A whole number, no less than `least`.
-    pub fn count(&self, least: u64) -> Result<u64> {
-        let whole = match self.value.data {
-            Data::Integer(number) => u64::try_from(number).ok(),
-            _ => {
-                let number = self.number(Measure::RATIO, Range::ANY).ok();
-                number.filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as u64)
-            }
-        };
-        let refuse = || self.mismatch("a whole number", format!("give {least} or more"));
-        whole.filter(|&number| number >= least).ok_or_else(refuse)
-    }
-
     pub fn flag(&self) -> Result<bool> {
         match self.value.data {
             Data::Flag(flag) => Ok(flag),
@@ -276,7 +255,7 @@ impl<'a> Item<'a> {
 
     /// An existing file, named relative to the case. A path written on Windows serves elsewhere too.
     pub fn file(&self) -> Result<PathBuf> {
-        let folder = &self.case.folder;
+        let folder = self.folder;
         let name = self.text()?;
         let paths = [folder.join(&name), folder.join(name.replace('\\', "/"))];
         if let Some(path) = paths.iter().find(|path| path.is_file()) {

@@ -2,7 +2,7 @@
 
 use poroform::{CellArray, Mesh};
 
-use super::per_cell::describe_cell;
+use super::cell_name::describe_cell;
 use super::{Item, Result, refuse_bare_numbers};
 use crate::keys::Range;
 use crate::values::units::{Conversion, Measure};

@@ -1,7 +1,9 @@
 //! A case as the user gave it: a tree of values, each of which knows where it was written.
 
+mod cell_name;
 mod equivalent;
 mod error;
+mod files;
 mod item;
 mod mesh_array;
 mod names;
@@ -12,26 +14,26 @@ mod syntax;
 mod table_file;
 mod value;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use poroform::Mesh;
 
+pub(crate) use cell_name::describe_cell;
 pub(crate) use equivalent::refuse_bare_numbers;
+pub(crate) use error::Result;
 use error::Span;
 pub use error::{InputError, Origin};
+pub(crate) use files::TableFiles;
+use files::read_text;
 pub(crate) use item::{Item, Notices};
 pub(crate) use mesh_array::MeshArray;
-pub(crate) use per_cell::{CellReader, describe_cell};
+pub(crate) use per_cell::CellReader;
 pub use scalar::Scalar;
 pub(crate) use scalar::Scope;
-pub(crate) use table_file::TableFiles;
 use value::Data;
 pub use value::Value;
 
 use crate::keys::{Key, Schema};
-
-pub(crate) type Result<T> = std::result::Result<T, InputError>;
 
 /// The newest version of the case format.
 const VERSION: i64 = 1;
@@ -145,7 +147,7 @@ impl Case {
 
     /// Whether a key outside any list is given as this word, in any case.
     pub fn has_word(&self, key: Key, word: &str) -> bool {
-        Item::root(self, &Notices::default()).get(key.path).is_some_and(|item| item.is_word(word))
+        self.root_item(&Notices::default()).get(key.path).is_some_and(|item| item.is_word(word))
     }
 
     /// Applies `KEY=VALUE`, as `--set` does: a dotted path, then a TOML value or bare text.
@@ -165,7 +167,7 @@ impl Case {
         self.mistake.clone().map_or(Ok(()), Err)?;
         let notices = Notices::default();
         self.notices.iter().for_each(|notice| notices.add(notice.clone()));
-        let root = Item::root(self, &notices);
+        let root = self.root_item(&notices);
         if let Some(item) = root.get("version") {
             let version = item.count(1)?;
             if version > VERSION as u64 {
@@ -179,6 +181,11 @@ impl Case {
         Ok(notices)
     }
 
+    /// The top of the case, for typed reading.
+    pub(crate) fn root_item(&self, notices: &Notices) -> Item<'_> {
+        Item::root(&self.root, &self.folder, notices)
+    }
+
     /// The mesh that was given in code.
     pub(crate) fn given_mesh(&self) -> Option<&Mesh> {
         self.mesh.as_ref()
@@ -187,7 +194,7 @@ impl Case {
     /// The case file, and every file that it names.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let mut files = Vec::from_iter(self.file.clone());
-        names::add_files(&Item::root(self, &Notices::default()), &mut files);
+        names::add_files(&self.root_item(&Notices::default()), &mut files);
         files
     }
 
@@ -196,7 +203,7 @@ impl Case {
         let given =
             self.mesh.iter().map(|mesh| ("mesh".into(), format!("{} cells, from code", mesh.cell_count())));
         let mut inputs = given.collect();
-        names::flatten(&Item::root(self, &Notices::default()), "", &mut inputs);
+        names::flatten(&self.schema, &self.root_item(&Notices::default()), "", &mut inputs);
         inputs
     }
 
@@ -255,24 +262,4 @@ impl Case {
         }
         Ok(())
     }
-}
-
-/// Reads and decodes a file, of which `origin` is the mention. A guessed encoding comes with a notice.
-fn read_text(path: &Path, kind: &str, limit: u64, origin: &Origin) -> Result<(String, Option<String>)> {
-    let refuse = |cause: &dyn std::fmt::Display| {
-        origin.error(format!("cannot read the {kind} {}: {cause}", path.display()))
-    };
-    let too_large = || refuse(&format!("it is past the {kind} size limit of {} MiB", limit >> 20));
-    let unreadable = |cause| refuse(&cause).remedy("check the path, and that the file may be read");
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    if file.metadata().is_ok_and(|about| about.len() > limit) {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    if file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > limit {
-        return Err(too_large());
-    }
-    let text = poroform::io::decode_text(&bytes).map_err(|cause| refuse(&cause))?;
-    let notice = poroform::io::encoding_notice(&bytes).map(|notice| format!("{}: {notice}", path.display()));
-    Ok((text.into_owned(), notice))
 }

@@ -67,16 +67,16 @@ pub(super) fn check_path(schema: &Schema, path: &[String], span: Option<&Span>) 
 }
 
 /// Lists the values under `item` with their dotted keys. Small inline tables stay whole.
-pub(super) fn flatten(item: &Item, table: &str, inputs: &mut Vec<(String, String)>) {
+pub(super) fn flatten(schema: &Schema, item: &Item, table: &str, inputs: &mut Vec<(String, String)>) {
     match &item.value.data {
-        Data::List(_) if item.case.schema.is_list(table) => {
-            item.one_or_many().iter().for_each(|entry| flatten(entry, table, inputs));
+        Data::List(_) if schema.is_list(table) => {
+            item.one_or_many().iter().for_each(|entry| flatten(schema, entry, table, inputs));
         }
         Data::Table(_)
             if !table.contains('.') || ["output.probes", "output.lines", "mesh.grid"].contains(&table) =>
         {
             for (key, inner) in item.entries().unwrap_or_default() {
-                flatten(&inner, &join(table, key), inputs);
+                flatten(schema, &inner, &join(table, key), inputs);
             }
         }
         _ => inputs.push((item.key.clone(), item.value.to_string())),

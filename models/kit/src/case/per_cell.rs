@@ -3,18 +3,13 @@
 use poroform::Mesh;
 use rayon::prelude::*;
 
-use super::table_file::TableFile;
+use super::cell_name::describe_cell;
+use super::files::TableFile;
 use super::value::Data;
 use super::{Item, MeshArray, Result, Scope, refuse_bare_numbers};
 use crate::keys::Range;
 use crate::values::random::{Distribution, GaussianField};
 use crate::values::units::Measure;
-use crate::values::words::point;
-
-/// Names a cell for a message. Cells count from 1, like the rows of a table.
-pub(crate) fn describe_cell(mesh: &Mesh, cell: usize) -> String {
-    format!("cell {} at {}", mesh.whole_cell(cell) + 1, point(&mesh.centroid(cell)[..mesh.dim()]))
-}
 
 /// The index of the first value that is out of range, and what is wrong with it.
 fn first_objection(range: Range, values: &[f64]) -> Option<(usize, String)> {

@@ -215,6 +215,36 @@ impl Item<'_> {
         }
     }
 
+    /// A constant in SI: a number, a number with a unit, or arithmetic.
+    pub fn number(&self, measure: Measure, range: Range) -> Result<f64> {
+        let value = self.scalar(measure, Scope::CONSTANT)?.at([0.0; 3], 0.0);
+        range
+            .objection(value)
+            .map_or(Ok(value), |cause| Err(self.error(cause, "check its sign and its unit")))
+    }
+
+    /// A vector, padded with zeros.
+    pub fn vector(&self, dim: usize, measure: Measure, range: Range) -> Result<[f64; 3]> {
+        let mut vector = [0.0; 3];
+        for (component, item) in vector.iter_mut().zip(self.components(dim)?) {
+            *component = item.number(measure, range)?;
+        }
+        Ok(vector)
+    }
+
+    /// A whole number, no less than `least`.
+    pub fn count(&self, least: u64) -> Result<u64> {
+        let whole = match self.value.data {
+            Data::Integer(number) => u64::try_from(number).ok(),
+            _ => {
+                let number = self.number(Measure::RATIO, Range::ANY).ok();
+                number.filter(|number| number.fract() == 0.0 && *number >= 0.0).map(|number| number as u64)
+            }
+        };
+        let refuse = || self.mismatch("a whole number", format!("give {least} or more"));
+        whole.filter(|&number| number >= least).ok_or_else(refuse)
+    }
+
     /// `true`, `false`, or any scalar, which is off while it is zero.
     pub fn switch(&self, scope: Scope) -> Result<Scalar> {
         match self.value.data {

@@ -1,6 +1,6 @@
 //! Reads a table in time, from rows in the case or from two columns of a file. Times may be dates.
 
-use super::table_file::TableFile;
+use super::files::TableFile;
 use super::{Item, Origin, Result};
 use crate::keys::Range;
 use crate::values::cell_table::Table;

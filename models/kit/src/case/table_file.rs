@@ -1,29 +1,16 @@
 //! A file of columns that a case refers to, and the units of those columns.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 
 use super::error::Span;
-use super::{InputError, Item, Origin, Result, read_text};
+use super::files::{TableFile, read_text};
+use super::{InputError, Item, Origin, Result};
 use crate::values::Fault;
-use crate::values::cell_table::{Column, Decimal, Kept, Table};
+use crate::values::cell_table::{Column, Decimal, Table};
 use crate::values::units::{Conversion, Measure};
 use crate::values::words::clip;
 
 const MAX_TABLE_BYTES: u64 = 8 << 30;
-
-/// Clones share the text.
-#[derive(Clone)]
-pub(super) struct TableFile {
-    span: Span,
-    pub shown: String,
-    kept: Arc<Kept>,
-}
-
-/// The files that one reading of a case has opened, by their paths. Clones share them.
-#[derive(Clone, Default)]
-pub(crate) struct TableFiles(Arc<Mutex<HashMap<PathBuf, TableFile>>>);
 
 impl TableFile {
     pub fn open(file: &Item) -> Result<Self> {

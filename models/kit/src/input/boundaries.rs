@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use poroform::{FacetSet, Mesh, Point, Step};
 
-use super::{Entry, Input, Result};
-use crate::case::{InputError, Origin, Scalar};
+use super::Input;
+use super::view::Entry;
+use crate::case::{InputError, Origin, Result, Scalar};
 use crate::keys::common::selecting::{BOUNDARY, FACETS_WHERE, INTERIOR, ON};
 use crate::keys::{Key, Kind};
 use crate::values::words::point;

@@ -1,9 +1,9 @@
 //! Every value that a case gives, read by its declaration alone, whether or not the model asks for it.
 
+use super::Input;
 use super::digests::of_facet;
 use super::reader::Reader;
-use super::{Input, Result};
-use crate::case::{CellReader, Item, Scalar};
+use crate::case::{CellReader, Item, Result, Scalar};
 use crate::keys::{Key, Kind, Law, Presence, Schema};
 use crate::values::formula::Formula;
 use crate::values::units::split_quantity;

@@ -4,11 +4,10 @@ use std::collections::HashMap;
 
 use poroform::Point;
 
-use super::Result;
 use super::domain::Domain;
-use super::places::check_name;
+use super::names::check_name;
 use super::reader::Reader;
-use crate::case::Item;
+use crate::case::{Item, Result};
 use crate::keys::Range;
 use crate::keys::common::trailing::LINES;
 use crate::values::units::Measure;

@@ -2,10 +2,11 @@
 
 use poroform::Group;
 
+use super::display::range;
 use super::given::{Given, Meaning};
 use super::output::FieldTimes;
-use super::{Input, Pairs, Result};
-use crate::case::Scalar;
+use super::{Input, Pairs};
+use crate::case::{Result, Scalar};
 use crate::keys::{Key, Kind};
 use crate::values::words::{count, figure, point, rounded};
 
@@ -186,13 +187,4 @@ fn duration(seconds: f64) -> String {
     let larger =
         larger.map_or(String::new(), |(name, size)| format!(" ({} {name})", rounded(seconds / size, 4)));
     format!("{} s{larger}", figure(seconds))
-}
-
-/// Four digits say enough about values that were not typed.
-pub(super) fn range(values: impl IntoIterator<Item = f64>, unit: &str) -> String {
-    let extremes =
-        values.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
-    let [low, high] = extremes.map(|value| rounded(value, 4));
-    let text = if low == high { format!("{low} {unit}") } else { format!("{low} to {high} {unit}") };
-    text.trim_end().into()
 }

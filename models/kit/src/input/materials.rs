@@ -5,10 +5,13 @@ use std::rc::Rc;
 
 use poroform::{DG, Field, Space};
 
-use super::digests::{Digest, Timed};
+use super::digests::Digest;
+use super::layer::Layer;
+use super::shared::Reading;
 use super::tensor::{self, Tensor};
-use super::{Input, Result, listing};
-use crate::case::{Item, Origin, describe_cell};
+use super::view::CellScope;
+use super::{Input, display};
+use crate::case::{Origin, Result, describe_cell};
 use crate::error::Error;
 use crate::keys::common::selecting::MATERIAL;
 use crate::keys::{Key, Presence};
@@ -28,30 +31,6 @@ struct Source {
     path: &'static str,
     entry: usize,
     origin: Origin,
-}
-
-/// The cells of the whole mesh in which materials are read.
-pub(super) struct CellScope {
-    holds: Vec<bool>,
-    /// Why a value has no effect elsewhere.
-    reason: String,
-}
-
-/// A value, and the cells of the whole mesh in which no later entry overrides it.
-pub(super) struct Layer<'a> {
-    pub key: Key,
-    pub item: Item<'a>,
-    pub entry: usize,
-    pub cells: Vec<usize>,
-}
-
-/// What a model has read of a material key.
-pub(super) struct Reading {
-    pub path: &'static str,
-    pub digest: Digest,
-    /// If the key may vary in time.
-    pub timed: Option<Timed>,
-    pub description: String,
 }
 
 impl CellValues {
@@ -169,7 +148,7 @@ impl Input {
             let given = layers.iter().flat_map(|layer| &layer.cells).map(|&cell| &tensors[cell]);
             let diagonals = given.flat_map(|tensor| (0..mesh.dim()).map(|axis| tensor[axis][axis]));
             let digest = Digest::default().numbers(tensors.as_flattened().as_flattened().iter().copied());
-            self.note(key, digest, listing::range(diagonals, key.measure.symbol()));
+            self.note(key, digest, display::range(diagonals, key.measure.symbol()));
         }
         Ok(self.on_part(tensors))
     }
@@ -262,7 +241,7 @@ impl Input {
             let digest = Digest::default()
                 .words(cells.iter().map(|&cell| cell as u64))
                 .numbers(values.iter().copied());
-            self.note(key, digest, listing::range(values.iter().copied(), key.measure.symbol()));
+            self.note(key, digest, display::range(values.iter().copied(), key.measure.symbol()));
         }
     }
 

@@ -2,13 +2,17 @@
 
 mod boundaries;
 mod digests;
+mod display;
 mod domain;
 mod files;
 mod given;
+mod layer;
 mod lines;
 mod listing;
+mod load;
 mod materials;
 mod meshing;
+mod names;
 mod output;
 mod places;
 mod reader;
@@ -21,150 +25,15 @@ mod tensor;
 mod time;
 mod uses;
 mod values;
-
-use std::rc::Rc;
-
-use poroform::{Communicator, Mesh, Point};
+mod view;
 
 pub use boundaries::{Condition, VectorCondition};
+pub(crate) use display::Pairs;
 pub(crate) use lines::Station;
 pub use materials::CellValues;
 pub(crate) use output::FieldTimes;
-pub(crate) use setup::{Pairs, Probe, Setup};
+pub(crate) use setup::{Probe, Setup};
 pub use sources::CellSchedule;
 pub(crate) use time::MAX_STEPS;
 pub use time::Time;
-
-use crate::activity::Activity;
-use crate::case::{InputError, Item, describe_cell};
-use crate::keys::common::selecting::BOUNDARY;
-use crate::keys::{Key, Kind, Schema};
-use crate::values::words::clip;
-use reader::Reader;
-use shared::Shared;
-
-type Result<T> = std::result::Result<T, InputError>;
-
-/// A case on its mesh. A model reads each [`Key`] with the method for its kind, and gets SI values or an error that
-/// points at the user's line.
-///
-/// On several ranks, the mesh and all that lives on it are this rank's part.
-#[derive(Clone)]
-pub struct Input {
-    shared: Rc<Shared>,
-    mesh: Mesh,
-    /// Where keys are looked for first.
-    entry: Option<Entry>,
-    /// The cells in which materials are read, if not in all.
-    scope: Option<Rc<materials::CellScope>>,
-    /// Set while an old checkpoint is matched with tables that have grown since.
-    shortening: Option<digests::Shortening>,
-}
-
-/// An entry of a repeated table.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
-    list: &'static str,
-    index: usize,
-}
-
-impl Input {
-    /// The mesh.
-    pub fn mesh(&self) -> &Mesh {
-        &self.mesh
-    }
-
-    /// The same case on the whole mesh, for what a model must settle before it is divided among ranks.
-    #[must_use]
-    pub fn whole(&self) -> Self {
-        Self { mesh: self.shared.domain.mesh.clone(), ..self.clone() }
-    }
-
-    /// The ranks that share the run.
-    pub fn ranks(&self) -> Communicator {
-        self.shared.ranks
-    }
-
-    /// The steps that the case asks for.
-    pub fn time(&self) -> Time {
-        self.shared.time
-    }
-
-    /// The name and the place of each probe, in the order written.
-    pub fn probes(&self) -> &[(String, Point)] {
-        &self.shared.probes
-    }
-
-    /// A counter of iterations, which the progress line shows during a long step.
-    pub fn activity(&self) -> Activity {
-        self.shared.activity.clone()
-    }
-
-    /// Tells the user something that does not stop the run, in `check`, `run` and the report.
-    pub fn notify(&self, notice: impl Into<String>) {
-        self.shared.notices.add(notice.into());
-    }
-
-    /// All the notices so far.
-    #[doc(hidden)]
-    pub fn notices(&self) -> Vec<String> {
-        self.shared.notices.all()
-    }
-
-    /// Adds a line to what `check` prints: the range of something that follows from the keys.
-    pub fn show_derived(&self, name: &str, values: impl IntoIterator<Item = f64>, unit: &str) {
-        self.shared.derived.borrow_mut().push((name.into(), listing::range(values, unit)));
-    }
-
-    /// Names a cell for a message, as in "cell 7 at (0.5, 0.25)".
-    pub fn describe_cell(&self, cell: usize) -> String {
-        describe_cell(&self.mesh, cell)
-    }
-
-    /// The entries of a list. Each reads the keys of that list as the entry gives them.
-    pub fn entries(&self, list: Key) -> Vec<Self> {
-        let count = self.reader().root.repeated(list.path).len();
-        (0..count)
-            .map(|index| Self { entry: Some(Entry { list: list.path, index }), ..self.clone() })
-            .collect()
-    }
-
-    /// The entries of `[[boundary]]`, for conditions that [`conditions`](Self::conditions) cannot read.
-    pub fn boundary_entries(&self) -> Vec<Self> {
-        self.entries(BOUNDARY)
-    }
-
-    fn schema(&self) -> &Schema {
-        &self.shared.case.schema
-    }
-
-    fn reader(&self) -> Reader<'_> {
-        let root = Item::root(&self.shared.case, &self.shared.notices).with_tables(&self.shared.tables);
-        let entry = self.entry.and_then(|Entry { list, index }| Some((list, root.entry(list, index)?)));
-        Reader { root, entry }
-    }
-
-    /// The entry as messages call it, such as "well `P1`".
-    fn label(&self) -> String {
-        let Some(Entry { list, .. }) = self.entry else { return "the point".into() };
-        let name = self.schema().keys_of(list).find(|key| matches!(key.kind, Kind::Name));
-        match name.and_then(|key| self.name(*key).ok()) {
-            Some(name) => format!("{list} `{}`", clip(&name)),
-            None => self.own_origin().key().into(),
-        }
-    }
-
-    fn total_dim(&self) -> usize {
-        self.shared.domain.total_dim()
-    }
-
-    fn is_whole(&self) -> bool {
-        self.mesh.communicator().size() == 1
-    }
-}
-
-impl std::fmt::Debug for Input {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "Input on {} cells", self.mesh.cell_count())
-    }
-}
+pub use view::Input;

@@ -2,8 +2,8 @@
 
 use poroform::TimePosition;
 
-use super::Result;
 use super::reader::Reader;
+use crate::case::Result;
 use crate::keys::Range;
 use crate::keys::common::trailing::{EVERY, TIMES};
 use crate::values::words::figure;

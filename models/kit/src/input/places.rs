@@ -4,14 +4,15 @@ use std::collections::HashMap;
 
 use poroform::Point;
 
+use super::Input;
 use super::domain::Domain;
+use super::names::check_name;
 use super::reader::Reader;
-use super::{Input, Result};
-use crate::case::{Item, Origin};
+use crate::case::{Item, Result};
 use crate::keys::common::trailing::PROBES;
 use crate::keys::{Key, Kind, Range};
 use crate::values::units::Measure;
-use crate::values::words::{clip, compose, point};
+use crate::values::words::{clip, point};
 
 /// Into how many parts a segment is cut, to find where it leaves a mesh that is not convex.
 const SAMPLES: usize = 32;
@@ -75,21 +76,6 @@ pub(super) fn read_probes(reader: &Reader, domain: &Domain) -> Result<Vec<(Strin
         probes.push((name.to_owned(), read_point(&item, &format!("probe `{}`", clip(name)), domain)?));
     }
     Ok(probes)
-}
-
-/// Names head columns of the history, so they must be visible and distinct.
-pub(super) fn check_name(name: &str, item: &Item, seen: &mut HashMap<String, Origin>) -> Result<()> {
-    if name.trim().is_empty() || name.contains(char::is_control) {
-        return Err(
-            item.error("the name is empty or has a control character", "use visible characters on one line")
-        );
-    }
-    match seen.insert(compose(name), item.origin()) {
-        Some(first) => Err(item
-            .error(format!("the name `{}` is used twice", clip(name)), "rename one")
-            .note(&first, "first used here")),
-        None => Ok(()),
-    }
 }
 
 fn read_point(item: &Item, what: &str, domain: &Domain) -> Result<Point> {

@@ -3,6 +3,7 @@
 use poroform::{CellKind, Mesh, Point, TimeLoop};
 
 use super::digests::Digests;
+use super::display::Pairs;
 use super::files::InputFiles;
 use super::given::{Given, Meaning};
 use super::output::FieldTimes;
@@ -13,9 +14,6 @@ use crate::case::Scalar;
 use crate::error::Result;
 use crate::keys::Kind;
 use crate::values::words::count;
-
-/// Names and values, for the terminal and the report.
-pub(crate) type Pairs = Vec<(String, String)>;
 
 pub(crate) struct Setup {
     /// This rank's part.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use poroform::Mesh;
 
 use super::digests::{Digest, Past, Place, Timed};
-use super::materials::{Layer, Reading};
-use super::{Input, Result, listing};
-use crate::case::{CellReader, Scalar};
+use super::layer::Layer;
+use super::shared::Reading;
+use super::{Input, display};
+use crate::case::{CellReader, Result, Scalar};
 use crate::keys::{Key, Presence};
 
 /// A value on each cell that may vary in time. Formulas are taken at centroids.
@@ -117,7 +118,7 @@ impl Input {
         if scalars.iter().any(Option::is_some) {
             let at_end =
                 |cell: usize| Some(scalars[cell].as_ref()?.at(mesh.centroid(cell), self.time().end()));
-            let range = listing::range((0..scalars.len()).filter_map(at_end), key.measure.symbol());
+            let range = display::range((0..scalars.len()).filter_map(at_end), key.measure.symbol());
             self.keep(Reading {
                 path: key.path,
                 digest,
@@ -141,7 +142,7 @@ impl Input {
             timed.add(place_of(&[cell]), vec![Past::constant(value)]);
         }
         let end = self.time().end();
-        let range = listing::range(schedule.during(end, end), key.measure.symbol());
+        let range = display::range(schedule.during(end, end), key.measure.symbol());
         let description = if schedule.varying.is_empty() { range } else { range + " at the end" };
         self.keep(Reading { path: key.path, digest, timed: Some(timed), description });
     }

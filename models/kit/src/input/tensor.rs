@@ -2,9 +2,8 @@
 
 use poroform::Mesh;
 
-use super::Result;
-use super::materials::Layer;
-use crate::case::{CellReader, Item, MeshArray, describe_cell, refuse_bare_numbers};
+use super::layer::Layer;
+use crate::case::{CellReader, Item, MeshArray, Result, describe_cell, refuse_bare_numbers};
 use crate::keys::Range;
 
 /// Padded with zeros.

@@ -1,7 +1,7 @@
 //! The steps that a case asks for.
 
-use super::Result;
 use super::reader::Reader;
+use crate::case::Result;
 use crate::keys::common::trailing::{END, FIXED, GROWTH, MAX_STEP, START, STEP, TOLERANCE};
 use crate::keys::{Key, Range};
 use crate::values::words::figure;

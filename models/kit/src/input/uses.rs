@@ -1,6 +1,7 @@
 //! Holds a model to its declarations: it must read each key in the way that suits it, and should read them all.
 
-use super::{Input, Result};
+use super::Input;
+use crate::case::Result;
 use crate::keys::{Key, Kind};
 
 /// Which method reads a key.

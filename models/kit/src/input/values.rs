@@ -3,8 +3,8 @@
 use poroform::{FacetSet, Point};
 
 use super::reader::scope_of;
-use super::{Input, Result, given};
-use crate::case::{CellReader, Item, Origin, Scalar};
+use super::{Input, given};
+use crate::case::{CellReader, Item, Origin, Result, Scalar};
 use crate::keys::{Key, Kind, Timing};
 use crate::values::formula::Formula;
 

@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::dot;
 use crate::graph::{Graph, Id, Index, Leaf, Loop, ZERO};
+use crate::schedule::program::{Bound, Statement, looped};
 use crate::schedule::tables::Tables;
-use crate::schedule::{Bound, Statement, looped};
 
 /// A contraction with more nonzero entries than this loops over its points, which bounds the build time.
 const MAX_UNROLLED: usize = 400;
@@ -142,4 +141,16 @@ impl Workspace {
     fn read(&mut self, (array, index): (Array, Index)) -> Id {
         self.graph.leaf(if array.is_input { Leaf::Input(index) } else { Leaf::Output(index) })
     }
+}
+
+/// The sum of factors times values. Values with the same factor are added first, which finds the
+/// symmetric gradient in elasticity and the differences in a derivative.
+pub fn dot(graph: &mut Graph, products: impl IntoIterator<Item = (Id, Id)>) -> Id {
+    let mut by_factor: BTreeMap<Id, Id> = BTreeMap::new();
+    for (factor, value) in products {
+        let (is_negative, magnitude) = graph.unsigned(factor);
+        let sum = by_factor.entry(magnitude).or_insert(ZERO);
+        *sum = if is_negative { graph.subtract(*sum, value) } else { graph.add(*sum, value) };
+    }
+    graph.add_products(ZERO, by_factor)
 }

@@ -9,7 +9,7 @@ use poroform_elements::{CellKind, Derivative, Lagrange, Point};
 
 use super::contraction::{Array, Contraction, Link, Workspace};
 use crate::graph::{Field, Index, Loop};
-use crate::schedule::Nodes;
+use crate::schedule::program::Nodes;
 use crate::schedule::tables::tidy;
 
 pub struct Interpolation {

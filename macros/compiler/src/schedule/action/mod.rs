@@ -10,14 +10,14 @@ mod storage;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::program::{Input, InputKind, Purpose};
+use super::placement;
+use super::program::{Bound, Input, InputKind, Output, Program, Purpose, Statement, looped};
 use super::tables::Tables;
-use super::{Bound, Output, Program, Statement, looped, placement};
 use crate::checked;
 use crate::factor::{Chain, Leg, Terms};
-use crate::graph::{Field, Graph, Id, Index, Leaf, Loop, ZERO};
+use crate::graph::{Field, Id, Index, Leaf, Loop, ZERO};
 use crate::lower::Lowered;
-use contraction::{Array, Workspace};
+use contraction::{Array, Workspace, dot};
 use interpolation::Interpolation;
 
 pub struct Action {
@@ -158,16 +158,4 @@ fn at_points(
     }
     before.extend(looped(Loop::Point, Bound::Count(point_count), each_point));
     before
-}
-
-/// The sum of factors times values. Values with the same factor are added first, which finds the
-/// symmetric gradient in elasticity and the differences in a derivative.
-fn dot(graph: &mut Graph, products: impl IntoIterator<Item = (Id, Id)>) -> Id {
-    let mut by_factor: BTreeMap<Id, Id> = BTreeMap::new();
-    for (factor, value) in products {
-        let (is_negative, magnitude) = graph.unsigned(factor);
-        let sum = by_factor.entry(magnitude).or_insert(ZERO);
-        *sum = if is_negative { graph.subtract(*sum, value) } else { graph.add(*sum, value) };
-    }
-    graph.add_products(ZERO, by_factor)
 }

@@ -11,9 +11,9 @@ use super::contraction::Workspace;
 use crate::checked;
 use crate::factor::Chain;
 use crate::graph::{Graph, Id, Index, Leaf, Loop, Node};
-use crate::schedule::program::{Input, Purpose};
+use crate::schedule::program::{Bound, Input, Program, Purpose, Statement, looped};
 use crate::schedule::tables::Tables;
-use crate::schedule::{Bound, Program, Statement, inputs, looped, placement};
+use crate::schedule::{inputs, placement};
 
 /// About how many operations take as long as reading a register from main memory, and as calling a function.
 const COST_OF_READING: usize = 16;

@@ -1,5 +1,7 @@
 //! A running hash of words, numbers and texts.
 
+use poroform::Mesh;
+
 use crate::values::random::hash;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -23,4 +25,9 @@ impl Digest {
     pub(super) fn named(self, name: &str) -> (String, String) {
         (name.into(), format!("{:016x}", self.0))
     }
+}
+
+/// The hash of a facet. It does not depend on the number that the runtime gives the facet.
+pub(in crate::input) fn of_facet(mesh: &Mesh, facet: usize) -> u64 {
+    mesh.facet_vertices(facet).map(|vertex| hash(0, vertex as u64)).fold(0, u64::wrapping_add)
 }

@@ -4,31 +4,15 @@
 //! have ended. No try changes a value up to the checkpoint.
 
 use super::past::rows_needed;
-use crate::case::Scalar;
+use super::shortening::Shortening;
+use crate::case::{Result, Scalar};
+use crate::input::Input;
 use crate::input::given::{Given, Meaning};
-use crate::input::{Input, Result};
 use crate::values::time_table::TimeTable;
 
 /// About how many rows and cells all tries together may read.
 const BUDGET: usize = 20_000_000;
 const FEWEST_TRIES: usize = 8;
-
-#[derive(Clone, Copy)]
-pub(in crate::input) struct Shortening {
-    /// The time of the checkpoint.
-    reached: f64,
-    /// The time of the last row that stays.
-    last_row: f64,
-}
-
-impl Shortening {
-    pub fn apply(self, value: Scalar) -> Scalar {
-        let Some(table) = value.table() else { return value };
-        let wanted = table.rows().partition_point(|row| row[0] <= self.last_row);
-        let shortened = table.first_rows(wanted.max(rows_needed(table, self.reached)));
-        value.with_table(shortened)
-    }
-}
 
 impl Input {
     /// Views of the case with ever other ends to its tables, the likeliest first. Only the tables of keys whose

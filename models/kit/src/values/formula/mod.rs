@@ -1,41 +1,17 @@
 //! Formulas typed into a case, compiled once into code for a small stack machine.
 
 mod functions;
+mod op;
 mod parse;
 #[cfg(test)]
 mod tests;
 
 use super::Fault;
-use functions::{BINARY, Comparison, UNARY};
+use functions::{BINARY, UNARY};
+use op::{Op, TIME, VARIABLES, reads_position};
 
-/// The most characters in a formula.
-pub(crate) const MAX_LENGTH: usize = 100_000;
-/// The deepest nesting of brackets, signs and powers.
-pub(crate) const MAX_NESTING: usize = 200;
-
-/// The variables of position and time, in the order in which evaluation takes them. A model's own follow.
-const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
-const TIME: usize = 3;
 const FIRST_OWN: usize = VARIABLES.len();
 const MAX_OWN: usize = 4;
-
-#[derive(Clone, Copy, Debug)]
-enum Op {
-    Number(f64),
-    Variable(usize),
-    /// An index into `UNARY`.
-    Unary(usize),
-    /// An index into `BINARY`.
-    Binary(usize),
-    /// `chained` leaves the right operand on the stack, for the next link of `a < b < c`.
-    Compare {
-        how: Comparison,
-        chained: bool,
-        positional: bool,
-    },
-    /// Condition, value if true, value if false.
-    Select,
-}
 
 /// A user's formula, compiled. Truth is 1 and falsehood 0.
 #[derive(Clone, Debug)]
@@ -160,8 +136,4 @@ impl Formula {
         }
         stack[0]
     }
-}
-
-fn reads_position(code: &[Op]) -> bool {
-    code.iter().any(|op| matches!(op, Op::Variable(0..TIME)))
 }

@@ -1,10 +1,15 @@
 //! Recursive descent from the text of a formula to postfix code, folding constants on the way.
 
 use super::functions::{BINARY, Comparison, UNARY};
-use super::{MAX_LENGTH, MAX_NESTING, Op, reads_position};
+use super::op::{Op, reads_position};
 use crate::values::Fault;
 use crate::values::units::leading_number;
 use crate::values::words::{clip, suggest};
+
+/// The most characters in a formula.
+const MAX_LENGTH: usize = 100_000;
+/// The deepest nesting of brackets, signs and powers.
+const MAX_NESTING: usize = 200;
 
 pub(super) fn compile(text: &str, variables: &[String], allowed: &[&str]) -> Result<Vec<Op>, Fault> {
     if text.chars().count() > MAX_LENGTH {

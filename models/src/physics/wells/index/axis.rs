@@ -8,9 +8,8 @@ use std::f64::consts::{PI, TAU};
 use poroform::{Mesh, Point};
 use poroform_kit::Result;
 
-use super::MARGIN;
 use super::ground::{Ground, mesh_of};
-use super::pieces::Piece;
+use super::pieces::{MARGIN, Piece};
 use super::steady::{RIM_PENALTY, Steady};
 use crate::medium::geometry::{is_on_axis, neighbour};
 use crate::medium::vectors::minus;

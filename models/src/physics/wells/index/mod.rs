@@ -28,21 +28,17 @@ use exact::Exact;
 use ground::Ground;
 use layers::Stack;
 use metric::Metric;
-use patch::Patch;
-use pieces::Piece;
+use patch::{Detail, Patch};
+use pieces::{CONTRAST, MARGIN, Piece};
 use poroform_kit::words::{clip, figure, point};
 use poroform_kit::{Condition, Error, Result};
 
-/// Rock that is tighter by this factor counts as sealed, and gets a calibration of its own.
-const CONTRAST: f64 = 10.0;
-/// So does rock whose anisotropy differs by this factor.
+/// Rock whose anisotropy differs by this factor gets a calibration of its own.
 const SHAPE_CONTRAST: f64 = 2.0;
 /// The last calibration serves for all the rock that is left, which is the tightest.
 const MAX_CALIBRATIONS: usize = 4;
 /// A bore that is wide for its cells draws on up to this many rings of cells around them.
 const MAX_RINGS: usize = 3;
-/// The cell's pressure must be that of a distance at least this many times the radius.
-const MARGIN: f64 = 1.2;
 /// A path with no radius still needs one to divide its rate, in m. It is narrowed if the cells are too small.
 const USUAL_RADIUS: f64 = 0.1;
 /// An index that may be off by this share draws a notice.
@@ -59,15 +55,6 @@ pub struct Completion {
     /// One for each cell, in order. For a mere source, only the ratios of the indices have a meaning.
     pub perforations: Vec<Perforation>,
     pub notice: Option<String>,
-}
-
-/// What the exact solution takes into account.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Detail {
-    /// Layers and drains beside the well, and sealed walls.
-    Neighbours,
-    /// Only those walls.
-    Walls,
 }
 
 /// The share of a piece that one cell has.

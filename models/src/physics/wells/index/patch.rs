@@ -4,7 +4,6 @@ use std::collections::{BTreeSet, HashSet};
 
 use poroform::{Mesh, Point};
 
-use super::Detail;
 use super::ground::Ground;
 use super::metric::Metric;
 use super::pieces::Piece;
@@ -21,6 +20,15 @@ const NEAR: f64 = 0.5;
 const SLACK: f64 = 1e-7;
 /// Rock alongside the well is a wall only if it is tighter by this further factor. Else it is a layer.
 const LAYER_RANGE: f64 = 100.0;
+
+/// What the exact solution takes into account.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// Layers and drains beside the well, and sealed walls.
+    Neighbours,
+    /// Only those walls.
+    Walls,
+}
 
 #[derive(Clone, Copy)]
 pub struct Wall {

@@ -4,7 +4,6 @@ use std::f64::consts::PI;
 
 use poroform::{Mesh, Point};
 
-use super::CONTRAST;
 use super::ground::Ground;
 use super::metric::Metric;
 use crate::medium::geometry::{neighbour, outward};
@@ -13,6 +12,10 @@ use crate::physics::wells::well::Well;
 use poroform_kit::words::{clip, point};
 use poroform_kit::{Error, Result};
 
+/// Rock that is tighter by this factor counts as sealed, and gets a calibration of its own.
+pub const CONTRAST: f64 = 10.0;
+/// The cell's pressure must be that of a distance at least this many times the radius.
+pub const MARGIN: f64 = 1.2;
 /// A point lies on a facet if it is within this fraction of the cell's height.
 const SLACK: f64 = 1e-8;
 

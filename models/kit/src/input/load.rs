@@ -1,0 +1,66 @@
+//! Puts a case on its mesh, and reads what all its views share.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use poroform::Communicator;
+
+use super::domain::Domain;
+use super::reader::Reader;
+use super::sampling::Sampler;
+use super::shared::Shared;
+use super::{FieldTimes, Input, Time, given, lines, places};
+use crate::activity::Activity;
+use crate::case::{Case, CellReader, Result, TableFiles};
+use crate::error::Error;
+use crate::keys::Key;
+use crate::keys::common::selecting::{BOUNDARY, MATERIAL};
+
+impl Input {
+    /// Checks the names of a case's keys, reads its mesh, and divides that among the ranks.
+    #[doc(hidden)]
+    pub fn new(case: &Case, ranks: Communicator) -> std::result::Result<Self, Error> {
+        let notices = case.check()?;
+        let tables = TableFiles::default();
+        let root = case.root_item(&notices).with_tables(&tables);
+        let reader = Reader { root: root.clone(), entry: None };
+        // What needs no mesh comes first, so that its mistakes are reported at once.
+        given::check_constants(&case.schema, &reader)?;
+        let time = Time::read(&reader)?;
+        let field_times = FieldTimes::read(&reader, time.end())?;
+
+        let domain = Domain::read(case, &reader)?;
+        domain.mesh.notices().iter().for_each(|notice| notices.add(notice.clone()));
+        let entries = |list: Key| root.repeated(list.path).into_iter();
+        let shared = Shared {
+            material_cells: entries(MATERIAL).map(|entry| domain.cells(&entry)).collect::<Result<_>>()?,
+            boundary_facets: entries(BOUNDARY).map(|entry| domain.facets(&entry)).collect::<Result<_>>()?,
+            probes: places::read_probes(&reader, &domain)?,
+            stations: lines::read(&reader, &domain)?,
+            part: if ranks.size() > 1 { domain.mesh.distribute(ranks)? } else { domain.mesh.clone() },
+            sampler: Sampler::new(&domain.mesh, &time),
+            cell_reader: CellReader::new(&domain.mesh, domain.scope),
+            readings: RefCell::default(),
+            derived: RefCell::default(),
+            read_paths: RefCell::default(),
+            activity: Activity::default(),
+            case: case.clone(),
+            notices,
+            tables,
+            domain,
+            ranks,
+            time,
+            field_times,
+        };
+        let input = Self {
+            mesh: shared.part.clone(),
+            shared: Rc::new(shared),
+            entry: None,
+            scope: None,
+            shortening: None,
+        };
+        input.check_boundaries()?;
+        input.check_names()?;
+        Ok(input)
+    }
+}
