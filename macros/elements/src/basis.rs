@@ -80,7 +80,7 @@ impl Basis {
         }
     }
 
-    /// The same for a scalar.
+    /// A derivative of one scalar function at a point.
     pub fn value(&self, node: usize, derivative: Derivative, point: Point) -> f64 {
         self.vector(node, derivative, point)[0]
     }

@@ -51,7 +51,7 @@ impl Family {
         self.degrees(CellKind::Triangle) != Some(0..=0)
     }
 
-    /// Those that it has on a cell, if it exists there.
+    /// The degrees that the family has on a cell, if it exists there.
     pub fn degrees(self, cell: CellKind) -> Option<RangeInclusive<usize>> {
         (self.0.degrees)(cell)
     }

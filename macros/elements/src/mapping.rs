@@ -26,7 +26,7 @@ impl Mapping {
         columns.map(|column| column.map(|entry| entry / determinant))
     }
 
-    /// The same for the weights of an unknown, whose products with values stay as they are.
+    /// The images of the unit vectors as weights of an unknown, whose products with values stay as they are.
     pub fn of_weights(self, tangents: [Point; 3]) -> [Point; 3] {
         match self {
             Self::Identity => [0, 1, 2].map(crate::dense::unit),

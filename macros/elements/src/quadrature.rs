@@ -15,7 +15,7 @@ pub const MAX_QUADRATURE_DEGREE: usize = 30;
 pub struct Quadrature {
     /// Reference coordinates.
     pub points: Vec<Point>,
-    /// They add up to the measure of the reference cell or facet.
+    /// The weights, which add up to the measure of the reference cell or facet.
     pub weights: Vec<f64>,
 }
 
@@ -25,7 +25,7 @@ impl Quadrature {
         Self::new(cell.dim(), cell.is_simplex(), degree)
     }
 
-    /// The same on facet 0, in the coordinates of the cell.
+    /// A rule exact for `degree` on facet 0, in the coordinates of the cell.
     pub fn on_facet(cell: CellKind, degree: usize) -> Self {
         Self::new(cell.dim() - 1, cell.is_simplex(), degree)
     }
@@ -35,7 +35,7 @@ impl Quadrature {
         Self::equal(cell, cell.vertex_count(), Self::on_cell(cell, 0))
     }
 
-    /// The same on facet 0.
+    /// The vertices of facet 0 with equal weights.
     pub fn at_facet_vertices(cell: CellKind) -> Self {
         Self::equal(cell, cell.facet_vertex_count(), Self::on_facet(cell, 0))
     }

@@ -31,7 +31,7 @@ pub fn order_code(numbers: &[usize]) -> u8 {
 }
 
 impl Turns {
-    /// For every order.
+    /// The turns of a basis for every order of a cell's vertices.
     pub fn new(basis: &Basis, mapping: Mapping) -> Self {
         let mut turns = vec![Turn::default(); 64];
         for numbers in reference::permutations(basis.cell().vertex_count()) {
@@ -40,7 +40,7 @@ impl Turns {
         Self(turns)
     }
 
-    /// That for an [`order_code`].
+    /// The turn for an [`order_code`].
     #[inline]
     pub fn of(&self, code: u8) -> &Turn {
         &self.0[usize::from(code)]

@@ -36,7 +36,7 @@ pub struct Entity {
 }
 
 impl Entity {
-    /// All those of one dimension.
+    /// All the entities of one dimension.
     pub fn all(cell: CellKind, dim: usize) -> Vec<Self> {
         let count = cell.vertex_count();
         let subsets = (0..1u32 << count).filter(|subset| subset.count_ones() as usize == dim + 1);
@@ -58,7 +58,7 @@ impl Entity {
         self.vertices[1..].iter().map(|vertex| [0, 1, 2].map(|i| vertex[i] - first[i])).collect()
     }
 
-    /// Of a facet. Moments along it are fluxes.
+    /// The normal of a facet. Moments along it are fluxes.
     pub fn normal(&self) -> Point {
         let tangents = self.tangents();
         cross(tangents[0], tangents.get(1).copied().unwrap_or(unit(2)))

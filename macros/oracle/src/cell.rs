@@ -112,7 +112,7 @@ impl Cell {
         })
     }
 
-    /// The same as `map` on plain numbers, which is much quicker.
+    /// The physical position of a reference point. It is much quicker than `map`, which carries derivatives.
     pub fn position(&self, at: Point) -> Point {
         let weight = |corner: &Point| match corner.iter().position(|&x| x == 1.0) {
             Some(axis) if self.kind.is_simplex() => at[axis],
@@ -165,7 +165,7 @@ impl Cell {
         rule.points.into_iter().zip(rule.weights).map(|(at, w)| (at, w * self.determinant(at))).collect()
     }
 
-    /// The same on a facet, with the outward unit normal.
+    /// Reference points on a facet, with physical weights and the outward unit normal.
     pub fn facet_rule(&self, facet: usize, rule: Quadrature) -> Vec<(Point, f64, Point)> {
         let dim = self.kind.dim();
         let corners: Vec<_> =

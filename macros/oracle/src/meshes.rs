@@ -5,7 +5,7 @@ use poroform_elements::reference::symmetries;
 use rand::{RngExt, SeedableRng, seq::IndexedRandom, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
-/// The same cells in a random order, each turned or mirrored at random. Vertices move by up to `noise`.
+/// A mesh's cells in a random order, each turned or mirrored at random. Vertices move by up to `noise`.
 pub fn scrambled(mesh: &Mesh, noise: f64, seed: u64) -> Result<Mesh> {
     let kind = mesh.cell_kind();
     let random = &mut ChaCha8Rng::seed_from_u64(seed);

@@ -13,7 +13,7 @@ impl Activity {
         self.0.fetch_add(1, Ordering::Relaxed);
     }
 
-    /// Those since the last restart.
+    /// The iterations since the last restart.
     pub(crate) fn iterations(&self) -> usize {
         self.0.load(Ordering::Relaxed)
     }

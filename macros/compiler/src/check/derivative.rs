@@ -9,7 +9,7 @@ use crate::checked::{Arguments, Op, Role, VariedParts};
 use crate::parse::ast::SpaceKind;
 
 impl<'a> Checker<'a> {
-    /// Of terms with this `test` function, or with none.
+    /// The derivative of terms with this `test` function, or with none.
     pub(super) fn derivative(
         &mut self,
         call: &Call<'a, '_>,

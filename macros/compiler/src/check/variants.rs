@@ -107,7 +107,7 @@ impl Choice<'_> {
         self.element(space, Variables::Visible)
     }
 
-    /// The same for an entry of a list, which cannot name variables.
+    /// The element of an entry of a list, which cannot name variables.
     pub fn resolve_listed(&self, space: &Space) -> Result<Element, Diagnostic> {
         self.element(space, Variables::Hidden)
     }

@@ -37,7 +37,7 @@ impl Expressions {
         self.nodes[expr.0].op
     }
 
-    /// What it does that to.
+    /// The operands of a node.
     pub fn operands(&self, expr: Expr) -> &[Expr] {
         &self.nodes[expr.0].operands
     }

@@ -29,7 +29,7 @@ pub enum Math {
 }
 
 impl Math {
-    /// Those that a user calls by name.
+    /// The functions that a user calls by name.
     pub(crate) const NAMED: [(&str, Self); 21] = [
         ("sqrt", Self::Sqrt),
         ("exp", Self::Exp),

@@ -36,7 +36,7 @@ pub enum Op {
         role: Role,
         part: usize,
         component: usize,
-        /// That part's description.
+        /// The description of the part.
         element: Part,
     },
     Constant {

@@ -11,7 +11,7 @@ use crate::interface::Interface;
 struct Kind {
     /// The fields that are not declared inputs.
     own_fields: TokenStream,
-    /// How to get the mesh from those.
+    /// How to get the mesh from `own_fields`.
     mesh: TokenStream,
     methods: TokenStream,
 }

@@ -30,7 +30,7 @@ use types::form_names;
 /// Takes one form at a time, so that the graphs of only one are in memory.
 pub struct ModuleWriter<'a> {
     module: &'a Module,
-    /// Those that need a trait.
+    /// The selections that need a trait.
     selections: Vec<Selection>,
     definitions: TokenStream,
     tables: TokenStream,

@@ -1,4 +1,4 @@
-//! The same integrand as a chain of sparse maps, from the trial function's derivatives at a point to the
+//! An integrand as a chain of sparse maps, from the trial function's derivatives at a point to the
 //! factors of the test function's. A matrix-free kernel applies them in turn.
 
 use std::collections::BTreeSet;

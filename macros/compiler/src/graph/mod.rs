@@ -234,7 +234,7 @@ impl Graph {
         self.pending_below(roots, |_| false)
     }
 
-    /// The same, leaving out those that are `done` and all below them.
+    /// The nodes under `roots`, operands first, without those that are `done` and all below them.
     pub fn pending_below(&self, roots: impl IntoIterator<Item = Id>, done: impl Fn(Id) -> bool) -> Vec<Id> {
         let mut seen = FxHashSet::default();
         let mut stack = Vec::from_iter(roots);

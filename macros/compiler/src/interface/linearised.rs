@@ -8,7 +8,7 @@ use crate::parse::ast::Space;
 pub struct Linearised<'a> {
     pub residual: &'a Interface<'a>,
     pub jacobian: &'a Interface<'a>,
-    /// That coefficient, and its space.
+    /// The coefficient that the derivative is taken by, and its space.
     pub unknown: usize,
     pub space: &'a Space,
 }

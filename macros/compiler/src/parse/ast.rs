@@ -13,7 +13,7 @@ pub struct Module {
     pub name: Ident,
     pub cells: Vec<Name>,
     pub lists: Vec<SpaceList>,
-    /// Those of its libraries come first.
+    /// The items of the module's libraries, and then its own.
     pub items: Vec<Item>,
     pub groups: Vec<Group>,
     /// The path after each `use`.

@@ -18,7 +18,7 @@ pub type Parsed<T> = Result<T, Reported>;
 pub struct Context {
     places: Cell<usize>,
     pub diagnostics: RefCell<Diagnostics>,
-    /// Those of the present module's `for` clause, once that has been read.
+    /// The variables of the present module's `for` clause, once that has been read.
     pub variables: RefCell<Vec<String>>,
 }
 

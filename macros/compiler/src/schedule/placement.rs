@@ -8,7 +8,7 @@ use crate::graph::{Graph, Id, Node};
 /// A node with a single user is written in place if it has at most this many operations.
 const MAX_INLINE: usize = 3;
 
-/// The same statements, with a `Let` before the first that needs each named node.
+/// Puts a `Let` before the first statement that needs each named node.
 pub fn place(graph: &Graph, statements: Vec<Statement>) -> Vec<Statement> {
     let mut stores = Vec::new();
     statements.iter().for_each(|statement| stored(statement, 0, &mut stores));

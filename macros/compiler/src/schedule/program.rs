@@ -11,7 +11,7 @@ pub struct Program {
     pub graph: Graph,
     /// The contents of the input array, in order.
     pub inputs: Vec<Input>,
-    /// Those of the output array, which may end with scratch space.
+    /// The contents of the output array, which may end with scratch space.
     pub outputs: Vec<Output>,
     pub output_len: usize,
     pub tables: Vec<Table>,

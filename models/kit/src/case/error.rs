@@ -78,7 +78,7 @@ impl Origin {
         self.error(fault.cause).remedy(fault.remedy)
     }
 
-    /// The same place, for a fault that belongs to no one key.
+    /// This place without its key, for a fault that belongs to no one key.
     #[must_use]
     pub fn without_key(self) -> Self {
         Self { key: String::new(), ..self }
@@ -187,7 +187,7 @@ impl fmt::Display for InputError {
     }
 }
 
-/// The same as `Display`, so that `?` in `main` and `unwrap` give a readable message.
+/// Prints what `Display` does, so that `?` in `main` and `unwrap` give a readable message.
 impl fmt::Debug for InputError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         fmt::Display::fmt(self, f)

@@ -19,7 +19,7 @@ struct Told {
 }
 
 impl Notices {
-    /// Unless it is there already.
+    /// Adds a notice, unless it is there already.
     pub fn add(&self, notice: String) {
         let mut notices = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if notices.seen.insert(notice.clone()) {
@@ -57,7 +57,7 @@ impl<'a> Item<'a> {
         }
     }
 
-    /// The same, reading each file only once among all items that share these.
+    /// Reads each file only once among all items that share `tables`.
     pub fn with_tables(self, tables: &TableFiles) -> Self {
         Self { tables: tables.clone(), ..self }
     }

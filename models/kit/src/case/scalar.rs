@@ -154,7 +154,8 @@ impl Scalar {
         }
     }
 
-    /// The same for all points, to be taken [`at`](Self::at) the `end`.
+    /// The value in a step for all points, as [`in_step`](Self::in_step) gives it.
+    /// Take it [`at`](Self::at) the `end`.
     #[must_use]
     pub fn during(&self, start: f64, end: f64) -> Self {
         match self.table().filter(|_| self.is_flow) {

@@ -9,9 +9,9 @@ use crate::error::Result;
 
 pub(crate) struct Places {
     pub total: usize,
-    /// The place and the unknown of those that this rank writes, by place.
+    /// The place and the number of each unknown that this rank writes, by place.
     pub written: Vec<(usize, usize)>,
-    /// The same for those that it reads. Its own unknowns are among them.
+    /// The place and the number of each unknown that this rank reads. Its own unknowns are among them.
     pub read: Vec<(usize, usize)>,
 }
 

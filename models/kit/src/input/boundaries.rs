@@ -75,7 +75,7 @@ impl Input {
         Ok(self.claims(key)?.into_iter().map(condition).collect())
     }
 
-    /// The same for a [vector](Key::vector_condition).
+    /// The [vector conditions](Key::vector_condition) of one key.
     pub fn vector_conditions(&self, key: Key) -> Result<Vec<VectorCondition>> {
         self.reading(&key, "vector_conditions")?;
         let condition = |claim: Claim| VectorCondition {
@@ -256,7 +256,7 @@ impl Input {
         ))
     }
 
-    /// Those of some sorted facets of the whole mesh that this view's mesh has.
+    /// The facets that this view's mesh has, among some sorted facets of the whole mesh.
     fn facet_set(&self, whole: &[usize]) -> FacetSet {
         let mesh = &self.mesh;
         let is_member = |facet| whole.binary_search(&mesh.whole_facet(facet)).is_ok();

@@ -103,7 +103,7 @@ impl Domain {
         )
     }
 
-    /// Those of an entry that can only have interior ones.
+    /// The facets of an entry that can only have interior ones.
     pub fn interior_facets(&self, entry: &Item) -> Result<Vec<usize>> {
         self.facets_of_kind(entry, Some(true), "name a group of facets that lie between cells")
     }

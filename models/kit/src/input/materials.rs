@@ -124,7 +124,7 @@ impl Input {
         Ok(CellValues { values: self.on_part(whole.values), sources: self.on_part(whole.sources), ..whole })
     }
 
-    /// The same as a coefficient for forms, for a key that has no rival and holds in every cell.
+    /// A material's number as a coefficient for forms, for a key that has no rival and holds in every cell.
     pub fn cell_field(&self, key: Key) -> std::result::Result<Field<DG<0>>, Error> {
         if self.schema().rival_of(&key).is_some() || matches!(key.presence, Presence::Optional(_)) {
             let cause =
@@ -158,7 +158,8 @@ impl Input {
         self.require_in_cells(key, reason, |_| true)
     }
 
-    /// The same for some cells of the whole mesh. The `reason` may be empty.
+    /// Refuses a case in which an optional key is lacking in a cell of the whole mesh that needs it.
+    /// The `reason` may be empty.
     pub fn require_in_cells(&self, key: Key, reason: &str, is_needed: impl Fn(usize) -> bool) -> Result<()> {
         let reason = if reason.is_empty() { String::new() } else { format!("{reason}: ") };
         self.check_cover(key, &self.layers(key)?, &reason, &is_needed)

@@ -83,8 +83,8 @@ impl Input {
         Ok(if self.is_whole() { schedule } else { schedule.on_part(&self.mesh) })
     }
 
-    /// The same as each cell has it written, for a model that takes formulas at other points than centroids. Cells of
-    /// one entry share their value, unless that is given cell by cell.
+    /// A material's number as each cell has it written, for a model that takes formulas at other points than centroids.
+    /// Cells of one entry share their value, unless that is given cell by cell.
     pub fn cell_scalars(&self, key: Key) -> Result<Vec<Option<Arc<Scalar>>>> {
         self.reading(&key, "cell_scalars")?;
         let mesh = &self.shared.domain.mesh;

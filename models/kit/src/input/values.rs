@@ -110,14 +110,14 @@ impl Input {
         Ok(scalar)
     }
 
-    /// The same for one that is taken at a single point.
+    /// A number or a [switch](Key::switch) that may vary, checked at one point and at the times of the steps.
     pub fn scalar_at(&self, key: Key, point: Point) -> Result<Scalar> {
         let scalar = self.unchecked_scalar(key)?;
         self.shared.sampler.check(&scalar, key.range, std::iter::once(point))?;
         Ok(scalar)
     }
 
-    /// The same for one that is taken on some facets.
+    /// A number or a [switch](Key::switch) that may vary, checked on some facets and at the times of the steps.
     pub fn scalar_on(&self, key: Key, facets: &FacetSet) -> Result<Scalar> {
         let scalar = self.unchecked_scalar(key)?;
         let whole: Vec<_> = facets.indices().iter().map(|&facet| facets.mesh().whole_facet(facet)).collect();

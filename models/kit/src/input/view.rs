@@ -51,7 +51,7 @@ impl Input {
         &self.mesh
     }
 
-    /// The same case on the whole mesh, for what a model must settle before it is divided among ranks.
+    /// A view of the case on the whole mesh, for what a model must settle before it is divided among ranks.
     #[must_use]
     pub fn whole(&self) -> Self {
         Self { mesh: self.shared.domain.mesh.clone(), ..self.clone() }

@@ -22,7 +22,7 @@ const fn duration(path: &'static str) -> Key {
     Key::number(path, Measure::TIME).within(Range::POSITIVE)
 }
 
-/// Those that come before a model's own.
+/// The keys that come before a model's own.
 pub(crate) mod leading {
     use super::*;
 
@@ -77,7 +77,7 @@ pub(crate) mod leading {
     }
 }
 
-/// Those that pick cells and facets, for a model that has keys there.
+/// The keys that pick cells and facets, for a model that has keys there.
 pub(crate) mod selecting {
     use super::*;
 
@@ -99,7 +99,7 @@ pub(crate) mod selecting {
     }
 }
 
-/// Those that come after a model's own.
+/// The keys that come after a model's own.
 pub(crate) mod trailing {
     use super::*;
 

@@ -91,7 +91,7 @@ impl Fields {
         })
     }
 
-    /// Those that the report shows: the fields, and then the values on cells.
+    /// The outputs that the report shows: the fields, and then the values on cells.
     pub(crate) fn pictured(&self) -> Vec<Pictured<'_>> {
         let shown = self.entries.iter().filter(|(output, _)| output.is_shown);
         let mut all: Vec<_> = shown.map(|(output, data)| Pictured { output: *output, data }).collect();

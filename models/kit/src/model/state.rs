@@ -26,12 +26,12 @@ pub(crate) enum Contents {
     Field(AnySpace),
     /// Other values, one for each unknown.
     Values(AnySpace),
-    /// The same on every rank.
+    /// Numbers that are the same on every rank.
     Numbers,
 }
 
 impl<'a> State<'a> {
-    /// With nothing in it.
+    /// An empty state.
     pub fn new() -> Self {
         Self::default()
     }

@@ -70,7 +70,7 @@ pub(crate) struct Gallery {
     pub sheets: Vec<Sheet>,
 }
 
-/// One of them, with its values in SI.
+/// One sheet, with its values in SI.
 pub(crate) struct Sheet {
     pub output: Output,
     /// It follows the output's title.

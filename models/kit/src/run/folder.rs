@@ -66,7 +66,7 @@ impl Folder {
         self.ranks
     }
 
-    /// On rank 0, those of the history.
+    /// The rows of the history, on rank 0.
     pub fn rows(&self) -> &[Vec<f64>] {
         self.history.as_ref().map_or(&[], |history| &history.rows)
     }

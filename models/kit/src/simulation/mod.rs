@@ -50,7 +50,7 @@ impl<M: Model> Simulation<M> {
         Self::on_ranks(case, Communicator::ALONE)
     }
 
-    /// The same with the mesh divided among some ranks.
+    /// Checks a case, and computes its initial state, with the mesh divided among some ranks.
     pub fn on_ranks(case: &Case, ranks: Communicator) -> Result<Self> {
         let started = Self::prepare(case, ranks, None).and_then(|(mut simulation, _)| {
             simulation.start()?;
@@ -65,7 +65,8 @@ impl<M: Model> Simulation<M> {
         Self::restore_on_ranks(case, path, Communicator::ALONE)
     }
 
-    /// The same with the mesh divided among some ranks, which need not be as many as when it was saved.
+    /// Goes on from a checkpoint, as [`restore`](Self::restore) does, with the mesh divided among some ranks.
+    /// They need not be as many as when it was saved.
     pub fn restore_on_ranks(case: &Case, path: impl AsRef<Path>, ranks: Communicator) -> Result<Self> {
         let path = path.as_ref();
         let restored = Self::prepare(case, ranks, Some(path)).and_then(|(mut simulation, checkpoint)| {

@@ -20,7 +20,7 @@ impl Record {
         Ok(Self { names, descriptions: row.columns.into(), values: row.values })
     }
 
-    /// The same columns with the values of a later row, unless that has others.
+    /// The record of a later row, unless that has other columns.
     pub(super) fn next(&self, row: Row) -> Option<Self> {
         let is_alike = row.columns.iter().map(Column::name).eq(self.names.iter().cloned());
         is_alike.then(|| Self { values: row.values, ..self.clone() })

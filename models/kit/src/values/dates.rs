@@ -7,7 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::Fault;
 use super::words::clip;
 
-/// Those that leave no doubt, besides ISO 8601.
+/// The formats that leave no doubt, besides ISO 8601.
 const CLEAR_FORMATS: [&str; 12] = [
     "%Y-%m-%d",
     "%Y/%m/%d",
@@ -24,7 +24,7 @@ const CLEAR_FORMATS: [&str; 12] = [
 ];
 const TIME_FORMATS: [&str; 4] = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p"];
 
-/// Of the day and the month, in a date such as `01/02/2024`.
+/// The order of the day and the month, in a date such as `01/02/2024`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DateOrder {
     DayFirst,

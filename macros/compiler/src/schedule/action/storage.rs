@@ -86,7 +86,7 @@ impl Coefficients {
             && operations + COST_OF_READING * input_len < COST_OF_READING * self.len(point_count)
     }
 
-    /// Those that are constant on the entity come first, and then the others point by point.
+    /// Where each coefficient is stored: first those that are constant on the entity, then the others point by point.
     fn places(&self, point_count: usize) -> BTreeMap<Id, Index> {
         let point = Index::counter(Loop::Point, point_count);
         let mut places = BTreeMap::new();

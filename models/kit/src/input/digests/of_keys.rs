@@ -33,7 +33,7 @@ impl Named {
 }
 
 impl Digests {
-    /// Those of all that bears on the solution up to a time.
+    /// The digests of all that bears on the solution up to a time.
     pub fn until(&self, time: f64) -> Pairs {
         let pair = |named: &Named| {
             let digest = named.timed.as_ref().map_or(named.whole, |timed| timed.until(time))?;

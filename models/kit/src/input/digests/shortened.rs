@@ -1,7 +1,7 @@
 //! A case with its tables cut short, as they may have been when a checkpoint of version 1 or 2 was written.
 //!
-//! Those versions hold digests of whole tables. Rows that were appended since are found by trying where the tables may
-//! have ended. No try changes a value up to the checkpoint.
+//! Versions 1 and 2 hold digests of whole tables. Rows that were appended since are found by trying where the tables
+//! may have ended. No try changes a value up to the checkpoint.
 
 use super::past::rows_needed;
 use super::shortening::Shortening;

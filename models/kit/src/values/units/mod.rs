@@ -107,7 +107,7 @@ impl Measure {
         Self { per_length: 3 - dim as i32, ..self }
     }
 
-    /// The same, but also in volumes of a fluid.
+    /// This measure, with volumes of a fluid of some density allowed in place of its mass.
     pub(crate) fn or_volume(self, density: f64) -> Self {
         Self { density: Some(density), ..self }
     }

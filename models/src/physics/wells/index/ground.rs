@@ -50,7 +50,7 @@ impl<'a> Ground<'a> {
         Ok(Some(Self { mesh, whole, whole_cells, is_axisymmetric, discretization, medium, is_drained }))
     }
 
-    /// Over the viscosity.
+    /// A cell's permeability over the viscosity.
     pub fn mobility(&self, cell: usize) -> Matrix {
         self.medium.mobility(self.whole_cells[cell])
     }

@@ -6,7 +6,7 @@ use poroform::dense;
 
 /// The distances of fitted images grow by this factor.
 const SPACING: f64 = 1.5;
-/// So do the wavenumbers at which they are fitted.
+/// The wavenumbers at which images are fitted grow by this factor.
 const SAMPLING: f64 = 1.15;
 /// Keeps the fitted weights from growing large with alternating signs.
 const DAMPING: f64 = 1e-5;
@@ -29,7 +29,7 @@ pub struct End {
     pub reflection: f64,
 }
 
-/// For uniform rock, with up to `count` reflections.
+/// The images between walls in uniform rock, with up to `count` reflections.
 pub fn between(ends: &[End], count: usize) -> Vec<Image> {
     let count = if ends.len() == 1 { 1 } else { count };
     let mut images = vec![IDENTITY];
@@ -46,10 +46,10 @@ pub fn between(ends: &[End], count: usize) -> Vec<Image> {
 
 /// Isotropic layers. One without an end has no thickness, and a reflection of zero there.
 pub struct Layered {
-    /// Of the bottom of each layer, and the top of the last.
+    /// The height of the bottom of each layer, and the top of the last.
     pub heights: Vec<f64>,
     pub conductivities: Vec<f64>,
-    /// Of the bottom and the top.
+    /// The reflection coefficients of the bottom and the top.
     pub reflections: [f64; 2],
 }
 
@@ -91,7 +91,7 @@ impl Layered {
         if self.thickness(layer) == 0.0 { 1.0 } else { (-2.0 * wavenumber * self.thickness(layer)).exp() }
     }
 
-    /// What comes back from the top of each layer, and from all above it.
+    /// The reflection coefficient of the top of each layer, together with all above it.
     fn echoes(&self, wavenumber: f64) -> Vec<f64> {
         let mut echoes = vec![self.reflections[1]; self.conductivities.len()];
         for layer in (1..echoes.len()).rev() {

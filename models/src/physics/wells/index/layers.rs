@@ -12,17 +12,17 @@ use crate::medium::vectors::{dot, plus};
 /// A plane is a contact if the rock changes by this factor, the same way, on this share of its facets.
 const JUMP: f64 = 1.1;
 const AGREEMENT: f64 = 0.8;
-/// Only those nearest to the well are taken, of so many planes that are tried.
+/// Only the contacts nearest to the well are taken, of so many planes that are tried.
 const MAX_CONTACTS: usize = 24;
 const MAX_TRIALS: usize = 200;
 /// A greater contrast with the well's rock is taken as this, which changes nothing near the well.
 const MAX_CONTRAST: f64 = 1e4;
 
-/// In the patch's isotropic coordinates.
+/// Flat layers, in the patch's isotropic coordinates.
 pub struct Stack {
     /// Zero if there is only one layer.
     pub normal: Point,
-    /// Where they lie along the normal, in order.
+    /// Where the contacts lie along the normal, in order.
     pub contacts: Vec<f64>,
     pub layers: Vec<Layer>,
 }

@@ -103,7 +103,7 @@ impl Metric {
         (dot(u, u) + dot(v, v) + 2.0 * norm(cross(u, v))).sqrt() / 2.0
     }
 
-    /// Of the ellipsoid: the inverse of Carlson's integral R_F of its squared half-axes, by duplication.
+    /// The ellipsoid's capacitance: the inverse of Carlson's integral R_F of its squared half-axes, by duplication.
     fn capacitance(&self) -> f64 {
         let [low, high] = tensor::eigenvalue_range(self.shape(), 3);
         let mut squares = [1.0 / low, low * high, 1.0 / high];

@@ -1,6 +1,6 @@
 //! The cells that a well passes through, and how freely each gives fluid to it.
 //!
-//! A cell's mean pressure is the true pressure at some distance from the well, which depends on the element,
+//! A cell's mean pressure is the true pressure at Peaceman's equivalent radius, which depends on the element,
 //! the penalty and the shape of the cells around. No formula covers them all, so it is measured: steady flow
 //! to the well is solved on a patch of the mesh, and compared with the exact solution.
 
@@ -75,7 +75,7 @@ struct Calibration {
     has_neighbours: bool,
 }
 
-/// One for each well.
+/// The completion of each well.
 pub fn complete_all(medium: &Medium, drains: &[Condition], wells: &[Well]) -> Result<Vec<Completion>> {
     let Some(first) = wells.first() else { return Ok(Vec::new()) };
     let ground = Ground::new(medium, drains)?.ok_or_else(|| pieces::dry(first))?;

@@ -13,10 +13,10 @@ use crate::medium::vectors::{across, dot, minus, norm, plus, unit};
 
 /// The patch reaches this many times as far from the well as the cells that it draws on.
 const REACH: f64 = 2.5;
-/// The cells resolve what lies farther from a path than this share of that reach. A point is cheap enough to
-/// mirror in all of the patch.
+/// The cells resolve what lies farther from a path than this share of the patch's reach. A point is cheap
+/// enough to mirror in all of the patch.
 const NEAR: f64 = 0.5;
-/// The round-off of a mesh file, relative to that reach.
+/// The round-off of a mesh file, relative to the patch's reach.
 const SLACK: f64 = 1e-7;
 /// Rock alongside the well is a wall only if it is tighter by this further factor. Else it is a layer.
 const LAYER_RANGE: f64 = 100.0;
@@ -26,7 +26,7 @@ const LAYER_RANGE: f64 = 100.0;
 pub enum Detail {
     /// Layers and drains beside the well, and sealed walls.
     Neighbours,
-    /// Only those walls.
+    /// Only sealed walls.
     Walls,
 }
 

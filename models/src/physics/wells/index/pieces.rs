@@ -14,13 +14,13 @@ use poroform_kit::{Error, Result};
 
 /// Rock that is tighter by this factor counts as sealed, and gets a calibration of its own.
 pub const CONTRAST: f64 = 10.0;
-/// The cell's pressure must be that of a distance at least this many times the radius.
+/// A cell's equivalent radius, where the true pressure is the cell's, must be at least this many times the well's.
 pub const MARGIN: f64 = 1.2;
 /// A point lies on a facet if it is within this fraction of the cell's height.
 const SLACK: f64 = 1e-8;
 
 pub struct Piece {
-    /// The same twice for a well at a point.
+    /// The two ends, which coincide for a well at a point.
     pub ends: [Point; 2],
     /// The cells that hold it, each with those of its facets on which it lies.
     pub holders: Vec<(usize, Vec<usize>)>,
@@ -35,7 +35,7 @@ pub fn depth(mesh: &Mesh, cell: usize, facet: usize, x: Point) -> f64 {
     dot(minus(mesh.facet_centroid(facet), x), outward(mesh, cell, facet)) / height
 }
 
-/// Those in porous rock.
+/// The pieces of a well that lie in porous rock.
 pub fn cut(ground: &Ground, well: &Well) -> Result<Vec<Piece>> {
     let mesh = &ground.mesh;
     let piece = |ends: [Point; 2]| {

@@ -20,7 +20,7 @@ pub struct Plane {
 }
 
 impl Plane {
-    /// That of a facet, with its normal pointing out of the cell.
+    /// The plane of a facet, with its normal pointing out of the cell.
     pub fn of(mesh: &Mesh, metric: &Metric, cell: usize, facet: usize) -> Self {
         let normal = unit(metric.normal(outward(mesh, cell, facet)));
         Self { normal, offset: dot(normal, metric.point(mesh.facet_centroid(facet))) }

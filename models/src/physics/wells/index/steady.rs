@@ -26,10 +26,10 @@ pub struct Steady<'a> {
     /// Where the exact pressure is given, and with what penalty.
     pub rim: FacetSet,
     pub beta_boundary: f64,
-    /// Where the exact flux is.
+    /// Where the exact flux is given.
     pub walls: FacetSet,
     pub pressure: &'a (dyn Fn(Point) -> f64 + Sync),
-    /// From a point and the outward normal there.
+    /// The exact flux, from a point and the outward normal there.
     pub flux: &'a (dyn Fn(Point, Point) -> f64 + Sync),
 }
 
