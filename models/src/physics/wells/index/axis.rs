@@ -8,8 +8,8 @@ use std::f64::consts::{PI, TAU};
 use poroform::{Mesh, Point};
 use poroform_kit::Result;
 
-use super::ground::{Ground, mesh_of};
-use super::pieces::{MARGIN, Piece};
+use super::reservoir::{Reservoir, mesh_of};
+use super::segments::{MIN_RADIUS_RATIO, Segment};
 use super::steady::{RIM_PENALTY, Steady};
 use crate::medium::geometry::{is_on_axis, neighbour};
 use crate::medium::vectors::minus;
@@ -57,7 +57,7 @@ impl Sink {
     }
 
     /// The pressure inside a bore with a skin. A sphere is a spheroid in isotropic coordinates.
-    fn in_bore(&self, radius: f64, skin: f64) -> f64 {
+    fn in_wellbore(&self, radius: f64, skin: f64) -> f64 {
         let aspect = self.axial.sqrt().recip();
         let capacitance = match aspect * aspect - 1.0 {
             excess if excess > 1e-8 => excess.sqrt() / aspect.acosh(),
@@ -71,14 +71,14 @@ impl Sink {
     }
 
     /// What it draws from a cell, if that touches it.
-    fn strength(&self, mesh: &Mesh, cell: usize, piece: &Piece) -> f64 {
+    fn strength(&self, mesh: &Mesh, cell: usize, segment: &Segment) -> f64 {
         if self.point.is_none() {
             return mesh
                 .cell_facets(cell)
                 .filter(|&facet| is_on_axis(mesh, facet))
                 .map(|facet| mesh.facet_area(facet))
                 .sum();
-        } else if !piece.cells.contains(&cell) {
+        } else if !segment.cells.contains(&cell) {
             return 0.0;
         }
         // The share of all directions that lead into the cell.
@@ -89,40 +89,40 @@ impl Sink {
     }
 }
 
-/// The index of each cell, or else a piece whose cell is too narrow for the bore.
+/// The index of each cell, or else a segment whose cell is too narrow for the bore.
 pub fn indices(
-    ground: &Ground,
-    pieces: &[Piece],
+    reservoir: &Reservoir,
+    segments: &[Segment],
     radius: f64,
     skin: f64,
 ) -> Result<std::result::Result<BTreeMap<usize, f64>, usize>> {
     let mut indices = BTreeMap::new();
-    for (number, piece) in pieces.iter().enumerate() {
-        let length = piece.direction()[1].abs();
-        for &cell in &piece.cells {
-            let mobility = ground.mobility(cell);
+    for (number, segment) in segments.iter().enumerate() {
+        let length = segment.direction()[1].abs();
+        for &cell in &segment.cells {
+            let mobility = reservoir.mobility(cell);
             let sink = Sink {
-                point: (length == 0.0).then_some(piece.ends[0]),
+                point: (length == 0.0).then_some(segment.ends[0]),
                 axial: mobility[1][1] / mobility[0][0],
             };
-            let strength = sink.strength(&ground.mesh, cell, piece);
+            let strength = sink.strength(&reservoir.mesh, cell, segment);
             if strength == 0.0 {
                 continue;
             }
-            let pressure = cell_pressure(ground, piece, cell, &sink)?;
-            if pressure <= sink.in_bore(MARGIN * radius, skin) {
+            let pressure = cell_pressure(reservoir, segment, cell, &sink)?;
+            if pressure <= sink.in_wellbore(MIN_RADIUS_RATIO * radius, skin) {
                 return Ok(Err(number));
             }
             let flow = mobility[0][0] * if length > 0.0 { length } else { strength };
-            *indices.entry(cell).or_default() += flow / (pressure - sink.in_bore(radius, skin));
+            *indices.entry(cell).or_default() += flow / (pressure - sink.in_wellbore(radius, skin));
         }
     }
     Ok(Ok(indices))
 }
 
-fn cell_pressure(ground: &Ground, piece: &Piece, cell: usize, sink: &Sink) -> Result<f64> {
-    let whole = &ground.mesh;
-    let mut cells = BTreeSet::from_iter(piece.cells.iter().copied());
+fn cell_pressure(reservoir: &Reservoir, segment: &Segment, cell: usize, sink: &Sink) -> Result<f64> {
+    let whole = &reservoir.mesh;
+    let mut cells = BTreeSet::from_iter(segment.cells.iter().copied());
     for _ in 0..REACH {
         let around =
             |&cell: &usize| whole.cell_facets(cell).filter_map(move |facet| neighbour(whole, cell, facet));
@@ -136,11 +136,11 @@ fn cell_pressure(ground: &Ground, piece: &Piece, cell: usize, sink: &Sink) -> Re
     let widest = boundary.indices().iter().map(|&facet| radius(facet)).fold(0.0, f64::max);
     let rim = boundary.filter(|facet| radius(facet) >= widest / 2.0);
     let steady = Steady {
-        ground,
+        reservoir,
         mesh,
-        cells_in_ground: &cells,
+        reservoir_cells: &cells,
         mobilities: vec![[[1.0, 0.0, 0.0], [0.0, sink.axial, 0.0], [0.0; 3]]; cells.len()],
-        sinks: &Vec::from_iter(cells.iter().map(|&cell| sink.strength(whole, cell, piece))),
+        sinks: &Vec::from_iter(cells.iter().map(|&cell| sink.strength(whole, cell, segment))),
         walls: boundary.difference(&rim)?,
         rim,
         beta_boundary: RIM_PENALTY,

@@ -92,21 +92,21 @@ impl Layered {
     }
 
     /// The reflection coefficient of the top of each layer, together with all above it.
-    fn echoes(&self, wavenumber: f64) -> Vec<f64> {
-        let mut echoes = vec![self.reflections[1]; self.conductivities.len()];
-        for layer in (1..echoes.len()).rev() {
+    fn reflections_above(&self, wavenumber: f64) -> Vec<f64> {
+        let mut reflections_above = vec![self.reflections[1]; self.conductivities.len()];
+        for layer in (1..reflections_above.len()).rev() {
             let [lower, upper] = [layer - 1, layer].map(|layer| self.conductivities[layer]);
             let at_contact = (lower - upper) / (lower + upper);
-            let from_above = echoes[layer] * self.round_trip(layer, wavenumber);
-            echoes[layer - 1] = (at_contact + from_above) / (1.0 + at_contact * from_above);
+            let from_above = reflections_above[layer] * self.round_trip(layer, wavenumber);
+            reflections_above[layer - 1] = (at_contact + from_above) / (1.0 + at_contact * from_above);
         }
-        echoes
+        reflections_above
     }
 
     /// Four trains for each layer from the source's up, weighted with their sums at a wavenumber.
     fn trains(&self, source: usize, wavenumber: f64) -> Vec<Train> {
-        let up = self.echoes(wavenumber);
-        let down = self.flipped().echoes(wavenumber)[up.len() - 1 - source];
+        let up = self.reflections_above(wavenumber);
+        let down = self.flipped().reflections_above(wavenumber)[up.len() - 1 - source];
         let floor = self.heights[source];
         let train = |sign, shift, away, weight| Train { first: Image { sign, shift, weight }, away };
         let mut passed = 1.0 / (1.0 - up[source] * down * self.round_trip(source, wavenumber));

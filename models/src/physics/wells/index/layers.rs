@@ -2,10 +2,10 @@
 
 use poroform::Point;
 
-use super::ground::Ground;
 use super::metric::Metric;
 use super::patch::Patch;
 use super::plane::Plane;
+use super::reservoir::Reservoir;
 use crate::medium::geometry::neighbour;
 use crate::medium::vectors::{dot, plus};
 
@@ -63,8 +63,8 @@ impl Stack {
         }
     }
 
-    pub fn find(ground: &Ground, patch: &Patch) -> Self {
-        let planes = contacts(ground, patch);
+    pub fn find(reservoir: &Reservoir, patch: &Patch) -> Self {
+        let planes = contacts(reservoir, patch);
         let Some(normal) = planes.first().map(|plane| plane.normal) else {
             return Self::uniform(patch.metric);
         };
@@ -78,7 +78,7 @@ impl Stack {
         for &cell in &patch.cells {
             let layer = stack.layer_at(patch.metric.point(patch.mesh.centroid(cell)));
             let volume = patch.mesh.cell_volume(cell);
-            let mobilities = patch.metric.along_and_across(&Metric::of(ground, cell), normal);
+            let mobilities = patch.metric.along_and_across(&Metric::of(reservoir, cell), normal);
             volumes[layer] += volume;
             logarithms[layer] = [0, 1].map(|i| logarithms[layer][i] + volume * mobilities[i].ln());
         }
@@ -124,13 +124,13 @@ impl Stack {
 }
 
 /// The parallel planes beside the well across which the rock changes.
-fn contacts(ground: &Ground, patch: &Patch) -> Vec<Plane> {
+fn contacts(reservoir: &Reservoir, patch: &Patch) -> Vec<Plane> {
     let mesh = patch.mesh;
     let inner =
         |cell, facet| neighbour(mesh, cell, facet).filter(|other| patch.cells.binary_search(other).is_ok());
     let differs = |cell, facet| {
         let Some(other) = inner(cell, facet).filter(|&other| other > cell) else { return false };
-        let [own, other] = [cell, other].map(|cell| Metric::of(ground, cell));
+        let [own, other] = [cell, other].map(|cell| Metric::of(reservoir, cell));
         own.mismatch(&other) > JUMP || (other.mobility / own.mobility).ln().abs() > JUMP.ln()
     };
     let mut tried: Vec<Plane> = Vec::new();
@@ -145,7 +145,7 @@ fn contacts(ground: &Ground, patch: &Patch) -> Vec<Plane> {
             continue;
         }
         tried.push(plane);
-        if patch.is_beside_well(&plane) && is_contact(ground, patch, &plane) {
+        if patch.is_beside_well(&plane) && is_contact(reservoir, patch, &plane) {
             found.push(plane);
         }
         if found.len() == MAX_CONTACTS || tried.len() == MAX_TRIALS {
@@ -155,9 +155,9 @@ fn contacts(ground: &Ground, patch: &Patch) -> Vec<Plane> {
     found
 }
 
-fn is_contact(ground: &Ground, patch: &Patch, plane: &Plane) -> bool {
+fn is_contact(reservoir: &Reservoir, patch: &Patch, plane: &Plane) -> bool {
     let mesh = patch.mesh;
-    let mobilities = |cell| patch.metric.along_and_across(&Metric::of(ground, cell), plane.normal);
+    let mobilities = |cell| patch.metric.along_and_across(&Metric::of(reservoir, cell), plane.normal);
     let mut ratios = Vec::new();
     for &cell in patch.cells.iter().filter(|&&cell| !patch.is_on_side(1.0, plane, cell)) {
         if !patch.is_on_side(-1.0, plane, cell) {

@@ -2,7 +2,7 @@
 
 use poroform::Point;
 
-use super::ground::Ground;
+use super::reservoir::Reservoir;
 use crate::medium::tensor::{self, Matrix};
 use crate::medium::vectors::{across, cross, dot, minus, norm, normals_to, unit};
 
@@ -18,8 +18,8 @@ pub struct Metric {
 }
 
 impl Metric {
-    pub fn of(ground: &Ground, cell: usize) -> Self {
-        Self::new(&ground.mobility(cell), 1.0, ground.mesh.dim(), ground.mesh.centroid(cell))
+    pub fn of(reservoir: &Reservoir, cell: usize) -> Self {
+        Self::new(&reservoir.mobility(cell), 1.0, reservoir.mesh.dim(), reservoir.mesh.centroid(cell))
     }
 
     /// For a mobility of `factor` times a tensor.
@@ -91,7 +91,7 @@ impl Metric {
 
     /// A round bore becomes an ellipse or an ellipsoid. This is the radius of the circle or sphere that
     /// draws the same flow, for a bore of radius one along `direction`, which is zero for a point.
-    pub fn bore(&self, direction: Point) -> f64 {
+    pub fn radius_factor(&self, direction: Point) -> f64 {
         let (axis, [u, v]) = match (self.dim, unit(direction)) {
             (1, _) => return 0.0,
             (2, _) => ([0.0; 3], [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]),

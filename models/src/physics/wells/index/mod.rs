@@ -2,19 +2,19 @@
 //!
 //! A cell's mean pressure is the true pressure at Peaceman's equivalent radius, which depends on the element,
 //! the penalty and the shape of the cells around. No formula covers them all, so it is measured: steady flow
-//! to the well is solved on a patch of the mesh, and compared with the exact solution.
+//! to the well is solved on a patch of the mesh, and compared with the analytic solution.
 
+mod analytic;
 mod axis;
-mod doubt;
-mod exact;
-mod ground;
+mod heterogeneity;
 mod images;
 mod layers;
 mod metric;
 mod model;
 mod patch;
-mod pieces;
 mod plane;
+mod reservoir;
+mod segments;
 mod sinks;
 mod steady;
 
@@ -24,14 +24,14 @@ use std::f64::consts::{PI, TAU};
 use super::well::Well;
 use crate::medium::Medium;
 use crate::medium::geometry::is_on_axis;
-use exact::Exact;
-use ground::Ground;
+use analytic::Analytic;
 use layers::Stack;
 use metric::Metric;
 use patch::{Detail, Patch};
-use pieces::{CONTRAST, MARGIN, Piece};
 use poroform_kit::words::{clip, figure, point};
 use poroform_kit::{Condition, Error, Result};
+use reservoir::Reservoir;
+use segments::{CONTRAST, MIN_RADIUS_RATIO, Segment};
 
 /// Rock whose anisotropy differs by this factor gets a calibration of its own.
 const SHAPE_CONTRAST: f64 = 2.0;
@@ -40,9 +40,9 @@ const MAX_CALIBRATIONS: usize = 4;
 /// A bore that is wide for its cells draws on up to this many rings of cells around them.
 const MAX_RINGS: usize = 3;
 /// A path with no radius still needs one to divide its rate, in m. It is narrowed if the cells are too small.
-const USUAL_RADIUS: f64 = 0.1;
+const DEFAULT_RADIUS: f64 = 0.1;
 /// An index that may be off by this share draws a notice.
-const DOUBT: f64 = 0.1;
+const INDEX_TOLERANCE: f64 = 0.1;
 
 pub struct Perforation {
     pub cell: usize,
@@ -57,9 +57,9 @@ pub struct Completion {
     pub notice: Option<String>,
 }
 
-/// The share of a piece that one cell has.
+/// The share of a segment that one cell has.
 struct Share {
-    piece: usize,
+    segment: usize,
     cell: usize,
     rock: Metric,
 }
@@ -67,7 +67,7 @@ struct Share {
 #[derive(Default)]
 struct Calibration {
     indices: BTreeMap<usize, f64>,
-    /// The pieces whose cells are too narrow to have a positive index.
+    /// The segments whose cells are too narrow to have a positive index.
     narrow: Vec<usize>,
     /// By how much rock that was left out may lower the sum of the indices.
     overstated: f64,
@@ -78,40 +78,45 @@ struct Calibration {
 /// The completion of each well.
 pub fn complete_all(medium: &Medium, drains: &[Condition], wells: &[Well]) -> Result<Vec<Completion>> {
     let Some(first) = wells.first() else { return Ok(Vec::new()) };
-    let ground = Ground::new(medium, drains)?.ok_or_else(|| pieces::dry(first))?;
+    let reservoir = Reservoir::new(medium, drains)?.ok_or_else(|| segments::outside_reservoir(first))?;
     let of_well = |well: &Well| {
-        let mut completion = complete(&ground, well)?;
-        completion.perforations.iter_mut().for_each(|inlet| inlet.cell = ground.whole_cells[inlet.cell]);
+        let mut completion = complete(&reservoir, well)?;
+        completion
+            .perforations
+            .iter_mut()
+            .for_each(|perforation| perforation.cell = reservoir.whole_cells[perforation.cell]);
         Ok(completion)
     };
     wells.iter().map(of_well).collect()
 }
 
-fn complete(ground: &Ground, well: &Well) -> Result<Completion> {
-    let pieces = pieces::cut(ground, well)?;
+fn complete(reservoir: &Reservoir, well: &Well) -> Result<Completion> {
+    let segments = segments::cut(reservoir, well)?;
     if well.is_source() {
         let share = |&cell: &usize| {
-            let rock = Metric::of(ground, cell);
-            Perforation { cell, index: rock.mobility * pieces[0].strength(&ground.mesh, cell, &rock) }
+            let rock = Metric::of(reservoir, cell);
+            Perforation { cell, index: rock.mobility * segments[0].strength(&reservoir.mesh, cell, &rock) }
         };
-        return Ok(Completion { perforations: pieces[0].cells.iter().map(share).collect(), notice: None });
+        return Ok(Completion { perforations: segments[0].cells.iter().map(share).collect(), notice: None });
     }
-    let mut bore = Bore { ground, well, radius: well.radius.unwrap_or(USUAL_RADIUS), pieces };
-    if bore.is_on_axis() {
-        return Ok(Completion { perforations: perforations(bore.fit_on_axis()?, 1.0), notice: None });
+    let mut wellbore = Wellbore { reservoir, well, radius: well.radius.unwrap_or(DEFAULT_RADIUS), segments };
+    if wellbore.is_on_axis() {
+        return Ok(Completion { perforations: perforations(wellbore.fit_on_axis()?, 1.0), notice: None });
     }
-    let mut calibration = bore.fit(Detail::Neighbours)?;
+    let mut calibration = wellbore.fit(Detail::Neighbours)?;
     // A bore that all but touches other rock or a drain draws more than its own cell can give.
     let has_lost_neighbours = !calibration.narrow.is_empty() && calibration.has_neighbours;
     if has_lost_neighbours {
-        bore.pieces = pieces::cut(ground, well)?;
-        calibration = bore.fit(Detail::Walls)?;
+        wellbore.segments = segments::cut(reservoir, well)?;
+        calibration = wellbore.fit(Detail::Walls)?;
     }
-    if let Some(&piece) = calibration.narrow.iter().find(|&&piece| bore.pieces[piece].rings == MAX_RINGS) {
-        return Err(bore.too_wide(piece));
+    if let Some(&segment) =
+        calibration.narrow.iter().find(|&&segment| wellbore.segments[segment].rings == MAX_RINGS)
+    {
+        return Err(wellbore.radius_too_large(segment));
     }
     let total: f64 = calibration.indices.values().sum();
-    let is_doubtful = has_lost_neighbours || calibration.overstated.abs() > DOUBT * total;
+    let is_doubtful = has_lost_neighbours || calibration.overstated.abs() > INDEX_TOLERANCE * total;
     let notice = (is_doubtful && well.radius.is_some()).then(|| {
         format!(
             "the index of well `{}` may be off by a tenth or more, since other rock or a drain lies closer to the \
@@ -120,7 +125,7 @@ fn complete(ground: &Ground, well: &Well) -> Result<Completion> {
         )
     });
     // Off the axis, a point is a ring.
-    let length = if ground.is_axisymmetric { TAU * well.path[0][0] } else { 1.0 };
+    let length = if reservoir.is_axisymmetric { TAU * well.path[0][0] } else { 1.0 };
     Ok(Completion { perforations: perforations(calibration.indices, length), notice })
 }
 
@@ -128,59 +133,61 @@ fn perforations(indices: BTreeMap<usize, f64>, factor: f64) -> Vec<Perforation> 
     indices.into_iter().map(|(cell, index)| Perforation { cell, index: factor * index }).collect()
 }
 
-struct Bore<'a> {
-    ground: &'a Ground<'a>,
+struct Wellbore<'a> {
+    reservoir: &'a Reservoir<'a>,
     well: &'a Well,
     radius: f64,
-    pieces: Vec<Piece>,
+    segments: Vec<Segment>,
 }
 
-impl Bore<'_> {
+impl Wellbore<'_> {
     fn is_on_axis(&self) -> bool {
-        let mesh = &self.ground.mesh;
-        let mut facets = self.pieces.iter().flat_map(|piece| &piece.holders).flat_map(|(_, facets)| facets);
-        self.ground.is_axisymmetric
+        let mesh = &self.reservoir.mesh;
+        let mut facets =
+            self.segments.iter().flat_map(|segment| &segment.host_cells).flat_map(|(_, facets)| facets);
+        self.reservoir.is_axisymmetric
             && (self.well.path[0][0] == 0.0 || facets.any(|&facet| is_on_axis(mesh, facet)))
     }
 
     fn fit_on_axis(&mut self) -> Result<BTreeMap<usize, f64>> {
         loop {
-            match axis::indices(self.ground, &self.pieces, self.radius, self.well.skin)? {
+            match axis::indices(self.reservoir, &self.segments, self.radius, self.well.skin)? {
                 Ok(indices) => return Ok(indices),
                 Err(_) if self.can_narrow() => self.radius /= 10.0,
-                Err(piece) => return Err(self.too_wide(piece)),
+                Err(segment) => return Err(self.radius_too_large(segment)),
             }
         }
     }
 
     /// Whether its radius is only ours, and not yet absurd.
     fn can_narrow(&self) -> bool {
-        self.well.radius.is_none() && self.radius > 1e-9 * USUAL_RADIUS
+        self.well.radius.is_none() && self.radius > 1e-9 * DEFAULT_RADIUS
     }
 
-    /// Widens the pieces until all have an index, or one can be widened no more.
+    /// Widens the segments until all have an index, or one can be widened no more.
     fn fit(&mut self, detail: Detail) -> Result<Calibration> {
         loop {
             let calibration = self.calibrate(detail)?;
-            let is_stuck = calibration.narrow.iter().any(|&piece| self.pieces[piece].rings == MAX_RINGS);
+            let is_stuck =
+                calibration.narrow.iter().any(|&segment| self.segments[segment].rings == MAX_RINGS);
             if calibration.narrow.is_empty() || is_stuck {
                 return Ok(calibration);
             } else if self.can_narrow() {
                 self.radius /= 10.0;
             } else {
-                calibration.narrow.iter().for_each(|&piece| self.pieces[piece].widen(self.ground));
+                calibration.narrow.iter().for_each(|&segment| self.segments[segment].widen(self.reservoir));
             }
         }
     }
 
-    fn too_wide(&self, piece: usize) -> Error {
+    fn radius_too_large(&self, segment: usize) -> Error {
         let skin = self.well.skin;
         let with_skin = if skin < 0.0 { format!(" with a skin of {}", figure(skin)) } else { String::new() };
         let cause = format!(
             "the radius of well `{}`, {} m{with_skin}, is too large for the cells near {}",
             self.well.name,
             figure(self.radius),
-            point(&self.pieces[piece].at(0.5)[..self.ground.mesh.dim()])
+            point(&self.segments[segment].at(0.5)[..self.reservoir.mesh.dim()])
         );
         let remedy = "check the radius and its unit; use cells wider than the bore; or mesh the bore as a hole, with \
                       a `pressure` or an `outflow` on its wall";
@@ -190,8 +197,12 @@ impl Bore<'_> {
     /// Takes one kind of rock after another, the most permeable first.
     fn calibrate(&self, detail: Detail) -> Result<Calibration> {
         let mut left = Vec::new();
-        for (piece, Piece { cells, .. }) in self.pieces.iter().enumerate() {
-            left.extend(cells.iter().map(|&cell| Share { piece, cell, rock: Metric::of(self.ground, cell) }));
+        for (segment, Segment { cells, .. }) in self.segments.iter().enumerate() {
+            left.extend(cells.iter().map(|&cell| Share {
+                segment,
+                cell,
+                rock: Metric::of(self.reservoir, cell),
+            }));
         }
         left.sort_by(|a, b| b.rock.mobility.total_cmp(&a.rock.mobility));
         let mut calibration = Calibration::default();
@@ -211,32 +222,37 @@ impl Bore<'_> {
     }
 
     fn calibrate_alike(&self, shares: &[Share], detail: Detail, calibration: &mut Calibration) -> Result<()> {
-        let Self { ground, well, radius, .. } = *self;
+        let Self { reservoir, well, radius, .. } = *self;
         let patch = self.patch(shares, detail);
         let stack = match detail {
-            Detail::Neighbours => Stack::find(ground, &patch),
+            Detail::Neighbours => Stack::find(reservoir, &patch),
             Detail::Walls => Stack::uniform(patch.metric),
         };
         calibration.has_neighbours |=
             stack.layers.len() > 1 || patch.walls.iter().any(|wall| wall.is_drained);
-        let exact = Exact::new(&well.path, &patch, &stack);
-        let pressures = model::cell_pressures(ground, &patch, &stack, &exact, &self.sinks(&patch, &stack))?;
+        let analytic = Analytic::new(&well.path, &patch, &stack);
+        let pressures =
+            model::cell_pressures(reservoir, &patch, &stack, &analytic, &self.sinks(&patch, &stack))?;
         for share in shares {
             let Ok(local) = patch.cells.binary_search(&share.cell) else { continue };
-            let piece = &self.pieces[share.piece];
-            let copies = patch.copies(piece);
+            let segment = &self.segments[share.segment];
+            let copies = patch.copies(segment);
             let drop = |radius| {
-                let in_bore = [1.0, 3.0, 5.0].map(|sixths| exact.pressure(piece.at(sixths / 6.0), radius));
-                pressures[local] - in_bore.iter().sum::<f64>() / 3.0 + copies * self.skin_drop(&share.rock)
+                let in_wellbore =
+                    [1.0, 3.0, 5.0].map(|sixths| analytic.pressure(segment.at(sixths / 6.0), radius));
+                pressures[local] - in_wellbore.iter().sum::<f64>() / 3.0
+                    + copies * self.skin_pressure_drop(&share.rock)
             };
-            if drop(MARGIN * radius) <= 0.0 {
-                calibration.narrow.push(share.piece);
+            if drop(MIN_RADIUS_RATIO * radius) <= 0.0 {
+                calibration.narrow.push(share.segment);
                 continue;
             }
-            let flow = share.rock.mobility * copies * piece.strength(&ground.mesh, share.cell, &share.rock);
+            let flow =
+                share.rock.mobility * copies * segment.strength(&reservoir.mesh, share.cell, &share.rock);
             let index = flow / drop(radius);
             *calibration.indices.entry(share.cell).or_default() += index;
-            calibration.overstated += index * doubt::excess_resistance(ground, &patch, &stack, piece, radius);
+            calibration.overstated +=
+                index * heterogeneity::excess_resistance(reservoir, &patch, &stack, segment, radius);
         }
         Ok(())
     }
@@ -246,26 +262,26 @@ impl Bore<'_> {
         let metric = shares[0].rock;
         let tight =
             shares.iter().fold(metric.mobility / CONTRAST, |low, share| low.min(0.5 * share.rock.mobility));
-        let mut numbers: Vec<_> = shares.iter().map(|share| share.piece).collect();
+        let mut numbers: Vec<_> = shares.iter().map(|share| share.segment).collect();
         numbers.sort_unstable();
         numbers.dedup();
         Patch::new(
-            self.ground,
+            self.reservoir,
             metric,
-            numbers.iter().map(|&number| &self.pieces[number]).collect(),
+            numbers.iter().map(|&number| &self.segments[number]).collect(),
             tight,
             detail,
         )
     }
 
-    /// What each cell of a patch loses to the well of the exact solution.
+    /// What each cell of a patch loses to the well of the analytic solution.
     fn sinks(&self, patch: &Patch, stack: &Stack) -> Vec<f64> {
         let mut sinks = vec![0.0; patch.cells.len()];
-        for piece in &self.pieces {
-            for &cell in &piece.cells {
+        for segment in &self.segments {
+            for &cell in &segment.cells {
                 let Ok(local) = patch.cells.binary_search(&cell) else { continue };
                 let rock = &stack.of_cell(patch, cell).metric;
-                let strength = patch.copies(piece) * piece.strength(patch.mesh, cell, rock);
+                let strength = patch.copies(segment) * segment.strength(patch.mesh, cell, rock);
                 sinks[local] += rock.mobility / patch.metric.mobility * strength;
             }
         }
@@ -273,8 +289,9 @@ impl Bore<'_> {
     }
 
     /// The pressure that the skin takes of a unit flow in rock of unit mobility.
-    fn skin_drop(&self, rock: &Metric) -> f64 {
+    fn skin_pressure_drop(&self, rock: &Metric) -> f64 {
         let is_sphere = rock.dim == 3 && self.well.path.len() == 1;
-        self.well.skin / if is_sphere { 4.0 * PI * self.radius * rock.bore([0.0; 3]) } else { 2.0 * PI }
+        self.well.skin
+            / if is_sphere { 4.0 * PI * self.radius * rock.radius_factor([0.0; 3]) } else { 2.0 * PI }
     }
 }

@@ -1,22 +1,22 @@
-//! A patch as a mesh of its own, with the exact solution around it.
+//! A patch as a mesh of its own, with the analytic solution around it.
 
 use poroform::{FacetSet, Mesh};
 use poroform_kit::Result;
 
-use super::exact::Exact;
-use super::ground::{Ground, mesh_of};
+use super::analytic::Analytic;
 use super::layers::Stack;
 use super::patch::Patch;
+use super::reservoir::{Reservoir, mesh_of};
 use super::steady::{RIM_PENALTY, Steady};
 use crate::medium::geometry::neighbour;
 use crate::medium::vectors::norm;
 
 /// The mean pressure of each cell of the patch, in the rock of a stack, when each loses its entry of `sinks`.
 pub fn cell_pressures(
-    ground: &Ground,
+    reservoir: &Reservoir,
     patch: &Patch,
     stack: &Stack,
-    exact: &Exact,
+    analytic: &Analytic,
     sinks: &[f64],
 ) -> Result<Vec<f64>> {
     let mesh = &mesh_of(patch.mesh, &patch.cells, |cell| patch.mesh.cell_vertices(cell).into()).build()?;
@@ -26,20 +26,20 @@ pub fn cell_pressures(
         rock.shape().map(|row| row.map(|entry| entry * rock.mobility / patch.metric.mobility))
     };
     let beta_boundary = match patch.walls.iter().any(|wall| wall.is_drained) {
-        true => ground.discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
+        true => reservoir.discretization.penalty.as_ref().map_or(0.0, |penalty| penalty.boundary),
         false => RIM_PENALTY,
     };
     let steady = Steady {
-        ground,
+        reservoir,
         mesh,
-        cells_in_ground: &patch.cells,
+        reservoir_cells: &patch.cells,
         mobilities: patch.cells.iter().map(mobility).collect(),
         sinks,
         walls: mesh.boundary().difference(&rim)?,
         rim,
         beta_boundary,
-        pressure: &|x| exact.pressure(x, 0.0),
-        flux: &|x, normal| exact.flux(x, normal),
+        pressure: &|x| analytic.pressure(x, 0.0),
+        flux: &|x, normal| analytic.flux(x, normal),
     };
     steady.cell_pressures(false)
 }
@@ -51,7 +51,7 @@ fn rim(patch: &Patch, mesh: &Mesh) -> FacetSet {
         for (own_facet, facet) in mesh.cell_facets(own_cell).zip(patch.mesh.cell_facets(cell)) {
             let is_left_out = |other| patch.cells.binary_search(&other).is_err();
             is_on_rim[own_facet] =
-                neighbour(patch.mesh, cell, facet).is_none_or(is_left_out) && !patch.is_sealed(facet);
+                neighbour(patch.mesh, cell, facet).is_none_or(is_left_out) && !patch.is_no_flow(facet);
         }
     }
     // A piece that was cut nowhere still needs a level, which it gets as far from the well as can be.

@@ -4,10 +4,10 @@ use std::collections::{BTreeSet, HashSet};
 
 use poroform::{Mesh, Point};
 
-use super::ground::Ground;
 use super::metric::Metric;
-use super::pieces::Piece;
 use super::plane::Plane;
+use super::reservoir::Reservoir;
+use super::segments::Segment;
 use crate::medium::geometry::neighbour;
 use crate::medium::vectors::{across, dot, minus, norm, plus, unit};
 
@@ -21,7 +21,7 @@ const SLACK: f64 = 1e-7;
 /// Rock alongside the well is a wall only if it is tighter by this further factor. Else it is a layer.
 const LAYER_RANGE: f64 = 100.0;
 
-/// What the exact solution takes into account.
+/// What the analytic solution takes into account.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     /// Layers and drains beside the well, and sealed walls.
@@ -42,7 +42,7 @@ pub struct Wall {
 pub struct Patch<'a> {
     pub mesh: &'a Mesh,
     pub metric: Metric,
-    pub pieces: Vec<&'a Piece>,
+    pub segments: Vec<&'a Segment>,
     /// In order.
     pub cells: Vec<usize>,
     /// Any two are parallel or at right angles, so that they can serve as mirrors.
@@ -53,31 +53,31 @@ pub struct Patch<'a> {
 impl<'a> Patch<'a> {
     /// Rock with a mobility below `tight` may lie behind a wall.
     pub fn new(
-        ground: &'a Ground,
+        reservoir: &'a Reservoir,
         metric: Metric,
-        pieces: Vec<&'a Piece>,
+        segments: Vec<&'a Segment>,
         tight: f64,
         detail: Detail,
     ) -> Self {
-        let mesh = &ground.mesh;
+        let mesh = &reservoir.mesh;
         let mut cells = BTreeSet::new();
         let mut reach = 0.0;
-        // The stations of a survey cut a well into many pieces in the same cells.
-        for run in pieces.chunk_by(|a, b| a.cells == b.cells) {
+        // The stations of a survey cut a well into many segments in the same cells.
+        for run in segments.chunk_by(|a, b| a.cells == b.cells) {
             let (near, distance) = surroundings(mesh, &metric, run[run.len() / 2]);
             cells.extend(near);
             reach = distance.max(reach);
         }
         let mut patch =
-            Self { mesh, metric, pieces, cells: cells.into_iter().collect(), walls: Vec::new(), reach };
-        patch.find_walls(ground, tight, detail);
+            Self { mesh, metric, segments, cells: cells.into_iter().collect(), walls: Vec::new(), reach };
+        patch.find_walls(reservoir, tight, detail);
         patch
     }
 
-    fn find_walls(&mut self, ground: &Ground, tight: f64, detail: Detail) {
+    fn find_walls(&mut self, reservoir: &Reservoir, tight: f64, detail: Detail) {
         let mesh = self.mesh;
-        let mobility = |cell| Metric::of(ground, cell).mobility;
-        let has_drain = |facet: usize| ground.is_drained[facet];
+        let mobility = |cell| Metric::of(reservoir, cell).mobility;
+        let has_drain = |facet: usize| reservoir.is_drained[facet];
         let ends_rock = |cell, facet| {
             let is_last = neighbour(mesh, cell, facet).is_none_or(|other| mobility(other) < tight);
             (is_last || has_drain(facet)) && mobility(cell) >= tight
@@ -88,7 +88,7 @@ impl<'a> Patch<'a> {
             }
             let is_beside = detail == Detail::Neighbours && self.is_beside_well(&plane);
             let is_touched =
-                self.pieces.iter().any(|piece| plane.distance(&self.metric, piece) <= self.slack());
+                self.segments.iter().any(|segment| plane.distance(&self.metric, segment) <= self.slack());
             let is_drained = is_beside && !is_touched && has_drain(facet);
             let limit = if is_beside { tight / LAYER_RANGE } else { tight };
             let is_hidden = |cell| {
@@ -98,7 +98,7 @@ impl<'a> Patch<'a> {
             if self.cells.iter().all(|&cell| self.is_on_side(-1.0, &plane, cell) || is_hidden(cell)) {
                 self.cells =
                     self.cells.iter().copied().filter(|&cell| self.is_on_side(-1.0, &plane, cell)).collect();
-                let is_mirror = self.pieces.iter().any(|piece| self.is_near(&plane, piece));
+                let is_mirror = self.segments.iter().any(|segment| self.is_near(&plane, segment));
                 self.walls.push(Wall { plane, is_drained, is_mirror });
             }
         }
@@ -107,7 +107,7 @@ impl<'a> Patch<'a> {
     /// The chosen facets of the cells with their planes, those nearest to the well first.
     pub fn planes(&self, is_chosen: impl Fn(usize, usize) -> bool) -> Vec<(usize, Plane)> {
         let Self { mesh, metric, .. } = self;
-        let middles: Vec<_> = self.pieces.iter().map(|piece| metric.point(piece.at(0.5))).collect();
+        let middles: Vec<_> = self.segments.iter().map(|segment| metric.point(segment.at(0.5))).collect();
         let mut found = Vec::new();
         for &cell in &self.cells {
             for facet in mesh.cell_facets(cell).filter(|&facet| is_chosen(cell, facet)) {
@@ -127,18 +127,18 @@ impl<'a> Patch<'a> {
     }
 
     fn draws_on(&self, cell: usize) -> bool {
-        self.pieces.iter().any(|piece| piece.cells.contains(&cell))
+        self.segments.iter().any(|segment| segment.cells.contains(&cell))
     }
 
-    fn is_near(&self, plane: &Plane, piece: &Piece) -> bool {
-        piece.direction() == [0.0; 3] || plane.distance(&self.metric, piece) <= NEAR * self.reach
+    fn is_near(&self, plane: &Plane, segment: &Segment) -> bool {
+        segment.direction() == [0.0; 3] || plane.distance(&self.metric, segment) <= NEAR * self.reach
     }
 
     /// Whether some of the well runs close alongside a plane. In 1D no plane bends the flow.
     pub fn is_beside_well(&self, plane: &Plane) -> bool {
         let is_beside =
-            |piece: &&Piece| self.is_near(plane, piece) && plane.is_alongside(&self.metric, piece);
-        self.mesh.dim() > 1 && self.pieces.iter().any(is_beside)
+            |segment: &&Segment| self.is_near(plane, segment) && plane.is_alongside(&self.metric, segment);
+        self.mesh.dim() > 1 && self.segments.iter().any(is_beside)
     }
 
     /// Whether all of a cell lies beyond a plane, for a `side` of 1, or before it, for -1.
@@ -152,14 +152,14 @@ impl<'a> Patch<'a> {
     }
 
     /// Whether a facet on the rim of the patch is where the rock ends, and not just the patch or a drain.
-    pub fn is_sealed(&self, facet: usize) -> bool {
+    pub fn is_no_flow(&self, facet: usize) -> bool {
         let wall = self.walls.iter().find(|wall| self.is_in(facet, &wall.plane));
         wall.map_or(self.mesh.facet_cells(facet).1.is_none(), |wall| !wall.is_drained)
     }
 
-    /// A piece that lies in a wall coincides with its mirror image, and so counts twice.
-    pub fn copies(&self, piece: &Piece) -> f64 {
-        let facets = || piece.holders.iter().flat_map(|holder| &holder.1);
+    /// A segment that lies in a wall coincides with its mirror image, and so counts twice.
+    pub fn copies(&self, segment: &Segment) -> f64 {
+        let facets = || segment.host_cells.iter().flat_map(|host| &host.1);
         let holds = |wall: &&Wall| wall.is_mirror && facets().any(|&facet| self.is_in(facet, &wall.plane));
         f64::from(1 << self.walls.iter().filter(holds).count())
     }
@@ -169,29 +169,30 @@ fn corners<'a>(mesh: &'a Mesh, metric: &'a Metric, cell: usize) -> impl Iterator
     mesh.cell_vertices(cell).iter().map(|&vertex| metric.point(mesh.vertices()[vertex]))
 }
 
-/// How far the cells that a piece draws on extend from its middle: across it, and along it.
-pub fn extents(mesh: &Mesh, metric: &Metric, piece: &Piece) -> [f64; 2] {
-    let centre = metric.point(piece.at(0.5));
-    let axis = unit(metric.vector(piece.direction()));
-    let offsets = piece.cells.iter().flat_map(|&cell| corners(mesh, metric, cell)).map(|y| minus(y, centre));
+/// How far the cells that a segment draws on extend from its middle: across it, and along it.
+pub fn extents(mesh: &Mesh, metric: &Metric, segment: &Segment) -> [f64; 2] {
+    let centre = metric.point(segment.at(0.5));
+    let axis = unit(metric.vector(segment.direction()));
+    let offsets =
+        segment.cells.iter().flat_map(|&cell| corners(mesh, metric, cell)).map(|y| minus(y, centre));
     offsets.fold([0.0; 2], |[width, length], y| {
         [width.max(norm(across(y, axis))), length.max(dot(y, axis).abs())]
     })
 }
 
-/// The cells with a corner within reach of a piece, and that reach. It is the same in all directions once
+/// The cells with a corner within reach of a segment, and that reach. It is the same in all directions once
 /// the rock is made isotropic, so it spans many cells along an axis in which they are thin.
-fn surroundings(mesh: &Mesh, metric: &Metric, piece: &Piece) -> (Vec<usize>, f64) {
-    let centre = metric.point(piece.at(0.5));
-    let axis = unit(metric.vector(piece.direction()));
-    let [width, length] = extents(mesh, metric, piece);
+fn surroundings(mesh: &Mesh, metric: &Metric, segment: &Segment) -> (Vec<usize>, f64) {
+    let centre = metric.point(segment.at(0.5));
+    let axis = unit(metric.vector(segment.direction()));
+    let [width, length] = extents(mesh, metric, segment);
     let reach = REACH * width;
     let is_near = |y: Point| {
         let offset = minus(y, centre);
         norm(plus(offset, -dot(offset, axis).clamp(-length, length), axis)) < reach
     };
-    let mut cells = piece.cells.clone();
-    let mut seen = HashSet::<usize>::from_iter(piece.cells.iter().copied());
+    let mut cells = segment.cells.clone();
+    let mut seen = HashSet::<usize>::from_iter(segment.cells.iter().copied());
     let mut next = 0;
     while let Some(&cell) = cells.get(next) {
         let others = mesh.cell_facets(cell).filter_map(|facet| neighbour(mesh, cell, facet));

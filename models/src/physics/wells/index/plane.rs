@@ -3,7 +3,7 @@
 use poroform::{Mesh, Point};
 
 use super::metric::Metric;
-use super::pieces::Piece;
+use super::segments::Segment;
 use crate::medium::geometry::outward;
 use crate::medium::vectors::{dot, norm, plus, unit};
 
@@ -44,14 +44,14 @@ impl Plane {
         (norm(plus(self.normal, -side, axis)) < SAME_DIRECTION).then_some(side * self.offset)
     }
 
-    /// From the nearer end of a piece, or zero if that crosses it.
-    pub fn distance(&self, metric: &Metric, piece: &Piece) -> f64 {
-        let [first, last] = piece.ends.map(|end| self.beyond(metric.point(end)));
+    /// From the nearer end of a segment, or zero if that crosses it.
+    pub fn distance(&self, metric: &Metric, segment: &Segment) -> f64 {
+        let [first, last] = segment.ends.map(|end| self.beyond(metric.point(end)));
         if first * last < 0.0 { 0.0 } else { first.abs().min(last.abs()) }
     }
 
     /// A point runs alongside every plane.
-    pub fn is_alongside(&self, metric: &Metric, piece: &Piece) -> bool {
-        dot(self.normal, unit(metric.vector(piece.direction()))).abs() < ALONGSIDE
+    pub fn is_alongside(&self, metric: &Metric, segment: &Segment) -> bool {
+        dot(self.normal, unit(metric.vector(segment.direction()))).abs() < ALONGSIDE
     }
 }

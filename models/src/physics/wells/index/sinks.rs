@@ -18,15 +18,15 @@ pub struct Sink {
     /// What it draws: for each unit of its length, or in all if it is a point.
     strength: f64,
     /// Its radius, as a multiple of the well's.
-    bore: f64,
+    radius_factor: f64,
 }
 
 /// Sinks in a row, as a tree, so that a path of many stations costs little more than a straight one.
-pub struct Stretch {
+pub struct SinkTree {
     chord: Sink,
     /// How far the sinks lie from the chord.
     stray: f64,
-    halves: Vec<Stretch>,
+    halves: Vec<SinkTree>,
 }
 
 /// A point as a sink sees it.
@@ -39,9 +39,9 @@ struct View {
 }
 
 impl Sink {
-    pub fn new([start, end]: [Point; 2], strength: f64, bore: f64) -> Self {
+    pub fn new([start, end]: [Point; 2], strength: f64, radius_factor: f64) -> Self {
         let direction = minus(end, start);
-        Self { start, axis: unit(direction), length: norm(direction), strength, bore }
+        Self { start, axis: unit(direction), length: norm(direction), strength, radius_factor }
     }
 
     fn at(&self, fraction: f64) -> Point {
@@ -58,7 +58,7 @@ impl Sink {
     fn view(&self, y: Point, radius: f64) -> View {
         let offset = minus(y, self.start);
         let sideways = across(offset, self.axis);
-        let square = dot(sideways, sideways).max((radius * self.bore).powi(2));
+        let square = dot(sideways, sideways).max((radius * self.radius_factor).powi(2));
         let along = dot(offset, self.axis);
         let alongs = [along, self.length - along];
         let distances = alongs.map(|along| (along * along + square).sqrt());
@@ -101,7 +101,7 @@ impl Sink {
     }
 }
 
-impl Stretch {
+impl SinkTree {
     /// The sinks, of which there is at least one, need not join.
     pub fn new(sinks: &[Sink]) -> Self {
         if let [chord] = *sinks {
@@ -109,8 +109,8 @@ impl Stretch {
         }
         let total: f64 = sinks.iter().map(|sink| sink.strength * sink.length).sum();
         let share = |sink: &Sink| sink.strength * sink.length / total;
-        let bore = sinks.iter().map(|sink| share(sink) * sink.bore).sum();
-        let mut chord = Sink::new([sinks[0].start, sinks[sinks.len() - 1].at(1.0)], 0.0, bore);
+        let radius_factor = sinks.iter().map(|sink| share(sink) * sink.radius_factor).sum();
+        let mut chord = Sink::new([sinks[0].start, sinks[sinks.len() - 1].at(1.0)], 0.0, radius_factor);
         chord.strength = total / chord.length;
         // With the same centre as the sinks, the chord errs from afar only by the square of their stray.
         let middle = chord.at(0.5);
@@ -150,7 +150,7 @@ mod tests {
             [10.0 * f64::from(i), 30.0 * (0.05 * f64::from(i)).sin(), 5.0 * (0.2 * f64::from(i)).cos()]
         };
         let sinks: Vec<_> = (0..150).map(|i| Sink::new([station(i), station(i + 1)], 1.0, 1.0)).collect();
-        let stretch = Stretch::new(&sinks);
+        let stretch = SinkTree::new(&sinks);
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
         for _ in 0..200 {
             let direction = unit([0; 3].map(|_| random.random_range(-1.0..1.0)));

@@ -3,8 +3,8 @@
 use poroform::{Constraints, DirectSolver, FacetSet, Mesh, Point, System};
 use poroform_kit::Result;
 
-use super::ground::Ground;
-use super::pieces::depth;
+use super::reservoir::Reservoir;
+use super::segments::depth;
 use crate::medium::cells::Cells;
 use crate::medium::forms::interior_penalty::Conductor;
 use crate::medium::forms::scalar;
@@ -17,38 +17,38 @@ pub const RIM_PENALTY: f64 = 20.0;
 
 /// Lists have an entry for each cell of its mesh.
 pub struct Steady<'a> {
-    pub ground: &'a Ground<'a>,
+    pub reservoir: &'a Reservoir<'a>,
     pub mesh: &'a Mesh,
-    pub cells_in_ground: &'a [usize],
+    pub reservoir_cells: &'a [usize],
     pub mobilities: Vec<Matrix>,
     /// What each cell loses.
     pub sinks: &'a [f64],
-    /// Where the exact pressure is given, and with what penalty.
+    /// Where the analytic pressure is given, and with what penalty.
     pub rim: FacetSet,
     pub beta_boundary: f64,
-    /// Where the exact flux is given.
+    /// Where the analytic flux is given.
     pub walls: FacetSet,
     pub pressure: &'a (dyn Fn(Point) -> f64 + Sync),
-    /// The exact flux, from a point and the outward normal there.
+    /// The analytic flux, from a point and the outward normal there.
     pub flux: &'a (dyn Fn(Point, Point) -> f64 + Sync),
 }
 
 impl Steady<'_> {
     /// The mean pressure of each cell.
     pub fn cell_pressures(&self, is_axisymmetric: bool) -> Result<Vec<f64>> {
-        let Self { mesh, ground, rim: ref facets, beta_boundary, pressure, flux, .. } = *self;
-        let mut space = spaces::scalar(mesh, ground.discretization)?;
-        if ground.discretization.pressure == PressureSpace::Eg {
+        let Self { mesh, reservoir, rim: ref facets, beta_boundary, pressure, flux, .. } = *self;
+        let mut space = spaces::scalar(mesh, reservoir.discretization)?;
+        if reservoir.discretization.pressure == PressureSpace::Eg {
             space = space.restricted(
                 ENRICHMENT,
-                &mesh.cells_where(|cell| ground.is_enriched(self.cells_in_ground[cell])),
+                &mesh.cells_where(|cell| reservoir.is_enriched(self.reservoir_cells[cell])),
             )?;
         }
         let cells = Cells::new(mesh, is_axisymmetric)?;
         let open = mesh.facets_where(|_| true).interior();
         let conductor = &Conductor {
             beta_boundary,
-            ..Conductor::new(&cells, &self.mobilities, ground.discretization, open)?
+            ..Conductor::new(&cells, &self.mobilities, reservoir.discretization, open)?
         };
         let (test, geometry, field) = (&space, &cells.geometry, &space.zero());
         let source =

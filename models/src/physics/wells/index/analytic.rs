@@ -7,7 +7,7 @@ use super::layers::Stack;
 use super::metric::Metric;
 use super::patch::{Patch, Wall};
 use super::plane::Plane;
-use super::sinks::{Sink, Stretch};
+use super::sinks::{Sink, SinkTree};
 use crate::medium::vectors::{dot, minus, plus};
 
 /// Parallel walls give images without end. Those left out are far away, and their flow is smooth.
@@ -15,7 +15,7 @@ const MAX_IMAGES: f64 = 1000.0;
 /// The images in a stack between perfect mirrors have no finite sum, so its walls let through this share, or less if it is thin.
 const LEAK: f64 = 1e-3;
 
-pub struct Exact<'a> {
+pub struct Analytic<'a> {
     metric: Metric,
     stack: &'a Stack,
     /// The walls that are not parallel to the layers, as normals with their images.
@@ -27,7 +27,7 @@ pub struct Exact<'a> {
 
 /// The part of the well within one layer, in stretched coordinates.
 struct Source {
-    sinks: Stretch,
+    sinks: SinkTree,
     /// For a point in each layer.
     images: Vec<Vec<Image>>,
 }
@@ -51,14 +51,14 @@ impl Probe {
     }
 }
 
-impl<'a> Exact<'a> {
+impl<'a> Analytic<'a> {
     /// The well draws in proportion to each layer's mobility, so that its drawdown is alike in all.
     pub fn new(path: &[Point], patch: &Patch, stack: &'a Stack) -> Self {
         let layered = (stack.layers.len() > 1).then(|| layered(patch, stack));
         let source = |layer: usize| {
             let sinks = sinks_in(layer, path, patch, stack);
             (!sinks.is_empty()).then(|| Source {
-                sinks: Stretch::new(&sinks),
+                sinks: SinkTree::new(&sinks),
                 images: layered.as_ref().map_or(vec![vec![IDENTITY]], |layered| layered.images(layer)),
             })
         };
@@ -167,8 +167,8 @@ fn sinks_in(layer: usize, path: &[Point], patch: &Patch, stack: &Stack) -> Vec<S
         let share = if is_shared { 0.5 } else { 1.0 };
         let is_sphere = patch.metric.dim == 3 && path.len() == 1;
         let strength = if is_sphere { share * scale } else { share };
-        let bore = scale * rock.metric.bore(minus(ends[1], ends[0]));
-        Some(Sink::new(inside.map(|y| stack.stretched_point(y)), strength, bore))
+        let radius_factor = scale * rock.metric.radius_factor(minus(ends[1], ends[0]));
+        Some(Sink::new(inside.map(|y| stack.stretched_point(y)), strength, radius_factor))
     };
     match *path {
         [at] => Vec::from_iter(sink([at, at])),

@@ -4,11 +4,11 @@ use std::f64::consts::PI;
 
 use poroform::Point;
 
-use super::ground::Ground;
 use super::layers::Stack;
 use super::metric::Metric;
 use super::patch::{Patch, extents};
-use super::pieces::Piece;
+use super::reservoir::Reservoir;
+use super::segments::Segment;
 use crate::medium::vectors::{normals_to, plus, unit};
 
 /// The rock is looked at on rings around the bore, in so many directions.
@@ -20,21 +20,27 @@ const OUTER_RING: f64 = 0.4;
 const CROSSING: f64 = 1.5;
 
 /// The share by which the true resistance between a cell and the bore exceeds the calibrated one.
-pub fn excess_resistance(ground: &Ground, patch: &Patch, stack: &Stack, piece: &Piece, radius: f64) -> f64 {
+pub fn excess_resistance(
+    reservoir: &Reservoir,
+    patch: &Patch,
+    stack: &Stack,
+    segment: &Segment,
+    radius: f64,
+) -> f64 {
     let Patch { mesh, metric, .. } = patch;
-    let outer = OUTER_RING * extents(mesh, metric, piece)[0];
-    if mesh.dim() == 1 || outer <= radius || piece.holders.len() > 1 {
+    let outer = OUTER_RING * extents(mesh, metric, segment)[0];
+    if mesh.dim() == 1 || outer <= radius || segment.host_cells.len() > 1 {
         return 0.0;
     }
     // The true mobility over the calibration's, at an offset in isotropic coordinates.
     let ratio = |distance: f64, direction: Point| {
-        let x = plus(piece.at(0.5), distance, metric.physical(direction));
+        let x = plus(segment.at(0.5), distance, metric.physical(direction));
         let cell = mesh.locate(x).filter(|cell| patch.cells.binary_search(cell).is_ok())?;
         let layer = stack.of_cell(patch, cell);
-        (!layer.is_extreme()).then(|| Metric::of(ground, cell).mobility / layer.metric.mobility)
+        (!layer.is_extreme()).then(|| Metric::of(reservoir, cell).mobility / layer.metric.mobility)
     };
     let Some(own) = ratio(0.0, [0.0; 3]) else { return 0.0 };
-    let axis = unit(metric.vector(piece.direction()));
+    let axis = unit(metric.vector(segment.direction()));
     let [first, second] = normals_to(if axis == [0.0; 3] { [0.0, 0.0, 1.0] } else { axis });
     let mut excess = 0.0;
     let mut total = 0.0;

@@ -11,7 +11,7 @@ use crate::medium::{Discretization, Leak, Medium};
 /// A fault seals a bore from the rock beyond it if it lets through less than this share of what a cell would.
 const SEALING: f64 = 0.3;
 
-pub struct Ground<'a> {
+pub struct Reservoir<'a> {
     pub mesh: Mesh,
     /// The medium's own, and each cell's number there.
     pub whole: &'a Mesh,
@@ -23,7 +23,7 @@ pub struct Ground<'a> {
     pub is_drained: Vec<bool>,
 }
 
-impl<'a> Ground<'a> {
+impl<'a> Reservoir<'a> {
     pub fn new(medium: &'a Medium, drains: &[Condition]) -> Result<Option<Self>> {
         let whole = &medium.mesh;
         let whole_cells: Vec<_> =

@@ -1,11 +1,11 @@
-//! Cuts a well into pieces, each within one cell or between the same few.
+//! Cuts a well into segments, each within one cell or between the same few.
 
 use std::f64::consts::PI;
 
 use poroform::{Mesh, Point};
 
-use super::ground::Ground;
 use super::metric::Metric;
+use super::reservoir::Reservoir;
 use crate::medium::geometry::{neighbour, outward};
 use crate::medium::vectors::{dot, minus, norm, plus, unit};
 use crate::physics::wells::well::Well;
@@ -15,16 +15,16 @@ use poroform_kit::{Error, Result};
 /// Rock that is tighter by this factor counts as sealed, and gets a calibration of its own.
 pub const CONTRAST: f64 = 10.0;
 /// A cell's equivalent radius, where the true pressure is the cell's, must be at least this many times the well's.
-pub const MARGIN: f64 = 1.2;
+pub const MIN_RADIUS_RATIO: f64 = 1.2;
 /// A point lies on a facet if it is within this fraction of the cell's height.
 const SLACK: f64 = 1e-8;
 
-pub struct Piece {
+pub struct Segment {
     /// The two ends, which coincide for a well at a point.
     pub ends: [Point; 2],
     /// The cells that hold it, each with those of its facets on which it lies.
-    pub holders: Vec<(usize, Vec<usize>)>,
-    /// The cells that it draws on: the holders, and `rings` rings around them.
+    pub host_cells: Vec<(usize, Vec<usize>)>,
+    /// The cells that it draws on: the host cells, and `rings` rings around them.
     pub cells: Vec<usize>,
     pub rings: usize,
 }
@@ -35,32 +35,32 @@ pub fn depth(mesh: &Mesh, cell: usize, facet: usize, x: Point) -> f64 {
     dot(minus(mesh.facet_centroid(facet), x), outward(mesh, cell, facet)) / height
 }
 
-/// The pieces of a well that lie in porous rock.
-pub fn cut(ground: &Ground, well: &Well) -> Result<Vec<Piece>> {
-    let mesh = &ground.mesh;
-    let piece = |ends: [Point; 2]| {
+/// The segments of a well that lie in porous rock.
+pub fn cut(reservoir: &Reservoir, well: &Well) -> Result<Vec<Segment>> {
+    let mesh = &reservoir.mesh;
+    let segment = |ends: [Point; 2]| {
         let middle = plus(ends[0], 0.5, minus(ends[1], ends[0]));
         let cells = Some(mesh.cells_at(middle)).filter(|cells| !cells.is_empty())?;
-        let holder = |&cell: &usize| {
+        let host = |&cell: &usize| {
             let is_on = |&facet: &usize| match neighbour(mesh, cell, facet) {
                 Some(other) => cells.contains(&other),
                 None => depth(mesh, cell, facet, middle) <= SLACK,
             };
             (cell, mesh.cell_facets(cell).filter(is_on).collect())
         };
-        Some(Piece { ends, holders: cells.iter().map(holder).collect(), cells, rings: 0 })
+        Some(Segment { ends, host_cells: cells.iter().map(host).collect(), cells, rings: 0 })
     };
-    let pieces: Vec<_> = stretches(ground.whole, well)?.into_iter().filter_map(piece).collect();
-    if pieces.is_empty() { Err(dry(well)) } else { Ok(pieces) }
+    let segments: Vec<_> = intervals(reservoir.whole, well)?.into_iter().filter_map(segment).collect();
+    if segments.is_empty() { Err(outside_reservoir(well)) } else { Ok(segments) }
 }
 
-pub fn dry(well: &Well) -> Error {
+pub fn outside_reservoir(well: &Well) -> Error {
     let cause = format!("well `{}` meets no porous rock", clip(&well.name));
     well.origin.error(cause).remedy("move it into rock that has `porous = true`").into()
 }
 
 /// The ends of the parts of a well that each cell holds.
-fn stretches(mesh: &Mesh, well: &Well) -> Result<Vec<[Point; 2]>> {
+fn intervals(mesh: &Mesh, well: &Well) -> Result<Vec<[Point; 2]>> {
     let cells_at = |x: Point| match mesh.cells_at(x) {
         cells if cells.is_empty() => {
             let cause = format!("well `{}` is outside the mesh at {}", well.name, point(&x[..mesh.dim()]));
@@ -71,7 +71,7 @@ fn stretches(mesh: &Mesh, well: &Well) -> Result<Vec<[Point; 2]>> {
     if let [at] = well.path[..] {
         return Ok(vec![[at, at]]);
     }
-    let mut pieces = Vec::new();
+    let mut segments = Vec::new();
     for ends in well.path.windows(2) {
         let at = |fraction: f64| plus(ends[0], fraction, minus(ends[1], ends[0]));
         let exit = |cell: usize| {
@@ -87,15 +87,15 @@ fn stretches(mesh: &Mesh, well: &Well) -> Result<Vec<[Point; 2]>> {
         while start < 1.0 - 1e-6 {
             let probe = f64::min(start + ahead, 1.0);
             let end = cells_at(at(probe))?.into_iter().map(exit).fold(probe, f64::max);
-            pieces.push([at(start), at(end)]);
+            segments.push([at(start), at(end)]);
             start = end;
             ahead = if end == probe { 2.0 * ahead } else { 1e-7 };
         }
     }
-    Ok(pieces)
+    Ok(segments)
 }
 
-impl Piece {
+impl Segment {
     pub fn at(&self, fraction: f64) -> Point {
         plus(self.ends[0], fraction, self.direction())
     }
@@ -108,24 +108,24 @@ impl Piece {
     pub fn strength(&self, mesh: &Mesh, cell: usize, metric: &Metric) -> f64 {
         let length = if self.ends[0] == self.ends[1] { 1.0 } else { norm(metric.vector(self.direction())) };
         let angles = |only: Option<usize>| -> f64 {
-            let holders = self.holders.iter().filter(|(holder, _)| only.is_none_or(|cell| cell == *holder));
-            holders.map(|(holder, facets)| angle(mesh, *holder, facets, metric)).sum()
+            let host_cells = self.host_cells.iter().filter(|(host, _)| only.is_none_or(|cell| cell == *host));
+            host_cells.map(|(host, facets)| angle(mesh, *host, facets, metric)).sum()
         };
         let share = match self.rings {
             0 => angles(Some(cell)) / angles(None),
             _ => mesh.cell_volume(cell) / self.cells.iter().map(|&cell| mesh.cell_volume(cell)).sum::<f64>(),
         };
         // Inside the mesh the whole bore counts, even if round-off has hidden one of the cells around it.
-        let mut facets = self.holders.iter().flat_map(|holder| &holder.1);
+        let mut facets = self.host_cells.iter().flat_map(|host| &host.1);
         let is_inside = facets.all(|&facet| mesh.facet_cells(facet).1.is_some());
         length * share * if is_inside { 1.0 } else { angles(None) }
     }
 
     /// Adds the cells of like rock that touch those it has.
-    pub fn widen(&mut self, ground: &Ground) {
-        let mesh = &ground.mesh;
-        let mobility = |cell| Metric::of(ground, cell).mobility;
-        let own = self.holders.iter().map(|holder| mobility(holder.0)).fold(0.0, f64::max);
+    pub fn widen(&mut self, reservoir: &Reservoir) {
+        let mesh = &reservoir.mesh;
+        let mobility = |cell| Metric::of(reservoir, cell).mobility;
+        let own = self.host_cells.iter().map(|host| mobility(host.0)).fold(0.0, f64::max);
         let corners = self.cells.iter().flat_map(|&cell| mesh.cell_vertices(cell));
         self.cells = corners.flat_map(|&vertex| mesh.cells_at(mesh.vertices()[vertex])).collect();
         self.cells.sort_unstable();
