@@ -110,3 +110,19 @@ pub fn partition(
     };
     (status == rstatus_et_METIS_OK).then(|| widen(owners))
 }
+
+#[cfg(unix)]
+#[test]
+fn sigterm_keeps_its_action_while_metis_works() {
+    let side = 40;
+    let edges = (0..side * side * side)
+        .flat_map(move |a: usize| [1, side, side * side].map(|step| (a, a.saturating_sub(step))));
+    let ordering = std::thread::spawn(move || nested_dissection(side * side * side, edges));
+    let mut is_default = Vec::new();
+    while !ordering.is_finished() {
+        is_default.push(signals::action(libc::SIGTERM).sa_sigaction == libc::SIG_DFL);
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    assert!(ordering.join().unwrap().is_some());
+    assert!(4 * is_default.iter().filter(|&&is_default| is_default).count() >= 3 * is_default.len());
+}

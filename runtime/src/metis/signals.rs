@@ -46,7 +46,7 @@ impl Drop for KeepTermination {
 }
 
 #[cfg(unix)]
-fn action(signal: libc::c_int) -> libc::sigaction {
+pub(super) fn action(signal: libc::c_int) -> libc::sigaction {
     // SAFETY: a foreign call that only fills in plain data, for which zeros are valid.
     unsafe {
         let mut action = std::mem::zeroed();
@@ -59,20 +59,4 @@ fn action(signal: libc::c_int) -> libc::sigaction {
 fn set_action(signal: libc::c_int, action: &libc::sigaction) {
     // SAFETY: a foreign call, with an action that the program had for this very signal.
     unsafe { libc::sigaction(signal, action, std::ptr::null_mut()) };
-}
-
-#[cfg(unix)]
-#[test]
-fn sigterm_keeps_its_action_while_metis_works() {
-    let side = 40;
-    let edges = (0..side * side * side)
-        .flat_map(move |a: usize| [1, side, side * side].map(|step| (a, a.saturating_sub(step))));
-    let ordering = std::thread::spawn(move || super::nested_dissection(side * side * side, edges));
-    let mut is_default = Vec::new();
-    while !ordering.is_finished() {
-        is_default.push(action(libc::SIGTERM).sa_sigaction == libc::SIG_DFL);
-        std::thread::sleep(std::time::Duration::from_millis(1));
-    }
-    assert!(ordering.join().unwrap().is_some());
-    assert!(4 * is_default.iter().filter(|&&is_default| is_default).count() >= 3 * is_default.len());
 }

@@ -50,4 +50,3 @@ impl Integral {
         Job::new(self.kernel, self.domain.clone(), gathers, [Some(test), None]).with_stored(&self.stored)
     }
 }
-

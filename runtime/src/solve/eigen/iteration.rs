@@ -5,7 +5,6 @@
 use faer::{Mat, Side};
 
 use super::shift::{Shifted, negative_mass};
-use super::too_few;
 use crate::solve::vectors::{add_scaled, dot, scale};
 use crate::threads;
 use crate::{Error, ErrorKind, Result};
@@ -146,4 +145,8 @@ impl<'a> Basis<'a> {
         };
         Ok(threads::map(&order[..count.min(size)], combine))
     }
+}
+
+pub fn too_few(available: usize, wanted: usize) -> Error {
+    Error::invalid(format!("{wanted} eigenvalues are wanted, but the problem has only {available}"))
 }

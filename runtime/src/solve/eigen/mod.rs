@@ -11,6 +11,7 @@ use crate::assembly::Matrix;
 use crate::space::{Constraints, Element, Field, Space};
 use crate::warnings::warn_once;
 use crate::{Error, Result};
+use iteration::too_few;
 use shift::{Pencil, Shifted};
 
 /// An eigenvalue of which round-off is the first share counts as zero, and from the second on it is doubtful.
@@ -133,8 +134,4 @@ fn warn_of_round_off(pencil: &Pencil, pairs: &[(f64, Vec<f64>)]) {
         Some(_) => warn_once("round-off leaves some eigenvalues fewer than three digits; the problem is too ill-conditioned, as a very slender body is".into()),
         None => warn_once("round-off is as large as all the eigenvalues found; they are zeros, or the problem is too ill-conditioned".into()),
     }
-}
-
-fn too_few(available: usize, wanted: usize) -> Error {
-    Error::invalid(format!("{wanted} eigenvalues are wanted, but the problem has only {available}"))
 }

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::{BLACK, DOTTED, Size, chart, enrichment, figure, key, line, marked_keys, seconds};
+use super::figures::{BLACK, DOTTED, chart, figure, key, line, marked_keys, seconds};
+use super::{Size, enrichment};
 use crate::cases::{self, COLUMN_LOAD, CONSOLIDATION, METHODS, Method};
 use crate::page::{Entry, Section, row};
 use crate::runs::{Run, extreme, one_by_one, side_by_side};

@@ -1,6 +1,6 @@
 //! CG, EG and DG on one sample, for three stiffnesses, with and without alteration.
 
-use super::{BLACK, DOTTED, chart, figure, key, keys, line, pairs, seconds};
+use super::figures::{BLACK, DOTTED, chart, figure, key, keys, line, pairs, seconds};
 use crate::cases::{self, METHODS, Method};
 use crate::page::{Entry, Section, row};
 use crate::runs::{Run, percent, side_by_side};

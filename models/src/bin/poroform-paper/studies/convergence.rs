@@ -2,7 +2,8 @@
 
 use poroform::{CellKind, Constraints, DG, EG, Mesh, Point, Space, solve};
 
-use super::{BLACK, DOTTED, Size, chart, figure, key, line, pairs};
+use super::Size;
+use super::figures::{BLACK, DOTTED, chart, figure, key, line, pairs};
 use crate::cases::Method;
 use crate::page::{Section, row};
 use crate::runs::side_by_side;

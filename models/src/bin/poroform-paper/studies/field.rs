@@ -1,6 +1,7 @@
 //! A layered section drained by fractures: CG, EG and adaptive EG on a coarse and a fine mesh.
 
-use super::{Size, chart, enrichment, figure, keys, line, pairs};
+use super::figures::{chart, figure, keys, line, pairs};
+use super::{Size, enrichment};
 use crate::cases::{self, LAYERS, MONTH, Method};
 use crate::page::{Section, row};
 use crate::runs::{Run, one_by_one, percent};

@@ -2,7 +2,7 @@
 
 use poroform::Mesh;
 
-use super::{BLACK, DOTTED, chart, figure, line, pairs};
+use super::figures::{BLACK, DOTTED, chart, figure, line, pairs};
 use crate::cases::{self, METHODS, Method};
 use crate::meshes;
 use crate::page::{Entry, Section, row};

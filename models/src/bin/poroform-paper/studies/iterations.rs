@@ -3,7 +3,7 @@
 use poroform::ErrorKind;
 
 use super::comparison::{MODULI, MODULUS_NAMES, Sample};
-use super::{BLACK, chart, figure, key, line, marked_keys, pairs};
+use super::figures::{BLACK, chart, figure, key, line, marked_keys, pairs};
 use crate::cases::{self, METHODS};
 use crate::page::{Entry, Section, row};
 use crate::runs::side_by_side;

@@ -1,7 +1,8 @@
 //! The three studies of a square or cube of uneven rock.
 
 use super::comparison::{self, Sample};
-use super::{Size, figure, gap, iterations};
+use super::figures::figure;
+use super::{Size, gap, iterations};
 use crate::page::Section;
 use crate::{cases, meshes};
 use poroform_kit::__private::plot::{Axis, Picture};
