@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release --example swelling -- run examples/swelling.toml
 
-use poroform::{CG, DG, Field, Matrix, Space, Vector, forms};
+use poroform::{CG, Field, Matrix, Space, Vector, forms};
 use poroform_kit::coupled::{
     At, Change, Conditions, Coupled, Jacobian, Physics, Residual, Settings, Unknown,
 };

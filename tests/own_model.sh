@@ -13,8 +13,8 @@ cp "$repository/Cargo.lock" "$repository/examples/richards.toml" .
 cp "$repository/examples/richards.rs" src/main.rs
 cargo add --quiet poroform --path "$repository/runtime"
 cargo add --quiet poroform-kit --path "$repository/models/kit"
-cargo build --quiet --release --target-dir "$repository/target"
-richards=$repository/target/release/richards
+cargo build --quiet
+richards=${CARGO_TARGET_DIR:-target}/debug/richards
 
 "$richards" check richards.toml | grep "The case is valid"
 "$richards" run richards.toml --out whole --quiet

@@ -136,6 +136,7 @@ pub mod __private {
     pub use crate::assembly::inspect::kernel_info;
     pub use crate::assembly::kernel::*;
     pub use crate::assembly::{Bound, skip_kernels};
+    pub use crate::simd::plain;
     pub use crate::solve::rehearsal::rehearse;
 
     pub mod simd {

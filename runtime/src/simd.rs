@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::ops::{Add, Deref, DerefMut, Mul, Neg, Sub};
 
-use pulp::{Arch, WithSimd, bytemuck};
-pub use pulp::{Scalar, Simd};
+pub use pulp::Simd;
+use pulp::{Arch, Scalar, WithSimd, bytemuck};
 
 /// One number for each lane. The token proves that the processor has the instructions.
 #[derive(Clone, Copy)]
@@ -43,24 +43,27 @@ pub fn splat<S: Simd>(s: S, value: f64) -> Lanes<S> {
     Lanes(s.splat_f64s(value), s)
 }
 
-/// A number as a single lane.
-#[inline(always)]
-pub fn lane(value: f64) -> Lanes<Scalar> {
-    splat(Scalar::new(), value)
-}
-
-#[inline(always)]
-pub fn number(Lanes(value, _): Lanes<Scalar>) -> f64 {
-    value
-}
-
 macro_rules! functions {
     ($($name:ident($s:ident, $first:ident $(, $other:ident)*) = $value:expr;)*) => {$(
         #[inline(always)]
         pub fn $name<S: Simd>(Lanes($first, $s): Lanes<S> $(, Lanes($other, _): Lanes<S>)*) -> Lanes<S> {
             Lanes($value, $s)
         }
-    )*};
+    )*
+
+        /// The functions of lanes for plain numbers, which the kernels of `#[cold]` forms compute with.
+        pub mod plain {
+            pub use super::{Entry, start, start_mut};
+            use super::{Scalar, splat};
+
+            $(
+                #[inline]
+                pub fn $name($first: f64 $(, $other: f64)*) -> f64 {
+                    super::$name(splat(Scalar, $first) $(, splat(Scalar, $other))*).0
+                }
+            )*
+        }
+    };
 }
 
 functions! {
@@ -70,10 +73,11 @@ functions! {
     abs(s, a) = s.abs_f64s(a);
     min(s, a, b) = unless_nan(s, a, s.select_f64s(s.less_than_f64s(a, b), a, b));
     max(s, a, b) = unless_nan(s, a, s.select_f64s(s.less_than_f64s(b, a), a, b));
-    less(s, a, b) = one_where(s, s.less_than_f64s(a, b));
+    less(s, a, b) = is_less(s, a, b);
     less_equal(s, a, b) = one_where(s, s.less_than_or_equal_f64s(a, b));
     equal(s, a, b) = one_where(s, s.equal_f64s(a, b));
     select(s, condition, a, b) = s.select_f64s(s.equal_f64s(condition, s.splat_f64s(0.0)), b, a);
+    sign(s, a) = s.sub_f64s(is_less(s, s.splat_f64s(0.0), a), is_less(s, a, s.splat_f64s(0.0)));
     exp(s, a) = each(a, a, |a, _| a.exp());
     ln(s, a) = each(a, a, |a, _| a.ln());
     sin(s, a) = each(a, a, |a, _| a.sin());
@@ -91,10 +95,8 @@ functions! {
 }
 
 #[inline(always)]
-pub fn sign<S: Simd>(a: Lanes<S>) -> Lanes<S> {
-    let Lanes(_, token) = a;
-    let zero = splat(token, 0.0);
-    less(zero, a) - less(a, zero)
+fn is_less<S: Simd>(s: S, a: S::f64s, b: S::f64s) -> S::f64s {
+    one_where(s, s.less_than_f64s(a, b))
 }
 
 /// A comparison with NaN is false, which would let the other operand hide it.
@@ -249,6 +251,10 @@ impl Entry {
         }
     }
 
+    pub const fn plain(call: fn(Instructions, &[f64], &[f64], &mut [f64])) -> Self {
+        Self { is_scalar: true, call }
+    }
+
     pub const fn scalar<B: Body>() -> Self {
         Self { is_scalar: true, call: |_, stored, x, y| B::run(Scalar::new(), stored, x, y) }
     }
@@ -280,24 +286,33 @@ pub fn array_mut<S: Simd, const N: usize>(_: S, buffer: &mut [f64]) -> &mut [Lan
     unsafe { &mut *buffer.as_mut_ptr().cast() }
 }
 
+/// An array of a plain kernel, from a buffer that is long enough.
+#[inline]
+pub fn start<const N: usize>(buffer: &[f64]) -> &[f64; N] {
+    buffer.first_chunk().expect("the buffer is long enough")
+}
+
+#[inline]
+pub fn start_mut<const N: usize>(buffer: &mut [f64]) -> &mut [f64; N] {
+    buffer.first_chunk_mut().expect("the buffer is long enough")
+}
+
 /// Defines `RUN`, the entry to a generated kernel, which may take stored coefficients.
 ///
 /// Unoptimised SIMD code is slower than scalar code and can overflow the stack, so debug builds use one lane.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __kernel_entry {
-    ($lanes:ident, stored $kernel:ident) => {
-        $crate::__kernel_entry!($lanes, |s, stored, x, y| $kernel(
-            s,
-            array(s, stored),
-            array(s, x),
-            array_mut(s, y)
-        ));
+    (plain $kernel:ident) => {
+        pub const RUN: Entry = Entry::plain(|_, _, x, y| $kernel(start(x), start_mut(y)));
     };
-    ($lanes:ident, $kernel:ident) => {
-        $crate::__kernel_entry!($lanes, |s, _stored, x, y| $kernel(s, array(s, x), array_mut(s, y)));
+    (stored $kernel:ident) => {
+        $crate::__kernel_entry!(|s, stored, x, y| $kernel(s, array(s, stored), array(s, x), array_mut(s, y)));
     };
-    ($lanes:ident, |$s:ident, $stored:ident, $x:ident, $y:ident| $call:expr) => {
+    ($kernel:ident) => {
+        $crate::__kernel_entry!(|s, _stored, x, y| $kernel(s, array(s, x), array_mut(s, y)));
+    };
+    (|$s:ident, $stored:ident, $x:ident, $y:ident| $call:expr) => {
         struct This;
 
         impl Body for This {
@@ -310,6 +325,6 @@ macro_rules! __kernel_entry {
         #[cfg(debug_assertions)]
         pub const RUN: Entry = Entry::scalar::<This>();
         #[cfg(not(debug_assertions))]
-        pub const RUN: Entry = Entry::$lanes::<This>();
+        pub const RUN: Entry = Entry::vector::<This>();
     };
 }

@@ -4,7 +4,7 @@ poroform::forms! {
         trial u: CG<1>;
         coeficient k: DG<0>;
         a = k * u * v * dx;
-        use std::f64;
+        struct Rock;
         constant type;
         constant 3;
         #[cfg(test)]

@@ -36,28 +36,26 @@ pub struct Boundary {
 /// Work on some facets, with their data.
 type OnFacets<'a> = &'a mut dyn FnMut(&FacetSet, Function) -> poroform::Result<()>;
 
-impl Conductor {
-    /// With factors and weights of one, and at rest without a gradient.
-    pub fn new(
-        cells: &Cells,
-        conductivities: &[tensor::Matrix],
-        discretization: &Discretization,
-        open: FacetSet,
-    ) -> Result<Self> {
-        let ones = cells.cellwise(|_| 1.0);
-        let given = discretization.penalty.as_ref();
-        Ok(Self {
-            conductivity: Space::new(cells.mesh())?.per_cell(|cell| conductivities[cell]),
-            factor: ones.clone(),
-            boundary_factor: ones.clone(),
-            weight: ones,
-            penalty: penalties(cells, conductivities, discretization)?,
-            beta_interior: given.map_or(0.0, |penalty| penalty.interior),
-            beta_boundary: given.map_or(0.0, |penalty| penalty.boundary),
-            resting_gradient: [0.0; 3],
-            open,
-        })
-    }
+/// A conductor with factors and weights of one, that is at rest without a gradient.
+pub fn conductor(
+    cells: &Cells,
+    conductivities: &[tensor::Matrix],
+    discretization: &Discretization,
+    open: FacetSet,
+) -> Result<Conductor> {
+    let ones = cells.cellwise(|_| 1.0);
+    let given = discretization.penalty.as_ref();
+    Ok(Conductor {
+        conductivity: Space::new(cells.mesh())?.per_cell(|cell| conductivities[cell]),
+        factor: ones.clone(),
+        boundary_factor: ones.clone(),
+        weight: ones,
+        penalty: penalties(cells, conductivities, discretization)?,
+        beta_interior: given.map_or(0.0, |penalty| penalty.interior),
+        beta_boundary: given.map_or(0.0, |penalty| penalty.boundary),
+        resting_gradient: [0.0; 3],
+        open,
+    })
 }
 
 impl Boundary {

@@ -1,9 +1,10 @@
-//! Writes a `pub fn` as a Rust function, which runs its kernel on one lane.
+//! Writes a `pub fn` as a Rust function, which runs its kernel.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{source, types};
+use super::source::{self, Numbers};
+use super::types;
 use crate::checked::{Exported, Variant};
 use crate::parse::ast::{ItemKind, Module};
 use crate::schedule::{InputKind, Program};
@@ -24,26 +25,29 @@ pub fn function(
     let (body, entries): (_, Vec<_>) = match program {
         None => (TokenStream::new(), entries.map(|_| quote!(0.0)).collect()),
         Some(program) => {
-            let code = source::tokens(&source::kernel(variant, &exported.form.integrals[0], program));
+            let code = source::tokens(&source::kernel(
+                variant,
+                &exported.form.integrals[0],
+                program,
+                Numbers::Plain,
+            ));
             let inputs = program.inputs.iter().map(|input| match input.kind {
                 InputKind::Constant(input) => parameters[input - exported.parameters.start],
                 _ => unreachable!("it knows only its parameters"),
             });
             let output_len = program.output_len;
             let body = quote! {
-                mod __one_lane {
-                    pub use ::poroform::__private::simd::*;
-                    #code
-                    #[inline(always)]
-                    pub fn run(x: &[Lanes<Scalar>]) -> [Lanes<Scalar>; #output_len] {
-                        let mut y = [lane(0.0); #output_len];
-                        kernel(Scalar::new(), x.try_into().unwrap(), &mut y);
-                        y
+                let mut __values = [0.0; #output_len];
+                {
+                    let __inputs = [#(#inputs),*];
+                    {
+                        use ::poroform::__private::plain::*;
+                        #code
+                        kernel(&__inputs, &mut __values);
                     }
                 }
-                let __values = __one_lane::run(&[#(__one_lane::lane(#inputs)),*]);
             };
-            (body, entries.map(|entry| quote!(__one_lane::number(__values[#entry]))).collect())
+            (body, entries.map(|entry| quote!(__values[#entry])).collect())
         }
     };
     let (result, value) = match exported.len {

@@ -1,10 +1,10 @@
 //! Wraps each kernel in a module, and describes its inputs and outputs to the runtime.
 
 use poroform_elements::Lagrange;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::source;
+use super::source::{self, Numbers};
 use crate::checked::{Integral, Measure, Side, Variant};
 use crate::graph::Owner;
 use crate::schedule::{Action, Input, InputKind, Nodes, Output, Program, Purpose};
@@ -15,11 +15,11 @@ pub struct Kernels {
     sources: Vec<Source>,
 }
 
+#[derive(PartialEq)]
 struct Source {
     text: String,
     purpose: Purpose,
-    /// Whether only `#[cold]` forms have it.
-    is_cold: bool,
+    numbers: Numbers,
 }
 
 /// One integral of one variant of a form.
@@ -30,7 +30,7 @@ pub struct Origin<'a> {
     /// The inputs, in the order in which the form passes them.
     pub bindings: &'a [usize],
     pub depends_on_sides: bool,
-    pub is_cold: bool,
+    pub numbers: Numbers,
 }
 
 pub struct Emitted {
@@ -57,39 +57,37 @@ impl Kernels {
         let apply_kernel = origin.kernel(apply, &applying);
         let descriptor = quote!(Action { prepare: #prepare_kernel, apply: #apply_kernel });
         let text = [prepare, apply]
-            .map(|program| source::kernel(origin.variant, origin.integral, program))
+            .map(|program| source::kernel(origin.variant, origin.integral, program, origin.numbers))
             .join("\n");
         Emitted { descriptor, info: origin.info(apply, quote!(#text)) }
     }
 
     /// The name of a kernel's module, which is added if it is new.
     fn module(&mut self, origin: Origin, program: &Program) -> Ident {
-        let text = source::kernel(origin.variant, origin.integral, program);
-        let purpose = program.purpose;
-        let known = self.sources.iter().position(|known| known.text == text && known.purpose == purpose);
-        let index = known.unwrap_or(self.sources.len());
-        if known.is_none() {
-            self.sources.push(Source { text, purpose, is_cold: true });
+        let text = source::kernel(origin.variant, origin.integral, program, origin.numbers);
+        let source = Source { text, purpose: program.purpose, numbers: origin.numbers };
+        let index = self.sources.iter().position(|known| *known == source).unwrap_or(self.sources.len());
+        if index == self.sources.len() {
+            self.sources.push(source);
         }
-        self.sources[index].is_cold &= origin.is_cold;
         module_name(index)
     }
 
     pub fn modules(&self) -> TokenStream {
-        let module = |(index, Source { text, purpose, is_cold }): (usize, &Source)| {
+        let module = |(index, Source { text, purpose, numbers }): (usize, &Source)| {
             let name = module_name(index);
             let code = source::tokens(text);
-            let entry = match purpose {
-                Purpose::Apply { .. } => quote!(stored kernel),
-                Purpose::Assemble | Purpose::Prepare => quote!(kernel),
+            let (functions, entry) = match (numbers, purpose) {
+                (Numbers::Plain, _) => (quote!(plain), quote!(plain kernel)),
+                (Numbers::Lanes, Purpose::Apply { .. }) => (quote!(simd), quote!(stored kernel)),
+                (Numbers::Lanes, Purpose::Assemble | Purpose::Prepare) => (quote!(simd), quote!(kernel)),
             };
-            let lanes = if *is_cold { quote!(scalar) } else { quote!(vector) };
             quote! {
                 mod #name {
-                    use ::poroform::__private::simd::*;
+                    use ::poroform::__private::#functions::*;
                     #code
                     pub const SOURCE: &str = #text;
-                    ::poroform::__kernel_entry!(#lanes, #entry);
+                    ::poroform::__kernel_entry!(#entry);
                 }
             }
         };
@@ -178,8 +176,8 @@ fn side_index(side: Side) -> usize {
 fn leg(Nodes { source, side, nodes }: &Nodes) -> TokenStream {
     let part = source.index;
     let side = side_index(*side);
-    let nodes = nodes.iter().map(|&node| node as u8);
-    quote!(Leg { part: #part, side: #side, nodes: &[#(#nodes),*] })
+    let nodes = Literal::byte_string(&Vec::from_iter(nodes.iter().map(|&node| node as u8)));
+    quote!(Leg { part: #part, side: #side, nodes: #nodes })
 }
 
 pub fn option(value: Option<TokenStream>) -> TokenStream {

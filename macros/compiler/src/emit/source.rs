@@ -12,19 +12,37 @@ use crate::schedule::{Bound, InputKind, Nodes, Program, Purpose, Statement};
 
 const COUNTERS: [&str; 3] = ["q", "j", "i"];
 
-pub fn kernel(variant: &Variant, integral: &Integral, program: &Program) -> String {
-    let mut body =
-        Writer { program, lines: Vec::new(), names: FxHashMap::default(), count: 0, tables: BTreeSet::new() };
+/// What a kernel computes with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Numbers {
+    /// SIMD registers of any width.
+    Lanes,
+    /// `f64`, which rustc checks and optimises several times as fast.
+    Plain,
+}
+
+pub fn kernel(variant: &Variant, integral: &Integral, program: &Program, numbers: Numbers) -> String {
+    let mut body = Writer {
+        program,
+        numbers,
+        lines: Vec::new(),
+        names: FxHashMap::default(),
+        count: 0,
+        tables: BTreeSet::new(),
+    };
     body.statements(&program.body, 1);
     let mut lines = header(variant, integral, program);
     let input_len = program.input_len();
-    lines.push("#[inline(always)]".into());
+    let (opening, number) = match numbers {
+        Numbers::Lanes => ("#[inline(always)]\nfn kernel<S: Simd>(s: S, ", "Lanes<S>"),
+        Numbers::Plain => ("fn kernel(", "f64"),
+    };
     let stored = match program.purpose {
-        Purpose::Apply { stored_len } => format!("c: &[Lanes<S>; {stored_len}], "),
+        Purpose::Apply { stored_len } => format!("c: &[{number}; {stored_len}], "),
         Purpose::Assemble | Purpose::Prepare => String::new(),
     };
     lines.push(format!(
-        "fn kernel<S: Simd>(s: S, {stored}x: &[Lanes<S>; {input_len}], y: &mut [Lanes<S>; {}]) {{",
+        "{opening}{stored}x: &[{number}; {input_len}], y: &mut [{number}; {}]) {{",
         program.output_len
     ));
     lines.append(&mut body.lines);
@@ -105,6 +123,7 @@ fn header(variant: &Variant, integral: &Integral, program: &Program) -> Vec<Stri
 
 struct Writer<'a> {
     program: &'a Program,
+    numbers: Numbers,
     lines: Vec<String>,
     names: FxHashMap<Id, usize>,
     count: usize,
@@ -160,6 +179,18 @@ impl Writer<'_> {
         }
     }
 
+    fn number(&self, value: f64) -> String {
+        match self.numbers {
+            _ if !value.is_finite() => self.in_all_lanes(format!("f64::from_bits({:#x})", value.to_bits())),
+            Numbers::Lanes => self.in_all_lanes(format!("{value:?}")),
+            Numbers::Plain => format!("{value:?}f64"),
+        }
+    }
+
+    fn in_all_lanes(&self, value: String) -> String {
+        if self.numbers == Numbers::Lanes { format!("splat(s, {value})") } else { value }
+    }
+
     fn expression(&mut self, id: Id) -> String {
         self.write(id, Context::Free)
     }
@@ -174,16 +205,13 @@ impl Writer<'_> {
         }
         let graph = &self.program.graph;
         let infix = match graph.node(id) {
-            Node::Number(bits) if f64::from_bits(bits).is_finite() => {
-                return format!("splat(s, {:?})", f64::from_bits(bits));
-            }
-            Node::Number(bits) => return format!("splat(s, f64::from_bits({bits:#x}))"),
+            Node::Number(bits) => return self.number(f64::from_bits(bits)),
             Node::Leaf(Leaf::Input(at)) => return format!("x[{}]", index(at)),
             Node::Leaf(Leaf::Output(at)) => return format!("y[{}]", index(at)),
             Node::Leaf(Leaf::Stored(at)) => return format!("c[{}]", index(at)),
             Node::Leaf(Leaf::Table(table, at)) => {
                 self.tables.insert(table);
-                return format!("splat(s, {}[{}])", self.program.tables[table].name, index(at));
+                return self.in_all_lanes(format!("{}[{}]", self.program.tables[table].name, index(at)));
             }
             Node::Leaf(_) | Node::Label(..) => unreachable!("the schedule has replaced these"),
             Node::Negate(a) => return format!("-{}", self.operand(a)),
@@ -195,6 +223,7 @@ impl Writer<'_> {
                 .product(b)
                 .map(|product| (product, a))
                 .or(self.product(a).map(|product| (product, b)))
+                .filter(|_| self.numbers == Numbers::Lanes)
             {
                 Some(((negative, left, right), rest)) => {
                     let sign = if negative { "-" } else { "" };

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::kernels::{Emitted, Kernels, Origin, option};
+use super::source::Numbers;
 use crate::checked::{Integral, Measure};
 use crate::interface::{Instance, Interface};
 use crate::schedule::{Action, Program};
@@ -70,13 +71,15 @@ impl Table {
 
     fn add_kernels(self, interface: &Interface, compiled: &Compiled, kernels: &mut Kernels) -> Vec<Emitted> {
         let Compiled { instance, programs, actions } = compiled;
+        // An operator is applied in every iteration of a solver, however seldom it is assembled.
+        let is_plain = interface.is_cold() && matches!(self, Self::Assembly);
+        let numbers = if is_plain { Numbers::Plain } else { Numbers::Lanes };
         let origin = |integral, depends_on_sides| Origin {
             variant: instance.variant,
             integral,
             bindings: &interface.bindings,
             depends_on_sides,
-            // An operator is applied in every iteration of a solver, however seldom it is assembled.
-            is_cold: interface.is_cold() && matches!(self, Self::Assembly),
+            numbers,
         };
         match self {
             Self::Assembly => programs

@@ -11,7 +11,7 @@ use super::forms::stabilization::Stabilization;
 use super::input::FlowInput;
 use crate::medium::Medium;
 use crate::medium::cells::Cells;
-use crate::medium::diffusion::{Boundary, Diffusion};
+use crate::medium::diffusion::{self, Boundary, Diffusion};
 use crate::medium::forms::interior_penalty::Conductor;
 
 pub struct Darcy {
@@ -41,7 +41,7 @@ impl Darcy {
         let conductor = Conductor {
             weight: cells.space.per_cell(|cell| f64::from(pores.is_free(cell))),
             resting_gradient: medium.specific_weight(),
-            ..Conductor::new(cells, &mobilities, discretization, open)?
+            ..diffusion::conductor(cells, &mobilities, discretization, open)?
         };
         let diffusion = Diffusion { space: space.clone(), cells: cells.clone(), conductor, boundary };
         Ok(Self { diffusion, stabilization, is_stabilized: discretization.stabilize })

@@ -8,8 +8,7 @@ use poroform_kit::coupled::Interval;
 
 use super::input::HeatInput;
 use crate::medium::cells::{Cells, Cellwise};
-use crate::medium::diffusion::{Boundary, Diffusion};
-use crate::medium::forms::interior_penalty::Conductor;
+use crate::medium::diffusion::{self, Boundary, Diffusion};
 use crate::medium::sides::Sides;
 use crate::medium::{Discretization, Domain, Medium, geometry, spaces, tensor};
 
@@ -36,7 +35,7 @@ impl Conduction {
         let automatic = Discretization { penalty: None, ..medium.discretization.clone() };
         let joins = sides.which(|facet| open.contains(facet));
         let is_held = sides.which(|facet| boundary.held_facets.contains(facet));
-        let conductor = Conductor::new(cells, &heat.conductivity, &automatic, open)?;
+        let conductor = diffusion::conductor(cells, &heat.conductivity, &automatic, open)?;
         let diffusion = Diffusion {
             space: spaces::scalar(mesh, &automatic)?,
             cells: Arc::clone(cells),

@@ -6,6 +6,7 @@ use poroform_kit::Result;
 use super::reservoir::Reservoir;
 use super::segments::depth;
 use crate::medium::cells::Cells;
+use crate::medium::diffusion;
 use crate::medium::forms::interior_penalty::Conductor;
 use crate::medium::forms::scalar;
 use crate::medium::keys::PressureSpace;
@@ -48,7 +49,7 @@ impl Steady<'_> {
         let open = mesh.facets_where(|_| true).interior();
         let conductor = &Conductor {
             beta_boundary,
-            ..Conductor::new(&cells, &self.mobilities, reservoir.discretization, open)?
+            ..diffusion::conductor(&cells, &self.mobilities, reservoir.discretization, open)?
         };
         let (test, geometry, field) = (&space, &cells.geometry, &space.zero());
         let source =

@@ -1,8 +1,10 @@
 //! The forms that several physics share. Each is compiled for all cells, with and without an axis, and for CG, EG and DG.
+//!
+//! They are a third of the simulator's kernels. In a crate of their own, an edit to a physics does not build them again.
 
 poroform::forms! {
     /// Sizes and quadrature rules. An axis needs no second text: every integral is weighted by the circumference.
-    pub(crate) library geometry {
+    pub library geometry {
         /// What every integral needs to know of the cells.
         inputs Geometry {
             /// The way around the axis, 2πx. Without an axis it is 1 on each cell, and its gradient leaves no code.
@@ -31,7 +33,7 @@ poroform::forms! {
     }
 
     /// Diffusion of a scalar by the weighted, symmetric interior penalty method: of pressure, or of temperature.
-    pub(crate) library interior_penalty {
+    pub library interior_penalty {
         use geometry;
 
         /// Where and how easily something diffuses.
@@ -87,7 +89,7 @@ poroform::forms! {
     }
 
     /// A scalar field that diffuses.
-    pub(crate) mod scalar for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
+    pub mod scalar for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
         Q in [CG<1>, EG<1>, DG<1>, CG<2> on [Interval, Triangle, Tetrahedron], EG<2> on [Interval, Triangle, Tetrahedron],
             DG<2> on [Interval, Triangle, Tetrahedron]],
         W in [DG<0>, CG<1> on [Triangle, Quadrilateral]]
@@ -115,7 +117,7 @@ poroform::forms! {
     }
 
     /// The strain of a displacement, which mechanics, flow and wells all need.
-    pub(crate) mod strain for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
+    pub mod strain for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
         V in [Vector<CG<2>>, Vector<CG<3>> on [Interval, Triangle, Tetrahedron]],
         W in [DG<0>, CG<1> on [Triangle, Quadrilateral]]
     {
@@ -126,7 +128,7 @@ poroform::forms! {
     }
 
     /// The two sides of the trace inequality, on cells for which no formula gives its constant.
-    pub(crate) mod trace for Cell in [Triangle, Quadrilateral, Hexahedron],
+    pub mod trace for Cell in [Triangle, Quadrilateral, Hexahedron],
         (P, W) in [
             (DG<1>, DG<0>) on [Quadrilateral, Hexahedron],
             (DG<1>, CG<1>) on [Triangle, Quadrilateral],
