@@ -11,6 +11,8 @@ cargo new --quiet richards
 cd richards
 cp "$repository/Cargo.lock" "$repository/examples/richards.toml" .
 cp "$repository/examples/richards.rs" src/main.rs
+# The build is not optimised, so the mesh is coarser.
+sed -i 's/cells = .*}/cells = [1, 8] }/' richards.toml
 cargo add --quiet poroform --path "$repository/runtime"
 cargo add --quiet poroform-kit --path "$repository/models/kit"
 cargo build --quiet

@@ -107,13 +107,13 @@ poroform::forms! {
         #[cold] form load = (data + cellwise) * q * circumference * dx(degree = 6);
 
         // The balance of each cell, and its fluxes one by one.
-        #[cold] form passed_by_cells = interior_terms(factor, field, one);
-        #[cold] form interior_fluxes = interior_flux(factor, field) * avg(circumference) * across;
+        form passed_by_cells = interior_terms(factor, field, one);
+        form interior_fluxes = interior_flux(factor, field) * avg(circumference) * across;
         #[cold] form held_fluxes = boundary_flux(boundary_factor, field) * circumference * boundary;
         #[cold] form given_fluxes = data * circumference * boundary;
 
         #[cold] form cell_means = averaged(p * one, p);
-        #[cold] form square = field * field * dx;
+        form square = field * field * dx;
     }
 
     /// The strain of a displacement, which mechanics, flow and wells all need.

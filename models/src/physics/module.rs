@@ -9,13 +9,14 @@ use poroform_kit::{Input, InputError, Key, Result};
 use crate::medium::spaces::Spaces;
 use crate::medium::{Domain, Medium, Presets};
 
+type Preset = fn(&Input, &mut Presets) -> Result<(), InputError>;
 type Read = fn(&Input, &mut Medium, &Descriptions) -> Result<Option<Box<dyn Description>>, InputError>;
 
 /// Each folder of `physics` has one, named `MODULE`.
 pub struct Module {
     pub keys: &'static [Key],
     /// Settles what reading the medium depends on.
-    pub preset: Option<fn(&Input, &mut Presets) -> Result<(), InputError>>,
+    pub preset: Option<Preset>,
     /// Reads and checks its keys on the whole mesh, after those of the earlier physics. None if the case leaves it off.
     pub read: Read,
 }

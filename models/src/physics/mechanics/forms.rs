@@ -76,8 +76,8 @@ poroform::forms! {
         fn total_stress(t) { layered(strain, t) - isotropic_part * identity() - held_stress_across * layers }
         fn total_lateral_stress(t) { layered_lateral(strain, t) - isotropic_part }
 
-        #[cold] form square = dot(displacement, displacement) * dx(degree = polynomial_degree(dot(u, v)));
-        #[cold] form mean_strain = averaged(inner(strain, entries), strain);
+        form square = dot(displacement, displacement) * dx(degree = polynomial_degree(dot(u, v)));
+        form mean_strain = averaged(inner(strain, entries), strain);
         #[cold] form mean_stress = averaged(inner(total_stress(hoop), entries), strain);
         #[cold] form mean_lateral_stress = averaged(total_lateral_stress(hoop) * one, strain);
         #[cold] expression stress_at_nodes: Tensor<DG<2>> = total_stress(hoop_at_nodes);

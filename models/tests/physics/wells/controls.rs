@@ -10,7 +10,7 @@ use crate::{SPACES, assert_near, in_space, last, notices, run};
 
 /// Two sands of 10 m with a seal between them.
 fn two_sands() -> Case {
-    steady(grid(&[400.0, 400.0, 30.0], &[6, 6, 3], 0.0))
+    steady(grid(&[400.0, 400.0, 30.0], &[8, 8, 3], 0.0))
         .material(Material::at("10 < z < 20").permeability(1e-30))
         .probe("lower", [110, 120, 5])
         .probe("upper", [110, 120, 25])
