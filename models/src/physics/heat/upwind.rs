@@ -1,5 +1,5 @@
 //! Upwinding with one temperature for each cell. It smears a front, but makes no new extreme, and is solved by sweeping
-//! downadvection.
+//! downstream.
 
 use super::advection::Advection;
 use super::equation::HeatEquation;
