@@ -37,5 +37,5 @@ for program in "${programs[@]}"; do
     fi
     echo "$program of $release runs"
 done
-rustdoc --test "${flags[@]}" tests/docs/lib.rs | tee manual.log
+CARGO_MANIFEST_DIR=$scratch CARGO_CRATE_NAME=manual rustdoc --test "${flags[@]}" tests/docs/lib.rs | tee manual.log
 grep --quiet "test result: ok. [1-9]" manual.log
