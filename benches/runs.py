@@ -25,8 +25,14 @@ def use_one_core() -> None:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
 
 
+# The peers step by backward Euler with no stabilisation, and a benchmark solves the same discrete problem.
+PLAIN = ["time.fixed=true", "discretization.stabilize=false", "alteration.averaging=cell", "alteration.minimum=1e-22"]
+
+
 def run(command: list[str], case: Path, settings: list[str]) -> Run:
     """Times a whole process that takes a case, `--out` and `--set`. Raises if it fails."""
+    if command[-1] == "run":
+        settings = PLAIN + settings
     with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as log:
         words = [*command, str(case), "--out", out, *(word for setting in settings for word in ("--set", setting))]
         started = time.perf_counter()

@@ -38,13 +38,14 @@ impl Simulation {
     /// With `solver.linear = "petsc"` under `mpirun`, the ranks share the case. Each then has its part of
     /// the mesh and fields, and all must make the same calls.
     pub fn new(case: &Case) -> Result<Self> {
-        poroform_kit::Simulation::on_ranks(&case.0, Settings::ranks_of(&case.0)?).map(Self)
+        poroform_kit::Simulation::on_ranks(&case.0, Settings::ranks_of(&case.0)?).map(Self::with_fluxes)
     }
 
     /// Goes on from a file that [`save`](Self::save) wrote, or from the `checkpoint.bin` of a run. A case with other
     /// physics is refused.
     pub fn restore(case: &Case, path: impl AsRef<Path>) -> Result<Self> {
-        poroform_kit::Simulation::restore_on_ranks(&case.0, path, Settings::ranks_of(&case.0)?).map(Self)
+        poroform_kit::Simulation::restore_on_ranks(&case.0, path, Settings::ranks_of(&case.0)?)
+            .map(Self::with_fluxes)
     }
 
     /// Writes the state to a file, with the controls that wells have been given.
@@ -58,8 +59,8 @@ impl Simulation {
         Self(self.0.without_cutting())
     }
 
-    /// Takes one step and gives its row of the history, or `None` at the end. After an error the state
-    /// is still that of the last good step.
+    /// Goes on to the next row of the history and gives it, or `None` at the end. After an error the state is still
+    /// that of the last row.
     pub fn step(&mut self) -> Result<Option<&Record>> {
         self.0.step()
     }
@@ -138,12 +139,12 @@ impl Simulation {
         self.0.model().cell_values(quantity)
     }
 
-    /// The numerical fluxes of the last step; zero before the first.
+    /// The mean numerical fluxes since the row before; zero in the first.
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
         self.0.model().facet_fluxes()
     }
 
-    /// The numerical fluxes of the last step as a field of kg/(m² s), on triangles or tetrahedra. About an axis it has the factor 2πx. Its
+    /// The [mean fluxes](Self::facet_fluxes) as a field of kg/(m² s), on triangles or tetrahedra. About an axis it has the factor 2πx. Its
     /// space is [cut](poroform::Space::cut_along) where a fracture gives a facet two fluxes.
     pub fn flux_field(&self) -> Result<Field<RT<1>>> {
         self.facet_fluxes()?.field()
@@ -152,6 +153,11 @@ impl Simulation {
     /// Writes all fields to a `.vtu` file.
     pub fn write_fields(&self, path: impl AsRef<Path>) -> Result<()> {
         self.0.write_fields(path)
+    }
+
+    fn with_fluxes(mut simulation: poroform_kit::Simulation<Biot>) -> Self {
+        simulation.model_mut().keep_mean_fluxes();
+        Self(simulation)
     }
 
     fn flow(&self) -> &Flow {

@@ -42,6 +42,13 @@ pub struct Step {
     pub size: f64,
 }
 
+impl Step {
+    /// A step that a loop of your own has chosen.
+    pub fn new(number: usize, start: f64, end: f64) -> Self {
+        Self { number, start, end, size: end - start }
+    }
+}
+
 /// All that a [`TimeLoop`] remembers between steps, for a checkpoint.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]

@@ -32,6 +32,24 @@ poroform::forms! {
         fn averaged(a, like) { a * inverse_volume * circumference * bent(like) }
     }
 
+    /// How pressure and strain act on each other.
+    pub library poroelasticity {
+        use geometry;
+
+        /// Biot's tensor.
+        inputs Biot {
+            /// A third of its trace, and by how much it is greater across the bedding than along it.
+            coefficient biot_coefficient, biot_excess: DG<0>;
+            /// The unit normal of the bedding.
+            coefficient biot_axis: Vector<DG<0>>;
+        }
+        let biot_along = biot_coefficient - biot_excess / 3;
+        let biot_across = biot_excess * outer(biot_axis, biot_axis);
+
+        /// The room that a displacement makes for fluid, in a unit volume.
+        fn room(u) { biot_along * volumetric_strain(u) + inner(biot_across, grad(u)) }
+    }
+
     /// Diffusion of a scalar by the weighted, symmetric interior penalty method: of pressure, or of temperature.
     pub library interior_penalty {
         use geometry;
@@ -47,8 +65,13 @@ poroform::forms! {
             /// The automatic penalty times h, or zero where the user gives the two betas.
             coefficient penalty: DG<0>;
             constant beta_interior, beta_boundary;
+            /// The gradient in a layer at a given value that is thinner than its cell: what the field's excess there adds to
+            /// it, and what the past takes from it.
+            coefficient layer_stiffness, layer_recall: DG<0>;
             /// The gradient at which nothing flows. For pressure it is the fluid's density times gravity.
             constant resting_gradient: Vector;
+            /// Its multiple in each cell, as the fluid gets lighter or heavier.
+            coefficient density_ratio: DG<0>;
             /// The facets that it diffuses across.
             region open: Facets;
         }
@@ -67,7 +90,7 @@ poroform::forms! {
             (plus * a('+') + minus * a('-')) / (plus + minus)
         }
         /// Darcy's law, or Fourier's.
-        fn flux(k, p) { -k * conductivity * (grad(p) - resting_gradient) }
+        fn flux(k, p) { -k * conductivity * (grad(p) - density_ratio * resting_gradient) }
 
         /// What crosses an open facet from '+' to '-', and what leaves through one whose value is `data`.
         fn interior_flux(k, p) {
@@ -75,7 +98,8 @@ poroform::forms! {
             dot(weighted(k, flux(k, p)), n('+')) + stiffness / avg(weight) * jump(p)
         }
         fn boundary_flux(k, p) {
-            dot(flux(k, p), n) + k * normal_conductivity * (penalty + beta_boundary) / h * (p - data)
+            let gradient = ((penalty + beta_boundary) / h + layer_stiffness) * (p - data) - layer_recall;
+            dot(flux(k, p), n) + k * normal_conductivity * gradient
         }
 
         fn interior_terms(k, p, q) {
@@ -112,6 +136,8 @@ poroform::forms! {
         #[cold] form held_fluxes = boundary_flux(boundary_factor, field) * circumference * boundary;
         #[cold] form given_fluxes = data * circumference * boundary;
 
+        /// By how much the field exceeds `data` on the facets of each cell, weighted by what those conduct.
+        #[cold] form excess = normal_conductivity * (field - data) * one * circumference * boundary;
         #[cold] form cell_means = averaged(p * one, p);
         form square = field * field * dx;
     }
@@ -121,9 +147,10 @@ poroform::forms! {
         V in [Vector<CG<2>>, Vector<CG<3>> on [Interval, Triangle, Tetrahedron]],
         W in [DG<0>, CG<1> on [Triangle, Quadrilateral]]
     {
-        use geometry;
+        use poroelasticity;
         trial u: V;
 
+        #[cold] form room_in_cells = room(u) * one * circumference * bent(div(u));
         #[cold] form cell_means = averaged(volumetric_strain(u) * one, div(u));
     }
 

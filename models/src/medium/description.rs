@@ -1,7 +1,7 @@
 //! What a case says of its rock and its fluid, checked and in SI.
 
 use poroform::{CellSet, Mesh, Point};
-use poroform_kit::{Input, InputError, Scalar};
+use poroform_kit::{Input, InputError};
 
 use super::discretization::Discretization;
 use super::fluid::Fluid;
@@ -60,13 +60,6 @@ impl Medium {
             fluid,
             rock,
         })
-    }
-
-    /// Drops the initial pressure if no rock is porous. Until then an initial stress may read it.
-    pub fn finish(&mut self) {
-        if !self.rock.is_porous.contains(&true) {
-            self.initial_pressure = InitialField::of(Scalar::constant(0.0));
-        }
     }
 
     /// Keeps what concerns one rank's part of the mesh.

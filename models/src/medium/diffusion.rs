@@ -2,25 +2,31 @@
 
 use std::sync::Arc;
 
-use poroform::{Contribution, Dynamic, FacetSet, Matrix, Mesh, Space};
-use poroform_kit::coupled::{Interval, Replacements};
-use poroform_kit::{Condition, Result};
+use poroform::{Contribution, Dynamic, FacetSet, Matrix, Mesh, Point, Space};
+use poroform_kit::coupled::{At, Interval, Replacements};
+use poroform_kit::{Condition, Result, State};
 
 use super::cells::{Cells, Cellwise};
 use super::discretization::Discretization;
 use super::forms::interior_penalty::Conductor;
 use super::forms::scalar;
 use super::initial::InitialField;
+use super::layer::BoundaryLayer;
 use super::penalty::penalties;
 use super::sampling::{Function, with_value};
 use super::tensor;
-use super::vectors::dot;
+use super::vectors::{dot, minus};
+
+/// A point lies on a facet if it is within this share of its cell's depth.
+const ON_FACET: f64 = 1e-8;
 
 pub struct Diffusion {
     pub space: Space<Dynamic>,
     pub cells: Arc<Cells>,
     pub conductor: Conductor,
     pub boundary: Boundary,
+    /// None if no facet has a given value.
+    layer: Option<BoundaryLayer>,
 }
 
 /// The conditions on a scalar field. They hold weakly.
@@ -49,10 +55,13 @@ pub fn conductor(
         conductivity: Space::new(cells.mesh())?.per_cell(|cell| conductivities[cell]),
         factor: ones.clone(),
         boundary_factor: ones.clone(),
+        density_ratio: ones.clone(),
         weight: ones,
         penalty: penalties(cells, conductivities, discretization)?,
         beta_interior: given.map_or(0.0, |penalty| penalty.interior),
         beta_boundary: given.map_or(0.0, |penalty| penalty.boundary),
+        layer_stiffness: cells.space.zero(),
+        layer_recall: cells.space.zero(),
         resting_gradient: [0.0; 3],
         open,
     })
@@ -80,16 +89,85 @@ impl Boundary {
         })
     }
 
-    /// Does some work for each given outflow, with its mean during a step.
+    /// Does some work for each given outflow, as a stage takes it.
     pub fn each_outflow(&self, step: Interval, work: OnFacets) -> Result<()> {
         self.outflows.iter().try_for_each(|Condition { facets, value, .. }| {
             let in_units = |given: Function| work(facets, &|x| given(x) / self.outflow_unit);
-            with_value(&value.during(step.start, step.end), step.end, facets.mesh().dim(), in_units)
+            with_value(&step.flow(value), step.end, facets.mesh().dim(), in_units)
         })
     }
 }
 
 impl Diffusion {
+    /// Collective. `material` gives the conductivity and the capacity of a cell.
+    pub fn new(
+        (space, cells, discretization): (Space<Dynamic>, &Arc<Cells>, &Discretization),
+        conductor: Conductor,
+        boundary: Boundary,
+        material: impl Fn(usize) -> (tensor::Matrix, f64),
+    ) -> Result<Self> {
+        let mut layer = None;
+        if !boundary.held.is_empty() {
+            let (test, geometry, facets) = (&cells.space, &cells.geometry, &boundary.held_facets);
+            let field = &space.zero();
+            let mut conductances =
+                scalar::excess { test, geometry, conductor: &conductor, field, facets, data: &|_| -1.0 }
+                    .assemble()?;
+            test.synchronize(&mut conductances);
+            layer = Some(BoundaryLayer::new(
+                (cells, &conductor, discretization),
+                facets,
+                &conductances,
+                material,
+            )?);
+        }
+        Ok(Self { space, cells: cells.clone(), conductor, boundary, layer })
+    }
+
+    /// Whether it has a [layer](super::layer) that acts.
+    pub fn has_layer(&self) -> bool {
+        self.layer.as_ref().is_some_and(BoundaryLayer::is_on)
+    }
+
+    /// Collective. Gives the layer the terms of a stage, and tells whether the matrix must be assembled again.
+    /// Cellwise, `carried` is the capacity that a flow takes through the facets in a second.
+    pub fn begin_layer(&mut self, at: &At, carried: impl Fn(usize) -> f64) -> bool {
+        let Some(layer) = self.layer.as_mut().filter(|layer| layer.is_on()) else { return false };
+        at.ranks().max(f64::from(layer.begin(at, &mut self.conductor, carried))) > 0.0
+    }
+
+    /// Collective. Lets the layer follow the `values` at the end of a stage.
+    pub fn commit_layer(&mut self, at: &At, values: &[f64]) -> Result<()> {
+        let Self { space, cells, conductor, boundary, layer } = self;
+        let Some(layer) = layer.as_mut().filter(|layer| layer.is_on()) else { return Ok(()) };
+        let (test, geometry, field) = (&cells.space, &cells.geometry, &space.field(values.to_vec())?);
+        let mut excesses = vec![0.0; cells.slots.len()];
+        boundary.each_held(at.interval(), &mut |facets, data| {
+            scalar::excess { test, geometry, conductor, field, facets, data }.add_to(&mut excesses)
+        })?;
+        test.synchronize(&mut excesses);
+        layer.commit(at, &excesses);
+        Ok(())
+    }
+
+    /// Adds the layer's sections, for the field of this `name`.
+    pub fn state<'a>(&'a mut self, name: &str, state: State<'a>) -> State<'a> {
+        self.layer.iter_mut().fold(state, |state, layer| layer.state(name, state))
+    }
+
+    /// The value that a point of a cell is given, if it lies on such a facet. The cell's own may lag behind that.
+    pub fn given_at(&self, time: f64, cell: usize, x: Point) -> Option<f64> {
+        let mesh = self.cells.mesh();
+        let is_on = |&facet: &usize| {
+            let height = dot(minus(x, mesh.facet_centroid(facet)), mesh.facet_normal(facet));
+            height.abs() <= ON_FACET * mesh.cell_volume(cell) / mesh.facet_area(facet)
+        };
+        let mut facets = mesh.cell_facets(cell).filter(|_| self.has_layer() && time > 0.0).filter(is_on);
+        let held =
+            facets.find_map(|facet| self.boundary.held.iter().find(|held| held.facets.contains(facet)))?;
+        held.value.finite_at(x, time, mesh.dim()).ok()
+    }
+
     pub fn assemble(&self, matrix: &mut Matrix) -> Result<()> {
         let Self { space: test, conductor, .. } = self;
         let geometry = &self.cells.geometry;

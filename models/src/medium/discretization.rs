@@ -31,6 +31,8 @@ pub struct Discretization {
     pub enrich_contrast: Option<f64>,
     /// Never with CG.
     pub stabilize: bool,
+    /// Whether to model what is thinner than a cell: the layer at a given value, and the rock around a bore.
+    pub has_subgrid_models: bool,
 }
 
 impl Discretization {
@@ -47,11 +49,8 @@ impl Discretization {
                 "discretization.enrich is left out, since {physics} needs fluxes that balance in every cell"
             ));
         }
-        let mut stabilize = input.flag(keys::STABILIZE)?;
-        if pressure == PressureSpace::Cg && stabilize {
-            input.notify("discretization.stabilize has no effect, since \"cg\" pressure has no jumps");
-            stabilize = false;
-        }
+        let has_subgrid_models = input.optional(keys::STABILIZE, Input::flag)?.unwrap_or(true);
+        let stabilize = has_subgrid_models && pressure != PressureSpace::Cg;
         let penalty = input.has(keys::PENALTY).then(|| Penalty::read(input)).transpose()?;
         let degree = input.count(keys::DEGREE)?;
         if degree > 1 && !input.mesh().cell_kind().is_simplex() {
@@ -60,6 +59,6 @@ impl Discretization {
                 .error("quadrilaterals and hexahedra have a pressure of degree 1 only");
             return Err(error.remedy("use degree 1, or cut the cells with `mesh.simplices = true`"));
         }
-        Ok(Self { pressure, degree, penalty, enrich_contrast, stabilize })
+        Ok(Self { pressure, degree, penalty, enrich_contrast, stabilize, has_subgrid_models })
     }
 }

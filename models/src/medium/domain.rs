@@ -7,6 +7,7 @@ use poroform_kit::Result;
 
 use super::cells::Cells;
 use super::description::Medium;
+use super::forms::poroelasticity::Biot;
 use super::forms::{scalar, strain};
 use super::part::Part;
 use super::spaces::Spaces;
@@ -19,6 +20,10 @@ pub const PRESSURE: &str = "pressure";
 pub const FREE_STRAIN: &str = "free strain";
 /// A field that a physics may offer: each cell's viscosity as a multiple of the fluid's reference.
 pub const VISCOSITY_RATIO: &str = "viscosity ratio";
+/// A field that a physics may offer: the multiple of the reference viscosity that a well meets in each cell.
+pub const BORE_VISCOSITY_RATIO: &str = "bore viscosity ratio";
+/// A field that a physics may offer: the multiple of its reference that the fluid weighs in each cell.
+pub const DENSITY_RATIO: &str = "density ratio";
 
 pub struct Domain {
     pub medium: Medium,
@@ -27,6 +32,7 @@ pub struct Domain {
     /// From the unknowns to the mean of each of this rank's own cells.
     pub mean_strain: Matrix,
     pub mean_pressure: Matrix,
+    pub biot: Biot,
 }
 
 impl Domain {
@@ -39,7 +45,14 @@ impl Domain {
         }
         let cells = Cells::new(&medium.mesh, medium.is_axisymmetric)?;
         let [mean_strain, mean_pressure] = means_on(&cells.space, &cells, &spaces)?;
-        Ok(Self { medium, cells: Arc::new(cells), spaces, mean_strain, mean_pressure })
+        let rock = &medium.rock;
+        let biot = Biot {
+            biot_coefficient: cells.space.per_cell(|cell| rock.biot_coefficient[cell]),
+            biot_excess: cells.space.per_cell(|cell| rock.biot_excess(cell)),
+            biot_axis: Space::new(&medium.mesh)?
+                .per_cell(|cell| rock.bedding(cell).map_or([0.0; 3], |bedding| bedding.normal)),
+        };
+        Ok(Self { medium, cells: Arc::new(cells), spaces, mean_strain, mean_pressure, biot })
     }
 
     pub fn mesh(&self) -> &Mesh {

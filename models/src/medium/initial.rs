@@ -1,5 +1,7 @@
 //! A scalar field as a case gives it at t = 0.
 
+use std::collections::VecDeque;
+
 use poroform::{Mesh, Point};
 use poroform_kit::{Input, InputError, Key, Scalar};
 
@@ -32,12 +34,15 @@ impl InitialField {
         if !input.is_per_cell(keys::INITIAL_PRESSURE) {
             return Ok(Self::of(input.scalar(keys::INITIAL_PRESSURE)?));
         }
-        let porous = input.within("no rock is porous", |cell| rock.is_porous[cell]);
+        let mut is_known = input.cells_with_values(keys::INITIAL_PRESSURE)?;
+        is_known.iter_mut().zip(&rock.is_porous).for_each(|(is_known, is_porous)| *is_known &= is_porous);
+        let porous = input.within("no rock is porous", |cell| is_known[cell]);
         let mut levels = porous.cell_values(keys::INITIAL_PRESSURE)?.into_vec();
         let gradient = gravity.map(|component| fluid.density * component);
         for (cell, level) in levels.iter_mut().enumerate() {
             *level -= dot(gradient, geometry::centre(input.mesh(), cell, is_axisymmetric));
         }
+        extend(input.mesh(), &mut levels, is_known);
         Ok(Self { formula: Scalar::constant(0.0), levels, gradient })
     }
 
@@ -67,5 +72,18 @@ impl InitialField {
 
     pub fn at_centroids(&self, mesh: &Mesh) -> impl Iterator<Item = f64> + Clone {
         (0..mesh.cell_count()).map(|cell| self.at(cell, mesh.centroid(cell)))
+    }
+}
+
+/// Gives each cell whose level is not known that of the nearest cell whose level is, so that its fluid rests on that.
+fn extend(mesh: &Mesh, levels: &mut [f64], mut is_known: Vec<bool>) {
+    let mut front = VecDeque::from_iter((0..levels.len()).filter(|&cell| is_known[cell]));
+    while let Some(cell) = front.pop_front() {
+        for other in mesh.cell_facets(cell).filter_map(|facet| geometry::neighbour(mesh, cell, facet)) {
+            if !std::mem::replace(&mut is_known[other], true) {
+                levels[other] = levels[cell];
+                front.push_back(other);
+            }
+        }
     }
 }

@@ -45,8 +45,9 @@ keys! {
     ENRICH_CONTRAST = Key::number("discretization.enrich.contrast", Measure::RATIO)
         .within(Range::ANY.at_least(1.0))
         .example("10");
-    /// Keeps EG and DG pressure from alternating in undrained rock.
-    STABILIZE = Key::flag("discretization.stabilize");
+    /// Keeps EG and DG pressure from alternating in undrained rock, and models what is thinner than a cell at drains, held
+    /// temperatures and wells.
+    STABILIZE = Key::flag("discretization.stabilize").optional("`true`").example("false").may_change_on_resuming();
     /// The fluid's density.
     DENSITY = positive("fluid.density", Measure::DENSITY).example("1000");
     /// The fluid's dynamic viscosity. With heat it may follow the temperature, which a formula takes in K.
@@ -80,7 +81,7 @@ keys! {
     /// Biot's coefficient.
     BIOT_COEFFICIENT = Key::number("material.biot_coefficient", Measure::RATIO)
         .within(Range::ANY.at_least(0.0).at_most(1.0));
-    /// The bulk modulus of the grains, which is at least that of the rock.
+    /// The bulk modulus of the grains, which is at least that of the rock. With bedding it gives Biot's tensor.
     GRAIN_MODULUS = positive("material.grain_modulus", Measure::PRESSURE).instead_of(BIOT_COEFFICIENT);
     /// The share of pores. It is above 0 in some cell, and in all with alteration.
     POROSITY = Key::number("material.porosity", Measure::RATIO)

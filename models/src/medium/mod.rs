@@ -9,6 +9,7 @@ mod fluid;
 pub mod geometry;
 mod initial;
 pub mod keys;
+mod layer;
 mod moduli;
 pub mod notices;
 mod part;
@@ -25,7 +26,9 @@ pub mod vectors;
 
 pub use description::{Medium, Presets};
 pub use discretization::Discretization;
-pub use domain::{DISPLACEMENT, Domain, FREE_STRAIN, PRESSURE, VISCOSITY_RATIO};
+pub use domain::{
+    BORE_VISCOSITY_RATIO, DENSITY_RATIO, DISPLACEMENT, Domain, FREE_STRAIN, PRESSURE, VISCOSITY_RATIO,
+};
 pub use initial::InitialField;
 pub use part::Part;
 pub use pores::Leak;

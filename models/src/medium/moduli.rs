@@ -29,6 +29,15 @@ pub struct Bedding {
     pub c33: f64,
     pub c44: f64,
     pub c66: f64,
+    /// If the case gives it. Biot's coefficient is then a tensor.
+    pub grain_modulus: Option<f64>,
+}
+
+impl Bedding {
+    /// The stress of a unit strain in all directions: along the bedding, and across it.
+    pub fn stress_of_dilation(&self) -> [f64; 2] {
+        [2.0 * (self.c12 + self.c66) + self.c13, 2.0 * self.c13 + self.c33]
+    }
 }
 
 /// What a case says of isotropic rock, or of the bedding plane.
@@ -103,7 +112,7 @@ impl Moduli {
         let c12 = young / (2.0 * margin) - c66;
         let c13 = young * ratio_across / margin;
         let c33 = young_across * (1.0 - ratio) / margin;
-        self.bedding[cell] = Some(Bedding { normal, c12, c13, c33, c44, c66 });
+        self.bedding[cell] = Some(Bedding { normal, c12, c13, c33, c44, c66, grain_modulus: None });
         self.bulk[cell] = 1.0 / (2.0 * (1.0 - ratio) / young + (1.0 - 4.0 * ratio_across) / young_across);
         (margin > 0.0).then_some(())
     }

@@ -24,6 +24,7 @@ pub struct Rock {
     /// Empty if all rock is isotropic.
     pub bedding: Vec<Option<Bedding>>,
     pub is_porous: Vec<bool>,
+    /// Where it is a tensor, a third of its trace.
     pub biot_coefficient: Vec<f64>,
     /// Positive if there is alteration. Otherwise some cells, but not all, may have none.
     pub porosity: Vec<f64>,
@@ -35,7 +36,7 @@ pub struct Rock {
 
 impl Rock {
     pub(super) fn read(input: &Input, fluid: &Fluid, gravity: Point) -> Result<Self> {
-        let moduli = Moduli::read(input)?;
+        let mut moduli = Moduli::read(input)?;
         let is_porous: Vec<_> =
             input.cell_flags(keys::POROUS)?.into_iter().map(|flag| flag.unwrap_or(true)).collect();
         let porous = input.within(NOT_POROUS, |cell| is_porous[cell]);
@@ -52,7 +53,7 @@ impl Rock {
             input.require_in_all_cells(keys::GRAIN_DENSITY, "gravity needs it")?;
         }
         let rock = Self {
-            biot_coefficient: biot_coefficients(input, &coupling, &moduli)?,
+            biot_coefficient: biot_coefficients(input, &coupling, &mut moduli)?,
             bulk_modulus: moduli.bulk,
             poisson_ratio: moduli.poisson_ratio,
             bedding: moduli.bedding,
@@ -133,11 +134,28 @@ impl Rock {
         self.biot_coefficient[cell].powi(2) / self.constrained_modulus(cell)
     }
 
+    /// What a cell stores where the pressure changes only in a thin layer, or around a well, in 1/Pa.
+    pub fn uniaxial_storage(&self, cell: usize, fluid: &Fluid) -> f64 {
+        self.storage(cell, fluid) + self.compliance(cell)
+    }
+
+    /// By how much Biot's coefficient across the bedding exceeds that along it. The tensor is I − C : I / (3 K_s).
+    pub fn biot_excess(&self, cell: usize) -> f64 {
+        let Some(bedding @ Bedding { grain_modulus: Some(grains), .. }) = self.bedding(cell) else {
+            return 0.0;
+        };
+        let [along, across] = bedding.stress_of_dilation();
+        (along - across) / (3.0 * grains)
+    }
+
     /// The storage coefficient S of a cell, in 1/Pa.
     pub fn storage(&self, cell: usize, fluid: &Fluid) -> f64 {
         let alpha = self.biot_coefficient[cell];
         let phi = self.porosity[cell];
-        phi * fluid.compressibility + (alpha - phi) * (1.0 - alpha) / self.bulk_modulus[cell]
+        let grain_modulus = self.bedding(cell).and_then(|bedding| bedding.grain_modulus);
+        let of_grains = grain_modulus
+            .map_or((alpha - phi) * (1.0 - alpha) / self.bulk_modulus[cell], |grains| (alpha - phi) / grains);
+        phi * fluid.compressibility + of_grains
     }
 }
 
@@ -147,20 +165,18 @@ fn permeability_key(fluid: &Fluid) -> Key {
 }
 
 /// `coupling` has Biot's coefficient or the modulus of the grains.
-fn biot_coefficients(input: &Input, coupling: &CellValues, moduli: &Moduli) -> Result<Vec<f64>> {
+fn biot_coefficients(input: &Input, coupling: &CellValues, moduli: &mut Moduli) -> Result<Vec<f64>> {
     let of_cell = |cell: usize| {
         if !coupling.is_from(cell, keys::GRAIN_MODULUS) {
             return Ok(coupling[cell]);
         }
-        if moduli.bedding.get(cell).is_some_and(Option::is_some) {
-            let cause = format!("in {}, the rock is transversely isotropic", input.describe_cell(cell));
-            return Err(coupling
-                .origin(cell)
-                .error(cause)
-                .remedy("give `biot_coefficient`, which holds in all directions"));
-        }
         let grains = coupling[cell];
-        let bulk = moduli.bulk[cell];
+        let mut bulk = moduli.bulk[cell];
+        if let Some(Some(bedding)) = moduli.bedding.get_mut(cell) {
+            let [along, across] = bedding.stress_of_dilation();
+            bulk = (2.0 * along + across) / 9.0;
+            bedding.grain_modulus = Some(grains);
+        }
         if grains < bulk {
             let cause = format!(
                 "in {}, the grain modulus {} Pa is below the bulk modulus {} Pa",

@@ -2,6 +2,8 @@
 
 use poroform::Point;
 
+use super::vectors::dot;
+
 pub type Matrix = [[f64; 3]; 3];
 
 pub fn trace(a: &Matrix) -> f64 {
@@ -55,4 +57,11 @@ mod tests {
         let [low, high] = eigenvalue_range([[2.0, -1.0, 0.0], [-1.0, 2.0, -1.0], [0.0, -1.0, 2.0]], 3);
         assert!((low - (2.0 - 2f64.sqrt())).abs() < 1e-14 && (high - (2.0 + 2f64.sqrt())).abs() < 1e-14);
     }
+}
+
+/// The solution of L y = x, for a factor from [`cholesky`].
+pub fn solve_lower(root: &Matrix, x: Point, dim: usize) -> Point {
+    let mut y = [0.0; 3];
+    (0..dim).for_each(|i| y[i] = (x[i] - dot(root[i], y)) / root[i][i]);
+    y
 }

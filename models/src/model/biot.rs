@@ -6,6 +6,7 @@ use poroform::TimePosition;
 use poroform_kit::coupled::{Coupled, Physics};
 use poroform_kit::{Checkpoint, Error, Input, Key, Model, Result, coupled_methods};
 
+use super::fluxes::MeanFluxes;
 use super::problem::Problem;
 use super::{migration, sizes};
 use crate::medium::Domain;
@@ -58,6 +59,7 @@ impl Model for Biot {
         for description in physics.0 {
             parts.push(description.build(&domain, &parts)?);
         }
+        parts.push(Box::new(MeanFluxes::default()));
         let coupled = Coupled::new(input, plan.settings, parts)?.starting_in_equilibrium(is_in_equilibrium);
         Ok(Self { domain, coupled, sizes, start_varies_with_place })
     }

@@ -1,6 +1,7 @@
 //! All physics of a case as one model of the kit.
 
 mod biot;
+mod fluxes;
 mod level;
 mod memory;
 mod migration;

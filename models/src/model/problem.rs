@@ -42,7 +42,6 @@ impl Problem {
             let description = (module.read)(whole, &mut medium, &physics)?;
             physics.0.extend(description);
         }
-        medium.finish();
         let problem = Self { medium, physics, settings: Settings::read(input)?, time: input.time() };
         let sealing = level::Sealing {
             medium: &problem.medium,

@@ -4,8 +4,8 @@ use poroform::{ErrorKind, Field, Mesh, RT, Space};
 use poroform_kit::{Error, Result};
 
 use super::biot::Biot;
+use super::fluxes::MeanFluxes;
 use crate::medium::sides::Sides;
-use crate::physics::faults::{passing_sides, side_outflows};
 use crate::physics::flow::Flow;
 use crate::physics::mechanics::Mechanics;
 
@@ -29,15 +29,15 @@ pub enum Quantity {
     TotalStress,
     /// The mean Darcy velocity, with 3 components.
     DarcyVelocity,
-    /// The imbalance of mass in the last step, in kg/s.
+    /// The imbalance of mass since the row before, in kg/s.
     MassResidual,
     /// The mean temperature, in a case with heat.
     Temperature,
-    /// The imbalance of heat in the last step, in W, in a case with heat.
+    /// The imbalance of heat since the row before, in W, in a case with heat.
     HeatResidual,
 }
 
-/// The mass that crosses each facet in the last step, in kg/s. With EG and DG it balances on every cell.
+/// The mass that has crossed each facet since the row before, in kg/s. With EG and DG it balances on every cell.
 #[derive(Clone, Debug)]
 pub struct FacetFluxes {
     mesh: Mesh,
@@ -96,6 +96,10 @@ impl Biot {
         }
     }
 
+    pub fn keep_mean_fluxes(&mut self) {
+        self.coupled.physics_mut::<MeanFluxes>().expect("it is always there").keep(&self.domain.cells);
+    }
+
     pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
         let at = &self.coupled.at();
         let (mesh, cells) = (self.domain.mesh(), &self.domain.cells);
@@ -104,7 +108,7 @@ impl Biot {
             return Ok(FacetFluxes { mesh: mesh.clone(), outward });
         }
         let sides = Sides::new(cells);
-        let volumes = side_outflows(at, &sides, &passing_sides(&sides, Flow::of(at), at.physics()))?;
+        let volumes = at.physics::<MeanFluxes>().expect("it is always there").through(at, &sides)?;
         for (cell, &slot) in cells.slots.iter().enumerate() {
             for side in sides.of(slot) {
                 let facet = sides.facets[side];

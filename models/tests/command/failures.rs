@@ -50,7 +50,7 @@ fn the_penalty_of_the_paper_is_refused_on_two_layers() {
 fn a_step_that_cannot_converge_exits_1_and_keeps_earlier_output() {
     let desk = Desk::new();
     // This law has no value once the rock has compacted a little, however short the steps.
-    let law = "--set alteration.law=sqrt(1+1000*strain) --set output.every=1";
+    let law = "--set alteration.law=sqrt(1+1000*strain) --set output.every=1 --set time.fixed=true --set alteration.averaging=cell";
     assert_says(
         &desk.run(1, law),
         &["notice:", "cutting it", "error:", "at a strain of", "in cell", "`sqrt(1+1000*strain)`"],
@@ -97,7 +97,7 @@ fn a_full_disk_is_a_clear_error_and_the_run_can_be_resumed() {
 fn a_factorisation_that_does_not_fit_gives_way_to_what_was_working() {
     // With so many equal steps, the solver tries to change to a factorisation of about 400 MB.
     let options = "--set mesh.box.cells=[11,11,9] --set material.0.poisson_ratio=0.48 \
-        --set time.growth=1 --set time.step=1e5 --set time.end=2e6 --set output.every=0";
+        --set time.fixed=true --set time.growth=1 --set time.step=1e5 --set time.end=2e6 --set output.every=0";
     let desk = Desk::empty();
     let unlimited = Desk::empty();
     for desk in [&desk, &unlimited] {

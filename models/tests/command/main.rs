@@ -20,6 +20,10 @@ use tempfile::TempDir;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_poroform");
 
+/// The method that the stored samples were run with.
+const PLAIN: &str = "--set time.fixed=true --set discretization.stabilize=false --set alteration.averaging=cell \
+    --set alteration.minimum=1e-22";
+
 /// A working folder. Runs read its `case.toml`, and write to its `out`.
 struct Desk(TempDir);
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Stdio;
 use std::time::Duration;
 
-use crate::{Desk, assert_says, fixture};
+use crate::{Desk, PLAIN, assert_says, fixture};
 
 #[test]
 fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
@@ -73,8 +73,6 @@ fn a_run_resumes_before_within_and_after_a_change_of_control() {
     }
     desk.history().assert_matches(&unbroken.history());
     for (setting, name) in [
-        ("alteration.averaging=cell", "alteration.averaging"),
-        ("discretization.stabilize=false", "discretization.stabilize"),
         ("well.0.pressure_limit=1e6", "in well"),
         ("well.0.skin=none", "in well"),
         ("well.1.kind=none", "in well"),
@@ -96,7 +94,6 @@ fn other_physics_is_refused_by_name() {
         ("boundary.0.load=1e7", "boundary.load"),
         ("discretization.pressure=dg", "discretization.pressure"),
         ("well.0.rate=0.02", "in well"),
-        ("alteration.averaging=path", "alteration.averaging"),
         ("output.probes.middle=[1,1]", "output.probes"),
         ("time.end=2", "time.end"),
     ] {
@@ -152,7 +149,7 @@ fn a_history_gains_the_columns_that_it_lacks() {
 #[test]
 fn the_results_of_every_version_still_resume() {
     let unbroken = Desk::new();
-    unbroken.run(0, "");
+    unbroken.run(0, PLAIN);
     for version in ["version-1", "version-2"] {
         let desk = Desk::new();
         fs::create_dir(desk.path("out")).unwrap();
@@ -163,10 +160,46 @@ fn the_results_of_every_version_still_resume() {
         let heat = "--set initial.temperature=300 --set fluid.heat_capacity=4000 --set material.0.grain_density=2600 \
             --set material.0.grain_heat_capacity=800 --set material.0.thermal_conductivity=2";
         assert_says(&desk.run(2, &format!("--resume {heat}")), &["cannot resume", "initial.temperature"]);
-        let printed = desk.run(0, "--resume");
+        let printed = desk.run(0, &format!("--resume {PLAIN}"));
         assert!(printed.contains("resuming after step 3") && !printed.contains("initial value"), "{printed}");
         desk.history().assert_matches(&unbroken.history());
     }
+}
+
+#[test]
+fn stored_runs_keep_their_rows_and_go_on_by_the_default_method() {
+    for sample in ["version-1", "version-2", "version-3", "tables", "heat"] {
+        let desk = Desk::stored(sample);
+        fs::copy(fixture("samples/version-1/case.toml"), desk.path("other.toml")).unwrap();
+        if !desk.path("case.toml").exists() {
+            fs::rename(desk.path("other.toml"), desk.path("case.toml")).unwrap();
+        }
+        let stored = desk.history();
+        let printed = desk.run(0, "--resume");
+        assert!(printed.contains("resuming after step") && !printed.contains("initial value"), "{printed}");
+        let resumed = desk.history();
+        assert!(stored.0.iter().all(|(name, values)| resumed.0[name].starts_with(values)), "{sample}");
+        desk.run(0, "");
+        let unbroken = desk.history();
+        assert_eq!(resumed.0["time"], unbroken.0["time"]);
+        let gap =
+            (resumed.last("produced_mass") - unbroken.last("produced_mass")) / unbroken.peak("produced_mass");
+        assert!(gap.abs() < 0.05, "{sample}: {gap}");
+    }
+}
+
+/// Its burden has no face at the contact, where a new one has.
+#[test]
+fn a_stored_run_goes_on_with_the_burden_that_it_had() {
+    let desk = Desk::stored("burden");
+    for end in [2, 3] {
+        assert_says(&desk.run(0, &format!("--resume --set time.end={end}")), &["resuming after step"]);
+    }
+    let sinking = &desk.history().0["ground.uy"];
+    assert!((sinking[3] / sinking[1] - 1.0).abs() < 1e-6, "{sinking:?}");
+    assert_says(&desk.run(2, "--resume --set time.end=4 --set fluid.density=999"), &["fluid.density"]);
+    desk.run(0, "");
+    assert!((desk.history().last("ground.uy") / sinking[1] - 1.0).abs() > 0.1);
 }
 
 #[test]
@@ -175,7 +208,7 @@ fn a_stored_run_with_heat_still_resumes() {
     for desk in [&desk, &unbroken] {
         fs::copy(fixture("samples/heat/case.toml"), desk.path("case.toml")).unwrap();
     }
-    unbroken.run(0, "");
+    unbroken.run(0, PLAIN);
     assert_says(&unbroken.read("out/report.html"), &["Temperature (°C)", "Heat taken from the rock"]);
     fs::create_dir(desk.path("out")).unwrap();
     for name in ["checkpoint.bin", "history.csv"] {
@@ -189,14 +222,18 @@ fn a_stored_run_with_heat_still_resumes() {
     ] {
         assert_says(&desk.run(2, &format!("--resume --set {setting}")), &["cannot resume", name]);
     }
-    let printed = desk.run(0, "--resume --set well.0.temperature=300");
+    let printed = desk.run(0, &format!("--resume {PLAIN} --set well.0.temperature=300"));
     assert!(printed.contains("resuming after step 2") && !printed.contains("initial value"), "{printed}");
-    desk.history().assert_matches(&unbroken.history());
+    // The stored steps had no buoyancy.
+    for column in ["near.T", "warm.temperature", "mean_temperature"] {
+        let gap = desk.history().last(column) - unbroken.history().last(column);
+        assert!(gap.abs() < 0.5, "{column}: {gap} K");
+    }
 }
 
 #[test]
 fn a_run_resumes_from_the_checkpoint_of_each_step_with_every_feature() {
-    let cut_steps = "--set solver.max_iterations=4 --set alteration.law=exp(3000*strain) --set time.end=3";
+    let cut_steps = "--set time.fixed=true --set solver.max_iterations=4 --set alteration.law=exp(3000*strain) --set time.end=3";
     for (case, options) in [
         ("samples/heat/case.toml", ""),
         ("samples/heat/case.toml", "--set time.tolerance=0.1 --set alteration.law=exp(100*strain)"),
@@ -209,6 +246,10 @@ fn a_run_resumes_from_the_checkpoint_of_each_step_with_every_feature() {
         ("cases/controls.toml", ""),
         ("cases/field.toml", ""),
     ] {
+        // Passes with heat end at a share of each stage's change, which falls with the tolerance.
+        let options =
+            &format!("{options}{}", if case.contains("heat") { " --set solver.tolerance=1e-11" } else { "" })
+                [..];
         let [desk, unbroken] = [(); 2].map(|()| Desk::empty());
         for desk in [&desk, &unbroken] {
             fs::copy(fixture(case), desk.path("case.toml")).unwrap();

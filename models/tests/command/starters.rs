@@ -91,7 +91,7 @@ fn the_cold_front_of_the_doublet_reaches_its_fault_and_its_producer() {
     let history = run("doublet");
     let produced = &history.0["producer.temperature"];
     assert!(
-        (produced[10] - 350.8).abs() < 0.1 && (338.0..345.0).contains(&history.last("producer.temperature"))
+        (produced[8] - 350.8).abs() < 0.1 && (338.0..345.0).contains(&history.last("producer.temperature"))
     );
     assert!(
         history.last("fault.T") < 320.0

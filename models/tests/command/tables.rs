@@ -1,9 +1,9 @@
 //! Resuming with tables that have changed.
 
-use crate::{Desk, assert_says};
+use crate::{Desk, PLAIN, assert_says};
 
 fn options(settings: &[&str]) -> String {
-    settings.iter().map(|setting| format!("--set {setting} ")).collect()
+    settings.iter().fold(PLAIN.into(), |options, setting| format!("{options} --set {setting}"))
 }
 
 #[track_caller]
@@ -55,7 +55,7 @@ fn later_rows_may_change_or_go_and_a_constant_may_become_a_table() {
         assert_resumes_as_if_unbroken(&Desk::stored("version-3"), &[setting]);
     }
     let desk = Desk::new();
-    desk.run(0, "--set time.end=6 --set material.0.source=none");
+    desk.run(0, &options(&["time.end=6", "material.0.source=none"]));
     assert_resumes_as_if_unbroken(&desk, &["material.0.source={steps=[[0,0],[6,1e-3]]}"]);
 }
 

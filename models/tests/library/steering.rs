@@ -27,6 +27,7 @@ fn reservoir(well: impl FnOnce(Well) -> Well) -> Case {
         .boundary(Boundary::on("bottom").displacement("y", 0))
         .well(well(Well::at("P", [47, 33]).radius(0.1)))
         .time(1e3, 4e3)
+        .with("time.fixed", true)
         .with("solver.tolerance", 1e-11)
 }
 

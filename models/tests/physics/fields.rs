@@ -73,9 +73,12 @@ fn scaling_lengths_and_stresses_scales_the_answer() {
             for (column, factor) in
                 [("time", 1.0), ("a.p", s), ("a.uy", l), ("w.rate", l * l), ("recovery_factor", 1.0)]
             {
-                rows.iter()
-                    .zip(&plain)
-                    .for_each(|(row, plain)| assert_near(row[column], factor * plain[column], 1e-5));
+                // The well's rate passes through zero.
+                let least = 1e-2 * crate::largest(plain.iter().map(|row| row[column]));
+                for (row, plain) in rows.iter().zip(&plain) {
+                    let gap = row[column] / factor - plain[column];
+                    assert!(gap.abs() <= 1e-5 * plain[column].abs().max(least), "{column}: {gap:e}");
+                }
             }
         }
     }

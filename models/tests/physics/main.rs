@@ -3,15 +3,20 @@
 //! `--nocapture` prints the errors that the documentation quotes.
 
 mod consolidation;
+mod convection;
+mod defaults;
 mod field;
 mod fields;
 mod heat;
 mod layers;
+mod partial;
 mod plausibility;
 mod reference;
 mod schedules;
 mod steep;
 mod stepping;
+mod subgrid;
+mod time_scheme;
 mod undrained;
 mod wells;
 
@@ -19,8 +24,26 @@ use poroform_models::{Case, Record, Simulation};
 
 const SPACES: [(&str, i32); 6] = [("cg", 1), ("eg", 1), ("dg", 1), ("cg", 2), ("eg", 2), ("dg", 2)];
 
-fn parse(text: &str) -> Case {
+fn by_default(text: &str) -> Case {
     Case::parse(text, ".").unwrap()
+}
+
+/// With the paper's method, but for what the text says itself. Errors in space then stand out from those in time.
+fn parse(text: &str) -> Case {
+    let plain = [
+        ("tolerance", "time.fixed=true"),
+        ("stabilize", "discretization.stabilize=false"),
+        ("averaging", "alteration.averaging=cell"),
+        ("minimum", "alteration.minimum=1e-22"),
+    ];
+    let mut case = by_default(text);
+    let own = text.replace("solver.tolerance", "");
+    plain.iter().filter(|(word, _)| !own.contains(word)).for_each(|(_, setting)| case.set(setting).unwrap());
+    case
+}
+
+fn with_tolerance(case: &Case, tolerance: f64) -> Case {
+    case.clone().with("time.fixed", false).with("time.tolerance", tolerance)
 }
 
 fn in_space(case: &Case, (family, degree): (&str, i32)) -> Case {

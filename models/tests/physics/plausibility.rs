@@ -32,7 +32,7 @@ fn notices_name_the_unit_that_was_likely_meant() {
 #[test]
 fn results_beyond_the_model_are_told_of_once() {
     for (setting, words) in
-        [("material.0.young_modulus=1e7", "small strains"), ("well.0.rate=0.01", "no liquid can hold")]
+        [("material.0.young_modulus=1e7", "small strains"), ("material.0.source=-2e-6", "no liquid can hold")]
     {
         let found = notices(setting);
         assert!(found.len() == 1 && found[0].contains(words), "{setting}: {found:?}");

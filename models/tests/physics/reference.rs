@@ -11,7 +11,13 @@ fn folder(name: &str) -> PathBuf {
 }
 
 pub fn case(name: &str) -> Case {
-    Case::read(folder(name).join("case.toml"), &[]).unwrap()
+    let plain = [
+        "time.fixed=true",
+        "discretization.stabilize=false",
+        "alteration.averaging=cell",
+        "alteration.minimum=1e-22",
+    ];
+    Case::read(folder(name).join("case.toml"), &plain.map(String::from)).unwrap()
 }
 
 /// Probe pressures share one scale, and so do probe displacements.

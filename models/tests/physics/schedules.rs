@@ -94,7 +94,7 @@ fn a_pulse_of_load_that_the_steps_miss_draws_a_notice() {
         notices(&case)
     );
     assert_eq!(notices(&case.clone().with("time.step", "1 day")), "");
-    assert_eq!(notices(&case.with("time.tolerance", 0.01)), "");
+    assert_eq!(notices(&crate::with_tolerance(&case, 0.01)), "");
 }
 
 #[test]
@@ -153,7 +153,7 @@ fn a_production_history_comes_from_a_file_with_dates() {
 
 #[test]
 fn a_growth_of_one_keeps_error_control_from_lengthening_steps() {
-    let case = parse(BLOCK).with("time.tolerance", 0.01).with("time.step", "10 day");
+    let case = crate::with_tolerance(&parse(BLOCK), 0.01).with("time.step", "10 day");
     assert!(times(&case).len() < 8);
     assert_eq!(times(&case.with("time.growth", 1)).len(), 13);
 }

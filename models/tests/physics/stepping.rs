@@ -87,7 +87,7 @@ fn a_tighter_tolerance_gives_a_smaller_error_in_fewer_steps_than_fixed_ones() {
         &case.clone().with("boundary.2.pressure", Value::time_table([(0, 1e7), (1, 1e6)])).time(0.05, 100),
     );
     let [coarse, fine] = [1e-2, 1e-4].map(|tolerance| {
-        let rows = run(&case.clone().time(1, 1100).with("time.tolerance", tolerance)).1;
+        let rows = run(&crate::with_tolerance(&case.clone().time(1, 1100), tolerance)).1;
         assert!(times(&rows).contains(&1000.0) && times(&rows).contains(&1001.0) && rows.len() < 1100);
         let error = largest([rows[rows.len() - 1]["produced_mass"] / exact["produced_mass"] - 1.0]);
         println!("tolerance {tolerance}: {} steps, error {error:.4}", rows.len() - 1);

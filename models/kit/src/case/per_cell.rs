@@ -80,6 +80,17 @@ impl CellReader {
         })
     }
 
+    /// For each cell, whether `item` is meant to have a value there.
+    pub fn coverage(&self, item: &Item, measure: Measure) -> Result<Vec<bool>> {
+        let has_all = match &item.value.data {
+            Data::PerCell(all) => all.len() == self.mesh.cell_count(),
+            _ if item.get("array").is_some() => false,
+            _ if item.get("file").is_some() => self.column(item, measure)?.0.len() == self.mesh.cell_count(),
+            _ => true,
+        };
+        Ok((0..self.mesh.cell_count()).map(|cell| has_all || self.mesh.source_cell(cell).is_some()).collect())
+    }
+
     /// The values that an array of the mesh has in some cells, if all are within `range`.
     pub fn checked(&self, item: &Item, range: Range, cells: &[usize], values: Vec<f64>) -> Result<Vec<f64>> {
         let Some((index, cause)) = first_objection(range, &values) else { return Ok(values) };

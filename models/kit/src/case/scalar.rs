@@ -6,6 +6,7 @@ use super::value::Data;
 use super::{Item, Origin, Result};
 use crate::keys::Range;
 use crate::values::formula::Formula;
+use crate::values::parts::Parts;
 use crate::values::time_table::{Between, TimeTable};
 use crate::values::units::{Measure, split_quantity};
 use crate::values::words::{figure, point};
@@ -36,6 +37,8 @@ pub struct Scalar {
     pub(crate) is_flow: bool,
     is_of_one_cell: bool,
     onset: Option<f64>,
+    /// If it acts only on parts of its facets.
+    parts: Option<Arc<Parts>>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +46,8 @@ enum Form {
     Constant(f64),
     Formula(Arc<Formula>),
     Table(Arc<TimeTable>),
+    /// A formula at some times, each with a weight.
+    Sum(Arc<Formula>, Arc<[[f64; 2]]>),
 }
 
 impl Scalar {
@@ -52,7 +57,7 @@ impl Scalar {
     }
 
     fn new(form: Form, origin: Origin) -> Self {
-        Self { form, origin, is_flow: false, is_of_one_cell: false, onset: None }
+        Self { form, origin, is_flow: false, is_of_one_cell: false, onset: None, parts: None }
     }
 
     pub(crate) fn of_one_cell(value: f64) -> Self {
@@ -91,10 +96,36 @@ impl Scalar {
 
     /// The value at a point and a time.
     pub fn at(&self, x: [f64; 3], t: f64) -> f64 {
+        match &self.parts {
+            Some(parts) => parts.spread(x, |within| self.as_written(within, t)),
+            None => self.as_written(x, t),
+        }
+    }
+
+    /// Makes it act only on some parts of facets.
+    pub(crate) fn on_parts(self, parts: &Arc<Parts>) -> Self {
+        Self { parts: Some(parts.clone()), ..self }
+    }
+
+    /// For a [distributed](crate::Key::distributed) condition, what a value of one would be at a point of its facets.
+    /// That is one, unless it acts only on parts of them.
+    pub fn coverage(&self, x: [f64; 3]) -> f64 {
+        self.parts.as_ref().map_or(1.0, |parts| parts.spread(x, |_| 1.0))
+    }
+
+    /// Whether it acts only on parts of its facets.
+    pub fn is_on_parts(&self) -> bool {
+        self.parts.is_some()
+    }
+
+    fn as_written(&self, x: [f64; 3], t: f64) -> f64 {
         match &self.form {
             Form::Constant(value) => *value,
             Form::Formula(formula) => formula.at(x, t),
             Form::Table(table) => table.at(t),
+            Form::Sum(formula, terms) => {
+                terms.iter().map(|&[time, weight]| weight * formula.at(x, time)).sum()
+            }
         }
     }
 
@@ -119,17 +150,17 @@ impl Scalar {
         match &self.form {
             Form::Constant(_) => false,
             Form::Formula(formula) => formula.varies_in_time(),
-            Form::Table(_) => true,
+            Form::Table(_) | Form::Sum(..) => true,
         }
     }
 
     /// Whether it depends on the point.
     pub fn varies_in_space(&self) -> bool {
-        self.formula().is_some_and(Formula::varies_in_space)
+        self.is_on_parts() || self.formula().is_some_and(Formula::varies_in_space)
     }
 
     pub(crate) fn formula(&self) -> Option<&Formula> {
-        if let Form::Formula(formula) = &self.form { Some(formula) } else { None }
+        if let Form::Formula(formula) | Form::Sum(formula, _) = &self.form { Some(formula) } else { None }
     }
 
     pub(crate) fn table(&self) -> Option<&TimeTable> {
@@ -164,12 +195,22 @@ impl Scalar {
         }
     }
 
+    /// If it is a flow with a formula in time, a weighted sum of that at some times. Otherwise it is as it was.
+    pub(crate) fn summed(&self, terms: impl Iterator<Item = [f64; 2]>) -> Self {
+        match &self.form {
+            Form::Formula(formula) if self.is_flow && formula.varies_in_time() => {
+                Self { form: Form::Sum(formula.clone(), terms.collect()), ..self.clone() }
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// A text that depends on the meaning, and not on spacing or units. Compare it, but do not read it.
     pub fn canonical(&self) -> String {
         let digits = |value: f64| format!("{:.12e} ", value + 0.0);
         match &self.form {
             Form::Constant(value) => digits(*value),
-            Form::Formula(formula) => formula.canonical(),
+            Form::Formula(formula) | Form::Sum(formula, _) => formula.canonical(),
             Form::Table(table) => {
                 let rows: String = table.rows().as_flattened().iter().copied().map(digits).collect();
                 if table.between == Between::Held { format!("steps {rows}") } else { rows }

@@ -12,7 +12,7 @@ use crate::model::Model;
 pub fn describe<M: Model>(case: &Case) -> Result<String> {
     let input = Input::new(case, Communicator::ALONE)?;
     let model_sizes = M::check(&input)?;
-    let setup = input.setup()?;
+    let setup = input.setup(M::IS_SECOND_ORDER)?;
     let mut sections =
         vec![("Sizes".to_owned(), [vec![setup.mesh_line, input.extent_line()], model_sizes].concat())];
     sections.extend(input.listing()?);

@@ -93,6 +93,13 @@ impl Conditions {
         }
     }
 
+    /// Takes out of the unknowns of some fields what changes no function, as a constant in both parts of EG does not.
+    pub(super) fn recentre(&self, fields: &Range<usize>, values: &mut [f64]) {
+        for field in self.layout.on_mesh(fields) {
+            self.of(field).recentre(&mut values[self.layout.range_from(fields.start, field)]);
+        }
+    }
+
     /// Makes a residual that of the free unknowns.
     pub(super) fn condense(&self, fields: &Range<usize>, residual: &mut [f64]) {
         self.condense_constraints(fields, residual);

@@ -1,7 +1,7 @@
 //! One linear solve within a step, and how closely it is made.
 
 use super::equations::Equations;
-use super::linear::{ConstantsSolver, LinearSolver};
+use super::linear::{Condensed, ConstantsSolver, LinearSolver, Recycled};
 use super::physics::{Change, Moment};
 use super::scales::Scales;
 use super::vectors::{add_scaled, difference};
@@ -24,6 +24,7 @@ pub(super) struct Accuracy {
 /// The solvers of some fields that are solved together.
 pub(super) struct Block {
     pub linear: LinearSolver,
+    pub recycled: Recycled,
     /// For each field whose cells can balance, with its index.
     pub constants: Vec<(usize, ConstantsSolver)>,
     /// Nonlinear ones, with those of failed attempts.
@@ -72,6 +73,22 @@ impl Attempt<'_> {
         if change != Change::None {
             self.block.constants.iter_mut().for_each(|(_, solver)| solver.matrices_changed());
         }
+        Ok(())
+    }
+
+    /// Improves the iterate by what earlier stages have shown.
+    pub fn recycle(&mut self) -> Result<()> {
+        if self.block.recycled.is_empty() {
+            return Ok(());
+        }
+        self.update()?;
+        self.linearize(false)?;
+        let Self { equations, moment, values, block, .. } = self;
+        let jacobian = equations.jacobian(moment, values, false);
+        let system = Condensed::new(&jacobian, &equations.conditions);
+        let excess = block.recycled.excess(&system, &equations.residual(moment, values)?);
+        drop(jacobian);
+        self.add(-1.0, &excess);
         Ok(())
     }
 

@@ -53,7 +53,7 @@ impl<'a> Jacobian<'a> {
         Self { layout, fields, shift, is_exact, terms, diagonals, coefficients, first_stage: None }
     }
 
-    /// The factor of ∂R/∂ẋ. In a step of backward Euler it is one over the step's length.
+    /// The factor of ∂R/∂ẋ. In backward Euler it is one over the step's length.
     pub fn shift(&self) -> f64 {
         self.shift
     }

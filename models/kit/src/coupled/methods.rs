@@ -6,6 +6,7 @@
 macro_rules! coupled_methods {
     ($coupled:ident) => {
         const HAS_STEP_ERROR: bool = true;
+        const IS_SECOND_ORDER: bool = true;
 
         fn state(&mut self) -> $crate::State<'_> {
             self.$coupled.state()

@@ -1,4 +1,4 @@
-//! Some physics as one model: its start, its steps by backward Euler, and its results.
+//! Some physics as one model: its start, its steps, and its results.
 
 use std::any::Any;
 use std::ops::Range;
@@ -9,14 +9,17 @@ use poroform::{AnyField, Step, TimePosition};
 use super::conditions::Conditions;
 use super::correction::{Accuracy, Attempt, Block, ROUND_OFF};
 use super::equations::{Equations, Order};
+use super::estimate::{ACCURACIES, rounded};
 use super::history::History;
-use super::linear::{ConstantsSolver, LinearSolver, project};
+use super::linear::{ConstantsSolver, LinearSolver, Recycled, project};
 use super::nonlinear::converge;
-use super::physics::{At, Interval, Moment, Physics, Rates, Start};
+use super::physics::{At, Moment, Physics, Rates, Start};
+use super::scheme::{ESTIMATE, Interval};
 use super::settings::{Nonlinear, Settings};
 use super::stage::Stage;
 use super::terms::{Replacement, Replacements};
 use super::unknown::{Kind, Layout};
+use super::vectors::{add_scaled, difference, scale};
 use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::model::{Fields, Row, State};
@@ -49,6 +52,7 @@ pub(super) struct Record {
     settings: Settings,
     interval: Interval,
     step_size: f64,
+    since_row: f64,
     /// The unknowns at t = 0, which a resumed run works out again. Empty until the run has started.
     initial: Vec<f64>,
     /// For each field, those of its linear solver in the last step.
@@ -57,13 +61,14 @@ pub(super) struct Record {
 
 impl Record {
     pub fn moment<'a>(&'a self, fields: Range<usize>, rates: Rates<'a>) -> Moment<'a> {
-        let Self { layout, settings, interval, step_size, initial, iterations } = self;
+        let Self { layout, settings, interval, step_size, since_row, initial, iterations } = self;
         Moment {
             layout,
             settings,
             fields,
             interval: *interval,
             step_size: *step_size,
+            since_row: *since_row,
             rates,
             initial,
             balances: &[],
@@ -89,11 +94,13 @@ impl Coupled {
         let mut blocks = vec![Block {
             constants: layout.together().filter_map(constants).collect(),
             linear,
+            recycled: Recycled::default(),
             iterations: 0,
         }];
         for _ in layout.apart() {
             blocks.push(Block {
                 linear: solver()?.keeping_its_method(),
+                recycled: Recycled::default(),
                 constants: Vec::new(),
                 iterations: 0,
             });
@@ -109,6 +116,7 @@ impl Coupled {
                 settings,
                 interval: Interval::default(),
                 step_size: 0.0,
+                since_row: 0.0,
                 initial: Vec::new(),
                 iterations,
             },
@@ -142,7 +150,10 @@ impl Coupled {
 
     /// All that one step passes to the next.
     pub fn state(&mut self) -> State<'_> {
-        let own = self.history.sections(&self.record.layout);
+        let own = self
+            .history
+            .sections(&self.record.layout)
+            .scratch("time since the last row", std::slice::from_mut(&mut self.record.since_row));
         self.equations.parts.iter_mut().fold(own, |state, physics| physics.state(state))
     }
 
@@ -163,7 +174,7 @@ impl Coupled {
             // These solves are no work of the next step.
             self.blocks[0].linear.iterations = 0;
         }
-        self.record.interval = Interval { start: position.time - self.history.last_size, end: position.time };
+        self.record.interval = self.interval_to(position.time, self.history.last_size);
         self.record.step_size = self.history.last_size;
         let History { values, rates, .. } = &mut self.history;
         let moment = self.record.at_rest(rates);
@@ -175,13 +186,18 @@ impl Coupled {
     /// Brings a stored state into equilibrium on a mesh whose corners have moved a little.
     pub fn carried_over(&mut self, position: TimePosition) -> Result<()> {
         self.find_initial(Start::CarriedOver)?;
-        self.record.interval = Interval { start: position.time, end: position.time };
+        self.record.interval = self.interval_to(position.time, 0.0);
         let mut values = self.history.values.clone();
         self.equations.couple(&self.record.at_rest(&self.history.rates), &values)?;
         self.equilibrate(&mut values)?;
         self.history.values = values;
         self.blocks[0].linear.iterations = 0;
         Ok(())
+    }
+
+    /// The last stage of a step of some `size`.
+    fn interval_to(&self, end: f64, size: f64) -> Interval {
+        Interval::last(end - size, end, self.record.settings.time.is_fixed())
     }
 
     fn find_initial(&mut self, start: Start) -> Result<()> {
@@ -229,38 +245,67 @@ impl Coupled {
 
     /// Advances the state to the end of a step.
     pub fn step(&mut self, step: Step) -> Result<()> {
-        self.record.interval = Interval { start: step.start, end: step.end };
+        let old = self.history.values.clone();
         self.record.step_size = step.size;
-        let Self { equations, blocks, history, record, .. } = self;
-        let settings = &record.settings;
-        let layout = &*record.layout;
-        let old = &history.values;
-        let moment = record.moment(layout.all(), Rates::Implicit { shift: 1.0 / step.size, base: old });
-        let is_lagged = matches!(settings.nonlinear, Nonlinear::Picard | Nonlinear::Anderson);
-        let mut values = history.guess(layout, step.size, !is_lagged || equations.is_linear(&moment, old));
-        let solved = equations.begin(&moment, old).and_then(|()| {
-            blocks.iter_mut().for_each(|block| block.linear.review(step));
-            Stage { equations, blocks, moment: moment.clone(), old, values: &mut values }.solve()
-        });
-        let balances = &Error::agree(layout.ranks, solved)?;
-        equations.each(Order::Backward, &Moment { balances, ..moment }, &values, &mut |physics, at, _| {
-            physics.commit(at)
-        })?;
-        if settings.time.tolerance().is_some() {
-            self.step_error =
-                history.judge(layout, [&values, &record.initial], step.size, settings.tolerance)?;
+        self.blocks.iter_mut().for_each(|block| block.linear.review(step));
+        for interval in Interval::stages(step, self.record.settings.time.is_fixed()) {
+            self.record.since_row += interval.weight() * step.size;
+            self.record.interval = interval;
+            self.solve_stage(&old)?;
         }
-        history.advance(layout, values, step.size);
         Ok(())
     }
 
-    /// The relative error of the last step, under `time.tolerance`.
-    pub fn step_error(&self) -> f64 {
-        self.step_error
+    /// Solves the stage of the present interval, in a step from some `old` unknowns.
+    fn solve_stage(&mut self, old: &[f64]) -> Result<()> {
+        let Self { equations, blocks, history, record, .. } = self;
+        let Record { layout, settings, interval, step_size, .. } = &*record;
+        let shift = interval.shift(*step_size);
+        let mut base = old.to_vec();
+        add_scaled(&mut base, interval.lead(*step_size), &history.rates);
+        let moment = record.moment(layout.all(), Rates::Implicit { shift, base: &base, old });
+        let last = &history.values;
+        let is_lagged = matches!(settings.nonlinear, Nonlinear::Picard | Nonlinear::Anderson);
+        let ahead = interval.length(*step_size);
+        let mut values = history.guess(layout, ahead, !is_lagged || equations.is_linear(&moment, last));
+        let begun = equations.begin(&moment, last);
+        let mut stage = Stage { equations, blocks, moment: moment.clone(), old: last, values: &mut values };
+        let balances = &Error::agree(layout.ranks, begun.and_then(|()| stage.solve()))?;
+
+        let mut rates = difference(stage.values, &base);
+        scale(&mut rates, shift);
+        if interval.lead(*step_size) > 0.0 {
+            let mut estimate = difference(&rates, &history.rates);
+            scale(&mut estimate, ESTIMATE * step_size);
+            for accuracy in ACCURACIES {
+                let error = Error::agree(layout.ranks, stage.filter(&estimate, accuracy))?;
+                let vectors = [&error, &*stage.values, &record.initial];
+                let error =
+                    history.ranges.relative(layout, vectors, settings.tolerance, interval.end / step_size)?;
+                let is_certain;
+                (self.step_error, is_certain) = rounded(error, accuracy);
+                if is_certain {
+                    break;
+                }
+            }
+        }
+        equations.each(Order::Backward, &Moment { balances, ..moment }, &values, &mut |physics, at, _| {
+            physics.commit(at)
+        })?;
+        history.advance(layout, values, rates, *step_size);
+        Ok(())
     }
 
-    /// Takes note that the last step stands.
+    /// The relative error of the last step, unless steps are fixed. It is infinite if a part has overshot.
+    pub fn step_error(&self) -> f64 {
+        let has_overshot = self.equations.parts.iter().any(|physics| physics.has_overshot());
+        if has_overshot { f64::INFINITY } else { self.step_error }
+    }
+
+    /// Takes note that the steps up to a row stand.
     pub fn accepted(&mut self, step: Step) -> Result<()> {
+        self.record.since_row = 0.0;
+        self.history.ranges.settle();
         self.take_iterations();
         self.ask_for_notices(Some(step))
     }
@@ -286,7 +331,7 @@ impl Coupled {
         std::mem::take(&mut self.notices)
     }
 
-    /// Adds the iterations of the last step to a row, and then the columns of all parts: the totals first, and the
+    /// Adds the iterations since the last row to a row, and then the columns of all parts: the totals first, and the
     /// others by their probe, well or the like.
     pub fn row(&self, row: &mut Row) -> Result<()> {
         row.add(ITERATIONS, self.nonlinear_iterations as f64);

@@ -7,6 +7,7 @@ use poroform::{AnyField, Communicator, Step};
 
 use super::conditions::Conditions;
 use super::jacobian::Jacobian;
+use super::scheme::Interval;
 use super::settings::Settings;
 use super::terms::{CellBalance, Replacements, Residual};
 use super::unknown::{Layout, Unknown};
@@ -42,14 +43,20 @@ pub trait Physics: Any + Send + Sync {
         Ok(())
     }
 
-    /// Takes the loads and the conditions of a step, before anything is solved.
+    /// Takes the loads and the conditions of a stage, before anything is solved.
     fn begin(&mut self, at: &At, conditions: &mut Conditions) -> Result<()> {
         Ok(())
     }
 
-    /// Takes the end of a step, last part first. That step may yet be taken back, by restoring the state.
+    /// Takes the end of a stage, last part first. Its step may yet be taken back, by restoring the state.
     fn commit(&mut self, at: &At) -> Result<()> {
         Ok(())
+    }
+
+    /// Whether the step that has ended went past a limit from which there is no way back, as a step of second order can.
+    /// A shorter one is then tried. It must be the same on all ranks.
+    fn has_overshot(&self) -> bool {
+        false
     }
 
     /// Adds what it passes from step to step, besides its fields.
@@ -128,7 +135,7 @@ pub trait Physics: Any + Send + Sync {
         Ok(())
     }
 
-    /// What the user should know of a `step` that stands, or else of the state that a run starts or resumes from.
+    /// What the user should know of the `step` up to a row, or else of the state that a run starts or resumes from.
     fn notices(&mut self, at: &At, step: Option<Step>) -> Result<Vec<String>> {
         Ok(Vec::new())
     }
@@ -156,13 +163,20 @@ pub enum Change {
     Replaced,
 }
 
-/// The times at which a step starts and ends. Before the first step both are zero.
+/// A quantity that [relaxes](At::relaxed) towards a drive: `known + share * drive`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Interval {
-    /// The old time.
-    pub start: f64,
-    /// The new time.
-    pub end: f64,
+pub struct Relaxed {
+    /// What the past contributes.
+    pub known: f64,
+    /// The weight of the present drive.
+    pub share: f64,
+}
+
+impl Relaxed {
+    /// Its value under a drive.
+    pub fn under(self, drive: f64) -> f64 {
+        self.known + self.share * drive
+    }
 }
 
 /// How the rates of the unknowns are known.
@@ -172,6 +186,8 @@ pub(super) enum Rates<'a> {
     Implicit {
         shift: f64,
         base: &'a [f64],
+        /// The unknowns at the start of the step.
+        old: &'a [f64],
     },
     Known(&'a [f64]),
 }
@@ -184,6 +200,8 @@ pub(super) struct Moment<'a> {
     pub fields: Range<usize>,
     pub interval: Interval,
     pub step_size: f64,
+    /// The time that the stages since the last row stand for, with the present one.
+    pub since_row: f64,
     pub rates: Rates<'a>,
     pub initial: &'a [f64],
     pub balances: &'a [CellBalance],
@@ -214,7 +232,7 @@ impl<'a> At<'a> {
         let range = self.range(field);
         match self.moment.rates {
             Rates::Known(rates) => rates[range].to_vec(),
-            Rates::Implicit { shift, base } => self
+            Rates::Implicit { shift, base, .. } => self
                 .values(field)
                 .iter()
                 .zip(&base[range])
@@ -231,10 +249,10 @@ impl<'a> At<'a> {
         }
     }
 
-    /// The unknowns at which the rates would be zero. In a step of backward Euler they are those of its start.
-    pub fn base(&self, field: &str) -> &'a [f64] {
+    /// The unknowns of a field at the start of the step, or outside one the present ones.
+    pub fn old(&self, field: &str) -> &'a [f64] {
         match self.moment.rates {
-            Rates::Implicit { base, .. } => &base[self.range(field)],
+            Rates::Implicit { old, .. } => &old[self.range(field)],
             Rates::Known(_) => self.values(field),
         }
     }
@@ -244,7 +262,7 @@ impl<'a> At<'a> {
         &self.moment.initial[self.range(field)]
     }
 
-    /// The step that is being solved, or else the last.
+    /// The stage that is being solved, or else the last.
     pub fn interval(&self) -> Interval {
         self.moment.interval
     }
@@ -252,6 +270,36 @@ impl<'a> At<'a> {
     /// The length of the step that is being solved, or else of the last. Steps that are meant to be equal have exactly the same one.
     pub fn step_size(&self) -> f64 {
         self.moment.step_size
+    }
+
+    /// The time from the end of the stage before to the end of this one.
+    pub fn stage_length(&self) -> f64 {
+        self.moment.interval.length(self.moment.step_size)
+    }
+
+    /// In [`commit`](Physics::commit), the mean of a rate since the last row, from that `before` this stage.
+    pub fn row_mean(&self, before: f64, rate: f64) -> f64 {
+        let duration = self.moment.interval.weight() * self.moment.step_size;
+        if duration == self.moment.since_row {
+            rate
+        } else {
+            before + duration / self.moment.since_row * (rate - before)
+        }
+    }
+
+    /// In the last stage of a step, that step's share of the time since the last row.
+    pub fn step_share(&self) -> f64 {
+        (self.moment.step_size / self.moment.since_row).min(1.0)
+    }
+
+    /// A quantity z with ż = rate · (drive − z), at the end of the stage. It is known from its value at the `start` of
+    /// the step, and from the drive in the step's `first` stage. Outside a step it is as at the start.
+    pub fn relaxed(&self, rate: f64, start: f64, first: f64) -> Relaxed {
+        if self.shift() == 0.0 {
+            return Relaxed { known: start, share: 0.0 };
+        }
+        let [of_start, of_first, share] = self.moment.interval.relaxation(rate * self.moment.step_size);
+        Relaxed { known: of_start * start + of_first * first, share }
     }
 
     /// Whether a field is among those that are being solved.
@@ -274,7 +322,7 @@ impl<'a> At<'a> {
         self.moment.balances.iter().find(|balance| balance.field == field)
     }
 
-    /// The linear iterations that the last step has spent on a field, with its failed attempts.
+    /// The linear iterations spent on a field since the row before the last, with failed attempts.
     pub fn iterations(&self, field: &str) -> usize {
         self.moment.iterations[self.moment.layout.index(field)]
     }

@@ -8,7 +8,7 @@ use crate::error::Result;
 
 /// A field that is all but zero is measured against this fraction of what another would cause, and one that has hardly
 /// changed against this fraction of its own size.
-const FLOOR: f64 = 1e-3;
+pub(super) const FLOOR: f64 = 1e-3;
 const TINY: f64 = 1e-100;
 
 /// Sizes of those among some fields that lie on the mesh. Each method is collective, and takes vectors that start with

@@ -90,13 +90,18 @@ impl Settings {
     /// Says whether the Jacobian changes with nothing but the step's length. One factorisation may then serve a run.
     #[must_use]
     pub fn with_constant_matrices(self, are_constant: bool) -> Self {
-        let has_equal_steps = self.time.growth() == 1.0 && self.time.tolerance().is_none();
+        let has_equal_steps = self.time.growth() == 1.0 && self.time.is_fixed();
         Self { has_one_matrix: are_constant && has_equal_steps, ..self }
     }
 
     /// The relative error at which a step counts as solved.
     pub fn tolerance(&self) -> f64 {
         self.tolerance
+    }
+
+    /// Whether each row is one step of backward Euler.
+    pub fn has_fixed_steps(&self) -> bool {
+        self.time.is_fixed()
     }
 
     /// The time at which the run ends.

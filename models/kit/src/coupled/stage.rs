@@ -7,6 +7,7 @@ use poroform::{Anderson, ErrorKind};
 use super::balancing::balance;
 use super::correction::{Accuracy, Attempt, Block};
 use super::equations::Equations;
+use super::estimate::filtered;
 use super::nonlinear::{FORCING, converge};
 use super::physics::Moment;
 use super::scales::since_start;
@@ -25,15 +26,20 @@ const ONLY_PASS: f64 = 1e-2;
 const ROUGH_ABOVE: f64 = 3.0;
 const ROUGH_SHARE: f64 = 1e-2;
 const ROUGHEST: f64 = 1e-5;
-/// Below this, a change that no longer halves comes from the error left in the other fields.
-const NOISE: f64 = 1e-6;
+/// Under error control, passes end at this multiple of the tolerance, and at most at this share, of the stage's own change.
+/// That stays far below the error in time, however many steps there are.
+const CONTROLLED: f64 = 2e5;
+const LOOSEST_CONTROLLED: f64 = 2e-3;
+/// A change below each of these that has not halved in so many passes comes from the error left in the other fields. That
+/// can be large where a thin cell conducts well, since the flow across it then hangs on the last digits of a pressure.
+const NOISE: [(f64, usize); 2] = [(1e-6, 1), (3e-4, 3)];
 
 pub(super) struct Stage<'a> {
     pub equations: &'a mut Equations,
     /// The solvers of the fields which are solved together, and then one for each field apart.
     pub blocks: &'a mut [Block],
     pub moment: Moment<'a>,
-    /// The unknowns at the start of the step, and a guess that becomes the solution.
+    /// The unknowns of the last stage, and a guess that becomes the solution.
     pub old: &'a [f64],
     pub values: &'a mut [f64],
 }
@@ -52,10 +58,29 @@ impl Stage<'_> {
 
     pub fn solve(&mut self) -> Result<Vec<CellBalance>> {
         let layout = self.moment.layout;
+        let together = layout.span(&layout.on_mesh(&layout.together()));
+        let is_fixed = self.moment.settings.time.is_fixed();
+        let mut attempt = self.attempt(0, layout.together());
+        // Where one solve follows another, the later ones have a good guess anyway.
+        if is_fixed || layout.has_feedback() || !attempt.is_linear() {
+            return self.solve_in_passes();
+        }
+        attempt.equations.impose(&attempt.moment, attempt.values);
+        let guess = attempt.values[together.clone()].to_vec();
+        attempt.recycle()?;
+        let balances = self.solve_in_passes()?;
+        let mut lack = difference(&self.values[together], &guess);
+        self.equations.conditions.recentre(&layout.together(), &mut lack);
+        self.blocks[0].recycled.keep(lack);
+        Ok(balances)
+    }
+
+    fn solve_in_passes(&mut self) -> Result<Vec<CellBalance>> {
+        let layout = self.moment.layout;
         let apart = layout.span(&layout.apart());
         let tolerance = self.moment.settings.tolerance;
         let mut unlimited = self.values[apart.clone()].to_vec();
-        if !layout.fields.iter().any(|field| field.apart.is_some_and(|apart| apart.acts_back)) {
+        if !layout.has_feedback() {
             let balances = self.solve_together()?;
             self.solve_apart(&mut unlimited, ONLY_PASS * tolerance)?;
             return Ok(balances);
@@ -64,6 +89,9 @@ impl Stage<'_> {
         let mut mixing = Anderson::new(ANDERSON_DEPTH).across(layout.ranks);
         let mut mixed = unlimited.clone();
         let mut last = f64::INFINITY;
+        let mut least = f64::INFINITY;
+        let mut idle_passes = 0;
+        let is_controlled = !self.moment.settings.time.is_fixed();
         let mut is_exact = false;
         for _ in 0..self.moment.settings.max_iterations {
             self.values[apart.clone()].copy_from_slice(&mixed);
@@ -74,12 +102,20 @@ impl Stage<'_> {
             };
             self.solve_apart(&mut unlimited, FORCING_APART)?;
             let change = self.change_apart(&mixed)?;
-            let has_stalled = change < NOISE && change > 0.5 * last;
-            if let Some(balances) = balances.filter(|_| change <= tolerance || has_stalled) {
+            let mut enough = tolerance;
+            if is_controlled {
+                let share = (CONTROLLED * tolerance).min(LOOSEST_CONTROLLED);
+                enough = enough.max(share * self.change_apart(&self.old[apart.clone()])?);
+            }
+            idle_passes = if change > 0.5 * least { idle_passes + 1 } else { 0 };
+            least = if idle_passes == 0 { change } else { least };
+            let has_stalled = NOISE.iter().any(|&(noise, passes)| change < noise && idle_passes >= passes);
+            if let Some(balances) = balances.filter(|_| change <= enough || has_stalled) {
                 return Ok(balances);
             }
             let expected = if last.is_finite() { change * change / last } else { change };
-            is_exact |= expected <= ROUGH_ABOVE * tolerance || has_stalled;
+            // Rough passes that gain little may be the cause of that themselves.
+            is_exact |= expected <= ROUGH_ABOVE * tolerance || idle_passes > 0 || is_controlled;
             mixing.mix(&mut mixed, &self.values[apart.clone()]);
             last = change;
         }
@@ -89,6 +125,16 @@ impl Stage<'_> {
             layout.fields[layout.apart().start].name
         );
         Err(Error::new(ErrorKind::NotConverged, message))
+    }
+
+    /// Collective. Filters an estimate of the error through the operator of the stage, once that has been solved.
+    pub fn filter(&mut self, estimate: &[f64], accuracy: f64) -> Result<Vec<f64>> {
+        let layout = self.moment.layout;
+        let mut all = filtered(&mut self.attempt(0, layout.together()), estimate, accuracy)?;
+        for (block, field) in (1..).zip(layout.apart()) {
+            all.extend(filtered(&mut self.attempt(block, field..field + 1), estimate, accuracy)?);
+        }
+        Ok(all)
     }
 
     /// Solves the fields that go together, and gives their balances.

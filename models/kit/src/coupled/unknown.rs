@@ -7,7 +7,7 @@ use poroform::{AnySpace, Communicator};
 
 use crate::error::Result;
 
-type Norm = Arc<dyn Fn(&[f64]) -> Result<f64> + Send + Sync>;
+pub(super) type Norm = Arc<dyn Fn(&[f64]) -> Result<f64> + Send + Sync>;
 
 /// A field that is solved for, with its equation. A [`Physics`](super::Physics) declares it.
 #[derive(Clone)]
@@ -17,6 +17,8 @@ pub struct Unknown {
     pub(super) space: Option<AnySpace>,
     len: usize,
     pub(super) unit: f64,
+    /// The peak of a field that a flow carries.
+    pub(super) peak: Option<Norm>,
     norm: Option<Norm>,
     pub(super) cells: Option<CellConstants>,
     pub(super) apart: Option<Apart>,
@@ -61,13 +63,30 @@ impl Unknown {
     /// Numbers that lie on no mesh, such as the pressures in wells. Every rank has all of them, and of their equations.
     /// They follow from the other fields, so checkpoints do not hold them.
     pub fn numbers(name: &'static str, len: usize) -> Self {
-        Self { name, kind: Kind::Numbers, space: None, len, unit: 1.0, norm: None, cells: None, apart: None }
+        Self {
+            name,
+            kind: Kind::Numbers,
+            space: None,
+            len,
+            unit: 1.0,
+            peak: None,
+            norm: None,
+            cells: None,
+            apart: None,
+        }
     }
 
     /// How much of it goes with one unit of the other fields. A field that is all but zero is measured against those.
     #[must_use]
     pub fn with_unit(self, unit: f64) -> Self {
         Self { unit, ..self }
+    }
+
+    /// Says that a flow carries it, and gives its largest size from its unknowns. Its errors sit at fronts and add up, where
+    /// those of diffusion spread and fade. So steps are judged by that `peak`, and more strictly as they grow in number.
+    #[must_use]
+    pub fn carried(self, peak: impl Fn(&[f64]) -> Result<f64> + Send + Sync + 'static) -> Self {
+        Self { peak: Some(Arc::new(peak)), ..self }
     }
 
     /// The norm in which its changes are measured, from its unknowns. The default is their root mean square.
@@ -119,6 +138,11 @@ impl Layout {
     /// The fields that are solved together, and then those that are each solved apart.
     pub fn together(&self) -> Range<usize> {
         0..self.fields.partition_point(|field| field.apart.is_none())
+    }
+
+    /// Whether a field that is solved apart acts back on the others.
+    pub fn has_feedback(&self) -> bool {
+        self.fields.iter().any(|field| field.apart.is_some_and(|apart| apart.acts_back))
     }
 
     pub fn apart(&self) -> Range<usize> {

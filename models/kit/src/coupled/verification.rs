@@ -32,8 +32,8 @@ impl Coupled {
         let mut change = history.rates.clone();
         scale(&mut change, history.last_size);
         let base = &difference(&history.values, &change);
-        let moment =
-            record.moment(layout.together(), Rates::Implicit { shift: 1.0 / history.last_size, base });
+        let moment = record
+            .moment(layout.together(), Rates::Implicit { shift: 1.0 / history.last_size, base, old: base });
         let mut direction =
             Vec::from_iter(change[layout.span(&moment.fields)].iter().map(|change| change * noise()));
 

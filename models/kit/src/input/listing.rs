@@ -117,6 +117,7 @@ impl Input {
         let first = duration(time.step());
         let steps = match time.tolerance() {
             Some(tolerance) => format!("chosen for an error of {}, from {first}", figure(tolerance)),
+            None if !time.has_step() => "chosen by their error".into(),
             None if time.growth() > 1.0 => {
                 format!(
                     "{}, from {first} and growing by {}",
@@ -143,7 +144,7 @@ impl Input {
 
 fn condition_line(Given { key, view, meaning }: &Given) -> (String, String) {
     let mesh = &view.shared.domain.mesh;
-    let facets = view.whole_facets();
+    let facets = view.main_facets();
     let value = view.describe(key, meaning, &|| facets.iter().map(|&facet| mesh.facet_centroid(facet)));
     let is_within = |group: &&Group| group.members().iter().all(|facet| facets.binary_search(facet).is_ok());
     let groups: Vec<_> = mesh.facet_groups().filter(is_within).map(Group::to_string).collect();

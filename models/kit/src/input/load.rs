@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use poroform::Communicator;
 
+use super::boundaries::kinds_of_conditions;
 use super::domain::Domain;
 use super::reader::Reader;
 use super::sampling::Sampler;
@@ -20,6 +21,20 @@ impl Input {
     /// Checks the names of a case's keys, reads its mesh, and divides that among the ranks.
     #[doc(hidden)]
     pub fn new(case: &Case, ranks: Communicator) -> std::result::Result<Self, Error> {
+        Self::load(case, ranks, true)
+    }
+
+    /// Whether it has a burden that follows contacts, or begins with thinner layers.
+    pub(crate) fn has_fitted_burden(&self) -> bool {
+        self.shared.domain.provenance.has_fitted_burden
+    }
+
+    /// With a burden that does neither, as in checkpoints of version 2.
+    pub(crate) fn with_plain_burden(&self) -> std::result::Result<Self, Error> {
+        Self::load(&self.shared.case, self.shared.ranks, false)
+    }
+
+    fn load(case: &Case, ranks: Communicator, fits_burden: bool) -> std::result::Result<Self, Error> {
         let notices = case.check()?;
         let tables = TableFiles::default();
         let root = case.root_item(&notices).with_tables(&tables);
@@ -29,12 +44,14 @@ impl Input {
         let time = Time::read(&reader)?;
         let field_times = FieldTimes::read(&reader, time.end())?;
 
-        let domain = Domain::read(case, &reader)?;
+        let domain = Domain::read(case, &reader, fits_burden)?;
         domain.mesh.notices().iter().for_each(|notice| notices.add(notice.clone()));
         let entries = |list: Key| root.repeated(list.path).into_iter();
         let shared = Shared {
             material_cells: entries(MATERIAL).map(|entry| domain.cells(&entry)).collect::<Result<_>>()?,
-            boundary_facets: entries(BOUNDARY).map(|entry| domain.facets(&entry)).collect::<Result<_>>()?,
+            boundary_facets: entries(BOUNDARY)
+                .map(|entry| domain.facets(&entry, kinds_of_conditions(&case.schema, &entry)))
+                .collect::<Result<_>>()?,
             probes: places::read_probes(&reader, &domain)?,
             stations: lines::read(&reader, &domain)?,
             part: if ranks.size() > 1 { domain.mesh.distribute(ranks)? } else { domain.mesh.clone() },

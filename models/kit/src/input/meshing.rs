@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use poroform::{Burden, CellKind, Mesh, MeshBuilder};
 
+use super::burden::fitted;
 use super::reader::Reader;
 use crate::case::{Case, Item, Result};
 use crate::keys::common::leading::{
@@ -25,17 +26,24 @@ pub(super) struct Provenance {
     pub included_files: Vec<PathBuf>,
     /// Whether corners were moved to make the mesh conform.
     pub is_reshaped: bool,
+    /// Whether a burden follows contacts, or begins with thinner layers.
+    pub has_fitted_burden: bool,
 }
 
 pub(super) fn read(
     case: &Case,
     reader: &Reader,
     is_axisymmetric: bool,
+    fits_burden: bool,
     provenance: &mut Provenance,
 ) -> Result<Mesh> {
     let mut mesh = read_source(case, reader, provenance)?;
     if let Some(item) = reader.find(&BURDEN) {
-        let burden = read_burden(reader, is_axisymmetric)?;
+        let mut burden = read_burden(reader, is_axisymmetric)?;
+        if let Some(fitted) = fits_burden.then(|| fitted(&burden, &mesh, case, reader)).flatten() {
+            burden = fitted;
+            provenance.has_fitted_burden = true;
+        }
         mesh = mesh.with_burden(&burden).map_err(|error| blame(&item, &error))?;
     }
     match reader.find(&SIMPLICES) {

@@ -1,6 +1,7 @@
 //! A case on its mesh, from which a model reads its keys.
 
 mod boundaries;
+mod burden;
 mod digests;
 mod display;
 mod domain;
@@ -18,6 +19,7 @@ mod places;
 mod reader;
 mod sampling;
 mod schedules;
+mod selection;
 mod setup;
 mod shared;
 mod sources;
@@ -32,6 +34,7 @@ pub(crate) use display::Pairs;
 pub(crate) use lines::Station;
 pub use materials::CellValues;
 pub(crate) use output::FieldTimes;
+pub(crate) use schedules::Course;
 pub(crate) use setup::{Probe, Setup};
 pub use sources::CellSchedule;
 pub(crate) use time::MAX_STEPS;

@@ -25,7 +25,7 @@ pub(super) struct Sampler {
 
 impl Sampler {
     pub fn new(mesh: &Mesh, time: &Time) -> Self {
-        let mut times: Vec<f64> = if time.tolerance().is_some() {
+        let mut times: Vec<f64> = if !time.has_rows() {
             let evenly = |i: usize| time.step() + (time.end() - time.step()) * i as f64 / TIMES as f64;
             (0..TIMES).map(|i| evenly(i).min(time.end())).collect()
         } else {

@@ -1,6 +1,6 @@
 //! How the steps of a run meet the tables in time of its case.
 
-use poroform::TimeLoop;
+use poroform::{Point, TimeLoop};
 
 use super::output::FieldTimes;
 use super::{MAX_STEPS, Time};
@@ -25,7 +25,7 @@ pub(super) fn clock(time: &Time, schedules: &[Schedule], fields: &FieldTimes) ->
     for Schedule { value, timing } in schedules {
         let Some(table) = value.table() else { continue };
         stops.extend(value.onset());
-        if table.between == Between::Held || *timing == Timing::Exact || time.tolerance().is_some() {
+        if table.between == Between::Held || *timing == Timing::Exact || !time.has_rows() {
             stops.extend(table.rows().iter().map(|&[time, _]| time));
         }
     }
@@ -33,6 +33,44 @@ pub(super) fn clock(time: &Time, schedules: &[Schedule], fields: &FieldTimes) ->
         stops.extend(times);
     }
     Ok(TimeLoop::new(time.step(), time.end())?.growing(time.growth(), time.longest_step()).landing_on(stops))
+}
+
+/// What steps of second order must heed, since they take the data at two times only.
+#[derive(Default)]
+pub(crate) struct Course {
+    /// In order, the times on which steps land: the rows of all tables, the times of output, and the end.
+    pub stops: Vec<f64>,
+    /// In order, the times at which a table jumps. The start is one.
+    pub jumps: Vec<f64>,
+    /// Each formula in time, at some of the points where it holds.
+    pub formulas: Vec<(Scalar, Point)>,
+}
+
+impl Course {
+    pub(super) fn new(
+        time: &Time,
+        schedules: &[Schedule],
+        fields: &FieldTimes,
+        formulas: Vec<(Scalar, Point)>,
+    ) -> Self {
+        let mut stops = vec![time.end()];
+        let mut jumps = vec![0.0];
+        for Schedule { value, .. } in schedules {
+            let Some(table) = value.table() else { continue };
+            let times = table.rows().iter().map(|&[time, _]| time);
+            stops.extend(times.clone());
+            jumps.extend(times.filter(|_| table.between == Between::Held).chain(value.onset()));
+        }
+        if let FieldTimes::Listed(times) = fields {
+            stops.extend(times);
+        }
+        for times in [&mut stops, &mut jumps] {
+            times.retain(|stop| (0.0..=time.end()).contains(stop));
+            times.sort_by(f64::total_cmp);
+            times.dedup();
+        }
+        Self { stops, jumps, formulas }
+    }
 }
 
 /// A notice for each table with a peak that no step would see.
@@ -48,7 +86,7 @@ pub(super) fn missed_pulses(clock: &TimeLoop, schedules: &[Schedule]) -> Vec<Str
     let notice = |(value, table): (&Scalar, &TimeTable)| {
         let time = figure(missed_peak(table, &ends)?);
         Some(format!(
-            "the steps pass over the peak of {} at t = {time} s; shorten them, set time.tolerance, or write `steps` for \
+            "the steps pass over the peak of {} at t = {time} s; shorten them, or write `steps` for \
              `table`",
             value.origin.key()
         ))

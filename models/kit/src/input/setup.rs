@@ -7,13 +7,17 @@ use super::display::Pairs;
 use super::files::InputFiles;
 use super::given::{Given, Meaning};
 use super::output::FieldTimes;
-use super::schedules::{self, Schedule};
+use super::schedules::{self, Course, Schedule};
 use super::{Input, Station, Time};
 use crate::activity::Activity;
 use crate::case::Scalar;
 use crate::error::Result;
 use crate::keys::Kind;
+use crate::keys::common::trailing::STEP;
 use crate::values::words::count;
+
+/// A formula in space and time is watched at about so many points.
+const WATCHED: usize = 8;
 
 pub(crate) struct Setup {
     /// This rank's part.
@@ -40,6 +44,8 @@ pub(crate) struct Setup {
     pub activity: Activity,
     /// The flows that are formulas in time, each with a point at which it holds.
     pub formula_flows: Vec<(Scalar, Point)>,
+    /// Only if error control chooses steps of second order.
+    pub course: Option<Course>,
 }
 
 pub(crate) struct Probe {
@@ -47,19 +53,32 @@ pub(crate) struct Probe {
     pub point: Point,
     /// If it is this rank's own.
     pub cell: Option<usize>,
+    /// All cells that touch the point, in the order of the whole mesh.
+    pub cells: Vec<usize>,
 }
 
 impl Input {
-    pub(crate) fn setup(&self) -> Result<Setup> {
+    /// For a model whose steps are of first order, or of second.
+    pub(crate) fn setup(&self, is_second_order: bool) -> Result<Setup> {
         let shared = &self.shared;
         let whole = &shared.domain.mesh;
+        if !is_second_order {
+            self.reader().require(&STEP)?;
+        }
         let given = self.all_given()?;
         let schedules: Vec<_> = given.iter().flat_map(schedules_of).collect();
         let clock = schedules::clock(&shared.time, &schedules, &shared.field_times)?;
-        schedules::missed_pulses(&clock, &schedules).into_iter().for_each(|notice| self.notify(notice));
+        let formulas = || given.iter().flat_map(formulas_in_time).collect();
+        let course = (is_second_order && !shared.time.is_fixed())
+            .then(|| Course::new(&shared.time, &schedules, &shared.field_times, formulas()));
+        if course.is_none() {
+            schedules::missed_pulses(&clock, &schedules).into_iter().for_each(|notice| self.notify(notice));
+        }
+        let first_flow = |given| formulas_in_time(given).into_iter().find(|(value, _)| value.is_flow);
         self.notify_of_unread_keys();
         Ok(Setup {
-            formula_flows: given.iter().filter_map(formula_flow).collect(),
+            formula_flows: given.iter().filter(|_| course.is_none()).filter_map(first_flow).collect(),
+            course,
             mesh: shared.part.clone(),
             whole_mesh: (shared.ranks.rank() == 0).then(|| whole.clone()),
             whole_cell_count: whole.cell_count(),
@@ -92,25 +111,36 @@ impl Input {
         let part = &self.shared.part;
         let whole_cell = self.shared.domain.mesh.locate(point);
         let is_it = |&cell: &usize| Some(part.whole_cell(cell)) == whole_cell && part.owns(cell);
-        Probe { name, point, cell: part.cells_at(point).into_iter().find(is_it) }
+        let mut cells = part.cells_at(point);
+        cells.sort_unstable_by_key(|&cell| part.whole_cell(cell));
+        Probe { name, point, cell: cells.iter().copied().find(is_it), cells }
     }
 }
 
-fn formula_flow(Given { key, view, meaning }: &Given) -> Option<(Scalar, Point)> {
-    let Meaning::Numbers(numbers) = meaning else { return None };
-    let flow =
-        numbers.iter().find(|value| value.is_flow && value.varies_in_time() && value.rows().is_none())?;
+/// Each formula in time of a value, at some of the points where it holds.
+fn formulas_in_time(Given { key, view, meaning }: &Given) -> Vec<(Scalar, Point)> {
+    let Meaning::Numbers(numbers) = meaning else { return Vec::new() };
     let mesh = &view.shared.domain.mesh;
-    let point = match key.table_name() {
-        "boundary" => mesh.facet_centroid(*view.whole_facets().first()?),
-        "material" => mesh.centroid(*view.shared.material_cells[view.entry?.index].first()?),
-        table => {
+    let spread = |places: &[usize], point: &dyn Fn(usize) -> Point| {
+        Vec::from_iter(places.iter().step_by((places.len() / WATCHED) | 1).map(|&place| point(place)))
+    };
+    let points = || match (key.table_name(), view.entry) {
+        ("boundary", _) => spread(view.main_facets(), &|facet| mesh.facet_centroid(facet)),
+        ("material", Some(entry)) => {
+            spread(&view.shared.material_cells[entry.index], &|cell| mesh.centroid(cell))
+        }
+        (table, _) => {
             let place =
                 view.schema().keys_of(table).find(|key| matches!(key.kind, Kind::Point) && view.has(**key));
-            place.and_then(|key| view.point(*key).ok()).unwrap_or(mesh.centroid(0))
+            vec![place.and_then(|key| view.point(*key).ok()).unwrap_or(mesh.centroid(0))]
         }
     };
-    Some((flow.clone(), point))
+    let mut formulas = Vec::new();
+    for value in numbers.iter().filter(|value| value.varies_in_time() && value.rows().is_none()) {
+        let count = if value.varies_in_space() { usize::MAX } else { 1 };
+        formulas.extend(points().into_iter().take(count).map(|point| (value.clone(), point)));
+    }
+    formulas
 }
 
 fn schedules_of(given: &Given) -> Vec<Schedule> {

@@ -8,6 +8,7 @@ use poroform::{Communicator, Mesh, Point};
 use super::digests::{Digest, Timed};
 use super::domain::Domain;
 use super::sampling::Sampler;
+use super::selection::Selection;
 use super::{FieldTimes, Pairs, Station, Time};
 use crate::activity::Activity;
 use crate::case::{Case, CellReader, Notices, TableFiles};
@@ -27,7 +28,7 @@ pub(super) struct Shared {
     pub sampler: Sampler,
     /// What each entry selects, in the whole mesh.
     pub material_cells: Vec<Vec<usize>>,
-    pub boundary_facets: Vec<Vec<usize>>,
+    pub boundary_facets: Vec<Selection>,
     pub cell_reader: CellReader,
     pub readings: RefCell<Vec<Reading>>,
     pub derived: RefCell<Pairs>,

@@ -22,10 +22,15 @@ pub struct CellSchedule {
 impl CellSchedule {
     /// The value of each cell in a step, as [`Scalar::during`] has it.
     pub fn during(&self, start: f64, end: f64) -> Vec<f64> {
+        self.taken(|scalar| scalar.during(start, end), end)
+    }
+
+    /// The value of each cell at a time, once what varies has been changed.
+    pub(crate) fn taken(&self, change: impl Fn(&Scalar) -> Scalar, time: f64) -> Vec<f64> {
         let mut values = self.steady.clone();
         for (scalar, cells) in &self.varying {
-            let scalar = scalar.during(start, end);
-            cells.iter().for_each(|&cell| values[cell] = scalar.at(self.mesh.centroid(cell), end));
+            let scalar = change(scalar);
+            cells.iter().for_each(|&cell| values[cell] = scalar.at(self.mesh.centroid(cell), time));
         }
         values
     }

@@ -9,6 +9,9 @@ use crate::values::words::figure;
 /// The most time steps in a run.
 pub(crate) const MAX_STEPS: usize = 10_000_000;
 
+/// A run that is given no step has at least so many rows.
+const FEWEST_ROWS: f64 = 5.0;
+
 /// The table `[time]`, in seconds.
 #[derive(Clone, Copy, Debug)]
 pub struct Time {
@@ -19,6 +22,8 @@ pub struct Time {
     may_grow: bool,
     max_step: Option<f64>,
     tolerance: Option<f64>,
+    has_step: bool,
+    is_fixed: bool,
 }
 
 impl Time {
@@ -27,12 +32,18 @@ impl Time {
         reader.find(&START).map(|start| start.moment()).transpose()?;
         refuse_fixed_with_tolerance(reader)?;
         let growth = optional(&GROWTH)?;
+        let is_fixed = reader.find(&FIXED).map(|fixed| fixed.flag()).transpose()? == Some(true);
+        let step = if is_fixed { Some(reader.number(&STEP, 0)?) } else { optional(&STEP)? };
+        let end = reader.require(&END)?.time(Range::POSITIVE)?;
+        let max_step = optional(&MAX_STEP)?;
         let mut time = Self {
-            step: reader.number(&STEP, 0)?,
-            end: reader.require(&END)?.time(Range::POSITIVE)?,
+            step: step.unwrap_or((end / FEWEST_ROWS).min(max_step.unwrap_or(end))),
+            end,
+            has_step: step.is_some(),
+            is_fixed,
             growth: growth.unwrap_or(1.0),
             may_grow: growth != Some(1.0),
-            max_step: optional(&MAX_STEP)?,
+            max_step,
             tolerance: optional(&TOLERANCE)?,
         };
         if let Some(limit) = time.max_step.filter(|&limit| limit < time.step) {
@@ -44,7 +55,7 @@ impl Time {
             let count = figure(count.ceil());
             let cause = format!("the run needs {count} steps, past the step limit MAX_STEPS = {MAX_STEPS}");
             let remedy = "lengthen the steps, or let them grow with time.growth and time.max_step";
-            let error = reader.require(&STEP)?.error(cause, remedy);
+            let error = reader.require(if time.has_step { &STEP } else { &MAX_STEP })?.error(cause, remedy);
             return Err(error.note(&reader.require(&END)?.origin(), "the run ends here"));
         }
         Ok(time)
@@ -75,13 +86,27 @@ impl Time {
         self.tolerance
     }
 
-    pub(super) fn longest_step(&self) -> f64 {
-        if self.may_grow { self.max_step.unwrap_or(f64::INFINITY) } else { self.step }
+    /// Whether the case asks for exactly the given steps, by backward Euler.
+    pub fn is_fixed(&self) -> bool {
+        self.is_fixed
+    }
+
+    /// Whether the case says where rows fall. Otherwise each step that error control chooses gets one.
+    pub(crate) fn has_rows(&self) -> bool {
+        self.has_step && self.tolerance.is_none()
+    }
+
+    pub(crate) fn has_step(&self) -> bool {
+        self.has_step
+    }
+
+    pub(crate) fn longest_step(&self) -> f64 {
+        if self.may_grow && self.has_step { self.max_step.unwrap_or(f64::INFINITY) } else { self.step }
     }
 
     fn fewest_steps(&self) -> f64 {
         let longest = self.longest_step();
-        if self.tolerance.is_some() {
+        if !self.has_rows() {
             return self.end / longest;
         } else if self.growth == 1.0 {
             return self.end / self.step;

@@ -20,6 +20,12 @@ impl Input {
         self.reader().find(&key).is_some_and(|item| item.is_word(word))
     }
 
+    /// For each cell of the whole mesh, whether a key that is [given cell by cell](Self::is_per_cell) has a value there. An array of the
+    /// mesh's file has none in a burden, and nor has a table with a row for each cell of that file.
+    pub fn cells_with_values(&self, key: Key) -> Result<Vec<bool>> {
+        self.shared.cell_reader.coverage(&self.reader().require(&key)?, key.measure)
+    }
+
     /// Whether a key that [may be](Key::per_cell) is given cell by cell. Read it with [`cell_values`](Self::cell_values)
     /// then, and otherwise with [`scalar`](Self::scalar).
     pub fn is_per_cell(&self, key: Key) -> bool {

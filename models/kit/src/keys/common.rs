@@ -92,7 +92,8 @@ pub(crate) mod selecting {
         BOUNDARY = Key::list("boundary");
         /// Facet groups by name or number, one or a list.
         ON = own("boundary.on", "none").example("\"left\"");
-        /// A formula that holds at all of a facet's vertices. Alone, it picks exterior facets. With `on`, both must hold.
+        /// A formula that holds at all of a facet's vertices, or for a load or a flow in any part of it. Alone, it picks exterior
+        /// facets. With `on`, both must hold.
         FACETS_WHERE = own("boundary.where", "none").example("\"x == 0\"");
         /// `true` keeps only interior facets, and `false` only exterior ones.
         INTERIOR = own("boundary.interior", "all of `on`").example("false");
@@ -104,24 +105,24 @@ pub(crate) mod trailing {
     use super::*;
 
     crate::keys! {
-        /// The length of a step, or of the first.
-        STEP = duration("time.step").example("\"1 day\"");
+        /// The time between two rows of the history, or up to the first. With `tolerance`, the first step to try.
+        STEP = duration("time.step").optional("a row for each step").example("\"1 day\"");
         /// The end of the run, which may be a date. The last step is shortened to land on it.
         END = Key { kind: Kind::Own, ..duration("time.end").example("\"30 day\"") };
         /// The date of t = 0, from which other dates count.
         START = own("time.start", "none").example("2024-01-01");
-        /// Each step is this factor longer than the last. With `tolerance`, it is the most that a step may grow, and 1
-        /// keeps steps within the first.
+        /// The time between rows grows by this factor. With a row for each step, it is the most that a step may grow,
+        /// and 1 keeps steps within the first.
         GROWTH = Key::number("time.growth", Measure::RATIO)
             .within(Range::ANY.at_least(1.0))
-            .optional("1; with `tolerance`, 2")
+            .optional("1; with a row for each step, as the error allows")
             .example("1.2");
-        /// The longest step.
+        /// The longest step, and the longest time between rows.
         MAX_STEP = duration("time.max_step").optional("none").example("\"5 day\"");
-        /// Steps are chosen to keep an estimate of their relative error below this. The first step is not judged.
+        /// Steps are chosen to keep an estimate of their relative error below this, and each gets a row.
         TOLERANCE = Key::number("time.tolerance", Measure::RATIO)
             .within(Range::OPEN_FRACTION)
-            .optional("fixed steps")
+            .optional("a history within 1 %")
             .example("1e-3");
         /// `true` takes exactly the given steps, by backward Euler. It needs `step`, and excludes `tolerance`.
         FIXED = Key::flag("time.fixed").may_change_on_resuming();
@@ -130,7 +131,7 @@ pub(crate) mod trailing {
         /// `NAME = { from = [x, y], to = [x, y], points = 101 }`: lines along which the same values go into `lines.csv`,
         /// whenever fields are written and at the end.
         LINES = own("output.lines", "none").example("{ top = { from = [0, 1], to = [1, 1] } }");
-        /// Fields are written at every nth step and the last. 0 writes none.
+        /// Fields are written at every nth row and the last. 0 writes none.
         EVERY = Key::count("output.every").default(1.0).may_change_on_resuming();
         /// Fields are written at these times, on which steps then land.
         TIMES = own("output.times", "none").instead_of(EVERY).example("[\"1 day\", \"1 week\"]");

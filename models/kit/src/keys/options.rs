@@ -122,6 +122,19 @@ impl Key {
         Self { is_at_nodes: true, ..self }
     }
 
+    /// A condition that is a load or a flow for each unit of area. On an exterior facet that the edge of its `where`
+    /// cuts, it acts on the part in which that holds. Use its value only under integrals.
+    #[must_use]
+    pub const fn distributed(self) -> Self {
+        Self { is_distributed: true, ..self }
+    }
+
+    /// It turns on something that diffuses from the mesh into a burden, which then begins with thin layers.
+    #[must_use]
+    pub const fn diffusing_into_burden(self) -> Self {
+        Self { diffuses_into_burden: true, ..self }
+    }
+
     /// It does not bear on the solution, so a resumed run may have another value.
     #[must_use]
     pub const fn may_change_on_resuming(self) -> Self {

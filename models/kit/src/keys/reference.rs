@@ -41,7 +41,8 @@ pub fn template(schema: &Schema, about: &str) -> String {
         for key in schema.keys_of(table).filter(|key| !matches!(key.kind, Kind::Table)) {
             let is_in_optional_table = key.parent() != table && key.parent() != "mesh.box";
             let is_required =
-                key.presence == Presence::Required && key.rival.is_none() && !is_in_optional_table;
+                key.presence == Presence::Required && key.rival.is_none() && !is_in_optional_table
+                    || key.path == "time.step";
             let mark = if is_required || key.path == "boundary.on" { mark } else { "# " };
             let unit = if key.measure.symbol().is_empty() {
                 String::new()

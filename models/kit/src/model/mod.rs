@@ -14,7 +14,7 @@ pub(crate) use fields::Pictured;
 pub(crate) use row::PROBE;
 pub use row::Row;
 pub use state::State;
-pub(crate) use state::{Contents, Section};
+pub(crate) use state::{Contents, Section, Storage};
 
 use crate::checkpoint::Checkpoint;
 use crate::error::{Error, Result};
@@ -51,6 +51,9 @@ pub trait Model: Sized {
     /// Whether `time.tolerance` goes by [`step_error`](Self::step_error). Otherwise the kit compares each field with a
     /// linear extrapolation of the step before.
     const HAS_STEP_ERROR: bool = false;
+    /// Whether its steps are of second order, with a [`step_error`](Self::step_error), unless the case says
+    /// `time.fixed`. The kit then takes as many between two rows as accuracy needs, each with the number of its row.
+    const IS_SECOND_ORDER: bool = false;
 
     /// Reads the keys, and makes the initial state. An error here is the user's mistake, and nothing is written.
     fn new(input: &Input) -> Result<Self>;
@@ -78,7 +81,7 @@ pub trait Model: Sized {
         Ok(())
     }
 
-    /// The last step stands, and its row comes next. Give notices from here, since `step` may be taken back.
+    /// The steps up to a row stand, and that row comes next. Give notices from here, since `step` may be taken back.
     fn accepted(&mut self, _step: Step) -> Result<()> {
         Ok(())
     }
@@ -129,7 +132,7 @@ pub trait Model: Sized {
 ///
 /// Forms know their cells only when they are assembled, so nothing short of this finds a mesh that has no kernels.
 fn rehearse_first_step<M: Model>(model: &mut M, input: &Input) -> Result<()> {
-    let setup = input.setup()?;
+    let setup = input.setup(M::IS_SECOND_ORDER)?;
     model.state().check(setup.time.tolerance().is_some() && !M::HAS_STEP_ERROR)?;
     // A state that waits for a solve says nothing of the case.
     if !is_completed(|| model.start())? {

@@ -59,9 +59,13 @@ impl<'a> Row<'a> {
     pub fn add_probes(&mut self, fields: &[(&AnyField, &[Output])]) {
         let outputs: Vec<_> = fields.iter().flat_map(|(_, outputs)| outputs.iter().copied()).collect();
         let mut values = Vec::new();
-        for (cell, point) in self.probe_places() {
+        for probe in self.probes {
+            let Some(own) = probe.cell else { continue };
             for (field, outputs) in fields {
-                let components = field.components_in_cell(cell, point);
+                // On the edge of a field that has only some cells, it counts, and not the zero beside it.
+                let has_field = |&cell: &usize| field.space().cell_unknowns(0, cell).next().is_some();
+                let cell = [own].iter().chain(&probe.cells).copied().find(has_field).unwrap_or(own);
+                let components = field.components_in_cell(cell, probe.point);
                 values.extend(
                     (0..outputs.len()).map(|index| components.get(index).copied().unwrap_or(f64::NAN)),
                 );
@@ -70,6 +74,24 @@ impl<'a> Row<'a> {
         let first = self.columns.len();
         self.add_probe_values(&outputs, &values);
         self.probed_fields.push(first..self.columns.len());
+    }
+
+    /// A scalar field at each of the case's probes, unless a condition that holds weakly gives its value there. `given`
+    /// is asked with each cell that touches a probe, and the probe's point.
+    pub fn add_held_probes(
+        &mut self,
+        field: &AnyField,
+        output: Output,
+        given: impl Fn(usize, Point) -> Option<f64>,
+    ) {
+        let first = self.values.len();
+        self.add_probes(&[(field, &[output])]);
+        let own = |(probe, &value): (&Probe, &f64)| match probe.cell {
+            Some(_) => probe.cells.iter().find_map(|&cell| given(cell, probe.point)).unwrap_or(value),
+            None => 0.0,
+        };
+        let values = Vec::from_iter(self.probes.iter().zip(&self.values[first..]).map(own));
+        self.values[first..].copy_from_slice(&self.ranks.sums(values));
     }
 
     /// Puts the totals first, then the fields at each probe, then other values at each probe, and then those of each

@@ -18,6 +18,16 @@ pub(crate) struct Section<'a> {
     pub name: String,
     pub contents: Contents,
     pub values: &'a mut [f64],
+    pub storage: Storage,
+}
+
+/// What checkpoints do with a section.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Storage {
+    Required,
+    /// An older one may lack it, and nothing is lost.
+    Optional,
+    Never,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +70,23 @@ impl<'a> State<'a> {
         self.with(name, Contents::Numbers, numbers)
     }
 
+    /// Lets an older checkpoint lack the last section without a notice, since its initial values will do.
+    #[must_use]
+    pub fn optional(self) -> Self {
+        self.with_storage(Storage::Optional)
+    }
+
+    /// Numbers that a failed step puts back, but that no checkpoint holds. Each rank may have its own.
+    #[must_use]
+    pub fn scratch(self, name: &str, numbers: &'a mut [f64]) -> Self {
+        self.numbers(name, numbers).with_storage(Storage::Never)
+    }
+
+    fn with_storage(mut self, storage: Storage) -> Self {
+        self.sections.last_mut().into_iter().for_each(|section| section.storage = storage);
+        self
+    }
+
     /// Refuses what the model has got wrong. It needs a field if the kit is to estimate the error of its steps.
     pub(crate) fn check(&self, needs_a_field: bool) -> Result<()> {
         let has_a_field = self.sections.iter().any(|section| matches!(section.contents, Contents::Field(_)));
@@ -71,7 +98,7 @@ impl<'a> State<'a> {
     }
 
     fn fault(&self) -> Option<String> {
-        for (index, Section { name, contents, values }) in self.sections.iter().enumerate() {
+        for (index, Section { name, contents, values, .. }) in self.sections.iter().enumerate() {
             if self.sections[..index].iter().any(|earlier| earlier.name == *name) {
                 return Some(format!("the model's state has two sections named `{name}`"));
             } else if contents.space().is_some_and(|space| space.unknown_count() != values.len()) {
@@ -91,7 +118,7 @@ impl<'a> State<'a> {
     }
 
     fn with(mut self, name: &str, contents: Contents, values: &'a mut [f64]) -> Self {
-        self.sections.push(Section { name: name.into(), contents, values });
+        self.sections.push(Section { name: name.into(), contents, values, storage: Storage::Required });
         self
     }
 }

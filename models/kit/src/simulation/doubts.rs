@@ -61,8 +61,9 @@ impl Delivery {
 
 impl Doubts {
     /// `flows` are the formulas in time that are flows, each with a point at which it holds.
-    pub fn new(flows: Vec<(Scalar, Point)>, time: &Time) -> Self {
-        let harmless_step = time.tolerance().map_or(f64::INFINITY, |_| HARMLESS_FIRST_STEP * time.end());
+    pub fn new(flows: Vec<(Scalar, Point)>, time: &Time, judges_first_step: bool) -> Self {
+        let tolerance = time.tolerance().filter(|_| !judges_first_step);
+        let harmless_step = tolerance.map_or(f64::INFINITY, |_| HARMLESS_FIRST_STEP * time.end());
         let delivery = |(flow, point)| Delivery { flow, point, by_steps: 0.0, exact: 0.0, scale: 0.0 };
         Self {
             flows: flows.into_iter().map(delivery).collect(),

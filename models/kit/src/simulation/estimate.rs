@@ -34,7 +34,7 @@ impl Trend {
 
 impl Estimate {
     pub fn new(state: &State) -> Self {
-        let trend = |(section, Section { name, contents, values }): (usize, &Section)| {
+        let trend = |(section, Section { name, contents, values, .. }): (usize, &Section)| {
             let Contents::Field(space) = contents else { return None };
             Some(Trend {
                 name: name.clone(),
@@ -80,11 +80,11 @@ impl Estimate {
 }
 
 /// How far the `change` of a step of some `size` is from what the last step's `rates` would have made it.
-pub(crate) fn miss_of_trend(change: &[f64], rates: &[f64], size: f64) -> Vec<f64> {
+fn miss_of_trend(change: &[f64], rates: &[f64], size: f64) -> Vec<f64> {
     change.iter().zip(rates).map(|(change, rate)| change - size * rate).collect()
 }
 
 /// The share of such a miss that is the step's own error. The rest is that of the extrapolation.
-pub(crate) fn error_of_step(miss: f64, size: f64, last_size: f64) -> f64 {
+fn error_of_step(miss: f64, size: f64, last_size: f64) -> f64 {
     miss * size / (size + last_size)
 }

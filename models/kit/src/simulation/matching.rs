@@ -12,6 +12,18 @@ use crate::values::words::figure;
 const RESHAPED: &str =
     "the deck's throws, gaps or pinch-outs are now closed differently than when the checkpoint was written";
 
+/// The input that a checkpoint goes on with. One that was stored with a plain burden keeps that.
+pub(super) fn input_for<M: Model>(path: &Path, input: Input) -> Result<Input> {
+    if !input.has_fitted_burden() {
+        return Ok(input);
+    }
+    match format::read(path, |body| M::migrate(&input, body))?.map(|checkpoint| checkpoint.inputs) {
+        Some(Inputs::SoFar(stored)) if stored.contains(&input.mesh_digest()) => Ok(input),
+        Some(_) => input.with_plain_burden(),
+        None => Ok(input),
+    }
+}
+
 /// None if there is no such file.
 pub(super) fn read_checkpoint<M: Model>(
     path: &Path,
@@ -20,7 +32,12 @@ pub(super) fn read_checkpoint<M: Model>(
 ) -> Result<Option<Checkpoint>> {
     let Some(mut checkpoint) = format::read(path, |body| M::migrate(input, body))? else { return Ok(None) };
     let time = checkpoint.progress.position.time;
-    let changed = match &checkpoint.inputs {
+    // An earlier release may have held a key fixed that is free now.
+    let may_change = |name: &String| M::KEYS.iter().any(|key| key.may_change && key.path == name);
+    let differing = |stored: &Pairs, present: &Pairs| {
+        Vec::from_iter(differing(stored, present).into_iter().filter(|name| !may_change(name)))
+    };
+    let mut changed = match &checkpoint.inputs {
         Inputs::SoFar(stored) => differing(stored, &setup.digests.until(time)),
         Inputs::WholeTables(stored) => {
             let mut changed = differing(stored, &input.digests_of_whole_tables()?);
@@ -56,6 +73,7 @@ pub(super) fn read_checkpoint<M: Model>(
             }
         })?,
     };
+    changed.retain(|name| !may_change(name));
     let is_earlier = !matches!(checkpoint.inputs, Inputs::SoFar(_));
     refuse_changes(changed, path, setup, time, is_earlier)?;
     if time > setup.time.end() * (1.0 + 1e-12) {

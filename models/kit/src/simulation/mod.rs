@@ -1,7 +1,9 @@
 //! A model in progress: its steps, their control, and its rows.
 
+mod control;
 mod doubts;
-pub(crate) mod estimate;
+mod estimate;
+mod formulas;
 mod matching;
 mod record;
 mod stepper;
@@ -20,13 +22,17 @@ use crate::error::{Error, Result};
 use crate::input::{Input, MAX_STEPS, Pairs, Probe, Setup};
 use crate::model::{Fields, Model, Row};
 use crate::values::words::figure;
+use control::Control;
 use doubts::Doubts;
-use matching::read_checkpoint;
+use matching::{input_for, read_checkpoint};
 use stepper::Stepper;
 
 const SUPPORT_ADVICE: &str = "the equations have no single solution, whatever the step. Check the supports and \
     the other boundary conditions: each piece of the mesh must be held against sliding and turning, and a field with \
     no storage needs a given value somewhere";
+
+/// Under control a step that fails is cut to a quarter, at most so many times in a row.
+const MAX_CUTS: usize = 8;
 
 /// A case of a [`Model`] in progress. It writes no files unless asked.
 ///
@@ -34,7 +40,9 @@ const SUPPORT_ADVICE: &str = "the equations have no single solution, whatever th
 pub struct Simulation<M> {
     stepper: Stepper<M>,
     pub(crate) setup: Setup,
+    /// The rows, unless each step gets one. Without control they are the steps too.
     clock: TimeLoop,
+    control: Option<Control>,
     pub(crate) position: TimePosition,
     may_cut: bool,
     record: Record,
@@ -88,14 +96,18 @@ impl<M: Model> Simulation<M> {
             let message = format!("the case was not made with the keys of `{}`", M::NAME);
             return Err(Error::new(ErrorKind::InvalidInput, message));
         }
-        let input = Input::new(case, ranks)?;
+        let mut input = Input::new(case, ranks)?;
+        if let Some(path) = path {
+            input = input_for::<M>(path, input)?;
+        }
         let model = M::new(&input)?;
-        let mut setup = input.setup()?;
+        let mut setup = input.setup(M::IS_SECOND_ORDER)?;
         let checkpoint =
             path.map(|path| read_checkpoint::<M>(path, &input, &mut setup)).transpose()?.flatten();
         let simulation = Self {
             stepper: Stepper::new(model, setup.time.tolerance().is_some())?,
-            doubts: Doubts::new(std::mem::take(&mut setup.formula_flows), &setup.time),
+            doubts: Doubts::new(std::mem::take(&mut setup.formula_flows), &setup.time, M::IS_SECOND_ORDER),
+            control: setup.course.take().map(|course| Control::new(setup.time, course)),
             position: setup.clock.clone().accept(),
             clock: setup.clock.clone(),
             notices: std::mem::take(&mut setup.notices),
@@ -148,7 +160,7 @@ impl<M: Model> Simulation<M> {
 
     /// Whether the end time has been reached.
     pub fn is_finished(&self) -> bool {
-        self.clock.clone().next().is_none()
+        Control::has_reached(self.position.time, self.setup.time.end())
     }
 
     /// What a user should know that has come up since the last call, such as a step that was cut.
@@ -157,15 +169,26 @@ impl<M: Model> Simulation<M> {
         std::mem::take(&mut self.notices)
     }
 
-    /// Takes one step and gives its row of the history, or `None` at the end. After a step that fails, the state is
-    /// still that of the last good one.
+    /// Goes on to the next row of the history and gives it, or `None` at the end. After a failure, the state is still
+    /// that of the last row.
     pub fn step(&mut self) -> Result<Option<&Record>> {
-        let accepted = self.attempt_until_accepted();
+        if self.is_finished() {
+            return Ok(None);
+        } else if self.position.steps >= MAX_STEPS {
+            return Err(too_many_steps());
+        }
+        let accepted = match self.control.take() {
+            Some(mut control) => {
+                let row = self.reach_next_row(&mut control);
+                self.control = Some(control);
+                row
+            }
+            None => self.attempt_until_accepted().inspect(|_| self.position = self.clock.accept()),
+        };
         if accepted.is_err() {
             self.clock = self.clock.clone().resuming(self.position);
         }
         let Some(step) = accepted? else { return Ok(None) };
-        self.position = self.clock.accept();
         self.stepper.accept(step)?;
         let changed =
             || Error::new(ErrorKind::InvalidInput, "the model's rows do not all have the same columns");
@@ -175,13 +198,68 @@ impl<M: Model> Simulation<M> {
         Ok(Some(&self.record))
     }
 
+    /// Takes as many steps as accuracy needs, and gives them as one.
+    fn reach_next_row(&mut self, control: &mut Control) -> Result<Option<Step>> {
+        let TimePosition { steps, time: start, planned, .. } = self.position;
+        control.planned = if self.stepper.next_size > 0.0 { self.stepper.next_size } else { planned };
+        if !self.setup.time.has_rows() {
+            let step = self.controlled_step(control, start, self.setup.time.end())?;
+            self.position.steps = steps + 1;
+            self.position.time = step.end;
+            self.stepper.next_size = control.planned;
+            return Ok(Some(step));
+        }
+        let Some(row) = self.clock.next() else { return Ok(None) };
+        let snapshot = self.stepper.snapshot();
+        let mut time = start;
+        for count in 0.. {
+            let step = if count < MAX_STEPS {
+                self.controlled_step(control, time, row.end)
+            } else {
+                Err(too_many_steps())
+            };
+            match step {
+                Ok(step) if Control::has_reached(step.end, row.end) => break,
+                Ok(step) => time = step.end,
+                Err(failure) => return self.stepper.put_back(snapshot, self.position).and(Err(failure)),
+            }
+        }
+        self.position = self.clock.accept();
+        self.stepper.next_size = control.planned;
+        Ok(Some(row))
+    }
+
+    /// Tries steps from `start` towards a `goal`, until one stands.
+    fn controlled_step(&mut self, control: &mut Control, start: f64, goal: f64) -> Result<Step> {
+        let mut position = self.position;
+        position.time = start;
+        let mut cuts = 0;
+        loop {
+            let step = control.propose(position.steps + 1, start, goal);
+            let outcome = self.stepper.attempt(step, self.setup.mesh.communicator());
+            if outcome.as_ref().is_ok_and(|error| control.judge(step, error.unwrap_or(0.0), goal)) {
+                return Ok(step);
+            }
+            self.stepper.take_back(position)?;
+            let Err(failure) = outcome else { continue };
+            cuts += 1;
+            match failure.kind() {
+                ErrorKind::NotConverged | ErrorKind::Singular if self.may_cut && cuts <= MAX_CUTS => {
+                    control.cut(step)
+                }
+                ErrorKind::Singular => {
+                    return Err(advised(ErrorKind::Singular, step, &failure, SUPPORT_ADVICE));
+                }
+                ErrorKind::NotConverged => {
+                    return Err(advised(ErrorKind::NotConverged, step, &failure, M::ADVICE));
+                }
+                _ => return Err(failure),
+            }
+        }
+    }
+
     fn attempt_until_accepted(&mut self) -> Result<Option<Step>> {
         while let Some(step) = self.clock.next() {
-            if step.number > MAX_STEPS {
-                let message =
-                    format!("the run has reached the limit of {MAX_STEPS} steps; raise time.tolerance");
-                return Err(Error::new(ErrorKind::NotConverged, message));
-            }
             let outcome = self.stepper.attempt(step, self.setup.mesh.communicator());
             if outcome.as_ref().is_ok_and(|&error| self.is_accurate(step, error)) {
                 return Ok(Some(step));
@@ -205,19 +283,17 @@ impl<M: Model> Simulation<M> {
         if !matches!(failure.kind(), ErrorKind::NotConverged | ErrorKind::Singular) {
             return Err(failure);
         }
-        let is_beyond_cutting = failure.kind() == ErrorKind::Singular && self.is_singular_when_short()?;
-        let failure = format!(
-            "the step of {} s from t = {} s failed: {failure}",
-            figure(step.size),
-            figure(step.start)
-        );
-        if is_beyond_cutting {
-            return Err(Error::new(ErrorKind::Singular, format!("{failure}\n  help: {SUPPORT_ADVICE}")));
+        if failure.kind() == ErrorKind::Singular && self.is_singular_when_short()? {
+            return Err(advised(ErrorKind::Singular, step, &failure, SUPPORT_ADVICE));
         }
         if !self.may_cut || self.clock.cut().is_err() {
-            return Err(Error::new(ErrorKind::NotConverged, format!("{failure}\n  help: {}", M::ADVICE)));
+            return Err(advised(ErrorKind::NotConverged, step, &failure, M::ADVICE));
         }
-        self.notices.push(format!("{failure}; cutting it to {} s", figure(step.size / 4.0)));
+        self.notices.push(format!(
+            "{}; cutting it to {} s",
+            of_step(step, &failure),
+            figure(step.size / 4.0)
+        ));
         Ok(())
     }
 
@@ -273,6 +349,21 @@ impl<M: Model> Simulation<M> {
             self.setup.files.protect([written], "choose another name"),
         )
     }
+}
+
+fn of_step(step: Step, failure: &Error) -> String {
+    format!("the step of {} s from t = {} s failed: {failure}", figure(step.size), figure(step.start))
+}
+
+fn advised(kind: ErrorKind, step: Step, failure: &Error, advice: &str) -> Error {
+    Error::new(kind, format!("{}\n  help: {advice}", of_step(step, failure)))
+}
+
+fn too_many_steps() -> Error {
+    Error::new(
+        ErrorKind::NotConverged,
+        format!("the run has reached the limit of {MAX_STEPS} steps; raise time.tolerance"),
+    )
 }
 
 impl<M> std::fmt::Debug for Simulation<M> {

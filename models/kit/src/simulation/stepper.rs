@@ -12,6 +12,8 @@ pub(super) struct Stepper<M> {
     estimate: Option<Estimate>,
     /// The values of each section before the step on trial.
     backup: Vec<Vec<f64>>,
+    /// The length that control of the second order would try next, or zero.
+    pub next_size: f64,
 }
 
 impl<M: Model> Stepper<M> {
@@ -19,7 +21,7 @@ impl<M: Model> Stepper<M> {
         let state = model.state();
         let estimate = (has_tolerance && !M::HAS_STEP_ERROR).then(|| Estimate::new(&state));
         state.check(estimate.is_some())?;
-        Ok(Self { estimate, model, backup: Vec::new() })
+        Ok(Self { estimate, model, backup: Vec::new(), next_size: 0.0 })
     }
 
     pub fn start(&mut self) -> Result<()> {
@@ -37,9 +39,12 @@ impl<M: Model> Stepper<M> {
         Error::agree(ranks, failure.map_or(Ok(()), Err))
     }
 
-    /// The model's sections, and then the estimate's.
+    /// The model's sections, and then those of step control.
     pub fn state(&mut self) -> State<'_> {
-        let state = self.model.state();
+        let mut state = self.model.state();
+        if M::IS_SECOND_ORDER {
+            state = state.number("step control: next step", &mut self.next_size).optional();
+        }
         match &mut self.estimate {
             Some(estimate) => estimate.extend(state),
             None => state,
@@ -48,7 +53,7 @@ impl<M: Model> Stepper<M> {
 
     /// Takes a step, and gives its relative error if that is known.
     pub fn attempt(&mut self, step: Step, ranks: Communicator) -> Result<Option<f64>> {
-        self.backup = self.state().sections.iter().map(|section| section.values.to_vec()).collect();
+        self.backup = self.snapshot();
         Error::agree(ranks, self.model.step(step))?;
         self.require_finite(ErrorKind::NotConverged, "after it")?;
         Ok(match &mut self.estimate {
@@ -60,7 +65,17 @@ impl<M: Model> Stepper<M> {
     /// Returns to the position before the last attempt.
     pub fn take_back(&mut self, position: TimePosition) -> Result<()> {
         let backup = std::mem::take(&mut self.backup);
-        for (section, values) in self.state().sections.into_iter().zip(backup) {
+        self.put_back(backup, position)
+    }
+
+    /// The values of each section.
+    pub fn snapshot(&mut self) -> Vec<Vec<f64>> {
+        self.state().sections.iter().map(|section| section.values.to_vec()).collect()
+    }
+
+    /// Returns to the position of a snapshot.
+    pub fn put_back(&mut self, snapshot: Vec<Vec<f64>>, position: TimePosition) -> Result<()> {
+        for (section, values) in self.state().sections.into_iter().zip(snapshot) {
             section.values.copy_from_slice(&values);
         }
         self.model.restored(position)

@@ -7,7 +7,7 @@ use super::Simulation;
 use crate::checkpoint::format::{self, Stored};
 use crate::checkpoint::{Checkpoint, Places, Progress, damaged, refusal};
 use crate::error::Result;
-use crate::model::{Model, State};
+use crate::model::{Model, State, Storage};
 
 /// Where the unknowns of each section go, by its name.
 pub(super) fn places_of(state: &State, whole_cell_count: usize) -> Result<HashMap<String, Places>> {
@@ -29,6 +29,7 @@ impl<M: Model> Simulation<M> {
             none => none.insert(places_of(&state, self.setup.whole_cell_count)?),
         };
         let sections: Vec<_> = (state.sections.iter())
+            .filter(|section| section.storage != Storage::Never)
             .map(|section| Stored {
                 name: &section.name,
                 values: section.values,
@@ -55,10 +56,11 @@ impl<M: Model> Simulation<M> {
         }
         for section in state.sections {
             let Some((_, stored)) = checkpoint.sections.iter().find(|(name, _)| *name == section.name) else {
-                self.notices.push(format!(
-                    "the checkpoint has no `{}`, which starts from its initial value",
-                    section.name
-                ));
+                if section.storage == Storage::Required {
+                    let name = section.name;
+                    self.notices
+                        .push(format!("the checkpoint has no `{name}`, which starts from its initial value"));
+                }
                 continue;
             };
             match section.contents.space().zip(places.get(&section.name)) {

@@ -3,7 +3,9 @@
 pub(crate) mod cell_table;
 pub(crate) mod dates;
 pub(crate) mod formula;
+pub(crate) mod jumps;
 mod mutation;
+pub(crate) mod parts;
 pub(crate) mod random;
 pub(crate) mod time_table;
 pub(crate) mod units;

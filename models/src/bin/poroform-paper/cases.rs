@@ -41,10 +41,16 @@ pub const COLUMN_LOAD: f64 = 1e3;
 /// The column's coefficient of consolidation over its height squared, in 1/s.
 pub const CONSOLIDATION: f64 = 3e6 * (1.0 - 0.25) / (1.0 + 0.25) * 1e-12 / 1e-3;
 
+/// An empty case with the paper's method, in place of the defaults.
+fn plain() -> Case {
+    let case = Case::new().with("time.fixed", true).with("discretization.stabilize", false);
+    case.with("alteration.averaging", "cell").with("alteration.minimum", 1e-22)
+}
+
 /// Terzaghi's column, as a unit square or interval with so many divisions. Porosity has no effect on it.
 pub fn column(dim: usize, divisions: usize, end: f64) -> Case {
     let rock = Material::everywhere().bulk_modulus("1 MPa").poisson_ratio(0.25).biot_coefficient(1);
-    let case = Case::new()
+    let case = plain()
         .box_mesh(vec![1.0; dim], vec![divisions; dim])
         .fluid(1000, 1e-3)
         .material(rock.porosity(0.3).permeability(1e-12))
@@ -74,7 +80,7 @@ const DRAINED_PRESSURE: f64 = 1e6;
 pub fn sample(mesh: &Mesh, porosity: impl Into<Value>, permeability: impl Into<Value>) -> Case {
     let rock = Material::everywhere().bulk_modulus(1e9).poisson_ratio(POISSON).biot_coefficient(BIOT);
     let up = if mesh.dim() == 2 { "y" } else { "z" };
-    let case = Case::new()
+    let case = plain()
         .mesh(mesh.clone())
         .fluid(1000, 1e-3)
         .with("fluid.compressibility", COMPRESSIBILITY)
@@ -144,7 +150,7 @@ pub fn field(cells: usize, months: usize) -> Result<Case> {
     let [bottom, top, height] = [0, 3, 4].map(|layer| LAYERS[layer].1);
     let horizons = LAYERS[..4].iter().map(|layer| [[0.0, layer.1], [width, layer.1]]);
     let lines: Vec<_> = horizons.chain(fractures.map(|x| [[x, bottom], [x, top]])).collect();
-    let mut case = altered(Case::new())
+    let mut case = altered(plain())
         .mesh(meshes::triangles([width, height], &lines, cells)?)
         .fluid(897, "2 cP")
         .with("fluid.compressibility", 1e-9)

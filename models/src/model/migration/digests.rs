@@ -8,7 +8,7 @@ use crate::medium::Medium;
 use crate::medium::keys::SPACES;
 use crate::model::problem::Problem;
 use crate::physics::flow::alteration::Law;
-use crate::physics::flow::keys::{Averaging, StrainFrom};
+use crate::physics::flow::keys::StrainFrom;
 use crate::physics::mechanics::keys::{DisplacementFrom, InitialState};
 use crate::physics::wells::keys::WELL_KINDS;
 use crate::physics::wells::{Control, Well};
@@ -101,7 +101,7 @@ fn of_alteration(problem: &Problem) -> Named {
     vec![
         ("alteration.law", NEW.text(&law)),
         ("alteration.strain_from", NEW.words(from_unloaded)),
-        ("alteration.minimum", NEW.numbers(alteration.map(|alteration| alteration.minimum))),
+        ("alteration.minimum", NEW.numbers(alteration.map(|alteration| alteration.minimum.unwrap_or(1e-22)))),
         ("alteration.maximum", NEW.numbers(alteration.and_then(|alteration| alteration.maximum))),
     ]
 }
@@ -169,13 +169,6 @@ fn of_time(Problem { time, .. }: &Problem) -> Named {
 
 /// Keys that a checkpoint may be older than are listed only where they differ from their default.
 fn of_later_keys(problem: &Problem) -> Named {
-    let mut digests = Vec::new();
-    if problem.flow().alteration.as_ref().is_some_and(|alteration| alteration.averaging == Averaging::Path) {
-        digests.push(("alteration.averaging", NEW.text("path")));
-    }
-    if problem.medium.discretization.stabilize {
-        digests.push(("discretization.stabilize", NEW.text("true")));
-    }
     // No run of version 1 had these, so it is enough that they differ from all that is stored.
     let rollers = &problem.mechanics().boundaries.rollers;
     let uses = [
@@ -188,6 +181,5 @@ fn of_later_keys(problem: &Problem) -> Named {
         ("fault.leakance", !problem.medium.pores.leaks.is_empty()),
         ("output.displacement_from", problem.mechanics().displacement_from == DisplacementFrom::Initial),
     ];
-    digests.extend(uses.into_iter().filter(|(_, is_used)| *is_used).map(|(name, _)| (name, NEW)));
-    digests
+    uses.into_iter().filter(|(_, is_used)| *is_used).map(|(name, _)| (name, NEW)).collect()
 }

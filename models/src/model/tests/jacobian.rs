@@ -13,7 +13,10 @@ fn the_jacobian_has_the_wells_and_the_paths() {
     for (space, averaging) in [("eg", "cell"), ("eg", "path"), ("dg", "path"), ("cg", "path")] {
         for law in ["du-wong", "exp(300 * strain) * (1 + strain / porosity)"] {
             let case = controls.clone().with("discretization.pressure", space);
-            let case = case.with("alteration.averaging", averaging).with("alteration.law", law);
+            let case = case
+                .with("alteration.averaging", averaging)
+                .with("alteration.law", law)
+                .with("time.fixed", true);
             let mut simulation = Simulation::<Biot>::new(&case.0).unwrap();
             simulation.step().unwrap();
             let coupled = &mut simulation.model_mut().coupled;

@@ -64,7 +64,7 @@ impl Physics for Faults {
     }
 
     fn commit(&mut self, at: &At) -> Result<()> {
-        self.tractions.follow(&self.domain, at)
+        if at.interval().ends_step() { self.tractions.follow(&self.domain, at) } else { Ok(()) }
     }
 
     fn restore(&mut self, at: &At, _: &mut Replacements) -> Result<()> {

@@ -115,9 +115,14 @@ impl Tractions {
         let places: Vec<_> = self.facets.iter().map(both_sides).collect();
         let stresses = Mechanics::of(at).elasticity.added_stresses_at(at, places.as_flattened())?;
         let pressure = domain.spaces.pressure.field(at.values(PRESSURE).to_vec())?;
+        // Rock that is not porous exchanges no fluid, and keeps the pressure that it had.
+        let pore_pressure = |(cell, point): (usize, Point)| match domain.medium.rock.is_porous[cell] {
+            true => pressure.in_cell(cell, point),
+            false => domain.medium.initial_pressure.at(cell, point),
+        };
         for ((facet, places), stresses) in self.facets.iter_mut().zip(places).zip(stresses.chunks(2)) {
             let add_half = |sum, stress| plus(sum, 0.5, times(stress, facet.normal));
-            let [first, second] = places.map(|(cell, point)| pressure.in_cell(cell, point));
+            let [first, second] = places.map(pore_pressure);
             facet.present = Contact {
                 traction: stresses.iter().fold(facet.initial_traction, add_half),
                 pressure: first.max(second),

@@ -43,7 +43,9 @@ impl Darcy {
             resting_gradient: medium.specific_weight(),
             ..diffusion::conductor(cells, &mobilities, discretization, open)?
         };
-        let diffusion = Diffusion { space: space.clone(), cells: cells.clone(), conductor, boundary };
+        let material = |cell: usize| (mobilities[cell], rock.uniaxial_storage(cell, fluid));
+        let diffusion =
+            Diffusion::new((space.clone(), cells, discretization), conductor, boundary, material)?;
         Ok(Self { diffusion, stabilization, is_stabilized: discretization.stabilize })
     }
 

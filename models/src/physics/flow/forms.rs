@@ -1,6 +1,6 @@
 //! The forms of flow, beyond those of any [diffusion](crate::medium::forms).
 
-use crate::medium::forms::interior_penalty;
+use crate::medium::forms::{interior_penalty, poroelasticity};
 
 poroform::forms! {
     /// A term that keeps a discontinuous pressure from alternating in undrained rock.
@@ -36,13 +36,14 @@ poroform::forms! {
         W in [DG<0>, CG<1> on [Triangle, Quadrilateral]]
     {
         use stabilization;
+        use poroelasticity;
         trial u: V;
         coefficient pressure, pressure_rate: Q;
-        coefficient biot_coefficient, storage_coefficient: DG<0>;
+        coefficient storage_coefficient: DG<0>;
 
         let stabilized_facets = dS(stabilized, degree = facet_degree);
 
-        #[cold] form coupling = biot_coefficient * volumetric_strain(u) * q * circumference * bent(div(u) * q);
+        #[cold] form coupling = room(u) * q * circumference * bent(div(u) * q);
         #[cold] form storage = storage_coefficient * p * q * circumference * dx
             + stabilizing_flux(p) * jump(q) * stabilized_facets;
 

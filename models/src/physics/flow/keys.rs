@@ -22,7 +22,7 @@ pub enum StrainFrom {
     Unloaded,
 }
 
-pub const AVERAGINGS: [(&str, Averaging); 2] = [("cell", Averaging::Cell), ("path", Averaging::Path)];
+pub const AVERAGINGS: [(&str, Averaging); 2] = [("path", Averaging::Path), ("cell", Averaging::Cell)];
 pub const STRAIN_ORIGINS: [(&str, StrainFrom); 2] =
     [("initial", StrainFrom::Initial), ("unloaded", StrainFrom::Unloaded)];
 
@@ -36,16 +36,16 @@ keys! {
         .or_words(&["none", "du-wong"])
         .optional("`\"none\"`")
         .example("\"du-wong\"");
-    /// `"cell"` takes the law at a cell's mean strain, and `"path"` its mean across the cell, for steep laws.
-    AVERAGING = Key::choice("alteration.averaging", &AVERAGINGS);
+    /// `"path"` takes the mean of the law across a cell, and `"cell"` the law at its mean strain.
+    AVERAGING = Key::choice("alteration.averaging", &AVERAGINGS).may_change_on_resuming();
     /// The state in which `strain` is zero.
     STRAIN_FROM = Key::choice("alteration.strain_from", &STRAIN_ORIGINS);
     /// The lower bound on the smallest principal permeability. 0 counts as 1e-40.
-    MINIMUM = Key::number("alteration.minimum", AREA).within(Range::NOT_NEGATIVE).default(1e-22);
+    MINIMUM = Key::number("alteration.minimum", AREA).within(Range::NOT_NEGATIVE).optional("1e-9 of the initial one").may_change_on_resuming();
     /// The upper bound on the largest principal permeability.
     MAXIMUM = positive("alteration.maximum", AREA).optional("none");
     /// The fluid's pressure. On interior facets it makes a drained fracture.
     PRESSURE = Key::condition("boundary.pressure", Measure::PRESSURE).also_inside();
     /// The fluid that leaves.
-    OUTFLOW = Key::condition("boundary.outflow", MASS_FLUX).flow().instead_of(PRESSURE);
+    OUTFLOW = Key::condition("boundary.outflow", MASS_FLUX).flow().distributed().instead_of(PRESSURE);
 }

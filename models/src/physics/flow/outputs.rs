@@ -30,7 +30,7 @@ const MASS_RESIDUAL: Output = Output::new("mass_residual", "Mass residual", "kg/
 
 /// What flow passes from step to step.
 pub struct Totals {
-    /// In kg, and in kg/s for the last step.
+    /// In kg, and in kg/s as the mean since the row before.
     pub produced: f64,
     pub outflow_rate: f64,
     /// Cellwise, in volumes per second.
@@ -90,7 +90,7 @@ impl Outputs<'_> {
         cells.slots.iter().map(|&slot| medium.fluid.density * self.totals.imbalance[slot]).collect()
     }
 
-    pub fn row(&self, row: &mut Row) {
+    pub fn row(&self, at: &At, row: &mut Row) {
         let Domain { medium: Medium { rock, fluid, .. }, cells, .. } = self.domain;
         let integral = |value: &dyn Fn(usize) -> f64| cells.integral(cells.space.per_cell(value).values());
         let pore_volume = integral(&|cell| rock.porosity[cell]);
@@ -105,7 +105,8 @@ impl Outputs<'_> {
         row.add(MAX_MASS_RESIDUAL, fluid.density * self.domain.ranks().max(worst));
         row.add(MEAN_PRESSURE, over(cells.integral(&pressures), porous_volume));
         row.add(MEAN_PERMEABILITY, over(integral(&|cell| permeabilities[cell]), porous_volume));
-        row.add_probes(&[(self.pressure, &[PROBED_PRESSURE])]);
+        let given = |cell, x| self.darcy.diffusion.given_at(at.interval().end, cell, x);
+        row.add_held_probes(self.pressure, PROBED_PRESSURE, given);
     }
 
     pub fn arrays(&self, fields: &mut Fields) -> Result<()> {

@@ -16,10 +16,10 @@ use super::input::FlowInput;
 use super::outputs::{Outputs, Totals};
 use super::validity::Validity;
 use crate::medium::cells::Cellwise;
-use crate::medium::forms::scalar;
+use crate::medium::forms::{scalar, strain};
 use crate::medium::keys::PressureSpace;
 use crate::medium::vectors::{dot, minus};
-use crate::medium::{DISPLACEMENT, Domain, Medium, PRESSURE, Part, VISCOSITY_RATIO};
+use crate::medium::{DENSITY_RATIO, DISPLACEMENT, Domain, Medium, PRESSURE, Part, VISCOSITY_RATIO};
 
 /// Changes of a factor below this do not wear a preconditioner, since storage rules in a cell that is nearly closed.
 const CLOSED: f64 = 0.01;
@@ -34,7 +34,6 @@ pub struct Flow {
     schedule: CellSchedule,
     /// During the present step, in volumes per second and unit volume.
     source: Cellwise,
-    biot_coefficient: Cellwise,
     storage_coefficient: Cellwise,
     /// The constants of the cells that can balance their mass. CG has none.
     constants: Option<Space<DG<0>>>,
@@ -46,6 +45,8 @@ pub struct Flow {
 
 struct Matrices {
     coupling: Matrix,
+    /// The coupling for each cell, unless that follows from its mean strain.
+    room: Option<Matrix>,
     storage: Matrix,
     /// The storage that the rock adds when its mean stress is held fixed.
     fixed_stress: Matrix,
@@ -69,7 +70,9 @@ impl Flow {
 
         let Darcy { diffusion, stabilization, .. } = &darcy;
         let (test, geometry, conductor) = (&spaces.pressure, &cells.geometry, &diffusion.conductor);
-        let biot_coefficient = &cells.space.per_cell(|cell| rock.biot_coefficient[cell]);
+        let biot = &domain.biot;
+        let has_tensor = !rock.bedding.is_empty();
+        let room = strain::room_in_cells { test: &cells.space, trial: &spaces.displacement, geometry, biot };
         let storage_coefficient = &cells.space.per_cell(|cell| rock.storage(cell, fluid));
         let storage = mass_balance::storage {
             test,
@@ -82,13 +85,9 @@ impl Flow {
         let fixed_stress =
             |cell: usize| rock.biot_coefficient[cell].powi(2) / rock.mean_modulus(cell, mesh.dim());
         let matrices = Matrices {
-            coupling: mass_balance::coupling {
-                test,
-                trial: &spaces.displacement,
-                geometry,
-                biot_coefficient,
-            }
-            .assemble()?,
+            coupling: mass_balance::coupling { test, trial: &spaces.displacement, geometry, biot }
+                .assemble()?,
+            room: has_tensor.then(|| room.assemble()).transpose()?,
             storage: storage.assemble()?,
             fixed_stress: diffusion.mass(&cells.space.per_cell(fixed_stress))?,
             conduction: Matrix::default(),
@@ -105,7 +104,6 @@ impl Flow {
             viscosity_ratio: cells.cellwise(|_| 1.0),
             schedule: input.source,
             source: cells.space.zero(),
-            biot_coefficient: biot_coefficient.clone(),
             storage_coefficient: storage_coefficient.clone(),
             constants: constants(domain)?,
             totals: Totals { produced: 0.0, outflow_rate: 0.0, imbalance: vec![0.0; cells.slots.len()] },
@@ -176,14 +174,21 @@ impl Flow {
     /// Cellwise: what each of this rank's cells stores in a second, less its source.
     fn gained_by_cells(&self, at: &At, pressure_rates: &[f64]) -> Vec<f64> {
         let domain = &self.domain;
-        let strain_rates = domain.mean_strain.product(&at.rates(DISPLACEMENT));
-        let mean_rates = domain.cell_pressures(pressure_rates);
+        let displacement_rates = at.rates(DISPLACEMENT);
         let [alpha, storage, source, volume] =
-            [&self.biot_coefficient, &self.storage_coefficient, &self.source, &domain.cells.volume]
+            [&domain.biot.biot_coefficient, &self.storage_coefficient, &self.source, &domain.cells.volume]
                 .map(|field| field.values());
-        let gained =
-            |slot: usize| alpha[slot] * strain_rates[slot] + storage[slot] * mean_rates[slot] - source[slot];
-        (0..volume.len()).map(|slot| volume[slot] * gained(slot)).collect()
+        let room = match &self.matrices.room {
+            Some(room) => room.product(&displacement_rates),
+            None => {
+                let strain_rates = domain.mean_strain.product(&displacement_rates).into_iter().enumerate();
+                strain_rates.map(|(slot, rate)| volume[slot] * alpha[slot] * rate).collect()
+            }
+        };
+        let mean_rates = domain.cell_pressures(pressure_rates);
+        (0..volume.len())
+            .map(|slot| room[slot] + volume[slot] * (storage[slot] * mean_rates[slot] - source[slot]))
+            .collect()
     }
 }
 
@@ -247,9 +252,10 @@ impl Physics for Flow {
         if !at.solves(PRESSURE) {
             return Ok(());
         }
+        self.matrices.is_stale |= self.darcy.diffusion.begin_layer(at, |_| 0.0);
         let Domain { medium, cells, .. } = &*self.domain;
         let step = at.interval();
-        let source = self.schedule.during(step.start, step.end);
+        let source = step.flows(&self.schedule);
         self.source = cells.space.per_cell(|cell| source[cell] / medium.fluid.density);
         if medium.pores.given.is_some() { self.prescribe_pressure(step.end, conditions) } else { Ok(()) }
     }
@@ -257,9 +263,15 @@ impl Physics for Flow {
     fn commit(&mut self, at: &At) -> Result<()> {
         self.pressure.values_mut().copy_from_slice(at.values(PRESSURE));
         if let Some(balance) = at.balance(PRESSURE) {
-            self.totals.outflow_rate = self.domain.medium.fluid.density * balance.outflow;
-            self.totals.produced += at.step_size() * self.totals.outflow_rate;
-            self.totals.imbalance.clone_from(&balance.imbalance);
+            self.darcy.diffusion.commit_layer(at, at.values(PRESSURE))?;
+            let Totals { produced, outflow_rate, imbalance } = &mut self.totals;
+            let rate = self.domain.medium.fluid.density * balance.outflow;
+            *produced += at.interval().weight() * at.step_size() * rate;
+            *outflow_rate = at.row_mean(*outflow_rate, rate);
+            imbalance
+                .iter_mut()
+                .zip(&balance.imbalance)
+                .for_each(|(mean, &rate)| *mean = at.row_mean(*mean, rate));
         }
         Ok(())
     }
@@ -268,7 +280,7 @@ impl Physics for Flow {
         let cells = &self.domain.cells.space;
         let Totals { produced, outflow_rate, imbalance } = &mut self.totals;
         let state = state.number("produced mass", produced).number("outflow rate", outflow_rate);
-        let state = state.values("imbalance", cells, imbalance);
+        let state = self.darcy.diffusion.state(PRESSURE, state.values("imbalance", cells, imbalance));
         match &mut self.permeability {
             Some(permeability) => state.values("reference strain", cells, &mut permeability.reference_strain),
             None => state,
@@ -277,6 +289,9 @@ impl Physics for Flow {
 
     fn restore(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
         self.commit(at)?;
+        if at.interval().end > 0.0 {
+            self.matrices.is_stale |= self.darcy.diffusion.begin_layer(at, |_| 0.0);
+        }
         self.update(at, values)
     }
 
@@ -320,6 +335,9 @@ impl Physics for Flow {
     }
 
     fn couple(&mut self, at: &At) -> Result<()> {
+        if let Some(ratio) = at.offered(DENSITY_RATIO) {
+            self.darcy.diffusion.conductor.density_ratio.values_mut().copy_from_slice(ratio.values());
+        }
         if let Some(ratio) = at.offered(VISCOSITY_RATIO) {
             self.viscosity_ratio.values_mut().copy_from_slice(ratio.values());
             self.set_factors();
@@ -349,8 +367,8 @@ impl Physics for Flow {
         Ok(())
     }
 
-    fn row(&self, _: &At, row: &mut Row) -> Result<()> {
-        self.outputs().row(row);
+    fn row(&self, at: &At, row: &mut Row) -> Result<()> {
+        self.outputs().row(at, row);
         Ok(())
     }
 

@@ -67,7 +67,7 @@ impl Validity {
             findings.extend(once(&mut self.watches_law, factor > UNRESOLVED || factor.is_nan(), || {
                 format!(
                     "the cells do not resolve alteration.law: where the fluid flows, their permeability is off by a factor \
-                     of about {}, which can seal a drain or stall a front; set alteration.averaging = \"path\"",
+                     of about {}, which can seal a drain or stall a front; remove alteration.averaging",
                     rounded(factor, 2)
                 )
             }));
@@ -78,7 +78,7 @@ impl Validity {
             self.checkerboard = None;
             findings.push(
                 "the pressure jumps from cell to cell in rock that is undrained and stores next to no fluid, and finer \
-                 cells will not cure that; set discretization.stabilize = true"
+                 cells will not cure that; remove discretization.stabilize"
                     .into(),
             );
         }

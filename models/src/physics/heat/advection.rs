@@ -17,6 +17,7 @@ use poroform_kit::coupled::At;
 
 use super::bores::Bores;
 use super::equation::HeatEquation;
+use super::flows::Flows;
 use super::nodes::Nodes;
 use super::transport::Transport;
 use crate::physics::faults::side_outflows;
@@ -31,12 +32,7 @@ pub struct Advection {
     /// For each node, what enters through the boundary and fractures, times its temperature.
     pub brought: Vec<f64>,
     pub bores: Bores,
-    /// In m³/s: what leaves through each side for another cell, and for no other.
-    pub passed: Vec<f64>,
-    pub lost: Vec<f64>,
-    /// Cellwise, in m³/s: what enters from no other cell, and from wells.
-    pub inflow: Vec<f64>,
-    pub fed: Vec<f64>,
+    pub flows: Flows,
     /// Cellwise, in m³/s: the mean of what enters and what leaves.
     pub turnover: Vec<f64>,
     /// For each side, how many times as much heat the fluid carries as the cell conducts.
@@ -75,15 +71,17 @@ impl Advection {
         let bores = Bores::new(at, &heat.input.injected, &nodes.means(&heat.initial), domain.mesh().dim())?;
         Ok(Self {
             cell_mismatch: nodes.sums(&mismatch),
-            inflow: nodes.sums(&entering.fluid),
-            fed: bores.fed(domain.cells.slots.len()),
+            flows: Flows {
+                passed,
+                lost,
+                inflow: nodes.sums(&entering.fluid),
+                fed: bores.fed(domain.cells.slots.len()),
+            },
             brought: entering.warmth,
             is_continuous: heat.is_continuous(),
             matrices,
             mismatch,
             bores,
-            passed,
-            lost,
             turnover,
             peclet,
             largest_peclet,
@@ -107,7 +105,8 @@ impl Advection {
         if self.is_continuous {
             for (slot, fed_warmth) in fed_warmth.into_iter().enumerate() {
                 for node in nodes.of(slot) {
-                    let by_wells = (self.fed[slot] * temperature[node] - fed_warmth) * nodes.weights[node];
+                    let by_wells =
+                        (self.flows.fed[slot] * temperature[node] - fed_warmth) * nodes.weights[node];
                     carried[node] += by_wells - temperature[node] * self.mismatch[node];
                 }
             }
@@ -115,8 +114,8 @@ impl Advection {
         }
         let mismatched = nodes.products(&self.mismatch, temperature);
         for (slot, mean) in means.into_iter().enumerate() {
-            let evenly =
-                mismatched[slot] + mean * (self.fed[slot] - self.cell_mismatch[slot]) - fed_warmth[slot];
+            let evenly = mismatched[slot] + mean * (self.flows.fed[slot] - self.cell_mismatch[slot])
+                - fed_warmth[slot];
             for node in nodes.of(slot) {
                 carried[node] += evenly * nodes.weights[node] - mean * self.mismatch[node];
             }

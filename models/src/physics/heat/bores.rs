@@ -98,6 +98,14 @@ impl Bores {
         warmth
     }
 
+    /// Collective. For each inlet of all wells in turn: what it feeds its cell, and the temperature in its bore.
+    pub fn exchanges(&self, means: &[f64]) -> Vec<[f64; 2]> {
+        let of_bore = |(bore, mixed): (&Bore, f64)| {
+            Vec::from_iter(bore.intakes.iter().map(|intake| [-intake.rate, mixed]))
+        };
+        self.bores.iter().zip(self.mixed(means, true)).flat_map(of_bore).collect()
+    }
+
     /// The slots that pumped fluid reaches, with its temperature.
     pub fn injected(&self) -> impl Iterator<Item = (usize, f64)> {
         let pumping = self.feeds().filter(|&(_, bore, _)| self.bores[bore].pumped > 0.0);

@@ -1,6 +1,6 @@
 //! The range that each cell's temperature may have after a step.
 //!
-//! Unless heat is added, nothing gets hotter than the hottest of the last state and the step's data, and likewise
+//! Nothing gets hotter than the hottest of the last state and the step's data, but for what sources add, and likewise
 //! colder. That would leave room for ripples in a reservoir between hotter and colder rock. So the warming since the start
 //! is bounded too, by what plain upwinding allows: anywhere, and where advection rules, in the cells around.
 
@@ -34,6 +34,9 @@ pub struct Evidence<'a> {
     pub conducted: &'a [f64],
     /// The warming that it gives from the sources, and from all that unsettles the initial temperature.
     pub driven: &'a [f64],
+    /// The warming that it gives from the sources and outflows that cool, and from those that warm.
+    pub cooled: &'a [f64],
+    pub warmed: &'a [f64],
 }
 
 /// A temperature with each cell flattened into its bounds.
@@ -45,8 +48,10 @@ pub struct Shown {
 }
 
 pub struct Bounds {
+    /// On the mean of any cell.
     temperature: Span,
-    /// Cellwise.
+    /// Cellwise: on the temperature at the nodes, and on their warming since the start.
+    at_nodes: Vec<Span>,
     warming: Vec<Span>,
 }
 
@@ -55,18 +60,27 @@ pub struct Data {
     /// Over all ranks.
     temperature: Span,
     warming: Vec<Span>,
-    /// The least and the most heat that any source or given outflow adds.
-    added: Span,
+    /// Cellwise: the last temperatures, and how far the sources in or beside it can take a node beyond any mean.
+    old: Vec<Span>,
+    swings: Vec<Span>,
+    /// Those swings over all ranks.
+    widest_swing: Span,
 }
 
 impl HeatEquation {
     /// Collective.
     pub(super) fn bounds(&self, cells: &Cells, mut data: Data, evidence: &Evidence) -> Bounds {
         let ranks = cells.space.mesh().communicator();
-        let Evidence { old_means, advected, driven, conducted, .. } = *evidence;
+        let Evidence { old_means, advected, driven, conducted, cooled, warmed, .. } = *evidence;
         data.temperature = data.temperature.joined(Span::of(advected.iter().copied())).across(ranks);
         let contrast = data.temperature.width();
-        let temperature = data.reach();
+        let own = (0..advected.len()).filter(|&slot| cells.owns(slot));
+        let sourced = own.flat_map(|slot| [cooled[slot], warmed[slot]].map(|change| advected[slot] + change));
+        let temperature = data.temperature.joined(Span::of(sourced)).across(ranks);
+        let at_nodes = |(swing, old): (&Span, &Span)| {
+            temperature.stretched(swing.low).stretched(swing.high).joined(*old)
+        };
+        let at_nodes = data.swings.iter().zip(&data.old).map(at_nodes).collect();
         let mut warming = data.warming;
 
         let initial = self.nodes.means(&self.entering);
@@ -86,7 +100,7 @@ impl HeatEquation {
             slack => around.widened(contrast * slack.max(0.0)).within(anywhere),
         };
         let warming = around.into_iter().zip(&evidence.advection.largest_peclet).map(of_cell).collect();
-        Bounds { temperature, warming: synchronized(cells, warming) }
+        Bounds { temperature, at_nodes, warming: synchronized(cells, warming) }
     }
 
     /// The bounds on each cell's mean.
@@ -100,19 +114,40 @@ impl HeatEquation {
         self.nodes.flatten(&mut values, |slot| bounds.warming[slot]);
         let warming = ends(&self.nodes.spans(&values));
         values.iter_mut().zip(&self.entering).for_each(|(value, initial)| *value += initial);
-        self.nodes.flatten(&mut values, |_| bounds.temperature);
+        self.nodes.flatten(&mut values, |slot| bounds.at_nodes[slot]);
+        if self.is_continuous() {
+            for (slot, span) in bounds.at_nodes.iter().enumerate() {
+                values[self.nodes.of(slot)].iter_mut().for_each(|value| *value = span.nearest(*value));
+            }
+        }
         Ok(Shown { field: self.nodal.field(values)?, warming })
     }
 
     /// Collective.
-    pub(super) fn data(&self, time: f64, advection: &Advection, old: &Shown, added: Span) -> Result<Data> {
+    pub(super) fn data(
+        &self,
+        time: f64,
+        advection: &Advection,
+        old: &Shown,
+        swings: &[Span],
+    ) -> Result<Data> {
+        let swings = with_neighbours(&self.domain.cells, swings.to_vec());
+        let spans = self.nodes.spans(old.field.values());
+        // Beside a source a node says nothing of other cells.
+        let telling = |((span, mean), swing): ((&Span, f64), &Span)| Span {
+            low: if swing.low < 0.0 { mean } else { span.low },
+            high: if swing.high > 0.0 { mean } else { span.high },
+        };
+        let tellers = spans.iter().zip(self.nodes.means(old.field.values())).zip(&swings);
         let mut data = Data {
-            temperature: Span::of(old.field.values().iter().copied()),
+            temperature: tellers.map(telling).fold(Span::EMPTY, Span::joined),
             warming: between(&old.warming),
-            added: added.across(self.domain.ranks()),
+            widest_swing: swings.iter().copied().fold(Span::EMPTY, Span::joined).across(self.domain.ranks()),
+            old: spans,
+            swings,
         };
         let initial = self.nodes.spans(&self.entering);
-        for slot in (0..initial.len()).filter(|&slot| advection.inflow[slot] > 0.0) {
+        for slot in (0..initial.len()).filter(|&slot| advection.flows.inflow[slot] > 0.0) {
             data.temperature = data.temperature.joined(initial[slot]);
             data.warming[slot] = data.warming[slot].with(0.0);
         }
@@ -127,7 +162,7 @@ impl HeatEquation {
 
     fn meet_conditions(&self, time: f64, data: &mut Data) -> Result<()> {
         let (mesh, cells, initial) = (self.domain.mesh(), &self.domain.cells, &self.input.initial);
-        for held in &self.conduction.diffusion.boundary.held {
+        for held in self.input.inflows() {
             for &facet in held.facets.indices() {
                 let (first, second) = mesh.facet_cells(facet);
                 let middle = mesh.facet_centroid(facet);
@@ -149,8 +184,8 @@ impl Data {
     /// The temperatures that the step can reach.
     pub fn reach(&self) -> Span {
         Span {
-            low: if self.added.low < 0.0 { f64::NEG_INFINITY } else { self.temperature.low },
-            high: if self.added.high > 0.0 { f64::INFINITY } else { self.temperature.high },
+            low: if self.widest_swing.low < 0.0 { f64::NEG_INFINITY } else { self.temperature.low },
+            high: if self.widest_swing.high > 0.0 { f64::INFINITY } else { self.temperature.high },
         }
     }
 

@@ -1,16 +1,16 @@
 //! The conduction of heat, by Fourier's law.
 
-use std::sync::Arc;
-
 use poroform::Matrix;
 use poroform_kit::Result;
-use poroform_kit::coupled::Interval;
+use poroform_kit::coupled::{At, Interval};
 
 use super::input::HeatInput;
 use crate::medium::cells::{Cells, Cellwise};
 use crate::medium::diffusion::{self, Boundary, Diffusion};
+use crate::medium::forms::interior_penalty::Conductor;
 use crate::medium::sides::Sides;
-use crate::medium::{Discretization, Domain, Medium, geometry, spaces, tensor};
+use crate::medium::{Discretization, Domain, Medium, PRESSURE, geometry, spaces, tensor};
+use crate::physics::flow::Flow;
 
 pub struct Conduction {
     pub diffusion: Diffusion,
@@ -36,21 +36,38 @@ impl Conduction {
         let joins = sides.which(|facet| open.contains(facet));
         let is_held = sides.which(|facet| boundary.held_facets.contains(facet));
         let conductor = diffusion::conductor(cells, &heat.conductivity, &automatic, open)?;
-        let diffusion = Diffusion {
-            space: spaces::scalar(mesh, &automatic)?,
-            cells: Arc::clone(cells),
-            conductor,
-            boundary,
-        };
+        let material = |cell: usize| (heat.conductivity[cell], heat.capacity[cell]);
+        let space = spaces::scalar(mesh, &automatic)?;
+        let diffusion = Diffusion::new((space, cells, &automatic), conductor, boundary, material)?;
         let mut matrix = Matrix::default();
         diffusion.assemble(&mut matrix)?;
         let conductances = conductances(medium, heat, cells, sides);
         Ok(Self { diffusion, matrix, conductances, joins, is_held, source: cells.space.zero() })
     }
 
+    /// Collective. Takes the layer of a stage at facets with a given temperature, and tells whether that has changed the matrix.
+    pub fn begin_layer(&mut self, heat: &HeatInput, at: &At) -> Result<bool> {
+        if !self.diffusion.has_layer() {
+            return Ok(false);
+        }
+        let Diffusion { cells, boundary, .. } = &self.diffusion;
+        let mut carried = vec![0.0; cells.slots.len()];
+        for flux in Flow::of(at).darcy.diffusion.boundary_fluxes(at.interval(), at.values(PRESSURE))? {
+            if flux.facet.is_some_and(|facet| boundary.held_facets.contains(facet)) {
+                carried[cells.slots[flux.cell]] += heat.fluid_capacity * flux.value.abs();
+            }
+        }
+        cells.space.synchronize(&mut carried);
+        let has_changed = self.diffusion.begin_layer(at, |slot| carried[slot]);
+        if has_changed {
+            self.diffusion.assemble(&mut self.matrix)?;
+        }
+        Ok(has_changed)
+    }
+
     /// Takes the data of a step. Returns what they take from each row, in W.
     pub fn begin(&mut self, heat: &HeatInput, step: Interval) -> Result<Vec<f64>> {
-        let source = heat.source.during(step.start, step.end);
+        let source = step.flows(&heat.source);
         self.source = self.diffusion.cells.space.per_cell(|cell| source[cell]);
         let mut rows = vec![0.0; self.matrix.shape()[1]];
         self.diffusion.add_residual(step, &rows.clone(), &self.source, &mut rows).map(|()| rows)
@@ -69,16 +86,24 @@ impl Conduction {
         temperature: &[f64],
     ) -> Result<Vec<f64>> {
         let mut outflows = self.outflows(step, sides, temperature)?;
-        let penalty =
-            std::mem::replace(&mut self.diffusion.conductor.penalty, self.diffusion.cells.space.zero());
+        let mut set_aside = [(); 3].map(|()| self.diffusion.cells.space.zero());
+        self.exchange_penalties(&mut set_aside);
         let without_penalty = self.outflows(step, sides, temperature);
-        self.diffusion.conductor.penalty = penalty;
+        self.exchange_penalties(&mut set_aside);
         for (side, outflow) in
             without_penalty?.into_iter().enumerate().filter(|&(side, _)| self.is_held[side])
         {
             outflows[side] = outflow;
         }
         Ok(outflows)
+    }
+
+    fn exchange_penalties(&mut self, others: &mut [Cellwise; 3]) {
+        let Conductor { penalty, layer_stiffness, layer_recall, .. } = &mut self.diffusion.conductor;
+        [penalty, layer_stiffness, layer_recall]
+            .into_iter()
+            .zip(others)
+            .for_each(|(own, other)| std::mem::swap(own, other));
     }
 
     /// What the source adds to each of this rank's cells, in W.

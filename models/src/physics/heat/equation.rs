@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use poroform::{Dynamic, Field, Matrix, Space};
+use poroform::{Dynamic, Matrix, Space};
 use poroform_kit::Result;
-use poroform_kit::coupled::{Interval, Physics, difference};
+use poroform_kit::coupled::{Interval, Physics};
 
 use super::conduction::Conduction;
 use super::forms::carried;
@@ -99,11 +99,6 @@ impl HeatEquation {
     /// Cellwise.
     pub fn means(&self, unknowns: &[f64]) -> Vec<f64> {
         self.nodes.means(&self.at_nodes(unknowns))
-    }
-
-    /// The change of some unknowns since the start, at the nodes.
-    pub fn since_start(&self, unknowns: &[f64]) -> Result<Field<Dynamic>> {
-        Ok(self.nodal.field(difference(&self.at_nodes(unknowns), &self.initial))?)
     }
 
     /// Collective. Takes the unknowns at t = 0.

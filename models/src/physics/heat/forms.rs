@@ -25,6 +25,8 @@ poroform::forms! {
         coefficient temperature: Q;
         /// A time over which a continuous temperature is smeared along the flow, since it has no jumps to upwind.
         coefficient smearing: DG<0>;
+        /// How much warmer a cell starts than the mean of its level.
+        coefficient anomaly: DG<0>;
         /// What enters has this temperature, plus `temperature`.
         function inflow_temperature;
         let (t, r) = (p, q);
@@ -60,6 +62,8 @@ poroform::forms! {
 
         // What a change of `temperature` does to the other fields.
         #[cold] expression free_strain: Q = rock_expansion * temperature;
+        /// What the fluid weighs as a multiple of its reference, once it has been warmed by `temperature`.
+        #[cold] expression density_ratio_in_cells: DG<0> = 1 - fluid_expansion * (cell_avg(temperature) + anomaly);
         /// The fluid that it drives out, at fixed pressure and strain.
         #[cold] form released = (porosity * fluid_expansion + (biot_coefficient - porosity) * 3 * rock_expansion) * temperature * r
             * circumference * dx;

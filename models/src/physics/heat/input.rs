@@ -2,8 +2,8 @@
 
 use poroform_kit::{CellSchedule, Condition, Input, InputError, Scalar};
 
-use super::keys;
 use super::viscosity::ViscosityLaw;
+use super::{buoyancy, keys};
 use crate::medium::geometry::is_on_axis;
 use crate::medium::keys::GRAIN_DENSITY;
 use crate::medium::{InitialField, Medium, Part};
@@ -25,6 +25,8 @@ pub struct HeatInput {
     /// The fluid's by volume, and each cell's by length.
     pub fluid_expansion: f64,
     pub expansion: Vec<f64>,
+    /// If the fluid's weight follows its temperature: how much warmer each cell starts than the mean of its level.
+    pub anomalies: Option<Vec<f64>>,
     /// On any rank.
     pub does_rock_expand: bool,
     /// In W/m³.
@@ -32,6 +34,8 @@ pub struct HeatInput {
     /// The conditions on temperature, which alone may have interior facets, and those on conduction.
     pub held: Vec<Condition>,
     pub outflows: Vec<Condition>,
+    /// The temperature of what enters through facets that the `where` of a given one only cuts.
+    pub on_cut_facets: Vec<Condition>,
     /// For each well, the temperature of what it injects.
     pub injected: Vec<Option<Scalar>>,
 }
@@ -65,20 +69,29 @@ impl HeatInput {
                 "no fluid carries heat within rock whose pressure is given; it is only conducted there",
             );
         }
+        let fluid_expansion = input.number(keys::FLUID_EXPANSION)?;
+        let is_buoyant = fluid_expansion != 0.0 && medium.gravity != [0.0; 3];
         Ok(Self {
+            anomalies: is_buoyant.then(|| buoyancy::anomalies(medium, &initial)),
             viscosity: ViscosityLaw::read(input)?,
             capacity: rock.porosity.iter().enumerate().map(capacity).collect(),
             conductivity: input.cell_tensors(keys::THERMAL_CONDUCTIVITY)?,
-            fluid_expansion: input.number(keys::FLUID_EXPANSION)?,
+            fluid_expansion,
             does_rock_expand: expansion.iter().any(|&expansion| expansion != 0.0),
             expansion,
             source: input.cell_schedule(keys::HEAT_SOURCE)?,
             held: off_the_axis(input.conditions(keys::TEMPERATURE)?, medium, input),
             outflows: off_the_axis(input.conditions(keys::HEAT_OUTFLOW)?, medium, input),
+            on_cut_facets: input.conditions_on_cut_facets(keys::TEMPERATURE)?,
             initial,
             fluid_capacity,
             injected,
         })
+    }
+
+    /// The conditions that give the temperature of fluid which enters.
+    pub fn inflows(&self) -> impl Iterator<Item = &Condition> {
+        self.held.iter().chain(&self.on_cut_facets)
     }
 
     /// Whether the temperature changes the other fields.
@@ -91,10 +104,12 @@ impl HeatInput {
         for values in [&mut self.capacity, &mut self.expansion, &mut self.initial.levels] {
             part.values(values);
         }
+        self.anomalies.iter_mut().for_each(|anomalies| part.values(anomalies));
         part.values(&mut self.conductivity);
         part.schedule(&mut self.source);
         part.conditions(&mut self.held);
         part.conditions(&mut self.outflows);
+        part.conditions(&mut self.on_cut_facets);
     }
 }
 

@@ -34,6 +34,7 @@ keys! {
     INITIAL_TEMPERATURE = Key::number("initial.temperature", Measure::TEMPERATURE)
         .within(ABOVE_ABSOLUTE_ZERO)
         .per_cell()
+        .diffusing_into_burden()
         .optional("no heat")
         .example("\"80 °C\"");
     /// The temperature, also of any fluid that enters there. Elsewhere that has the initial temperature.
@@ -42,7 +43,7 @@ keys! {
         .also_inside()
         .example("\"10 °C\"");
     /// The heat that is conducted out, besides what the fluid carries.
-    HEAT_OUTFLOW = Key::condition("boundary.heat_outflow", HEAT_FLUX).flow().instead_of(TEMPERATURE);
+    HEAT_OUTFLOW = Key::condition("boundary.heat_outflow", HEAT_FLUX).flow().distributed().instead_of(TEMPERATURE);
     /// The temperature of what it injects.
     WELL_TEMPERATURE = of_well("well.temperature", Measure::TEMPERATURE)
         .within(ABOVE_ABSOLUTE_ZERO)

@@ -40,11 +40,6 @@ impl Limiter<'_> {
         self.cells.space.synchronize(&mut self.means);
     }
 
-    /// All that a cell has gained, in W.
-    pub fn gained(&self, slot: usize) -> f64 {
-        self.gains[self.sides.of(slot)].iter().sum::<f64>() + self.outer_gains[slot]
-    }
-
     /// The cells that give back some of their gains of one `sign`, each with its share, and the largest move that this
     /// makes.
     fn givers(&self, suspects: &[usize], bounds: &[Span], sign: f64) -> (Vec<(usize, f64)>, f64) {

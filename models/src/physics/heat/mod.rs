@@ -1,19 +1,23 @@
 //! The balance of heat: conducted by the rock, and carried by the fluid. Its terms are in W, and its unknowns in K.
 //!
-//! `conduction` and `advection` make up its equation. The solution may ripple at a front, so the `limiter` then corrects
+//! `conduction` and `advection` make up its equation. The solution may ripple at a front, so `limiting` then corrects
 //! the heat that cells exchange, which is their `budget`. `feedback` acts on the other physics.
 
 mod advection;
 mod bores;
 mod bounds;
 mod budget;
+mod buoyancy;
 mod conduction;
 mod equation;
 mod feedback;
+mod flows;
+mod flushed;
 mod forms;
 mod input;
 mod keys;
 mod limiter;
+mod limiting;
 mod nodes;
 mod operators;
 mod outputs;

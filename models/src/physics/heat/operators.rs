@@ -47,8 +47,16 @@ impl Operator for Carrying<'_> {
 
 /// The first stage of the preconditioner.
 pub struct Sweep<'a> {
-    pub heat: &'a HeatEquation,
-    pub upwind: Upwind<'a>,
+    heat: &'a HeatEquation,
+    upwind: Upwind<'a>,
+    pivots: Vec<f64>,
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(&Carrying { heat, advection, shift }: &Carrying<'a>) -> Self {
+        let upwind = Upwind::new(heat, &advection.flows, 1.0 / shift, true);
+        Self { heat, pivots: upwind.pivots(), upwind }
+    }
 }
 
 impl Operator for Sweep<'_> {
@@ -57,10 +65,10 @@ impl Operator for Sweep<'_> {
     }
 
     fn add_product(&self, scale: f64, x: &[f64], y: &mut [f64]) {
-        let Self { heat, upwind } = self;
+        let Self { heat, upwind, pivots } = self;
         let mut values = x.to_vec();
         heat.space().synchronize(&mut values);
-        let means = upwind.estimate(&heat.levels.rows(&values));
+        let means = upwind.estimate(pivots, &heat.levels.rows(&values));
         values.fill(0.0);
         heat.levels.add(&means, &mut values);
         heat.space().synchronize(&mut values);

@@ -1,9 +1,9 @@
 //! The results of heat: columns of the history, arrays of the fields, and pictures of the report.
 
-use poroform_kit::coupled::{At, difference};
+use poroform_kit::coupled::{At, RowMeans, difference};
 use poroform_kit::{Fields, Input, Output, Result, Row, Summary};
 
-use super::bores::{Bores, HeatReading};
+use super::bores::Bores;
 use super::bounds::Shown;
 use super::equation::{self, HeatEquation};
 use super::input::HeatInput;
@@ -33,14 +33,22 @@ pub struct Results {
     /// In W.
     pub imbalance: Cellwise,
     pub means: Cellwise,
-    wells: Vec<HeatReading>,
+    /// For each well: the temperature in its bore, and the heat that it takes.
+    temperatures: Vec<f64>,
+    pub powers: RowMeans,
 }
 
 impl Results {
     pub fn new(heat: &HeatEquation) -> Self {
         let zeros = heat.domain.cells.space.zero();
         let shown = Shown { field: heat.nodal.zero(), warming: [(); 2].map(|()| zeros.values().to_vec()) };
-        Self { shown, imbalance: zeros.clone(), means: zeros, wells: Vec::new() }
+        Self {
+            shown,
+            imbalance: zeros.clone(),
+            means: zeros,
+            temperatures: Vec::new(),
+            powers: RowMeans::new(heat.input.injected.len()),
+        }
     }
 
     /// Collective. Works out all that follows from the unknowns.
@@ -48,7 +56,9 @@ impl Results {
         self.means.values_mut().copy_from_slice(&heat.means(at.values(equation::TEMPERATURE)));
         let bores =
             Bores::new(at, &heat.input.injected, &heat.nodes.means(&heat.initial), heat.domain.mesh().dim())?;
-        self.wells = bores.readings(self.means.values(), heat.input.fluid_capacity);
+        let readings = bores.readings(self.means.values(), heat.input.fluid_capacity);
+        self.temperatures = readings.iter().map(|reading| reading.temperature).collect();
+        self.powers.follow(at, readings.iter().map(|reading| reading.power).collect());
         Ok(())
     }
 
@@ -57,12 +67,15 @@ impl Results {
         row.add(HEAT_ITERATIONS, at.iterations(equation::TEMPERATURE) as f64);
         row.add(MAX_HEAT_RESIDUAL, at.ranks().max(worst));
         row.add(MEAN_TEMPERATURE, heat.domain.cells.mean(self.means.values()));
-        row.add_probes(&[(&self.shown.field, &[PROBED_TEMPERATURE])]);
+        let given = |cell, x| heat.conduction.diffusion.given_at(at.interval().end, cell, x);
+        row.add_held_probes(&self.shown.field, PROBED_TEMPERATURE, given);
         let Some(wells) = at.physics::<Wells>() else { return };
-        row.add(TOTAL_POWER, self.wells.iter().map(|well| well.power).sum());
-        for (well, reading) in wells.wells.iter().zip(&self.wells) {
-            row.add_for("Well", &well.name, WELL_TEMPERATURE, reading.temperature);
-            row.add_for("Well", &well.name, WELL_POWER, reading.power);
+        row.add(TOTAL_POWER, self.powers.means().sum());
+        for ((well, &temperature), power) in
+            wells.wells.iter().zip(&self.temperatures).zip(self.powers.means())
+        {
+            row.add_for("Well", &well.name, WELL_TEMPERATURE, temperature);
+            row.add_for("Well", &well.name, WELL_POWER, power);
         }
     }
 

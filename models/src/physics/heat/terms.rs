@@ -10,17 +10,21 @@ use poroform_kit::coupled::{
 use poroform_kit::{Fields, Result, Row, State};
 
 use super::advection::Advection;
-use super::budget::Limited;
+use super::budget::Budget;
 use super::equation::{HeatEquation, TEMPERATURE};
 use super::feedback::Feedback;
+use super::flushed::Flushed;
 use super::input::HeatInput;
+use super::limiting::Limited;
 use super::operators::{Carrying, StandIn, Sweep};
 use super::outputs::Results;
 use super::span::Span;
-use super::upwind::Upwind;
-use super::validity::Validity;
+use super::validity::{Validity, check_crossings};
 use crate::medium::notices::dated;
-use crate::medium::{Domain, FREE_STRAIN, PRESSURE, Part, VISCOSITY_RATIO};
+use crate::medium::{
+    BORE_VISCOSITY_RATIO, DENSITY_RATIO, Domain, FREE_STRAIN, PRESSURE, Part, VISCOSITY_RATIO,
+};
+use crate::physics::module::built;
 
 pub struct Heat {
     equation: HeatEquation,
@@ -28,20 +32,29 @@ pub struct Heat {
     /// Of the flow that the temperature was last solved with, and what limiting made of that solution.
     advection: Option<Advection>,
     limited: Option<Limited>,
+    /// The budget of the first stage, while the second is solved.
+    earlier: Option<Budget>,
     stand_in: StandIn,
+    /// Whether conduction has changed since the solver was last told.
+    has_new_layer: bool,
+    flushed: Flushed,
     results: Results,
     validity: Validity,
 }
 
 impl Heat {
     pub fn new(mut input: HeatInput, domain: &Arc<Domain>, earlier: &[Box<dyn Physics>]) -> Result<Self> {
+        let flushed = Flushed::new(&input, built(earlier), domain.mesh().dim());
         input.restrict(Part::of(domain.mesh()));
         let equation = HeatEquation::new(input, domain, earlier)?;
         Ok(Self {
             feedback: Feedback::new(&equation),
             advection: None,
             limited: None,
+            earlier: None,
             stand_in: StandIn::default(),
+            has_new_layer: false,
+            flushed,
             results: Results::new(&equation),
             validity: Validity::new(&equation),
             equation,
@@ -65,8 +78,14 @@ impl Physics for Heat {
         let norm = move |values: &[f64]| {
             Ok(root_volume * nodes.root_mean_square(&domain.cells, &embedding.at_nodes(values)))
         };
+        let (ranks, nodes, embedding) =
+            (heat.domain.ranks(), heat.nodes.clone(), heat.of_temperature.clone());
+        let peak = move |values: &[f64]| {
+            let means = Span::of(nodes.means(&embedding.at_nodes(values))).across(ranks);
+            Ok(means.high.max(-means.low))
+        };
         let temperature = Unknown::balance(TEMPERATURE, heat.space()).apart("heat_", heat.input.acts_back());
-        vec![temperature.with_norm(norm).with_unit(1.0 / Feedback::pressure_per_kelvin(heat))]
+        vec![temperature.carried(peak).with_norm(norm).with_unit(1.0 / Feedback::pressure_per_kelvin(heat))]
     }
 
     fn residual(&self, at: &At, residual: &mut Residual) -> Result<()> {
@@ -84,14 +103,11 @@ impl Physics for Heat {
     }
 
     fn jacobian<'a>(&'a self, at: &At<'a>, jacobian: &mut Jacobian<'a>) {
-        let Some(carrying @ Carrying { heat, advection, shift }) = self.carrying(at) else { return };
-        jacobian.add_constant([TEMPERATURE; 2], 1.0, &heat.conduction.matrix);
+        let Some(carrying) = self.carrying(at) else { return };
+        jacobian.add([TEMPERATURE; 2], 1.0, &self.equation.conduction.matrix);
+        jacobian.set_first_stage(TEMPERATURE, Sweep::new(&carrying));
         jacobian.add_product(TEMPERATURE, [TEMPERATURE; 2], carrying);
         jacobian.add_stand_in(TEMPERATURE, 1.0, &self.stand_in.matrix);
-        jacobian.set_first_stage(
-            TEMPERATURE,
-            Sweep { heat, upwind: Upwind::new(heat, advection, 1.0 / shift, true) },
-        );
     }
 
     fn initial_values(&self, values: &mut Replacements) -> Result<()> {
@@ -107,35 +123,56 @@ impl Physics for Heat {
     }
 
     fn begin(&mut self, at: &At, _: &mut Conditions) -> Result<()> {
-        if at.solves(TEMPERATURE) {
-            self.equation.begin(at.interval(), at.initial(TEMPERATURE))
-        } else {
-            Ok(())
+        if !at.solves(TEMPERATURE) {
+            return Ok(());
         }
+        let heat = &mut self.equation;
+        self.has_new_layer |= heat.conduction.begin_layer(&heat.input, at)?;
+        self.flushed.begin(heat, at)?;
+        heat.begin(at.interval(), at.initial(TEMPERATURE))
     }
 
     fn commit(&mut self, at: &At) -> Result<()> {
-        if let Some(Limited { shown, imbalance, .. }) = self.limited.take() {
-            self.results.shown = shown;
-            self.results.imbalance.values_mut().copy_from_slice(&imbalance);
+        let Some(Limited { solved, temperature, bounds, budget, imbalance }) = self.limited.take() else {
+            return Ok(());
+        };
+        self.equation.conduction.diffusion.commit_layer(at, &solved)?;
+        let Results { shown, imbalance: means, .. } = &mut self.results;
+        self.earlier = None;
+        if at.interval().ends_step() {
+            *shown = self.equation.flattened(&temperature, &bounds)?;
+            self.feedback.expand(&self.equation, shown.field.values())?;
+            // The budget of the last stage is that of the whole step.
+            let share = at.step_share();
+            means
+                .values_mut()
+                .iter_mut()
+                .zip(imbalance)
+                .for_each(|(mean, rate)| *mean = (1.0 - share) * *mean + share * rate);
+        } else {
+            self.earlier = Some(budget);
         }
-        self.feedback.expand(&self.equation, at)?;
         self.results.follow(&self.equation, at)
     }
 
     fn state<'a>(&'a mut self, state: State<'a>) -> State<'a> {
-        let cells = &self.equation.domain.cells.space;
-        let Results { shown, imbalance, .. } = &mut self.results;
+        let HeatEquation { domain, conduction, nodal, .. } = &mut self.equation;
+        let cells = &domain.cells.space;
+        let state = self.flushed.state(conduction.diffusion.state(TEMPERATURE, state));
+        let Results { shown, imbalance, powers, .. } = &mut self.results;
         let [least, most] = &mut shown.warming;
         state
-            .values("shown temperature", &self.equation.nodal, shown.field.values_mut())
+            .values("shown temperature", nodal, shown.field.values_mut())
             .values("least warming", cells, least)
             .values("most warming", cells, most)
             .values("imbalance of heat", cells, imbalance.values_mut())
+            .numbers("mean well powers", &mut powers.offsets)
+            .optional()
     }
 
     fn restore(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
         self.limited = None;
+        self.earlier = None;
         self.results.follow(&self.equation, at)
     }
 
@@ -149,24 +186,36 @@ impl Physics for Heat {
         }
         let matrices = self.advection.take().map(Advection::into_matrices).unwrap_or_default();
         let advection = self.advection.insert(Advection::new(&self.equation, at, matrices)?);
-        self.stand_in.follow(&self.equation, advection, at)
+        let of_layer = if std::mem::take(&mut self.has_new_layer) { Change::Drifted } else { Change::None };
+        Ok(self.stand_in.follow(&self.equation, advection, at)?.max(of_layer))
     }
 
     fn couple(&mut self, at: &At) -> Result<()> {
-        let Self { equation: heat, feedback, limited, .. } = self;
+        let Self { equation: heat, feedback, flushed, limited, results, .. } = self;
         if !heat.input.acts_back() {
             return Ok(());
         }
         let latest = limited.as_ref().filter(|_| at.shift() > 0.0);
-        let trusted = heat.means(latest.map_or(at.base(TEMPERATURE), |limited| &limited.temperature));
-        feedback.expand(heat, at)?;
+        let trusted = heat.means(latest.map_or(at.old(TEMPERATURE), |limited| &limited.temperature));
+        // The rock and the fluid feel the temperature within its bounds, as it is written.
+        match latest {
+            Some(limited) => feedback
+                .expand(heat, heat.flattened(at.values(TEMPERATURE), &limited.bounds)?.field.values())?,
+            None if at.shift() > 0.0 => feedback.expand(heat, &heat.at_nodes(at.values(TEMPERATURE)))?,
+            None => feedback.expand(heat, results.shown.field.values())?,
+        }
         feedback.release(heat, at)?;
-        feedback.set_viscosity(heat, at, Span::of(trusted).across(at.ranks()))
+        feedback.set_viscosity(heat, at, flushed, Span::of(trusted).across(at.ranks()))
     }
 
     fn limit(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
         if let Some(advection) = self.advection.as_ref().filter(|_| at.solves(TEMPERATURE)) {
-            let limited = self.limited.insert(self.equation.limit(at, advection, &self.results.shown)?);
+            let limited = self.limited.insert(self.equation.limit(
+                at,
+                advection,
+                &self.results.shown,
+                self.earlier.as_ref(),
+            )?);
             values.set(TEMPERATURE, limited.temperature.clone());
         }
         Ok(())
@@ -181,6 +230,8 @@ impl Physics for Heat {
         match name {
             FREE_STRAIN => self.feedback.free_strain.as_deref(),
             VISCOSITY_RATIO => self.feedback.viscosity_ratio.as_deref(),
+            BORE_VISCOSITY_RATIO => self.feedback.bore_viscosity_ratio.as_deref(),
+            DENSITY_RATIO => self.feedback.density_ratio.as_deref(),
             TEMPERATURE => Some(&self.results.shown.field),
             "mean temperature" => Some(&self.results.means),
             "heat residual" => Some(&self.results.imbalance),
@@ -202,8 +253,8 @@ impl Physics for Heat {
         let Some(advection) = self.advection.as_ref().filter(|_| step.is_some()) else {
             return Ok(Vec::new());
         };
-        let mut findings = validity.of_flow(at, heat, advection);
-        findings.extend(validity.of_conditions(at, heat, advection, &results.shown));
+        check_crossings(at, heat, advection)?;
+        let mut findings = Vec::from_iter(validity.of_flow(at, advection));
         findings.extend(validity.of_state(at, heat, results.means.values()));
         Ok(dated(at, findings))
     }

@@ -1,8 +1,8 @@
 //! Upwinding with one temperature for each cell. It smears a front, but makes no new extreme, and is solved by sweeping
 //! downstream.
 
-use super::advection::Advection;
 use super::equation::HeatEquation;
+use super::flows::Flows;
 use super::forms::carried::upwinded;
 use crate::medium::cells::Cells;
 use crate::medium::sides::Sides;
@@ -24,7 +24,7 @@ pub struct Upwind<'a> {
 
 impl<'a> Upwind<'a> {
     /// For a step of some `size`. Conduction between neighbours is rough, and counts only if it `conducts`.
-    pub fn new(heat: &'a HeatEquation, advection: &Advection, size: f64, conducts: bool) -> Self {
+    pub fn new(heat: &'a HeatEquation, flows: &Flows, size: f64, conducts: bool) -> Self {
         let (cells, sides) = (&*heat.domain.cells, &heat.sides);
         let conductances = &heat.conduction.conductances;
         let conductance = |side: usize| match sides.opposite[side] {
@@ -37,10 +37,10 @@ impl<'a> Upwind<'a> {
         let mut starts = vec![0];
         for slot in 0..cells.slots.len() {
             let mut sum = heat.capacities[slot] / size
-                + heat.input.fluid_capacity * (advection.inflow[slot] + advection.fed[slot]);
+                + heat.input.fluid_capacity * (flows.inflow[slot] + flows.fed[slot]);
             for side in sides.of(slot) {
-                let strength = heat.input.fluid_capacity * -upwinded(advection.passed[side], 0.0, 1.0)
-                    + conductance(side);
+                let strength =
+                    heat.input.fluid_capacity * -upwinded(flows.passed[side], 0.0, 1.0) + conductance(side);
                 sum += strength;
                 couplings.extend(
                     sides.beyond(side).filter(|_| strength > 0.0).map(|other| (other as u32, strength)),
@@ -49,7 +49,7 @@ impl<'a> Upwind<'a> {
             diagonal.push(sum);
             starts.push(couplings.len());
         }
-        Self { order: downstream(cells, sides, &advection.passed), cells, diagonal, couplings, starts }
+        Self { order: downstream(cells, sides, &flows.passed), cells, diagonal, couplings, starts }
     }
 
     /// With more fluid that enters each cell from outside, in W/K.
@@ -58,14 +58,19 @@ impl<'a> Upwind<'a> {
         self
     }
 
-    /// Returns the largest change.
-    fn relax(&self, slots: impl Iterator<Item = usize>, heat: &[f64], temperatures: &mut [f64]) -> f64 {
+    fn couplings_of(&self, slot: usize) -> &[(u32, f64)] {
+        &self.couplings[self.starts[slot]..self.starts[slot + 1]]
+    }
+
+    fn gained(&self, slot: usize, temperatures: &[f64]) -> f64 {
+        self.couplings_of(slot).iter().map(|&(other, strength)| strength * temperatures[other as usize]).sum()
+    }
+
+    /// One sweep downstream. Returns the largest change.
+    fn relax(&self, heat: &[f64], temperatures: &mut [f64]) -> f64 {
         let mut largest = 0.0f64;
-        for slot in slots {
-            let couplings = &self.couplings[self.starts[slot]..self.starts[slot + 1]];
-            let gained: f64 =
-                couplings.iter().map(|&(other, strength)| strength * temperatures[other as usize]).sum();
-            let new = (heat[slot] + gained) / self.diagonal[slot];
+        for &slot in &self.order {
+            let new = (heat[slot] + self.gained(slot, temperatures)) / self.diagonal[slot];
             largest = largest.max((new - temperatures[slot]).abs());
             temperatures[slot] = new;
         }
@@ -78,7 +83,7 @@ impl<'a> Upwind<'a> {
         let ranks = self.cells.space.mesh().communicator();
         let mut temperatures = guess.to_vec();
         for _ in 0..MAX_SWEEPS {
-            let change = ranks.max(self.relax(self.order.iter().copied(), heat, &mut temperatures));
+            let change = ranks.max(self.relax(heat, &mut temperatures));
             let scale = ranks.max(temperatures.iter().fold(0.0, |scale, value| value.abs().max(scale)));
             if change <= SETTLED * scale {
                 break;
@@ -87,12 +92,32 @@ impl<'a> Upwind<'a> {
         temperatures
     }
 
+    /// The pivots of an incomplete factorisation in the order of the flow, which is exact along a row of cells. Mere
+    /// sweeps would lose to conduction at each cell, and carry nothing far.
+    pub fn pivots(&self) -> Vec<f64> {
+        let mut pivots = vec![f64::INFINITY; self.diagonal.len()];
+        for &slot in &self.order {
+            let returned = |&(other, strength): &(u32, f64)| {
+                let back = self.couplings_of(other as usize).iter().find(|(to, _)| *to as usize == slot);
+                back.map_or(0.0, |(_, back)| strength * back / pivots[other as usize])
+            };
+            pivots[slot] = self.diagonal[slot] - self.couplings_of(slot).iter().map(returned).sum::<f64>();
+        }
+        pivots
+    }
+
     /// Collective. A linear approximation of [`solve`](Self::solve), for a preconditioner.
-    pub fn estimate(&self, heat: &[f64]) -> Vec<f64> {
+    pub fn estimate(&self, pivots: &[f64], heat: &[f64]) -> Vec<f64> {
+        let mut forward = vec![0.0; heat.len()];
+        for &slot in &self.order {
+            forward[slot] = (heat[slot] + self.gained(slot, &forward)) / pivots[slot];
+        }
         let mut temperatures = vec![0.0; heat.len()];
-        self.relax(self.order.iter().copied(), heat, &mut temperatures);
-        self.relax(self.order.iter().rev().copied(), heat, &mut temperatures);
-        self.relax(self.order.iter().copied(), heat, &mut temperatures);
+        for &slot in self.order.iter().rev() {
+            temperatures[slot] = forward[slot] + self.gained(slot, &temperatures) / pivots[slot];
+        }
+        self.cells.space.synchronize(&mut temperatures);
+        self.relax(heat, &mut temperatures);
         temperatures
     }
 }

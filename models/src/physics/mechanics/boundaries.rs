@@ -66,6 +66,7 @@ impl Boundaries {
             all.check_at_start(input)?;
         }
         all.rollers.check_beside(&all.displacement, input)?;
+        all.rollers.take_continuations(&mut all.displacement, input.mesh())?;
         all.check_plates(input.mesh())?;
         Ok(all)
     }
@@ -96,13 +97,22 @@ impl Boundaries {
         conditions.chain(rollers.map(|roller| (&roller.facets, &roller.value)))
     }
 
-    /// The facets that are given a total force, in place of their initial traction.
-    pub fn loaded(&self, mesh: &Mesh) -> FacetSet {
-        let loads = self.load.iter().map(|load| &load.facets);
-        let tractions = self.traction.iter().map(|traction| &traction.facets);
-        let sets: Vec<_> =
-            loads.chain(tractions).chain(self.plates.iter().map(|plate| &plate.facets)).collect();
-        mesh.boundary().filter(|facet| sets.iter().any(|set| set.contains(facet)))
+    /// The facets that are given a total force in place of their initial traction: those that are so all over, and
+    /// those that are in part, each with a value that tells how far.
+    pub fn loaded(&self, mesh: &Mesh) -> (FacetSet, Vec<(FacetSet, &Scalar)>) {
+        let loads = || self.load.iter().map(|load| (&load.facets, &load.value));
+        let tractions = || self.traction.iter().map(|traction| (&traction.facets, &traction.components[0]));
+        let plates = self.plates.iter().map(|plate| (&plate.facets, &plate.force));
+        let wholes = Vec::from_iter(
+            loads().chain(tractions()).chain(plates).filter(|(_, value)| !value.is_on_parts()),
+        );
+        let whole = mesh.boundary().filter(|facet| wholes.iter().any(|(set, _)| set.contains(facet)));
+        let has_load = |facet| loads().any(|(set, _)| set.contains(facet));
+        let of_loads = loads().map(|(set, value)| (set.filter(|facet| !whole.contains(facet)), value));
+        let of_tractions = tractions()
+            .map(|(set, value)| (set.filter(|facet| !whole.contains(facet) && !has_load(facet)), value));
+        let parts = of_loads.chain(of_tractions).filter(|(_, value)| value.is_on_parts()).collect();
+        (whole, parts)
     }
 
     /// The values of the loads and supports.

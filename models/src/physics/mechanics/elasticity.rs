@@ -38,7 +38,6 @@ impl Elasticity {
         let moduli = Moduli {
             lambda: cells.per_cell(|cell| rock.lambda(cell)),
             shear_modulus: cells.per_cell(|cell| rock.shear(cell)),
-            biot_coefficient: cells.per_cell(|cell| rock.biot_coefficient[cell]),
             bedding: Space::new(mesh)?
                 .per_cell(|cell| rock.bedding(cell).map_or([0.0; 3], |bedding| bedding.normal)),
             cross_lambda,
@@ -113,6 +112,7 @@ impl Elasticity {
         let (cells, geometry) = (&domain.cells.space, &domain.cells.geometry);
         let tensors = &Space::new(domain.mesh())?;
         let in_plane = momentum::mean_stress {
+            biot: &self.domain.biot,
             test: tensors,
             geometry,
             moduli,
@@ -121,6 +121,7 @@ impl Elasticity {
             free_strain,
         };
         let lateral = momentum::mean_lateral_stress {
+            biot: &self.domain.biot,
             test: cells,
             geometry,
             moduli,
@@ -168,10 +169,18 @@ impl Elasticity {
         let Causes { displacement, pore_pressure, free_strain } = &causes;
         let (geometry, moduli) = (&self.domain.cells.geometry, &self.moduli);
         let space = &Space::new(mesh)?.restricted(0, cells)?;
-        let in_plane =
-            momentum::stress_at_nodes { space, geometry, moduli, displacement, pore_pressure, free_strain };
+        let in_plane = momentum::stress_at_nodes {
+            biot: &self.domain.biot,
+            space,
+            geometry,
+            moduli,
+            displacement,
+            pore_pressure,
+            free_strain,
+        };
         let space = &Space::new(mesh)?.restricted(0, cells)?;
         let lateral = momentum::lateral_stress_at_nodes {
+            biot: &self.domain.biot,
             space,
             geometry,
             moduli,

@@ -1,16 +1,16 @@
 //! The forms of mechanics. A strain has a part `e` in the mesh's plane, and a part `t` out of it or around the axis.
 
-use crate::medium::forms::geometry;
+use crate::medium::forms::poroelasticity;
 
 poroform::forms! {
     pub(crate) mod momentum for Cell in [Interval, Triangle, Tetrahedron, Quadrilateral, Hexahedron],
         (V, D) in [(Vector<CG<2>>, DG<1>), (Vector<CG<3>>, DG<2>) on [Interval, Triangle, Tetrahedron]],
         W in [DG<0>, CG<1> on [Triangle, Quadrilateral]]
     {
-        use geometry;
+        use poroelasticity;
 
         inputs Moduli {
-            coefficient lambda, shear_modulus, biot_coefficient: DG<0>;
+            coefficient lambda, shear_modulus: DG<0>;
             /// The unit normal of the bedding, and what transverse isotropy adds to the moduli.
             coefficient bedding: Vector<DG<0>>;
             coefficient cross_lambda, cross_shear, cross_modulus: DG<0>;
@@ -72,8 +72,8 @@ poroform::forms! {
         let hoop = hoop_strain(displacement);
         /// On the axis the hoop strain is the radial one.
         let hoop_at_nodes = conditional(circumference > 1e-9 * sqrt(size), hoop, strain[0, 0]);
-        let isotropic_part = biot_coefficient * pore_pressure + held_stress;
-        fn total_stress(t) { layered(strain, t) - isotropic_part * identity() - held_stress_across * layers }
+        let isotropic_part = biot_along * pore_pressure + held_stress;
+        fn total_stress(t) { layered(strain, t) - isotropic_part * identity() - held_stress_across * layers - biot_across * pore_pressure }
         fn total_lateral_stress(t) { layered_lateral(strain, t) - isotropic_part }
 
         form square = dot(displacement, displacement) * dx(degree = polynomial_degree(dot(u, v)));
@@ -96,13 +96,12 @@ poroform::forms! {
         ],
         W in [DG<0>, CG<1> on [Triangle, Quadrilateral]]
     {
-        use geometry;
+        use poroelasticity;
         trial p: Q;
         test v: V;
         coefficient pressure: Q;
-        coefficient biot_coefficient: DG<0>;
 
-        #[cold] form force = biot_coefficient * p * volumetric_strain(v) * circumference * bent(div(v) * p);
+        #[cold] form force = p * room(v) * circumference * bent(div(v) * p);
         #[cold] expression at_nodes: D = pressure;
     }
 }

@@ -27,7 +27,7 @@ pub const AXES: [(&str, usize); 3] = [("x", 0), ("y", 1), ("z", 2)];
 pub const DISPLACEMENTS: [Key; 3] = [DISPLACEMENT_X, DISPLACEMENT_Y, DISPLACEMENT_Z];
 
 const fn stress(path: &'static str) -> Key {
-    Key::number(path, Measure::PRESSURE).in_space().optional("0")
+    Key::number(path, Measure::PRESSURE).per_cell().optional("0")
 }
 
 keys! {
@@ -66,9 +66,9 @@ keys! {
     /// The displacement along the outward normal. 0 is a roller, on a surface of any shape.
     DISPLACEMENT_NORMAL = Key::condition("boundary.displacement.normal", Measure::LENGTH).at_nodes();
     /// The force on each unit of area.
-    TRACTION = Key::vector_condition("boundary.traction", Measure::PRESSURE);
+    TRACTION = Key::vector_condition("boundary.traction", Measure::PRESSURE).distributed();
     /// A normal pressure, positive pressing in. It adds to any traction.
-    LOAD = Key::condition("boundary.load", Measure::PRESSURE);
+    LOAD = Key::condition("boundary.load", Measure::PRESSURE).distributed();
     /// A rigid, frictionless plate, as in `{ axis = "y", force = -1e4 }`.
     PLATE = Key::table("boundary.plate");
     /// Its facets share one displacement along this axis.

@@ -9,9 +9,11 @@ mod input;
 pub mod keys;
 mod loads;
 mod outputs;
+mod recovery;
 mod roller_conflicts;
 mod rollers;
 mod supports;
+mod surfaces;
 mod terms;
 
 use std::sync::Arc;

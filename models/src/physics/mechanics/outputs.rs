@@ -7,6 +7,7 @@ use poroform_kit::{Fields, Output, Result, Row, Summary};
 use super::elasticity::Elasticity;
 use super::input::MechanicsInput;
 use super::keys::DisplacementFrom;
+use super::recovery;
 use crate::medium::vectors::along;
 use crate::medium::{self, Domain};
 
@@ -72,7 +73,7 @@ impl Outputs<'_> {
             let places = row.probe_places();
             let mut values = Vec::new();
             for (mut stress, &(_, point)) in
-                elasticity.added_stresses_at(at, &places)?.into_iter().zip(&places)
+                recovery::added_stresses(elasticity, &domain.medium, at, &places)?.into_iter().zip(&places)
             {
                 add_scaled(
                     stress.as_flattened_mut(),

@@ -1,19 +1,19 @@
-//! Finds rollers that displacement components contradict or disturb.
+//! Finds rollers that displacement components contradict or continue.
 
+use poroform::Mesh;
 use poroform_kit::words::point;
 use poroform_kit::{Condition, Input, InputError, Scalar};
 
-use super::rollers::{ALIGNED, ObliqueFacets, Rollers, SMOOTH_COSINE, direction};
+use super::rollers::{ALIGNED, Rollers, direction};
+use super::surfaces::{Fans, SMOOTH_COSINE};
 
 type Result<T> = std::result::Result<T, InputError>;
 
 const TRIED_TIMES: usize = 97;
 
 impl Rollers {
-    /// Refuses a roller whose facets are given another normal displacement by components. Where such facets only
-    /// continue its surface, the components win at the shared nodes, with a notice.
+    /// Refuses a roller whose facets are given another normal displacement by components.
     pub fn check_beside(&self, components: &[Vec<Condition>; 3], input: &Input) -> Result<()> {
-        let mesh = input.mesh();
         let aligned = self.aligned.iter().map(|roller| (&roller.facets, &roller.value));
         let oblique = self.oblique.iter().map(|roller| (&roller.facets, &roller.value));
         for (facets, value) in aligned.chain(oblique) {
@@ -21,23 +21,39 @@ impl Rollers {
                 check_agreement(input, facet, value, components)?;
             }
         }
-        let slopes = ObliqueFacets::of(mesh, &self.oblique);
-        for (axis, conditions) in components.iter().enumerate() {
-            for Condition { facets, value, .. } in conditions {
-                let stands_for_a_roller = |&facet: &usize| {
-                    let is_clamped = components[..mesh.dim()].iter().all(|given| on(given, facet).is_some());
-                    !is_clamped && direction(mesh, facet).is_some_and(|(normal, _)| normal == axis)
+        Ok(())
+    }
+
+    /// Takes over the components that hold a flat continuation of a sloping roller along its normal. They would
+    /// otherwise hold the shared nodes alone.
+    pub fn take_continuations(&mut self, components: &mut [Vec<Condition>; 3], mesh: &Mesh) -> Result<()> {
+        let slopes = Fans::of(mesh, &self.oblique);
+        let given = components.clone();
+        let is_clamped = |facet| given[..mesh.dim()].iter().all(|conditions| on(conditions, facet).is_some());
+        for (axis, conditions) in components.iter_mut().enumerate() {
+            for (index, sign) in (0..conditions.len()).flat_map(|index| [(index, -1.0), (index, 1.0)]) {
+                let condition = &mut conditions[index];
+                let mut roller = condition.clone();
+                roller.facets = roller
+                    .facets
+                    .filter(|facet| !is_clamped(facet) && direction(mesh, facet) == Some((axis, sign)));
+                let mut flat = roller.facets.indices().iter();
+                let Some(slope) = flat.find_map(|&facet| self.slope_beside(mesh, &slopes, facet)) else {
+                    continue;
                 };
-                let mut flat = facets.indices().iter().copied().filter(stands_for_a_roller);
-                if let Some(slope) = flat.find_map(|facet| slopes.continuing(facet)) {
-                    input.notify(format!(
-                        "{} meets a sloping roller near {}, and alone holds the nodes between them, which disturbs \
-                         the stress there; write it as `displacement.normal` too",
-                        value.origin().key(),
-                        point(&mesh.facet_centroid(slope)[..mesh.dim()])
-                    ));
+                if roller.value.varies_in_space() || roller.value.varies_in_time() {
+                    let place = point(&mesh.facet_centroid(slope)[..mesh.dim()]);
+                    let error = roller
+                        .value
+                        .origin()
+                        .error(format!("these facets continue a sloping roller near {place}"));
+                    return Err(error.remedy("give their displacement as `normal` too"));
                 }
+                roller.value = Scalar::constant(sign * roller.value.at([0.0; 3], 0.0));
+                condition.facets = condition.facets.filter(|facet| !roller.facets.contains(facet));
+                self.oblique.push(roller);
             }
+            conditions.retain(|condition| !condition.facets.is_empty());
         }
         Ok(())
     }

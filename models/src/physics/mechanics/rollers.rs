@@ -1,16 +1,12 @@
 //! Conditions on the normal displacement, sorted by whether an axis can stand for the normal.
 
-use std::collections::HashMap;
-
 use poroform::{FacetSet, Mesh};
 use poroform_kit::{Condition, Input, InputError, Scalar};
 
 use super::keys;
+use super::surfaces::{Curves, Fans};
 use crate::medium::geometry::is_on_axis;
-use crate::medium::vectors::dot;
 
-/// Facets that meet at a smaller angle, of 25°, are one curved surface. At a larger one they make an edge.
-pub const SMOOTH_COSINE: f64 = 0.906;
 /// A normal is along an axis if its other components are below this.
 pub const ALIGNED: f64 = 1e-10;
 
@@ -18,6 +14,7 @@ pub const ALIGNED: f64 = 1e-10;
 pub struct Rollers {
     pub aligned: Vec<Aligned>,
     pub oblique: Vec<Condition>,
+    pub curves: Curves,
 }
 
 /// Rollers whose outward normal is `sign` times an axis.
@@ -29,43 +26,20 @@ pub struct Aligned {
     pub value: Scalar,
 }
 
-/// The rollers' facets that face along no axis, at each of their vertices.
-pub struct ObliqueFacets<'a> {
-    mesh: &'a Mesh,
-    at_vertices: HashMap<usize, Vec<usize>>,
-}
-
-impl<'a> ObliqueFacets<'a> {
-    pub fn of(mesh: &'a Mesh, rollers: &[Condition]) -> Self {
-        let mut at_vertices = HashMap::<usize, Vec<usize>>::new();
-        let facets = rollers.iter().flat_map(|roller| roller.facets.indices());
-        for &facet in facets.filter(|&&facet| direction(mesh, facet).is_none()) {
-            mesh.facet_vertices(facet).for_each(|vertex| at_vertices.entry(vertex).or_default().push(facet));
-        }
-        Self { mesh, at_vertices }
-    }
-
-    /// One that makes a smooth surface with a facet.
-    pub fn continuing(&self, facet: usize) -> Option<usize> {
-        let mesh = self.mesh;
-        let touching = mesh.facet_vertices(facet).filter_map(|vertex| self.at_vertices.get(&vertex));
-        let is_smooth =
-            |&other: &usize| dot(mesh.facet_normal(facet), mesh.facet_normal(other)) > SMOOTH_COSINE;
-        touching.flatten().copied().find(is_smooth)
-    }
-}
-
 impl Rollers {
     /// An axis of revolution is a roller too.
     pub(super) fn read(input: &Input, is_axisymmetric: bool) -> Result<Self, InputError> {
         let mesh = input.mesh();
-        let mut rollers = Self::default();
-        let conditions = input.conditions(keys::DISPLACEMENT_NORMAL)?;
-        let oblique = ObliqueFacets::of(mesh, &conditions);
+        let mut conditions = input.conditions(keys::DISPLACEMENT_NORMAL)?;
+        let with_steps = Fans::of(mesh, &conditions);
+        for condition in &mut conditions {
+            condition.facets = condition.facets.filter(|facet| !with_steps.is_step(facet));
+        }
+        let fans = Fans::of(mesh, &conditions);
+        let mut rollers = Self { curves: fans.curves(), ..Self::default() };
         for condition in conditions {
             // A curved surface is oblique all over, or its flat facets would lock their neighbours.
-            let is_oblique =
-                |&facet: &usize| direction(mesh, facet).is_none() || oblique.continuing(facet).is_some();
+            let is_oblique = |&facet: &usize| rollers.slope_beside(mesh, &fans, facet).is_some();
             if condition.facets.indices().iter().any(is_oblique) {
                 rollers.oblique.push(condition);
                 continue;
@@ -86,6 +60,12 @@ impl Rollers {
         if !aligned.facets.is_empty() {
             self.aligned.push(aligned);
         }
+    }
+
+    /// One of the facets of some `fans` that faces along no axis, and makes one surface with a facet.
+    pub fn slope_beside(&self, mesh: &Mesh, fans: &Fans, facet: usize) -> Option<usize> {
+        fans.around(facet)
+            .find(|&other| direction(mesh, other).is_none() && self.curves.joins(mesh, facet, other))
     }
 
     pub fn is_oblique_on(&self, facet: usize) -> bool {

@@ -46,10 +46,9 @@ impl Mechanics {
         input.boundaries.restrict(Part::of(domain.mesh()));
         let elasticity = Elasticity::new(domain, input.initial_stress.clone())?;
         let (test, trial) = (&domain.spaces.displacement, &domain.spaces.pressure);
-        let biot_coefficient = &elasticity.moduli.biot_coefficient;
         Ok(Self {
             stiffness: elasticity.stiffness()?,
-            pore_force: pore::force { test, trial, geometry: &domain.cells.geometry, biot_coefficient }
+            pore_force: pore::force { test, trial, geometry: &domain.cells.geometry, biot: &domain.biot }
                 .assemble()?
                 .into(),
             supports: Supports::default(),
@@ -105,10 +104,17 @@ impl Physics for Mechanics {
     fn start(&mut self, at: &At, _: Start) -> Result<()> {
         let Some(stress) = &self.input.initial_stress else { return Ok(()) };
         let (test, geometry) = (&self.domain.spaces.displacement, &self.domain.cells.geometry);
-        let facets = &self.input.boundaries.loaded(self.domain.mesh());
+        let (facets, parts) = &self.input.boundaries.loaded(self.domain.mesh());
         let mut forces =
             momentum::stress_release { test, geometry, facets, initial_stress: &|x| stress.at(x) }
                 .assemble()?;
+        for (facets, value) in parts {
+            let initial_stress = &|x| {
+                let coverage = value.coverage(x);
+                stress.at(x).map(|row| row.map(|entry| coverage * entry))
+            };
+            momentum::stress_release { test, geometry, facets, initial_stress }.add_to(&mut forces)?;
+        }
         self.pore_force.add_product(-1.0, at.initial(PRESSURE), &mut forces);
         self.forces.of_initial_stress = Some(forces);
         Ok(())

@@ -4,11 +4,14 @@
 //! iterate of the cells, within a bracket.
 
 use poroform::{ErrorKind, Point};
+use poroform_kit::coupled::At;
 use poroform_kit::{Error, Result};
 
 use super::control::{Mode, Setting};
 use super::index::Perforation;
+use super::memory::{Leads, Memory, Response};
 use super::well::{Control, Well};
+use super::zone::Zone;
 use crate::medium::Medium;
 use crate::medium::vectors::{dot, minus};
 use crate::physics::flow::alteration::{Alteration, CellLaw, NotFinite};
@@ -27,6 +30,10 @@ pub struct Inlet {
     /// How much higher the pressure in the well is here than at its first point.
     pub hydrostatic: f64,
     pub law: Option<CellLaw>,
+    pub zone: Option<Zone>,
+    /// None if the index is steady.
+    pub memory: Option<Memory>,
+    pub response: Response,
 }
 
 /// The state of an inlet's cell.
@@ -36,6 +43,8 @@ pub struct CellState {
     pub potential: f64,
     /// As the law takes it.
     pub strain: f64,
+    /// What earlier flow takes from the rate, in kg/s.
+    pub recall: f64,
 }
 
 /// The rate of an inlet for each pascal of drawdown, and its derivatives by the drawdown and the strain.
@@ -54,22 +63,37 @@ pub struct Bore {
     pub mode: Mode,
     /// A point with no radius has no bore to speak of, and only divides its rate among its cells.
     is_source: bool,
-    /// Whether what each cell gives never depends on its pressure, so that the matrix needs nothing of the well.
-    pub has_given_rates: bool,
+    /// Whether it draws on one cell, at a rate that hardly ever gives way to a pressure.
+    is_one_rate: bool,
+    /// Until it is, no fluid passes through it from cell to cell.
+    pub is_drilled: bool,
+    /// The largest size of the initial pressure in its cells.
+    level: f64,
     alteration: Option<Alteration>,
     dim: usize,
 }
 
 impl Inlet {
-    /// The index at the present viscosity.
+    /// The index in the present stage, at the present viscosity.
     pub fn unaltered(&self) -> f64 {
-        self.index / self.viscosity_ratio
+        self.response.gain * self.index / self.viscosity_ratio
     }
 }
 
 impl Conductance {
     pub fn constant(value: f64) -> Self {
         Self { value, by_drawdown: value, by_strain: 0.0 }
+    }
+
+    fn scale(&mut self, factor: f64) {
+        [&mut self.value, &mut self.by_drawdown, &mut self.by_strain]
+            .into_iter()
+            .for_each(|part| *part *= factor);
+    }
+
+    /// What the inlet takes from a cell at a pressure in the bore, in kg/s.
+    fn rate(&self, cell: &CellState, pressure: f64) -> f64 {
+        self.value * (cell.potential - pressure) - cell.recall
     }
 }
 
@@ -81,19 +105,27 @@ impl Bore {
         well: &Well,
         perforations: &[Perforation],
     ) -> Self {
-        let inlet = |&Perforation { cell, index }: &Perforation| Inlet {
+        let inlet = |&Perforation { cell, index, zone }: &Perforation| Inlet {
             cell,
             centroid: medium.centre(cell),
             index: medium.fluid.density * index,
             viscosity_ratio: 1.0,
             hydrostatic: dot(medium.specific_weight(), minus(medium.centre(cell), well.path[0])),
             law: alteration.map(|alteration| CellLaw::new(medium, alteration, cell)),
+            memory: zone.as_ref().filter(|_| medium.discretization.has_subgrid_models).map(Memory::new),
+            response: Response::STEADY,
+            zone,
         };
         let inlets: Vec<_> = perforations.iter().map(inlet).collect();
         let is_always_rate = matches!(well.control, Control::Rate(_)) && well.pressure_limit.is_none();
         Self {
             conductances: inlets.iter().map(|inlet| Conductance::constant(inlet.index)).collect(),
-            has_given_rates: well.is_source() || (is_always_rate && inlets.len() == 1),
+            is_one_rate: is_always_rate && inlets.len() == 1,
+            is_drilled: true,
+            level: inlets
+                .iter()
+                .map(|inlet| medium.initial_pressure.at(inlet.cell, inlet.centroid).abs())
+                .fold(0.0, f64::max),
             inlets,
             setting: Setting::default(),
             mode: Mode::Rate(0.0),
@@ -108,12 +140,37 @@ impl Bore {
         for ((inlet, conductance), viscosity_ratio) in
             self.inlets.iter_mut().zip(&mut self.conductances).zip(values)
         {
-            let Conductance { value, by_drawdown, by_strain } = conductance;
-            [value, by_drawdown, by_strain]
-                .into_iter()
-                .for_each(|part| *part *= inlet.viscosity_ratio / viscosity_ratio);
+            conductance.scale(inlet.viscosity_ratio / viscosity_ratio);
             inlet.viscosity_ratio = viscosity_ratio;
         }
+    }
+
+    /// Gives each inlet the response of a stage, from the next of some leads.
+    pub fn recall<'a>(&mut self, at: &At, leads: &mut impl Iterator<Item = &'a Leads>) {
+        for ((inlet, conductance), leads) in self.inlets.iter_mut().zip(&mut self.conductances).zip(leads) {
+            let Some(memory) = &mut inlet.memory else { continue };
+            let response =
+                memory.response(at, leads, conductance.value / (inlet.response.gain * inlet.index));
+            conductance.scale(response.gain / inlet.response.gain);
+            inlet.response = response;
+        }
+    }
+
+    /// Lets each inlet remember its rate in a state, in the next of some leads.
+    pub fn remember<'a>(
+        &mut self,
+        at: &At,
+        cells: &[CellState],
+        leads: &mut impl Iterator<Item = &'a mut Leads>,
+    ) {
+        for ((rate, inlet), leads) in self.rates(cells).into_iter().zip(&mut self.inlets).zip(leads) {
+            inlet.memory.iter_mut().for_each(|memory| memory.commit(at, leads, rate));
+        }
+    }
+
+    /// Whether what each cell gives does not depend on its pressure, so that the matrix needs nothing of the well.
+    pub fn has_given_rates(&self) -> bool {
+        self.is_source || !self.is_drilled || (self.is_one_rate && matches!(self.mode, Mode::Rate(_)))
     }
 
     pub fn is_linear(&self) -> bool {
@@ -130,13 +187,13 @@ impl Bore {
 
     /// What each inlet takes from its cell at a pressure in the bore, in kg/s.
     pub fn rates_at(&self, cells: &[CellState], pressure: f64) -> Vec<f64> {
-        if self.has_given_rates {
+        if self.has_given_rates() {
             return self.rates(cells);
         }
         self.conductances
             .iter()
             .zip(cells)
-            .map(|(conductance, cell)| conductance.value * (cell.potential - pressure))
+            .map(|(conductance, cell)| conductance.rate(cell, pressure))
             .collect()
     }
 
@@ -165,13 +222,22 @@ impl Bore {
 
     /// What each inlet takes from its cell while the bore meets its control, in kg/s. Their sum keeps all its digits.
     pub fn rates(&self, cells: &[CellState]) -> Vec<f64> {
-        let (level, drawdown) = match self.mode {
-            Mode::Pressure(pressure) => (pressure, 0.0),
-            Mode::Rate(rate) => (self.resting_pressure(cells), rate / total(&self.conductances)),
-        };
-        let crossflow = |cell: &CellState| if self.is_source { 0.0 } else { cell.potential - level };
         let inlets = self.conductances.iter().zip(cells);
-        inlets.map(|(conductance, cell)| conductance.value * (crossflow(cell) + drawdown)).collect()
+        let total = total(&self.conductances);
+        let rate = match self.mode {
+            Mode::Pressure(pressure) => {
+                return inlets.map(|(conductance, cell)| conductance.rate(cell, pressure)).collect();
+            }
+            Mode::Rate(rate) if self.has_given_rates() => {
+                return inlets.map(|(conductance, _)| conductance.value / total * rate).collect();
+            }
+            Mode::Rate(rate) => rate,
+        };
+        let datum = cells[0].potential;
+        let drawdown = (rate - net_rate(&self.conductances, cells, datum)) / total;
+        inlets
+            .map(|(conductance, cell)| conductance.rate(cell, datum) + conductance.value * drawdown)
+            .collect()
     }
 
     /// Takes a new setting, and the mode that suits it in a state.
@@ -196,6 +262,13 @@ impl Bore {
         let noise = tolerance * scale * total(&self.conductances);
         let next = self.setting.next_mode(self.mode, self.free_rate(cells, pressure)?, noise);
         Ok(std::mem::replace(&mut self.mode, next) != next)
+    }
+
+    /// Whether it stands still since the rock is beyond its pressure, by more than a relative `tolerance`.
+    pub fn is_stopped(&self, cells: &[CellState], tolerance: f64) -> bool {
+        let is_beyond =
+            |given: f64| (self.pressure(cells) - given).abs() > tolerance * self.level.max(given.abs());
+        self.mode == Mode::Rate(0.0) && self.setting.pressure.is_some_and(is_beyond)
     }
 
     /// The rate that the well would have at a pressure.
@@ -284,9 +357,5 @@ fn total(conductances: &[Conductance]) -> f64 {
 }
 
 fn net_rate(conductances: &[Conductance], cells: &[CellState], pressure: f64) -> f64 {
-    conductances
-        .iter()
-        .zip(cells)
-        .map(|(conductance, cell)| conductance.value * (cell.potential - pressure))
-        .sum()
+    conductances.iter().zip(cells).map(|(conductance, cell)| conductance.rate(cell, pressure)).sum()
 }

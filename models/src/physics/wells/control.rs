@@ -30,7 +30,7 @@ impl Setting {
             return Ok(Self::default());
         }
         let at = |value: &Scalar, time| value.finite_at(well.path[0], time, dim);
-        // Steps land on the rows of a table, so the middle tells for the whole step.
+        // Steps land where a switch changes, so the middle tells for the whole stage.
         let middle = (step.start + step.end) / 2.0;
         if well.open.as_ref().map(|open| at(open, middle)).transpose()? == Some(0.0) {
             return Ok(Self::default());
@@ -44,11 +44,14 @@ impl Setting {
             Control::Pressure(pressure) => {
                 return Ok(Self { pressure: Some(at(pressure, step.end)?), lowest, highest });
             }
-            Control::Rate(rate) => at(&rate.during(step.start, step.end), step.end)?.clamp(lowest, highest),
+            Control::Rate(rate) => at(&step.flow(rate), step.end)?.clamp(lowest, highest),
         };
         Ok(match &well.pressure_limit {
             Some(limit) if rate != 0.0 => {
                 Self { pressure: Some(at(limit, step.end)?), lowest: rate.min(0.0), highest: rate.max(0.0) }
+            }
+            None if well.stops_at_zero && rate > 0.0 => {
+                Self { pressure: Some(0.0), lowest: 0.0, highest: rate }
             }
             _ => Self { pressure: None, lowest: rate, highest: rate },
         })

@@ -39,8 +39,8 @@ keys! {
     WELL_PRESSURE_LIMIT = of_well("well.pressure_limit", Measure::PRESSURE).optional("none");
     /// It never flows the other way.
     WELL_KIND = Key::choice("well.kind", &WELL_KINDS).optional("either way");
-    /// The well is shut at the surface while this is zero, and before the first row of its table. A formula is taken in
-    /// the middle of each step.
+    /// The well is shut at the surface while this is zero, and before the first row of its table. Until it first opens,
+    /// it is not there.
     WELL_OPEN = Key::switch("well.open").in_space().optional("`true`");
     /// The radius of the bore, which `pressure`, `pressure_limit` and `skin` need. With it the history has a
     /// bottom-hole pressure.

@@ -8,9 +8,12 @@ mod forms;
 mod index;
 pub mod keys;
 mod links;
+mod memory;
 mod orders;
+mod outputs;
 mod terms;
 mod well;
+mod zone;
 
 use std::sync::Arc;
 
@@ -27,6 +30,7 @@ use bore::Bore;
 pub use orders::{Order, unknown_well};
 pub use terms::{Draw, Intake, Wells};
 pub use well::{Control, Well};
+pub use zone::Zone;
 
 pub const MODULE: Module = Module { keys: keys::KEYS, preset: None, read };
 
@@ -44,7 +48,7 @@ fn read(
     medium: &mut Medium,
     earlier: &Descriptions,
 ) -> Result<Option<Box<dyn Description>>, InputError> {
-    let read_well = |entry| Well::read(entry, medium.is_axisymmetric);
+    let read_well = |entry| Well::read(entry, medium);
     let wells = input.entries(keys::WELL).iter().map(read_well).collect::<Result<Vec<_>, _>>()?;
     if wells.is_empty() {
         return Ok(None);

@@ -1,33 +1,31 @@
-//! The terms of wells in the residual and in its Jacobian, and their results.
+//! The terms of wells in the residual and in its Jacobian.
 
 use std::sync::Arc;
 
 use poroform::{Matrix, Step};
 use poroform_kit::coupled::{
-    At, CellBalance, Chain, Change, Conditions, Jacobian, Physics, Replacements, Residual, Unknown,
+    At, CellBalance, Chain, Change, Conditions, Jacobian, Physics, Replacements, Residual, RowMeans, Unknown,
     difference,
 };
-use poroform_kit::words::clip;
-use poroform_kit::{Fields, Output, Result, Row, State};
+use poroform_kit::{Fields, Result, Row, State};
 
-use super::bore::{Bore, CellState, Conductance};
+use super::bore::{Bore, CellState, Conductance, Inlet};
 use super::control::{Mode, Setting};
 use super::forms::perforation;
 use super::links::{Links, own_slot};
+use super::memory::Leads;
 use super::orders::{Controls, Order};
-use super::well::{Control, Well};
-use crate::medium::notices::{dated, once};
-use crate::medium::{DISPLACEMENT, Domain, PRESSURE, VISCOSITY_RATIO};
+use super::outputs;
+use super::well::Well;
+use crate::medium::notices::dated;
+use crate::medium::{BORE_VISCOSITY_RATIO, DISPLACEMENT, Domain, PRESSURE};
 use crate::physics::flow::Flow;
 
 /// The name of the field that has the pressure at the first point of each well.
 const BORE_PRESSURE: &str = "bore pressure";
 
-const WELL_RATE: Output = Output::new("rate", "Production rate", "kg/s").per_thickness().of_step();
-const WELL_PRESSURE: Output = Output::new("pressure", "Bottom-hole pressure", "Pa").of_step();
-
-/// A well that stands this close to its limit, as a share of it, has merely drained its surroundings.
-const AT_LIMIT: f64 = 0.01;
+/// A step may take a well beyond its limit by this multiple of the solver's tolerance.
+const OVERSHOOT: f64 = 20.0;
 
 pub struct Wells {
     domain: Arc<Domain>,
@@ -40,8 +38,13 @@ pub struct Wells {
     /// The flow to the bores at fixed pressures in them, and the conductance that it holds for each inlet.
     drawdown: Matrix,
     in_matrix: Vec<f64>,
+    /// For each inlet.
+    leads: Vec<Leads>,
     /// For each well, in kg/s and positive producing.
-    pub rates: Vec<f64>,
+    pub rates: RowMeans,
+    /// For each well, whether it flowed in the first stage of the present step.
+    has_flowed: Vec<bool>,
+    has_overshot: bool,
     watches_limit: Vec<bool>,
 }
 
@@ -69,7 +72,10 @@ impl Wells {
             next_controls: Controls::of_case(wells.len()),
             drawdown: Matrix::default(),
             in_matrix: Vec::new(),
-            rates: vec![0.0; wells.len()],
+            leads: vec![Leads::default(); bores.iter().map(|bore| bore.inlets.len()).sum()],
+            rates: RowMeans::new(wells.len()),
+            has_flowed: vec![false; wells.len()],
+            has_overshot: false,
             watches_limit: wells.iter().map(|well| well.pressure_limit.is_some()).collect(),
             wells,
             bores,
@@ -99,6 +105,7 @@ impl Wells {
                 .map(|(inlet, (pressure, strain))| CellState {
                     potential: pressure - inlet.hydrostatic,
                     strain,
+                    recall: inlet.response.recall,
                 })
                 .collect()
         };
@@ -107,10 +114,13 @@ impl Wells {
 
     /// Takes the controls of a step, each in the mode that suits the state.
     fn set_controls(&mut self, at: &At) -> Result<()> {
+        let mut leads = self.leads.iter();
+        self.bores.iter_mut().for_each(|bore| bore.recall(at, &mut leads));
         for (index, cells) in self.surroundings(at).iter().enumerate() {
             let (bore, well) = (&mut self.bores[index], &self.wells[index]);
             let ordered = self.controls.get(index);
-            bore.has_given_rates &= !matches!(ordered, Some(Control::Pressure(_)));
+            let middle = (at.interval().start + at.interval().end) / 2.0;
+            bore.is_drilled = middle > well.drilled || (ordered.is_some() && well.open.is_none());
             let control = ordered.as_ref().unwrap_or(&well.control);
             bore.set(Setting::new(well, control, at.interval(), self.domain.mesh().dim())?, cells)?;
         }
@@ -134,6 +144,11 @@ impl Wells {
             .iter()
             .flat_map(|bore| bore.conductances.iter().map(move |&conductance| (bore, conductance)));
         pairs.map(|(bore, conductance)| number(bore, conductance)).collect()
+    }
+
+    /// The inlets of all wells in turn, each with the slot of its cell if that is this rank's own.
+    pub fn inlets(&self) -> impl Iterator<Item = (&Inlet, Option<usize>)> {
+        self.bores.iter().flat_map(|bore| &bore.inlets).zip(self.links.places.iter().map(own_slot))
     }
 
     /// Collective.
@@ -183,7 +198,7 @@ impl Physics for Wells {
         let slopes = |full: Conductance| if is_exact { full } else { Conductance::constant(full.value) };
         // What each inlet adds to the rows of pressure, and to its well's.
         let density = self.domain.medium.fluid.density;
-        let to_cell = |bore: &Bore| f64::from(!bore.has_given_rates) / density;
+        let to_cell = |bore: &Bore| f64::from(!bore.has_given_rates()) / density;
         let to_well = |bore: &Bore| f64::from(matches!(bore.mode, Mode::Rate(_)));
         let by_drawdown = |share: &dyn Fn(&Bore) -> f64| {
             self.for_inlets(|bore, full| share(bore) * slopes(full).by_drawdown)
@@ -228,15 +243,32 @@ impl Physics for Wells {
     }
 
     fn commit(&mut self, at: &At) -> Result<()> {
-        self.rates =
-            self.bores.iter().zip(self.surroundings(at)).map(|(bore, cells)| bore.rate(&cells)).collect();
+        let around = self.surroundings(at);
+        self.rates.follow(at, self.bores.iter().zip(&around).map(|(bore, cells)| bore.rate(cells)).collect());
+        let overshoot = OVERSHOOT * at.settings().tolerance().max(1e-8);
+        self.has_overshot = false;
+        for ((bore, cells), has_flowed) in self.bores.iter().zip(&around).zip(&mut self.has_flowed) {
+            self.has_overshot |= *has_flowed && at.shift() > 0.0 && bore.is_stopped(cells, overshoot);
+            *has_flowed = !at.interval().ends_step() && bore.mode != Mode::Rate(0.0);
+        }
+        let mut leads = self.leads.iter_mut();
+        self.bores.iter_mut().zip(&around).for_each(|(bore, cells)| bore.remember(at, cells, &mut leads));
         Ok(())
+    }
+
+    /// A well that has drawn its rock beyond its limit could not give that back.
+    fn has_overshot(&self) -> bool {
+        self.has_overshot
     }
 
     fn state<'a>(&'a mut self, state: State<'a>) -> State<'a> {
         state
             .numbers("well controls", self.controls.numbers())
             .numbers("next well controls", self.next_controls.numbers())
+            .numbers("mean well rates", &mut self.rates.offsets)
+            .optional()
+            .numbers("flow around bores", self.leads.as_flattened_mut())
+            .optional()
     }
 
     fn restore(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
@@ -259,7 +291,7 @@ impl Physics for Wells {
     fn linearize(&mut self, at: &At, _: bool) -> Result<Change> {
         let Domain { medium, cells, spaces, .. } = &*self.domain;
         let in_matrix = self.for_inlets(|bore, conductance| {
-            f64::from(!bore.has_given_rates) / medium.fluid.density * conductance.value
+            f64::from(!bore.has_given_rates()) / medium.fluid.density * conductance.value
         });
         if !at.solves(PRESSURE) || in_matrix == self.in_matrix {
             return Ok(Change::None);
@@ -305,7 +337,7 @@ impl Physics for Wells {
     }
 
     fn couple(&mut self, at: &At) -> Result<()> {
-        if let Some(ratio) = at.offered(VISCOSITY_RATIO) {
+        if let Some(ratio) = at.offered(BORE_VISCOSITY_RATIO) {
             let mut ratios = self.links.at_inlets(ratio.values()).into_iter();
             self.bores.iter_mut().for_each(|bore| bore.set_viscosity(&mut ratios));
         }
@@ -326,12 +358,7 @@ impl Physics for Wells {
     }
 
     fn row(&self, at: &At, row: &mut Row) -> Result<()> {
-        for ((well, &rate), &pressure) in self.wells.iter().zip(&self.rates).zip(at.values(BORE_PRESSURE)) {
-            row.add_for("Well", &well.name, WELL_RATE, rate);
-            if well.radius.is_some() {
-                row.add_for("Well", &well.name, WELL_PRESSURE, pressure);
-            }
-        }
+        outputs::row(&self.wells, self.rates.means(), at.values(BORE_PRESSURE), row);
         Ok(())
     }
 
@@ -344,23 +371,8 @@ impl Physics for Wells {
         if step.is_none() {
             return Ok(Vec::new());
         }
-        let wells = || self.wells.iter().zip(at.values(BORE_PRESSURE));
-        let in_bores =
-            || wells().filter(|(well, _)| well.radius.is_some()).map(|(_, &pressure)| pressure).collect();
-        let mut findings = Vec::from_iter(Flow::of(at).validity.vacuum(in_bores));
-        // A limit on the wrong side of the rock's pressure is most likely a mistake.
-        for (((well, pressure), bore), is_watched) in wells().zip(&self.bores).zip(&mut self.watches_limit) {
-            let Some(limit) = bore.setting.pressure.filter(|_| bore.mode == Mode::Rate(0.0)) else {
-                continue;
-            };
-            findings.extend(once(is_watched, (pressure - limit).abs() > AT_LIMIT * limit.abs().max(pressure.abs()), || {
-                format!(
-                    "well `{}` does not flow, since the rock's pressure there, {pressure:.3e} Pa, is beyond its \
-                     pressure_limit of {limit:.3e} Pa",
-                    clip(&well.name)
-                )
-            }));
-        }
-        Ok(dated(at, findings))
+        let states = self.wells.iter().zip(&self.bores).zip(at.values(BORE_PRESSURE));
+        let states = Vec::from_iter(states.map(|((well, bore), &pressure)| (well, bore, pressure)));
+        Ok(dated(at, outputs::findings(Flow::of(at), &states, &mut self.watches_limit)))
     }
 }

@@ -1,10 +1,13 @@
 //! What a case says of one well: where it lies, and how it is run.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use poroform::Point;
 use poroform_kit::words::clip;
 use poroform_kit::{Input, InputError, Key, Origin, Scalar};
 
 use super::keys::{self, WellKind};
+use crate::medium::Medium;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -27,6 +30,10 @@ pub struct Well {
     /// Always given with a pressure, a limit or a skin.
     pub radius: Option<f64>,
     pub skin: f64,
+    /// The time at which it first opens. Until then it is not there.
+    pub drilled: f64,
+    /// Whether it stops producing where its pressure reaches zero, for lack of another limit.
+    pub stops_at_zero: bool,
     pub origin: Origin,
 }
 
@@ -56,9 +63,9 @@ impl Well {
         is_from_the_start && self.kind.is_none() && self.open.is_none()
     }
 
-    pub(super) fn read(entry: &Input, is_axisymmetric: bool) -> Result<Self> {
+    pub(super) fn read(entry: &Input, medium: &Medium) -> Result<Self> {
         let name = entry.name(keys::WELL_NAME)?;
-        let path = read_path(entry, &name, is_axisymmetric)?;
+        let path = read_path(entry, &name, medium.is_axisymmetric)?;
         let value = |key| entry.optional(key, |entry, key| entry.scalar_at(key, path[0]));
         let control = match (value(keys::WELL_RATE)?, value(keys::WELL_PRESSURE)?) {
             (Some(rate), _) => Control::Rate(rate),
@@ -69,11 +76,19 @@ impl Well {
             }
         };
         check_combination(entry)?;
+        let open = value(keys::WELL_OPEN)?;
+        let opening = open.as_ref().map_or(0.0, |open| first_opening(open, path[0], entry.time().end()));
+        // A pressure that starts at zero or below counts from some other level.
+        let is_absolute =
+            |&x: &Point| medium.mesh.locate(x).is_some_and(|cell| medium.initial_pressure.at(cell, x) > 0.0);
+        let has_bore = entry.has(keys::WELL_RADIUS) && !entry.has(keys::WELL_PRESSURE_LIMIT);
         let well = Self {
+            drilled: opening.max(control.value().onset().unwrap_or(0.0)),
+            stops_at_zero: has_bore && path.iter().any(is_absolute),
             control,
             pressure_limit: value(keys::WELL_PRESSURE_LIMIT)?,
             kind: entry.optional(keys::WELL_KIND, |entry, key| entry.choice(key, &keys::WELL_KINDS))?,
-            open: value(keys::WELL_OPEN)?,
+            open,
             radius: entry.optional(keys::WELL_RADIUS, Input::number)?,
             skin: entry.number(keys::WELL_SKIN)?,
             origin: entry.own_origin(),
@@ -121,6 +136,27 @@ impl Well {
         let error = rate.origin().error(self.conflict());
         Err(error.remedy("a rate is positive when it produces, and negative when it injects"))
     }
+}
+
+/// The last time before a switch is first on, or infinity.
+fn first_opening(open: &Scalar, place: Point, end: f64) -> f64 {
+    if let Some(rows) = open.rows() {
+        let times =
+            Vec::from_iter([0.0].into_iter().chain(rows.iter().map(|row| row[0].max(0.0))).chain([f64::MAX]));
+        let is_on = |span: &&[f64]| span[1] > span[0] && open.at(place, span[0] / 2.0 + span[1] / 2.0) != 0.0;
+        return times.windows(2).find(is_on).map_or(f64::INFINITY, |span| span[0]);
+    }
+    let time = |sample: usize| end * (sample as f64 + FRAC_1_SQRT_2) / SAMPLES as f64;
+    let Some(first) = (0..SAMPLES).find(|&sample| open.at(place, time(sample)) != 0.0) else {
+        return f64::INFINITY;
+    };
+    let mut off = first.checked_sub(1).map_or(0.0, time);
+    let mut on = time(first);
+    for _ in 0..60 {
+        let middle = (off + on) / 2.0;
+        *(if open.at(place, middle) == 0.0 { &mut off } else { &mut on }) = middle;
+    }
+    off
 }
 
 fn read_path(entry: &Input, name: &str, is_axisymmetric: bool) -> Result<Vec<Point>> {

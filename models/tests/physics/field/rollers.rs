@@ -1,7 +1,7 @@
 //! Rollers on surfaces that are tilted, that meet in edges, and that are curved.
 
 use poroform::CellKind::{Hexahedron, Quadrilateral, Tetrahedron, Triangle};
-use poroform::Point;
+use poroform::{MeshBuilder, Point};
 
 use super::{assert_refused, distorted, ring, steady};
 use crate::{assert_near, last, notices, run};
@@ -86,7 +86,8 @@ fn rollers_make_one_surface_whichever_entries_give_them() {
     assert_near(last(&case)["kink.sxx"], 0.8e6, 1e-7);
     assert_eq!(notices(&case), "");
     case.set("boundary.0.displacement = { y = 0 }").unwrap();
-    assert!(notices(&case).contains("boundary.0.displacement.y meets a sloping roller"));
+    assert_near(last(&case)["kink.sxx"], 0.8e6, 1e-7);
+    assert_refused(&case.with("boundary.0.displacement.y", "1e-9 * t"), "continue a sloping roller");
 }
 
 #[test]
@@ -102,4 +103,81 @@ fn a_roller_and_components_on_one_facet_must_agree() {
     let tilted = distorted(Quadrilateral, 2, 0.0).map_vertices(|[x, y, z]| [x, y + 0.1 * x, z]);
     case.set("boundary.0 = { on = 'top', displacement.normal = 0 }").unwrap();
     assert_refused(&case.mesh(tilted.build().unwrap()), "by components too");
+}
+
+/// A uniform load leaves the apex where it is, whether or not a cut lies along an axis.
+#[test]
+fn rollers_hold_the_apex_of_a_wedge() {
+    let text = "material = [{ young_modulus = 1e10, poisson_ratio = 0, porous = false }]
+        boundary = [{ where = 'hypot(x, y) == 1', load = 1e7 }]
+        output.probes.apex = [0, 0]";
+    for (first, angle) in [(0.0, 15.0), (10.0, 15.0), (40.0, 2.0), (0.0, 40.0)] {
+        let corner = |radius: f64, degrees: f64| {
+            [radius * degrees.to_radians().cos(), radius * degrees.to_radians().sin(), 0.0]
+        };
+        let [low, high] = [first, first + angle];
+        let points = vec![[0.0; 3], corner(0.5, low), corner(0.5, high), corner(1.0, low), corner(1.0, high)];
+        let mesh = MeshBuilder::new(Triangle, points, vec![0, 1, 2, 1, 3, 4, 1, 4, 2]).build().unwrap();
+        let on_cut = |degrees: f64| {
+            format!("abs(y * {} - x * {}) < 1e-9", degrees.to_radians().cos(), degrees.to_radians().sin())
+        };
+        let mut case = steady(text).mesh(mesh);
+        for (index, degrees) in [(1, low), (2, high)] {
+            case.set(&format!(
+                "boundary.{index} = {{ where = '{}', displacement.normal = 0 }}",
+                on_cut(degrees)
+            ))
+            .unwrap();
+        }
+        let row = last(&case.probe("middle", corner(0.4, first + angle / 2.0)[..2].to_vec()));
+        assert!(row["apex.ux"].hypot(row["apex.uy"]) < 1e-12);
+        assert_near(row["middle.ux"].hypot(row["middle.uy"]), 4e-4, 1e-6);
+    }
+}
+
+/// The inside of a ring is turned. Its outside has 45° to a facet, or has them in pairs along flat sides.
+#[test]
+fn a_coarse_arc_slides_and_a_polygon_does_not() {
+    let text = "material = [{ young_modulus = 1e10, poisson_ratio = 0.25, porous = false }]
+        boundary = [
+            { where = 'hypot(x, y) > 1.8', displacement.normal = 0 },
+            { where = 'hypot(x, y) < 1.01', displacement = { x = '-1e-3 * y', y = '1e-3 * x' } },
+        ]
+        output.probes.corner = [2, 0]";
+    let turn = |per_side: usize| {
+        let count = 8 * per_side;
+        let point = |index: usize| {
+            let radius = 1.0 + (index / count) as f64 / 2.0;
+            let side = index % count / per_side;
+            let share = (index % per_side) as f64 / per_side as f64;
+            let [from, to] =
+                [side, side + 1].map(|corner| (corner as f64 * std::f64::consts::FRAC_PI_4).sin_cos());
+            [radius * (from.1 + share * (to.1 - from.1)), radius * (from.0 + share * (to.0 - from.0)), 0.0]
+        };
+        let cell = |index: usize| {
+            let next = index / count * count + (index + 1) % count;
+            [index, index + count, next + count, index, next + count, next]
+        };
+        let mesh = MeshBuilder::new(
+            Triangle,
+            (0..3 * count).map(point).collect(),
+            (0..2 * count).flat_map(cell).collect(),
+        );
+        last(&steady(text).mesh(mesh.build().unwrap()))["corner.uy"] / 2e-3
+    };
+    println!("an octagon turns by {:.3} of a circle", turn(1));
+    assert!((turn(1) - 1.0).abs() < 0.1 && turn(2).abs() < 1e-9);
+}
+
+/// A bar is pulled along its base, which has a step where its lowest layer ends.
+#[test]
+fn a_slight_step_in_a_surface_does_not_pin_it() {
+    let text = "material = [{ young_modulus = 1e10, poisson_ratio = 0, porous = false }]
+        boundary = [{ where = 'y <= 0 or x == 0', displacement.normal = 0 }, { where = 'x == 3', load = -1e7 }]
+        output.probes.end = [3, 0.5]";
+    let points =
+        [[0.0, 0.0], [1.0, 0.0], [3.0, 0.0], [0.0, 1.0], [1.0, 1.0], [3.0, 1.0], [0.0, -1e-4], [1.0, -1e-4]];
+    let points = points.map(|[x, y]| [x, y, 0.0]).to_vec();
+    let mesh = MeshBuilder::new(Quadrilateral, points, vec![0, 1, 4, 3, 1, 2, 5, 4, 6, 7, 1, 0]);
+    assert_near(last(&steady(text).mesh(mesh.build().unwrap()))["end.ux"], 3e-3, 1e-3);
 }

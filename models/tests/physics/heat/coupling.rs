@@ -83,7 +83,7 @@ fn every_space_and_an_axis_take_all_of_it() {
 fn a_state_that_is_saved_goes_on_as_the_run_does() {
     let folder = tempfile::TempDir::new().unwrap();
     let path = folder.path().join("state");
-    let case = rich().with("time.tolerance", 0.05);
+    let case = crate::with_tolerance(&rich(), 0.05);
     let mut whole = Simulation::new(&case).unwrap();
     whole.step().unwrap();
     whole.step().unwrap();
@@ -110,9 +110,8 @@ fn step_control_follows_the_temperature() {
     );
     let case = case.with("initial.temperature", "350 + 10 * sin(pi * x)");
     let exact = 10.0 * (-std::f64::consts::PI.powi(2) * 2.0 / super::CAPACITY * 2e5).exp();
-    let [loose, tight] = [1e-2, 1e-4].map(|tolerance| {
-        (last(&case.clone().with("time.tolerance", tolerance))["a.T"] - 350.0 - exact).abs()
-    });
+    let [loose, tight] = [1e-2, 1e-4]
+        .map(|tolerance| (last(&crate::with_tolerance(&case, tolerance))["a.T"] - 350.0 - exact).abs());
     assert!(tight < 0.03 && loose > 5.0 * tight, "{loose} and {tight}");
 }
 

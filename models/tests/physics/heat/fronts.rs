@@ -194,7 +194,7 @@ fn a_wall_that_is_heated_at_once_cools_nothing() {
 #[test]
 fn rock_that_makes_fluid_keeps_temperatures_within_the_data() {
     for maker in ["pressure = 1e7", "source = 6.25e-4"] {
-        for (cells, step) in [(10, 1e7), (160, 1e7), (160, 1e9), (40, 1e11)] {
+        for (cells, step) in [(10, 1e7), (160, 1e7), (160, 1e9), (40, 1e11), (640, 1e11)] {
             let case = warm(&format!(
                 "mesh.box = {{ size = [100], cells = [{cells}] }}
                 material = [{{ ROCK }}, {{ where = 'x < 20', {maker} }}]
@@ -209,26 +209,14 @@ fn rock_that_makes_fluid_keeps_temperatures_within_the_data() {
                         low > 350.0 - 1e-3 && high < 400.0 + 1e-3,
                         "{maker}, {cells}, {step}: {low} to {high}"
                     );
-                    assert!(imbalance(simulation) < 1e-7, "{maker}, {cells}, {step}");
+                    // The finest cells are flushed ten million times in a step, which costs digits.
+                    let allowed = if cells > 160 { 1e-5 } else { 1e-7 };
+                    assert!(imbalance(simulation) < allowed, "{maker}, {cells}, {step}");
                 });
                 assert!(step < 1e11 || extremes(means(&simulation))[0] > 399.0);
             }
         }
     }
-}
-
-#[test]
-fn a_given_temperature_that_a_coarse_cell_has_not_taken_on_draws_a_notice() {
-    let wall = |cells: usize| {
-        warm(&format!(
-            "mesh.box = {{ size = [10], cells = [{cells}] }}
-            material = [{{ ROCK }}]
-            boundary = [{{ on = 'left', displacement = {{ x = 0 }}, temperature = 400 }}]
-            time = {{ step = 1e4, end = 1e5 }}"
-        ))
-    };
-    assert!(notices(&wall(10)).contains("K short of it, since heat has not crossed its cell yet"));
-    assert_eq!(notices(&wall(200)), "");
 }
 
 #[test]
@@ -238,7 +226,8 @@ fn what_is_not_resolved_draws_a_notice() {
     assert_eq!(notices(&case), "");
     assert!(notices(&in_space(&case, ("cg", 1))).contains("\"cg\" then smears a front"));
     let across = Boundary::at("x > 0.3 and x < 0.7 and y > 0 and y < 1").interior().temperature(300);
-    assert!(notices(&case.clone().boundary(across)).contains("too fast to take it on"));
+    let refusal = poroform_models::Simulation::new(&case.clone().boundary(across)).unwrap().step().map(drop);
+    assert!(refusal.unwrap_err().to_string().contains("too fast to take on its temperature"));
     let given = case.clone().with("material.1.where", "x > 0.7").with("material.1.pressure", 0);
     assert!(notices(&given).contains("only conducted there"));
     let drained = case.with("material.0.heat_source", -1e9);

@@ -48,7 +48,8 @@ fn a_sealed_sand_gives_nothing_and_stands_at_the_pressure_of_the_bore() {
 #[test]
 fn a_well_that_is_shut_lets_fluid_cross_between_sands() {
     let case = two_sands().boundary(drain("z >= 20", 0.0)).boundary(drain("z <= 10", 2e6));
-    let (simulation, _) = run(&case.well(through_both().pressure(-1e7).radius(RADIUS).open(false)));
+    let (simulation, _) =
+        run(&case.well(through_both().pressure(-1e7).radius(RADIUS).open(steps(&[[0.0, 1.0], [1.0, 0.0]]))));
     assert_eq!(simulation.record()["w.rate"], 0.0);
     assert_near(simulation.record()["w.pressure"], 1e6, 1e-4);
     let mesh = simulation.mesh();

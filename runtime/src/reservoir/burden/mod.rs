@@ -45,8 +45,9 @@ impl Mesh {
 fn wrap(reservoir: &Reservoir, plan: &Plan, frame: Frame) -> Result<Mesh> {
     let mut body = Body::new(reservoir);
     let [lowest, highest] = ring::add(&mut body, reservoir, plan, frame);
-    let top = stack::add(&mut body, highest, &plan.above, Zone::Over);
-    let bottom = stack::add(&mut body, lowest, &plan.below, Zone::Under);
+    let top = plan.above.iter().fold(highest, |sheet, pile| stack::add(&mut body, sheet, pile, Zone::Over));
+    let bottom =
+        plan.below.iter().fold(lowest, |sheet, pile| stack::add(&mut body, sheet, pile, Zone::Under));
     body.mark_level(&bottom, 0);
     body.mark_level(&top, 1);
     body.into_mesh(reservoir.mesh, frame)

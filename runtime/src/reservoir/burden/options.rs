@@ -21,11 +21,21 @@ pub struct Burden {
     pub(super) outward: Option<f64>,
     pub(super) growth: f64,
     pub(super) bare_sides: Vec<String>,
+    pub(super) contacts: Vec<f64>,
+    pub(super) first_layer: Option<f64>,
 }
 
 impl Default for Burden {
     fn default() -> Self {
-        Self { surface: 0.0, down: None, outward: None, growth: 3.0, bare_sides: Vec::new() }
+        Self {
+            surface: 0.0,
+            down: None,
+            outward: None,
+            growth: 3.0,
+            bare_sides: Vec::new(),
+            contacts: Vec::new(),
+            first_layer: None,
+        }
     }
 }
 
@@ -57,6 +67,20 @@ impl Burden {
     /// How many times thicker each layer is than the one before, from 1 to 10. The default is 3.
     pub fn growth(mut self, factor: f64) -> Self {
         self.growth = factor;
+        self
+    }
+
+    /// A level at which two layers meet, as at a contact of rocks. One that lies beside the reservoir or outside the
+    /// burden has no effect.
+    pub fn contact(mut self, level: f64) -> Self {
+        self.contacts.push(level);
+        self
+    }
+
+    /// Makes the first layers above and below about this share of the reservoir's thickness, if they were thicker. They
+    /// stay above a thousandth of the width of its cells.
+    pub fn first_layer(mut self, share: f64) -> Self {
+        self.first_layer = Some(share);
         self
     }
 

@@ -14,9 +14,15 @@ const MAX_LAYERS: usize = 1000;
 /// Subsidence varies over the depth of the reservoir. Cells of the overburden stay so many times smaller.
 const CELLS_ACROSS_DEPTH: f64 = 4.0;
 
-/// The layers above or below the reservoir.
+/// A first layer that is asked to be thin is at least this share of the width of the reservoir's cells.
+const FLATTEST: f64 = 1e-3;
+
+/// Contacts that are closer than this share of their distance from the reservoir are one.
+const SAME_LEVEL: f64 = 1e-4;
+
+/// The layers above or below the reservoir, up to a contact or to the outer face.
 pub(super) struct Pile {
-    /// The height of the outer face.
+    /// The height at which they end.
     pub level: f64,
     /// The mean thickness of each layer, from the reservoir outward.
     pub thicknesses: Vec<f64>,
@@ -25,12 +31,49 @@ pub(super) struct Pile {
 }
 
 pub(super) struct Plan {
-    pub above: Pile,
-    pub below: Pile,
+    /// From the reservoir outward.
+    pub above: Vec<Pile>,
+    pub below: Vec<Pile>,
     pub outward: f64,
     /// For each level axis of the lattice and each of its ends, the widths of the layers.
     pub beside: [[Vec<f64>; 2]; 2],
     pub bare_sides: Vec<String>,
+}
+
+impl Pile {
+    /// Cut at each of some contacts that lies clear of the reservoir, whose face has a `middle` and an `outermost` height.
+    /// A layer that would be less than half of what it was joins its neighbour.
+    fn split(self, contacts: &[f64], [middle, outermost]: [f64; 2]) -> Vec<Self> {
+        let total = (self.level - middle).abs();
+        let distance = |level: f64| (level - middle) * (self.level - middle).signum();
+        let mut contacts = Vec::from_iter(contacts.iter().copied().filter(|&level| {
+            let clearance = distance(level) - distance(outermost);
+            clearance > SAME_LEVEL * self.thicknesses.first().unwrap_or(&0.0)
+                && distance(level) < (1.0 - SAME_LEVEL) * total
+        }));
+        contacts.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        contacts.dedup_by(|&mut far, &mut near| distance(far) < (1.0 + SAME_LEVEL) * distance(near));
+        if contacts.is_empty() {
+            return vec![self];
+        }
+        let mut piles = Vec::new();
+        let mut reached = 0.0;
+        for level in contacts.into_iter().chain([self.level]) {
+            let mut thicknesses = Vec::new();
+            let mut face = 0.0;
+            for &thickness in &self.thicknesses {
+                face += thickness;
+                if face - reached >= thickness / 2.0 && distance(level) - face >= thickness / 2.0 {
+                    thicknesses.push(face - reached);
+                    reached = face;
+                }
+            }
+            thicknesses.push(distance(level) - reached);
+            reached = distance(level);
+            piles.push(Self { level, thicknesses, widest: self.widest });
+        }
+        piles
+    }
 }
 
 impl Plan {
@@ -54,6 +97,10 @@ impl Plan {
         let below =
             Pile { level: base - down, thicknesses: pile(burden, reservoir, 0, down)?, widest: f64::MAX };
 
+        let [lowest, highest] = reservoir.heights(divisions[2]);
+        let above = above.split(&burden.contacts, [(lowest + highest) / 2.0, highest]);
+        let below = below.split(&burden.contacts, [base, base]);
+
         let outward = burden.outward.unwrap_or(reach);
         let mut beside: [[Vec<f64>; 2]; 2] = Default::default();
         for axis in level_axes {
@@ -69,7 +116,8 @@ impl Plan {
 
     fn check_size(&self, divisions: [usize; 3]) -> Result<()> {
         let across = |axis: usize| (divisions[axis] + self.beside[axis].concat().len()).max(1);
-        let layers = divisions[2] + self.above.thicknesses.len() + self.below.thicknesses.len();
+        let layers = divisions[2]
+            + self.above.iter().chain(&self.below).map(|pile| pile.thicknesses.len()).sum::<usize>();
         if across(0).saturating_mul(across(1)).saturating_mul(layers) > MAX_CELLS {
             return Err(Error::invalid(format!(
                 "the burden would have more cells than MAX_CELLS = {MAX_CELLS}; raise its growth"
@@ -134,7 +182,9 @@ fn pile(burden: &Burden, reservoir: &Reservoir, layer: usize, distance: f64) -> 
     let width = (0..reservoir.up()).map(cell_width).fold(f64::MAX, f64::min);
     // The rock feels nothing finer than the width of the reservoir's cells, however thin those are.
     let first = (burden.growth * width).min(distance / 10.0).max(burden.growth * thickness);
-    graded(first, burden.growth, distance)
+    let thin =
+        burden.first_layer.map(|share| (share * reservoir.span(2)[reservoir.up()]).max(FLATTEST * width));
+    graded(first.min(thin.unwrap_or(first)), burden.growth, distance)
 }
 
 /// The steps, with each that is much longer than `longest` divided evenly.

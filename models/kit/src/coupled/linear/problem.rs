@@ -75,6 +75,13 @@ impl<'a> Condensed<'a> {
 
     /// The right-hand side on the mesh that goes with a whole one.
     pub fn right_hand_side(&self, whole: &[f64]) -> Vec<f64> {
+        let mut rhs = self.unconstrained(whole);
+        self.conditions.condense(&self.on_mesh, &mut rhs);
+        rhs
+    }
+
+    /// That right-hand side with no regard to the conditions.
+    pub fn unconstrained(&self, whole: &[f64]) -> Vec<f64> {
         let mut divided = whole.to_vec();
         self.divide(&mut divided);
         let mut rhs = whole[..self.len()].to_vec();
@@ -82,7 +89,6 @@ impl<'a> Condensed<'a> {
         for field in self.on_mesh.clone() {
             scale(&mut rhs[self.jacobian.span(&(field..field + 1))], self.weight(field));
         }
-        self.conditions.condense(&self.on_mesh, &mut rhs);
         rhs
     }
 
@@ -114,7 +120,22 @@ impl<'a> Condensed<'a> {
         self.on_mesh.clone().filter(|&field| varies(field)).map(|field| field - self.on_mesh.start).collect()
     }
 
-    fn product(&self, x: &[f64], y: &mut [f64]) {
+    /// For each row, its sign in a system whose symmetric part is positive definite, or zero if it is another rank's.
+    pub fn signs(&self) -> Vec<f64> {
+        let mut signs = vec![0.0; self.len()];
+        for field in self.on_mesh.clone() {
+            let own = &mut signs[self.jacobian.span(&(field..field + 1))];
+            self.conditions
+                .of(field)
+                .space()
+                .own_unknowns()
+                .for_each(|row| own[row] = self.weight(field).signum());
+        }
+        signs
+    }
+
+    /// Collective. With no regard to the conditions.
+    pub fn product(&self, x: &[f64], y: &mut [f64]) {
         y.fill(0.0);
         for term in self.jacobian.terms_in(self.on_mesh.clone(), self.on_mesh.clone()) {
             self.jacobian.add_term(term, self.weight(term.row), x, y);

@@ -25,6 +25,8 @@ pub struct LinearSolver {
     activity: Activity,
     fallback: Fallback,
     may_fall_back: bool,
+    /// Whether the present solve tells what the preconditioner is worth.
+    is_telling: bool,
     prepared: Option<Prepared>,
     /// None while the preconditioner is due for renewal.
     staleness: Option<Staleness>,
@@ -45,6 +47,7 @@ impl LinearSolver {
         Ok(Self {
             fallback: Fallback::new(settings, unknowns, settings.method(unknowns)?),
             may_fall_back: true,
+            is_telling: true,
             settings: settings.clone(),
             activity,
             prepared: None,
@@ -120,6 +123,20 @@ impl LinearSolver {
         }
     }
 
+    /// Collective. A rough [`solve`](Self::solve), which gains too few digits to tell what the preconditioner is worth.
+    pub fn solve_aside(
+        &mut self,
+        jacobian: &Jacobian,
+        conditions: &Conditions,
+        residual: Vec<f64>,
+        allowed: Allowed,
+    ) -> Result<Vec<f64>> {
+        self.is_telling = false;
+        let correction = self.solve(jacobian, conditions, residual, allowed);
+        self.is_telling = true;
+        correction
+    }
+
     fn iteration_limit(&self) -> usize {
         let is_last_resort = !self.may_fall_back || self.fallback.is_last_resort();
         match &self.staleness {
@@ -141,8 +158,8 @@ impl LinearSolver {
         let Prepared { krylov, .. } = self.prepared.as_mut().expect("it has been renewed");
         let outcome =
             krylov.solve_problem(&Problem { system, allowed, activity: &self.activity }, vector, limit)?;
-        self.staleness.iter_mut().for_each(|staleness| staleness.record(outcome));
-        if system.jacobian.shift != 0.0 {
+        self.staleness.iter_mut().filter(|_| self.is_telling).for_each(|staleness| staleness.record(outcome));
+        if self.is_telling && system.jacobian.shift != 0.0 {
             self.fallback.record(outcome);
         }
         self.iterations += outcome.iterations;

@@ -90,12 +90,13 @@ fn costs(settings: &Settings, unknowns: f64, present: Method) -> Option<(f64, f6
 fn steps_left(time: Time, step: Step) -> f64 {
     let at_this_size = (time.end() - step.start) / step.size;
     let at_the_largest = time.max_step().map_or(0.0, |largest| (time.end() - step.start) / largest);
-    match time.tolerance() {
+    match time.has_rows() {
         // Nothing is known of later steps, so there are taken to be as many as there have been.
-        Some(_) => at_this_size.min(step.number as f64).max(at_the_largest),
-        None if time.growth() > 1.0 => {
+        false => at_this_size.min(step.number as f64).max(at_the_largest),
+        true if time.growth() > 1.0 => {
             (at_this_size * (time.growth() - 1.0) + 1.0).log(time.growth()).max(at_the_largest)
         }
-        None => at_this_size,
+        true if time.is_fixed() => at_this_size,
+        true => (time.end() - step.start) / time.step(),
     }
 }

@@ -54,6 +54,10 @@ impl Input {
         Ok(all.iter().filter_map(|named| Some(named.whole?.named(named.name))).collect())
     }
 
+    pub(crate) fn mesh_digest(&self) -> (String, String) {
+        of_mesh(&self.shared.domain.mesh).named("mesh")
+    }
+
     /// Whether the mesh is a deck's whose corners were moved to make it conform.
     pub(crate) fn has_reshaped_mesh(&self) -> bool {
         self.shared.domain.provenance.is_reshaped
@@ -123,7 +127,7 @@ fn in_time(mesh: &Mesh, values: &[Given]) -> Timed {
     let mut seen = HashSet::new();
     for Given { key, view, meaning } in values {
         let place = if key.table_name() == "boundary" {
-            let fresh = view.whole_facets().iter().filter(|&&facet| seen.insert(facet));
+            let fresh = view.main_facets().iter().filter(|&&facet| seen.insert(facet));
             Place::each_of(fresh.map(|&facet| of_facet(mesh, facet)))
         } else {
             Place::each_of([view.entry.map_or(0, |entry| entry.index as u64)])
@@ -150,7 +154,7 @@ fn on_facets(mesh: &Mesh, values: &[&Given]) -> Digest {
     for value in values {
         let meaning = Digest::default().text(&value.meaning.canonical()).0;
         let mut of_entry = 0u64;
-        for &facet in value.view.whole_facets().iter().filter(|&&facet| seen.insert(facet)) {
+        for &facet in value.view.main_facets().iter().filter(|&&facet| seen.insert(facet)) {
             of_entry = of_entry.wrapping_add(hash(meaning, of_facet(mesh, facet)));
         }
         // A total belongs to its entry as a whole.

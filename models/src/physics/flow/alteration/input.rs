@@ -20,7 +20,7 @@ pub struct Alteration {
     pub averaging: Averaging,
     pub strain_from: StrainFrom,
     /// Positive, in m².
-    pub minimum: f64,
+    pub minimum: Option<f64>,
     pub maximum: Option<f64>,
 }
 
@@ -78,14 +78,16 @@ impl Law {
 
 impl Alteration {
     pub fn read(input: &Input, rock: &Rock) -> Result<Option<Self>> {
-        let minimum = input.number(keys::MINIMUM)?.max(LOWEST_FLOOR);
+        let minimum = input.optional(keys::MINIMUM, Input::number)?.map(|minimum| minimum.max(LOWEST_FLOOR));
         let maximum = input.optional(keys::MAXIMUM, Input::number)?;
-        if maximum.is_some_and(|maximum| maximum < minimum) {
+        if let Some(minimum) = minimum.filter(|&minimum| maximum.is_some_and(|maximum| maximum < minimum)) {
             let cause = format!("the maximum is below the minimum, {} m^2", figure(minimum));
             return Err(input.origin(keys::MAXIMUM).error(cause).remedy("swap or widen them"));
         }
+        let averaging = input.choice(keys::AVERAGING, &keys::AVERAGINGS)?;
         if !input.has(keys::LAW) {
-            if input.has(keys::ALTERATION) {
+            // The paper's method is set alike with and without a law.
+            if [keys::MAXIMUM, keys::STRAIN_FROM].into_iter().any(|key| input.has(key)) {
                 input.notify("[alteration] has no law, so permeability does not change");
             }
             return Ok(None);
@@ -94,7 +96,7 @@ impl Alteration {
         law.check_at_zero_strain(input, rock)?;
         Ok(Some(Self {
             law,
-            averaging: input.choice(keys::AVERAGING, &keys::AVERAGINGS)?,
+            averaging,
             strain_from: input.choice(keys::STRAIN_FROM, &keys::STRAIN_ORIGINS)?,
             minimum,
             maximum,

@@ -7,6 +7,8 @@ use poroform_kit::words::{figure, point};
 use super::input::{Alteration, Law};
 use crate::medium::{Medium, tensor};
 
+/// The least k/k₀, unless the case gives a minimum.
+const CLOSED: f64 = 1e-9;
 /// A larger k/k₀ counts as infinite, since products of it would overflow.
 const HUGE: f64 = 1e100;
 /// A part of an interval is fine enough when rules of degree 3 and 5 agree this well. The second, which is
@@ -66,7 +68,7 @@ impl CellLaw {
         let [smallest, largest] = tensor::eigenvalue_range(rock.permeability[cell], medium.mesh.dim());
         Self {
             porosity: rock.porosity[cell],
-            lowest: (alteration.minimum / smallest).min(1.0),
+            lowest: alteration.minimum.map_or(CLOSED, |minimum| (minimum / smallest).min(1.0)),
             highest: alteration.maximum.map_or(f64::MAX, |maximum| (maximum / largest).max(1.0)),
             strain_per_pressure: rock.biot_coefficient[cell] / rock.constrained_modulus(cell),
         }

@@ -6,11 +6,11 @@ mod weight;
 
 use std::sync::Arc;
 
-use poroform::Point;
-use poroform_kit::{Input, InputError, Key, Scalar};
+use poroform::{Mesh, Point};
+use poroform_kit::{Input, InputError, Key};
 
 use super::keys;
-use crate::medium::Medium;
+use crate::medium::{InitialField, Medium};
 use weight::Weight;
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -37,7 +37,7 @@ const OF_WEIGHT: [Key; 5] = [
 pub struct InitialStress(Arc<Kind>);
 
 enum Kind {
-    Components(Vec<(Scalar, usize, usize)>),
+    Components(Mesh, Vec<(InitialField, usize, usize)>),
     Weight(Box<Weight>),
 }
 
@@ -45,7 +45,7 @@ impl InitialStress {
     pub fn read(input: &Input, medium: &Medium) -> Result<Self> {
         let component = COMPONENTS.iter().find(|(key, ..)| input.has(*key));
         let kind = match (component, OF_WEIGHT.into_iter().find(|&key| input.has(key))) {
-            (Some(_), None) => Kind::Components(read_components(input)?),
+            (Some(_), None) => Kind::Components(medium.mesh.clone(), read_components(input)?),
             (None, Some(_)) => Kind::Weight(Weight::read(input, medium)?.into()),
             (Some(&(component, ..)), Some(key)) => {
                 let error =
@@ -61,18 +61,24 @@ impl InitialStress {
             }
         };
         let stress = Self(Arc::new(kind));
-        balance::describe(&|x| stress.at(x), medium, input);
+        // Values that are constant in each cell cannot balance its weight.
+        if !COMPONENTS.iter().any(|&(key, ..)| input.is_per_cell(key)) {
+            balance::describe(&|x| stress.at(x), medium, input);
+        }
         Ok(stress)
     }
 
-    /// All nine components, also those along axes that the mesh lacks.
+    /// All nine components, also those along axes that the mesh lacks. Values of cells that meet there are averaged.
     pub fn at(&self, x: Point) -> [Point; 3] {
         match &*self.0 {
             Kind::Weight(weight) => weight.stress_at(x),
-            Kind::Components(components) => {
+            Kind::Components(mesh, components) => {
+                let is_per_cell = components.iter().any(|(value, ..)| !value.levels.is_empty());
+                let cells = if is_per_cell { mesh.cells_at(x) } else { vec![0] };
                 let mut stress = [[0.0; 3]; 3];
                 for (value, row, column) in components {
-                    stress[*row][*column] = value.at(x, 0.0);
+                    stress[*row][*column] =
+                        cells.iter().map(|&cell| value.at(cell, x)).sum::<f64>() / cells.len() as f64;
                     stress[*column][*row] = stress[*row][*column];
                 }
                 stress
@@ -81,11 +87,11 @@ impl InitialStress {
     }
 }
 
-fn read_components(input: &Input) -> Result<Vec<(Scalar, usize, usize)>> {
+fn read_components(input: &Input) -> Result<Vec<(InitialField, usize, usize)>> {
     let mut components = Vec::new();
     let mut missing = Vec::new();
     for (key, row, column) in COMPONENTS {
-        match input.optional(key, Input::scalar)? {
+        match InitialField::read(input, key)? {
             Some(value) => components.push((value, row, column)),
             None if row == column => missing.push(["xx", "yy", "zz"][row]),
             None => {}

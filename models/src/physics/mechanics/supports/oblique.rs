@@ -1,13 +1,11 @@
 //! Finds a rigid motion that supports along any directions leave free.
 
-use std::collections::HashMap;
-
 use poroform::Point;
 
 use crate::medium::Medium;
 use crate::medium::vectors::{along, cross, dot, minus, norm};
 use crate::physics::mechanics::boundaries::{Boundaries, vertices};
-use crate::physics::mechanics::rollers::SMOOTH_COSINE;
+use crate::physics::mechanics::surfaces::Fans;
 
 /// A motion is free if it moves no support by this share of the body's size.
 const FREE: f64 = 1e-6;
@@ -67,25 +65,24 @@ fn contacts(
     let mesh = &medium.mesh;
     let all = boundaries.rollers.oblique.iter().flat_map(|roller| roller.facets.indices()).copied();
     let facets: Vec<_> = all.filter(|&facet| mesh.facet_vertices(facet).all(|v| is_in_piece(&v))).collect();
-    let mut normals = HashMap::<usize, Vec<Point>>::new();
-    for &facet in &facets {
-        for vertex in mesh.facet_vertices(facet) {
-            normals.entry(vertex).or_default().push(mesh.facet_normal(facet));
-        }
-    }
-    let bends = |normals: &Vec<Point>| {
-        let is_bend = |&a: &Point, &b: &Point| (SMOOTH_COSINE..1.0 - 1e-12).contains(&dot(a, b));
-        normals.iter().any(|a| normals.iter().any(|b| is_bend(a, b)))
-    };
+    let fans = Fans::of(mesh, &boundaries.rollers.oblique);
+    let mut is_curved = false;
     let mut contacts = Vec::new();
     for facet in facets {
         let normal = mesh.facet_normal(facet);
+        let bends = |other: usize| {
+            dot(normal, mesh.facet_normal(other)) < 1.0 - 1e-12
+                && boundaries.rollers.curves.joins(mesh, facet, other)
+        };
         contacts.push((mesh.facet_centroid(facet), normal));
-        if !mesh.facet_vertices(facet).any(|vertex| bends(&normals[&vertex])) {
-            contacts.extend(mesh.facet_vertices(facet).map(|vertex| (mesh.vertices()[vertex], normal)));
+        match fans.around(facet).any(bends) {
+            true => is_curved = true,
+            false => {
+                contacts.extend(mesh.facet_vertices(facet).map(|vertex| (mesh.vertices()[vertex], normal)))
+            }
         }
     }
-    (contacts, normals.values().any(bends))
+    (contacts, is_curved)
 }
 
 /// Whether the rows have full rank in some columns, by Gram–Schmidt with pivoting.

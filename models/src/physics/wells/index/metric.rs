@@ -63,9 +63,7 @@ impl Metric {
     }
 
     pub fn vector(&self, x: Point) -> Point {
-        let mut y = [0.0; 3];
-        (0..self.dim).for_each(|i| y[i] = (x[i] - dot(self.root[i], y)) / self.root[i][i]);
-        y
+        tensor::solve_lower(&self.root, x, self.dim)
     }
 
     /// The inverse of [`Self::vector`].

@@ -17,11 +17,13 @@ mod reservoir;
 mod segments;
 mod sinks;
 mod steady;
+mod zones;
 
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
 use super::well::Well;
+use super::zone::Zone;
 use crate::medium::Medium;
 use crate::medium::geometry::is_on_axis;
 use analytic::Analytic;
@@ -32,6 +34,7 @@ use poroform_kit::words::{clip, figure, point};
 use poroform_kit::{Condition, Error, Result};
 use reservoir::Reservoir;
 use segments::{CONTRAST, MIN_RADIUS_RATIO, Segment};
+use zones::Zones;
 
 /// Rock whose anisotropy differs by this factor gets a calibration of its own.
 const SHAPE_CONTRAST: f64 = 2.0;
@@ -48,6 +51,8 @@ pub struct Perforation {
     pub cell: usize,
     /// The volume per second, for each pascal by which the cell's mean pressure exceeds the well's.
     pub index: f64,
+    /// A mere source has none.
+    pub zone: Option<Zone>,
 }
 
 /// How a well joins the cells.
@@ -95,13 +100,18 @@ fn complete(reservoir: &Reservoir, well: &Well) -> Result<Completion> {
     if well.is_source() {
         let share = |&cell: &usize| {
             let rock = Metric::of(reservoir, cell);
-            Perforation { cell, index: rock.mobility * segments[0].strength(&reservoir.mesh, cell, &rock) }
+            Perforation {
+                cell,
+                index: rock.mobility * segments[0].strength(&reservoir.mesh, cell, &rock),
+                zone: None,
+            }
         };
         return Ok(Completion { perforations: segments[0].cells.iter().map(share).collect(), notice: None });
     }
     let mut wellbore = Wellbore { reservoir, well, radius: well.radius.unwrap_or(DEFAULT_RADIUS), segments };
     if wellbore.is_on_axis() {
-        return Ok(Completion { perforations: perforations(wellbore.fit_on_axis()?, 1.0), notice: None });
+        let indices = wellbore.fit_on_axis()?;
+        return Ok(Completion { perforations: wellbore.perforations(indices, 1.0), notice: None });
     }
     let mut calibration = wellbore.fit(Detail::Neighbours)?;
     // A bore that all but touches other rock or a drain draws more than its own cell can give.
@@ -126,11 +136,7 @@ fn complete(reservoir: &Reservoir, well: &Well) -> Result<Completion> {
     });
     // Off the axis, a point is a ring.
     let length = if reservoir.is_axisymmetric { TAU * well.path[0][0] } else { 1.0 };
-    Ok(Completion { perforations: perforations(calibration.indices, length), notice })
-}
-
-fn perforations(indices: BTreeMap<usize, f64>, factor: f64) -> Vec<Perforation> {
-    indices.into_iter().map(|(cell, index)| Perforation { cell, index: factor * index }).collect()
+    Ok(Completion { perforations: wellbore.perforations(calibration.indices, length), notice })
 }
 
 struct Wellbore<'a> {
@@ -141,6 +147,16 @@ struct Wellbore<'a> {
 }
 
 impl Wellbore<'_> {
+    fn perforations(&self, indices: BTreeMap<usize, f64>, factor: f64) -> Vec<Perforation> {
+        let zones = Zones::new(self.reservoir, self.well, self.radius, self.is_on_axis(), &self.segments);
+        let perforation = |(cell, index): (usize, f64)| Perforation {
+            cell,
+            index: factor * index,
+            zone: (index > 0.0).then(|| zones.of(cell, factor * index)),
+        };
+        indices.into_iter().map(perforation).collect()
+    }
+
     fn is_on_axis(&self) -> bool {
         let mesh = &self.reservoir.mesh;
         let mut facets =

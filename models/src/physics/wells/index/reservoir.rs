@@ -55,6 +55,11 @@ impl<'a> Reservoir<'a> {
         self.medium.mobility(self.whole_cells[cell])
     }
 
+    /// What a cell stores around a well, in 1/Pa.
+    pub fn storage(&self, cell: usize) -> f64 {
+        self.medium.rock.uniaxial_storage(self.whole_cells[cell], &self.medium.fluid)
+    }
+
     pub fn is_enriched(&self, cell: usize) -> bool {
         self.medium.deserves_enrichment(self.whole_cells[cell])
     }

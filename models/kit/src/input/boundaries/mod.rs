@@ -1,14 +1,17 @@
 //! Conditions on facets, from `[[boundary]]` entries that may overlap but must agree.
 
+mod partial;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use poroform::{FacetSet, Mesh, Point, Step};
 
 use super::Input;
+use super::selection::Selection;
 use super::view::Entry;
-use crate::case::{InputError, Origin, Result, Scalar};
+use crate::case::{InputError, Item, Origin, Result, Scalar};
 use crate::keys::common::selecting::{BOUNDARY, FACETS_WHERE, INTERIOR, ON};
-use crate::keys::{Key, Kind};
+use crate::keys::{Key, Kind, Schema};
 use crate::values::words::point;
 
 /// A number on some facets.
@@ -65,7 +68,8 @@ impl<'a> Rival<'a> {
 }
 
 impl Input {
-    /// The [conditions](Key::condition) of one key. No facet is in two of them.
+    /// The [conditions](Key::condition) of one key. No facet is in two of them, unless they are
+    /// [distributed](Key::distributed) over different parts of it.
     pub fn conditions(&self, key: Key) -> Result<Vec<Condition>> {
         self.reading(&key, "conditions")?;
         let condition = |mut claim: Claim| Condition {
@@ -129,7 +133,7 @@ impl Input {
         Ok(self.facet_set(&self.whole_interior_facets()?))
     }
 
-    pub(super) fn whole_interior_facets(&self) -> Result<Vec<usize>> {
+    pub(in crate::input) fn whole_interior_facets(&self) -> Result<Vec<usize>> {
         let reader = self.reader();
         self.shared.domain.interior_facets(&reader.entry.map_or(reader.root, |(_, entry)| entry))
     }
@@ -143,18 +147,30 @@ impl Input {
         self.facet_set(&Vec::from_iter(facets))
     }
 
-    pub(super) fn whole_facets(&self) -> &[usize] {
-        match self.entry {
-            Some(Entry { list, index }) if list == BOUNDARY.path => &self.shared.boundary_facets[index],
-            _ => &[],
-        }
+    fn selection(&self) -> Option<&Selection> {
+        let Entry { index, .. } = self.entry.filter(|entry| entry.list == BOUNDARY.path)?;
+        Some(&self.shared.boundary_facets[index])
+    }
+
+    /// In the whole mesh, those that lie wholly within its selection.
+    pub(in crate::input) fn whole_facets(&self) -> &[usize] {
+        self.selection().map_or(&[], |selection| &selection.whole)
+    }
+
+    /// In the whole mesh, those that its formula cuts.
+    pub(in crate::input) fn cut_facets(&self) -> &[usize] {
+        self.selection().map_or(&[], |selection| &selection.cut)
+    }
+
+    /// The facets that stand for an entry: the whole ones, if it has any.
+    pub(in crate::input) fn main_facets(&self) -> &[usize] {
+        if self.whole_facets().is_empty() { self.cut_facets() } else { self.whole_facets() }
     }
 
     /// Gives a notice for an entry with no condition, and refuses one that interior facets cannot have.
-    pub(super) fn check_boundaries(&self) -> Result<()> {
+    pub(in crate::input) fn check_boundaries(&self) -> Result<()> {
         let mesh = &self.shared.domain.mesh;
-        let is_condition = |key: &&Key| ![ON.path, FACETS_WHERE.path, INTERIOR.path].contains(&key.path);
-        let conditions: Vec<_> = self.schema().keys_of(BOUNDARY.path).filter(is_condition).collect();
+        let conditions: Vec<_> = conditions_of(self.schema()).collect();
         for entry in self.entries(BOUNDARY) {
             let given: Vec<_> = conditions.iter().filter(|key| entry.has(***key)).collect();
             if given.is_empty() {
@@ -217,6 +233,9 @@ impl Input {
                 claims.push(Claim { components, facets: fresh });
             }
         }
+        if key.is_distributed {
+            claims.extend(self.claims_of_parts(key, &entries, rival.as_ref())?);
+        }
         Ok(claims)
     }
 
@@ -263,6 +282,17 @@ impl Input {
         let exterior = mesh.boundary().filter(is_member);
         if exterior.len() == whole.len() { exterior } else { mesh.facets_where(is_member) }
     }
+}
+
+fn conditions_of(schema: &Schema) -> impl Iterator<Item = &Key> {
+    let is_condition = |key: &&Key| ![ON.path, FACETS_WHERE.path, INTERIOR.path].contains(&key.path);
+    schema.keys_of(BOUNDARY.path).filter(is_condition)
+}
+
+/// Whether an entry gives a condition that is distributed, and whether it gives one that is not.
+pub(in crate::input) fn kinds_of_conditions(schema: &Schema, entry: &Item) -> [bool; 2] {
+    let given = || conditions_of(schema).filter(|key| entry.get(key.inner_path()).is_some());
+    [true, false].map(|is_distributed| given().any(|key| key.is_distributed == is_distributed))
 }
 
 fn place(mesh: &Mesh, facet: usize) -> String {

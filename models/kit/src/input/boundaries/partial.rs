@@ -1,0 +1,103 @@
+//! Conditions on the facets that the `where` of an entry cuts.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use poroform::Point;
+
+use super::{Claim, Condition, Rival};
+use crate::case::Result;
+use crate::input::Input;
+use crate::input::selection::holds;
+use crate::input::shared::Shared;
+use crate::keys::common::selecting::BOUNDARY;
+use crate::keys::{Key, Timing};
+use crate::values::parts::{Part, Parts};
+
+impl Input {
+    /// Whether the formula of its selection holds at a point, or it has none.
+    fn covers(&self, x: Point) -> bool {
+        self.selection()
+            .and_then(|selection| selection.formula.as_ref())
+            .is_none_or(|formula| holds(formula, x))
+    }
+
+    /// The claims of entries on the facets that their formulas cut. Where entries overlap there, one that has the whole
+    /// facet counts, since the formula of its neighbour may have been padded.
+    pub(super) fn claims_of_parts(
+        &self,
+        key: Key,
+        entries: &[Input],
+        rival: Option<&Rival>,
+    ) -> Result<Vec<Claim>> {
+        let Shared { domain, sampler, .. } = &*self.shared;
+        let givers = || entries.iter().filter(|entry| entry.has(key));
+        let mut owners = HashMap::<usize, Vec<&Input>>::new();
+        for entry in givers() {
+            entry.whole_facets().iter().for_each(|&facet| owners.entry(facet).or_default().push(entry));
+        }
+        let mut claims = Vec::new();
+        for entry in givers() {
+            let components = entry.components(&key)?;
+            let mut by_facet = HashMap::new();
+            for &facet in entry.cut_facets() {
+                if rival.is_some_and(|rival| rival.givers.contains_key(&facet)) {
+                    continue;
+                }
+                let earlier = owners.entry(facet).or_default();
+                earlier.iter().try_for_each(|other| entry.require_agreement_in_part(key, other, facet))?;
+                let is_own = |x| entry.covers(x) && !earlier.iter().any(|other| other.covers(x));
+                let part = Part::find(domain.patch(facet), &is_own, key.timing == Some(Timing::Mean));
+                by_facet.extend(part.map(|part| (facet, part)));
+                earlier.push(entry);
+            }
+            let facets = Vec::from_iter(
+                entry.cut_facets().iter().copied().filter(|facet| by_facet.contains_key(facet)),
+            );
+            if facets.is_empty() {
+                continue;
+            }
+            let points = Vec::from_iter(facets.iter().flat_map(|facet| by_facet[facet].points()));
+            components
+                .iter()
+                .try_for_each(|value| sampler.check(value, key.range, points.iter().copied()))?;
+            let parts = Arc::new(Parts { mesh: domain.mesh.clone(), by_facet });
+            let components = components.into_iter().map(|value| value.on_parts(&parts)).collect();
+            claims.push(Claim { components, facets });
+        }
+        Ok(claims)
+    }
+
+    /// Refuses an `other` entry that has another value on an overlapping part of a facet.
+    fn require_agreement_in_part(&self, key: Key, other: &Input, facet: usize) -> Result<()> {
+        let is_shared = |x| self.covers(x) && other.covers(x);
+        if other.cut_facets().binary_search(&facet).is_err()
+            || Part::find(self.shared.domain.patch(facet), &is_shared, true).is_none()
+        {
+            return Ok(());
+        }
+        let [new, old] = [self.components(&key)?, other.components(&key)?];
+        new.iter().zip(&old).try_for_each(|(new, old)| self.require_agreement(key, new, old, &[facet]))
+    }
+
+    /// What a key's entries give on the facets that their formulas cut, and that no condition of the key holds. There it
+    /// may still tell what a [distributed](Key::distributed) flow carries in.
+    pub fn conditions_on_cut_facets(&self, key: Key) -> Result<Vec<Condition>> {
+        self.reading(&key, "conditions")?;
+        let entries = self.entries(BOUNDARY);
+        let givers = || entries.iter().filter(|entry| entry.has(key));
+        let mut taken: BTreeSet<_> = givers().flat_map(|entry| entry.whole_facets()).collect();
+        let mut conditions = Vec::new();
+        for entry in givers() {
+            let facets =
+                Vec::from_iter(entry.cut_facets().iter().filter(|&facet| taken.insert(facet)).copied());
+            if !facets.is_empty() {
+                conditions.push(Condition {
+                    facets: self.facet_set(&facets),
+                    value: entry.components(&key)?.remove(0),
+                });
+            }
+        }
+        Ok(conditions)
+    }
+}

@@ -1,0 +1,219 @@
+//! The cells and the facets that the entries of a case select.
+
+use std::collections::HashSet;
+
+use poroform::Group;
+
+use super::domain::Domain;
+use crate::case::{Item, Result, Scalar};
+use crate::values::parts::Patch;
+use crate::values::words::{clip, compose, suggest};
+
+/// Facets are searched for a part within a formula at about so many points in all, and at most so many along each axis.
+const SEARCH_BUDGET: f64 = 2e4;
+const FINEST_SEARCH: usize = 16;
+
+/// The facets of a boundary entry, in order.
+pub(super) struct Selection {
+    pub whole: Vec<usize>,
+    /// Those that have only a part within its formula.
+    pub cut: Vec<usize>,
+    pub formula: Option<Scalar>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Members {
+    Cells,
+    Facets,
+}
+
+impl Domain {
+    /// The cells of a material entry, in order.
+    pub fn cells(&self, entry: &Item) -> Result<Vec<usize>> {
+        let mut cells = match entry.get("region") {
+            Some(groups) => self.members(&groups, Members::Cells)?,
+            None => (0..self.mesh.cell_count()).collect(),
+        };
+        if let Some(item) = entry.get("where") {
+            let test = item.selector(self.scope)?;
+            let holds = |cell| Ok(test.finite_at(self.mesh.centroid(cell), 0.0, self.scope.dim)? != 0.0);
+            cells = keep(cells, holds)?;
+            if cells.is_empty() {
+                return Err(item
+                    .error("the selection is empty: the formula holds at no cell's centroid", self.span()));
+            }
+        }
+        cells.shrink_to_fit();
+        Ok(cells)
+    }
+
+    /// What a boundary entry selects. Facets that its formula cuts are looked for if it has a `distributed` condition,
+    /// and may be all that it has if it has no other.
+    pub fn facets(&self, entry: &Item, [distributed, other]: [bool; 2]) -> Result<Selection> {
+        let interior = entry.optional("interior", |item| item.flag())?;
+        let interior = interior.or(entry.get("on").is_none().then_some(false));
+        let candidates = self.candidates(entry, interior, "check `interior`")?;
+        let mut selection = self.within_formula(entry, &candidates)?;
+        if let Some(formula) = selection.formula.as_ref().filter(|_| distributed && self.scope.dim > 1) {
+            selection.cut = self.cut_by(formula, &candidates, &selection.whole);
+        }
+        if other || selection.cut.is_empty() {
+            self.require_whole_facets(entry, &selection, interior)?;
+        }
+        Ok(selection)
+    }
+
+    /// The facets of an entry that can only have interior ones.
+    pub fn interior_facets(&self, entry: &Item) -> Result<Vec<usize>> {
+        let candidates =
+            self.candidates(entry, Some(true), "name a group of facets that lie between cells")?;
+        let selection = self.within_formula(entry, &candidates)?;
+        self.require_whole_facets(entry, &selection, Some(true))?;
+        Ok(selection.whole)
+    }
+
+    /// The facets that an entry's formula chooses from. `remedy` is for groups that have facets only of the other kind.
+    fn candidates(&self, entry: &Item, interior: Option<bool>, remedy: &str) -> Result<Vec<usize>> {
+        let mut facets = match (entry.get("on"), entry.get("where")) {
+            (Some(groups), _) => self.members(&groups, Members::Facets)?,
+            (None, Some(_)) => (0..self.mesh.facet_count()).collect(),
+            (None, None) => {
+                return Err(entry
+                    .error("the entry selects no facets", "add `on = \"GROUP\"` or `where = \"x == 0\"`"));
+            }
+        };
+        facets.retain(|&facet| {
+            interior.is_none_or(|wanted| self.mesh.facet_cells(facet).1.is_some() == wanted)
+        });
+        if facets.is_empty() {
+            let cause = format!("the selection is empty: it has no {}facets", kind_of_facets(interior));
+            return Err(entry.error(cause, remedy));
+        }
+        Ok(facets)
+    }
+
+    fn within_formula(&self, entry: &Item, candidates: &[usize]) -> Result<Selection> {
+        let formula = entry.optional("where", |item| item.selector(self.scope))?;
+        let whole = keep(candidates.to_vec(), |facet| {
+            let Some(test) = &formula else { return Ok(true) };
+            self.mesh.facet_vertices(facet).try_fold(true, |all, vertex| {
+                Ok(all && test.finite_at(self.mesh.vertices()[vertex], 0.0, self.scope.dim)? != 0.0)
+            })
+        })?;
+        Ok(Selection { whole, cut: Vec::new(), formula })
+    }
+
+    /// The exterior facets in which a formula holds somewhere, but not at all vertices.
+    fn cut_by(&self, formula: &Scalar, candidates: &[usize], whole: &[usize]) -> Vec<usize> {
+        let affordable = (SEARCH_BUDGET / candidates.len() as f64).powf(1.0 / (self.scope.dim - 1) as f64);
+        let is_open =
+            |facet: usize| self.mesh.facet_cells(facet).1.is_none() && whole.binary_search(&facet).is_err();
+        let search = |squares: usize| {
+            let is_cut = |&facet: &usize| {
+                is_open(facet) && self.patch(facet).is_reached(&|x| holds(formula, x), squares)
+            };
+            Vec::from_iter(candidates.iter().copied().filter(is_cut))
+        };
+        let mut cut = search((affordable as usize).clamp(1, FINEST_SEARCH));
+        if cut.is_empty() && whole.is_empty() {
+            cut = search(FINEST_SEARCH);
+        }
+        // A sliver that the search has missed lies beside a facet that it has found.
+        let corners: HashSet<_> =
+            cut.iter().chain(whole).flat_map(|&facet| self.mesh.facet_vertices(facet)).collect();
+        let has_sliver = |&facet: &usize| {
+            self.mesh.facet_vertices(facet).any(|vertex| corners.contains(&vertex))
+                && is_open(facet)
+                && self.patch(facet).is_reached_from_rim(&|x| holds(formula, x))
+        };
+        cut.extend(candidates.iter().copied().filter(has_sliver));
+        cut.sort_unstable();
+        cut.dedup();
+        cut
+    }
+
+    pub fn patch(&self, facet: usize) -> Patch {
+        Patch::new(&self.mesh, facet, self.is_axisymmetric)
+    }
+
+    fn require_whole_facets(
+        &self,
+        entry: &Item,
+        selection: &Selection,
+        interior: Option<bool>,
+    ) -> Result<()> {
+        let Some(item) = entry.get("where").filter(|_| selection.whole.is_empty()) else { return Ok(()) };
+        let kind = kind_of_facets(interior);
+        let cause =
+            format!("the selection is empty: no {kind}facet has all its vertices where the formula holds");
+        let hint = if interior == Some(false) { "; `interior = true` picks interior facets" } else { "" };
+        Err(item.error(cause, self.span() + hint))
+    }
+
+    /// The members of one group or of a list of groups.
+    fn members(&self, groups: &Item, of: Members) -> Result<Vec<usize>> {
+        let cell_groups = &Vec::from_iter(self.mesh.cell_groups());
+        let facet_groups = &Vec::from_iter(self.mesh.facet_groups());
+        let (wanted, others) =
+            if of == Members::Facets { (facet_groups, cell_groups) } else { (cell_groups, facet_groups) };
+        let (kind, other_kind) = if of == Members::Facets { ("facet", "cells") } else { ("cell", "facets") };
+        let mut members = Vec::new();
+        for item in groups.one_or_many() {
+            let name = item.text()?;
+            let found = matching(wanted, &name, item.integer());
+            if found.is_empty() {
+                let label = |group: &&Group| group.name().map_or_else(|| group.to_string(), String::from);
+                let labels: Vec<_> = match item.integer() {
+                    Some(_) => wanted.iter().map(|group| group.to_string()).collect(),
+                    None => wanted.iter().map(label).collect(),
+                };
+                let mut cause = format!("the mesh has no {kind} group `{}`", clip(&name));
+                cause.extend(
+                    matching(others, &name, item.integer())
+                        .first()
+                        .map(|_| format!(": that is a group of {other_kind}")),
+                );
+                let hint = if labels.is_empty() { "; select with `where` instead" } else { "" };
+                return Err(item.error(cause, suggest(&name, &format!("{kind} groups"), &labels) + hint));
+            }
+            members.extend(found.iter().flat_map(|group| group.members()));
+        }
+        if members.is_empty() {
+            return Err(groups.error("the selection is empty", format!("name a group that has {kind}s")));
+        }
+        members.sort_unstable();
+        members.dedup();
+        Ok(members)
+    }
+}
+
+/// Whether a point is within a `where`.
+pub(super) fn holds(formula: &Scalar, x: [f64; 3]) -> bool {
+    formula.at(x, 0.0).abs() > 0.0
+}
+
+fn kind_of_facets(interior: Option<bool>) -> &'static str {
+    interior.map_or("", |interior| if interior { "interior " } else { "exterior " })
+}
+
+/// The groups that a name or number means. Accents may be encoded either way, as macOS and Windows differ.
+fn matching<'a>(groups: &[&'a Group], name: &str, number: Option<i64>) -> Vec<&'a Group> {
+    let composed = compose(name);
+    let numbered = |group: &Group, number: Option<i64>| number.is_some() && group.number() == number;
+    let tests: [&dyn Fn(&Group) -> bool; 4] = [
+        &|group| numbered(group, number),
+        &|group| group.name() == Some(name),
+        &|group| group.name().is_some_and(|known| compose(known) == composed),
+        &|group| numbered(group, name.parse().ok()),
+    ];
+    let found =
+        tests.iter().map(|test| groups.iter().copied().filter(|group| test(group)).collect::<Vec<_>>());
+    found.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
+}
+
+fn keep(indices: Vec<usize>, holds: impl Fn(usize) -> Result<bool>) -> Result<Vec<usize>> {
+    indices
+        .into_iter()
+        .filter_map(|index| holds(index).map(|holds| holds.then_some(index)).transpose())
+        .collect()
+}

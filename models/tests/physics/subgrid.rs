@@ -1,0 +1,169 @@
+//! What is thinner than a cell: the layer at a drain or a held temperature, and the rock around a bore.
+
+use std::f64::consts::{PI, TAU};
+
+use poroform_models::{Boundary, Case, Value, Well};
+
+use crate::{SPACES, assert_near, by_default, in_space, largest, last, run};
+
+/// Rock with a mobility and a storage of 1e-9, and so a diffusivity of 1 m²/s.
+fn rock(text: &str) -> Case {
+    by_default(&format!(
+        "fluid = {{ density = 1000, viscosity = 1e-3, compressibility = 4e-9 }}
+        material = [{{ young_modulus = 1e15, poisson_ratio = 0, biot_coefficient = 1, porosity = 0.25, permeability = 1e-12 }}]
+        initial.pressure = 0
+        {text}"
+    ))
+}
+
+/// A row of cells that are 1 m deep, with a drain on its left.
+fn drained(cell: &str, dim: usize) -> Case {
+    let case =
+        rock("boundary = [{ on = 'left', pressure = -1e6 }]\ntime = { step = 1e-4, growth = 2.5, end = 1 }");
+    let case = case
+        .box_mesh(vec![6, 1, 1][..dim].to_vec(), vec![6, 1, 1][..dim].to_vec())
+        .with("mesh.box.cell", cell);
+    let held =
+        ["x", "y", "z"][..dim].iter().fold(Boundary::on("right"), |side, axis| side.displacement(axis, 0));
+    case.boundary(held).probe("wall", vec![0.0, 0.3, 0.3][..dim].to_vec())
+}
+
+#[test]
+fn a_drain_yields_as_a_half_space_from_the_first() {
+    let kinds =
+        [("interval", 1), ("quadrilateral", 2), ("triangle", 2), ("hexahedron", 3), ("tetrahedron", 3)];
+    for (cell, dim) in kinds {
+        let is_simplex = !["quadrilateral", "hexahedron"].contains(&cell);
+        for space in SPACES.into_iter().filter(|&(_, degree)| degree == 1 || is_simplex) {
+            let rows = run(&in_space(&drained(cell, dim), space)).1;
+            let errors =
+                rows[1..].iter().map(|row| row["produced_mass"] / (2.0 * (row.time() / PI).sqrt()) - 1.0);
+            let error = largest(errors);
+            println!("{cell} {space:?}: {:.1} %", 100.0 * error);
+            assert!(error < if dim > 1 && is_simplex && space != ("eg", 1) { 0.15 } else { 0.04 });
+            assert!(rows[1..].iter().all(|row| row["wall.p"] == -1e6));
+        }
+    }
+}
+
+/// In each period a skin of depth √(2c/ω), here a tenth of a cell, takes and gives back fluid.
+#[test]
+fn a_skin_within_a_cell_breathes_with_its_tide() {
+    let frequency = 200.0;
+    let period = TAU / frequency;
+    let tide = drained("interval", 1).with("boundary.0.pressure", format!("1e6 * sin({frequency} * t)"));
+    let rows = run(&tide.time(period / 8.0, 6.0 * period).with("time.growth", 1)).1;
+    let swing = rows[rows.len() - 2]["produced_mass"] - rows[rows.len() - 6]["produced_mass"];
+    assert_near(swing, 2.0 / frequency.sqrt(), 0.04);
+}
+
+#[test]
+fn the_plain_method_has_no_layer() {
+    let plain = drained("interval", 1).with("discretization.stabilize", false).with("time.end", 1e-4);
+    assert!(last(&plain)["produced_mass"] < 0.03 * 2.0 * (1e-4 / PI).sqrt());
+}
+
+#[test]
+fn a_cold_wall_takes_heat_as_from_a_half_space() {
+    let wall = drained("quadrilateral", 2)
+        .with("boundary.0.pressure", 0)
+        .with("boundary.0.temperature", 300)
+        .initial_temperature(400)
+        .with("fluid.heat_capacity", 1000)
+        .with("material.0.grain_density", 1000)
+        .with("material.0.grain_heat_capacity", 1000)
+        .with("material.0.thermal_conductivity", 1e6);
+    for row in &run(&wall).1[1..] {
+        assert_near(6.0 * (400.0 - row["mean_temperature"]), 200.0 * (row.time() / PI).sqrt(), 0.04);
+        assert!(row["wall.T"] == 300.0 && row["max_heat_residual"] < 1.0);
+    }
+}
+
+/// Cells of 1000 m, which the pressure takes 1e6 s to cross.
+fn field(cell: &str) -> Case {
+    let sides = "boundary = [{ on = ['left', 'bottom'], displacement.normal = 0 }]";
+    rock(sides)
+        .box_mesh([11_000, 11_000], [11, 11])
+        .with("mesh.box.cell", cell)
+        .time(10, 1e6)
+        .with("time.growth", 3)
+}
+
+fn bore() -> Well {
+    Well::at("w", [5300, 5150]).radius(0.1)
+}
+
+/// The drawdown of 1e-6 kg/s, long after the pressure has left the bore.
+fn theis(time: f64) -> f64 {
+    if time > 0.0 { (2.2458 * time / 0.01).ln() / (4.0 * PI) } else { 0.0 }
+}
+
+#[test]
+fn a_well_follows_theis_within_its_cell_and_recovers_when_shut() {
+    let rates = Value::table().with("steps", vec![[0.0, 1.0], [3e4, 0.0], [1e5, -2.0]]);
+    for (cell, skin) in [("quadrilateral", 0.0), ("triangle", 3.0), ("quadrilateral", -1.0)] {
+        for space in &SPACES[..3] {
+            let rows = run(&in_space(&field(cell).well(bore().rate(rates.clone()).skin(skin)), *space)).1;
+            let error = |row: &poroform_models::Record| {
+                let drawdown = theis(row.time()) - theis(row.time() - 3e4) - 2.0 * theis(row.time() - 1e5);
+                (row["w.pressure"] / -1e6 - drawdown - row["w.rate"] * skin / TAU) / (2.0 * theis(1e5))
+            };
+            let error = largest(rows[1..].iter().map(error));
+            println!("{cell} {space:?}, skin {skin}: {:.2} %", 100.0 * error);
+            assert!(error < 0.015);
+        }
+    }
+}
+
+/// Jacob and Lohman's cumulative flow at 1e3, 1e4, 1e5 and 1e6 times r²/c, as van Everdingen and Hurst tabulate it.
+#[test]
+fn a_well_at_a_given_pressure_declines_within_its_cell() {
+    for (time, cumulative) in [(10.0, 293.5), (100.0, 2199.0), (1e3, 17_590.0), (1e4, 146_600.0)] {
+        let found =
+            last(&field("quadrilateral").well(bore().pressure(-1e6)).time(time, time))["produced_mass"];
+        assert_near(found, TAU * 0.01 * cumulative, 0.02);
+    }
+}
+
+#[test]
+fn a_line_a_sphere_and_a_plane_each_have_their_early_drawdown() {
+    let block = field("hexahedron").box_mesh([5000, 5000, 3000], [5, 5, 3]).time(100, 100);
+    let block = block.with("boundary.0.on", ["left", "front", "bottom"]);
+    let line = Well::along("w", [[2300, 2600, 0], [2300, 2600, 3000]]).radius(0.1).rate(3000);
+    assert_near(last(&block.clone().well(line))["w.pressure"], -1e6 * theis(100.0), 0.01);
+    let sphere = Well::at("w", [2300, 2600, 1500]).radius(10).rate(1);
+    let reached = 1.0 - 1f64.exp() * libm::erfc(1.0);
+    assert_near(last(&block.well(sphere))["w.pressure"], -1e6 * reached / (40.0 * PI), 0.03);
+    let bar = field("interval").box_mesh([9000], [9]).with("boundary.0.on", "left").time(1e4, 1e4);
+    let plane = Well::at("w", [4500]).radius(0.1).rate(1e-3);
+    assert_near(last(&bar.well(plane))["w.pressure"], -1e3 * (1e4 / PI).sqrt(), 0.05);
+    let section = field("quadrilateral").with("mesh.axisymmetric", true).time(100, 100);
+    let axis = Well::along("w", [[0, 0], [0, 11_000]]).radius(0.1).rate(11_000);
+    assert_near(last(&section.well(axis))["w.pressure"], -1e6 * theis(100.0), 0.01);
+}
+
+/// The viscosity is four times as high within the cooled radius, which the injected heat gives.
+#[test]
+fn a_cold_injector_has_the_viscosity_of_its_fluid_near_the_bore() {
+    let hot = rock(
+        "mesh.box = { size = [1100, 1100], cells = [11, 11], origin = [-550, -550], cell = 'quadrilateral' }
+        time = { step = 1e4, growth = 4, end = 1e7 }
+        [[boundary]]
+        on = ['left', 'right', 'bottom', 'top']
+        displacement.normal = 0
+        pressure = '1e6 / (2 * pi) * log(550 / hypot(x, y))'",
+    )
+    .with("fluid.viscosity", "1e-3 * 4^((400 - T) / 100)")
+    .with("fluid.compressibility", 1e-12)
+    .with("fluid.heat_capacity", 1000)
+    .initial_temperature(400)
+    .with("material.0.grain_density", 1000)
+    .with("material.0.grain_heat_capacity", 1000)
+    .with("material.0.thermal_conductivity", 0.5);
+    for row in &run(&hot.well(Well::at("w", [0, 0]).radius(0.1).rate(-1).temperature(300))).1[1..] {
+        let cooled = (0.01 + 1e-3 * row.time() / PI).sqrt();
+        let exact = 1e6 / TAU * (4.0 * (cooled / 0.1).ln() + (550.0 / cooled).ln());
+        println!("cooled to {cooled:.1} m: {:.1} %", 100.0 * (row["w.pressure"] / exact - 1.0));
+        assert_near(row["w.pressure"], exact, 0.06);
+    }
+}
