@@ -246,10 +246,6 @@ fn a_run_resumes_from_the_checkpoint_of_each_step_with_every_feature() {
         ("cases/controls.toml", ""),
         ("cases/field.toml", ""),
     ] {
-        // Passes with heat end at a share of each stage's change, which falls with the tolerance.
-        let options =
-            &format!("{options}{}", if case.contains("heat") { " --set solver.tolerance=1e-11" } else { "" })
-                [..];
         let [desk, unbroken] = [(); 2].map(|()| Desk::empty());
         for desk in [&desk, &unbroken] {
             fs::copy(fixture(case), desk.path("case.toml")).unwrap();

@@ -8,6 +8,7 @@ use super::balancing::balance;
 use super::correction::{Accuracy, Attempt, Block};
 use super::equations::Equations;
 use super::estimate::filtered;
+use super::linear::Method;
 use super::nonlinear::{FORCING, converge};
 use super::physics::Moment;
 use super::scales::since_start;
@@ -18,8 +19,10 @@ use crate::error::{Error, Result};
 /// A stage is given up if its equations still switch after so many solves.
 const MAX_SWITCHES: usize = 50;
 const ANDERSON_DEPTH: usize = 5;
-/// By how much a pass lowers the error of a field apart. If one pass is all, it takes this share of the tolerance.
+/// By how much a pass lowers the error of a field apart: a rough one, and an exact one. If one pass is all, it takes this share of
+/// the tolerance.
 const FORCING_APART: f64 = 1e-4;
+const EXACT_APART: f64 = 1e-7;
 const ONLY_PASS: f64 = 1e-2;
 /// A pass that is expected to change the fields apart by more than this multiple of the tolerance need not be exact. It
 /// solves the others to this share of the last change, and at least to this tolerance.
@@ -92,7 +95,10 @@ impl Stage<'_> {
         let mut least = f64::INFINITY;
         let mut idle_passes = 0;
         let is_controlled = !self.moment.settings.time.is_fixed();
-        let mut is_exact = false;
+        // The error of a rough pass outlasts so few. Only multigrid saves enough by it to let the solver leave that trace.
+        let has_exact_passes = is_controlled && self.blocks[0].linear.method() != Method::Multigrid;
+        let forcing = if has_exact_passes { EXACT_APART } else { FORCING_APART };
+        let mut is_exact = has_exact_passes;
         for _ in 0..self.moment.settings.max_iterations {
             self.values[apart.clone()].copy_from_slice(&mixed);
             self.equations.couple(&self.moment, self.values)?;
@@ -100,7 +106,7 @@ impl Stage<'_> {
                 true => Some(self.solve_together()?),
                 false => self.approach((ROUGH_SHARE * last).min(ROUGHEST)).map(|()| None)?,
             };
-            self.solve_apart(&mut unlimited, FORCING_APART)?;
+            self.solve_apart(&mut unlimited, forcing)?;
             let change = self.change_apart(&mixed)?;
             let mut enough = tolerance;
             if is_controlled {
