@@ -48,6 +48,13 @@ pub fn eigenvalue_range(mut a: Matrix, dim: usize) -> [f64; 2] {
     (0..dim).fold([f64::MAX, f64::MIN], |[low, high], i| [low.min(a[i][i]), high.max(a[i][i])])
 }
 
+/// The solution of L y = x, for a factor from [`cholesky`].
+pub fn solve_lower(root: &Matrix, x: Point, dim: usize) -> Point {
+    let mut y = [0.0; 3];
+    (0..dim).for_each(|i| y[i] = (x[i] - dot(root[i], y)) / root[i][i]);
+    y
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -57,11 +64,4 @@ mod tests {
         let [low, high] = eigenvalue_range([[2.0, -1.0, 0.0], [-1.0, 2.0, -1.0], [0.0, -1.0, 2.0]], 3);
         assert!((low - (2.0 - 2f64.sqrt())).abs() < 1e-14 && (high - (2.0 + 2f64.sqrt())).abs() < 1e-14);
     }
-}
-
-/// The solution of L y = x, for a factor from [`cholesky`].
-pub fn solve_lower(root: &Matrix, x: Point, dim: usize) -> Point {
-    let mut y = [0.0; 3];
-    (0..dim).for_each(|i| y[i] = (x[i] - dot(root[i], y)) / root[i][i]);
-    y
 }

@@ -98,7 +98,7 @@ fn compare(ranks: usize, case: &str, settings: &[&str]) -> TempDir {
     many
 }
 
-const SMALL_ROCK: [&str; 2] = ["mesh.box.cells=[12, 12]", "time.end=2"];
+const SMALL_ROCK: [&str; 4] = ["mesh.box.cells=[12, 12]", "time.end=2", "time.step=0.5", "time.growth=1.15"];
 
 #[test]
 fn random_fields_and_alteration_do_not_depend_on_the_ranks() {
@@ -113,11 +113,7 @@ fn random_fields_and_alteration_do_not_depend_on_the_ranks() {
 
 #[test]
 fn a_plate_spans_ranks() {
-    compare(
-        3,
-        "starters/mandel.toml",
-        &["mesh.box.cells=[12, 3]", "time.end=3", "time.step=1", "time.tolerance=none"],
-    );
+    compare(3, "starters/mandel.toml", &["mesh.box.cells=[12, 3]", "time.end=3", "time.step=1"]);
 }
 
 #[test]
@@ -125,7 +121,7 @@ fn wells_span_ranks_and_fields_come_in_pieces() {
     let out = compare(
         2,
         "starters/wells.toml",
-        &["mesh.box.cells=[5, 4, 5]", "time.step=100 day", "time.max_step=none", "time.end=200 day"],
+        &["mesh.box.cells=[5, 4, 5]", "time.step=100 day", "time.end=200 day"],
     );
     assert!(fs::read_to_string(out.path().join("fields.pvd")).unwrap().contains("fields_000001.pvtu"));
     assert_eq!(
@@ -146,6 +142,7 @@ fn flat_cells_and_near_incompressibility_need_few_iterations() {
     let small = [
         "mesh.box.cells=[7, 7, 6]",
         "time.end=1e4",
+        "time.fixed=true",
         "material.3=none",
         "boundary.5.where=x <= 700",
         "discretization.penalty=none",
@@ -169,7 +166,7 @@ fn a_run_resumes_on_other_ranks() {
     let case = source("starters/depletion.toml");
     let whole = TempDir::new().unwrap();
     let parts = TempDir::new().unwrap();
-    let settings = |end| [SMALL_ROCK[0], "time.growth=1", "output.every=1", end];
+    let settings = |end| [SMALL_ROCK[0], "time.step=0.5", "output.every=1", end];
     succeed(&mut command(0, &case, whole.path(), &settings("time.end=3")));
     for (ranks, end) in [(2, "time.end=1"), (0, "time.end=2"), (3, "time.end=3")] {
         succeed(command(ranks, &case, parts.path(), &settings(end)).arg("--resume"));
@@ -256,18 +253,20 @@ fn fields_and_bodies_of_revolution_do_not_depend_on_the_ranks() {
 #[test]
 fn heat_and_its_limiter_do_not_depend_on_the_ranks() {
     let case = "tests/samples/heat/case.toml";
+    // The outflow is a slight difference of large rates.
+    let closely = "solver.tolerance=1e-10";
     for (ranks, setting) in [
         (2, "discretization.pressure=dg"),
         (3, "discretization.pressure=cg"),
         (3, "mesh.box.cell=quadrilateral"),
         (2, "mesh.axisymmetric=true"),
     ] {
-        compare(ranks, case, &[setting]);
+        compare(ranks, case, &[setting, closely]);
     }
-    let whole = compare(3, case, &[]);
+    let whole = compare(3, case, &[closely]);
     let parts = TempDir::new().unwrap();
     for (ranks, end) in [(2, "time.end=2e5"), (0, "time.end=4e5"), (3, "time.end=8e5")] {
-        succeed(command(ranks, &source(case), parts.path(), &[end]).arg("--resume"));
+        succeed(command(ranks, &source(case), parts.path(), &[end, closely]).arg("--resume"));
     }
     assert_same_history(parts.path(), whole.path());
 }
