@@ -88,7 +88,7 @@ keys! {
         .within(Range::ANY.at_least(0.0).below(1.0).called("a fraction, at least 0 and below 1"));
     /// The permeability, as in `1e-13`, `[kx, ky]` or `[[kxx, kxy], [kxy, kyy]]`. With a unit such as m/s it is a
     /// hydraulic conductivity.
-    PERMEABILITY = Key::tensor("material.permeability", AREA_OR_SPEED).example("\"100 mD\"");
+    PERMEABILITY = Key::tensor("material.permeability", AREA_OR_SPEED).diffusing_into_burden().example("\"100 mD\"");
     /// The density of the grains, or of rock that is not porous.
     GRAIN_DENSITY = positive("material.grain_density", Measure::DENSITY).optional("required with gravity or heat");
     /// The pressure from the first step on, in rock where it is given and not solved for.

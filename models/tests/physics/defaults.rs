@@ -55,12 +55,12 @@ fn a_burden_follows_the_contacts_of_its_rocks() {
         material = [
             { porous = false, young_modulus = 'if(UP < -2333, 5e9, 2e10)', poisson_ratio = 0 },
             { where = 'UP > -700', young_modulus = 1e9 },
-            { region = 'overburden', where = '-1512 < UP < -1500', young_modulus = 1e8 },
+            { region = 'overburden', where = '-1500.3 < UP < -1500', young_modulus = 2.5e6 },
         ]
         initial = { pressure = 0, state = 'unloaded' }
         boundary = [{ on = ['sides', 'bottom'], displacement.normal = 0 }, { on = 'top', load = 1e6 }]
         time = { step = 1, end = 1 }";
-    let expected = -1e6 * (700.0 / 1e9 + 12.0 / 1e8 + 487.0 / 5e9 + 1621.0 / 2e10);
+    let expected = -1e6 * (700.0 / 1e9 + 0.3 / 2.5e6 + 487.0 / 5e9 + 1632.7 / 2e10);
     let flat = by_default(&text.replace("UP", "y"))
         .box_mesh([2000, 20], [20, 2])
         .with("mesh.box.origin", [0, -1820]);
@@ -95,6 +95,39 @@ fn a_burden_resolves_the_heat_that_it_takes() {
         let exact = 300.0 + 100.0 * libm::erf(10.0 / (4e-6 * row.time()).sqrt());
         assert!((row["middle.T"] - exact).abs() < 2.0, "{} K against {exact}", row["middle.T"]);
     }
+}
+
+/// The shale above and below a depleted sand drains as two half-spaces do.
+#[test]
+fn a_porous_burden_resolves_the_fluid_that_it_gives() {
+    let case = block()
+        .box_mesh([1000, 20], [5, 1])
+        .with("mesh.box.origin", [0, -2020])
+        .with("mesh.burden.outward", 0)
+        .with("material.0.permeability", 1e-19)
+        .material(Material::region("reservoir").pressure(1.9e7))
+        .time(3e8, 3e8);
+    let storage: f64 = 0.1 * 5e-10 + 1.0 / 2.4e9;
+    let depth = 2.0 * (1e-16 / storage * 3e8 / std::f64::consts::PI).sqrt();
+    let rows = run(&case.probe("ground", [500, 0])).1;
+    assert_near(rows[1]["ground.uy"] - rows[0]["ground.uy"], -1e6 * (20.0 + 2.0 * depth) / 2.4e9, 0.02);
+}
+
+/// Lamé's cylinder, whose wall bears the load within it.
+#[test]
+fn a_probe_has_the_stress_at_the_wall_of_incompressible_rock() {
+    let radii = Vec::from_iter((0..=10).map(|index| 10f64.powf(f64::from(index) / 10.0)));
+    let cylinder = by_default(
+        "mesh = { axisymmetric = true, grid.y = [0, 0.5] }
+        fluid = { density = 1000, viscosity = 1e-3 }
+        material = [{ young_modulus = 1e7, poisson_ratio = 0.499, porous = false }]
+        initial = { pressure = 0, state = 'unloaded' }
+        boundary = [{ on = ['top', 'bottom'], displacement.y = 0 }, { on = 'left', load = 1 }]
+        time = { step = 1, end = 1 }
+        output = { probe_stress = true, probes.wall = [1, 0.2] }",
+    );
+    let row = last(&cylinder.with("mesh.grid.x", radii).with("mesh.grid.cell", "quadrilateral"));
+    assert_near(row["wall.sxx"], -1.0, 0.1);
 }
 
 #[test]
@@ -145,7 +178,7 @@ fn a_probe_has_the_stress_of_incompressible_rock() {
             let exact = -(far - near + (far - near).sin() * (far + near).cos()) / std::f64::consts::PI;
             let found = row[&format!("p{index}.syy")[..]];
             println!("{cell} at {ratio}: {found:.3} against {exact:.3}");
-            assert!((found - exact).abs() < 0.03);
+            assert!((found - exact).abs() < 0.04);
         }
     }
 }

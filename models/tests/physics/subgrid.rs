@@ -125,6 +125,34 @@ fn a_well_at_a_given_pressure_declines_within_its_cell() {
     }
 }
 
+/// Van Everdingen and Hurst's pressure at 1 to 1000 times r²/c, in cells of 50 radii. The rock's strain does the storing.
+#[test]
+fn a_bore_in_small_cells_has_the_pressure_of_its_own_radius() {
+    let soft = field("quadrilateral").with("fluid.compressibility", 0).with("material.0.young_modulus", 1e9);
+    let soft = soft.with("boundary.0.on", ["left", "right", "bottom", "top"]).with("boundary.0.pressure", 0);
+    for (time, pressure) in [(4e2, 0.802), (4e3, 1.651), (4e4, 2.723), (4e5, 3.861)] {
+        let well = Well::at("w", [5500, 5500]).radius(20).rate(1);
+        assert_near(
+            last(&soft.clone().well(well).time(time, time))["w.pressure"],
+            -1e6 * pressure / TAU,
+            0.05,
+        );
+    }
+}
+
+/// Once the pressure has reached the top and the base of its layer, it spreads as from a plane.
+#[test]
+fn a_horizontal_well_in_a_thin_layer_passes_into_linear_flow() {
+    let layer = field("hexahedron")
+        .box_mesh([200, 2200, 10], [1, 11, 1])
+        .with("boundary.0.on", ["left", "front", "bottom"]);
+    let well = Well::along("w", [[0, 1100, 5], [200, 1100, 5]]).radius(0.1).rate(200);
+    for row in &run(&layer.with("mesh.box.cell", "hexahedron").well(well).time(100, 1e5)).1[1..] {
+        let exact = (row.time() / PI).sqrt() / 10.0 + (10.0 / (TAU * 0.1)).ln() / TAU;
+        assert_near(row["w.pressure"], -1e6 * exact, 0.15);
+    }
+}
+
 #[test]
 fn a_line_a_sphere_and_a_plane_each_have_their_early_drawdown() {
     let block = field("hexahedron").box_mesh([5000, 5000, 3000], [5, 5, 3]).time(100, 100);

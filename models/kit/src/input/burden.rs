@@ -3,7 +3,9 @@
 use poroform::{Burden, Mesh, Point};
 
 use super::reader::Reader;
+use super::selection::holds;
 use crate::case::{Case, Item, Scalar, Scope};
+use crate::keys::Key;
 use crate::keys::common::selecting::MATERIAL;
 use crate::values::jumps::jumps;
 
@@ -19,11 +21,15 @@ const REACH: f64 = 12.0;
 pub(super) fn fitted(burden: &Burden, mesh: &Mesh, case: &Case, reader: &Reader) -> Option<Burden> {
     let reservoir = Reservoir::of(mesh);
     let materials = reader.root.repeated(MATERIAL.path);
-    let formulas =
-        materials.iter().filter(|entry| may_be_in_burden(entry)).flat_map(|entry| reservoir.formulas(entry));
-    let contacts = Vec::from_iter(formulas.flat_map(|formula| reservoir.contacts(&formula)));
-    let has_diffusion =
-        case.schema.keys().iter().any(|key| key.diffuses_into_burden && reader.find(key).is_some());
+    let in_burden = materials.iter().filter(|entry| may_be_in_burden(entry));
+    let contacts = Vec::from_iter(in_burden.flat_map(|entry| reservoir.contacts(entry)));
+    let is_given = |key: &Key| match key.table_name() == MATERIAL.path {
+        true => materials
+            .iter()
+            .any(|entry| entry.get(key.inner_path()).is_some() && reservoir.is_touched_by(entry)),
+        false => reader.find(key).is_some(),
+    };
+    let has_diffusion = case.schema.keys().iter().any(|key| key.diffuses_into_burden && is_given(key));
     if contacts.is_empty() && !has_diffusion {
         return None;
     }
@@ -54,30 +60,49 @@ impl Reservoir {
         }
     }
 
-    /// The `where` of a material, and its values that are formulas in position.
-    fn formulas(&self, material: &Item) -> Vec<Scalar> {
-        let scope = Scope { dim: self.up + 1, extent: 0.0, time: false };
-        let items = material.entries().unwrap_or_default().into_iter().filter(|(name, _)| *name != "region");
-        let formulas =
-            items.flat_map(|(_, item)| item.one_or_many()).filter_map(|item| item.selector(scope).ok());
-        formulas.filter(Scalar::varies_in_space).collect()
+    fn scope(&self) -> Scope {
+        Scope { dim: self.up + 1, extent: 0.0, time: false }
     }
 
-    /// The levels at which a formula jumps, above and below the middle of the reservoir.
-    fn contacts(&self, formula: &Scalar) -> Vec<f64> {
+    /// The point at a level, above or below its middle.
+    fn at(&self, level: f64) -> Point {
+        [0, 1, 2].map(|axis| if axis == self.up { level } else { (self.low[axis] + self.high[axis]) / 2.0 })
+    }
+
+    /// Whether a material has the burden just above it or just below.
+    fn is_touched_by(&self, material: &Item) -> bool {
+        let [low, high] = [self.low[self.up], self.high[self.up]];
+        let beyond = [low - FIRST_LAYER * (high - low), high + FIRST_LAYER * (high - low)];
+        let formula = material.get("where").and_then(|item| item.selector(self.scope()).ok());
+        may_be_in_burden(material)
+            && formula.is_none_or(|formula| beyond.iter().any(|&level| holds(&formula, self.at(level))))
+    }
+
+    /// The levels outside it at which a material's `where`, or a formula of its values, jumps.
+    fn contacts(&self, material: &Item) -> Vec<f64> {
+        let items = material.entries().unwrap_or_default().into_iter().filter(|(name, _)| *name != "region");
+        items.flat_map(|(_, item)| item.one_or_many()).flat_map(|item| self.jumps_of(&item)).collect()
+    }
+
+    fn jumps_of(&self, item: &Item) -> Vec<f64> {
+        let Some(formula) = item.selector(self.scope()).ok().filter(Scalar::varies_in_space) else {
+            return Vec::new();
+        };
         let Self { low, high, up } = *self;
         let reach = REACH * (0..3).map(|axis| high[axis] - low[axis]).fold(low[up].abs(), f64::max);
-        let value = |level: f64| {
-            let point = [0, 1, 2].map(|axis| if axis == up { level } else { (low[axis] + high[axis]) / 2.0 });
-            formula.at(point, 0.0)
-        };
         let distances = (1..=LEVELS).map(|index| reach * (index as f64 / LEVELS as f64).powi(3));
-        let above = Vec::from_iter(distances.clone().map(|distance| high[up] + distance));
-        let below = Vec::from_iter(distances.rev().map(|distance| low[up] - distance));
-        let of_side = |levels: &Vec<f64>| {
-            let samples = Vec::from_iter(levels.iter().map(|&level| [level, value(level)]));
-            Vec::from_iter(jumps(&value, &samples, 0.0))
-        };
-        [above, below].iter().flat_map(of_side).collect()
+        let mut levels =
+            Vec::from_iter(distances.flat_map(|distance| [low[up] - distance, high[up] + distance]));
+        // A thin bed would slip between those levels, but its faces are mostly numbers of the formula.
+        let text = item.text().unwrap_or_default();
+        let numbers =
+            text.split(|c: char| !c.is_ascii_digit() && c != '.').filter_map(|word| word.parse::<f64>().ok());
+        let faces = numbers.flat_map(|number| [number, -number]);
+        levels.extend(faces.flat_map(|face| [face - 1e-9 * reach, face + 1e-9 * reach]));
+        levels.sort_by(f64::total_cmp);
+        let value = |level: f64| formula.at(self.at(level), 0.0);
+        let samples = Vec::from_iter(levels.into_iter().map(|level| [level, value(level)]));
+        let is_outside = |level: &f64| !(low[up] - 1e-6 * reach..=high[up] + 1e-6 * reach).contains(level);
+        jumps(&value, &samples, 0.0).filter(is_outside).collect()
     }
 }

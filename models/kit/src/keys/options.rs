@@ -129,7 +129,8 @@ impl Key {
         Self { is_distributed: true, ..self }
     }
 
-    /// It turns on something that diffuses from the mesh into a burden, which then begins with thin layers.
+    /// It turns on something that diffuses from the mesh into a burden, which then begins with thin layers. A
+    /// material's key does so where it is given for the rock that touches the mesh.
     #[must_use]
     pub const fn diffusing_into_burden(self) -> Self {
         Self { diffuses_into_burden: true, ..self }

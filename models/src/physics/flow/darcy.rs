@@ -32,9 +32,11 @@ impl Darcy {
         let Medium { mesh, rock, pores, fluid, discretization, .. } = medium;
         let boundary = Boundary::new(mesh, input.drains.clone(), input.outflows.clone(), fluid.density)?;
         let open = mesh.facets_where(|facet| joins_pores(medium, &boundary, facet) && !pores.is_cut(facet));
+        // Around a well the pressure truly jumps, and its index counts on what the cell alone stores.
+        let compliance = |cell: usize| if medium.is_perforated[cell] { 0.0 } else { rock.compliance(cell) };
         let stabilization = Stabilization {
             // The forms divide by the sum of two of these, so none may be zero.
-            compliance: cells.space.per_cell(|cell| rock.compliance(cell).max(1e-100)),
+            compliance: cells.space.per_cell(|cell| compliance(cell).max(1e-100)),
             stabilized: mesh.facets_where(|facet| discretization.stabilize && open.contains(facet)),
         };
         let mobilities: Vec<_> = (0..mesh.cell_count()).map(|cell| medium.mobility(cell)).collect();

@@ -158,6 +158,11 @@ impl Elasticity {
         Ok(stresses)
     }
 
+    /// Collective. What has been added to any initial stress, as the mean of each cell.
+    pub fn added_cell_stresses(&self, at: &At) -> Result<Vec<Matrix>> {
+        self.mean_stresses(at, self.loading(at, DISPLACEMENT), self.loading(at, PRESSURE))
+    }
+
     /// Collective. What has been added to any initial stress at some points, each as its cell sees it.
     pub fn added_stresses_at(&self, at: &At, places: &[(usize, Point)]) -> Result<Vec<Matrix>> {
         let mesh = self.domain.mesh();

@@ -1,7 +1,7 @@
 //! The stress at a point of rock that is all but incompressible.
 //!
 //! There the volumetric strain is right only in the mean over a few cells, and a large λ turns its ripples into stress. So the
-//! mean stress is taken from a linear fit over the cells of like rock around the point, which leaves a linear stress as it is.
+//! mean stress is taken from a linear fit to the means of the cells of like rock around the point, which leaves a linear stress as it is.
 
 use poroform::Point;
 use poroform_kit::Result;
@@ -16,6 +16,9 @@ use crate::medium::vectors::{dot, minus, plus};
 const COMPRESSIBLE: f64 = 4.0;
 /// Between rocks whose moduli differ by more than this factor the mean stress may jump.
 const CONTRAST: f64 = 1.25;
+
+/// Values at points count this much beside the means. They give the slope across a single row of cells.
+const OF_POINTS: f64 = 1e-3;
 
 /// A point of the fit, with its cell and its weight.
 struct Sample {
@@ -40,10 +43,18 @@ pub fn added_stresses(
     let all =
         Vec::from_iter(places.iter().copied().chain(patches.iter().flatten().map(|sample| sample.place)));
     let mut stresses = elasticity.added_stresses_at(at, &all)?;
-    let mut sampled = stresses.split_off(places.len()).into_iter().map(|stress| tensor::trace(&stress) / 3.0);
+    if at.ranks().max((all.len() - places.len()) as f64) == 0.0 {
+        return Ok(stresses);
+    }
+    let in_cells = elasticity.added_cell_stresses(at)?;
+    let mut sampled = stresses.split_off(places.len()).into_iter();
     for ((stress, &(cell, point)), patch) in stresses.iter_mut().zip(places).zip(&patches) {
-        let means = Vec::from_iter(sampled.by_ref().take(patch.len()));
-        let Some(fitted) = fit(patch, &means, point, mesh.dim()) else { continue };
+        let mut data = Vec::new();
+        for (&Sample { place: (cell, x), weight }, at_point) in patch.iter().zip(sampled.by_ref()) {
+            data.push((medium.centre(cell), weight, tensor::trace(&in_cells[cell]) / 3.0));
+            data.push((x, OF_POINTS * weight, tensor::trace(&at_point) / 3.0));
+        }
+        let Some(fitted) = fit(&data, point, mesh.dim()) else { continue };
         let change = fitted_share(cell) * (fitted - tensor::trace(stress) / 3.0);
         (0..3).for_each(|axis| stress[axis][axis] += change);
     }
@@ -77,14 +88,12 @@ fn samples(Medium { mesh, rock, pores, .. }: &Medium, centre: usize) -> Vec<Samp
     samples
 }
 
-/// The value at a point of the linear function that fits some values best.
-fn fit(samples: &[Sample], values: &[f64], point: Point, dim: usize) -> Option<f64> {
-    let total: f64 = samples.iter().map(|sample| sample.weight).sum();
-    let weighted =
-        || samples.iter().zip(values).map(|(sample, value)| (sample.place.1, sample.weight / total, value));
-    let centre = weighted().fold(samples.first()?.place.1, |centre, (x, weight, _)| {
-        plus(centre, weight, minus(x, samples[0].place.1))
-    });
+/// The value at a point of the linear function that best fits some data, each a point, a weight and a value.
+fn fit(data: &[(Point, f64, f64)], point: Point, dim: usize) -> Option<f64> {
+    let total: f64 = data.iter().map(|(_, weight, _)| weight).sum();
+    let weighted = || data.iter().map(|&(x, weight, value)| (x, weight / total, value));
+    let (first, ..) = *data.first()?;
+    let centre = weighted().fold(first, |centre, (x, weight, _)| plus(centre, weight, minus(x, first)));
     let mut spread = [[0.0; 3]; 3];
     let mut moment = [0.0; 3];
     let mut mean = 0.0;

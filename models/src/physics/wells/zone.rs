@@ -1,6 +1,6 @@
 //! The rock between a bore and the distance at which the pressure is the mean of its cell.
 
-use std::f64::consts::{FRAC_2_SQRT_PI, PI, TAU};
+use std::f64::consts::{FRAC_2_PI, PI, TAU};
 
 /// Modes are taken from this share of the wavenumber at which the mesh ends, up to this one over the bore's radius.
 const LOWEST_WAVENUMBER: f64 = 0.1;
@@ -63,33 +63,53 @@ impl Zone {
         })
     }
 
-    /// The part of the bore's exact response to a flow that is too fine for the mesh, slowest first. For a line that
-    /// response is van Everdingen and Hurst's.
+    /// The part of the bore's exact response to a flow that is too fine for the mesh, slowest first. Resistance beyond the
+    /// reach is that of linear flow, as along a thin layer.
     pub fn modes<const COUNT: usize>(&self) -> [Mode; COUNT] {
-        // The mesh has the slow modes, and fades out here. The others then have the steady resistance up to the reach.
-        let fading = self.radius / self.reach
-            * match self.shape {
-                Shape::Plane => FRAC_2_SQRT_PI,
-                Shape::Line => 1.4986,
-                Shape::Sphere => PI.sqrt(),
-            };
-        let lowest = LOWEST_WAVENUMBER * fading;
-        let wavenumbers: [f64; COUNT] = std::array::from_fn(|i| {
-            lowest * (HIGHEST_WAVENUMBER / lowest).powf((i as f64 + 0.5) / COUNT as f64)
-        });
-        let exact = |u: f64| match self.shape {
-            Shape::Plane => 1.0 / u,
-            Shape::Line => 1.0 / (u * u * (libm::j1(u).powi(2) + libm::y1(u).powi(2))),
-            Shape::Sphere => u / (1.0 + u * u),
+        // The mesh has the slow modes. Where it fades out follows from the steady resistance of the others.
+        let [mut low, mut high] = [0.1 * self.radius / self.reach, 100.0];
+        for _ in 0..20 {
+            let middle = (low * high).sqrt();
+            let total: f64 =
+                self.shape.spectrum::<COUNT>(middle).iter().map(|[_, resistance]| resistance).sum();
+            *(if total > self.shape.resistance(self.reach / self.radius) { &mut low } else { &mut high }) =
+                middle;
+        }
+        let [own, beyond] = [self.shape, Shape::Plane].map(|shape| shape.spectrum::<COUNT>(low));
+        let share = |modes: &[[f64; 2]], index: usize| {
+            modes[index][1] / modes.iter().map(|mode| mode[1]).sum::<f64>()
         };
-        let density = |u: f64| -(-(u / fading).powi(2)).exp_m1() * exact(u);
-        let total: f64 = wavenumbers.into_iter().map(density).sum();
-        let mut modes = wavenumbers.map(|u| Mode {
-            share: self.own_share * density(u) / total,
-            rate: self.diffusivity * (u / self.radius).powi(2),
-        });
-        let slowest = wavenumbers.partition_point(|&u| u < fading / 2.0);
-        modes[slowest].share += 1.0 - self.skin_share - self.own_share;
-        modes
+        std::array::from_fn(|index| Mode {
+            share: self.own_share * share(&own, index)
+                + (1.0 - self.skin_share - self.own_share) * share(&beyond, index),
+            rate: self.diffusivity * (own[index][0] / self.radius).powi(2),
+        })
+    }
+}
+
+impl Shape {
+    /// The steady resistance up to some distance from a bore of radius one.
+    fn resistance(self, distance: f64) -> f64 {
+        match self {
+            Self::Plane => distance,
+            Self::Line => distance.ln(),
+            Self::Sphere => 1.0 - 1.0 / distance,
+        }
+    }
+
+    /// The wavenumbers of some modes around such a bore, each with its resistance, where those below `fading` fade out.
+    /// For a line it is the solution of van Everdingen and Hurst.
+    fn spectrum<const COUNT: usize>(self, fading: f64) -> [[f64; 2]; COUNT] {
+        let lowest = LOWEST_WAVENUMBER * fading;
+        let spacing = (HIGHEST_WAVENUMBER * fading.max(1.0) / lowest).ln() / COUNT as f64;
+        std::array::from_fn(|index| {
+            let u = lowest * (spacing * (index as f64 + 0.5)).exp();
+            let density = match self {
+                Self::Plane => FRAC_2_PI / u,
+                Self::Line => (FRAC_2_PI / u).powi(2) / (libm::j1(u).powi(2) + libm::y1(u).powi(2)),
+                Self::Sphere => FRAC_2_PI * u / (1.0 + u * u),
+            };
+            [u, -(-(u / fading).powi(2)).exp_m1() * density * spacing]
+        })
     }
 }

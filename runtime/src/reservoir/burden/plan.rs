@@ -18,7 +18,7 @@ const CELLS_ACROSS_DEPTH: f64 = 4.0;
 const FLATTEST: f64 = 1e-3;
 
 /// Contacts that are closer than this share of their distance from the reservoir are one.
-const SAME_LEVEL: f64 = 1e-4;
+const SAME_LEVEL: f64 = 1e-5;
 
 /// The layers above or below the reservoir, up to a contact or to the outer face.
 pub(super) struct Pile {

@@ -10,6 +10,8 @@ use crate::medium::vectors::{across, minus, norm, unit};
 use crate::physics::wells::well::Well;
 use crate::physics::wells::zone::{Shape, Zone};
 
+/// Radial flow reaches at most this share of the way from a cell's middle to its farthest corner.
+const FARTHEST: f64 = 0.7;
 /// A plane is given this share of its zone as a radius.
 const OF_PLANE: f64 = 1e-3;
 
@@ -76,8 +78,8 @@ impl<'a> Zones<'a> {
             Shape::Line => {
                 let total = (TAU * mobility * extent / index).max(skin + MIN_RADIUS_RATIO.ln());
                 zone.radius = radius * (skin - well.skin).exp();
-                zone.reach =
-                    (zone.radius * (total - skin).exp()).min(widest.max(MIN_RADIUS_RATIO * zone.radius));
+                zone.reach = (zone.radius * (total - skin).exp())
+                    .min((FARTHEST * widest).max(MIN_RADIUS_RATIO * zone.radius));
                 zone.skin_share = skin / total;
                 zone.own_share = (zone.reach / zone.radius).ln() / total;
             }
