@@ -3,7 +3,6 @@
 use poroform::{Burden, Mesh, Point};
 
 use super::reader::Reader;
-use super::selection::holds;
 use crate::case::{Case, Item, Scalar, Scope};
 use crate::keys::Key;
 use crate::keys::common::selecting::MATERIAL;
@@ -75,7 +74,8 @@ impl Reservoir {
         let beyond = [low - FIRST_LAYER * (high - low), high + FIRST_LAYER * (high - low)];
         let formula = material.get("where").and_then(|item| item.selector(self.scope()).ok());
         may_be_in_burden(material)
-            && formula.is_none_or(|formula| beyond.iter().any(|&level| holds(&formula, self.at(level))))
+            && formula
+                .is_none_or(|formula| beyond.iter().any(|&level| formula.at(self.at(level), 0.0) != 0.0))
     }
 
     /// The levels outside it at which a material's `where`, or a formula of its values, jumps.
