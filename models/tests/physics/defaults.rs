@@ -91,7 +91,8 @@ fn a_burden_resolves_the_heat_that_it_takes() {
         grain_heat_capacity = 1000
         thermal_conductivity = 2",
     );
-    for row in &run(&bed).1[1..] {
+    let even = bed.clone().with("mesh.burden.growth", 1);
+    for row in run(&bed).1[1..].iter().chain(&run(&even).1[1..]) {
         let exact = 300.0 + 100.0 * libm::erf(10.0 / (4e-6 * row.time()).sqrt());
         assert!((row["middle.T"] - exact).abs() < 2.0, "{} K against {exact}", row["middle.T"]);
     }

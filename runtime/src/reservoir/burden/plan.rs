@@ -106,7 +106,7 @@ impl Plan {
         for axis in level_axes {
             for (widths, outermost) in beside[axis].iter_mut().zip([0, divisions[axis] - 1]) {
                 let width = reservoir.level_length(reservoir.step(axis, outermost, outermost + 1));
-                *widths = graded(burden.growth * width, burden.growth, outward)?;
+                *widths = graded([burden.growth * width; 2], burden.growth, outward)?;
             }
         }
         let plan = Self { above, below, outward, beside, bare_sides: burden.bare_sides.clone() };
@@ -184,7 +184,7 @@ fn pile(burden: &Burden, reservoir: &Reservoir, layer: usize, distance: f64) -> 
     let first = (burden.growth * width).min(distance / 10.0).max(burden.growth * thickness);
     let thin =
         burden.first_layer.map(|share| (share * reservoir.span(2)[reservoir.up()]).max(FLATTEST * width));
-    graded(first.min(thin.unwrap_or(first)), burden.growth, distance)
+    graded([first.min(thin.unwrap_or(first)), first], burden.growth, distance)
 }
 
 /// The steps, with each that is much longer than `longest` divided evenly.
@@ -196,8 +196,8 @@ fn divided(steps: Vec<f64>, longest: f64) -> Vec<f64> {
     steps.into_iter().flat_map(parts).collect()
 }
 
-/// Steps that grow from about `first`, and add up to `distance`.
-fn graded(first: f64, growth: f64, distance: f64) -> Result<Vec<f64>> {
+/// Steps that grow from about `first`, and add up to `distance`. They at least double until they are as long as `usual`.
+fn graded([first, usual]: [f64; 2], growth: f64, distance: f64) -> Result<Vec<f64>> {
     let mut steps = Vec::new();
     let mut total = 0.0;
     let mut next = first;
@@ -210,7 +210,7 @@ fn graded(first: f64, growth: f64, distance: f64) -> Result<Vec<f64>> {
         }
         steps.push(next);
         total += next;
-        next *= growth;
+        next = (growth * next).max(usual.min(2.0 * next));
     }
     Ok(steps.into_iter().map(|step| step * distance / total).collect())
 }
