@@ -19,7 +19,8 @@ BASE = f"""
 mesh.box = {{ size = [{COLUMNS}, {ROWS}], cells = [{COLUMNS}, {ROWS}], cell = "quadrilateral" }}
 fluid = {{ density = 1000, viscosity = 1e-3, compressibility = 4e-10 }}
 initial.pressure = 1e7
-time = {{ step = 1000, end = 3000 }}
+time = {{ step = 1000, end = 3000, fixed = true }}
+discretization.stabilize = false
 boundary = [{{ on = ["left", "right", "bottom"], displacement.normal = 0 }}, {{ on = "top", pressure = 0, load = 2e7 }}]
 
 [[material]]

@@ -65,7 +65,9 @@ impl BoundaryLayer {
         let pointedness = if mesh.cell_kind().is_simplex() { mesh.dim() as f64 } else { 1.0 };
         let face = |cell: usize| {
             let slot = cells.slots[cell];
-            let facet = own(cell).max_by(|&a, &b| mesh.facet_area(a).total_cmp(&mesh.facet_area(b)))?;
+            let largest = own(cell).max_by(|&a, &b| mesh.facet_area(a).total_cmp(&mesh.facet_area(b)));
+            // The copy of another rank's cell may lack its facet. It keeps its place, though nothing is assembled there.
+            let facet = largest.or_else(|| mesh.cell_facets(cell).next())?;
             let (conductivity, capacity) = material(cell);
             let normal = mesh.facet_normal(facet);
             let h = mesh.cell_volume(cell) / mesh.facet_area(facet);
