@@ -29,9 +29,9 @@ def use_one_core() -> None:
 PLAIN = ["time.fixed=true", "discretization.stabilize=false", "alteration.averaging=cell", "alteration.minimum=1e-22"]
 
 
-def run(command: list[str], case: Path, settings: list[str]) -> Run:
+def run(command: list[str], case: Path, settings: list[str], plain: bool = True) -> Run:
     """Times a whole process that takes a case, `--out` and `--set`. Raises if it fails."""
-    if command[-1] == "run":
+    if plain and command[-1] == "run":
         settings = PLAIN + settings
     with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as log:
         words = [*command, str(case), "--out", out, *(word for setting in settings for word in ("--set", setting))]

@@ -65,9 +65,11 @@ poroform::forms! {
             /// The automatic penalty times h, or zero where the user gives the two betas.
             coefficient penalty: DG<0>;
             constant beta_interior, beta_boundary;
-            /// The gradient in a layer at a given value that is thinner than its cell: what the field's excess there adds to
-            /// it, and what the past takes from it.
+            /// The gradient in a layer that is thinner than its cell, at a given value or a contact: what the field's
+            /// excess there adds to it, and what the past takes from it.
             coefficient layer_stiffness, layer_recall: DG<0>;
+            /// How fast the fluid spreads a change. At a contact, the side where that is far slower has the layer.
+            coefficient hydraulic_diffusivity: DG<0>;
             /// The gradient at which nothing flows. For pressure it is the fluid's density times gravity.
             constant resting_gradient: Vector;
             /// Its multiple in each cell, as the fluid gets lighter or heavier.
@@ -92,10 +94,19 @@ poroform::forms! {
         /// Darcy's law, or Fourier's.
         fn flux(k, p) { -k * conductivity * (grad(p) - density_ratio * resting_gradient) }
 
+        /// From zero to one: how far one side of a contact acts on the other as a given value does.
+        fn lagging(own_diffusivity, diffusivity_beyond) { 1 - pow(min(1, 10 * own_diffusivity / diffusivity_beyond), 2) }
+        let lag_plus = lagging(hydraulic_diffusivity('+'), hydraulic_diffusivity('-')) * normal_conductivity('+');
+        let lag_minus = lagging(hydraulic_diffusivity('-'), hydraulic_diffusivity('+')) * normal_conductivity('-');
+        fn layer_flux(k, p) {
+            lag_plus * k('+') * (layer_stiffness('+') * jump(p) - layer_recall('+'))
+                + lag_minus * k('-') * (layer_stiffness('-') * jump(p) + layer_recall('-'))
+        }
+
         /// What crosses an open facet from '+' to '-', and what leaves through one whose value is `data`.
         fn interior_flux(k, p) {
             let stiffness = weighted(k, k * normal_conductivity) * (weighted(k, penalty / h) / 2 + beta_interior / avg(h));
-            dot(weighted(k, flux(k, p)), n('+')) + stiffness / avg(weight) * jump(p)
+            dot(weighted(k, flux(k, p)), n('+')) + stiffness / avg(weight) * jump(p) + layer_flux(k, p)
         }
         fn boundary_flux(k, p) {
             let gradient = ((penalty + beta_boundary) / h + layer_stiffness) * (p - data) - layer_recall;
@@ -138,6 +149,11 @@ poroform::forms! {
 
         /// By how much the field exceeds `data` on the facets of each cell, weighted by what those conduct.
         #[cold] form excess = normal_conductivity * (field - data) * one * circumference * boundary;
+        /// Above zero if the side of a contact that has the first diffusivity has a layer.
+        pub fn lag(own_diffusivity, diffusivity_beyond) { lagging(own_diffusivity, diffusivity_beyond) }
+        /// By how much the field exceeds `data` plus the field beyond, where a cell lags at a contact.
+        #[cold] form excess_at_contacts = (lag_plus * (jump(field) - data) * one('+') - lag_minus * (jump(field) + data) * one('-'))
+            * avg(circumference) * dS(facets, degree = facet_degree);
         #[cold] form cell_means = averaged(p * one, p);
         form square = field * field * dx;
     }

@@ -12,6 +12,9 @@ use super::pores::Pores;
 use super::rock::Rock;
 use super::{geometry, tensor};
 
+/// In m²/s. The forms divide one diffusivity by another, so all stay finite and positive.
+const INSTANT: f64 = 1e100;
+
 /// Vectors are padded with zeros beyond the mesh's dimension.
 pub struct Medium {
     pub mesh: Mesh,
@@ -99,6 +102,17 @@ impl Medium {
     /// The permeability of a cell over the reference viscosity.
     pub fn mobility(&self, cell: usize) -> tensor::Matrix {
         self.rock.permeability[cell].map(|row| row.map(|entry| entry / self.fluid.viscosity))
+    }
+
+    /// A cell's mean mobility over its storage. A given pressure spreads at once, and rock with no pores passes none on.
+    pub fn hydraulic_diffusivity(&self, cell: usize) -> f64 {
+        if !self.rock.is_porous[cell] {
+            return 1.0 / INSTANT;
+        } else if self.pores.given_in(cell).is_some() {
+            return INSTANT;
+        }
+        let mobility = tensor::trace(&self.mobility(cell)) / self.mesh.dim() as f64;
+        (mobility / self.rock.uniaxial_storage(cell, &self.fluid)).clamp(1.0 / INSTANT, INSTANT)
     }
 
     /// Whether a cell is among those that `discretization.enrich` keeps.

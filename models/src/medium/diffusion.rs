@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use poroform::{Contribution, Dynamic, FacetSet, Matrix, Mesh, Point, Space};
+use poroform::{Contribution, Dynamic, FacetSet, Field, Matrix, Mesh, Point, Space};
 use poroform_kit::coupled::{At, Interval, Replacements};
 use poroform_kit::{Condition, Result, State};
 
 use super::cells::{Cells, Cellwise};
+use super::description::Medium;
 use super::discretization::Discretization;
 use super::forms::interior_penalty::Conductor;
 use super::forms::scalar;
 use super::initial::InitialField;
-use super::layer::BoundaryLayer;
+use super::keys::PressureSpace;
+use super::layer::{self, BoundaryLayer};
 use super::penalty::penalties;
 use super::sampling::{Function, with_value};
 use super::tensor;
@@ -25,7 +27,9 @@ pub struct Diffusion {
     pub cells: Arc<Cells>,
     pub conductor: Conductor,
     pub boundary: Boundary,
-    /// None if no facet has a given value.
+    /// The open facets at which one side has a layer, if any rank has some.
+    contacts: Option<FacetSet>,
+    /// None if there are no such contacts, and no facet has a given value.
     layer: Option<BoundaryLayer>,
 }
 
@@ -56,6 +60,7 @@ pub fn conductor(
         factor: ones.clone(),
         boundary_factor: ones.clone(),
         density_ratio: ones.clone(),
+        hydraulic_diffusivity: ones.clone(),
         weight: ones,
         penalty: penalties(cells, conductivities, discretization)?,
         beta_interior: given.map_or(0.0, |penalty| penalty.interior),
@@ -101,27 +106,50 @@ impl Boundary {
 impl Diffusion {
     /// Collective. `material` gives the conductivity and the capacity of a cell.
     pub fn new(
-        (space, cells, discretization): (Space<Dynamic>, &Arc<Cells>, &Discretization),
-        conductor: Conductor,
+        (space, cells, medium): (Space<Dynamic>, &Arc<Cells>, &Medium),
+        mut conductor: Conductor,
         boundary: Boundary,
         material: impl Fn(usize) -> (tensor::Matrix, f64),
     ) -> Result<Self> {
-        let mut layer = None;
-        if !boundary.held.is_empty() {
-            let (test, geometry, facets) = (&cells.space, &cells.geometry, &boundary.held_facets);
-            let field = &space.zero();
-            let mut conductances =
-                scalar::excess { test, geometry, conductor: &conductor, field, facets, data: &|_| -1.0 }
-                    .assemble()?;
-            test.synchronize(&mut conductances);
-            layer = Some(BoundaryLayer::new(
-                (cells, &conductor, discretization),
-                facets,
-                &conductances,
-                material,
-            )?);
+        // A continuous field has no jump to drive a layer.
+        if medium.discretization.has_subgrid_models && medium.discretization.pressure != PressureSpace::Cg {
+            conductor.hydraulic_diffusivity = cells.space.per_cell(|cell| medium.hydraulic_diffusivity(cell));
         }
-        Ok(Self { space, cells: cells.clone(), conductor, boundary, layer })
+        let contacts = layer::contacts(cells, &conductor);
+        let has_contacts = cells.mesh().communicator().max(contacts.len() as f64) > 0.0;
+        let contacts = has_contacts.then_some(contacts);
+        let mut new = Self { space, cells: cells.clone(), conductor, boundary, contacts, layer: None };
+        if has_contacts || !new.boundary.held.is_empty() {
+            let facets = &new.boundary.held_facets;
+            let conductances = new.excesses(&new.space.zero(), &|_| -1.0, &|work| {
+                work(facets, &|_| -1.0).map_err(Into::into)
+            })?;
+            let site = (&**cells, &new.conductor, &medium.discretization);
+            new.layer = Some(BoundaryLayer::new(site, facets, &conductances, material)?);
+        }
+        Ok(new)
+    }
+
+    /// Collective. Cellwise, by how much a field exceeds what drives its layer, weighted by the conductances. `each_held`
+    /// has the given values, and `at_contacts` is added to the field beyond a contact.
+    fn excesses(
+        &self,
+        field: &Field<Dynamic>,
+        at_contacts: Function,
+        each_held: &dyn Fn(OnFacets) -> Result<()>,
+    ) -> Result<Vec<f64>> {
+        let Self { cells, conductor, contacts, .. } = self;
+        let (test, geometry) = (&cells.space, &cells.geometry);
+        let mut excesses = vec![0.0; cells.slots.len()];
+        each_held(&mut |facets, data| {
+            scalar::excess { test, geometry, conductor, field, facets, data }.add_to(&mut excesses)
+        })?;
+        if let Some(facets) = contacts {
+            scalar::excess_at_contacts { test, geometry, conductor, field, facets, data: at_contacts }
+                .add_to(&mut excesses)?;
+        }
+        test.synchronize(&mut excesses);
+        Ok(excesses)
     }
 
     /// Whether it has a [layer](super::layer) that acts.
@@ -138,15 +166,13 @@ impl Diffusion {
 
     /// Collective. Lets the layer follow the `values` at the end of a stage.
     pub fn commit_layer(&mut self, at: &At, values: &[f64]) -> Result<()> {
-        let Self { space, cells, conductor, boundary, layer } = self;
-        let Some(layer) = layer.as_mut().filter(|layer| layer.is_on()) else { return Ok(()) };
-        let (test, geometry, field) = (&cells.space, &cells.geometry, &space.field(values.to_vec())?);
-        let mut excesses = vec![0.0; cells.slots.len()];
-        boundary.each_held(at.interval(), &mut |facets, data| {
-            scalar::excess { test, geometry, conductor, field, facets, data }.add_to(&mut excesses)
-        })?;
-        test.synchronize(&mut excesses);
-        layer.commit(at, &excesses);
+        if !self.has_layer() {
+            return Ok(());
+        }
+        let field = &self.space.field(values.to_vec())?;
+        let excesses =
+            self.excesses(field, &|_| 0.0, &|work| self.boundary.each_held(at.interval(), work))?;
+        self.layer.iter_mut().for_each(|layer| layer.commit(at, &excesses));
         Ok(())
     }
 

@@ -57,15 +57,15 @@ keys! {
         .within(Range::NOT_NEGATIVE)
         .default(0.0);
     /// The drained bulk modulus.
-    BULK_MODULUS = positive("material.bulk_modulus", Measure::PRESSURE).optional("two of three constants").example("\"2 GPa\"");
+    BULK_MODULUS = positive("material.bulk_modulus", Measure::PRESSURE).grading_burden().optional("two of three constants").example("\"2 GPa\"");
     /// The drained Young's modulus, which is converted with each cell's final Poisson's ratio.
-    YOUNG_MODULUS = positive("material.young_modulus", Measure::PRESSURE).optional("two of three constants").instead_of(BULK_MODULUS);
+    YOUNG_MODULUS = positive("material.young_modulus", Measure::PRESSURE).grading_burden().optional("two of three constants").instead_of(BULK_MODULUS);
     /// The drained Poisson's ratio.
     POISSON_RATIO = Key::number("material.poisson_ratio", Measure::RATIO)
         .within(Range::ANY.above(-1.0).below(0.5))
         .optional("two of three constants");
     /// The shear modulus. A cell has the two elastic constants that are given last.
-    SHEAR_MODULUS = positive("material.shear_modulus", Measure::PRESSURE).optional("two of three constants");
+    SHEAR_MODULUS = positive("material.shear_modulus", Measure::PRESSURE).grading_burden().optional("two of three constants");
     /// Young's modulus across the bedding of transversely isotropic rock. The constants above are then along it.
     YOUNG_MODULUS_ACROSS = positive("material.young_modulus_across", Measure::PRESSURE).optional("isotropic");
     /// The strain along the bedding over that across it, under a load across it.

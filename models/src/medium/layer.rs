@@ -1,4 +1,4 @@
-//! The layer at a given pressure or temperature, while that is thinner than its cells.
+//! The layer at a given pressure or temperature, or in tight rock at a contact, while that is thinner than its cells.
 //!
 //! A half-space yields to a change at its face through a spectrum of modes. One of wavenumber k drains at the rate c k², and
 //! the mesh has those up to about 1/h. Each cell at such a face therefore keeps the faster ones as numbers of its own. They
@@ -14,6 +14,8 @@ use poroform_kit::{Result, State};
 use super::cells::Cells;
 use super::discretization::Discretization;
 use super::forms::interior_penalty::Conductor;
+use super::forms::scalar::lag;
+use super::geometry::{neighbour, outward};
 use super::tensor;
 
 /// Checkpoints hold a section for each.
@@ -24,6 +26,8 @@ const SPACING: f64 = 0.9;
 /// They are fitted to the half-space, whose uptake a row of cells then has to 3 % at all times.
 const LOWEST_WAVENUMBER: [f64; 2] = [0.75, 3.0];
 const PENALTY: [f64; 2] = [4.5, 10.0];
+/// For degrees 1 and 2, the reach of a wall as a share of its cell's depth. It is fitted to the exact flow to a cylinder.
+const WALL_REACH: [f64; 2] = [0.1, 0.05];
 
 pub struct BoundaryLayer {
     /// On the cells at the facets. Lists have an entry for each of its unknowns.
@@ -37,7 +41,7 @@ pub struct BoundaryLayer {
     relaxed: Vec<[Relaxed; MODES]>,
 }
 
-/// The facets of one cell that have a given value.
+/// The facets of one cell that have a given value, or at which it lags.
 struct Face {
     slot: usize,
     /// Their conductivity times their area.
@@ -46,18 +50,45 @@ struct Face {
     lowest_wavenumber: f64,
     /// What the penalty lacks, in 1/m.
     lacking: f64,
+    /// If the facets face an axis, as the wall of a bore does.
+    wall: Option<Wall>,
+}
+
+/// Flow converges on the wall of a hole, so that passes more than a plane.
+#[derive(Clone, Copy)]
+struct Wall {
+    radius: f64,
+    /// How far from it the true field has the value that its cell has on it.
+    reach: f64,
+}
+
+/// The open facets at which one side has a layer.
+pub fn contacts(cells: &Cells, conductor: &Conductor) -> FacetSet {
+    conductor.open.filter(|facet| {
+        let (first, second) = cells.mesh().facet_cells(facet);
+        second.into_iter().chain([first]).any(|cell| lags(cells, conductor, cell, facet))
+    })
+}
+
+fn lags(cells: &Cells, conductor: &Conductor, cell: usize, facet: usize) -> bool {
+    let diffusivity = |cell: usize| conductor.hydraulic_diffusivity.values()[cells.slots[cell]];
+    let beyond = neighbour(cells.mesh(), cell, facet).filter(|_| conductor.open.contains(facet));
+    beyond.is_some_and(|other| lag(diffusivity(cell), diffusivity(other)) > 0.0)
 }
 
 impl BoundaryLayer {
     /// `material` gives the conductivity and the capacity of a cell, and `conductances` those of its facets, cellwise.
     pub fn new(
         (cells, conductor, discretization): (&Cells, &Conductor, &Discretization),
-        facets: &FacetSet,
+        held: &FacetSet,
         conductances: &[f64],
         material: impl Fn(usize) -> (tensor::Matrix, f64),
     ) -> Result<Self> {
         let mesh = cells.mesh();
-        let own = |cell: usize| mesh.cell_facets(cell).filter(|&facet| facets.contains(facet));
+        let own = |cell: usize| {
+            mesh.cell_facets(cell)
+                .filter(move |&facet| held.contains(facet) || lags(cells, conductor, cell, facet))
+        };
         let touching = mesh.cells_where(|cell| conductances[cells.slots[cell]] > 0.0);
         let space = cells.space.restricted(0, &touching)?;
         let mut members = touching.indices().to_vec();
@@ -81,6 +112,7 @@ impl BoundaryLayer {
                 // A stiffer penalty stands in for the slowest modes.
                 lowest_wavenumber: lowest + (-lacking).max(0.0) / FRAC_2_PI,
                 lacking: lacking.max(0.0),
+                wall: Wall::at(cells, cell, facet, WALL_REACH[discretization.degree - 1] * pointedness * h),
             })
         };
         let faces = Vec::from_iter(members.into_iter().filter_map(face));
@@ -105,7 +137,9 @@ impl BoundaryLayer {
         for (index, face) in self.faces.iter().enumerate() {
             let diffusivity = face.diffusivity * conductor.boundary_factor.values()[face.slot];
             let decay = carried(face.slot) / (2.0 * face.conductance);
-            let mut stiffness = 0.0;
+            let lowest = face.lowest_wavenumber.powi(2);
+            let steady = face.wall.map_or(0.0, |wall| wall.gain(wall.reach));
+            let mut stiffness = steady * lowest / (lowest + decay.powi(2));
             let mut recall = 0.0;
             for (mode, relaxed) in self.relaxed[index].iter_mut().enumerate() {
                 let [wavenumber, weight] = face.mode(mode);
@@ -152,6 +186,26 @@ impl Face {
             return [self.lowest_wavenumber, self.lacking];
         }
         let wavenumber = self.lowest_wavenumber * (SPACING * (mode as f64 - 0.5)).exp();
-        [wavenumber, FRAC_2_PI * SPACING * wavenumber]
+        let [deepest, shallowest] =
+            [-0.5, 0.5].map(|end| 1.0 / (FRAC_2_PI * wavenumber * (SPACING * end).exp()));
+        let by_wall = self.wall.map_or(0.0, |wall| wall.gain(shallowest) - wall.gain(deepest));
+        [wavenumber, FRAC_2_PI * SPACING * wavenumber + by_wall]
+    }
+}
+
+impl Wall {
+    fn at(cells: &Cells, cell: usize, facet: usize, reach: f64) -> Option<Self> {
+        let inward = -outward(cells.mesh(), cell, facet)[0];
+        let radius = cells.mesh().facet_centroid(facet)[0] / inward;
+        (cells.is_axisymmetric && radius > 0.0 && radius.is_finite()).then_some(Self { radius, reach })
+    }
+
+    /// By how much its gradient exceeds a plane's, for a unit change across a layer of some depth within its reach.
+    fn gain(self, depth: f64) -> f64 {
+        let depth = depth.min(self.reach);
+        let bend = depth / self.radius;
+        // The difference loses its digits where the wall is nearly flat.
+        let gain = if bend < 1e-4 { bend / 2.0 } else { bend / bend.ln_1p() - 1.0 };
+        gain / depth
     }
 }

@@ -182,9 +182,12 @@ fn stored_runs_keep_their_rows_and_go_on_by_the_default_method() {
         desk.run(0, "");
         let unbroken = desk.history();
         assert_eq!(resumed.0["time"], unbroken.0["time"]);
+        // The stored rows have the error of the former method, and its share must shrink from there.
         let gap =
-            (resumed.last("produced_mass") - unbroken.last("produced_mass")) / unbroken.peak("produced_mass");
-        assert!(gap.abs() < 0.05, "{sample}: {gap}");
+            |row: usize| (resumed.0["produced_mass"][row] / unbroken.0["produced_mass"][row] - 1.0).abs();
+        let stored_gap = (1..stored.0["time"].len()).map(gap).fold(0.0, f64::max);
+        let last_gap = gap(resumed.0["time"].len() - 1);
+        assert!(last_gap < stored_gap, "{sample}: {stored_gap} has become {last_gap}");
     }
 }
 

@@ -72,6 +72,21 @@ fn a_burden_follows_the_contacts_of_its_rocks() {
     assert_near(last(&solid.probe("ground", [400, 400, 0]))["ground.uz"], expected, 1e-6);
 }
 
+/// The modulus grows ninetyfold down to the reservoir.
+#[test]
+fn a_burden_follows_a_modulus_that_grows_with_depth() {
+    let case = by_default(
+        "mesh = { box = { size = [2000, 20], cells = [10, 2], origin = [0, -1820] }, burden.down = 1000 }
+        fluid = { density = 1000, viscosity = 1e-3 }
+        material = [{ porous = false, young_modulus = '2e8 - 1e7 * y', poisson_ratio = 0 }]
+        initial = { pressure = 0, state = 'unloaded' }
+        boundary = [{ on = ['sides', 'bottom'], displacement.normal = 0 }, { on = 'top', load = 1e6 }]
+        time = { step = 1, end = 1 }
+        output.probes.ground = [900, 0]",
+    );
+    assert_near(last(&case)["ground.uy"], -0.1 * 142f64.ln(), 0.03);
+}
+
 /// Each side of a hot bed takes heat as a half-space does, long before that has crossed a cell of the reservoir's width.
 #[test]
 fn a_burden_resolves_the_heat_that_it_takes() {
@@ -147,7 +162,11 @@ fn a_pressure_for_each_cell_of_a_reservoir_rests_beside_any_burden() {
     let porous = last(&case);
     assert_near(porous["above.p"], 4e6, 1e-6);
     assert_near(porous["inside.p"], 1.012e7, 1e-6);
-    assert_near(last(&case.material(Material::region("burden").porous(false)))["inside.p"], 1.012e7, 1e-6);
+    let sealed = case.material(Material::region("burden").porous(false));
+    assert_near(last(&sealed)["inside.p"], 1.012e7, 1e-6);
+    let stress = Value::table().with("ratio", 0.5).with("effective", true);
+    let stressed = last(&sealed.with("initial.stress", stress).with("output.probe_stress", true));
+    assert_near(stressed["above.sxx"], (stressed["above.syy"] - 4e6) / 2.0, 1e-6);
 }
 
 /// Under a strip on a half-space the stress does not depend on the moduli.

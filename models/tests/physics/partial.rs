@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use poroform::{CellKind, MeshBuilder};
 use poroform_models::{Boundary, Case, Simulation, Value};
 use rand::{RngExt, SeedableRng};
 
@@ -41,6 +42,38 @@ fn a_disc_of_any_size_and_place_has_its_whole_load_and_flow() {
             .boundary(disc.outflow(-1e-3))
             .with("boundary.1", Value::table().with("on", "bottom").with("outflow", 0));
         assert_near(last(&fed.time(10, 10))["produced_mass"], -1e-2 * area, 2e-3);
+    }
+}
+
+#[test]
+fn a_strip_within_one_facet_of_thousands_is_found_beside_a_wide_one() {
+    let long = tank("quadrilateral", 2).box_mesh([5000, 1], [5000, 1]).with("mesh.box.cell", "quadrilateral");
+    assert_near(mean_load(&long.boundary(on_top("x <= 1 or 3000.1 < x < 3000.2").load(5e3))), 1.1, 1e-4);
+}
+
+/// No vertex lies in the gap or in the hole.
+#[test]
+fn a_hole_within_one_facet_bears_no_load() {
+    assert_near(
+        mean_load(&tank("triangle", 2).boundary(on_top("x < 4.2 or x > 4.8").load(1e5))),
+        9.4e4,
+        1e-6,
+    );
+    for cell in ["tetrahedron", "hexahedron"] {
+        let ring = on_top("1 < hypot(x - 5, y - 5) < 4").load(1e5);
+        assert_near(mean_load(&tank(cell, 3).boundary(ring)), 1e3 * PI * 15.0, 2e-3);
+    }
+}
+
+/// The formula holds at the vertices of the rim, and nowhere between them.
+#[test]
+fn a_formula_that_picks_a_coarse_arc_loads_all_of_it() {
+    let bent = |[x, y, z]: [f64; 3]| [(1.0 + x) * (y * PI / 2.0).cos(), (1.0 + x) * (y * PI / 2.0).sin(), z];
+    let mesh = MeshBuilder::grid(CellKind::Triangle, &[1.0, 1.0], &[2, 3]).unwrap().map_vertices(bent);
+    let ring = tank("triangle", 2).mesh(mesh.build().unwrap()).with("boundary.0.on", ["top", "bottom"]);
+    let by_name = mean_load(&ring.clone().boundary(Boundary::on("right").load(1e5)));
+    for formula in ["hypot(x, y) > 1.999", "abs(hypot(x, y) - 2) < 1e-9"] {
+        assert_near(mean_load(&ring.clone().boundary(Boundary::at(formula).load(1e5))), by_name, 1e-9);
     }
 }
 

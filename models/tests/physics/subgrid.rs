@@ -1,8 +1,9 @@
-//! What is thinner than a cell: the layer at a drain or a held temperature, and the rock around a bore.
+//! What is thinner than a cell: the layer at a drain, a held temperature or a contact, and the rock around a bore.
 
 use std::f64::consts::{PI, TAU};
 
-use poroform_models::{Boundary, Case, Value, Well};
+use poroform::{CellKind, MeshBuilder};
+use poroform_models::{Boundary, Case, Record, Value, Well};
 
 use crate::{SPACES, assert_near, by_default, in_space, largest, last, run};
 
@@ -42,6 +43,62 @@ fn a_drain_yields_as_a_half_space_from_the_first() {
             println!("{cell} {space:?}: {:.1} %", 100.0 * error);
             assert!(error < if dim > 1 && is_simplex && space != ("eg", 1) { 0.15 } else { 0.04 });
             assert!(rows[1..].iter().all(|row| row["wall.p"] == -1e6));
+        }
+    }
+}
+
+/// The first two cells are sand that stores nothing, or have a given pressure and so yield 2 kg at once.
+#[test]
+fn tight_rock_yields_to_sand_or_a_given_pressure_as_a_half_space() {
+    for (cell, dim) in
+        [("interval", 1), ("quadrilateral", 2), ("triangle", 2), ("hexahedron", 3), ("tetrahedron", 3)]
+    {
+        let case = drained(cell, dim).with("material.1.where", "x < 2");
+        let sand = case.clone().with("material.1.permeability", 1e-3).with("material.1.porosity", 1e-9);
+        for (case, at_once) in [(sand, 0.0), (case.with("material.1.pressure", -1e6), 2.0)] {
+            let error =
+                |row: &Record| (row["produced_mass"] - at_once) / (2.0 * (row.time() / PI).sqrt()) - 1.0;
+            let error = largest(run(&case).1[1..].iter().map(error));
+            assert!(error < 0.04, "{cell}: {error}");
+        }
+    }
+}
+
+/// Half of a layer that is 2 m thick, under cells of 30 m. The cold goes 3 to 6 m into those.
+#[test]
+fn a_flooded_layer_loses_heat_to_thick_cells_as_lauwerier_found() {
+    let thick = |[x, y, z]: [f64; 3]| [x, y + 29.0 * (y - 1.0).max(0.0), z];
+    let mesh =
+        MeshBuilder::grid(CellKind::Quadrilateral, &[200.0, 4.0], &[40, 4]).unwrap().map_vertices(thick);
+    let case = by_default(
+        "fluid = { density = 1000, viscosity = 1e-3, compressibility = 1e-12, heat_capacity = 4000 }
+        initial = { pressure = 0, temperature = 400 }
+        time = { step = 1e7, end = 4e7 }
+        output.probes = { a = [20, 0.5], b = [50, 0.5], c = [80, 0.5] }
+        boundary = [
+            { where = 'x == 0 and y <= 1', outflow = -1e-2, temperature = 300 },
+            { where = 'x == 200 and y <= 1', pressure = 0 },
+            { on = ['left', 'bottom'], displacement.normal = 0 },
+        ]
+        [[material]]
+        young_modulus = 1e11
+        poisson_ratio = 0.2
+        biot_coefficient = 1
+        porosity = 0.2
+        permeability = 1e-11
+        grain_density = 2000
+        grain_heat_capacity = 1000
+        thermal_conductivity = [0.01, 100]
+        [[material]]
+        where = 'y > 1'
+        porous = false
+        thermal_conductivity = 2",
+    );
+    for row in &run(&case.mesh(mesh.build().unwrap())).1[1..] {
+        assert!(row["max_heat_residual"] < 1e-6);
+        for (probe, x) in [("a.T", 20.0), ("b.T", 50.0), ("c.T", 80.0)] {
+            let exact = 400.0 - 100.0 * libm::erfc(25.0 * x / (row.time() - 6e4 * x).sqrt());
+            assert!((row[probe] - exact).abs() < 2.5, "{probe}: {} K against {exact}", row[probe]);
         }
     }
 }
@@ -104,7 +161,7 @@ fn a_well_follows_theis_within_its_cell_and_recovers_when_shut() {
     for (cell, skin) in [("quadrilateral", 0.0), ("triangle", 3.0), ("quadrilateral", -1.0)] {
         for space in &SPACES[..3] {
             let rows = run(&in_space(&field(cell).well(bore().rate(rates.clone()).skin(skin)), *space)).1;
-            let error = |row: &poroform_models::Record| {
+            let error = |row: &Record| {
                 let drawdown = theis(row.time()) - theis(row.time() - 3e4) - 2.0 * theis(row.time() - 1e5);
                 (row["w.pressure"] / -1e6 - drawdown - row["w.rate"] * skin / TAU) / (2.0 * theis(1e5))
             };
@@ -143,13 +200,35 @@ fn a_bore_in_small_cells_has_the_pressure_of_its_own_radius() {
 /// Once the pressure has reached the top and the base of its layer, it spreads as from a plane.
 #[test]
 fn a_horizontal_well_in_a_thin_layer_passes_into_linear_flow() {
-    let layer = field("hexahedron")
-        .box_mesh([200, 2200, 10], [1, 11, 1])
-        .with("boundary.0.on", ["left", "front", "bottom"]);
-    let well = Well::along("w", [[0, 1100, 5], [200, 1100, 5]]).radius(0.1).rate(200);
-    for row in &run(&layer.with("mesh.box.cell", "hexahedron").well(well).time(100, 1e5)).1[1..] {
-        let exact = (row.time() / PI).sqrt() / 10.0 + (10.0 / (TAU * 0.1)).ln() / TAU;
-        assert_near(row["w.pressure"], -1e6 * exact, 0.15);
+    for (width, thickness, place, bound) in
+        [(200.0, 10.0, 5.5, 0.15), (200.0, 10.0, 5.0, 0.15), (500.0, 5.0, 5.5, 0.2)]
+    {
+        let layer = field("hexahedron")
+            .box_mesh([200.0, 11.0 * width, thickness], [1, 11, 1])
+            .with("boundary.0.on", ["left", "front", "bottom"]);
+        let well =
+            Well::along("w", [0.0, 200.0].map(|x| [x, place * width, thickness / 2.0])).radius(0.1).rate(200);
+        for row in &run(&layer.with("mesh.box.cell", "hexahedron").well(well).time(100, 1e5)).1[1..] {
+            let exact = (row.time() / PI).sqrt() / thickness + (thickness / (TAU * 0.1)).ln() / TAU;
+            assert_near(row["w.pressure"], -1e6 * exact, bound);
+        }
+    }
+}
+
+/// Van Everdingen and Hurst's cumulative flow at 1 to 1e5 times r²/c, in cells of 10 and of 100 radii.
+#[test]
+fn the_wall_of_a_bore_about_an_axis_yields_as_a_cylinder_in_wide_cells() {
+    for (cell, width) in [("quadrilateral", 10), ("quadrilateral", 100), ("triangle", 100)] {
+        let ring =
+            rock("boundary = [{ on = 'left', pressure = -1e6 }, { on = 'bottom', displacement.normal = 0 }]")
+                .box_mesh([2000, width], [2000 / width, 1])
+                .with("mesh.box.cell", cell)
+                .with("mesh.box.origin", [1, 0])
+                .with("mesh.axisymmetric", true);
+        for (time, cumulative) in [(1.0, 1.569), (100.0, 43.03), (1e3, 293.5), (1e5, 17_590.0)] {
+            let found = last(&ring.clone().time(time, time))["produced_mass"];
+            assert_near(found, TAU * f64::from(width) * cumulative, 0.12);
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use poroform::{CellKind, MeshBuilder};
 use poroform_models::{Case, Quantity, Record, Simulation, Value};
 use rand::{RngExt, SeedableRng};
 
@@ -62,6 +63,18 @@ fn rows_agree_whatever_the_step() {
     }
 }
 
+/// The sand drains at once. The clay is a 2,000th of the mesh, and of its norm.
+#[test]
+fn a_thin_clay_beside_much_sand_is_as_right_as_one_alone() {
+    let stretched = |[x, y, z]: [f64; 3]| [x + 1998.0 * (x - 1.0).max(0.0), y, z];
+    let mesh = MeshBuilder::grid(CellKind::Interval, &[2.0], &[80]).unwrap().map_vertices(stretched);
+    let case = column().mesh(mesh.build().unwrap()).with("material.1.where", "x > 1");
+    let case = case.with("material.1.permeability", 1e-3).with("material.1.young_modulus", 1e13);
+    for row in &run(&case.time(0.25, 1)).1[1..] {
+        assert!((row["base.p"] - terzaghi(row.time())[0]).abs() < 0.01, "{row:?}");
+    }
+}
+
 /// A tolerance that rejects nothing leaves equal steps.
 #[test]
 fn the_error_falls_with_the_square_of_the_step() {
@@ -111,6 +124,27 @@ fn steps_land_where_a_formula_switches() {
     let rows = run(&with_well("1e-3").with("well.0.open", "mod(t, 0.3) < 0.11")).1;
     let open_time: f64 = rows[1..].iter().map(|row| 0.25 * row["w.rate"] / 1e-3).sum();
     assert_near(open_time, 3.0 * 0.11 + 0.1, 1e-6);
+}
+
+/// Each lasts from a hundredth to a millionth of its row.
+#[test]
+fn no_pulse_of_a_formula_is_too_short_for_the_steps() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(7);
+    for _ in 0..5 {
+        let start: f64 = random.random_range(0.1..0.9);
+        let width = 10f64.powf(random.random_range(-6.0..-2.0));
+        let window = format!("{start} < t < {}", start + width);
+        let cases = [
+            (with_well(&format!("if({window}, 1e-3, 0)")), 1.0),
+            (with_well("1e-3").with("well.0.open", window.as_str()), 1.0),
+            (with_well("1e-3").with("well.0.open", format!("max(0, {width} - 2 * abs(t - {start}))")), 1.0),
+            (with_well(&format!("1e-3 * exp(-((t - {start}) / {width})^2)")), PI.sqrt()),
+            (with_well(&format!("1e-3 * (mod(t + {start}, 0.5) < {width})")), 2.0),
+        ];
+        for (case, widths) in cases {
+            assert_near(last(&case.time(1, 1))["w.rate"], 1e-3 * widths * width, 0.01);
+        }
+    }
 }
 
 #[test]

@@ -7,6 +7,8 @@ use super::Mesh;
 const LEAF: usize = 8;
 /// How far outside a cell, in reference coordinates, a point still counts as inside.
 const SLACK: f64 = 1e-9;
+/// How far outside the box around a cell a point is still tried, with room for the round-off of a skewed one.
+const BOX_SLACK: f64 = 1e-3;
 /// How far outside a cell, in reference coordinates, a point still counts as near.
 const NEAR: f64 = 0.25;
 
@@ -100,7 +102,12 @@ impl Mesh {
                 reference::overshoot(self.cell_kind(), at) <= SLACK + self.rounding(cell, point)
             })
         };
-        self.candidates(point, SLACK).filter(holds).collect()
+        // A box is far cheaper to try than a cell that is not affine.
+        let is_in_box = |&cell: &usize| {
+            let corners = self.cell_vertices(cell).iter().map(|&vertex| self.vertices()[vertex]);
+            Bounds::of(corners).holds(point, self.dim(), BOX_SLACK)
+        };
+        self.candidates(point, SLACK).filter(is_in_box).filter(holds).collect()
     }
 
     /// The cell that a point lies deepest in, or else least outside, if it is near.

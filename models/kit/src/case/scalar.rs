@@ -8,6 +8,7 @@ use crate::keys::Range;
 use crate::values::formula::Formula;
 use crate::values::parts::Parts;
 use crate::values::time_table::{Between, TimeTable};
+use crate::values::trace::Trace;
 use crate::values::units::{Measure, split_quantity};
 use crate::values::words::{figure, point};
 
@@ -35,6 +36,7 @@ pub struct Scalar {
     form: Form,
     pub(crate) origin: Origin,
     pub(crate) is_flow: bool,
+    is_switch: bool,
     is_of_one_cell: bool,
     onset: Option<f64>,
     /// If it acts only on parts of its facets.
@@ -57,11 +59,19 @@ impl Scalar {
     }
 
     fn new(form: Form, origin: Origin) -> Self {
-        Self { form, origin, is_flow: false, is_of_one_cell: false, onset: None, parts: None }
+        Self {
+            form,
+            origin,
+            is_flow: false,
+            is_switch: false,
+            is_of_one_cell: false,
+            onset: None,
+            parts: None,
+        }
     }
 
-    pub(crate) fn of_one_cell(value: f64) -> Self {
-        Self { is_of_one_cell: true, ..Self::constant(value) }
+    pub(crate) fn of_one_cell(value: f64, origin: Origin) -> Self {
+        Self { is_of_one_cell: true, ..Self::new(Form::Constant(value), origin) }
     }
 
     /// Whether it is one cell's number in a value that is [given cell by cell](crate::Input::cell_scalars).
@@ -87,6 +97,22 @@ impl Scalar {
     /// [idle before](crate::Key::idle_before_history).
     pub fn onset(&self) -> Option<f64> {
         self.onset
+    }
+
+    /// The last time before it is first other than zero at a point. None if it is zero up to the `end`.
+    pub fn first_nonzero(&self, x: [f64; 3], end: f64) -> Option<f64> {
+        if let Some(trace) = self.trace(x) {
+            return Trace { is_switch: true, ..trace }.onset(end);
+        }
+        let rows = self.rows().unwrap_or_default().iter().map(|&[time, _]| time.clamp(0.0, end));
+        let times = Vec::from_iter([0.0].into_iter().chain(rows).chain([end]));
+        let is_on = |span: &&[f64]| span[1] > span[0] && self.at(x, (span[0] + span[1]) / 2.0) != 0.0;
+        times.windows(2).find(is_on).map(|span| span[0])
+    }
+
+    /// The course in time at a point, if it is a formula.
+    pub(crate) fn trace(&self, point: [f64; 3]) -> Option<Trace<'_>> {
+        Some(Trace { formula: self.formula()?, point, is_switch: self.is_switch })
     }
 
     /// Where it was written.
@@ -291,7 +317,7 @@ impl Item<'_> {
     pub fn switch(&self, scope: Scope) -> Result<Scalar> {
         match self.value.data {
             Data::Flag(flag) => Ok(Scalar::new(Form::Constant(flag.into()), self.origin())),
-            _ => self.scalar(Measure::RATIO, scope),
+            _ => Ok(Scalar { is_switch: true, ..self.scalar(Measure::RATIO, scope)? }),
         }
     }
 

@@ -10,8 +10,8 @@ use super::unknown::{Kind, Layout};
 use super::vectors::difference;
 use crate::error::Result;
 
-/// The filter is solved to the first relative error, and again to the second if the estimate could round either way.
-pub(super) const ACCURACIES: [f64; 2] = [0.05, 1e-5];
+/// The filter is solved to the first relative error, and again to the next while the estimate could round either way.
+pub(super) const ACCURACIES: [f64; 3] = [0.05, 3e-3, 1e-5];
 /// Changes within this factor of the tolerance are noise, which no step size can make smooth. A looser tolerance than
 /// this counts as this.
 const NOISE: f64 = 1e4;
@@ -47,21 +47,25 @@ pub(super) fn filtered(attempt: &mut Attempt, unfiltered: &[f64], accuracy: f64)
     )
 }
 
-/// For each field, the largest norm of its change since the start. Errors are measured against that.
+/// For each field, the largest size of its change since the start: as a whole, and in any part. Errors are measured against that.
 pub(super) struct Ranges {
     /// Up to the last row.
-    pub settled: Vec<f64>,
+    pub settled: Vec<[f64; 2]>,
     /// With all attempts since. One that was too long still tells how far the fields are about to go.
-    seen: Vec<f64>,
+    seen: Vec<[f64; 2]>,
 }
 
 impl Ranges {
     pub fn new(layout: &Layout) -> Self {
-        Self { settled: vec![0.0; layout.fields.len()], seen: vec![0.0; layout.fields.len()] }
+        let zeros = vec![[0.0; 2]; layout.fields.len()];
+        Self { settled: zeros.clone(), seen: zeros }
     }
 
     pub fn settle(&mut self) {
-        self.settled.iter_mut().zip(&self.seen).for_each(|(settled, seen)| *settled = settled.max(*seen));
+        self.settled
+            .iter_mut()
+            .zip(&self.seen)
+            .for_each(|(settled, seen)| *settled = larger(*settled, *seen));
     }
 
     /// Collective. The relative size of the `error` of some `new` unknowns, which were solved to a `tolerance`.
@@ -76,11 +80,11 @@ impl Ranges {
         let sizes = sizes(layout, new, initial)?;
         let change = difference(new, initial);
         let on_mesh = || layout.all().filter(|&field| layout.fields[field].space.is_some());
-        let mut ranges = self.settled.clone();
         for field in on_mesh() {
-            self.seen[field] = self.seen[field].max(measure(layout, field, &change)?);
-            ranges[field] = ranges[field].max(self.seen[field]);
+            self.seen[field] = larger(self.seen[field], measures(layout, field, &change)?);
         }
+        let pairs = self.settled.iter().zip(&self.seen).map(|(settled, seen)| larger(*settled, *seen).into());
+        let (mut ranges, ranges_in_parts): (Vec<f64>, Vec<f64>) = pairs.unzip();
         // A pressure that ends where it began is measured against what the strain would have caused.
         let together = layout.on_mesh(&layout.together());
         let floored = Scales::new(layout, &together).of(&ranges[together.clone()]);
@@ -90,7 +94,8 @@ impl Ranges {
             let noise = NOISE * tolerance.min(LOOSEST_FOR_NOISE) * sizes[field];
             let share = if layout.fields[field].peak.is_some() { carried_share(steps) } else { 1.0 };
             let tolerated = share * ranges[field].max(noise);
-            worst = worst.max(measure(layout, field, error)? / tolerated);
+            let [whole, in_parts] = measures(layout, field, error)?;
+            worst = worst.max(whole / tolerated).max(in_parts / tolerated.max(ranges_in_parts[field]));
         }
         Ok(worst)
     }
@@ -106,6 +111,16 @@ fn carried_share(steps: f64) -> f64 {
 fn measure(layout: &Layout, field: usize, all: &[f64]) -> Result<f64> {
     let own = &all[layout.range(field)];
     layout.fields[field].peak.as_ref().map_or_else(|| layout.norm(field, own), |peak| peak(own))
+}
+
+/// Collective. The size of one field of a vector, and its largest in a part of the mesh. The second is zero for a field that has no parts.
+fn measures(layout: &Layout, field: usize, all: &[f64]) -> Result<[f64; 2]> {
+    let in_parts = layout.fields[field].in_parts.as_ref().map(|largest| largest(&all[layout.range(field)]));
+    Ok([measure(layout, field, all)?, in_parts.transpose()?.unwrap_or(0.0)])
+}
+
+fn larger(one: [f64; 2], other: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|i| one[i].max(other[i]))
 }
 
 /// Collective. For each field, the size that the solver's tolerance refers to.

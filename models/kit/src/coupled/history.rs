@@ -27,7 +27,9 @@ impl History {
             State::new().number("last step", &mut self.last_size).number("decay of rates", &mut self.decay);
         let mut values = &mut self.values[..];
         let mut rates = &mut self.rates[..];
-        for ((index, field), range) in layout.fields.iter().enumerate().zip(&mut self.ranges.settled) {
+        for ((index, field), [range, in_parts]) in
+            layout.fields.iter().enumerate().zip(&mut self.ranges.settled)
+        {
             let own = ..layout.range(index).len();
             let (Some(values), Some(rates)) = (values.split_off_mut(own), rates.split_off_mut(own)) else {
                 break;
@@ -37,6 +39,9 @@ impl History {
                     .values(field.name, space, values)
                     .values(&format!("rate of {}", field.name), space, rates)
                     .number(&format!("travel of {}", field.name), range);
+                if field.in_parts.is_some() {
+                    state = state.number(&format!("travel of {} in parts", field.name), in_parts).optional();
+                }
             }
         }
         state

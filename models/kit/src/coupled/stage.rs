@@ -33,6 +33,8 @@ const ROUGHEST: f64 = 1e-5;
 /// That stays far below the error in time, however many steps there are.
 const CONTROLLED: f64 = 2e5;
 const LOOSEST_CONTROLLED: f64 = 2e-3;
+/// Where such passes are rough, the last solves the other fields to this multiple of the tolerance, and at least to this.
+const LAST_ROUGH: [f64; 2] = [100.0, 1e-6];
 /// A change below each of these that has not halved in so many passes comes from the error left in the other fields. That
 /// can be large where a thin cell conducts well, since the flow across it then hangs on the last digits of a pressure.
 const NOISE: [(f64, usize); 2] = [(1e-6, 1), (3e-4, 3)];
@@ -84,7 +86,7 @@ impl Stage<'_> {
         let tolerance = self.moment.settings.tolerance;
         let mut unlimited = self.values[apart.clone()].to_vec();
         if !layout.has_feedback() {
-            let balances = self.solve_together()?;
+            let balances = self.solve_together(tolerance)?;
             self.solve_apart(&mut unlimited, ONLY_PASS * tolerance)?;
             return Ok(balances);
         }
@@ -98,12 +100,16 @@ impl Stage<'_> {
         // The error of a rough pass outlasts so few. Only multigrid saves enough by it to let the solver leave that trace.
         let has_exact_passes = is_controlled && self.blocks[0].linear.method() != Method::Multigrid;
         let forcing = if has_exact_passes { EXACT_APART } else { FORCING_APART };
+        let of_last_pass = match is_controlled && !has_exact_passes {
+            true => (LAST_ROUGH[0] * tolerance).min(LAST_ROUGH[1]).max(tolerance),
+            false => tolerance,
+        };
         let mut is_exact = has_exact_passes;
         for _ in 0..self.moment.settings.max_iterations {
             self.values[apart.clone()].copy_from_slice(&mixed);
             self.equations.couple(&self.moment, self.values)?;
             let balances = match is_exact {
-                true => Some(self.solve_together()?),
+                true => Some(self.solve_together(of_last_pass)?),
                 false => self.approach((ROUGH_SHARE * last).min(ROUGHEST)).map(|()| None)?,
             };
             self.solve_apart(&mut unlimited, forcing)?;
@@ -144,13 +150,12 @@ impl Stage<'_> {
     }
 
     /// Solves the fields that go together, and gives their balances.
-    fn solve_together(&mut self) -> Result<Vec<CellBalance>> {
-        let settings = self.moment.settings;
+    fn solve_together(&mut self, tolerance: f64) -> Result<Vec<CellBalance>> {
         let mut attempt = self.attempt(0, self.moment.layout.together());
         for _ in 0..MAX_SWITCHES {
-            converge(&mut attempt, Accuracy { forcing: 0.0, tolerance: settings.tolerance })?;
+            converge(&mut attempt, Accuracy { forcing: 0.0, tolerance })?;
             attempt.update()?;
-            let balances = balance(&mut attempt, settings.tolerance)?;
+            let balances = balance(&mut attempt, tolerance)?;
             if !attempt.switch()? {
                 return Ok(balances);
             }

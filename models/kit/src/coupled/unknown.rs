@@ -19,6 +19,8 @@ pub struct Unknown {
     pub(super) unit: f64,
     /// The peak of a field that a flow carries.
     pub(super) peak: Option<Norm>,
+    /// The size of a field in the part of the mesh where that is largest.
+    pub(super) in_parts: Option<Norm>,
     norm: Option<Norm>,
     pub(super) cells: Option<CellConstants>,
     pub(super) apart: Option<Apart>,
@@ -70,6 +72,7 @@ impl Unknown {
             len,
             unit: 1.0,
             peak: None,
+            in_parts: None,
             norm: None,
             cells: None,
             apart: None,
@@ -87,6 +90,13 @@ impl Unknown {
     #[must_use]
     pub fn carried(self, peak: impl Fn(&[f64]) -> Result<f64> + Send + Sync + 'static) -> Self {
         Self { peak: Some(Arc::new(peak)), ..self }
+    }
+
+    /// Has steps judged by a second measure too, so that a small part of the mesh with a pace of its own is not lost in the
+    /// norm. For a uniform field both should agree.
+    #[must_use]
+    pub fn judged_in_parts(self, largest: impl Fn(&[f64]) -> Result<f64> + Send + Sync + 'static) -> Self {
+        Self { in_parts: Some(Arc::new(largest)), ..self }
     }
 
     /// The norm in which its changes are measured, from its unknowns. The default is their root mean square.

@@ -6,6 +6,7 @@ use super::reader::Reader;
 use crate::case::{Case, Item, Scalar, Scope};
 use crate::keys::Key;
 use crate::keys::common::selecting::MATERIAL;
+use crate::values::formula::hull;
 use crate::values::jumps::jumps;
 
 /// Diffusion into the burden matters to a reservoir once it has gone this share of the reservoir's thickness. The length
@@ -15,13 +16,19 @@ const FIRST_LAYER: f64 = 0.1;
 const LEVELS: usize = 4000;
 /// They reach so many times the reservoir's width or its distance from the level zero.
 const REACH: f64 = 12.0;
+/// A change by so many octaves from one level to the next is a contact, which has its face already.
+const JUMP: f64 = 0.5;
 
 /// None if there is nothing to fit it to. Mistakes in the case are left to those that read its keys.
 pub(super) fn fitted(burden: &Burden, mesh: &Mesh, case: &Case, reader: &Reader) -> Option<Burden> {
     let reservoir = Reservoir::of(mesh);
     let materials = reader.root.repeated(MATERIAL.path);
     let in_burden = materials.iter().filter(|entry| may_be_in_burden(entry));
-    let contacts = Vec::from_iter(in_burden.flat_map(|entry| reservoir.contacts(entry)));
+    let mut contacts = Vec::from_iter(in_burden.clone().flat_map(|entry| reservoir.contacts(entry)));
+    for key in case.schema.keys().iter().filter(|key| key.grades_burden) {
+        let values = in_burden.clone().filter_map(|entry| entry.get(key.inner_path()));
+        contacts.extend(values.flat_map(|value| reservoir.doublings_of(&value)));
+    }
     let is_given = |key: &Key| match key.table_name() == MATERIAL.path {
         true => materials
             .iter()
@@ -51,12 +58,8 @@ struct Reservoir {
 
 impl Reservoir {
     fn of(mesh: &Mesh) -> Self {
-        let along = |axis: usize| mesh.vertices().iter().map(move |vertex| vertex[axis]);
-        Self {
-            low: [0, 1, 2].map(|axis| along(axis).fold(f64::MAX, f64::min)),
-            high: [0, 1, 2].map(|axis| along(axis).fold(f64::MIN, f64::max)),
-            up: mesh.dim() - 1,
-        }
+        let along = [0, 1, 2].map(|axis| hull(mesh.vertices().iter().map(|vertex| vertex[axis])));
+        Self { low: along.map(|[low, _]| low), high: along.map(|[_, high]| high), up: mesh.dim() - 1 }
     }
 
     fn scope(&self) -> Scope {
@@ -84,15 +87,47 @@ impl Reservoir {
         items.flat_map(|(_, item)| item.one_or_many()).flat_map(|item| self.jumps_of(&item)).collect()
     }
 
-    fn jumps_of(&self, item: &Item) -> Vec<f64> {
-        let Some(formula) = item.selector(self.scope()).ok().filter(Scalar::varies_in_space) else {
-            return Vec::new();
-        };
+    fn formula(&self, item: &Item) -> Option<Scalar> {
+        item.selector(self.scope()).ok().filter(Scalar::varies_in_space)
+    }
+
+    fn reach(&self) -> f64 {
         let Self { low, high, up } = *self;
-        let reach = REACH * (0..3).map(|axis| high[axis] - low[axis]).fold(low[up].abs(), f64::max);
-        let distances = (1..=LEVELS).map(|index| reach * (index as f64 / LEVELS as f64).powi(3));
-        let mut levels =
-            Vec::from_iter(distances.flat_map(|distance| [low[up] - distance, high[up] + distance]));
+        REACH * (0..3).map(|axis| high[axis] - low[axis]).fold(low[up].abs(), f64::max)
+    }
+
+    /// The levels at which formulas are tried: from it downward, and from it upward.
+    fn levels(&self) -> [Vec<f64>; 2] {
+        let distances = (1..=LEVELS).map(|index| self.reach() * (index as f64 / LEVELS as f64).powi(3));
+        [(self.low[self.up], -1.0), (self.high[self.up], 1.0)]
+            .map(|(face, sign)| distances.clone().map(|distance| face + sign * distance).collect())
+    }
+
+    /// The levels at which a formula has smoothly become twice or half of what it was at the one before.
+    fn doublings_of(&self, item: &Item) -> Vec<f64> {
+        let Some(formula) = self.formula(item) else { return Vec::new() };
+        let octaves = |level: f64| formula.at(self.at(level), 0.0).log2();
+        let mut doublings = Vec::new();
+        for levels in self.levels() {
+            let mut last = octaves(levels[0]);
+            for pair in levels.windows(2) {
+                let [before, here] = [pair[0], pair[1]].map(octaves);
+                if (here - before).abs() > JUMP {
+                    last = here;
+                } else if (here - last).abs() > 1.0 {
+                    doublings.push(pair[1]);
+                    last = here;
+                }
+            }
+        }
+        doublings
+    }
+
+    fn jumps_of(&self, item: &Item) -> Vec<f64> {
+        let Some(formula) = self.formula(item) else { return Vec::new() };
+        let Self { low, high, up } = *self;
+        let reach = self.reach();
+        let mut levels = self.levels().concat();
         // A thin bed would slip between those levels, but its faces are mostly numbers of the formula.
         let text = item.text().unwrap_or_default();
         let numbers =

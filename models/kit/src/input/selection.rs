@@ -1,22 +1,20 @@
 //! The cells and the facets that the entries of a case select.
 
-use std::collections::HashSet;
-
-use poroform::Group;
+use poroform::{Group, Point};
 
 use super::domain::Domain;
 use crate::case::{Item, Result, Scalar};
+use crate::values::formula::{Bounds, hull};
 use crate::values::parts::Patch;
 use crate::values::words::{clip, compose, suggest};
 
-/// Facets are searched for a part within a formula at about so many points in all, and at most so many along each axis.
-const SEARCH_BUDGET: f64 = 2e4;
-const FINEST_SEARCH: usize = 16;
+/// A curved surface lies within this share of a facet's width from the facet.
+const BULGE: f64 = 0.5;
 
 /// The facets of a boundary entry, in order.
 pub(super) struct Selection {
     pub whole: Vec<usize>,
-    /// Those that have only a part within its formula.
+    /// Those that have only a part within its formula. One with a hole is whole too, for a condition that has no parts.
     pub cut: Vec<usize>,
     pub formula: Option<Scalar>,
 }
@@ -103,33 +101,33 @@ impl Domain {
         Ok(Selection { whole, cut: Vec::new(), formula })
     }
 
-    /// The exterior facets in which a formula holds somewhere, but not at all vertices.
+    /// The exterior facets in which a formula holds somewhere, but not throughout.
     fn cut_by(&self, formula: &Scalar, candidates: &[usize], whole: &[usize]) -> Vec<usize> {
-        let affordable = (SEARCH_BUDGET / candidates.len() as f64).powf(1.0 / (self.scope.dim - 1) as f64);
-        let is_open =
-            |facet: usize| self.mesh.facet_cells(facet).1.is_none() && whole.binary_search(&facet).is_err();
-        let search = |squares: usize| {
-            let is_cut = |&facet: &usize| {
-                is_open(facet) && self.patch(facet).is_reached(&|x| holds(formula, x), squares)
-            };
-            Vec::from_iter(candidates.iter().copied().filter(is_cut))
+        let is_cut = |&facet: &usize| {
+            self.mesh.facet_cells(facet).1.is_none()
+                && match (self.bounds_on(formula, facet), whole.binary_search(&facet)) {
+                    ([low, high], Ok(_)) => low <= 0.0 && high >= 0.0 && self.has_hole(formula, facet),
+                    (bounds, Err(_)) => {
+                        bounds != [0.0; 2] && self.patch(facet).is_reached(&|x| holds(formula, x))
+                    }
+                }
         };
-        let mut cut = search((affordable as usize).clamp(1, FINEST_SEARCH));
-        if cut.is_empty() && whole.is_empty() {
-            cut = search(FINEST_SEARCH);
-        }
-        // A sliver that the search has missed lies beside a facet that it has found.
-        let corners: HashSet<_> =
-            cut.iter().chain(whole).flat_map(|&facet| self.mesh.facet_vertices(facet)).collect();
-        let has_sliver = |&facet: &usize| {
-            self.mesh.facet_vertices(facet).any(|vertex| corners.contains(&vertex))
-                && is_open(facet)
-                && self.patch(facet).is_reached_from_rim(&|x| holds(formula, x))
-        };
-        cut.extend(candidates.iter().copied().filter(has_sliver));
-        cut.sort_unstable();
-        cut.dedup();
-        cut
+        candidates.iter().copied().filter(is_cut).collect()
+    }
+
+    /// Those of a formula in the box around a facet.
+    fn bounds_on(&self, formula: &Scalar, facet: usize) -> Bounds {
+        bounds_around(formula, self.mesh.facet_vertices(facet).map(|vertex| self.mesh.vertices()[vertex]))
+    }
+
+    /// Whether a formula fails on some line through a facet. One that picks a curved surface fails within a facet too, but
+    /// holds just above or below.
+    fn has_hole(&self, formula: &Scalar, facet: usize) -> bool {
+        let width = self.mesh.facet_area(facet).powf(1.0 / (self.scope.dim - 1) as f64);
+        let normal = self.mesh.facet_normal(facet);
+        let line =
+            |x: Point| [-BULGE, BULGE].map(|share| [0, 1, 2].map(|i| x[i] + share * width * normal[i]));
+        self.patch(facet).is_reached(&|x| !holds(formula, x) && bounds_around(formula, line(x)) == [0.0; 2])
     }
 
     pub fn patch(&self, facet: usize) -> Patch {
@@ -185,6 +183,13 @@ impl Domain {
         members.dedup();
         Ok(members)
     }
+}
+
+/// Those of a `where` in the box around some points.
+fn bounds_around(formula: &Scalar, points: impl IntoIterator<Item = Point>) -> Bounds {
+    let points = Vec::from_iter(points);
+    let [x, y, z] = [0, 1, 2].map(|axis| hull(points.iter().map(|point| point[axis])));
+    formula.formula().map_or([formula.at(points[0], 0.0); 2], |formula| formula.bounds([x, y, z, [0.0; 2]]))
 }
 
 /// Whether a point is within a `where`.

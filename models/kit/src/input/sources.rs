@@ -104,10 +104,9 @@ impl Input {
                 let values = self.shared.cell_reader.read(&item, key.measure, key.range, &cells)?;
                 digest = digest.numbers(values.iter().copied());
                 timed.add(place, vec![Past::Fixed(Digest::default().numbers(values.iter().copied()))]);
-                cells
-                    .iter()
-                    .zip(values)
-                    .for_each(|(&cell, value)| scalars[cell] = Some(Scalar::of_one_cell(value).into()));
+                for (&cell, value) in cells.iter().zip(values) {
+                    scalars[cell] = Some(Scalar::of_one_cell(value, item.origin()).into());
+                }
                 continue;
             }
             let scalar = Arc::new(self.scalar_of(&key, &item)?);

@@ -136,6 +136,12 @@ impl Key {
         Self { diffuses_into_burden: true, ..self }
     }
 
+    /// A burden has a face at each level where a material's formula for it has doubled or halved.
+    #[must_use]
+    pub const fn grading_burden(self) -> Self {
+        Self { grades_burden: true, ..self }
+    }
+
     /// It does not bear on the solution, so a resumed run may have another value.
     #[must_use]
     pub const fn may_change_on_resuming(self) -> Self {

@@ -7,8 +7,9 @@ use crate::input::{Course, Time};
 
 /// The estimate is that of a method of first order. With this bound on it, a history is within 1 %.
 const DEFAULT_TOLERANCE: f64 = 1.6e-2;
-/// A step aims at this share of the tolerance.
+/// A step aims at this share of the tolerance, or at the second if it gets a row. None of its error is then forgiven.
 const AIM: f64 = 0.7;
+const AIM_OF_ROWS: f64 = 0.95;
 /// A step may be so much longer than planned, if that saves one before a stop.
 const STRETCH: f64 = 1.15;
 /// The most that a step grows: between rows, and if each gets a row.
@@ -58,9 +59,19 @@ impl Control {
     /// The share of an error that is still there at the next row. What diffuses forgets the first steps after a jump
     /// in its data, and what does not has made only that share of its change.
     fn lasting_share(&self, end: f64, goal: f64) -> f64 {
-        let jumps = &self.course.jumps;
-        let jump = jumps[jumps.partition_point(|&jump| !Self::has_reached(jump, end)).max(1) - 1];
+        let jump = self.jump_before(end);
         if self.time.has_rows() { ((end - jump) / (goal - jump)).min(1.0) } else { 1.0 }
+    }
+
+    fn jump_before(&self, time: f64) -> f64 {
+        let jumps = &self.course.jumps;
+        jumps[jumps.partition_point(|&jump| !Self::has_reached(jump, time)).max(1) - 1]
+    }
+
+    /// By how much the error of a like step after this one is lower, since diffusion slows down after a jump.
+    fn slowing(&self, step: Step) -> f64 {
+        let elapsed = step.end - self.jump_before(step.end);
+        (elapsed / (elapsed - step.size / 2.0)).clamp(1.0, 2.0)
     }
 
     /// Whether a step with some relative `error` stands. It plans the next attempt either way.
@@ -83,7 +94,8 @@ impl Control {
             1.0 => GROWTH_OF_ROWS,
             given => given,
         };
-        let mut ideal = step.size * (AIM / excess).sqrt().min(growth);
+        let aim = if self.time.has_rows() { AIM } else { AIM_OF_ROWS * self.slowing(step) };
+        let mut ideal = step.size * (aim / excess).sqrt().min(growth);
         ideal *= (share / self.lasting_share(step.end + ideal, goal).max(share)).cbrt();
         // A step that a stop has shortened says little of a longer one.
         let was_shortened = step.size < self.planned / 2.0 && ideal > step.size;

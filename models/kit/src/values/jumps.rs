@@ -1,7 +1,7 @@
 //! Finds where a function of one variable jumps.
 
 /// A smaller rise, as a share of the value, is round-off.
-const ROUND_OFF: f64 = 1e-9;
+pub(super) const ROUND_OFF: f64 = 1e-9;
 
 /// The last place before each jump that is larger than `least`. The `samples` are places and values, in order.
 pub(crate) fn jumps(

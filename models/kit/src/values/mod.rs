@@ -8,6 +8,7 @@ mod mutation;
 pub(crate) mod parts;
 pub(crate) mod random;
 pub(crate) mod time_table;
+pub(crate) mod trace;
 pub(crate) mod units;
 pub(crate) mod words;
 

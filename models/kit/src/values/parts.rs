@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use poroform::dense::least_squares;
 use poroform::{Mesh, Point};
 
 /// A facet is searched on a lattice with so many squares along each axis, and its values are taken in so many blocks.
@@ -105,22 +106,12 @@ impl Patch {
         })
     }
 
-    /// Whether a test holds at the middle of any of `count` squares along each axis, or just within a corner.
-    pub fn is_reached(&self, holds: Test, count: usize) -> bool {
-        CORNERS.into_iter().any(|corner| holds(self.just_within(corner)))
-            || self.divided(Square::UNIT, count).any(|square| holds(self.at(square.at([0.5; 2]))))
-    }
-
-    /// Whether a test holds just within its rim, where the lattice of its parts meets that.
-    pub fn is_reached_from_rim(&self, holds: Test) -> bool {
-        let shares = (1..SQUARES).map(|index| index as f64 / SQUARES as f64);
-        shares
-            .flat_map(|s| [[s, 0.0], [s, 1.0], [0.0, s], [1.0, s]])
-            .any(|place| holds(self.just_within(place)))
-    }
-
-    fn just_within(&self, place: [f64; 2]) -> Point {
-        between(self.at(place), self.at([0.5; 2]), 1e-4)
+    /// Whether a test holds at a middle or a corner of the lattice's squares. Those on the rim move just within.
+    pub fn is_reached(&self, holds: Test) -> bool {
+        let holds_at = |place| holds(between(self.at(place), self.at([0.5; 2]), 1e-4));
+        let places =
+            |square: Square| CORNERS.into_iter().chain([[0.5; 2]]).map(move |place| square.at(place));
+        self.divided(Square::UNIT, SQUARES).flat_map(places).any(holds_at)
     }
 
     /// The points and weights of a rule for a square.
@@ -229,18 +220,10 @@ impl Parts {
     }
 }
 
-/// The polynomial that has some moments, from as many rows of the mass matrix as it has terms. By Gauss and Jordan.
-fn solved(masses: &[Polynomial], mut moments: Polynomial) -> Polynomial {
-    let mut rows = masses.to_vec();
-    for pivot in 0..rows.len() {
-        let own = rows[pivot];
-        for row in (0..rows.len()).filter(|&row| row != pivot) {
-            let share = rows[row][pivot] / own[pivot];
-            rows[row].iter_mut().zip(own).for_each(|(entry, own)| *entry -= share * own);
-            moments[row] -= share * moments[pivot];
-        }
-    }
-    std::array::from_fn(|i| rows.get(i).map_or(0.0, |row| moments[i] / row[i]))
+/// The polynomial that has some moments, from as many rows of the mass matrix as it has terms.
+fn solved(masses: &[Polynomial], moments: Polynomial) -> Polynomial {
+    let factors = least_squares([masses.len(); 2], &|i, j| masses[i][j], 1, &|i, _| moments[i]).concat();
+    std::array::from_fn(|i| factors.get(i).copied().unwrap_or(0.0))
 }
 
 fn between(from: Point, to: Point, share: f64) -> Point {

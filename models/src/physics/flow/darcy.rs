@@ -46,8 +46,7 @@ impl Darcy {
             ..diffusion::conductor(cells, &mobilities, discretization, open)?
         };
         let material = |cell: usize| (mobilities[cell], rock.uniaxial_storage(cell, fluid));
-        let diffusion =
-            Diffusion::new((space.clone(), cells, discretization), conductor, boundary, material)?;
+        let diffusion = Diffusion::new((space.clone(), cells, medium), conductor, boundary, material)?;
         Ok(Self { diffusion, stabilization, is_stabilized: discretization.stabilize })
     }
 

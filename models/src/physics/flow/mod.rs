@@ -8,6 +8,7 @@ pub mod forms;
 mod input;
 pub mod keys;
 mod outputs;
+mod paces;
 mod penalty_check;
 mod terms;
 mod validity;

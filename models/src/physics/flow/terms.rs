@@ -14,6 +14,7 @@ use super::darcy::Darcy;
 use super::forms::mass_balance;
 use super::input::FlowInput;
 use super::outputs::{Outputs, Totals};
+use super::paces::Paces;
 use super::validity::Validity;
 use crate::medium::cells::Cellwise;
 use crate::medium::forms::{scalar, strain};
@@ -205,7 +206,10 @@ fn constants(Domain { medium, cells, spaces, .. }: &Domain) -> Result<Option<Spa
 impl Physics for Flow {
     fn unknowns(&self) -> Vec<Unknown> {
         let space = self.darcy.diffusion.space.clone();
-        let pressure = Unknown::balance(PRESSURE, &space);
+        let mut pressure = Unknown::balance(PRESSURE, &space);
+        if let Some(paces) = Paces::new(&self.domain) {
+            pressure = pressure.judged_in_parts(move |values| Ok(paces.largest(values)));
+        }
         let norm = move |values: &[f64]| {
             let field = &space.field(values.to_vec())?;
             Ok(scalar::square { mesh: space.mesh(), field }.assemble()?.abs().sqrt())

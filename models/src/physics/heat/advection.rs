@@ -68,7 +68,7 @@ impl Advection {
         let ones = vec![1.0; nodes.count()];
         matrices.iter().for_each(|matrix| matrix.add_product(1.0, &ones, &mut mismatch));
 
-        let bores = Bores::new(at, &heat.input.injected, &nodes.means(&heat.initial), domain.mesh().dim())?;
+        let bores = Bores::new(heat, at)?;
         Ok(Self {
             cell_mismatch: nodes.sums(&mismatch),
             flows: Flows {

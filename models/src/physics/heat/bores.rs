@@ -1,9 +1,10 @@
 //! The heat that wells carry. A bore mixes all that enters it, and neither stores nor conducts.
 
 use poroform::Communicator;
+use poroform_kit::Result;
 use poroform_kit::coupled::At;
-use poroform_kit::{Result, Scalar};
 
+use super::equation::HeatEquation;
 use crate::physics::wells::{Draw, Intake, Wells};
 
 /// Rates are in m³/s.
@@ -34,8 +35,8 @@ pub struct HeatReading {
 }
 
 impl Bores {
-    /// Collective. `injected` has any temperature of each well, and `initial` the first one of each cell.
-    pub fn new(at: &At, injected: &[Option<Scalar>], initial: &[f64], dim: usize) -> Result<Self> {
+    /// Collective.
+    pub fn new(heat: &HeatEquation, at: &At) -> Result<Self> {
         let Some(wells) = at.physics::<Wells>() else {
             return Ok(Self { bores: Vec::new(), ranks: at.ranks() });
         };
@@ -45,9 +46,10 @@ impl Bores {
             Bore { rate, intakes, pumped, entering, temperature: 0.0, initial: 0.0 }
         };
         let mut all = Self { bores: wells.draws(at).into_iter().map(bore).collect(), ranks: at.ranks() };
-        let around = all.sums(|intake| intake.share, initial);
+        let around = all.sums(|intake| intake.share, &heat.nodes.means(&heat.initial));
+        let dim = heat.domain.mesh().dim();
         for (index, bore) in all.bores.iter_mut().enumerate() {
-            let given = injected[index].as_ref().filter(|_| bore.pumped > 0.0);
+            let given = heat.input.injected[index].as_ref().filter(|_| bore.pumped > 0.0);
             let at_top = wells.wells[index].path[0];
             let given = given.map(|value| value.finite_at(at_top, at.interval().end, dim)).transpose()?;
             bore.initial = around[index];

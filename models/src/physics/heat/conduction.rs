@@ -7,7 +7,6 @@ use poroform_kit::coupled::{At, Interval};
 use super::input::HeatInput;
 use crate::medium::cells::{Cells, Cellwise};
 use crate::medium::diffusion::{self, Boundary, Diffusion};
-use crate::medium::forms::interior_penalty::Conductor;
 use crate::medium::sides::Sides;
 use crate::medium::{Discretization, Domain, Medium, PRESSURE, geometry, spaces, tensor};
 use crate::physics::flow::Flow;
@@ -38,14 +37,14 @@ impl Conduction {
         let conductor = diffusion::conductor(cells, &heat.conductivity, &automatic, open)?;
         let material = |cell: usize| (heat.conductivity[cell], heat.capacity[cell]);
         let space = spaces::scalar(mesh, &automatic)?;
-        let diffusion = Diffusion::new((space, cells, &automatic), conductor, boundary, material)?;
+        let diffusion = Diffusion::new((space, cells, medium), conductor, boundary, material)?;
         let mut matrix = Matrix::default();
         diffusion.assemble(&mut matrix)?;
         let conductances = conductances(medium, heat, cells, sides);
         Ok(Self { diffusion, matrix, conductances, joins, is_held, source: cells.space.zero() })
     }
 
-    /// Collective. Takes the layer of a stage at facets with a given temperature, and tells whether that has changed the matrix.
+    /// Collective. Takes the layers of a stage, and tells whether that has changed the matrix.
     pub fn begin_layer(&mut self, heat: &HeatInput, at: &At) -> Result<bool> {
         if !self.diffusion.has_layer() {
             return Ok(false);
@@ -78,32 +77,29 @@ impl Conduction {
         Ok(sides.outflows(&self.diffusion.cells, &self.diffusion.fluxes(step, temperature)?, &self.joins))
     }
 
-    /// Collective. What would leave through each side if facets with a given temperature had that of this field.
+    /// Collective. What would leave through each side if there were no layers, and facets with a given temperature had
+    /// that of this field.
     pub fn unforced_outflows(
         &mut self,
         step: Interval,
         sides: &Sides,
         temperature: &[f64],
     ) -> Result<Vec<f64>> {
-        let mut outflows = self.outflows(step, sides, temperature)?;
-        let mut set_aside = [(); 3].map(|()| self.diffusion.cells.space.zero());
-        self.exchange_penalties(&mut set_aside);
+        let mut layer = [(); 2].map(|()| self.diffusion.cells.space.zero());
+        let mut penalty = self.diffusion.cells.space.zero();
+        self.exchange_layer(&mut layer);
+        let outflows = self.outflows(step, sides, temperature);
+        std::mem::swap(&mut self.diffusion.conductor.penalty, &mut penalty);
         let without_penalty = self.outflows(step, sides, temperature);
-        self.exchange_penalties(&mut set_aside);
-        for (side, outflow) in
-            without_penalty?.into_iter().enumerate().filter(|&(side, _)| self.is_held[side])
-        {
-            outflows[side] = outflow;
-        }
-        Ok(outflows)
+        self.diffusion.conductor.penalty = penalty;
+        self.exchange_layer(&mut layer);
+        let pairs = outflows?.into_iter().zip(without_penalty?).zip(&self.is_held);
+        Ok(pairs.map(|((with, without), &is_held)| if is_held { without } else { with }).collect())
     }
 
-    fn exchange_penalties(&mut self, others: &mut [Cellwise; 3]) {
-        let Conductor { penalty, layer_stiffness, layer_recall, .. } = &mut self.diffusion.conductor;
-        [penalty, layer_stiffness, layer_recall]
-            .into_iter()
-            .zip(others)
-            .for_each(|(own, other)| std::mem::swap(own, other));
+    fn exchange_layer(&mut self, [stiffness, recall]: &mut [Cellwise; 2]) {
+        std::mem::swap(&mut self.diffusion.conductor.layer_stiffness, stiffness);
+        std::mem::swap(&mut self.diffusion.conductor.layer_recall, recall);
     }
 
     /// What the source adds to each of this rank's cells, in W.

@@ -63,8 +63,7 @@ impl Flushed {
         if !self.is_on {
             return Ok(());
         }
-        let bores =
-            Bores::new(at, &heat.input.injected, &heat.nodes.means(&heat.initial), heat.domain.mesh().dim())?;
+        let bores = Bores::new(heat, at)?;
         let exchanges = bores.exchanges(&heat.means(at.values(TEMPERATURE)));
         for (cell, rings) in self.cells.iter().zip(&mut self.rings) {
             let own = || cell.inlets.iter().map(|&inlet| exchanges[inlet]);

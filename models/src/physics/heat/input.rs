@@ -64,11 +64,6 @@ impl HeatInput {
             let at_first_point = |entry: &Input, key| entry.scalar_at(key, well.path[0]);
             injected.push(entry.optional(keys::WELL_TEMPERATURE, at_first_point)?);
         }
-        if rock.is_porous.contains(&true) && medium.pores.given.is_some() {
-            input.notify(
-                "no fluid carries heat within rock whose pressure is given; it is only conducted there",
-            );
-        }
         let fluid_expansion = input.number(keys::FLUID_EXPANSION)?;
         let is_buoyant = fluid_expansion != 0.0 && medium.gravity != [0.0; 3];
         Ok(Self {

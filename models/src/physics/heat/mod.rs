@@ -14,6 +14,7 @@ mod feedback;
 mod flows;
 mod flushed;
 mod forms;
+mod given_rock;
 mod input;
 mod keys;
 mod limiter;
@@ -58,6 +59,7 @@ fn read(
     let Some(initial) = InitialField::read(input, keys::INITIAL_TEMPERATURE)? else { return Ok(None) };
     let wells = earlier.get::<WellsInput>().map_or(&[][..], |input| &input.wells);
     let heat = HeatInput::read(input, medium, wells, initial)?;
+    given_rock::require_rest(&heat, medium, input.time().end())?;
     plausibility::notices(&heat, medium, wells, input.time().end())
         .into_iter()
         .for_each(|notice| input.notify(notice));

@@ -54,8 +54,7 @@ impl Results {
     /// Collective. Works out all that follows from the unknowns.
     pub fn follow(&mut self, heat: &HeatEquation, at: &At) -> Result<()> {
         self.means.values_mut().copy_from_slice(&heat.means(at.values(equation::TEMPERATURE)));
-        let bores =
-            Bores::new(at, &heat.input.injected, &heat.nodes.means(&heat.initial), heat.domain.mesh().dim())?;
+        let bores = Bores::new(heat, at)?;
         let readings = bores.readings(self.means.values(), heat.input.fluid_capacity);
         self.temperatures = readings.iter().map(|reading| reading.temperature).collect();
         self.powers.follow(at, readings.iter().map(|reading| reading.power).collect());

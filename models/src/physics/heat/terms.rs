@@ -13,6 +13,7 @@ use super::advection::Advection;
 use super::budget::Budget;
 use super::equation::{HeatEquation, TEMPERATURE};
 use super::feedback::Feedback;
+use super::flows::blend;
 use super::flushed::Flushed;
 use super::input::HeatInput;
 use super::limiting::Limited;
@@ -143,12 +144,7 @@ impl Physics for Heat {
             *shown = self.equation.flattened(&temperature, &bounds)?;
             self.feedback.expand(&self.equation, shown.field.values())?;
             // The budget of the last stage is that of the whole step.
-            let share = at.step_share();
-            means
-                .values_mut()
-                .iter_mut()
-                .zip(imbalance)
-                .for_each(|(mean, rate)| *mean = (1.0 - share) * *mean + share * rate);
+            blend(means.values_mut(), at.step_share(), &imbalance);
         } else {
             self.earlier = Some(budget);
         }

@@ -64,19 +64,17 @@ fn read(
 
 impl Description for WellsInput {
     fn plan(&mut self, input: &Input, medium: &mut Medium, _: &Spaces) -> Result<()> {
-        for (well, completion) in
+        for (well, perforations) in
             self.wells.iter().zip(index::complete_all(medium, &self.drains, &self.wells)?)
         {
-            let perforations = &completion.perforations;
             if !perforations.iter().any(|perforation| medium.pores.is_free(perforation.cell)) {
                 input.notify(format!(
                     "well `{}` has no effect, since the pressure around it is given",
                     clip(&well.name)
                 ));
             }
-            completion.notice.into_iter().for_each(|notice| input.notify(notice));
             perforations.iter().for_each(|perforation| medium.is_perforated[perforation.cell] = true);
-            self.bores.push(Bore::new(medium, self.alteration.as_ref(), well, perforations));
+            self.bores.push(Bore::new(medium, self.alteration.as_ref(), well, &perforations));
         }
         Ok(())
     }

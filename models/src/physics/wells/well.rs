@@ -1,7 +1,5 @@
 //! What a case says of one well: where it lies, and how it is run.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use poroform::Point;
 use poroform_kit::words::clip;
 use poroform_kit::{Input, InputError, Key, Origin, Scalar};
@@ -77,13 +75,13 @@ impl Well {
         };
         check_combination(entry)?;
         let open = value(keys::WELL_OPEN)?;
-        let opening = open.as_ref().map_or(0.0, |open| first_opening(open, path[0], entry.time().end()));
+        let opening = open.as_ref().map_or(Some(0.0), |open| open.first_nonzero(path[0], entry.time().end()));
         // A pressure that starts at zero or below counts from some other level.
         let is_absolute =
             |&x: &Point| medium.mesh.locate(x).is_some_and(|cell| medium.initial_pressure.at(cell, x) > 0.0);
         let has_bore = entry.has(keys::WELL_RADIUS) && !entry.has(keys::WELL_PRESSURE_LIMIT);
         let well = Self {
-            drilled: opening.max(control.value().onset().unwrap_or(0.0)),
+            drilled: opening.unwrap_or(f64::INFINITY).max(control.value().onset().unwrap_or(0.0)),
             stops_at_zero: has_bore && path.iter().any(is_absolute),
             control,
             pressure_limit: value(keys::WELL_PRESSURE_LIMIT)?,
@@ -136,27 +134,6 @@ impl Well {
         let error = rate.origin().error(self.conflict());
         Err(error.remedy("a rate is positive when it produces, and negative when it injects"))
     }
-}
-
-/// The last time before a switch is first on, or infinity.
-fn first_opening(open: &Scalar, place: Point, end: f64) -> f64 {
-    if let Some(rows) = open.rows() {
-        let times =
-            Vec::from_iter([0.0].into_iter().chain(rows.iter().map(|row| row[0].max(0.0))).chain([f64::MAX]));
-        let is_on = |span: &&[f64]| span[1] > span[0] && open.at(place, span[0] / 2.0 + span[1] / 2.0) != 0.0;
-        return times.windows(2).find(is_on).map_or(f64::INFINITY, |span| span[0]);
-    }
-    let time = |sample: usize| end * (sample as f64 + FRAC_1_SQRT_2) / SAMPLES as f64;
-    let Some(first) = (0..SAMPLES).find(|&sample| open.at(place, time(sample)) != 0.0) else {
-        return f64::INFINITY;
-    };
-    let mut off = first.checked_sub(1).map_or(0.0, time);
-    let mut on = time(first);
-    for _ in 0..60 {
-        let middle = (off + on) / 2.0;
-        *(if open.at(place, middle) == 0.0 { &mut off } else { &mut on }) = middle;
-    }
-    off
 }
 
 fn read_path(entry: &Input, name: &str, is_axisymmetric: bool) -> Result<Vec<Point>> {

@@ -67,24 +67,31 @@ impl Zone {
     /// reach is that of linear flow, as along a thin layer.
     pub fn modes<const COUNT: usize>(&self) -> [Mode; COUNT] {
         // The mesh has the slow modes. Where it fades out follows from the steady resistance of the others.
-        let [mut low, mut high] = [0.1 * self.radius / self.reach, 100.0];
-        for _ in 0..20 {
-            let middle = (low * high).sqrt();
-            let total: f64 =
-                self.shape.spectrum::<COUNT>(middle).iter().map(|[_, resistance]| resistance).sum();
-            *(if total > self.shape.resistance(self.reach / self.radius) { &mut low } else { &mut high }) =
-                middle;
+        let radial = self.shape.resistance(self.reach / self.radius);
+        let total = |modes: [[f64; 2]; COUNT]| modes.iter().map(|[_, resistance]| resistance).sum::<f64>();
+        let span = [0.1 * self.radius / self.reach, 100.0];
+        let fading = bisected(span, |fading| total(self.shape.spectrum(fading, 0.0)) > radial);
+        let mut confined = 0.0;
+        let own_part = self.own_share / (1.0 - self.skin_share);
+        if own_part < 1.0 - 1e-9 {
+            let is_too_little = |confined| total(self.shape.spectrum(fading, confined)) < radial / own_part;
+            confined = bisected([LOWEST_WAVENUMBER * fading, 1e6 * fading], is_too_little);
         }
-        let [own, beyond] = [self.shape, Shape::Plane].map(|shape| shape.spectrum::<COUNT>(low));
-        let share = |modes: &[[f64; 2]], index: usize| {
-            modes[index][1] / modes.iter().map(|mode| mode[1]).sum::<f64>()
-        };
-        std::array::from_fn(|index| Mode {
-            share: self.own_share * share(&own, index)
-                + (1.0 - self.skin_share - self.own_share) * share(&beyond, index),
-            rate: self.diffusivity * (own[index][0] / self.radius).powi(2),
+        let modes = self.shape.spectrum::<COUNT>(fading, confined);
+        modes.map(|[wavenumber, resistance]| Mode {
+            share: (1.0 - self.skin_share) * resistance / total(modes),
+            rate: self.diffusivity * (wavenumber / self.radius).powi(2),
         })
     }
+}
+
+/// The positive number within a span at which a test stops holding.
+fn bisected([mut low, mut high]: [f64; 2], holds: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..20 {
+        let middle = (low * high).sqrt();
+        *(if holds(middle) { &mut low } else { &mut high }) = middle;
+    }
+    low
 }
 
 impl Shape {
@@ -98,8 +105,8 @@ impl Shape {
     }
 
     /// The wavenumbers of some modes around such a bore, each with its resistance, where those below `fading` fade out.
-    /// For a line it is the solution of van Everdingen and Hurst.
-    fn spectrum<const COUNT: usize>(self, fading: f64) -> [[f64; 2]; COUNT] {
+    /// For a line it is the solution of van Everdingen and Hurst. Below the wavenumber `confined` the flow is linear.
+    fn spectrum<const COUNT: usize>(self, fading: f64, confined: f64) -> [[f64; 2]; COUNT] {
         let lowest = LOWEST_WAVENUMBER * fading;
         let spacing = (HIGHEST_WAVENUMBER * fading.max(1.0) / lowest).ln() / COUNT as f64;
         std::array::from_fn(|index| {
@@ -109,7 +116,7 @@ impl Shape {
                 Self::Line => (FRAC_2_PI / u).powi(2) / (libm::j1(u).powi(2) + libm::y1(u).powi(2)),
                 Self::Sphere => FRAC_2_PI * u / (1.0 + u * u),
             };
-            [u, -(-(u / fading).powi(2)).exp_m1() * density * spacing]
+            [u, -(-(u / fading).powi(2)).exp_m1() * density.max(confined / u) * spacing]
         })
     }
 }

@@ -228,8 +228,21 @@ fn what_is_not_resolved_draws_a_notice() {
     let across = Boundary::at("x > 0.3 and x < 0.7 and y > 0 and y < 1").interior().temperature(300);
     let refusal = poroform_models::Simulation::new(&case.clone().boundary(across)).unwrap().step().map(drop);
     assert!(refusal.unwrap_err().to_string().contains("too fast to take on its temperature"));
-    let given = case.clone().with("material.1.where", "x > 0.7").with("material.1.pressure", 0);
-    assert!(notices(&given).contains("only conducted there"));
     let drained = case.with("material.0.heat_source", -1e9);
     assert!(notices(&drained).contains("below absolute zero"));
+}
+
+#[test]
+fn a_given_pressure_that_would_carry_heat_is_refused() {
+    let (case, passage) = flooded(CellKind::Triangle, 4);
+    let given = |pressure: &str| {
+        case.clone()
+            .time(passage, passage)
+            .with("material.1.where", "x > 0.5")
+            .with("material.1.pressure", pressure)
+    };
+    assert_eq!(notices(&given("1e3 * t")), "");
+    let refusal = Simulation::new(&given("1e6 * y")).unwrap_err().to_string();
+    assert!(refusal.contains("material.1.pressure") && refusal.contains("only conducts"), "{refusal}");
+    assert!(Simulation::new(&given("1e6 * y").with("material.1.permeability", 1e-30)).is_ok());
 }

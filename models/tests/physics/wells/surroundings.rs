@@ -3,10 +3,10 @@
 use std::f64::consts::PI;
 
 use poroform::{CellKind, Mesh, MeshBuilder};
-use poroform_models::{Boundary, Case, Material, Well};
+use poroform_models::{Boundary, Case, Material, Simulation, Well};
 
 use super::{CONDUCTIVITY, K, RADIUS, THIEM_RATE, grid, producer, steady, thiem, verify};
-use crate::{SPACES, in_space, largest, last, notices};
+use crate::{SPACES, assert_near, in_space, largest, last};
 
 #[test]
 fn a_well_beside_other_rock_feels_its_partial_image() {
@@ -69,20 +69,32 @@ fn a_horizontal_well_in_flat_cells_of_a_stack_matches_a_fine_section() {
             .boundary(Boundary::on(["front", "back"]).pressure(1e6))
             .well(producer(Well::along("w", [[0.0, 470.0, height], [300.0, 470.0, height]])));
         verify(&format!("{height} m up a stack"), &case, &SPACES[..3], "w.rate", 300.0 * per_metre, 0.7);
-        assert!(!notices(&case).contains("index"));
+    }
+}
+
+/// Most of the drawdown that the bore's own rock would have is lost to the end of a channel.
+#[test]
+fn other_rock_that_is_no_flat_layer_counts_as_on_a_finer_mesh() {
+    for (ratio, at) in [(100.0, [213.0, 201.0]), (10.0, [201.0, 201.0]), (0.1, [202.0, 197.0])] {
+        let rate = |cells: usize| {
+            let case = steady(grid(&[400.0; 2], &[cells, cells], 0.0))
+                .material(Material::at("y < 200 and 200 < x < 220").permeability(ratio * K))
+                .boundary(Boundary::on("left").pressure(1e6))
+                .well(producer(Well::at("w", at)));
+            last(&case)["w.rate"]
+        };
+        println!("{ratio}: {:.1} %", 100.0 * (rate(20) / rate(120) - 1.0));
+        assert_near(rate(20), rate(120), 0.13);
     }
 }
 
 #[test]
-fn other_rock_that_is_no_flat_layer_draws_a_notice() {
-    let case = |at: [f64; 2]| {
-        steady(grid(&[400.0; 2], &[20, 20], 0.0))
-            .material(Material::at("y < 200 and 200 < x < 220").permeability(100.0 * K))
-            .boundary(Boundary::on("left").pressure(1e6))
-            .well(producer(Well::at("w", at)))
-    };
-    assert!(notices(&case([213.0, 201.0])).contains("the index of well `w` may be off"));
-    assert!(!notices(&case([213.0, 231.0])).contains("index"));
+fn a_bore_that_all_but_touches_a_drain_is_refused() {
+    let case = steady(grid(&[800.0; 2], &[8, 8], 0.0))
+        .boundary(Boundary::on("left").pressure(1e6))
+        .well(producer(Well::at("w", [1.01 * RADIUS, 430.0])));
+    let refusal = Simulation::new(&case).unwrap_err().to_string();
+    assert!(refusal.contains("closer to a drain than the cells"), "{refusal}");
 }
 
 /// Between rollers the strain is the change of pressure less its mean, over λ + 2G. Kirchhoff's potential of an

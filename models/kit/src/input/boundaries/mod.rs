@@ -162,6 +162,13 @@ impl Input {
         self.selection().map_or(&[], |selection| &selection.cut)
     }
 
+    /// In the whole mesh, those on all of which one of its conditions acts.
+    fn facets_covered_by(&self, key: Key) -> impl Iterator<Item = usize> {
+        let has_hole =
+            move |facet: &usize| key.is_distributed && self.cut_facets().binary_search(facet).is_ok();
+        self.whole_facets().iter().copied().filter(move |facet| !has_hole(facet))
+    }
+
     /// The facets that stand for an entry: the whole ones, if it has any.
     pub(in crate::input) fn main_facets(&self) -> &[usize] {
         if self.whole_facets().is_empty() { self.cut_facets() } else { self.whole_facets() }
@@ -218,7 +225,7 @@ impl Input {
             }
             rival.iter().try_for_each(|rival| entry.refuse_rival(key, rival))?;
             let mut by_owner = BTreeMap::<Option<usize>, Vec<usize>>::new();
-            for &facet in entry.whole_facets() {
+            for facet in entry.facets_covered_by(key) {
                 by_owner.entry(owners.get(&facet).copied()).or_default().push(facet);
             }
             let fresh = by_owner.remove(&None).unwrap_or_default();

@@ -34,7 +34,7 @@ impl Input {
         let givers = || entries.iter().filter(|entry| entry.has(key));
         let mut owners = HashMap::<usize, Vec<&Input>>::new();
         for entry in givers() {
-            entry.whole_facets().iter().for_each(|&facet| owners.entry(facet).or_default().push(entry));
+            entry.facets_covered_by(key).for_each(|facet| owners.entry(facet).or_default().push(entry));
         }
         let mut claims = Vec::new();
         for entry in givers() {

@@ -1,5 +1,6 @@
 //! Formulas typed into a case, compiled once into code for a small stack machine.
 
+mod bounds;
 mod functions;
 mod op;
 mod parse;
@@ -7,6 +8,7 @@ mod parse;
 mod tests;
 
 use super::Fault;
+pub(crate) use bounds::{Bounds, hull};
 use functions::{BINARY, UNARY};
 use op::{Op, TIME, VARIABLES, reads_position};
 
@@ -51,6 +53,11 @@ impl Formula {
 
     pub(crate) fn at(&self, [x, y, z]: [f64; 3], t: f64) -> f64 {
         self.run::<false>([x, y, z, t, 0.0, 0.0, 0.0, 0.0]).0
+    }
+
+    /// The least and the most that it can be, within bounds on x, y, z and t.
+    pub(crate) fn bounds(&self, variables: [Bounds; VARIABLES.len()]) -> Bounds {
+        bounds::of_code(&self.code, variables, self.slack)
     }
 
     /// The value for the variables of its key, in their order, and the exact derivative by the first.

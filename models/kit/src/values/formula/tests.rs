@@ -1,5 +1,7 @@
 //! Formulas against values worked by arithmetic, and slopes against differences.
 
+use rand::{RngExt, SeedableRng};
+
 use super::*;
 use crate::values::mutate;
 
@@ -89,4 +91,28 @@ fn mutated_formulas_compile_and_run_or_are_refused() {
     let compiled = (0..20_000).filter_map(|seed| compile(&mutate(text, seed)).ok());
     let values: Vec<_> = compiled.map(|f| f.at([0.5; 3], 1.0) + f.value_and_slope(&[0.1, 0.2]).1).collect();
     assert!(values.iter().filter(|value| value.is_finite()).count() > 500);
+}
+
+#[test]
+fn bounds_hold_every_value_of_every_function() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(5);
+    let unary = UNARY[2..].iter().map(|function| format!("{}(x)", function.name));
+    let binary = BINARY[6..].iter().map(|function| format!("{}(x, y)", function.name));
+    let others =
+        ["-x", "not x", "x * y - x", "x / y", "x^2", "x^3", "x^-1", "x and y", "x or y", "if(x > 0, y, -x)"];
+    let compared = ["x == 0", "x != y", "x <= y", "-1 < x < y"];
+    for text in unary.chain(binary).chain(others.into_iter().chain(compared).map(String::from)) {
+        let formula = compile(&text).unwrap();
+        for _ in 0..300 {
+            let scale = 10f64.powf(random.random_range(-1.0..1.2));
+            let mut span = || hull([(); 2].map(|()| scale * random.random_range(-1.0..1.0)));
+            let [x, y] = [span(), span()];
+            let [low, high] = formula.bounds([x, y, [0.0; 2], [0.0; 2]]);
+            for _ in 0..20 {
+                let point = [random.random_range(x[0]..x[1]), random.random_range(y[0]..y[1]), 0.0];
+                let value = formula.at(point, 0.0);
+                assert!(value.is_nan() || (low..=high).contains(&value), "{text} at {point:?}: {value}");
+            }
+        }
+    }
 }

@@ -42,10 +42,6 @@ impl Weight {
             return refuse("a stress from the rock's weight needs a `ratio`", "add `ratio = 0.7`, say");
         }
         let is_effective = input.flag(keys::STRESS_EFFECTIVE)?;
-        if is_effective && !medium.initial_pressure.levels.is_empty() && rock.is_porous.contains(&false) {
-            let cause = "effective ratios need a pressure in all rock, but the pressure is given for porous cells only";
-            return refuse(cause, "give total ratios, or the initial pressure as a formula");
-        }
         let max_ratio = input.optional(keys::STRESS_MAX_RATIO, Input::scalar)?;
         let undersides = mesh.boundary().filter(|facet| mesh.facet_normal(facet)[up] < -UPRIGHT);
         Ok(Self {

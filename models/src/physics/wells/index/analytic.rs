@@ -106,7 +106,7 @@ fn reflection(wall: &Wall) -> f64 {
     if wall.is_drained { -1.0 } else { 1.0 }
 }
 
-/// The images in the walls that do not end the stack, in all no more than about `budget`.
+/// The images in the walls that do not end the stack. Where drains are among them, there are at most about `budget`.
 fn mirrors(patch: &Patch, stack: &Stack, budget: f64) -> Vec<(Point, Vec<Image>)> {
     let mut axes: Vec<(Point, Vec<End>)> = Vec::new();
     let is_aside = |wall: &&Wall| wall.is_mirror && wall.plane.place_along(stack.normal).is_none();
@@ -120,8 +120,15 @@ fn mirrors(patch: &Patch, stack: &Stack, budget: f64) -> Vec<(Point, Vec<Image>)
     let pairs = axes.iter().filter(|(_, ends)| ends.len() == 2).count();
     let with_images = |(normal, ends): (Point, Vec<End>)| {
         let width = ends[0].height - ends[ends.len() - 1].height;
-        let count = (2.0 * patch.reach / width).min(budget.powf(1.0 / pairs as f64) / 2.0).ceil();
-        (normal, images::between(&ends, count as usize))
+        let needed = (2.0 * patch.reach / width).ceil();
+        let afforded = (budget.powf(1.0 / pairs as f64) / 2.0).ceil();
+        let images = match ends[..] {
+            [one, other] if one.reflection + other.reflection == 2.0 => {
+                images::between_seals([one.height, other.height], needed as usize)
+            }
+            _ => images::between(&ends, needed.min(afforded) as usize),
+        };
+        (normal, images)
     };
     axes.into_iter().map(with_images).collect()
 }

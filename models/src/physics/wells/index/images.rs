@@ -11,6 +11,8 @@ const SAMPLING: f64 = 1.15;
 /// Keeps the fitted weights from growing large with alternating signs.
 const DAMPING: f64 = 1e-5;
 const NEGLIGIBLE: f64 = 1e-7;
+/// A group of images between seals is at most the distance to it over this.
+const GROUPING: usize = 2;
 
 /// Takes the free pressure at `sign` × height + `shift`.
 #[derive(Clone, Copy)]
@@ -39,6 +41,26 @@ pub fn between(ends: &[End], count: usize) -> Vec<Image> {
             let weight = image.weight * end.reflection;
             image = Image { sign: -image.sign, shift: 2.0 * end.height - image.shift, weight };
             images.push(image);
+        }
+    }
+    images
+}
+
+/// The images between two sealed walls, up to about `count` reflections. Far ones stand in groups, so that the number
+/// grows only with the logarithm of that.
+pub fn between_seals([first, second]: [f64; 2], count: usize) -> Vec<Image> {
+    let mut images = vec![IDENTITY];
+    for [near, far] in [[first, second], [second, first]] {
+        // Two reflections shift an image by this much.
+        let period = 2.0 * (far - near);
+        let mut passed = 0;
+        while 2 * passed < count {
+            let size = (passed / GROUPING).max(1);
+            let middle = passed as f64 + (size - 1) as f64 / 2.0;
+            let weight = size as f64;
+            images.push(Image { sign: -1.0, shift: 2.0 * near - middle * period, weight });
+            images.push(Image { sign: 1.0, shift: (middle + 1.0) * period, weight });
+            passed += size;
         }
     }
     images

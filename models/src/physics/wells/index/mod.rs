@@ -44,8 +44,6 @@ const MAX_CALIBRATIONS: usize = 4;
 const MAX_RINGS: usize = 3;
 /// A path with no radius still needs one to divide its rate, in m. It is narrowed if the cells are too small.
 const DEFAULT_RADIUS: f64 = 0.1;
-/// An index that may be off by this share draws a notice.
-const INDEX_TOLERANCE: f64 = 0.1;
 
 pub struct Perforation {
     pub cell: usize,
@@ -53,13 +51,6 @@ pub struct Perforation {
     pub index: f64,
     /// A mere source has none.
     pub zone: Option<Zone>,
-}
-
-/// How a well joins the cells.
-pub struct Completion {
-    /// One for each cell, in order. For a mere source, only the ratios of the indices have a meaning.
-    pub perforations: Vec<Perforation>,
-    pub notice: Option<String>,
 }
 
 /// The share of a segment that one cell has.
@@ -74,28 +65,26 @@ struct Calibration {
     indices: BTreeMap<usize, f64>,
     /// The segments whose cells are too narrow to have a positive index.
     narrow: Vec<usize>,
-    /// By how much rock that was left out may lower the sum of the indices.
-    overstated: f64,
-    /// Whether any layers or drains were taken into account.
-    has_neighbours: bool,
+    /// Whether any layers were taken into account, and any drains.
+    has_layers: bool,
+    has_drains: bool,
 }
 
-/// The completion of each well.
-pub fn complete_all(medium: &Medium, drains: &[Condition], wells: &[Well]) -> Result<Vec<Completion>> {
+/// For each well, a perforation for each of its cells in order. For a mere source, only the ratios of the indices have a meaning.
+pub fn complete_all(medium: &Medium, drains: &[Condition], wells: &[Well]) -> Result<Vec<Vec<Perforation>>> {
     let Some(first) = wells.first() else { return Ok(Vec::new()) };
     let reservoir = Reservoir::new(medium, drains)?.ok_or_else(|| segments::outside_reservoir(first))?;
     let of_well = |well: &Well| {
-        let mut completion = complete(&reservoir, well)?;
-        completion
-            .perforations
+        let mut perforations = complete(&reservoir, well)?;
+        perforations
             .iter_mut()
             .for_each(|perforation| perforation.cell = reservoir.whole_cells[perforation.cell]);
-        Ok(completion)
+        Ok(perforations)
     };
     wells.iter().map(of_well).collect()
 }
 
-fn complete(reservoir: &Reservoir, well: &Well) -> Result<Completion> {
+fn complete(reservoir: &Reservoir, well: &Well) -> Result<Vec<Perforation>> {
     let segments = segments::cut(reservoir, well)?;
     if well.is_source() {
         let share = |&cell: &usize| {
@@ -106,17 +95,17 @@ fn complete(reservoir: &Reservoir, well: &Well) -> Result<Completion> {
                 zone: None,
             }
         };
-        return Ok(Completion { perforations: segments[0].cells.iter().map(share).collect(), notice: None });
+        return Ok(segments[0].cells.iter().map(share).collect());
     }
     let mut wellbore = Wellbore { reservoir, well, radius: well.radius.unwrap_or(DEFAULT_RADIUS), segments };
     if wellbore.is_on_axis() {
         let indices = wellbore.fit_on_axis()?;
-        return Ok(Completion { perforations: wellbore.perforations(indices, 1.0), notice: None });
+        return Ok(wellbore.perforations(indices, 1.0));
     }
     let mut calibration = wellbore.fit(Detail::Neighbours)?;
     // A bore that all but touches other rock or a drain draws more than its own cell can give.
-    let has_lost_neighbours = !calibration.narrow.is_empty() && calibration.has_neighbours;
-    if has_lost_neighbours {
+    let at_drain = calibration.narrow.first().copied().filter(|_| calibration.has_drains);
+    if !calibration.narrow.is_empty() && (calibration.has_layers || calibration.has_drains) {
         wellbore.segments = segments::cut(reservoir, well)?;
         calibration = wellbore.fit(Detail::Walls)?;
     }
@@ -124,19 +113,12 @@ fn complete(reservoir: &Reservoir, well: &Well) -> Result<Completion> {
         calibration.narrow.iter().find(|&&segment| wellbore.segments[segment].rings == MAX_RINGS)
     {
         return Err(wellbore.radius_too_large(segment));
+    } else if let Some(segment) = at_drain.filter(|_| well.radius.is_some()) {
+        return Err(wellbore.too_near_a_drain(segment));
     }
-    let total: f64 = calibration.indices.values().sum();
-    let is_doubtful = has_lost_neighbours || calibration.overstated.abs() > INDEX_TOLERANCE * total;
-    let notice = (is_doubtful && well.radius.is_some()).then(|| {
-        format!(
-            "the index of well `{}` may be off by a tenth or more, since other rock or a drain lies closer to the \
-             bore than its cells resolve; refine the mesh there",
-            clip(&well.name)
-        )
-    });
     // Off the axis, a point is a ring.
     let length = if reservoir.is_axisymmetric { TAU * well.path[0][0] } else { 1.0 };
-    Ok(Completion { perforations: wellbore.perforations(calibration.indices, length), notice })
+    Ok(wellbore.perforations(calibration.indices, length))
 }
 
 struct Wellbore<'a> {
@@ -210,6 +192,19 @@ impl Wellbore<'_> {
         self.well.origin.error(cause).remedy(remedy).into()
     }
 
+    fn too_near_a_drain(&self, segment: usize) -> Error {
+        let place = point(&self.segments[segment].at(0.5)[..self.reservoir.mesh.dim()]);
+        let cause = format!(
+            "well `{}` is closer to a drain than the cells near {place} resolve",
+            clip(&self.well.name)
+        );
+        self.well
+            .origin
+            .error(cause)
+            .remedy("move the well away from the drain, or refine the mesh there")
+            .into()
+    }
+
     /// Takes one kind of rock after another, the most permeable first.
     fn calibrate(&self, detail: Detail) -> Result<Calibration> {
         let mut left = Vec::new();
@@ -244,8 +239,8 @@ impl Wellbore<'_> {
             Detail::Neighbours => Stack::find(reservoir, &patch),
             Detail::Walls => Stack::uniform(patch.metric),
         };
-        calibration.has_neighbours |=
-            stack.layers.len() > 1 || patch.walls.iter().any(|wall| wall.is_drained);
+        calibration.has_layers |= stack.layers.len() > 1;
+        calibration.has_drains |= patch.walls.iter().any(|wall| wall.is_drained);
         let analytic = Analytic::new(&well.path, &patch, &stack);
         let pressures =
             model::cell_pressures(reservoir, &patch, &stack, &analytic, &self.sinks(&patch, &stack))?;
@@ -253,10 +248,11 @@ impl Wellbore<'_> {
             let Ok(local) = patch.cells.binary_search(&share.cell) else { continue };
             let segment = &self.segments[share.segment];
             let copies = patch.copies(segment);
+            let excess = heterogeneity::excess_resistance(reservoir, &patch, &stack, segment, radius);
             let drop = |radius| {
                 let in_wellbore =
                     [1.0, 3.0, 5.0].map(|sixths| analytic.pressure(segment.at(sixths / 6.0), radius));
-                pressures[local] - in_wellbore.iter().sum::<f64>() / 3.0
+                (1.0 + excess) * (pressures[local] - in_wellbore.iter().sum::<f64>() / 3.0)
                     + copies * self.skin_pressure_drop(&share.rock)
             };
             if drop(MIN_RADIUS_RATIO * radius) <= 0.0 {
@@ -265,10 +261,7 @@ impl Wellbore<'_> {
             }
             let flow =
                 share.rock.mobility * copies * segment.strength(&reservoir.mesh, share.cell, &share.rock);
-            let index = flow / drop(radius);
-            *calibration.indices.entry(share.cell).or_default() += index;
-            calibration.overstated +=
-                index * heterogeneity::excess_resistance(reservoir, &patch, &stack, segment, radius);
+            *calibration.indices.entry(share.cell).or_default() += flow / drop(radius);
         }
         Ok(())
     }

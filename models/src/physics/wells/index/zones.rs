@@ -10,7 +10,7 @@ use crate::medium::vectors::{across, minus, norm, unit};
 use crate::physics::wells::well::Well;
 use crate::physics::wells::zone::{Shape, Zone};
 
-/// Radial flow reaches at most this share of the way from a cell's middle to its farthest corner.
+/// Radial flow reaches at most this share of the way from a bore to the farthest corner of its cell.
 const FARTHEST: f64 = 0.7;
 /// A plane is given this share of its zone as a radius.
 const OF_PLANE: f64 = 1e-3;
@@ -46,9 +46,10 @@ impl<'a> Zones<'a> {
         let rock = Metric::of(reservoir, cell);
         let direction = segments[0].direction();
         let axis = unit(rock.vector(direction));
-        let distance = |&vertex: &usize| {
-            norm(across(rock.vector(minus(mesh.vertices()[vertex], mesh.centroid(cell))), axis))
-        };
+        let is_line = mesh.dim() == 2 || well.path.len() > 1;
+        let middle = if is_line && !is_on_axis { segments[0].at(0.5) } else { mesh.centroid(cell) };
+        let distance =
+            |&vertex: &usize| norm(across(rock.vector(minus(mesh.vertices()[vertex], middle)), axis));
         let widest = mesh.cell_vertices(cell).iter().map(distance).fold(0.0, f64::max);
 
         let shape = match mesh.dim() {
