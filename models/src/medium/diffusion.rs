@@ -13,7 +13,7 @@ use super::forms::interior_penalty::Conductor;
 use super::forms::scalar;
 use super::initial::InitialField;
 use super::keys::PressureSpace;
-use super::layer::{self, BoundaryLayer};
+use super::layer::{self, BoundaryLayer, LayerState};
 use super::penalty::penalties;
 use super::sampling::{Function, with_value};
 use super::tensor;
@@ -158,10 +158,10 @@ impl Diffusion {
     }
 
     /// Collective. Gives the layer the terms of a stage, and tells whether the matrix must be assembled again.
-    /// Cellwise, `carried` is the capacity that a flow takes through the facets in a second.
-    pub fn begin_layer(&mut self, at: &At, carried: impl Fn(usize) -> f64) -> bool {
+    /// It asks for the `state` of some slots.
+    pub fn begin_layer(&mut self, at: &At, state: impl Fn(usize) -> LayerState) -> bool {
         let Some(layer) = self.layer.as_mut().filter(|layer| layer.is_on()) else { return false };
-        at.ranks().max(f64::from(layer.begin(at, &mut self.conductor, carried))) > 0.0
+        at.ranks().max(f64::from(layer.begin(at, &mut self.conductor, state))) > 0.0
     }
 
     /// Collective. Lets the layer follow the `values` at the end of a stage.

@@ -41,6 +41,14 @@ pub struct BoundaryLayer {
     relaxed: Vec<[Relaxed; MODES]>,
 }
 
+/// What bears on the layer of a cell in one stage.
+pub struct LayerState {
+    /// The capacity that a flow takes through the facets in a second, which keeps the layer thin.
+    pub carried: f64,
+    /// The multiple of its capacity that it has, where its conductivity is not uniform.
+    pub yielding: f64,
+}
+
 /// The facets of one cell that have a given value, or at which it lags.
 struct Face {
     slot: usize,
@@ -130,13 +138,13 @@ impl BoundaryLayer {
         self.is_on
     }
 
-    /// Gives a conductor the layer of a stage, and tells whether its stiffness has changed. Cellwise, `carried` is the
-    /// capacity that a flow takes through the facets in a second, which keeps the layer thin.
-    pub fn begin(&mut self, at: &At, conductor: &mut Conductor, carried: impl Fn(usize) -> f64) -> bool {
+    /// Gives a conductor the layer of a stage, and tells whether its stiffness has changed.
+    pub fn begin(&mut self, at: &At, conductor: &mut Conductor, state: impl Fn(usize) -> LayerState) -> bool {
         let mut has_changed = false;
         for (index, face) in self.faces.iter().enumerate() {
-            let diffusivity = face.diffusivity * conductor.boundary_factor.values()[face.slot];
-            let decay = carried(face.slot) / (2.0 * face.conductance);
+            let LayerState { carried, yielding } = state(face.slot);
+            let diffusivity = face.diffusivity * conductor.boundary_factor.values()[face.slot] / yielding;
+            let decay = carried / (2.0 * face.conductance);
             let lowest = face.lowest_wavenumber.powi(2);
             let steady = face.wall.map_or(0.0, |wall| wall.gain(wall.reach));
             let mut stiffness = steady * lowest / (lowest + decay.powi(2));

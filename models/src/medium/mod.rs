@@ -9,7 +9,7 @@ mod fluid;
 pub mod geometry;
 mod initial;
 pub mod keys;
-mod layer;
+pub mod layer;
 mod moduli;
 pub mod notices;
 mod part;

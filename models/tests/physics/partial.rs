@@ -78,6 +78,24 @@ fn a_formula_that_picks_a_coarse_arc_loads_all_of_it() {
 }
 
 #[test]
+fn a_load_or_a_flow_may_jump_within_a_facet() {
+    let top = || Boundary::on("top");
+    assert_near(mean_load(&tank("triangle", 2).boundary(top().load("if(x < 1.3, 1e5, 2e4)"))), 3.04e4, 1e-6);
+    let strip = top().traction(["0", "-1e5 * (4 < x < 4.5)"]);
+    assert_near(mean_load(&tank("quadrilateral", 2).boundary(strip)), 5e3, 1e-6);
+    let disc = "(hypot(x - 4, y - 5) < 2)";
+    assert_near(
+        mean_load(&tank("tetrahedron", 3).boundary(top().load(format!("1e5 * {disc}")))),
+        4e3 * PI,
+        2e-3,
+    );
+    let sealed =
+        tank("hexahedron", 3).with("boundary.1", Value::table().with("on", "bottom").with("outflow", 0));
+    let fed = sealed.boundary(top().outflow(format!("-1e-3 * {disc}"))).time(10, 10);
+    assert_near(last(&fed)["produced_mass"], -4e-2 * PI, 2e-3);
+}
+
+#[test]
 fn a_load_may_vary_and_need_have_no_value_outside_its_part() {
     let hertz = on_top("x <= 4.5").load("1e5 * sqrt(1 - (x / 4.5)^2) * min(t, 1)");
     assert_near(mean_load(&tank("triangle", 2).boundary(hertz)), 1e4 * 4.5 * PI / 4.0, 5e-3);

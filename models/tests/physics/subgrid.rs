@@ -103,6 +103,28 @@ fn a_flooded_layer_loses_heat_to_thick_cells_as_lauwerier_found() {
     }
 }
 
+/// The rock's strain does the storing, and changes the permeability by e⁻⁷ to e⁹ at the drain.
+#[test]
+fn a_thin_layer_that_closes_or_opens_yields_as_in_fine_cells() {
+    for (steepness, bound) in [(-7.0, 0.05), (-2.5, 0.05), (3.0, 0.2), (9.0, 0.2)] {
+        let column = drained("interval", 1)
+            .with("fluid.compressibility", 0)
+            .with("material.0.young_modulus", 1e9)
+            .with("alteration.law", format!("exp({} * strain)", -1e3 * steepness))
+            .time(1e-5, 1e-2);
+        let depths = (0..=150).map(|index| 6.0 * (0.08 * f64::from(index)).exp_m1() / 12f64.exp_m1());
+        let fine = MeshBuilder::grid(CellKind::Interval, &[150.0], &[150]).unwrap();
+        let depths = Vec::from_iter(depths);
+        let fine = fine.map_vertices(|[x, y, z]| [depths[x.round() as usize], y, z]).build().unwrap();
+        let [coarse, fine] = [column.clone(), column.mesh(fine)].map(|case| run(&case).1);
+        let errors =
+            coarse.iter().zip(&fine).skip(1).map(|(a, b)| a["produced_mass"] / b["produced_mass"] - 1.0);
+        let error = largest(errors);
+        println!("e^{steepness}: {:.1} %", 100.0 * error);
+        assert!(error < bound);
+    }
+}
+
 /// In each period a skin of depth √(2c/ω), here a tenth of a cell, takes and gives back fluid.
 #[test]
 fn a_skin_within_a_cell_breathes_with_its_tide() {

@@ -126,6 +126,18 @@ fn steps_land_where_a_formula_switches() {
     assert_near(open_time, 3.0 * 0.11 + 0.1, 1e-6);
 }
 
+#[test]
+fn a_producer_gives_the_positive_part_of_a_rate_that_turns_round() {
+    let producer = |case: Case| last(&case.with("well.0.kind", "producer").time(1, 1))["w.rate"];
+    assert_near(
+        producer(with_well("1e-3 * sin(20 * t + 1)")),
+        1e-3 * (6.0 + 1f64.cos() - 21f64.cos()) / 20.0,
+        2e-3,
+    );
+    let table = Value::table().with("table", vec![[0.0, 1e-3], [1.0, -3e-3]]);
+    assert_near(producer(with_well("0").with("well.0.rate", table)), 1e-3 / 8.0, 1e-6);
+}
+
 /// Each lasts from a hundredth to a millionth of its row.
 #[test]
 fn no_pulse_of_a_formula_is_too_short_for_the_steps() {

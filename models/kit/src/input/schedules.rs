@@ -38,7 +38,7 @@ pub(super) fn clock(time: &Time, schedules: &[Schedule], fields: &FieldTimes) ->
 /// What steps of second order must heed, since they take the data at two times only.
 #[derive(Default)]
 pub(crate) struct Course {
-    /// In order, the times on which steps land: the rows of all tables, the times of output, and the end.
+    /// In order, the times on which steps land: the rows of all tables, where their flows turn round, the times of output, and the end.
     pub stops: Vec<f64>,
     /// In order, the times at which a table jumps. The start is one.
     pub jumps: Vec<f64>,
@@ -59,6 +59,9 @@ impl Course {
             let Some(table) = value.table() else { continue };
             let times = table.rows().iter().map(|&[time, _]| time);
             stops.extend(times.clone());
+            if value.is_flow && table.between != Between::Held {
+                stops.extend(table.rows().windows(2).filter_map(|pair| reversal(pair[0], pair[1])));
+            }
             jumps.extend(times.filter(|_| table.between == Between::Held).chain(value.onset()));
         }
         if let FieldTimes::Listed(times) = fields {
@@ -71,6 +74,11 @@ impl Course {
         }
         Self { stops, jumps, formulas }
     }
+}
+
+/// The time between two rows at which a flow turns round.
+fn reversal([start, first]: [f64; 2], [end, last]: [f64; 2]) -> Option<f64> {
+    (first * last < 0.0).then(|| start + (end - start) * first / (first - last))
 }
 
 /// A notice for each table with a peak that no step would see.

@@ -108,7 +108,7 @@ impl Domain {
                 && match (self.bounds_on(formula, facet), whole.binary_search(&facet)) {
                     ([low, high], Ok(_)) => low <= 0.0 && high >= 0.0 && self.has_hole(formula, facet),
                     (bounds, Err(_)) => {
-                        bounds != [0.0; 2] && self.patch(facet).is_reached(&|x| holds(formula, x))
+                        bounds != [0.0; 2] && self.patch(facet).lattice().any(|x| holds(formula, x))
                     }
                 }
         };
@@ -127,7 +127,7 @@ impl Domain {
         let normal = self.mesh.facet_normal(facet);
         let line =
             |x: Point| [-BULGE, BULGE].map(|share| [0, 1, 2].map(|i| x[i] + share * width * normal[i]));
-        self.patch(facet).is_reached(&|x| !holds(formula, x) && bounds_around(formula, line(x)) == [0.0; 2])
+        self.patch(facet).lattice().any(|x| !holds(formula, x) && bounds_around(formula, line(x)) == [0.0; 2])
     }
 
     pub fn patch(&self, facet: usize) -> Patch {

@@ -1,4 +1,4 @@
-//! Keeps steps short enough to follow the formulas in time of a case, and lands them where one jumps.
+//! Keeps steps short enough to follow the formulas in time of a case, and lands them where one jumps or a flow turns.
 //!
 //! An estimate of the error cannot do that. It knows a formula only at the two times that a step takes it.
 
@@ -12,15 +12,22 @@ use crate::values::trace::{Sample, Trace};
 const BEND: f64 = 0.15;
 /// A smaller jump, as a share of the range, is passed over.
 const SMALL_JUMP: f64 = 1e-4;
+/// A flow below this share of its range has no direction.
+const SMALL_FLOW: f64 = 0.01;
 /// No step is shortened to less than this share of the time up to the next row.
 const SHORTEST: f64 = 1e-6;
 
 /// The latest time, up to `end`, at which a step from `start` may end. Ranges count up to a `horizon`.
 pub(super) fn latest_end(formulas: &[(Scalar, Point)], [start, mut end]: [f64; 2], horizon: f64) -> f64 {
-    for trace in formulas.iter().filter_map(|(formula, point)| formula.trace(*point)) {
+    for (formula, point) in formulas {
+        let Some(trace) = formula.trace(*point) else { continue };
         let range = trace.range(horizon);
         while let Some(sooner) = sooner_end(trace, [start, end], range, SHORTEST * horizon) {
             end = sooner;
+        }
+        // A flow that turns round meets other limits, and carries other fluid.
+        if formula.is_flow {
+            end = trace.reversal(&trace.samples([start, end]), SMALL_FLOW * range).unwrap_or(end);
         }
     }
     end

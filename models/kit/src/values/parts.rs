@@ -3,10 +3,12 @@
 //! No rule of quadrature sees the edge of a part. So a value is spread over the whole facet, as the polynomial that does
 //! the same work on all polynomials of its degree.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use poroform::dense::least_squares;
 use poroform::{Mesh, Point};
+
+use super::formula::{Bounds, Formula, hull};
 
 /// A facet is searched on a lattice with so many squares along each axis, and its values are taken in so many blocks.
 const SQUARES: usize = 16;
@@ -106,12 +108,18 @@ impl Patch {
         })
     }
 
-    /// Whether a test holds at a middle or a corner of the lattice's squares. Those on the rim move just within.
-    pub fn is_reached(&self, holds: Test) -> bool {
-        let holds_at = |place| holds(between(self.at(place), self.at([0.5; 2]), 1e-4));
+    /// The middles and the corners of the lattice's squares. Those on the rim move just within.
+    pub fn lattice(&self) -> impl Iterator<Item = Point> {
         let places =
             |square: Square| CORNERS.into_iter().chain([[0.5; 2]]).map(move |place| square.at(place));
-        self.divided(Square::UNIT, SQUARES).flat_map(places).any(holds_at)
+        let within = |place| between(self.at(place), self.at([0.5; 2]), 1e-4);
+        self.divided(Square::UNIT, SQUARES).flat_map(places).map(within)
+    }
+
+    /// The bounds of x, y and z on it, and of t at the start.
+    pub fn bounds(&self) -> [Bounds; 4] {
+        let [x, y, z] = [0, 1, 2].map(|axis| hull(self.corners.map(|corner| corner[axis])));
+        [x, y, z, [0.0; 2]]
     }
 
     /// The points and weights of a rule for a square.
@@ -197,6 +205,15 @@ impl Part {
             }
         }
         (share > LEAST_SHARE).then_some(Self { patch, blocks })
+    }
+
+    /// The whole of a patch, in pieces within which none of some `edges` changes. None if there is only one.
+    pub fn divided_by(patch: Patch, edges: &[Formula], evenly: bool) -> Option<Self> {
+        let crossing = Vec::from_iter(edges.iter().filter(|edge| edge.bounds(patch.bounds()) == [0.0, 1.0]));
+        let side = |x: Point| Vec::from_iter(crossing.iter().map(|edge| edge.at(x, 0.0) == 1.0));
+        let sides = BTreeSet::from_iter(patch.lattice().take_while(|_| !crossing.is_empty()).map(side));
+        let pieces = sides.iter().filter_map(|own| Self::find(patch, &|x| side(x) == *own, evenly));
+        (sides.len() > 1).then(|| Self { patch, blocks: pieces.flat_map(|piece| piece.blocks).collect() })
     }
 
     /// Some points within it.

@@ -96,6 +96,14 @@ impl Trace<'_> {
         jumps(&|time| self.sample(time)[1], samples, least).find(is_ahead)
     }
 
+    /// The last time before its sign first changes, among `samples` that have both signs by more than `least`.
+    pub fn reversal(&self, samples: &[Sample], least: f64) -> Option<f64> {
+        let clear = Vec::from_iter(samples.iter().filter(|[_, value]| value.abs() > least));
+        let pair = clear.windows(2).find(|pair| pair[0][1] * pair[1][1] < 0.0)?;
+        let signs = [pair[0], pair[1]].map(|&[time, value]| [time, value.signum()]);
+        jumps(&|time| self.sample(time)[1].signum(), &signs, 1.0).next()
+    }
+
     /// The last time before a switch is first on, if that is before the `end`.
     pub fn onset(&self, end: f64) -> Option<f64> {
         let mut onset = None;

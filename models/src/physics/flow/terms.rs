@@ -19,6 +19,7 @@ use super::validity::Validity;
 use crate::medium::cells::Cellwise;
 use crate::medium::forms::{scalar, strain};
 use crate::medium::keys::PressureSpace;
+use crate::medium::layer::LayerState;
 use crate::medium::vectors::{dot, minus};
 use crate::medium::{DENSITY_RATIO, DISPLACEMENT, Domain, Medium, PRESSURE, Part, VISCOSITY_RATIO};
 
@@ -124,6 +125,23 @@ impl Flow {
     pub fn outputs(&self) -> Outputs<'_> {
         let Self { domain, darcy, ratios, totals, pressure, .. } = self;
         Outputs { domain, darcy, ratios: &ratios.cells, totals, pressure }
+    }
+
+    /// Collective.
+    fn follow_law(&mut self, at: &At) -> Result<()> {
+        if let Some(permeability) = &mut self.permeability {
+            self.ratios = permeability.follow(at)?;
+            self.set_factors();
+        }
+        Ok(())
+    }
+
+    /// Collective.
+    fn begin_layer(&mut self, at: &At) {
+        let law = self.permeability.as_ref().filter(|_| self.darcy.diffusion.has_layer());
+        let yields = law.map(|law| law.layer_yields(&self.ratios));
+        let state = |slot: usize| LayerState { carried: 0.0, yielding: yields.as_ref().map_or(1.0, |all| all[slot]) };
+        self.matrices.is_stale |= self.darcy.diffusion.begin_layer(at, state);
     }
 
     /// Gives the forms the present permeability over the present viscosity.
@@ -256,7 +274,11 @@ impl Physics for Flow {
         if !at.solves(PRESSURE) {
             return Ok(());
         }
-        self.matrices.is_stale |= self.darcy.diffusion.begin_layer(at, |_| 0.0);
+        // A drain that has just set in has opened or closed its layer already.
+        if self.darcy.diffusion.has_layer() && !at.interval().ends_step() {
+            self.follow_law(at)?;
+        }
+        self.begin_layer(at);
         let Domain { medium, cells, .. } = &*self.domain;
         let step = at.interval();
         let source = step.flows(&self.schedule);
@@ -294,7 +316,7 @@ impl Physics for Flow {
     fn restore(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
         self.commit(at)?;
         if at.interval().end > 0.0 {
-            self.matrices.is_stale |= self.darcy.diffusion.begin_layer(at, |_| 0.0);
+            self.begin_layer(at);
         }
         self.update(at, values)
     }
@@ -306,11 +328,7 @@ impl Physics for Flow {
     fn update(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
         // An initial equilibrium comes before the state that the law counts from.
         let is_equilibrium = at.solves(DISPLACEMENT) && !at.solves(PRESSURE);
-        if let Some(permeability) = self.permeability.as_mut().filter(|_| !is_equilibrium) {
-            self.ratios = permeability.follow(at)?;
-            self.set_factors();
-        }
-        Ok(())
+        if is_equilibrium { Ok(()) } else { self.follow_law(at) }
     }
 
     fn linearize(&mut self, at: &At, is_exact: bool) -> Result<Change> {

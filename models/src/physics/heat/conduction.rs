@@ -7,6 +7,7 @@ use poroform_kit::coupled::{At, Interval};
 use super::input::HeatInput;
 use crate::medium::cells::{Cells, Cellwise};
 use crate::medium::diffusion::{self, Boundary, Diffusion};
+use crate::medium::layer::LayerState;
 use crate::medium::sides::Sides;
 use crate::medium::{Discretization, Domain, Medium, PRESSURE, geometry, spaces, tensor};
 use crate::physics::flow::Flow;
@@ -57,7 +58,7 @@ impl Conduction {
             }
         }
         cells.space.synchronize(&mut carried);
-        let has_changed = self.diffusion.begin_layer(at, |slot| carried[slot]);
+        let has_changed = self.diffusion.begin_layer(at, |slot| LayerState { carried: carried[slot], yielding: 1.0 });
         if has_changed {
             self.diffusion.assemble(&mut self.matrix)?;
         }

@@ -241,6 +241,10 @@ impl Input {
             }
         }
         if key.is_distributed {
+            let at_jumps =
+                Vec::from_iter(claims.iter_mut().filter_map(|claim| self.split_at_jumps(key, claim)));
+            claims.retain(|claim| !claim.facets.is_empty());
+            claims.extend(at_jumps);
             claims.extend(self.claims_of_parts(key, &entries, rival.as_ref())?);
         }
         Ok(claims)

@@ -1,4 +1,4 @@
-//! Conditions on the facets that the `where` of an entry cuts.
+//! Conditions on the facets that the `where` of an entry cuts, or within which its value jumps.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
@@ -6,12 +6,13 @@ use std::sync::Arc;
 use poroform::Point;
 
 use super::{Claim, Condition, Rival};
-use crate::case::Result;
+use crate::case::{Result, Scalar};
 use crate::input::Input;
 use crate::input::selection::holds;
 use crate::input::shared::Shared;
 use crate::keys::common::selecting::BOUNDARY;
 use crate::keys::{Key, Timing};
+use crate::values::formula::Formula;
 use crate::values::parts::{Part, Parts};
 
 impl Input {
@@ -66,6 +67,24 @@ impl Input {
             claims.push(Claim { components, facets });
         }
         Ok(claims)
+    }
+
+    /// Takes from a claim the facets within which its values jump, since no rule of quadrature sees where they do.
+    pub(super) fn split_at_jumps(&self, key: Key, claim: &mut Claim) -> Option<Claim> {
+        let domain = &self.shared.domain;
+        let edges =
+            Vec::from_iter(claim.components.iter().filter_map(Scalar::formula).flat_map(Formula::edges));
+        if edges.is_empty() || domain.mesh.dim() == 1 {
+            return None;
+        }
+        let exterior = claim.facets.iter().filter(|&&facet| domain.mesh.facet_cells(facet).1.is_none());
+        let evenly = key.timing == Some(Timing::Mean);
+        let divided = |&facet: &usize| Some((facet, Part::divided_by(domain.patch(facet), &edges, evenly)?));
+        let by_facet = HashMap::from_iter(exterior.filter_map(divided));
+        let facets = Vec::from_iter(claim.facets.extract_if(.., |facet| by_facet.contains_key(facet)));
+        let parts = Arc::new(Parts { mesh: domain.mesh.clone(), by_facet });
+        let components = claim.components.iter().map(|value| value.clone().on_parts(&parts)).collect();
+        (!facets.is_empty()).then_some(Claim { components, facets })
     }
 
     /// Refuses an `other` entry that has another value on an overlapping part of a facet.

@@ -33,7 +33,7 @@ pub(super) fn of_code(code: &[Op], variables: [Bounds; VARIABLES.len()], slack: 
         stack.truncate(top - taken);
         stack.push(result);
     }
-    stack[0]
+    stack[stack.len() - 1]
 }
 
 /// The bounds of some values. One that is not a number leaves all open.

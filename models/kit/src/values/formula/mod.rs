@@ -60,6 +60,17 @@ impl Formula {
         bounds::of_code(&self.code, variables, self.slack)
     }
 
+    /// Its comparisons of the position, each as a formula of its own. It may jump where one changes.
+    pub(crate) fn edges(&self) -> Vec<Self> {
+        let up_to = |last: usize| {
+            let Op::Compare { how, positional: true, .. } = self.code[last] else { return None };
+            let mut code = self.code[..last].to_vec();
+            code.push(Op::Compare { how, chained: false, positional: true });
+            Some(Self { code, ..self.clone() })
+        };
+        (0..self.code.len()).filter_map(up_to).collect()
+    }
+
     /// The value for the variables of its key, in their order, and the exact derivative by the first.
     /// Both are NaN if some variables are missing.
     pub fn value_and_slope(&self, variables: &[f64]) -> (f64, f64) {
@@ -102,6 +113,7 @@ impl Formula {
         words.collect::<Vec<_>>().join(" ")
     }
 
+    /// What is left on top of the stack, so that a first part of the code gives the value of its last operation.
     fn run<const SLOPE: bool>(&self, variables: [f64; FIRST_OWN + MAX_OWN]) -> (f64, f64) {
         let mut small = [(0.0, 0.0); 8];
         let mut large = Vec::new();
@@ -141,6 +153,6 @@ impl Formula {
             stack[top - taken] = result;
             top = top + 1 - taken;
         }
-        stack[0]
+        stack[top - 1]
     }
 }

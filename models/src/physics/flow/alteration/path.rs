@@ -26,6 +26,8 @@ pub struct Paths {
 
 /// The paths of one state, with all that their derivative needs.
 pub struct PathMeans {
+    /// Cellwise: the law at the mean strain.
+    pub at_means: Vec<Factor>,
     /// The change of the pressure unknowns since the start.
     excess: Vec<f64>,
     /// Cellwise: a cell's say in the pressure of its vertices. Permeable cells set that, as they do at a facet.
@@ -126,7 +128,7 @@ impl PathMeans {
             let skin = mean(outlet.slot, [outlet.trace(&excess), outlet.given(&at_drains)])?;
             skins.push((skin.value < spans[outlet.slot].mean.value).then_some(skin));
         }
-        Ok(Self { excess, weights, vertex_pressures, vertex_weights, spans, skins })
+        Ok(Self { at_means, excess, weights, vertex_pressures, vertex_weights, spans, skins })
     }
 
     /// Right in the rank's own cells.

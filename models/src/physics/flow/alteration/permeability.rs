@@ -79,6 +79,17 @@ impl Permeability {
         Ok(ratios)
     }
 
+    /// Collective. Cellwise, what a thin layer yields as a multiple of one with its mean permeability throughout. Rock that
+    /// closes loses its pressure in a skin and drains little behind that, and rock that opens drains up to a sharp front.
+    pub fn layer_yields(&self, ratios: &Ratios) -> Vec<f64> {
+        let Derivative::Path(means) = &self.derivative else { return vec![1.0; ratios.drains.len()] };
+        // A fit to the similarity solutions of exponential laws.
+        let fitted = |(layer, cell): (&f64, &Factor)| 3.0 * layer / (cell.value + 2.0 * layer);
+        let mut yields = Vec::from_iter(ratios.drains.iter().zip(&means.at_means).map(fitted));
+        self.laws.domain.cells.space.synchronize(&mut yields);
+        yields
+    }
+
     fn follow_strains(&mut self, strains: &[f64]) -> Result<Ratios> {
         let factors = self.laws.at(strains)?;
         let ratios = Ratios::alike(factors.iter().map(|factor| factor.value).collect());
