@@ -84,20 +84,24 @@ poroform::forms! {
         let across = dS(open, degree = facet_degree);
         let normal_conductivity = dot(n, conductivity * n);
 
-        /// The average that leans to the side which conducts less.
-        fn weighted(k, a) {
+        /// From zero to one: how far one side of a contact acts on the other as a given value does.
+        fn lagging(own_diffusivity, diffusivity_beyond) { 1 - pow(min(1, 10 * own_diffusivity / diffusivity_beyond), 2) }
+        let lagging_plus = lagging(hydraulic_diffusivity('+'), hydraulic_diffusivity('-'));
+        let lagging_minus = lagging(hydraulic_diffusivity('-'), hydraulic_diffusivity('+'));
+
+        /// The shares of both sides in an average. It leans to the side which conducts less, or has a layer.
+        fn shares(k) {
             let conducting = k * normal_conductivity;
-            let plus = conducting('-') * weight('+');
-            let minus = conducting('+') * weight('-');
-            (plus * a('+') + minus * a('-')) / (plus + minus)
+            let plus = conducting('-') * weight('+') * (1 - lagging_minus);
+            let minus = conducting('+') * weight('-') * (1 - lagging_plus);
+            [plus, minus] / (plus + minus)
         }
+        fn weighted(k, a) { shares(k)[0] * a('+') + shares(k)[1] * a('-') }
         /// Darcy's law, or Fourier's.
         fn flux(k, p) { -k * conductivity * (grad(p) - density_ratio * resting_gradient) }
 
-        /// From zero to one: how far one side of a contact acts on the other as a given value does.
-        fn lagging(own_diffusivity, diffusivity_beyond) { 1 - pow(min(1, 10 * own_diffusivity / diffusivity_beyond), 2) }
-        let lag_plus = lagging(hydraulic_diffusivity('+'), hydraulic_diffusivity('-')) * normal_conductivity('+');
-        let lag_minus = lagging(hydraulic_diffusivity('-'), hydraulic_diffusivity('+')) * normal_conductivity('-');
+        let lag_plus = lagging_plus * normal_conductivity('+');
+        let lag_minus = lagging_minus * normal_conductivity('-');
         fn layer_flux(k, p) {
             lag_plus * k('+') * (layer_stiffness('+') * jump(p) - layer_recall('+'))
                 + lag_minus * k('-') * (layer_stiffness('-') * jump(p) + layer_recall('-'))
@@ -105,8 +109,10 @@ poroform::forms! {
 
         /// What crosses an open facet from '+' to '-', and what leaves through one whose value is `data`.
         fn interior_flux(k, p) {
-            let stiffness = weighted(k, k * normal_conductivity) * (weighted(k, penalty / h) / 2 + beta_interior / avg(h));
-            dot(weighted(k, flux(k, p)), n('+')) + stiffness / avg(weight) * jump(p) + layer_flux(k, p)
+            let needed = k * normal_conductivity * penalty / h;
+            let automatic = pow(shares(k)[0], 2) * needed('+') + pow(shares(k)[1], 2) * needed('-');
+            let given = weighted(k, k * normal_conductivity) * beta_interior / avg(h) / avg(weight);
+            dot(weighted(k, flux(k, p)), n('+')) + (automatic + given) * jump(p) + layer_flux(k, p)
         }
         fn boundary_flux(k, p) {
             let gradient = ((penalty + beta_boundary) / h + layer_stiffness) * (p - data) - layer_recall;

@@ -67,11 +67,11 @@ keys! {
     /// The shear modulus. A cell has the two elastic constants that are given last.
     SHEAR_MODULUS = positive("material.shear_modulus", Measure::PRESSURE).grading_burden().optional("two of three constants");
     /// Young's modulus across the bedding of transversely isotropic rock. The constants above are then along it.
-    YOUNG_MODULUS_ACROSS = positive("material.young_modulus_across", Measure::PRESSURE).optional("isotropic");
+    YOUNG_MODULUS_ACROSS = positive("material.young_modulus_across", Measure::PRESSURE).grading_burden().optional("isotropic");
     /// The strain along the bedding over that across it, under a load across it.
     POISSON_RATIO_ACROSS = Key::number("material.poisson_ratio_across", Measure::RATIO).optional("isotropic");
     /// The shear modulus for sliding along the bedding.
-    SHEAR_MODULUS_ACROSS = positive("material.shear_modulus_across", Measure::PRESSURE).optional("isotropic");
+    SHEAR_MODULUS_ACROSS = positive("material.shear_modulus_across", Measure::PRESSURE).grading_burden().optional("isotropic");
     /// The dip of the bedding, in degrees. In 2D it dips towards x.
     BEDDING_DIP = Key::number("material.bedding_dip", ANGLE).within(Range::ANY.at_least(-90.0).at_most(90.0)).default(0.0);
     /// In 3D, the direction of that dip, in degrees clockwise from y.

@@ -248,6 +248,24 @@ fn each_cell_may_have_its_initial_stress() {
     assert!(row["a.uy"].abs() < 1e-9);
 }
 
+/// The top is given the traction that it has, which is none.
+#[test]
+fn a_stress_for_each_cell_bears_the_weight_within_it() {
+    let weight = 10.0 * (0.1 * 1000.0 + 0.9 * 2500.0);
+    let vertical =
+        Value::per_cell(Vec::from_iter((0..100).map(|cell| -weight * (95.0 - 10.0 * f64::from(cell / 10)))));
+    let case = block()
+        .with("gravity", [0, -10])
+        .with("material.0.grain_density", 2500)
+        .initial_pressure("1e4 * (100 - y)");
+    let case = case
+        .with("initial.stress", Value::table().with("yy", vertical))
+        .boundary(Boundary::on("top").load(0));
+    let row = last(&case.with("output.probe_stress", true).probe("a", [15, 32]));
+    assert_near(row["a.syy"], -68.0 * weight, 1e-9);
+    assert!(row["a.uy"].abs() < 1e-9);
+}
+
 /// With the same pressure outside and in its pores, a sample shrinks as its grains do, whatever its bedding. Its pores
 /// do so too, and take in the fluid that fills them.
 #[test]

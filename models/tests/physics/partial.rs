@@ -81,6 +81,11 @@ fn a_formula_that_picks_a_coarse_arc_loads_all_of_it() {
 fn a_load_or_a_flow_may_jump_within_a_facet() {
     let top = || Boundary::on("top");
     assert_near(mean_load(&tank("triangle", 2).boundary(top().load("if(x < 1.3, 1e5, 2e4)"))), 3.04e4, 1e-6);
+    assert_near(
+        mean_load(&tank("triangle", 2).boundary(on_top("x > 0.2").load("1e5 * (x < 1.3)"))),
+        1.1e4,
+        1e-6,
+    );
     let strip = top().traction(["0", "-1e5 * (4 < x < 4.5)"]);
     assert_near(mean_load(&tank("quadrilateral", 2).boundary(strip)), 5e3, 1e-6);
     let disc = "(hypot(x - 4, y - 5) < 2)";
@@ -93,6 +98,22 @@ fn a_load_or_a_flow_may_jump_within_a_facet() {
         tank("hexahedron", 3).with("boundary.1", Value::table().with("on", "bottom").with("outflow", 0));
     let fed = sealed.boundary(top().outflow(format!("-1e-3 * {disc}"))).time(10, 10);
     assert_near(last(&fed)["produced_mass"], -4e-2 * PI, 2e-3);
+}
+
+/// Each replaces the initial traction on its own part of the facet, and does so once where both act.
+#[test]
+fn a_load_and_a_traction_may_share_a_facet_of_stressed_rock() {
+    let stressed = tank("quadrilateral", 2)
+        .with("initial", Value::table().with("pressure", 0))
+        .with("initial.stress.yy", -2e6);
+    let stressed = stressed.boundary(on_top("x < 4.4").load(3e6));
+    assert_near(mean_load(&stressed.clone().boundary(on_top("x > 4.4").traction([0.0, -2e6]))), 4.4e5, 1e-6);
+    assert_near(mean_load(&stressed.clone().boundary(on_top("x < 4.4").traction([0.0, -1e6]))), 8.8e5, 1e-6);
+    assert_near(
+        mean_load(&stressed.boundary(Boundary::on("top").traction(["0", "-2e6 * (x > 5)"]))),
+        3.2e5,
+        1e-6,
+    );
 }
 
 #[test]

@@ -94,7 +94,20 @@ fn a_flooded_layer_loses_heat_to_thick_cells_as_lauwerier_found() {
         porous = false
         thermal_conductivity = 2",
     );
-    for row in &run(&case.mesh(mesh.build().unwrap())).1[1..] {
+    let case = case.mesh(mesh.build().unwrap());
+    // The same layer as a fracture, whose own conduction is no faster than the rock's.
+    let squeezed = |[x, y, z]: [f64; 3]| [x, 0.005 * y.min(1.0) + 30.0 * (y - 1.0).max(0.0), z];
+    let fracture =
+        MeshBuilder::grid(CellKind::Quadrilateral, &[200.0, 4.0], &[40, 4]).unwrap().map_vertices(squeezed);
+    let fracture = case.clone().mesh(fracture.build().unwrap()).with("boundary.0.outflow", -2);
+    let fracture = fracture.with("material.0.thermal_conductivity", 2).probe("near", [50.0, 0.002]);
+    for row in &run(&fracture).1[1..] {
+        assert!(
+            (row["near.T"] - 400.0 + 100.0 * libm::erfc(1250.0 / row.time().sqrt())).abs() < 2.5,
+            "{row:?}"
+        );
+    }
+    for row in &run(&case).1[1..] {
         assert!(row["max_heat_residual"] < 1e-6);
         for (probe, x) in [("a.T", 20.0), ("b.T", 50.0), ("c.T", 80.0)] {
             let exact = 400.0 - 100.0 * libm::erfc(25.0 * x / (row.time() - 6e4 * x).sqrt());

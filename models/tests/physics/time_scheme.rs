@@ -127,6 +127,19 @@ fn steps_land_where_a_formula_switches() {
 }
 
 #[test]
+fn a_flow_that_fades_early_in_its_row_delivers_its_whole_mass() {
+    let flows = [
+        ("1e-3 / (1 + t / 1e-5)^2", 1e-8),
+        ("1e-3 / (1 + t / 1e-5)", 1e-8 * 1e5f64.ln()),
+        ("1e-3 * exp(-t / 1e-6)", 1e-9),
+        ("1e-6 / sqrt(t + 1e-30)", 2e-6),
+    ];
+    for (flow, mass) in flows {
+        assert_near(last(&with_well(flow).time(1, 1))["w.rate"], mass, 2e-3);
+    }
+}
+
+#[test]
 fn a_producer_gives_the_positive_part_of_a_rate_that_turns_round() {
     let producer = |case: Case| last(&case.with("well.0.kind", "producer").time(1, 1))["w.rate"];
     assert_near(

@@ -133,15 +133,21 @@ impl Scalar {
         Self { parts: Some(parts.clone()), ..self }
     }
 
-    /// For a [distributed](crate::Key::distributed) condition, what a value of one would be at a point of its facets.
-    /// That is one, unless it acts only on parts of them.
-    pub fn coverage(&self, x: [f64; 3]) -> f64 {
-        self.parts.as_ref().map_or(1.0, |parts| parts.spread(x, |_| 1.0))
+    /// For a [distributed](crate::Key::distributed) condition, what a value of one would be at a point of its facets, if it
+    /// left out the parts that some `others` have. Without those it is one, unless it acts only on parts.
+    pub fn coverage(&self, x: [f64; 3], others: &[&Self]) -> f64 {
+        let is_taken =
+            |x| others.iter().filter_map(|other| other.region()).any(|region| region.at(x, 0.0) != 0.0);
+        self.parts.as_ref().map_or(1.0, |parts| parts.spread(x, |within| f64::from(!is_taken(within))))
     }
 
     /// Whether it acts only on parts of its facets.
     pub fn is_on_parts(&self) -> bool {
-        self.parts.is_some()
+        self.region().is_some()
+    }
+
+    fn region(&self) -> Option<&Formula> {
+        self.parts.as_ref()?.region.as_ref()
     }
 
     fn as_written(&self, x: [f64; 3], t: f64) -> f64 {
@@ -182,7 +188,7 @@ impl Scalar {
 
     /// Whether it depends on the point.
     pub fn varies_in_space(&self) -> bool {
-        self.is_on_parts() || self.formula().is_some_and(Formula::varies_in_space)
+        self.parts.is_some() || self.formula().is_some_and(Formula::varies_in_space)
     }
 
     pub(crate) fn formula(&self) -> Option<&Formula> {

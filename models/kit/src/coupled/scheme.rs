@@ -7,18 +7,12 @@ use poroform::Step;
 
 use crate::case::Scalar;
 use crate::input::CellSchedule;
+use crate::values::trace::GAUSS;
 
 /// Where the first stage ends, as a share of the step.
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
 /// A step takes its data this share of the time before its end, since a jump there belongs to the next.
 const JUST_BEFORE: f64 = 1e-14;
-/// Gauss's rule of four points, on the interval from 0 to 1.
-const GAUSS: [[f64; 2]; 4] = [
-    [0.069_431_844_202_973_71, 0.173_927_422_568_726_93],
-    [0.330_009_478_207_571_87, 0.326_072_577_431_273_07],
-    [0.669_990_521_792_428_1, 0.326_072_577_431_273_07],
-    [0.930_568_155_797_026_3, 0.173_927_422_568_726_93],
-];
 
 /// The time from the start of a step to the end of one of its stages. Before the first step both are zero.
 #[derive(Clone, Copy, Debug, Default)]

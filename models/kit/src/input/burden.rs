@@ -112,7 +112,7 @@ impl Reservoir {
             let mut last = octaves(levels[0]);
             for pair in levels.windows(2) {
                 let [before, here] = [pair[0], pair[1]].map(octaves);
-                if (here - before).abs() > JUMP {
+                if !last.is_finite() || (here - before).abs() > JUMP {
                     last = here;
                 } else if (here - last).abs() > 1.0 {
                     doublings.push(pair[1]);

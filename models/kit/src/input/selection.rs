@@ -105,7 +105,7 @@ impl Domain {
     fn cut_by(&self, formula: &Scalar, candidates: &[usize], whole: &[usize]) -> Vec<usize> {
         let is_cut = |&facet: &usize| {
             self.mesh.facet_cells(facet).1.is_none()
-                && match (self.bounds_on(formula, facet), whole.binary_search(&facet)) {
+                && match (bounds_within(formula, self.patch(facet).bounds()), whole.binary_search(&facet)) {
                     ([low, high], Ok(_)) => low <= 0.0 && high >= 0.0 && self.has_hole(formula, facet),
                     (bounds, Err(_)) => {
                         bounds != [0.0; 2] && self.patch(facet).lattice().any(|x| holds(formula, x))
@@ -115,19 +115,17 @@ impl Domain {
         candidates.iter().copied().filter(is_cut).collect()
     }
 
-    /// Those of a formula in the box around a facet.
-    fn bounds_on(&self, formula: &Scalar, facet: usize) -> Bounds {
-        bounds_around(formula, self.mesh.facet_vertices(facet).map(|vertex| self.mesh.vertices()[vertex]))
-    }
-
     /// Whether a formula fails on some line through a facet. One that picks a curved surface fails within a facet too, but
     /// holds just above or below.
     fn has_hole(&self, formula: &Scalar, facet: usize) -> bool {
         let width = self.mesh.facet_area(facet).powf(1.0 / (self.scope.dim - 1) as f64);
         let normal = self.mesh.facet_normal(facet);
-        let line =
-            |x: Point| [-BULGE, BULGE].map(|share| [0, 1, 2].map(|i| x[i] + share * width * normal[i]));
-        self.patch(facet).lattice().any(|x| !holds(formula, x) && bounds_around(formula, line(x)) == [0.0; 2])
+        let line = |x: Point| {
+            let [x, y, z] =
+                [0, 1, 2].map(|i| hull([-BULGE, BULGE].map(|share| x[i] + share * width * normal[i])));
+            [x, y, z, [0.0; 2]]
+        };
+        self.patch(facet).lattice().any(|x| !holds(formula, x) && bounds_within(formula, line(x)) == [0.0; 2])
     }
 
     pub fn patch(&self, facet: usize) -> Patch {
@@ -185,11 +183,9 @@ impl Domain {
     }
 }
 
-/// Those of a `where` in the box around some points.
-fn bounds_around(formula: &Scalar, points: impl IntoIterator<Item = Point>) -> Bounds {
-    let points = Vec::from_iter(points);
-    let [x, y, z] = [0, 1, 2].map(|axis| hull(points.iter().map(|point| point[axis])));
-    formula.formula().map_or([formula.at(points[0], 0.0); 2], |formula| formula.bounds([x, y, z, [0.0; 2]]))
+/// Those of a `where` in a box.
+fn bounds_within(formula: &Scalar, sides: [Bounds; 4]) -> Bounds {
+    formula.formula().map_or_else(|| [formula.at([0.0; 3], 0.0); 2], |formula| formula.bounds(sides))
 }
 
 /// Whether a point is within a `where`.

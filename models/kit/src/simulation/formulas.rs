@@ -14,15 +14,18 @@ const BEND: f64 = 0.15;
 const SMALL_JUMP: f64 = 1e-4;
 /// A flow below this share of its range has no direction.
 const SMALL_FLOW: f64 = 0.01;
-/// No step is shortened to less than this share of the time up to the next row.
-const SHORTEST: f64 = 1e-6;
+/// A step may miss this share of a flow, unless that stays below the second share of its range.
+const MISSED_FLOW: f64 = 2e-3;
+const NO_FLOW: f64 = 1e-9;
+/// No step is halved to less than this share of the time up to the next row, or than the second of its own time.
+const SHORTEST: [f64; 2] = [1e-10, 2e-8];
 
 /// The latest time, up to `end`, at which a step from `start` may end. Ranges count up to a `horizon`.
 pub(super) fn latest_end(formulas: &[(Scalar, Point)], [start, mut end]: [f64; 2], horizon: f64) -> f64 {
     for (formula, point) in formulas {
         let Some(trace) = formula.trace(*point) else { continue };
         let range = trace.range(horizon);
-        while let Some(sooner) = sooner_end(trace, [start, end], range, SHORTEST * horizon) {
+        while let Some(sooner) = sooner_end((trace, formula.is_flow), [start, end], range, horizon) {
             end = sooner;
         }
         // A flow that turns round meets other limits, and carries other fluid.
@@ -34,14 +37,22 @@ pub(super) fn latest_end(formulas: &[(Scalar, Point)], [start, mut end]: [f64; 2
 }
 
 /// Where to try a step's end next, if it is too long for a formula that has some `range`.
-fn sooner_end(trace: Trace, [start, end]: [f64; 2], range: f64, shortest: f64) -> Option<f64> {
+fn sooner_end(
+    (trace, is_flow): (Trace, bool),
+    [start, end]: [f64; 2],
+    range: f64,
+    horizon: f64,
+) -> Option<f64> {
+    let shortest = (SHORTEST[0] * horizon).max(SHORTEST[1] * end);
     let halfway = Some((start + end) / 2.0).filter(|_| end - start > shortest);
     let mut samples = trace.samples([start, end]);
     let [low, high] = hull(samples.iter().map(|&[_, value]| value));
     let range = range.max(high - low);
+    let loses_flow =
+        || is_flow && high.max(-low) > NO_FLOW * range && trace.quadrature_error(&samples) > MISSED_FLOW;
     if let Some(jump) = trace.jump(&samples, SMALL_JUMP * range) {
         return Some(jump);
-    } else if halfway.is_some() && bend(&samples) > BEND * range {
+    } else if halfway.is_some() && (bend(&samples) > BEND * range || loses_flow()) {
         return halfway;
     }
     trace.add_pulse(&mut samples, range).then(|| trace.jump(&samples, SMALL_JUMP * range).or(halfway))?

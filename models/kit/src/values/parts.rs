@@ -57,6 +57,8 @@ pub(crate) struct Part {
 pub(crate) struct Parts {
     pub mesh: Mesh,
     pub by_facet: HashMap<usize, Part>,
+    /// The `where` that they lie within. None if they are whole facets in pieces.
+    pub region: Option<Formula>,
 }
 
 impl Patch {
@@ -120,6 +122,12 @@ impl Patch {
     pub fn bounds(&self) -> [Bounds; 4] {
         let [x, y, z] = [0, 1, 2].map(|axis| hull(self.corners.map(|corner| corner[axis])));
         [x, y, z, [0.0; 2]]
+    }
+
+    /// Those of some comparisons that hold on only a part of it.
+    pub fn crossed_by<'a>(&self, edges: &'a [Formula]) -> Vec<&'a Formula> {
+        let changes = |edge: &Formula| hull(self.lattice().map(|x| edge.at(x, 0.0))) == [0.0, 1.0];
+        edges.iter().filter(|edge| edge.bounds(self.bounds()) == [0.0, 1.0] && changes(edge)).collect()
     }
 
     /// The points and weights of a rule for a square.
@@ -207,13 +215,17 @@ impl Part {
         (share > LEAST_SHARE).then_some(Self { patch, blocks })
     }
 
-    /// The whole of a patch, in pieces within which none of some `edges` changes. None if there is only one.
-    pub fn divided_by(patch: Patch, edges: &[Formula], evenly: bool) -> Option<Self> {
-        let crossing = Vec::from_iter(edges.iter().filter(|edge| edge.bounds(patch.bounds()) == [0.0, 1.0]));
+    /// As [`find`](Self::find) gives it, in pieces within which none of some `edges` changes.
+    pub fn in_pieces(patch: Patch, holds: Test, edges: &[Formula], evenly: bool) -> Option<Self> {
+        let crossing = patch.crossed_by(edges);
         let side = |x: Point| Vec::from_iter(crossing.iter().map(|edge| edge.at(x, 0.0) == 1.0));
-        let sides = BTreeSet::from_iter(patch.lattice().take_while(|_| !crossing.is_empty()).map(side));
-        let pieces = sides.iter().filter_map(|own| Self::find(patch, &|x| side(x) == *own, evenly));
-        (sides.len() > 1).then(|| Self { patch, blocks: pieces.flat_map(|piece| piece.blocks).collect() })
+        let is_on = |x: Point, own: &[bool]| {
+            crossing.iter().zip(own).all(|(edge, &own)| (edge.at(x, 0.0) == 1.0) == own)
+        };
+        let sides = BTreeSet::from_iter(patch.lattice().map(side));
+        let pieces = sides.iter().filter_map(|own| Self::find(patch, &|x| holds(x) && is_on(x, own), evenly));
+        let blocks = Vec::from_iter(pieces.flat_map(|piece| piece.blocks));
+        (!blocks.is_empty()).then_some(Self { patch, blocks })
     }
 
     /// Some points within it.

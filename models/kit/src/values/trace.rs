@@ -13,6 +13,13 @@ const SAME_TIME: f64 = 1e-8;
 const SMALL_PULSE: f64 = 0.01;
 /// Bounds can be too wide on every scale, as those of `t - t` are. So a search between two samples ends after so many more.
 const SEARCHED: usize = 128;
+/// Gauss's rule of four points, on the interval from 0 to 1. Steps integrate a flow by it.
+pub(crate) const GAUSS: [[f64; 2]; 4] = [
+    [0.069_431_844_202_973_71, 0.173_927_422_568_726_93],
+    [0.330_009_478_207_571_87, 0.326_072_577_431_273_07],
+    [0.669_990_521_792_428_1, 0.326_072_577_431_273_07],
+    [0.930_568_155_797_026_3, 0.173_927_422_568_726_93],
+];
 
 /// A time and the value then.
 pub(crate) type Sample = [f64; 2];
@@ -94,6 +101,18 @@ impl Trace<'_> {
     pub fn jump(&self, samples: &[Sample], least: f64) -> Option<f64> {
         let is_ahead = |jump: &f64| jump - samples[0][0] > 1e-12 * jump;
         jumps(&|time| self.sample(time)[1], samples, least).find(is_ahead)
+    }
+
+    /// What Gauss's rule misses of its integral over some `samples`, as a share of the integral of its size.
+    pub fn quadrature_error(&self, samples: &[Sample]) -> f64 {
+        let [start, end] = [samples[0][0], samples[samples.len() - 1][0]];
+        let by_gauss = GAUSS.map(|[place, weight]| weight * self.sample(start + place * (end - start))[1]);
+        let by_samples = |taken: fn(f64) -> f64| {
+            let trapezoid =
+                |pair: &[Sample]| (pair[1][0] - pair[0][0]) * (taken(pair[0][1]) + taken(pair[1][1])) / 2.0;
+            samples.windows(2).map(trapezoid).sum::<f64>() / (end - start)
+        };
+        (by_gauss.iter().sum::<f64>() - by_samples(|value| value)).abs() / by_samples(f64::abs)
     }
 
     /// The last time before its sign first changes, among `samples` that have both signs by more than `least`.

@@ -140,7 +140,8 @@ impl Flow {
     fn begin_layer(&mut self, at: &At) {
         let law = self.permeability.as_ref().filter(|_| self.darcy.diffusion.has_layer());
         let yields = law.map(|law| law.layer_yields(&self.ratios));
-        let state = |slot: usize| LayerState { carried: 0.0, yielding: yields.as_ref().map_or(1.0, |all| all[slot]) };
+        let state =
+            |slot: usize| LayerState { carried: 0.0, yielding: yields.as_ref().map_or(1.0, |all| all[slot]) };
         self.matrices.is_stale |= self.darcy.diffusion.begin_layer(at, state);
     }
 

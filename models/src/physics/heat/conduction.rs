@@ -58,7 +58,8 @@ impl Conduction {
             }
         }
         cells.space.synchronize(&mut carried);
-        let has_changed = self.diffusion.begin_layer(at, |slot| LayerState { carried: carried[slot], yielding: 1.0 });
+        let has_changed =
+            self.diffusion.begin_layer(at, |slot| LayerState { carried: carried[slot], yielding: 1.0 });
         if has_changed {
             self.diffusion.assemble(&mut self.matrix)?;
         }

@@ -14,12 +14,14 @@ const NEGLIGIBLE: f64 = 0.05;
 
 pub fn require_rest(heat: &HeatInput, medium: &Medium, end: f64) -> Result<(), InputError> {
     let Medium { mesh, pores, rock, .. } = medium;
+    let leaks = pores.leaks_by_facet();
     for facet in (0..mesh.facet_count()).filter(|_| pores.given.is_some()) {
         let (first, Some(second)) = mesh.facet_cells(facet) else { continue };
         let given = |cell: usize| pores.given_in(cell).filter(|_| rock.is_porous[cell]);
         let (Some(one), Some(other)) = (given(first), given(second)) else { continue };
-        // The user has chosen a jump between the pressures of two entries.
-        if pores.is_cut(facet) && !one.is_of_one_cell() {
+        // A jump between the pressures of two entries is the user's choice, and a fault may hold one.
+        let are_of_cells = one.is_of_one_cell() && other.is_of_one_cell();
+        if pores.is_cut(facet) && (!are_of_cells || leaks.contains_key(&facet)) {
             continue;
         }
         let speed = darcy_speed(medium, facet, [(first, one), (second, other)], end);

@@ -46,6 +46,13 @@ impl Plate {
     }
 }
 
+/// Facets of which a `value` has parts, where some others that are `counted` already may overlap those.
+pub struct LoadedParts<'a> {
+    pub facets: FacetSet,
+    pub value: &'a Scalar,
+    pub counted: Vec<&'a Scalar>,
+}
+
 impl Boundaries {
     pub(super) fn read(input: &Input, initial_state: InitialState, is_axisymmetric: bool) -> Result<Self> {
         let mut all = Self {
@@ -98,8 +105,8 @@ impl Boundaries {
     }
 
     /// The facets that are given a total force in place of their initial traction: those that are so all over, and
-    /// those that are in part, each with a value that tells how far.
-    pub fn loaded(&self, mesh: &Mesh) -> (FacetSet, Vec<(FacetSet, &Scalar)>) {
+    /// those that are in part.
+    pub fn loaded(&self, mesh: &Mesh) -> (FacetSet, Vec<LoadedParts<'_>>) {
         let loads = || self.load.iter().map(|load| (&load.facets, &load.value));
         let tractions = || self.traction.iter().map(|traction| (&traction.facets, &traction.components[0]));
         let plates = self.plates.iter().map(|plate| (&plate.facets, &plate.force));
@@ -107,11 +114,21 @@ impl Boundaries {
             loads().chain(tractions()).chain(plates).filter(|(_, value)| !value.is_on_parts()),
         );
         let whole = mesh.boundary().filter(|facet| wholes.iter().any(|(set, _)| set.contains(facet)));
-        let has_load = |facet| loads().any(|(set, _)| set.contains(facet));
-        let of_loads = loads().map(|(set, value)| (set.filter(|facet| !whole.contains(facet)), value));
-        let of_tractions = tractions()
-            .map(|(set, value)| (set.filter(|facet| !whole.contains(facet) && !has_load(facet)), value));
-        let parts = of_loads.chain(of_tractions).filter(|(_, value)| value.is_on_parts()).collect();
+        let mut parts = Vec::new();
+        for (set, value) in loads().filter(|(_, value)| value.is_on_parts()) {
+            parts.push(LoadedParts {
+                facets: set.filter(|facet| !whole.contains(facet)),
+                value,
+                counted: Vec::new(),
+            });
+        }
+        for (set, value) in tractions().filter(|(_, value)| value.is_on_parts()) {
+            let facets = set.filter(|facet| !whole.contains(facet));
+            let is_shared =
+                |(set, _): &(&FacetSet, _)| facets.indices().iter().any(|&facet| set.contains(facet));
+            let counted = loads().filter(is_shared).map(|(_, load)| load).collect();
+            parts.push(LoadedParts { facets, value, counted });
+        }
         (whole, parts)
     }
 

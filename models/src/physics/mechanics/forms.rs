@@ -53,9 +53,11 @@ poroform::forms! {
         }
         #[cold] operator stiffness = work(isotropic, isotropic_lateral);
         #[cold] operator layered_stiffness = work(layered, layered_lateral);
+        /// How the normal displacement varies along a facet. A thin cell resists that far more than a uniform one.
+        fn tilt(u) { dot(n, grad(u)) - dot(n, grad(u) * n) * n }
         /// Normal springs that are 30 times as stiff as their cells. They approximate rollers in the preconditioner.
-        #[cold] operator roller_springs = 30 * (lambda + 2 * shear_modulus) / h * dot(u, n) * dot(v, n) * circumference
-            * ds(facets, degree = polynomial_degree(dot(u, v) * circumference));
+        #[cold] operator roller_springs = (lambda + 2 * shear_modulus) * (30 / h * dot(u, n) * dot(v, n) + h * dot(tilt(u), tilt(v)))
+            * circumference * ds(facets, degree = polynomial_degree(dot(u, v) * circumference));
 
         #[cold] form body_force = density * dot(gravity, v) * circumference * dx;
         /// A traction, and a pressure on the surface.

@@ -8,6 +8,7 @@ use poroform_kit::coupled::{
 };
 use poroform_kit::{Fields, Result, Row};
 
+use super::boundaries::LoadedParts;
 use super::elasticity::Elasticity;
 use super::forms::{momentum, pore};
 use super::input::MechanicsInput;
@@ -108,9 +109,9 @@ impl Physics for Mechanics {
         let mut forces =
             momentum::stress_release { test, geometry, facets, initial_stress: &|x| stress.at(x) }
                 .assemble()?;
-        for (facets, value) in parts {
+        for LoadedParts { facets, value, counted } in parts {
             let initial_stress = &|x| {
-                let coverage = value.coverage(x);
+                let coverage = value.coverage(x, counted);
                 stress.at(x).map(|row| row.map(|entry| coverage * entry))
             };
             momentum::stress_release { test, geometry, facets, initial_stress }.add_to(&mut forces)?;

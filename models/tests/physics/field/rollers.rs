@@ -181,3 +181,26 @@ fn a_slight_step_in_a_surface_does_not_pin_it() {
     let mesh = MeshBuilder::new(Quadrilateral, points, vec![0, 1, 4, 3, 1, 2, 5, 4, 6, 7, 1, 0]);
     assert_near(last(&steady(text).mesh(mesh.build().unwrap()))["end.ux"], 3e-3, 1e-3);
 }
+
+/// The top layer wedges out, so that cells of millimetres meet the sides. Once turned, those face along no axis.
+#[test]
+fn rollers_hold_the_sides_of_a_layer_that_pinches_out() {
+    let case = crate::by_default(
+        "fluid = { density = 1000, viscosity = 1e-3 }
+        material = [{ young_modulus = 1e10, poisson_ratio = 0.25, biot_coefficient = 1, porosity = 0.2, permeability = 1e-13, pressure = -1e6 }]
+        initial.pressure = 0
+        boundary = [{ on = ['left', 'right', 'front', 'back', 'bottom'], displacement.normal = 0 }]
+        time = { step = 1, end = 1, fixed = true }",
+    );
+    let [upright, turned] = [[1.0, 0.0], [0.8, 0.6]].map(|[cosine, sine]| {
+        let wedged = |[x, y, z]: Point| {
+            let top_layer = (8.0 * (400.0 - x) / 300.0).clamp(0.005, 8.0);
+            [cosine * x - sine * y, sine * x + cosine * y, 8.0 * z.min(2.0) + top_layer * (z - 2.0).max(0.0)]
+        };
+        let mesh =
+            MeshBuilder::grid(Hexahedron, &[600.0, 300.0, 3.0], &[6, 3, 3]).unwrap().map_vertices(wedged);
+        last(&case.clone().mesh(mesh.build().unwrap()))
+    });
+    assert_near(turned["mean_volumetric_strain"], upright["mean_volumetric_strain"], 1e-6);
+    assert!(turned["linear_iterations"] < 100.0, "{turned:?}");
+}

@@ -89,12 +89,21 @@ fn other_rock_that_is_no_flat_layer_counts_as_on_a_finer_mesh() {
 }
 
 #[test]
-fn a_bore_that_all_but_touches_a_drain_is_refused() {
+fn a_bore_may_all_but_touch_other_rock_but_not_a_drain() {
     let case = steady(grid(&[800.0; 2], &[8, 8], 0.0))
         .boundary(Boundary::on("left").pressure(1e6))
         .well(producer(Well::at("w", [1.01 * RADIUS, 430.0])));
     let refusal = Simulation::new(&case).unwrap_err().to_string();
     assert!(refusal.contains("closer to a drain than the cells"), "{refusal}");
+    let at_contact = steady(grid(&[400.0; 2], &[20, 20], 0.0))
+        .material(Material::at("y < 200").permeability(100.0 * K))
+        .boundary(Boundary::on("left").pressure(1e6));
+    for well in [
+        producer(Well::at("w", [210.0, 200.0 + 1.2 * RADIUS])),
+        producer(Well::at("w", [213.0, 200.5])).skin(-2),
+    ] {
+        assert!(last(&at_contact.clone().well(well))["w.rate"] > 0.0);
+    }
 }
 
 /// Between rollers the strain is the change of pressure less its mean, over λ + 2G. Kirchhoff's potential of an

@@ -40,6 +40,7 @@ impl Input {
         let mut claims = Vec::new();
         for entry in givers() {
             let components = entry.components(&key)?;
+            let edges = edges_of(&components);
             let mut by_facet = HashMap::new();
             for &facet in entry.cut_facets() {
                 if rival.is_some_and(|rival| rival.givers.contains_key(&facet)) {
@@ -48,7 +49,8 @@ impl Input {
                 let earlier = owners.entry(facet).or_default();
                 earlier.iter().try_for_each(|other| entry.require_agreement_in_part(key, other, facet))?;
                 let is_own = |x| entry.covers(x) && !earlier.iter().any(|other| other.covers(x));
-                let part = Part::find(domain.patch(facet), &is_own, key.timing == Some(Timing::Mean));
+                let part =
+                    Part::in_pieces(domain.patch(facet), &is_own, &edges, key.timing == Some(Timing::Mean));
                 by_facet.extend(part.map(|part| (facet, part)));
                 earlier.push(entry);
             }
@@ -62,7 +64,9 @@ impl Input {
             components
                 .iter()
                 .try_for_each(|value| sampler.check(value, key.range, points.iter().copied()))?;
-            let parts = Arc::new(Parts { mesh: domain.mesh.clone(), by_facet });
+            let region =
+                entry.selection().and_then(|selection| selection.formula.as_ref()?.formula().cloned());
+            let parts = Arc::new(Parts { mesh: domain.mesh.clone(), by_facet, region });
             let components = components.into_iter().map(|value| value.on_parts(&parts)).collect();
             claims.push(Claim { components, facets });
         }
@@ -72,17 +76,19 @@ impl Input {
     /// Takes from a claim the facets within which its values jump, since no rule of quadrature sees where they do.
     pub(super) fn split_at_jumps(&self, key: Key, claim: &mut Claim) -> Option<Claim> {
         let domain = &self.shared.domain;
-        let edges =
-            Vec::from_iter(claim.components.iter().filter_map(Scalar::formula).flat_map(Formula::edges));
+        let edges = edges_of(&claim.components);
         if edges.is_empty() || domain.mesh.dim() == 1 {
             return None;
         }
         let exterior = claim.facets.iter().filter(|&&facet| domain.mesh.facet_cells(facet).1.is_none());
         let evenly = key.timing == Some(Timing::Mean);
-        let divided = |&facet: &usize| Some((facet, Part::divided_by(domain.patch(facet), &edges, evenly)?));
+        let divided = |&facet: &usize| {
+            let patch = Some(domain.patch(facet)).filter(|patch| !patch.crossed_by(&edges).is_empty())?;
+            Some((facet, Part::in_pieces(patch, &|_| true, &edges, evenly)?))
+        };
         let by_facet = HashMap::from_iter(exterior.filter_map(divided));
         let facets = Vec::from_iter(claim.facets.extract_if(.., |facet| by_facet.contains_key(facet)));
-        let parts = Arc::new(Parts { mesh: domain.mesh.clone(), by_facet });
+        let parts = Arc::new(Parts { mesh: domain.mesh.clone(), by_facet, region: None });
         let components = claim.components.iter().map(|value| value.clone().on_parts(&parts)).collect();
         (!facets.is_empty()).then_some(Claim { components, facets })
     }
@@ -119,4 +125,8 @@ impl Input {
         }
         Ok(conditions)
     }
+}
+
+fn edges_of(components: &[Scalar]) -> Vec<Formula> {
+    components.iter().filter_map(Scalar::formula).flat_map(Formula::edges).collect()
 }

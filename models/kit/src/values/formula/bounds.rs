@@ -78,7 +78,7 @@ fn of_binary(function: &Binary, a: Bounds, b: Bounds) -> Bounds {
     };
     match function.name {
         "/" | "mod" if has_zero(b) => UNBOUNDED,
-        "pow" if has_zero(a) && b[0] < 0.0 => UNBOUNDED,
+        "pow" if (has_zero(a) && b[0] < 0.0) || (a[0] < 0.0 && b[0] < b[1]) => UNBOUNDED,
         "mod" if wraps() => hull([0.0, b[0], b[1]]),
         "atan2" if has_zero(a) && b[0] <= 0.0 => [-PI, PI],
         _ => on_grid(function.value),
@@ -86,6 +86,8 @@ fn of_binary(function: &Binary, a: Bounds, b: Bounds) -> Bounds {
 }
 
 fn of_comparison(how: Comparison, a: Bounds, b: Bounds, slack: f64) -> Bounds {
+    // Two infinities would pass for equal.
+    let [a, b] = [a, b].map(|bounds| bounds.map(|end| end.clamp(f64::MIN, f64::MAX)));
     let corners = a.into_iter().flat_map(|a| b.map(|b| [a, b]));
     let shared = Some(a[0].max(b[0])).filter(|&value| value <= a[1].min(b[1]));
     hull(corners.chain(shared.map(|value| [value; 2])).map(|[a, b]| how.holds(a, b, slack)))

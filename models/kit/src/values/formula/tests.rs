@@ -100,7 +100,7 @@ fn bounds_hold_every_value_of_every_function() {
     let binary = BINARY[6..].iter().map(|function| format!("{}(x, y)", function.name));
     let others =
         ["-x", "not x", "x * y - x", "x / y", "x^2", "x^3", "x^-1", "x and y", "x or y", "if(x > 0, y, -x)"];
-    let compared = ["x == 0", "x != y", "x <= y", "-1 < x < y"];
+    let compared = ["x == 0", "x != y", "x <= y", "-1 < x < y", "1 / x <= 2 / x", "(-1)^floor(y)"];
     for text in unary.chain(binary).chain(others.into_iter().chain(compared).map(String::from)) {
         let formula = compile(&text).unwrap();
         for _ in 0..300 {

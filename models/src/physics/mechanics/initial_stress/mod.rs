@@ -37,7 +37,8 @@ const OF_WEIGHT: [Key; 5] = [
 pub struct InitialStress(Arc<Kind>);
 
 enum Kind {
-    Components(Mesh, Vec<(InitialField, usize, usize)>),
+    /// With the weight of each cell in Pa/m, if any component is given for each.
+    Components(Mesh, Vec<(InitialField, usize, usize)>, Vec<Point>),
     Weight(Box<Weight>),
 }
 
@@ -45,7 +46,9 @@ impl InitialStress {
     pub fn read(input: &Input, medium: &Medium) -> Result<Self> {
         let component = COMPONENTS.iter().find(|(key, ..)| input.has(*key));
         let kind = match (component, OF_WEIGHT.into_iter().find(|&key| input.has(key))) {
-            (Some(_), None) => Kind::Components(medium.mesh.clone(), read_components(input)?),
+            (Some(_), None) => {
+                Kind::Components(medium.mesh.clone(), read_components(input)?, unit_weights(input, medium))
+            }
             (None, Some(_)) => Kind::Weight(Weight::read(input, medium)?.into()),
             (Some(&(component, ..)), Some(key)) => {
                 let error =
@@ -61,7 +64,7 @@ impl InitialStress {
             }
         };
         let stress = Self(Arc::new(kind));
-        // Values that are constant in each cell cannot balance its weight.
+        // Values for each cell jump between cells, so differences cannot tell their balance.
         if !COMPONENTS.iter().any(|&(key, ..)| input.is_per_cell(key)) {
             balance::describe(&|x| stress.at(x), medium, input);
         }
@@ -72,19 +75,31 @@ impl InitialStress {
     pub fn at(&self, x: Point) -> [Point; 3] {
         match &*self.0 {
             Kind::Weight(weight) => weight.stress_at(x),
-            Kind::Components(mesh, components) => {
-                let is_per_cell = components.iter().any(|(value, ..)| !value.levels.is_empty());
-                let cells = if is_per_cell { mesh.cells_at(x) } else { vec![0] };
+            Kind::Components(mesh, components, unit_weights) => {
+                let cells = if unit_weights.is_empty() { vec![0] } else { mesh.cells_at(x) };
                 let mut stress = [[0.0; 3]; 3];
                 for (value, row, column) in components {
-                    stress[*row][*column] =
-                        cells.iter().map(|&cell| value.at(cell, x)).sum::<f64>() / cells.len() as f64;
+                    // A cell's own number is its mean, and within the cell the rock bears its weight.
+                    let in_cell = |&cell: &usize| match row == column && !value.levels.is_empty() {
+                        true => {
+                            value.at(cell, x)
+                                - unit_weights[cell][*row] * (x[*row] - mesh.centroid(cell)[*row])
+                        }
+                        false => value.at(cell, x),
+                    };
+                    stress[*row][*column] = cells.iter().map(in_cell).sum::<f64>() / cells.len() as f64;
                     stress[*column][*row] = stress[*row][*column];
                 }
                 stress
             }
         }
     }
+}
+
+fn unit_weights(input: &Input, Medium { mesh, rock, fluid, gravity, .. }: &Medium) -> Vec<Point> {
+    let is_per_cell = COMPONENTS.iter().any(|&(key, ..)| input.is_per_cell(key));
+    let of_cell = |cell: usize| gravity.map(|component| component * rock.bulk_density(cell, fluid));
+    if is_per_cell { (0..mesh.cell_count()).map(of_cell).collect() } else { Vec::new() }
 }
 
 fn read_components(input: &Input) -> Result<Vec<(InitialField, usize, usize)>> {

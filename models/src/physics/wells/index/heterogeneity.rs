@@ -1,4 +1,4 @@
-//! Estimates how much of the resistance near a bore is due to rock that its calibration does not describe.
+//! What rock that forms no layer adds to the resistance near a bore. A bore on a facet draws on that rock itself.
 
 use std::f64::consts::PI;
 

@@ -44,6 +44,8 @@ const MAX_CALIBRATIONS: usize = 4;
 const MAX_RINGS: usize = 3;
 /// A path with no radius still needs one to divide its rate, in m. It is narrowed if the cells are too small.
 const DEFAULT_RADIUS: f64 = 0.1;
+/// A drain within so many radii of a bore is to blame if that has no index.
+const NEAR_DRAIN: f64 = 5.0;
 
 pub struct Perforation {
     pub cell: usize,
@@ -65,9 +67,10 @@ struct Calibration {
     indices: BTreeMap<usize, f64>,
     /// The segments whose cells are too narrow to have a positive index.
     narrow: Vec<usize>,
-    /// Whether any layers were taken into account, and any drains.
-    has_layers: bool,
-    has_drains: bool,
+    /// Whether any layers or drains were taken into account.
+    has_neighbours: bool,
+    /// A narrow segment that has a drain close by.
+    at_drain: Option<usize>,
 }
 
 /// For each well, a perforation for each of its cells in order. For a mere source, only the ratios of the indices have a meaning.
@@ -104,8 +107,8 @@ fn complete(reservoir: &Reservoir, well: &Well) -> Result<Vec<Perforation>> {
     }
     let mut calibration = wellbore.fit(Detail::Neighbours)?;
     // A bore that all but touches other rock or a drain draws more than its own cell can give.
-    let at_drain = calibration.narrow.first().copied().filter(|_| calibration.has_drains);
-    if !calibration.narrow.is_empty() && (calibration.has_layers || calibration.has_drains) {
+    let at_drain = calibration.at_drain;
+    if !calibration.narrow.is_empty() && calibration.has_neighbours {
         wellbore.segments = segments::cut(reservoir, well)?;
         calibration = wellbore.fit(Detail::Walls)?;
     }
@@ -239,8 +242,8 @@ impl Wellbore<'_> {
             Detail::Neighbours => Stack::find(reservoir, &patch),
             Detail::Walls => Stack::uniform(patch.metric),
         };
-        calibration.has_layers |= stack.layers.len() > 1;
-        calibration.has_drains |= patch.walls.iter().any(|wall| wall.is_drained);
+        let drains = || patch.walls.iter().filter(|wall| wall.is_drained);
+        calibration.has_neighbours |= stack.layers.len() > 1 || drains().next().is_some();
         let analytic = Analytic::new(&well.path, &patch, &stack);
         let pressures =
             model::cell_pressures(reservoir, &patch, &stack, &analytic, &self.sinks(&patch, &stack))?;
@@ -248,14 +251,21 @@ impl Wellbore<'_> {
             let Ok(local) = patch.cells.binary_search(&share.cell) else { continue };
             let segment = &self.segments[share.segment];
             let copies = patch.copies(segment);
-            let excess = heterogeneity::excess_resistance(reservoir, &patch, &stack, segment, radius);
+            // A negative skin stands for a wider bore, so it is of the rock around that.
+            let widened = radius * (-well.skin).max(0.0).exp();
+            let excess = heterogeneity::excess_resistance(reservoir, &patch, &stack, segment, widened);
+            let skin = copies * self.skin_pressure_drop(&share.rock);
             let drop = |radius| {
                 let in_wellbore =
                     [1.0, 3.0, 5.0].map(|sixths| analytic.pressure(segment.at(sixths / 6.0), radius));
-                (1.0 + excess) * (pressures[local] - in_wellbore.iter().sum::<f64>() / 3.0)
-                    + copies * self.skin_pressure_drop(&share.rock)
+                let in_rock = pressures[local] - in_wellbore.iter().sum::<f64>() / 3.0;
+                (1.0 + excess) * (in_rock + skin.min(0.0)) + skin.max(0.0)
             };
             if drop(MIN_RADIUS_RATIO * radius) <= 0.0 {
+                let reach = NEAR_DRAIN * widened * share.rock.radius_factor(segment.direction());
+                if drains().any(|drain| drain.plane.distance(&patch.metric, segment) < reach) {
+                    calibration.at_drain = Some(share.segment);
+                }
                 calibration.narrow.push(share.segment);
                 continue;
             }
