@@ -95,6 +95,7 @@ def by_count(binary: str, folder: Path, what: str) -> None:
 def by_stress(binary: str, folder: Path) -> None:
     subprocess.run([binary, "new", "deck"], cwd=folder, check=True, stderr=subprocess.DEVNULL)
     bare = ["mesh.burden=none", "material.1=none", "material.0.region=none", "output=none", "well=none"]
+    bare += ["time.fixed=true", "discretization.stabilize=false"]
     stresses = {"ratio": "{ratio=0.7}", "components": "{xx='15000*z',yy='15000*z',zz='22000*z'}"}
     for name, stress in stresses.items():
         settings = [word for setting in [*bare, f"initial.stress={stress}"] for word in ("--set", setting)]

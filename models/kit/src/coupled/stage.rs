@@ -33,6 +33,8 @@ const ROUGHEST: f64 = 1e-5;
 /// That stays far below the error in time, however many steps there are.
 const CONTROLLED: f64 = 2e5;
 const LOOSEST_CONTROLLED: f64 = 2e-3;
+/// By how much a rough one of those lowers the error of the other fields.
+const CONTROLLED_FORCING: f64 = 1e-2;
 /// Where such passes are rough, the last solves the other fields to this multiple of the tolerance, and at least to this.
 const LAST_ROUGH: [f64; 2] = [100.0, 1e-6];
 /// A change below each of these that has not halved in so many passes comes from the error left in the other fields. That
@@ -171,7 +173,8 @@ impl Stage<'_> {
         let settings = self.moment.settings;
         let mut attempt = self.attempt(0, self.moment.layout.together());
         let rough = if attempt.is_linear() { 0.0 } else { tolerance };
-        converge(&mut attempt, Accuracy { forcing: FORCING, tolerance: rough.max(settings.tolerance) })?;
+        let forcing = if settings.time.is_fixed() { FORCING } else { CONTROLLED_FORCING };
+        converge(&mut attempt, Accuracy { forcing, tolerance: rough.max(settings.tolerance) })?;
         attempt.update()?;
         attempt.switch().map(drop)
     }
