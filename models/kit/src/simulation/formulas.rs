@@ -14,8 +14,9 @@ const BEND: f64 = 0.15;
 const SMALL_JUMP: f64 = 1e-4;
 /// A flow below this share of its range has no direction.
 const SMALL_FLOW: f64 = 0.01;
-/// A step may miss this share of a flow, unless that stays below the second share of its range.
+/// The share of a flow that a step may miss.
 const MISSED_FLOW: f64 = 2e-3;
+/// A flow that stays below this share of its range is not followed.
 const NO_FLOW: f64 = 1e-9;
 /// No step is halved to less than this share of the time up to the next row, or than the second of its own time.
 const SHORTEST: [f64; 2] = [1e-10, 2e-8];
