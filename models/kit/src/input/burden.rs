@@ -98,7 +98,8 @@ impl Reservoir {
 
     /// The levels at which formulas are tried: from it downward, and from it upward.
     fn levels(&self) -> [Vec<f64>; 2] {
-        let distances = (1..=LEVELS).map(|index| self.reach() * (index as f64 / LEVELS as f64).powi(3));
+        let reach = self.reach();
+        let distances = (1..=LEVELS).map(|index| reach * (index as f64 / LEVELS as f64).powi(3));
         [(self.low[self.up], -1.0), (self.high[self.up], 1.0)]
             .map(|(face, sign)| distances.clone().map(|distance| face + sign * distance).collect())
     }

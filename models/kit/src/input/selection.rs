@@ -104,15 +104,15 @@ impl Domain {
     /// The exterior facets in which a formula holds somewhere, but not throughout.
     fn cut_by(&self, formula: &Scalar, candidates: &[usize], whole: &[usize]) -> Vec<usize> {
         let is_cut = |&facet: &usize| {
-            self.mesh.facet_cells(facet).1.is_none()
-                && match (bounds_within(formula, self.patch(facet).bounds()), whole.binary_search(&facet)) {
-                    ([low, high], Ok(_)) => low <= 0.0 && high >= 0.0 && self.has_hole(formula, facet),
-                    (bounds, Err(_)) => {
-                        bounds != [0.0; 2] && self.patch(facet).lattice().any(|x| holds(formula, x))
-                    }
-                }
+            let patch = self.patch(facet);
+            let [low, high] = bounds_within(formula, patch.bounds());
+            match whole.binary_search(&facet).is_ok() {
+                true => low <= 0.0 && high >= 0.0 && self.has_hole(formula, facet),
+                false => [low, high] != [0.0; 2] && patch.lattice().any(|x| holds(formula, x)),
+            }
         };
-        candidates.iter().copied().filter(is_cut).collect()
+        let exterior = candidates.iter().copied().filter(|&facet| self.mesh.facet_cells(facet).1.is_none());
+        exterior.filter(is_cut).collect()
     }
 
     /// Whether a formula fails on some line through a facet. One that picks a curved surface fails within a facet too, but

@@ -218,6 +218,9 @@ impl Part {
     /// As [`find`](Self::find) gives it, in pieces within which none of some `edges` changes.
     pub fn in_pieces(patch: Patch, holds: Test, edges: &[Formula], evenly: bool) -> Option<Self> {
         let crossing = patch.crossed_by(edges);
+        if crossing.is_empty() {
+            return Self::find(patch, holds, evenly);
+        }
         let side = |x: Point| Vec::from_iter(crossing.iter().map(|edge| edge.at(x, 0.0) == 1.0));
         let is_on = |x: Point, own: &[bool]| {
             crossing.iter().zip(own).all(|(edge, &own)| (edge.at(x, 0.0) == 1.0) == own)

@@ -4,7 +4,7 @@ use poroform_kit::words::{point, rounded};
 use poroform_kit::{InputError, Scalar};
 
 use super::input::HeatInput;
-use crate::medium::vectors::{dot, minus};
+use crate::medium::vectors::{dot, minus, norm};
 use crate::medium::{Medium, tensor};
 
 /// The pressure is looked at so many times in the run.
@@ -14,8 +14,11 @@ const NEGLIGIBLE: f64 = 0.05;
 
 pub fn require_rest(heat: &HeatInput, medium: &Medium, end: f64) -> Result<(), InputError> {
     let Medium { mesh, pores, rock, .. } = medium;
+    if pores.given.is_none() {
+        return Ok(());
+    }
     let leaks = pores.leaks_by_facet();
-    for facet in (0..mesh.facet_count()).filter(|_| pores.given.is_some()) {
+    for facet in 0..mesh.facet_count() {
         let (first, Some(second)) = mesh.facet_cells(facet) else { continue };
         let given = |cell: usize| pores.given_in(cell).filter(|_| rock.is_porous[cell]);
         let (Some(one), Some(other)) = (given(first), given(second)) else { continue };
@@ -53,5 +56,5 @@ fn darcy_speed(medium: &Medium, facet: usize, sides: [(usize, &Scalar); 2], end:
     };
     let normal = medium.mesh.facet_normal(facet);
     let [one, other] = sides.map(|(cell, _)| tensor::between(normal, &medium.mobility(cell), normal));
-    one.min(other) * (0..TIMES).map(drive).sum::<f64>() / TIMES as f64 / dot(offset, offset).sqrt()
+    one.min(other) * (0..TIMES).map(drive).sum::<f64>() / TIMES as f64 / norm(offset)
 }

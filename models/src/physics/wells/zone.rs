@@ -78,8 +78,9 @@ impl Zone {
             confined = bisected([LOWEST_WAVENUMBER * fading, 1e6 * fading], is_too_little);
         }
         let modes = self.shape.spectrum::<COUNT>(fading, confined);
+        let whole = total(modes);
         modes.map(|[wavenumber, resistance]| Mode {
-            share: (1.0 - self.skin_share) * resistance / total(modes),
+            share: (1.0 - self.skin_share) * resistance / whole,
             rate: self.diffusivity * (wavenumber / self.radius).powi(2),
         })
     }

@@ -46,17 +46,17 @@ impl<'a> Zones<'a> {
         let rock = Metric::of(reservoir, cell);
         let direction = segments[0].direction();
         let axis = unit(rock.vector(direction));
-        let is_line = mesh.dim() == 2 || well.path.len() > 1;
-        let middle = if is_line && !is_on_axis { segments[0].at(0.5) } else { mesh.centroid(cell) };
-        let distance =
-            |&vertex: &usize| norm(across(rock.vector(minus(mesh.vertices()[vertex], middle)), axis));
-        let widest = mesh.cell_vertices(cell).iter().map(distance).fold(0.0, f64::max);
-
         let shape = match mesh.dim() {
             1 => Shape::Plane,
             dim if well.path.len() == 1 && (dim == 3 || is_on_axis) => Shape::Sphere,
             _ => Shape::Line,
         };
+        let middle =
+            if shape == Shape::Line && !is_on_axis { segments[0].at(0.5) } else { mesh.centroid(cell) };
+        let distance =
+            |&vertex: &usize| norm(across(rock.vector(minus(mesh.vertices()[vertex], middle)), axis));
+        let widest = mesh.cell_vertices(cell).iter().map(distance).fold(0.0, f64::max);
+
         let turn = if reservoir.is_axisymmetric { TAU * well.path[0][0] } else { 1.0 };
         let strength = |segment: &&Segment| match is_on_axis {
             true => norm(segment.direction()),
