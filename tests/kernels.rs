@@ -1,6 +1,6 @@
 //! What generated kernels look like, and how much arithmetic they do.
 
-use poroform::CellKind::{Hexahedron, Quadrilateral, Tetrahedron, Triangle};
+use poroform::CellKind::{Hexahedron, Interval, Quadrilateral, Tetrahedron, Triangle};
 use poroform::{CG, DG, EG, Result, forms};
 
 forms! {
@@ -27,6 +27,21 @@ forms! {
         operator a = operator * dx(degree = 4);
     }
 
+    mod local for Interval {
+        test v: DG<0>;
+        coefficient trial_stress: DG<0>;
+        constant rate;
+        law k: 1 -> 1;
+        let stress = solve(|q| q + rate * pow(q, 5) - trial_stress, from = trial_stress);
+        form creep = derivative(conditional(trial_stress > 1, stress, trial_stress) * v * dx, trial_stress);
+        form closure = derivative(k(trial_stress) * v * dx, trial_stress);
+    }
+
+    mod axes for Triangle {
+        constant e: Tensor;
+        pointwise positive_part = diff(spectral(e, |l| max(l, 0))[0, 1], e)[0, 1];
+    }
+
     mod solid for Tetrahedron {
         trial du: Vector<CG<2>>;
         test v: Vector<CG<2>>;
@@ -47,6 +62,9 @@ fn kernels_are_readable() -> Result<()> {
     insta::assert_snapshot!("boundary", diffusion::l::<CG<1>>::inspect(Triangle)?);
     insta::assert_snapshot!("matrix_free", diffusion::a::<CG<1>>::inspect_matrix_free(Triangle)?);
     insta::assert_snapshot!("sum_factorised", product::a::inspect_matrix_free(Quadrilateral)?);
+    insta::assert_snapshot!("local_solve", local::creep::inspect(Interval)?);
+    insta::assert_snapshot!("closure", local::closure::inspect(Interval)?);
+    insta::assert_snapshot!("spectral", axes::positive_part.source());
     Ok(())
 }
 

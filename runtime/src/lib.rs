@@ -52,7 +52,9 @@ mod memo;
 mod mesh;
 mod metis;
 mod parallel;
+mod pointwise;
 mod reservoir;
+mod routines;
 mod scramble;
 #[allow(missing_docs, reason = "what it makes public for generated code is hidden")]
 mod simd;
@@ -67,6 +69,7 @@ pub use assembly::{Contribution, Matrix, MatrixFree};
 pub use error::{Error, ErrorKind, Result};
 pub use mesh::{CellArray, CellSet, FacetSet, Group, GroupKey, Mesh, MeshBuilder, Periodicity};
 pub use parallel::Communicator;
+pub use pointwise::Pointwise;
 pub use poroform_elements::{CellKind, Point};
 /// Turns weak forms, written with UFL's operators, into Rust types that assemble them.
 ///
@@ -108,6 +111,7 @@ pub use poroform_elements::{CellKind, Point};
 /// | `coefficient k: S;` | a [`Field`] |
 /// | `constant c;` | an `f64`, or arrays for `c: Vector` and `c: Tensor` |
 /// | `function f;` | a closure of a [`Point`], giving the same |
+/// | `law k: 2 -> 1;` | a closure of so many numbers, giving values and their tangent |
 /// | `region r;` | a [`CellSet`] for `dx(r)`, or a [`FacetSet`] for `ds(r)` and `dS(r)` |
 ///
 /// Its `assemble` gives a [`Matrix`], a `Vec<f64>` or an `f64`, and `inspect` gives an [`Inspection`] of
@@ -136,10 +140,16 @@ pub mod __private {
     pub use crate::assembly::inspect::kernel_info;
     pub use crate::assembly::kernel::*;
     pub use crate::assembly::{Bound, skip_kernels};
-    pub use crate::simd::plain;
+    pub use crate::pointwise::pointwise;
     pub use crate::solve::rehearsal::rehearse;
 
+    pub mod plain {
+        pub use crate::routines::*;
+        pub use crate::simd::plain::*;
+    }
+
     pub mod simd {
+        pub use crate::routines::*;
         pub use crate::simd::*;
     }
 }

@@ -11,6 +11,23 @@ use pulp::{Arch, Scalar, WithSimd, bytemuck};
 #[repr(C)]
 pub struct Lanes<S: Simd>(S::f64s, S);
 
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub(crate) fn token(self) -> S {
+        self.1
+    }
+
+    #[inline(always)]
+    pub(crate) fn values(&self) -> &[f64] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.0))
+    }
+
+    #[inline(always)]
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.0))
+    }
+}
+
 macro_rules! operators {
     ($($name:ident $method:ident $instruction:ident),*) => {$(
         impl<S: Simd> $name for Lanes<S> {
@@ -53,7 +70,7 @@ macro_rules! functions {
 
         /// The functions of lanes for plain numbers, which the kernels of `#[cold]` forms compute with.
         pub mod plain {
-            pub use super::{Entry, start, start_mut};
+            pub use super::{Entry, Law, start, start_mut};
             use super::{Scalar, splat};
 
             $(
@@ -213,20 +230,41 @@ impl DerefMut for Aligned {
     }
 }
 
-/// A kernel, generic over the width. Only a matrix-free one reads `stored`.
+/// A user's closure of some numbers.
+pub trait Law: Sync {
+    /// Gives its values, and then the rows of its tangent.
+    fn evaluate(&self, arguments: &[f64], results: &mut [f64]);
+}
+
+impl<const N: usize, const M: usize> Law for &(dyn Fn([f64; N]) -> ([f64; M], [[f64; N]; M]) + Sync + '_) {
+    fn evaluate(&self, arguments: &[f64], results: &mut [f64]) {
+        let (values, tangent) = self(*start(arguments));
+        results[..M].copy_from_slice(&values);
+        results[M..].copy_from_slice(tangent.as_flattened());
+    }
+}
+
+/// What some kernels take beside their input: the coefficients that an operator has stored, or closures.
+#[derive(Clone, Copy, Default)]
+pub struct Given<'a> {
+    pub stored: &'a [f64],
+    pub laws: &'a [&'a dyn Law],
+}
+
+/// A kernel, generic over the width.
 pub trait Body {
-    fn run<S: Simd>(s: S, stored: &[f64], x: &[f64], y: &mut [f64]);
+    fn run<S: Simd>(s: S, given: Given, x: &[f64], y: &mut [f64]);
 }
 
 /// A kernel, compiled for every width or for one lane only.
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub(crate) is_scalar: bool,
-    pub(crate) call: fn(Instructions, &[f64], &[f64], &mut [f64]),
+    pub(crate) call: fn(Instructions, Given, &[f64], &mut [f64]),
 }
 
 struct Call<'a, B> {
-    stored: &'a [f64],
+    given: Given<'a>,
     x: &'a [f64],
     y: &'a mut [f64],
     body: std::marker::PhantomData<B>,
@@ -237,7 +275,7 @@ impl<B: Body> WithSimd for Call<'_, B> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, s: S) {
-        B::run(s, self.stored, self.x, self.y);
+        B::run(s, self.given, self.x, self.y);
     }
 }
 
@@ -245,18 +283,18 @@ impl Entry {
     pub const fn vector<B: Body>() -> Self {
         Self {
             is_scalar: false,
-            call: |instructions, stored, x, y| {
-                instructions.0.dispatch(Call::<B> { stored, x, y, body: std::marker::PhantomData })
+            call: |instructions, given, x, y| {
+                instructions.0.dispatch(Call::<B> { given, x, y, body: std::marker::PhantomData })
             },
         }
     }
 
-    pub const fn plain(call: fn(Instructions, &[f64], &[f64], &mut [f64])) -> Self {
+    pub const fn plain(call: fn(Instructions, Given, &[f64], &mut [f64])) -> Self {
         Self { is_scalar: true, call }
     }
 
     pub const fn scalar<B: Body>() -> Self {
-        Self { is_scalar: true, call: |_, stored, x, y| B::run(Scalar::new(), stored, x, y) }
+        Self { is_scalar: true, call: |_, given, x, y| B::run(Scalar::new(), given, x, y) }
     }
 }
 
@@ -297,7 +335,7 @@ pub fn start_mut<const N: usize>(buffer: &mut [f64]) -> &mut [f64; N] {
     buffer.first_chunk_mut().expect("the buffer is long enough")
 }
 
-/// Defines `RUN`, the entry to a generated kernel, which may take stored coefficients.
+/// Defines `RUN`, the entry to a generated kernel, which may take stored coefficients or closures.
 ///
 /// Unoptimised SIMD code is slower than scalar code and can overflow the stack, so debug builds use one lane.
 #[doc(hidden)]
@@ -306,18 +344,29 @@ macro_rules! __kernel_entry {
     (plain $kernel:ident) => {
         pub const RUN: Entry = Entry::plain(|_, _, x, y| $kernel(start(x), start_mut(y)));
     };
+    (plain laws $kernel:ident) => {
+        pub const RUN: Entry = Entry::plain(|_, given, x, y| $kernel(given.laws, start(x), start_mut(y)));
+    };
+    (laws $kernel:ident) => {
+        $crate::__kernel_entry!(|s, given, x, y| $kernel(s, given.laws, array(s, x), array_mut(s, y)));
+    };
     (stored $kernel:ident) => {
-        $crate::__kernel_entry!(|s, stored, x, y| $kernel(s, array(s, stored), array(s, x), array_mut(s, y)));
+        $crate::__kernel_entry!(|s, given, x, y| $kernel(
+            s,
+            array(s, given.stored),
+            array(s, x),
+            array_mut(s, y)
+        ));
     };
     ($kernel:ident) => {
-        $crate::__kernel_entry!(|s, _stored, x, y| $kernel(s, array(s, x), array_mut(s, y)));
+        $crate::__kernel_entry!(|s, _given, x, y| $kernel(s, array(s, x), array_mut(s, y)));
     };
-    (|$s:ident, $stored:ident, $x:ident, $y:ident| $call:expr) => {
+    (|$s:ident, $given:ident, $x:ident, $y:ident| $call:expr) => {
         struct This;
 
         impl Body for This {
             #[inline(always)]
-            fn run<S: Simd>($s: S, $stored: &[f64], $x: &[f64], $y: &mut [f64]) {
+            fn run<S: Simd>($s: S, $given: Given, $x: &[f64], $y: &mut [f64]) {
                 $call
             }
         }

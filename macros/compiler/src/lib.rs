@@ -33,7 +33,7 @@ use quote::quote;
 
 pub use interface::required_inputs;
 
-use checked::{Form, Integral, Variant};
+use checked::{Exported, Form, Integral, Variant};
 use diagnostics::Diagnostics;
 use parse::ast::Module;
 
@@ -54,6 +54,9 @@ pub fn expand(input: TokenStream) -> TokenStream {
 
 fn expand_module(module: &Module, mut diagnostics: Diagnostics) -> TokenStream {
     let variants = check::module(module, &mut diagnostics);
+    if diagnostics.is_empty() {
+        variants.iter().for_each(|variant| check_laws(variant, &mut diagnostics));
+    }
     if !diagnostics.is_empty() {
         return emit::stub(module, diagnostics);
     }
@@ -68,11 +71,31 @@ fn expand_module(module: &Module, mut diagnostics: Diagnostics) -> TokenStream {
     }
     if let Some(variant) = variants.first() {
         for exported in &variant.exported {
-            let program = assembly(variant, &exported.form, &exported.form.integrals[0]);
-            writer.add_function(variant, exported, program.as_ref());
+            writer.add_function(variant, exported, &function(variant, exported));
         }
     }
     writer.finish()
+}
+
+/// Only the graph shows whether a form needs more of a closure than its tangent.
+fn check_laws(variant: &Variant, diagnostics: &mut Diagnostics) {
+    for form in &variant.forms {
+        let law = form.integrals.iter().find_map(|integral| lower::law_without_derivative(variant, integral));
+        if let Some((_, name)) = law.and_then(|law| variant.inputs[law].declaration.as_ref()) {
+            let message = format!(
+                "`{}` needs a second derivative of `{}`, whose closure gives only the first; declare a law for that derivative",
+                form.name, name.text
+            );
+            diagnostics.report(name.place, message);
+        }
+    }
+}
+
+/// The kernel of a `pub fn` or a `pointwise`.
+fn function(variant: &Variant, exported: &Exported) -> schedule::Program {
+    let (graph, values) = lower::function(variant, &exported.entries);
+    let with_len = |&input: &usize| (input, variant.cell.dim().pow(variant.inputs[input].rank as u32));
+    schedule::function(graph, &values, &Vec::from_iter(exported.parameters.iter().map(with_len)))
 }
 
 /// The kernels of one form, for one cell and choice of spaces.

@@ -72,6 +72,7 @@ fn run(module: &str, variants: &[Variant], index: usize) -> String {
         let value = match declared.role {
             Role::Constant => format!("{shape}({input}, [0.0; 3])"),
             Role::Function => format!("&|x| {shape}({input}, x)"),
+            Role::Law => "&poroform_oracle::closure".into(),
             Role::Region if declared.name == "anywhere" => format!("&case.anywhere({input})"),
             Role::Region => match integrals().find(|integral| integral.region == Some(input)) {
                 Some(integral) if integral.measure == Measure::Cell => format!("&case.cells({input})"),

@@ -8,6 +8,7 @@ use poroform_elements::{Part, families};
 
 use crate::cell::{Cell, Coordinates};
 use crate::jet::Jet;
+use crate::local::{self, law};
 
 /// What a form is evaluated with. The maps are by the number of the input.
 #[derive(Default)]
@@ -54,19 +55,37 @@ pub struct Site<'a> {
     /// One for each unit, outermost first.
     perturbations: Vec<Perturbation>,
     values: HashMap<(Expr, usize), Jet>,
+    /// The unknowns of each `solve` that it stands in.
+    unknowns: HashMap<Expr, Jet>,
+    members: HashMap<(Expr, usize), Vec<Jet>>,
     bases: HashMap<(Part, usize), Vec<Jet>>,
     perturbed: HashMap<Perturbation, Site<'a>>,
 }
 
 impl<'a> Site<'a> {
     pub fn new(entity: Entity<'a>, at: [Point; 2], normal: Point) -> Self {
-        let (perturbations, values, bases, perturbed) = Default::default();
-        Self { entity, normal, at: at.map(|at| at.map(Jet::from)), perturbations, values, bases, perturbed }
+        let (perturbations, values, unknowns, members, bases, perturbed) = Default::default();
+        Self {
+            entity,
+            normal,
+            at: at.map(|at| at.map(Jet::from)),
+            perturbations,
+            values,
+            unknowns,
+            members,
+            bases,
+            perturbed,
+        }
     }
 
     fn moved(&self, at: [Coordinates; 2]) -> Self {
         let perturbations = self.perturbations.clone();
-        Self { at, perturbations, ..Self::new(self.entity, [[0.0; 3]; 2], self.normal) }
+        Self {
+            at,
+            perturbations,
+            unknowns: self.unknowns.clone(),
+            ..Self::new(self.entity, [[0.0; 3]; 2], self.normal)
+        }
     }
 
     pub fn value(&mut self, expr: Expr, side: usize) -> Jet {
@@ -124,6 +143,16 @@ impl<'a> Site<'a> {
                 });
                 integral.scaled(1.0 / cell.volume())
             }
+            Op::Unknown => self.unknowns[&expr].clone(),
+            Op::Member(index) => self.members(operands[0], side).swap_remove(index),
+            Op::Solve | Op::Principal(_) | Op::Law { .. } => unreachable!("only its members are asked for"),
+            Op::Spectral([row, column]) => {
+                let size = operands.len() - 1;
+                let axes = self.members(operands[0], side).split_off(size);
+                axes.chunks(size).zip(&operands[1..]).fold(Jet::from(0.0), |sum, (axis, &value)| {
+                    &sum + &(&self.value(value, side) * &(&axis[row] * &axis[column]))
+                })
+            }
             Op::Dx(axis) => self.slope(Perturbation::Position(axis), operands[0], side),
             Op::Partial => self.slope(Perturbation::Node(operands[1]), operands[0], side),
             Op::Gateaux { field, direction, role, parts } => self.slope(
@@ -132,6 +161,36 @@ impl<'a> Site<'a> {
                 side,
             ),
         }
+    }
+
+    fn members(&mut self, expr: Expr, side: usize) -> Vec<Jet> {
+        if !self.members.contains_key(&(expr, side)) {
+            let expressions = &self.entity.variant.expressions;
+            let operands = expressions.operands(expr);
+            let members = match expressions.op(expr) {
+                Op::Principal(size) => local::principal(self.all(operands, side), size),
+                Op::Law { input } => {
+                    law(&self.all(operands, side), self.entity.variant.inputs[input].lens[1])
+                }
+                _ => self.root(operands, side),
+            };
+            self.members.insert((expr, side), members);
+        }
+        self.members[&(expr, side)].clone()
+    }
+
+    fn all(&mut self, exprs: &[Expr], side: usize) -> Vec<Jet> {
+        exprs.iter().map(|&expr| self.value(expr, side)).collect()
+    }
+
+    /// Iterates on the jets themselves, and so needs no implicit function theorem.
+    fn root(&mut self, operands: &[Expr], side: usize) -> Vec<Jet> {
+        let count = operands.len() / 3;
+        local::newton(self.all(&operands[count..2 * count], side), |values| {
+            let mut site = self.moved(self.at.clone());
+            site.unknowns.extend(operands.iter().copied().zip(values.iter().cloned()));
+            site.all(&operands[2 * count..], side)
+        })
     }
 
     fn slope(&mut self, perturbation: Perturbation, expr: Expr, side: usize) -> Jet {

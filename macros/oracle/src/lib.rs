@@ -8,7 +8,9 @@ mod cell;
 mod evaluate;
 mod integrate;
 mod jet;
+mod local;
 pub mod meshes;
 
 pub use evaluate::{Data, function};
 pub use integrate::{Sum, integrate};
+pub use local::closure;

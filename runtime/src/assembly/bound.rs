@@ -10,7 +10,7 @@ use super::sweep::Job;
 use super::{Matrix, gather, kernel, scatter, sweep};
 use crate::mesh::{FacetSet, Mesh};
 use crate::space::AnySpace;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// A form with all its inputs.
 pub struct Bound<'a> {
@@ -69,6 +69,7 @@ impl Bound<'_> {
         let jobs = self.jobs([None; 2])?;
         self.check_sides()?;
         let own = jobs.iter().fold(0.0, |sum, job| sum + self.own_total(job));
+        self.check_success(&jobs)?;
         let total = self.mesh.communicator().sum(own);
         self.mesh.communicator().check()?;
         Ok(total)
@@ -96,6 +97,7 @@ impl Bound<'_> {
                     all.push(Contribution { cell, facet, value });
                 }
             }
+            self.check_success([job])?;
         }
         Ok(all)
     }
@@ -112,7 +114,7 @@ impl Bound<'_> {
         self.mark_facet_terms(test)?;
         test.check_facet_terms()?;
         scatter::add_to_vector(&jobs, test, 1.0, vector);
-        Ok(())
+        self.check_success(&jobs)
     }
 
     pub fn matrix(&self, test: &AnySpace, trial: &AnySpace) -> Result<Matrix> {
@@ -135,6 +137,7 @@ impl Bound<'_> {
         };
         scatter::overwrite_matrix(&jobs, &layout, &mut matrix.blocks);
         matrix.layout = Some(layout);
+        self.check_success(&jobs)?;
         self.mark_facet_terms(test)
     }
 
@@ -179,7 +182,25 @@ impl Bound<'_> {
         spaces: [Option<&AnySpace>; 2],
     ) -> Job<'_> {
         let gathers = gather::plan(kernel, &domain, self.mesh, &self.positions, &self.bindings);
-        Job::new(kernel, domain, gathers, spaces)
+        Job::new(kernel, domain, gathers, spaces).with_laws(gather::laws(kernel, &self.bindings))
+    }
+
+    /// For jobs that have run. A shorter step may cure a failure, so that counts as one to converge.
+    pub(super) fn check_success<'j>(&self, jobs: impl IntoIterator<Item = &'j Job<'j>>) -> Result<()> {
+        let Some((job, entity)) = jobs.into_iter().find_map(|job| Some((job, job.failure()?))) else {
+            return Ok(());
+        };
+        let (cell, _) = job.domain.place(self.mesh, entity);
+        let has_law = job.kernel.inputs.iter().any(|input| matches!(input, kernel::Input::Law { .. }));
+        let cause = if has_law {
+            "a law is not finite, or a `solve` finds no root"
+        } else {
+            "a `solve` finds no root"
+        };
+        let near = &self.mesh.centroid(cell)[..self.mesh.dim()];
+        let message =
+            format!("in `{}`, {cause} in cell {}, near {near:?}", self.name, self.mesh.whole_cell(cell));
+        Err(Error::new(ErrorKind::NotConverged, message))
     }
 
     fn check_facets(&self, name: &str, set: &FacetSet, measure: Measure) -> Result<()> {

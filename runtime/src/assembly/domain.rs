@@ -100,6 +100,14 @@ impl Domain {
         set.memo().get(0, || Self::of_cells(set.mesh(), set.indices().iter().map(|&cell| cell as u32)))
     }
 
+    /// The cells that have any of some nodes.
+    pub fn of_nodes(mesh: &Mesh, nodes: &NodeMap) -> Arc<Self> {
+        let has_any = |&cell: &u32| nodes.of(cell as usize).iter().any(|&node| node != ABSENT);
+        struct Covered(Arc<Domain>);
+        let find = || Covered(Self::of_cells(mesh, mesh.order().iter().copied().filter(has_any)).into());
+        mesh.memo().get_for(&nodes.life, nodes.id, find).0.clone()
+    }
+
     pub fn facets(set: &FacetSet, measure: Measure) -> Arc<Self> {
         set.memo().get(measure as u64, || Self::of_facets(set, measure))
     }
@@ -135,7 +143,9 @@ impl Domain {
                     entities.push([view(plus, plus), view(minus, plus)])
                 }
                 ((plus, minus), _) => {
-                    entities.extend([plus].into_iter().chain(minus).map(|side| [view(side, side); 2]))
+                    let sides =
+                        [plus].into_iter().chain(minus).filter(|side| set.is_seen_from(side.cell as usize));
+                    entities.extend(sides.map(|side| [view(side, side); 2]))
                 }
             }
         }

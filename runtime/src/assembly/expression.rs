@@ -19,15 +19,11 @@ impl Bound<'_> {
             self.evaluate_into(&mut sampled)?;
             add_moments(&sampled, part, field.values_mut());
         } else if space.is_restricted() {
-            let cells = self.mesh.cells_where(|cell| space.cell_unknowns(0, cell).next().is_some());
-            let domain = Domain::cells(&cells);
+            let domain = Domain::of_nodes(self.mesh, &part.nodes);
             let job = |kernel| self.job_on(domain.clone(), kernel, [Some(space), None]);
-            scatter::add_to_vector(
-                &Vec::from_iter(self.kernels.iter().map(job)),
-                space,
-                1.0,
-                field.values_mut(),
-            );
+            let jobs = Vec::from_iter(self.kernels.iter().map(job));
+            scatter::add_to_vector(&jobs, space, 1.0, field.values_mut());
+            self.check_success(&jobs)?;
         } else {
             self.add_to_vector(space, field.values_mut())?;
         }

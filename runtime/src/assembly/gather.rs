@@ -10,6 +10,7 @@ use super::kernel::{Binding, Input, Kernel, Leg};
 use super::transpose::Transposer;
 use super::turning::Turning;
 use crate::mesh::Mesh;
+use crate::simd::Law;
 use crate::space::{AnySpace, Flatten as _, NodeMap};
 
 /// The positions of the vertices, as the unknowns of a linear vector field. For each seam there follow those of the
@@ -78,6 +79,7 @@ pub fn plan<'a>(
             components: dim,
             turning: None,
         },
+        Input::Law { .. } => Gather::Constant(Vec::new()),
         Input::Trial(_) => unreachable!("only a matrix-free operator has a vector to read"),
         Input::Field { binding, leg } => {
             let Binding::Field(field) = bindings[binding].1 else {
@@ -104,6 +106,16 @@ pub fn plan<'a>(
         },
     };
     kernel.inputs.iter().map(gather).collect()
+}
+
+/// The closures that a kernel calls, in its order.
+pub fn laws<'a>(kernel: &Kernel, bindings: &[(&str, Binding<'a>)]) -> Vec<&'a dyn Law> {
+    let law = |input: &Input| {
+        let Input::Law { binding } = *input else { return None };
+        let Binding::Law(law) = bindings[binding].1 else { unreachable!("the macro binds a law here") };
+        Some(law)
+    };
+    kernel.inputs.iter().filter_map(law).collect()
 }
 
 /// One leg of a vector of the unknowns of a space.

@@ -3,7 +3,7 @@
 use poroform_elements::{CellKind, Point};
 
 use crate::mesh::{CellSet, FacetSet};
-use crate::simd::Entry;
+use crate::simd::{Entry, Law};
 use crate::space::{AnyField, AnySpace};
 use crate::{Error, Result};
 
@@ -83,6 +83,8 @@ pub struct Kernel {
     pub input_len: usize,
     pub blocks: &'static [OutputBlock],
     pub output_len: usize,
+    /// Whether its last output is not zero where a `solve` or a law has failed.
+    pub may_fail: bool,
     pub run: Entry,
 }
 
@@ -108,6 +110,10 @@ pub enum Input {
         leg: Leg,
     },
     Constant {
+        binding: usize,
+    },
+    /// A closure that the kernel calls. It takes no room in the input array.
+    Law {
         binding: usize,
     },
     /// A function at some points, each given by a weight for every vertex.
@@ -142,6 +148,7 @@ pub enum Binding<'a> {
     ScalarFunction(&'a (dyn Fn(Point) -> f64 + Sync)),
     VectorFunction(&'a (dyn Fn(Point) -> [f64; 3] + Sync)),
     TensorFunction(&'a (dyn Fn(Point) -> [[f64; 3]; 3] + Sync)),
+    Law(&'a dyn Law),
     Cells(&'a CellSet),
     Facets(&'a FacetSet),
 }

@@ -7,12 +7,13 @@
 use std::cell::Cell;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::domain::{BATCH, Domain, SHARES, Table, share_start};
 use super::gather::Gather;
 use super::kernel::Kernel;
 use super::turning::Turning;
-use crate::simd::{Aligned, Instructions, in_lanes};
+use crate::simd::{Aligned, Given, Instructions, Law, in_lanes};
 use crate::space::AnySpace;
 use crate::threads;
 
@@ -37,6 +38,9 @@ pub struct Job<'a> {
     pub rows: Vec<Arc<Table>>,
     turnings: Vec<Turning>,
     stored: Option<&'a Stored>,
+    laws: Vec<&'a dyn Law>,
+    /// The first entity at which the kernel has failed, or else a number past all.
+    failure: AtomicUsize,
 }
 
 impl<'a> Job<'a> {
@@ -49,7 +53,24 @@ impl<'a> Job<'a> {
         let legs = kernel.blocks.iter().filter_map(|block| block.test.zip(test));
         let rows = legs.map(|(leg, space)| domain.table(space.parts()[leg.part].rows(), leg.side)).collect();
         let turnings = Turning::of_output(kernel, &domain, spaces);
-        Self { kernel, domain, gathers, rows, turnings, stored: None }
+        Self {
+            kernel,
+            domain,
+            gathers,
+            rows,
+            turnings,
+            stored: None,
+            laws: Vec::new(),
+            failure: usize::MAX.into(),
+        }
+    }
+
+    pub fn with_laws(self, laws: Vec<&'a dyn Law>) -> Self {
+        Self { laws, ..self }
+    }
+
+    pub fn failure(&self) -> Option<usize> {
+        Some(self.failure.load(Ordering::Relaxed)).filter(|&entity| entity < self.domain.len())
     }
 
     pub fn with_stored(self, stored: &'a Stored) -> Self {
@@ -253,7 +274,19 @@ impl Buffers {
             },
         );
         let stored = job.stored.map_or(&[][..], |stored| stored.starting_at(lanes.start));
-        (job.kernel.run.call)(self.mode.instructions, stored, input, output);
+        if !job.laws.is_empty() {
+            // A closure must not be called with what lanes past the end happen to hold.
+            for slot in input.as_chunks_mut::<W>().0 {
+                let first = slot[0];
+                slot[lanes.len()..].fill(first);
+            }
+        }
+        (job.kernel.run.call)(self.mode.instructions, Given { stored, laws: &job.laws }, input, output);
+        if job.kernel.may_fail {
+            let flags = &output[W * (job.kernel.output_len - 1)..];
+            let failure = lanes.clone().zip(flags).find(|&(_, &flag)| flag != 0.0);
+            failure.map(|(entity, _)| job.failure.fetch_min(entity, Ordering::Relaxed));
+        }
         for turning in &job.turnings {
             turning.apply(lanes.start, output.as_chunks_mut::<W>().0);
         }

@@ -29,6 +29,8 @@ pub struct FacetSet {
     /// Whether the user lets either cell be `'+'`.
     takes_any_side: bool,
     two_sided: bool,
+    /// The cells from which `ds` visits it, unless from all.
+    viewers: Option<CellSet>,
 }
 
 macro_rules! set_methods {
@@ -127,8 +129,15 @@ impl FacetSet {
         indices.retain(|&facet| !mesh.is_cut(facet));
         indices.iter_mut().for_each(|facet| *facet = mesh.listed_facet(*facet));
         let members = Arc::default();
-        Self { mesh: mesh.clone(), members, plus: None, takes_any_side: false, two_sided: false }
-            .with(indices)
+        Self {
+            mesh: mesh.clone(),
+            members,
+            plus: None,
+            takes_any_side: false,
+            two_sided: false,
+            viewers: None,
+        }
+        .with(indices)
     }
 
     /// The facets of this set between two cells, as `dS` needs.
@@ -164,8 +173,25 @@ impl FacetSet {
         Self { two_sided: true, ..self.filter(|_| true) }
     }
 
+    /// The facets of this set that touch some cells, for `ds` to visit from those cells alone. So an interior facet can be
+    /// the boundary of a part of the mesh, with the normal out of that part.
+    pub fn seen_from(&self, cells: &CellSet) -> Self {
+        Self {
+            two_sided: true,
+            viewers: Some(cells.clone()),
+            ..self.filter(|facet| cells.cells_at(facet) > 0)
+        }
+    }
+
+    pub(crate) fn is_seen_from(&self, cell: usize) -> bool {
+        self.viewers.as_ref().is_none_or(|cells| cells.contains(cell))
+    }
+
     /// The union of two sets, with the sides that each of them chose.
     fn reconciled(self, first: &Self, second: &Self) -> Result<Self> {
+        if first.viewers.as_ref().map(CellSet::indices) != second.viewers.as_ref().map(CellSet::indices) {
+            return Err(Error::invalid("these sets are seen from different cells; join them first"));
+        }
         let plus = match (&first.plus, &second.plus) {
             (Some(a), Some(b)) => Some(a.union(b)?),
             (a, b) => a.clone().or(b.clone()),

@@ -26,7 +26,8 @@ pub struct Redundancy {
 }
 
 impl Redundancy {
-    pub fn of(space: &AnySpace) -> Self {
+    /// Of the functions on the cells that are `kept`.
+    pub fn of(space: &AnySpace, is_kept: &dyn Fn(usize) -> bool) -> Self {
         let mut found = Self::default();
         for member in space.members() {
             let [continuous, enrichment] = member else { continue };
@@ -34,7 +35,7 @@ impl Redundancy {
                 continue;
             }
             if enrichment.part.degree == 0 {
-                found.add_constants(space.mesh(), continuous, enrichment);
+                found.add_constants(space.mesh(), [continuous, enrichment], is_kept);
             } else {
                 let nodes = shared_functions(space.mesh(), continuous, enrichment);
                 found.unknowns.extend(nodes.flat_map(|node| enrichment.node_unknowns(node)));
@@ -43,8 +44,13 @@ impl Redundancy {
         found
     }
 
-    fn add_constants(&mut self, mesh: &Mesh, continuous: &SpacePart, enrichment: &SpacePart) {
-        let labels = piece_labels(mesh, continuous, enrichment);
+    fn add_constants(
+        &mut self,
+        mesh: &Mesh,
+        [continuous, enrichment]: [&SpacePart; 2],
+        is_kept: &dyn Fn(usize) -> bool,
+    ) {
+        let labels = piece_labels(mesh, [continuous, enrichment], is_kept);
         for cell in (0..mesh.cell_count()).filter(|&cell| labels[cell] == mesh.whole_cell(cell) as f64) {
             self.unknowns.extend(enrichment.node_unknowns(enrichment.nodes.of(cell)[0]));
         }
@@ -53,9 +59,8 @@ impl Redundancy {
         }
         let mut by_piece = BTreeMap::<(usize, usize), [Vec<usize>; 2]>::new();
         for (index, part) in [continuous, enrichment].into_iter().enumerate() {
-            for (node, (cell, _)) in
-                (0..).zip(part.nodes.homes()).filter(|(_, home)| labels[home.0] != LACKING)
-            {
+            let homes = (0..).zip(homes(mesh, part, is_kept)).filter_map(|(node, home)| Some((node, home?)));
+            for (node, cell) in homes.filter(|&(_, cell)| labels[cell] != LACKING) {
                 for (component, unknown) in part.node_unknowns(node).enumerate() {
                     by_piece.entry((labels[cell] as usize, component)).or_default()[index].push(unknown);
                 }
@@ -65,19 +70,36 @@ impl Redundancy {
     }
 }
 
+/// For each node, a cell that has it and is kept.
+fn homes(mesh: &Mesh, part: &SpacePart, is_kept: &dyn Fn(usize) -> bool) -> Vec<Option<usize>> {
+    let mut homes = vec![None; part.nodes.count];
+    for cell in (0..mesh.cell_count()).filter(|&cell| is_kept(cell)) {
+        part.nodes
+            .of(cell)
+            .iter()
+            .filter(|&&node| node != ABSENT)
+            .for_each(|&node| homes[node as usize] = Some(cell));
+    }
+    homes
+}
+
 /// For each cell, the first cell of the whole mesh that shared nodes join it to, or [`LACKING`].
-fn piece_labels(mesh: &Mesh, continuous: &SpacePart, enrichment: &SpacePart) -> Vec<f64> {
+fn piece_labels(
+    mesh: &Mesh,
+    [continuous, enrichment]: [&SpacePart; 2],
+    is_kept: &dyn Fn(usize) -> bool,
+) -> Vec<f64> {
     let cells = 0..mesh.cell_count();
-    let homes = continuous.nodes.homes();
+    let homes = homes(mesh, continuous, is_kept);
     let mut pieces = Partition::new(mesh.cell_count());
-    for cell in cells.clone() {
+    for cell in cells.clone().filter(|&cell| is_kept(cell)) {
         for &node in continuous.nodes.of(cell).iter().filter(|&&node| node != ABSENT) {
-            pieces.join(cell, homes[node as usize].0);
+            pieces.join(cell, homes[node as usize].unwrap_or(cell));
         }
     }
     let own_label = |cell: usize| {
         let is_lacking = [continuous, enrichment].iter().any(|part| part.nodes.of(cell).contains(&ABSENT));
-        if is_lacking { LACKING } else { mesh.whole_cell(cell) as f64 }
+        if is_lacking || !is_kept(cell) { LACKING } else { mesh.whole_cell(cell) as f64 }
     };
     let mut labels: Vec<_> = cells.clone().map(own_label).collect();
     loop {

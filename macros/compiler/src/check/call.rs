@@ -79,6 +79,13 @@ impl<'a> Checker<'a> {
         ))
     }
 
+    /// The members of a tuple, or else the one value.
+    pub(super) fn members(&mut self, value: &Evaluated<'a>, expr: &Expr, user: &str) -> Checked<Vec<Tensor>> {
+        let members =
+            if let Evaluated::Tuple(members, _) = value { members } else { std::slice::from_ref(value) };
+        members.iter().map(|member| self.tensor_of(member, expr, user)).collect()
+    }
+
     pub(super) fn tensor_at(&mut self, call: &Call<'a, '_>, index: usize) -> Checked<Tensor> {
         self.tensor_of(&call.values[index], &call.arguments[index], &format!("`{}`", call.name))
     }

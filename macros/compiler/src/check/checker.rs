@@ -32,6 +32,8 @@ pub(super) struct Checker<'a> {
     /// Expressions evaluated so far, and how deep the current one is.
     pub steps: usize,
     pub depth: usize,
+    /// How many closures of `solve` the current one stands in.
+    pub open_solves: usize,
     pub diagnostics: Diagnostics,
 }
 
@@ -55,6 +57,7 @@ impl<'a> Checker<'a> {
             region_is_on_facets: BTreeMap::new(),
             steps: 0,
             depth: 0,
+            open_solves: 0,
             diagnostics: Diagnostics::default(),
         }
     }

@@ -24,6 +24,7 @@ impl<'a> Checker<'a> {
             Keyword::Constant => Role::Constant,
             Keyword::Function => Role::Function,
             Keyword::Region => Role::Region,
+            Keyword::Law(_) => Role::Law,
         };
         let is_argument = matches!(role, Role::Test | Role::Trial);
         let (name, text) = match pattern {
@@ -44,8 +45,11 @@ impl<'a> Checker<'a> {
                 .fail(name.place, format!("forms have a field `{text}` of their own; choose another name")));
         }
         let declaration = Some((item, name.clone()));
-        let mut input = Input { name: text, role, parts: Vec::new(), rank: 0, space: None, declaration };
+        let lens = if let Keyword::Law(lens) = keyword { lens } else { [0; 2] };
+        let mut input =
+            Input { name: text, role, parts: Vec::new(), rank: 0, lens, space: None, declaration };
         match (role, space) {
+            (Role::Law, _) => Ok(Evaluated::Law(self.add_input(input))),
             (Role::Region, None) => Ok(Evaluated::Region(self.add_input(input))),
             (Role::Region, Some(space)) => {
                 Err(self.fail(space.place, "a region takes no type; its measure says what it holds"))

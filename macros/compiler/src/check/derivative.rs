@@ -1,9 +1,9 @@
-//! `derivative`, by a whole coefficient or by one member of a mixed one.
+//! `derivative`, by a whole coefficient, by one member of a mixed one, or by a constant.
 
 use super::call::Call;
 use super::checker::{Checked, Checker, Derived};
 use super::limits::MAX_ESTIMATED_DEGREE;
-use super::value::{Declared, Domain, Term};
+use super::value::{Declared, Domain, Evaluated, Tensor, Term};
 use super::variants::Element;
 use crate::checked::{Arguments, Op, Role, VariedParts};
 use crate::parse::ast::SpaceKind;
@@ -46,6 +46,34 @@ impl<'a> Checker<'a> {
             self.derivatives.push(Derived { of: terms.to_vec(), by: field, result: result.clone() });
         }
         Ok(result)
+    }
+
+    pub(super) fn is_constant(&self, value: &Evaluated) -> bool {
+        value.declared().is_some_and(|declared| self.inputs[declared.input].role == Role::Constant)
+    }
+
+    /// It keeps the test and trial functions that the terms have. A vector or a tensor needs a direction.
+    pub(super) fn by_constant(&mut self, call: &Call<'a, '_>, terms: &[Term]) -> Checked<Vec<Term>> {
+        let input = self.declared_field(call, 1, &[Role::Constant])?.input;
+        let constant = self.tensor_at(call, 1)?;
+        let direction = match call.values.len() {
+            3 => self.declared_field(call, 2, &[Role::Constant]).and_then(|_| self.tensor_at(call, 2))?,
+            _ => Tensor::scalar(self.expressions.number(1.0)),
+        };
+        if direction.shape != constant.shape {
+            let message = "give a direction as the third argument: a `constant` of the shape of the second";
+            return Err(self.fail(call.arguments[call.values.len() - 1].place, message));
+        }
+        let arguments = self.expressions.arguments(terms.iter().map(|term| term.integrand));
+        self.rewrite(call, &self.with_degrees_fixed(terms), arguments, |e, integrand| {
+            let dependent = e.terms_with(integrand, |op| op.input() == Some(input));
+            let mut terms = Vec::new();
+            for (&entry, &along) in constant.entries.iter().zip(&direction.entries) {
+                let slope = e.push(Op::Partial, &[dependent, entry]);
+                terms.push(e.push(Op::Multiply, &[along, slope]));
+            }
+            e.sum(terms)
+        })
     }
 
     /// A test or trial function in the space of a field or of its member.

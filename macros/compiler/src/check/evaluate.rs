@@ -55,9 +55,9 @@ impl<'a> Checker<'a> {
                 self.index(value?, base, &call)
             }
             ExprKind::Member(base, member) => self.member(expr, base, member, scope),
-            ExprKind::Keyword(name, _) => {
-                Err(self.fail(name.place, "only measures take a named argument, as in `dx(degree = 4)`"))
-            }
+            ExprKind::Closure(helper) => Ok(Evaluated::Helper(helper, scope.clone())),
+            ExprKind::Keyword(name, _) => Err(self
+                .fail(name.place, "only measures and `solve` take a named argument, as in `dx(degree = 4)`")),
         }
     }
 
@@ -117,8 +117,14 @@ impl<'a> Checker<'a> {
             ExprKind::Name(name)
                 if vocabulary::exists(name)
                     && !is_restriction
-                    && !matches!(scope.get(name), Some(Evaluated::Helper(..) | Evaluated::Poison)) =>
+                    && !matches!(
+                        scope.get(name),
+                        Some(Evaluated::Helper(..) | Evaluated::Law(_) | Evaluated::Poison)
+                    ) =>
             {
+                if name == "solve" {
+                    return self.solve(call(name, callee.place, Vec::new()), scope);
+                }
                 let values = self.evaluate_all(arguments, scope)?;
                 self.builtin(&call(name, callee.place, values))
             }
@@ -154,6 +160,7 @@ impl<'a> Checker<'a> {
         let call = Call { name: "restriction", expr, at: callee.place, arguments, values };
         match (value?, &call.values[..]) {
             (Evaluated::Helper(helper, home), _) => self.apply(helper, home, call),
+            (Evaluated::Law(input), _) => self.law(input, call),
             (Evaluated::Tensor(tensor), &[Evaluated::Side(side)]) => {
                 self.restricted(&call, &[&tensor], |e| Ok(e.restrict(&tensor, side)))
             }
@@ -233,7 +240,7 @@ impl<'a> Checker<'a> {
         pattern.names().iter().zip(values).for_each(|(name, value)| scope.bind(&name.text, value));
     }
 
-    fn apply(
+    pub(super) fn apply(
         &mut self,
         helper: &'a Helper,
         mut scope: Scope<'a>,

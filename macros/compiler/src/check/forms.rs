@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
     }
 
     /// An `expression` is compiled as its inner product with a test function, summed over the nodes.
-    pub(super) fn pointwise(
+    pub(super) fn expression(
         &mut self,
         name: &Name,
         space: &Space,
@@ -90,6 +90,7 @@ impl<'a> Checker<'a> {
             role: Role::Test,
             parts: vec![part],
             rank: 0,
+            lens: [0; 2],
             space,
             declaration: None,
         });

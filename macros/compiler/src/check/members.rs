@@ -1,4 +1,4 @@
-//! Arithmetic on whole mixed functions, which goes member by member.
+//! Arithmetic on tuples and whole mixed functions, which goes member by member.
 
 use super::call::Call;
 use super::checker::{Checked, Checker};
@@ -21,6 +21,12 @@ impl<'a> Checker<'a> {
             {
                 members.len()
             }
+            ("conditional", [_, Tuple(a, _), Tuple(b, _)]) if a.len() == b.len() => a.len(),
+            ("conditional", [_, Tuple(..), _] | [_, _, Tuple(..)]) => {
+                return Some(Err(
+                    self.fail(call.at, "`conditional` needs two tuples of equally many members")
+                ));
+            }
             _ => return None,
         };
         Some(self.by_members(call, count))
@@ -39,7 +45,7 @@ impl<'a> Checker<'a> {
             let values = values.map(|(value, expr)| value.used_at(expr)).collect();
             let of_member = Call { name, values, ..*call };
             results.push(match name {
-                "inner" | "grad" => self.builtin(&of_member)?,
+                "inner" | "grad" | "conditional" => self.builtin(&of_member)?,
                 _ => self.operator(&of_member)?,
             });
         }

@@ -17,10 +17,12 @@ mod exported;
 mod foreign;
 mod forms;
 mod integrals;
+mod laws;
 mod limits;
 mod members;
 mod operators;
 mod rules;
+mod solve;
 mod state_terms;
 mod symbols;
 mod terms;
@@ -125,8 +127,13 @@ impl<'a> Checker<'a> {
                     let value = checker.evaluate(value, &scope).and_then(|result| match kind {
                         FormKind::Assembled => checker.form(name, result, value),
                         FormKind::Operator => checker.operator_form(name, result, value),
-                        FormKind::Expression(space) => checker.pointwise(name, space, result, value),
+                        FormKind::Expression(space) => checker.expression(name, space, result, value),
                     });
+                    scope.bind(&name.text, value.unwrap_or(Evaluated::Poison));
+                }
+                ItemKind::Pointwise { name, value } => {
+                    checker.claim(name, &mut taken);
+                    let value = checker.pointwise(index, value, &scope);
                     scope.bind(&name.text, value.unwrap_or(Evaluated::Poison));
                 }
                 ItemKind::Broken { names, .. } => {

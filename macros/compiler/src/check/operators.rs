@@ -53,6 +53,9 @@ impl<'a> Checker<'a> {
             Special::Variable => self.variable(call),
             Special::Diff => self.diff(call),
             Special::PolynomialDegree => self.polynomial_degree(call),
+            Special::Solve => unreachable!("it evaluates its own arguments"),
+            Special::Principal => self.principal(call),
+            Special::Spectral => self.spectral(call),
             Special::Derivative | Special::Action | Special::OfOneForm => self.transform(call),
         }
     }
@@ -220,6 +223,7 @@ impl<'a> Checker<'a> {
             );
             return Err(self.fail(*place, message));
         }
+        self.refuse_unknown(call, operand)?;
         self.refuse_rule(&operand.entries, call.at, "it has no derivatives in space")?;
         let result = rule(&mut self.expressions);
         let mut result = self.finish(call, [operand], result)?;
@@ -243,6 +247,7 @@ impl<'a> Checker<'a> {
                 format!("{what} already has a side, and cannot be restricted again; move it outside"),
             ));
         }
+        operands.iter().try_for_each(|operand| self.refuse_unknown(call, operand))?;
         let result = rule(&mut self.expressions);
         let mut result = self.finish(call, operands.iter().copied(), result)?;
         result.facts.clear(Fact::TwoValued);
@@ -261,6 +266,7 @@ impl<'a> Checker<'a> {
                 format!("{what} exists only on facets, so it has no `cell_avg`; move it outside"),
             ));
         }
+        self.refuse_unknown(call, &operand)?;
         for &entry in &operand.entries {
             self.only_rule(&[entry], call.at)?;
             let degree = self.expressions.quadrature_degree(entry);

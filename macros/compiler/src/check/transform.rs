@@ -17,6 +17,9 @@ impl<'a> Checker<'a> {
                 let sides = [self.left_side(call, &terms)?, self.right_side(call, &terms)?];
                 Ok(Evaluated::Tuple(sides.map(Evaluated::Form).into(), None))
             }
+            "derivative" if self.is_constant(&call.values[1]) => {
+                self.by_constant(call, &terms).map(Evaluated::Form)
+            }
             _ => self.change_arguments(call, &terms).map(Evaluated::Form),
         }
     }

@@ -19,6 +19,8 @@ pub enum Evaluated<'a> {
     Measures(Vec<Domain>),
     Form(Vec<Term>),
     Helper(&'a ast::Helper, Scope<'a>),
+    /// A Rust closure, by its input.
+    Law(usize),
     /// Stands for anything whose error has been reported.
     Poison,
 }
@@ -35,6 +37,7 @@ impl Evaluated<'_> {
             Self::Measures(_) => "a measure".into(),
             Self::Form(_) => "a form".into(),
             Self::Helper(..) => "a helper function".into(),
+            Self::Law(_) => "a law".into(),
             Self::Poison => "invalid".into(),
         }
     }
@@ -113,6 +116,8 @@ pub enum Fact {
     OnFacet,
     /// It cannot be differentiated in space.
     Opaque,
+    /// It is an unknown of the `solve` that it stands in, and exists at one point only.
+    Unknown,
     MixedArity,
 }
 
@@ -130,7 +135,7 @@ impl Blame {
 
 /// For each fact that holds, the first token that made it so.
 #[derive(Clone, Default)]
-pub struct Facts([Option<Blame>; 6]);
+pub struct Facts([Option<Blame>; 7]);
 
 impl Facts {
     pub fn get(&self, fact: Fact) -> Option<&Blame> {

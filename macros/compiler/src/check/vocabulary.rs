@@ -35,6 +35,9 @@ pub enum Special {
     Variable,
     Diff,
     PolynomialDegree,
+    Solve,
+    Principal,
+    Spectral,
     /// These make forms from forms.
     Derivative,
     Action,
@@ -46,7 +49,7 @@ impl Special {
         match self {
             Self::Dimension | Self::Identity => 0..=0,
             Self::Jump => 1..=2,
-            Self::Diff | Self::Action => 2..=2,
+            Self::Diff | Self::Action | Self::Solve | Self::Spectral => 2..=2,
             Self::Derivative => 2..=3,
             Self::Partial => 2..=4,
             Self::Conditional => 3..=3,
@@ -118,6 +121,9 @@ const OPERATORS: &[(&str, Operator)] = &[
     ("variable", Operator::Special(Special::Variable)),
     ("diff", Operator::Special(Special::Diff)),
     ("polynomial_degree", Operator::Special(Special::PolynomialDegree)),
+    ("solve", Operator::Special(Special::Solve)),
+    ("principal", Operator::Special(Special::Principal)),
+    ("spectral", Operator::Special(Special::Spectral)),
     ("derivative", Operator::Special(Special::Derivative)),
     ("lhs", Operator::Special(Special::OfOneForm)),
     ("rhs", Operator::Special(Special::OfOneForm)),

@@ -49,13 +49,16 @@ impl Expressions {
             Op::Field { element, .. } => element.polynomial_degree(self.cell()),
             Op::Function { .. } => function_degree,
             Op::Geometry(Geometry::Position(_)) => 1,
-            Op::Number(_) | Op::Constant { .. } | Op::Geometry(_) | Op::CellAverage => 0,
+            Op::Number(_) | Op::Constant { .. } | Op::Geometry(_) | Op::CellAverage | Op::Unknown => 0,
             Op::Multiply | Op::Divide => degree(0) + degree(1),
             Op::Math(Math::Pow) if self.value(operands[1]).is_some_and(|n| n >= 0.0 && n.fract() == 0.0) => {
                 degree(0).saturating_mul(self.value(operands[1]).unwrap_or(0.0) as usize)
             }
-            Op::Add | Op::Math(Math::Abs | Math::Sign | Math::Min | Math::Max) => highest(),
-            Op::Math(_) => highest() + if highest() > 0 { 2 } else { 0 },
+            Op::Add | Op::Math(Math::Abs | Math::Sign | Math::Min | Math::Max) | Op::Member(_) => highest(),
+            Op::Spectral(_) => highest(),
+            Op::Math(_) | Op::Solve | Op::Principal(_) | Op::Law { .. } => {
+                highest() + if highest() > 0 { 2 } else { 0 }
+            }
             Op::Select => degree(1).max(degree(2)),
             Op::Dx(_) if self.cell().is_simplex() => degree(0).saturating_sub(1),
             // A derivative keeps the degree of its terms, so that a Jacobian has the rule that they have.

@@ -133,8 +133,11 @@ impl Expressions {
         match op {
             Op::Number(0.0) => Arity::default(),
             Op::Field { role, .. } => Arity::of(role),
-            Op::Number(_) | Op::Constant { .. } | Op::Function { .. } | Op::Geometry(_) => {
+            Op::Number(_) | Op::Constant { .. } | Op::Function { .. } | Op::Geometry(_) | Op::Unknown => {
                 Arity::of(Role::Constant)
+            }
+            Op::Solve | Op::Principal(_) | Op::Spectral(_) | Op::Law { .. } | Op::Member(_) => {
+                (0..operands.len()).map(arity).fold(Arity::default(), Arity::sum).function()
             }
             Op::Add => arity(0).sum(arity(1)),
             Op::Multiply => arity(0).product(arity(1)),

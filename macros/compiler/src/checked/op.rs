@@ -69,6 +69,20 @@ pub enum Op {
         role: Role,
         parts: VariedParts,
     },
+    /// A number that a `Solve` finds.
+    Unknown,
+    /// The values at which some residuals vanish. Its operands are the unknowns, their guesses, and the residuals.
+    Solve,
+    /// The principal values, largest first, of a symmetric matrix of so many rows. Its operands are all entries.
+    Principal(usize),
+    /// An entry of the matrix that has the axes of its first operand, a `Principal`, and the others as principal values.
+    Spectral([usize; 2]),
+    /// The values of a closure of its operands.
+    Law {
+        input: usize,
+    },
+    /// One of the values of a `Solve`, a `Principal` or a `Law`.
+    Member(usize),
 }
 
 /// Which parts of a field a derivative varies: all, or those of one member.
@@ -92,9 +106,10 @@ impl Op {
     /// The input that this node itself brings in.
     pub(crate) fn input(self) -> Option<usize> {
         match self {
-            Self::Field { input, .. } | Self::Constant { input, .. } | Self::Function { input, .. } => {
-                Some(input)
-            }
+            Self::Field { input, .. }
+            | Self::Constant { input, .. }
+            | Self::Function { input, .. }
+            | Self::Law { input } => Some(input),
             Self::Gateaux { direction, .. } => Some(direction),
             _ => None,
         }

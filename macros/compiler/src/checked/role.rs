@@ -13,6 +13,8 @@ pub enum Role {
     Constant,
     /// A closure of position.
     Function,
+    /// A closure of some numbers, which gives others and their derivatives.
+    Law,
     /// A set of cells or facets.
     Region,
 }

@@ -20,14 +20,14 @@ pub struct Variant {
     pub(crate) exported: Vec<Exported>,
 }
 
-/// A `pub fn`, as an expression of constants.
+/// A `pub fn` or a `pointwise`: some values that follow from constants alone.
 pub(crate) struct Exported {
     pub item: usize,
-    pub form: Form,
-    /// Its parameters among the inputs.
-    pub parameters: std::ops::Range<usize>,
-    /// The length of its result, if that is a list.
-    pub len: Option<usize>,
+    /// The constants among the inputs that it takes, in order.
+    pub parameters: Vec<usize>,
+    /// The entries of all its results in turn, and the shape of each result.
+    pub entries: Vec<Expr>,
+    pub shapes: Vec<Vec<usize>>,
 }
 
 /// A declared name, or an argument that `derivative` or `adjoint` introduced.
@@ -41,6 +41,8 @@ pub struct Input {
     pub parts: Vec<Part>,
     /// The rank of a constant or function.
     pub rank: usize,
+    /// How many numbers a law takes and gives.
+    pub lens: [usize; 2],
     pub(crate) space: Option<ast::Space>,
     /// The item that declares it, and its name there.
     pub(crate) declaration: Option<(usize, ast::Name)>,

@@ -89,7 +89,7 @@ impl Interface<'_> {
     }
 
     pub fn field(&self, index: usize) -> TokenStream {
-        let (Input { name, role, rank, space, .. }, item, _) = self.declared(index);
+        let (Input { name, role, rank, space, lens: [taken, given], .. }, item, _) = self.declared(index);
         let field = self.field_name(index);
         if let Some(group) = item.group {
             let docs = documented(&self.module.groups[group].attributes, "A group of inputs.".into());
@@ -102,6 +102,9 @@ impl Interface<'_> {
             Role::Function => {
                 quote!(&'a (dyn ::core::ops::Fn(::poroform::Point) -> #value + ::core::marker::Sync))
             }
+            Role::Law => quote! {
+                &'a (dyn ::core::ops::Fn([#value; #taken]) -> ([#value; #given], [[#value; #taken]; #given]) + ::core::marker::Sync)
+            },
             Role::Region if self.is_on_facets(index) => quote!(&'a ::poroform::FacetSet),
             Role::Region => quote!(&'a ::poroform::CellSet),
             _ => {
@@ -119,6 +122,7 @@ impl Interface<'_> {
         let (input, item, own) = self.declared(index);
         let field = self.field_name(index);
         match item.group {
+            None if input.role == Role::Law => quote!(&self.#field),
             None => quote!(self.#field),
             Some(_) if input.role == Role::Constant => quote!(self.#field.#own),
             Some(_) => quote!((&self.#field.#own)),
@@ -132,6 +136,7 @@ impl Interface<'_> {
             Role::Function => format_ident!("{}Function", RANKS[*rank]),
             Role::Region if self.is_on_facets(index) => format_ident!("Facets"),
             Role::Region => format_ident!("Cells"),
+            Role::Law => format_ident!("Law"),
             _ => format_ident!("Field"),
         };
         let value = self.value(index);

@@ -4,6 +4,7 @@ use poroform_elements::Lagrange;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::header::header;
 use super::source::{self, Numbers};
 use crate::checked::{Integral, Measure, Side, Variant};
 use crate::graph::Owner;
@@ -20,6 +21,7 @@ struct Source {
     text: String,
     purpose: Purpose,
     numbers: Numbers,
+    has_laws: bool,
 }
 
 /// One integral of one variant of a form.
@@ -56,16 +58,17 @@ impl Kernels {
         let prepare_kernel = origin.kernel(prepare, &preparing);
         let apply_kernel = origin.kernel(apply, &applying);
         let descriptor = quote!(Action { prepare: #prepare_kernel, apply: #apply_kernel });
-        let text = [prepare, apply]
-            .map(|program| source::kernel(origin.variant, origin.integral, program, origin.numbers))
-            .join("\n");
+        let text = [prepare, apply].map(|program| origin.text(program)).join("\n");
         Emitted { descriptor, info: origin.info(apply, quote!(#text)) }
     }
 
     /// The name of a kernel's module, which is added if it is new.
     fn module(&mut self, origin: Origin, program: &Program) -> Ident {
-        let text = source::kernel(origin.variant, origin.integral, program, origin.numbers);
-        let source = Source { text, purpose: program.purpose, numbers: origin.numbers };
+        self.module_of(origin.text(program), program, origin.numbers)
+    }
+
+    pub fn module_of(&mut self, text: String, program: &Program, numbers: Numbers) -> Ident {
+        let source = Source { text, purpose: program.purpose, numbers, has_laws: !program.laws().is_empty() };
         let index = self.sources.iter().position(|known| *known == source).unwrap_or(self.sources.len());
         if index == self.sources.len() {
             self.sources.push(source);
@@ -74,16 +77,18 @@ impl Kernels {
     }
 
     pub fn modules(&self) -> TokenStream {
-        let module = |(index, Source { text, purpose, numbers }): (usize, &Source)| {
+        let module = |(index, Source { text, purpose, numbers, has_laws }): (usize, &Source)| {
             let name = module_name(index);
             let code = source::tokens(text);
             let (functions, entry) = match (numbers, purpose) {
+                (Numbers::Plain, _) if *has_laws => (quote!(plain), quote!(plain laws kernel)),
+                (Numbers::Lanes, _) if *has_laws => (quote!(simd), quote!(laws kernel)),
                 (Numbers::Plain, _) => (quote!(plain), quote!(plain kernel)),
                 (Numbers::Lanes, Purpose::Apply { .. }) => (quote!(simd), quote!(stored kernel)),
                 (Numbers::Lanes, Purpose::Assemble | Purpose::Prepare) => (quote!(simd), quote!(kernel)),
             };
             quote! {
-                mod #name {
+                pub mod #name {
                     use ::poroform::__private::#functions::*;
                     #code
                     pub const SOURCE: &str = #text;
@@ -96,6 +101,10 @@ impl Kernels {
 }
 
 impl Origin<'_> {
+    fn text(&self, program: &Program) -> String {
+        source::kernel(header(self.variant, Some(self.integral), program), program, self.numbers)
+    }
+
     fn binding(&self, input: usize) -> usize {
         self.bindings.iter().position(|&bound| bound == input).unwrap_or_default()
     }
@@ -113,6 +122,7 @@ impl Origin<'_> {
         let input_len = program.input_len();
         let output_len = program.output_len;
         let depends_on_sides = self.depends_on_sides;
+        let may_fail = program.may_fail;
         quote!(Kernel {
             measure: Measure::#measure,
             region: #region,
@@ -121,6 +131,7 @@ impl Origin<'_> {
             input_len: #input_len,
             blocks: &[#(#blocks),*],
             output_len: #output_len,
+            may_fail: #may_fail,
             run: #module::RUN,
         })
     }
@@ -138,6 +149,10 @@ impl Origin<'_> {
             InputKind::Constant(input) => {
                 let binding = self.binding(*input);
                 quote!(Input::Constant { binding: #binding })
+            }
+            InputKind::Law(input) => {
+                let binding = self.binding(*input);
+                quote!(Input::Law { binding: #binding })
             }
             InputKind::Function { input, side, points } => {
                 let binding = self.binding(*input);

@@ -2,6 +2,7 @@
 
 mod exported;
 mod form;
+mod header;
 mod inputs;
 mod kernels;
 mod library;
@@ -66,8 +67,9 @@ impl<'a> ModuleWriter<'a> {
         self.definitions.extend(linearised.implementation());
     }
 
-    pub fn add_function(&mut self, variant: &Variant, exported: &Exported, program: Option<&Program>) {
-        self.definitions.extend(exported::function(self.module, variant, exported, program));
+    pub fn add_function(&mut self, variant: &Variant, exported: &Exported, program: &Program) {
+        let item = &self.module.items[exported.item];
+        self.definitions.extend(exported::definition(item, (variant, exported), program, &mut self.kernels));
     }
 
     pub fn finish(self) -> TokenStream {
@@ -101,6 +103,7 @@ pub fn stub(module: &Module, diagnostics: Diagnostics) -> TokenStream {
     let groups = module.groups.iter().map(|group| group.name.ident.clone());
     let functions = module.items.iter().filter_map(|item| match &item.kind {
         ItemKind::Helper(helper) if helper.is_exported => Some(helper.name.ident.clone()),
+        ItemKind::Pointwise { name, .. } => Some(name.ident.clone()),
         _ => None,
     });
     let forms = form_names(module).map(|(name, _)| name.clone());

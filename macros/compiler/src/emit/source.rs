@@ -6,9 +6,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use rustc_hash::FxHashMap;
 
-use crate::checked::{Integral, Measure, Side, Variant};
-use crate::graph::{Id, Index, Leaf, Loop, Node, Owner};
-use crate::schedule::{Bound, InputKind, Nodes, Program, Purpose, Statement};
+use crate::graph::{Id, Index, Leaf, Loop, Node, Routine};
+use crate::schedule::{Bound, Guard, Program, Purpose, Statement};
 
 const COUNTERS: [&str; 3] = ["q", "j", "i"];
 
@@ -21,32 +20,22 @@ pub enum Numbers {
     Plain,
 }
 
-pub fn kernel(variant: &Variant, integral: &Integral, program: &Program, numbers: Numbers) -> String {
+pub fn kernel(header: Vec<String>, program: &Program, numbers: Numbers) -> String {
     let mut body = Writer {
         program,
         numbers,
-        lines: Vec::new(),
+        lines: header,
         names: FxHashMap::default(),
+        declared: FxHashMap::default(),
         count: 0,
         tables: BTreeSet::new(),
+        active: Vec::new(),
     };
-    body.statements(&program.body, 1);
-    let mut lines = header(variant, integral, program);
-    let input_len = program.input_len();
-    let (opening, number) = match numbers {
-        Numbers::Lanes => ("#[inline(always)]\nfn kernel<S: Simd>(s: S, ", "Lanes<S>"),
-        Numbers::Plain => ("fn kernel(", "f64"),
-    };
-    let stored = match program.purpose {
-        Purpose::Apply { stored_len } => format!("c: &[{number}; {stored_len}], "),
-        Purpose::Assemble | Purpose::Prepare => String::new(),
-    };
-    lines.push(format!(
-        "{opening}{stored}x: &[{number}; {input_len}], y: &mut [{number}; {}]) {{",
-        program.output_len
-    ));
-    lines.append(&mut body.lines);
-    lines.push("}".into());
+    body.function("kernel", [program.input_len(), program.output_len], &program.body, program.may_fail);
+    for (&number, statements) in &program.systems {
+        body.system(number, statements);
+    }
+    let mut lines = body.lines;
     for table in body.tables.iter().map(|&table| &program.tables[table]) {
         lines.push(format!("\nstatic {}: [f64; {}] = [", table.name, table.values.len()));
         let row = |values: &[f64]| {
@@ -64,70 +53,17 @@ pub fn tokens(kernel: &str) -> TokenStream {
         .unwrap_or_else(|_| quote!(::core::compile_error!("poroform wrote a kernel that is not Rust");))
 }
 
-/// Comments that say what the arrays hold.
-fn header(variant: &Variant, integral: &Integral, program: &Program) -> Vec<String> {
-    let side = |side| match side {
-        _ if integral.measure != Measure::Interior => "",
-        Side::Plus => "('+')",
-        Side::Minus => "('-')",
-    };
-    let describe = |Nodes { source, side: on, nodes }: &Nodes| {
-        let name = match source.owner {
-            Owner::Geometry => return format!("position{} at vertices {nodes:?}", side(*on)),
-            Owner::Coefficient(input) => &variant.inputs[input].name,
-            Owner::Test => "test",
-            Owner::Trial => "trial",
-        };
-        let family = source.part.family;
-        let degree = if family.has_degrees() { source.part.degree.to_string() } else { String::new() };
-        format!("{name}{} {}{degree} at nodes {nodes:?}", side(*on), family.name())
-    };
-    let points = format!("{} point{}", program.point_count, if program.point_count == 1 { "" } else { "s" });
-    let mut lines = vec![match integral.measure {
-        Measure::Nodes(_) => format!("// {} at {points}", variant.cell),
-        measure if integral.is_at_vertices => {
-            format!("// {} {} at the vertices", variant.cell, measure.name())
-        }
-        measure => format!(
-            "// {} {}, quadrature degree {} ({points})",
-            variant.cell,
-            measure.name(),
-            integral.degree
-        ),
-    }];
-    if let Purpose::Apply { stored_len } = program.purpose {
-        lines.push(format!("// c[0..{stored_len}]: the stored coefficients"));
-    }
-    let mut start = 0;
-    for input in &program.inputs {
-        let what = match &input.kind {
-            InputKind::Nodes(nodes) => describe(nodes),
-            InputKind::Constant(input) => variant.inputs[*input].name.clone(),
-            InputKind::Function { input, side: on, .. } => {
-                format!("{}{} at each point", variant.inputs[*input].name, side(*on))
-            }
-        };
-        lines.push(format!("// x[{start}..{}]: {what}", start + input.len));
-        start += input.len;
-    }
-    for output in &program.outputs {
-        let legs: Vec<_> = output.legs.iter().flatten().map(describe).collect();
-        let what = if legs.is_empty() { "the integral".into() } else { legs.join(" × ") };
-        lines.push(format!("// y[{}..{}]: {what}", output.start, output.start + output.len));
-    }
-    if program.purpose == Purpose::Prepare {
-        lines.push(format!("// y[0..{}]: the coefficients to store", program.output_len));
-    }
-    lines
-}
-
 struct Writer<'a> {
     program: &'a Program,
     numbers: Numbers,
     lines: Vec<String>,
     names: FxHashMap<Id, usize>,
+    /// The names of a branch's results, which are declared before it.
+    declared: FxHashMap<Id, usize>,
     count: usize,
     tables: BTreeSet<usize>,
+    /// What is not zero in the lanes that need the present statement.
+    active: Vec<String>,
 }
 
 /// Where the text of a node stands.
@@ -139,6 +75,113 @@ enum Context {
 }
 
 impl Writer<'_> {
+    /// One that `may_fail` tells so in its last output.
+    fn function(
+        &mut self,
+        name: &str,
+        [input_len, output_len]: [usize; 2],
+        body: &[Statement],
+        may_fail: bool,
+    ) {
+        let (opening, number) = match self.numbers {
+            Numbers::Lanes => (format!("#[inline(always)]\nfn {name}<S: Simd>(s: S, "), "Lanes<S>"),
+            Numbers::Plain => (format!("fn {name}("), "f64"),
+        };
+        let extra = match self.program.purpose {
+            Purpose::Apply { stored_len } => format!("c: &[{number}; {stored_len}], "),
+            _ if self.program.laws().is_empty() => String::new(),
+            _ => "laws: &[&dyn Law], ".into(),
+        };
+        self.lines.push(format!(
+            "{opening}{extra}x: &[{number}; {input_len}], y: &mut [{number}; {output_len}]) {{"
+        ));
+        if may_fail {
+            self.lines.push(format!("    let mut failed = {};", self.number(0.0)));
+        }
+        self.statements(body, 1);
+        if may_fail {
+            self.lines.push(format!("    y[{}] = failed;", output_len - 1));
+        }
+        self.lines.push("}".into());
+    }
+
+    fn system(&mut self, number: usize, body: &[Statement]) {
+        let system = &self.program.graph.systems[number];
+        let (count, last) = (system.residuals.len(), system.parameter_count);
+        self.lines.push(format!(
+            "\n// x[0..{count}]: the unknowns; x[{last}]: not zero in the lanes that still iterate"
+        ));
+        self.lines.push(format!("// y: {count} residuals, their magnitudes, and the Jacobian"));
+        self.names.clear();
+        self.active = vec![format!("x[{last}]")];
+        self.function(&format!("system_{number}"), [last + 1, system.outputs.len() + 1], body, true);
+    }
+
+    fn new_name(&mut self) -> usize {
+        self.count += 1;
+        self.count - 1
+    }
+
+    fn branch(&mut self, (guard, results, body): (&Guard, &[Id], &[Statement]), depth: usize) {
+        let indent = "    ".repeat(depth);
+        for &id in results {
+            let zero = match self.program.graph.node(id) {
+                Node::Call(routine, _) => format!("[{}; {}]", self.number(0.0), routine.len()),
+                _ => self.number(0.0),
+            };
+            let name = self.new_name();
+            self.declared.insert(id, name);
+            self.lines.push(format!("{indent}let mut t{name} = {zero};"));
+        }
+        let lanes = self.lanes_of(guard);
+        self.lines.push(format!("{indent}if any({lanes}) {{"));
+        self.active.push(lanes);
+        self.statements(body, depth + 1);
+        self.active.pop();
+    }
+
+    /// What is not zero where a guard holds. Conditions are one or zero.
+    fn lanes_of(&mut self, guard: &Guard) -> String {
+        let one = self.number(1.0);
+        let mut cases = Vec::new();
+        for case in &guard.0 {
+            let factors = Vec::from_iter(case.iter().map(|&(condition, holds)| match holds {
+                true => self.operand(condition),
+                false => format!("({one} - {})", self.operand(condition)),
+            }));
+            cases.push(if factors.is_empty() { one.clone() } else { factors.join(" * ") });
+        }
+        cases.join(" + ")
+    }
+
+    fn routine(&mut self, routine: Routine, call: Id) -> String {
+        let entries = self.program.graph.entries(call);
+        let arguments = Vec::from_iter(entries.into_iter().map(|entry| self.expression(entry))).join(", ");
+        let active = match &self.active[..] {
+            [] => self.number(1.0),
+            [only] => only.clone(),
+            all => format!("({})", all.join(") * (")),
+        };
+        let laws = self.program.laws();
+        match routine {
+            Routine::Solve { system, count } => {
+                let token = if self.numbers == Numbers::Lanes { "s, " } else { "" };
+                let laws = if laws.is_empty() { "" } else { "laws, " };
+                let system = format!("#[inline(always)] |x, y| system_{system}({token}{laws}x, y)");
+                format!("newton::<_, {count}, _, _>([{arguments}, {active}], &mut failed, {system})")
+            }
+            Routine::Inverse(size) => format!("inverse::<_, {size}, _>([{arguments}])"),
+            Routine::Principal(size) => format!("principal::<_, {size}, {}>(&[{arguments}])", routine.len()),
+            Routine::Law { input, .. } => {
+                let place = laws.iter().position(|&law| law == input).unwrap_or(0);
+                format!(
+                    "call::<_, _, {}>(laws[{place}], [{arguments}], {active}, &mut failed)",
+                    routine.len()
+                )
+            }
+        }
+    }
+
     fn statements(&mut self, statements: &[Statement], depth: usize) {
         let indent = "    ".repeat(depth);
         for statement in statements {
@@ -146,10 +189,14 @@ impl Writer<'_> {
                 Statement::Let(id) => {
                     self.names.remove(&id);
                     let value = self.expression(id);
-                    let line = format!("let t{} = {value};", self.count);
-                    self.names.insert(id, self.count);
-                    self.count += 1;
-                    line
+                    let declared = self.declared.remove(&id);
+                    let name = declared.unwrap_or_else(|| self.new_name());
+                    self.names.insert(id, name);
+                    format!("{}t{name} = {value};", if declared.is_some() { "" } else { "let " })
+                }
+                Statement::Branch { ref guard, ref results, ref body } => {
+                    self.branch((guard, results, body), depth);
+                    "}".into()
                 }
                 Statement::Store(at, id) => format!("y[{}] = {};", index(at), self.expression(id)),
                 Statement::Loop(counter, bound, ref body) => {
@@ -213,7 +260,12 @@ impl Writer<'_> {
                 self.tables.insert(table);
                 return self.in_all_lanes(format!("{}[{}]", self.program.tables[table].name, index(at)));
             }
-            Node::Leaf(_) | Node::Label(..) => unreachable!("the schedule has replaced these"),
+            Node::Leaf(Leaf::Parameter(index)) => return format!("x[{index}]"),
+            Node::Call(routine, _) => return self.routine(routine, id),
+            Node::Member(index, call) => return format!("{}[{index}]", self.expression(call)),
+            Node::Leaf(_) | Node::Label(..) | Node::Framed(..) | Node::List(..) => {
+                unreachable!("the schedule has replaced these")
+            }
             Node::Negate(a) => return format!("-{}", self.operand(a)),
             Node::Reciprocal(_) => return self.call("recip", id),
             Node::Math(math, ..) => return self.call(math.method(), id),

@@ -41,7 +41,10 @@ impl Fingerprints {
             Node::Reciprocal(a) => unknown(of(a)),
             Node::Math(math, ..) => unknown((math, node.operands().map(of).collect::<Vec<_>>())),
             Node::Select(condition, a, b) => blend(unknown((of(condition), 0u8)), of(a), of(b)),
-            Node::Label(_, a) => of(a),
+            Node::Label(_, a) | Node::Framed(_, a, _) => of(a),
+            Node::List(first, rest) => unknown([of(first), of(rest)]),
+            Node::Call(routine, arguments) => unknown((routine, of(arguments))),
+            Node::Member(index, call) => unknown((of(call), index, 1u8)),
         }
     }
 }

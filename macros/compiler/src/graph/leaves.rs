@@ -2,7 +2,7 @@
 
 use poroform_elements::{Derivative, Part};
 
-use crate::checked::Side;
+use crate::checked::{Expr, Side};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Leaf {
@@ -19,6 +19,14 @@ pub enum Leaf {
         component: usize,
         site: Site,
     },
+    /// An unknown of a `solve`, while its residuals are written down.
+    Unknown(Expr),
+    /// One of the roots of the call with this number, while its residuals are differentiated.
+    Held(usize, usize),
+    /// An argument of the residuals of a `solve`.
+    Parameter(usize),
+    /// A derivative of the tangent of the law that is this input, which nothing gives.
+    Missing(usize),
     /// The kernel's input array.
     Input(Index),
     /// Its output array.

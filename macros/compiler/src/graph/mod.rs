@@ -4,18 +4,28 @@ mod fingerprint;
 mod jacobian;
 mod leaves;
 pub mod modular;
+mod routines;
+
+use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use fingerprint::Fingerprints;
 pub use jacobian::Jacobian;
 pub use leaves::{Field, Index, Leaf, Loop, Owner, Site, Source};
+pub use routines::Routine;
 
 use crate::checked::{Expr, Math};
 
 /// A node of a [`Graph`]. Operands have lower numbers than their users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(usize);
+
+impl Id {
+    pub fn number(self) -> usize {
+        self.0
+    }
+}
 
 pub const ZERO: Id = Id(0);
 pub const ONE: Id = Id(1);
@@ -34,19 +44,46 @@ pub enum Node {
     Select(Id, Id, Id),
     /// Marks a value that `diff` differentiates by.
     Label(Expr, Id),
+    /// A first entry, and the list of the others or else `ZERO`.
+    List(Id, Id),
+    /// Several numbers that follow from a list of arguments.
+    Call(Routine, Id),
+    /// One of the numbers of a call.
+    Member(usize, Id),
+    /// Marks a value that is written in the principal axes of a call, and is the same for any choice of them. Its operands
+    /// are the call, the value, and a list that tells for each pair of principal values whether they count as one.
+    Framed(Id, Id, Id),
 }
 
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = Id> {
         let (all, count) = match self {
             Self::Number(_) | Self::Leaf(_) => ([ZERO; 3], 0),
-            Self::Negate(a) | Self::Reciprocal(a) | Self::Label(_, a) => ([a; 3], 1),
-            Self::Add(a, b) | Self::Multiply(a, b) => ([a, b, b], 2),
+            Self::Negate(a)
+            | Self::Reciprocal(a)
+            | Self::Label(_, a)
+            | Self::Call(_, a)
+            | Self::Member(_, a) => ([a; 3], 1),
+            Self::Add(a, b) | Self::Multiply(a, b) | Self::List(a, b) => ([a, b, b], 2),
             Self::Math(math, a, b) => ([a, b, b], 1 + usize::from(math.is_binary())),
-            Self::Select(a, b, c) => ([a, b, c], 3),
+            Self::Select(a, b, c) | Self::Framed(a, b, c) => ([a, b, c], 3),
         };
         all.into_iter().take(count)
     }
+
+    /// Whether a kernel has to compute it. The others only name something, or change its sign.
+    pub fn is_work(self) -> bool {
+        !matches!(self, Self::Number(_) | Self::Leaf(_) | Self::Negate(_) | Self::List(..) | Self::Member(..))
+    }
+}
+
+/// Equations in the leaves `Parameter`, of which the unknowns come first.
+pub struct System {
+    pub residuals: Vec<Id>,
+    pub parameter_count: usize,
+    /// What a step of Newton's method needs: the residuals, the sizes that their round-off is relative to, and the rows
+    /// of the Jacobian.
+    pub outputs: Vec<Id>,
 }
 
 struct Entry {
@@ -58,11 +95,13 @@ struct Entry {
 pub struct Graph {
     nodes: Vec<Entry>,
     known: FxHashMap<Node, Id>,
+    /// The equations of each `solve`. They are no operands, so whatever rewrites a graph leaves them alone.
+    pub systems: Vec<System>,
 }
 
 impl Graph {
     pub fn new() -> Self {
-        let mut graph = Self { nodes: Vec::new(), known: FxHashMap::default() };
+        let mut graph = Self { nodes: Vec::new(), known: FxHashMap::default(), systems: Vec::new() };
         graph.number(0.0);
         graph.number(1.0);
         graph
@@ -260,6 +299,64 @@ impl Graph {
             Node::Math(math, a, b) => self.math(math, new[&a], if math.is_binary() { new[&b] } else { ZERO }),
             Node::Select(condition, a, b) => self.select(new[&condition], new[&a], new[&b]),
             Node::Label(label, a) => self.label(label, new[&a]),
+            Node::List(first, rest) => self.intern(Node::List(new[&first], new[&rest])),
+            Node::Call(routine, arguments) => self.intern(Node::Call(routine, new[&arguments])),
+            Node::Member(index, call) => self.member(index, new[&call]),
+            Node::Framed(call, value, ties) => self.framed(new[&call], new[&value], new[&ties]),
         }
+    }
+
+    /// Builds some roots again, with other nodes in place of those that are keys of `new`.
+    pub fn substituted(&mut self, roots: &[Id], mut new: FxHashMap<Id, Id>) -> Vec<Id> {
+        for id in self.pending_below(roots.iter().copied(), |id| new.contains_key(&id)) {
+            let value = self.rebuild(id, &new);
+            new.insert(id, value);
+        }
+        roots.iter().map(|root| new[root]).collect()
+    }
+
+    /// Some roots without the marks that only derivatives need.
+    pub fn unmarked(&mut self, roots: &[Id]) -> Vec<Id> {
+        let mut new = FxHashMap::default();
+        for id in self.below(roots.iter().copied()) {
+            let value = match self.node(id) {
+                Node::Label(_, inner) | Node::Framed(_, inner, _) => new[&inner],
+                _ => self.rebuild(id, &new),
+            };
+            new.insert(id, value);
+        }
+        roots.iter().map(|root| new[root]).collect()
+    }
+
+    pub fn list(&mut self, entries: &[Id]) -> Id {
+        entries.iter().rev().fold(ZERO, |rest, &first| self.intern(Node::List(first, rest)))
+    }
+
+    /// The entries of a list, or the arguments of a call.
+    pub fn entries(&self, id: Id) -> Vec<Id> {
+        let mut rest = if let Node::Call(_, arguments) = self.node(id) { arguments } else { id };
+        let mut entries = Vec::new();
+        while let Node::List(first, others) = self.node(rest) {
+            entries.push(first);
+            rest = others;
+        }
+        entries
+    }
+
+    pub fn invoke(&mut self, routine: Routine, arguments: &[Id]) -> Id {
+        let arguments = self.list(arguments);
+        self.intern(Node::Call(routine, arguments))
+    }
+
+    pub fn member(&mut self, index: usize, call: Id) -> Id {
+        self.intern(Node::Member(index, call))
+    }
+
+    pub fn members(&mut self, indices: Range<usize>, call: Id) -> Vec<Id> {
+        indices.map(|index| self.member(index, call)).collect()
+    }
+
+    pub fn framed(&mut self, call: Id, value: Id, ties: Id) -> Id {
+        if self.value(value).is_some() { value } else { self.intern(Node::Framed(call, value, ties)) }
     }
 }

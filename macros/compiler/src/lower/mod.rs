@@ -6,6 +6,7 @@
 mod geometry;
 mod pull_back;
 mod sides;
+mod solve;
 
 use poroform_elements::{CellKind, Point, Quadrature};
 use rustc_hash::FxHashMap;
@@ -13,8 +14,8 @@ use rustc_hash::FxHashMap;
 pub use sides::depends_on_sides;
 
 use crate::checked::{Expr, Integral, Measure, Op, Role, Side, Variant};
-use crate::differentiate::{Derivatives, Direction};
-use crate::graph::{Field, Graph, Id, Jacobian, Leaf, ONE, Owner, Site, Source, ZERO};
+use crate::differentiate::{Derivatives, Differentiator, Direction};
+use crate::graph::{Field, Graph, Id, Jacobian, Leaf, Node, ONE, Owner, Routine, Site, Source, ZERO};
 
 /// A graph that knows its cell.
 pub struct Lowering {
@@ -39,18 +40,51 @@ impl Lowering {
 
     /// With `plus` as the side that the form calls `'+'`.
     fn integrand(&mut self, variant: &Variant, integral: &Integral, plus: Side) -> Id {
-        let expressions = &variant.expressions;
-        let nodes = expressions.reachable([integral.integrand]).into_iter();
-        let partials = nodes.filter(|&expr| expressions.op(expr) == Op::Partial);
-        let labelled = partials.map(|partial| expressions.operands(partial)[1]).collect();
-        let mut walk = Walk { variant, context: self, plus, labelled, done: FxHashMap::default() };
-        let integrand = walk.lower(integral.integrand, Side::Plus);
+        let integrand = self.values(variant, &[integral.integrand], plus)[0];
         self.on_reference_cell(integrand, integral.is_continuous)
     }
 
-    fn differentiate(&mut self, root: Id, direction: Direction) -> Id {
-        self.derivatives.take(&mut self.graph, &mut self.jacobian, root, direction)
+    fn values(&mut self, variant: &Variant, roots: &[Expr], plus: Side) -> Vec<Id> {
+        let expressions = &variant.expressions;
+        let nodes = expressions.reachable(roots.iter().copied()).into_iter();
+        let partials = nodes.filter(|&expr| expressions.op(expr) == Op::Partial);
+        let labelled = partials.map(|partial| expressions.operands(partial)[1]).collect();
+        let mut walk = Walk { variant, context: self, plus, labelled, done: FxHashMap::default() };
+        roots.iter().map(|&root| walk.lower(root, Side::Plus)).collect()
     }
+
+    fn differentiator(&mut self) -> Differentiator<'_> {
+        Differentiator {
+            graph: &mut self.graph,
+            jacobian: &mut self.jacobian,
+            derivatives: &mut self.derivatives,
+        }
+    }
+
+    fn differentiate(&mut self, root: Id, direction: Direction) -> Id {
+        self.differentiator().take(root, direction)
+    }
+}
+
+/// The graph of some values that know no mesh.
+pub fn function(variant: &Variant, entries: &[Expr]) -> (Graph, Vec<Id>) {
+    let mut context = Lowering::new(variant.cell);
+    let values = context.values(variant, entries, Side::Plus);
+    let values = context.graph.unmarked(&values);
+    (context.graph, values)
+}
+
+/// A law of which an integral needs a second derivative, if there is one.
+pub fn law_without_derivative(variant: &Variant, integral: &Integral) -> Option<usize> {
+    variant.inputs.iter().find(|input| input.role == Role::Law)?;
+    let mut context = Lowering::new(variant.cell);
+    let integrand = context.integrand(variant, integral, Side::Plus);
+    let graph = &context.graph;
+    let in_systems = graph.systems.iter().flat_map(|system| system.outputs.iter().copied());
+    graph.below(in_systems.chain([integrand])).into_iter().find_map(|id| match graph.node(id) {
+        Node::Leaf(Leaf::Missing(input)) => Some(input),
+        _ => None,
+    })
 }
 
 pub struct Lowered {
@@ -103,11 +137,9 @@ impl Walk<'_> {
             Op::Restrict(_) => Side::Minus,
             _ => side,
         };
-        let mut operands = [ZERO; 3];
-        for (lowered, &operand) in operands.iter_mut().zip(expressions.operands(expr)) {
-            *lowered = self.lower(operand, inner_side);
-        }
-        let mut id = self.node(expr, side, operands);
+        let operands =
+            Vec::from_iter(expressions.operands(expr).iter().map(|&operand| self.lower(operand, inner_side)));
+        let mut id = self.node(expr, side, &operands);
         if self.labelled.contains(&expr) {
             id = self.context.graph.label(expr, id);
         }
@@ -115,7 +147,8 @@ impl Walk<'_> {
         id
     }
 
-    fn node(&mut self, expr: Expr, side: Side, [a, b, c]: [Id; 3]) -> Id {
+    fn node(&mut self, expr: Expr, side: Side, operands: &[Id]) -> Id {
+        let [a, b, c] = [0, 1, 2].map(|index| operands.get(index).copied().unwrap_or(ZERO));
         let expressions = &self.variant.expressions;
         let site = Site::on(side);
         let graph = &mut self.context.graph;
@@ -139,6 +172,14 @@ impl Walk<'_> {
                 side,
                 expressions.quadrature_degree(expressions.operands(expr)[0]),
             ),
+            Op::Unknown => graph.leaf(Leaf::Unknown(expr)),
+            Op::Solve => self.context.solve(operands),
+            Op::Principal(size) => graph.invoke(Routine::Principal(size), operands),
+            Op::Spectral(entry) => self.context.differentiator().spectral(a, &operands[1..], entry),
+            Op::Law { input } => {
+                graph.invoke(Routine::Law { input, lens: self.variant.inputs[input].lens }, operands)
+            }
+            Op::Member(index) => graph.member(index, a),
             Op::Dx(axis) => self.context.differentiate(a, Direction::Axis(axis)),
             Op::Partial => self.context.differentiate(a, Direction::Label(expressions.operands(expr)[1])),
             Op::Gateaux { field, direction, role, parts } => {

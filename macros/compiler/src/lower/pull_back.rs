@@ -62,13 +62,13 @@ impl Lowering {
         terms.into_iter().map(term).collect()
     }
 
-    /// Pulls the coefficients back, drops the labels, and gives what is continuous a single side, so
+    /// Pulls the coefficients back, drops the marks, and gives what is continuous a single side, so
     /// that its jump cancels.
     pub(super) fn on_reference_cell(&mut self, root: Id, are_fields_continuous: bool) -> Id {
         let mut new = FxHashMap::default();
         for id in self.graph.below([root]) {
             let value = match self.graph.node(id) {
-                Node::Label(_, inner) => new[&inner],
+                Node::Label(_, inner) | Node::Framed(_, inner, _) => new[&inner],
                 Node::Leaf(leaf) => match one_sided(leaf, are_fields_continuous) {
                     Leaf::Physical(field) if matches!(field.source.owner, Owner::Coefficient(_)) => {
                         self.in_reference_terms(field)

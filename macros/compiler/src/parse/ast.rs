@@ -106,6 +106,11 @@ pub enum ItemKind {
         /// Whether it has `#[cold]`, and so gets no SIMD.
         is_cold: bool,
     },
+    /// `pointwise`: a function of constants, for many points at once.
+    Pointwise {
+        name: Name,
+        value: Expr,
+    },
     /// An item with a syntax error, and the names that it seems to define.
     Broken {
         names: Vec<Name>,
@@ -130,6 +135,8 @@ pub enum Keyword {
     Constant,
     Function,
     Region,
+    /// With the numbers that it takes and gives.
+    Law([usize; 2]),
 }
 
 pub struct Binding {
@@ -245,6 +252,8 @@ pub enum ExprKind {
     Index(Box<Expr>, Vec<Expr>),
     /// `.T` or `.dx`.
     Member(Box<Expr>, Name),
+    /// `|a, b| ..`, a helper with no name of its own.
+    Closure(Box<Helper>),
     /// Already reported.
     Error,
 }

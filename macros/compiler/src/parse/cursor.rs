@@ -90,6 +90,14 @@ impl<'a> Cursor<'a> {
         if self.eat(symbol) { Ok(()) } else { Err(self.error(format!("expected `{symbol}`"))) }
     }
 
+    pub fn end_statement(&mut self) -> Parsed<()> {
+        match self.eat(";") {
+            true => Ok(()),
+            false if self.is_empty() => Err(self.error("expected `;` after this")),
+            false => Err(self.error("expected an operator or `;` before this")),
+        }
+    }
+
     pub fn word(&self, ahead: usize) -> Option<String> {
         match self.peek(ahead) {
             Some(TokenTree::Ident(ident)) => Some(ident.to_string()),

@@ -1,9 +1,9 @@
 //! Reads expressions by precedence climbing. Rust's own grammar lacks `A[i, j]` and misreads `**`.
 
-use proc_macro2::{Delimiter, TokenTree};
+use proc_macro2::{Delimiter, Ident, TokenTree};
 use syn::Lit;
 
-use super::ast::{Expr, ExprKind};
+use super::ast::{Binding, Expr, ExprKind, Helper, Name};
 use super::cursor::{Cursor, Parsed};
 
 /// From the loosest binding to the tightest.
@@ -39,6 +39,9 @@ fn prefix(input: &mut Cursor) -> Parsed<Expr> {
         let kind = ExprKind::Operator(symbol, input.place_since(start), vec![input.nested(prefix)?]);
         return Ok(Expr { kind, place: input.place_since(start) });
     }
+    if input.at("|") {
+        return input.nested(closure);
+    }
     let first = atom(input)?;
     let value = postfix(input, first)?;
     let at = input.span();
@@ -46,6 +49,47 @@ fn prefix(input: &mut Cursor) -> Parsed<Expr> {
     input.report(input.place_since(at), format!("`{symbol}` is not a power in Rust; write `pow(a, b)`"));
     input.nested(prefix)?;
     Ok(Expr { kind: ExprKind::Error, place: input.place_since(start) })
+}
+
+fn closure(input: &mut Cursor) -> Parsed<Expr> {
+    let start = input.span();
+    input.advance();
+    let name =
+        Name { ident: Ident::new("closure", start), text: "|..|".into(), place: input.place_since(start) };
+    let mut parameters = vec![input.name()?];
+    while input.eat(",") {
+        parameters.push(input.name()?);
+    }
+    input.expect("|")?;
+    let (bindings, result) = match input.at_group(Delimiter::Brace) {
+        true => block(input)?,
+        false => (Vec::new(), parse(input)?),
+    };
+    let helper = Helper { is_exported: false, name, parameters, bindings, result };
+    Ok(Expr { kind: ExprKind::Closure(Box::new(helper)), place: input.place_since(start) })
+}
+
+/// The body of a helper, in braces: its `let`s, and the expression that it gives.
+pub fn block(input: &mut Cursor) -> Parsed<(Vec<Binding>, Expr)> {
+    input.group(Delimiter::Brace, |body| {
+        let mut bindings = Vec::new();
+        while body.eat_word("let") {
+            bindings.push(binding(body)?);
+            body.end_statement()?;
+        }
+        let result = parse(body)?;
+        if body.at(";") {
+            return Err(body.error("remove this `;`: a helper ends with the expression that it gives"));
+        }
+        Ok((bindings, result))
+    })
+}
+
+/// What follows `let`.
+pub fn binding(input: &mut Cursor) -> Parsed<Binding> {
+    let pattern = input.pattern(Cursor::name)?;
+    input.expect("=")?;
+    Ok(Binding { pattern, value: parse(input)? })
 }
 
 fn postfix(input: &mut Cursor, value: Expr) -> Parsed<Expr> {

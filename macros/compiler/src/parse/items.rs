@@ -3,7 +3,7 @@
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::parse::Parser;
 
-use super::ast::{Binding, FormKind, Group, Helper, Item, ItemKind, Keyword, Module, is_reserved};
+use super::ast::{FormKind, Group, Helper, Item, ItemKind, Keyword, Module, Pattern, is_reserved};
 use super::cursor::{Cursor, Parsed};
 use super::{expression, space};
 use crate::diagnostics::{Place, nearest};
@@ -17,13 +17,17 @@ const INPUTS: [(&str, Keyword); 6] = [
     ("region", Keyword::Region),
 ];
 
+const MAX_LAW_NUMBERS: usize = 32;
+
 fn keywords() -> impl Iterator<Item = &'static str> {
     INPUTS.iter().map(|&(word, _)| word).chain([
+        "law",
         "let",
         "fn",
         "form",
         "operator",
         "expression",
+        "pointwise",
         "inputs",
         "use",
     ])
@@ -127,7 +131,7 @@ fn import(input: &mut Cursor) -> Parsed<TokenStream> {
         let message = "expected the path of one library, as in `use crate::laws::darcy;`";
         return Err(input.report(input.place_since(start), message));
     }
-    end_of_statement(input)?;
+    input.end_statement()?;
     Ok(path)
 }
 
@@ -174,14 +178,16 @@ fn member(input: &mut Cursor) -> Parsed<ItemKind> {
             return Err(input.report(input.place_since(start), remedy));
         }
     }
-    end_of_statement(input)?;
+    input.end_statement()?;
     Ok(kind)
 }
 
 fn item(input: &mut Cursor, home: Home) -> Parsed<ItemKind> {
     let is_exported = input.word(1).is_some_and(|word| word == "fn") && input.eat_word("pub");
     let word = input.word(0).unwrap_or_default();
-    if home != Home::Module && (is_exported || ["form", "operator", "expression"].contains(&word.as_str())) {
+    if home != Home::Module
+        && (is_exported || ["form", "operator", "expression", "pointwise"].contains(&word.as_str()))
+    {
         return Err(input.error("a library is compiled for no cell; write this in a module that uses it"));
     }
     let is_assignment = matches!(input.peek(1), Some(TokenTree::Punct(punct)) if punct.as_char() == '=');
@@ -199,12 +205,14 @@ fn item(input: &mut Cursor, home: Home) -> Parsed<ItemKind> {
     input.advance();
     let kind = match INPUTS.iter().find(|(known, _)| *known == word) {
         Some(&(_, keyword)) => inputs(input, keyword)?,
-        None if word == "let" => ItemKind::Let(binding(input)?),
+        None if word == "let" => ItemKind::Let(expression::binding(input)?),
+        None if word == "law" => law(input)?,
+        None if word == "pointwise" => pointwise(input)?,
         None if word == "fn" => return helper(input, is_exported).map(ItemKind::Helper),
         None if word == "inputs" => return Err(input.error("expected a name, as in `inputs Rock { .. }`")),
         None => form(input, &word)?,
     };
-    end_of_statement(input)?;
+    input.end_statement()?;
     Ok(kind)
 }
 
@@ -216,6 +224,31 @@ fn inputs(input: &mut Cursor, keyword: Keyword) -> Parsed<ItemKind> {
     }
     let space = if input.eat(":") { Some(space::parse(input)?) } else { None };
     Ok(ItemKind::Inputs { keyword, patterns, space })
+}
+
+/// What follows the keyword in `law k: 2 -> 1`.
+fn law(input: &mut Cursor) -> Parsed<ItemKind> {
+    let patterns = vec![Pattern::Name(input.rust_name()?)];
+    let taken = count_after(":", input)?;
+    let given = count_after("->", input)?;
+    Ok(ItemKind::Inputs { keyword: Keyword::Law([taken, given]), patterns, space: None })
+}
+
+fn count_after(symbol: &str, input: &mut Cursor) -> Parsed<usize> {
+    let count = input.eat(symbol).then(|| input.peek(0)?.to_string().parse().ok()).flatten();
+    let count = count.filter(|count| (1..=MAX_LAW_NUMBERS).contains(count)).ok_or_else(|| {
+        input.error(format!(
+            "expected how many numbers the law takes and gives, from 1 to {MAX_LAW_NUMBERS}, as in `law k: 2 -> 1;`"
+        ))
+    })?;
+    input.advance();
+    Ok(count)
+}
+
+fn pointwise(input: &mut Cursor) -> Parsed<ItemKind> {
+    let name = input.rust_name()?;
+    input.expect("=")?;
+    Ok(ItemKind::Pointwise { name, value: expression::parse(input)? })
 }
 
 /// What follows `form`, `operator` or `expression`.
@@ -238,14 +271,6 @@ fn form(input: &mut Cursor, keyword: &str) -> Parsed<ItemKind> {
     input.expect("=")?;
     let value = expression::parse(input)?;
     Ok(ItemKind::Form { name, kind, value, is_cold: false })
-}
-
-fn end_of_statement(input: &mut Cursor) -> Parsed<()> {
-    match input.eat(";") {
-        true => Ok(()),
-        false if input.is_empty() => Err(input.error("expected `;` after this")),
-        false => Err(input.error("expected an operator or `;` before this")),
-    }
 }
 
 /// Salvages the names of an item, so that their uses are not reported as well.
@@ -272,13 +297,10 @@ fn broken(input: &mut Cursor) -> ItemKind {
             input.advance();
         }
     }
-    ItemKind::Broken { names, is_form: matches!(keyword, Some("form" | "operator" | "expression") | None) }
-}
-
-fn binding(input: &mut Cursor) -> Parsed<Binding> {
-    let pattern = input.pattern(Cursor::name)?;
-    input.expect("=")?;
-    Ok(Binding { pattern, value: expression::parse(input)? })
+    ItemKind::Broken {
+        names,
+        is_form: matches!(keyword, Some("form" | "operator" | "expression" | "pointwise") | None),
+    }
 }
 
 fn helper(input: &mut Cursor, is_exported: bool) -> Parsed<Helper> {
@@ -292,16 +314,6 @@ fn helper(input: &mut Cursor, is_exported: bool) -> Parsed<Helper> {
             Ok(name)
         }
     })?;
-    input.group(Delimiter::Brace, |body| {
-        let mut bindings = Vec::new();
-        while body.eat_word("let") {
-            bindings.push(binding(body)?);
-            end_of_statement(body)?;
-        }
-        let result = expression::parse(body)?;
-        if body.at(";") {
-            return Err(body.error("remove this `;`: a helper ends with the expression that it gives"));
-        }
-        Ok(Helper { is_exported, name, parameters, bindings, result })
-    })
+    let (bindings, result) = expression::block(input)?;
+    Ok(Helper { is_exported, name, parameters, bindings, result })
 }

@@ -6,17 +6,19 @@
 
 mod action;
 mod block;
+mod branches;
+mod guards;
 mod inputs;
 mod placement;
 mod program;
 mod tables;
 
 pub use action::{Action, action};
-pub use program::{Bound, Input, InputKind, Nodes, Output, Program, Purpose, Statement};
+pub use program::{Bound, Guard, Input, InputKind, Nodes, Output, Program, Purpose, Statement};
 
 use crate::checked;
 use crate::factor::FactoredBlock;
-use crate::graph::Loop;
+use crate::graph::{Graph, Id, Index, Leaf, Loop};
 use crate::lower::Lowered;
 use block::{Builder, Extent, Layout};
 use program::looped;
@@ -58,16 +60,24 @@ pub fn program(
     statements.extend(looped(Loop::Point, Bound::Count(point_count), each_point));
     statements.extend(moments);
     statements.extend(copies);
-    let body = placement::place(&graph, statements);
     let outputs: Vec<_> = layouts.into_iter().map(|(_, layout)| layout.output).collect();
-    (!outputs.is_empty()).then_some(Program {
-        purpose: Purpose::Assemble,
-        graph,
-        inputs,
-        outputs,
-        output_len,
-        tables: tables.constants,
-        body,
-        point_count,
-    })
+    let empty = Program::new(Purpose::Assemble, graph, point_count);
+    let program =
+        Program { inputs, outputs, output_len, tables: tables.constants, body: statements, ..empty };
+    (!program.outputs.is_empty()).then(|| program.placed())
+}
+
+/// The program that gives some values from constants, each of which has its number among the inputs and its length.
+pub fn function(mut graph: Graph, values: &[Id], parameters: &[(usize, usize)]) -> Program {
+    let constants = parameters
+        .iter()
+        .flat_map(|&(input, len)| (0..len).map(move |component| Leaf::Constant { input, component }));
+    let slots = constants
+        .enumerate()
+        .map(|(slot, constant)| (graph.leaf(constant), graph.leaf(Leaf::Input(Index::at(slot)))))
+        .collect();
+    let body = placement::in_turn(&graph.substituted(values, slots));
+    let inputs =
+        parameters.iter().map(|&(input, len)| Input { kind: InputKind::Constant(input), len }).collect();
+    Program { inputs, output_len: values.len(), body, ..Program::new(Purpose::Assemble, graph, 1) }.placed()
 }

@@ -1,10 +1,12 @@
 //! A scheduled kernel: what it reads, what it writes, and the loops in between.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use poroform_elements::Point;
 use rustc_hash::FxHashSet;
 
 use crate::checked::Side;
-use crate::graph::{Graph, Id, Index, Loop, Node, Source};
+use crate::graph::{Graph, Id, Index, Loop, Source};
 
 pub struct Program {
     pub purpose: Purpose,
@@ -17,6 +19,10 @@ pub struct Program {
     pub tables: Vec<Table>,
     pub body: Vec<Statement>,
     pub point_count: usize,
+    /// The statements of each system that it solves, by its number in the graph.
+    pub systems: BTreeMap<usize, Vec<Statement>>,
+    /// Whether its last output tells the lanes in which a call has failed.
+    pub may_fail: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +44,8 @@ pub enum InputKind {
     /// The components at each of some nodes.
     Nodes(Nodes),
     Constant(usize),
+    /// A closure, which takes no room in the array.
+    Law(usize),
     /// The components of a function at each of some reference points.
     Function {
         input: usize,
@@ -73,7 +81,20 @@ pub enum Statement {
     Let(Id),
     Store(Index, Id),
     Loop(Loop, Bound, Vec<Statement>),
+    /// `Let`s that are skipped unless some lane needs them. Those that are used beyond it are listed.
+    Branch {
+        guard: Guard,
+        results: Vec<Id>,
+        body: Vec<Statement>,
+    },
 }
+
+/// Conditions that all hold, or do not.
+pub type Case = BTreeSet<(Id, bool)>;
+
+/// The lanes in which any of some cases holds.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Guard(pub BTreeSet<Case>);
 
 #[derive(Clone, Copy)]
 pub enum Bound {
@@ -96,19 +117,41 @@ pub(super) fn looped(counter: Loop, bound: Bound, body: Vec<Statement>) -> Vec<S
 }
 
 impl Program {
+    /// One that has neither arrays nor statements yet.
+    pub(super) fn new(purpose: Purpose, graph: Graph, point_count: usize) -> Self {
+        let (inputs, outputs, tables, body, systems) = Default::default();
+        Self {
+            purpose,
+            graph,
+            inputs,
+            outputs,
+            output_len: 0,
+            tables,
+            body,
+            point_count,
+            systems,
+            may_fail: false,
+        }
+    }
+
     pub fn input_len(&self) -> usize {
         self.inputs.iter().map(|input| input.len).sum()
     }
 
-    /// Floating-point operations for one cell or facet. A function call counts as one.
+    /// The inputs whose closures it calls, in the order in which it takes them.
+    pub fn laws(&self) -> Vec<usize> {
+        let law = |input: &Input| if let InputKind::Law(law) = input.kind { Some(law) } else { None };
+        self.inputs.iter().filter_map(law).collect()
+    }
+
+    /// Floating-point operations for one cell or facet, if it takes every branch. A call counts as one.
     pub fn operation_count(&self) -> usize {
         self.count(&self.body, 1, &mut FxHashSet::default())
     }
 
     fn count(&self, statements: &[Statement], turns: usize, named: &mut FxHashSet<Id>) -> usize {
         let cost = |root, named: &FxHashSet<Id>| {
-            let is_work =
-                |&id: &Id| !matches!(self.graph.node(id), Node::Number(_) | Node::Leaf(_) | Node::Negate(_));
+            let is_work = |&id: &Id| self.graph.node(id).is_work();
             turns
                 * self
                     .graph
@@ -122,6 +165,7 @@ impl Program {
             total += match *statement {
                 Statement::Let(id) => (cost(id, named), named.insert(id)).0,
                 Statement::Store(_, id) => cost(id, named),
+                Statement::Branch { ref body, .. } => self.count(body, turns, named),
                 Statement::Loop(_, bound, ref body) => {
                     let turns = match bound {
                         Bound::Count(count) => turns * count,

@@ -3,6 +3,7 @@
 mod assembly;
 mod edits;
 mod interface;
+mod laws;
 mod operators;
 
 #[track_caller]

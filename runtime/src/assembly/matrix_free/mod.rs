@@ -58,11 +58,9 @@ impl Bound<'_> {
         let mut integrals = Vec::new();
         for action in actions.select(self.mesh.cell_kind(), choices)? {
             let job = self.job_on(self.domain(&action.prepare)?, &action.prepare, [None; 2]);
-            integrals.push(Integral {
-                kernel: &action.apply,
-                stored: sweep::store(&job),
-                domain: job.domain,
-            });
+            let stored = sweep::store(&job);
+            self.check_success([&job])?;
+            integrals.push(Integral { kernel: &action.apply, stored, domain: job.domain });
         }
         let mut coupled = BTreeSet::new();
         for kernel in self.kernels {

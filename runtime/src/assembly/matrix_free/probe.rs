@@ -11,7 +11,7 @@ use crate::assembly::kernel::Leg;
 use crate::assembly::pattern::{Coupling, LocalNodes, Pattern};
 use crate::assembly::turning::Turning;
 use crate::assembly::{Matrix, MatrixBlock, sweep};
-use crate::simd::{Aligned, vectorized};
+use crate::simd::{Aligned, Given, vectorized};
 use crate::space::{ABSENT, AnySpace, NodeMap, SpacePart};
 use crate::threads;
 
@@ -270,7 +270,7 @@ impl<const W: usize> LocalMatrix<W> {
                     of_input.iter().for_each(|turning| turning.apply(first_entity, input));
                     (kernel.run.call)(
                         stored.instructions,
-                        stored.starting_at(first_entity),
+                        Given { stored: stored.starting_at(first_entity), laws: &[] },
                         &self.input,
                         &mut self.output,
                     );

@@ -9,7 +9,7 @@ use crate::solve::errors::matrix_not_finite;
 use crate::solve::system::System;
 use crate::solve::vectors::{add_scaled, scale};
 use crate::space::{Constraints, Element, Field};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 pub struct FieldProblem<'a, E> {
     pub field: &'a mut Field<E>,
@@ -56,7 +56,11 @@ impl<E: Element> NonlinearProblem for FieldProblem<'_, E> {
         if length == 0.0 {
             return Ok(None);
         }
-        self.progress.current = (self.residual)(self.field)?;
+        // A step that leads to where a local solve fails is too long.
+        match self.field.space().mesh().communicator().agree((self.residual)(self.field)) {
+            Err(error) if error.kind() == ErrorKind::NotConverged => return Ok(None),
+            residual => self.progress.current = residual?,
+        }
         Ok(self.progress.reached(self.field.values(), length))
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::relations::Relations;
+use crate::mesh::CellSet;
 use crate::space::AnySpace;
 use crate::space::redundancy::{Redundancy, SharedConstant};
 use crate::{Error, Result};
@@ -47,8 +48,27 @@ impl Constraints {
         constraints
     }
 
+    /// For a problem on some cells only: each unknown that none of them has keeps its entry of `values`. Collective.
+    ///
+    /// # Panics
+    /// If the values are fewer than the unknowns.
+    pub fn outside(space: &AnySpace, cells: &CellSet, values: &[f64]) -> Self {
+        let Redundancy { unknowns: redundant, constants } =
+            Redundancy::of(space, &|cell| cells.contains(cell));
+        let mut constraints = Self { redundant, constants: constants.into(), ..Self::new(space) };
+        let mut is_inside = vec![0.0; space.unknown_count()];
+        for part in 0..space.parts().len() {
+            let unknowns = cells.indices().iter().flat_map(|&cell| space.cell_unknowns(part, cell));
+            unknowns.for_each(|unknown| is_inside[unknown] = 1.0);
+        }
+        space.synchronize(&mut is_inside);
+        let outside = (0..is_inside.len()).filter(|&unknown| is_inside[unknown] == 0.0);
+        constraints.fixed.extend(outside.map(|unknown| (unknown, values[unknown])));
+        constraints
+    }
+
     fn without_seams(space: &AnySpace) -> Self {
-        let Redundancy { unknowns: redundant, constants } = Redundancy::of(space);
+        let Redundancy { unknowns: redundant, constants } = Redundancy::of(space, &|_| true);
         Self {
             space: space.clone(),
             constants: constants.into(),

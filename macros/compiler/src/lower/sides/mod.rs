@@ -114,7 +114,10 @@ impl Sample<'_> {
             Node::Math(math @ (Math::Min | Math::Max), ..) => self.extreme(math, id),
             Node::Math(math, a, b) => self.function(math, of(a), of(b)),
             Node::Select(condition, a, b) => blend(of(condition), of(a), of(b)),
-            Node::Label(_, a) => of(a),
+            Node::Label(_, a) | Node::Framed(_, a, _) => of(a),
+            Node::List(first, rest) => unknown([of(first), of(rest)]),
+            Node::Call(routine, arguments) => unknown((routine, of(arguments))),
+            Node::Member(index, call) => unknown((of(call), index)),
         }
     }
 

@@ -18,7 +18,7 @@ pub fn agree_on_all_branches(
     roots: [Id; 2],
     leaf: impl Fn(u64, Id) -> u64,
 ) -> bool {
-    if nodes.iter().any(|&id| has_extreme_number(graph, id)) {
+    if nodes.iter().any(|&id| has_extreme_number(graph, id) || matches!(graph.node(id), Node::Call(..))) {
         return false;
     }
     let mut outcomes = FxHashMap::<Id, [bool; 2]>::default();
@@ -81,7 +81,7 @@ fn evaluate(graph: &Graph, nodes: &[Id], leaf: impl Fn(Id) -> f64) -> FxHashMap<
             Node::Reciprocal(a) => values[&a].recip(),
             Node::Math(math, a, b) => math.apply(values[&a], values[&b]),
             Node::Select(condition, a, b) => values[&if values[&condition] == 0.0 { b } else { a }],
-            Node::Label(_, a) => values[&a],
+            _ => unreachable!("marks have been dropped, and calls refused"),
         };
         values.insert(id, value);
     }

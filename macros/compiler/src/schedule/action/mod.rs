@@ -10,7 +10,6 @@ mod storage;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::placement;
 use super::program::{Bound, Input, InputKind, Output, Program, Purpose, Statement, looped};
 use super::tables::Tables;
 use crate::checked;
@@ -56,16 +55,14 @@ pub fn action(lowered: Lowered, declared: &[checked::Input], mut chain: Chain) -
         legs: [Some(test.nodes), None],
     };
     let apply = Program {
-        purpose: Purpose::Apply { stored_len: prepare.output_len },
         inputs: trials.into_values().map(input).collect(),
         outputs: tests.into_values().map(output).collect(),
         output_len: space.output_len,
-        body: placement::place(&space.graph, body),
-        graph: space.graph,
+        body,
         tables: space.tables.constants,
-        point_count,
+        ..Program::new(Purpose::Apply { stored_len: prepare.output_len }, space.graph, point_count)
     };
-    Some(Action { prepare, apply })
+    Some(Action { prepare, apply: apply.placed() })
 }
 
 fn operands(map: &Terms) -> BTreeSet<Field> {

@@ -11,9 +11,9 @@ use super::contraction::Workspace;
 use crate::checked;
 use crate::factor::Chain;
 use crate::graph::{Graph, Id, Index, Leaf, Loop, Node};
+use crate::schedule::inputs;
 use crate::schedule::program::{Bound, Input, Program, Purpose, Statement, looped};
 use crate::schedule::tables::Tables;
-use crate::schedule::{inputs, placement};
 
 /// About how many operations take as long as reading a register from main memory, and as calling a function.
 const COST_OF_READING: usize = 16;
@@ -74,12 +74,15 @@ impl Coefficients {
         let cost = |id: Id| {
             let turns = if graph.loops(id) == 0 { 1 } else { point_count };
             match graph.node(id) {
-                Node::Number(_) | Node::Leaf(_) | Node::Negate(_) => 0,
+                node if !node.is_work() => 0,
                 Node::Math(..) => turns * COST_OF_A_CALL,
                 _ => turns,
             }
         };
         let needed = graph.below(self.constant.union(&self.varying).copied());
+        if needed.iter().any(|&id| matches!(graph.node(id), Node::Call(..))) {
+            return false;
+        }
         // A product and a sum are one instruction.
         let operations = needed.into_iter().map(cost).sum::<usize>() / 2;
         !self.varying.is_empty()
@@ -110,16 +113,9 @@ impl Coefficients {
         let store = |&id: &Id| Statement::Store(places[&id], id);
         let mut body: Vec<_> = self.constant.iter().map(store).collect();
         body.extend(looped(Loop::Point, Bound::Count(point_count), self.varying.iter().map(store).collect()));
-        Program {
-            purpose: Purpose::Prepare,
-            inputs,
-            outputs: Vec::new(),
-            output_len: self.len(point_count),
-            body: placement::place(&graph, body),
-            graph,
-            tables: tables.constants,
-            point_count,
-        }
+        let empty = Program::new(Purpose::Prepare, graph, point_count);
+        Program { inputs, output_len: self.len(point_count), body, tables: tables.constants, ..empty }
+            .placed()
     }
 }
 
@@ -128,16 +124,8 @@ fn copying(inputs: Vec<Input>, len: usize, point_count: usize) -> Program {
     let mut graph = Graph::new();
     let slot = Index::counter(Loop::Row, len);
     let copy = Statement::Store(slot, graph.leaf(Leaf::Input(slot)));
-    Program {
-        purpose: Purpose::Prepare,
-        inputs,
-        outputs: Vec::new(),
-        output_len: len,
-        body: looped(Loop::Row, Bound::Count(len), vec![copy]),
-        graph,
-        tables: Vec::new(),
-        point_count,
-    }
+    let body = looped(Loop::Row, Bound::Count(len), vec![copy]);
+    Program { inputs, output_len: len, body, ..Program::new(Purpose::Prepare, graph, point_count) }
 }
 
 fn read_inputs_from_storage(graph: &mut Graph, chain: &mut Chain) {
