@@ -10,8 +10,10 @@ mod physics;
 mod simulation;
 
 pub use case::{Boundary, Case, Fault, Material, Well};
-pub use model::{FacetFluxes, Quantity};
+pub use model::{Biot as Simulator, FacetFluxes, Quantity};
+pub use physics::law::{Law, NoLaw};
 pub use poroform_kit::{Error, InputError, Origin, Record, Value};
+pub use poroform_laws as laws;
 pub use simulation::Simulation;
 
 /// The entry point of this crate's binary. It may change in any release.

@@ -21,6 +21,8 @@ pub enum ErrorKind {
     TooLarge,
     /// PETSc or MPI reported an error, or another rank has ended.
     External,
+    /// The equations have no solution however short the step, as under a load beyond collapse.
+    NoSolution,
 }
 
 /// A failure, with a message that names its cause and place.

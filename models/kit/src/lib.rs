@@ -28,7 +28,7 @@ pub use case::{Case, InputError, Origin, Scalar, Value};
 pub use checkpoint::Checkpoint;
 pub use cli::{Allocator, main};
 pub use error::{Error, Result};
-pub use input::{CellSchedule, CellValues, Condition, Input, Time, VectorCondition};
+pub use input::{CellSchedule, CellValues, Condition, Input, Phases, Time, VectorCondition};
 pub use keys::{Choices, Key, Range, join_keys, key_count};
 pub use model::{Fields, Model, Row, State};
 pub use output::{Output, Summary};

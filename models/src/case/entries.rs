@@ -54,6 +54,26 @@ impl Material {
         grain_heat_capacity: "The specific heat capacity of the grains, in J/(kg K).",
         thermal_expansion: "The thermal expansion by length, in 1/K.",
         heat_source: "Heat added, in W/m³.",
+        plasticity: "`\"mohr-coulomb\"`, `\"drucker-prager\"` or `\"cam-clay\"`.",
+        cohesion: "The cohesion, in Pa.",
+        friction_angle: "The angle of friction, in degrees.",
+        dilation_angle: "The angle of dilation, in degrees.",
+        tensile_strength: "The greatest principal tension, in Pa.",
+        critical_slope: "M of Cam-clay.",
+        compression_slope: "λ of Cam-clay.",
+        swelling_slope: "κ of Cam-clay.",
+        preconsolidation: "The preconsolidation pressure of Cam-clay, in Pa.",
+        overconsolidation: "The ratio of overconsolidation, in place of that pressure.",
+        placed: "The time at which these cells appear, in s.",
+        removed: "The time at which they go, in s.",
+    }
+
+    /// Norton's creep: the strain rate in 1/s at a stress in Pa, and the exponent.
+    pub fn creep(self, rate: impl Into<Value>, stress: impl Into<Value>, exponent: impl Into<Value>) -> Self {
+        Self(self.0.with(
+            "creep",
+            Value::table().with("rate", rate).with("stress", stress).with("exponent", exponent),
+        ))
     }
 }
 
@@ -102,6 +122,9 @@ impl Boundary {
         load: "A normal load, in Pa, positive when it presses in.",
         temperature: "The temperature, in K, also of any fluid that enters.",
         heat_outflow: "The heat that is conducted out, in W/m².",
+        name: "The name of its columns in the history.",
+        from: "The time from which it acts, in s.",
+        until: "The time at which it stops, in s.",
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a case says of its rock and its fluid, checked and in SI.
 
-use poroform::{CellSet, Mesh, Point};
-use poroform_kit::{Input, InputError};
+use poroform::{CellSet, FacetSet, Mesh, Point};
+use poroform_kit::{Input, InputError, Phases};
 
 use super::discretization::Discretization;
 use super::fluid::Fluid;
@@ -24,6 +24,7 @@ pub struct Medium {
     pub discretization: Discretization,
     pub rock: Rock,
     pub pores: Pores,
+    pub phases: Phases,
     pub initial_pressure: InitialField,
     /// For each cell, whether a well draws on it. Planning the wells tells.
     pub is_perforated: Vec<bool>,
@@ -38,6 +39,8 @@ pub struct Presets {
     pub viscosity: Option<f64>,
     /// The name of a physics that needs every cell to balance its mass.
     pub needs_balance: Option<&'static str>,
+    /// For each cell, whether its law gives it a bulk modulus, later on. That law needs its porosity.
+    pub has_own_stiffness: Vec<bool>,
 }
 
 impl Medium {
@@ -46,14 +49,17 @@ impl Medium {
         let mesh = input.mesh();
         let is_axisymmetric = input.flag(keys::AXISYMMETRIC)?;
         let gravity = read_gravity(input, is_axisymmetric)?;
-        let fluid = Fluid::read(input, presets.viscosity)?;
-        let rock = Rock::read(input, &fluid, gravity)?;
+        let is_porous =
+            Vec::from_iter(input.cell_flags(keys::POROUS)?.into_iter().map(|flag| flag.unwrap_or(true)));
+        let fluid = Fluid::read(input, presets.viscosity, is_porous.contains(&true))?;
+        let rock = Rock::read(input, &fluid, gravity, is_porous, &presets.has_own_stiffness)?;
         let along = |axis: usize| mesh.vertices().iter().map(move |vertex| vertex[axis]);
         let extent =
             |axis: usize| along(axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min);
         Ok(Self {
             mesh: mesh.clone(),
             pores: Pores::read(input, &rock)?,
+            phases: input.phases(),
             discretization: Discretization::read(input, presets.needs_balance)?,
             initial_pressure: InitialField::pressure(input, &rock, &fluid, gravity, is_axisymmetric)?,
             is_perforated: vec![false; mesh.cell_count()],
@@ -87,6 +93,21 @@ impl Medium {
             .chain(&mut pores.cut)
             .for_each(|set| part.facets(set));
         self.mesh = mesh.clone();
+    }
+
+    /// Whether a cell is there in a phase.
+    pub fn has(&self, phase: usize, cell: usize) -> bool {
+        self.phases.has(phase, &self.mesh, cell)
+    }
+
+    /// Whether a cell has been there from the start up to a phase, and so still has its initial stress.
+    pub fn has_always_had(&self, phase: usize, cell: usize) -> bool {
+        self.phases.has_always_had(phase, &self.mesh, cell)
+    }
+
+    /// Some facets, as the cells of a phase see them.
+    pub fn seen_in(&self, phase: usize, facets: &FacetSet) -> FacetSet {
+        self.phases.cells(phase, &self.mesh).map_or(facets.clone(), |cells| facets.seen_from(&cells))
     }
 
     /// Where a linear function has its mean over a cell, or over the ring that it makes.

@@ -1,5 +1,6 @@
 //! A scalar field that diffuses, with its conditions: the pressure by Darcy's law, or the temperature by Fourier's.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use poroform::{Contribution, Dynamic, FacetSet, Field, Matrix, Mesh, Point, Space};
@@ -14,6 +15,7 @@ use super::forms::scalar;
 use super::initial::InitialField;
 use super::keys::PressureSpace;
 use super::layer::{self, BoundaryLayer, LayerState};
+use super::named::NamedBoundary;
 use super::penalty::penalties;
 use super::sampling::{Function, with_value};
 use super::tensor;
@@ -41,6 +43,8 @@ pub struct Boundary {
     pub outflows: Vec<Condition>,
     /// What the outflows are divided by, as a flux of mass is by the density.
     pub outflow_unit: f64,
+    /// Whether another phase may have other facets.
+    pub may_change: bool,
 }
 
 /// Work on some facets, with their data.
@@ -73,18 +77,13 @@ pub fn conductor(
 }
 
 impl Boundary {
-    pub fn new(
-        mesh: &Mesh,
-        mut held: Vec<Condition>,
-        outflows: Vec<Condition>,
-        outflow_unit: f64,
-    ) -> Result<Self> {
-        let mut all = mesh.facets_where(|_| false);
-        for condition in &mut held {
-            condition.facets = condition.facets.both_sides();
-            all = all.union(&condition.facets)?;
-        }
-        Ok(Self { held, held_facets: all.both_sides(), outflows, outflow_unit })
+    pub fn new(mesh: &Mesh, mut held: Vec<Condition>, outflows: Vec<Condition>, outflow_unit: f64) -> Self {
+        held.iter_mut().for_each(|condition| condition.facets = condition.facets.both_sides());
+        let all = HashSet::<usize>::from_iter(
+            held.iter().flat_map(|condition| condition.facets.indices()).copied(),
+        );
+        let held_facets = mesh.facets_where(|facet| all.contains(&facet)).both_sides();
+        Self { held, held_facets, outflows, outflow_unit, may_change: false }
     }
 
     /// Does some work for each condition on the value, as that is at the end of a step.
@@ -119,15 +118,22 @@ impl Diffusion {
         let has_contacts = cells.mesh().communicator().max(contacts.len() as f64) > 0.0;
         let contacts = has_contacts.then_some(contacts);
         let mut new = Self { space, cells: cells.clone(), conductor, boundary, contacts, layer: None };
-        if has_contacts || !new.boundary.held.is_empty() {
+        if has_contacts || !new.boundary.held.is_empty() || new.boundary.may_change {
             let facets = &new.boundary.held_facets;
             let conductances = new.excesses(&new.space.zero(), &|_| -1.0, &|work| {
                 work(facets, &|_| -1.0).map_err(Into::into)
             })?;
             let site = (&**cells, &new.conductor, &medium.discretization);
-            new.layer = Some(BoundaryLayer::new(site, facets, &conductances, material)?);
+            new.layer =
+                Some(BoundaryLayer::new(site, (facets, new.boundary.may_change), &conductances, material)?);
         }
         Ok(new)
+    }
+
+    /// Goes on from the same field in another phase.
+    pub fn take_over(&mut self, other: &Self) {
+        self.conductor.density_ratio = other.conductor.density_ratio.clone();
+        self.layer.iter_mut().zip(&other.layer).for_each(|(own, other)| own.take_over(other));
     }
 
     /// Collective. Cellwise, by how much a field exceeds what drives its layer, weighted by the conductances. `each_held`
@@ -236,7 +242,11 @@ impl Diffusion {
 
     /// What leaves through each facet that has a condition.
     pub fn boundary_fluxes(&self, step: Interval, values: &[f64]) -> Result<Vec<Contribution>> {
-        let Self { conductor, boundary, .. } = self;
+        self.fluxes_of(&self.boundary, step, values)
+    }
+
+    fn fluxes_of(&self, boundary: &Boundary, step: Interval, values: &[f64]) -> Result<Vec<Contribution>> {
+        let conductor = &self.conductor;
         let mesh = self.cells.mesh();
         let geometry = &self.cells.geometry;
         let field = &self.space.field(values.to_vec())?;
@@ -251,6 +261,20 @@ impl Diffusion {
                 .map(|found| fluxes.extend(found))
         })?;
         Ok(fluxes)
+    }
+
+    /// Collective. What leaves through a named boundary.
+    pub fn flux_through(&self, named: &NamedBoundary, step: Interval, values: &[f64]) -> Result<f64> {
+        let share = |condition: &Condition| {
+            let mut share = condition.clone();
+            share.facets = named.share_of(&condition.facets, &condition.value);
+            share
+        };
+        let Boundary { held, held_facets, outflows, .. } = &self.boundary;
+        let [held, outflows] = [held, outflows].map(|conditions| conditions.iter().map(share).collect());
+        let part = Boundary { held, outflows, held_facets: held_facets.clone(), ..self.boundary };
+        let own = self.fluxes_of(&part, step, values)?.iter().map(|flux| flux.value).sum();
+        Ok(self.cells.mesh().communicator().sum(own))
     }
 
     /// What leaves through each open facet from its `'+'` cell, and through each facet that has a condition.

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use poroform::{Communicator, DG, Matrix, Mesh, Space};
 use poroform_kit::Result;
+use poroform_kit::coupled::At;
 
-use super::cells::Cells;
+use super::cells::{Cells, Cellwise};
 use super::description::Medium;
 use super::forms::poroelasticity::Biot;
 use super::forms::{scalar, strain};
@@ -24,6 +25,10 @@ pub const VISCOSITY_RATIO: &str = "viscosity ratio";
 pub const BORE_VISCOSITY_RATIO: &str = "bore viscosity ratio";
 /// A field that a physics may offer: the multiple of its reference that the fluid weighs in each cell.
 pub const DENSITY_RATIO: &str = "density ratio";
+/// Fields that a physics may offer: each cell's mean effective stress, the same at t = 0, and its equivalent plastic strain.
+pub const MEAN_STRESS: &str = "mean effective stress";
+pub const INITIAL_MEAN_STRESS: &str = "initial mean effective stress";
+pub const PLASTIC_STRAIN: &str = "plastic strain";
 
 pub struct Domain {
     pub medium: Medium,
@@ -32,7 +37,6 @@ pub struct Domain {
     /// From the unknowns to the mean of each of this rank's own cells.
     pub mean_strain: Matrix,
     pub mean_pressure: Matrix,
-    pub biot: Biot,
 }
 
 impl Domain {
@@ -45,14 +49,27 @@ impl Domain {
         }
         let cells = Cells::new(&medium.mesh, medium.is_axisymmetric)?;
         let [mean_strain, mean_pressure] = means_on(&cells.space, &cells, &spaces)?;
-        let rock = &medium.rock;
-        let biot = Biot {
-            biot_coefficient: cells.space.per_cell(|cell| rock.biot_coefficient[cell]),
-            biot_excess: cells.space.per_cell(|cell| rock.biot_excess(cell)),
-            biot_axis: Space::new(&medium.mesh)?
+        Ok(Self { medium, cells: Arc::new(cells), spaces, mean_strain, mean_pressure })
+    }
+
+    /// A number in each cell that is there in a phase, and zero in the others.
+    pub fn where_present(&self, phase: usize, value: impl Fn(usize) -> f64) -> Cellwise {
+        self.cells.space.per_cell(|cell| if self.medium.has(phase, cell) { value(cell) } else { 0.0 })
+    }
+
+    pub fn biot(&self, phase: usize) -> Result<Biot> {
+        let rock = &self.medium.rock;
+        Ok(Biot {
+            biot_coefficient: self.where_present(phase, |cell| rock.biot_coefficient[cell]),
+            biot_excess: self.where_present(phase, |cell| rock.biot_excess(cell)),
+            biot_axis: Space::new(self.mesh())?
                 .per_cell(|cell| rock.bedding(cell).map_or([0.0; 3], |bedding| bedding.normal)),
-        };
-        Ok(Self { medium, cells: Arc::new(cells), spaces, mean_strain, mean_pressure, biot })
+        })
+    }
+
+    /// The phase of a stage.
+    pub fn phase(&self, at: &At) -> usize {
+        at.phase(&self.medium.phases)
     }
 
     pub fn mesh(&self) -> &Mesh {

@@ -31,7 +31,9 @@ impl InitialField {
         gravity: Point,
         is_axisymmetric: bool,
     ) -> Result<Self> {
-        if !input.is_per_cell(keys::INITIAL_PRESSURE) {
+        if !input.has(keys::INITIAL_PRESSURE) && !rock.is_porous.contains(&true) {
+            return Ok(Self::of(Scalar::constant(0.0)));
+        } else if !input.is_per_cell(keys::INITIAL_PRESSURE) {
             return Ok(Self::of(input.scalar(keys::INITIAL_PRESSURE)?));
         }
         let mut is_known = input.cells_with_values(keys::INITIAL_PRESSURE)?;

@@ -7,6 +7,7 @@ pub const AREA: Measure = Measure::new("a permeability", "m²").examples("m^2, D
 const AREA_OR_SPEED: Measure = AREA.examples("m^2, D or mD, or m/s for a hydraulic conductivity");
 const DYNAMIC_VISCOSITY: Measure = Measure::new("a viscosity", "Pa s").examples("Pa s or cP");
 pub const ANGLE: Measure = Measure::new("an angle", "1").examples("a plain number of degrees");
+const WITH_PORES: &str = "required with porous rock";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PressureSpace {
@@ -49,9 +50,9 @@ keys! {
     /// temperatures and wells.
     STABILIZE = Key::flag("discretization.stabilize").optional("`true`").example("false").may_change_on_resuming();
     /// The fluid's density.
-    DENSITY = positive("fluid.density", Measure::DENSITY).example("1000");
+    DENSITY = positive("fluid.density", Measure::DENSITY).optional(WITH_PORES).example("1000");
     /// The fluid's dynamic viscosity. With heat it may follow the temperature, which a formula takes in K.
-    VISCOSITY = positive("fluid.viscosity", DYNAMIC_VISCOSITY).or_law(&["T"], &["water"]).example("\"1 cP\"");
+    VISCOSITY = positive("fluid.viscosity", DYNAMIC_VISCOSITY).or_law(&["T"], &["water"]).optional(WITH_PORES).example("\"1 cP\"");
     /// The fluid's compressibility.
     FLUID_COMPRESSIBILITY = Key::number("fluid.compressibility", COMPRESSIBILITY)
         .within(Range::NOT_NEGATIVE)
@@ -94,5 +95,5 @@ keys! {
     /// The pressure from the first step on, in rock where it is given and not solved for.
     GIVEN_PRESSURE = Key::number("material.pressure", Measure::PRESSURE).in_space().in_time().optional("solved for");
     /// The fluid's pressure at t = 0.
-    INITIAL_PRESSURE = Key::number("initial.pressure", Measure::PRESSURE).per_cell().example("\"10 MPa\"");
+    INITIAL_PRESSURE = Key::number("initial.pressure", Measure::PRESSURE).per_cell().optional(WITH_PORES).example("\"10 MPa\"");
 }

@@ -30,12 +30,13 @@ const PENALTY: [f64; 2] = [4.5, 10.0];
 const WALL_REACH: [f64; 2] = [0.1, 0.05];
 
 pub struct BoundaryLayer {
-    /// On the cells at the facets. Lists have an entry for each of its unknowns.
+    /// On the cells at the facets, or on all if the facets change from phase to phase.
     space: Space<DG<0>>,
     is_on: bool,
     faces: Vec<Face>,
-    /// What each mode has followed of the excess, at the start of the step.
+    /// For each unknown of the space, what each mode has followed of the excess at the start of the step.
     followed: [Vec<f64>; MODES],
+    /// For each face.
     first_excess: Vec<f64>,
     /// In the present stage.
     relaxed: Vec<[Relaxed; MODES]>,
@@ -52,6 +53,7 @@ pub struct LayerState {
 /// The facets of one cell that have a given value, or at which it lags.
 struct Face {
     slot: usize,
+    unknown: usize,
     /// Their conductivity times their area.
     conductance: f64,
     diffusivity: f64,
@@ -88,7 +90,7 @@ impl BoundaryLayer {
     /// `material` gives the conductivity and the capacity of a cell, and `conductances` those of its facets, cellwise.
     pub fn new(
         (cells, conductor, discretization): (&Cells, &Conductor, &Discretization),
-        held: &FacetSet,
+        (held, may_change): (&FacetSet, bool),
         conductances: &[f64],
         material: impl Fn(usize) -> (tensor::Matrix, f64),
     ) -> Result<Self> {
@@ -98,7 +100,7 @@ impl BoundaryLayer {
                 .filter(move |&facet| held.contains(facet) || lags(cells, conductor, cell, facet))
         };
         let touching = mesh.cells_where(|cell| conductances[cells.slots[cell]] > 0.0);
-        let space = cells.space.restricted(0, &touching)?;
+        let space = if may_change { cells.space.clone() } else { cells.space.restricted(0, &touching)? };
         let mut members = touching.indices().to_vec();
         members.sort_unstable_by_key(|&cell| space.cell_unknowns(0, cell).next());
         let pointedness = if mesh.cell_kind().is_simplex() { mesh.dim() as f64 } else { 1.0 };
@@ -115,6 +117,7 @@ impl BoundaryLayer {
             let lacking = wanted - (conductor.penalty.values()[slot] + conductor.beta_boundary) / h;
             Some(Face {
                 slot,
+                unknown: space.cell_unknowns(0, cell).next()?,
                 conductance: conductances[slot],
                 diffusivity: tensor::between(normal, &conductivity, normal) / capacity.max(f64::MIN_POSITIVE),
                 // A stiffer penalty stands in for the slowest modes.
@@ -126,7 +129,7 @@ impl BoundaryLayer {
         let faces = Vec::from_iter(members.into_iter().filter_map(face));
         Ok(Self {
             is_on: discretization.has_subgrid_models,
-            followed: std::array::from_fn(|_| vec![0.0; faces.len()]),
+            followed: std::array::from_fn(|_| vec![0.0; space.unknown_count()]),
             first_excess: vec![0.0; faces.len()],
             relaxed: vec![Default::default(); faces.len()],
             space,
@@ -136,6 +139,13 @@ impl BoundaryLayer {
 
     pub fn is_on(&self) -> bool {
         self.is_on
+    }
+
+    /// Goes on from the layer of another phase, at the faces that both have.
+    pub fn take_over(&mut self, other: &Self) {
+        for (own, others) in self.followed.iter_mut().zip(&other.followed) {
+            self.faces.iter().for_each(|face| own[face.unknown] = others[face.unknown]);
+        }
     }
 
     /// Gives a conductor the layer of a stage, and tells whether its stiffness has changed.
@@ -153,8 +163,11 @@ impl BoundaryLayer {
                 let [wavenumber, weight] = face.mode(mode);
                 let square = wavenumber.powi(2) + decay.powi(2);
                 let weight = weight * wavenumber.powi(2) / square;
-                *relaxed =
-                    at.relaxed(diffusivity * square, self.followed[mode][index], self.first_excess[index]);
+                *relaxed = at.relaxed(
+                    diffusivity * square,
+                    self.followed[mode][face.unknown],
+                    self.first_excess[index],
+                );
                 stiffness += weight * (1.0 - relaxed.share);
                 recall += weight * relaxed.known;
             }
@@ -173,7 +186,7 @@ impl BoundaryLayer {
             self.first_excess[index] = excess;
             if at.interval().ends_step() {
                 let modes = self.followed.iter_mut().zip(&self.relaxed[index]);
-                modes.for_each(|(followed, relaxed)| followed[index] = relaxed.under(excess));
+                modes.for_each(|(followed, relaxed)| followed[face.unknown] = relaxed.under(excess));
             }
         }
     }

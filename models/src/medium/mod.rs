@@ -5,12 +5,15 @@ mod description;
 pub mod diffusion;
 mod discretization;
 mod domain;
+pub mod embedding;
+pub mod fit;
 mod fluid;
 pub mod geometry;
 mod initial;
 pub mod keys;
 pub mod layer;
 mod moduli;
+pub mod named;
 pub mod notices;
 mod part;
 pub mod penalty;
@@ -27,7 +30,8 @@ pub mod vectors;
 pub use description::{Medium, Presets};
 pub use discretization::Discretization;
 pub use domain::{
-    BORE_VISCOSITY_RATIO, DENSITY_RATIO, DISPLACEMENT, Domain, FREE_STRAIN, PRESSURE, VISCOSITY_RATIO,
+    BORE_VISCOSITY_RATIO, DENSITY_RATIO, DISPLACEMENT, Domain, FREE_STRAIN, INITIAL_MEAN_STRESS, MEAN_STRESS,
+    PLASTIC_STRAIN, PRESSURE, VISCOSITY_RATIO,
 };
 pub use initial::InitialField;
 pub use part::Part;

@@ -9,6 +9,8 @@ use super::keys;
 type Result<T> = std::result::Result<T, InputError>;
 
 const ACROSS: [Key; 3] = [keys::YOUNG_MODULUS_ACROSS, keys::POISSON_RATIO_ACROSS, keys::SHEAR_MODULUS_ACROSS];
+/// The bulk modulus of a cell until its law gives one, in Pa.
+const STAND_IN: f64 = 1e6;
 
 /// For each cell.
 pub(super) struct Moduli {
@@ -49,12 +51,17 @@ struct Given {
 }
 
 impl Moduli {
-    pub fn read(input: &Input) -> Result<Self> {
-        let given = Given::read(input)?;
+    /// Cells that have their own stiffness need only Poisson's ratio.
+    pub fn read(input: &Input, has_own_stiffness: &[bool]) -> Result<Self> {
+        let given = Given::read(input, has_own_stiffness)?;
         let cells = 0..given.shear.len();
         let poisson_ratio =
             cells.clone().map(|cell| given.poisson_ratio(input, cell)).collect::<Result<Vec<_>>>()?;
-        let bulk = cells.map(|cell| given.bulk_modulus(cell, poisson_ratio[cell])).collect();
+        let bulk = cells
+            .map(|cell| {
+                if has_own_stiffness[cell] { STAND_IN } else { given.bulk_modulus(cell, poisson_ratio[cell]) }
+            })
+            .collect();
         let mut moduli = Self { bulk, poisson_ratio, bedding: Vec::new() };
         moduli.read_bedding(input, &given)?;
         Ok(moduli)
@@ -141,14 +148,15 @@ fn normal(input: &Input, cell: usize, dip: &CellValues, azimuth: &CellValues) ->
 }
 
 impl Given {
-    fn read(input: &Input) -> Result<Self> {
+    fn read(input: &Input, has_own_stiffness: &[bool]) -> Result<Self> {
+        let others = input.within("its law gives the stiffness", |cell| !has_own_stiffness[cell]);
         let given = Self {
-            stiffness: input.cell_values(keys::BULK_MODULUS)?,
+            stiffness: others.cell_values(keys::BULK_MODULUS)?,
             poisson_ratio: input.cell_values(keys::POISSON_RATIO)?,
-            shear: input.cell_values(keys::SHEAR_MODULUS)?,
+            shear: others.cell_values(keys::SHEAR_MODULUS)?,
         };
         let lacks = |values: &CellValues, cell: usize| values.entry(cell).is_none();
-        input.require_in_cells(keys::BULK_MODULUS, "", |cell| lacks(&given.shear, cell))?;
+        others.require_in_cells(keys::BULK_MODULUS, "", |cell| lacks(&given.shear, cell))?;
         input.require_in_cells(keys::POISSON_RATIO, "", |cell| {
             lacks(&given.shear, cell) || lacks(&given.stiffness, cell)
         })?;

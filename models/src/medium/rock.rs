@@ -35,13 +35,19 @@ pub struct Rock {
 }
 
 impl Rock {
-    pub(super) fn read(input: &Input, fluid: &Fluid, gravity: Point) -> Result<Self> {
-        let mut moduli = Moduli::read(input)?;
-        let is_porous: Vec<_> =
-            input.cell_flags(keys::POROUS)?.into_iter().map(|flag| flag.unwrap_or(true)).collect();
+    pub(super) fn read(
+        input: &Input,
+        fluid: &Fluid,
+        gravity: Point,
+        is_porous: Vec<bool>,
+        has_own_stiffness: &[bool],
+    ) -> Result<Self> {
+        let mut moduli = Moduli::read(input, has_own_stiffness)?;
         let porous = input.within(NOT_POROUS, |cell| is_porous[cell]);
         let coupling = porous.cell_values(keys::BIOT_COEFFICIENT)?;
-        let porosity = porous.cell_values(keys::POROSITY)?;
+        let porosity = input
+            .within(NOT_POROUS, |cell| is_porous[cell] || has_own_stiffness[cell])
+            .cell_values(keys::POROSITY)?;
         let first_porous = is_porous.iter().position(|&is_porous| is_porous);
         if let Some(cell) = first_porous.filter(|_| porosity.iter().all(|&porosity| porosity == 0.0)) {
             return Err(porosity
@@ -57,7 +63,11 @@ impl Rock {
             bulk_modulus: moduli.bulk,
             poisson_ratio: moduli.poisson_ratio,
             bedding: moduli.bedding,
-            porosity: porosity.into_vec(),
+            porosity: porosity
+                .iter()
+                .zip(&is_porous)
+                .map(|(&porosity, &is_porous)| f64::from(is_porous) * porosity)
+                .collect(),
             grain_density: input.cell_values(keys::GRAIN_DENSITY)?.into_vec(),
             permeability: porous.cell_tensors(permeability_key(fluid))?,
             is_porous,
@@ -67,7 +77,7 @@ impl Rock {
     }
 
     /// The view that reads materials only in porous cells.
-    pub(super) fn porous_part(&self, input: &Input) -> Input {
+    pub fn porous_part(&self, input: &Input) -> Input {
         input.within(NOT_POROUS, |cell| self.is_porous[cell])
     }
 

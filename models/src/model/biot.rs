@@ -1,31 +1,52 @@
 //! The simulator as the kit sees it.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use poroform::TimePosition;
 use poroform_kit::coupled::{Coupled, Physics};
-use poroform_kit::{Checkpoint, Error, Input, Key, Model, Result, coupled_methods};
+use poroform_kit::{Checkpoint, Error, Input, Key, Model, Result, coupled_methods, join_keys};
 
 use super::fluxes::MeanFluxes;
 use super::problem::Problem;
 use super::{migration, sizes};
 use crate::medium::Domain;
 use crate::physics;
+use crate::physics::law::{Law, NoLaw, Recipe};
 use crate::physics::mechanics::keys::InitialState;
 
-pub struct Biot {
-    pub domain: Arc<Domain>,
-    pub coupled: Coupled,
+/// The most keys of a user's own law.
+const MAX_OWN_KEYS: usize = 32;
+
+/// The simulator as a [`Model`] of the kit, with a [`Law`] of your own. [`poroform_kit::main`] makes it a command, and a
+/// [`poroform_kit::Simulation`] steps it from Rust.
+pub struct Biot<L = NoLaw> {
+    pub(crate) domain: Arc<Domain>,
+    pub(crate) coupled: Coupled,
+    law: PhantomData<L>,
     sizes: Vec<(String, String)>,
     /// Whether a corner that is moved would start from other values.
     start_varies_with_place: bool,
 }
 
-impl Model for Biot {
+impl<L: Law> Biot<L> {
+    /// A constant cannot take its length from `L`, so it has room to spare.
+    const PADDED_KEYS: &[Key] =
+        &join_keys::<{ physics::KEYS.len() + MAX_OWN_KEYS }>(&[physics::KEYS, L::KEYS]);
+}
+
+impl<L> std::fmt::Debug for Biot<L> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "Simulator on {} cells", self.domain.mesh().cell_count())
+    }
+}
+
+impl<L: Law> Model for Biot<L> {
     const NAME: &str = "poroform";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-    const ABOUT: &str = "Biot poroelasticity, with heat, and with permeability that changes with strain.";
-    const KEYS: &[Key] = physics::KEYS;
+    const ABOUT: &str =
+        "Biot poroelasticity, with heat, rock that yields, and permeability that changes with strain.";
+    const KEYS: &[Key] = Self::PADDED_KEYS.split_at(physics::KEYS.len() + L::KEYS.len()).0;
     const STARTERS: &[(&str, &str)] = &[
         ("terzaghi", include_str!("../../starters/terzaghi.toml")),
         ("mandel", include_str!("../../starters/mandel.toml")),
@@ -45,7 +66,7 @@ impl Model for Biot {
     const FACET_SERIES: &str = "faults";
 
     fn new(input: &Input) -> Result<Self> {
-        let mut problem = Problem::read(input)?;
+        let mut problem = Problem::read(input, Recipe::of::<L>())?;
         let plan = problem.plan(input)?;
         let sizes = sizes::of_run(&problem.medium, &plan, input)?;
         let is_in_equilibrium = problem.mechanics().initial_state == InitialState::Equilibrium;
@@ -56,18 +77,18 @@ impl Model for Biot {
 
         let domain = Arc::new(Domain::new(medium, plan.spaces, input.mesh())?);
         let mut parts: Vec<Box<dyn Physics>> = Vec::new();
-        for description in physics.0 {
+        for description in physics.all {
             parts.push(description.build(&domain, &parts)?);
         }
         parts.push(Box::new(MeanFluxes::default()));
         let coupled = Coupled::new(input, plan.settings, parts)?.starting_in_equilibrium(is_in_equilibrium);
-        Ok(Self { domain, coupled, sizes, start_varies_with_place })
+        Ok(Self { domain, coupled, law: PhantomData, sizes, start_varies_with_place })
     }
 
     fn check(input: &Input) -> Result<Vec<(String, String)>> {
-        let mut problem = Problem::read(input)?;
+        let mut problem = Problem::read(input, Recipe::of::<L>())?;
         let plan = problem.plan(input)?;
-        problem.physics.0.iter().for_each(|physics| physics.show_derived(input, &problem.medium));
+        problem.physics.all.iter().for_each(|physics| physics.show_derived(input, &problem.medium));
         sizes::with_memory(&problem.medium, &plan, input)
     }
 

@@ -5,7 +5,7 @@ use poroform_kit::{Condition, Input, InputError};
 
 use crate::medium::Medium;
 use crate::medium::geometry::{neighbour, outward};
-use crate::medium::pieces::{Pieces, boundary_origin};
+use crate::medium::pieces::{Pieces, boundary_origin, during};
 use crate::physics::mechanics::Boundaries;
 use crate::physics::wells::Well;
 
@@ -15,17 +15,20 @@ pub struct Sealing<'a> {
     pub drains: &'a [Condition],
     pub supports: &'a Boundaries,
     pub wells: &'a [Well],
+    pub phase: usize,
 }
 
 impl Sealing<'_> {
     pub fn check(&self, input: &Input) -> Result<(), InputError> {
         let Some((cell, is_everything)) = undetermined(self) else { return Ok(()) };
-        let pieces = Pieces::of(&self.medium.mesh);
+        let pieces = Pieces::in_phase(self.medium, self.phase);
         let body = match is_everything || pieces.count > 1 {
             true => pieces.name(pieces.of_cells[cell]),
             false => format!("the rock around {}", pieces.around(cell)),
         };
-        let cause = format!("the pressure is undetermined: {body} is sealed, confined and incompressible");
+        let when = during(self.medium, self.phase);
+        let cause =
+            format!("{when}the pressure is undetermined: {body} is sealed, confined and incompressible");
         let remedy = "give a boundary or a well a `pressure` that always holds, let a boundary move, or set \
                       fluid.compressibility";
         Err(boundary_origin(input).error(cause).remedy(remedy))
@@ -61,13 +64,15 @@ fn undetermined(case: &Sealing) -> Option<(usize, bool)> {
 fn sets_level(case: &Sealing, cell: usize) -> bool {
     let rock = &case.medium.rock;
     !case.medium.pores.is_free(cell)
+        || !case.medium.has(case.phase, cell)
         || rock.storage(cell, &case.medium.fluid) * rock.bulk_modulus[cell] > 1e-14
 }
 
 /// The cell beyond a facet, if fluid can get there.
 fn reached(case: &Sealing, sealed: &FacetSet, cell: usize, facet: usize) -> Option<usize> {
-    neighbour(&case.medium.mesh, cell, facet)
-        .filter(|&other| case.medium.pores.has_pressure(other) && !sealed.contains(facet))
+    neighbour(&case.medium.mesh, cell, facet).filter(|&other| {
+        case.medium.pores.has_pressure(other) && case.medium.has(case.phase, other) && !sealed.contains(facet)
+    })
 }
 
 fn body_of(case: &Sealing, sealed: &FacetSet, first: usize, is_seen: &mut [bool]) -> Vec<usize> {

@@ -8,6 +8,7 @@ use crate::medium::spaces::Spaces;
 use crate::medium::{Medium, Presets, plausibility};
 use crate::physics::MODULES;
 use crate::physics::flow::FlowInput;
+use crate::physics::law::Recipe;
 use crate::physics::mechanics::MechanicsInput;
 use crate::physics::module::{Descriptions, Traits};
 use crate::physics::wells::{Well, WellsInput};
@@ -28,7 +29,7 @@ pub struct Plan {
 }
 
 impl Problem {
-    pub fn read(input: &Input) -> Result<Self, InputError> {
+    pub fn read(input: &Input, own_law: Recipe) -> Result<Self, InputError> {
         let whole = &input.whole();
         let mut presets = Presets::default();
         MODULES
@@ -37,34 +38,39 @@ impl Problem {
             .try_for_each(|preset| preset(whole, &mut presets))?;
         let mut medium = Medium::read(whole, &presets)?;
         plausibility::notices(&medium, whole).into_iter().for_each(|notice| input.notify(notice));
-        let mut physics = Descriptions::default();
+        let mut physics = Descriptions { all: Vec::new(), own_law };
         for module in MODULES {
             let description = (module.read)(whole, &mut medium, &physics)?;
-            physics.0.extend(description);
+            physics.all.extend(description);
         }
         let problem = Self { medium, physics, settings: Settings::read(input)?, time: input.time() };
-        let sealing = level::Sealing {
-            medium: &problem.medium,
-            drains: &problem.flow().drains,
-            supports: &problem.mechanics().boundaries,
-            wells: problem.wells(),
-        };
-        sealing.check(whole)?;
+        for phase in 0..problem.medium.phases.count() {
+            let sealing = level::Sealing {
+                medium: &problem.medium,
+                drains: &problem.flow().conditions[phase].drains,
+                supports: &problem.mechanics().boundaries[phase],
+                wells: problem.wells(),
+                phase,
+            };
+            sealing.check(whole)?;
+        }
         Ok(problem)
     }
 
     /// Also finds the mistakes in a case that only the discrete method shows.
     pub fn plan(&mut self, input: &Input) -> Result<Plan> {
         let spaces = Spaces::new(&self.medium, self.medium.enriched_cells())?;
-        self.physics.0.iter_mut().try_for_each(|physics| physics.plan(input, &mut self.medium, &spaces))?;
+        self.physics.all.iter_mut().try_for_each(|physics| physics.plan(input, &mut self.medium, &spaces))?;
         let traits = self.traits()?;
-        let settings =
-            self.settings.clone().with_constant_matrices(!traits.iter().any(|traits| traits.changes_matrix));
+        let is_constant =
+            self.medium.phases.count() == 1 && !traits.iter().any(|traits| traits.changes_matrix);
+        let settings = self.settings.clone().with_constant_matrices(is_constant);
+        let settings = settings.with_tangents(traits.iter().any(|traits| traits.has_tangents));
         Ok(Plan { spaces, traits, settings })
     }
 
     pub fn traits(&self) -> Result<Vec<Traits>> {
-        self.physics.0.iter().map(|physics| physics.traits(&self.medium)).collect()
+        self.physics.all.iter().map(|physics| physics.traits(&self.medium)).collect()
     }
 
     pub fn flow(&self) -> &FlowInput {

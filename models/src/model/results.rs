@@ -72,7 +72,7 @@ impl FacetFluxes {
 
 impl Biot {
     /// The components of a quantity on each cell in turn.
-    pub fn cell_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
+    pub(crate) fn cell_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
         let at = &self.coupled.at();
         let (flow, mechanics) = (Flow::of(at).outputs(), Mechanics::of(at).outputs(at));
         let of_heat = |name| {
@@ -96,11 +96,11 @@ impl Biot {
         }
     }
 
-    pub fn keep_mean_fluxes(&mut self) {
+    pub(crate) fn keep_mean_fluxes(&mut self) {
         self.coupled.physics_mut::<MeanFluxes>().expect("it is always there").keep(&self.domain.cells);
     }
 
-    pub fn facet_fluxes(&self) -> Result<FacetFluxes> {
+    pub(crate) fn facet_fluxes(&self) -> Result<FacetFluxes> {
         let at = &self.coupled.at();
         let (mesh, cells) = (self.domain.mesh(), &self.domain.cells);
         let mut outward = vec![[0.0; 2]; mesh.facet_count()];

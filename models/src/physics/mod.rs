@@ -1,11 +1,13 @@
 //! The physics of the simulator. Each folder has its keys, forms, terms, outputs and checks, and may build on those that
 //! are listed before it.
 
+pub mod law;
 pub mod module;
 
 use poroform_kit::coupled::Settings;
-use poroform_kit::{Key, join_keys, key_count};
+use poroform_kit::{Key, Phases, join_keys, key_count};
 
+use crate::medium::named;
 use module::Module;
 
 macro_rules! physics {
@@ -13,7 +15,7 @@ macro_rules! physics {
         $(pub mod $name;)*
 
         pub const MODULES: &[Module] = &[$($name::MODULE),*];
-        const KEY_LISTS: &[&[Key]] = &[crate::medium::keys::KEYS, $($name::MODULE.keys,)* Settings::KEYS];
+        const KEY_LISTS: &[&[Key]] = &[crate::medium::keys::KEYS, $($name::MODULE.keys,)* named::KEYS, Phases::KEYS, Settings::KEYS];
     };
 }
 

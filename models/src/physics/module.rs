@@ -6,6 +6,7 @@ use std::sync::Arc;
 use poroform_kit::coupled::Physics;
 use poroform_kit::{Input, InputError, Key, Result};
 
+use super::law::Recipe;
 use crate::medium::spaces::Spaces;
 use crate::medium::{Domain, Medium, Presets};
 
@@ -45,10 +46,12 @@ pub trait Description: Any {
 pub struct Traits {
     /// The name of a field of its own besides displacement and pressure, and its unknowns on the whole mesh.
     pub field: Option<(&'static str, usize)>,
-    /// The memory that this field takes, in bytes.
+    /// The memory that this field or its laws take, in bytes.
     pub memory: f64,
     /// Whether it changes the matrix of displacement and pressure as the run goes on.
     pub changes_matrix: bool,
+    /// Whether it adds the tangents of laws to that matrix.
+    pub has_tangents: bool,
     /// Whether a corner that is moved would start from other values.
     pub start_varies_with_place: bool,
     /// The key that turns it on, if no checkpoint of version 1 can have had it.
@@ -56,12 +59,15 @@ pub struct Traits {
 }
 
 /// The descriptions of the physics that are on, in order.
-#[derive(Default)]
-pub struct Descriptions(pub Vec<Box<dyn Description>>);
+pub struct Descriptions {
+    pub all: Vec<Box<dyn Description>>,
+    /// The law that the simulator was built with.
+    pub own_law: Recipe,
+}
 
 impl Descriptions {
     pub fn get<D: Description>(&self) -> Option<&D> {
-        self.0.iter().find_map(|description| (&**description as &dyn Any).downcast_ref())
+        self.all.iter().find_map(|description| (&**description as &dyn Any).downcast_ref())
     }
 
     /// For a physics that every case has.

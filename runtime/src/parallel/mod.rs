@@ -21,13 +21,14 @@ const MORE: i32 = 1 << 30;
 const PATIENCE: f64 = 10.0;
 /// Where launchers say how many ranks they started.
 const LAUNCHERS: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
-const KINDS: [ErrorKind; 6] = [
+const KINDS: [ErrorKind; 7] = [
     ErrorKind::InvalidInput,
     ErrorKind::Io,
     ErrorKind::Singular,
     ErrorKind::NotConverged,
     ErrorKind::TooLarge,
     ErrorKind::External,
+    ErrorKind::NoSolution,
 ];
 
 thread_local! {

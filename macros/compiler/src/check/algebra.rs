@@ -204,6 +204,19 @@ impl Expressions {
         )
     }
 
+    /// With zeros along the axes that it lacks of three.
+    pub(super) fn padded(&mut self, a: &Tensor) -> Shaped {
+        let zero = self.number(0.0);
+        match a.shape[..] {
+            [n] if n <= 3 => self.build(vec![3], |_, i| if i < n { a.entries[i] } else { zero }),
+            [rows, columns] if rows.max(columns) <= 3 => self.build(vec![3, 3], |_, i| {
+                let (row, column) = (i / 3, i % 3);
+                if row < rows && column < columns { a.entries[row * columns + column] } else { zero }
+            }),
+            _ => Err(mismatch("padded", "a vector or a matrix of at most 3", &[a])),
+        }
+    }
+
     pub(super) fn det(&mut self, a: &Tensor) -> Shaped {
         let n = if a.shape.is_empty() { 1 } else { small_square("det", a)? };
         Ok(Tensor::scalar(self.determinant(&a.entries, n)))

@@ -83,6 +83,7 @@ const OPERATORS: &[(&str, Operator)] = &[
     ("det", Operator::Unary(Expressions::det)),
     ("inv", Operator::Unary(Expressions::inv)),
     ("cofac", Operator::Unary(Expressions::cofac)),
+    ("padded", Operator::Unary(Expressions::padded)),
     ("dev", Operator::Unary(Expressions::dev)),
     ("sym", Operator::Unary(Expressions::sym)),
     ("skew", Operator::Unary(Expressions::skew)),

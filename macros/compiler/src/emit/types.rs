@@ -50,7 +50,10 @@ fn value(space: &Space) -> TokenStream {
         SpaceKind::Family { family, .. } => of_rank(usize::from(family.is_mapped())),
         SpaceKind::Shaped { shape, .. } => {
             let rank = if matches!(shape, Shape::Vector(_)) { 1 } else { 2 };
-            nested(rank, shape.stated_len().unwrap_or(3))
+            match shape.stated_len().map(|len| nested(rank, len)) {
+                Some(entries) => quote!(::poroform::Entries<#entries>),
+                None => of_rank(rank),
+            }
         }
         SpaceKind::Mixed(members) => tuple(members.iter().map(value).collect()),
         _ => of_rank(0),

@@ -118,6 +118,10 @@ impl Item<'_> {
             .map_or(Ok(seconds), |cause| Err(self.error(cause, "give a date after time.start")))
     }
 
+    pub fn is_date(&self) -> bool {
+        self.date().is_some()
+    }
+
     /// Its text, if that is meant as a date. One in quotes would otherwise pass for a subtraction, or a division.
     fn date(&self) -> Option<String> {
         let text = self.text().ok()?;

@@ -1,8 +1,9 @@
 //! One linear solve within a step, and how closely it is made.
 
+use super::at::Moment;
 use super::equations::Equations;
 use super::linear::{Condensed, ConstantsSolver, LinearSolver, Recycled};
-use super::physics::{Change, Moment};
+use super::physics::Change;
 use super::scales::Scales;
 use super::vectors::{add_scaled, difference};
 use crate::error::Result;
@@ -68,10 +69,14 @@ impl Attempt<'_> {
     }
 
     pub fn linearize(&mut self, is_exact: bool) -> Result<()> {
+        self.moment.increment.is_factorised = self.block.linear.method().factorises_tangents();
         let change = self.equations.linearize(&self.moment, self.values, is_exact)?;
         self.block.linear.note(change);
         if change != Change::None {
-            self.block.constants.iter_mut().for_each(|(_, solver)| solver.matrices_changed());
+            self.block.constants.iter_mut().for_each(|(_, solver)| solver.note(change));
+        }
+        if change == Change::Rebuilt {
+            self.block.recycled = Recycled::default();
         }
         Ok(())
     }
@@ -83,6 +88,9 @@ impl Attempt<'_> {
         }
         self.update()?;
         self.linearize(false)?;
+        if self.block.recycled.is_empty() {
+            return Ok(());
+        }
         let Self { equations, moment, values, block, .. } = self;
         let jacobian = equations.jacobian(moment, values, false);
         let system = Condensed::new(&jacobian, &equations.conditions);
@@ -94,17 +102,21 @@ impl Attempt<'_> {
 
     /// Adds the correction of a linear solve to the iterate, and returns it.
     pub fn correct(&mut self, is_exact: bool, accuracy: Accuracy) -> Result<Vec<f64>> {
+        let correction =
+            self.solve(self.equations.residual(&self.moment, self.values)?, is_exact, accuracy)?;
+        self.add(1.0, &correction);
+        Ok(correction)
+    }
+
+    /// The correction that cancels a residual.
+    pub fn solve(&mut self, residual: Vec<f64>, is_exact: bool, accuracy: Accuracy) -> Result<Vec<f64>> {
         let Self { equations, moment, values, old, .. } = self;
         let span = moment.layout.span(&moment.fields);
         let scales = Scales::new(moment.layout, &moment.fields);
         let allowed =
             |first: &[f64]| accuracy.allowed(&scales, [&old[span.clone()], &values[span.clone()]], first);
-        let residual = equations.residual(moment, values)?;
         let jacobian = equations.jacobian(moment, values, is_exact);
-        let correction = self.block.linear.solve(&jacobian, &equations.conditions, residual, &allowed)?;
-        drop(jacobian);
-        self.add(1.0, &correction);
-        Ok(correction)
+        self.block.linear.solve(&jacobian, &equations.conditions, residual, &allowed)
     }
 }
 

@@ -1,14 +1,24 @@
 //! All parts of a model as one set of equations: each method asks every part in turn.
 
+use super::at::{At, Moment};
 use super::conditions::Conditions;
 use super::jacobian::Jacobian;
-use super::physics::{At, Change, Moment, Physics};
+use super::physics::{Change, Physics};
 use super::terms::{CellBalance, Replacement, Replacements, Residual};
+use super::vectors::add_scaled;
 use crate::error::{Error, Result};
 
 pub(super) struct Equations {
     pub parts: Vec<Box<dyn Physics>>,
     pub conditions: Conditions,
+    /// While an increment stops short of the whole equations.
+    pub remainder: Option<Remainder>,
+}
+
+/// What the first fields are left to lack: in their residual, and in their prescribed values.
+pub(super) struct Remainder {
+    pub residual: Vec<f64>,
+    pub gap: Vec<f64>,
 }
 
 /// The order in which the parts are asked.
@@ -67,7 +77,20 @@ impl Equations {
         })
     }
 
+    pub fn has_memory(&self) -> bool {
+        self.parts.iter().any(|physics| physics.has_memory())
+    }
+
+    pub fn respond(&mut self, moment: &Moment, values: &[f64]) -> Result<()> {
+        self.each(Order::Forward, moment, values, &mut |physics, at, _| physics.respond(at))
+    }
+
+    pub fn absorb(&mut self, moment: &Moment, values: &[f64]) -> Result<()> {
+        self.each(Order::Forward, moment, values, &mut |physics, at, _| physics.absorb(at))
+    }
+
     pub fn update(&mut self, moment: &Moment, values: &mut [f64]) -> Result<()> {
+        self.respond(moment, values)?;
         self.replace(moment, values, |physics, at, replacements| physics.update(at, replacements))
     }
 
@@ -93,6 +116,7 @@ impl Equations {
 
     /// The numbers of each part in turn.
     pub fn lagged(&mut self, moment: &Moment, values: &[f64]) -> Result<Vec<Vec<f64>>> {
+        self.respond(moment, values)?;
         let mut all = Vec::new();
         let mut ask = |physics: &mut dyn Physics, at: &At, _: &mut Conditions| {
             physics.lagged(at).map(|numbers| all.push(numbers))
@@ -102,7 +126,15 @@ impl Equations {
 
     /// Gives the unknowns that are being solved their prescribed values.
     pub fn impose(&self, moment: &Moment, values: &mut [f64]) {
-        self.conditions.impose(&moment.fields, &mut values[moment.layout.span(&moment.fields)]);
+        let values = &mut values[moment.layout.span(&moment.fields)];
+        let gap = self.remainder_of(moment).map_or(&[][..], |remainder| &remainder.gap);
+        add_scaled(values, 1.0, gap);
+        self.conditions.impose(&moment.fields, values);
+        add_scaled(values, -1.0, gap);
+    }
+
+    fn remainder_of(&self, moment: &Moment) -> Option<&Remainder> {
+        self.remainder.as_ref().filter(|_| moment.fields.start == 0)
     }
 
     /// Of the fields that are being solved, with no regard to their conditions.
@@ -112,7 +144,23 @@ impl Equations {
         let mut residual =
             Residual { layout, fields: fields.clone(), values: vec![0.0; layout.span(fields).len()] };
         self.parts.iter().try_for_each(|physics| physics.residual(&at, &mut residual))?;
+        if let Some(remainder) = self.remainder_of(moment) {
+            add_scaled(&mut residual.values, -1.0, &remainder.residual);
+        }
         Ok(residual.values)
+    }
+
+    /// The largest relative error of the laws that have a rate, and what their errors do to the residual.
+    pub fn rate_errors(&self, moment: &Moment, values: &[f64]) -> Result<(f64, Vec<f64>)> {
+        let Moment { layout, fields, .. } = moment;
+        let at = self.at(moment, values);
+        let mut residual =
+            Residual { layout, fields: fields.clone(), values: vec![0.0; layout.span(fields).len()] };
+        let larger = |largest: f64, physics: &dyn Physics| {
+            physics.rate_error(&at, &mut residual).map(|own| largest.max(own))
+        };
+        let largest = self.parts.iter().map(|physics| &**physics).try_fold(0.0, larger)?;
+        Ok((largest, residual.values))
     }
 
     pub fn jacobian<'a>(&'a self, moment: &Moment<'a>, values: &'a [f64], is_exact: bool) -> Jacobian<'a> {

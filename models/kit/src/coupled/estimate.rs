@@ -3,11 +3,11 @@
 //! Their difference is large for a stiff component, however well the step has damped that. So it is filtered through
 //! the step's own operator, as (∂R/∂x + shift · ∂R/∂ẋ)⁻¹ shift · ∂R/∂ẋ, and a huge step to a steady state stands.
 
+use super::at::{Moment, Rates};
 use super::correction::Attempt;
-use super::physics::{Moment, Rates};
 use super::scales::{FLOOR, Scales, since_start};
 use super::unknown::{Kind, Layout};
-use super::vectors::difference;
+use super::vectors::{add_scaled, difference};
 use crate::error::Result;
 
 /// The filter is solved to the first relative error, and again to the next while the estimate could round either way.
@@ -24,15 +24,22 @@ pub(super) fn rounded(error: f64, accuracy: f64) -> (f64, bool) {
     (nearest.exp2(), low == high)
 }
 
-/// Collective. The rows of an attempt's own fields, of a vector of all that has been filtered.
-pub(super) fn filtered(attempt: &mut Attempt, unfiltered: &[f64], accuracy: f64) -> Result<Vec<f64>> {
+/// Collective. The rows of an attempt's own fields, of a vector of all that has been filtered. Laws may add to the residual.
+pub(super) fn filtered(
+    attempt: &mut Attempt,
+    unfiltered: &[f64],
+    of_laws: &[f64],
+    accuracy: f64,
+) -> Result<Vec<f64>> {
     let Attempt { equations, block, moment, values, .. } = attempt;
     let Rates::Implicit { shift, base, old } = moment.rates else { unreachable!("it is within a step") };
     let hastened = Moment {
         rates: Rates::Implicit { shift, base: &difference(base, unfiltered), old },
         ..moment.clone()
     };
-    let residual = difference(&equations.residual(moment, values)?, &equations.residual(&hastened, values)?);
+    let mut residual =
+        difference(&equations.residual(moment, values)?, &equations.residual(&hastened, values)?);
+    add_scaled(&mut residual, 1.0, of_laws);
     let scales = Scales::new(moment.layout, &moment.fields);
     let sizes = scales.of(&scales.sizes(&values[moment.layout.span(&moment.fields)]));
     let allowed = |first: &[f64]| {

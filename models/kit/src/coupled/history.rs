@@ -1,7 +1,7 @@
 //! The unknowns between steps, with what the last step showed of their trend.
 
 use super::estimate::Ranges;
-use super::unknown::{Kind, Layout};
+use super::unknown::Layout;
 use super::vectors::add_scaled;
 use crate::model::State;
 
@@ -61,14 +61,17 @@ impl History {
 
     /// Collective. Takes the unknowns and their rates at the end of a stage, in a step of some `size`.
     pub fn advance(&mut self, layout: &Layout, values: Vec<f64>, rates: Vec<f64>, size: f64) {
-        let leader = layout.together().rfind(|&field| layout.fields[field].kind == Kind::Balance);
-        let span = layout.range(leader.unwrap_or(0));
-        let overlap = |other: &[f64]| {
-            layout
-                .ranks
-                .sum(self.rates[span.clone()].iter().zip(&other[span.clone()]).map(|(a, b)| a * b).sum())
+        let trend = |field: usize| {
+            let span = layout.range(field);
+            let overlap = |other: &[f64]| {
+                let products = self.rates[span.clone()].iter().zip(&other[span.clone()]).map(|(a, b)| a * b);
+                layout.ranks.sum(products.sum())
+            };
+            overlap(&rates) / overlap(&self.rates)
         };
-        let decay = overlap(&rates) / overlap(&self.rates);
+        // The last field that has moved at all sets the trend.
+        let decay =
+            layout.on_mesh(&layout.together()).rev().map(trend).find(|trend| !trend.is_nan()).unwrap_or(0.0);
         self.decay = if decay > 0.0 { decay.min(1.0) } else { 0.0 };
         self.values = values;
         self.rates = rates;

@@ -39,11 +39,15 @@ pub(super) enum Role {
     Product,
     StandIn,
     Schur,
+    /// In the operator, and in a factorisation that pivots.
+    Tangent,
+    /// In a symmetric factorisation alone.
+    SymmetricTangent,
 }
 
 impl Role {
     fn is_in_operator(self) -> bool {
-        matches!(self, Self::Constant | Self::Varying | Self::Product)
+        matches!(self, Self::Constant | Self::Varying | Self::Product | Self::Tangent)
     }
 }
 
@@ -82,6 +86,24 @@ impl<'a> Jacobian<'a> {
     /// fields from the first that is named to the last.
     pub fn add_product(&mut self, row: &str, columns: [&str; 2], operator: impl Operator + 'a) {
         self.push(row, columns, 1.0, Held::Owned(Box::new(operator)), Role::Product);
+    }
+
+    /// Adds what a law with [memory](super::Physics::has_memory) changes in the elastic stiffness of a field. Multigrid does without
+    /// it. A factorisation takes its `symmetric` part for as long as that serves, and then the whole.
+    pub fn add_tangent(
+        &mut self,
+        field: &str,
+        tangent: &'a dyn Operator,
+        symmetric: Option<&'a dyn Operator>,
+    ) {
+        self.push(field, [field; 2], 1.0, Held::Borrowed(tangent), Role::Tangent);
+        if let Some(symmetric) = symmetric {
+            self.push(field, [field; 2], 1.0, Held::Borrowed(symmetric), Role::SymmetricTangent);
+        }
+    }
+
+    pub(super) fn has_tangent(&self) -> bool {
+        self.terms.iter().any(|term| term.role == Role::Tangent)
     }
 
     /// Gives the block of a field of [numbers](super::Unknown::numbers) with itself, which is diagonal.

@@ -1,6 +1,6 @@
 //! Means over the time between two rows of the history.
 
-use super::physics::At;
+use super::at::At;
 
 /// Some rates that follow from the state, with their means since the last row.
 #[derive(Clone, Debug, Default)]

@@ -4,12 +4,14 @@
 //! does the rest: steps and their error, Newton's method or Picard iteration, field splits with multigrid or PETSc, a
 //! balance on each cell, and checkpoints. `docs/coupled-models.md` builds one up.
 
+mod at;
 mod balancing;
 mod conditions;
 mod correction;
 mod equations;
 mod estimate;
 mod history;
+mod increments;
 mod jacobian;
 mod linear;
 mod means;
@@ -20,6 +22,7 @@ mod operators;
 mod physics;
 mod scales;
 mod scheme;
+mod search;
 mod settings;
 mod stage;
 mod terms;
@@ -27,13 +30,14 @@ mod unknown;
 mod vectors;
 mod verification;
 
+pub use at::{At, Relaxed};
 pub use conditions::{Conditions, Hold, Rollers};
 pub use jacobian::Jacobian;
 pub use linear::Method;
 pub use means::RowMeans;
 pub use model::Coupled;
 pub use operators::{Chain, Diagonal};
-pub use physics::{At, Change, Physics, Relaxed, Start};
+pub use physics::{Change, Physics, Start};
 pub use scheme::Interval;
 pub use settings::Settings;
 pub use terms::{CellBalance, Replacements, Residual};

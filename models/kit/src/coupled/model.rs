@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use poroform::{AnyField, Step, TimePosition};
 
+use super::at::{At, Increment, Moment, Rates};
 use super::conditions::Conditions;
 use super::correction::{Accuracy, Attempt, Block, ROUND_OFF};
 use super::equations::{Equations, Order};
 use super::estimate::{ACCURACIES, rounded};
 use super::history::History;
+use super::increments::{Increments, settle};
 use super::linear::{ConstantsSolver, LinearSolver, Recycled, project};
 use super::nonlinear::converge;
-use super::physics::{At, Moment, Physics, Rates, Start};
+use super::physics::{Physics, Start};
 use super::scheme::{ESTIMATE, Interval};
 use super::settings::{Nonlinear, Settings};
 use super::stage::Stage;
@@ -41,6 +43,7 @@ pub struct Coupled {
     starts_in_equilibrium: bool,
     pub(super) history: History,
     pub(super) record: Record,
+    increments: Increments,
     nonlinear_iterations: usize,
     step_error: f64,
     notices: Vec<String>,
@@ -68,12 +71,17 @@ impl Record {
             fields,
             interval: *interval,
             step_size: *step_size,
+            increment: Increment::WHOLE,
             since_row: *since_row,
             rates,
             initial,
             balances: &[],
             iterations,
         }
+    }
+
+    fn equilibria(&self) -> Range<usize> {
+        0..self.layout.fields.iter().take_while(|field| field.kind == Kind::Equilibrium).count()
     }
 
     /// Between steps, when nothing is being solved.
@@ -107,7 +115,7 @@ impl Coupled {
         }
         let iterations = vec![0; layout.fields.len()];
         Ok(Self {
-            equations: Equations { parts, conditions: Conditions::new(&layout) },
+            equations: Equations { parts, conditions: Conditions::new(&layout), remainder: None },
             blocks,
             starts_in_equilibrium: false,
             history: History::new(&layout),
@@ -120,6 +128,7 @@ impl Coupled {
                 initial: Vec::new(),
                 iterations,
             },
+            increments: Increments::default(),
             nonlinear_iterations: 0,
             step_error: 0.0,
             notices: Vec::new(),
@@ -150,10 +159,13 @@ impl Coupled {
 
     /// All that one step passes to the next.
     pub fn state(&mut self) -> State<'_> {
-        let own = self
+        let mut own = self
             .history
             .sections(&self.record.layout)
             .scratch("time since the last row", std::slice::from_mut(&mut self.record.since_row));
+        if self.equations.has_memory() {
+            own = own.number("next increment", &mut self.increments.next_length);
+        }
         self.equations.parts.iter_mut().fold(own, |state, physics| physics.state(state))
     }
 
@@ -170,7 +182,10 @@ impl Coupled {
     pub fn restored(&mut self, position: TimePosition) -> Result<()> {
         let is_resumed = self.record.initial.is_empty();
         if is_resumed {
+            // A law with memory goes through its start again, and must not lose what was stored.
+            let stored = self.equations.has_memory().then(|| self.state().snapshot());
             self.find_initial(Start::Resumed)?;
+            stored.into_iter().for_each(|stored| self.state().put_back(stored));
             // These solves are no work of the next step.
             self.blocks[0].linear.iterations = 0;
         }
@@ -179,6 +194,7 @@ impl Coupled {
         let History { values, rates, .. } = &mut self.history;
         let moment = self.record.at_rest(rates);
         self.equations.couple(&moment, values)?;
+        self.equations.respond(&moment, values)?;
         self.equations.replace(&moment, values, |physics, at, own| physics.restore(at, own))?;
         if is_resumed { self.ask_for_notices(None) } else { Ok(()) }
     }
@@ -221,15 +237,32 @@ impl Coupled {
             self.equilibrate(&mut values)?;
             self.record.initial.clone_from(&values);
         }
+        self.start_parts(&values, start)?;
+        if self.equations.has_memory() && self.settle(&mut values)? {
+            self.record.initial.clone_from(&values);
+            self.start_parts(&values, start)?;
+        }
+        Ok(())
+    }
+
+    fn start_parts(&mut self, values: &[f64], start: Start) -> Result<()> {
         let moment = self.record.at_rest(&self.history.rates);
-        self.equations.each(Order::Forward, &moment, &values, &mut |physics, at, _| physics.start(at, start))
+        self.equations.each(Order::Forward, &moment, values, &mut |physics, at, _| physics.start(at, start))
+    }
+
+    /// Lets the laws with memory bring the state at t = 0 within their limits. Tells whether they had to.
+    fn settle(&mut self, values: &mut [f64]) -> Result<bool> {
+        let Self { equations, blocks, record, history, .. } = self;
+        let moment = record.moment(record.equilibria(), Rates::Known(&history.rates));
+        let iterations = blocks[0].iterations;
+        let settled = settle(&mut Stage { equations, blocks, moment, old: &record.initial, values });
+        blocks[0].iterations = iterations;
+        Error::agree(record.layout.ranks, settled)
     }
 
     /// Solves for the fields that have an equilibrium, at the end of the present interval.
     fn equilibrate(&mut self, values: &mut [f64]) -> Result<()> {
-        let fields =
-            self.record.layout.fields.iter().take_while(|field| field.kind == Kind::Equilibrium).count();
-        let moment = self.record.moment(0..fields, Rates::Known(&self.history.rates));
+        let moment = self.record.moment(self.record.equilibria(), Rates::Known(&self.history.rates));
         self.equations.begin(&moment, values)?;
         let error =
             (EQUILIBRIUM_SHARE * self.record.settings.tolerance).clamp(ROUND_OFF, LOOSEST_EQUILIBRIUM);
@@ -258,7 +291,7 @@ impl Coupled {
 
     /// Solves the stage of the present interval, in a step from some `old` unknowns.
     fn solve_stage(&mut self, old: &[f64]) -> Result<()> {
-        let Self { equations, blocks, history, record, .. } = self;
+        let Self { equations, blocks, history, record, increments, .. } = self;
         let Record { layout, settings, interval, step_size, .. } = &*record;
         let shift = interval.shift(*step_size);
         let mut base = old.to_vec();
@@ -270,20 +303,27 @@ impl Coupled {
         let mut values = history.guess(layout, ahead, !is_lagged || equations.is_linear(&moment, last));
         let begun = equations.begin(&moment, last);
         let mut stage = Stage { equations, blocks, moment: moment.clone(), old: last, values: &mut values };
-        let balances = &Error::agree(layout.ranks, begun.and_then(|()| stage.solve()))?;
+        let has_memory = stage.equations.has_memory();
+        let solved =
+            begun.and_then(|()| if has_memory { increments.cross(&mut stage) } else { stage.solve() });
+        let balances = &Error::agree(layout.ranks, solved)?;
 
         let mut rates = difference(stage.values, &base);
         scale(&mut rates, shift);
         if interval.lead(*step_size) > 0.0 {
             let mut estimate = difference(&rates, &history.rates);
             scale(&mut estimate, ESTIMATE * step_size);
+            let (in_laws, of_laws) = match has_memory {
+                true => stage.equations.rate_errors(&moment, stage.values)?,
+                false => (0.0, Vec::new()),
+            };
             for accuracy in ACCURACIES {
-                let error = Error::agree(layout.ranks, stage.filter(&estimate, accuracy))?;
+                let error = Error::agree(layout.ranks, stage.filter(&estimate, &of_laws, accuracy))?;
                 let vectors = [&error, &*stage.values, &record.initial];
                 let error =
                     history.ranges.relative(layout, vectors, settings.tolerance, interval.end / step_size)?;
                 let is_certain;
-                (self.step_error, is_certain) = rounded(error, accuracy);
+                (self.step_error, is_certain) = rounded(error.max(in_laws), accuracy);
                 if is_certain {
                     break;
                 }

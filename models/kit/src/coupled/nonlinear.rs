@@ -4,6 +4,7 @@
 use poroform::{Anderson, ErrorKind, Newton, NonlinearProblem, Proposal, Reached, Request};
 
 use super::correction::{Accuracy, Attempt};
+use super::search::search;
 use super::settings::Nonlinear;
 use crate::error::{Error, Result};
 
@@ -22,6 +23,9 @@ pub(super) fn converge(attempt: &mut Attempt, accuracy: Accuracy) -> Result<()> 
         attempt.update()?;
         attempt.linearize(false)?;
         return attempt.correct(false, accuracy).map(drop);
+    }
+    if attempt.equations.has_memory() {
+        return search(attempt, accuracy.tolerance);
     }
     let solver = |limit: usize| Newton::new().tolerance(accuracy.tolerance).max_iterations(limit);
     let picard = |attempt: &mut Attempt, depth| {

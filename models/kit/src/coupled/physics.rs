@@ -1,16 +1,14 @@
-//! The trait by which each physics adds its terms, and what it sees of the others.
+//! The trait by which each physics adds its terms.
 
 use std::any::Any;
-use std::ops::Range;
 
-use poroform::{AnyField, Communicator, Step};
+use poroform::{AnyField, Step};
 
+use super::at::At;
 use super::conditions::Conditions;
 use super::jacobian::Jacobian;
-use super::scheme::Interval;
-use super::settings::Settings;
 use super::terms::{CellBalance, Replacements, Residual};
-use super::unknown::{Layout, Unknown};
+use super::unknown::Unknown;
 use crate::error::Result;
 use crate::model::{Fields, Row, State};
 
@@ -76,6 +74,12 @@ pub trait Physics: Any + Send + Sync {
         false
     }
 
+    /// Works out what other parts need for their [`update`](Self::update), before any of them has one. Outside a solve
+    /// it comes before [`restore`](Self::restore), and takes the state as it is.
+    fn respond(&mut self, at: &At) -> Result<()> {
+        Ok(())
+    }
+
     /// Evaluates its laws at an iterate. It may solve for unknowns of its own on the way.
     fn update(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
         Ok(())
@@ -99,6 +103,40 @@ pub trait Physics: Any + Send + Sync {
     /// Takes mixed [`lagged`](Self::lagged) numbers in place of an [`update`](Self::update).
     fn lag(&mut self, numbers: &[f64]) -> Result<()> {
         Ok(())
+    }
+
+    // Laws that remember their path, as plasticity does.
+
+    /// Whether it has such a law, on any rank. Each stage is then crossed in increments, by Newton's method with a line search.
+    fn has_memory(&self) -> bool {
+        false
+    }
+
+    /// The relative error of its law in the increment that has been solved. At the middle of that, the unknowns leave the
+    /// straight line by about those of `bend`.
+    fn path_error(&self, at: &At, bend: &At) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    /// Takes the end of an increment into its state.
+    fn absorb(&mut self, at: &At) -> Result<()> {
+        Ok(())
+    }
+
+    /// The relative error of a step in a law that has a rate. It adds what that error does to its terms.
+    fn rate_error(&self, at: &At, residual: &mut Residual) -> Result<f64> {
+        Ok(0.0)
+    }
+
+    /// Whether its law has changed the state at t = 0. The equilibria then settle into a new initial state, and
+    /// [`start`](Self::start) is called again.
+    fn is_unsettled(&self, at: &At) -> bool {
+        false
+    }
+
+    /// What has given way, if no further increment can be solved.
+    fn failure(&self, at: &At) -> Option<String> {
+        None
     }
 
     // Fields that are solved apart, and balances.
@@ -161,183 +199,6 @@ pub enum Change {
     Drifted,
     /// The matrices have changed so much that no kept preconditioner serves.
     Replaced,
-}
-
-/// A quantity that [relaxes](At::relaxed) towards a drive: `known + share * drive`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Relaxed {
-    /// What the past contributes.
-    pub known: f64,
-    /// The weight of the present drive.
-    pub share: f64,
-}
-
-impl Relaxed {
-    /// Its value under a drive.
-    pub fn under(self, drive: f64) -> f64 {
-        self.known + self.share * drive
-    }
-}
-
-/// How the rates of the unknowns are known.
-#[derive(Clone, Copy)]
-pub(super) enum Rates<'a> {
-    /// The rates are `shift * (x - base)`, which any implicit scheme comes down to.
-    Implicit {
-        shift: f64,
-        base: &'a [f64],
-        /// The unknowns at the start of the step.
-        old: &'a [f64],
-    },
-    Known(&'a [f64]),
-}
-
-/// All that is the same for every part.
-#[derive(Clone)]
-pub(super) struct Moment<'a> {
-    pub layout: &'a Layout,
-    pub settings: &'a Settings,
-    pub fields: Range<usize>,
-    pub interval: Interval,
-    pub step_size: f64,
-    /// The time that the stages since the last row stand for, with the present one.
-    pub since_row: f64,
-    pub rates: Rates<'a>,
-    pub initial: &'a [f64],
-    pub balances: &'a [CellBalance],
-    /// For each field, those of its solver in the last step.
-    pub iterations: &'a [usize],
-}
-
-/// Where a physics is asked for its terms: at some unknowns and their rates, in a step. Its methods panic at the name
-/// of a field that no physics declares.
-pub struct At<'a> {
-    pub(super) moment: Moment<'a>,
-    pub(super) values: &'a [f64],
-    pub(super) others: [&'a [Box<dyn Physics>]; 2],
-}
-
-impl<'a> At<'a> {
-    fn range(&self, field: &str) -> Range<usize> {
-        self.moment.layout.range(self.moment.layout.index(field))
-    }
-
-    /// The unknowns of a field.
-    pub fn values(&self, field: &str) -> &'a [f64] {
-        &self.values[self.range(field)]
-    }
-
-    /// The rates of change of a field's unknowns. Outside a step they are those of the last.
-    pub fn rates(&self, field: &str) -> Vec<f64> {
-        let range = self.range(field);
-        match self.moment.rates {
-            Rates::Known(rates) => rates[range].to_vec(),
-            Rates::Implicit { shift, base, .. } => self
-                .values(field)
-                .iter()
-                .zip(&base[range])
-                .map(|(value, base)| shift * (value - base))
-                .collect(),
-        }
-    }
-
-    /// What the rate of an unknown gains when the unknown gains one. It is zero outside a step.
-    pub fn shift(&self) -> f64 {
-        match self.moment.rates {
-            Rates::Implicit { shift, .. } => shift,
-            Rates::Known(_) => 0.0,
-        }
-    }
-
-    /// The unknowns of a field at the start of the step, or outside one the present ones.
-    pub fn old(&self, field: &str) -> &'a [f64] {
-        match self.moment.rates {
-            Rates::Implicit { old, .. } => &old[self.range(field)],
-            Rates::Known(_) => self.values(field),
-        }
-    }
-
-    /// The unknowns of a field at t = 0.
-    pub fn initial(&self, field: &str) -> &'a [f64] {
-        &self.moment.initial[self.range(field)]
-    }
-
-    /// The stage that is being solved, or else the last.
-    pub fn interval(&self) -> Interval {
-        self.moment.interval
-    }
-
-    /// The length of the step that is being solved, or else of the last. Steps that are meant to be equal have exactly the same one.
-    pub fn step_size(&self) -> f64 {
-        self.moment.step_size
-    }
-
-    /// The time from the end of the stage before to the end of this one.
-    pub fn stage_length(&self) -> f64 {
-        self.moment.interval.length(self.moment.step_size)
-    }
-
-    /// In [`commit`](Physics::commit), the mean of a rate since the last row, from that `before` this stage.
-    pub fn row_mean(&self, before: f64, rate: f64) -> f64 {
-        let duration = self.moment.interval.weight() * self.moment.step_size;
-        if duration == self.moment.since_row {
-            rate
-        } else {
-            before + duration / self.moment.since_row * (rate - before)
-        }
-    }
-
-    /// In the last stage of a step, that step's share of the time since the last row.
-    pub fn step_share(&self) -> f64 {
-        (self.moment.step_size / self.moment.since_row).min(1.0)
-    }
-
-    /// A quantity z with ż = rate · (drive − z), at the end of the stage. It is known from its value at the `start` of
-    /// the step, and from the drive in the step's `first` stage. Outside a step it is as at the start.
-    pub fn relaxed(&self, rate: f64, start: f64, first: f64) -> Relaxed {
-        if self.shift() == 0.0 {
-            return Relaxed { known: start, share: 0.0 };
-        }
-        let [of_start, of_first, share] = self.moment.interval.relaxation(rate * self.moment.step_size);
-        Relaxed { known: of_start * start + of_first * first, share }
-    }
-
-    /// Whether a field is among those that are being solved.
-    pub fn solves(&self, field: &str) -> bool {
-        self.moment.fields.contains(&self.moment.layout.index(field))
-    }
-
-    /// How the case wants its equations solved.
-    pub fn settings(&self) -> &'a Settings {
-        self.moment.settings
-    }
-
-    /// The ranks that share the mesh.
-    pub fn ranks(&self) -> Communicator {
-        self.moment.layout.ranks
-    }
-
-    /// In [`commit`](Physics::commit), the balance of each cell for a field that has one.
-    pub fn balance(&self, field: &str) -> Option<&'a CellBalance> {
-        self.moment.balances.iter().find(|balance| balance.field == field)
-    }
-
-    /// The linear iterations spent on a field since the row before the last, with failed attempts.
-    pub fn iterations(&self, field: &str) -> usize {
-        self.moment.iterations[self.moment.layout.index(field)]
-    }
-
-    fn others(&self) -> impl Iterator<Item = &'a dyn Physics> {
-        self.others.into_iter().flatten().map(|physics| &**physics)
-    }
-
-    /// A field that another part [offers](Physics::field).
-    pub fn offered(&self, name: &str) -> Option<&'a AnyField> {
-        self.others().find_map(|physics| physics.field(name))
-    }
-
-    /// Another part, for one that builds on it.
-    pub fn physics<P: Physics>(&self) -> Option<&'a P> {
-        self.others().find_map(|physics| (physics as &dyn Any).downcast_ref())
-    }
+    /// Even the matrices that count as constant are new, or other unknowns are held.
+    Rebuilt,
 }

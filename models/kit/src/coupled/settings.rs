@@ -66,6 +66,7 @@ pub struct Settings {
     pub(super) dim: usize,
     pub(super) ranks: Communicator,
     pub(super) has_one_matrix: bool,
+    pub(super) has_tangents: bool,
 }
 
 impl Settings {
@@ -84,6 +85,7 @@ impl Settings {
             dim: input.mesh().dim(),
             ranks: input.ranks(),
             has_one_matrix: false,
+            has_tangents: false,
         })
     }
 
@@ -92,6 +94,12 @@ impl Settings {
     pub fn with_constant_matrices(self, are_constant: bool) -> Self {
         let has_equal_steps = self.time.growth() == 1.0 && self.time.is_fixed();
         Self { has_one_matrix: are_constant && has_equal_steps, ..self }
+    }
+
+    /// Says whether the Jacobian has [tangents](super::Jacobian::add_tangent), which favour a factorisation of the whole.
+    #[must_use]
+    pub fn with_tangents(self, has_tangents: bool) -> Self {
+        Self { has_tangents, ..self }
     }
 
     /// The relative error at which a step counts as solved.

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use poroform::{Anderson, ErrorKind};
 
+use super::at::Moment;
 use super::balancing::balance;
 use super::correction::{Accuracy, Attempt, Block};
 use super::equations::Equations;
 use super::estimate::filtered;
 use super::linear::Method;
 use super::nonlinear::{FORCING, converge};
-use super::physics::Moment;
 use super::scales::since_start;
 use super::terms::CellBalance;
 use super::vectors::difference;
@@ -52,7 +52,7 @@ pub(super) struct Stage<'a> {
 }
 
 impl Stage<'_> {
-    fn attempt(&mut self, block: usize, fields: Range<usize>) -> Attempt<'_> {
+    pub fn attempt(&mut self, block: usize, fields: Range<usize>) -> Attempt<'_> {
         let Self { equations, blocks, moment, old, values, .. } = self;
         Attempt {
             equations,
@@ -142,11 +142,11 @@ impl Stage<'_> {
     }
 
     /// Collective. Filters an estimate of the error through the operator of the stage, once that has been solved.
-    pub fn filter(&mut self, estimate: &[f64], accuracy: f64) -> Result<Vec<f64>> {
+    pub fn filter(&mut self, estimate: &[f64], of_laws: &[f64], accuracy: f64) -> Result<Vec<f64>> {
         let layout = self.moment.layout;
-        let mut all = filtered(&mut self.attempt(0, layout.together()), estimate, accuracy)?;
+        let mut all = filtered(&mut self.attempt(0, layout.together()), estimate, of_laws, accuracy)?;
         for (block, field) in (1..).zip(layout.apart()) {
-            all.extend(filtered(&mut self.attempt(block, field..field + 1), estimate, accuracy)?);
+            all.extend(filtered(&mut self.attempt(block, field..field + 1), estimate, &[], accuracy)?);
         }
         Ok(all)
     }
@@ -157,7 +157,8 @@ impl Stage<'_> {
         for _ in 0..MAX_SWITCHES {
             converge(&mut attempt, Accuracy { forcing: 0.0, tolerance })?;
             attempt.update()?;
-            let balances = balance(&mut attempt, tolerance)?;
+            let is_whole = attempt.equations.remainder.is_none();
+            let balances = if is_whole { balance(&mut attempt, tolerance)? } else { Vec::new() };
             if !attempt.switch()? {
                 return Ok(balances);
             }

@@ -17,6 +17,7 @@ pub struct Unknown {
     pub(super) space: Option<AnySpace>,
     len: usize,
     pub(super) unit: f64,
+    pub(super) noise: f64,
     /// The peak of a field that a flow carries.
     pub(super) peak: Option<Norm>,
     /// The size of a field in the part of the mesh where that is largest.
@@ -71,6 +72,7 @@ impl Unknown {
             space: None,
             len,
             unit: 1.0,
+            noise: 0.0,
             peak: None,
             in_parts: None,
             norm: None,
@@ -83,6 +85,12 @@ impl Unknown {
     #[must_use]
     pub fn with_unit(self, unit: f64) -> Self {
         Self { unit, ..self }
+    }
+
+    /// The size of a change in its unknowns that round-off in a law with [memory](super::Physics::has_memory) may cause.
+    #[must_use]
+    pub fn with_noise(self, noise: f64) -> Self {
+        Self { noise, ..self }
     }
 
     /// Says that a flow carries it, and gives its largest size from its unknowns. Its errors sit at fronts and add up, where

@@ -1,5 +1,7 @@
 //! The mesh of a case.
 
+use std::collections::HashSet;
+
 use poroform::Mesh;
 
 use super::meshing::{self, Provenance};
@@ -14,6 +16,8 @@ pub(super) struct Domain {
     pub scope: Scope,
     pub is_axisymmetric: bool,
     pub provenance: Provenance,
+    /// The interior facets that are on the surface in some phase.
+    pub exposed: HashSet<usize>,
     /// The lowest and the highest coordinates.
     bounds: [[f64; 3]; 2],
 }
@@ -31,6 +35,7 @@ impl Domain {
             mesh,
             is_axisymmetric,
             provenance,
+            exposed: HashSet::new(),
             bounds,
         };
         axis.take_if(|_| is_axisymmetric).map_or(Ok(()), |item| domain.check_axis(&item))?;
@@ -48,6 +53,10 @@ impl Domain {
             );
         }
         Ok(())
+    }
+
+    pub fn is_ever_on_surface(&self, facet: usize) -> bool {
+        self.mesh.facet_cells(facet).1.is_none() || self.exposed.contains(&facet)
     }
 
     /// The dimension of the body that totals are for.

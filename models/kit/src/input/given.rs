@@ -91,6 +91,7 @@ impl Input {
             Kind::Number | Kind::Count | Kind::Switch => numbers(vec![item.clone()])?,
             Kind::Vector | Kind::Point => numbers(item.components(self.mesh.dim())?)?,
             Kind::Polyline => numbers(item.one_or_many().iter().flat_map(Item::one_or_many).collect())?,
+            Kind::Moment => Meaning::Numbers(vec![Scalar::constant(item.time(key.range)?)]),
             Kind::Flag => Meaning::word(item.flag()?),
             Kind::Name => Meaning::word(item.text()?),
             Kind::Choice(choices) => Meaning::word(word_of(item, &choices.words())?),

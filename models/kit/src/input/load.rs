@@ -10,7 +10,7 @@ use super::domain::Domain;
 use super::reader::Reader;
 use super::sampling::Sampler;
 use super::shared::Shared;
-use super::{FieldTimes, Input, Time, given, lines, places};
+use super::{FieldTimes, Input, Phases, Time, given, lines, places};
 use crate::activity::Activity;
 use crate::case::{Case, CellReader, Result, TableFiles};
 use crate::error::Error;
@@ -44,11 +44,18 @@ impl Input {
         let time = Time::read(&reader)?;
         let field_times = FieldTimes::read(&reader, time.end())?;
 
-        let domain = Domain::read(case, &reader, fits_burden)?;
+        let mut domain = Domain::read(case, &reader, fits_burden)?;
         domain.mesh.notices().iter().for_each(|notice| notices.add(notice.clone()));
         let entries = |list: Key| root.repeated(list.path).into_iter();
+        let material_cells =
+            entries(MATERIAL).map(|entry| domain.cells(&entry)).collect::<Result<Vec<_>>>()?;
+        let cell_reader = CellReader::new(&domain.mesh, domain.scope);
+        let phases = match Phases::KEYS.iter().all(|key| case.schema.get(key.path).is_some()) {
+            true => Phases::read(&root, &domain.mesh, (&material_cells, &cell_reader))?,
+            false => Phases::default(),
+        };
+        domain.exposed = phases.exposed_facets(&domain.mesh);
         let shared = Shared {
-            material_cells: entries(MATERIAL).map(|entry| domain.cells(&entry)).collect::<Result<_>>()?,
             boundary_facets: entries(BOUNDARY)
                 .map(|entry| domain.facets(&entry, kinds_of_conditions(&case.schema, &entry)))
                 .collect::<Result<_>>()?,
@@ -56,12 +63,14 @@ impl Input {
             stations: lines::read(&reader, &domain)?,
             part: if ranks.size() > 1 { domain.mesh.distribute(ranks)? } else { domain.mesh.clone() },
             sampler: Sampler::new(&domain.mesh, &time),
-            cell_reader: CellReader::new(&domain.mesh, domain.scope),
             readings: RefCell::default(),
             derived: RefCell::default(),
             read_paths: RefCell::default(),
             activity: Activity::default(),
             case: case.clone(),
+            material_cells,
+            cell_reader,
+            phases,
             notices,
             tables,
             domain,
@@ -74,10 +83,12 @@ impl Input {
             shared: Rc::new(shared),
             entry: None,
             scope: None,
+            phase: None,
             shortening: None,
         };
         input.check_boundaries()?;
         input.check_names()?;
+        input.note_phases();
         Ok(input)
     }
 }

@@ -11,7 +11,7 @@ use super::shared::Reading;
 use super::tensor::{self, Tensor};
 use super::view::CellScope;
 use super::{Input, display};
-use crate::case::{Origin, Result, describe_cell};
+use crate::case::{Item, Origin, Result, describe_cell};
 use crate::error::Error;
 use crate::keys::common::selecting::MATERIAL;
 use crate::keys::{Key, Presence};
@@ -72,6 +72,13 @@ impl Input {
         Self { scope: Some(Rc::new(CellScope { holds, reason: reason.into() })), ..self.clone() }
     }
 
+    /// The last entry of `[[material]]` that selects a cell of the whole mesh, to blame for its rock.
+    #[must_use]
+    pub fn material_of(&self, cell: usize) -> Self {
+        let entry = self.shared.material_cells.iter().rposition(|cells| cells.binary_search(&cell).is_ok());
+        entry.map_or(self.clone(), |entry| self.entries(MATERIAL).swap_remove(entry))
+    }
+
     fn is_in_scope(&self, cell: usize) -> bool {
         self.scope.as_ref().is_none_or(|scope| scope.holds[cell])
     }
@@ -79,20 +86,41 @@ impl Input {
     /// A material's [flag](Key::flag), in each cell that is given it.
     pub fn cell_flags(&self, key: Key) -> Result<Vec<Option<bool>>> {
         self.reading(&key, "cell_flags")?;
-        let mut flags = vec![None; self.shared.domain.mesh.cell_count()];
+        let flags = self.cell_words(key, &["false", "true"], |item| item.flag().map(usize::from))?;
+        Ok(flags.into_iter().map(|flag| flag.map(|flag| flag == 1)).collect())
+    }
+
+    /// The meaning of a material's [choice](Key::choice), in each cell that is given it.
+    pub fn cell_choices<T: Copy>(&self, key: Key, choices: &[(&str, T)]) -> Result<Vec<Option<T>>> {
+        self.reading(&key, "cell_choices")?;
+        let words = Vec::from_iter(choices.iter().map(|&(word, _)| word));
+        let numbered = Vec::from_iter(words.iter().copied().zip(0..));
+        let chosen = self.cell_words(key, &words, |item| item.choice(&numbered))?;
+        Ok(chosen.into_iter().map(|index| index.map(|index| choices[index].1)).collect())
+    }
+
+    /// For each cell that is given a key, the index of its word.
+    fn cell_words(
+        &self,
+        key: Key,
+        words: &[&str],
+        read: impl Fn(&Item) -> Result<usize>,
+    ) -> Result<Vec<Option<usize>>> {
+        let mut chosen = vec![None; self.shared.domain.mesh.cell_count()];
         for Layer { item, cells, .. } in self.layers(key)? {
-            let flag = item.flag()?;
-            cells.into_iter().for_each(|cell| flags[cell] = Some(flag));
+            let index = read(&item)?;
+            cells.into_iter().for_each(|cell| chosen[cell] = Some(index));
         }
-        if flags.iter().any(Option::is_some) {
-            let digest = Digest::default().words(flags.iter().map(|flag| flag.map_or(2, u64::from)));
-            let counted = |wanted: bool| {
-                let count = flags.iter().filter(|&&flag| flag == Some(wanted)).count();
-                (count > 0).then(|| format!("{wanted} in {} cells", words::count(count)))
+        if chosen.iter().any(Option::is_some) {
+            let digest =
+                Digest::default().words(chosen.iter().map(|index| index.unwrap_or(words.len()) as u64));
+            let counted = |index: usize| {
+                let count = chosen.iter().filter(|&&other| other == Some(index)).count();
+                (count > 0).then(|| format!("{} in {} cells", words[index], words::count(count)))
             };
-            self.note(key, digest, Vec::from_iter([true, false].into_iter().filter_map(counted)).join(", "));
+            self.note(key, digest, Vec::from_iter((0..words.len()).rev().filter_map(counted)).join(", "));
         }
-        Ok(self.on_part(flags))
+        Ok(self.on_part(chosen))
     }
 
     /// A material's number in each cell. Where its [rival](Key::instead_of) is given, the cell has that one's number.

@@ -10,7 +10,7 @@ use super::names::check_name;
 use super::reader::Reader;
 use crate::case::{Item, Result};
 use crate::keys::common::trailing::PROBES;
-use crate::keys::{Key, Kind, Range};
+use crate::keys::{Key, Kind, Presence, Range};
 use crate::values::units::Measure;
 use crate::values::words::{clip, point};
 
@@ -53,7 +53,11 @@ impl Input {
     pub(super) fn check_names(&self) -> Result<()> {
         for key in self.schema().keys().iter().filter(|key| matches!(key.kind, Kind::Name)) {
             let mut seen = HashMap::new();
-            for entry in self.views_of(key) {
+            for entry in self
+                .views_of(key)
+                .iter()
+                .filter(|entry| key.presence == Presence::Required || entry.has(*key))
+            {
                 let item = entry.reader().require(key)?;
                 check_name(&item.text()?, &item, &mut seen)?;
             }

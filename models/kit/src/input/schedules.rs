@@ -2,8 +2,9 @@
 
 use poroform::{Point, TimeLoop};
 
+use super::MAX_STEPS;
 use super::output::FieldTimes;
-use super::{MAX_STEPS, Time};
+use super::shared::Shared;
 use crate::case::Scalar;
 use crate::keys::Timing;
 use crate::values::time_table::{Between, TimeTable};
@@ -20,8 +21,11 @@ pub(super) struct Schedule {
 
 /// The steps. They land on output times and on jumps, and under error control on every row of a table, since a step
 /// that is free to grow could pass over a whole feature.
-pub(super) fn clock(time: &Time, schedules: &[Schedule], fields: &FieldTimes) -> poroform::Result<TimeLoop> {
-    let mut stops = Vec::new();
+pub(super) fn clock(
+    Shared { time, field_times: fields, phases, .. }: &Shared,
+    schedules: &[Schedule],
+) -> poroform::Result<TimeLoop> {
+    let mut stops = phases.starts().to_vec();
     for Schedule { value, timing } in schedules {
         let Some(table) = value.table() else { continue };
         stops.extend(value.onset());
@@ -40,7 +44,7 @@ pub(super) fn clock(time: &Time, schedules: &[Schedule], fields: &FieldTimes) ->
 pub(crate) struct Course {
     /// In order, the times on which steps land: the rows of all tables, where their flows turn round, the times of output, and the end.
     pub stops: Vec<f64>,
-    /// In order, the times at which a table jumps. The start is one.
+    /// In order, the times at which a table jumps or a phase begins. The start is one.
     pub jumps: Vec<f64>,
     /// Each formula in time, at some of the points where it holds.
     pub formulas: Vec<(Scalar, Point)>,
@@ -48,13 +52,12 @@ pub(crate) struct Course {
 
 impl Course {
     pub(super) fn new(
-        time: &Time,
+        Shared { time, field_times: fields, phases, .. }: &Shared,
         schedules: &[Schedule],
-        fields: &FieldTimes,
         formulas: Vec<(Scalar, Point)>,
     ) -> Self {
-        let mut stops = vec![time.end()];
-        let mut jumps = vec![0.0];
+        let mut stops = [phases.starts(), &[time.end()]].concat();
+        let mut jumps = [phases.starts(), &[0.0]].concat();
         for Schedule { value, .. } in schedules {
             let Some(table) = value.table() else { continue };
             let times = table.rows().iter().map(|&[time, _]| time);

@@ -80,8 +80,10 @@ impl Domain {
                     .error("the entry selects no facets", "add `on = \"GROUP\"` or `where = \"x == 0\"`"));
             }
         };
-        facets.retain(|&facet| {
-            interior.is_none_or(|wanted| self.mesh.facet_cells(facet).1.is_some() == wanted)
+        facets.retain(|&facet| match interior {
+            Some(true) => self.mesh.facet_cells(facet).1.is_some(),
+            Some(false) => self.is_ever_on_surface(facet),
+            None => true,
         });
         if facets.is_empty() {
             let cause = format!("the selection is empty: it has no {}facets", kind_of_facets(interior));
@@ -111,7 +113,7 @@ impl Domain {
                 false => [low, high] != [0.0; 2] && patch.lattice().any(|x| holds(formula, x)),
             }
         };
-        let exterior = candidates.iter().copied().filter(|&facet| self.mesh.facet_cells(facet).1.is_none());
+        let exterior = candidates.iter().copied().filter(|&facet| self.is_ever_on_surface(facet));
         exterior.filter(is_cut).collect()
     }
 

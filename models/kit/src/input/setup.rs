@@ -67,10 +67,10 @@ impl Input {
         }
         let given = self.all_given()?;
         let schedules: Vec<_> = given.iter().flat_map(schedules_of).collect();
-        let clock = schedules::clock(&shared.time, &schedules, &shared.field_times)?;
+        let clock = schedules::clock(shared, &schedules)?;
         let formulas = || given.iter().flat_map(formulas_in_time).collect();
-        let course = (is_second_order && !shared.time.is_fixed())
-            .then(|| Course::new(&shared.time, &schedules, &shared.field_times, formulas()));
+        let course =
+            (is_second_order && !shared.time.is_fixed()).then(|| Course::new(shared, &schedules, formulas()));
         if course.is_none() {
             schedules::missed_pulses(&clock, &schedules).into_iter().for_each(|notice| self.notify(notice));
         }

@@ -9,7 +9,7 @@ use super::digests::{Digest, Timed};
 use super::domain::Domain;
 use super::sampling::Sampler;
 use super::selection::Selection;
-use super::{FieldTimes, Pairs, Station, Time};
+use super::{FieldTimes, Pairs, Phases, Station, Time};
 use crate::activity::Activity;
 use crate::case::{Case, CellReader, Notices, TableFiles};
 
@@ -22,6 +22,7 @@ pub(super) struct Shared {
     pub part: Mesh,
     pub ranks: Communicator,
     pub time: Time,
+    pub phases: Phases,
     pub field_times: FieldTimes,
     pub probes: Vec<(String, Point)>,
     pub stations: Vec<Station>,

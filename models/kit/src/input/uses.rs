@@ -10,6 +10,8 @@ fn method_for(key: &Key) -> &'static [&'static str] {
     match (key.table_name(), key.kind) {
         ("material", Kind::Tensor) => &["cell_tensors"],
         ("material", Kind::Flag) => &["cell_flags"],
+        ("material", Kind::Choice(_)) => &["cell_choices"],
+        (_, Kind::Moment) => &["phases"],
         ("material", _) if key.timing.is_some() => &["cell_schedule", "cell_scalars"],
         ("material", _) => &["cell_values"],
         ("boundary", Kind::Vector) => &["vector_conditions", "vector"],

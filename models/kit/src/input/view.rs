@@ -7,6 +7,7 @@ use poroform::{Communicator, Mesh, Point};
 use super::digests::Shortening;
 use super::display;
 use super::reader::Reader;
+use super::selection::Selection;
 use super::shared::Shared;
 use super::time::Time;
 use crate::activity::Activity;
@@ -27,6 +28,8 @@ pub struct Input {
     pub(super) entry: Option<Entry>,
     /// The cells in which materials are read, if not in all.
     pub(super) scope: Option<Rc<CellScope>>,
+    /// The one phase that it sees, if not all at once.
+    pub(super) phase: Option<Rc<Phase>>,
     /// Set while an old checkpoint is matched with tables that have grown since.
     pub(super) shortening: Option<Shortening>,
 }
@@ -36,6 +39,11 @@ pub struct Input {
 pub(super) struct Entry {
     pub list: &'static str,
     pub index: usize,
+}
+
+/// What each boundary entry selects in a phase, if it acts then.
+pub(super) struct Phase {
+    pub selections: Vec<Option<Selection>>,
 }
 
 /// The cells of the whole mesh in which materials are read.
@@ -101,7 +109,9 @@ impl Input {
     /// The entries of a list. Each reads the keys of that list as the entry gives them.
     pub fn entries(&self, list: Key) -> Vec<Self> {
         let count = self.reader().root.repeated(list.path).len();
+        let phase = self.phase.as_ref().filter(|_| list.path == BOUNDARY.path);
         (0..count)
+            .filter(|&index| phase.is_none_or(|phase| phase.selections[index].is_some()))
             .map(|index| Self { entry: Some(Entry { list: list.path, index }), ..self.clone() })
             .collect()
     }

@@ -106,7 +106,7 @@ fn of_key(schema: &Schema, key: &Key) -> Value {
             json!({ "anyOf": [table(schema, key.path), { "enum": Vec::from_iter(key.words.iter().map(word)) }] })
         }
         Kind::List => one_or_many(table(schema, key.path)),
-        Kind::Own | Kind::Selector => json!({}),
+        Kind::Own | Kind::Selector | Kind::Moment => json!({}),
     }
 }
 

@@ -104,6 +104,8 @@ pub(crate) enum Kind {
     Count,
     Flag,
     Switch,
+    /// A time, or a date.
+    Moment,
     Name,
     Choice(&'static dyn Choices),
     Vector,
@@ -222,6 +224,10 @@ impl Key {
         Self { timing: Some(Timing::Exact), ..Self::of_kind(path, Kind::Switch) }
     }
 
+    pub(crate) const fn moment(path: &'static str) -> Self {
+        Self { measure: Measure::TIME, ..Self::of_kind(path, Kind::Moment).within(Range::NOT_NEGATIVE) }
+    }
+
     /// The name of an entry of a [list](Self::list). No other entry has it.
     pub const fn name(path: &'static str) -> Self {
         Self::of_kind(path, Kind::Name)
@@ -252,7 +258,7 @@ impl Key {
         Self { measure: Measure::LENGTH, ..Self::of_kind(path, Kind::Polyline) }
     }
 
-    /// A formula in up to four variables of the model's own, none of which is `x`, `y`, `z` or `t`.
+    /// A formula in up to six variables of the model's own, none of which is `x`, `y`, `z` or `t`.
     pub const fn formula(path: &'static str, variables: &'static [&'static str]) -> Self {
         Self::of_kind(path, Kind::Formula(variables))
     }
@@ -276,6 +282,11 @@ impl Key {
     /// mesh, and takes totals for the whole revolution.
     pub const fn axisymmetric() -> Self {
         Self::flag(AXISYMMETRIC)
+    }
+
+    /// Its dotted path.
+    pub const fn path(&self) -> &'static str {
+        self.path
     }
 
     /// The formulas that it takes, if it is a formula or may be one.

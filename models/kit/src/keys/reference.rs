@@ -75,6 +75,7 @@ pub fn values(key: &Key) -> String {
             vec![format!("such as `{}`", key.example_text())]
         }
         Kind::Number | Kind::Own | Kind::Selector => Vec::new(),
+        Kind::Moment => vec!["a time or a date".into()],
         Kind::Count => vec!["a whole number".into()],
         Kind::Flag => vec!["`true` or `false`".into()],
         Kind::Switch => vec!["`true`, `false` or a number".into()],

@@ -34,7 +34,7 @@ fn fault(key: &Key, all: &[Key]) -> Option<String> {
         }
         _ if top == "boundary" && has_default => "is a condition, which has no default".into(),
         _ if key.formulas().is_some_and(|law| !formula::may_be_own(law.variables)) => {
-            "may have at most four variables, and none named x, y, z or t".into()
+            "may have at most six variables, and none named x, y, z or t".into()
         }
         _ if key.law.is_some() && !is_constant_number => {
             "can have no law, since it is no constant number".into()

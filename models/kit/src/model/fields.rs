@@ -15,6 +15,8 @@ pub struct Fields {
     pub(crate) facets: Option<FacetValues>,
     pub(crate) map: Option<Map>,
     pub(crate) focus: Option<CellSet>,
+    /// The cells that pictures show, unless all.
+    shown: Option<CellSet>,
     pub(crate) paths: Vec<(String, Vec<Point>)>,
 }
 
@@ -79,6 +81,11 @@ impl Fields {
         self.focus = Some(cells.clone());
     }
 
+    /// The report's pictures leave out all other cells.
+    pub fn show_only(&mut self, cells: CellSet) {
+        self.shown = Some(cells);
+    }
+
     /// The report draws a named point or polyline, such as a well, into its pictures.
     pub fn add_path(&mut self, name: &str, points: &[Point]) {
         self.paths.push((name.into(), points.into()));
@@ -94,7 +101,9 @@ impl Fields {
     /// The outputs that the report shows: the fields, and then the values on cells.
     pub(crate) fn pictured(&self) -> Vec<Pictured<'_>> {
         let shown = self.entries.iter().filter(|(output, _)| output.is_shown);
-        let mut all: Vec<_> = shown.map(|(output, data)| Pictured { output: *output, data }).collect();
+        let mut all: Vec<_> = shown
+            .map(|(output, data)| Pictured { output: *output, data, cells: self.shown.as_ref() })
+            .collect();
         all.sort_by_key(|picture| !picture.is_nodal());
         all
     }
@@ -103,6 +112,7 @@ impl Fields {
 pub(crate) struct Pictured<'a> {
     pub output: Output,
     data: &'a Data,
+    cells: Option<&'a CellSet>,
 }
 
 impl Pictured<'_> {
@@ -113,6 +123,7 @@ impl Pictured<'_> {
     /// NaN in a cell that a restricted space leaves out.
     pub fn at(&self, mesh: &Mesh, cell: usize, point: Point) -> f64 {
         match self.data {
+            _ if self.cells.is_some_and(|cells| !cells.contains(cell)) => f64::NAN,
             Data::Nodal(field) if field.space().cell_unknowns(0, cell).next().is_none() => f64::NAN,
             Data::Nodal(field) => size(&field.components_in_cell(cell, point)),
             Data::Cells(all) => {

@@ -87,6 +87,18 @@ impl<'a> State<'a> {
         self
     }
 
+    /// The values of each section.
+    pub(crate) fn snapshot(&self) -> Vec<Vec<f64>> {
+        self.sections.iter().map(|section| section.values.to_vec()).collect()
+    }
+
+    pub(crate) fn put_back(self, snapshot: Vec<Vec<f64>>) {
+        self.sections
+            .into_iter()
+            .zip(snapshot)
+            .for_each(|(section, values)| section.values.copy_from_slice(&values));
+    }
+
     /// Refuses what the model has got wrong. It needs a field if the kit is to estimate the error of its steps.
     pub(crate) fn check(&self, needs_a_field: bool) -> Result<()> {
         let has_a_field = self.sections.iter().any(|section| matches!(section.contents, Contents::Field(_)));

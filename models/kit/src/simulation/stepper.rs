@@ -70,14 +70,12 @@ impl<M: Model> Stepper<M> {
 
     /// The values of each section.
     pub fn snapshot(&mut self) -> Vec<Vec<f64>> {
-        self.state().sections.iter().map(|section| section.values.to_vec()).collect()
+        self.state().snapshot()
     }
 
     /// Returns to the position of a snapshot.
     pub fn put_back(&mut self, snapshot: Vec<Vec<f64>>, position: TimePosition) -> Result<()> {
-        for (section, values) in self.state().sections.into_iter().zip(snapshot) {
-            section.values.copy_from_slice(&values);
-        }
+        self.state().put_back(snapshot);
         self.model.restored(position)
     }
 

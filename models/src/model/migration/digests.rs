@@ -107,7 +107,7 @@ fn of_alteration(problem: &Problem) -> Named {
 }
 
 fn of_conditions(problem: &Problem) -> Named {
-    let boundaries = &problem.mechanics().boundaries;
+    let boundaries = &problem.mechanics().boundaries[0];
     let conditions =
         |list: &[Condition]| sum(list.iter().map(|entry| on_facets(&entry.facets, &entry.value.canonical())));
     let traction = |entry: &VectorCondition| {
@@ -125,8 +125,8 @@ fn of_conditions(problem: &Problem) -> Named {
             "initial.state",
             NEW.words([u64::from(problem.mechanics().initial_state == InitialState::Unloaded)]),
         ),
-        ("boundary.pressure", conditions(&problem.flow().drains)),
-        ("boundary.outflow", conditions(&problem.flow().outflows)),
+        ("boundary.pressure", conditions(&problem.flow().conditions[0].drains)),
+        ("boundary.outflow", conditions(&problem.flow().conditions[0].outflows)),
         ("boundary.load", conditions(&boundaries.load)),
         ("boundary.traction", sum(boundaries.traction.iter().map(traction))),
         ("boundary.displacement", NEW.words(boundaries.displacement.iter().map(|list| conditions(list).0))),
@@ -170,7 +170,7 @@ fn of_time(Problem { time, .. }: &Problem) -> Named {
 /// Keys that a checkpoint may be older than are listed only where they differ from their default.
 fn of_later_keys(problem: &Problem) -> Named {
     // No run of version 1 had these, so it is enough that they differ from all that is stored.
-    let rollers = &problem.mechanics().boundaries.rollers;
+    let rollers = &problem.mechanics().boundaries[0].rollers;
     let uses = [
         ("mesh.axisymmetric", problem.medium.is_axisymmetric),
         ("material.porous or pressure", !problem.medium.pores.are_all_free()),
@@ -178,6 +178,9 @@ fn of_later_keys(problem: &Problem) -> Named {
         ("initial.pressure for each cell", !problem.medium.initial_pressure.levels.is_empty()),
         ("initial.stress", problem.mechanics().initial_stress.is_some()),
         ("boundary.displacement.normal", !rollers.aligned.is_empty() || !rollers.oblique.is_empty()),
+        ("material.plasticity or creep", problem.mechanics().laws.is_some()),
+        ("placed, removed, from or until", problem.medium.phases.count() > 1),
+        ("boundary.name", !problem.flow().conditions[0].named.is_empty()),
         ("fault.leakance", !problem.medium.pores.leaks.is_empty()),
         ("output.displacement_from", problem.mechanics().displacement_from == DisplacementFrom::Initial),
     ];

@@ -9,10 +9,11 @@ use poroform_kit::{Checkpoint, Input, Result};
 
 use super::problem::Problem;
 use crate::medium::spaces::Spaces;
+use crate::physics::law::{NoLaw, Recipe};
 
 /// `None` if it is damaged.
 pub fn from_version_1(input: &Input, body: &[u8]) -> Result<Option<Checkpoint>> {
-    let problem = Problem::read(input)?;
+    let problem = Problem::read(input, Recipe::of::<NoLaw>())?;
     let displacements = Spaces::new(&problem.medium, None)?.displacement.unknown_count();
     let present = digests::of(&problem, input.probes())?;
     let read = |words: Vec<u64>| {

@@ -13,6 +13,7 @@ use poroform_kit::{Input, Result, Simulation};
 use super::biot::Biot;
 use super::problem::Problem;
 use crate::Case;
+use crate::physics::law::{NoLaw, Recipe};
 
 /// A sound case, with 16 triangles, that each test alters.
 pub const BASE: &str = r#"[mesh]
@@ -64,7 +65,7 @@ fn input_of(case: &Case) -> Result<Input> {
 }
 
 fn read(case: &Case) -> Result<Problem> {
-    Ok(Problem::read(&input_of(case)?)?)
+    Ok(Problem::read(&input_of(case)?, Recipe::of::<NoLaw>())?)
 }
 
 pub fn altered(case: Case, settings: &str) -> Result<Problem> {

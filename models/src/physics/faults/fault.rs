@@ -7,6 +7,7 @@ use poroform_kit::words::{clip, point};
 use poroform_kit::{Input, InputError, Scalar};
 
 use super::keys;
+use crate::medium::Medium;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -40,6 +41,22 @@ impl Fault {
             faults.push(fault);
         }
         Ok(faults)
+    }
+
+    pub(super) fn require_lasting_rock(
+        &self,
+        Medium { mesh, phases, .. }: &Medium,
+        entry: &Input,
+    ) -> Result<()> {
+        let moves = |&&facet: &&usize| {
+            let (first, second) = mesh.facet_cells(facet);
+            second.into_iter().chain([first]).any(|cell| phases.moves(mesh, cell))
+        };
+        let Some(&facet) = self.facets.indices().iter().find(moves) else { return Ok(()) };
+        let place = point(&mesh.facet_centroid(facet)[..mesh.dim()]);
+        let cause =
+            format!("near {place} fault `{}` touches a cell that is placed or removed", clip(&self.name));
+        Err(entry.own_origin().error(cause).remedy("keep it to the rock that stays, with `where`"))
     }
 
     fn leaky_facets(&self) -> &[usize] {

@@ -33,6 +33,10 @@ fn read(
     _: &Descriptions,
 ) -> Result<Option<Box<dyn Description>>, InputError> {
     let faults = Fault::read_all(input)?;
+    faults
+        .iter()
+        .zip(input.entries(keys::FAULT))
+        .try_for_each(|(fault, entry)| fault.require_lasting_rock(medium, &entry))?;
     let leak = |fault: &Fault| Some(Leak { leakance: fault.leakance.clone()?, facets: fault.facets.clone() });
     medium.pores.set_leaks(faults.iter().filter_map(leak).collect());
     Ok(if faults.is_empty() { None } else { Some(Box::new(FaultsInput(faults))) })

@@ -8,7 +8,7 @@ use poroform_kit::words::{clip, figure, point};
 use super::fault::Fault;
 use super::forms::coulomb;
 use crate::medium::vectors::{across, dot, norm, plus, times};
-use crate::medium::{Domain, PRESSURE};
+use crate::medium::{Domain, PRESSURE, notices};
 use crate::physics::mechanics::Mechanics;
 
 /// A Coulomb stress below this share of the normal stress is round-off.
@@ -113,7 +113,7 @@ impl Tractions {
             [first, second.unwrap_or(first)].map(|cell| (cell, mesh.facet_centroid(facet.facet)))
         };
         let places: Vec<_> = self.facets.iter().map(both_sides).collect();
-        let stresses = Mechanics::of(at).elasticity.added_stresses_at(at, places.as_flattened())?;
+        let stresses = Mechanics::of(at).stress().added_at(at, places.as_flattened())?;
         let pressure = domain.spaces.pressure.field(at.values(PRESSURE).to_vec())?;
         // Rock that is not porous exchanges no fluid, and keeps the pressure that it had.
         let pore_pressure = |(cell, point): (usize, Point)| match domain.medium.rock.is_porous[cell] {
@@ -149,17 +149,12 @@ impl Tractions {
             |facet: &FaultFacet| facet.coulomb_stress(facet.present) - NOISE * norm(facet.present.traction);
         let mut notices = Vec::new();
         for (index, fault) in self.faults.iter().enumerate() {
-            let largest = self.largest(index, excess);
+            let excesses = self.own(index).map(|facet| (excess(facet), mesh.facet_centroid(facet.facet)));
+            let (largest, place) = notices::largest(mesh.communicator(), excesses);
             if self.has_failed[index] || largest <= 0.0 {
                 continue;
             }
             self.has_failed[index] = true;
-            let worst = self.own(index).find(|facet| excess(facet) == largest);
-            let ranks = mesh.communicator();
-            let is_teller =
-                -ranks.max(worst.map_or(f64::MIN, |_| -(ranks.rank() as f64))) == ranks.rank() as f64;
-            let place = ranks
-                .sums(worst.filter(|_| is_teller).map_or([0.0; 3], |facet| mesh.facet_centroid(facet.facet)));
             notices.push(format!(
                 "at t = {} s fault `{}` is loaded beyond its strength near {}; faults do not slide in this model, so \
                  it bears more there than it could",

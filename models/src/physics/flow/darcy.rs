@@ -8,7 +8,7 @@ use poroform_kit::coupled::Interval;
 
 use super::forms::mass_balance;
 use super::forms::stabilization::Stabilization;
-use super::input::FlowInput;
+use super::input::{FlowConditions, FlowInput};
 use crate::medium::Medium;
 use crate::medium::cells::Cells;
 use crate::medium::diffusion::{self, Boundary, Diffusion};
@@ -24,14 +24,30 @@ pub struct Darcy {
 
 impl Darcy {
     pub fn new(
-        input: &FlowInput,
+        (input, phase): (&FlowInput, usize),
         medium: &Medium,
         cells: &Arc<Cells>,
         space: &Space<Dynamic>,
     ) -> Result<Self> {
         let Medium { mesh, rock, pores, fluid, discretization, .. } = medium;
-        let boundary = Boundary::new(mesh, input.drains.clone(), input.outflows.clone(), fluid.density)?;
-        let open = mesh.facets_where(|facet| joins_pores(medium, &boundary, facet) && !pores.is_cut(facet));
+        let FlowConditions { drains, outflows, .. } = &input.conditions[phase];
+        let [drains, outflows] = [drains, outflows].map(|conditions| {
+            let mut conditions = conditions.clone();
+            conditions
+                .iter_mut()
+                .for_each(|condition| condition.facets = medium.seen_in(phase, &condition.facets));
+            conditions
+        });
+        let has_pores = || mesh.communicator().max(f64::from(rock.is_porous.contains(&true))) > 0.0;
+        let may_change = input.conditions.len() > 1 && has_pores();
+        let boundary = Boundary { may_change, ..Boundary::new(mesh, drains, outflows, fluid.density) };
+        let is_between_cells = |facet| {
+            let (first, second) = mesh.facet_cells(facet);
+            second.into_iter().chain([first]).all(|cell| medium.has(phase, cell))
+        };
+        let open = mesh.facets_where(|facet| {
+            joins_pores(medium, &boundary, facet) && !pores.is_cut(facet) && is_between_cells(facet)
+        });
         // Around a well the pressure truly jumps, and its index counts on what the cell alone stores.
         let compliance = |cell: usize| if medium.is_perforated[cell] { 0.0 } else { rock.compliance(cell) };
         let stabilization = Stabilization {
@@ -39,7 +55,9 @@ impl Darcy {
             compliance: cells.space.per_cell(|cell| compliance(cell).max(1e-100)),
             stabilized: mesh.facets_where(|facet| discretization.stabilize && open.contains(facet)),
         };
-        let mobilities: Vec<_> = (0..mesh.cell_count()).map(|cell| medium.mobility(cell)).collect();
+        let mobility =
+            |cell| if medium.has(phase, cell) { medium.mobility(cell) } else { Default::default() };
+        let mobilities: Vec<_> = (0..mesh.cell_count()).map(mobility).collect();
         let conductor = Conductor {
             weight: cells.space.per_cell(|cell| f64::from(pores.is_free(cell))),
             resting_gradient: medium.specific_weight(),

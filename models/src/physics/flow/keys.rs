@@ -31,8 +31,9 @@ keys! {
     SOURCE = Key::number("material.source", MASS_SOURCE).in_space().flow().default(0.0);
     /// Permeability that changes with strain.
     ALTERATION = Key::table("alteration");
-    /// k/k₀. `"du-wong"` is `(1 + strain/porosity)^3 / (1 + strain)`.
-    LAW = Key::formula("alteration.law", &["strain", "porosity"])
+    /// k/k₀. `"du-wong"` is `(1 + strain/porosity)^3 / (1 + strain)`. `stress` is the mean effective stress, negative in
+    /// compression, and `plastic_strain` the equivalent one.
+    LAW = Key::formula("alteration.law", &["strain", "porosity", "stress", "initial_stress", "plastic_strain"])
         .or_words(&["none", "du-wong"])
         .optional("`\"none\"`")
         .example("\"du-wong\"");

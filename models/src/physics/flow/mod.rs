@@ -7,6 +7,7 @@ mod darcy;
 pub mod forms;
 mod input;
 pub mod keys;
+mod matrices;
 mod outputs;
 mod paces;
 mod penalty_check;

@@ -9,6 +9,7 @@ use super::forms::mass_balance;
 use crate::medium::{self, Domain, Medium, tensor};
 
 const OUTFLOW_RATE: Output = Output::new("outflow_rate", "Outflow rate", "kg/s").per_thickness().of_step();
+pub const BOUNDARY_OUTFLOW: Output = Output::new("outflow", "Outflow", "kg/s").per_thickness().of_step();
 const PRODUCED_MASS: Output = Output::new("produced_mass", "Produced mass", "kg").per_thickness();
 const RECOVERY_FACTOR: Output = Output::new("recovery_factor", "Recovery factor", "");
 const MAX_MASS_RESIDUAL: Output = Output::new("max_mass_residual", "Mass residual", "kg/s")
@@ -45,6 +46,7 @@ pub struct Outputs<'a> {
     pub ratios: &'a [f64],
     pub totals: &'a Totals,
     pub pressure: &'a Field<Dynamic>,
+    pub phase: usize,
 }
 
 impl Outputs<'_> {
@@ -91,21 +93,29 @@ impl Outputs<'_> {
     }
 
     pub fn row(&self, at: &At, row: &mut Row) {
-        let Domain { medium: Medium { rock, fluid, .. }, cells, .. } = self.domain;
-        let integral = |value: &dyn Fn(usize) -> f64| cells.integral(cells.space.per_cell(value).values());
+        let Domain { medium: medium @ Medium { mesh, rock, fluid, .. }, cells, .. } = self.domain;
+        let integral = |value: &dyn Fn(usize) -> f64| {
+            cells.integral(self.domain.where_present(self.phase, value).values())
+        };
         let pore_volume = integral(&|cell| rock.porosity[cell]);
         let porous_volume = integral(&|cell| f64::from(rock.is_porous[cell]));
         let over = |value: f64, total: f64| if total > 0.0 { value / total } else { 0.0 };
         let worst = self.totals.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst));
-        let pressures = self.domain.cell_pressures(self.pressure.values());
+        let pressures = self.mean_pressures();
         let permeabilities = self.permeabilities();
         row.add(OUTFLOW_RATE, self.totals.outflow_rate);
         row.add(PRODUCED_MASS, self.totals.produced);
         row.add(RECOVERY_FACTOR, over(self.totals.produced, fluid.density * pore_volume));
         row.add(MAX_MASS_RESIDUAL, fluid.density * self.domain.ranks().max(worst));
-        row.add(MEAN_PRESSURE, over(cells.integral(&pressures), porous_volume));
+        row.add(MEAN_PRESSURE, over(integral(&|cell| pressures[cell]), porous_volume));
         row.add(MEAN_PERMEABILITY, over(integral(&|cell| permeabilities[cell]), porous_volume));
-        let given = |cell, x| self.darcy.diffusion.given_at(at.interval().end, cell, x);
+        let is_there = |cell: usize| medium.has(self.phase, cell);
+        let at_face = |cell: usize, x| {
+            let is_exposed = medium.phases.moves_cells() && !mesh.cells_at(x).into_iter().all(is_there);
+            (is_exposed && is_there(cell) && rock.is_porous[cell]).then(|| self.pressure.in_cell(cell, x))
+        };
+        let given =
+            |cell, x| self.darcy.diffusion.given_at(at.interval().end, cell, x).or_else(|| at_face(cell, x));
         row.add_held_probes(self.pressure, PROBED_PRESSURE, given);
     }
 

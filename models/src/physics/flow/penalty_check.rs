@@ -16,6 +16,10 @@ const FACTORISE_UP_TO: usize = 10_000;
 
 /// On the whole mesh.
 pub fn check(input: &FlowInput, medium: &Medium, spaces: &Spaces) -> Result<()> {
+    (0..input.conditions.len()).try_for_each(|phase| check_phase((input, phase), medium, spaces))
+}
+
+fn check_phase(input: (&FlowInput, usize), medium: &Medium, spaces: &Spaces) -> Result<()> {
     let Some(penalty) = &medium.discretization.penalty else { return Ok(()) };
     let cells = Arc::new(Cells::new(&medium.mesh, medium.is_axisymmetric)?);
     let diffusion = Darcy::new(input, medium, &cells, &spaces.pressure)?.diffusion;

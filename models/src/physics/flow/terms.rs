@@ -2,26 +2,26 @@
 
 use std::sync::Arc;
 
-use poroform::{DG, Dynamic, Field, Matrix, Space, Step};
+use poroform::{Constraints, DG, Dynamic, Field, Space, Step};
 use poroform_kit::coupled::{
-    At, CellBalance, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown,
+    At, CellBalance, Change, Conditions, Jacobian, Physics, Replacements, Residual, RowMeans, Start, Unknown,
     add_scaled,
 };
-use poroform_kit::{CellSchedule, Fields, Result, Row, State};
+use poroform_kit::{Fields, Result, Row, State};
 
 use super::alteration::{Linearization, Permeability, Ratios};
 use super::darcy::Darcy;
-use super::forms::mass_balance;
 use super::input::FlowInput;
-use super::outputs::{Outputs, Totals};
+use super::matrices::Matrices;
+use super::outputs::{BOUNDARY_OUTFLOW, Outputs, Totals};
 use super::paces::Paces;
 use super::validity::Validity;
 use crate::medium::cells::Cellwise;
-use crate::medium::forms::{scalar, strain};
+use crate::medium::forms::scalar;
 use crate::medium::keys::PressureSpace;
 use crate::medium::layer::LayerState;
 use crate::medium::vectors::{dot, minus};
-use crate::medium::{DENSITY_RATIO, DISPLACEMENT, Domain, Medium, PRESSURE, Part, VISCOSITY_RATIO};
+use crate::medium::{DENSITY_RATIO, DISPLACEMENT, Domain, Medium, PRESSURE, Part, VISCOSITY_RATIO, named};
 
 /// Changes of a factor below this do not wear a preconditioner, since storage rules in a cell that is nearly closed.
 const CLOSED: f64 = 0.01;
@@ -33,10 +33,14 @@ pub struct Flow {
     /// The present k/k₀, and the viscosity as a multiple of its reference.
     ratios: Ratios,
     pub viscosity_ratio: Cellwise,
-    schedule: CellSchedule,
+    input: FlowInput,
+    /// The present phase, and the one that the solver's constraints are for.
+    phase: usize,
+    held_phase: Option<usize>,
+    /// Through each named boundary, in kg/s.
+    outflows: RowMeans,
     /// During the present step, in volumes per second and unit volume.
     source: Cellwise,
-    storage_coefficient: Cellwise,
     /// The constants of the cells that can balance their mass. CG has none.
     constants: Option<Space<DG<0>>>,
     matrices: Matrices,
@@ -45,75 +49,33 @@ pub struct Flow {
     pub validity: Validity,
 }
 
-struct Matrices {
-    coupling: Matrix,
-    /// The coupling for each cell, unless that follows from its mean strain.
-    room: Option<Matrix>,
-    storage: Matrix,
-    /// The storage that the rock adds when its mean stress is held fixed.
-    fixed_stress: Matrix,
-    conduction: Matrix,
-    /// Whether the conduction has other factors than the present ones.
-    is_stale: bool,
-    /// The derivative of the flow by each cell's factor, and for each drain by its boundary factor.
-    by_factor: Matrix,
-    by_boundary_factor: Vec<Matrix>,
-}
-
 impl Flow {
     pub fn new(mut input: FlowInput, domain: &Arc<Domain>) -> Result<Self> {
         let Domain { medium, cells, spaces, .. } = &**domain;
-        let Medium { mesh, rock, fluid, .. } = medium;
-        let part = Part::of(mesh);
-        part.conditions(&mut input.drains);
-        part.conditions(&mut input.outflows);
+        let part = Part::of(&medium.mesh);
+        input.conditions.iter_mut().for_each(|conditions| conditions.restrict(part));
         part.schedule(&mut input.source);
-        let darcy = Darcy::new(&input, medium, cells, &spaces.pressure)?;
-
-        let Darcy { diffusion, stabilization, .. } = &darcy;
-        let (test, geometry, conductor) = (&spaces.pressure, &cells.geometry, &diffusion.conductor);
-        let biot = &domain.biot;
-        let has_tensor = !rock.bedding.is_empty();
-        let room = strain::room_in_cells { test: &cells.space, trial: &spaces.displacement, geometry, biot };
-        let storage_coefficient = &cells.space.per_cell(|cell| rock.storage(cell, fluid));
-        let storage = mass_balance::storage {
-            test,
-            trial: test,
-            geometry,
-            conductor,
-            stabilization,
-            storage_coefficient,
-        };
-        let fixed_stress =
-            |cell: usize| rock.biot_coefficient[cell].powi(2) / rock.mean_modulus(cell, mesh.dim());
-        let matrices = Matrices {
-            coupling: mass_balance::coupling { test, trial: &spaces.displacement, geometry, biot }
-                .assemble()?,
-            room: has_tensor.then(|| room.assemble()).transpose()?,
-            storage: storage.assemble()?,
-            fixed_stress: diffusion.mass(&cells.space.per_cell(fixed_stress))?,
-            conduction: Matrix::default(),
-            is_stale: true,
-            by_factor: Matrix::default(),
-            by_boundary_factor: vec![Matrix::default(); input.drains.len()],
-        };
+        let darcy = Darcy::new((&input, 0), medium, cells, &spaces.pressure)?;
+        let alteration = input.alteration.clone();
         let permeability =
-            input.alteration.map(|alteration| Permeability::new(alteration, domain, &diffusion.boundary));
+            alteration.map(|alteration| Permeability::new(alteration, domain, &darcy.diffusion.boundary));
         let permeability = permeability.transpose()?;
         Ok(Self {
             validity: Validity::new(domain, &darcy, permeability.as_ref()),
             ratios: Ratios::alike(vec![1.0; cells.slots.len()]),
             viscosity_ratio: cells.cellwise(|_| 1.0),
-            schedule: input.source,
+            outflows: RowMeans::new(input.conditions[0].named.len()),
+            matrices: Matrices::new(domain, &darcy, 0)?,
+            phase: 0,
+            held_phase: None,
+            input,
             source: cells.space.zero(),
-            storage_coefficient: storage_coefficient.clone(),
             constants: constants(domain)?,
             totals: Totals { produced: 0.0, outflow_rate: 0.0, imbalance: vec![0.0; cells.slots.len()] },
             pressure: spaces.pressure.zero(),
             domain: domain.clone(),
             darcy,
             permeability,
-            matrices,
         })
     }
 
@@ -124,7 +86,52 @@ impl Flow {
 
     pub fn outputs(&self) -> Outputs<'_> {
         let Self { domain, darcy, ratios, totals, pressure, .. } = self;
-        Outputs { domain, darcy, ratios: &ratios.cells, totals, pressure }
+        Outputs { domain, darcy, ratios: &ratios.cells, totals, pressure, phase: self.phase }
+    }
+
+    /// Collective. Takes the cells and the conditions of the phase that a stage is in.
+    fn enter(&mut self, at: &At) -> Result<()> {
+        let Domain { medium, cells, spaces, .. } = &*self.domain;
+        let phase = self.domain.phase(at);
+        if std::mem::replace(&mut self.phase, phase) == phase {
+            return Ok(());
+        }
+        let mut darcy = Darcy::new((&self.input, phase), medium, cells, &spaces.pressure)?;
+        darcy.diffusion.take_over(&self.darcy.diffusion);
+        self.matrices = Matrices::new(&self.domain, &darcy, phase)?;
+        self.permeability.iter_mut().try_for_each(|law| law.enter(at, phase, &darcy.diffusion.boundary))?;
+        self.darcy = darcy;
+        self.set_factors();
+        Ok(())
+    }
+
+    /// Collective. Places the cells that a stage brings, and holds the unknowns of those that it lacks.
+    fn begin_phase(&mut self, at: &At, conditions: &mut Conditions) -> Result<()> {
+        let before = self.phase;
+        self.enter(at)?;
+        let Self { domain, phase, permeability, .. } = self;
+        let medium = &domain.medium;
+        if let Some(permeability) = permeability.as_mut().filter(|_| *phase != before) {
+            permeability
+                .count_from(at, (0..medium.mesh.cell_count()).filter(|&cell| !medium.has(before, cell)));
+        }
+        if self.held_phase.replace(*phase) != Some(*phase)
+            && let Some(cells) = medium.phases.cells(*phase, &medium.mesh)
+        {
+            *conditions.constraints(PRESSURE) =
+                Constraints::outside(&domain.spaces.pressure, &cells, at.values(PRESSURE));
+        }
+        Ok(())
+    }
+
+    /// Collective. In kg/s. Nothing flows before the first step.
+    fn named_outflows(&self, at: &At) -> Result<Vec<f64>> {
+        let outflow = |named| match at.interval().end {
+            0.0 => Ok(0.0),
+            _ => Ok(self.domain.medium.fluid.density
+                * self.darcy.diffusion.flux_through(named, at.interval(), at.values(PRESSURE))?),
+        };
+        self.input.conditions[self.phase].named.iter().map(outflow).collect()
     }
 
     /// Collective.
@@ -171,33 +178,24 @@ impl Flow {
                 false => value,
             }
         };
-        let cells = mesh.cells_where(|cell| pores.given_in(cell).is_some());
-        conditions.constraints(PRESSURE).fix_in_cells(&cells, value)?;
+        let cells = mesh.cells_where(|cell| pores.given_in(cell).is_some() && medium.has(self.phase, cell));
+        if !cells.is_empty() || mesh.communicator().size() > 1 {
+            conditions.constraints(PRESSURE).fix_in_cells(&cells, value)?;
+        }
         mistake.map_or(Ok(()), |mistake| Err(mistake.into()))
-    }
-
-    fn assemble_derivatives(&mut self, at: &At) -> Result<()> {
-        let diffusion = &self.darcy.diffusion;
-        let (test, trial) = (&diffusion.space, &diffusion.cells.space);
-        let (geometry, conductor) = (&diffusion.cells.geometry, &diffusion.conductor);
-        let pressure = &test.field(at.values(PRESSURE).to_vec())?;
-        let interior = mass_balance::interior_by_factor { test, trial, geometry, conductor, pressure };
-        interior.assemble_into(&mut self.matrices.by_factor)?;
-        let mut matrices = self.matrices.by_boundary_factor.iter_mut();
-        diffusion.boundary.each_held(at.interval(), &mut |facets, data| {
-            let held =
-                mass_balance::held_by_factor { test, trial, geometry, conductor, pressure, facets, data };
-            matrices.next().map_or(Ok(()), |matrix| held.assemble_into(matrix))
-        })
     }
 
     /// Cellwise: what each of this rank's cells stores in a second, less its source.
     fn gained_by_cells(&self, at: &At, pressure_rates: &[f64]) -> Vec<f64> {
         let domain = &self.domain;
         let displacement_rates = at.rates(DISPLACEMENT);
-        let [alpha, storage, source, volume] =
-            [&domain.biot.biot_coefficient, &self.storage_coefficient, &self.source, &domain.cells.volume]
-                .map(|field| field.values());
+        let [alpha, storage, source, volume] = [
+            &self.matrices.biot_coefficient,
+            &self.matrices.storage_coefficient,
+            &self.source,
+            &domain.cells.volume,
+        ]
+        .map(|field| field.values());
         let room = match &self.matrices.room {
             Some(room) => room.product(&displacement_rates),
             None => {
@@ -275,21 +273,23 @@ impl Physics for Flow {
         if !at.solves(PRESSURE) {
             return Ok(());
         }
+        self.begin_phase(at, conditions)?;
         // A drain that has just set in has opened or closed its layer already.
         if self.darcy.diffusion.has_layer() && !at.interval().ends_step() {
             self.follow_law(at)?;
         }
         self.begin_layer(at);
-        let Domain { medium, cells, .. } = &*self.domain;
+        let medium = &self.domain.medium;
         let step = at.interval();
-        let source = step.flows(&self.schedule);
-        self.source = cells.space.per_cell(|cell| source[cell] / medium.fluid.density);
+        let source = step.flows(&self.input.source);
+        self.source = self.domain.where_present(self.phase, |cell| source[cell] / medium.fluid.density);
         if medium.pores.given.is_some() { self.prescribe_pressure(step.end, conditions) } else { Ok(()) }
     }
 
     fn commit(&mut self, at: &At) -> Result<()> {
         self.pressure.values_mut().copy_from_slice(at.values(PRESSURE));
         if let Some(balance) = at.balance(PRESSURE) {
+            self.outflows.follow(at, self.named_outflows(at)?);
             self.darcy.diffusion.commit_layer(at, at.values(PRESSURE))?;
             let Totals { produced, outflow_rate, imbalance } = &mut self.totals;
             let rate = self.domain.medium.fluid.density * balance.outflow;
@@ -307,7 +307,10 @@ impl Physics for Flow {
         let cells = &self.domain.cells.space;
         let Totals { produced, outflow_rate, imbalance } = &mut self.totals;
         let state = state.number("produced mass", produced).number("outflow rate", outflow_rate);
-        let state = self.darcy.diffusion.state(PRESSURE, state.values("imbalance", cells, imbalance));
+        let mut state = self.darcy.diffusion.state(PRESSURE, state.values("imbalance", cells, imbalance));
+        if !self.outflows.offsets.is_empty() {
+            state = state.numbers("mean outflows of boundaries", &mut self.outflows.offsets);
+        }
         match &mut self.permeability {
             Some(permeability) => state.values("reference strain", cells, &mut permeability.reference_strain),
             None => state,
@@ -315,11 +318,14 @@ impl Physics for Flow {
     }
 
     fn restore(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
+        self.enter(at)?;
         self.commit(at)?;
         if at.interval().end > 0.0 {
             self.begin_layer(at);
         }
-        self.update(at, values)
+        self.update(at, values)?;
+        self.outflows.follow(at, self.named_outflows(at)?);
+        Ok(())
     }
 
     fn is_linear(&self, at: &At) -> bool {
@@ -337,7 +343,7 @@ impl Physics for Flow {
             return Ok(Change::None);
         }
         if is_exact && self.permeability.is_some() {
-            self.assemble_derivatives(at)?;
+            self.matrices.assemble_derivatives(&self.darcy.diffusion, at)?;
         }
         if !std::mem::take(&mut self.matrices.is_stale) {
             return Ok(Change::None);
@@ -392,6 +398,9 @@ impl Physics for Flow {
 
     fn row(&self, at: &At, row: &mut Row) -> Result<()> {
         self.outputs().row(at, row);
+        for (named, outflow) in self.input.conditions[0].named.iter().zip(self.outflows.means()) {
+            row.add_for(named::KIND, &named.name, BOUNDARY_OUTFLOW, outflow);
+        }
         Ok(())
     }
 

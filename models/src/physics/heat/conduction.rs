@@ -27,7 +27,7 @@ pub struct Conduction {
 impl Conduction {
     pub fn new(Domain { medium, cells, .. }: &Domain, heat: &HeatInput, sides: &Sides) -> Result<Self> {
         let mesh = &medium.mesh;
-        let boundary = Boundary::new(mesh, heat.held.clone(), heat.outflows.clone(), 1.0)?;
+        let boundary = Boundary::new(mesh, heat.held.clone(), heat.outflows.clone(), 1.0);
         let open = mesh.facets_where(|facet| {
             mesh.facet_cells(facet).1.is_some() && !boundary.held_facets.contains(facet)
         });

@@ -9,8 +9,9 @@ use poroform_kit::coupled::{Interval, Physics};
 use super::conduction::Conduction;
 use super::forms::carried;
 use super::input::HeatInput;
-use super::nodes::{Embedding, Levels, Nodes};
+use super::nodes::{Levels, Nodes};
 use super::span::Span;
+use crate::medium::embedding::Embedding;
 use crate::medium::keys::PressureSpace;
 use crate::medium::sides::Sides;
 use crate::medium::{Domain, spaces};
@@ -63,8 +64,8 @@ impl HeatEquation {
             domain: domain.clone(),
             levels: Levels::new(space, cells),
             passes: passing_sides(&sides, built(earlier).expect("flow is always on"), built(earlier)),
-            of_temperature: Arc::new(Embedding::new(space, cells, &nodes)),
-            of_pressure: Embedding::new(&domain.spaces.pressure, cells, &nodes),
+            of_temperature: Arc::new(Embedding::new(space, &nodal)),
+            of_pressure: Embedding::new(&domain.spaces.pressure, &nodal),
             capacities: capacity
                 .values()
                 .iter()

@@ -14,12 +14,6 @@ pub struct Nodes {
     pub weights: Vec<f64>,
 }
 
-/// For each node, the unknowns of a space whose sum is the value there.
-pub struct Embedding {
-    unknowns: Vec<[Option<u32>; 2]>,
-    unknown_count: usize,
-}
-
 impl Nodes {
     pub fn new(space: &AnySpace, cells: &Cells, mut weights: Vec<f64>) -> Self {
         space.synchronize(&mut weights);
@@ -82,37 +76,6 @@ impl Nodes {
                 values.iter_mut().for_each(|value| *value = mean + share * (*value - mean));
             }
         }
-    }
-}
-
-impl Embedding {
-    /// For a space of the nodes' degree. Where it has no unknowns, values are zero.
-    pub fn new(space: &AnySpace, cells: &Cells, nodes: &Nodes) -> Self {
-        let is_enriched = space.part_ranges().len() > 1;
-        let mut unknowns = vec![[None; 2]; nodes.count()];
-        for (cell, &slot) in cells.slots.iter().enumerate() {
-            let constant = is_enriched.then(|| space.cell_unknowns(1, cell).next()).flatten();
-            for (node, unknown) in nodes.of(slot).zip(space.cell_unknowns(0, cell)) {
-                unknowns[node] =
-                    [Some(unknown), constant].map(|unknown| unknown.map(|unknown| unknown as u32));
-            }
-        }
-        Self { unknowns, unknown_count: space.unknown_count() }
-    }
-
-    pub fn at_nodes(&self, unknowns: &[f64]) -> Vec<f64> {
-        let value =
-            |own: &[Option<u32>; 2]| own.iter().flatten().map(|&unknown| unknowns[unknown as usize]).sum();
-        self.unknowns.iter().map(value).collect()
-    }
-
-    /// The transpose: from the rows of the nodes to those of the space.
-    pub fn rows(&self, of_nodes: &[f64]) -> Vec<f64> {
-        let mut rows = vec![0.0; self.unknown_count];
-        for (own, value) in self.unknowns.iter().zip(of_nodes) {
-            own.iter().flatten().for_each(|&unknown| rows[unknown as usize] += value);
-        }
-        rows
     }
 }
 

@@ -1,12 +1,15 @@
 //! The loads and the supports of a case.
 
+use std::collections::HashSet;
+
 use poroform::{FacetSet, Mesh};
 use poroform_kit::words::point;
 use poroform_kit::{Condition, Input, InputError, Scalar, VectorCondition};
 
-use super::keys::{self, InitialState};
+use super::keys;
 use super::rollers::Rollers;
 use crate::medium::Part;
+use crate::medium::named::NamedBoundary;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -20,7 +23,7 @@ pub struct Plate {
     pub force: Scalar,
 }
 
-/// Within one list no facet appears twice, and no set is empty.
+/// Those of one phase. Within one list no facet appears twice, and no set is empty.
 #[derive(Clone, Debug, Default)]
 pub struct Boundaries {
     pub load: Vec<Condition>,
@@ -28,6 +31,7 @@ pub struct Boundaries {
     pub displacement: [Vec<Condition>; 3],
     pub rollers: Rollers,
     pub plates: Vec<Plate>,
+    pub named: Vec<NamedBoundary>,
 }
 
 impl Plate {
@@ -54,8 +58,15 @@ pub struct LoadedParts<'a> {
 }
 
 impl Boundaries {
-    pub(super) fn read(input: &Input, initial_state: InitialState, is_axisymmetric: bool) -> Result<Self> {
+    /// From the whole `case`, and its view of a phase. They may have to act at t = 0 already.
+    pub(super) fn read(
+        case: &Input,
+        input: &Input,
+        act_at_start: bool,
+        is_axisymmetric: bool,
+    ) -> Result<Self> {
         let mut all = Self {
+            named: NamedBoundary::read_all(case, input)?,
             load: input.conditions(keys::LOAD)?,
             traction: input.vector_conditions(keys::TRACTION)?,
             rollers: Rollers::read(input, is_axisymmetric)?,
@@ -69,7 +80,7 @@ impl Boundaries {
         for (axis, conditions) in input.component_conditions(keys::DISPLACEMENTS)?.into_iter().enumerate() {
             all.displacement[axis] = conditions;
         }
-        if initial_state == InitialState::Equilibrium {
+        if act_at_start {
             all.check_at_start(input)?;
         }
         all.rollers.check_beside(&all.displacement, input)?;
@@ -94,6 +105,7 @@ impl Boundaries {
         self.traction.iter_mut().for_each(|traction| part.facets(&mut traction.facets));
         self.plates.iter_mut().for_each(|plate| part.facets(&mut plate.facets));
         self.rollers.aligned.iter_mut().for_each(|roller| part.facets(&mut roller.facets));
+        self.named.iter_mut().for_each(|named| named.restrict(part));
     }
 
     /// The facets whose displacement along an axis is given, each with the value to blame.
@@ -104,26 +116,29 @@ impl Boundaries {
         conditions.chain(rollers.map(|roller| (&roller.facets, &roller.value)))
     }
 
+    /// Whether a facet is held along an axis, or by a roller that slopes.
+    pub fn holds(&self, facet: usize, axis: usize) -> bool {
+        self.rollers.is_oblique_on(facet) || self.held(axis).any(|(facets, _)| facets.contains(facet))
+    }
+
     /// The facets that are given a total force in place of their initial traction: those that are so all over, and
     /// those that are in part.
-    pub fn loaded(&self, mesh: &Mesh) -> (FacetSet, Vec<LoadedParts<'_>>) {
+    pub fn loaded(&self) -> (HashSet<usize>, Vec<LoadedParts<'_>>) {
         let loads = || self.load.iter().map(|load| (&load.facets, &load.value));
         let tractions = || self.traction.iter().map(|traction| (&traction.facets, &traction.components[0]));
         let plates = self.plates.iter().map(|plate| (&plate.facets, &plate.force));
-        let wholes = Vec::from_iter(
-            loads().chain(tractions()).chain(plates).filter(|(_, value)| !value.is_on_parts()),
-        );
-        let whole = mesh.boundary().filter(|facet| wholes.iter().any(|(set, _)| set.contains(facet)));
+        let wholes = loads().chain(tractions()).chain(plates).filter(|(_, value)| !value.is_on_parts());
+        let whole = HashSet::from_iter(wholes.flat_map(|(set, _)| set.indices()).copied());
         let mut parts = Vec::new();
         for (set, value) in loads().filter(|(_, value)| value.is_on_parts()) {
             parts.push(LoadedParts {
-                facets: set.filter(|facet| !whole.contains(facet)),
+                facets: set.filter(|facet| !whole.contains(&facet)),
                 value,
                 counted: Vec::new(),
             });
         }
         for (set, value) in tractions().filter(|(_, value)| value.is_on_parts()) {
-            let facets = set.filter(|facet| !whole.contains(facet));
+            let facets = set.filter(|facet| !whole.contains(&facet));
             let is_shared =
                 |(set, _): &(&FacetSet, _)| facets.indices().iter().any(|&facet| set.contains(facet));
             let counted = loads().filter(is_shared).map(|(_, load)| load).collect();

@@ -1,22 +1,26 @@
-//! Hooke's law in the rock of a case: its stiffness, and the stress in cells and at points.
+//! Hooke's law in the rock that is there: its stiffness, and its stress in cells and at points.
 
 use std::sync::{Arc, OnceLock};
 
 use poroform::{Dynamic, Field, MatrixFree, Point, Space};
 use poroform_kit::Result;
-use poroform_kit::coupled::{At, add_scaled, difference};
+use poroform_kit::coupled::{At, difference};
 use rayon::prelude::*;
 
 use super::forms::momentum::{self, Moduli};
 use super::forms::pore;
 use super::initial_stress::InitialStress;
+use crate::medium::forms::poroelasticity::Biot;
 use crate::medium::tensor::Matrix;
 use crate::medium::{DISPLACEMENT, Domain, FREE_STRAIN, Medium, PRESSURE, spaces};
 
 /// Stresses have all three axes, also in 1D and 2D.
 pub struct Elasticity {
-    domain: Arc<Domain>,
+    pub domain: Arc<Domain>,
+    pub phase: usize,
+    /// Zero in the cells that are not there.
     pub moduli: Moduli,
+    biot: Biot,
     pub initial_stress: Option<InitialStress>,
     /// The initial stress in each cell, once it is asked for.
     initial_in_cells: OnceLock<Vec<Matrix>>,
@@ -31,20 +35,29 @@ struct Causes {
 
 impl Elasticity {
     pub fn new(domain: &Arc<Domain>, initial_stress: Option<InitialStress>) -> Result<Self> {
-        let Medium { mesh, rock, .. } = &domain.medium;
-        let cells = &domain.cells.space;
-        let [cross_lambda, cross_shear, cross_modulus] =
-            [0, 1, 2].map(|i| cells.per_cell(|cell| rock.cross_moduli(cell)[i]));
-        let moduli = Moduli {
-            lambda: cells.per_cell(|cell| rock.lambda(cell)),
-            shear_modulus: cells.per_cell(|cell| rock.shear(cell)),
-            bedding: Space::new(mesh)?
-                .per_cell(|cell| rock.bedding(cell).map_or([0.0; 3], |bedding| bedding.normal)),
-            cross_lambda,
-            cross_shear,
-            cross_modulus,
-        };
-        Ok(Self { domain: domain.clone(), moduli, initial_stress, initial_in_cells: OnceLock::new() })
+        let (moduli, biot) = (moduli(domain, 0)?, domain.biot(0)?);
+        Ok(Self {
+            domain: domain.clone(),
+            phase: 0,
+            moduli,
+            biot,
+            initial_stress,
+            initial_in_cells: OnceLock::new(),
+        })
+    }
+
+    pub fn enter(&mut self, phase: usize) -> Result<()> {
+        self.phase = phase;
+        self.moduli = moduli(&self.domain, phase)?;
+        self.biot = self.domain.biot(phase)?;
+        Ok(())
+    }
+
+    /// From the pressure to the forces that it exerts.
+    pub fn pore_force(&self) -> Result<poroform::Matrix> {
+        let Domain { spaces, cells, .. } = &*self.domain;
+        let (test, trial) = (&spaces.displacement, &spaces.pressure);
+        Ok(pore::force { test, trial, geometry: &cells.geometry, biot: &self.biot }.assemble()?)
     }
 
     pub fn stiffness(&self) -> Result<MatrixFree> {
@@ -79,11 +92,11 @@ impl Elasticity {
             .map_or(Ok(nodal.zero()), |strain| nodal.field(strain.values().to_vec()))?)
     }
 
-    /// The part of a field's unknowns that adds to any initial stress.
-    fn loading(&self, at: &At, field: &str) -> Vec<f64> {
+    /// The part of the pressure that adds to any initial stress.
+    pub fn loading_pressure(&self, at: &At) -> Vec<f64> {
         match self.initial_stress {
-            Some(_) => difference(at.values(field), at.initial(field)),
-            None => at.values(field).to_vec(),
+            Some(_) => difference(at.values(PRESSURE), at.initial(PRESSURE)),
+            None => at.values(PRESSURE).to_vec(),
         }
     }
 
@@ -112,7 +125,7 @@ impl Elasticity {
         let (cells, geometry) = (&domain.cells.space, &domain.cells.geometry);
         let tensors = &Space::new(domain.mesh())?;
         let in_plane = momentum::mean_stress {
-            biot: &self.domain.biot,
+            biot: &self.biot,
             test: tensors,
             geometry,
             moduli,
@@ -121,7 +134,7 @@ impl Elasticity {
             free_strain,
         };
         let lateral = momentum::mean_lateral_stress {
-            biot: &self.domain.biot,
+            biot: &self.biot,
             test: cells,
             geometry,
             moduli,
@@ -137,30 +150,15 @@ impl Elasticity {
         Ok(domain.cells.slots.iter().map(of_slot).collect())
     }
 
-    /// Collective. The mean total stress of each cell, or the effective one.
-    pub fn cell_stresses(&self, at: &At, is_effective: bool) -> Result<Vec<Matrix>> {
-        let mut pressure = self.loading(at, PRESSURE);
-        if is_effective {
-            add_scaled(&mut pressure, -1.0, at.values(PRESSURE));
-        }
-        let mut stresses = self.mean_stresses(at, self.loading(at, DISPLACEMENT), pressure)?;
-        if let Some(initial) = &self.initial_stress {
-            let at_centre = |cell| initial.at(self.domain.medium.centre(cell));
-            let initial = self
-                .initial_in_cells
-                .get_or_init(|| (0..stresses.len()).into_par_iter().map(at_centre).collect());
-            add_scaled(
-                stresses.as_flattened_mut().as_flattened_mut(),
-                1.0,
-                initial.as_flattened().as_flattened(),
-            );
-        }
-        Ok(stresses)
-    }
-
-    /// Collective. What has been added to any initial stress, as the mean of each cell.
-    pub fn added_cell_stresses(&self, at: &At) -> Result<Vec<Matrix>> {
-        self.mean_stresses(at, self.loading(at, DISPLACEMENT), self.loading(at, PRESSURE))
+    /// Any initial stress at the centre of each cell.
+    pub fn initial_cell_stresses(&self) -> Option<&[Matrix]> {
+        let initial = self.initial_stress.as_ref()?;
+        let at_centre = |cell| initial.at(self.domain.medium.centre(cell));
+        Some(
+            self.initial_in_cells.get_or_init(|| {
+                (0..self.domain.mesh().cell_count()).into_par_iter().map(at_centre).collect()
+            }),
+        )
     }
 
     /// Collective. What has been added to any initial stress at some points, each as its cell sees it.
@@ -170,12 +168,12 @@ impl Elasticity {
         places.iter().for_each(|&(cell, _)| is_wanted[cell] = true);
         let cells = &mesh.cells_where(|cell| is_wanted[cell]);
         let nodal = &self.nodal()?.restricted(0, cells)?;
-        let causes = self.causes(at, self.loading(at, DISPLACEMENT), self.loading(at, PRESSURE), nodal)?;
+        let causes = self.causes(at, at.values(DISPLACEMENT).to_vec(), self.loading_pressure(at), nodal)?;
         let Causes { displacement, pore_pressure, free_strain } = &causes;
         let (geometry, moduli) = (&self.domain.cells.geometry, &self.moduli);
         let space = &Space::new(mesh)?.restricted(0, cells)?;
         let in_plane = momentum::stress_at_nodes {
-            biot: &self.domain.biot,
+            biot: &self.biot,
             space,
             geometry,
             moduli,
@@ -185,7 +183,7 @@ impl Elasticity {
         };
         let space = &Space::new(mesh)?.restricted(0, cells)?;
         let lateral = momentum::lateral_stress_at_nodes {
-            biot: &self.domain.biot,
+            biot: &self.biot,
             space,
             geometry,
             moduli,
@@ -205,6 +203,21 @@ impl Elasticity {
     pub fn initial_stress_at(&self, point: Point) -> Matrix {
         self.initial_stress.as_ref().map(|stress| stress.at(point)).unwrap_or_default()
     }
+}
+
+fn moduli(domain: &Domain, phase: usize) -> Result<Moduli> {
+    let Medium { mesh, rock, .. } = &domain.medium;
+    let [cross_lambda, cross_shear, cross_modulus] =
+        [0, 1, 2].map(|i| domain.where_present(phase, |cell| rock.cross_moduli(cell)[i]));
+    Ok(Moduli {
+        lambda: domain.where_present(phase, |cell| rock.lambda(cell)),
+        shear_modulus: domain.where_present(phase, |cell| rock.shear(cell)),
+        bedding: Space::new(mesh)?
+            .per_cell(|cell| rock.bedding(cell).map_or([0.0; 3], |bedding| bedding.normal)),
+        cross_lambda,
+        cross_shear,
+        cross_modulus,
+    })
 }
 
 fn padded(dim: usize, in_plane: impl Fn(usize, usize) -> f64, lateral: f64) -> Matrix {

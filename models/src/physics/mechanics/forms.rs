@@ -22,6 +22,7 @@ poroform::forms! {
         /// The pressure, and a linear strain that causes no stress, at the nodes of each cell.
         coefficient pore_pressure, free_strain: D;
         coefficient density: DG<0>;
+        coefficient cell_stress: Tensor<DG<0>>;
         constant gravity: Vector;
         function traction: Vector;
         function initial_stress: Tensor;
@@ -64,6 +65,8 @@ poroform::forms! {
         #[cold] form surface_force = (dot(traction, v) - data * dot(n, v)) * circumference * boundary;
         /// Takes away the traction that the initial stress had.
         #[cold] form stress_release = -dot(initial_stress * n, v) * circumference * boundary;
+        /// The traction of each cell's mean stress.
+        #[cold] form cell_traction = dot(cell_stress * n, v) * circumference * ds(facets, degree = 4);
         #[cold] form free_strain_force = (held_stress * volumetric_strain(v) + held_stress_across * inner(layers, eps(v)))
             * circumference * bent(div(v) * free_strain);
         #[cold] form area = circumference * ds(facets, degree = 1);

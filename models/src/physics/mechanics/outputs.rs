@@ -4,10 +4,12 @@ use poroform::{Dynamic, Field, Point};
 use poroform_kit::coupled::{At, add_scaled, difference};
 use poroform_kit::{Fields, Output, Result, Row, Summary};
 
-use super::elasticity::Elasticity;
 use super::input::MechanicsInput;
 use super::keys::DisplacementFrom;
+use super::origin::Origin;
 use super::recovery;
+use super::stress::Stress;
+use crate::medium::cells::Cellwise;
 use crate::medium::vectors::along;
 use crate::medium::{self, Domain};
 
@@ -35,11 +37,13 @@ const SUBSIDENCE: Output = Output::new("subsidence", "Subsidence", "m");
 const STRESS_CHANGE: Output = Output::new("stress_change", "Effective stress change", "Pa");
 const STRAIN_CHANGE: Output = Output::new("strain_change", "Volume change", "");
 const VOLUMETRIC_STRAIN: Output = Output::new("volumetric_strain", "Volumetric strain", "");
+const PRESENT: Output = Output::new("present", "Present", "");
 
 pub struct Outputs<'a> {
     pub domain: &'a Domain,
     pub input: &'a MechanicsInput,
-    pub elasticity: &'a Elasticity,
+    pub stress: Stress<'a>,
+    pub origin: &'a Origin,
     pub at: &'a At<'a>,
 }
 
@@ -47,40 +51,66 @@ impl Outputs<'_> {
     fn displacement_from(&self, origin: DisplacementFrom) -> Result<Field<Dynamic<Point>>> {
         let values = self.at.values(medium::DISPLACEMENT);
         Ok(self.domain.spaces.displacement.field(match origin {
-            DisplacementFrom::Unloaded => values.to_vec(),
-            DisplacementFrom::Initial => difference(values, self.at.initial(medium::DISPLACEMENT)),
+            DisplacementFrom::Initial if !self.origin.has_settled() => {
+                difference(values, self.at.initial(medium::DISPLACEMENT))
+            }
+            _ => self.origin.displacement(values),
         })?)
     }
 
     /// Collective. The mean of each cell, in the mesh's order.
     pub fn volumetric_strains(&self) -> Vec<f64> {
-        self.domain.cells.by_cell(&self.domain.cell_strains(self.at.values(medium::DISPLACEMENT)))
+        self.domain.cells.by_cell(self.strains(self.at.values(medium::DISPLACEMENT)).values())
+    }
+
+    /// Collective.
+    fn strains(&self, displacement: &[f64]) -> Cellwise {
+        let strains = self.origin.strains(self.domain, displacement);
+        self.domain.where_present(self.stress.elasticity.phase, |cell| strains[self.domain.cells.slots[cell]])
     }
 
     /// Collective. The nine components of each cell's mean in turn.
     pub fn stresses(&self, is_effective: bool) -> Result<Vec<f64>> {
-        Ok(self.elasticity.cell_stresses(self.at, is_effective)?.as_flattened().concat())
+        Ok(self.stress.in_cells(self.at, is_effective)?.as_flattened().concat())
     }
 
     pub fn row(&self, row: &mut Row) -> Result<()> {
-        let Self { domain, input, elasticity, at } = self;
-        let dim = domain.mesh().dim();
-        row.add(MEAN_STRAIN, domain.cells.mean(&domain.cell_strains(at.values(medium::DISPLACEMENT))));
+        let Self { domain, input, stress, at, .. } = self;
+        let (medium, phase) = (&domain.medium, stress.elasticity.phase);
+        let dim = medium.mesh.dim();
+        let volume = domain.cells.integral(domain.where_present(phase, |_| 1.0).values());
+        row.add(
+            MEAN_STRAIN,
+            domain.cells.integral(self.strains(at.values(medium::DISPLACEMENT)).values()) / volume,
+        );
+        stress.laws.into_iter().for_each(|laws| laws.row(row));
         let displacement = self.displacement_from(input.displacement_from)?;
         row.add_probes(&[(&displacement, &PROBED_DISPLACEMENT[..dim])]);
         if input.probe_stress {
             let components = &PROBED_STRESS[..[3, 4, 6][dim - 1]];
-            let places = row.probe_places();
+            let in_rock = |(cell, point): (usize, Point)| match medium.has(phase, cell) {
+                true => (cell, point),
+                false => (
+                    medium
+                        .mesh
+                        .cells_at(point)
+                        .into_iter()
+                        .find(|&other| medium.has(phase, other))
+                        .unwrap_or(cell),
+                    point,
+                ),
+            };
+            let places = Vec::from_iter(row.probe_places().into_iter().map(in_rock));
             let mut values = Vec::new();
-            for (mut stress, &(_, point)) in
-                recovery::added_stresses(elasticity, &domain.medium, at, &places)?.into_iter().zip(&places)
+            for (mut added, &(_, point)) in
+                recovery::added_stresses(*stress, at, &places)?.into_iter().zip(&places)
             {
                 add_scaled(
-                    stress.as_flattened_mut(),
+                    added.as_flattened_mut(),
                     1.0,
-                    elasticity.initial_stress_at(point).as_flattened(),
+                    stress.elasticity.initial_stress_at(point).as_flattened(),
                 );
-                values.extend(components.iter().map(|&(_, i, j)| stress[i][j]));
+                values.extend(components.iter().map(|&(_, i, j)| added[i][j]));
             }
             row.add_probe_values(&Vec::from_iter(components.iter().map(|&(output, ..)| output)), &values);
         }
@@ -93,19 +123,32 @@ impl Outputs<'_> {
         fields.add_cells(TOTAL_STRESS, self.stresses(false)?);
         fields.add_cells(EFFECTIVE_STRESS, self.stresses(true)?);
         fields.add_cells(VOLUMETRIC_STRAIN, self.volumetric_strains());
-        Ok(())
+        if self.domain.medium.phases.moves_cells() {
+            let present = self.domain.where_present(self.stress.elasticity.phase, |_| 1.0);
+            fields.add_cells(PRESENT, self.domain.cells.by_cell(present.values()));
+        }
+        self.stress.laws.map_or(Ok(()), |laws| laws.fields(fields))
     }
 
     /// Pictures show changes, since settlement under the initial loads would hide all else.
     pub fn pictures(&self, fields: &mut Fields) -> Result<()> {
-        let Self { domain, elasticity, at, .. } = self;
+        let Self { domain, stress, at, .. } = self;
         let change = self.displacement_from(DisplacementFrom::Initial)?;
-        let no_pressure = vec![0.0; domain.spaces.pressure.unknown_count()];
-        let stresses = elasticity.mean_stresses(at, change.values().to_vec(), no_pressure)?;
+        let strains = match self.origin.has_settled() {
+            true => self.strains(at.values(medium::DISPLACEMENT)),
+            false => self.strains(change.values()),
+        };
+        stress.laws.map_or(Ok(()), |laws| laws.fields(fields))?;
         fields.add(MOVEMENT, &change);
-        fields.add_cells(STRESS_CHANGE, stresses.as_flattened().concat());
-        fields.add_cells(STRAIN_CHANGE, domain.cells.by_cell(&domain.cell_strains(change.values())));
+        fields.add_cells(STRESS_CHANGE, stress.effective_changes(at)?.as_flattened().concat());
+        fields.add_cells(STRAIN_CHANGE, domain.cells.by_cell(strains.values()));
         fields.set_map(SUBSIDENCE, &change, along(domain.mesh().dim() - 1, -1.0));
+        domain
+            .medium
+            .phases
+            .cells(stress.elasticity.phase, domain.mesh())
+            .into_iter()
+            .for_each(|cells| fields.show_only(cells));
         Ok(())
     }
 }

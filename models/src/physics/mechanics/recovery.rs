@@ -7,10 +7,11 @@ use poroform::Point;
 use poroform_kit::Result;
 use poroform_kit::coupled::At;
 
-use super::elasticity::Elasticity;
+use super::stress::Stress;
 use crate::medium::Medium;
+use crate::medium::fit::linear_fit;
 use crate::medium::tensor::{self, Matrix};
-use crate::medium::vectors::{dot, minus, plus};
+use crate::medium::vectors::{minus, plus};
 
 /// Up to this λ/G, which is a Poisson's ratio of 0.4, the ripples are no larger than the other errors.
 const COMPRESSIBLE: f64 = 4.0;
@@ -27,26 +28,26 @@ struct Sample {
 }
 
 /// Collective. What has been added to any initial stress at some points of cells.
-pub fn added_stresses(
-    elasticity: &Elasticity,
-    medium: &Medium,
-    at: &At,
-    places: &[(usize, Point)],
-) -> Result<Vec<Matrix>> {
-    let Medium { mesh, rock, .. } = medium;
+pub fn added_stresses(stress: Stress, at: &At, places: &[(usize, Point)]) -> Result<Vec<Matrix>> {
+    let phase = stress.elasticity.phase;
+    let medium @ Medium { mesh, rock, .. } = &stress.elasticity.domain.medium;
     let fitted_share =
         |cell: usize| 1.0 - COMPRESSIBLE / (rock.lambda(cell) / rock.shear(cell)).max(COMPRESSIBLE);
     let patch = |&(cell, _): &(usize, Point)| {
-        if fitted_share(cell) > 0.0 { samples(medium, cell) } else { Vec::new() }
+        if fitted_share(cell) > 0.0 && medium.has(phase, cell) {
+            samples(medium, phase, cell)
+        } else {
+            Vec::new()
+        }
     };
     let patches = Vec::from_iter(places.iter().map(patch));
     let all =
         Vec::from_iter(places.iter().copied().chain(patches.iter().flatten().map(|sample| sample.place)));
-    let mut stresses = elasticity.added_stresses_at(at, &all)?;
+    let mut stresses = stress.added_at(at, &all)?;
     if at.ranks().max((all.len() - places.len()) as f64) == 0.0 {
         return Ok(stresses);
     }
-    let in_cells = elasticity.added_cell_stresses(at)?;
+    let in_cells = stress.added_in_cells(at)?;
     let mut sampled = stresses.split_off(places.len()).into_iter();
     for ((stress, &(cell, point)), patch) in stresses.iter_mut().zip(places).zip(&patches) {
         let mut data = Vec::new();
@@ -54,7 +55,7 @@ pub fn added_stresses(
             data.push((medium.centre(cell), weight, tensor::trace(&in_cells[cell]) / 3.0));
             data.push((x, OF_POINTS * weight, tensor::trace(&at_point) / 3.0));
         }
-        let Some(fitted) = fit(&data, point, mesh.dim()) else { continue };
+        let Some(fitted) = linear_fit(&data, point, mesh.dim()) else { continue };
         let change = fitted_share(cell) * (fitted - tensor::trace(stress) / 3.0);
         (0..3).for_each(|axis| stress[axis][axis] += change);
     }
@@ -62,7 +63,7 @@ pub fn added_stresses(
 }
 
 /// The points of a rule of degree two in the cells around one, weighted by the hat functions of that one's vertices.
-fn samples(Medium { mesh, rock, pores, .. }: &Medium, centre: usize) -> Vec<Sample> {
+fn samples(medium @ Medium { mesh, rock, pores, .. }: &Medium, phase: usize, centre: usize) -> Vec<Sample> {
     let own = mesh.cell_vertices(centre);
     let mut cells = Vec::from_iter(own.iter().flat_map(|&vertex| mesh.cells_at(mesh.vertices()[vertex])));
     cells.sort_unstable();
@@ -71,6 +72,8 @@ fn samples(Medium { mesh, rock, pores, .. }: &Medium, centre: usize) -> Vec<Samp
         let ratios = [rock.lambda(cell) / rock.lambda(centre), rock.shear(cell) / rock.shear(centre)];
         ratios.iter().all(|ratio| (1.0 / CONTRAST..CONTRAST).contains(ratio))
             && pores.has_pressure(cell) == pores.has_pressure(centre)
+            && medium.has(phase, cell)
+            && medium.has_always_had(phase, cell) == medium.has_always_had(phase, centre)
     };
     let outward = 1.0 / if mesh.cell_kind().is_simplex() { mesh.dim() as f64 + 2.0 } else { 3.0 }.sqrt();
     let mut samples = Vec::new();
@@ -86,25 +89,4 @@ fn samples(Medium { mesh, rock, pores, .. }: &Medium, centre: usize) -> Vec<Samp
         }
     }
     samples
-}
-
-/// The value at a point of the linear function that best fits some data, each a point, a weight and a value.
-fn fit(data: &[(Point, f64, f64)], point: Point, dim: usize) -> Option<f64> {
-    let total: f64 = data.iter().map(|(_, weight, _)| weight).sum();
-    let weighted = || data.iter().map(|&(x, weight, value)| (x, weight / total, value));
-    let (first, ..) = *data.first()?;
-    let centre = weighted().fold(first, |centre, (x, weight, _)| plus(centre, weight, minus(x, first)));
-    let mut spread = [[0.0; 3]; 3];
-    let mut moment = [0.0; 3];
-    let mut mean = 0.0;
-    for (x, weight, value) in weighted() {
-        let offset = minus(x, centre);
-        spread = [0, 1, 2].map(|i| plus(spread[i], weight * offset[i], offset));
-        moment = plus(moment, weight * value, offset);
-        mean += weight * value;
-    }
-    let root = tensor::cholesky(&spread, dim);
-    let [moment, offset] =
-        [moment, minus(point, centre)].map(|vector| tensor::solve_lower(&root, vector, dim));
-    Some(mean + dot(moment, offset))
 }

@@ -1,6 +1,7 @@
 //! Conditions on the normal displacement, sorted by whether an axis can stand for the normal.
 
 use poroform::{FacetSet, Mesh};
+use poroform_kit::words::point;
 use poroform_kit::{Condition, Input, InputError, Scalar};
 
 use super::keys;
@@ -31,6 +32,18 @@ impl Rollers {
     pub(super) fn read(input: &Input, is_axisymmetric: bool) -> Result<Self, InputError> {
         let mesh = input.mesh();
         let mut conditions = input.conditions(keys::DISPLACEMENT_NORMAL)?;
+        for Condition { facets, value, .. } in &conditions {
+            if let Some(&facet) = facets.interior().indices().first() {
+                let cause = format!(
+                    "a roller cannot hold a face that a stage exposes, as near {}",
+                    point(&mesh.facet_centroid(facet)[..mesh.dim()])
+                );
+                return Err(value
+                    .origin()
+                    .error(cause)
+                    .remedy("hold it along `x`, `y` or `z`, or keep the entry to the outer boundary"));
+            }
+        }
         let with_steps = Fans::of(mesh, &conditions);
         for condition in &mut conditions {
             condition.facets = condition.facets.filter(|facet| !with_steps.is_step(facet));

@@ -53,10 +53,10 @@ fn read(
     if wells.is_empty() {
         return Ok(None);
     }
-    let FlowInput { drains, alteration, .. } = earlier.of();
+    let FlowInput { conditions, alteration, .. } = earlier.of();
     Ok(Some(Box::new(WellsInput {
         wells,
-        drains: drains.clone(),
+        drains: conditions[0].drains.clone(),
         alteration: alteration.clone(),
         bores: Vec::new(),
     })))
@@ -64,9 +64,13 @@ fn read(
 
 impl Description for WellsInput {
     fn plan(&mut self, input: &Input, medium: &mut Medium, _: &Spaces) -> Result<()> {
-        for (well, perforations) in
-            self.wells.iter().zip(index::complete_all(medium, &self.drains, &self.wells)?)
+        let completions = index::complete_all(medium, &self.drains, &self.wells)?;
+        for ((well, entry), perforations) in self.wells.iter().zip(input.entries(keys::WELL)).zip(completions)
         {
+            if perforations.iter().any(|perforation| medium.phases.moves(&medium.mesh, perforation.cell)) {
+                let cause = format!("well `{}` draws on a cell that is placed or removed", clip(&well.name));
+                return Err(entry.own_origin().error(cause).remedy("keep it to the rock that stays").into());
+            }
             if !perforations.iter().any(|perforation| medium.pores.is_free(perforation.cell)) {
                 input.notify(format!(
                     "well `{}` has no effect, since the pressure around it is given",

@@ -112,8 +112,21 @@ impl Wells {
         self.bores.iter().map(of_bore).collect()
     }
 
+    /// Collective. Gives the law of each inlet what it knows of its cell besides the strain.
+    fn follow_stress(&mut self, at: &At) {
+        let Some(permeability) = Flow::of(at).permeability.as_ref().filter(|law| law.follows_stress()) else {
+            return;
+        };
+        let [stress, initial, plastic] =
+            permeability.circumstances().map(|cellwise| self.links.at_inlets(&cellwise));
+        let laws = self.bores.iter_mut().flat_map(|bore| &mut bore.inlets).flat_map(|inlet| &mut inlet.law);
+        laws.enumerate()
+            .for_each(|(inlet, law)| law.circumstances = [stress[inlet], initial[inlet], plastic[inlet]]);
+    }
+
     /// Takes the controls of a step, each in the mode that suits the state.
     fn set_controls(&mut self, at: &At) -> Result<()> {
+        self.follow_stress(at);
         let mut leads = self.leads.iter();
         self.bores.iter_mut().for_each(|bore| bore.recall(at, &mut leads));
         for (index, cells) in self.surroundings(at).iter().enumerate() {
@@ -129,6 +142,7 @@ impl Wells {
 
     /// Gives the rock at each bore the permeability of its strain, and returns the pressures that meet the controls.
     fn follow(&mut self, at: &At) -> Result<Vec<f64>> {
+        self.follow_stress(at);
         let around = self.surroundings(at);
         self.bores
             .iter_mut()

@@ -11,6 +11,8 @@ use crate::error::Result;
 const FACTORISE_UP_TO: [usize; 3] = [usize::MAX, 500_000, 0];
 /// Below this, no iteration pays in any dimension.
 const SMALL: usize = 3000;
+/// For each dimension, the most unknowns for which it pays to factorise tangents again and again.
+const FACTORISE_TANGENTS_UP_TO: [usize; 3] = [usize::MAX, 500_000, 15_000];
 
 impl Settings {
     /// The method that `solver.linear` stands for, if so many unknowns are solved together.
@@ -44,6 +46,7 @@ impl Settings {
         let repays = |upgrade: Upgrade| upgrade.is_bound_to_repay(self.time);
         self.dim == 1
             || unknowns < SMALL
+            || (self.has_tangents && unknowns < FACTORISE_TANGENTS_UP_TO[self.dim - 1])
             || (self.has_one_matrix && Upgrade::of(self, unknowns, iterative).is_some_and(repays))
     }
 }

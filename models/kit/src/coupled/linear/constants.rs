@@ -6,6 +6,7 @@ use super::method::Method;
 use super::problem::Condensed;
 use super::single::Relative;
 use crate::coupled::jacobian::{Role, Term};
+use crate::coupled::physics::Change;
 use crate::coupled::unknown::Layout;
 use crate::error::Result;
 
@@ -61,7 +62,11 @@ impl ConstantsSolver {
         })
     }
 
-    pub fn matrices_changed(&mut self) {
+    pub fn note(&mut self, change: Change) {
+        if change == Change::Rebuilt {
+            self.matrices.clear();
+            self.renewal = None;
+        }
         self.matrices
             .iter_mut()
             .filter(|(_, is_constant)| !is_constant)

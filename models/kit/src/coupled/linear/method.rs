@@ -33,6 +33,11 @@ impl Method {
         }
     }
 
+    /// Multigrid does better with the elastic stiffness.
+    pub(in crate::coupled) fn factorises_tangents(self) -> bool {
+        matches!(self, Self::Split | Self::Direct)
+    }
+
     /// Whether it factorises the matrices of a scalar field with so many unknowns.
     pub(super) fn factorises_scalars(self, dim: usize, unknowns: usize) -> bool {
         self != Self::Multigrid || unknowns <= FACTORISE_SCALARS_UP_TO[dim - 1]

@@ -6,7 +6,7 @@ use poroform::{LinearProblem, System};
 
 use crate::activity::Activity;
 use crate::coupled::conditions::Conditions;
-use crate::coupled::jacobian::{Jacobian, Role};
+use crate::coupled::jacobian::{Jacobian, Role, Term};
 use crate::coupled::unknown::Kind;
 use crate::coupled::vectors::scale;
 use crate::error::Result;
@@ -93,10 +93,13 @@ impl<'a> Condensed<'a> {
     }
 
     /// What a preconditioner is made from. Rollers are springs there, and stand-ins for Schur complements have a `share`.
-    pub fn approximation(&self, share: f64) -> Result<System<'a>> {
+    /// It has the tangents of one `kind`, or none.
+    pub fn approximation(&self, share: f64, kind: Option<Role>) -> Result<System<'a>> {
         let first = self.on_mesh.start;
         let mut system = System::new(self.on_mesh.clone().map(|field| self.conditions.of(field)));
-        for term in self.jacobian.terms.iter().filter(|term| term.role != Role::Product) {
+        for term in
+            self.jacobian.terms.iter().filter(|term| term.role != Role::Product && is_taken(term, kind))
+        {
             let factor = self.weight(term.row) * if term.role == Role::Schur { share } else { 1.0 };
             let block = [term.row - first, term.columns.start - first];
             system = system.with(block, factor * term.scale, term.operator.get())?;
@@ -110,12 +113,12 @@ impl<'a> Condensed<'a> {
     }
 
     /// The places among those on the mesh of the fields whose own blocks may change.
-    pub fn varying_fields(&self) -> Vec<usize> {
+    pub fn varying_fields(&self, kind: Option<Role>) -> Vec<usize> {
         let varies = |field: usize| {
             let mut own =
                 self.jacobian.terms.iter().filter(|term| term.row == field && term.columns.start == field);
             self.jacobian.layout.fields[field].kind == Kind::Balance
-                || own.any(|term| term.role != Role::Constant)
+                || own.any(|term| term.role != Role::Constant && is_taken(term, kind))
         };
         self.on_mesh.clone().filter(|&field| varies(field)).map(|field| field - self.on_mesh.start).collect()
     }
@@ -144,6 +147,11 @@ impl<'a> Condensed<'a> {
             self.add_border(&|field| self.weight(field), &self.with_numbers(x, &[]), y);
         }
     }
+}
+
+/// Whether a term is no tangent, or one of this kind.
+fn is_taken(term: &Term, kind: Option<Role>) -> bool {
+    !matches!(term.role, Role::Tangent | Role::SymmetricTangent) || kind == Some(term.role)
 }
 
 /// A condensed system with its stopping test.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use poroform::{Convergence, ErrorKind, Krylov, Preconditioner, Step};
+use poroform::{Convergence, DirectSolver, ErrorKind, Krylov, Preconditioner, Step};
 
 use super::fallback::Fallback;
 use super::method::Method;
@@ -10,7 +10,7 @@ use super::problem::{Allowed, Condensed, Problem};
 use super::staleness::Staleness;
 use crate::activity::Activity;
 use crate::coupled::conditions::Conditions;
-use crate::coupled::jacobian::Jacobian;
+use crate::coupled::jacobian::{Jacobian, Role};
 use crate::coupled::physics::Change;
 use crate::coupled::settings::Settings;
 use crate::error::{Error, Result};
@@ -19,6 +19,8 @@ use crate::error::{Error, Result};
 pub const MAX_ITERATIONS: usize = 240;
 /// The limit on iterations if no more robust method can be had. GMRES ends sooner if it stops gaining.
 const LAST_RESORT: usize = 20_000;
+/// The symmetric part of a tangent is given up if a fresh factorisation of it needs more iterations than this.
+const MAX_WHILE_SYMMETRIC: usize = 40;
 
 pub struct LinearSolver {
     settings: Settings,
@@ -27,6 +29,8 @@ pub struct LinearSolver {
     may_fall_back: bool,
     /// Whether the present solve tells what the preconditioner is worth.
     is_telling: bool,
+    /// Whether the rest of this step factorises the whole tangent, by LU.
+    pivots: bool,
     prepared: Option<Prepared>,
     /// None while the preconditioner is due for renewal.
     staleness: Option<Staleness>,
@@ -48,6 +52,7 @@ impl LinearSolver {
             fallback: Fallback::new(settings, unknowns, settings.method(unknowns)?),
             may_fall_back: true,
             is_telling: true,
+            pivots: false,
             settings: settings.clone(),
             activity,
             prepared: None,
@@ -70,6 +75,7 @@ impl LinearSolver {
         match (change, &mut self.staleness) {
             (Change::Drifted, Some(staleness)) => staleness.is_fresh = false,
             (Change::Replaced, staleness) => *staleness = None,
+            (Change::Rebuilt, _) => self.forget(),
             _ => {}
         }
     }
@@ -77,7 +83,8 @@ impl LinearSolver {
     /// Called before each step, to renew or replace a preconditioner that costs more than it saves.
     pub fn review(&mut self, step: Step) {
         self.staleness.take_if(Staleness::is_worn);
-        if self.may_fall_back && self.fallback.faster(&self.settings, step).is_some() {
+        let is_faster = self.may_fall_back && self.fallback.faster(&self.settings, step).is_some();
+        if std::mem::take(&mut self.pivots) || is_faster {
             self.forget();
         }
     }
@@ -114,8 +121,14 @@ impl LinearSolver {
                 }
                 Ok(_) if is_stale => self.staleness = None,
                 Err(error) if is_stale && error.kind() == ErrorKind::NotConverged => self.staleness = None,
+                _ if self.may_pivot(jacobian)
+                    && !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::TooLarge) =>
+                {
+                    self.pivots = true;
+                    self.forget();
+                }
                 // Far from the solution Newton's terms can defeat any preconditioner of the rest.
-                Ok(outcome) if jacobian.is_exact() && self.method() != Method::Multigrid => {
+                Ok(outcome) if jacobian.is_exact() && !self.may_gain_from_fall_back(jacobian) => {
                     return Err(stalled(outcome));
                 }
                 failure => self.fall_back(failure.map_or_else(|error| error, stalled), &system)?,
@@ -137,12 +150,22 @@ impl LinearSolver {
         correction
     }
 
-    fn iteration_limit(&self) -> usize {
+    fn may_pivot(&self, jacobian: &Jacobian) -> bool {
+        self.method() == Method::Direct && jacobian.has_tangent() && !self.pivots
+    }
+
+    fn may_gain_from_fall_back(&self, jacobian: &Jacobian) -> bool {
+        self.method() == Method::Multigrid || (self.method() == Method::Split && jacobian.has_tangent())
+    }
+
+    fn iteration_limit(&self, jacobian: &Jacobian) -> usize {
         let is_last_resort = !self.may_fall_back || self.fallback.is_last_resort();
+        // No renewal would save the iterations that a tangent takes, if the preconditioner leaves it out.
+        let may_renew =
+            self.may_fall_back && (self.method().factorises_tangents() || !jacobian.has_tangent());
         match &self.staleness {
-            Some(staleness) if !staleness.is_fresh && self.may_fall_back => {
-                staleness.patience().min(MAX_ITERATIONS)
-            }
+            Some(staleness) if !staleness.is_fresh && may_renew => staleness.patience().min(MAX_ITERATIONS),
+            _ if self.may_pivot(jacobian) => MAX_WHILE_SYMMETRIC,
             _ if is_last_resort => LAST_RESORT,
             _ => MAX_ITERATIONS,
         }
@@ -154,7 +177,7 @@ impl LinearSolver {
             let cost = self.renew(system)?;
             self.staleness = Some(Staleness::new(system.jacobian, cost));
         }
-        let limit = self.iteration_limit();
+        let limit = self.iteration_limit(system.jacobian);
         let Prepared { krylov, .. } = self.prepared.as_mut().expect("it has been renewed");
         let outcome =
             krylov.solve_problem(&Problem { system, allowed, activity: &self.activity }, vector, limit)?;
@@ -170,8 +193,14 @@ impl LinearSolver {
     fn renew(&mut self, system: &Condensed) -> Result<f64> {
         let method = self.method();
         let fields = system.on_mesh.clone();
-        let approximation = system.approximation(method.schur_share())?;
-        let varying = system.varying_fields();
+        let pivots = self.pivots;
+        let tangents = method.factorises_tangents().then_some(if pivots {
+            Role::Tangent
+        } else {
+            Role::SymmetricTangent
+        });
+        let approximation = system.approximation(method.schur_share(), tangents)?;
+        let varying = system.varying_fields(tangents);
         let other = self.prepared.take_if(|prepared| prepared.fields != fields);
         let prepared = self.prepared.get_or_insert_with(|| {
             // The preconditioner of an initial equilibrium serves the steps too.
@@ -183,7 +212,10 @@ impl LinearSolver {
                 .map(|other| other.krylov.into_preconditioner());
             let is_complete = ready.is_some() && varying.len() + 1 == fields.len();
             Prepared {
-                krylov: method.for_all(system.jacobian.layout, fields.clone(), &mut ready),
+                krylov: match pivots {
+                    true => Krylov::gmres(DirectSolver::general()),
+                    false => method.for_all(system.jacobian.layout, fields.clone(), &mut ready),
+                },
                 fields: fields.clone(),
                 is_complete,
             }
@@ -207,6 +239,7 @@ impl LinearSolver {
             Method::Direct | Method::Petsc => "factorising the whole system".into(),
         };
         self.notices.push(format!("{failure}; {instead} instead"));
+        self.pivots = false;
         self.forget();
         Ok(())
     }

@@ -125,6 +125,11 @@ impl Input {
         self.facet_set(self.whole_facets())
     }
 
+    /// The facets that the formula of an entry of `[[boundary]]` cuts, on parts of which its distributed conditions act.
+    pub fn facets_in_part(&self) -> FacetSet {
+        self.facet_set(self.cut_facets())
+    }
+
     /// The facets that an entry of a list picks with its [selectors](Key::selector). Exterior ones are left out.
     pub fn interior_facets(&self) -> Result<FacetSet> {
         let list = self.entry.map_or("", |entry| entry.list);
@@ -149,7 +154,10 @@ impl Input {
 
     fn selection(&self) -> Option<&Selection> {
         let Entry { index, .. } = self.entry.filter(|entry| entry.list == BOUNDARY.path)?;
-        Some(&self.shared.boundary_facets[index])
+        match &self.phase {
+            Some(phase) => phase.selections[index].as_ref(),
+            None => Some(&self.shared.boundary_facets[index]),
+        }
     }
 
     /// In the whole mesh, those that lie wholly within its selection.
@@ -180,10 +188,15 @@ impl Input {
         let conditions: Vec<_> = conditions_of(self.schema()).collect();
         for entry in self.entries(BOUNDARY) {
             let given: Vec<_> = conditions.iter().filter(|key| entry.has(***key)).collect();
-            if given.is_empty() {
+            let is_named = self
+                .schema()
+                .keys_of(BOUNDARY.path)
+                .any(|key| matches!(key.kind, Kind::Name) && entry.has(*key));
+            if given.is_empty() && !is_named {
                 self.notify(format!("{} gives no condition, so it has no effect", entry.own_origin().key()));
             }
-            let inner = entry.whole_facets().iter().find(|&&facet| mesh.facet_cells(facet).1.is_some());
+            let inner =
+                entry.whole_facets().iter().find(|&&facet| !self.shared.domain.is_ever_on_surface(facet));
             let Some((&facet, key)) = inner.zip(given.iter().find(|key| !key.is_allowed_inside)) else {
                 continue;
             };
@@ -296,8 +309,15 @@ impl Input {
 }
 
 fn conditions_of(schema: &Schema) -> impl Iterator<Item = &Key> {
-    let is_condition = |key: &&Key| ![ON.path, FACETS_WHERE.path, INTERIOR.path].contains(&key.path);
-    schema.keys_of(BOUNDARY.path).filter(is_condition)
+    let selects = |key: &Key| [ON.path, FACETS_WHERE.path, INTERIOR.path].contains(&key.path);
+    schema
+        .keys_of(BOUNDARY.path)
+        .filter(move |key| !selects(key) && !matches!(key.kind, Kind::Name | Kind::Moment))
+}
+
+/// Whether interior facets can have all the conditions of an entry.
+pub(in crate::input) fn may_act_inside(schema: &Schema, entry: &Item) -> bool {
+    conditions_of(schema).all(|key| key.is_allowed_inside || entry.get(key.inner_path()).is_none())
 }
 
 /// Whether an entry gives a condition that is distributed, and whether it gives one that is not.

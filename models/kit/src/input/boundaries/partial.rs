@@ -80,7 +80,7 @@ impl Input {
         if edges.is_empty() || domain.mesh.dim() == 1 {
             return None;
         }
-        let exterior = claim.facets.iter().filter(|&&facet| domain.mesh.facet_cells(facet).1.is_none());
+        let exterior = claim.facets.iter().filter(|&&facet| domain.is_ever_on_surface(facet));
         let evenly = key.timing == Some(Timing::Mean);
         let divided = |&facet: &usize| {
             let patch = Some(domain.patch(facet)).filter(|patch| !patch.crossed_by(&edges).is_empty())?;

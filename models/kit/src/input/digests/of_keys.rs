@@ -127,7 +127,7 @@ fn in_time(mesh: &Mesh, values: &[Given]) -> Timed {
     let mut seen = HashSet::new();
     for Given { key, view, meaning } in values {
         let place = if key.table_name() == "boundary" {
-            let fresh = view.main_facets().iter().filter(|&&facet| seen.insert(facet));
+            let fresh = view.main_facets().iter().filter(|&&facet| seen.insert((facet, turn(view))));
             Place::each_of(fresh.map(|&facet| of_facet(mesh, facet)))
         } else {
             Place::each_of([view.entry.map_or(0, |entry| entry.index as u64)])
@@ -147,6 +147,11 @@ fn in_order(values: &[&Given]) -> Digest {
     })
 }
 
+/// Entries that are limited in time take turns on a facet, so each counts by its index.
+fn turn(view: &Input) -> Option<usize> {
+    view.entry.filter(|_| view.is_limited_in_time()).map(|entry| entry.index)
+}
+
 /// A sum over facets is the same however they are ordered, or shared out among entries.
 fn on_facets(mesh: &Mesh, values: &[&Given]) -> Digest {
     let mut seen = HashSet::new();
@@ -154,8 +159,13 @@ fn on_facets(mesh: &Mesh, values: &[&Given]) -> Digest {
     for value in values {
         let meaning = Digest::default().text(&value.meaning.canonical()).0;
         let mut of_entry = 0u64;
-        for &facet in value.view.main_facets().iter().filter(|&&facet| seen.insert(facet)) {
+        for &facet in
+            value.view.main_facets().iter().filter(|&&facet| seen.insert((facet, turn(&value.view))))
+        {
             of_entry = of_entry.wrapping_add(hash(meaning, of_facet(mesh, facet)));
+        }
+        if let Some(index) = turn(&value.view) {
+            of_entry = hash(index as u64, of_entry);
         }
         // A total belongs to its entry as a whole.
         sum = sum.wrapping_add(if value.key.is_per_thickness { hash(0, of_entry) } else { of_entry });

@@ -13,7 +13,7 @@ use functions::{BINARY, UNARY};
 use op::{Op, TIME, VARIABLES, reads_position};
 
 const FIRST_OWN: usize = VARIABLES.len();
-const MAX_OWN: usize = 4;
+const MAX_OWN: usize = 6;
 
 /// A user's formula, compiled. Truth is 1 and falsehood 0.
 #[derive(Clone, Debug)]
@@ -52,7 +52,9 @@ impl Formula {
     }
 
     pub(crate) fn at(&self, [x, y, z]: [f64; 3], t: f64) -> f64 {
-        self.run::<false>([x, y, z, t, 0.0, 0.0, 0.0, 0.0]).0
+        let mut all = [0.0; FIRST_OWN + MAX_OWN];
+        all[..FIRST_OWN].copy_from_slice(&[x, y, z, t]);
+        self.run::<false>(all, &[]).0
     }
 
     /// The least and the most that it can be, within bounds on x, y, z and t.
@@ -74,12 +76,22 @@ impl Formula {
     /// The value for the variables of its key, in their order, and the exact derivative by the first.
     /// Both are NaN if some variables are missing.
     pub fn value_and_slope(&self, variables: &[f64]) -> (f64, f64) {
+        self.value_and_rate(variables, &[1.0])
+    }
+
+    /// The value, and its exact derivative while the first variables change at some `rates`.
+    pub fn value_and_rate(&self, variables: &[f64], rates: &[f64]) -> (f64, f64) {
         if FIRST_OWN + variables.len() < self.variables.len() {
             return (f64::NAN, f64::NAN);
         }
         let mut all = [0.0; FIRST_OWN + MAX_OWN];
         all[FIRST_OWN..].iter_mut().zip(variables).for_each(|(entry, &value)| *entry = value);
-        self.run::<true>(all)
+        self.run::<true>(all, rates)
+    }
+
+    /// Whether it has a variable of this name.
+    pub fn uses(&self, variable: &str) -> bool {
+        self.code.iter().any(|op| matches!(*op, Op::Variable(index) if self.variables[index] == variable))
     }
 
     /// As the user wrote it.
@@ -114,7 +126,7 @@ impl Formula {
     }
 
     /// What is left on top of the stack, so that a first part of the code gives the value of its last operation.
-    fn run<const SLOPE: bool>(&self, variables: [f64; FIRST_OWN + MAX_OWN]) -> (f64, f64) {
+    fn run<const SLOPE: bool>(&self, variables: [f64; FIRST_OWN + MAX_OWN], rates: &[f64]) -> (f64, f64) {
         let mut small = [(0.0, 0.0); 8];
         let mut large = Vec::new();
         let stack: &mut [(f64, f64)] = if self.stack_size <= small.len() {
@@ -130,7 +142,9 @@ impl Formula {
         for op in &self.code {
             let (taken, result) = match *op {
                 Op::Number(value) => (0, (value, 0.0)),
-                Op::Variable(i) => (0, (variables[i], f64::from(i == FIRST_OWN))),
+                Op::Variable(i) => {
+                    (0, (variables[i], rates.get(i.wrapping_sub(FIRST_OWN)).copied().unwrap_or(0.0)))
+                }
                 Op::Unary(i) => {
                     let (a, da) = stack[top - 1];
                     (1, ((UNARY[i].value)(a), if SLOPE { chain((UNARY[i].slope)(a), da) } else { 0.0 }))

@@ -37,10 +37,14 @@ pub struct CellLaws {
 }
 
 impl CellLaws {
-    pub fn new(alteration: Alteration, domain: &Arc<Domain>) -> Self {
+    pub fn new(alteration: Alteration, domain: &Arc<Domain>, phase: usize) -> Self {
         let mut by_slot: Vec<_> = (0..domain.cells.slots.len()).collect();
         by_slot.sort_unstable_by_key(|&cell| domain.cells.slots[cell]);
-        let cells = by_slot.into_iter().map(|cell| CellLaw::new(&domain.medium, &alteration, cell)).collect();
+        let medium = &domain.medium;
+        let law = |cell| {
+            if medium.has(phase, cell) { CellLaw::new(medium, &alteration, cell) } else { CellLaw::IDLE }
+        };
+        let cells = by_slot.into_iter().map(law).collect();
         Self { domain: domain.clone(), alteration, cells }
     }
 

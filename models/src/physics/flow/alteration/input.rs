@@ -31,12 +31,22 @@ pub enum Law {
 }
 
 impl Law {
-    /// k/k₀ before any bounds, so perhaps negative, and its derivative with respect to strain.
-    pub fn value_and_slope(&self, strain: f64, porosity: f64) -> (f64, f64) {
+    /// k/k₀ before any bounds, so perhaps negative, and its derivative by the strain. The `variables` are those of its key,
+    /// and the stress follows the strain by a modulus.
+    pub fn value_and_slope(&self, variables: [f64; 5], bulk_modulus: f64) -> (f64, f64) {
         match self {
-            Self::Formula(formula) => formula.value_and_slope(&[strain, porosity]),
-            Self::DuWong => laws::du_wong(strain, porosity).into(),
+            Self::Formula(formula) => formula.value_and_rate(&variables, &[1.0, 0.0, bulk_modulus]),
+            Self::DuWong => laws::du_wong(variables[0], variables[1]).into(),
         }
+    }
+
+    pub fn uses(&self, variable: &str) -> bool {
+        matches!(self, Self::Formula(formula) if formula.uses(variable))
+    }
+
+    /// Whether it needs to know more of the rock than its strain.
+    pub fn follows_stress(&self) -> bool {
+        ["stress", "initial_stress", "plastic_strain"].into_iter().any(|variable| self.uses(variable))
     }
 
     /// As the user wrote it.
@@ -58,7 +68,9 @@ impl Law {
         let refuse = |cause: String, remedy| Err(input.origin(keys::LAW).error(cause).remedy(remedy));
         let mut is_shifted = false;
         for (cell, &porosity) in rock.porosity.iter().enumerate().filter(|&(cell, _)| rock.is_porous[cell]) {
-            let (value, _) = self.value_and_slope(0.0, porosity);
+            let is_known = !self.uses("stress") && !self.uses("initial_stress");
+            let value =
+                if is_known { self.value_and_slope([0.0, porosity, 0.0, 0.0, 0.0], 0.0).0 } else { 1.0 };
             if porosity == 0.0 {
                 let cause =
                     format!("alteration needs pores, but the porosity is 0 in {}", input.describe_cell(cell));

@@ -28,6 +28,10 @@ pub struct CellLaw {
     pub(super) highest: f64,
     /// The strain that a local change of pressure brings about: α / (λ + 2G).
     pub strain_per_pressure: f64,
+    /// Within a cell the mean effective stress follows the strain by this modulus.
+    pub bulk_modulus: f64,
+    /// What that stress would be at zero strain, what it was at t = 0, and the plastic strain.
+    pub circumstances: [f64; 3],
 }
 
 /// k/k₀, and its derivative by the strain. At a bound that is zero.
@@ -60,10 +64,20 @@ struct Part {
 }
 
 impl CellLaw {
+    /// Where no fluid flows.
+    pub const IDLE: Self = Self {
+        porosity: 1.0,
+        lowest: 1.0,
+        highest: 1.0,
+        strain_per_pressure: 0.0,
+        bulk_modulus: 0.0,
+        circumstances: [0.0; 3],
+    };
+
     pub fn new(medium: &Medium, alteration: &Alteration, cell: usize) -> Self {
         let rock = &medium.rock;
         if !rock.is_porous[cell] {
-            return Self { porosity: 1.0, lowest: 1.0, highest: 1.0, strain_per_pressure: 0.0 };
+            return Self::IDLE;
         }
         let [smallest, largest] = tensor::eigenvalue_range(rock.permeability[cell], medium.mesh.dim());
         Self {
@@ -71,6 +85,8 @@ impl CellLaw {
             lowest: alteration.minimum.map_or(CLOSED, |minimum| (minimum / smallest).min(1.0)),
             highest: alteration.maximum.map_or(f64::MAX, |maximum| (maximum / largest).max(1.0)),
             strain_per_pressure: rock.biot_coefficient[cell] / rock.constrained_modulus(cell),
+            bulk_modulus: rock.bulk_modulus[cell],
+            circumstances: [0.0; 3],
         }
     }
 
@@ -82,7 +98,10 @@ impl CellLaw {
         if self.lowest == self.highest {
             return Ok(Factor { value: self.lowest, slope: 0.0 });
         }
-        let (free, slope) = law.value_and_slope(strain, self.porosity);
+        let [unstrained, initial_stress, plastic_strain] = self.circumstances;
+        let variables =
+            [strain, self.porosity, unstrained + self.bulk_modulus * strain, initial_stress, plastic_strain];
+        let (free, slope) = law.value_and_slope(variables, self.bulk_modulus);
         if free.is_nan() || free.min(self.highest) > HUGE {
             return Err(NotFinite { value: free, strain });
         }

@@ -14,7 +14,10 @@ use super::corners::Corners;
 use super::law::{Factor, Mean};
 use crate::medium::{Domain, tensor};
 
-/// What is the same for all states.
+/// The weight of a cell that is not there, in m².
+const NO_SAY: f64 = 1e-100;
+
+/// What is the same for all states of a phase.
 pub struct Paths {
     corners: Corners,
     /// Cellwise: the size of k₀.
@@ -56,11 +59,14 @@ struct End {
 }
 
 impl Paths {
-    pub fn new(domain: &Domain, corners: Corners) -> Self {
+    pub fn new(domain: &Domain, corners: Corners, phase: usize) -> Self {
         let rock = &domain.medium.rock;
         // Rock that is not porous has vertices of its own, whose weights must still have a sum.
-        let size =
-            |cell: usize| if rock.is_porous[cell] { tensor::trace(&rock.permeability[cell]) } else { 1.0 };
+        let size = |cell: usize| match (rock.is_porous[cell], domain.medium.has(phase, cell)) {
+            (false, _) => 1.0,
+            (true, true) => tensor::trace(&rock.permeability[cell]),
+            (true, false) => NO_SAY,
+        };
         let permeability = domain.cells.space.per_cell(size);
         Self {
             corners,

@@ -12,7 +12,7 @@ use super::input::Alteration;
 use super::law::Factor;
 use super::path::{PathMeans, Paths};
 use crate::medium::diffusion::Boundary;
-use crate::medium::{DISPLACEMENT, Domain, PRESSURE};
+use crate::medium::{DISPLACEMENT, Domain, INITIAL_MEAN_STRESS, MEAN_STRESS, PLASTIC_STRAIN, PRESSURE};
 use crate::physics::flow::keys::{Averaging, StrainFrom};
 
 pub struct Permeability {
@@ -33,11 +33,48 @@ enum Derivative {
 impl Permeability {
     pub fn new(alteration: Alteration, domain: &Arc<Domain>, boundary: &Boundary) -> Result<Self> {
         Ok(Self {
-            laws: CellLaws::new(alteration, domain),
+            laws: CellLaws::new(alteration, domain, 0),
             reference_strain: vec![0.0; domain.cells.slots.len()],
-            paths: Paths::new(domain, Corners::new(domain, boundary)?),
+            paths: Paths::new(domain, Corners::new(domain, boundary)?, 0),
             derivative: Derivative::Cell(Vec::new()),
         })
+    }
+
+    /// Takes the cells and the drains of another phase.
+    pub fn enter(&mut self, at: &At, phase: usize, boundary: &Boundary) -> Result<()> {
+        let domain = &self.laws.domain.clone();
+        self.laws = CellLaws::new(self.laws.alteration.clone(), domain, phase);
+        self.paths = Paths::new(domain, Corners::new(domain, boundary)?, phase);
+        self.start(at, Start::Resumed);
+        Ok(())
+    }
+
+    /// Collective. Counts the strain of some cells from the present state.
+    pub fn count_from(&mut self, at: &At, cells: impl Iterator<Item = usize>) {
+        let domain = &self.laws.domain;
+        let strains = domain.cell_strains(at.values(DISPLACEMENT));
+        cells
+            .map(|cell| domain.cells.slots[cell])
+            .for_each(|slot| self.reference_strain[slot] = strains[slot]);
+    }
+
+    pub fn follows_stress(&self) -> bool {
+        self.laws.alteration.law.follows_stress()
+    }
+
+    /// Each of the [circumstances](super::CellLaw::circumstances), cellwise.
+    pub fn circumstances(&self) -> [Vec<f64>; 3] {
+        [0, 1, 2].map(|index| self.laws.cells.iter().map(|cell| cell.circumstances[index]).collect())
+    }
+
+    /// Collective. Takes the stress and the plastic strain that another physics offers.
+    fn follow_stress(&mut self, at: &At) {
+        let strains = self.strains(at);
+        let offered = [MEAN_STRESS, INITIAL_MEAN_STRESS, PLASTIC_STRAIN].map(|name| at.offered(name));
+        for (slot, cell) in self.laws.cells.iter_mut().enumerate() {
+            cell.circumstances = offered.map(|field| field.map_or(0.0, |field| field.values()[slot]));
+            cell.circumstances[0] -= cell.bulk_modulus * strains[slot];
+        }
     }
 
     pub fn follows_paths(&self) -> bool {
@@ -69,6 +106,9 @@ impl Permeability {
 
     /// Collective. The ratios of a state.
     pub fn follow(&mut self, at: &At) -> Result<Ratios> {
+        if self.follows_stress() {
+            self.follow_stress(at);
+        }
         // The drains do not act before the first step.
         if !self.follows_paths() || at.interval().end == 0.0 {
             return self.follow_strains(&self.strains(at));
@@ -103,6 +143,8 @@ impl Permeability {
         if self.follows_paths() {
             let Ratios { cells, drains } = self.follow(at)?;
             return Ok(cells.iter().chain(&drains).map(|ratio| ratio.ln()).collect());
+        } else if self.follows_stress() {
+            self.follow_stress(at);
         }
         Ok(self
             .strains(at)

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use super::law::CellLaw;
 use crate::model::tests::resolved;
 
-const CELL: CellLaw = CellLaw { porosity: 0.1, lowest: 1e-6, highest: 1e5, strain_per_pressure: 0.0 };
+const CELL: CellLaw = CellLaw { porosity: 0.1, lowest: 1e-6, highest: 1e5, ..CellLaw::IDLE };
 
 /// Of exp(1000 e) within the bounds of `CELL`.
 fn antiderivative(strain: f64) -> f64 {

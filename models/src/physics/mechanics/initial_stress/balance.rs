@@ -26,9 +26,9 @@ struct Forces {
 
 /// Adds lines to what `check` prints, and gives notices.
 pub(super) fn describe(stress: Stress, medium: &Medium, input: &Input) {
-    let count = medium.mesh.cell_count();
+    let present = Vec::from_iter((0..medium.mesh.cell_count()).filter(|&cell| medium.has(0, cell)));
     // An odd stride does not keep meeting the same cell of a grid's divisions.
-    let cells: Vec<_> = (0..count).step_by((count / SAMPLES) | 1).collect();
+    let cells: Vec<_> = present.iter().copied().step_by((present.len() / SAMPLES) | 1).collect();
     let all: Vec<_> = cells.par_iter().map(|&cell| forces(stress, medium, cell)).collect();
     if all.iter().all(|forces| forces.is_in_tension) {
         input.notify("initial.stress is a tension everywhere; write compression with a minus sign");

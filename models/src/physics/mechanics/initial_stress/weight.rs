@@ -48,7 +48,7 @@ impl Weight {
             undersides: Undersides::new(mesh, undersides.indices()),
             mesh: mesh.clone(),
             unit_weights: (0..mesh.cell_count())
-                .map(|cell| -gravity[up] * rock.bulk_density(cell, fluid))
+                .map(|cell| -gravity[up] * rock.bulk_density(cell, fluid) * f64::from(medium.has(0, cell)))
                 .collect(),
             highest: mesh.vertices().iter().map(|vertex| vertex[up]).fold(f64::MIN, f64::max),
             overburden: input.scalar(keys::STRESS_OVERBURDEN)?,

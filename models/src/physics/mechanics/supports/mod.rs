@@ -8,18 +8,23 @@ use poroform_kit::{Input, InputError};
 
 use super::boundaries::{Boundaries, vertices};
 use crate::medium::Medium;
-use crate::medium::pieces::{Pieces, boundary_origin};
+use crate::medium::pieces::{Pieces, boundary_origin, during};
 use crate::medium::vectors::dot;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 type Vector = [f64; 3];
 
-pub fn check(medium: &Medium, boundaries: &Boundaries, input: &Input) -> Result<(), InputError> {
-    let pieces = Pieces::of(&medium.mesh);
+pub fn check(
+    medium: &Medium,
+    boundaries: &Boundaries,
+    phase: usize,
+    input: &Input,
+) -> Result<(), InputError> {
+    let pieces = Pieces::in_phase(medium, phase);
     if let Some((piece, motions)) = free_piece(medium, boundaries, &pieces.of_cells, pieces.count) {
-        let cause =
-            format!("the supports leave {} free to make a rigid-body motion: {motions}", pieces.name(piece));
+        let (when, body) = (during(medium, phase), pieces.name(piece));
+        let cause = format!("{when}the supports leave {body} free to make a rigid-body motion: {motions}");
         return Err(boundary_origin(input)
             .error(cause)
             .remedy("hold it with `displacement` on more facets or along more axes"));
@@ -35,8 +40,8 @@ fn free_piece(
     count: usize,
 ) -> Option<(usize, String)> {
     let mesh = &medium.mesh;
-    let mut piece_of = vec![usize::MAX; mesh.vertices().len()];
-    for (cell, &piece) in pieces.iter().enumerate() {
+    let mut piece_of = vec![count; mesh.vertices().len()];
+    for (cell, &piece) in pieces.iter().enumerate().filter(|(_, piece)| **piece < count) {
         mesh.cell_vertices(cell).iter().for_each(|&vertex| piece_of[vertex] = piece);
     }
     if boundaries.rollers.oblique.is_empty() {
@@ -65,8 +70,11 @@ fn free_along_axes(
 ) -> Option<(usize, Vec<String>)> {
     let mesh = &medium.mesh;
     let plates = &boundaries.plates;
-    let points =
-        |facets: &FacetSet| vertices(facets).map(|v| (piece_of[v], mesh.vertices()[v])).collect::<Vec<_>>();
+    let points = |facets: &FacetSet| {
+        Vec::from_iter(
+            vertices(facets).filter(|&v| piece_of[v] < count).map(|v| (piece_of[v], mesh.vertices()[v])),
+        )
+    };
     let mut supports = vec![Supports::default(); count];
     for axis in 0..mesh.dim() {
         let held = boundaries.held(axis).flat_map(|(facets, _)| points(facets));
