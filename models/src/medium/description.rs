@@ -100,6 +100,12 @@ impl Medium {
         self.phases.has(phase, &self.mesh, cell)
     }
 
+    /// A cell at a point that is there in a phase: the one that is given, if it is.
+    pub fn cell_at(&self, phase: usize, cell: usize, point: poroform::Point) -> Option<usize> {
+        let is_there = |&cell: &usize| self.has(phase, cell);
+        Some(cell).filter(is_there).or_else(|| self.mesh.cells_at(point).into_iter().find(is_there))
+    }
+
     /// Whether a cell has been there from the start up to a phase, and so still has its initial stress.
     pub fn has_always_had(&self, phase: usize, cell: usize) -> bool {
         self.phases.has_always_had(phase, &self.mesh, cell)

@@ -56,10 +56,15 @@ impl<L: Law> Model for Biot<L> {
         ("wellbore", include_str!("../../starters/wellbore.toml")),
         ("doublet", include_str!("../../starters/doublet.toml")),
         ("deck", include_str!("../../starters/deck.toml")),
+        ("embankment", include_str!("../../starters/embankment.toml")),
+        ("tunnel", include_str!("../../starters/tunnel.toml")),
+        ("cavern", include_str!("../../starters/cavern.toml")),
     ];
     const STARTER_FILES: &[(&str, &str, &str)] = &[
         ("wellbore", "wellbore.msh", include_str!("../../starters/wellbore.msh")),
         ("deck", "deck.DATA", include_str!("../../starters/deck.DATA")),
+        ("tunnel", "tunnel.msh", include_str!("../../starters/tunnel.msh")),
+        ("cavern", "cavern.msh", include_str!("../../starters/cavern.msh")),
     ];
     const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
     const FOOTNOTE: &str = "Tension is positive. Changes count from the start, and a stress with no direction is the mean of the three normal ones.";

@@ -46,12 +46,18 @@ pub(super) enum Rates<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Increment {
     pub share: f64,
+    /// The relative change that its guess stands for.
+    pub extent: f64,
+    pub is_last: bool,
+    /// What will do for Newton's method, whatever the settings.
+    pub tolerance: f64,
     pub damping: f64,
     pub is_factorised: bool,
 }
 
 impl Increment {
-    pub const WHOLE: Self = Self { share: 1.0, damping: 0.0, is_factorised: false };
+    pub const WHOLE: Self =
+        Self { share: 1.0, extent: 0.0, is_last: true, tolerance: 0.0, damping: 0.0, is_factorised: false };
 }
 
 /// All that is the same for every part.

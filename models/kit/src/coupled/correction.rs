@@ -30,6 +30,10 @@ pub(super) struct Block {
     pub constants: Vec<(usize, ConstantsSolver)>,
     /// Nonlinear ones, with those of failed attempts.
     pub iterations: usize,
+    /// Whether the last solve ended close to a solution, and came no closer.
+    pub has_stalled: bool,
+    /// Whether a solve has stalled on an unstable tangent, since this was last cleared.
+    pub is_unstable: bool,
 }
 
 /// Some fields on the way to the end of a step.

@@ -39,7 +39,7 @@ pub(super) enum Role {
     Product,
     StandIn,
     Schur,
-    /// In the operator, and in a factorisation that pivots.
+    /// In the operator alone.
     Tangent,
     /// In a symmetric factorisation alone.
     SymmetricTangent,
@@ -89,7 +89,7 @@ impl<'a> Jacobian<'a> {
     }
 
     /// Adds what a law with [memory](super::Physics::has_memory) changes in the elastic stiffness of a field. Multigrid does without
-    /// it. A factorisation takes its `symmetric` part for as long as that serves, and then the whole.
+    /// it. A factorisation takes a `symmetric` stand-in.
     pub fn add_tangent(
         &mut self,
         field: &str,

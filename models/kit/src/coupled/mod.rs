@@ -8,6 +8,8 @@ mod at;
 mod balancing;
 mod conditions;
 mod correction;
+mod crossing;
+mod damping;
 mod equations;
 mod estimate;
 mod history;

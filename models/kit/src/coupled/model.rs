@@ -104,6 +104,8 @@ impl Coupled {
             linear,
             recycled: Recycled::default(),
             iterations: 0,
+            has_stalled: false,
+            is_unstable: false,
         }];
         for _ in layout.apart() {
             blocks.push(Block {
@@ -111,6 +113,8 @@ impl Coupled {
                 recycled: Recycled::default(),
                 constants: Vec::new(),
                 iterations: 0,
+                has_stalled: false,
+                is_unstable: false,
             });
         }
         let iterations = vec![0; layout.fields.len()];

@@ -134,6 +134,11 @@ pub trait Physics: Any + Send + Sync {
         false
     }
 
+    /// Collective. Whether an increment in which no prescribed value moves is a collapse, although it has converged.
+    fn has_given_way(&self, at: &At) -> bool {
+        false
+    }
+
     /// What has given way, if no further increment can be solved.
     fn failure(&self, at: &At) -> Option<String> {
         None

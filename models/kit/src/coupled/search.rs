@@ -6,80 +6,198 @@
 use poroform::{ErrorKind, Operator};
 
 use super::correction::{Accuracy, Attempt};
+use super::damping::Damping;
+use super::scales::Scales;
 use super::unknown::Kind;
 use super::vectors::{add_scaled, difference};
 use crate::error::{Error, Result};
 
-const PATIENCE: usize = 50;
+const PATIENCE: usize = 35;
 const MAX_TRIALS: usize = 12;
 /// A length will do if the work there is within this share of that at the start.
 const ENOUGH: f64 = 0.5;
-/// A whole step that leaves this share of the work has met no resistance. After so many in a row, nothing holds the load.
-const UNRESISTED: (f64, usize) = (0.9, 3);
+/// Against its size after the first step, a field counts as at most the first multiple, since one that runs away would
+/// seem to converge. At the second it has run away.
+const GROWTH: [f64; 2] = [10.0, 1e3];
 /// Below this share of the greatest work, a step of less than this relative size is round-off in a direction with no stiffness.
 const ROUND_OFF: (f64, f64) = (1e-14, 1e-4);
-/// By how much a linear solve lowers its error: at least, and at most.
-const FORCING: [f64; 2] = [1e-4, 1e-2];
-/// A step that is cut to less than this damps the next, by at least the second number.
-const DAMPING: (f64, f64) = (0.3, 1e-3);
+/// By how much a linear solve lowers its error: at most, at first and at least.
+const FORCING: [f64; 3] = [1e-4, 1e-2, 0.1];
+/// A step that changes the first field by less than this share of another does no work but for round-off.
+const UNSTRAINED: f64 = 1e-5;
+/// An increment that another follows is solved to this share of its own change.
+const LOOSE: f64 = 3e-3;
+/// The iteration has stalled if so many steps in a row have not halved, and are below this share of the increment.
+const STALLED: (usize, f64) = (3, 3e-2);
 
 /// A step of Newton's method.
 struct Direction {
     step: Vec<f64>,
-    /// None if it moves prescribed values, and so must be taken whole.
+    /// As the tangent has it. None if the step must be taken whole: it moves prescribed values, or hardly strains the rock.
     work: Option<f64>,
-    /// As a share of the fields.
-    change: f64,
+    /// What the residual has beyond that, since the linear solve is not exact.
+    surplus: f64,
+    /// Of each field after it.
+    sizes: Vec<f64>,
+}
+
+/// What the steps so far have shown. Changes are relative to the fields.
+struct Progress {
+    tolerance: f64,
+    forcing: f64,
+    /// The change of the increment, as its guess and the first step have it.
+    extent: f64,
+    first_sizes: Option<Vec<f64>>,
+    greatest_work: f64,
+    /// The last change if it was taken whole, and the last that halved.
+    last: f64,
+    least: f64,
+    idle_steps: usize,
 }
 
 /// Solves the equations of an attempt from its iterate, which need not have its prescribed values yet.
 pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
+    let increment = attempt.moment.increment;
     let limit = attempt.moment.settings.max_iterations.min(PATIENCE);
-    let [mut last, mut forcing, mut greatest_work] = [f64::INFINITY, FORCING[1], 0.0];
-    let mut unresisted = 0;
-    attempt.moment.increment.damping = 0.0;
+    let mut progress = Progress::new(tolerance.max(increment.tolerance), increment.extent);
+    let mut damping = Damping::new(std::mem::take(&mut attempt.block.has_stalled));
     attempt.update()?;
     for _ in 0..limit {
         attempt.block.iterations += 1;
         if attempt.switch()? {
             attempt.update()?;
-            last = f64::INFINITY;
+            progress.last = f64::INFINITY;
         }
+        attempt.moment.increment.damping = damping.share();
         attempt.linearize(true)?;
-        let Direction { step, work, change } = direction(attempt, Accuracy { forcing, tolerance })?;
-        if !change.is_finite() {
-            return Err(failure("diverged"));
-        }
-        let damping = attempt.moment.increment.damping;
-        let size = work.map_or(f64::INFINITY, f64::abs);
-        greatest_work = work.map_or(greatest_work, |work| work.abs().max(greatest_work));
-        let is_round_off = size <= ROUND_OFF.0 * greatest_work && change < ROUND_OFF.1;
-        let next_change =
-            if last.is_finite() { change * forcing.max(change / last).min(1.0) } else { change };
-        if (next_change <= tolerance && damping == 0.0) || is_round_off {
+        let accuracy = Accuracy { forcing: progress.forcing, tolerance: progress.tolerance };
+        let Direction { step, work, surplus, sizes } = match direction(attempt, accuracy) {
+            Err(error) if may_be_cured(&error) && damping.rise() => {
+                if knob("DBG", 0.0) > 1.0 {
+                    eprintln!(
+                        "    stuck damping {:.0e} lin {}",
+                        damping.share(),
+                        attempt.block.linear.iterations
+                    );
+                } //DBG
+                progress.wait();
+                continue;
+            }
+            found => found?,
+        };
+        let change = progress.change(attempt, &step, &sizes)?;
+        if progress.has_converged(change, work) {
+            if knob("DBG", 0.0) > 1.0 {
+                eprintln!(
+                    "    change {change:.2e} tol {:.1e} lin {}",
+                    progress.tolerance, attempt.block.linear.iterations
+                );
+            } //DBG
             attempt.add(1.0, &step);
             return Ok(());
         }
-
-        let (length, left) = advance(attempt, &step, work.filter(|&work| work < 0.0))?;
-        unresisted = if length == 1.0 && left > UNRESISTED.0 && damping == 0.0 { unresisted + 1 } else { 0 };
-        if unresisted == UNRESISTED.1 {
-            return Err(failure("meets no resistance"));
+        if work.is_some_and(|work| work > 0.0) && damping.rise() {
+            if knob("DBG", 0.0) > 1.0 {
+                eprintln!(
+                    "    change {change:.2e} uphill damping {:.0e} lin {}",
+                    damping.share(),
+                    attempt.block.linear.iterations
+                );
+            } //DBG
+            progress.wait();
+            continue;
         }
-        attempt.moment.increment.damping = match length {
-            _ if length < DAMPING.0 => (10.0 * damping).clamp(DAMPING.1, 1.0),
-            1.0 if damping <= DAMPING.1 => 0.0,
-            1.0 => damping / 10.0,
-            _ => damping,
-        };
-        forcing = if last.is_finite() {
-            (change / last).powf(1.6).clamp(FORCING[0], FORCING[1])
-        } else {
-            FORCING[1]
-        };
-        last = if length == 1.0 { change } else { f64::INFINITY };
+
+        let length = advance(attempt, &step, work.filter(|&work| work < 0.0), surplus)?;
+        if knob("DBG", 0.0) > 1.0 {
+            eprintln!(
+                "    change {change:.2e} work {:.2e} length {length:.2e} damping {:.0e} lin {}",
+                work.unwrap_or(f64::NAN),
+                damping.share(),
+                attempt.block.linear.iterations
+            );
+        } //DBG
+        if progress.least == f64::INFINITY {
+            progress.extent += length * change;
+            progress.tolerance =
+                progress.tolerance.max(if increment.is_last { 0.0 } else { LOOSE * progress.extent });
+        }
+        let rate = progress.record(change, length == 1.0 && work.is_some());
+        if progress.idle_steps >= STALLED.0 && change <= STALLED.1 * progress.extent {
+            attempt.block.has_stalled = true;
+            attempt.block.is_unstable |= damping.has_risen();
+            return Ok(());
+        } else if work.is_some() {
+            damping.follow(length, rate);
+        }
     }
     Err(failure(&format!("did not converge in {limit} iterations")))
+}
+
+impl Progress {
+    fn new(tolerance: f64, extent: f64) -> Self {
+        let [last, least] = [f64::INFINITY; 2];
+        Self {
+            tolerance,
+            forcing: FORCING[1],
+            extent,
+            first_sizes: None,
+            greatest_work: 0.0,
+            last,
+            least,
+            idle_steps: 0,
+        }
+    }
+
+    /// Collective. That of a step, which leads to fields of some `sizes`.
+    fn change(&mut self, attempt: &Attempt, step: &[f64], sizes: &[f64]) -> Result<f64> {
+        let first = self.first_sizes.get_or_insert_with(|| attempt.scales().of(sizes));
+        let noise = attempt.moment.layout.fields[0].noise / self.tolerance;
+        if sizes[0] > GROWTH[1] * first[0].max(noise) {
+            return Err(failure("meets no resistance"));
+        }
+        let sizes =
+            Vec::from_iter(sizes.iter().zip(&*first).map(|(size, first)| size.min(GROWTH[0] * first)));
+        Some(relative(attempt, step, &sizes, self.tolerance))
+            .filter(|change| change.is_finite())
+            .ok_or_else(|| failure("diverged"))
+    }
+
+    /// Whether a step leaves too little to need another.
+    fn has_converged(&mut self, change: f64, work: Option<f64>) -> bool {
+        self.greatest_work = self.greatest_work.max(work.unwrap_or(0.0).abs());
+        let is_round_off = work.is_some_and(|work| work.abs() <= ROUND_OFF.0 * self.greatest_work);
+        // A point that changes sides may slow the iteration at any time.
+        let rate = if self.last.is_finite() {
+            (change / self.last).max(self.forcing).clamp(FORCING[1], 1.0)
+        } else {
+            1.0
+        };
+        rate * change <= self.tolerance || (is_round_off && change < ROUND_OFF.1)
+    }
+
+    /// After a step that was of no use.
+    fn wait(&mut self) {
+        self.last = f64::INFINITY;
+        self.idle_steps += 1;
+        self.forcing = FORCING[2];
+    }
+
+    /// Gives a change as a share of the last, or 1 if that is not known.
+    fn record(&mut self, change: f64, is_whole: bool) -> f64 {
+        let rate = if self.last.is_finite() { change / self.last } else { 1.0 };
+        let is_first = self.least == f64::INFINITY;
+        self.forcing = if is_first { self.forcing } else { rate.powf(1.6).clamp(FORCING[0], FORCING[2]) };
+        self.last = if is_whole { change } else { f64::INFINITY };
+        (self.least, self.idle_steps) =
+            if change < 0.5 * self.least { (change, 0) } else { (self.least, self.idle_steps + 1) };
+        rate
+    }
+}
+
+/// Whether a stiffer tangent or a shorter increment may avoid an error.
+pub(super) fn may_be_cured(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotConverged | ErrorKind::Singular)
 }
 
 fn failure(cause: &str) -> Error {
@@ -93,7 +211,7 @@ fn direction(attempt: &mut Attempt, accuracy: Accuracy) -> Result<Direction> {
     let gap = difference(&imposed, attempt.own());
     let residual = attempt.equations.residual(&attempt.moment, attempt.values)?;
     let mut predicted = residual.clone();
-    let gap_size = relative(attempt, &gap, &imposed, accuracy.tolerance);
+    let gap_size = relative(attempt, &gap, &attempt.scales().sizes(&imposed), accuracy.tolerance);
     if gap_size > 0.0 {
         attempt.equations.jacobian(&attempt.moment, attempt.values, true).add_product(
             1.0,
@@ -105,17 +223,23 @@ fn direction(attempt: &mut Attempt, accuracy: Accuracy) -> Result<Direction> {
     add_scaled(&mut step, 1.0, &gap);
     let mut reached = attempt.own().to_vec();
     add_scaled(&mut reached, 1.0, &step);
-    Ok(Direction {
-        work: (gap_size <= accuracy.tolerance).then(|| work(attempt, &step, residual)),
-        change: relative(attempt, &step, &reached, accuracy.tolerance),
-        step,
-    })
+    let sizes = attempt.scales().sizes(&reached);
+    let of_first = relative(attempt, &step, &sizes[..1], accuracy.tolerance);
+    if gap_size > accuracy.tolerance
+        || of_first < UNSTRAINED * relative(attempt, &step, &sizes, accuracy.tolerance)
+    {
+        return Ok(Direction { step, work: None, surplus: 0.0, sizes });
+    }
+    let mut resisted = vec![0.0; step.len()];
+    attempt.equations.jacobian(&attempt.moment, attempt.values, true).add_product(-1.0, &step, &mut resisted);
+    let modelled = work(attempt, &step, resisted);
+    Ok(Direction { work: Some(modelled), surplus: work(attempt, &step, residual) - modelled, step, sizes })
 }
 
-/// Collective. A change as a share of some values, where a field's noise counts as the `tolerance`.
-fn relative(attempt: &Attempt, change: &[f64], values: &[f64], tolerance: f64) -> f64 {
-    let scales = attempt.scales();
-    let sizes = scales.sizes(values).into_iter().zip(&attempt.moment.layout.fields);
+/// Collective. A change as a share of the `sizes` of the first fields, where a field's noise counts as the `tolerance`.
+fn relative(attempt: &Attempt, change: &[f64], sizes: &[f64], tolerance: f64) -> f64 {
+    let scales = Scales::new(attempt.moment.layout, &(0..sizes.len()));
+    let sizes = sizes.iter().zip(&attempt.moment.layout.fields);
     let sizes = Vec::from_iter(sizes.map(|(size, field)| size.max(field.noise / tolerance)));
     scales.relative(&scales.sizes(change), &sizes)
 }
@@ -139,8 +263,8 @@ fn work(attempt: &Attempt, step: &[f64], mut residual: Vec<f64>) -> f64 {
     layout.ranks.sum(on_mesh.clone().map(of_field).sum())
 }
 
-/// Moves along a step, and updates the laws there. Gives the length, and the share of the `first` work that is left.
-fn advance(attempt: &mut Attempt, step: &[f64], first: Option<f64>) -> Result<(f64, f64)> {
+/// Moves along a step, and updates the laws there. Gives the length, at which little of the `first` work is left.
+fn advance(attempt: &mut Attempt, step: &[f64], first: Option<f64>, surplus: f64) -> Result<f64> {
     // The lengths that fall short and that go too far, each with its share of the work.
     let mut short = (0.0, 1.0);
     let mut far = (1.0, f64::NEG_INFINITY);
@@ -152,13 +276,15 @@ fn advance(attempt: &mut Attempt, step: &[f64], first: Option<f64>) -> Result<(f
             Err(error) => return Err(error),
             Ok(()) => match first {
                 Some(first) => {
-                    work(attempt, step, attempt.equations.residual(&attempt.moment, attempt.values)?) / first
+                    (work(attempt, step, attempt.equations.residual(&attempt.moment, attempt.values)?)
+                        - surplus)
+                        / first
                 }
                 None => 0.0,
             },
         };
         if left.abs() <= ENOUGH || (trial == 1 && left > 0.0) || trial == MAX_TRIALS {
-            return Ok((length, left));
+            return Ok(length);
         }
         *(if left > 0.0 { &mut short } else { &mut far }) = (length, left);
         let next = between(short, far);
@@ -178,3 +304,6 @@ fn between((short, at_short): (f64, f64), (far, at_far): (f64, f64)) -> f64 {
         _ => short + (far - short) * if share.is_nan() { 0.5 } else { share.clamp(0.25, 0.75) },
     }
 }
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+} //DBG

@@ -92,6 +92,11 @@ impl Outputs<'_> {
         cells.slots.iter().map(|&slot| medium.fluid.density * self.totals.imbalance[slot]).collect()
     }
 
+    /// Collective. The report of a dry case leaves out all of flow.
+    fn is_dry(&self) -> bool {
+        self.domain.ranks().max(f64::from(self.domain.medium.rock.is_porous.contains(&true))) == 0.0
+    }
+
     pub fn row(&self, at: &At, row: &mut Row) {
         let Domain { medium: medium @ Medium { mesh, rock, fluid, .. }, cells, .. } = self.domain;
         let integral = |value: &dyn Fn(usize) -> f64| {
@@ -103,20 +108,26 @@ impl Outputs<'_> {
         let worst = self.totals.imbalance.iter().fold(0.0, |worst, cell| cell.abs().max(worst));
         let pressures = self.mean_pressures();
         let permeabilities = self.permeabilities();
-        row.add(OUTFLOW_RATE, self.totals.outflow_rate);
-        row.add(PRODUCED_MASS, self.totals.produced);
-        row.add(RECOVERY_FACTOR, over(self.totals.produced, fluid.density * pore_volume));
-        row.add(MAX_MASS_RESIDUAL, fluid.density * self.domain.ranks().max(worst));
-        row.add(MEAN_PRESSURE, over(integral(&|cell| pressures[cell]), porous_volume));
-        row.add(MEAN_PERMEABILITY, over(integral(&|cell| permeabilities[cell]), porous_volume));
+        let is_dry = self.is_dry();
+        let shown = |output: Output| if is_dry { output.without_figure().summary(Summary::Nothing) } else { output };
+        let mut add = |output: Output, value| row.add(shown(output), value);
+        add(OUTFLOW_RATE, self.totals.outflow_rate);
+        add(PRODUCED_MASS, self.totals.produced);
+        add(RECOVERY_FACTOR, over(self.totals.produced, fluid.density * pore_volume));
+        add(MAX_MASS_RESIDUAL, fluid.density * self.domain.ranks().max(worst));
+        add(MEAN_PRESSURE, over(integral(&|cell| pressures[cell]), porous_volume));
+        add(MEAN_PERMEABILITY, over(integral(&|cell| permeabilities[cell]), porous_volume));
         let is_there = |cell: usize| medium.has(self.phase, cell);
         let at_face = |cell: usize, x| {
-            let is_exposed = medium.phases.moves_cells() && !mesh.cells_at(x).into_iter().all(is_there);
-            (is_exposed && is_there(cell) && rock.is_porous[cell]).then(|| self.pressure.in_cell(cell, x))
+            if !medium.phases.moves_cells() || mesh.cells_at(x).into_iter().all(is_there) {
+                return None;
+            }
+            let porous = medium.cell_at(self.phase, cell, x).filter(|&cell| rock.is_porous[cell]);
+            Some(porous.map_or(0.0, |cell| self.pressure.in_cell(cell, x)))
         };
         let given =
             |cell, x| self.darcy.diffusion.given_at(at.interval().end, cell, x).or_else(|| at_face(cell, x));
-        row.add_held_probes(self.pressure, PROBED_PRESSURE, given);
+        row.add_held_probes(self.pressure, shown(PROBED_PRESSURE), given);
     }
 
     pub fn arrays(&self, fields: &mut Fields) -> Result<()> {
@@ -134,6 +145,9 @@ impl Outputs<'_> {
     }
 
     pub fn pictures(&self, at: &At, fields: &mut Fields) -> Result<()> {
+        if self.is_dry() {
+            return Ok(());
+        }
         let initial = at.initial(medium::PRESSURE);
         if at.ranks().max(f64::from(initial.iter().any(|&pressure| pressure != 0.0))) > 0.0 {
             let change = self.domain.spaces.pressure.field(difference(self.pressure.values(), initial))?;
@@ -143,7 +157,8 @@ impl Outputs<'_> {
         let unless_zero = |value: f64| if value == 0.0 { f64::NAN } else { value };
         fields.add_cells(PERMEABILITY, self.permeabilities().into_iter().map(unless_zero).collect());
         fields.add_cells(VELOCITY, self.velocities()?);
-        self.domain.medium.pores.cells.iter().for_each(|cells| fields.focus_on(cells));
+        let Medium { pores, phases, .. } = &self.domain.medium;
+        pores.cells.iter().filter(|_| !phases.moves_cells()).for_each(|cells| fields.focus_on(cells));
         Ok(())
     }
 }

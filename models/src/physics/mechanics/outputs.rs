@@ -85,22 +85,21 @@ impl Outputs<'_> {
         );
         stress.laws.into_iter().for_each(|laws| laws.row(row));
         let displacement = self.displacement_from(input.displacement_from)?;
-        row.add_probes(&[(&displacement, &PROBED_DISPLACEMENT[..dim])]);
+        let in_rock =
+            |(cell, point): (usize, Point)| (medium.cell_at(phase, cell, point).unwrap_or(cell), point);
+        let places = Vec::from_iter(row.probe_places().into_iter().map(in_rock));
+        if medium.phases.moves_cells() {
+            let moved = |&(cell, point): &(usize, Point)| match medium.has(phase, cell) {
+                true => displacement.in_cell(cell, point),
+                false => Point::default(),
+            };
+            let values = Vec::from_iter(places.iter().flat_map(|place| moved(place).into_iter().take(dim)));
+            row.add_probe_values(&PROBED_DISPLACEMENT[..dim], &values);
+        } else {
+            row.add_probes(&[(&displacement, &PROBED_DISPLACEMENT[..dim])]);
+        }
         if input.probe_stress {
             let components = &PROBED_STRESS[..[3, 4, 6][dim - 1]];
-            let in_rock = |(cell, point): (usize, Point)| match medium.has(phase, cell) {
-                true => (cell, point),
-                false => (
-                    medium
-                        .mesh
-                        .cells_at(point)
-                        .into_iter()
-                        .find(|&other| medium.has(phase, other))
-                        .unwrap_or(cell),
-                    point,
-                ),
-            };
-            let places = Vec::from_iter(row.probe_places().into_iter().map(in_rock));
             let mut values = Vec::new();
             for (mut added, &(_, point)) in
                 recovery::added_stresses(*stress, at, &places)?.into_iter().zip(&places)
@@ -142,13 +141,10 @@ impl Outputs<'_> {
         fields.add(MOVEMENT, &change);
         fields.add_cells(STRESS_CHANGE, stress.effective_changes(at)?.as_flattened().concat());
         fields.add_cells(STRAIN_CHANGE, domain.cells.by_cell(strains.values()));
-        fields.set_map(SUBSIDENCE, &change, along(domain.mesh().dim() - 1, -1.0));
-        domain
-            .medium
-            .phases
-            .cells(stress.elasticity.phase, domain.mesh())
-            .into_iter()
-            .for_each(|cells| fields.show_only(cells));
+        match domain.medium.phases.cells(stress.elasticity.phase, domain.mesh()) {
+            Some(cells) if domain.medium.phases.moves_cells() => fields.show_only(cells),
+            _ => fields.set_map(SUBSIDENCE, &change, along(domain.mesh().dim() - 1, -1.0)),
+        }
         Ok(())
     }
 }

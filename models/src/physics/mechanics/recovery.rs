@@ -31,8 +31,13 @@ struct Sample {
 pub fn added_stresses(stress: Stress, at: &At, places: &[(usize, Point)]) -> Result<Vec<Matrix>> {
     let phase = stress.elasticity.phase;
     let medium @ Medium { mesh, rock, .. } = &stress.elasticity.domain.medium;
+    // Flow keeps the volume too. Only a cell with more points than corners can smooth its own ripples.
+    let has_few_points = mesh.cell_kind().is_simplex() && medium.discretization.degree == 1;
     let fitted_share =
-        |cell: usize| 1.0 - COMPRESSIBLE / (rock.lambda(cell) / rock.shear(cell)).max(COMPRESSIBLE);
+        |cell: usize| match has_few_points && stress.laws.is_some_and(|laws| laws.has_flowed(cell)) {
+            true => 1.0,
+            false => 1.0 - COMPRESSIBLE / (rock.lambda(cell) / rock.shear(cell)).max(COMPRESSIBLE),
+        };
     let patch = |&(cell, _): &(usize, Point)| {
         if fitted_share(cell) > 0.0 && medium.has(phase, cell) {
             samples(medium, phase, cell)

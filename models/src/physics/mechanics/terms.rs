@@ -325,6 +325,10 @@ impl Physics for Mechanics {
         self.laws.as_ref().is_some_and(|laws| laws.is_unsettled(at))
     }
 
+    fn has_given_way(&self, at: &At) -> bool {
+        self.laws.as_ref().is_some_and(|laws| laws.has_given_way(at))
+    }
+
     fn failure(&self, at: &At) -> Option<String> {
         self.laws.as_ref()?.failure(at)
     }

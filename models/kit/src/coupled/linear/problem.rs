@@ -93,13 +93,10 @@ impl<'a> Condensed<'a> {
     }
 
     /// What a preconditioner is made from. Rollers are springs there, and stand-ins for Schur complements have a `share`.
-    /// It has the tangents of one `kind`, or none.
-    pub fn approximation(&self, share: f64, kind: Option<Role>) -> Result<System<'a>> {
+    pub fn approximation(&self, share: f64, has_tangents: bool) -> Result<System<'a>> {
         let first = self.on_mesh.start;
         let mut system = System::new(self.on_mesh.clone().map(|field| self.conditions.of(field)));
-        for term in
-            self.jacobian.terms.iter().filter(|term| term.role != Role::Product && is_taken(term, kind))
-        {
+        for term in self.jacobian.terms.iter().filter(|term| is_taken(term, has_tangents)) {
             let factor = self.weight(term.row) * if term.role == Role::Schur { share } else { 1.0 };
             let block = [term.row - first, term.columns.start - first];
             system = system.with(block, factor * term.scale, term.operator.get())?;
@@ -113,12 +110,15 @@ impl<'a> Condensed<'a> {
     }
 
     /// The places among those on the mesh of the fields whose own blocks may change.
-    pub fn varying_fields(&self, kind: Option<Role>) -> Vec<usize> {
+    pub fn varying_fields(&self, has_tangents: bool) -> Vec<usize> {
         let varies = |field: usize| {
             let mut own =
                 self.jacobian.terms.iter().filter(|term| term.row == field && term.columns.start == field);
             self.jacobian.layout.fields[field].kind == Kind::Balance
-                || own.any(|term| term.role != Role::Constant && is_taken(term, kind))
+                || own.any(|term| {
+                    term.role != Role::Constant
+                        && (term.role == Role::Product || is_taken(term, has_tangents))
+                })
         };
         self.on_mesh.clone().filter(|&field| varies(field)).map(|field| field - self.on_mesh.start).collect()
     }
@@ -149,9 +149,13 @@ impl<'a> Condensed<'a> {
     }
 }
 
-/// Whether a term is no tangent, or one of this kind.
-fn is_taken(term: &Term, kind: Option<Role>) -> bool {
-    !matches!(term.role, Role::Tangent | Role::SymmetricTangent) || kind == Some(term.role)
+/// Whether a preconditioner is made from a term.
+fn is_taken(term: &Term, has_tangents: bool) -> bool {
+    match term.role {
+        Role::Product | Role::Tangent => false,
+        Role::SymmetricTangent => has_tangents,
+        _ => true,
+    }
 }
 
 /// A condensed system with its stopping test.

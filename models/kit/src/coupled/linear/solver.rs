@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use poroform::{Convergence, DirectSolver, ErrorKind, Krylov, Preconditioner, Step};
+use poroform::{Convergence, ErrorKind, Krylov, Preconditioner, Step};
 
 use super::fallback::Fallback;
 use super::method::Method;
@@ -10,7 +10,7 @@ use super::problem::{Allowed, Condensed, Problem};
 use super::staleness::Staleness;
 use crate::activity::Activity;
 use crate::coupled::conditions::Conditions;
-use crate::coupled::jacobian::{Jacobian, Role};
+use crate::coupled::jacobian::Jacobian;
 use crate::coupled::physics::Change;
 use crate::coupled::settings::Settings;
 use crate::error::{Error, Result};
@@ -19,8 +19,10 @@ use crate::error::{Error, Result};
 pub const MAX_ITERATIONS: usize = 240;
 /// The limit on iterations if no more robust method can be had. GMRES ends sooner if it stops gaining.
 const LAST_RESORT: usize = 20_000;
-/// The symmetric part of a tangent is given up if a fresh factorisation of it needs more iterations than this.
-const MAX_WHILE_SYMMETRIC: usize = 40;
+/// With the tangent of a law, a solve ends after so many iterations: if the preconditioner has it, and if not. Newton's
+/// method can use any solve that has left less than this share of its error.
+const WITH_TANGENT: [usize; 2] = [30, 100];
+const USEFUL: f64 = 0.2;
 
 pub struct LinearSolver {
     settings: Settings,
@@ -29,8 +31,6 @@ pub struct LinearSolver {
     may_fall_back: bool,
     /// Whether the present solve tells what the preconditioner is worth.
     is_telling: bool,
-    /// Whether the rest of this step factorises the whole tangent, by LU.
-    pivots: bool,
     prepared: Option<Prepared>,
     /// None while the preconditioner is due for renewal.
     staleness: Option<Staleness>,
@@ -52,7 +52,6 @@ impl LinearSolver {
             fallback: Fallback::new(settings, unknowns, settings.method(unknowns)?),
             may_fall_back: true,
             is_telling: true,
-            pivots: false,
             settings: settings.clone(),
             activity,
             prepared: None,
@@ -83,8 +82,7 @@ impl LinearSolver {
     /// Called before each step, to renew or replace a preconditioner that costs more than it saves.
     pub fn review(&mut self, step: Step) {
         self.staleness.take_if(Staleness::is_worn);
-        let is_faster = self.may_fall_back && self.fallback.faster(&self.settings, step).is_some();
-        if std::mem::take(&mut self.pivots) || is_faster {
+        if self.may_fall_back && self.fallback.faster(&self.settings, step).is_some() {
             self.forget();
         }
     }
@@ -114,21 +112,22 @@ impl LinearSolver {
             let mut correction = system.right_hand_side(&residual);
             let outcome = self.iterate(&system, allowed, &mut correction);
             let is_stale = self.staleness.as_ref().is_some_and(|staleness| !staleness.is_fresh);
+            let is_stale = is_stale && self.may_renew(jacobian);
+            let will_do =
+                |outcome: Convergence| jacobian.has_tangent() && !is_stale && outcome.reduction < USEFUL;
             match outcome {
-                Ok(outcome) if outcome.converged => {
+                Ok(outcome) if outcome.converged || will_do(outcome) => {
                     conditions.admit(&system.on_mesh, &mut correction);
                     return Ok(system.with_numbers(&correction, &residual[correction.len()..]));
                 }
                 Ok(_) if is_stale => self.staleness = None,
                 Err(error) if is_stale && error.kind() == ErrorKind::NotConverged => self.staleness = None,
-                _ if self.may_pivot(jacobian)
-                    && !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::TooLarge) =>
-                {
-                    self.pivots = true;
-                    self.forget();
+                Ok(outcome) if jacobian.has_tangent() => return Err(stalled(outcome)),
+                Err(error) if jacobian.has_tangent() && error.kind() != ErrorKind::TooLarge => {
+                    return Err(error);
                 }
                 // Far from the solution Newton's terms can defeat any preconditioner of the rest.
-                Ok(outcome) if jacobian.is_exact() && !self.may_gain_from_fall_back(jacobian) => {
+                Ok(outcome) if jacobian.is_exact() && self.method() != Method::Multigrid => {
                     return Err(stalled(outcome));
                 }
                 failure => self.fall_back(failure.map_or_else(|error| error, stalled), &system)?,
@@ -150,22 +149,17 @@ impl LinearSolver {
         correction
     }
 
-    fn may_pivot(&self, jacobian: &Jacobian) -> bool {
-        self.method() == Method::Direct && jacobian.has_tangent() && !self.pivots
-    }
-
-    fn may_gain_from_fall_back(&self, jacobian: &Jacobian) -> bool {
-        self.method() == Method::Multigrid || (self.method() == Method::Split && jacobian.has_tangent())
+    /// No renewal would save the iterations that a tangent takes, if the preconditioner leaves it out.
+    fn may_renew(&self, jacobian: &Jacobian) -> bool {
+        self.method().factorises_tangents() || !jacobian.has_tangent()
     }
 
     fn iteration_limit(&self, jacobian: &Jacobian) -> usize {
         let is_last_resort = !self.may_fall_back || self.fallback.is_last_resort();
-        // No renewal would save the iterations that a tangent takes, if the preconditioner leaves it out.
-        let may_renew =
-            self.may_fall_back && (self.method().factorises_tangents() || !jacobian.has_tangent());
+        let may_renew = self.may_fall_back && self.may_renew(jacobian);
         match &self.staleness {
             Some(staleness) if !staleness.is_fresh && may_renew => staleness.patience().min(MAX_ITERATIONS),
-            _ if self.may_pivot(jacobian) => MAX_WHILE_SYMMETRIC,
+            _ if jacobian.has_tangent() => WITH_TANGENT[usize::from(self.method() != Method::Direct)],
             _ if is_last_resort => LAST_RESORT,
             _ => MAX_ITERATIONS,
         }
@@ -193,12 +187,7 @@ impl LinearSolver {
     fn renew(&mut self, system: &Condensed) -> Result<f64> {
         let method = self.method();
         let fields = system.on_mesh.clone();
-        let pivots = self.pivots;
-        let tangents = method.factorises_tangents().then_some(if pivots {
-            Role::Tangent
-        } else {
-            Role::SymmetricTangent
-        });
+        let tangents = method.factorises_tangents();
         let approximation = system.approximation(method.schur_share(), tangents)?;
         let varying = system.varying_fields(tangents);
         let other = self.prepared.take_if(|prepared| prepared.fields != fields);
@@ -212,10 +201,7 @@ impl LinearSolver {
                 .map(|other| other.krylov.into_preconditioner());
             let is_complete = ready.is_some() && varying.len() + 1 == fields.len();
             Prepared {
-                krylov: match pivots {
-                    true => Krylov::gmres(DirectSolver::general()),
-                    false => method.for_all(system.jacobian.layout, fields.clone(), &mut ready),
-                },
+                krylov: method.for_all(system.jacobian.layout, fields.clone(), &mut ready),
                 fields: fields.clone(),
                 is_complete,
             }
@@ -239,7 +225,6 @@ impl LinearSolver {
             Method::Direct | Method::Petsc => "factorising the whole system".into(),
         };
         self.notices.push(format!("{failure}; {instead} instead"));
-        self.pivots = false;
         self.forget();
         Ok(())
     }

@@ -35,14 +35,20 @@ struct Function {
 }
 
 enum Source {
-    Stress(usize),
-    Strain(usize),
-    State(usize),
-    Duration,
-    CreepTime,
+    /// By its place among the [`Given::entries`].
+    Given(usize),
     Cells(Vec<f64>),
     Zero,
 }
+
+/// Where each part of what is given begins among its entries.
+const STRESS: usize = 0;
+const STRAIN: usize = 6;
+const DURATION: usize = 12;
+const CREEP_TIME: usize = 13;
+const STATE: usize = 14;
+
+type Entries = [f64; STATE + MAX_STATE];
 
 /// What a law starts from at one point.
 #[derive(Clone, Copy, Default)]
@@ -112,6 +118,14 @@ impl BoundLaw {
         self.update.pointwise.inputs().iter().any(|(name, _)| *name == constant)
     }
 
+    pub fn creeps(&self, cell: usize) -> bool {
+        let Function { pointwise, sources } = &self.update;
+        let names = pointwise.inputs().iter().flat_map(|&(name, len)| std::iter::repeat_n(name, len));
+        names
+            .zip(sources)
+            .any(|(name, source)| name == "creep_rate" && source.value(cell, &Entries::default()) > 0.0)
+    }
+
     /// Keeps what concerns one rank's part of the mesh.
     pub fn restrict(&mut self, part: Part) {
         let functions = self.start.iter_mut().chain([&mut self.update]);
@@ -124,7 +138,7 @@ impl BoundLaw {
 
     /// The state of a point that starts from a stress. None if the law has none there.
     pub fn first_state(&self, cell: usize, stress: Six) -> Option<State> {
-        let given = Given { stress, ..Given::default() };
+        let given = Given { stress, ..Given::default() }.entries();
         let mut state = State::default();
         state
             .iter_mut()
@@ -144,13 +158,13 @@ impl Function {
         let mut sources = Vec::new();
         for &(name, len) in pointwise.inputs() {
             match (name, len, state.iter().position(|other| *other == name)) {
-                (.., Some(first)) => sources.extend((first..first + len).map(Source::State)),
-                ("normal_stress", 3, _) => sources.extend((0..3).map(Source::Stress)),
-                ("shear_stress", 3, _) => sources.extend((3..6).map(Source::Stress)),
-                ("normal_strain", 3, _) => sources.extend((0..3).map(Source::Strain)),
-                ("shear_strain", 3, _) => sources.extend((3..6).map(Source::Strain)),
-                ("duration", 1, _) => sources.push(Source::Duration),
-                ("creep_time", 1, _) => sources.push(Source::CreepTime),
+                (.., Some(first)) => sources.extend((STATE + first..).take(len).map(Source::Given)),
+                ("normal_stress", 3, _) => sources.extend((STRESS..).take(3).map(Source::Given)),
+                ("shear_stress", 3, _) => sources.extend((STRESS + 3..).take(3).map(Source::Given)),
+                ("normal_strain", 3, _) => sources.extend((STRAIN..).take(3).map(Source::Given)),
+                ("shear_strain", 3, _) => sources.extend((STRAIN + 3..).take(3).map(Source::Given)),
+                ("duration", 1, _) => sources.push(Source::Given(DURATION)),
+                ("creep_time", 1, _) => sources.push(Source::Given(CREEP_TIME)),
                 _ => {
                     let values = values(name).filter(|_| len == 1);
                     sources.push(Source::Cells(
@@ -163,14 +177,24 @@ impl Function {
     }
 }
 
+impl Given {
+    #[inline]
+    fn entries(&self) -> Entries {
+        let mut entries = Entries::default();
+        entries[STRESS..STRAIN].copy_from_slice(&self.stress);
+        entries[STRAIN..DURATION].copy_from_slice(&self.strain);
+        entries[DURATION] = self.duration;
+        entries[CREEP_TIME] = self.creep_time;
+        entries[STATE..].copy_from_slice(&self.state);
+        entries
+    }
+}
+
 impl Source {
-    fn value(&self, cell: usize, given: &Given) -> f64 {
+    #[inline]
+    fn value(&self, cell: usize, given: &Entries) -> f64 {
         match self {
-            Self::Stress(index) => given.stress[*index],
-            Self::Strain(index) => given.strain[*index],
-            Self::State(index) => given.state[*index],
-            Self::Duration => given.duration,
-            Self::CreepTime => given.creep_time,
+            Self::Given(index) => given[*index],
             Self::Cells(values) => values[cell],
             Self::Zero => 0.0,
         }
@@ -178,12 +202,14 @@ impl Source {
 }
 
 impl Response<'_> {
+    #[inline]
     fn row(&self, row: usize) -> Six {
         self.0.as_chunks().0[row]
     }
 
-    pub fn tangent(&self) -> Moduli {
-        std::array::from_fn(|column| self.row(column))
+    #[inline]
+    pub fn tangent(&self) -> &Moduli {
+        self.0.as_chunks().0.first_chunk().expect("a response begins with its tangent")
     }
 
     pub fn stress(&self) -> Six {
@@ -238,7 +264,7 @@ impl CellLaws {
                 let spots = || own().zip(first..).map(|((point, place), index)| Spot { point, index, place });
                 inputs.clear();
                 for spot in spots() {
-                    let given = given(spot);
+                    let given = given(spot).entries();
                     inputs
                         .extend(sources.iter().map(|source| source.value(points.cells[spot.place], &given)));
                 }
@@ -248,7 +274,7 @@ impl CellLaws {
                 pointwise.evaluate(&inputs, &mut outputs).map_err(|failed| run[failed / points.per_cell])?;
                 let kept = results.split_off_mut(..count).unwrap_or_default();
                 for ((spot, response), result) in spots().zip(outputs.chunks_exact(width)).zip(kept) {
-                    if !response.iter().sum::<f64>().is_finite() {
+                    if response.iter().fold(false, |any, entry| any | !entry.is_finite()) {
                         return Err(spot.place);
                     }
                     *result = take(spot, Response(response));

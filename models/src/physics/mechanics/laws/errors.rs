@@ -10,6 +10,12 @@ use crate::medium::{DISPLACEMENT, PRESSURE};
 
 /// At its middle, the path of a point leaves the straight line by at most this share of its length.
 const GREATEST_BEND: f64 = 0.25;
+/// An error is measured against at least this share of all change so far. Most of an old error has faded.
+const LEAST_SHARE: f64 = 0.2;
+/// The error of an increment that makes all of that change, in what no halving shows.
+const UNSEEN: f64 = 0.02;
+/// Below this, the error of rock that does not flow is none.
+const NEGLIGIBLE: f64 = 1e-4;
 /// A change of stress counts as at least this share of the stress.
 const NOISE: f64 = 1e-6;
 
@@ -71,7 +77,20 @@ impl Laws {
             2.0 * points.norm(places, |index, _| square(plus(in_halves[index], -1.0, at_once[index].0)));
         let (change, stress) = (self.stress_change(), self.stress_norm());
         let so_far = change + self.memory.travel.min(stress);
-        Ok(error / (change * so_far).sqrt().max(NOISE * stress).max(f64::MIN_POSITIVE))
+        let scale = (change * so_far).sqrt().max(LEAST_SHARE * so_far).max(NOISE * stress);
+        let seen = error / scale.max(f64::MIN_POSITIVE);
+        let flows = at.ranks().max(f64::from(iterate.flow.iter().any(|&flow| flow > 0.0))) > 0.0;
+        Ok(match (flows && change > NOISE * stress, error > NOISE * change) {
+            (true, true) => seen.max(UNSEEN * (change / so_far).powf(1.5)),
+            (true, false) => seen.max(f64::MIN_POSITIVE),
+            (false, _) => {
+                if seen > NEGLIGIBLE {
+                    seen
+                } else {
+                    0.0
+                }
+            }
+        })
     }
 
     /// Collective. That of creep, once the second stage has been absorbed.

@@ -25,6 +25,7 @@ poroform::forms! {
         trial p: D;
         test v: V;
         test entries: Vector<DG<0>, 6>;
+        test at_point: S;
         coefficient displacement: V;
         coefficient pore_pressure, free_strain: D;
         coefficient values: S;
@@ -47,6 +48,7 @@ poroform::forms! {
 
         let x = padded(position());
         #[cold] expression places: S = [x[0], x[1], x[2], pore_pressure, 0, 0];
+        #[cold] form weights = at_point[0] * circumference * dx;
         #[cold] form means = dot(values, entries) * inverse_volume * circumference * dx(cells);
     }
 

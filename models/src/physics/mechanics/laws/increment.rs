@@ -10,7 +10,7 @@ use super::input::LawsInput;
 use super::memory::{EQUIVALENT, Memory, SHARE, VOLUMETRIC};
 use super::points::{Points, Six, Values, plus, square};
 use super::start::Settling;
-use super::tangent::{Tangent, is_elastic};
+use super::tangent::Tangent;
 use crate::medium::{DISPLACEMENT, Domain, FREE_STRAIN, PRESSURE, Part};
 
 /// A stress that differs from Hooke's by less than this share is elastic but for round-off.
@@ -35,6 +35,8 @@ pub struct Laws {
 pub(super) struct Iterate {
     /// Since the last increment.
     pub strain: Values,
+    /// Those of creep. None unless the rest goes with that strain and with the present memory.
+    times: Option<[f64; 2]>,
     pub correction: Values,
     /// Those of the correction.
     pub forces: Vec<f64>,
@@ -70,6 +72,7 @@ impl Laws {
             Points::new(domain, &domain.mesh().cells_where(|cell| input.cells.of_cells[cell].is_some()))?;
         let iterate = Iterate {
             strain: points.zeros(),
+            times: None,
             correction: points.zeros(),
             forces: Vec::new(),
             inelastic: vec![0; points.cells.len()],
@@ -97,6 +100,7 @@ impl Laws {
         points.present = domain.mesh().cells_where(is_there);
         self.present = (0..points.cells.len()).filter(|&place| is_there(points.cells[place])).collect();
         self.iterate.inelastic.fill(0);
+        self.iterate.times = None;
         self.tangent = None;
     }
 
@@ -126,6 +130,7 @@ impl Laws {
     }
 
     /// What a point starts from. Creep at the rate of the first stage is taken off its strain.
+    #[inline]
     pub(super) fn given(&self, at_times: [f64; 2], point: usize) -> Given {
         let [explicit, implicit] = at_times;
         let rate = self.creep.as_ref().map_or(Six::default(), |creep| creep.rate.all()[point]);
@@ -154,11 +159,17 @@ impl Laws {
         if !at.solves(DISPLACEMENT) {
             return self.rest(at);
         }
-        self.iterate.strain = self.points.strains(
+        let strain = self.points.strains(
             difference(at.values(DISPLACEMENT), displacement),
             &difference(at.values(PRESSURE), pressure),
             difference(&self.free_strain(at), &self.memory.free_strain),
         )?;
+        let is_known =
+            self.iterate.times == Some(at.rate_times()) && strain.all() == self.iterate.strain.all();
+        if at.ranks().max(f64::from(!is_known)) == 0.0 {
+            return Ok(());
+        }
+        (self.iterate.strain, self.iterate.times) = (strain, None);
         let found = self.at_iterate(at, &self.present, |Spot { point, place, .. }, response| {
             let hooke = self.points.hooke(place);
             let before = self.memory.stress.all()[point];
@@ -166,7 +177,7 @@ impl Laws {
             let excess = plus(response.stress(), -1.0, elastic);
             let is_real = square(excess) > ROUND_OFF.powi(2) * (square(before) + square(elastic));
             let correction = plus(self.memory.correction.all()[point], f64::from(is_real), excess);
-            (correction, !is_elastic(&response.tangent(), hooke), response.plastic_strains()[0])
+            (correction, !hooke.has(response.tangent()), response.plastic_strains()[0])
         })?;
         let Iterate { correction, inelastic, flow, .. } = &mut self.iterate;
         for (&place, found) in self.present.iter().zip(found.chunks(self.points.per_cell)) {
@@ -178,6 +189,7 @@ impl Laws {
             flow[place] = found.iter().map(|found| found.2).sum::<f64>() / found.len() as f64;
         }
         self.iterate.forces = self.points.force(&self.iterate.correction)?;
+        self.iterate.times = Some(at.rate_times());
         Ok(())
     }
 
@@ -187,6 +199,7 @@ impl Laws {
         self.iterate.correction.all_mut().copy_from_slice(self.memory.correction.all());
         self.iterate.forces = self.points.force(&self.iterate.correction)?;
         self.iterate.flow.fill(0.0);
+        self.iterate.times = None;
         self.end_step();
         Ok(())
     }
@@ -203,7 +216,7 @@ impl Laws {
             let creep = match &self.creep {
                 Some(creep) if error_time > 0.0 => {
                     let error = plus(creep.rate.all()[spot.point], -1.0 / implicit, response.creep_strain());
-                    let columns = response.tangent().into_iter().zip(error);
+                    let columns = response.tangent().iter().copied().zip(error);
                     columns.fold(Six::default(), |sum, (column, error)| plus(sum, error_time * error, column))
                 }
                 _ => response.creep_strain(),
@@ -219,7 +232,7 @@ impl Laws {
             *self.memory.number_mut(point, SHARE) = end.share;
             *self.memory.number_mut(point, EQUIVALENT) += end.plastic[0];
             *self.memory.number_mut(point, VOLUMETRIC) += end.plastic[1];
-            match &mut self.creep {
+            match self.creep.as_mut().filter(|_| implicit > 0.0) {
                 Some(Creep { error, .. }) if error_time > 0.0 => error.all_mut()[point] = end.creep,
                 Some(Creep { rate, .. }) => {
                     rate.all_mut()[point] = plus(rate.all()[point], at.shift(), end.creep)
@@ -232,6 +245,7 @@ impl Laws {
         self.last = Some([DISPLACEMENT, PRESSURE].map(|field| at.values(field).to_vec()));
         self.memory.last_flow.clone_from(&self.iterate.flow);
         self.iterate.flow.fill(0.0);
+        self.iterate.times = None;
         Ok(())
     }
 }

@@ -57,10 +57,14 @@ impl Memory {
     }
 
     /// A point as it is, with no strain to come.
+    #[inline]
     pub fn at_rest(&self, point: usize) -> Given {
         let mut given = Given { stress: self.stress.all()[point], ..Given::default() };
-        let indices = FIRST_OF_STATE..6 * self.numbers.len();
-        given.state.iter_mut().zip(indices).for_each(|(value, index)| *value = self.number(point, index));
+        let (first, others) = given.state.split_at_mut(6 - FIRST_OF_STATE);
+        first.copy_from_slice(&self.numbers[0].all()[point][FIRST_OF_STATE..]);
+        for (part, numbers) in others.as_chunks_mut().0.iter_mut().zip(&self.numbers[1..]) {
+            *part = numbers.all()[point];
+        }
         given
     }
 

@@ -2,12 +2,12 @@
 
 use poroform::Point;
 use poroform_kit::coupled::At;
-use poroform_kit::words::point;
+use poroform_kit::words::rounded;
 use poroform_kit::{Fields, Output, Result, Row};
 
 use super::increment::Laws;
 use super::memory::{EQUIVALENT, SHARE, VOLUMETRIC};
-use super::points::Six;
+use super::points::{Six, square};
 use crate::medium::cells::Cellwise;
 use crate::medium::fit::linear_fit;
 use crate::medium::tensor::Matrix;
@@ -20,6 +20,9 @@ const SHARE_OF_STRENGTH: Output = Output::new("share_of_strength", "Share of str
 
 /// Rock that uses this share of its strength may be what has failed, though it has not flowed yet.
 const NEAR_FAILURE: f64 = 0.95;
+/// Ground has given way at this plastic strain, if it gains less than this share of the stress that elastic ground would.
+const SHEARED_OFF: f64 = 1.0;
+const PURE_FLOW: f64 = 0.01;
 
 fn matrix([xx, yy, zz, xy, yz, xz]: Six) -> Matrix {
     [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
@@ -42,24 +45,38 @@ impl Laws {
         Ok(self.domain.cells.space.per_cell(|cell| means[cell][EQUIVALENT]))
     }
 
+    /// The place of a cell, if it is there and its stress is not Hooke's.
+    fn corrected_place(&self, cell: usize) -> Option<usize> {
+        let place = self.points.place_of(cell).filter(|_| self.points.present.contains(cell))?;
+        self.memory.correction.all()[self.points.of(place)]
+            .iter()
+            .any(|six| *six != Six::default())
+            .then_some(place)
+    }
+
+    /// Whether a cell has yielded or crept.
+    pub fn has_flowed(&self, cell: usize) -> bool {
+        let has_yielded = |place| self.largest(place, EQUIVALENT) > 0.0;
+        self.corrected_place(cell)
+            .is_some_and(|place| self.input.cells.of(cell).creeps(cell) || has_yielded(place))
+    }
+
     /// Collective. For each of some points of cells whose stress is not Hooke's, a linear fit to the points of its cell.
     pub fn total_stresses_at(&self, at: &At, places: &[(usize, Point)]) -> Result<Vec<Option<Matrix>>> {
         let Self { domain, points, memory, .. } = self;
-        let is_corrected = |&place: &usize| {
-            points.present.contains(points.cells[place])
-                && memory.correction.all()[points.of(place)].iter().any(|six| *six != Six::default())
-        };
-        let corrected =
-            Vec::from_iter(places.iter().map(|&(cell, _)| points.place_of(cell).filter(is_corrected)));
+        let corrected = Vec::from_iter(places.iter().map(|&(cell, _)| self.corrected_place(cell)));
         if at.ranks().max(corrected.iter().flatten().count() as f64) == 0.0 {
             return Ok(vec![None; places.len()]);
         }
         let positions = points.positions(at.values(PRESSURE))?;
+        let weights = points.weights()?;
         let pressure = domain.spaces.pressure.field(at.values(PRESSURE).to_vec())?;
         let fitted = |place: usize, (cell, x): (usize, Point)| {
             matrix(std::array::from_fn(|i| {
                 let data = Vec::from_iter(
-                    points.of(place).map(|point| (positions[point].0, 1.0, memory.stress.all()[point][i])),
+                    points
+                        .of(place)
+                        .map(|point| (positions[point].0, weights[point], memory.stress.all()[point][i])),
                 );
                 linear_fit(&data, x, domain.mesh().dim()).unwrap_or(f64::NAN)
                     - if i < 3 { pressure.in_cell(cell, x) } else { 0.0 }
@@ -108,6 +125,23 @@ impl Laws {
         Ok(())
     }
 
+    /// Collective. Whether the iterate is all but pure flow, to strains that no real ground reaches.
+    ///
+    /// Cells lock a little, so a mesh bears some load beyond collapse by such strains.
+    pub fn has_given_way(&self, at: &At) -> bool {
+        let Self { points, iterate, .. } = self;
+        let is_sheared = |&place: &usize| {
+            iterate.flow[place] > 0.0 && iterate.flow[place] + self.largest(place, EQUIVALENT) > SHEARED_OFF
+        };
+        if at.ranks().max(f64::from(self.present.iter().any(is_sheared))) == 0.0 {
+            return false;
+        }
+        let elastic = |_, point: usize| {
+            square(points.hooke(point / points.per_cell).stress(iterate.strain.all()[point]))
+        };
+        self.stress_change() < PURE_FLOW * points.norm(&self.present, elastic)
+    }
+
     /// Collective. Where the last increment flowed most, or else where the rock is nearest to its strength.
     pub fn failure(&self, at: &At) -> Option<String> {
         let mesh = self.domain.mesh();
@@ -120,9 +154,11 @@ impl Laws {
         let (flow, flowing) = largest(&|place| self.memory.last_flow[place]);
         let (share, strained) = largest(&|place| self.largest(place, SHARE));
         let place = if flow > 0.0 { flowing } else { Some(strained).filter(|_| share >= NEAR_FAILURE)? };
+        let extent = self.domain.medium.extents.iter().copied().fold(0.0, f64::max);
+        let to_scale = |x: f64| rounded(x, 3 + (x.abs() / extent).log10().clamp(0.0, 9.0).ceil() as usize);
         Some(format!(
-            "the ground has failed near {}: it finds no equilibrium under any more load",
-            point(&place[..mesh.dim()])
+            "the ground has failed near ({}): it finds no equilibrium under any more load",
+            Vec::from_iter(place[..mesh.dim()].iter().map(|&x| to_scale(x))).join(", ")
         ))
     }
 }

@@ -11,6 +11,9 @@ use super::forms::isotropic;
 use crate::medium::embedding::Embedding;
 use crate::medium::{Domain, spaces};
 
+/// A tangent within this share of Hooke's is elastic.
+const ELASTIC: f64 = 1e-9;
+
 /// The components xx, yy, zz, xy, yz and xz of a stress or a strain.
 pub type Six = [f64; 6];
 /// By columns.
@@ -46,6 +49,7 @@ pub struct Hooke {
 }
 
 impl Values {
+    #[inline]
     pub fn all(&self) -> &[Six] {
         self.0.values().as_chunks().0
     }
@@ -56,6 +60,7 @@ impl Values {
 }
 
 impl Hooke {
+    #[inline]
     pub fn stress(self, strain: Six) -> Six {
         let volumetric = strain[0] + strain[1] + strain[2];
         std::array::from_fn(|i| match i {
@@ -64,8 +69,41 @@ impl Hooke {
         })
     }
 
-    pub fn moduli(self) -> Moduli {
-        std::array::from_fn(|column| self.stress(std::array::from_fn(|row| f64::from(row == column))))
+    /// By how much a tangent exceeds its own.
+    #[inline]
+    pub fn excess(self, tangent: &Moduli) -> Moduli {
+        let mut excess = *tangent;
+        for axis in 0..3 {
+            excess[axis][..3].iter_mut().for_each(|entry| *entry -= self.lambda);
+            excess[axis][axis] -= 2.0 * self.shear_modulus;
+            excess[3 + axis][3 + axis] -= self.shear_modulus;
+        }
+        excess
+    }
+
+    fn strain(self, stress: Six) -> Six {
+        let volumetric = (stress[0] + stress[1] + stress[2]) / (3.0 * self.lambda + 2.0 * self.shear_modulus);
+        std::array::from_fn(|i| match i {
+            0..3 => (stress[i] - self.lambda * volumetric) / (2.0 * self.shear_modulus),
+            _ => stress[i] / self.shear_modulus,
+        })
+    }
+
+    /// Stands in for an excess in a factorisation. Unless flow is normal, its symmetric part would make the stiffness
+    /// indefinite. The square of its skew part mends that.
+    pub fn symmetric(self, excess: &Moduli) -> Moduli {
+        let skew: Moduli =
+            std::array::from_fn(|i| std::array::from_fn(|j| (excess[i][j] - excess[j][i]) / 2.0));
+        let strains = skew.map(|column| self.strain(column));
+        let mended = |i: usize, j: usize| skew[i].iter().zip(strains[j]).map(|(a, b)| a * b).sum::<f64>();
+        std::array::from_fn(|i| std::array::from_fn(|j| excess[i][j] - skew[i][j] + mended(i, j)))
+    }
+
+    /// Whether a tangent is its own.
+    #[inline]
+    pub fn has(self, tangent: &Moduli) -> bool {
+        let allowed = ELASTIC * (self.lambda + 2.0 * self.shear_modulus);
+        self.excess(tangent).as_flattened().iter().fold(true, |all, entry| all & (entry.abs() <= allowed))
     }
 }
 
@@ -117,6 +155,7 @@ impl Points {
         Some(self.space.cell_unknowns(0, cell).next()? / (6 * self.per_cell))
     }
 
+    #[inline]
     pub fn hooke(&self, place: usize) -> Hooke {
         let (rock, cell) = (&self.domain.medium.rock, self.cells[place]);
         Hooke { lambda: rock.lambda(cell), shear_modulus: rock.shear(cell) }
@@ -151,6 +190,13 @@ impl Points {
         let pore_pressure = &self.nodal.field(self.embedding.at_nodes(pressure))?;
         let places = Values(at_points::places { space: &self.space, pore_pressure }.evaluate()?);
         Ok(places.all().iter().map(|&[x, y, z, pressure, ..]| ([x, y, z], pressure)).collect())
+    }
+
+    /// The volume that each point stands for.
+    pub fn weights(&self) -> Result<Vec<f64>> {
+        let weights =
+            at_points::weights { test: &self.space, geometry: &self.domain.cells.geometry }.assemble()?;
+        Ok(weights.into_iter().step_by(6).collect())
     }
 
     /// The forces on the nodes that a stress in the present cells resists.
@@ -206,25 +252,16 @@ impl Tangents<'_> {
         Ok(at_points::tangent_by_pressure { test, trial: nodal, geometry, grains, moduli, cells }
             .matrix_free()?)
     }
-
-    /// Keeps the symmetric part.
-    pub fn symmetrize(&mut self) {
-        for moduli in self.moduli.values_mut().chunks_exact_mut(36) {
-            for (row, column) in (0..6).flat_map(|row| (0..row).map(move |column| (row, column))) {
-                let mean = (moduli[6 * row + column] + moduli[6 * column + row]) / 2.0;
-                moduli[6 * row + column] = mean;
-                moduli[6 * column + row] = mean;
-            }
-        }
-    }
 }
 
 /// a + factor × b.
+#[inline]
 pub fn plus(a: Six, factor: f64, b: Six) -> Six {
     std::array::from_fn(|i| a[i] + factor * b[i])
 }
 
 /// The sum of the squares of the components.
+#[inline]
 pub fn square(a: Six) -> f64 {
     a.iter().map(|entry| entry * entry).sum()
 }

@@ -5,13 +5,11 @@ use poroform_kit::Result;
 use poroform_kit::coupled::{At, Chain, Change, Jacobian};
 
 use super::increment::Laws;
-use super::points::{Hooke, Moduli, plus, square};
+use super::points::Moduli;
 use crate::medium::{DISPLACEMENT, PRESSURE};
 
 /// This share of the elastic stiffness stays, since a tangent is singular on an edge and zero at an apex.
 const LEAST_STIFFNESS: f64 = 1e-7;
-/// A tangent within this share of Hooke's is elastic.
-const ELASTIC: f64 = 1e-9;
 
 pub(super) struct Tangent {
     by_displacement: MatrixFree,
@@ -21,47 +19,48 @@ pub(super) struct Tangent {
     by_pressure: Option<MatrixFree>,
 }
 
-pub(super) fn is_elastic(tangent: &Moduli, hooke: Hooke) -> bool {
-    let elastic = hooke.moduli();
-    let excess: f64 =
-        tangent.iter().zip(elastic).map(|(&own, elastic)| square(plus(own, -1.0, elastic))).sum();
-    excess <= ELASTIC.powi(2) * square(elastic[0])
-}
-
 impl Laws {
     /// Collective. Makes the tangent of the iterate that they have last responded to.
     pub fn linearize(&mut self, at: &At) -> Result<Change> {
-        let mut places =
+        let places =
             Vec::from_iter(self.present.iter().copied().filter(|&place| self.iterate.inelastic[place] > 0));
-        let had_tangent = self.tangent.take().is_some();
         let is_factorised = at.factorises_tangents();
-        if self.is_linear() || (at.ranks().max(places.len() as f64) == 0.0 && !(had_tangent && is_factorised))
-        {
-            return Ok(Change::None);
-        } else if is_factorised {
-            places.clone_from(&self.present);
+        let change = if is_factorised { Change::Drifted } else { Change::None };
+        let had_tangent = self.tangent.take().is_some();
+        if self.is_linear() || at.damping() == 1.0 || at.ranks().max(places.len() as f64) == 0.0 {
+            return Ok(if had_tangent { change } else { Change::None });
         }
         let share = 1.0 - at.damping().max(LEAST_STIFFNESS);
         let moduli = self.at_iterate(at, &places, |spot, response| {
-            let (own, elastic) = (response.tangent(), self.points.hooke(spot.place).moduli());
-            std::array::from_fn(|column| {
-                plus(own[column], -1.0, elastic[column]).map(|excess| share * excess)
-            })
+            let mut excess = self.points.hooke(spot.place).excess(response.tangent());
+            excess.as_flattened_mut().iter_mut().for_each(|entry| *entry *= share);
+            excess
         })?;
+        let symmetric = is_factorised.then(|| self.symmetric(&moduli)).transpose()?;
+
         let rock = &self.domain.medium.rock;
         let has_grains = |&cell: &usize| rock.is_porous[cell] && rock.biot_coefficient[cell] < 1.0;
         let has_grains =
             at.solves(PRESSURE) && at.ranks().max(f64::from(self.points.cells.iter().any(has_grains))) > 0.0;
-
-        let mut tangents = self.points.tangents(&places, moduli)?;
-        let by_displacement = tangents.by_displacement()?;
+        let tangents = self.points.tangents(&places, moduli)?;
         let by_pressure = has_grains.then(|| tangents.by_pressure()).transpose()?;
-        let symmetric = is_factorised.then(|| {
-            tangents.symmetrize();
-            tangents.by_displacement()
-        });
-        self.tangent = Some(Tangent { by_displacement, by_pressure, symmetric: symmetric.transpose()? });
-        Ok(if is_factorised { Change::Drifted } else { Change::None })
+        self.tangent = Some(Tangent { by_displacement: tangents.by_displacement()?, by_pressure, symmetric });
+        Ok(change)
+    }
+
+    /// It has zeros in the elastic cells, since a factorisation keeps its pattern.
+    fn symmetric(&self, of_inelastic: &[Moduli]) -> Result<MatrixFree> {
+        let per_cell = self.points.per_cell;
+        let mut all = vec![Moduli::default(); self.present.len() * per_cell];
+        let inelastic = all
+            .chunks_mut(per_cell)
+            .zip(&self.present)
+            .filter(|&(_, &place)| self.iterate.inelastic[place] > 0);
+        for ((own, &place), found) in inelastic.zip(of_inelastic.chunks(per_cell)) {
+            let hooke = self.points.hooke(place);
+            own.iter_mut().zip(found).for_each(|(own, found)| *own = hooke.symmetric(found));
+        }
+        self.points.tangents(&self.present, all)?.by_displacement()
     }
 
     pub fn jacobian<'a>(&'a self, jacobian: &mut Jacobian<'a>) {
