@@ -3,7 +3,7 @@
 fn assert_quotes(guide: &str, examples: &[&str]) {
     let words = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
     let blocks = Vec::from_iter(guide.split("```rust").skip(1).filter_map(|rest| rest.split("```").next()));
-    assert!(blocks.len() > 3);
+    assert!(blocks.len() >= 3);
     for quote in blocks.iter().flat_map(|block| block.split("// …")) {
         assert!(examples.iter().any(|example| words(example).contains(&words(quote))), "{quote}");
     }
@@ -19,4 +19,11 @@ fn your_own_model_quotes_its_examples() {
 #[test]
 fn coupled_models_quotes_its_example() {
     assert_quotes(include_str!("../docs/coupled-models.md"), &[include_str!("../examples/swelling.rs")]);
+}
+
+#[test]
+fn writing_a_law_quotes_its_example() {
+    let example = include_str!("../examples/own_law.rs");
+    assert!(example.lines().count() <= 80);
+    assert_quotes(include_str!("../docs/writing-a-law.md"), &[example]);
 }

@@ -119,3 +119,20 @@ fn new_and_check_work_in_the_shell_of_a_batch_job() {
         assert_says(&expect(0, desk.command(arguments).env("SLURM_STEP_NUM_TASKS", "4")), &[words]);
     }
 }
+
+#[test]
+fn ground_that_fails_exits_1_and_keeps_its_rows() {
+    let desk = Desk::empty();
+    desk.write(
+        "case.toml",
+        "mesh.box = { size = [1, 2], cells = [1, 2] }
+        material = [{ porous = false, young_modulus = 1e9, poisson_ratio = 0.3, plasticity = 'mohr-coulomb', cohesion = 1.25e6, friction_angle = 0 }]
+        boundary = [{ on = 'left', displacement.x = 0 }, { on = 'bottom', displacement.y = 0 }, { on = 'top', load = '1e6 * t' }]
+        time = { step = 1, end = 4 }",
+    );
+    assert_says(
+        &desk.call(1, "run case.toml --out out"),
+        &["at about t = 2.5 s, the ground has failed near ("],
+    );
+    assert_eq!(desk.history().0["time"], [0.0, 1.0, 2.0]);
+}

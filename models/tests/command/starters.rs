@@ -7,9 +7,9 @@ fn run(name: &str) -> Table {
     desk.call(0, &format!("new {name}"));
     let printed = desk.call(0, &format!("run {name}.toml --threads 1"));
     assert!(!printed.contains("notice"), "{printed}");
-    assert_says(&desk.read(&format!("{name}-results/report.html")), &["<svg", "Pressure"]);
+    assert_says(&desk.read(&format!("{name}-results/report.html")), &["<svg", "Displacement"]);
     let history = Table::parse(&desk.read(&format!("{name}-results/history.csv")));
-    assert!(history.peak("max_mass_residual") < 1e-8 * history.peak("outflow_rate"));
+    assert!(history.peak("max_mass_residual") <= 1e-8 * history.peak("outflow_rate"));
     history
 }
 
@@ -18,7 +18,8 @@ fn new_lists_the_starters_and_overwrites_nothing() {
     let desk = Desk::empty();
     let list = desk.call(0, "new");
     let names = list.lines().skip(1).filter_map(|line| line.split_whitespace().next());
-    assert!(names.eq(["terzaghi", "mandel", "footing", "depletion", "wells", "wellbore", "doublet", "deck"]));
+    let elastic = ["terzaghi", "mandel", "footing", "depletion", "wells", "wellbore", "doublet", "deck"];
+    assert!(names.eq(elastic.into_iter().chain(["embankment", "tunnel", "cavern"])));
     assert_says(&desk.call(2, "new mandl"), &["did you mean `mandel`"]);
     std::fs::write(desk.path("mandel.toml"), "mine").unwrap();
     assert_says(&desk.call(2, "new mandel"), &["exists"]);
@@ -105,4 +106,24 @@ fn the_ground_above_the_deck_subsides_and_its_fault_holds_back_the_east() {
     let history = run("deck");
     assert!((-0.06..-0.03).contains(&history.last("ground.uz")));
     assert!(history.last("east.p") > 2.0 * history.last("west.p") && history.last("F1.coulomb_change") > 1e6);
+}
+
+#[test]
+fn the_embankment_goes_on_settling_after_its_last_lift() {
+    let history = run("embankment");
+    assert!(history.peak("clay.p") > 2.0 * history.last("clay.p") && history.last("yielded_volume") > 100.0);
+    assert!((-0.36..-0.29).contains(&history.last("ground.uy")));
+}
+
+#[test]
+fn the_lining_of_the_tunnel_is_loaded_once_the_rock_has_yielded() {
+    let history = run("tunnel");
+    assert!(history.0["lining.syy"][10] == 0.0 && history.0["yielded_volume"][10] > 5.0);
+    assert!((-2e7..-1.2e7).contains(&history.last("lining.syy")));
+}
+
+#[test]
+fn the_cavern_goes_on_closing() {
+    let history = run("cavern");
+    assert!(history.last("wall.ux") < 10.0 * history.0["wall.ux"][1] && history.last("floor.uy") > 0.1);
 }

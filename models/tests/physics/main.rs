@@ -19,6 +19,7 @@ mod subgrid;
 mod time_scheme;
 mod undrained;
 mod wells;
+mod yielding;
 
 use poroform_models::{Case, Record, Simulation};
 

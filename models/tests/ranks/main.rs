@@ -93,7 +93,7 @@ fn compare(ranks: usize, case: &str, settings: &[&str]) -> TempDir {
     let many = TempDir::new().unwrap();
     succeed(&mut command(0, &source(case), one.path(), settings));
     let output = succeed(&mut command(ranks, &source(case), many.path(), settings));
-    assert_eq!(stderr(&output).matches("recovery factor").count(), 1, "only one rank prints");
+    assert_eq!(stderr(&output).matches("nonlinear iterations").count(), 1, "only one rank prints");
     assert_same_history(many.path(), one.path());
     many
 }
@@ -109,6 +109,24 @@ fn random_fields_and_alteration_do_not_depend_on_the_ranks() {
     ] {
         compare(ranks, "starters/depletion.toml", &[&SMALL_ROCK[..], &[more]].concat());
     }
+}
+
+#[test]
+fn laws_and_stages_do_not_depend_on_the_ranks() {
+    let few = ["time.fixed=true", "solver.tolerance=1e-10"];
+    compare(
+        2,
+        "starters/tunnel.toml",
+        &[&few[..], &["time.step=5 day", "material.0.dilation_angle=30", "boundary.1.name=axis"]].concat(),
+    );
+    let coarse = [
+        "mesh.box.cells=[18, 13]",
+        "time.step=190 day",
+        "time.end=380 day",
+        "output.times=none",
+        "boundary.1.name=base",
+    ];
+    compare(3, "starters/embankment.toml", &[&few[..], &coarse].concat());
 }
 
 #[test]

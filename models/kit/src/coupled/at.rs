@@ -46,9 +46,10 @@ pub(super) enum Rates<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Increment {
     pub share: f64,
+    /// The share of the stage that is left after it.
+    pub left: f64,
     /// The relative change that its guess stands for.
     pub extent: f64,
-    pub is_last: bool,
     /// What will do for Newton's method, whatever the settings.
     pub tolerance: f64,
     pub damping: f64,
@@ -57,7 +58,7 @@ pub(super) struct Increment {
 
 impl Increment {
     pub const WHOLE: Self =
-        Self { share: 1.0, extent: 0.0, is_last: true, tolerance: 0.0, damping: 0.0, is_factorised: false };
+        Self { share: 1.0, left: 0.0, extent: 0.0, tolerance: 0.0, damping: 0.0, is_factorised: false };
 }
 
 /// All that is the same for every part.
@@ -163,6 +164,12 @@ impl<'a> At<'a> {
     /// other stage than the second.
     pub fn error_time(&self) -> f64 {
         if self.moment.interval.lead(self.step_size()) > 0.0 { ESTIMATE * self.step_size() } else { 0.0 }
+    }
+
+    /// The share of the stage that is left after the present increment. What a field that is [solved apart](super::Unknown::apart) does
+    /// to a law with memory must be held back by as much.
+    pub fn share_left(&self) -> f64 {
+        self.moment.increment.left
     }
 
     /// From 0 to 1: how far a [tangent](super::Jacobian::add_tangent) should lean towards the elastic one, since Newton's steps overshoot.

@@ -1,5 +1,7 @@
 //! One linear solve within a step, and how closely it is made.
 
+use std::cell::Cell;
+
 use super::at::Moment;
 use super::equations::Equations;
 use super::linear::{Condensed, ConstantsSolver, LinearSolver, Recycled};
@@ -14,6 +16,9 @@ pub(super) const ROUND_OFF: f64 = 1e-14;
 const SAFETY: f64 = 0.1;
 /// Rates need a short step's change to be accurate too: to this multiple of the tolerance.
 const FOR_RATES: f64 = 100.0;
+/// The factors of a softer tangent overrate a correction, and with it the error that is allowed. They are renewed if it
+/// turns out below this multiple of that error.
+const MISLED: f64 = 3.0;
 
 /// When a linear solve stops: once its error has fallen by the factor `forcing`, or is within the `tolerance`.
 #[derive(Clone, Copy)]
@@ -117,10 +122,24 @@ impl Attempt<'_> {
         let Self { equations, moment, values, old, .. } = self;
         let span = moment.layout.span(&moment.fields);
         let scales = Scales::new(moment.layout, &moment.fields);
-        let allowed =
-            |first: &[f64]| accuracy.allowed(&scales, [&old[span.clone()], &values[span.clone()]], first);
+        let expected = Cell::new(0.0);
         let jacobian = equations.jacobian(moment, values, is_exact);
-        self.block.linear.solve(&jacobian, &equations.conditions, residual, &allowed)
+        let size = |correction: &[f64]| {
+            scales.relative(&scales.sizes(correction), &scales.sizes(&values[span.clone()]))
+        };
+        let may_mislead = equations.has_memory() && moment.increment.is_factorised;
+        let allowed = |first: &[f64]| {
+            expected.set(if may_mislead { size(first) } else { 0.0 });
+            accuracy.allowed(&scales, [&old[span.clone()], &values[span.clone()]], first)
+        };
+        let linear = &mut self.block.linear;
+        if may_mislead {
+            let correction = linear.solve(&jacobian, &equations.conditions, residual.clone(), &allowed)?;
+            if size(&correction) >= MISLED * accuracy.forcing * expected.get() || !linear.renew_if_stale() {
+                return Ok(correction);
+            }
+        }
+        linear.solve(&jacobian, &equations.conditions, residual, &allowed)
     }
 }
 

@@ -9,7 +9,7 @@ use poroform::ErrorKind;
 use super::at::{Increment, Moment};
 use super::equations::Remainder;
 use super::scales::Scales;
-use super::search::may_be_cured;
+use super::search::{RELAXED, may_be_cured};
 use super::stage::Stage;
 use super::terms::CellBalance;
 use super::vectors::{add_scaled, difference, scale};
@@ -31,8 +31,10 @@ const SHORTEST: f64 = 1e-3;
 /// A path starts from rest if it had less than this share of its pace. Rock may then yield in this share of a stage.
 const AT_REST: f64 = 0.2;
 const FROM_REST: f64 = 0.125;
-/// What Newton's method leaves out of balance when it stalls is relaxed to this tolerance, in at most so many rounds.
-const RELAXED: (f64, usize) = (1e-4, 30);
+/// What Newton's method leaves out of balance when it stalls must come to rest in so many rounds.
+const MAX_ROUNDS: usize = 50;
+/// The shares by which loads may exceed the resistance: in an increment, and after relaxing.
+const OVERLOADS: [f64; 2] = [6e-3, 1.5e-3];
 /// After more iterations than this, the next increment is no longer.
 const LABORIOUS: usize = 15;
 /// Prescribed values that move by less than this share of the whole field are at rest.
@@ -52,9 +54,11 @@ pub(super) struct Crossing<'s, 'a> {
     slope: Vec<f64>,
     /// Whether the stage before had an unstable tangent.
     was_unstable: bool,
-    reached: f64,
-    /// The share up to which an equilibrium has been found.
-    pub borne: f64,
+    /// Whether prescribed values have moved in the last increment. The ground then cannot be overloaded.
+    is_driven: bool,
+    /// Whether the last increment was left out of balance.
+    has_stalled: bool,
+    pub reached: f64,
     /// The share to try next.
     pub planned: f64,
 }
@@ -84,8 +88,10 @@ impl<'s, 'a> Crossing<'s, 'a> {
             last_share: 0.0,
             slope,
             was_unstable,
+            is_driven: false,
+            has_stalled: false,
             reached: 0.0,
-            borne: 0.0,
+
             planned,
         }
     }
@@ -106,21 +112,12 @@ impl<'s, 'a> Crossing<'s, 'a> {
             let share = left / count;
             let iterations = self.stage.blocks[0].iterations;
             let solved = self.try_increment(solve, share, &guess);
-            if super::search::knob("DBG", 0.0) > 0.0 {
-                eprintln!(
-                    "t {:.4e} reached {:.4} share {share:.4} its {} -> {:?}",
-                    self.stage.moment.interval.end,
-                    self.reached,
-                    self.stage.blocks[0].iterations - iterations,
-                    solved.as_ref().map(|s| s.excess).map_err(|e| e.to_string())
-                );
-            } //DBG
             let Solved { balances, slope, excess } =
                 match Error::agree(self.stage.moment.layout.ranks, solved) {
                     Err(error) if may_be_cured(&error) && share > STRETCH * SHORTEST => {
                         (self.planned, growth) = (share / 4.0, 2.0);
                         guess.fill(0.0);
-                        self.stage.equations.begin(&self.stage.moment, &self.accepted)?;
+                        self.begin_again()?;
                         continue;
                     }
                     outcome => outcome?,
@@ -150,52 +147,96 @@ impl<'s, 'a> Crossing<'s, 'a> {
         let prescribed = self.gap_after(0.0, guess);
         let length = self.length_of_guess(share, guess, &prescribed);
         self.extrapolate(length, guess);
-        let extent = length * self.relative(guess);
-        self.stage.moment.increment = Increment { share, extent, is_last: left == 0.0, ..Increment::WHOLE };
+        // A shorter increment inherits all that the last has left out of balance.
+        let inherited = if self.has_stalled { self.last_share * self.relative(&self.slope) } else { 0.0 };
+        let extent = inherited.max(length * self.relative(guess));
+        self.stage.moment.increment = Increment { share, left, extent, ..Increment::WHOLE };
         let balances = solve(self.stage)?;
 
         let mut slope = difference(&self.stage.values[..guess.len()], &self.accepted);
         scale(&mut slope, 1.0 / share);
-        let is_driven = self.size(&prescribed) > UNMOVED * share * self.size(&slope);
+        self.is_driven = self.size(&prescribed) > UNMOVED * share * self.size(&slope);
         let Stage { equations, moment, values, .. } = &mut *self.stage;
         equations.respond(moment, values)?;
         let at = equations.at(moment, values);
-        if !is_driven && equations.parts.iter().any(|physics| physics.has_given_way(&at)) {
+        if !self.is_driven && equations.parts.iter().any(|physics| physics.has_given_way(&at)) {
             return Err(Error::new(ErrorKind::NotConverged, "the laws flow without bound"));
+        }
+        let is_soft = equations.parts.iter().any(|physics| physics.failure(&at).is_some());
+        if (is_soft || self.stage.blocks[0].has_stalled) && self.overload()? > OVERLOADS[0] {
+            return Err(Error::new(ErrorKind::NotConverged, "the laws do not bear the load"));
         }
         Ok(Solved { balances, excess: self.excess(&slope, share)?, slope })
     }
 
+    /// Collective. Takes back what a failed increment has done to the parts, such as a switch of their equations.
+    fn begin_again(&mut self) -> Result<()> {
+        let Stage { equations, moment, .. } = &mut *self.stage;
+        moment.increment.share = 0.0;
+        equations.respond(moment, &self.accepted)?;
+        Error::agree(moment.layout.ranks, equations.begin(moment, &self.accepted))
+    }
+
+    /// Collective. By what share the loads exceed the resistance of the iterate, along all its motion so far. In that of one
+    /// increment, a small part that snaps through would count as a collapse.
+    fn overload(&self) -> Result<f64> {
+        if self.is_driven {
+            return Ok(0.0);
+        }
+        let Stage { equations, moment, values, .. } = &*self.stage;
+        let motion = difference(values, moment.initial);
+        let first = Moment { fields: 0..1, ..moment.clone() };
+        let mut residual = equations.residual(&first, values)?;
+        equations.conditions.condense(&first.fields, &mut residual);
+        let rows = moment.layout.fields[0].space.iter().flat_map(|space| space.own_unknowns());
+        let unresisted = -moment.layout.ranks.sum(rows.map(|row| residual[row] * motion[row]).sum());
+        let motion = equations.at(moment, &motion);
+        let resistance =
+            equations.parts.iter().map(|physics| physics.resistance(&motion)).sum::<Result<f64>>()?;
+        Ok(unresisted / resistance.max(f64::MIN_POSITIVE))
+    }
+
+    /// A state beyond the limits of the laws has no path. It returns in one increment, which the others only lead up to.
+    fn is_settling(&self) -> bool {
+        self.last.is_some()
+    }
+
     fn accept(&mut self, share: f64, slope: Vec<f64>) -> Result<()> {
-        self.stage.equations.absorb(&self.stage.moment, self.stage.values)?;
+        if !self.is_settling() || self.stage.moment.increment.left == 0.0 {
+            self.stage.equations.absorb(&self.stage.moment, self.stage.values)?;
+        }
         self.accepted.copy_from_slice(self.stage.values);
         (self.last_share, self.slope) = (share, slope);
         self.reached += share;
-        if !self.stage.blocks[0].has_stalled {
-            self.borne = self.reached;
-        }
+        self.has_stalled = self.stage.blocks[0].has_stalled;
         Ok(())
     }
 
     /// Lets what Newton's method has left out of balance come to rest, in increments that add no load and no time.
     fn relax(&mut self, solve: Solve, mut balances: Vec<CellBalance>) -> Result<Vec<CellBalance>> {
+        if !self.has_stalled {
+            return Ok(balances);
+        }
         let extent = self.last_share * self.relative(&self.slope);
         self.stage.moment.increment =
-            Increment { share: 0.0, extent, tolerance: RELAXED.0, ..Increment::WHOLE };
-        for _ in 0..RELAXED.1 {
+            Increment { share: 0.0, extent, tolerance: RELAXED, ..Increment::WHOLE };
+        for _ in 0..MAX_ROUNDS {
+            let ranks = self.stage.moment.layout.ranks;
+            balances = Error::agree(ranks, solve(self.stage))?;
+            self.stage.equations.respond(&self.stage.moment, self.stage.values)?;
+            let is_at_rest = (!self.stage.blocks[0].has_stalled
+                || self.stage.moment.increment.tolerance < RELAXED)
+                && self.overload()? <= OVERLOADS[1];
             if !self.stage.blocks[0].has_stalled {
+                // An elastic first step says too little of soft ground.
+                self.stage.moment.increment.tolerance /= 10.0;
+            }
+            self.stage.equations.absorb(&self.stage.moment, self.stage.values)?;
+            if is_at_rest {
                 return Ok(balances);
             } else if self.size(&difference(self.stage.values, &self.accepted)) > self.size(&self.accepted) {
                 break;
             }
-            let iterations = self.stage.blocks[0].iterations; //DBG
-            balances = Error::agree(self.stage.moment.layout.ranks, solve(self.stage))?;
-            if super::search::knob("DBG", 0.0) > 0.0 {
-                eprintln!("  relax its {}", self.stage.blocks[0].iterations - iterations);
-            } //DBG
-            let Stage { equations, moment, values, .. } = &mut *self.stage;
-            equations.respond(moment, values)?;
-            equations.absorb(moment, values)?;
         }
         Err(Error::new(ErrorKind::NotConverged, "the laws do not come to rest"))
     }
@@ -240,7 +281,7 @@ impl<'s, 'a> Crossing<'s, 'a> {
     /// Makes the equations those of an increment that leaves a share of the stage.
     fn leave(&mut self, share: f64) -> Result<()> {
         self.stage.equations.remainder = None;
-        if share == 0.0 && self.last.is_none() {
+        if share == 0.0 && !self.is_settling() {
             return Ok(());
         }
         if self.first.is_none() {
@@ -259,7 +300,10 @@ impl<'s, 'a> Crossing<'s, 'a> {
     fn lack_at_start(&mut self) -> Result<Remainder> {
         let fields = 0..self.stage.moment.fields.end.min(self.stage.moment.layout.together().end);
         self.stage.values.copy_from_slice(&self.accepted);
-        self.stage.moment.increment.share = 0.0;
+        self.stage.moment.increment = Increment { share: 0.0, left: 1.0, ..Increment::WHOLE };
+        if self.stage.moment.layout.has_feedback() {
+            self.stage.equations.couple(&self.stage.moment, self.stage.values)?;
+        }
         let mut attempt = self.stage.attempt(0, fields);
         attempt.update()?;
         let residual = attempt.equations.residual(&attempt.moment, attempt.values)?;
@@ -272,7 +316,7 @@ impl<'s, 'a> Crossing<'s, 'a> {
     fn excess(&self, slope: &[f64], share: f64) -> Result<f64> {
         let Stage { equations, moment, values, .. } = &*self.stage;
         let time = moment.settings.time;
-        if time.is_fixed() {
+        if time.is_fixed() || self.is_settling() {
             return Ok(0.0);
         }
         let mut bend = difference(&self.slope, slope);

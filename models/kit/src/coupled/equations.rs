@@ -81,8 +81,16 @@ impl Equations {
         self.parts.iter().any(|physics| physics.has_memory())
     }
 
+    /// Whether a law keeps the errors of a path, which a field that diffuses would forget.
+    pub fn keeps_errors(&self, moment: &Moment, values: &[f64]) -> bool {
+        let at = self.at(moment, values);
+        self.parts.iter().any(|physics| physics.has_memory() && !physics.is_linear(&at))
+    }
+
     pub fn respond(&mut self, moment: &Moment, values: &[f64]) -> Result<()> {
-        self.each(Order::Forward, moment, values, &mut |physics, at, _| physics.respond(at))
+        let outcome = self.each(Order::Forward, moment, values, &mut |physics, at, _| physics.respond(at));
+        // A law may fail on one rank only, and all then cut the increment.
+        if self.has_memory() { Error::agree(moment.layout.ranks, outcome) } else { outcome }
     }
 
     pub fn absorb(&mut self, moment: &Moment, values: &[f64]) -> Result<()> {
@@ -91,7 +99,9 @@ impl Equations {
 
     pub fn update(&mut self, moment: &Moment, values: &mut [f64]) -> Result<()> {
         self.respond(moment, values)?;
-        self.replace(moment, values, |physics, at, replacements| physics.update(at, replacements))
+        let outcome =
+            self.replace(moment, values, |physics, at, replacements| physics.update(at, replacements));
+        if self.has_memory() { Error::agree(moment.layout.ranks, outcome) } else { outcome }
     }
 
     pub fn couple(&mut self, moment: &Moment, values: &[f64]) -> Result<()> {

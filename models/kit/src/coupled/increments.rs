@@ -39,10 +39,12 @@ impl Increments {
         let planned = if self.next_length > 0.0 { self.next_length / length } else { 1.0 };
         let mut crossing = Crossing::new(stage, None, planned);
         let outcome = crossing.cross(&|stage| stage.solve());
-        let (borne, planned) = (crossing.borne, crossing.planned);
+        let (borne, planned) = (crossing.reached, crossing.planned);
         // What a failure has cut it to would not suit a step that ends short of that.
         self.next_length = if planned.is_finite() && outcome.is_ok() { planned * length } else { 0.0 };
         let failure = Failure { start: stage.moment.interval.end - length, length, borne };
+        self.last_failure
+            .take_if(|earlier| outcome.is_ok() && stage.moment.interval.end > earlier.start + earlier.length);
         outcome.map_err(|error| match cause_of_failure(stage, &error) {
             Some(cause) => self.judge(failure, &cause),
             None => error,
@@ -81,7 +83,6 @@ pub(super) fn settle(stage: &mut Stage) -> Result<bool> {
     if !equations.parts.iter().any(|physics| physics.is_unsettled(&at)) {
         return Ok(false);
     }
-    equations.absorb(moment, values)?;
     let solve = |stage: &mut Stage| {
         let accuracy = Accuracy { forcing: 0.0, tolerance: stage.moment.settings.tolerance };
         converge(&mut stage.attempt(0, stage.moment.fields.clone()), accuracy).map(|()| Vec::new())

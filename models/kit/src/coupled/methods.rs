@@ -28,6 +28,10 @@ macro_rules! coupled_methods {
             self.$coupled.step_error()
         }
 
+        fn forgets_errors(&self) -> bool {
+            self.$coupled.forgets_errors()
+        }
+
         fn accepted(&mut self, step: ::poroform::Step) -> $crate::Result<()> {
             self.$coupled.accepted(step)
         }

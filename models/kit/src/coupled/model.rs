@@ -308,6 +308,7 @@ impl Coupled {
         let begun = equations.begin(&moment, last);
         let mut stage = Stage { equations, blocks, moment: moment.clone(), old: last, values: &mut values };
         let has_memory = stage.equations.has_memory();
+        let begun = if has_memory { Error::agree(layout.ranks, begun) } else { begun };
         let solved =
             begun.and_then(|()| if has_memory { increments.cross(&mut stage) } else { stage.solve() });
         let balances = &Error::agree(layout.ranks, solved)?;
@@ -344,6 +345,11 @@ impl Coupled {
     pub fn step_error(&self) -> f64 {
         let has_overshot = self.equations.parts.iter().any(|physics| physics.has_overshot());
         if has_overshot { f64::INFINITY } else { self.step_error }
+    }
+
+    /// Whether the errors of early steps fade.
+    pub fn forgets_errors(&self) -> bool {
+        !self.equations.keeps_errors(&self.record.at_rest(&self.history.rates), &self.history.values)
     }
 
     /// Takes note that the steps up to a row stand.

@@ -139,6 +139,11 @@ pub trait Physics: Any + Send + Sync {
         false
     }
 
+    /// Collective. The work that its stress would resist with, if the unknowns changed by those of `motion`.
+    fn resistance(&self, motion: &At) -> Result<f64> {
+        Ok(0.0)
+    }
+
     /// What has given way, if no further increment can be solved.
     fn failure(&self, at: &At) -> Option<String> {
         None

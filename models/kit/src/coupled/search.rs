@@ -29,6 +29,10 @@ const UNSTRAINED: f64 = 1e-5;
 const LOOSE: f64 = 3e-3;
 /// The iteration has stalled if so many steps in a row have not halved, and are below this share of the increment.
 const STALLED: (usize, f64) = (3, 3e-2);
+/// So it has below this share of the fields, to which what it leaves is then relaxed.
+pub(super) const RELAXED: f64 = 1e-4;
+/// That share grows by this factor with each iteration, up to this one. No shorter increment would avoid a part that snaps through.
+const LENIENCE: (f64, f64) = (1.3, 1e-2);
 
 /// A step of Newton's method.
 struct Direction {
@@ -61,8 +65,9 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
     let limit = attempt.moment.settings.max_iterations.min(PATIENCE);
     let mut progress = Progress::new(tolerance.max(increment.tolerance), increment.extent);
     let mut damping = Damping::new(std::mem::take(&mut attempt.block.has_stalled));
+    let ranks = attempt.moment.layout.ranks;
     attempt.update()?;
-    for _ in 0..limit {
+    for iteration in 0..limit {
         attempt.block.iterations += 1;
         if attempt.switch()? {
             attempt.update()?;
@@ -71,15 +76,9 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
         attempt.moment.increment.damping = damping.share();
         attempt.linearize(true)?;
         let accuracy = Accuracy { forcing: progress.forcing, tolerance: progress.tolerance };
-        let Direction { step, work, surplus, sizes } = match direction(attempt, accuracy) {
+        let Direction { step, work, surplus, sizes } = match Error::agree(ranks, direction(attempt, accuracy))
+        {
             Err(error) if may_be_cured(&error) && damping.rise() => {
-                if knob("DBG", 0.0) > 1.0 {
-                    eprintln!(
-                        "    stuck damping {:.0e} lin {}",
-                        damping.share(),
-                        attempt.block.linear.iterations
-                    );
-                } //DBG
                 progress.wait();
                 continue;
             }
@@ -87,43 +86,23 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
         };
         let change = progress.change(attempt, &step, &sizes)?;
         if progress.has_converged(change, work) {
-            if knob("DBG", 0.0) > 1.0 {
-                eprintln!(
-                    "    change {change:.2e} tol {:.1e} lin {}",
-                    progress.tolerance, attempt.block.linear.iterations
-                );
-            } //DBG
             attempt.add(1.0, &step);
             return Ok(());
         }
         if work.is_some_and(|work| work > 0.0) && damping.rise() {
-            if knob("DBG", 0.0) > 1.0 {
-                eprintln!(
-                    "    change {change:.2e} uphill damping {:.0e} lin {}",
-                    damping.share(),
-                    attempt.block.linear.iterations
-                );
-            } //DBG
             progress.wait();
             continue;
         }
 
         let length = advance(attempt, &step, work.filter(|&work| work < 0.0), surplus)?;
-        if knob("DBG", 0.0) > 1.0 {
-            eprintln!(
-                "    change {change:.2e} work {:.2e} length {length:.2e} damping {:.0e} lin {}",
-                work.unwrap_or(f64::NAN),
-                damping.share(),
-                attempt.block.linear.iterations
-            );
-        } //DBG
         if progress.least == f64::INFINITY {
             progress.extent += length * change;
             progress.tolerance =
-                progress.tolerance.max(if increment.is_last { 0.0 } else { LOOSE * progress.extent });
+                progress.tolerance.max(if increment.left == 0.0 { 0.0 } else { LOOSE * progress.extent });
         }
         let rate = progress.record(change, length == 1.0 && work.is_some());
-        if progress.idle_steps >= STALLED.0 && change <= STALLED.1 * progress.extent {
+        let small = (RELAXED * LENIENCE.0.powi(iteration as i32)).min(LENIENCE.1);
+        if progress.idle_steps >= STALLED.0 && change <= small.max(STALLED.1 * progress.extent) {
             attempt.block.has_stalled = true;
             attempt.block.is_unstable |= damping.has_risen();
             return Ok(());
@@ -271,7 +250,7 @@ fn advance(attempt: &mut Attempt, step: &[f64], first: Option<f64>, surplus: f64
     let mut length = 1.0;
     attempt.add(1.0, step);
     for trial in 1.. {
-        let left = match Error::agree(attempt.moment.layout.ranks, attempt.update()) {
+        let left = match attempt.update() {
             Err(error) if error.kind() == ErrorKind::NotConverged && trial < MAX_TRIALS => f64::NEG_INFINITY,
             Err(error) => return Err(error),
             Ok(()) => match first {
@@ -304,6 +283,3 @@ fn between((short, at_short): (f64, f64), (far, at_far): (f64, f64)) -> f64 {
         _ => short + (far - short) * if share.is_nan() { 0.5 } else { share.clamp(0.25, 0.75) },
     }
 }
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-} //DBG

@@ -91,6 +91,11 @@ pub trait Model: Sized {
         f64::NAN
     }
 
+    /// Whether the error of an early step has faded by the next row, as in diffusion. Rock that yields keeps it.
+    fn forgets_errors(&self) -> bool {
+        true
+    }
+
     /// What the user should know that has come up since the last call.
     fn take_notices(&mut self) -> Vec<String> {
         Vec::new()

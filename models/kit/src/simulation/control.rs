@@ -19,6 +19,8 @@ const GROWTH_OF_ROWS: f64 = 4.0;
 const SHRINKAGE: f64 = 0.01;
 /// A step this short, as a share of the time that it heads for, stands whatever its error.
 const SHORTEST: f64 = 1e-10;
+/// An error that never fades counts so many times, since those of several steps add up.
+const KEPT: f64 = 2.0;
 /// Times that differ by less than this share are the same.
 const SAME_TIME: f64 = 1e-13;
 
@@ -27,13 +29,14 @@ pub(super) struct Control {
     course: Course,
     /// The length to try next.
     pub planned: f64,
+    pub errors_fade: bool,
     /// The last attempt with its error, if that was too large.
     rejected: Option<(Step, f64)>,
 }
 
 impl Control {
     pub fn new(time: Time, course: Course) -> Self {
-        Self { time, course, planned: time.step(), rejected: None }
+        Self { time, course, planned: time.step(), errors_fade: true, rejected: None }
     }
 
     /// Whether a time is the `end`, or past it.
@@ -59,6 +62,9 @@ impl Control {
     /// The share of an error that is still there at the next row. What diffuses forgets the first steps after a jump
     /// in its data, and what does not has made only that share of its change.
     fn lasting_share(&self, end: f64, goal: f64) -> f64 {
+        if !self.errors_fade {
+            return KEPT;
+        }
         let jump = self.jump_before(end);
         if self.time.has_rows() { ((end - jump) / (goal - jump)).min(1.0) } else { 1.0 }
     }
@@ -105,7 +111,7 @@ impl Control {
 
     /// The power of a step's length with which its error falls. That is 2, but far less after a jump in the data.
     fn order(&self, step: Step, excess: f64, earlier: Option<(Step, f64)>) -> f64 {
-        let least = if self.time.has_rows() { 1.0 } else { 0.25 };
+        let least = if self.time.has_rows() && self.errors_fade { 1.0 } else { 0.25 };
         let follows_jump = self.course.jumps.binary_search_by(|jump| jump.total_cmp(&step.start)).is_ok();
         match earlier {
             Some((longer, its_excess)) => {

@@ -237,6 +237,7 @@ impl<M: Model> Simulation<M> {
         loop {
             let step = control.propose(position.steps + 1, start, goal);
             let outcome = self.stepper.attempt(step, self.setup.mesh.communicator());
+            control.errors_fade = self.stepper.model.forgets_errors();
             if outcome.as_ref().is_ok_and(|error| control.judge(step, error.unwrap_or(0.0), goal)) {
                 return Ok(step);
             }

@@ -37,7 +37,7 @@ fn saved(files: [Vec<u8>; 3], settings: &[&str]) -> Result<(Problem, Vec<String>
     }
     let settings: Vec<_> = settings.iter().map(|setting| setting.to_string()).collect();
     let input = input_of(&Case::read(folder.path().join("case.toml"), &settings)?)?;
-    Ok((Problem::read(&input)?, input.notices()))
+    Ok((Problem::read(&input, crate::physics::law::Recipe::of::<crate::NoLaw>())?, input.notices()))
 }
 
 fn with_table(table: &str, settings: &[&str]) -> Result<(Problem, Vec<String>)> {

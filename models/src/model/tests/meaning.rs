@@ -78,7 +78,7 @@ fn tables_and_sources_follow_time() {
         "boundary.0.pressure={table = [[0, 10 MPa], [30 day, 5 MPa]]}; material.0.source=2; \
          material.1={where = x > 1, source = x * t}; well.0={name = P, at = [1, 50 cm], rate = {table = [[4, 1 t/s]]}}",
     );
-    assert_eq!(problem.flow().drains[0].value.at([0.0; 3], 15.0 * 86400.0), 7.5e6);
+    assert_eq!(problem.flow().conditions[0].drains[0].value.at([0.0; 3], 15.0 * 86400.0), 7.5e6);
     assert_eq!(problem.wells()[0].path, [[1.0, 0.5, 0.0]]);
     assert_eq!(problem.wells()[0].control.value().at([0.0; 3], 5.0), 1000.0);
     assert!(problem.flow().source.varying().next().is_some());
@@ -91,8 +91,9 @@ fn tables_and_sources_follow_time() {
 
 #[test]
 fn boundaries_select_and_combine() {
-    let sizes =
-        |settings| resolved(settings).flow().drains.iter().map(|c| c.facets.len()).collect::<Vec<_>>();
+    let sizes = |settings| {
+        resolved(settings).flow().conditions[0].drains.iter().map(|c| c.facets.len()).collect::<Vec<_>>()
+    };
     assert_eq!(sizes("boundary.0.where=x <= 1"), [2]);
     assert_eq!(sizes("boundary.0.on=[1, top, top]"), [6]);
     assert_eq!(sizes("boundary.3={where = x == 1, interior = true, pressure = 5}"), [4, 2]);
@@ -109,14 +110,14 @@ fn boundaries_select_and_combine() {
 #[test]
 fn formulas_in_code_narrow_each_other() {
     let problem = read(&base().boundary(Boundary::at("x == 0").only_where("y <= 0.5").outflow(1))).unwrap();
-    assert_eq!(problem.flow().outflows[0].facets.len(), 1);
+    assert_eq!(problem.flow().conditions[0].outflows[0].facets.len(), 1);
 }
 
 #[test]
 fn sound_supports_are_accepted() {
     // A plate stops rotation, though the rollers below it hold one line only.
     let plate =
-        resolved("boundary.0.plate={axis = y, force = -2 kN/m}").mechanics().boundaries.plates[0].clone();
+        resolved("boundary.0.plate={axis = y, force = -2 kN/m}").mechanics().boundaries[0].plates[0].clone();
     assert_eq!((plate.axis, plate.facets.len(), plate.force.at([0.0; 3], 0.0)), (1, 4, -2000.0));
     resolved(
         "boundary.1={on = bottom, displacement = {x = 0}}; boundary.2={on = left, displacement = {y = 0}}; boundary.0.plate={axis = x, force = 1}",
@@ -137,8 +138,8 @@ fn a_typed_law_equals_the_named_one() {
     let named = law("du-wong");
     let typed = law("(1 + strain / porosity)^3 / (1 + strain)");
     for strain in [-0.3, -0.01, 0.0, 0.2] {
-        let a = named.value_and_slope(strain, 0.2);
-        let b = typed.value_and_slope(strain, 0.2);
+        let a = named.value_and_slope([strain, 0.2, 0.0, 0.0, 0.0], 0.0);
+        let b = typed.value_and_slope([strain, 0.2, 0.0, 0.0, 0.0], 0.0);
         assert!(close(a.0, b.0) && close(a.1, b.1), "{a:?} {b:?}");
     }
 }

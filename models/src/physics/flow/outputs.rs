@@ -109,7 +109,8 @@ impl Outputs<'_> {
         let pressures = self.mean_pressures();
         let permeabilities = self.permeabilities();
         let is_dry = self.is_dry();
-        let shown = |output: Output| if is_dry { output.without_figure().summary(Summary::Nothing) } else { output };
+        let shown =
+            |output: Output| if is_dry { output.without_figure().summary(Summary::Nothing) } else { output };
         let mut add = |output: Output, value| row.add(shown(output), value);
         add(OUTFLOW_RATE, self.totals.outflow_rate);
         add(PRODUCED_MASS, self.totals.produced);

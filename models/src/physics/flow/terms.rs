@@ -118,8 +118,9 @@ impl Flow {
         if self.held_phase.replace(*phase) != Some(*phase)
             && let Some(cells) = medium.phases.cells(*phase, &medium.mesh)
         {
-            *conditions.constraints(PRESSURE) =
-                Constraints::outside(&domain.spaces.pressure, &cells, at.values(PRESSURE));
+            // So a cell has no pressure when it is placed.
+            let zeros = vec![0.0; domain.spaces.pressure.unknown_count()];
+            *conditions.constraints(PRESSURE) = Constraints::outside(&domain.spaces.pressure, &cells, &zeros);
         }
         Ok(())
     }

@@ -70,22 +70,16 @@ impl Elasticity {
     }
 
     /// The forces of any free strain that another physics offers.
-    pub fn free_strain_forces(&self, at: &At) -> Result<Option<Vec<f64>>> {
-        if at.offered(FREE_STRAIN).is_none() {
-            return Ok(None);
-        }
+    pub fn free_strain_forces(&self, free_strain: &Field<Dynamic>) -> Result<Vec<f64>> {
         let (test, geometry) = (&self.domain.spaces.displacement, &self.domain.cells.geometry);
-        let free_strain = &self.free_strain(at)?;
-        Ok(Some(
-            momentum::free_strain_force { test, geometry, moduli: &self.moduli, free_strain }.assemble()?,
-        ))
+        Ok(momentum::free_strain_force { test, geometry, moduli: &self.moduli, free_strain }.assemble()?)
     }
 
     fn nodal(&self) -> Result<Space<Dynamic>> {
         spaces::nodal(self.domain.mesh(), &self.domain.medium.discretization)
     }
 
-    fn free_strain(&self, at: &At) -> Result<Field<Dynamic>> {
+    pub fn free_strain(&self, at: &At) -> Result<Field<Dynamic>> {
         let nodal = self.nodal()?;
         Ok(at
             .offered(FREE_STRAIN)

@@ -133,10 +133,13 @@ impl Outputs<'_> {
     pub fn pictures(&self, fields: &mut Fields) -> Result<()> {
         let Self { domain, stress, at, .. } = self;
         let change = self.displacement_from(DisplacementFrom::Initial)?;
-        let strains = match self.origin.has_settled() {
-            true => self.strains(at.values(medium::DISPLACEMENT)),
-            false => self.strains(change.values()),
-        };
+        let [total, since_start] =
+            [at.values(medium::DISPLACEMENT), change.values()].map(|values| self.strains(values));
+        let strains = domain.cells.space.per_cell(|cell| {
+            let has_origin =
+                self.origin.has_settled() || !domain.medium.has_always_had(stress.elasticity.phase, cell);
+            if has_origin { &total } else { &since_start }.values()[domain.cells.slots[cell]]
+        });
         stress.laws.map_or(Ok(()), |laws| laws.fields(fields))?;
         fields.add(MOVEMENT, &change);
         fields.add_cells(STRESS_CHANGE, stress.effective_changes(at)?.as_flattened().concat());

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use poroform::{AnyField, Constraints, Dynamic, Field, Matrix, MatrixFree, Point, Space, Step};
 use poroform_kit::coupled::{
-    At, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown, add_scaled,
+    At, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown, add_scaled, difference,
 };
 use poroform_kit::{Fields, Result, Row, State};
 
@@ -22,7 +22,8 @@ use super::stress::Stress;
 use crate::medium::cells::Cellwise;
 use crate::medium::notices::{dated, once};
 use crate::medium::{
-    DISPLACEMENT, Domain, INITIAL_MEAN_STRESS, MEAN_STRESS, PLASTIC_STRAIN, PRESSURE, Part, tensor,
+    DISPLACEMENT, Domain, FREE_STRAIN, INITIAL_MEAN_STRESS, MEAN_STRESS, PLASTIC_STRAIN, PRESSURE, Part,
+    tensor,
 };
 
 /// Beyond this, the theory of small strains is off by as large a fraction.
@@ -45,6 +46,8 @@ pub struct Mechanics {
     /// Whether the solver is yet to hear of a new phase.
     is_rebuilt: bool,
     forces: Forces,
+    /// At the start of the stage, from which increments bring it on.
+    earlier_free_strain: Vec<f64>,
     offered: Offered,
     pub displacement: Field<Dynamic<Point>>,
     watches_strain: bool,
@@ -84,6 +87,7 @@ impl Mechanics {
             supported: None,
             is_rebuilt: false,
             forces: Forces::default(),
+            earlier_free_strain: Vec::new(),
             offered: Offered::default(),
             displacement: domain.spaces.displacement.zero(),
             watches_strain: true,
@@ -266,6 +270,9 @@ impl Physics for Mechanics {
 
     fn commit(&mut self, at: &At) -> Result<()> {
         self.displacement.values_mut().copy_from_slice(&self.origin.displacement(at.values(DISPLACEMENT)));
+        if let Some(strain) = at.offered(FREE_STRAIN).filter(|_| self.laws.is_some()) {
+            self.earlier_free_strain = strain.values().to_vec();
+        }
         self.laws.iter_mut().filter(|_| at.interval().ends_step()).for_each(Laws::end_step);
         Ok(())
     }
@@ -329,12 +336,25 @@ impl Physics for Mechanics {
         self.laws.as_ref().is_some_and(|laws| laws.has_given_way(at))
     }
 
+    fn resistance(&self, motion: &At) -> Result<f64> {
+        self.laws.as_ref().map_or(Ok(0.0), |laws| laws.resistance(motion))
+    }
+
     fn failure(&self, at: &At) -> Option<String> {
         self.laws.as_ref()?.failure(at)
     }
 
     fn couple(&mut self, at: &At) -> Result<()> {
-        self.forces.of_free_strain = self.elasticity.free_strain_forces(at)?.unwrap_or_default();
+        if at.offered(FREE_STRAIN).is_none() {
+            return Ok(());
+        }
+        let mut strain = self.elasticity.free_strain(at)?;
+        if let Some(laws) = &mut self.laws {
+            let change = difference(strain.values(), &self.earlier_free_strain);
+            add_scaled(strain.values_mut(), -at.share_left(), &change);
+            laws.set_free_strain(&strain);
+        }
+        self.forces.of_free_strain = self.elasticity.free_strain_forces(&strain)?;
         Ok(())
     }
 

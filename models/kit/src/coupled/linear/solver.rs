@@ -87,6 +87,11 @@ impl LinearSolver {
         }
     }
 
+    /// Tells whether the preconditioner is from other matrices.
+    pub fn renew_if_stale(&mut self) -> bool {
+        self.staleness.take_if(|staleness| !staleness.is_fresh).is_some()
+    }
+
     fn forget(&mut self) {
         self.prepared = None;
         self.staleness = None;

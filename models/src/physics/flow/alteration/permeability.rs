@@ -43,7 +43,12 @@ impl Permeability {
     /// Takes the cells and the drains of another phase.
     pub fn enter(&mut self, at: &At, phase: usize, boundary: &Boundary) -> Result<()> {
         let domain = &self.laws.domain.clone();
-        self.laws = CellLaws::new(self.laws.alteration.clone(), domain, phase);
+        let mut laws = CellLaws::new(self.laws.alteration.clone(), domain, phase);
+        laws.cells
+            .iter_mut()
+            .zip(&self.laws.cells)
+            .for_each(|(new, old)| new.circumstances = old.circumstances);
+        self.laws = laws;
         self.paths = Paths::new(domain, Corners::new(domain, boundary)?, phase);
         self.start(at, Start::Resumed);
         Ok(())

@@ -4,6 +4,7 @@ use poroform_kit::Result;
 use poroform_kit::coupled::{At, Residual, add_scaled};
 
 use super::binding::{Given, Response, Spot};
+use super::failure::deviator_square;
 use super::increment::Laws;
 use super::points::{Six, plus, square};
 use crate::medium::{DISPLACEMENT, PRESSURE};
@@ -16,18 +17,27 @@ const LEAST_SHARE: f64 = 0.2;
 const UNSEEN: f64 = 0.02;
 /// Below this, the error of rock that does not flow is none.
 const NEGLIGIBLE: f64 = 1e-4;
+/// The error of creep is measured against the shear stress that is left, down to this share of all change so far.
+const RELAXED: f64 = 0.03;
 /// A change of stress counts as at least this share of the stress.
 const NOISE: f64 = 1e-6;
 
 impl Laws {
+    /// From the memory to the iterate.
+    fn added_stress(&self, point: usize) -> Six {
+        let elastic =
+            self.points.hooke(point / self.points.per_cell).stress(self.iterate.strain.all()[point]);
+        let added = plus(self.iterate.correction.all()[point], -1.0, self.memory.correction.all()[point]);
+        plus(elastic, 1.0, added)
+    }
+
+    pub(super) fn iterate_stress(&self, point: usize) -> Six {
+        plus(self.memory.stress.all()[point], 1.0, self.added_stress(point))
+    }
+
     /// Collective. The norm of the change of stress from the memory to the iterate.
     pub(super) fn stress_change(&self) -> f64 {
-        self.points.norm(&self.present, |_, point| {
-            let elastic =
-                self.points.hooke(point / self.points.per_cell).stress(self.iterate.strain.all()[point]);
-            let added = plus(self.iterate.correction.all()[point], -1.0, self.memory.correction.all()[point]);
-            square(plus(elastic, 1.0, added))
-        })
+        self.points.norm(&self.present, |_, point| square(self.added_stress(point)))
     }
 
     /// Collective.
@@ -100,6 +110,9 @@ impl Laws {
         residual.rows(DISPLACEMENT).into_iter().for_each(|rows| add_scaled(rows, 1.0, &forces));
         let error = self.points.norm(&self.present, |_, point| square(creep.error.all()[point]));
         let stress = self.stress_norm();
-        Ok(error / self.memory.travel.max(NOISE * stress).max(f64::MIN_POSITIVE))
+        let shear =
+            self.points.norm(&self.present, |_, point| deviator_square(self.memory.stress.all()[point], 1.0));
+        let scale = shear.clamp(RELAXED * self.memory.travel, self.memory.travel);
+        Ok(error / scale.max(NOISE * stress).max(f64::MIN_POSITIVE))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use poroform::AnyField;
 use poroform_kit::coupled::{At, difference};
 use poroform_kit::{Result, State};
 
@@ -11,7 +12,7 @@ use super::memory::{EQUIVALENT, Memory, SHARE, VOLUMETRIC};
 use super::points::{Points, Six, Values, plus, square};
 use super::start::Settling;
 use super::tangent::Tangent;
-use crate::medium::{DISPLACEMENT, Domain, FREE_STRAIN, PRESSURE, Part};
+use crate::medium::{DISPLACEMENT, Domain, PRESSURE, Part};
 
 /// A stress that differs from Hooke's by less than this share is elastic but for round-off.
 const ROUND_OFF: f64 = 1e-14;
@@ -25,7 +26,11 @@ pub struct Laws {
     pub(super) memory: Memory,
     /// The displacement and the pressure that the memory goes with. None until the run has started.
     pub(super) last: Option<[Vec<f64>; 2]>,
+    /// At the nodes of its cells.
+    pub(super) free_strain: Vec<f64>,
     pub(super) iterate: Iterate,
+    /// The flow of the last increment, if the rock hardly resisted.
+    pub(super) giving_way: Option<Vec<f64>>,
     pub(super) tangent: Option<Tangent>,
     pub(super) creep: Option<Creep>,
     pub(super) settling: Settling,
@@ -36,7 +41,7 @@ pub(super) struct Iterate {
     /// Since the last increment.
     pub strain: Values,
     /// Those of creep. None unless the rest goes with that strain and with the present memory.
-    times: Option<[f64; 2]>,
+    pub times: Option<[f64; 2]>,
     pub correction: Values,
     /// Those of the correction.
     pub forces: Vec<f64>,
@@ -83,6 +88,8 @@ impl Laws {
             present: Vec::new(),
             memory: Memory::new(&points, input.cells.state_len()),
             last: None,
+            free_strain: vec![0.0; points.nodal.unknown_count()],
+            giving_way: None,
             tangent: None,
             creep: input.creeps.then(|| Creep { rate: points.zeros(), error: points.zeros() }),
             settling: Settling::NotStarted,
@@ -118,15 +125,10 @@ impl Laws {
         self.memory.sections(&self.points, state)
     }
 
-    /// At the nodes of its cells.
-    pub(super) fn free_strain(&self, at: &At) -> Vec<f64> {
-        let Points { nodal, cells, .. } = &self.points;
-        let Some(field) = at.offered(FREE_STRAIN) else { return vec![0.0; nodal.unknown_count()] };
-        cells
-            .iter()
-            .flat_map(|&cell| field.space().cell_unknowns(0, cell))
-            .map(|node| field.values()[node])
-            .collect()
+    /// Takes one that is given at the nodes of all cells.
+    pub fn set_free_strain(&mut self, field: &AnyField) {
+        let nodes = self.points.cells.iter().flat_map(|&cell| field.space().cell_unknowns(0, cell));
+        self.free_strain = nodes.map(|node| field.values()[node]).collect();
     }
 
     /// What a point starts from. Creep at the rate of the first stage is taken off its strain.
@@ -162,7 +164,7 @@ impl Laws {
         let strain = self.points.strains(
             difference(at.values(DISPLACEMENT), displacement),
             &difference(at.values(PRESSURE), pressure),
-            difference(&self.free_strain(at), &self.memory.free_strain),
+            difference(&self.free_strain, &self.memory.free_strain),
         )?;
         let is_known =
             self.iterate.times == Some(at.rate_times()) && strain.all() == self.iterate.strain.all();
@@ -208,23 +210,37 @@ impl Laws {
         self.creep.iter_mut().for_each(|creep| creep.rate.all_mut().fill(Six::default()));
     }
 
+    /// With all creep at its last rate. Unlike a tangent, this shows a steep law that the first stage has thrown through zero.
+    fn stresses_by_euler(&self, duration: f64) -> Result<Vec<Six>> {
+        let given = |Spot { point, .. }| Given {
+            strain: self.iterate.strain.all()[point],
+            duration,
+            creep_time: duration,
+            ..self.memory.at_rest(point)
+        };
+        self.input.cells.evaluate((&self.points, &self.present), given, |_, response| response.stress())
+    }
+
     /// Collective. Keeps the iterate that it has last responded to.
     pub fn absorb(&mut self, at: &At) -> Result<()> {
-        let [_, implicit] = at.rate_times();
+        let [explicit, implicit] = at.rate_times();
         let error_time = at.error_time();
+        let has_error = self.creep.is_some() && error_time > 0.0 && implicit > 0.0;
+        let by_euler = if has_error { self.stresses_by_euler(explicit + implicit)? } else { Vec::new() };
         let ends = self.at_iterate(at, &self.present, |spot, response| {
-            let creep = match &self.creep {
-                Some(creep) if error_time > 0.0 => {
-                    let error = plus(creep.rate.all()[spot.point], -1.0 / implicit, response.creep_strain());
-                    let columns = response.tangent().iter().copied().zip(error);
-                    columns.fold(Six::default(), |sum, (column, error)| plus(sum, error_time * error, column))
-                }
-                _ => response.creep_strain(),
+            let creep = match has_error {
+                true => plus(by_euler[spot.index], -1.0, response.stress())
+                    .map(|entry| entry * error_time / explicit),
+                false => response.creep_strain(),
             };
             let (share, plastic) = (response.share_of_strength(), response.plastic_strains());
             End { stress: response.stress(), state: response.state(), share, plastic, creep }
         })?;
         self.memory.travel += self.stress_change();
+        // What only relaxes shows nothing new.
+        let soft_flow = self.soft_flow(at).map(<[f64]>::to_vec);
+        self.giving_way =
+            soft_flow.or(self.giving_way.take().filter(|_| at.shift() > 0.0 && implicit == 0.0));
         let points = self.present.iter().flat_map(|&place| self.points.of(place));
         for (point, end) in points.zip(&ends) {
             self.memory.stress.all_mut()[point] = end.stress;
@@ -241,9 +257,8 @@ impl Laws {
             }
         }
         self.memory.correction.all_mut().copy_from_slice(self.iterate.correction.all());
-        self.memory.free_strain = self.free_strain(at);
+        self.memory.free_strain.clone_from(&self.free_strain);
         self.last = Some([DISPLACEMENT, PRESSURE].map(|field| at.values(field).to_vec()));
-        self.memory.last_flow.clone_from(&self.iterate.flow);
         self.iterate.flow.fill(0.0);
         self.iterate.times = None;
         Ok(())

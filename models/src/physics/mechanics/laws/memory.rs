@@ -22,8 +22,6 @@ pub struct Memory {
     pub free_strain: Vec<f64>,
     /// The sum of the norms of all changes of stress so far, which errors are measured against.
     pub travel: f64,
-    /// For each place, the plastic strain of the last increment. It shows where the ground gives way, and is not stored.
-    pub last_flow: Vec<f64>,
 }
 
 impl Memory {
@@ -35,7 +33,6 @@ impl Memory {
             numbers: (0..(FIRST_OF_STATE + state_len).div_ceil(6)).map(|_| points.zeros()).collect(),
             free_strain: vec![0.0; points.nodal.unknown_count()],
             travel: 0.0,
-            last_flow: vec![0.0; points.cells.len()],
         }
     }
 

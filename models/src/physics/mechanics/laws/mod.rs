@@ -5,6 +5,7 @@
 
 mod binding;
 mod errors;
+mod failure;
 mod forms;
 mod increment;
 mod input;

@@ -1,28 +1,21 @@
-//! The results of the laws: stresses, plastic strains, the share of strength, and where the ground has failed.
+//! The results of the laws: stresses, plastic strains, and the share of strength.
 
 use poroform::Point;
 use poroform_kit::coupled::At;
-use poroform_kit::words::rounded;
 use poroform_kit::{Fields, Output, Result, Row};
 
 use super::increment::Laws;
 use super::memory::{EQUIVALENT, SHARE, VOLUMETRIC};
-use super::points::{Six, square};
+use super::points::Six;
+use crate::medium::PRESSURE;
 use crate::medium::cells::Cellwise;
 use crate::medium::fit::linear_fit;
 use crate::medium::tensor::Matrix;
-use crate::medium::{PRESSURE, notices};
 
 const YIELDED_VOLUME: Output = Output::new("yielded_volume", "Yielded volume", "m³").per_thickness();
 const PLASTIC_STRAIN: Output = Output::new("plastic_strain", "Plastic strain", "");
 const PLASTIC_DILATION: Output = Output::new("plastic_volumetric_strain", "Plastic volume change", "");
 const SHARE_OF_STRENGTH: Output = Output::new("share_of_strength", "Share of strength in use", "");
-
-/// Rock that uses this share of its strength may be what has failed, though it has not flowed yet.
-const NEAR_FAILURE: f64 = 0.95;
-/// Ground has given way at this plastic strain, if it gains less than this share of the stress that elastic ground would.
-const SHEARED_OFF: f64 = 1.0;
-const PURE_FLOW: f64 = 0.01;
 
 fn matrix([xx, yy, zz, xy, yz, xz]: Six) -> Matrix {
     [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
@@ -86,7 +79,7 @@ impl Laws {
     }
 
     /// The largest of a number in the cell at a place.
-    fn largest(&self, place: usize, index: usize) -> f64 {
+    pub(super) fn largest(&self, place: usize, index: usize) -> f64 {
         self.points.of(place).map(|point| self.memory.number(point, index)).fold(0.0, f64::max)
     }
 
@@ -123,42 +116,5 @@ impl Laws {
             fields.add_cells(PLASTIC_DILATION, in_cells(&|_, cell| means[cell][VOLUMETRIC]));
         }
         Ok(())
-    }
-
-    /// Collective. Whether the iterate is all but pure flow, to strains that no real ground reaches.
-    ///
-    /// Cells lock a little, so a mesh bears some load beyond collapse by such strains.
-    pub fn has_given_way(&self, at: &At) -> bool {
-        let Self { points, iterate, .. } = self;
-        let is_sheared = |&place: &usize| {
-            iterate.flow[place] > 0.0 && iterate.flow[place] + self.largest(place, EQUIVALENT) > SHEARED_OFF
-        };
-        if at.ranks().max(f64::from(self.present.iter().any(is_sheared))) == 0.0 {
-            return false;
-        }
-        let elastic = |_, point: usize| {
-            square(points.hooke(point / points.per_cell).stress(iterate.strain.all()[point]))
-        };
-        self.stress_change() < PURE_FLOW * points.norm(&self.present, elastic)
-    }
-
-    /// Collective. Where the last increment flowed most, or else where the rock is nearest to its strength.
-    pub fn failure(&self, at: &At) -> Option<String> {
-        let mesh = self.domain.mesh();
-        let largest = |value: &dyn Fn(usize) -> f64| {
-            notices::largest(
-                at.ranks(),
-                self.present.iter().map(|&place| (value(place), mesh.centroid(self.points.cells[place]))),
-            )
-        };
-        let (flow, flowing) = largest(&|place| self.memory.last_flow[place]);
-        let (share, strained) = largest(&|place| self.largest(place, SHARE));
-        let place = if flow > 0.0 { flowing } else { Some(strained).filter(|_| share >= NEAR_FAILURE)? };
-        let extent = self.domain.medium.extents.iter().copied().fold(0.0, f64::max);
-        let to_scale = |x: f64| rounded(x, 3 + (x.abs() / extent).log10().clamp(0.0, 9.0).ceil() as usize);
-        Some(format!(
-            "the ground has failed near ({}): it finds no equilibrium under any more load",
-            Vec::from_iter(place[..mesh.dim()].iter().map(|&x| to_scale(x))).join(", ")
-        ))
     }
 }

@@ -54,15 +54,18 @@ impl Laws {
             });
         }
         self.memory = Memory::new(&self.points, self.input.cells.state_len());
-        self.memory.free_strain = self.free_strain(at);
+        self.memory.free_strain.clone_from(&self.free_strain);
         self.begin_at(&self.present.clone(), |point| stresses[point])
     }
 
     /// Collective. Hooke's stress plus the pore pressure, without any initial stress.
     fn elastic_stresses(&self, at: &At, is_stressed: bool) -> Result<Vec<Six>> {
         let points = &self.points;
-        let strains =
-            points.strains(at.values(DISPLACEMENT).to_vec(), at.values(PRESSURE), self.free_strain(at))?;
+        let strains = points.strains(
+            at.values(DISPLACEMENT).to_vec(),
+            at.values(PRESSURE),
+            self.free_strain.clone(),
+        )?;
         let initial = points.positions(at.initial(PRESSURE))?;
         let at_point = |(point, &strain): (usize, &Six)| {
             let place = point / points.per_cell;
