@@ -16,6 +16,8 @@ use crate::medium::{DISPLACEMENT, Domain, PRESSURE, Part};
 
 /// A stress that differs from Hooke's by less than this share is elastic but for round-off.
 const ROUND_OFF: f64 = 1e-14;
+/// So many cells are evaluated at a time, to save memory.
+const AT_A_TIME: usize = 4096;
 
 pub struct Laws {
     pub(super) domain: Arc<Domain>,
@@ -211,23 +213,40 @@ impl Laws {
     }
 
     /// With all creep at its last rate. Unlike a tangent, this shows a steep law that the first stage has thrown through zero.
-    fn stresses_by_euler(&self, duration: f64) -> Result<Vec<Six>> {
+    fn stresses_by_euler(&self, places: &[usize], duration: f64) -> Result<Vec<Six>> {
         let given = |Spot { point, .. }| Given {
             strain: self.iterate.strain.all()[point],
             duration,
             creep_time: duration,
             ..self.memory.at_rest(point)
         };
-        self.input.cells.evaluate((&self.points, &self.present), given, |_, response| response.stress())
+        self.input.cells.evaluate((&self.points, places), given, |_, response| response.stress())
     }
 
     /// Collective. Keeps the iterate that it has last responded to.
     pub fn absorb(&mut self, at: &At) -> Result<()> {
+        self.memory.travel += self.stress_change();
+        // What only relaxes shows nothing new.
+        let soft_flow = self.soft_flow(at).map(<[f64]>::to_vec);
+        self.giving_way =
+            soft_flow.or(self.giving_way.take().filter(|_| at.shift() > 0.0 && at.rate_times() == [0.0; 2]));
+        self.present.clone().chunks(AT_A_TIME).try_for_each(|places| self.keep(at, places))?;
+        self.memory.correction.all_mut().copy_from_slice(self.iterate.correction.all());
+        self.memory.free_strain.clone_from(&self.free_strain);
+        self.last = Some([DISPLACEMENT, PRESSURE].map(|field| at.values(field).to_vec()));
+        self.iterate.flow.fill(0.0);
+        self.iterate.times = None;
+        Ok(())
+    }
+
+    /// Takes the iterate into the memory of some places, but for its correction.
+    fn keep(&mut self, at: &At, places: &[usize]) -> Result<()> {
         let [explicit, implicit] = at.rate_times();
         let error_time = at.error_time();
         let has_error = self.creep.is_some() && error_time > 0.0 && implicit > 0.0;
-        let by_euler = if has_error { self.stresses_by_euler(explicit + implicit)? } else { Vec::new() };
-        let ends = self.at_iterate(at, &self.present, |spot, response| {
+        let by_euler =
+            if has_error { self.stresses_by_euler(places, explicit + implicit)? } else { Vec::new() };
+        let ends = self.at_iterate(at, places, |spot, response| {
             let creep = match has_error {
                 true => plus(by_euler[spot.index], -1.0, response.stress())
                     .map(|entry| entry * error_time / explicit),
@@ -236,12 +255,7 @@ impl Laws {
             let (share, plastic) = (response.share_of_strength(), response.plastic_strains());
             End { stress: response.stress(), state: response.state(), share, plastic, creep }
         })?;
-        self.memory.travel += self.stress_change();
-        // What only relaxes shows nothing new.
-        let soft_flow = self.soft_flow(at).map(<[f64]>::to_vec);
-        self.giving_way =
-            soft_flow.or(self.giving_way.take().filter(|_| at.shift() > 0.0 && implicit == 0.0));
-        let points = self.present.iter().flat_map(|&place| self.points.of(place));
+        let points = places.iter().flat_map(|&place| self.points.of(place));
         for (point, end) in points.zip(&ends) {
             self.memory.stress.all_mut()[point] = end.stress;
             self.memory.set_state(point, &end.state);
@@ -256,11 +270,6 @@ impl Laws {
                 None => {}
             }
         }
-        self.memory.correction.all_mut().copy_from_slice(self.iterate.correction.all());
-        self.memory.free_strain.clone_from(&self.free_strain);
-        self.last = Some([DISPLACEMENT, PRESSURE].map(|field| at.values(field).to_vec()));
-        self.iterate.flow.fill(0.0);
-        self.iterate.times = None;
         Ok(())
     }
 }
