@@ -58,6 +58,7 @@ fn the_bed_compacts_and_hardly_rebounds() -> poroform_kit::Result<()> {
         compaction.insert((row["time"] / 86400.0 * 1e6).round() as u64, -1e3 * row["top.ux"]);
     }
     let on_day = |day: u64| compaction[&(day * 1_000_000)];
+    println!("{:?} mm", [on_day(100), on_day(1000), on_day(6000) - on_day(7000)]);
     assert!((on_day(100) - 3.57).abs() < 0.02, "{} mm", on_day(100));
     assert!((on_day(1000) - 9.31).abs() < 0.03, "{} mm", on_day(1000));
     assert!((on_day(6000) - on_day(7000) - 0.01).abs() < 1e-4, "{} mm", on_day(6000) - on_day(7000));

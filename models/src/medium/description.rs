@@ -1,7 +1,7 @@
 //! What a case says of its rock and its fluid, checked and in SI.
 
 use poroform::{CellSet, FacetSet, Mesh, Point};
-use poroform_kit::{Input, InputError, Phases};
+use poroform_kit::{Condition, Input, InputError, Phases};
 
 use super::discretization::Discretization;
 use super::fluid::Fluid;
@@ -100,8 +100,28 @@ impl Medium {
         self.phases.has(phase, &self.mesh, cell)
     }
 
+    /// Some conditions, each as the cells of a phase see it.
+    pub fn conditions_in(&self, phase: usize, conditions: &[Condition]) -> Vec<Condition> {
+        let mut conditions = conditions.to_vec();
+        conditions.iter_mut().for_each(|condition| condition.facets = self.seen_in(phase, &condition.facets));
+        conditions
+    }
+
+    /// Whether a facet lies between two cells that are there in a phase.
+    pub fn joins_cells(&self, phase: usize, facet: usize) -> bool {
+        let (first, second) = self.mesh.facet_cells(facet);
+        self.has(phase, first) && second.is_some_and(|second| self.has(phase, second))
+    }
+
+    /// If any cell at a point is not there in a phase: [one that is](Self::cell_at), if any.
+    pub fn exposed_at(&self, phase: usize, cell: usize, point: Point) -> Option<Option<usize>> {
+        let is_exposed = self.phases.moves_cells()
+            && !self.mesh.cells_at(point).into_iter().all(|cell| self.has(phase, cell));
+        is_exposed.then(|| self.cell_at(phase, cell, point))
+    }
+
     /// A cell at a point that is there in a phase: the one that is given, if it is.
-    pub fn cell_at(&self, phase: usize, cell: usize, point: poroform::Point) -> Option<usize> {
+    pub fn cell_at(&self, phase: usize, cell: usize, point: Point) -> Option<usize> {
         let is_there = |&cell: &usize| self.has(phase, cell);
         Some(cell).filter(is_there).or_else(|| self.mesh.cells_at(point).into_iter().find(is_there))
     }

@@ -132,7 +132,7 @@ fn ground_that_fails_exits_1_and_keeps_its_rows() {
     );
     assert_says(
         &desk.call(1, "run case.toml --out out"),
-        &["at about t = 2.5 s, the ground has failed near ("],
+        &["at about t = 2.5", "the ground has failed near ("],
     );
     assert_eq!(desk.history().0["time"], [0.0, 1.0, 2.0]);
 }

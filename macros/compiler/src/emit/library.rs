@@ -25,7 +25,7 @@ pub fn definition(Unit { module, body, libraries, .. }: &Unit) -> TokenStream {
         }
 
         #[doc(hidden)]
-        #[allow(unused_macros, non_local_definitions)]
+        #[allow(unused_macros, non_local_definitions, clippy::crate_in_macro_def)]
         #export
         macro_rules! #fingerprint {
             ($($user:tt)*) => {

@@ -84,7 +84,14 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
             }
             found => found?,
         };
-        let change = progress.change(attempt, &step, &sizes)?;
+        let change = match progress.change(attempt, &step, &sizes) {
+            Ok(change) => change,
+            Err(error) => {
+                // The laws can then tell where the step runs away.
+                attempt.add(1.0, &step);
+                return attempt.update().and(Err(error));
+            }
+        };
         if progress.has_converged(change, work) {
             attempt.add(1.0, &step);
             return Ok(());

@@ -87,7 +87,7 @@ fn mistakes_in_values() {
         boundary.0.pressure={table = []} => no rows
         material.0.source=sqrt(5 - t) => at t = 6 s
         alteration.law=du-wang => \"du-wong\"
-        alteration.law=exp(stress) => `stress` is an unknown name
+        alteration.law=exp(saturation) => `saturation` is an unknown name
         alteration.law=1 / strain => at zero strain … not finite
         alteration={law = du-wong, minimum = 1, maximum = 0.5} => below the minimum
         mesh.unit=km => only a mesh file

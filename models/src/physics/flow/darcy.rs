@@ -31,22 +31,12 @@ impl Darcy {
     ) -> Result<Self> {
         let Medium { mesh, rock, pores, fluid, discretization, .. } = medium;
         let FlowConditions { drains, outflows, .. } = &input.conditions[phase];
-        let [drains, outflows] = [drains, outflows].map(|conditions| {
-            let mut conditions = conditions.clone();
-            conditions
-                .iter_mut()
-                .for_each(|condition| condition.facets = medium.seen_in(phase, &condition.facets));
-            conditions
-        });
+        let [drains, outflows] = [drains, outflows].map(|conditions| medium.conditions_in(phase, conditions));
         let has_pores = || mesh.communicator().max(f64::from(rock.is_porous.contains(&true))) > 0.0;
         let may_change = input.conditions.len() > 1 && has_pores();
         let boundary = Boundary { may_change, ..Boundary::new(mesh, drains, outflows, fluid.density) };
-        let is_between_cells = |facet| {
-            let (first, second) = mesh.facet_cells(facet);
-            second.into_iter().chain([first]).all(|cell| medium.has(phase, cell))
-        };
         let open = mesh.facets_where(|facet| {
-            joins_pores(medium, &boundary, facet) && !pores.is_cut(facet) && is_between_cells(facet)
+            joins_pores(medium, &boundary, facet) && !pores.is_cut(facet) && medium.joins_cells(phase, facet)
         });
         // Around a well the pressure truly jumps, and its index counts on what the cell alone stores.
         let compliance = |cell: usize| if medium.is_perforated[cell] { 0.0 } else { rock.compliance(cell) };

@@ -98,7 +98,7 @@ impl Outputs<'_> {
     }
 
     pub fn row(&self, at: &At, row: &mut Row) {
-        let Domain { medium: medium @ Medium { mesh, rock, fluid, .. }, cells, .. } = self.domain;
+        let Domain { medium: medium @ Medium { rock, fluid, .. }, cells, .. } = self.domain;
         let integral = |value: &dyn Fn(usize) -> f64| {
             cells.integral(self.domain.where_present(self.phase, value).values())
         };
@@ -118,12 +118,8 @@ impl Outputs<'_> {
         add(MAX_MASS_RESIDUAL, fluid.density * self.domain.ranks().max(worst));
         add(MEAN_PRESSURE, over(integral(&|cell| pressures[cell]), porous_volume));
         add(MEAN_PERMEABILITY, over(integral(&|cell| permeabilities[cell]), porous_volume));
-        let is_there = |cell: usize| medium.has(self.phase, cell);
         let at_face = |cell: usize, x| {
-            if !medium.phases.moves_cells() || mesh.cells_at(x).into_iter().all(is_there) {
-                return None;
-            }
-            let porous = medium.cell_at(self.phase, cell, x).filter(|&cell| rock.is_porous[cell]);
+            let porous = medium.exposed_at(self.phase, cell, x)?.filter(|&cell| rock.is_porous[cell]);
             Some(porous.map_or(0.0, |cell| self.pressure.in_cell(cell, x)))
         };
         let given =

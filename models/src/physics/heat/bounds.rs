@@ -162,7 +162,7 @@ impl HeatEquation {
 
     fn meet_conditions(&self, time: f64, data: &mut Data) -> Result<()> {
         let (mesh, cells, initial) = (self.domain.mesh(), &self.domain.cells, &self.input.initial);
-        for held in self.input.inflows() {
+        for held in self.conditions().inflows() {
             for &facet in held.facets.indices() {
                 let (first, second) = mesh.facet_cells(facet);
                 let middle = mesh.facet_centroid(facet);

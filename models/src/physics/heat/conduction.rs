@@ -4,7 +4,7 @@ use poroform::Matrix;
 use poroform_kit::Result;
 use poroform_kit::coupled::{At, Interval};
 
-use super::input::HeatInput;
+use super::input::{HeatConditions, HeatInput};
 use crate::medium::cells::{Cells, Cellwise};
 use crate::medium::diffusion::{self, Boundary, Diffusion};
 use crate::medium::layer::LayerState;
@@ -25,17 +25,26 @@ pub struct Conduction {
 }
 
 impl Conduction {
-    pub fn new(Domain { medium, cells, .. }: &Domain, heat: &HeatInput, sides: &Sides) -> Result<Self> {
+    pub fn new(
+        Domain { medium, cells, .. }: &Domain,
+        (heat, phase): (&HeatInput, usize),
+        sides: &Sides,
+    ) -> Result<Self> {
         let mesh = &medium.mesh;
-        let boundary = Boundary::new(mesh, heat.held.clone(), heat.outflows.clone(), 1.0);
-        let open = mesh.facets_where(|facet| {
-            mesh.facet_cells(facet).1.is_some() && !boundary.held_facets.contains(facet)
-        });
+        let HeatConditions { held, outflows, .. } = &heat.conditions[phase];
+        let [held, outflows] = [held, outflows].map(|conditions| medium.conditions_in(phase, conditions));
+        let boundary =
+            Boundary { may_change: heat.conditions.len() > 1, ..Boundary::new(mesh, held, outflows, 1.0) };
+        let open = mesh
+            .facets_where(|facet| medium.joins_cells(phase, facet) && !boundary.held_facets.contains(facet));
+        let conductivity =
+            |cell: usize| if medium.has(phase, cell) { heat.conductivity[cell] } else { Default::default() };
+        let conductivities = Vec::from_iter((0..mesh.cell_count()).map(conductivity));
         // A user's penalty is checked only for the fluid.
         let automatic = Discretization { penalty: None, ..medium.discretization.clone() };
         let joins = sides.which(|facet| open.contains(facet));
         let is_held = sides.which(|facet| boundary.held_facets.contains(facet));
-        let conductor = diffusion::conductor(cells, &heat.conductivity, &automatic, open)?;
+        let conductor = diffusion::conductor(cells, &conductivities, &automatic, open)?;
         let material = |cell: usize| (heat.conductivity[cell], heat.capacity[cell]);
         let space = spaces::scalar(mesh, &automatic)?;
         let diffusion = Diffusion::new((space, cells, medium), conductor, boundary, material)?;
@@ -67,9 +76,8 @@ impl Conduction {
     }
 
     /// Takes the data of a step. Returns what they take from each row, in W.
-    pub fn begin(&mut self, heat: &HeatInput, step: Interval) -> Result<Vec<f64>> {
-        let source = step.flows(&heat.source);
-        self.source = self.diffusion.cells.space.per_cell(|cell| source[cell]);
+    pub fn begin(&mut self, source: Cellwise, step: Interval) -> Result<Vec<f64>> {
+        self.source = source;
         let mut rows = vec![0.0; self.matrix.shape()[1]];
         self.diffusion.add_residual(step, &rows.clone(), &self.source, &mut rows).map(|()| rows)
     }

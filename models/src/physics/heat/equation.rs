@@ -4,18 +4,20 @@ use std::sync::Arc;
 
 use poroform::{Dynamic, Matrix, Space};
 use poroform_kit::Result;
-use poroform_kit::coupled::{Interval, Physics};
+use poroform_kit::coupled::{At, Interval, Physics};
 
 use super::conduction::Conduction;
 use super::forms::carried;
-use super::input::HeatInput;
+use super::input::{HeatConditions, HeatInput};
 use super::nodes::{Levels, Nodes};
 use super::span::Span;
+use crate::medium::cells::Cellwise;
 use crate::medium::embedding::Embedding;
 use crate::medium::keys::PressureSpace;
 use crate::medium::sides::Sides;
 use crate::medium::{Domain, spaces};
 use crate::physics::faults::passing_sides;
+use crate::physics::flow::Flow;
 use crate::physics::module::built;
 
 /// The name of its field.
@@ -24,6 +26,7 @@ pub const TEMPERATURE: &str = "temperature";
 pub struct HeatEquation {
     pub domain: Arc<Domain>,
     pub input: HeatInput,
+    pub phase: usize,
     pub conduction: Conduction,
     pub levels: Levels,
     pub sides: Sides,
@@ -33,7 +36,7 @@ pub struct HeatEquation {
     pub nodes: Arc<Nodes>,
     pub of_temperature: Arc<Embedding>,
     pub of_pressure: Embedding,
-    /// In J/K: cellwise, and as a matrix.
+    /// In J/K: cellwise, and as a matrix of the cells that are there.
     pub capacities: Vec<f64>,
     pub storage: Matrix,
     /// The temperature at t = 0, at the nodes. Empty until the run has started.
@@ -50,7 +53,7 @@ impl HeatEquation {
     pub fn new(input: HeatInput, domain: &Arc<Domain>, earlier: &[Box<dyn Physics>]) -> Result<Self> {
         let cells = &domain.cells;
         let sides = Sides::new(cells);
-        let conduction = Conduction::new(domain, &input, &sides)?;
+        let conduction = Conduction::new(domain, (&input, 0), &sides)?;
         let nodal = spaces::nodal(domain.mesh(), &domain.medium.discretization)?;
         let nodes = Nodes::new(
             &nodal,
@@ -72,7 +75,8 @@ impl HeatEquation {
                 .zip(cells.inverse_volumes())
                 .map(|(capacity, per)| capacity / per)
                 .collect(),
-            storage: conduction.diffusion.mass(&capacity)?,
+            storage: conduction.diffusion.mass(&domain.where_present(0, |cell| input.capacity[cell]))?,
+            phase: 0,
             nodes: Arc::new(nodes),
             input,
             conduction,
@@ -83,6 +87,30 @@ impl HeatEquation {
             given,
             drive,
         })
+    }
+
+    /// Collective. Takes the cells and the conditions of the phase that flow is in. Tells whether that is another.
+    pub fn enter(&mut self, at: &At) -> Result<bool> {
+        let phase = self.domain.phase(at);
+        if std::mem::replace(&mut self.phase, phase) == phase {
+            return Ok(false);
+        }
+        let mut conduction = Conduction::new(&self.domain, (&self.input, phase), &self.sides)?;
+        conduction.diffusion.take_over(&self.conduction.diffusion);
+        self.storage =
+            conduction.diffusion.mass(&self.domain.where_present(phase, |cell| self.input.capacity[cell]))?;
+        self.passes = passing_sides(&self.sides, Flow::of(at), at.physics());
+        self.conduction = conduction;
+        Ok(true)
+    }
+
+    pub fn conditions(&self) -> &HeatConditions {
+        &self.input.conditions[self.phase]
+    }
+
+    /// Cellwise: 1 where a cell is there, and else 0.
+    pub fn presence(&self) -> Cellwise {
+        self.domain.where_present(self.phase, |_| 1.0)
     }
 
     pub fn space(&self) -> &Space<Dynamic> {
@@ -118,7 +146,9 @@ impl HeatEquation {
 
     /// Collective. Takes the data of a step, with the unknowns at t = 0.
     pub fn begin(&mut self, step: Interval, initial: &[f64]) -> Result<()> {
-        self.given = self.conduction.begin(&self.input, step)?;
+        let source = step.flows(&self.input.source);
+        self.given =
+            self.conduction.begin(self.domain.where_present(self.phase, |cell| source[cell]), step)?;
         let outflows = self.conduction.unforced_outflows(step, &self.sides, initial)?;
         self.drive = self.conduction.gains(&self.sides, &outflows);
         Ok(())

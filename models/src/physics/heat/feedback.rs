@@ -23,17 +23,20 @@ pub struct Feedback {
     pub released_by_cells: Vec<f64>,
 }
 
+fn expansion(HeatEquation { domain, input, phase, .. }: &HeatEquation) -> Expansion {
+    let rock = &domain.medium.rock;
+    Expansion {
+        porosity: domain.where_present(*phase, |cell| rock.porosity[cell]),
+        biot_coefficient: domain.where_present(*phase, |cell| rock.biot_coefficient[cell]),
+        rock_expansion: domain.cells.space.per_cell(|cell| input.expansion[cell]),
+        fluid_expansion: input.fluid_expansion,
+    }
+}
+
 impl Feedback {
-    pub fn new(HeatEquation { domain, input, .. }: &HeatEquation) -> Self {
-        let (cells, rock) = (&domain.cells.space, &domain.medium.rock);
-        let expansion = Expansion {
-            porosity: cells.per_cell(|cell| rock.porosity[cell]),
-            biot_coefficient: cells.per_cell(|cell| rock.biot_coefficient[cell]),
-            rock_expansion: cells.per_cell(|cell| input.expansion[cell]),
-            fluid_expansion: input.fluid_expansion,
-        };
+    pub fn new(heat: &HeatEquation) -> Self {
         Self {
-            expansion,
+            expansion: expansion(heat),
             free_strain: None,
             viscosity_ratio: None,
             bore_viscosity_ratio: None,
@@ -41,6 +44,11 @@ impl Feedback {
             released: Vec::new(),
             released_by_cells: Vec::new(),
         }
+    }
+
+    /// Takes the cells of another phase.
+    pub fn enter(&mut self, heat: &HeatEquation) {
+        self.expansion = expansion(heat);
     }
 
     /// Collective. About the pressure that a kelvin causes in rock which is held.

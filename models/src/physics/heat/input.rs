@@ -31,13 +31,35 @@ pub struct HeatInput {
     pub does_rock_expand: bool,
     /// In W/m³.
     pub source: CellSchedule,
+    /// For each phase.
+    pub conditions: Vec<HeatConditions>,
+    /// For each well, the temperature of what it injects.
+    pub injected: Vec<Option<Scalar>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct HeatConditions {
     /// The conditions on temperature, which alone may have interior facets, and those on conduction.
     pub held: Vec<Condition>,
     pub outflows: Vec<Condition>,
     /// The temperature of what enters through facets that the `where` of a given one only cuts.
     pub on_cut_facets: Vec<Condition>,
-    /// For each well, the temperature of what it injects.
-    pub injected: Vec<Option<Scalar>>,
+}
+
+impl HeatConditions {
+    /// From the `view` of a phase.
+    fn read(input: &Input, view: &Input, medium: &Medium) -> Result<Self, InputError> {
+        Ok(Self {
+            held: off_the_axis(view.conditions(keys::TEMPERATURE)?, medium, input),
+            outflows: off_the_axis(view.conditions(keys::HEAT_OUTFLOW)?, medium, input),
+            on_cut_facets: view.conditions_on_cut_facets(keys::TEMPERATURE)?,
+        })
+    }
+
+    /// Those that give the temperature of fluid which enters.
+    pub fn inflows(&self) -> impl Iterator<Item = &Condition> {
+        self.held.iter().chain(&self.on_cut_facets)
+    }
 }
 
 impl HeatInput {
@@ -75,18 +97,15 @@ impl HeatInput {
             does_rock_expand: expansion.iter().any(|&expansion| expansion != 0.0),
             expansion,
             source: input.cell_schedule(keys::HEAT_SOURCE)?,
-            held: off_the_axis(input.conditions(keys::TEMPERATURE)?, medium, input),
-            outflows: off_the_axis(input.conditions(keys::HEAT_OUTFLOW)?, medium, input),
-            on_cut_facets: input.conditions_on_cut_facets(keys::TEMPERATURE)?,
+            conditions: input
+                .in_phases()?
+                .iter()
+                .map(|view| HeatConditions::read(input, view, medium))
+                .collect::<Result<_, _>>()?,
             initial,
             fluid_capacity,
             injected,
         })
-    }
-
-    /// The conditions that give the temperature of fluid which enters.
-    pub fn inflows(&self) -> impl Iterator<Item = &Condition> {
-        self.held.iter().chain(&self.on_cut_facets)
     }
 
     /// Whether the temperature changes the other fields.
@@ -102,9 +121,9 @@ impl HeatInput {
         self.anomalies.iter_mut().for_each(|anomalies| part.values(anomalies));
         part.values(&mut self.conductivity);
         part.schedule(&mut self.source);
-        part.conditions(&mut self.held);
-        part.conditions(&mut self.outflows);
-        part.conditions(&mut self.on_cut_facets);
+        for HeatConditions { held, outflows, on_cut_facets } in &mut self.conditions {
+            [held, outflows, on_cut_facets].into_iter().for_each(|conditions| part.conditions(conditions));
+        }
     }
 }
 

@@ -117,7 +117,10 @@ impl HeatEquation {
             let entering = budget.brought[slot] + budget.cooling[slot] + budget.warming[slot];
             storing[slot] * (mean - old_means[slot]) + leaving - entering
         };
-        let imbalance = slots.map(|slot| if cells.owns(slot) { imbalance(slot) } else { 0.0 }).collect();
+        let presence = self.presence();
+        let imbalance = slots
+            .map(|slot| if cells.owns(slot) { presence.values()[slot] * imbalance(slot) } else { 0.0 })
+            .collect();
         Ok(Limited { solved: at.values(TEMPERATURE).to_vec(), temperature, bounds, budget, imbalance })
     }
 

@@ -37,7 +37,6 @@ use std::sync::Arc;
 use poroform_kit::coupled::Physics;
 use poroform_kit::{Input, InputError, Result};
 
-use super::flow;
 use super::module::{Description, Descriptions, Module, Traits};
 use super::wells::WellsInput;
 use crate::medium::{Domain, InitialField, Medium, Presets, spaces};
@@ -58,7 +57,6 @@ fn read(
     earlier: &Descriptions,
 ) -> Result<Option<Box<dyn Description>>, InputError> {
     let Some(initial) = InitialField::read(input, keys::INITIAL_TEMPERATURE)? else { return Ok(None) };
-    refuse_phases(input, medium)?;
     let wells = earlier.get::<WellsInput>().map_or(&[][..], |input| &input.wells);
     let heat = HeatInput::read(input, medium, wells, initial)?;
     given_rock::require_rest(&heat, medium, input.time().end())?;
@@ -66,28 +64,6 @@ fn read(
         .into_iter()
         .for_each(|notice| input.notify(notice));
     Ok(Some(Box::new(heat)))
-}
-
-/// The limiter and the budget know one set of cells, and one set of facets through which heat or fluid passes.
-fn refuse_phases(input: &Input, medium: &Medium) -> Result<(), InputError> {
-    if let Some(cell) = (0..medium.mesh.cell_count()).find(|&cell| medium.phases.moves(&medium.mesh, cell)) {
-        let error = input
-            .material_of(cell)
-            .own_origin()
-            .error("in a case with heat, no cell can be placed or removed");
-        return Err(error.remedy("model the face by a boundary, with a `load` that changes in time"));
-    }
-    let flows = [keys::TEMPERATURE, keys::HEAT_OUTFLOW, flow::keys::PRESSURE, flow::keys::OUTFLOW];
-    let limited = input.boundary_entries().into_iter().filter(Input::is_limited_in_time);
-    match limited
-        .filter_map(|entry| Some(entry.origin(flows.into_iter().find(|&key| entry.has(key))?)))
-        .next()
-    {
-        Some(origin) => Err(origin
-            .error("in a case with heat, only loads and supports can be limited in time")
-            .remedy("remove `from` and `until`, and give the value as a table")),
-        None => Ok(()),
-    }
 }
 
 impl Description for HeatInput {

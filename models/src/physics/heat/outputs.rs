@@ -8,7 +8,7 @@ use super::bounds::Shown;
 use super::equation::{self, HeatEquation};
 use super::input::HeatInput;
 use crate::medium::cells::Cellwise;
-use crate::medium::{Medium, tensor};
+use crate::medium::{Domain, Medium, tensor};
 use crate::physics::wells::Wells;
 
 const HEAT_ITERATIONS: Output = Output::iterations("heat_iterations", "Linear iterations for heat");
@@ -65,8 +65,17 @@ impl Results {
         let worst = self.imbalance.values().iter().fold(0.0, |worst, cell| cell.abs().max(worst));
         row.add(HEAT_ITERATIONS, at.iterations(equation::TEMPERATURE) as f64);
         row.add(MAX_HEAT_RESIDUAL, at.ranks().max(worst));
-        row.add(MEAN_TEMPERATURE, heat.domain.cells.mean(self.means.values()));
-        let given = |cell, x| heat.conduction.diffusion.given_at(at.interval().end, cell, x);
+        let Domain { medium, cells, .. } = &*heat.domain;
+        let present = heat.domain.where_present(heat.phase, |cell| self.means.values()[cells.slots[cell]]);
+        row.add(MEAN_TEMPERATURE, cells.mean(present.values()) / cells.mean(heat.presence().values()));
+        let at_face = |cell, x| {
+            medium
+                .exposed_at(heat.phase, cell, x)
+                .map(|cell| cell.map_or(0.0, |cell| self.shown.field.in_cell(cell, x)))
+        };
+        let given = |cell, x| {
+            heat.conduction.diffusion.given_at(at.interval().end, cell, x).or_else(|| at_face(cell, x))
+        };
         row.add_held_probes(&self.shown.field, PROBED_TEMPERATURE, given);
         let Some(wells) = at.physics::<Wells>() else { return };
         row.add(TOTAL_POWER, self.powers.means().sum());

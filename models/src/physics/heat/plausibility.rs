@@ -30,7 +30,7 @@ fn temperatures(heat: &HeatInput, medium: &Medium, wells: &[Well], end: f64) -> 
         return Vec::new();
     }
     let mut lowest = vec![("initial.temperature", heat.initial.at_centroids(mesh).fold(f64::MAX, f64::min))];
-    for held in &heat.held {
+    for held in heat.conditions.iter().flat_map(|conditions| &conditions.held) {
         let values =
             held.facets.indices().iter().map(|&facet| held.value.at(mesh.facet_centroid(facet), end));
         lowest.push((held.value.origin().key(), values.fold(f64::MAX, f64::min)));

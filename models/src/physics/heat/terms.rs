@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use poroform::{AnyField, Step};
+use poroform::{AnyField, Constraints, Step};
 use poroform_kit::coupled::{
     At, CellBalance, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown,
     add_scaled,
@@ -36,8 +36,10 @@ pub struct Heat {
     /// The budget of the first stage, while the second is solved.
     earlier: Option<Budget>,
     stand_in: StandIn,
-    /// Whether conduction has changed since the solver was last told.
-    has_new_layer: bool,
+    /// What the solver is yet to be told of.
+    change: Change,
+    /// The phase whose missing cells are held.
+    held_phase: Option<usize>,
     flushed: Flushed,
     results: Results,
     validity: Validity,
@@ -54,12 +56,23 @@ impl Heat {
             limited: None,
             earlier: None,
             stand_in: StandIn::default(),
-            has_new_layer: false,
+            change: Change::None,
+            held_phase: None,
             flushed,
             results: Results::new(&equation),
             validity: Validity::new(&equation),
             equation,
         })
+    }
+
+    /// Collective.
+    fn enter(&mut self, at: &At) -> Result<()> {
+        if self.equation.enter(at)? {
+            self.feedback.enter(&self.equation);
+            self.advection = None;
+            self.change = Change::Rebuilt;
+        }
+        Ok(())
     }
 
     /// While the temperature is being solved.
@@ -123,12 +136,23 @@ impl Physics for Heat {
         Ok(())
     }
 
-    fn begin(&mut self, at: &At, _: &mut Conditions) -> Result<()> {
+    fn begin(&mut self, at: &At, conditions: &mut Conditions) -> Result<()> {
         if !at.solves(TEMPERATURE) {
             return Ok(());
         }
+        self.enter(at)?;
         let heat = &mut self.equation;
-        self.has_new_layer |= heat.conduction.begin_layer(&heat.input, at)?;
+        if self.held_phase.replace(heat.phase) != Some(heat.phase)
+            && let Some(cells) = heat.domain.medium.phases.cells(heat.phase, heat.domain.mesh())
+        {
+            // So a cell has the initial temperature when it is placed.
+            *conditions.constraints(TEMPERATURE) =
+                Constraints::outside(heat.space(), &cells, at.initial(TEMPERATURE));
+            self.change = Change::Rebuilt;
+        }
+        if heat.conduction.begin_layer(&heat.input, at)? {
+            self.change = self.change.max(Change::Drifted);
+        }
         self.flushed.begin(heat, at)?;
         heat.begin(at.interval(), at.initial(TEMPERATURE))
     }
@@ -169,6 +193,7 @@ impl Physics for Heat {
     fn restore(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
         self.limited = None;
         self.earlier = None;
+        self.enter(at)?;
         self.results.follow(&self.equation, at)
     }
 
@@ -182,8 +207,8 @@ impl Physics for Heat {
         }
         let matrices = self.advection.take().map(Advection::into_matrices).unwrap_or_default();
         let advection = self.advection.insert(Advection::new(&self.equation, at, matrices)?);
-        let of_layer = if std::mem::take(&mut self.has_new_layer) { Change::Drifted } else { Change::None };
-        Ok(self.stand_in.follow(&self.equation, advection, at)?.max(of_layer))
+        let change = std::mem::replace(&mut self.change, Change::None);
+        Ok(self.stand_in.follow(&self.equation, advection, at)?.max(change))
     }
 
     fn couple(&mut self, at: &At) -> Result<()> {

@@ -19,8 +19,8 @@ fn temperatures_are_read_in_any_scale_and_from_files() {
     let problem = altered(Case::parse(BASE, folder.path()).unwrap(), &settings).unwrap();
     let heat: &HeatInput = problem.physics.of();
     assert!((heat.initial.at(7, [0.0; 3]) - 283.15).abs() < 1e-12);
-    assert!((heat.held[0].value.at([0.0; 3], 43200.0) - 273.15).abs() < 1e-12);
-    assert_eq!(heat.held[1].value.at([0.0; 3], 1.0), 293.15);
+    assert!((heat.conditions[0].held[0].value.at([0.0; 3], 43200.0) - 273.15).abs() < 1e-12);
+    assert_eq!(heat.conditions[0].held[1].value.at([0.0; 3], 1.0), 293.15);
     assert!((heat.capacity[0] - (0.2 * 4.2e6 + 0.8 * 2e6)).abs() < 1e-6);
 }
 
@@ -31,7 +31,7 @@ fn flows_of_heat_are_zero_before_their_first_row() {
         resolved(&format!("{HEAT}; material.0.heat_source={table}; boundary.0.heat_outflow={table}"));
     let heat: &HeatInput = problem.physics.of();
     assert_eq!(heat.source.during(0.0, 5.0)[0], 2.0);
-    assert_eq!(heat.outflows[0].value.during(0.0, 5.0).at([0.0; 3], 5.0), 2.0);
+    assert_eq!(heat.conditions[0].outflows[0].value.during(0.0, 5.0).at([0.0; 3], 5.0), 2.0);
 }
 
 #[test]

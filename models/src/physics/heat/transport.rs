@@ -90,10 +90,10 @@ impl<'a> Transport<'a> {
         let mut warmth = fluid.clone();
         self.add_entering(&|_| true, (&|_| 1.0, zero), &mut fluid)?;
         let initial = &heat.nodal.field(heat.entering.clone())?;
-        let is_cut = |facet| heat.input.on_cut_facets.iter().any(|given| given.facets.contains(facet));
+        let is_cut = |facet| heat.conditions().on_cut_facets.iter().any(|given| given.facets.contains(facet));
         let has_none = |facet| !held.held_facets.contains(facet) && !is_cut(facet);
         self.add_entering(&has_none, (&|_| 0.0, initial), &mut warmth)?;
-        for Condition { facets, value, .. } in heat.input.inflows() {
+        for Condition { facets, value, .. } in heat.conditions().inflows() {
             let add = |value: Function| {
                 Ok(self.add_entering(&|facet| facets.contains(facet), (value, zero), &mut warmth))
             };

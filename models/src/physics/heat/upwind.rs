@@ -28,9 +28,9 @@ impl<'a> Upwind<'a> {
         let (cells, sides) = (&*heat.domain.cells, &heat.sides);
         let conductances = &heat.conduction.conductances;
         let conductance = |side: usize| match sides.opposite[side] {
-            _ if !conducts => 0.0,
+            _ if !conducts || !(heat.conduction.joins[side] || heat.conduction.is_held[side]) => 0.0,
             Some(other) => 2.0 / (1.0 / conductances[side] + 1.0 / conductances[other]),
-            None => 2.0 * conductances[side] * f64::from(heat.conduction.is_held[side]),
+            None => 2.0 * conductances[side],
         };
         let mut diagonal = Vec::new();
         let mut couplings = Vec::new();

@@ -91,7 +91,7 @@ pub fn check_crossings(at: &At, heat: &HeatEquation, advection: &Advection) -> R
     };
     let refusal = (0..heat.passes.len()).find(is_too_fast).and_then(|side| {
         let (mesh, facet) = (heat.domain.mesh(), heat.sides.facets[side]);
-        let held = heat.input.held.iter().find(|held| held.facets.contains(facet))?;
+        let held = heat.conditions().held.iter().find(|held| held.facets.contains(facet))?;
         let place = point(&mesh.facet_centroid(facet)[..mesh.dim()]);
         let cause =
             format!("fluid crosses the interior facet at {place} too fast to take on its temperature");

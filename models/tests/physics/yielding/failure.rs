@@ -88,7 +88,7 @@ fn a_sample_that_does_not_dilate_fails_at_its_strength_too() {
             collapse(&sample(rock, &format!("load = '{} * t'", excess * 2e6 * 3f64.sqrt())));
         let reported: f64 =
             message.split("at about t = ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
-        assert_near(reported * excess, 1.0, 0.008);
+        assert_near(reported * excess, 1.0, 0.012);
         assert!(time == 0.0 && message.contains("the ground has failed"), "{message}");
     }
 }

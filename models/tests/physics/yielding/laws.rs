@@ -143,7 +143,11 @@ fn a_stress_relaxes_by_nortons_law_in_one_step() {
             (10f64.powf(power) - power * relaxed).powf(1.0 / power)
         };
         println!("exponent {exponent}: off by {:.1e}", found["a.syy"] / (1e6 * exact) + 1.0);
-        assert_near(found["a.syy"], -1e6 * exact, 0.01);
+        assert!(
+            (found["a.syy"] / 1e6 + exact).abs() < 5e-3 * exact.max(0.3),
+            "{} for {exact}",
+            found["a.syy"]
+        );
     }
 }
 

@@ -68,13 +68,50 @@ fn an_exposed_face_is_sealed_until_an_entry_drains_it() {
             { where = 'x > 3', removed = 1e3 },
         ]
         boundary = [{ on = 'left', displacement.x = 0 }, { name = 'face', where = 'abs(x - 3) < 0.01', pressure = 0, from = 2e3 }]
-        time = { step = 1e3, end = 3e3 }
+        time = { step = 1e3, end = 4e3 }
         output.probes.a = [2]",
     );
     let (_, rows) = run(&case);
     assert_near(rows[1]["a.p"], 1e6, 1e-7);
     assert_near(rows[2]["a.p"], -5e5, 1e-6);
-    assert!(rows[2]["face.outflow"] == 0.0 && rows[3]["a.p"].abs() < 5e3);
-    assert_near(rows[3]["a.ux"], 1e-3, 0.01);
-    assert_near(rows[3]["face.outflow"] * 1e3, -1.5, 0.01);
+    assert!(rows[2]["face.outflow"] == 0.0 && rows[4]["a.p"].abs() < 500.0);
+    assert_near(rows[4]["a.ux"], 1e-3, 1e-3);
+    assert_near((rows[3]["face.outflow"] + rows[4]["face.outflow"]) * 1e3, -1.5, 1e-3);
+}
+
+/// A bar of 2 m is warmed by 10 K. Its second half goes, the rest is warmed to 330 K, and that half comes back cold.
+#[test]
+fn heat_is_kept_only_in_the_cells_that_are_there() {
+    let case = by_default(
+        "mesh.box = { size = [2], cells = [80] }
+        initial.temperature = 300
+        boundary = [
+            { on = 'left', displacement.x = 0 }, { on = 'right', heat_outflow = -4, until = 1e7 },
+            { where = 'abs(x - 1) < 0.001', temperature = 330, from = 2e7, until = 3e7 },
+        ]
+        time = { step = 1e7, end = 5e7 }
+        output = { probe_stress = true, probes = { a = [0.5], b = [1.5] } }
+        [[material]]
+        porous = false
+        young_modulus = 1e10
+        poisson_ratio = 0
+        thermal_expansion = 1e-5
+        thermal_conductivity = 300
+        grain_density = 2500
+        grain_heat_capacity = 800
+        [[material]]
+        where = 'x > 1'
+        removed = 1e7
+        placed = 4e7",
+    );
+    for family in ["dg", "eg", "cg"] {
+        let (_, rows) = run(&case.clone().with("discretization.pressure", family));
+        for (row, warming) in rows[1..].iter().zip([10.0, 10.0, 30.0, 30.0, 15.0]) {
+            println!("{family}: off by {:.1e}", (row["mean_temperature"] - 300.0) / warming - 1.0);
+            assert_near(row["mean_temperature"] - 300.0, warming, 0.02);
+            assert_near(row["a.ux"], 0.5e-5 * warming, 0.02);
+            assert!(row["a.sxx"].abs() < 1e4 && row["b.sxx"].abs() < 1e4);
+            assert!(family == "cg" || row["max_heat_residual"] < 1e-5);
+        }
+    }
 }
