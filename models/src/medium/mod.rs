@@ -1,6 +1,7 @@
 //! The porous medium, which all physics share: its rock, its fluid, its cells and its spaces.
 
 pub mod cells;
+mod centring;
 mod description;
 pub mod diffusion;
 mod discretization;

@@ -333,7 +333,12 @@ impl Physics for Flow {
         self.permeability.is_none() || !at.solves(PRESSURE)
     }
 
-    fn update(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
+    fn update(&mut self, at: &At, values: &mut Replacements) -> Result<()> {
+        let Self { domain, phase, .. } = &*self;
+        if at.solves(PRESSURE) && domain.medium.pores.given.is_none() {
+            let centred = domain.centred(*phase, &domain.spaces.pressure, at.values(PRESSURE));
+            centred.into_iter().for_each(|centred| values.set(PRESSURE, centred));
+        }
         // An initial equilibrium comes before the state that the law counts from.
         let is_equilibrium = at.solves(DISPLACEMENT) && !at.solves(PRESSURE);
         if is_equilibrium { Ok(()) } else { self.follow_law(at) }

@@ -237,7 +237,9 @@ impl Physics for Heat {
                 &self.results.shown,
                 self.earlier.as_ref(),
             )?);
-            values.set(TEMPERATURE, limited.temperature.clone());
+            let HeatEquation { domain, phase, conduction, .. } = &self.equation;
+            let centred = domain.centred(*phase, &conduction.diffusion.space, &limited.temperature);
+            values.set(TEMPERATURE, centred.unwrap_or_else(|| limited.temperature.clone()));
         }
         Ok(())
     }
