@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use poroform::{AnyField, Communicator};
 
-use super::physics::Physics;
+use super::moment::Rates;
+use super::physics::{At, Physics};
 use super::scheme::{ESTIMATE, Interval};
 use super::settings::Settings;
 use super::terms::{CellBalance, Residual};
-use super::unknown::Layout;
 use crate::error::Result;
 use crate::input::Phases;
 
@@ -27,64 +27,6 @@ impl Relaxed {
     pub fn under(self, drive: f64) -> f64 {
         self.known + self.share * drive
     }
-}
-
-/// How the rates of the unknowns are known.
-#[derive(Clone, Copy)]
-pub(super) enum Rates<'a> {
-    /// The rates are `shift * (x - base)`, which any implicit scheme comes down to.
-    Implicit {
-        shift: f64,
-        base: &'a [f64],
-        /// The unknowns at the start of the step.
-        old: &'a [f64],
-    },
-    Known(&'a [f64]),
-}
-
-/// The part of a stage that is being solved, and how.
-#[derive(Clone, Copy)]
-pub(super) struct Increment {
-    pub share: f64,
-    /// The share of the stage that is left after it.
-    pub left: f64,
-    /// The relative change that its guess stands for.
-    pub extent: f64,
-    /// What will do for Newton's method, whatever the settings.
-    pub tolerance: f64,
-    pub damping: f64,
-    pub is_factorised: bool,
-}
-
-impl Increment {
-    pub const WHOLE: Self =
-        Self { share: 1.0, left: 0.0, extent: 0.0, tolerance: 0.0, damping: 0.0, is_factorised: false };
-}
-
-/// All that is the same for every part.
-#[derive(Clone)]
-pub(super) struct Moment<'a> {
-    pub layout: &'a Layout,
-    pub settings: &'a Settings,
-    pub fields: Range<usize>,
-    pub interval: Interval,
-    pub step_size: f64,
-    pub increment: Increment,
-    /// The time that the stages since the last row stand for, with the present one.
-    pub since_row: f64,
-    pub rates: Rates<'a>,
-    pub initial: &'a [f64],
-    pub balances: &'a [CellBalance],
-    /// For each field, those of its solver in the last step.
-    pub iterations: &'a [usize],
-}
-
-/// Where a physics is asked for its terms: at some unknowns and their rates, in a step. Its methods panic at the name
-/// of a field that no physics declares.
-pub struct At<'a> {
-    pub(super) moment: Moment<'a>,
-    pub(super) values: &'a [f64],
-    pub(super) others: [&'a [Box<dyn Physics>]; 2],
 }
 
 impl<'a> At<'a> {

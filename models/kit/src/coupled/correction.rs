@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::at::Moment;
 use super::equations::Equations;
 use super::linear::{Condensed, ConstantsSolver, LinearSolver, Recycled};
+use super::moment::Moment;
 use super::physics::Change;
 use super::scales::Scales;
 use super::vectors::{add_scaled, difference};

@@ -6,8 +6,8 @@
 
 use poroform::ErrorKind;
 
-use super::at::{Increment, Moment};
 use super::equations::Remainder;
+use super::moment::{Increment, Moment};
 use super::scales::Scales;
 use super::search::{RELAXED, may_be_cured};
 use super::stage::Stage;

@@ -1,9 +1,9 @@
 //! All parts of a model as one set of equations: each method asks every part in turn.
 
-use super::at::{At, Moment};
 use super::conditions::Conditions;
 use super::jacobian::Jacobian;
-use super::physics::{Change, Physics};
+use super::moment::Moment;
+use super::physics::{At, Change, Physics};
 use super::terms::{CellBalance, Replacement, Replacements, Residual};
 use super::vectors::add_scaled;
 use crate::error::{Error, Result};

@@ -3,8 +3,8 @@
 //! Their difference is large for a stiff component, however well the step has damped that. So it is filtered through
 //! the step's own operator, as (∂R/∂x + shift · ∂R/∂ẋ)⁻¹ shift · ∂R/∂ẋ, and a huge step to a steady state stands.
 
-use super::at::{Moment, Rates};
 use super::correction::Attempt;
+use super::moment::{Moment, Rates};
 use super::scales::{FLOOR, Scales, since_start};
 use super::unknown::{Kind, Layout};
 use super::vectors::{add_scaled, difference};

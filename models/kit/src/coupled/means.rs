@@ -1,6 +1,6 @@
 //! Means over the time between two rows of the history.
 
-use super::at::At;
+use super::physics::At;
 
 /// Some rates that follow from the state, with their means since the last row.
 #[derive(Clone, Debug, Default)]

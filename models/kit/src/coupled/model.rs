@@ -6,7 +6,6 @@ use std::sync::Arc;
 
 use poroform::{AnyField, Step, TimePosition};
 
-use super::at::{At, Increment, Moment, Rates};
 use super::conditions::Conditions;
 use super::correction::{Accuracy, Attempt, Block, ROUND_OFF};
 use super::equations::{Equations, Order};
@@ -14,8 +13,9 @@ use super::estimate::{ACCURACIES, rounded};
 use super::history::History;
 use super::increments::{Increments, settle};
 use super::linear::{ConstantsSolver, LinearSolver, Recycled, project};
+use super::moment::{Increment, Moment, Rates};
 use super::nonlinear::converge;
-use super::physics::{Physics, Start};
+use super::physics::{At, Physics, Start};
 use super::scheme::{ESTIMATE, Interval};
 use super::settings::{Nonlinear, Settings};
 use super::stage::Stage;

@@ -4,13 +4,21 @@ use std::any::Any;
 
 use poroform::{AnyField, Step};
 
-use super::at::At;
 use super::conditions::Conditions;
 use super::jacobian::Jacobian;
+use super::moment::Moment;
 use super::terms::{CellBalance, Replacements, Residual};
 use super::unknown::Unknown;
 use crate::error::Result;
 use crate::model::{Fields, Row, State};
+
+/// Where a physics is asked for its terms: at some unknowns and their rates, in a step. Its methods panic at the name
+/// of a field that no physics declares.
+pub struct At<'a> {
+    pub(super) moment: Moment<'a>,
+    pub(super) values: &'a [f64],
+    pub(super) others: [&'a [Box<dyn Physics>]; 2],
+}
 
 /// One part of a [`Coupled`](super::Coupled) model, which adds terms to the residual R(x, ẋ, t). It knows the fields of
 /// other parts by name, and knows neither the time scheme nor the solvers.

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use poroform::{Anderson, ErrorKind};
 
-use super::at::Moment;
 use super::balancing::balance;
 use super::correction::{Accuracy, Attempt, Block};
 use super::equations::Equations;
 use super::estimate::filtered;
 use super::linear::Method;
+use super::moment::Moment;
 use super::nonlinear::{FORCING, converge};
 use super::scales::since_start;
 use super::terms::CellBalance;

@@ -2,8 +2,8 @@
 
 use poroform::Operator;
 
-use super::at::Rates;
 use super::model::Coupled;
+use super::moment::Rates;
 use super::vectors::{add_scaled, difference, scale};
 use crate::error::Result;
 

@@ -15,6 +15,7 @@ mod materials;
 mod meshing;
 mod names;
 mod output;
+mod phase_views;
 mod phases;
 mod places;
 mod reader;

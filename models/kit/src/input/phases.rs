@@ -1,20 +1,13 @@
 //! The phases of construction: the spans of time in which the same cells are there, and the same boundary entries act.
 
 use std::collections::HashSet;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use poroform::{CellSet, Mesh};
 
-use super::Input;
-use super::boundaries::may_act_inside;
-use super::digests::Digest;
-use super::selection::Selection;
-use super::shared::Reading;
-use super::{display, view};
 use crate::case::{CellReader, Item, Result};
 use crate::keys::Key;
-use crate::keys::common::selecting::{BOUNDARY, INTERIOR, MATERIAL};
+use crate::keys::common::selecting::{BOUNDARY, MATERIAL};
 use crate::values::words::{count, figure};
 
 /// Each takes a new set of matrices.
@@ -67,7 +60,7 @@ impl Span {
 
 impl Phases {
     /// The keys `placed`, `removed`, `from` and `until`, for a model to [join](crate::join_keys) to its own. It then reads
-    /// its conditions from each of the [views](Input::in_phases).
+    /// its conditions from each of the [views](crate::Input::in_phases).
     pub const KEYS: &[Key] = KEYS;
 
     /// The number of phases, which is at least one.
@@ -169,8 +162,18 @@ impl Phases {
         Span(times.map(|time| time.map(|time| self.starts.partition_point(|&start| start <= time) as u16)))
     }
 
+    /// Whether a boundary entry acts in a phase.
+    pub(super) fn is_acting(&self, entry: &Item, phase: usize) -> Result<bool> {
+        Ok(self.span_of(times_of_entry(entry)?).has(phase))
+    }
+
+    /// For each cell, when it is placed, or with an `end` of 1 removed.
+    pub(super) fn times(&self, end: usize) -> impl Iterator<Item = Option<f64>> + Clone {
+        self.spans.iter().map(move |span| span.0[end].map(|phase| self.start(phase.into())))
+    }
+
     /// How many of the cells of a facet are there.
-    fn sides(&self, phase: usize, mesh: &Mesh, facet: usize) -> usize {
+    pub(super) fn sides(&self, phase: usize, mesh: &Mesh, facet: usize) -> usize {
         let (first, second) = mesh.facet_cells(facet);
         second.into_iter().chain([first]).filter(|&cell| self.has(phase, mesh, cell)).count()
     }
@@ -215,68 +218,5 @@ fn times_of_entry(entry: &Item) -> Result<Times> {
             Err(item.error("the entry ends before it begins", "give a time after `from`"))
         }
         (from, until, _) => Ok([from, until]),
-    }
-}
-
-impl Input {
-    /// When cells come and go, for a model that has their [keys](Phases::KEYS).
-    pub fn phases(&self) -> Phases {
-        KEYS.iter().for_each(|key| self.mark_as_read(key));
-        self.shared.phases.clone()
-    }
-
-    /// A view for each phase, with the boundary entries that act in it, on the facets that are then there. An interior
-    /// facet among those may be on the surface, so integrals need it [seen from](poroform::FacetSet::seen_from) the cells.
-    pub fn in_phases(&self) -> Result<Vec<Self>> {
-        let phases = self.phases();
-        if phases.count() == 1 {
-            return Ok(vec![self.clone()]);
-        }
-        let entries = self.reader().root.repeated(BOUNDARY.path);
-        let in_phase = |phase: usize| {
-            let pairs = entries.iter().zip(&self.shared.boundary_facets);
-            let selections = pairs.map(|(entry, selection)| self.narrowed(entry, selection, phase));
-            let selections = selections.collect::<Result<Vec<_>>>()?;
-            Ok(Self { phase: Some(Rc::new(view::Phase { selections })), ..self.clone() })
-        };
-        (0..phases.count()).map(in_phase).collect()
-    }
-
-    /// Whether an entry of `[[boundary]]` is limited in time.
-    pub fn is_limited_in_time(&self) -> bool {
-        self.has(FROM) || self.has(UNTIL)
-    }
-
-    /// What an entry selects in a phase, if it acts then. A face that is ever on the surface is an interior one only by request.
-    fn narrowed(&self, entry: &Item, selection: &Selection, phase: usize) -> Result<Option<Selection>> {
-        let (phases, domain) = (&self.shared.phases, &self.shared.domain);
-        let wants_interior = entry.optional(INTERIOR.inner_path(), |item| item.flag())? == Some(true);
-        let stays_inside = wants_interior && may_act_inside(self.schema(), entry);
-        let is_there = |&facet: &usize| match phases.sides(phase, &domain.mesh, facet) {
-            2 => stays_inside || !domain.is_ever_on_surface(facet),
-            sides => sides == 1,
-        };
-        let kept = |facets: &[usize]| Vec::from_iter(facets.iter().copied().filter(is_there));
-        let narrowed = Selection {
-            whole: kept(&selection.whole),
-            cut: kept(&selection.cut),
-            formula: selection.formula.clone(),
-        };
-        let has_facets = !narrowed.whole.is_empty() || !narrowed.cut.is_empty();
-        Ok((has_facets && phases.span_of(times_of_entry(entry)?).has(phase)).then_some(narrowed))
-    }
-
-    /// Keeps the times of the cells for the listing, and for a resumed run to match.
-    pub(super) fn note_phases(&self) {
-        let phases = &self.shared.phases;
-        for (end, key) in [PLACED, REMOVED].into_iter().enumerate() {
-            let times = phases.spans.iter().map(|span| span.0[end].map(|phase| phases.start(phase.into())));
-            if times.clone().any(|time| time.is_some()) {
-                let digest = Digest::default().numbers(times.clone().map(|time| time.unwrap_or(-1.0)));
-                let cells = count(times.clone().flatten().count());
-                let description = format!("{} in {cells} cells", display::range(times.flatten(), "s"));
-                self.keep(Reading { path: key.path, digest, timed: None, description });
-            }
-        }
     }
 }

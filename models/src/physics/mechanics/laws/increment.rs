@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use poroform::AnyField;
+use poroform::{AnyField, MatrixFree};
 use poroform_kit::coupled::{At, difference};
 use poroform_kit::{Result, State};
 
@@ -10,8 +10,7 @@ use super::binding::{self, Given, Response, Spot};
 use super::input::LawsInput;
 use super::memory::{EQUIVALENT, Memory, SHARE, VOLUMETRIC};
 use super::points::{Points, Six, Values, plus, square};
-use super::start::Settling;
-use super::tangent::Tangent;
+use crate::medium::tensor::Matrix;
 use crate::medium::{DISPLACEMENT, Domain, PRESSURE, Part};
 
 /// A stress that differs from Hooke's by less than this share is elastic but for round-off.
@@ -58,6 +57,28 @@ pub(super) struct Creep {
     pub rate: Values,
     /// What the error of the step does to the stress.
     pub error: Values,
+}
+
+/// What the laws add to the stiffness.
+pub(super) struct Tangent {
+    pub by_displacement: MatrixFree,
+    /// For a factorisation.
+    pub symmetric: Option<MatrixFree>,
+    /// By the pressure at the nodes, if that compresses any grains.
+    pub by_pressure: Option<MatrixFree>,
+}
+
+/// What happened before t = 0.
+pub(super) enum Settling {
+    NotStarted,
+    /// With the initial displacement.
+    Unneeded(Vec<f64>),
+    /// With the largest component of what it has added, and the mean correction that it has left in each cell.
+    Done {
+        cell_count: usize,
+        displacement: f64,
+        corrections: Vec<Matrix>,
+    },
 }
 
 /// What a point keeps of an increment.

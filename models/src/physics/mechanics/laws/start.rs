@@ -7,7 +7,7 @@ use poroform_kit::{Error, Result};
 use rayon::prelude::*;
 
 use super::binding::no_stress;
-use super::increment::Laws;
+use super::increment::{Laws, Settling};
 use super::memory::{EQUIVALENT, Memory, SHARE};
 use super::points::{Six, plus, square};
 use crate::medium::tensor::Matrix;
@@ -17,19 +17,6 @@ use crate::physics::mechanics::initial_stress::InitialStress;
 /// A return to the yield surface by less than this share of the stress is no cause to settle.
 const SETTLED: f64 = 1e-9;
 const EVENLY: Six = [1.0, 1.0, 1.0, 0.0, 0.0, 0.0];
-
-/// What happened before t = 0.
-pub(super) enum Settling {
-    NotStarted,
-    /// With the initial displacement.
-    Unneeded(Vec<f64>),
-    /// With the largest component of what it has added, and the mean correction that it has left in each cell.
-    Done {
-        cell_count: usize,
-        displacement: f64,
-        corrections: Vec<Matrix>,
-    },
-}
 
 impl Laws {
     /// Collective. Takes the state at t = 0. If it has done so before, the rock has settled since.

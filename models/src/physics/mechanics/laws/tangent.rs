@@ -4,20 +4,12 @@ use poroform::MatrixFree;
 use poroform_kit::Result;
 use poroform_kit::coupled::{At, Chain, Change, Jacobian};
 
-use super::increment::Laws;
+use super::increment::{Laws, Tangent};
 use super::points::Moduli;
 use crate::medium::{DISPLACEMENT, PRESSURE};
 
 /// This share of the elastic stiffness stays, since a tangent is singular on an edge and zero at an apex.
 const LEAST_STIFFNESS: f64 = 1e-7;
-
-pub(super) struct Tangent {
-    by_displacement: MatrixFree,
-    /// For a factorisation.
-    symmetric: Option<MatrixFree>,
-    /// By the pressure at the nodes, if that compresses any grains.
-    by_pressure: Option<MatrixFree>,
-}
 
 impl Laws {
     /// Collective. Makes the tangent of the iterate that they have last responded to.
