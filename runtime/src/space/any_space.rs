@@ -158,7 +158,8 @@ impl AnySpace {
         !self.parts.iter().all(is_whole)
     }
 
-    pub(crate) fn is(&self, other: &Self) -> bool {
+    /// Whether both have the very same unknowns, as clones do.
+    pub fn is(&self, other: &Self) -> bool {
         let key = |part: &SpacePart| (part.nodes.id, part.components);
         self.parts.iter().map(key).eq(other.parts.iter().map(key))
     }

@@ -11,19 +11,25 @@ pub(crate) struct Places {
     pub total: usize,
     /// The place and the number of each unknown that this rank writes, by place.
     pub written: Vec<(usize, usize)>,
-    /// The place and the number of each unknown that this rank reads. Its own unknowns are among them.
-    pub read: Vec<(usize, usize)>,
+    /// Those that this rank learns from the owners of its cells. A lone rank needs none.
+    learnt: Vec<(usize, usize)>,
 }
 
 impl Places {
     /// Collective. `whole_cell_count` is that of the mesh before it was divided among ranks.
     pub fn new(space: &AnySpace, whole_cell_count: usize) -> Result<Self> {
-        let mut places = Self { total: 0, written: Vec::new(), read: Vec::new() };
+        let mut places = Self { total: 0, written: Vec::new(), learnt: Vec::new() };
         for part in 0..space.part_ranges().len() {
             places.add_part(space, part, whole_cell_count)?;
         }
         places.written.sort_unstable();
+        places.written.shrink_to_fit();
         Ok(places)
+    }
+
+    /// The place and the number of each unknown that this rank reads. Its own unknowns are among them.
+    pub fn read(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.written.iter().chain(&self.learnt).copied()
     }
 
     fn add_part(&mut self, space: &AnySpace, part: usize, whole_cell_count: usize) -> Result<()> {
@@ -53,7 +59,6 @@ impl Places {
         }
         self.written.extend(firsts.iter().map(|first| (first.place, first.unknown)));
         if ranks.size() == 1 {
-            self.read.extend(firsts.iter().map(|first| (first.place, first.unknown)));
             return Ok(());
         }
         self.learn_from_owners(space, part, &firsts)
@@ -73,7 +78,7 @@ impl Places {
             }
             cells.synchronize(&mut places);
             for (cell, &slot) in slots.iter().enumerate().filter(|(_, slot)| places[**slot] >= 0.0) {
-                self.read.extend(
+                self.learnt.extend(
                     space
                         .cell_unknowns(part, cell)
                         .nth(local)

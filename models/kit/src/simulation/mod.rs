@@ -11,6 +11,7 @@ mod storing;
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use poroform::{Communicator, ErrorKind, Step, TimeLoop, TimePosition};
 
@@ -49,7 +50,7 @@ pub struct Simulation<M> {
     notices: Vec<String>,
     doubts: Doubts,
     /// Of each section in a checkpoint, once one has been read or written.
-    places: Option<HashMap<String, Places>>,
+    places: Option<HashMap<String, Arc<Places>>>,
 }
 
 impl<M: Model> Simulation<M> {

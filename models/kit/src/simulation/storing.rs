@@ -2,6 +2,9 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
+
+use poroform::AnySpace;
 
 use super::Simulation;
 use crate::checkpoint::format::{self, Stored};
@@ -9,12 +12,18 @@ use crate::checkpoint::{Checkpoint, Places, Progress, damaged, refusal};
 use crate::error::Result;
 use crate::model::{Model, State, Storage};
 
-/// Where the unknowns of each section go, by its name.
-pub(super) fn places_of(state: &State, whole_cell_count: usize) -> Result<HashMap<String, Places>> {
+/// Where the unknowns of each section go, by its name. Sections of one space share that.
+pub(super) fn places_of(state: &State, whole_cell_count: usize) -> Result<HashMap<String, Arc<Places>>> {
+    let mut of_spaces: Vec<(&AnySpace, Arc<Places>)> = Vec::new();
     let mut all = HashMap::new();
     for section in &state.sections {
         let Some(space) = section.contents.space() else { continue };
-        all.insert(section.name.clone(), Places::new(space, whole_cell_count)?);
+        let places = match of_spaces.iter().find(|(known, _)| known.is(space)) {
+            Some((_, places)) => places.clone(),
+            None => Arc::new(Places::new(space, whole_cell_count)?),
+        };
+        of_spaces.push((space, places.clone()));
+        all.insert(section.name.clone(), places);
     }
     Ok(all)
 }
@@ -33,7 +42,7 @@ impl<M: Model> Simulation<M> {
             .map(|section| Stored {
                 name: &section.name,
                 values: section.values,
-                places: places.get(&section.name),
+                places: places.get(&section.name).map(Arc::as_ref),
             })
             .collect();
         let digests = self.setup.digests.until(self.position.time);
@@ -65,7 +74,7 @@ impl<M: Model> Simulation<M> {
             };
             match section.contents.space().zip(places.get(&section.name)) {
                 Some((space, places)) if stored.len() == places.total => {
-                    places.read.iter().for_each(|&(place, unknown)| section.values[unknown] = stored[place]);
+                    places.read().for_each(|(place, unknown)| section.values[unknown] = stored[place]);
                     space.synchronize(section.values);
                 }
                 None if stored.len() == section.values.len() => section.values.copy_from_slice(stored),
