@@ -19,6 +19,14 @@ forms! {
         form l = inflow * q * ds(inlet);
     }
 
+    mod fracture for Tetrahedron {
+        trial p: FacetCG<1>;
+        test q: FacetCG<1>;
+        coefficient aperture: FacetQuadrature<2>;
+        region open;
+        form flow = pow(aperture, 3) * dot(facet_grad(p), facet_grad(q)) * dS(open);
+    }
+
     mod product for Cell in [Quadrilateral, Hexahedron] {
         trial p: CG<2>;
         test q: CG<2>;
@@ -64,6 +72,7 @@ fn kernels_are_readable() -> Result<()> {
     insta::assert_snapshot!("sum_factorised", product::a::inspect_matrix_free(Quadrilateral)?);
     insta::assert_snapshot!("local_solve", local::creep::inspect(Interval)?);
     insta::assert_snapshot!("closure", local::closure::inspect(Interval)?);
+    insta::assert_snapshot!("on_facets", fracture::flow::inspect(Tetrahedron)?);
     insta::assert_snapshot!("spectral", axes::positive_part.source());
     Ok(())
 }

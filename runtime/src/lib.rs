@@ -31,6 +31,7 @@
 //! | weak forms | [`forms!`], [`Inspection`] |
 //! | meshes and their regions | [`Mesh`], [`MeshBuilder`], [`CellSet`], [`FacetSet`], [`CellArray`], [`Burden`] |
 //! | families of elements | [`CG`], [`DG`], [`EG`], [`RT`], [`BDM`], [`N1curl`], [`CR`], [`Bubble`], [`Real`], [`Quadrature`] |
+//! | families on facets | [`FacetCG`], [`FacetDG`], [`FacetQuadrature`] |
 //! | their combinations | [`Enriched`], [`Vector`], [`Tensor`], [`SymmetricTensor`], and tuples; [`Dynamic`] to choose at run time |
 //! | functions and strong conditions | [`Space`], [`Field`], [`Constraints`], [`Periodicity`] |
 //! | linear systems | [`solve()`], [`Matrix`], [`MatrixFree`], [`System`], [`Krylov`] |
@@ -127,8 +128,9 @@ pub use solve::{
     Request, Residual, System, solve,
 };
 pub use space::{
-    AnyField, AnySpace, BDM, Bubble, CG, CR, Constraints, DG, Dynamic, EG, Element, Enriched, Entries, Field,
-    N1curl, Quadrature, RT, Real, Space, Subspace, SymmetricTensor, Tensor, Value, Vector,
+    AnyField, AnySpace, BDM, Bubble, CG, CR, Constraints, DG, Dynamic, EG, Element, Enriched, Entries,
+    FacetCG, FacetDG, FacetQuadrature, Field, N1curl, Quadrature, RT, Real, Space, Subspace, SymmetricTensor,
+    Tensor, Value, Vector,
 };
 pub use sprs;
 pub use time::{Step, TimeLoop, TimePosition};

@@ -51,6 +51,26 @@ poroform::forms! {
         let a = cross([1, 2, 3], [1, 2]);
     }
 
+    mod on_facets for Triangle {
+        coefficient p: FacetCG<1>;
+        coefficient slip: FacetQuadrature<2>;
+        coefficient kept: Quadrature<2>;
+        coefficient w: DG<1>;
+        region crack;
+        form a = p * dx;
+        form b = grad(p * w)[0] * ds;
+        form c = facet_grad(w)[0] * dS;
+        form d = facet_grad(w)[0] * dx;
+        form e = facet_grad(slip)[0] * dS;
+        form f = slip * dS(degree = 4);
+        form g = slip * kept('+') * dS;
+        expression h: FacetDG<0> = p;
+        expression i: FacetDG<0> = p on dx;
+        expression j: FacetDG<0> = slip on dS(crack);
+        expression k: FacetDG<0> = w on dS(crack);
+        expression l: DG<0> = w on dS(crack);
+    }
+
     mod lengths for Triangle {
         constant k: Vector<4>;
     }

@@ -48,9 +48,13 @@ impl Basis {
         Self::new(cell, points.into_iter().map(Group::value_at).collect(), Vec::new())
     }
 
-    fn new(cell: CellKind, groups: Vec<Group>, functions: Vec<Function>) -> Self {
+    pub(crate) fn new(cell: CellKind, groups: Vec<Group>, functions: Vec<Function>) -> Self {
         let nodes = groups.iter().flat_map(|group| vec![group.position; group.weights.len()]).collect();
         Self { cell, nodes, groups, functions }
+    }
+
+    pub(crate) fn into_functions(self) -> Vec<Function> {
+        self.functions
     }
 
     /// The reference cell.

@@ -18,6 +18,8 @@ pub enum Continuity {
     Full,
     /// Every unknown, with all other cells too.
     Global,
+    /// The value, which exists on facets only.
+    OnFacets,
 }
 
 pub(crate) struct Definition {
@@ -74,6 +76,11 @@ impl Family {
     /// Whether its functions have one value on an interior facet.
     pub fn is_continuous(self) -> bool {
         matches!(self.continuity(), Continuity::Full | Continuity::Global)
+    }
+
+    /// Whether its functions exist on facets only.
+    pub fn is_on_facets(self) -> bool {
+        self.continuity() == Continuity::OnFacets
     }
 
     /// Whether each cell has its nodes to itself, wherever they lie.

@@ -1,6 +1,6 @@
 //! The description of an element that compiler and runtime agree on.
 
-use crate::families::{BUBBLE, CG, DG, QUADRATURE, max_lagrange_degree};
+use crate::families::{BUBBLE, CG, DG, FACET_QUADRATURE, QUADRATURE, max_lagrange_degree};
 use crate::{Basis, CellKind, Derivative, Family};
 
 /// The most entries along one axis of a vector or matrix.
@@ -118,7 +118,7 @@ impl Part {
 
     /// The degree of the only rule at whose points it has values, if it is such a part.
     pub fn rule(self) -> Option<usize> {
-        (self.family == QUADRATURE).then_some(self.degree)
+        [QUADRATURE, FACET_QUADRATURE].contains(&self.family).then_some(self.degree)
     }
 
     /// The part at whose nodes an `expression` is evaluated for this one. A mapped family then interpolates that.

@@ -47,6 +47,24 @@ pub fn facets(cell: CellKind) -> &'static [&'static [usize]] {
     }
 }
 
+/// The shape of each facet, unless that is a point.
+pub fn facet_kind(cell: CellKind) -> Option<CellKind> {
+    match cell {
+        CellKind::Interval => None,
+        CellKind::Triangle | CellKind::Quadrilateral => Some(CellKind::Interval),
+        CellKind::Tetrahedron => Some(CellKind::Triangle),
+        CellKind::Hexahedron => Some(CellKind::Quadrilateral),
+    }
+}
+
+/// The point that lies between the vertices of a facet as another does between those of facet 0.
+pub fn on_facet(cell: CellKind, facet: usize, [s, t, _]: Point) -> Point {
+    let vertices = facets(cell)[facet];
+    let last = vertices.len() - 1;
+    let [origin, along_s, along_t] = [0, last.min(1), last].map(|place| vertex(cell, vertices[place]));
+    [0, 1, 2].map(|i| origin[i] + s * (along_s[i] - origin[i]) + t * (along_t[i] - origin[i]))
+}
+
 /// The pairs of vertices that an edge joins.
 pub fn edges(cell: CellKind) -> Vec<[usize; 2]> {
     let corners = corners(cell);

@@ -86,8 +86,14 @@ fn run(module: &str, variants: &[Variant], index: usize) -> String {
     let inputs = poroform_compiler::required_inputs(variants, index);
     let name = &variants[0].forms[index].name;
     let fields = inputs.into_iter().map(field).collect::<String>();
-    let rest = if integrals().any(|integral| matches!(integral.measure, Measure::Nodes(_))) {
-        "space: &case.test() }.evaluate().map(|field| case.nodal(&field))"
+    let rest = if let Some(integral) = integrals().find(|integral| integral.nodes.is_some()) {
+        let sum = match integral.region {
+            Some(region) => {
+                format!("case.on_facets(&field, {region}, {})", integral.measure == Measure::Exterior)
+            }
+            None => "case.nodal(&field)".into(),
+        };
+        &format!("space: &case.test() }}.evaluate().map(|field| {sum})")
     } else if forms().any(|form| form.trial.is_some()) {
         let form = format!("{module}::{name} {{ {fields}test: &case.test(), trial: &case.trial() }}");
         return format!("|case| Ok(case.bilinear(&{form}.assemble()?, &{form}.matrix_free()?)),\n");

@@ -82,6 +82,37 @@ impl Cell {
             .collect()
     }
 
+    /// The functions of a family on facets, at a point of one. Away from it they go on as those of the cell do.
+    pub fn basis_on_facet(&self, part: Part, facet: usize, at: &Coordinates) -> Vec<Jet> {
+        let is_near = |a: Point, b: Point| dot(minus(a, b), minus(a, b)) < 1e-20;
+        let nodes = part.basis(self.kind).nodes().to_vec();
+        if part.rule().is_some() {
+            return nodes
+                .iter()
+                .map(|&node| f64::from(is_near(node, at.each_ref().map(Jet::real))).into())
+                .collect();
+        }
+        let corners = reference::facets(self.kind)[facet];
+        let mean = |i: usize| {
+            corners.iter().map(|&v| reference::vertex(self.kind, v)[i]).sum::<f64>() / corners.len() as f64
+        };
+        let middle = [0, 1, 2].map(mean);
+        let is_broken = part.family == families::FACET_DG;
+        let stretch = if is_broken { families::FACET_DG_REACH.recip() } else { 1.0 };
+        let stretched = [0, 1, 2].map(|i| at[i].plus(-middle[i]).scaled(stretch).plus(middle[i]));
+        let functions = self.basis(part.degree, &stretched);
+        let per_facet = nodes.len() / reference::facets(self.kind).len();
+        let function = |(index, node): (usize, &Point)| {
+            let own = [0, 1, 2].map(|i| middle[i] + stretch * (node[i] - middle[i]));
+            match self.nodes[part.degree].iter().position(|&other| is_near(other, own)) {
+                _ if is_broken && index / per_facet != facet => 0.0.into(),
+                Some(found) => functions[found].clone(),
+                None => 1.0.into(),
+            }
+        };
+        nodes.iter().enumerate().map(function).collect()
+    }
+
     /// Each function is a product of linear factors, in barycentric or Cartesian coordinates.
     pub fn basis(&self, degree: usize, at: &Coordinates) -> Vec<Jet> {
         let dim = self.kind.dim();

@@ -38,6 +38,8 @@ pub struct Entity<'a> {
     /// `'+'` and `'-'`.
     pub cells: [&'a Cell; 2],
     pub facet_area: f64,
+    /// Which of its facets each cell is at.
+    pub facets: [usize; 2],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -123,6 +125,9 @@ impl<'a> Site<'a> {
             }
             Op::Geometry(Geometry::Position(axis)) => cell.map(&self.at[side])[axis].clone(),
             Op::Geometry(Geometry::Normal(axis)) => ([1.0, -1.0][side] * self.normal[axis]).into(),
+            Op::Geometry(Geometry::AlongFacet([i, j])) => {
+                (f64::from(i == j) - self.normal[i] * self.normal[j]).into()
+            }
             Op::Geometry(Geometry::CellVolume) => cell.volume().into(),
             Op::Geometry(Geometry::CellDiameter) => cell.diameter().into(),
             Op::Geometry(Geometry::Circumradius) => cell.circumradius().into(),
@@ -231,7 +236,7 @@ impl<'a> Site<'a> {
         [part, component]: [usize; 2],
         side: usize,
     ) -> Jet {
-        let Entity { variant, data, cells, .. } = self.entity;
+        let Entity { variant, data, cells, facets, .. } = self.entity;
         let field = match role {
             // A stand-in that is differentiated away.
             Role::Coefficient if !variant.inputs[input].is_declared() => return 0.0.into(),
@@ -256,7 +261,10 @@ impl<'a> Site<'a> {
                 unknowns.step_by(own.components(cell.kind)).map(|unknown| field.values()[unknown]).collect(),
             )
         };
-        let basis = self.bases.entry((nodal, side)).or_insert_with(|| cell.basis_of(nodal, &self.at[side]));
+        let basis = self.bases.entry((nodal, side)).or_insert_with(|| match nodal.family.is_on_facets() {
+            true => cell.basis_on_facet(nodal, facets[side], &self.at[side]),
+            false => cell.basis_of(nodal, &self.at[side]),
+        });
         values
             .into_iter()
             .zip(basis)

@@ -21,25 +21,24 @@ pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Su
     let cells = Cell::all(mesh);
     let mut sum = Sum::default();
     for integral in &form.integrals {
-        let mut add = |cells: [&Cell; 2], facet_area, (at, weight, normal): (Point, f64, Point)| {
+        let mut add = |cells: [&Cell; 2], facet_area, facets, (at, weight, normal): (Point, f64, Point)| {
             let is_interior = integral.measure == Measure::Interior;
             let beyond = if is_interior { cells[1].locate(cells[0].position(at)) } else { at };
-            let mut site = Site::new(Entity { variant, data, cells, facet_area }, [at, beyond], normal);
+            let mut site =
+                Site::new(Entity { variant, data, cells, facet_area, facets }, [at, beyond], normal);
             let term = weight * site.value(integral.integrand, 0).real();
             sum = Sum { value: sum.value + term, magnitude: sum.magnitude + term.abs() };
         };
         if !integral.measure.is_on_facets() {
             let region = integral.region.map(|region| &data.cells[&region]);
             for cell in cells.iter().filter(|cell| region.is_none_or(|set| set.contains(cell.index))) {
-                let rule = match integral.measure {
-                    Measure::Nodes(part) => {
-                        part.basis(cell.kind).nodes().iter().map(|&at| (at, 1.0)).collect()
-                    }
+                let rule = match integral.nodes {
+                    Some(part) => part.basis(cell.kind).nodes().iter().map(|&at| (at, 1.0)).collect(),
                     _ if integral.is_at_vertices => cell.scaled(Quadrature::at_vertices(cell.kind)),
                     _ => cell.rule(integral.degree),
                 };
                 rule.into_iter()
-                    .for_each(|(at, weight)| add([cell; 2], f64::NAN, (at, weight, [f64::NAN; 3])));
+                    .for_each(|(at, weight)| add([cell; 2], f64::NAN, [0; 2], (at, weight, [f64::NAN; 3])));
             }
             continue;
         }
@@ -55,7 +54,9 @@ pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Su
                 _ => Vec::new(),
             };
             for pair in visits {
-                let local = mesh.cell_facets(pair[0]).position(|own| own == facet).expect("it has the facet");
+                let local_in =
+                    |cell| mesh.cell_facets(cell).position(|own| own == facet).expect("it has the facet");
+                let locals @ [local, _] = pair.map(local_in);
                 let pair = pair.map(|cell| &cells[cell]);
                 let kind = variant.cell;
                 let area = pair[0]
@@ -63,11 +64,24 @@ pub fn integrate(variant: &Variant, form: &Form, mesh: &Mesh, data: &Data) -> Su
                     .iter()
                     .map(|point| point.1)
                     .sum();
-                let rule = match integral.is_at_vertices {
-                    true => Quadrature::at_facet_vertices(kind),
-                    false => Quadrature::on_facet(kind, integral.degree),
+                let rule = match integral.nodes {
+                    Some(part) => {
+                        let nodes = part.basis(kind).nodes().to_vec();
+                        let points =
+                            Vec::from_iter(nodes.into_iter().filter(|node| node[kind.dim() - 1] == 0.0));
+                        Quadrature { weights: vec![1.0; points.len()], points }
+                    }
+                    None if integral.is_at_vertices => Quadrature::at_facet_vertices(kind),
+                    None => Quadrature::on_facet(kind, integral.degree),
                 };
-                pair[0].facet_rule(local, rule).into_iter().for_each(|point| add(pair, area, point));
+                for (at, weight, normal) in pair[0].facet_rule(local, rule) {
+                    add(
+                        pair,
+                        area,
+                        locals,
+                        (at, if integral.nodes.is_some() { 1.0 } else { weight }, normal),
+                    );
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::domain::Domain;
 use super::{Bound, scatter};
 use crate::Result;
-use crate::space::{ABSENT, AnyField, AnySpace, Element, Field, Space, SpacePart, padded};
+use crate::space::{AnyField, AnySpace, Element, Field, Space, SpacePart, padded};
 
 impl Bound<'_> {
     pub fn evaluate<E: Element>(&self, space: &Space<E>) -> Result<Field<E>> {
@@ -14,7 +14,9 @@ impl Bound<'_> {
     fn evaluate_into(&self, field: &mut AnyField) -> Result<()> {
         let space = &field.space().clone();
         let part = &space.parts()[0];
-        if part.part.family.is_mapped() {
+        if part.is_on_facets() {
+            self.add_to_vector(space, field.values_mut())?;
+        } else if part.part.family.is_mapped() {
             let mut sampled = AnyField::zero(&AnySpace::new(self.mesh, &[vec![part.part.sampled()]])?);
             self.evaluate_into(&mut sampled)?;
             add_moments(&sampled, part, field.values_mut());
@@ -28,20 +30,29 @@ impl Bound<'_> {
             self.add_to_vector(space, field.values_mut())?;
         }
         if !part.part.family.is_broken() {
-            self.divide_by_cells(part, field.values_mut());
+            self.divide_by_visits(part, field.values_mut())?;
         }
         space.synchronize(field.values_mut());
         Ok(())
     }
 
-    /// Turns the sums over the cells at each node into means.
-    fn divide_by_cells(&self, part: &SpacePart, values: &mut [f64]) {
-        let mut counts = vec![0.0; part.nodes.count];
-        let nodes = (0..self.mesh.cell_count()).flat_map(|cell| part.nodes.of(cell));
-        nodes.filter(|&&node| node != ABSENT).for_each(|&node| counts[node as usize] += 1.0);
-        for (values, count) in values.chunks_mut(part.components).zip(counts) {
-            values.iter_mut().for_each(|value| *value /= count);
+    /// Turns the sums over the cells or the facets at each node into means.
+    fn divide_by_visits(&self, part: &SpacePart, values: &mut [f64]) -> Result<()> {
+        let mut counts = vec![0u32; part.nodes.count];
+        let mut count = |node: u32| counts.get_mut(node as usize).into_iter().for_each(|count| *count += 1);
+        if part.is_on_facets() {
+            for kernel in self.kernels {
+                let domain = self.domain(kernel)?;
+                let facets = (0..domain.len()).map(|entity| domain.place(self.mesh, entity).1);
+                facets.flat_map(|facet| part.facet_nodes(self.mesh, facet)).for_each(&mut count);
+            }
+        } else {
+            (0..self.mesh.cell_count()).flat_map(|cell| part.nodes.of(cell)).copied().for_each(count);
         }
+        for (values, count) in values.chunks_mut(part.components).zip(counts) {
+            values.iter_mut().for_each(|value| *value /= f64::from(count.max(1)));
+        }
+        Ok(())
     }
 }
 

@@ -54,7 +54,7 @@ impl Inspection {
 }
 
 impl KernelInfo {
-    /// The kernel's measure as written, without a degree; `"nodes"` for an `expression`.
+    /// The kernel's measure as written, without a degree; `"nodes"` for an `expression` in cells.
     pub fn measure(&self) -> &'static str {
         self.measure
     }

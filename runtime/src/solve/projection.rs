@@ -16,6 +16,7 @@ type Flat<'a> = &'a mut dyn FnMut(Point, &mut Vec<f64>);
 impl<E: Element> Space<E> {
     /// The field that is nearest to `function` in L².
     pub fn project(&self, mut function: impl FnMut(Point) -> E::Value) -> Result<Field<E>> {
+        self.require_cells("`project`", "use `interpolate`, or solve with a form")?;
         let mut field = self.zero();
         let dim = self.mesh().dim();
         let mut flat = |point, entries: &mut Vec<f64>| function(point).flatten(dim, entries);

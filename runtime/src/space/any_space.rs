@@ -31,6 +31,7 @@ impl AnySpace {
                     nodes,
                     sharing,
                     cut: None,
+                    support: None,
                     components: part.components(cell),
                     start: 0,
                 });
@@ -104,11 +105,19 @@ impl AnySpace {
     /// # Panics
     /// If there is no such part or cell.
     pub fn cell_unknowns(&self, part: usize, cell: usize) -> impl Iterator<Item = usize> {
+        self.cell_slots(part, cell).flatten()
+    }
+
+    /// As [`cell_unknowns`](Self::cell_unknowns), but with `None` for each that a restricted part leaves out.
+    ///
+    /// # Panics
+    /// If there is no such part or cell.
+    pub fn cell_slots(&self, part: usize, cell: usize) -> impl Iterator<Item = Option<usize>> {
         let part = &self.parts[part];
         part.nodes
             .of(cell)
             .iter()
-            .flat_map(move |&node| (0..part.components).filter_map(move |c| part.unknown(node, c)))
+            .flat_map(move |&node| (0..part.components).map(move |c| part.unknown(node, c)))
     }
 
     /// The unknowns of one part that lie on a facet, as the first of its [cells](Mesh::facet_cells) has them.
@@ -174,6 +183,9 @@ fn check_member(mesh: &Mesh, sum: &[Part]) -> std::result::Result<(), String> {
     sum.iter().try_for_each(|part| part.check(cell))?;
     match sum {
         [] => Err("`Dynamic` names no element; make a space of a known one, and take its `erased()`".into()),
+        [only] if only.family.is_on_facets() && !mesh.seams().is_empty() => {
+            Err(format!("`{}` is not available on a periodic mesh", only.family.name()))
+        }
         _ if mesh.distribution().is_none() => Ok(()),
         [_, enrichment] if enrichment.degree > 0 => {
             Err("on a distributed mesh, only `DG<0>` and `Bubble` can enrich a space".into())

@@ -31,17 +31,22 @@ impl AnyField {
         self.values_mut().iter_mut().for_each(|value| *value *= factor);
     }
 
-    /// The root of the integral of the field's square, with all members together. Like the other norms, it is
+    /// The root of the integral of the field's square, with all members together, each over its cells or its facets. Like the other norms, it is
     /// [collective](crate::Communicator).
     pub fn l2_norm(&self) -> f64 {
         self.root_of_squares(&[[0; 3]])
     }
 
-    /// The L² norm of the field's gradient within each cell: the H¹ seminorm. A `Quadrature` field has none: it adds
-    /// nothing, with a [warning](crate::on_warning).
+    /// The L² norm of the field's gradient within each cell: the H¹ seminorm. A `Quadrature` field has none, and
+    /// nor has one on facets: it adds nothing, with a [warning](crate::on_warning).
     #[track_caller]
     pub fn gradient_norm(&self) -> f64 {
-        if self.space().parts().iter().any(|part| part.part.rule().is_some()) {
+        if self.space().has_facet_parts() {
+            let caller = Location::caller();
+            warn_once(format!(
+                "`gradient_norm` at {caller} counts a field on facets as zero; integrate its `facet_grad`"
+            ));
+        } else if self.space().parts().iter().any(|part| part.part.rule().is_some()) {
             let caller = Location::caller();
             warn_once(format!(
                 "`gradient_norm` at {caller} counts a `Quadrature` field as zero, since it has no derivatives in space; \
@@ -65,6 +70,9 @@ impl AnyField {
 
     /// Of one member, on this rank's cells. `derivatives` are none, or one along each reference axis.
     fn squares(&self, parts: &[SpacePart], derivatives: &[Derivative]) -> f64 {
+        if parts[0].is_on_facets() {
+            return if derivatives == [[0; 3]] { self.squares_on_facets(&parts[0]) } else { 0.0 };
+        }
         let mesh = self.space().mesh();
         let kind = mesh.cell_kind();
         let rule = Quadrature::on_cell(kind, SpacePart::mass_degree(parts, kind));

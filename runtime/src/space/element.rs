@@ -118,6 +118,19 @@ family! {
     Quadrature<K>, QUADRATURE, f64
 }
 
+family! {
+    /// Lagrange functions on facets only, of the degrees of [`CG`]. They are continuous wherever facets meet.
+    FacetCG<K>, FACET_CG, f64
+}
+family! {
+    /// Polynomials on each facet, of the degrees of [`DG`].
+    FacetDG<K>, FACET_DG, f64
+}
+family! {
+    /// Values at the points of each facet's quadrature rule of degree `K`, from 0 to 10.
+    FacetQuadrature<K>, FACET_QUADRATURE, f64
+}
+
 /// The sum of a [`CG`] element and a [`Bubble`], or a [`DG`] element of lower degree; `A + B` in `forms!`.
 #[derive(Clone, Copy, Debug)]
 pub struct Enriched<A, B>(PhantomData<(A, B)>);

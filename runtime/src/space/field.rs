@@ -70,12 +70,13 @@ impl AnySpace {
 impl<E: Element> Field<E> {
     /// The value at a point, in the cell that [`Mesh::locate`](crate::Mesh::locate) finds.
     pub fn at(&self, point: Point) -> Result<E::Value> {
+        self.space.require_cells("`at`", "use `on_facet`")?;
         let mesh = self.space.mesh();
         let outside = || Error::invalid(format!("the point {:?} is outside the mesh", &point[..mesh.dim()]));
         Ok(self.in_cell(mesh.locate(point).ok_or_else(outside)?, point))
     }
 
-    /// The value at a point as one cell sees it, which matters where the field jumps.
+    /// The value at a point as one cell sees it, which matters where the field jumps. A member on facets gives NaN.
     pub fn in_cell(&self, cell: usize, point: Point) -> E::Value {
         let entries = self.components_in_cell(cell, point);
         E::Value::gather(self.space.mesh().dim(), &mut entries.into_iter())
@@ -153,6 +154,9 @@ impl AnyField {
         let mesh = self.space.mesh();
         let first = entries.len();
         entries.resize(first + parts[0].part.entries(mesh.cell_kind()), 0.0);
+        if parts[0].is_on_facets() {
+            return entries[first..].fill(f64::NAN);
+        }
         for part in parts {
             let table = part.tabulate([0; 3], at);
             part.on_cell(mesh, cell).add_value(&table, &self.values, &mut entries[first..]);

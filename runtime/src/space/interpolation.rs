@@ -120,6 +120,9 @@ impl AnyField {
     fn take_values_of(&mut self, source: &AnyField) -> Result<()> {
         let space = self.space().clone();
         let from = source.space();
+        [&space, from]
+            .iter()
+            .try_for_each(|space| space.require_cells("`transfer`", "use an `expression`"))?;
         if from.mesh().dim() != space.mesh().dim() {
             return Err(Error::invalid("the meshes of the field and the space differ in dimension"));
         }

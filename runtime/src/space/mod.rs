@@ -5,6 +5,7 @@ mod arithmetic;
 mod constraints;
 mod cut;
 mod element;
+mod facet_nodes;
 mod facet_terms;
 mod field;
 mod interpolation;
@@ -12,6 +13,7 @@ mod lines;
 mod mixed;
 mod nodes;
 mod on_cell;
+mod on_facets;
 mod part;
 mod pieces;
 mod places;
@@ -25,8 +27,8 @@ mod value;
 pub use any_space::AnySpace;
 pub use constraints::{Constraints, Subspace};
 pub use element::{
-    BDM, Bubble, CG, CR, DG, Dynamic, EG, Element, Enriched, N1curl, Quadrature, RT, Real, SymmetricTensor,
-    Tensor, Vector,
+    BDM, Bubble, CG, CR, DG, Dynamic, EG, Element, Enriched, FacetCG, FacetDG, FacetQuadrature, N1curl,
+    Quadrature, RT, Real, SymmetricTensor, Tensor, Vector,
 };
 pub use field::{AnyField, Field};
 pub(crate) use nodes::{ABSENT, NodeMap, support};

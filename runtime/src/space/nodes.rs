@@ -9,6 +9,7 @@ use poroform_elements::{
     Basis, Continuity, Family, Part, Point, Turn, Turns, families, order_code, reference,
 };
 
+use super::facet_nodes;
 use crate::memo::Life;
 use crate::mesh::{CellSet, Mesh};
 
@@ -79,7 +80,10 @@ impl NodeMap {
 
     fn new(mesh: &Mesh, family: Family, degree: usize) -> Self {
         let basis = Part::new(family, degree).basis(mesh.cell_kind());
-        let (count, of_cells) = number(mesh, &locations(&basis, family));
+        let (count, of_cells) = match [families::FACET_DG, families::FACET_QUADRATURE].contains(&family) {
+            true => facet_nodes::number(mesh, &basis),
+            false => number(mesh, &locations(&basis, family)),
+        };
         let orientation = family.is_mapped().then(|| Arc::new(Orientation::new(mesh, &basis, family)));
         Self { id: fresh_id(), life: Life::default(), basis: Arc::new(basis), count, of_cells, orientation }
     }
@@ -93,9 +97,13 @@ impl NodeMap {
 
     /// Only the nodes of some cells, and their twins across seams, in the same order.
     pub fn restricted(&self, cells: &CellSet, twins: &[[u32; 2]]) -> Self {
+        self.keeping(cells.indices().iter().flat_map(|&cell| self.of(cell)).copied(), twins)
+    }
+
+    /// Only some nodes, and their twins across seams, in the same order.
+    pub fn keeping(&self, nodes: impl IntoIterator<Item = u32>, twins: &[[u32; 2]]) -> Self {
         let mut numbers = vec![ABSENT; self.count];
-        let kept = cells.indices().iter().flat_map(|&cell| self.of(cell)).filter(|&&node| node != ABSENT);
-        kept.for_each(|&node| numbers[node as usize] = 0);
+        nodes.into_iter().filter(|&node| node != ABSENT).for_each(|node| numbers[node as usize] = 0);
         // A corner of a periodic box reaches its farthest twin over one seam for each axis.
         for pair in std::iter::repeat_n(twins, 3).flatten().filter(|pair| !pair.contains(&ABSENT)) {
             let [a, b] = pair.map(|node| node as usize);

@@ -17,6 +17,8 @@ pub(crate) struct SpacePart {
     pub sharing: Option<Arc<Sharing>>,
     /// The facets across which its functions may jump.
     pub cut: Option<FacetSet>,
+    /// The facets that a family on facets is kept to, unless it has all.
+    pub support: Option<FacetSet>,
     pub components: usize,
     /// The part's first unknown.
     pub start: usize,

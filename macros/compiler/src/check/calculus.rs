@@ -2,7 +2,7 @@
 
 use super::algebra::{Shaped, mismatch};
 use super::value::Tensor;
-use crate::checked::{Expr, Expressions, Op, Side};
+use crate::checked::{Expr, Expressions, Geometry, Op, Side};
 
 impl Expressions {
     fn dx(&mut self, entry: Expr, axis: usize) -> Expr {
@@ -12,6 +12,15 @@ impl Expressions {
     /// The derivative is the last axis.
     pub(super) fn grad(&mut self, a: &Tensor, dim: usize) -> Shaped {
         self.build([&a.shape[..], &[dim]].concat(), |e, i| e.dx(a.entries[i / dim], i % dim))
+    }
+
+    /// The gradient less its part along the normal.
+    pub(super) fn facet_grad(&mut self, a: &Tensor, dim: usize) -> Shaped {
+        let whole = self.grad(a, dim)?;
+        let projection = self.build(vec![dim; 2], |e, i| {
+            e.push(Op::Geometry(Geometry::AlongFacet([i / dim, i % dim])), &[])
+        })?;
+        self.dot(&whole, &projection)
     }
 
     /// The derivative is the first axis.

@@ -142,8 +142,11 @@ impl<'a> Checker<'a> {
                 is_variable: role == Role::Coefficient,
                 ..Tensor::new(shape, entries)
             };
-            let is_continuous = parts.iter().all(|part| part.family.is_continuous());
-            let fact = if is_continuous { Fact::Continuous } else { Fact::TwoValued };
+            let fact = match parts.iter().all(|part| part.family.is_continuous()) {
+                true => Fact::Continuous,
+                false if parts[0].family.is_on_facets() => Fact::OnFacet,
+                false => Fact::TwoValued,
+            };
             tensor.facts.set(fact, Blame { place: name.place, what: String::new() });
             members.push(Evaluated::Tensor(tensor));
             first_part += parts.len();

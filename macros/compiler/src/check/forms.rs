@@ -42,7 +42,15 @@ impl<'a> Checker<'a> {
     fn integral(&self, term: &Term) -> Integral {
         let Domain { measure, region, degree, is_at_vertices, is_continuous } = term.domain;
         let degree = degree.unwrap_or_else(|| self.expressions.quadrature_degree(term.integrand));
-        Integral { measure, region, degree, is_at_vertices, is_continuous, integrand: term.integrand }
+        Integral {
+            measure,
+            region,
+            degree,
+            is_at_vertices,
+            nodes: None,
+            is_continuous,
+            integrand: term.integrand,
+        }
     }
 
     /// An `operator` is a bilinear form that gets matrix-free kernels too.
@@ -68,14 +76,18 @@ impl<'a> Checker<'a> {
         &mut self,
         name: &Name,
         space: &Space,
-        value: Evaluated<'a>,
-        expr: &Expr,
+        (value, expr): (Evaluated<'a>, &Expr),
+        measure: Option<(Evaluated<'a>, &Expr)>,
     ) -> Checked<Evaluated<'a>> {
         let mut tensor = self.tensor_of(&value, expr, "an `expression`")?;
         let part = self.sampled_part(space)?;
         self.check_nodal_value(&tensor, expr, space, part)?;
-        let measure = Measure::Nodes(part);
-        self.check_sides(&tensor, measure)?;
+        let domain = Domain { degree: Some(0), ..self.visited(space, part, measure)? };
+        let here = match domain.measure {
+            Measure::Cell => "in an `expression`".into(),
+            measure => format!("on `{}`", measure.name()),
+        };
+        self.check_sides(&tensor, domain.measure, &here)?;
         self.check_rule_at_nodes(&tensor, part, expr.place)?;
         if let Shape::Symmetric(_) = part.shape {
             // The test function has each component off the diagonal twice.
@@ -98,10 +110,37 @@ impl<'a> Checker<'a> {
         let test_value = self.tensor_of(&test_value, expr, "")?;
         let product = self.expressions.inner(&tensor, &test_value);
         let integrand = product.map_err(|message| self.fail(expr.place, message))?.only_entry();
-        let domain = Domain { degree: Some(0), ..Domain::whole(measure) };
         let integral = self.integral(&Term { integrand, domain, place: expr.place, mixed_at: None });
+        let integral = Integral { nodes: Some(part), ..integral };
         self.add_form(name, Arguments { test: Some(test), trial: None }, Vec::new(), vec![integral]);
         Ok(value)
+    }
+
+    /// The cells or facets that an `expression` visits. Only one in a space on facets names a `measure`.
+    fn visited(
+        &mut self,
+        space: &Space,
+        part: Part,
+        measure: Option<(Evaluated<'a>, &Expr)>,
+    ) -> Checked<Domain> {
+        let (place, message) = match (measure, part.family.is_on_facets()) {
+            (None, false) => return Ok(Domain::whole(Measure::Cell)),
+            (None, true) => (
+                space.place,
+                format!("`{space}` lies on facets; say which, as in `.. on dS(r)` or `.. on ds(r)`"),
+            ),
+            (Some((Evaluated::Poison, _)), _) => return Err(Poisoned),
+            (Some((_, expr)), false) => {
+                (expr.place, format!("`{space}` lies in cells; only a space on facets takes `on`"))
+            }
+            (Some((value, expr)), true) => match value {
+                Evaluated::Measures(domains) if domains.len() == 1 && domains[0].measure.is_on_facets() => {
+                    return Ok(Domain { is_at_vertices: false, ..domains[0] });
+                }
+                _ => (expr.place, "expected one measure of facets, such as `dS(r)` or `ds(r)`".into()),
+            },
+        };
+        Err(self.fail(place, message))
     }
 
     /// The part at whose nodes an `expression` in a space is evaluated.

@@ -176,15 +176,11 @@ impl<'a> Checker<'a> {
                 format!("an integrand must be a scalar, not {found}; contract it with `dot` or `inner`"),
             ));
         }
-        self.check_sides(integrand, measure)
+        self.check_sides(integrand, measure, &format!("on `{}`", measure.name()))
     }
 
-    /// Whether what a value holds has one meaning under a measure.
-    pub(super) fn check_sides(&mut self, value: &Tensor, measure: Measure) -> Checked<()> {
-        let here = match measure {
-            Measure::Nodes(_) => "in an `expression`".into(),
-            _ => format!("on `{}`", measure.name()),
-        };
+    /// Whether what a value holds has one meaning under a measure, which messages call `here`.
+    pub(super) fn check_sides(&mut self, value: &Tensor, measure: Measure, here: &str) -> Checked<()> {
         let has_two_sides = measure == Measure::Interior;
         if !has_two_sides && let Some(Blame { place, what }) = value.facts.get(Fact::Restricted) {
             let message = format!(

@@ -127,7 +127,11 @@ impl<'a> Checker<'a> {
                     let value = checker.evaluate(value, &scope).and_then(|result| match kind {
                         FormKind::Assembled => checker.form(name, result, value),
                         FormKind::Operator => checker.operator_form(name, result, value),
-                        FormKind::Expression(space) => checker.expression(name, space, result, value),
+                        FormKind::Expression { space, measure } => {
+                            let evaluate = |expr| checker.evaluate(expr, &scope).map(|found| (found, expr));
+                            let measure = measure.as_ref().map(evaluate).transpose()?;
+                            checker.expression(name, space, (result, value), measure)
+                        }
                     });
                     scope.bind(&name.text, value.unwrap_or(Evaluated::Poison));
                 }

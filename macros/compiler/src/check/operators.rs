@@ -46,6 +46,7 @@ impl<'a> Checker<'a> {
             Special::Wrapper => self.tensor_at(call, 0).map(Evaluated::Tensor),
             Special::Split => self.split(call),
             Special::Partial => self.tensor_at(call, 0).and_then(|operand| self.partial(&operand, call, 1)),
+            Special::FacetGradient => self.facet_gradient(call),
             Special::Jump => self.jump(call),
             Special::Average => self.average(call),
             Special::CellAverage => self.cell_average(call),
@@ -177,7 +178,7 @@ impl<'a> Checker<'a> {
             Geometry::Position(_) => &[],
             Geometry::Normal(_) if affine => &[Fact::TwoValued, Fact::OnFacet],
             Geometry::Normal(_) => &[Fact::TwoValued, Fact::OnFacet, Fact::Opaque],
-            Geometry::FacetArea => &[Fact::OnFacet],
+            Geometry::FacetArea | Geometry::AlongFacet(_) => &[Fact::OnFacet],
             Geometry::CellVolume | Geometry::CellDiameter | Geometry::Circumradius => &[Fact::TwoValued],
         };
         let entries = quantities
@@ -210,6 +211,43 @@ impl<'a> Checker<'a> {
         operand: &Tensor,
         rule: impl FnOnce(&mut Expressions) -> Shaped,
     ) -> Checked<Evaluated<'a>> {
+        self.require_derivatives(call, operand)?;
+        self.refuse_facet_fields(call, operand)?;
+        let result = rule(&mut self.expressions);
+        let mut result = self.finish(call, [operand], result)?;
+        if result.facts.clear(Fact::Continuous).is_some() {
+            result.facts.set(Fact::TwoValued, Blame::of(call.expr));
+        }
+        Ok(Evaluated::Tensor(result))
+    }
+
+    /// What has one value on a facet has one gradient along it.
+    fn facet_gradient(&mut self, call: &Call<'a, '_>) -> Checked<Evaluated<'a>> {
+        let operand = self.tensor_at(call, 0)?;
+        self.require_derivatives(call, &operand)?;
+        let result = self.expressions.facet_grad(&operand, self.choice.cell.dim());
+        let mut result = self.finish(call, [&operand], result)?;
+        result.facts.set(Fact::OnFacet, Blame::of(call.expr));
+        if !self.choice.cell.is_simplex() {
+            result.facts.set(Fact::Opaque, Blame::of(call.expr));
+        }
+        Ok(Evaluated::Tensor(result))
+    }
+
+    fn refuse_facet_fields(&mut self, call: &Call, operand: &Tensor) -> Checked<()> {
+        let on_facets = |expr| match self.expressions.op(expr) {
+            Op::Field { input, element, .. } if element.family.is_on_facets() => Some(input),
+            _ => None,
+        };
+        let held = self.expressions.reachable(operand.entries.iter().copied());
+        let Some(input) = held.into_iter().find_map(on_facets) else { return Ok(()) };
+        let field = &self.inputs[input].name;
+        let message =
+            format!("`{field}` exists only on facets, so it has no `{}`; take its `facet_grad`", call.name);
+        Err(self.fail(call.at, message))
+    }
+
+    fn require_derivatives(&mut self, call: &Call, operand: &Tensor) -> Checked<()> {
         if let Some(Blame { place, what }) = operand.facts.get(Fact::Opaque) {
             let message = format!(
                 "`{}` cannot differentiate {what}: {} is known only by its values; interpolate it into a \
@@ -224,13 +262,7 @@ impl<'a> Checker<'a> {
             return Err(self.fail(*place, message));
         }
         self.refuse_unknown(call, operand)?;
-        self.refuse_rule(&operand.entries, call.at, "it has no derivatives in space")?;
-        let result = rule(&mut self.expressions);
-        let mut result = self.finish(call, [operand], result)?;
-        if result.facts.clear(Fact::Continuous).is_some() {
-            result.facts.set(Fact::TwoValued, Blame::of(call.expr));
-        }
-        Ok(Evaluated::Tensor(result))
+        self.refuse_rule(&operand.entries, call.at, "it has no derivatives in space")
     }
 
     pub(super) fn restricted(

@@ -5,7 +5,7 @@ use poroform_elements::Part;
 use super::checker::{Checked, Checker};
 use super::state_terms::{MayCancel, Separated};
 use super::value::{Tensor, Term};
-use crate::checked::{Expr, Measure, Op, Rule};
+use crate::checked::{Expr, Op, Rule};
 use crate::diagnostics::Place;
 
 impl Checker<'_> {
@@ -26,20 +26,22 @@ impl Checker<'_> {
     /// A term as one or two, each with its rule. What holds no state keeps its estimate, unless the measure has a degree.
     pub(super) fn with_their_rules(&mut self, term: Term, at: Place) -> Checked<Vec<Term>> {
         let bound = self.with_its_rule(term.clone(), at)?;
-        let (None, Rule::Only(degree)) = (term.domain.degree, self.expressions.rule(term.integrand)) else {
+        let (None, Rule::Only(points)) = (term.domain.degree, self.expressions.rule(term.integrand)) else {
             return Ok(vec![bound]);
         };
+        let degree = points.degree;
         match self.expressions.separate_state(term.integrand, degree) {
             Ok(Separated { without_state, .. }) if self.expressions.is_zero(without_state) => Ok(vec![bound]),
             Ok(Separated { with_state, without_state }) => {
                 Ok(vec![Term { integrand: with_state, ..bound }, Term { integrand: without_state, ..term }])
             }
             Err(MayCancel(input)) => {
-                let state = self.name_with_rule(&[term.integrand], degree);
+                let state = self.name_with_rule(&[term.integrand], points);
+                let measure = term.domain.measure.name();
                 let field = &self.inputs[input].name;
                 let message = format!(
                     "`{field}` stands in terms with and without `{state}`, whose rule is too low for the latter; write \
-                     `dx(degree = {degree})` to take that rule for all, or give each term a `dx` of its own"
+                     `{measure}(degree = {degree})` to take that rule for all, or give each term a `{measure}` of its own"
                 );
                 Err(self.fail(at, message))
             }
@@ -52,40 +54,43 @@ impl Checker<'_> {
         if domain.is_at_vertices && *domain.degree.get_or_insert(1) != 1 {
             return Err(self.fail(at, "the scheme \"vertex\" has degree 1; leave `degree` out"));
         }
-        let Some(degree) = self.only_rule(&[term.integrand], at)? else { return Ok(term) };
-        let remedy = match domain.measure {
-            Measure::Cell if !domain.is_at_vertices && *domain.degree.get_or_insert(degree) == degree => {
-                return Ok(term);
-            }
-            Measure::Cell => "integrate it with a plain `dx`, which takes that rule",
-            _ => "on facets, take its `cell_avg`",
+        let Some(points) = self.only_rule(&[term.integrand], at)? else { return Ok(term) };
+        let remedy = if domain.measure.is_on_facets() != points.family.is_on_facets() {
+            "on facets, take its `cell_avg`".into()
+        } else if !domain.is_at_vertices && *domain.degree.get_or_insert(points.degree) == points.degree {
+            return Ok(term);
+        } else {
+            format!("integrate it with a plain `{}`, which takes that rule", domain.measure.name())
         };
-        self.refuse_rule(&[term.integrand], at, remedy).map(|()| term)
+        self.refuse_rule(&[term.integrand], at, &remedy).map(|()| term)
     }
 
     /// The value of an `expression` must exist at the nodes of its part.
     pub(super) fn check_rule_at_nodes(&mut self, value: &Tensor, part: Part, at: Place) -> Checked<()> {
-        if self.only_rule(&value.entries, at)? == part.rule() {
-            return Ok(());
-        }
-        self.refuse_rule(&value.entries, at, "evaluate it in a space of that rule, or take its `cell_avg`")
+        let Some(points) = self.only_rule(&value.entries, at)? else { return Ok(()) };
+        let remedy = match points.family.is_on_facets() {
+            _ if Rule::Only(points) == Rule::of(part) => return Ok(()),
+            true => "evaluate it in a space of that rule",
+            false => "evaluate it in a space of that rule, or take its `cell_avg`",
+        };
+        self.refuse_rule(&value.entries, at, remedy)
     }
 
     /// Fails if some entries exist at the points of a rule only.
     pub(super) fn refuse_rule(&mut self, entries: &[Expr], at: Place, remedy: &str) -> Checked<()> {
-        let Some(degree) = self.only_rule(entries, at)? else { return Ok(()) };
-        let name = self.name_with_rule(entries, degree);
-        Err(self
-            .fail(at, format!("`{name}` has values only at the points of `Quadrature<{degree}>`; {remedy}")))
+        let Some(points) = self.only_rule(entries, at)? else { return Ok(()) };
+        let name = self.name_with_rule(entries, points);
+        let space = format!("{}<{}>", points.family.name(), points.degree);
+        Err(self.fail(at, format!("`{name}` has values only at the points of `{space}`; {remedy}")))
     }
 
-    /// The degree of the rule that some entries are bound to, if any.
-    pub(super) fn only_rule(&mut self, entries: &[Expr], at: Place) -> Checked<Option<usize>> {
+    /// The points that some entries are bound to, if any.
+    pub(super) fn only_rule(&mut self, entries: &[Expr], at: Place) -> Checked<Option<Part>> {
         match entries.iter().fold(Rule::Any, |rule, &entry| rule.and(self.expressions.rule(entry))) {
             Rule::Any => Ok(None),
-            Rule::Only(degree) => Ok(Some(degree)),
-            Rule::Clash(degrees) => {
-                let [a, b] = degrees.map(|degree| self.name_with_rule(entries, degree));
+            Rule::Only(points) => Ok(Some(points)),
+            Rule::Clash(both) => {
+                let [a, b] = both.map(|points| self.name_with_rule(entries, points));
                 let message = format!(
                     "`{a}` and `{b}` are kept at different points; give both one `Quadrature` degree"
                 );
@@ -94,9 +99,9 @@ impl Checker<'_> {
         }
     }
 
-    fn name_with_rule(&self, entries: &[Expr], degree: usize) -> String {
+    fn name_with_rule(&self, entries: &[Expr], points: Part) -> String {
         let name = |expr| match self.expressions.op(expr) {
-            Op::Field { input, element, .. } if element.rule() == Some(degree) => {
+            Op::Field { input, element, .. } if Rule::of(element) == Rule::Only(points) => {
                 Some(self.inputs[input].name.clone())
             }
             _ => None,

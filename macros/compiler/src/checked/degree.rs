@@ -19,7 +19,7 @@ impl Expressions {
         let cell = self.cell();
         let of_volume = if cell.is_simplex() { 0 } else { cell.dim() - 1 };
         let degree = |(&term, estimate): (&Expr, usize)| match self.rule(term) {
-            Rule::Only(degree) => degree,
+            Rule::Only(points) => points.degree,
             _ => estimate + of_volume,
         };
         terms.iter().zip(self.polynomial_degrees(terms)).map(degree).collect()

@@ -112,7 +112,7 @@ impl Expressions {
         let depth = 1 + operands.iter().map(|&operand| self.depth(operand)).max().unwrap_or(0);
         let arity = self.arity_of(op, operands);
         let rule = match op {
-            Op::Field { element, .. } => element.rule().map_or(Rule::Any, Rule::Only),
+            Op::Field { element, .. } => Rule::of(element),
             Op::CellAverage => Rule::Any,
             Op::Partial => self.rule(operands[0]),
             _ => operands.iter().fold(Rule::Any, |rule, &operand| rule.and(self.rule(operand))),

@@ -19,6 +19,8 @@ pub enum Side {
 pub enum Geometry {
     Position(usize),
     Normal(usize),
+    /// An entry of the projection onto the facet.
+    AlongFacet([usize; 2]),
     CellVolume,
     CellDiameter,
     Circumradius,

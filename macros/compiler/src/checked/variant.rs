@@ -80,8 +80,6 @@ pub enum Measure {
     Exterior,
     /// `dS`
     Interior,
-    /// At the nodes of this part, with unit weights: a pointwise expression against a test function.
-    Nodes(Part),
 }
 
 impl Measure {
@@ -91,7 +89,6 @@ impl Measure {
             Self::Cell => "dx",
             Self::Exterior => "ds",
             Self::Interior => "dS",
-            Self::Nodes(_) => "nodes",
         }
     }
 
@@ -111,6 +108,8 @@ pub struct Integral {
     pub degree: usize,
     /// Whether the rule is that of the vertices instead.
     pub is_at_vertices: bool,
+    /// For an `expression`: the part whose nodes are the points instead, with unit weights.
+    pub nodes: Option<Part>,
     /// Whether continuous fields have one value on an interior facet. They have two where their space is cut.
     pub is_continuous: bool,
     /// A scalar.

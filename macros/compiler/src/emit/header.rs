@@ -24,7 +24,8 @@ pub fn header(variant: &Variant, integral: Option<&Integral>, program: &Program)
     };
     let points = format!("{} point{}", program.point_count, if program.point_count == 1 { "" } else { "s" });
     let mut lines = Vec::from_iter(integral.map(|integral| match integral.measure {
-        Measure::Nodes(_) => format!("// {} at {points}", variant.cell),
+        Measure::Cell if integral.nodes.is_some() => format!("// {} at {points}", variant.cell),
+        measure if integral.nodes.is_some() => format!("// {} {} at {points}", variant.cell, measure.name()),
         measure if integral.is_at_vertices => {
             format!("// {} {} at the vertices", variant.cell, measure.name())
         }

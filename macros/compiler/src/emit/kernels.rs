@@ -111,7 +111,7 @@ impl Origin<'_> {
 
     fn kernel(&self, program: &Program, module: &Ident) -> TokenStream {
         let measure = match self.integral.measure {
-            Measure::Cell | Measure::Nodes(_) => quote!(Cell),
+            Measure::Cell => quote!(Cell),
             Measure::Exterior => quote!(Exterior),
             Measure::Interior => quote!(Interior),
         };
@@ -168,6 +168,7 @@ impl Origin<'_> {
         let Integral { measure, region, degree, .. } = self.integral;
         let name = match region {
             Some(region) => format!("{}({})", measure.name(), self.variant.inputs[*region].name),
+            None if self.integral.nodes.is_some() && *measure == Measure::Cell => "nodes".into(),
             None => measure.name().into(),
         };
         let operations = program.operation_count();

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::inputs::required_inputs;
 use super::selection::Selection;
-use crate::checked::{Form, Measure, Variant};
+use crate::checked::{Form, Variant};
 use crate::parse::ast::{ItemKind, Module, Space};
 
 /// One form, across the variants of its module. It becomes one Rust type.
@@ -76,7 +76,7 @@ impl<'a> Interface<'a> {
     }
 
     pub fn is_expression(&self) -> bool {
-        self.form().integrals.iter().any(|integral| matches!(integral.measure, Measure::Nodes(_)))
+        self.form().integrals.iter().any(|integral| integral.nodes.is_some())
     }
 
     /// Whether a region is a set of facets, and not of cells.

@@ -21,6 +21,7 @@ impl Lowering {
                 let inward = self.graph.multiply(factor, inward);
                 if side == Side::Plus { self.graph.negate(inward) } else { inward }
             }
+            Geometry::AlongFacet(entry) => self.projection_on_facet(entry),
             Geometry::CellVolume => self.cell_volume(side),
             Geometry::FacetArea => {
                 let scale = self.area_scale();
@@ -44,13 +45,26 @@ impl Lowering {
         self.graph.call(Math::Abs, determinant)
     }
 
-    /// Facet 0 lies where the last coordinate is zero, so its area vector is the last column of cofactors.
     pub(super) fn area_scale(&mut self) -> Id {
+        let (_, square) = self.area_vector();
+        self.graph.call(Math::Sqrt, square)
+    }
+
+    /// With its square. Facet 0 lies where the last coordinate is zero, so it is the last column of cofactors.
+    fn area_vector(&mut self) -> (Vec<Id>, Id) {
         let last = self.cell.dim() - 1;
         let vector: Vec<_> =
             (0..=last).map(|row| self.jacobian.cofactor(&mut self.graph, Side::Plus, row, last)).collect();
-        let square = self.graph.add_products(ZERO, vector.into_iter().map(|entry| (entry, entry)));
-        self.graph.call(Math::Sqrt, square)
+        let square = self.graph.add_products(ZERO, vector.iter().map(|&entry| (entry, entry)));
+        (vector, square)
+    }
+
+    /// It takes no root, so that derivatives across the facet are found to cancel.
+    fn projection_on_facet(&mut self, [row, column]: [usize; 2]) -> Id {
+        let (vector, square) = self.area_vector();
+        let product = self.graph.multiply(vector[row], vector[column]);
+        let across = self.graph.divide(product, square);
+        self.graph.subtract(if row == column { ONE } else { ZERO }, across)
     }
 
     fn measure_degree(&self) -> usize {

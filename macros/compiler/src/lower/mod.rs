@@ -99,18 +99,19 @@ pub fn integral(variant: &Variant, integral: &Integral) -> Lowered {
     let cell = variant.cell;
     let mut context = Lowering::new(cell);
     let integrand = context.integrand(variant, integral, Side::Plus);
+    if let Some(part) = integral.nodes {
+        let is_visited = |node: &Point| integral.measure == Measure::Cell || node[cell.dim() - 1] == 0.0;
+        let points = Vec::from_iter(part.basis(cell).nodes().iter().copied().filter(is_visited));
+        let rule = Quadrature { weights: vec![1.0; points.len()], points };
+        return Lowered { context, integrand, scale: ONE, rule };
+    }
     let scale = match integral.measure {
         Measure::Cell => context.volume_scale(Side::Plus),
         Measure::Exterior | Measure::Interior => context.area_scale(),
-        Measure::Nodes(_) => ONE,
     };
     let rule = match integral.measure {
         Measure::Cell if integral.is_at_vertices => Quadrature::at_vertices(cell),
         Measure::Cell => Quadrature::on_cell(cell, integral.degree),
-        Measure::Nodes(part) => {
-            let points = part.basis(cell).nodes().to_vec();
-            Quadrature { weights: vec![1.0; points.len()], points }
-        }
         _ if integral.is_at_vertices => Quadrature::at_facet_vertices(cell),
         _ => Quadrature::on_facet(cell, integral.degree),
     };

@@ -55,7 +55,10 @@ impl Lowering {
             }
         }
         terms.retain(|&derivative, factor| {
-            *factor != ZERO && !field.source.part.vanishes(self.cell, derivative)
+            // A function on facet 0 counts as constant across it.
+            let leaves_its_facet =
+                field.source.part.family.is_on_facets() && derivative[self.cell.dim() - 1] > 0;
+            *factor != ZERO && !leaves_its_facet && !field.source.part.vanishes(self.cell, derivative)
         });
         let term =
             |(derivative, factor)| (Field { derivative, ..field }, self.at_fixed(factor, field.site.fixed));
@@ -86,7 +89,8 @@ impl Lowering {
 fn one_sided(mut leaf: Leaf, are_fields_continuous: bool) -> Leaf {
     let is_continuous = |field: &Field| {
         let is_whole = are_fields_continuous || field.source.owner == Owner::Geometry;
-        is_whole && field.source.part.family.is_continuous() && field.derivative == [0; 3]
+        let family = field.source.part.family;
+        family.is_on_facets() || (is_whole && family.is_continuous() && field.derivative == [0; 3])
     };
     let site = match &mut leaf {
         Leaf::Physical(field) | Leaf::Reference(field) if is_continuous(field) => &mut field.site,

@@ -123,8 +123,8 @@ pub enum FormKind {
     Assembled,
     /// `operator`
     Operator,
-    /// `expression`, with the space to evaluate into.
-    Expression(Space),
+    /// `expression`, with the space to evaluate into, and any measure after `on`.
+    Expression { space: Space, measure: Option<Expr> },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -254,7 +254,7 @@ fn pointwise(input: &mut Cursor) -> Parsed<ItemKind> {
 /// What follows `form`, `operator` or `expression`.
 fn form(input: &mut Cursor, keyword: &str) -> Parsed<ItemKind> {
     let name = input.rust_name()?;
-    let kind = match keyword {
+    let mut kind = match keyword {
         "expression" if !input.at(":") => {
             let name = &name.text;
             let message =
@@ -263,13 +263,18 @@ fn form(input: &mut Cursor, keyword: &str) -> Parsed<ItemKind> {
         }
         "expression" => {
             input.expect(":")?;
-            FormKind::Expression(space::parse(input)?)
+            FormKind::Expression { space: space::parse(input)?, measure: None }
         }
         "operator" => FormKind::Operator,
         _ => FormKind::Assembled,
     };
     input.expect("=")?;
     let value = expression::parse(input)?;
+    if let FormKind::Expression { measure, .. } = &mut kind
+        && input.eat_word("on")
+    {
+        *measure = Some(expression::parse(input)?);
+    }
     Ok(ItemKind::Form { name, kind, value, is_cold: false })
 }
 

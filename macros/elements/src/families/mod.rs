@@ -3,6 +3,7 @@
 mod brezzi_douglas_marini;
 mod bubble;
 mod crouzeix_raviart;
+mod facets;
 mod lagrange;
 mod nedelec;
 mod points;
@@ -13,6 +14,7 @@ mod tests;
 pub use brezzi_douglas_marini::BDM;
 pub use bubble::BUBBLE;
 pub use crouzeix_raviart::CR;
+pub use facets::{FACET_CG, FACET_DG, FACET_DG_REACH, FACET_QUADRATURE};
 pub(crate) use lagrange::max_lagrange_degree;
 pub use lagrange::{CG, DG, REAL};
 pub use nedelec::N1CURL;
@@ -22,7 +24,8 @@ pub use raviart_thomas::RT;
 use crate::Family;
 
 /// In the order in which messages list them.
-pub const ALL: [Family; 9] = [CG, DG, RT, BDM, N1CURL, CR, BUBBLE, REAL, QUADRATURE];
+pub const ALL: [Family; 12] =
+    [CG, DG, RT, BDM, N1CURL, CR, BUBBLE, REAL, QUADRATURE, FACET_CG, FACET_DG, FACET_QUADRATURE];
 
 impl Family {
     /// The family that forms spell so.

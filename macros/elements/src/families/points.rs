@@ -4,7 +4,7 @@ use crate::family::Definition;
 use crate::{Basis, Continuity, Family, Mapping, Quadrature};
 
 /// Up to this degree every rule has the symmetries of its cell, and fewer than 256 points.
-const MAX_DEGREE: usize = 10;
+pub(super) const MAX_DEGREE: usize = 10;
 
 /// One value at each point of the rule of that degree.
 pub const QUADRATURE: Family = Family(&Definition {

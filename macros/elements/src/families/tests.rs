@@ -30,6 +30,9 @@ fn each_function_has_one_for_its_own_unknown_only() {
     for (part, basis) in every_basis().into_iter().filter(|(_, basis)| basis.nodes().len() < 50) {
         for (nodes, group) in basis.groups() {
             for (unknown, node) in nodes.enumerate() {
+                if part.family == FACET_DG && group.position[basis.cell().dim() - 1] != 0.0 {
+                    continue;
+                }
                 for function in 0..basis.nodes().len() {
                     let value = group.apply(unknown, |at| basis.vector(function, [0; 3], at));
                     assert!((value - f64::from(function == node)).abs() < 1e-12, "{part:?}");

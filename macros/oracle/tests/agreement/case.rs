@@ -116,6 +116,18 @@ impl Case {
         let unknowns = (0..self.mesh.cell_count()).flat_map(|cell| field.space().cell_unknowns(0, cell));
         unknowns.map(|unknown| v[unknown] * field.values()[unknown]).sum()
     }
+
+    /// The evaluator visits a node once from each facet of a region, and may do that `from_both_sides`.
+    pub fn on_facets(&self, field: &AnyField, region: usize, from_both_sides: bool) -> f64 {
+        let v = self.arguments[0].borrow();
+        let of_facet = |&facet: &usize| {
+            let visits = if from_both_sides && self.mesh.facet_cells(facet).1.is_some() { 2.0 } else { 1.0 };
+            let terms =
+                field.space().facet_unknowns(0, facet).map(|unknown| v[unknown] * field.values()[unknown]);
+            visits * terms.sum::<f64>()
+        };
+        self.data.borrow().facets[&region].0.indices().iter().map(of_facet).sum()
+    }
 }
 
 /// In a product, in its diagonal blocks, and in all the entries that solvers can ask for.

@@ -40,7 +40,8 @@ impl Places {
         let mut firsts = Vec::new();
         let mut counts = vec![0.0; whole_cell_count];
         for cell in 0..mesh.cell_count() {
-            for (local, unknown) in space.cell_unknowns(part, cell).enumerate() {
+            for (local, unknown) in space.cell_slots(part, cell).enumerate() {
+                let Some(unknown) = unknown else { continue };
                 if !std::mem::replace(&mut is_met[unknown], true) && mesh.owns(cell) {
                     firsts.push(First { cell, local, unknown, place: 0 });
                     counts[mesh.whole_cell(cell)] += 1.0;
@@ -80,8 +81,9 @@ impl Places {
             for (cell, &slot) in slots.iter().enumerate().filter(|(_, slot)| places[**slot] >= 0.0) {
                 self.learnt.extend(
                     space
-                        .cell_unknowns(part, cell)
+                        .cell_slots(part, cell)
                         .nth(local)
+                        .flatten()
                         .map(|unknown| (places[slot] as usize, unknown)),
                 );
             }
@@ -93,7 +95,7 @@ impl Places {
 /// An unknown in the cell that meets it first.
 struct First {
     cell: usize,
-    /// Its index among the cell's.
+    /// Its index among the cell's, with those that are left out. At the edge of a margin, ranks differ on those.
     local: usize,
     unknown: usize,
     place: usize,

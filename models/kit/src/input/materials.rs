@@ -79,6 +79,11 @@ impl Input {
         entry.map_or(self.clone(), |entry| self.entries(MATERIAL).swap_remove(entry))
     }
 
+    /// Each entry of `[[material]]`, with the cells of the whole mesh that it selects.
+    pub fn materials(&self) -> impl Iterator<Item = (Self, &[usize])> {
+        self.entries(MATERIAL).into_iter().zip(self.shared.material_cells.iter().map(Vec::as_slice))
+    }
+
     fn is_in_scope(&self, cell: usize) -> bool {
         self.scope.as_ref().is_none_or(|scope| scope.holds[cell])
     }

@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
+use super::samples;
 use super::xml::array;
 use crate::mesh::FacetSet;
+use crate::space::AnyField;
 
 /// VTK's numbers for a vertex, a line, a triangle and a quadrilateral.
 const TYPES: [u8; 4] = [1, 3, 5, 9];
@@ -13,6 +15,7 @@ const TYPES: [u8; 4] = [1, 3, 5, 9];
 pub(super) fn write_piece(
     file: &mut dyn Write,
     facets: &FacetSet,
+    fields: &[(&str, &AnyField)],
     arrays: &[(&str, &[f64])],
 ) -> io::Result<()> {
     let mesh = facets.mesh();
@@ -41,6 +44,9 @@ pub(super) fn write_piece(
     array(file, "Int64", "offsets", 1, &offsets)?;
     array(file, "UInt8", "types", 1, &vec![TYPES[corners - 1]; facets.len()])?;
     writeln!(file, "</Cells>\n<CellData>")?;
+    for (name, field) in fields {
+        array(file, "Float64", name, samples::width(field), &samples::of_facets(field, facets.indices()))?;
+    }
     for (name, values) in arrays {
         array(file, "Float64", name, values.len() / facets.len(), values)?;
     }

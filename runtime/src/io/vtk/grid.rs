@@ -45,8 +45,8 @@ impl<'a> Vtu<'a> {
         Self { mesh, facets: None, fields: Vec::new(), arrays: Vec::new() }
     }
 
-    /// A file whose cells are some facets, in their order. It takes [`cell_values`](Self::cell_values) but no fields,
-    /// and no distributed mesh.
+    /// A file whose cells are some facets, in their order. It takes [`cell_values`](Self::cell_values), and fields on
+    /// facets, of which it writes the means. It takes no distributed mesh.
     pub fn of_facets(facets: &'a FacetSet) -> Self {
         Self { facets: Some(facets), ..Self::new(facets.mesh()) }
     }
@@ -88,18 +88,20 @@ impl<'a> Vtu<'a> {
     }
 
     fn check(&self) -> Result<()> {
-        if let Some(facets) = self.facets
-            && (facets.is_empty() || !self.fields.is_empty() || self.mesh.communicator().size() > 1)
-        {
-            return Err(Error::invalid(
-                "a file of facets needs some facets of a whole mesh, and takes no fields",
-            ));
+        if self.facets.is_some_and(|facets| facets.is_empty() || self.mesh.communicator().size() > 1) {
+            return Err(Error::invalid("a file of facets needs some facets of a whole mesh"));
         }
         for (name, field) in &self.fields {
             self.mesh.check_same(field.space().mesh(), format_args!("the field `{name}`"))?;
             if field.space().members().count() > 1 {
                 let message = format!("the field `{name}` is mixed; write the members that `split()` gives");
                 return Err(Error::invalid(message));
+            } else if field.space().has_facet_parts() != self.facets.is_some() {
+                let (home, file) =
+                    if self.facets.is_some() { ("in cells", "new") } else { ("on facets", "of_facets") };
+                return Err(Error::invalid(format!(
+                    "the field `{name}` lies {home}; write it with `Vtu::{file}`"
+                )));
             }
         }
         let cells = self.facets.map_or(self.mesh.cell_count(), FacetSet::len);
@@ -168,7 +170,7 @@ impl<'a> Vtu<'a> {
         )?;
         writeln!(file, "<UnstructuredGrid>")?;
         match self.facets {
-            Some(facets) => facets::write_piece(file, facets, &self.arrays)?,
+            Some(facets) => facets::write_piece(file, facets, &self.fields, &self.arrays)?,
             None => self.write_piece(file)?,
         }
         writeln!(file, "</UnstructuredGrid>\n</VTKFile>")

@@ -34,15 +34,20 @@ pub fn width(field: &AnyField) -> usize {
     padded_len(field).pow(field.space().parts()[0].part.rank() as u32)
 }
 
+/// Where each entry of a value goes among those.
+fn places(field: &AnyField) -> Vec<usize> {
+    let kind = field.space().mesh().cell_kind();
+    let part = field.space().parts()[0].part;
+    let len = part.axis_len(kind);
+    (0..part.entries(kind)).map(|entry| entry / len * padded_len(field) + entry % len).collect()
+}
+
 /// A field's values at some reference points of some cells.
 pub fn at_points(field: &AnyField, points: &[Point], homes: &[Home]) -> Vec<f64> {
     let parts = field.space().parts();
-    let kind = field.space().mesh().cell_kind();
     let tabulate = |&at: &Point| Vec::from_iter(parts.iter().map(|part| part.tabulate([0; 3], at)));
     let tables: Vec<_> = points.iter().map(tabulate).collect();
-    let len = parts[0].part.axis_len(kind);
-    let places: Vec<_> =
-        (0..parts[0].part.entries(kind)).map(|entry| entry / len * padded_len(field) + entry % len).collect();
+    let places = places(field);
     let mut values = vec![0.0; homes.len() * width(field)];
     let rows = values.par_chunks_mut(width(field)).zip(homes).with_min_len(1024);
     rows.for_each_with(vec![0.0; places.len()], |entries, (values, &Home { cell, node })| {
@@ -73,4 +78,14 @@ pub fn of_cells(field: &AnyField, cells: &[usize]) -> Vec<f64> {
         }
     }
     means
+}
+
+/// The mean on each of some facets.
+pub fn of_facets(field: &AnyField, facets: &[usize]) -> Vec<f64> {
+    let places = places(field);
+    let mut values = vec![0.0; facets.len() * width(field)];
+    for (values, &facet) in values.chunks_mut(width(field)).zip(facets) {
+        places.iter().zip(field.mean_on(facet)).for_each(|(&place, mean)| values[place] = mean);
+    }
+    values
 }

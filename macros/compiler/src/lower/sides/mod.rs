@@ -125,12 +125,12 @@ impl Sample<'_> {
     fn is_shared(&self, field: Field) -> bool {
         let family = field.source.part.family;
         let is_component_shared = match (family.continuity(), family.mapping()) {
-            (Continuity::Full | Continuity::Global, _) => true,
+            (Continuity::Full | Continuity::Global | Continuity::OnFacets, _) => true,
             (Continuity::Partial, Mapping::Contravariant) => field.axis == self.normal_axis,
             (Continuity::Partial, Mapping::Covariant) => field.axis != self.normal_axis,
             _ => false,
         };
-        let is_whole = self.is_continuous || field.source.owner == Owner::Geometry;
+        let is_whole = self.is_continuous || field.source.owner == Owner::Geometry || family.is_on_facets();
         let is_on_facet = field.site.fixed.is_none() && field.derivative[self.normal_axis] == 0;
         is_component_shared && is_whole && is_on_facet
     }

@@ -19,6 +19,8 @@ type Constants = Vec<(&'static str, Vec<f64>)>;
 /// A tensile strength that leaves the apex as it is, in Pa.
 const NO_CUT_OFF: f64 = 1e30;
 const BYTES_PER_POINT: f64 = 1000.0;
+const STRENGTH_KEYS: [Key; 4] =
+    [keys::COHESION, keys::FRICTION_ANGLE, keys::TENSILE_STRENGTH, keys::CRITICAL_SLOPE];
 const CREEP_KEYS: [Key; 3] = [keys::CREEP_RATE, keys::CREEP_STRESS, keys::CREEP_EXPONENT];
 
 /// In the order of [`RECIPES`], with the user's own law last.
@@ -53,7 +55,21 @@ pub struct LawsInput {
 
 fn plasticities(input: &Input) -> Result<Vec<Plasticity>> {
     let given = input.cell_choices(keys::PLASTICITY, &keys::PLASTICITIES)?;
+    require_named_laws(input, &given)?;
     Ok(given.into_iter().map(|plasticity| plasticity.unwrap_or(Plasticity::None)).collect())
+}
+
+/// Rock that is given a strength must not stay elastic because its law was forgotten.
+fn require_named_laws(input: &Input, given: &[Option<Plasticity>]) -> Result<()> {
+    for (entry, cells) in input.materials() {
+        let Some(&key) = STRENGTH_KEYS.iter().find(|&&key| entry.has(key)) else { continue };
+        let yields = |&cell: &usize| given[cell].is_some_and(|law| law != Plasticity::None);
+        if !cells.iter().any(yields) && cells.iter().any(|&cell| given[cell].is_none()) {
+            let error = entry.origin(key).error("this rock has a strength, but no `plasticity`");
+            return Err(error.remedy("name its law, or keep it elastic with `plasticity = \"none\"`"));
+        }
+    }
+    Ok(())
 }
 
 pub fn preset(input: &Input, presets: &mut Presets) -> Result<()> {
