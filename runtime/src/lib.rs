@@ -129,8 +129,8 @@ pub use solve::{
 };
 pub use space::{
     AnyField, AnySpace, BDM, Bubble, CG, CR, Constraints, DG, Dynamic, EG, Element, Enriched, Entries,
-    FacetCG, FacetDG, FacetQuadrature, Field, N1curl, Quadrature, RT, Real, Space, Subspace, SymmetricTensor,
-    Tensor, Value, Vector,
+    FacetCG, FacetDG, FacetNode, FacetQuadrature, Field, N1curl, Quadrature, RT, Real, Space, Subspace,
+    SymmetricTensor, Tensor, Value, Vector,
 };
 pub use sprs;
 pub use time::{Step, TimeLoop, TimePosition};

@@ -24,6 +24,8 @@ pub struct Medium {
     pub discretization: Discretization,
     pub rock: Rock,
     pub pores: Pores,
+    /// The facets across which the displacement may jump, if there are any.
+    pub parting: Option<FacetSet>,
     pub phases: Phases,
     pub initial_pressure: InitialField,
     /// For each cell, whether a well draws on it. Planning the wells tells.
@@ -59,6 +61,7 @@ impl Medium {
         Ok(Self {
             mesh: mesh.clone(),
             pores: Pores::read(input, &rock)?,
+            parting: None,
             phases: input.phases(),
             discretization: Discretization::read(input, presets.needs_balance)?,
             initial_pressure: InitialField::pressure(input, &rock, &fluid, gravity, is_axisymmetric)?,
@@ -91,6 +94,7 @@ impl Medium {
             .iter_mut()
             .map(|leak| &mut leak.facets)
             .chain(&mut pores.cut)
+            .chain(&mut self.parting)
             .for_each(|set| part.facets(set));
         self.mesh = mesh.clone();
     }

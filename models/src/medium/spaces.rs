@@ -30,10 +30,10 @@ impl Spaces {
                 pressure = pressure.restricted(part, cells)?;
             }
         }
-        let displacement = match discretization.degree {
-            1 => Space::<Vector<CG<2>>>::new(mesh)?.erased(),
-            _ => Space::<Vector<CG<3>>>::new(mesh)?.erased(),
-        };
+        let mut displacement = whole_displacement(medium)?;
+        if let Some(facets) = &medium.parting {
+            displacement = displacement.cut_along(facets)?;
+        }
         Ok(Self { displacement, pressure, enriched })
     }
 
@@ -41,6 +41,14 @@ impl Spaces {
     pub fn counts(&self) -> [usize; 2] {
         [self.displacement.unknown_count(), self.pressure.unknown_count()]
     }
+}
+
+/// The displacement's element, with no cuts.
+pub fn whole_displacement(Medium { mesh, discretization, .. }: &Medium) -> Result<Space<Dynamic<Point>>> {
+    Ok(match discretization.degree {
+        1 => Space::<Vector<CG<2>>>::new(mesh)?.erased(),
+        _ => Space::<Vector<CG<3>>>::new(mesh)?.erased(),
+    })
 }
 
 /// The pressure's element on all cells.

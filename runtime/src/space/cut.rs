@@ -19,6 +19,12 @@ impl<E: Element> Space<E> {
 }
 
 impl AnySpace {
+    /// The space of the same element that is neither cut nor restricted. It is [collective](crate::Communicator).
+    pub fn whole(&self) -> Result<Self> {
+        let members = self.members().map(|parts| parts.iter().map(|part| part.part).collect());
+        Self::new(&self.mesh, &Vec::from_iter(members))
+    }
+
     fn cut(&self, facets: &FacetSet) -> Result<Self> {
         self.mesh.check_same(facets.mesh(), "the set of facets")?;
         if self.is_restricted() {

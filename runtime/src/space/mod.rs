@@ -34,6 +34,7 @@ pub use field::{AnyField, Field};
 pub(crate) use nodes::{ABSENT, NodeMap, support};
 pub(crate) use on_cell::padded;
 pub(crate) use part::SpacePart;
+pub use places::FacetNode;
 pub use typed::Space;
 pub(crate) use value::Flatten;
 pub use value::{Entries, Value};

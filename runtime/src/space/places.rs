@@ -1,6 +1,6 @@
 //! Finds the unknowns of a space by where they are.
 
-use poroform_elements::{Point, reference};
+use poroform_elements::{Part, Point, reference};
 
 use super::on_cell::Sampling;
 use super::{AnySpace, SpacePart};
@@ -9,6 +9,19 @@ use crate::{Error, Result};
 
 /// The local nodes on each facet of the reference cell.
 struct FacetNodes(Vec<Vec<usize>>);
+
+/// The weight of each vertex of the reference cell at each local node.
+struct VertexWeights(Vec<Vec<f64>>);
+
+/// A node of a space that lies on a facet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FacetNode {
+    /// The unknown of its first component. The others follow.
+    pub first_unknown: usize,
+    /// The weight of each of the facet's [vertices](Mesh::facet_vertices) in its position, and then zeros.
+    pub shares: [f64; 4],
+}
 
 impl SpacePart {
     /// The groups of unknowns on some facets, once from each cell at each facet.
@@ -37,6 +50,29 @@ impl SpacePart {
 }
 
 impl AnySpace {
+    /// The nodes of a part on a facet, as one of its cells has them. Where the space is cut, the nodes that face each other
+    /// have the same shares. Those that a restricted part leaves out are skipped.
+    ///
+    /// # Panics
+    /// If there is no such part, or the cell lacks the facet's vertices, as one beyond a periodic side does.
+    pub fn nodes_on_facet(&self, part: usize, facet: usize, cell: usize) -> Vec<FacetNode> {
+        let (mesh, part) = (self.mesh(), &self.parts()[part]);
+        let weights = mesh.memo().get_for(&part.nodes.life, part.nodes.id, || {
+            let shape = Part::GEOMETRY.basis(mesh.cell_kind());
+            VertexWeights(part.nodes.basis.nodes().iter().map(|&node| shape.values([0; 3], node)).collect())
+        });
+        let local = |vertex| mesh.cell_vertices(cell).iter().position(|&own| own == vertex);
+        let corners = Vec::from_iter(
+            mesh.facet_vertices(facet).map(|vertex| local(vertex).expect("the cell has the facet")),
+        );
+        let on_facet = |(weights, &node): (&Vec<f64>, &u32)| {
+            let shares = [0, 1, 2, 3].map(|place| corners.get(place).map_or(0.0, |&corner| weights[corner]));
+            let first_unknown = part.unknown(node, 0)?;
+            (shares.iter().sum::<f64>() > 1.0 - 1e-9).then_some(FacetNode { first_unknown, shares })
+        };
+        weights.0.iter().zip(part.nodes.of(cell)).filter_map(on_facet).collect()
+    }
+
     /// The unknowns of a part at its node nearest to a point, one for each component. The point may lie outside the mesh
     /// by a quarter of a cell at most. On a distributed mesh it is [collective](crate::Communicator), and ranks that lack the node get none.
     pub fn unknowns_near(&self, part: usize, point: Point) -> Result<Vec<usize>> {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use poroform::Operator;
+use poroform::{Error, ErrorKind, Operator};
 
 use super::operators::Held;
 use super::unknown::Layout;
+use super::vectors::add_scaled;
 
 /// ∂R/∂x + shift · ∂R/∂ẋ for the fields that are being solved, as a sum of terms that it borrows. Terms in the rows or
 /// the columns of other fields are left out.
@@ -21,7 +22,10 @@ pub struct Jacobian<'a> {
     pub(super) diagonals: Vec<(usize, Vec<f64>)>,
     pub(super) coefficients: Vec<f64>,
     pub(super) first_stage: Option<Box<dyn Operator + 'a>>,
+    reaction: Option<Reaction<'a>>,
 }
+
+type Reaction<'a> = Box<dyn Fn(&[f64], &mut [f64]) + Sync + 'a>;
 
 pub(super) struct Term<'a> {
     pub row: usize,
@@ -38,6 +42,7 @@ pub(super) enum Role {
     Varying,
     Product,
     StandIn,
+    ConstantStandIn,
     Schur,
     /// In the operator alone.
     Tangent,
@@ -54,7 +59,17 @@ impl Role {
 impl<'a> Jacobian<'a> {
     pub(super) fn new(layout: &'a Layout, fields: Range<usize>, shift: f64, is_exact: bool) -> Self {
         let (terms, diagonals, coefficients) = Default::default();
-        Self { layout, fields, shift, is_exact, terms, diagonals, coefficients, first_stage: None }
+        Self {
+            layout,
+            fields,
+            shift,
+            is_exact,
+            terms,
+            diagonals,
+            coefficients,
+            first_stage: None,
+            reaction: None,
+        }
     }
 
     /// The factor of ∂R/∂ẋ. In backward Euler it is one over the step's length.
@@ -116,6 +131,25 @@ impl<'a> Jacobian<'a> {
     /// Adds a matrix to a field's own block in the preconditioner alone, in place of some products.
     pub fn add_stand_in(&mut self, field: &str, scale: f64, operator: &'a dyn Operator) {
         self.push(field, [field; 2], scale, Held::Borrowed(operator), Role::StandIn);
+    }
+
+    /// The same for a matrix that has not changed so far, and so gives no cause to prepare its field again.
+    pub fn add_constant_stand_in(&mut self, field: &str, operator: &'a dyn Operator) {
+        self.push(field, [field; 2], 1.0, Held::Borrowed(operator), Role::ConstantStandIn);
+    }
+
+    /// Adds the derivative of a law that follows the reactions of the first field, as contact does. `react` takes the unknowns on
+    /// the mesh that are being solved, and adds to what all other terms give in that field's rows. A model has one at most.
+    pub fn set_reaction(&mut self, field: &str, react: impl Fn(&[f64], &mut [f64]) + Sync + 'a) {
+        assert_eq!(self.layout.index(field), 0, "only the first field has reactions");
+        if self.has(field) {
+            self.reaction = Some(Box::new(react));
+        }
+    }
+
+    /// Completes the product `y` of all terms with `x`.
+    pub(super) fn react(&self, x: &[f64], y: &mut [f64]) {
+        self.reaction.iter().for_each(|react| react(x, &mut y[self.layout.range(0)]));
     }
 
     /// Adds a matrix that resembles what the earlier fields add to a field's own block once they are eliminated. A field
@@ -188,12 +222,18 @@ impl Operator for Jacobian<'_> {
     }
 
     fn add_product(&self, scale: f64, x: &[f64], y: &mut [f64]) {
+        let mut product = vec![0.0; y.len()];
         self.terms_in(self.fields.clone(), self.fields.clone())
-            .for_each(|term| self.add_term(term, scale, x, y));
+            .for_each(|term| self.add_term(term, 1.0, x, &mut product));
+        self.react(x, &mut product);
+        add_scaled(y, scale, &product);
         self.add_diagonals(scale, x, y);
     }
 
     fn add_transposed_product(&self, scale: f64, x: &[f64], y: &mut [f64]) -> poroform::Result<()> {
+        if self.reaction.is_some() {
+            return Err(Error::new(ErrorKind::InvalidInput, "a law that follows reactions has no transpose"));
+        }
         for term in self.terms_in(self.fields.clone(), self.fields.clone()) {
             let x = &x[self.span(&(term.row..term.row + 1))];
             term.operator.get().add_transposed_product(

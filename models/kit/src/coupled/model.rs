@@ -168,7 +168,7 @@ impl Coupled {
             .sections(&self.record.layout)
             .scratch("time since the last row", std::slice::from_mut(&mut self.record.since_row));
         if self.equations.has_memory() {
-            own = own.number("next increment", &mut self.increments.next_length);
+            own = own.number("next increment", &mut self.increments.next_length).optional();
         }
         self.equations.parts.iter_mut().fold(own, |state, physics| physics.state(state))
     }

@@ -77,10 +77,37 @@ impl<M: Model> Simulation<M> {
                     places.read().for_each(|(place, unknown)| section.values[unknown] = stored[place]);
                     space.synchronize(section.values);
                 }
+                Some((space, _)) => read_uncut(space, stored, section.values, self.setup.whole_cell_count)?
+                    .ok_or_else(|| damaged(path))?,
                 None if stored.len() == section.values.len() => section.values.copy_from_slice(stored),
-                _ => return Err(damaged(path)),
+                None => return Err(damaged(path)),
             }
         }
         Ok(())
     }
+}
+
+/// Collective. Reads a section that was stored before its space was cut, so that both sides have the one value. None if it is no such section.
+fn read_uncut(
+    space: &AnySpace,
+    stored: &[f64],
+    values: &mut [f64],
+    whole_cell_count: usize,
+) -> Result<Option<()>> {
+    let whole = space.whole()?;
+    let places = Places::new(&whole, whole_cell_count)?;
+    if places.total != stored.len() {
+        return Ok(None);
+    }
+    let mut uncut = vec![0.0; whole.unknown_count()];
+    places.read().for_each(|(place, unknown)| uncut[unknown] = stored[place]);
+    whole.synchronize(&mut uncut);
+    for part in 0..space.part_ranges().len() {
+        for cell in 0..space.mesh().cell_count() {
+            for (own, other) in space.cell_slots(part, cell).zip(whole.cell_unknowns(part, cell)) {
+                own.into_iter().for_each(|own| values[own] = uncut[other]);
+            }
+        }
+    }
+    Ok(Some(()))
 }

@@ -8,13 +8,13 @@ use poroform::TimePosition;
 use poroform_kit::{Checkpoint, Input, Result};
 
 use super::problem::Problem;
-use crate::medium::spaces::Spaces;
+use crate::medium::spaces::whole_displacement;
 use crate::physics::law::{NoLaw, Recipe};
 
 /// `None` if it is damaged.
 pub fn from_version_1(input: &Input, body: &[u8]) -> Result<Option<Checkpoint>> {
     let problem = Problem::read(input, Recipe::of::<NoLaw>())?;
-    let displacements = Spaces::new(&problem.medium, None)?.displacement.unknown_count();
+    let displacements = whole_displacement(&problem.medium)?.unknown_count();
     let present = digests::of(&problem, input.probes())?;
     let read = |words: Vec<u64>| {
         let mut reader = Reader(&words);

@@ -4,12 +4,22 @@ use std::collections::HashMap;
 
 use poroform::FacetSet;
 use poroform_kit::words::{clip, point};
-use poroform_kit::{Input, InputError, Scalar};
+use poroform_kit::{Input, InputError, Key, Scalar};
 
 use super::keys;
 use crate::medium::Medium;
 
 type Result<T> = std::result::Result<T, InputError>;
+
+/// A key, another without which it would mean nothing, and an example of that.
+const NEEDS: [(Key, Key, &str); 6] = [
+    (keys::COHESION, keys::FRICTION, "friction = 0.6"),
+    (keys::PRESSURE, keys::FRICTION, "friction = 0.6"),
+    (keys::DILATION_ANGLE, keys::FRICTION, "friction = 0.6"),
+    (keys::DYNAMIC_FRICTION, keys::FRICTION, "friction = 0.6"),
+    (keys::DYNAMIC_FRICTION, keys::SLIP_DISTANCE, "slip_distance = \"2 cm\""),
+    (keys::SLIP_DISTANCE, keys::DYNAMIC_FRICTION, "dynamic_friction = 0.4"),
+];
 
 #[derive(Clone, Debug)]
 pub struct Fault {
@@ -18,6 +28,8 @@ pub struct Fault {
     /// The fault's permeability over its thickness, in m. No facet has two.
     pub leakance: Option<Scalar>,
     pub strength: Option<Strength>,
+    /// The fluid's, if that is given.
+    pub pressure: Option<Scalar>,
 }
 
 /// The parameters of Coulomb's criterion.
@@ -25,6 +37,17 @@ pub struct Fault {
 pub struct Strength {
     pub friction: Scalar,
     pub cohesion: Scalar,
+    /// Whether the fault is only judged by it.
+    pub is_locked: bool,
+    pub weakening: Option<Weakening>,
+    pub dilation_angle: Scalar,
+}
+
+/// Friction falls linearly with slip.
+#[derive(Clone, Debug)]
+pub struct Weakening {
+    pub dynamic_friction: Scalar,
+    pub slip_distance: Scalar,
 }
 
 impl Fault {
@@ -64,20 +87,38 @@ impl Fault {
     }
 
     fn read(entry: &Input) -> Result<Self> {
-        if entry.has(keys::COHESION) && !entry.has(keys::FRICTION) {
-            let error = entry.origin(keys::COHESION).error("a fault with a cohesion needs a friction");
-            return Err(error.remedy("add `friction = 0.6`, say"));
+        for (key, needed, example) in NEEDS {
+            if entry.has(key) && !entry.has(needed) {
+                let [has, lacks] =
+                    [key, needed].map(|key| key.path().trim_start_matches("fault.").replace('_', " "));
+                let error = entry.origin(key).error(format!("a fault with a {has} needs a {lacks}"));
+                return Err(error.remedy(format!("add `{example}`, say")));
+            }
         }
         let facets = entry.interior_facets()?;
         let on_facets = |entry: &Input, key| entry.scalar_on(key, &facets);
-        let friction = entry.optional(keys::FRICTION, on_facets)?;
+        let weakening = match entry.optional(keys::DYNAMIC_FRICTION, on_facets)? {
+            Some(dynamic_friction) => {
+                Some(Weakening { dynamic_friction, slip_distance: on_facets(entry, keys::SLIP_DISTANCE)? })
+            }
+            None => None,
+        };
         let cohesion = on_facets(entry, keys::COHESION)?;
+        let dilation_angle = on_facets(entry, keys::DILATION_ANGLE)?;
+        let is_locked = entry.flag(keys::LOCKED)?;
+        let strength = |friction| Strength { friction, cohesion, is_locked, weakening, dilation_angle };
         Ok(Self {
             name: entry.name(keys::FAULT_NAME)?,
             leakance: entry.optional(keys::LEAKANCE, on_facets)?,
-            strength: friction.map(|friction| Strength { friction, cohesion }),
+            strength: entry.optional(keys::FRICTION, on_facets)?.map(strength),
+            pressure: entry.optional(keys::PRESSURE, on_facets)?,
             facets,
         })
+    }
+
+    /// Its strength, if it may slide and open.
+    pub fn sliding(&self) -> Option<&Strength> {
+        self.strength.as_ref().filter(|strength| !strength.is_locked)
     }
 
     fn check_overlap(&self, other: &Self) -> Result<()> {

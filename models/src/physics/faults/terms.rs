@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use poroform::Step;
 use poroform_kit::coupled::{
-    At, CellBalance, Change, Jacobian, Physics, Replacements, Residual, Start, Unknown,
+    At, CellBalance, Change, Conditions, Jacobian, Physics, Replacements, Residual, Start, Unknown,
+    add_scaled,
 };
-use poroform_kit::{Fields, Result, Row};
+use poroform_kit::{Fields, Result, Row, State};
 
 use super::fault::Fault;
 use super::leakage::Leakage;
 use super::outputs;
+use super::sliding::Sliding;
 use super::tractions::Tractions;
-use crate::medium::{Domain, PRESSURE, Part, VISCOSITY_RATIO};
+use crate::medium::{DISPLACEMENT, Domain, PRESSURE, VISCOSITY_RATIO};
 use crate::physics::flow::Flow;
 
 pub struct Faults {
@@ -21,17 +23,18 @@ pub struct Faults {
     /// Whether the matrices of leakage are still to be assembled, or have another viscosity than the present one.
     is_stale: bool,
     tractions: Tractions,
+    sliding: Option<Sliding>,
 }
 
 impl Faults {
-    pub fn new(mut faults: Vec<Fault>, domain: &Arc<Domain>, leakage: Leakage) -> Self {
-        faults.iter_mut().for_each(|fault| Part::of(domain.mesh()).facets(&mut fault.facets));
-        Self {
-            domain: domain.clone(),
-            leakage,
-            is_stale: true,
-            tractions: Tractions::new(domain.mesh(), faults),
-        }
+    pub(super) fn new(
+        faults: Vec<Fault>,
+        domain: &Arc<Domain>,
+        leakage: Leakage,
+        sliding: Option<Sliding>,
+    ) -> Self {
+        let tractions = Tractions::new(domain.mesh(), faults);
+        Self { domain: domain.clone(), leakage, is_stale: true, tractions, sliding }
     }
 }
 
@@ -47,6 +50,9 @@ impl Physics for Faults {
                 .iter()
                 .for_each(|matrix| matrix.add_product(1.0, at.values(PRESSURE), rows));
         }
+        if let Some((rows, sliding)) = residual.rows(DISPLACEMENT).zip(self.sliding.as_ref()) {
+            add_scaled(rows, 1.0, sliding.forces());
+        }
         Ok(())
     }
 
@@ -57,29 +63,77 @@ impl Physics for Faults {
                 None => jacobian.add_constant([PRESSURE; 2], 1.0, matrix),
             }
         }
+        self.sliding.iter().for_each(|sliding| sliding.jacobian(jacobian));
     }
 
     fn start(&mut self, at: &At, _: Start) -> Result<()> {
-        self.tractions.start(&self.domain, at)
+        self.sliding.iter_mut().try_for_each(|sliding| sliding.start(at))?;
+        self.tractions.start(&self.domain, at, self.sliding.as_ref())
+    }
+
+    fn begin(&mut self, at: &At, _: &mut Conditions) -> Result<()> {
+        self.sliding.iter_mut().try_for_each(|sliding| sliding.begin(at))
     }
 
     fn commit(&mut self, at: &At) -> Result<()> {
-        if at.interval().ends_step() { self.tractions.follow(&self.domain, at) } else { Ok(()) }
+        self.sliding.iter_mut().try_for_each(|sliding| sliding.commit(at))?;
+        match at.interval().ends_step() {
+            true => self.tractions.follow(&self.domain, at, self.sliding.as_ref()),
+            false => Ok(()),
+        }
+    }
+
+    fn state<'a>(&'a mut self, state: State<'a>) -> State<'a> {
+        match &mut self.sliding {
+            Some(sliding) => sliding.state(state),
+            None => state,
+        }
     }
 
     fn restore(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
+        self.sliding.iter_mut().for_each(Sliding::restore);
         self.commit(at)
     }
 
     fn is_linear(&self, _: &At) -> bool {
-        true
+        self.sliding.as_ref().is_none_or(Sliding::is_linear)
+    }
+
+    fn respond(&mut self, at: &At) -> Result<()> {
+        self.sliding.iter_mut().try_for_each(|sliding| sliding.respond(at))
     }
 
     fn linearize(&mut self, at: &At, _: bool) -> Result<Change> {
+        let of_sliding = self.sliding.as_mut().map_or(Ok(Change::None), |sliding| sliding.linearize(at))?;
         if !at.solves(PRESSURE) || !std::mem::take(&mut self.is_stale) {
-            return Ok(Change::None);
+            return Ok(of_sliding);
         }
-        self.leakage.assemble(Flow::of(at)).map(|()| Change::Drifted)
+        self.leakage.assemble(Flow::of(at)).map(|()| of_sliding.max(Change::Drifted))
+    }
+
+    fn has_memory(&self) -> bool {
+        self.sliding.is_some()
+    }
+
+    fn path_error(&self, _: &At, bend: &At) -> Result<f64> {
+        Ok(self.sliding.as_ref().map_or(0.0, |sliding| sliding.path_error(bend)))
+    }
+
+    fn absorb(&mut self, at: &At) -> Result<()> {
+        self.sliding.iter_mut().for_each(|sliding| sliding.absorb(at));
+        Ok(())
+    }
+
+    fn is_unsettled(&self, _: &At) -> bool {
+        self.sliding.as_ref().is_some_and(Sliding::is_unsettled)
+    }
+
+    fn resistance(&self, motion: &At) -> Result<f64> {
+        Ok(self.sliding.as_ref().map_or(0.0, |sliding| sliding.resistance(motion)))
+    }
+
+    fn failure(&self, _: &At) -> Option<String> {
+        self.sliding.as_ref()?.failure()
     }
 
     fn couple(&mut self, at: &At) -> Result<()> {
@@ -92,16 +146,18 @@ impl Physics for Faults {
     }
 
     fn row(&self, _: &At, row: &mut Row) -> Result<()> {
-        outputs::row(&self.tractions, row);
+        outputs::row(&self.tractions, self.sliding.as_ref(), row);
         Ok(())
     }
 
     fn fields(&self, _: &At, fields: &mut Fields) -> Result<()> {
-        outputs::fields(self.domain.mesh(), &self.tractions, fields);
+        outputs::fields(self.domain.mesh(), &self.tractions, self.sliding.as_ref(), fields);
         Ok(())
     }
 
     fn notices(&mut self, at: &At, _: Option<Step>) -> Result<Vec<String>> {
-        Ok(self.tractions.failures(at.interval().end))
+        let mut notices = self.tractions.failures(at.interval().end);
+        notices.extend(self.sliding.iter_mut().flat_map(|sliding| sliding.notices(at)));
+        Ok(notices)
     }
 }

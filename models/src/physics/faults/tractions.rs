@@ -7,6 +7,7 @@ use poroform_kit::words::{clip, figure, point};
 
 use super::fault::Fault;
 use super::forms::coulomb;
+use super::sliding::Sliding;
 use crate::medium::vectors::{across, dot, norm, plus, times};
 use crate::medium::{Domain, PRESSURE, notices};
 use crate::physics::mechanics::Mechanics;
@@ -40,7 +41,7 @@ pub struct FaultFacet {
 pub struct Contact {
     /// The total traction: the mean of the two sides, since the true one is the same on both.
     pub traction: Point,
-    /// The pressure of the side which has more, and so is nearer to slip.
+    /// Unless it is given, that of the side which has more, and so is nearer to slip.
     pub pressure: f64,
 }
 
@@ -94,19 +95,19 @@ impl Tractions {
     }
 
     /// Collective. Takes the state at t = 0, which changes are counted from.
-    pub fn start(&mut self, domain: &Domain, at: &At) -> Result<()> {
+    pub fn start(&mut self, domain: &Domain, at: &At, sliding: Option<&Sliding>) -> Result<()> {
         for facet in &mut self.facets {
             let stress =
                 Mechanics::of(at).elasticity.initial_stress_at(self.mesh.facet_centroid(facet.facet));
             facet.initial_traction = times(&stress, facet.normal);
         }
-        self.follow(domain, at)?;
+        self.follow(domain, at, sliding)?;
         self.facets.iter_mut().for_each(|facet| facet.initial = facet.present);
         Ok(())
     }
 
-    /// Collective. Finds what acts on each facet in a state.
-    pub fn follow(&mut self, domain: &Domain, at: &At) -> Result<()> {
+    /// Collective. Finds what acts on each facet in a state. Where the rock may part, that is what holds it together.
+    pub fn follow(&mut self, domain: &Domain, at: &At, sliding: Option<&Sliding>) -> Result<()> {
         let mesh = &self.mesh;
         let both_sides = |facet: &FaultFacet| {
             let (first, second) = mesh.facet_cells(facet.facet);
@@ -123,9 +124,13 @@ impl Tractions {
         for ((facet, places), stresses) in self.facets.iter_mut().zip(places).zip(stresses.chunks(2)) {
             let add_half = |sum, stress| plus(sum, 0.5, times(stress, facet.normal));
             let [first, second] = places.map(pore_pressure);
-            facet.present = Contact {
-                traction: stresses.iter().fold(facet.initial_traction, add_half),
-                pressure: first.max(second),
+            let given = self.faults[facet.fault].pressure.as_ref();
+            let given =
+                given.map(|given| given.finite_at(places[0].1, at.interval().end, mesh.dim())).transpose()?;
+            let from_stress = stresses.iter().fold(facet.initial_traction, add_half);
+            facet.present = match sliding.and_then(|sliding| sliding.on_facet(facet.facet)) {
+                Some(found) => Contact { traction: found.traction, pressure: found.pressure },
+                None => Contact { traction: from_stress, pressure: given.unwrap_or(first.max(second)) },
             };
         }
         Ok(())
@@ -142,13 +147,13 @@ impl Tractions {
         self.facets[first..end].iter().filter(|facet| self.mesh.owns(self.mesh.facet_cells(facet.facet).0))
     }
 
-    /// Collective. A notice for each fault that has failed for the first time.
+    /// Collective. A notice for each locked fault that has failed for the first time.
     pub fn failures(&mut self, time: f64) -> Vec<String> {
         let mesh = &self.mesh;
         let excess =
             |facet: &FaultFacet| facet.coulomb_stress(facet.present) - NOISE * norm(facet.present.traction);
         let mut notices = Vec::new();
-        for (index, fault) in self.faults.iter().enumerate() {
+        for (index, fault) in self.faults.iter().enumerate().filter(|(_, fault)| fault.sliding().is_none()) {
             let excesses = self.own(index).map(|facet| (excess(facet), mesh.facet_centroid(facet.facet)));
             let (largest, place) = notices::largest(mesh.communicator(), excesses);
             if self.has_failed[index] || largest <= 0.0 {
@@ -156,7 +161,7 @@ impl Tractions {
             }
             self.has_failed[index] = true;
             notices.push(format!(
-                "at t = {} s fault `{}` is loaded beyond its strength near {}; faults do not slide in this model, so \
+                "at t = {} s fault `{}` is loaded beyond its strength near {}; it is locked, so \
                  it bears more there than it could",
                 figure(time),
                 clip(&fault.name),

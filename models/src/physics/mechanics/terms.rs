@@ -8,6 +8,7 @@ use poroform_kit::coupled::{
 };
 use poroform_kit::{Fields, Result, Row, State};
 
+use super::boundaries::Boundaries;
 use super::elasticity::Elasticity;
 use super::forms::momentum;
 use super::input::MechanicsInput;
@@ -37,6 +38,8 @@ pub struct Mechanics {
     pub elasticity: Elasticity,
     laws: Option<Laws>,
     origin: Origin,
+    /// It starts a second time if rock or a fault has settled.
+    has_started: bool,
     stiffness: MatrixFree,
     /// From the pressure to the forces that it exerts.
     pore_force: Arc<Matrix>,
@@ -84,6 +87,7 @@ impl Mechanics {
             pore_force: elasticity.pore_force()?.into(),
             origin: if laws.is_some() { Origin::for_laws(domain) } else { Origin::default() },
             supports: Supports::default(),
+            has_started: false,
             supported: None,
             is_rebuilt: false,
             forces: Forces::default(),
@@ -105,6 +109,13 @@ impl Mechanics {
 
     pub fn stress(&self) -> Stress<'_> {
         Stress { elasticity: &self.elasticity, laws: self.laws.as_ref() }
+    }
+
+    /// Whether a support holds a facet along any axis, in any phase.
+    pub fn ever_holds(&self, facet: usize) -> bool {
+        let holds =
+            |boundaries: &Boundaries| (0..self.domain.mesh().dim()).any(|axis| boundaries.holds(facet, axis));
+        self.input.boundaries.iter().any(holds)
     }
 
     pub fn outputs<'a>(&'a self, at: &'a At) -> Outputs<'a> {
@@ -247,11 +258,9 @@ impl Physics for Mechanics {
     }
 
     fn start(&mut self, at: &At, _: Start) -> Result<()> {
-        if let Some(laws) = &mut self.laws {
-            laws.start(at, self.input.initial_stress.as_ref())?;
-            if laws.has_settled() {
-                self.origin.settle(&self.domain, at.values(DISPLACEMENT));
-            }
+        self.laws.iter_mut().try_for_each(|laws| laws.start(at, self.input.initial_stress.as_ref()))?;
+        if std::mem::replace(&mut self.has_started, true) {
+            self.origin.settle(&self.domain, at.values(DISPLACEMENT));
         }
         self.offered.initial_mean_stress = self.mean_stress(at)?;
         Ok(())

@@ -116,7 +116,7 @@ impl<'a> Condensed<'a> {
                 self.jacobian.terms.iter().filter(|term| term.row == field && term.columns.start == field);
             self.jacobian.layout.fields[field].kind == Kind::Balance
                 || own.any(|term| {
-                    term.role != Role::Constant
+                    !matches!(term.role, Role::Constant | Role::ConstantStandIn)
                         && (term.role == Role::Product || is_taken(term, has_tangents))
                 })
         };
@@ -143,6 +143,7 @@ impl<'a> Condensed<'a> {
         for term in self.jacobian.terms_in(self.on_mesh.clone(), self.on_mesh.clone()) {
             self.jacobian.add_term(term, self.weight(term.row), x, y);
         }
+        self.jacobian.react(x, y);
         if self.has_border() {
             self.add_border(&|field| self.weight(field), &self.with_numbers(x, &[]), y);
         }

@@ -126,17 +126,15 @@ impl Laws {
         Ok(())
     }
 
-    pub fn has_settled(&self) -> bool {
-        matches!(self.settling, Settling::Done { .. })
-    }
-
     /// Empty unless the rock has settled.
     pub fn initial_corrections(&self) -> &[Matrix] {
         if let Settling::Done { corrections, .. } = &self.settling { corrections } else { &[] }
     }
 
     pub fn notice_of_settling(&self) -> Option<String> {
-        let Settling::Done { cell_count, displacement, .. } = &self.settling else { return None };
+        let Settling::Done { cell_count: cell_count @ 1.., displacement, .. } = &self.settling else {
+            return None;
+        };
         Some(format!(
             "the rock starts beyond its strength, so it has settled before t = 0: {} cells yield, and it moves by up to {} m. \
              Displacement counts from there",

@@ -1,0 +1,115 @@
+//! What sliding faults have done since t = 0: on each facet, and in all.
+
+use poroform::Point;
+use poroform_kit::coupled::At;
+use poroform_kit::words::{clip, rounded};
+
+use super::contact::{Contact, State};
+use super::increment::Sliding;
+use super::pairs::Facet;
+use crate::medium::vectors::{minus, norm, plus};
+
+/// Means near the middle of a facet. Its vectors go with the normal out of its first cell.
+#[derive(Clone, Copy, Default)]
+pub struct OnFacet {
+    pub traction: Point,
+    pub pressure: f64,
+    pub slip: Point,
+    pub opening: f64,
+    pub state: State,
+}
+
+/// Of one fault. Slip and opening are the largest.
+#[derive(Clone, Copy, Default)]
+pub struct Totals {
+    pub slip: f64,
+    pub opening: f64,
+    pub area: f64,
+    pub moment: f64,
+}
+
+impl Sliding {
+    pub(super) fn owns(&self, facet: &Facet) -> bool {
+        let mesh = self.pairs.domain.mesh();
+        mesh.owns(mesh.facet_cells(facet.index).0)
+    }
+
+    fn at_start(&self) -> &[Contact] {
+        self.initial.as_deref().unwrap_or(&self.memory)
+    }
+
+    /// None on a facet that cannot part.
+    pub fn on_facet(&self, index: usize) -> Option<OnFacet> {
+        let facet =
+            &self.pairs.facets[self.pairs.facets.binary_search_by_key(&index, |facet| facet.index).ok()?];
+        let innermost =
+            Vec::from_iter(facet.polynomials.innermost.iter().filter_map(|&node| facet.slots[node]));
+        let share = 1.0 / innermost.len() as f64;
+        let mut found = OnFacet::default();
+        for slot in &innermost {
+            let (contact, [first, second]) = (self.memory[slot.pair], self.pressures[slot.pair]);
+            let traction = plus(self.loads.initial_tractions[slot.pair], 1.0, contact.traction);
+            found.traction = plus(found.traction, share * slot.sign, traction);
+            found.pressure += share * first.max(second);
+            found.state = if contact.state > found.state { contact.state } else { found.state };
+        }
+        let area: f64 = facet.points.iter().map(|&point| self.pairs.weights[point]).sum();
+        for (_, slot) in facet.paired() {
+            let (now, then) = (self.memory[slot.pair], self.at_start()[slot.pair]);
+            found.slip = plus(found.slip, slot.sign * slot.area / area, minus(now.slip, then.slip));
+            found.opening += slot.area / area * now.opening;
+        }
+        (!innermost.is_empty()).then_some(found)
+    }
+
+    /// Collective. For each fault.
+    pub fn totals(&self) -> Vec<Totals> {
+        self.totals_between(self.at_start(), &self.memory)
+    }
+
+    /// Collective.
+    pub(super) fn totals_between(&self, before: &[Contact], after: &[Contact]) -> Vec<Totals> {
+        let mut all = vec![Totals::default(); self.faults.len()];
+        let slip = |pair: usize| minus(after[pair].slip, before[pair].slip);
+        for facet in self.pairs.facets.iter().filter(|facet| self.owns(facet)) {
+            let totals = &mut all[facet.fault];
+            for (node, slot) in facet.paired() {
+                let (mut slip_there, mut opening) = ([0.0; 3], 0.0);
+                for (other, its) in facet.paired() {
+                    let value = facet.polynomials.at_nodes[other][node];
+                    slip_there = plus(slip_there, its.sign * value, slip(its.pair));
+                    opening += value * after[its.pair].opening;
+                }
+                totals.slip = totals.slip.max(norm(slip_there));
+                totals.opening = totals.opening.max(opening);
+                totals.area += f64::from(after[slot.pair].travel > before[slot.pair].travel) * slot.area;
+                totals.moment += self.strengths[slot.pair].shear_modulus * norm(slip(slot.pair)) * slot.area;
+            }
+        }
+        let ranks = self.pairs.domain.ranks();
+        for totals in &mut all {
+            [totals.slip, totals.opening] = [totals.slip, totals.opening].map(|own| ranks.max(own));
+            [totals.area, totals.moment] = ranks.sums([totals.area, totals.moment]);
+        }
+        all
+    }
+
+    /// Collective. Tells of the faults that have settled before t = 0.
+    pub fn notices(&mut self, at: &At) -> Vec<String> {
+        if at.interval().end > 0.0 {
+            return Vec::new();
+        }
+        let settled = self.totals_between(&vec![Contact::default(); self.memory.len()], self.at_start());
+        let notice = |(totals, name): (&Totals, &str)| {
+            format!(
+                "fault `{}` starts beyond its strength, so it has settled before t = 0: it slips by up to {} m, and opens by up to {} m. \
+                 Slip and displacement count from there",
+                clip(name),
+                rounded(totals.slip, 2),
+                rounded(totals.opening, 2)
+            )
+        };
+        let named = settled.iter().zip(self.faults.iter().map(|fault| fault.name.as_str()));
+        named.filter(|(totals, _)| totals.slip + totals.opening > 0.0).map(notice).collect()
+    }
+}
