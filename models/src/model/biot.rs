@@ -59,12 +59,14 @@ impl<L: Law> Model for Biot<L> {
         ("embankment", include_str!("../../starters/embankment.toml")),
         ("tunnel", include_str!("../../starters/tunnel.toml")),
         ("cavern", include_str!("../../starters/cavern.toml")),
+        ("groningen", include_str!("../../starters/groningen.toml")),
     ];
     const STARTER_FILES: &[(&str, &str, &str)] = &[
         ("wellbore", "wellbore.msh", include_str!("../../starters/wellbore.msh")),
         ("deck", "deck.DATA", include_str!("../../starters/deck.DATA")),
         ("tunnel", "tunnel.msh", include_str!("../../starters/tunnel.msh")),
         ("cavern", "cavern.msh", include_str!("../../starters/cavern.msh")),
+        ("groningen", "groningen.msh", include_str!("../../starters/groningen.msh")),
     ];
     const ADVICE: &str = "try solver.nonlinear = \"auto\", more solver.max_iterations or a shorter time.step";
     const FOOTNOTE: &str = "Tension is positive. Changes count from the start, and a stress with no direction is the mean of the three normal ones.";

@@ -119,6 +119,11 @@ impl<'a> At<'a> {
         self.moment.increment.damping
     }
 
+    /// Whether a law that [weakens](Physics::weakens) must keep the strength that it had before the present increment.
+    pub fn lags_weakening(&self) -> bool {
+        self.moment.increment.lags
+    }
+
     /// Whether the solver factorises [tangents](super::Jacobian::add_tangent). They should then keep their pattern.
     pub fn factorises_tangents(&self) -> bool {
         self.moment.increment.is_factorised

@@ -8,9 +8,10 @@ use poroform::ErrorKind;
 
 use super::equations::Remainder;
 use super::moment::{Increment, Moment};
+use super::runaway::{come_to_rest, require_gradual, weakens};
 use super::scales::Scales;
 use super::search::{RELAXED, may_be_cured};
-use super::stage::Stage;
+use super::stage::{Solve, Stage};
 use super::terms::CellBalance;
 use super::vectors::{add_scaled, difference, scale};
 use crate::error::{Error, Result};
@@ -39,8 +40,6 @@ const OVERLOADS: [f64; 2] = [6e-3, 1.5e-3];
 const LABORIOUS: usize = 15;
 /// Prescribed values that move by less than this share of the whole field are at rest.
 const UNMOVED: f64 = 1e-6;
-
-pub(super) type Solve<'f> = &'f dyn Fn(&mut Stage) -> Result<Vec<CellBalance>>;
 
 pub(super) struct Crossing<'s, 'a> {
     stage: &'s mut Stage<'a>,
@@ -120,6 +119,16 @@ impl<'s, 'a> Crossing<'s, 'a> {
                         self.begin_again()?;
                         continue;
                     }
+                    Err(error) if may_be_cured(&error) && !self.is_settling() && weakens(self.stage) => {
+                        self.begin_again()?;
+                        let balances = self.run_away(solve, share)?;
+                        if count == 1.0 {
+                            return Ok(balances);
+                        }
+                        guess.fill(0.0);
+                        (self.planned, growth) = (SHORTEST_FOR_ERROR, 4.0);
+                        continue;
+                    }
                     outcome => outcome?,
                 };
             let factor = (AIM / excess).powf(1.0 / ORDER);
@@ -139,6 +148,21 @@ impl<'s, 'a> Crossing<'s, 'a> {
             }
             guess.clone_from(&self.slope);
         }
+    }
+
+    /// Takes an increment in which laws may lose their equilibrium, and goes on to the next one.
+    fn run_away(&mut self, solve: Solve, share: f64) -> Result<Vec<CellBalance>> {
+        let left = 1.0 - self.reached - share;
+        self.leave(left)?;
+        self.extrapolate(0.0, &[]);
+        self.stage.moment.increment = Increment { share, left, lags: true, ..Increment::WHOLE };
+        Error::agree(self.stage.moment.layout.ranks, solve(self.stage))?;
+        self.stage.equations.respond(&self.stage.moment, self.stage.values)?;
+        self.accept(share, vec![0.0; self.slope.len()])?;
+        let balances = come_to_rest(self.stage, solve)?;
+        self.accepted.copy_from_slice(self.stage.values);
+        self.has_stalled = self.stage.blocks[0].has_stalled;
+        Ok(balances)
     }
 
     fn try_increment(&mut self, solve: Solve, share: f64, guess: &[f64]) -> Result<Solved> {
@@ -166,6 +190,7 @@ impl<'s, 'a> Crossing<'s, 'a> {
         if (is_soft || self.stage.blocks[0].has_stalled) && self.overload()? > OVERLOADS[0] {
             return Err(Error::new(ErrorKind::NotConverged, "the laws do not bear the load"));
         }
+        require_gradual(self.stage)?;
         Ok(Solved { balances, excess: self.excess(&slope, share)?, slope })
     }
 
@@ -224,6 +249,7 @@ impl<'s, 'a> Crossing<'s, 'a> {
             let ranks = self.stage.moment.layout.ranks;
             balances = Error::agree(ranks, solve(self.stage))?;
             self.stage.equations.respond(&self.stage.moment, self.stage.values)?;
+            require_gradual(self.stage)?;
             let is_at_rest = (!self.stage.blocks[0].has_stalled
                 || self.stage.moment.increment.tolerance < RELAXED)
                 && self.overload()? <= OVERLOADS[1];

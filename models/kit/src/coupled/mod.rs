@@ -23,6 +23,7 @@ mod moment;
 mod nonlinear;
 mod operators;
 mod physics;
+mod runaway;
 mod scales;
 mod scheme;
 mod search;

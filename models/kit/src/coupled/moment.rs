@@ -32,11 +32,20 @@ pub(super) struct Increment {
     pub tolerance: f64,
     pub damping: f64,
     pub is_factorised: bool,
+    /// Whether laws keep the strength that they had before it.
+    pub lags: bool,
 }
 
 impl Increment {
-    pub const WHOLE: Self =
-        Self { share: 1.0, left: 0.0, extent: 0.0, tolerance: 0.0, damping: 0.0, is_factorised: false };
+    pub const WHOLE: Self = Self {
+        share: 1.0,
+        left: 0.0,
+        extent: 0.0,
+        tolerance: 0.0,
+        damping: 0.0,
+        is_factorised: false,
+        lags: false,
+    };
 }
 
 /// All that is the same for every part.

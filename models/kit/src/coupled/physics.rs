@@ -142,6 +142,17 @@ pub trait Physics: Any + Send + Sync {
         false
     }
 
+    /// Collective. Whether its law loses strength in the iterate. If not even the shortest increment can then be solved, the load
+    /// is held while that loss [lags](At::lags_weakening) from round to round, until the law is at rest.
+    fn weakens(&self, at: &At) -> bool {
+        false
+    }
+
+    /// Collective. Whether it has lost so much at once that it may have passed an equilibrium. The increment is then cut.
+    fn is_abrupt(&self, at: &At) -> bool {
+        false
+    }
+
     /// Collective. Whether an increment in which no prescribed value moves is a collapse, although it has converged.
     fn has_given_way(&self, at: &At) -> bool {
         false

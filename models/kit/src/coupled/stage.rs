@@ -41,6 +41,9 @@ const LAST_ROUGH: [f64; 2] = [100.0, 1e-6];
 /// can be large where a thin cell conducts well, since the flow across it then hangs on the last digits of a pressure.
 const NOISE: [(f64, usize); 2] = [(1e-6, 1), (3e-4, 3)];
 
+/// Solves a stage, or an increment of one.
+pub(super) type Solve<'f> = &'f dyn Fn(&mut Stage) -> Result<Vec<CellBalance>>;
+
 pub(super) struct Stage<'a> {
     pub equations: &'a mut Equations,
     /// The solvers of the fields which are solved together, and then one for each field apart.

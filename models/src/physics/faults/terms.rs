@@ -91,7 +91,7 @@ impl Physics for Faults {
     }
 
     fn restore(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
-        self.sliding.iter_mut().for_each(Sliding::restore);
+        self.sliding.iter_mut().for_each(|sliding| sliding.restore(at));
         self.commit(at)
     }
 
@@ -126,6 +126,14 @@ impl Physics for Faults {
 
     fn is_unsettled(&self, _: &At) -> bool {
         self.sliding.as_ref().is_some_and(Sliding::is_unsettled)
+    }
+
+    fn weakens(&self, _: &At) -> bool {
+        self.sliding.as_ref().is_some_and(Sliding::weakens)
+    }
+
+    fn is_abrupt(&self, at: &At) -> bool {
+        self.sliding.as_ref().is_some_and(|sliding| sliding.is_abrupt(at))
     }
 
     fn resistance(&self, motion: &At) -> Result<f64> {

@@ -258,6 +258,7 @@ impl Physics for Mechanics {
     }
 
     fn start(&mut self, at: &At, _: Start) -> Result<()> {
+        self.load(at)?;
         self.laws.iter_mut().try_for_each(|laws| laws.start(at, self.input.initial_stress.as_ref()))?;
         if std::mem::replace(&mut self.has_started, true) {
             self.origin.settle(&self.domain, at.values(DISPLACEMENT));

@@ -13,7 +13,7 @@ use crate::physics::faults::fault::Fault;
 const STIFFNESS: f64 = 10.0;
 /// So many pairs are one thread's work.
 const AT_A_TIME: usize = 1024;
-/// Less than this share of the traction is round-off, and no cause to move.
+/// Less than this share of the traction and the gap is round-off, and no cause to move.
 const NOISE: f64 = 1e-11;
 
 /// The constants of the law, as means around a pair.
@@ -59,6 +59,9 @@ pub struct Trial {
     pub gap: Point,
     pub normal: Point,
     pub pressure: f64,
+    /// The travel before t = 0, and whether friction lags behind that of the increment.
+    pub unfelt: f64,
+    pub lags: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -105,6 +108,10 @@ impl Strength {
         pairs.means(at_point).into_iter().map(strength).collect()
     }
 
+    pub fn weakens(&self) -> bool {
+        self.dynamic_friction < self.friction
+    }
+
     /// What a pair gives that cannot move.
     pub fn stuck(&self, trial: &Trial, old: &Contact) -> Response {
         let diagonal = |entry: f64| [0, 1, 2].map(|i| [0, 1, 2].map(|j| if i == j { entry } else { 0.0 }));
@@ -126,6 +133,8 @@ impl Strength {
         let Self { stiffness, friction, dynamic_friction, slip_distance, cohesion, dilatancy, .. } = *self;
         let numbers = [
             old.travel,
+            trial.unfelt,
+            f64::from(trial.lags),
             trial.pressure,
             stiffness,
             friction,
@@ -142,13 +151,14 @@ impl Strength {
         let matrix = |first: usize| [0, 3, 6].map(|row| vector(first + row));
         let (traction, new_slip) = (vector(0), vector(3));
         let [parting, kept, weakening] = vector(6);
-        let least = NOISE * (norm(traction) + trial.pressure.abs()) / self.stiffness;
+        let least = NOISE * ((norm(traction) + trial.pressure.abs()) / self.stiffness + norm(trial.gap));
         let state = match (parting > least, norm(new_slip) > least) {
             (true, _) => State::Open,
             (false, true) => State::Sliding,
             (false, false) if parting > 0.0 || kept < 1.0 => return self.stuck(trial, &self.closed(old)),
             (false, false) => State::Stuck,
         };
+        let new_slip = if norm(new_slip) > least { new_slip } else { [0.0; 3] };
         let travel = old.travel + norm(new_slip);
         let contact = Contact {
             slip: plus(old.slip, 1.0, new_slip),

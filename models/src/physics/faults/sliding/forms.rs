@@ -10,6 +10,8 @@ poroform::forms! {
         /// What earlier increments have left: the slip, and the length of its path.
         constant old_slip: Vector;
         constant old_travel;
+        /// The travel that friction has not felt: that before t = 0, and, if `lags` is one, that of this increment.
+        constant unfelt, lags;
         constant pressure, stiffness;
         constant friction, dynamic_friction, slip_distance, cohesion, dilatancy;
 
@@ -24,14 +26,15 @@ poroform::forms! {
         // Effective, and positive in compression. Cohesion is lost as soon as the walls part.
         let trial_clamping = -dot(reaction, normal) - pressure - stiffness * (dot(gap, normal) - dilatancy * travel);
         let clamping = max(trial_clamping, 0);
-        let present_friction = friction + (dynamic_friction - friction) * min(travel / slip_distance, 1);
+        let worn = (travel - lags * (travel - old_travel) - unfelt) / slip_distance;
+        let present_friction = friction + (dynamic_friction - friction) * min(worn, 1);
         let strength = present_friction * clamping + max(cohesion + min(trial_clamping, 0), 0);
 
         let kept = conditional(length(trial_shear) > strength, strength / length(trial_shear), 1);
         let traction = kept * trial_shear - (clamping + pressure) * normal;
         let new_slip = (1 - kept) * trial_shear / stiffness;
         let parting = (clamping - trial_clamping) / stiffness;
-        let weakening = conditional(travel < slip_distance, (friction - dynamic_friction) * clamping / slip_distance, 0);
+        let weakening = conditional(worn < 1, (1 - lags) * (friction - dynamic_friction) * clamping / slip_distance, 0);
 
         pointwise response = (
             traction, new_slip, parting, kept, weakening,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use poroform::{AnyField, FacetDG, Matrix, Space, Vector};
+use poroform::{AnyField, FacetDG, Matrix, Point, Space, Vector};
 use poroform_kit::coupled::At;
 use poroform_kit::{Result, State as Sections};
 
@@ -37,6 +37,28 @@ pub struct Sliding {
     pub(super) iterate: Vec<Response>,
     forces: Vec<f64>,
     pub(super) tangent: Tangent,
+    pub(super) rounds: Option<Rounds>,
+    /// Those since the last row, and for each fault the largest moment that has been told.
+    pub(super) events: Vec<Event>,
+    pub(super) largest_moments: Vec<f64>,
+}
+
+/// Rounds in which friction lags behind slip.
+pub(super) struct Rounds {
+    pub before: Vec<Contact>,
+    /// The least moment of a round, and where that has slipped most.
+    pub least: f64,
+    pub place: Point,
+    pub has_grown: bool,
+}
+
+/// Slip that was unstable.
+pub(super) struct Event {
+    pub time: f64,
+    pub fault: usize,
+    pub place: Point,
+    pub slip: f64,
+    pub moment: f64,
 }
 
 /// What the solvers have of the law.
@@ -79,6 +101,9 @@ impl Sliding {
             iterate: Vec::new(),
             forces: Vec::new(),
             tangent: Tangent::default(),
+            rounds: None,
+            events: Vec::new(),
+            largest_moments: vec![0.0; faults.len()],
             pairs,
             loads,
         }))
@@ -87,6 +112,10 @@ impl Sliding {
     /// In the equilibrium that a run may start from, no fault moves.
     pub fn is_linear(&self) -> bool {
         self.initial.is_none()
+    }
+
+    pub(super) fn at_start(&self) -> &[Contact] {
+        self.initial.as_deref().unwrap_or(&self.memory)
     }
 
     /// The forces on the nodes that the tractions resist.
@@ -129,6 +158,8 @@ impl Sliding {
             gap: gaps[pair],
             normal: pairs.all[pair].normal,
             pressure: self.pressures[pair][0].max(self.pressures[pair][1]),
+            unfelt: self.at_start()[pair].travel,
+            lags: at.lags_weakening() || at.shift() == 0.0,
         };
         let trials = Vec::from_iter((0..pairs.all.len()).map(trial));
         self.iterate = match self.is_linear() {
@@ -159,8 +190,9 @@ impl Sliding {
         self.pairs.largest(|pair| f64::from(self.iterate[pair].contact.state != State::Stuck)) > 0.0
     }
 
-    /// Keeps the iterate that it has last responded to.
-    pub fn absorb(&mut self, _: &At) {
+    /// Collective. Keeps the iterate that it has last responded to.
+    pub fn absorb(&mut self, at: &At) {
+        self.watch_for_events(at);
         self.memory = self.iterate.iter().map(|response| response.contact).collect();
     }
 
@@ -181,7 +213,9 @@ impl Sliding {
     }
 
     /// Takes up a state that has been put back.
-    pub fn restore(&mut self) {
+    pub fn restore(&mut self, at: &At) {
+        self.rounds = None;
+        self.events.retain(|event| event.time <= at.interval().end);
         for (pair, sign, first) in self.places() {
             let numbers = &self.stored.values()[first..][..STORED];
             let [slip, traction] = [0, 3].map(|first| [0, 1, 2].map(|axis| sign * numbers[first + axis]));

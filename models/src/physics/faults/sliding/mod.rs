@@ -7,6 +7,7 @@ mod bernstein;
 mod blocks;
 mod contact;
 mod errors;
+mod events;
 mod forms;
 mod increment;
 mod loads;

@@ -34,10 +34,6 @@ impl Sliding {
         mesh.owns(mesh.facet_cells(facet.index).0)
     }
 
-    fn at_start(&self) -> &[Contact] {
-        self.initial.as_deref().unwrap_or(&self.memory)
-    }
-
     /// None on a facet that cannot part.
     pub fn on_facet(&self, index: usize) -> Option<OnFacet> {
         let facet =
@@ -94,10 +90,10 @@ impl Sliding {
         all
     }
 
-    /// Collective. Tells of the faults that have settled before t = 0.
+    /// Collective. Tells of the faults that have settled before t = 0, and later of unstable slip.
     pub fn notices(&mut self, at: &At) -> Vec<String> {
         if at.interval().end > 0.0 {
-            return Vec::new();
+            return self.notices_of_events();
         }
         let settled = self.totals_between(&vec![Contact::default(); self.memory.len()], self.at_start());
         let notice = |(totals, name): (&Totals, &str)| {
