@@ -176,5 +176,10 @@ impl Fault {
         leakance: "Its permeability over its thickness, in m. 0 seals it.",
         friction: "Its coefficient of friction.",
         cohesion: "Its cohesion, in Pa. It needs a friction.",
+        locked: "`true` if it is only judged against its strength.",
+        dynamic_friction: "The friction that is left after the slip distance.",
+        slip_distance: "The slip over which friction falls, in m.",
+        dilation_angle: "The angle at which slip opens it, in degrees.",
+        pressure: "The fluid's pressure in it, in Pa.",
     }
 }

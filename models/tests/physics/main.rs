@@ -13,6 +13,7 @@ mod partial;
 mod plausibility;
 mod reference;
 mod schedules;
+mod sliding;
 mod steep;
 mod stepping;
 mod subgrid;

@@ -130,6 +130,13 @@ fn laws_and_stages_do_not_depend_on_the_ranks() {
 }
 
 #[test]
+fn slip_does_not_depend_on_the_ranks() {
+    for ranks in [2, 3] {
+        compare(ranks, "tests/cases/crossing-faults.toml", &[]);
+    }
+}
+
+#[test]
 fn a_plate_spans_ranks() {
     compare(3, "starters/mandel.toml", &["mesh.box.cells=[12, 3]", "time.end=3", "time.step=1"]);
 }

@@ -167,6 +167,12 @@ impl AnySpace {
         !self.parts.iter().all(is_whole)
     }
 
+    /// Whether no part leaves out a node.
+    pub(crate) fn has_all_cells(&self) -> bool {
+        let has = |cell: usize| self.parts.iter().all(|part| !part.nodes.of(cell).contains(&ABSENT));
+        (0..self.mesh.cell_count()).all(has)
+    }
+
     /// Whether both have the very same unknowns, as clones do.
     pub fn is(&self, other: &Self) -> bool {
         let key = |part: &SpacePart| (part.nodes.id, part.components);

@@ -25,8 +25,10 @@ pub(super) fn weakens(Stage { equations, moment, values, .. }: &Stage) -> bool {
 /// Collective. Fails if the iterate may have passed an equilibrium: it has weakened abruptly, or where Newton's method has stalled.
 pub(super) fn require_gradual(stage @ Stage { equations, moment, values, blocks, .. }: &Stage) -> Result<()> {
     let at = equations.at(moment, values);
-    let is_doubtful =
-        || (blocks[0].has_stalled && weakens(stage)) || equations.parts.iter().any(|physics| physics.is_abrupt(&at));
+    let is_doubtful = || {
+        (blocks[0].has_stalled && weakens(stage))
+            || equations.parts.iter().any(|physics| physics.is_abrupt(&at))
+    };
     match !moment.increment.lags && is_doubtful() {
         true => Err(Error::new(ErrorKind::NotConverged, "a law weakens abruptly")),
         false => Ok(()),

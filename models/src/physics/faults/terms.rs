@@ -104,7 +104,7 @@ impl Physics for Faults {
     }
 
     fn linearize(&mut self, at: &At, _: bool) -> Result<Change> {
-        let of_sliding = self.sliding.as_mut().map_or(Ok(Change::None), |sliding| sliding.linearize(at))?;
+        let of_sliding = self.sliding.as_mut().map_or(Change::None, |sliding| sliding.linearize(at));
         if !at.solves(PRESSURE) || !std::mem::take(&mut self.is_stale) {
             return Ok(of_sliding);
         }

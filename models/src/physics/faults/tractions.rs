@@ -128,8 +128,8 @@ impl Tractions {
             let given =
                 given.map(|given| given.finite_at(places[0].1, at.interval().end, mesh.dim())).transpose()?;
             let from_stress = stresses.iter().fold(facet.initial_traction, add_half);
-            facet.present = match sliding.and_then(|sliding| sliding.on_facet(facet.facet)) {
-                Some(found) => Contact { traction: found.traction, pressure: found.pressure },
+            facet.present = match sliding.and_then(|sliding| sliding.on_facet(facet.facet)?.load) {
+                Some((traction, pressure)) => Contact { traction, pressure },
                 None => Contact { traction: from_stress, pressure: given.unwrap_or(first.max(second)) },
             };
         }

@@ -44,10 +44,10 @@ fn a_fault_is_a_resistance_in_series_in_every_space() {
 }
 
 #[test]
-fn a_fault_by_itself_changes_nothing() {
+fn a_locked_fault_by_itself_changes_nothing() {
     let mut without = in_series(PLANE, "friction = 0.6").with("time.step", 10).with("time.end", 20);
     without.set("fault = none").unwrap();
-    let with = without.clone().fault(Fault::at("f", "x == 50").friction(0.6));
+    let with = without.clone().fault(Fault::at("f", "x == 50").friction(0.6)).with("fault.0.locked", true);
     assert_eq!(run(&with).0.pressure().values(), run(&without).0.pressure().values());
 }
 
@@ -65,7 +65,7 @@ fn fluid_goes_around_the_tip_of_a_sealing_fault() {
 
 #[test]
 fn the_side_with_more_pressure_is_nearer_to_slip() {
-    let mut case = in_series(PLANE, "leakance = 0, friction = 0.5");
+    let mut case = in_series(PLANE, "leakance = 0, friction = 0.5, locked = true");
     case.set("initial.stress = { xx = -4e6, yy = -4e6, zz = -4e6, xy = 1.5e6 }").unwrap();
     let (mut simulation, rows) = run(&case);
     assert_near(rows[0]["f.slip_tendency"], 1.5 / 4.0, 1e-12);

@@ -3,10 +3,10 @@
 use super::algebraic::{Coarsen, hierarchy};
 use super::cycle::{CoarseLevel, Cycle};
 use super::dense;
+use super::operators::{Operators, merged};
 use super::smoothers::{Chebyshev, GaussSeidel, LineSolver, Product, Smoother, joins_nodes};
 use super::sparse::Sparse;
 use super::subspaces::{self, Kind, Subspace, transfer};
-use crate::assembly::{Matrix, MatrixFree};
 use crate::solve::System;
 use crate::solve::errors::indefinite;
 use crate::space::AnySpace;
@@ -27,21 +27,18 @@ where
 {
     let kinds = subspaces::kinds(space);
     let is_lagrange = space.parts().iter().all(|part| part.part.family.is_lagrange());
-    let operators: Option<Vec<_>> =
-        system.terms.iter().map(|term| Some((term.scale, term.operator.matrix_free()?.clone()))).collect();
-    match operators.filter(|_| kinds == [Kind::Linear] && is_lagrange && !space.is_restricted()) {
-        Some(operators) => without_a_matrix::<N>(Operators(operators), space, is_held),
-        None => {
-            let terms: Vec<_> = system.terms.iter().map(|term| (term.scale, term.matrix())).collect();
-            let mut matrix = merged::<N>(&terms, is_held);
-            let unit = normalise(&mut matrix, is_held)?;
-            let cycle = match kinds[..] {
-                [] => hierarchy(matrix, &subspaces::frames(space)).ok_or_else(indefinite)?,
-                _ => from_a_matrix(&matrix, &kinds, space, is_held)?,
-            };
-            Ok(Scaled { cycle, unit })
-        }
+    let is_matrix_free = system.terms.iter().any(|term| term.operator.matrix_free().is_some());
+    if is_matrix_free && kinds == [Kind::Linear] && is_lagrange && space.has_all_cells() {
+        return without_a_matrix::<N>(Operators::of(system, is_held.len()), space, is_held);
     }
+    let terms: Vec<_> = system.terms.iter().map(|term| (term.scale, term.matrix())).collect();
+    let mut matrix = merged::<N>(&terms, is_held);
+    let unit = normalise(&mut matrix, is_held)?;
+    let cycle = match kinds[..] {
+        [] => hierarchy(matrix, &subspaces::frames(space)).ok_or_else(indefinite)?,
+        _ => from_a_matrix(&matrix, &kinds, space, is_held)?,
+    };
+    Ok(Scaled { cycle, unit })
 }
 
 fn from_a_matrix<const N: usize>(
@@ -73,7 +70,7 @@ where
 }
 
 fn without_a_matrix<const N: usize>(
-    mut operators: Operators,
+    mut operators: Operators<N>,
     space: &AnySpace,
     is_held: &[bool],
 ) -> Result<Scaled>
@@ -81,54 +78,21 @@ where
     Sparse<N, N>: Coarsen,
 {
     let lines = space.node_lines();
-    let is_on_a_line = |_, row: u32, column: u32| lines[row as usize] == lines[column as usize];
-    let mut on_lines = operators.sum::<N>(|operator| operator.entries(is_on_a_line), is_held);
+    let mut on_lines = operators.on_lines(&lines, is_held);
     let unit = normalise(&mut on_lines, is_held)?;
-    operators.0.iter_mut().for_each(|(scale, _)| *scale /= unit);
+    operators.scale(1.0 / unit);
     let solver = LineSolver::new(&on_lines, &lines).ok_or_else(indefinite)?;
     let diagonal = on_lines.diagonal();
     drop(on_lines);
 
     let linear = Subspace::new(Kind::Linear, space, is_held)?;
-    let matrix = operators.sum::<N>(|operator| operator.on_subspace(&linear.space), &linear.is_held);
+    let matrix = operators.on_subspace(&linear);
     let finest = Finest {
         corrections: vec![Correction::new(matrix, linear)?],
         smoother: Box::new(Chebyshev::new(Box::new(operators), solver, diagonal.as_flattened())),
         residual: vec![0.0; is_held.len()],
     };
     Ok(Scaled { cycle: Box::new(finest), unit })
-}
-
-/// The sum of some scaled matrices on one space, by the nodes of all its parts in turn.
-fn merged<const N: usize>(terms: &[(f64, &Matrix)], is_held: &[bool]) -> Sparse<N, N> {
-    let count = is_held.len() / N;
-    let blocks: Vec<_> = terms
-        .iter()
-        .flat_map(|&(scale, matrix)| matrix.blocks.iter().map(move |block| (scale, block)))
-        .collect();
-    let mut sum = Sparse::from_rows(
-        count,
-        count,
-        #[inline(always)]
-        |node, row| {
-            for (scale, block) in &blocks {
-                let [rows, columns] = &block.ranges;
-                if !rows.contains(&(node * N)) {
-                    continue;
-                }
-                let positions = block.pattern.positions(node - rows.start / N);
-                let values = &block.values.as_chunks::<N>().0.as_chunks::<N>().0[positions.clone()];
-                let first_column = (columns.start / N) as u32;
-                for (value, column) in values.iter().zip(&block.pattern.columns[positions]) {
-                    if *value != [[0.0; N]; N] {
-                        dense::add_scaled(row.entry(first_column + column), *scale, value);
-                    }
-                }
-            }
-        },
-    );
-    sum.hold(is_held);
-    sum
 }
 
 /// Divides a matrix by its largest diagonal entry, which may be negative, and returns that.
@@ -158,24 +122,6 @@ fn normalise<const N: usize>(matrix: &mut Sparse<N, N>, is_held: &[bool]) -> Res
         return Err(Error::new(ErrorKind::Singular, message));
     }
     Ok(unit)
-}
-
-/// Matrix-free operators, each with its factor.
-struct Operators(Vec<(f64, MatrixFree)>);
-
-impl Operators {
-    /// The sum of some entries of each.
-    fn sum<const N: usize>(&self, entries: impl Fn(&MatrixFree) -> Matrix, is_held: &[bool]) -> Sparse<N, N> {
-        let matrices: Vec<_> = self.0.iter().map(|(_, operator)| entries(operator)).collect();
-        let terms: Vec<_> = self.0.iter().map(|(scale, _)| *scale).zip(&matrices).collect();
-        merged(&terms, is_held)
-    }
-}
-
-impl Product for Operators {
-    fn subtract(&self, x: &[f64], y: &mut [f64]) {
-        self.0.iter().for_each(|(scale, operator)| operator.add_product(-scale, x, y));
-    }
 }
 
 impl<const N: usize> Product for Sparse<N, N, f32> {

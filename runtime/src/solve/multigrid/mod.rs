@@ -9,6 +9,7 @@ mod cholesky;
 mod cycle;
 mod dense;
 mod finest;
+mod operators;
 mod smoothers;
 mod sparse;
 mod spectrum;

@@ -30,7 +30,7 @@ pub struct Strength {
 }
 
 /// Fault files have these numbers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     #[default]
     Stuck = 0,

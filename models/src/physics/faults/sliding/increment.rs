@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use poroform::{AnyField, FacetDG, Matrix, Point, Space, Vector};
+use poroform::{AnyField, FacetDG, Point, Space, Vector};
 use poroform_kit::coupled::At;
 use poroform_kit::{Result, State as Sections};
 
@@ -10,6 +10,7 @@ use super::contact::{self, Contact, Response, State, Strength, Trial};
 use super::loads::Loads;
 use super::pairs::Pairs;
 use super::reactions::Reactions;
+use super::springs::Springs;
 use crate::medium::{DISPLACEMENT, Domain, PRESSURE};
 use crate::physics::faults::fault::Fault;
 use crate::physics::mechanics::Mechanics;
@@ -21,7 +22,7 @@ pub struct Sliding {
     pub(super) faults: Vec<Fault>,
     /// For each of those, whether it helps to cut a block off.
     pub(super) bound_blocks: Vec<bool>,
-    pub(super) pairs: Pairs,
+    pub(super) pairs: Arc<Pairs>,
     pub(super) reactions: Reactions,
     pub(super) loads: Loads,
     pub(super) strengths: Vec<Strength>,
@@ -66,7 +67,7 @@ pub(super) struct Event {
 pub(super) struct Tangent {
     pub responses: Vec<Response>,
     /// Symmetric, for preconditioners.
-    pub springs: Option<Matrix>,
+    pub springs: Option<Springs>,
     /// Whether any pair on any rank has moved: in this iterate, and in any so far.
     pub moves: bool,
     pub has_moved: bool,
@@ -81,7 +82,7 @@ impl Sliding {
         bound_blocks: Vec<bool>,
     ) -> Result<Option<Self>> {
         let Some(parting) = &domain.medium.parting else { return Ok(None) };
-        let pairs = Pairs::new(domain, faults, parting)?;
+        let pairs = Arc::new(Pairs::new(domain, faults, parting)?);
         let loads = Loads::new(&pairs, mechanics, faults)?;
         let stored = match domain.medium.discretization.degree {
             1 => Space::<Vector<FacetDG<2>, STORED>>::new(domain.mesh())?.on_facets(parting)?.erased(),

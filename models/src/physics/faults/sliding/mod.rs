@@ -14,6 +14,7 @@ mod loads;
 mod pairs;
 mod reactions;
 mod results;
+mod springs;
 mod tangent;
 
 pub use blocks::bound_blocks;

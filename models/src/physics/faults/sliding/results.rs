@@ -7,13 +7,18 @@ use poroform_kit::words::{clip, rounded};
 use super::contact::{Contact, State};
 use super::increment::Sliding;
 use super::pairs::Facet;
-use crate::medium::vectors::{minus, norm, plus};
+use crate::medium::vectors::{dot, minus, norm, plus};
+
+/// The cosine of the angle up to which a pair lies in the plane of a facet.
+const FLAT: f64 = 0.999;
+/// Slip that relieves less than this share of the traction is within the tolerance of the solvers.
+const NOISE: f64 = 1e-6;
 
 /// Means near the middle of a facet. Its vectors go with the normal out of its first cell.
 #[derive(Clone, Copy, Default)]
 pub struct OnFacet {
-    pub traction: Point,
-    pub pressure: f64,
+    /// The traction and the pressure, unless its pairs all lie at bends or tips.
+    pub load: Option<(Point, f64)>,
     pub slip: Point,
     pub opening: f64,
     pub state: State,
@@ -38,24 +43,28 @@ impl Sliding {
     pub fn on_facet(&self, index: usize) -> Option<OnFacet> {
         let facet =
             &self.pairs.facets[self.pairs.facets.binary_search_by_key(&index, |facet| facet.index).ok()?];
-        let innermost =
+        let mut innermost =
             Vec::from_iter(facet.polynomials.innermost.iter().filter_map(|&node| facet.slots[node]));
+        // At a bend, a pair has the traction of another plane.
+        let normal = self.pairs.domain.mesh().facet_normal(index);
+        innermost.retain(|slot| slot.sign * dot(self.pairs.all[slot.pair].normal, normal) > FLAT);
         let share = 1.0 / innermost.len() as f64;
         let mut found = OnFacet::default();
         for slot in &innermost {
-            let (contact, [first, second]) = (self.memory[slot.pair], self.pressures[slot.pair]);
-            let traction = plus(self.loads.initial_tractions[slot.pair], 1.0, contact.traction);
-            found.traction = plus(found.traction, share * slot.sign, traction);
-            found.pressure += share * first.max(second);
-            found.state = if contact.state > found.state { contact.state } else { found.state };
+            let (traction, pressure) = found.load.get_or_insert_default();
+            let own = plus(self.loads.initial_tractions[slot.pair], 1.0, self.memory[slot.pair].traction);
+            *traction = plus(*traction, share * slot.sign, own);
+            *pressure += share * self.pressures[slot.pair][0].max(self.pressures[slot.pair][1]);
         }
+        let states = facet.polynomials.innermost.iter().filter_map(|&node| facet.slots[node]);
+        found.state = states.map(|slot| self.memory[slot.pair].state).max().unwrap_or_default();
         let area: f64 = facet.points.iter().map(|&point| self.pairs.weights[point]).sum();
         for (_, slot) in facet.paired() {
             let (now, then) = (self.memory[slot.pair], self.at_start()[slot.pair]);
             found.slip = plus(found.slip, slot.sign * slot.area / area, minus(now.slip, then.slip));
             found.opening += slot.area / area * now.opening;
         }
-        (!innermost.is_empty()).then_some(found)
+        Some(found)
     }
 
     /// Collective. For each fault.
@@ -67,6 +76,11 @@ impl Sliding {
     pub(super) fn totals_between(&self, before: &[Contact], after: &[Contact]) -> Vec<Totals> {
         let mut all = vec![Totals::default(); self.faults.len()];
         let slip = |pair: usize| minus(after[pair].slip, before[pair].slip);
+        let has_slipped = |pair: usize| {
+            let traction = plus(self.loads.initial_tractions[pair], 1.0, after[pair].traction);
+            self.strengths[pair].stiffness * (after[pair].travel - before[pair].travel)
+                > NOISE * norm(traction)
+        };
         for facet in self.pairs.facets.iter().filter(|facet| self.owns(facet)) {
             let totals = &mut all[facet.fault];
             for (node, slot) in facet.paired() {
@@ -78,7 +92,7 @@ impl Sliding {
                 }
                 totals.slip = totals.slip.max(norm(slip_there));
                 totals.opening = totals.opening.max(opening);
-                totals.area += f64::from(after[slot.pair].travel > before[slot.pair].travel) * slot.area;
+                totals.area += f64::from(has_slipped(slot.pair)) * slot.area;
                 totals.moment += self.strengths[slot.pair].shear_modulus * norm(slip(slot.pair)) * slot.area;
             }
         }

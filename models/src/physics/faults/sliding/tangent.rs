@@ -1,12 +1,11 @@
-//! What sliding faults add to the Jacobian, and the springs that stand in for that in a preconditioner.
+//! What sliding faults add to the Jacobian.
 
-use poroform::sprs::TriMat;
-use poroform::{Matrix, Point};
-use poroform_kit::Result;
+use poroform::Point;
 use poroform_kit::coupled::{At, Change, Jacobian};
 
 use super::contact::{Response, State};
 use super::increment::Sliding;
+use super::springs::Springs;
 use crate::medium::vectors::{minus, plus, times, unit};
 use crate::medium::{DISPLACEMENT, tensor};
 
@@ -17,9 +16,9 @@ const OVER_WEAKENING: f64 = 10.0;
 
 impl Sliding {
     /// Collective. Takes the tangent of the iterate that it has last responded to.
-    pub fn linearize(&mut self, at: &At) -> Result<Change> {
+    pub fn linearize(&mut self, at: &At) -> Change {
         if !at.solves(DISPLACEMENT) {
-            return Ok(Change::None);
+            return Change::None;
         }
         let moved = self.tangent.moves;
         self.tangent.moves = self.is_unsettled();
@@ -30,10 +29,11 @@ impl Sliding {
             (0..3).for_each(|axis| response.by_gap[axis][axis] += damper);
         }
         if self.tangent.springs.is_some() && !moved && !self.tangent.moves {
-            return Ok(Change::None);
+            return Change::None;
         }
-        self.tangent.springs = Some(self.springs(&dampers)?);
-        Ok(Change::Drifted)
+        let stiffnesses = dampers.iter().enumerate().map(|(pair, &damper)| self.spring(pair, damper));
+        self.tangent.springs = Some(Springs::new(&self.pairs, stiffnesses.collect()));
+        Change::Drifted
     }
 
     /// The stiffness that keeps Newton's steps in bounds at a pair that moves.
@@ -60,34 +60,6 @@ impl Sliding {
                 + damper * same
         };
         [0, 1, 2].map(|i| [0, 1, 2].map(|j| entry(i, j)))
-    }
-
-    /// Zeros stay, since a factorisation keeps its pattern.
-    fn springs(&self, dampers: &[f64]) -> Result<Matrix> {
-        let space = &self.pairs.domain.spaces.displacement;
-        let dim = space.mesh().dim();
-        let mut is_own = vec![false; space.unknown_count()];
-        space.own_unknowns().for_each(|unknown| is_own[unknown] = true);
-        let mut entries = TriMat::new((space.unknown_count(), space.unknown_count()));
-        for (index, pair) in self.pairs.all.iter().enumerate() {
-            let spring = self.spring(index, dampers[index]);
-            let of_term = |&(other, factor): &(usize, f64)| {
-                self.pairs.all[other].nodes.into_iter().zip([-factor, factor])
-            };
-            let nodes = Vec::from_iter(pair.gap.iter().flat_map(of_term));
-            for &(row, of_row) in nodes.iter().filter(|(row, _)| is_own[*row]) {
-                for &(column, of_column) in &nodes {
-                    for (i, j) in (0..dim).flat_map(|i| (0..dim).map(move |j| (i, j))) {
-                        entries.add_triplet(
-                            row + i,
-                            column + j,
-                            pair.area * of_row * of_column * spring[i][j],
-                        );
-                    }
-                }
-            }
-        }
-        Ok(Matrix::from_sprs(space, space, &entries.to_csr())?)
     }
 
     pub fn jacobian<'a>(&'a self, jacobian: &mut Jacobian<'a>) {
