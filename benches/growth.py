@@ -38,7 +38,7 @@ def material(index: int, x: int, y: int) -> str:
 
 def fault(index: int, x: int, y: int) -> str:
     place = f"y == {y + 1} and {x} <= x <= {x + 1}"
-    return f'[[fault]]\nname = "F{index}"\nwhere = "{place}"\nleakance = 1e-15\nfriction = 0.6\n'
+    return f'[[fault]]\nname = "F{index}"\nwhere = "{place}"\nleakance = 1e-15\nfriction = 0.6\nlocked = true\n'
 
 
 def well(index: int, x: int, y: int) -> str:

@@ -19,7 +19,11 @@ TINY_STEPS = "time.tolerance=5e-4"
 def starter(binary: str, name: str, folder: Path) -> Path:
     folder.mkdir()
     subprocess.run([binary, "new", name], cwd=folder, check=True, capture_output=True)
-    return folder / f"{name}.toml"
+    case = folder / f"{name}.toml"
+    if binary == str(BINARY):
+        # The earlier binary's faults cannot slide.
+        case.write_text(case.read_text().replace("[[fault]]\n", "[[fault]]\nlocked = true\n"))
+    return case
 
 
 def worst_error(found: Run, reference: Run) -> tuple[float, str]:

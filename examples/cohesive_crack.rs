@@ -138,7 +138,9 @@ fn the_crack_runs_at_the_force_of_beam_theory_and_does_not_heal() -> Result<()> 
         assert!(step < 30 || (ratio - 1.0).abs() < 0.01, "{ratio} at step {step}");
     }
     let length = beam.crack_length()?;
-    assert!(length > 2.0 * NOTCH, "{length}");
+    // The arms bend as if they were clamped a little ahead of the crack, where the bond still holds.
+    let of_beams = (TOUGHNESS * YOUNG_MODULUS * THICKNESS.powi(3) / 12.0).sqrt() / force;
+    assert!((0.0..3.0 * THICKNESS).contains(&(of_beams - length)), "{length} against {of_beams}");
     let halfway_back = beam.open(1.5e-3)?;
     assert!((halfway_back / force - 0.5).abs() < 1e-6, "{halfway_back} after {force}");
     assert_eq!(beam.crack_length()?, length);

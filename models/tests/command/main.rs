@@ -132,7 +132,9 @@ impl Table {
     fn parse(text: &str) -> Self {
         assert!(text.ends_with('\n'));
         let rows: Vec<Vec<_>> = text.lines().map(|line| line.split(',').collect()).collect();
-        let column = |index: usize| rows[1..].iter().map(|row| row[index].parse().unwrap()).collect();
+        // Stored rows are blank in the columns that a history has gained since.
+        let number = |text: &str| if text.is_empty() { f64::NAN } else { text.parse().unwrap() };
+        let column = |index: usize| rows[1..].iter().map(|row| number(row[index])).collect();
         Self(rows[0].iter().enumerate().map(|(index, &name)| (name.into(), column(index))).collect())
     }
 

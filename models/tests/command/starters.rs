@@ -19,7 +19,7 @@ fn new_lists_the_starters_and_overwrites_nothing() {
     let list = desk.call(0, "new");
     let names = list.lines().skip(1).filter_map(|line| line.split_whitespace().next());
     let elastic = ["terzaghi", "mandel", "footing", "depletion", "wells", "wellbore", "doublet", "deck"];
-    assert!(names.eq(elastic.into_iter().chain(["embankment", "tunnel", "cavern"])));
+    assert!(names.eq(elastic.into_iter().chain(["embankment", "tunnel", "cavern", "groningen"])));
     assert_says(&desk.call(2, "new mandl"), &["did you mean `mandel`"]);
     std::fs::write(desk.path("mandel.toml"), "mine").unwrap();
     assert_says(&desk.call(2, "new mandel"), &["exists"]);

@@ -44,7 +44,9 @@ fn each_of_many_materials_holds_in_its_cell() {
 #[test]
 fn many_faults_act_as_the_one_that_they_make_up() {
     let fault = |name: &str, place: &str| {
-        format!("[[fault]]\nname = '{name}'\nwhere = '{place}'\nleakance = '1e-15 * (1 + x)'\nfriction = 0.6")
+        format!(
+            "[[fault]]\nname = '{name}'\nwhere = '{place}'\nleakance = '1e-15 * (1 + x)'\nfriction = 0.6\nlocked = true"
+        )
     };
     let many =
         last_row("", |x, y| fault(&format!("{x}-{y}"), &format!("y - 1 == {y} and {x} <= x <= {x} + 1")));

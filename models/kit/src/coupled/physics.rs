@@ -142,6 +142,12 @@ pub trait Physics: Any + Send + Sync {
         false
     }
 
+    /// Collective. For a law that is active in the iterate, and whose error the size of a step would hide: its imbalance, as a share of its
+    /// forces. Every increment is then solved to the full tolerance.
+    fn imbalance(&self, at: &At) -> Option<f64> {
+        None
+    }
+
     /// Collective. Whether its law loses strength in the iterate. If not even the shortest increment can then be solved, the load
     /// is held while that loss [lags](At::lags_weakening) from round to round, until the law is at rest.
     fn weakens(&self, at: &At) -> bool {

@@ -34,6 +34,11 @@ pub(super) const RELAXED: f64 = 1e-4;
 /// That share grows by this factor with each iteration, up to this one. No shorter increment would avoid a part that snaps through.
 const LENIENCE: (f64, f64) = (1.3, 1e-2);
 
+/// With an [imbalance](super::Physics::imbalance) above this, an iteration that stalls is no solution.
+const BALANCED: f64 = 1e-5;
+/// A law that has one switches at the least error. Where a factorisation makes it cheap, solves then lower theirs by this factor.
+const FINE_FORCING: f64 = 1e-7;
+
 /// A step of Newton's method.
 struct Direction {
     step: Vec<f64>,
@@ -67,6 +72,7 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
     let mut damping = Damping::new(std::mem::take(&mut attempt.block.has_stalled));
     let ranks = attempt.moment.layout.ranks;
     attempt.update()?;
+    let mut is_strict = imbalance(attempt).is_some();
     for iteration in 0..limit {
         attempt.block.iterations += 1;
         if attempt.switch()? {
@@ -75,7 +81,16 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
         }
         attempt.moment.increment.damping = damping.share();
         attempt.linearize(true)?;
-        let accuracy = Accuracy { forcing: progress.forcing, tolerance: progress.tolerance };
+        let mut forcing = progress.forcing;
+        if is_strict {
+            progress.tolerance = tolerance;
+            forcing = match attempt.moment.increment.is_factorised {
+                true => FINE_FORCING,
+                false if progress.idle_steps > 0 => FORCING[0],
+                false => forcing,
+            };
+        }
+        let accuracy = Accuracy { forcing, tolerance: progress.tolerance };
         let Direction { step, work, surplus, sizes } = match Error::agree(ranks, direction(attempt, accuracy))
         {
             Err(error) if may_be_cured(&error) && damping.rise() => {
@@ -109,7 +124,11 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
         }
         let rate = progress.record(change, length == 1.0 && work.is_some());
         let small = (RELAXED * LENIENCE.0.powi(iteration as i32)).min(LENIENCE.1);
-        if progress.idle_steps >= STALLED.0 && change <= small.max(STALLED.1 * progress.extent) {
+        let imbalance = imbalance(attempt);
+        is_strict |= imbalance.is_some();
+        let is_balanced = imbalance.is_none_or(|imbalance| imbalance <= BALANCED);
+        if is_balanced && progress.idle_steps >= STALLED.0 && change <= small.max(STALLED.1 * progress.extent)
+        {
             attempt.block.has_stalled = true;
             attempt.block.is_unstable |= damping.has_risen();
             return Ok(());
@@ -118,6 +137,12 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
         }
     }
     Err(failure(&format!("did not converge in {limit} iterations")))
+}
+
+/// Collective. The largest among the parts that have one.
+fn imbalance(Attempt { equations, moment, values, .. }: &Attempt) -> Option<f64> {
+    let at = equations.at(moment, values);
+    equations.parts.iter().filter_map(|physics| physics.imbalance(&at)).reduce(f64::max)
 }
 
 impl Progress {

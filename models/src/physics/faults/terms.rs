@@ -128,6 +128,10 @@ impl Physics for Faults {
         self.sliding.as_ref().is_some_and(Sliding::is_unsettled)
     }
 
+    fn imbalance(&self, _: &At) -> Option<f64> {
+        self.sliding.as_ref()?.imbalance()
+    }
+
     fn weakens(&self, _: &At) -> bool {
         self.sliding.as_ref().is_some_and(Sliding::weakens)
     }

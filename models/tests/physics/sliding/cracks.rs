@@ -11,7 +11,10 @@ use crate::{assert_near, by_default, last, notices, run};
 
 /// Coordinates that crowd towards ±1, and end at ±40.
 fn around_tips() -> Vec<f64> {
-    let half = [0.1, 0.4, 0.7, 0.87, 0.96, 0.99, 1.0, 1.01, 1.04, 1.15, 1.5, 2.4, 5.0, 13.0, 40.0];
+    let half = [
+        0.03, 0.1, 0.25, 0.5, 0.72, 0.87, 0.96, 0.988, 0.997, 1.0, 1.003, 1.012, 1.04, 1.15, 1.5, 2.2, 3.6,
+        7.0, 16.0, 40.0,
+    ];
     half.iter().rev().map(|x| -x).chain([0.0]).chain(half).collect()
 }
 
@@ -81,13 +84,13 @@ fn two_faults_that_cross_open_as_a_cruciform_crack_and_close_again() {
 
 /// A quarter of a cylinder around a level crack of radius 1. `held` is what its plane of x = 0 holds.
 fn penny(name: &str, stress: &str, held: &str, pressure: f64) -> Case {
-    let radii = [0.0, 0.45, 0.75, 0.92, 0.98, 1.0, 1.03, 1.2, 1.8, 3.5, 10.0];
-    let heights = [-10.0, -3.0, -0.8, -0.2, -0.03, 0.0, 0.03, 0.2, 0.8, 3.0, 10.0];
+    let radii = [0.0, 0.4, 0.7, 0.88, 0.96, 0.99, 1.0, 1.01, 1.05, 1.2, 1.7, 3.3, 10.0];
+    let heights = [-10.0, -2.7, -0.8, -0.22, -0.05, -0.01, 0.0, 0.01, 0.05, 0.22, 0.8, 2.7, 10.0];
     let onto_rings = |[i, j, k]: [f64; 3]| {
         let scale = radii[i.max(j).round() as usize] / i.hypot(j).max(1.0);
         [scale * i, scale * j, heights[k.round() as usize]]
     };
-    let mesh = MeshBuilder::grid(CellKind::Hexahedron, &[10.0; 3], &[10; 3])
+    let mesh = MeshBuilder::grid(CellKind::Hexahedron, &[12.0; 3], &[12; 3])
         .unwrap()
         .map_vertices(onto_rings)
         .build()

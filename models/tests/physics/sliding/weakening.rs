@@ -48,10 +48,13 @@ fn delft() -> Case {
 
 #[test]
 fn the_delft_fault_nucleates_at_its_published_depletion() {
-    let (mut simulation, _) = run(&delft().with("time.step", 6.0 * YEAR).with("time.end", 18.0 * YEAR));
-    let depletion = number_after(&simulation.take_notices().join("\n"), "at t = ") / YEAR;
-    println!("nucleation at {depletion:.2} MPa");
-    assert_near(depletion, 17.4, 0.03);
+    let depletions = [6.0, 0.9].map(|step| {
+        let (mut simulation, _) = run(&delft().with("time.step", step * YEAR).with("time.end", 17.3 * YEAR));
+        number_after(&simulation.take_notices().join("\n"), "at t = ") / YEAR
+    });
+    println!("nucleation at {depletions:.2?} MPa");
+    assert_near(depletions[0], 17.4, 0.03);
+    assert_near(depletions[1], depletions[0], 1e-3);
 }
 
 #[test]

@@ -8,6 +8,8 @@ use super::increment::Sliding;
 use crate::medium::DISPLACEMENT;
 use crate::medium::vectors::{across, minus, norm, plus};
 
+const MOST_NAMED: usize = 8;
+
 impl Sliding {
     /// Collective. The slip that a path with a `bend` has more than the straight one, as a share of all slip so far.
     pub fn path_error(&self, bend: &At) -> f64 {
@@ -21,6 +23,21 @@ impl Sliding {
         let missed = self.pairs.integral(|pair| detour(pair).powi(2));
         let travelled = self.pairs.integral(|pair| self.iterate[pair].contact.travel.powi(2));
         (missed / travelled.max(f64::MIN_POSITIVE)).sqrt()
+    }
+
+    /// Collective. Once any pair moves: by what share the tractions of the iterate miss those that the nodes need.
+    pub fn imbalance(&self) -> Option<f64> {
+        if !self.is_unsettled() {
+            return None;
+        }
+        let miss = |pair: usize| match self.reactions.is_plain(pair) {
+            true => norm(minus(self.iterate[pair].contact.traction, self.needed[pair])),
+            false => 0.0,
+        };
+        let size = |pair: usize| norm(self.loads.initial_tractions[pair]) + norm(self.needed[pair]);
+        let [missed, whole] =
+            [self.pairs.integral(|pair| miss(pair).powi(2)), self.pairs.integral(|pair| size(pair).powi(2))];
+        Some((missed / whole.max(f64::MIN_POSITIVE)).sqrt())
     }
 
     /// Collective. The work of the tractions against a motion, as if the two were aligned.
@@ -51,6 +68,9 @@ impl Sliding {
         let faults = match &names[..] {
             [] => return None,
             [only] => format!("fault {only} sets"),
+            _ if names.len() > MOST_NAMED => {
+                format!("faults {} and {} more set", names[..MOST_NAMED].join(", "), names.len() - MOST_NAMED)
+            }
             [others @ .., last] => format!("faults {} and {last} set", others.join(", ")),
         };
         Some(format!("{faults} a block free, and neither friction nor a support holds it"))

@@ -36,6 +36,8 @@ pub struct Sliding {
     /// On the two sides of each pair.
     pub(super) pressures: Vec<[f64; 2]>,
     pub(super) iterate: Vec<Response>,
+    /// What its nodes would need of each pair.
+    pub(super) needed: Vec<Point>,
     forces: Vec<f64>,
     pub(super) tangent: Tangent,
     pub(super) rounds: Option<Rounds>,
@@ -100,6 +102,7 @@ impl Sliding {
             pressures: given.clone(),
             given_pressures: [given.clone(), given],
             iterate: Vec::new(),
+            needed: Vec::new(),
             forces: Vec::new(),
             tangent: Tangent::default(),
             rounds: None,
@@ -169,6 +172,7 @@ impl Sliding {
             }
             false => contact::respond(strengths, &trials, memory),
         };
+        self.needed = reactions;
         self.forces = vec![0.0; at.values(DISPLACEMENT).len()];
         self.pairs
             .add_forces(self.iterate.iter().map(|response| response.contact.traction), &mut self.forces);

@@ -47,6 +47,11 @@ impl Reactions {
         }
     }
 
+    /// Whether a pair's own nodes give its traction.
+    pub fn is_plain(&self, pair: usize) -> bool {
+        !self.of_nodes[pair].is_empty()
+    }
+
     /// Collective. From the residual of the displacement without the faults.
     pub fn of(&self, pairs: &Pairs, residual: &[f64]) -> Vec<Point> {
         let space = &pairs.domain.spaces.displacement;
@@ -68,9 +73,9 @@ impl Reactions {
             space.synchronize(&mut shared);
             pairs.all.iter().map(|pair| pairs.read(&shared, pair.nodes[1])).collect()
         };
-        let of_pair = |pair: usize| match self.of_nodes[pair].is_empty() {
-            true => combined(&self.of_neighbours[pair], &plain),
-            false => plain[pair],
+        let of_pair = |pair: usize| match self.is_plain(pair) {
+            true => plain[pair],
+            false => combined(&self.of_neighbours[pair], &plain),
         };
         (0..plain.len()).map(of_pair).collect()
     }
