@@ -182,6 +182,11 @@ fn stored_runs_keep_their_rows_and_go_on_by_the_default_method() {
         desk.run(0, "");
         let unbroken = desk.history();
         assert_eq!(resumed.0["time"], unbroken.0["time"]);
+        if sample == "heat" {
+            // Its fault has been shut in the stored rows, and opens now.
+            assert!(resumed.0["f.opening"][1].is_nan() && resumed.last("f.opening") > 0.0);
+            continue;
+        }
         // The stored rows have the error of the former method, and its share must shrink from there.
         let gap =
             |row: usize| (resumed.0["produced_mass"][row] / unbroken.0["produced_mass"][row] - 1.0).abs();

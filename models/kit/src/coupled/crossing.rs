@@ -327,7 +327,8 @@ impl<'s, 'a> Crossing<'s, 'a> {
         let fields = 0..self.stage.moment.fields.end.min(self.stage.moment.layout.together().end);
         self.stage.values.copy_from_slice(&self.accepted);
         self.stage.moment.increment = Increment { share: 0.0, left: 1.0, ..Increment::WHOLE };
-        if self.stage.moment.layout.has_feedback() {
+        // Nothing that is solved apart changes before t = 0, and in a resumed run its parts hold a later state.
+        if self.stage.moment.layout.has_feedback() && !self.is_settling() {
             self.stage.equations.couple(&self.stage.moment, self.stage.values)?;
         }
         let mut attempt = self.stage.attempt(0, fields);

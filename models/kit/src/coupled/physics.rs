@@ -142,7 +142,7 @@ pub trait Physics: Any + Send + Sync {
         false
     }
 
-    /// Collective. For a law that is active in the iterate, and whose error the size of a step would hide: its imbalance, as a share of its
+    /// Collective. For a law whose error the size of a step would hide: its imbalance in the iterate, as a share of its
     /// forces. Every increment is then solved to the full tolerance.
     fn imbalance(&self, at: &At) -> Option<f64> {
         None

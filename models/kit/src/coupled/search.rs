@@ -72,7 +72,7 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
     let mut damping = Damping::new(std::mem::take(&mut attempt.block.has_stalled));
     let ranks = attempt.moment.layout.ranks;
     attempt.update()?;
-    let mut is_strict = imbalance(attempt).is_some();
+    let is_strict = imbalance(attempt).is_some();
     for iteration in 0..limit {
         attempt.block.iterations += 1;
         if attempt.switch()? {
@@ -124,11 +124,9 @@ pub(super) fn search(attempt: &mut Attempt, tolerance: f64) -> Result<()> {
         }
         let rate = progress.record(change, length == 1.0 && work.is_some());
         let small = (RELAXED * LENIENCE.0.powi(iteration as i32)).min(LENIENCE.1);
-        let imbalance = imbalance(attempt);
-        is_strict |= imbalance.is_some();
-        let is_balanced = imbalance.is_none_or(|imbalance| imbalance <= BALANCED);
-        if is_balanced && progress.idle_steps >= STALLED.0 && change <= small.max(STALLED.1 * progress.extent)
-        {
+        let has_stalled =
+            progress.idle_steps >= STALLED.0 && change <= small.max(STALLED.1 * progress.extent);
+        if has_stalled && imbalance(attempt).is_none_or(|imbalance| imbalance <= BALANCED) {
             attempt.block.has_stalled = true;
             attempt.block.is_unstable |= damping.has_risen();
             return Ok(());

@@ -129,7 +129,7 @@ impl Physics for Faults {
     }
 
     fn imbalance(&self, _: &At) -> Option<f64> {
-        self.sliding.as_ref()?.imbalance()
+        self.sliding.as_ref().map(Sliding::imbalance)
     }
 
     fn weakens(&self, _: &At) -> bool {

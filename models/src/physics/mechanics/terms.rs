@@ -128,6 +128,11 @@ impl Mechanics {
             .filter(|&time| time > 0.0 || self.input.initial_state == InitialState::Equilibrium)
     }
 
+    /// Whether any rock or fault remembers how its stress came about.
+    fn follows_its_path(&self) -> bool {
+        self.laws.is_some() || self.domain.medium.parting.is_some()
+    }
+
     fn loading(&self, at: &At) -> Loading {
         (self.elasticity.phase, self.time_of_loads(at).is_some())
     }
@@ -280,7 +285,7 @@ impl Physics for Mechanics {
 
     fn commit(&mut self, at: &At) -> Result<()> {
         self.displacement.values_mut().copy_from_slice(&self.origin.displacement(at.values(DISPLACEMENT)));
-        if let Some(strain) = at.offered(FREE_STRAIN).filter(|_| self.laws.is_some()) {
+        if let Some(strain) = at.offered(FREE_STRAIN).filter(|_| self.follows_its_path()) {
             self.earlier_free_strain = strain.values().to_vec();
         }
         self.laws.iter_mut().filter(|_| at.interval().ends_step()).for_each(Laws::end_step);
@@ -359,11 +364,11 @@ impl Physics for Mechanics {
             return Ok(());
         }
         let mut strain = self.elasticity.free_strain(at)?;
-        if let Some(laws) = &mut self.laws {
+        if self.follows_its_path() {
             let change = difference(strain.values(), &self.earlier_free_strain);
             add_scaled(strain.values_mut(), -at.share_left(), &change);
-            laws.set_free_strain(&strain);
         }
+        self.laws.iter_mut().for_each(|laws| laws.set_free_strain(&strain));
         self.forces.of_free_strain = self.elasticity.free_strain_forces(&strain)?;
         Ok(())
     }

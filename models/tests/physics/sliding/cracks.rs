@@ -84,13 +84,14 @@ fn two_faults_that_cross_open_as_a_cruciform_crack_and_close_again() {
 
 /// A quarter of a cylinder around a level crack of radius 1. `held` is what its plane of x = 0 holds.
 fn penny(name: &str, stress: &str, held: &str, pressure: f64) -> Case {
-    let radii = [0.0, 0.4, 0.7, 0.88, 0.96, 0.99, 1.0, 1.01, 1.05, 1.2, 1.7, 3.3, 10.0];
-    let heights = [-10.0, -2.7, -0.8, -0.22, -0.05, -0.01, 0.0, 0.01, 0.05, 0.22, 0.8, 2.7, 10.0];
+    let radii = [0.0, 0.3, 0.58, 0.78, 0.9, 0.965, 0.99, 1.0, 1.01, 1.04, 1.15, 1.45, 2.2, 4.5, 12.0];
+    let heights =
+        [-12.0, -3.5, -1.2, -0.42, -0.14, -0.04, -0.01, 0.0, 0.01, 0.04, 0.14, 0.42, 1.2, 3.5, 12.0];
     let onto_rings = |[i, j, k]: [f64; 3]| {
         let scale = radii[i.max(j).round() as usize] / i.hypot(j).max(1.0);
         [scale * i, scale * j, heights[k.round() as usize]]
     };
-    let mesh = MeshBuilder::grid(CellKind::Hexahedron, &[12.0; 3], &[12; 3])
+    let mesh = MeshBuilder::grid(CellKind::Hexahedron, &[14.0; 3], &[14; 3])
         .unwrap()
         .map_vertices(onto_rings)
         .build()
@@ -103,7 +104,7 @@ fn penny(name: &str, stress: &str, held: &str, pressure: f64) -> Case {
         initial.stress = {{ xx = -5e7, yy = -5e7, zz = -5e7 {stress} }}
         boundary = [
             {{ where = 'x == 0', displacement = {{ {held} }} }}, {{ where = 'y == 0', displacement.y = 0 }},
-            {{ where = 'abs(z) == 10 or x * x + y * y > 99', displacement = {{ x = 0, y = 0, z = 0 }} }},
+            {{ where = 'abs(z) == 12 or x * x + y * y > 143', displacement = {{ x = 0, y = 0, z = 0 }} }},
         ]
         fault = [{{ name = 'f', where = 'z == 0 and x * x + y * y < 1.001', friction = 0.6, pressure = '{pressure} * t' }}]
         solver.linear = 'iterative'

@@ -25,11 +25,8 @@ impl Sliding {
         (missed / travelled.max(f64::MIN_POSITIVE)).sqrt()
     }
 
-    /// Collective. Once any pair moves: by what share the tractions of the iterate miss those that the nodes need.
-    pub fn imbalance(&self) -> Option<f64> {
-        if !self.is_unsettled() {
-            return None;
-        }
+    /// Collective. By what share the tractions of the iterate miss those that the nodes need.
+    pub fn imbalance(&self) -> f64 {
         let miss = |pair: usize| match self.reactions.is_plain(pair) {
             true => norm(minus(self.iterate[pair].contact.traction, self.needed[pair])),
             false => 0.0,
@@ -37,7 +34,7 @@ impl Sliding {
         let size = |pair: usize| norm(self.loads.initial_tractions[pair]) + norm(self.needed[pair]);
         let [missed, whole] =
             [self.pairs.integral(|pair| miss(pair).powi(2)), self.pairs.integral(|pair| size(pair).powi(2))];
-        Some((missed / whole.max(f64::MIN_POSITIVE)).sqrt())
+        (missed / whole.max(f64::MIN_POSITIVE)).sqrt()
     }
 
     /// Collective. The work of the tractions against a motion, as if the two were aligned.
