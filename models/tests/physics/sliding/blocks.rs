@@ -114,8 +114,7 @@ fn keys_that_would_mean_nothing_are_refused() {
         ("friction = 0.5, dilation_angle = 90", "dilation_angle"),
         ("pressure = 1e6", "needs a friction"),
     ] {
-        let refusal =
-            Simulation::new(&slab(CELLS[0], 1.0, keys, "t")).err().expect("it is refused").to_string();
+        let refusal = Simulation::new(&slab(CELLS[0], 1.0, keys, "t")).unwrap_err().to_string();
         assert!(refusal.contains(words), "{refusal}");
     }
 }

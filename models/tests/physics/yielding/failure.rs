@@ -117,7 +117,7 @@ fn sand_below_its_active_ratio_settles_to_that_before_the_start() {
 fn a_strength_whose_law_was_forgotten_is_refused() {
     let rock =
         "porous = false, young_modulus = 1e8, poisson_ratio = 0.3, cohesion = 1e4, friction_angle = 30";
-    let refusal = Simulation::new(&sample(rock, "load = 1e6")).err().expect("it is refused").to_string();
+    let refusal = Simulation::new(&sample(rock, "load = 1e6")).unwrap_err().to_string();
     assert!(refusal.contains("has a strength, but no `plasticity`"), "{refusal}");
     let elastic = last(&sample(&format!("{rock}, plasticity = 'none'"), "load = 1e6"));
     assert_near(elastic["top.uy"], -0.01, 1e-9);
