@@ -22,6 +22,8 @@ pub struct Faults {
     pub leakage: Leakage,
     /// Whether the matrices of leakage are still to be assembled, or have another viscosity than the present one.
     is_stale: bool,
+    /// What the solver is yet to hear of them.
+    change: Change,
     tractions: Tractions,
     sliding: Option<Sliding>,
 }
@@ -34,7 +36,15 @@ impl Faults {
         sliding: Option<Sliding>,
     ) -> Self {
         let tractions = Tractions::new(domain.mesh(), faults);
-        Self { domain: domain.clone(), leakage, is_stale: true, tractions, sliding }
+        Self { domain: domain.clone(), leakage, is_stale: true, change: Change::None, tractions, sliding }
+    }
+
+    fn refresh(&mut self, at: &At) -> Result<()> {
+        if at.solves(PRESSURE) && std::mem::take(&mut self.is_stale) {
+            self.leakage.assemble(Flow::of(at))?;
+            self.change = Change::Drifted;
+        }
+        Ok(())
     }
 }
 
@@ -103,12 +113,20 @@ impl Physics for Faults {
         self.sliding.iter_mut().try_for_each(|sliding| sliding.respond(at))
     }
 
+    /// An increment takes the residual before any Jacobian.
+    fn update(&mut self, at: &At, _: &mut Replacements) -> Result<()> {
+        self.refresh(at)
+    }
+
     fn linearize(&mut self, at: &At, _: bool) -> Result<Change> {
         let of_sliding = self.sliding.as_mut().map_or(Change::None, |sliding| sliding.linearize(at));
-        if !at.solves(PRESSURE) || !std::mem::take(&mut self.is_stale) {
-            return Ok(of_sliding);
-        }
-        self.leakage.assemble(Flow::of(at)).map(|()| of_sliding.max(Change::Drifted))
+        self.refresh(at)?;
+        let of_leakage = if at.solves(PRESSURE) {
+            std::mem::replace(&mut self.change, Change::None)
+        } else {
+            Change::None
+        };
+        Ok(of_sliding.max(of_leakage))
     }
 
     fn has_memory(&self) -> bool {
