@@ -25,17 +25,21 @@ impl<'a> Pieces<'a> {
         if !medium.phases.moves_cells() {
             return Self::of(mesh);
         }
+        Self::joined(mesh, |cell| medium.has(phase, cell), |_| true)
+    }
+
+    /// Of the cells that are kept, as some facets join them. The others have the number `count`.
+    pub fn joined(mesh: &'a Mesh, is_kept: impl Fn(usize) -> bool, joins: impl Fn(usize) -> bool) -> Self {
         let mut of_cells = vec![None; mesh.cell_count()];
         let mut count = 0;
-        for first in (0..mesh.cell_count()).filter(|&cell| medium.has(phase, cell)) {
+        for first in (0..mesh.cell_count()).filter(|&cell| is_kept(cell)) {
             let mut front = Vec::from_iter(of_cells[first].is_none().then_some(first));
             count += front.len();
             while let Some(cell) = front.pop() {
                 if of_cells[cell].replace(count - 1).is_none() {
-                    let others = mesh.cell_facets(cell).filter_map(|facet| neighbour(mesh, cell, facet));
-                    front.extend(
-                        others.filter(|&other| medium.has(phase, other) && of_cells[other].is_none()),
-                    );
+                    let facets = mesh.cell_facets(cell).filter(|&facet| joins(facet));
+                    let others = facets.filter_map(|facet| neighbour(mesh, cell, facet));
+                    front.extend(others.filter(|&other| is_kept(other) && of_cells[other].is_none()));
                 }
             }
         }

@@ -1,25 +1,13 @@
 //! Finds the faults that cut a block off the rest, so that only their strength may hold it.
 
 use crate::medium::Medium;
+use crate::medium::pieces::Pieces;
 use crate::physics::faults::fault::Fault;
 
 /// For each fault of the whole mesh, whether it slides and has a facet between two blocks.
 pub fn bound_blocks(faults: &[Fault], Medium { mesh, parting, .. }: &Medium) -> Vec<bool> {
     let Some(parting) = parting else { return vec![false; faults.len()] };
-    let mut blocks = vec![None; mesh.cell_count()];
-    for first in 0..mesh.cell_count() {
-        let mut reached = vec![first];
-        while let Some(cell) = reached.pop() {
-            if blocks[cell].is_some() {
-                continue;
-            }
-            blocks[cell] = Some(first);
-            for facet in mesh.cell_facets(cell).filter(|&facet| !parting.contains(facet)) {
-                let (one, other) = mesh.facet_cells(facet);
-                reached.extend(other.map(|other| one + other - cell));
-            }
-        }
-    }
+    let blocks = Pieces::joined(mesh, |_| true, |facet| !parting.contains(facet)).of_cells;
     let divides = |&facet: &usize| {
         let (one, other) = mesh.facet_cells(facet);
         other.is_some_and(|other| blocks[one] != blocks[other])
